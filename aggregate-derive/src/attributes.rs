@@ -1,0 +1,189 @@
+//! Reads the input into the model. It goes on after an error, so that all are reported at once.
+
+use proc_macro2::TokenTree;
+use syn::ext::IdentExt;
+use syn::parse::{Parse, ParseStream, Parser};
+use syn::punctuated::Punctuated;
+use syn::{Attribute, Data, DeriveInput, Error, Fields, Ident, LitStr, Path, Result, Token, WherePredicate};
+
+use crate::model::{Field, Options, Shape, Source, Struct};
+
+/// The keys that go in one place, each with an example of its use.
+struct Keys {
+    place: &'static str,
+    examples: &'static [(&'static str, &'static str)],
+}
+
+const STRUCT_KEYS: Keys = Keys {
+    place: "the struct",
+    examples: &[
+        ("sample", "sample = Row"),
+        ("output", "output = Summary"),
+        ("output_derive", "output_derive(Debug, Clone)"),
+        ("ops", "ops"),
+        ("crate", "crate = my_aggregate"),
+        ("bound", "bound = \"T: Clone\""),
+    ],
+};
+
+const FIELD_KEYS: Keys = Keys {
+    place: "a field",
+    examples: &[
+        ("of", "of = sample.value"),
+        ("by", "by = sample.city"),
+        ("when", "when = sample.value > 0"),
+        ("each", "each = &sample.tags"),
+    ],
+};
+
+pub(crate) fn parse<'a>(input: &'a DeriveInput, errors: &mut Vec<Error>) -> Struct<'a> {
+    let mut options = Options::default();
+    for_each_key(&input.attrs, errors, |key, rest| struct_key(&mut options, key, rest));
+
+    let fields = match &input.data {
+        Data::Struct(data) => Some(&data.fields),
+        _ => None,
+    };
+    let shape = match fields {
+        Some(Fields::Named(_)) => Shape::Named,
+        Some(Fields::Unnamed(_)) => Shape::Tuple,
+        _ => Shape::Unit,
+    };
+    let fields = fields
+        .into_iter()
+        .flat_map(|fields| fields.iter().zip(fields.members()))
+        .map(|(field, member)| {
+            let mut source = Source::default();
+            for_each_key(&field.attrs, errors, |key, rest| field_key(&mut source, key, rest));
+            Field { member, vis: &field.vis, ty: &field.ty, attrs: &field.attrs, source }
+        })
+        .collect();
+    Struct { name: &input.ident, vis: &input.vis, generics: &input.generics, shape, options, fields }
+}
+
+fn for_each_key(
+    attrs: &[Attribute],
+    errors: &mut Vec<Error>,
+    mut read: impl FnMut(&Ident, ParseStream<'_>) -> Result<()>,
+) {
+    for attr in attrs.iter().filter(|attr| attr.path().is_ident("aggregate")) {
+        let parsed = attr.parse_args_with(|input: ParseStream<'_>| {
+            while !input.is_empty() {
+                let entry = input.call(Ident::parse_any).and_then(|key| read(&key, input)).and_then(|()| {
+                    if input.is_empty() || input.peek(Token![,]) {
+                        Ok(())
+                    } else {
+                        Err(input.error("expected `,` before the next key"))
+                    }
+                });
+                errors.extend(entry.err());
+                skip_to_next_key(input)?;
+            }
+            Ok(())
+        });
+        errors.extend(parsed.err());
+    }
+}
+
+/// Passes the next comma that a key follows, so that a bad `A<B, C>` is one error and not two.
+fn skip_to_next_key(input: ParseStream<'_>) -> Result<()> {
+    let mut clean = true;
+    while !input.is_empty() {
+        let is_comma = input.peek(Token![,]);
+        input.parse::<TokenTree>()?;
+        if is_comma && (clean || (input.peek(Ident::peek_any) && input.peek2(Token![=]))) {
+            break;
+        }
+        clean = false;
+    }
+    Ok(())
+}
+
+fn struct_key(options: &mut Options, key: &Ident, input: ParseStream<'_>) -> Result<()> {
+    let keys = &STRUCT_KEYS;
+    match key.to_string().as_str() {
+        "sample" => set_once(&mut options.sample, key, keys.value(key, input)?),
+        "output" => set_once(&mut options.output, key, keys.value(key, input)?),
+        "ops" => set_once(&mut options.ops, key, ()),
+        "crate" => {
+            keys.equals(key, input)?;
+            let path = if input.peek(LitStr) { input.parse::<LitStr>()?.parse()? } else { input.parse()? };
+            set_once(&mut options.library, key, path)
+        }
+        "bound" => {
+            keys.equals(key, input)?;
+            let text: LitStr = input.parse().map_err(|_| keys.misspelt_value(key))?;
+            let predicates = text.parse_with(Punctuated::<WherePredicate, Token![,]>::parse_terminated)?;
+            set_once(&mut options.bound, key, predicates.into_iter().collect())
+        }
+        "output_derive" => {
+            let list: proc_macro2::Group = input.parse().map_err(|_| keys.misspelt_value(key))?;
+            let paths = Punctuated::<Path, Token![,]>::parse_terminated.parse2(list.stream())?;
+            set_once(&mut options.output_derives, key, paths.into_iter().collect())
+        }
+        _ => Err(keys.unknown(key, &FIELD_KEYS)),
+    }
+}
+
+fn field_key(source: &mut Source, key: &Ident, input: ParseStream<'_>) -> Result<()> {
+    let keys = &FIELD_KEYS;
+    match key.to_string().as_str() {
+        "of" => set_once(&mut source.of, key, keys.value(key, input)?),
+        "when" => set_once(&mut source.when, key, keys.value(key, input)?),
+        "each" => set_once(&mut source.each, key, keys.value(key, input)?),
+        "by" => keys.value(key, input).map(|by| source.by.push(by)),
+        _ => Err(keys.unknown(key, &STRUCT_KEYS)),
+    }
+}
+
+fn set_once<T>(slot: &mut Option<T>, key: &Ident, value: T) -> Result<()> {
+    if slot.replace(value).is_none() {
+        return Ok(());
+    }
+    let remedy = match key.to_string().as_str() {
+        "when" => "join the conditions with `&&`",
+        "of" => "a field aggregates one value, so remove one, or give a pair as `of = (a, b)`",
+        "each" => "join them into one iterator with `flat_map`",
+        _ => "remove one",
+    };
+    Err(Error::new(key.span(), format!("`{key}` is given twice; {remedy}")))
+}
+
+impl Keys {
+    fn example(&self, key: &Ident) -> Option<&'static str> {
+        self.examples.iter().find(|(name, _)| key == name).map(|(_, example)| *example)
+    }
+
+    fn misspelt_value(&self, key: &Ident) -> Error {
+        let example = self.example(key).unwrap_or_default();
+        Error::new(key.span(), format!("`{key}` is written as in `{example}`"))
+    }
+
+    fn equals(&self, key: &Ident, input: ParseStream<'_>) -> Result<()> {
+        input.parse::<Token![=]>().map(drop).map_err(|_| self.misspelt_value(key))
+    }
+
+    /// Parses `= value`, where the value is Rust code.
+    fn value<T: Parse>(&self, key: &Ident, input: ParseStream<'_>) -> Result<T> {
+        self.equals(key, input)?;
+        if let Ok(text) = input.fork().parse::<LitStr>() {
+            // A constant string is a fair key or value, unless it reads as code put in quotes.
+            let is_code = text.value().contains("sample.") || text.value().contains("item.");
+            if is_code || !(key == "of" || key == "by") {
+                let message = format!("remove the quotes: write `{key} = {}`", text.value());
+                return Err(Error::new(text.span(), message));
+            }
+        }
+        input.parse()
+    }
+
+    fn unknown(&self, key: &Ident, elsewhere: &Self) -> Error {
+        let message = if elsewhere.example(key).is_some() {
+            format!("`{key}` goes on {}, not on {}", elsewhere.place, self.place)
+        } else {
+            let names: Vec<String> = self.examples.iter().map(|(name, _)| format!("`{name}`")).collect();
+            format!("unknown key `{key}`; {} takes {}", self.place, names.join(", "))
+        };
+        Error::new(key.span(), message)
+    }
+}

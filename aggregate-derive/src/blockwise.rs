@@ -1,0 +1,84 @@
+//! The tuned path: one loop over each block of samples. Maps take their samples in the loop, and
+//! the other fields gather theirs into lanes that are flushed after it.
+
+use std::collections::HashMap;
+
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+use syn::Type;
+
+use crate::expression::local;
+use crate::feed;
+use crate::model::{Field, Source, Struct};
+
+/// The statements of all the fields, by where they go.
+#[derive(Default)]
+struct Steps {
+    before_all: TokenStream,
+    before_block: TokenStream,
+    each_row: TokenStream,
+    after_block: TokenStream,
+    /// The lane of the first field with each set of expressions.
+    leaders: HashMap<String, Ident>,
+}
+
+pub(crate) fn push_rows(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
+    let library = model.library();
+    let [rows, row, block, sample] = ["rows", "row", "block", "sample"].map(local);
+    let mut steps = Steps::default();
+    for (index, field) in model.fields.iter().enumerate() {
+        if field.source.by.is_empty() {
+            steps.gather(model, field, index, sample_type);
+        } else {
+            steps.each_row.extend(feed::push(model, field));
+        }
+    }
+    let Steps { before_all, before_block, each_row, after_block, .. } = steps;
+    quote! {
+        #[allow(unused_variables, unused_parens)]
+        fn push_rows<__Row: #library::__support::Row<#sample_type>>(&mut self, #rows: &[__Row]) {
+            #before_all
+            for #block in #library::__support::blocks(#rows) {
+                #before_block
+                for #row in #block {
+                    let #sample = #library::__support::visit::<#sample_type, __Row>(#row);
+                    #each_row
+                }
+                #after_block
+            }
+        }
+    }
+}
+
+impl Steps {
+    fn gather(&mut self, model: &Struct<'_>, field: &Field<'_>, index: usize, sample_type: &Type) {
+        let (library, member, ty) = (model.library(), &field.member, field.ty);
+        let [buffer, lane, taken] = ["buffer", "lane", "taken"].map(|name| local(&format!("{name}{index}")));
+        self.before_all.extend(quote!(let mut #buffer = ::core::default::Default::default();));
+        self.before_block.extend(quote!(let mut #lane = #library::__support::Lane::open(&mut #buffer);));
+
+        let leader = self.leader(&field.source, &lane);
+        let gather = feed::gather(model, field, &lane, leader.as_ref());
+        if field.source.expressions().next().is_some() {
+            self.each_row.extend(gather);
+        } else {
+            let block = local("block");
+            self.before_block.extend(quote! {
+                let #taken = #library::__support::offer::<#ty, #sample_type>().take(&mut self.#member, #block);
+            });
+            self.each_row.extend(quote!(if !#taken { #gather }));
+        }
+        self.after_block.extend(match leader {
+            Some(leader) => quote!(#lane.flush_after(&mut #leader, &mut self.#member);),
+            None => quote!(#lane.flush(&mut self.#member);),
+        });
+    }
+
+    /// The lane of an earlier field with the same expressions. Lanes of `each` are flushed in the
+    /// middle of a block, and so are not shared.
+    fn leader(&mut self, source: &Source, lane: &Ident) -> Option<Ident> {
+        let Source { each: None, when, of: Some(of), .. } = source else { return None };
+        let leader = self.leaders.entry(quote!(#when => #of).to_string()).or_insert_with(|| lane.clone());
+        (leader != lane).then(|| leader.clone())
+    }
+}

@@ -1,0 +1,133 @@
+//! The impls.
+
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::{Generics, Type, parse_quote};
+
+use crate::expression::local;
+use crate::model::{Derive, Field, Struct, generated_at};
+use crate::{blockwise, bounds, feed, output};
+
+pub(crate) fn impls(model: &Struct<'_>, derive: Derive) -> TokenStream {
+    let mut tokens = TokenStream::new();
+    // The `Semigroup` derive carries the options, since every use of the others includes it.
+    if derive != Derive::Monoid {
+        tokens.extend(semigroup(model));
+        tokens.extend(model.options.sample.as_ref().map(|sample| aggregate(model, sample)));
+        tokens.extend(model.options.ops.map(|()| ops(model)));
+        tokens.extend(model.options.output.as_ref().map(|name| output::expand(model, name)));
+    }
+    if derive != Derive::Semigroup {
+        tokens.extend(monoid(model));
+    }
+    tokens
+}
+
+/// Impls for a struct that has errors. They are never run, since compiling fails.
+pub(crate) fn stubs(model: &Struct<'_>, derive: Derive) -> TokenStream {
+    let library = model.library();
+    let never = quote!({ ::core::unreachable!() });
+    let mut tokens = TokenStream::new();
+    if derive != Derive::Monoid {
+        let body = quote!(fn combine_assign(&mut self, _: Self) #never);
+        tokens.extend(implement(model, model.generics, quote!(#library::Semigroup), body));
+        let mut generics = model.generics.clone();
+        generics.params.push(parse_quote!(__Sample: ?::core::marker::Sized));
+        let body = quote!(fn from_sample(_: &__Sample) -> Self #never);
+        tokens.extend(implement(model, &generics, quote!(#library::Aggregate<__Sample>), body));
+    }
+    if derive != Derive::Semigroup {
+        tokens.extend(implement(model, model.generics, quote!(#library::Monoid), quote!(fn empty() -> Self #never)));
+    }
+    tokens
+}
+
+pub(crate) fn implement(model: &Struct<'_>, generics: &Generics, name: TokenStream, body: TokenStream) -> TokenStream {
+    let (impl_generics, _, where_clause) = generics.split_for_impl();
+    let (ty, (_, type_generics, _)) = (model.name, model.generics.split_for_impl());
+    quote! {
+        #[automatically_derived]
+        impl #impl_generics #name for #ty #type_generics #where_clause { #body }
+    }
+}
+
+/// `Self { .. }`, which also spells tuple and unit structs.
+fn construct(model: &Struct<'_>, value: impl Fn(&Field<'_>) -> TokenStream) -> TokenStream {
+    let members = model.fields.iter().map(|field| &field.member);
+    let values = model.fields.iter().map(value);
+    quote!(Self { #(#members: #values),* })
+}
+
+fn semigroup(model: &Struct<'_>) -> TokenStream {
+    let (library, later) = (model.library(), local("later"));
+    let name = quote!(#library::Semigroup);
+    let combines = model.fields.iter().map(|Field { member, ty, .. }| {
+        let span = generated_at(ty.span());
+        let (library, this) = (model.library_at(span), quote!(self));
+        quote_spanned!(span=> <#ty as #library::Semigroup>::combine_assign(&mut #this.#member, #later.#member);)
+    });
+    let body = quote! {
+        #[inline(always)]
+        fn combine_assign(&mut self, #later: Self) { #(#combines)* }
+    };
+    implement(model, &bounds::of_fields(model, &name), name, body)
+}
+
+fn monoid(model: &Struct<'_>) -> TokenStream {
+    let library = model.library();
+    let name = quote!(#library::Monoid);
+    let empty = construct(model, |field| feed::empty(model, field));
+    let body = quote! {
+        #[inline]
+        fn empty() -> Self { #empty }
+    };
+    implement(model, &bounds::of_fields(model, &name), name, body)
+}
+
+fn aggregate(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
+    let (library, sample, samples) = (model.library(), local("sample"), local("samples"));
+    let (generics, sample_type) = bounds::of_aggregate(model, sample_type);
+    let start = construct(model, |field| feed::start(model, field));
+    let pushes = model.fields.iter().map(|field| feed::push(model, field));
+    let body = quote! {
+        #[inline]
+        #[allow(unused_variables, unused_parens)]
+        fn from_sample(#sample: &#sample_type) -> Self { #start }
+
+        #[inline]
+        #[allow(unused_variables, unused_parens)]
+        fn push(&mut self, #sample: &#sample_type) { #(#pushes)* }
+
+        // The `for` lets the bound be false, as it is for `sample = str`.
+        #[inline]
+        fn push_slice(&mut self, #samples: &[#sample_type])
+        where
+            for<'__trivial> #sample_type: ::core::marker::Sized,
+        {
+            #library::__support::push_slice(self, #samples);
+        }
+    };
+    let mut tokens = implement(model, &generics, quote!(#library::Aggregate<#sample_type>), body);
+    let blockwise = quote!(#library::__support::Blockwise<#sample_type>);
+    tokens.extend(implement(model, &generics, blockwise, blockwise::push_rows(model, &sample_type)));
+    tokens
+}
+
+fn ops(model: &Struct<'_>) -> TokenStream {
+    let (library, later) = (model.library(), local("later"));
+    let generics = bounds::of_fields(model, &quote!(#library::Semigroup));
+    let add = quote! {
+        type Output = Self;
+
+        #[inline]
+        fn add(self, #later: Self) -> Self { #library::Semigroup::combine(self, #later) }
+    };
+    let add_assign = quote! {
+        #[inline]
+        fn add_assign(&mut self, #later: Self) { #library::Semigroup::combine_assign(self, #later); }
+    };
+    let mut tokens = implement(model, &generics, quote!(::core::ops::Add), add);
+    tokens.extend(implement(model, &generics, quote!(::core::ops::AddAssign), add_assign));
+    tokens
+}

@@ -1,0 +1,180 @@
+//! Prepares a field's expressions to be placed in generated code.
+
+use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::visit_mut::{self, VisitMut};
+use syn::{Expr, UnOp, parse_quote_spanned};
+
+use crate::model::{Source, generated_at};
+
+/// The names by which a field's expressions know the sample and the item.
+///
+/// Inside `macro_rules!`, a `sample` that the macro's caller wrote is not the `sample` that the
+/// derive would write. So each name is bound as the user first wrote it, and every other
+/// occurrence is made to resolve to that one.
+pub(crate) struct Names {
+    pub(crate) sample: Option<Ident>,
+    pub(crate) item: Option<Ident>,
+}
+
+impl Names {
+    pub(crate) fn of(source: &Source) -> Self {
+        let first = |name: &str| {
+            let tokens = source.expressions().flat_map(|expr| flatten(expr.to_token_stream()));
+            tokens.into_iter().find_map(|token| match token {
+                TokenTree::Ident(ident) if ident == name => Some(ident),
+                TokenTree::Literal(text) if text.to_string().contains(&format!("{{{name}")) => {
+                    Some(Ident::new(name, text.span()))
+                }
+                _ => None,
+            })
+        };
+        Self { sample: first("sample"), item: source.each.as_ref().and_then(|_| first("item")) }
+    }
+
+    /// The expression, with `?` made to borrow and with its names resolved.
+    pub(crate) fn prepare(&self, expr: &Expr) -> TokenStream {
+        let mut expr = expr.clone();
+        BorrowThroughTry { from_item: self.item.is_some() }.visit_expr_mut(&mut expr);
+        self.resolve(expr.into_token_stream())
+    }
+
+    /// A reference to the expression's value. A tuple that is written out borrows each member.
+    pub(crate) fn borrow(&self, expr: &Expr, support: &TokenStream, nested: bool) -> TokenStream {
+        let span = generated_at(expr.span());
+        match bare(expr) {
+            Expr::Tuple(tuple) if !tuple.elems.is_empty() => {
+                let members = tuple.elems.iter().map(|member| {
+                    if nested { self.borrow(member, support, nested) } else { self.reference(member) }
+                });
+                quote_spanned!(span=> &#support::Borrowed((#(#members,)*)))
+            }
+            Expr::Reference(reference) if is_place(&reference.expr) => self.reference(&reference.expr),
+            _ => self.reference(expr),
+        }
+    }
+
+    fn reference(&self, expr: &Expr) -> TokenStream {
+        let (span, value) = (generated_at(expr.span()), self.prepare(expr));
+        quote_spanned!(span=> &(#value))
+    }
+
+    fn resolve(&self, tokens: TokenStream) -> TokenStream {
+        let resolve_one = |token: TokenTree| match token {
+            TokenTree::Ident(mut ident) => {
+                if let Some(bound) = [&self.sample, &self.item].into_iter().flatten().find(|name| **name == ident) {
+                    ident.set_span(ident.span().resolved_at(bound.span()));
+                }
+                TokenTree::Ident(ident)
+            }
+            TokenTree::Group(group) => {
+                let mut resolved = Group::new(group.delimiter(), self.resolve(group.stream()));
+                resolved.set_span(group.span());
+                TokenTree::Group(resolved)
+            }
+            other => other,
+        };
+        tokens.into_iter().map(resolve_one).collect()
+    }
+}
+
+/// Rewrites `sample.name?` to `(*Option::as_ref(&sample.name)?)`, which moves nothing.
+struct BorrowThroughTry {
+    from_item: bool,
+}
+
+impl VisitMut for BorrowThroughTry {
+    fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        let borrows = match &*expr {
+            Expr::Try(tried) => {
+                place_root(&tried.expr).is_some_and(|root| root == "sample" || (self.from_item && root == "item"))
+            }
+            _ => false,
+        };
+        visit_mut::visit_expr_mut(self, expr);
+        if let (true, Expr::Try(tried)) = (borrows, &*expr) {
+            let (span, option) = (generated_at(tried.span()), &tried.expr);
+            *expr = parse_quote_spanned!(span=> (*::core::option::Option::as_ref(&#option)?));
+        }
+        // The compiler ignores the invisible group round a macro's `$expr` in a derive's output.
+        if let Expr::Group(group) = &*expr {
+            let (span, inner) = (generated_at(group.span()), &group.expr);
+            *expr = parse_quote_spanned!(span=> (#inner));
+        }
+    }
+
+    // A `?` in these returns from them, not from the field.
+    fn visit_expr_closure_mut(&mut self, _: &mut syn::ExprClosure) {}
+    fn visit_item_mut(&mut self, _: &mut syn::Item) {}
+}
+
+/// The expression without the parentheses and invisible groups round it.
+fn bare(expr: &Expr) -> &Expr {
+    match expr {
+        Expr::Group(group) => bare(&group.expr),
+        Expr::Paren(paren) => bare(&paren.expr),
+        _ => expr,
+    }
+}
+
+/// The variable that a chain of fields, indices, `*` and `?` starts from.
+fn place_root(expr: &Expr) -> Option<&Ident> {
+    match bare(expr) {
+        Expr::Path(path) => path.path.get_ident(),
+        Expr::Field(field) => place_root(&field.base),
+        Expr::Index(index) => place_root(&index.expr),
+        Expr::Try(tried) => place_root(&tried.expr),
+        Expr::Unary(unary) if matches!(unary.op, UnOp::Deref(_)) => place_root(&unary.expr),
+        _ => None,
+    }
+}
+
+/// Whether the expression names a part of a variable, and so cannot be moved out of.
+pub(crate) fn is_place(expr: &Expr) -> bool {
+    place_root(expr).is_some()
+}
+
+/// Whether the field's value is a part of the sample, and so lives as long as the sample does.
+pub(crate) fn borrows_from_sample(source: &Source) -> bool {
+    let Some(of) = &source.of else { return source.each.is_none() };
+    let place = match bare(of) {
+        Expr::Reference(reference) => &reference.expr,
+        other => other,
+    };
+    !matches!(bare(place), Expr::Path(_)) && place_root(place).is_some_and(|root| root == "sample")
+}
+
+/// Whether the field's aggregator is given the sample itself.
+pub(crate) fn takes_whole_sample(source: &Source) -> bool {
+    let is_sample = |of: &Expr| ["sample", "* sample", "*sample"].contains(&quote!(#of).to_string().as_str());
+    source.each.is_none() && source.by.is_empty() && source.of.as_ref().is_none_or(is_sample)
+}
+
+pub(crate) fn uses_try(source: &Source) -> bool {
+    // By token, because the arguments of a macro are not parsed.
+    let is_try = |token: &TokenTree| matches!(token, TokenTree::Punct(punct) if punct.as_char() == '?');
+    source.expressions().any(|expr| any_token(expr.to_token_stream(), &is_try))
+}
+
+/// Whether a sample can leave the field with no value, so that it must have an empty one.
+pub(crate) fn may_skip(source: &Source) -> bool {
+    source.when.is_some() || source.each.is_some() || uses_try(source)
+}
+
+pub(crate) fn any_token(tokens: TokenStream, is_wanted: &dyn Fn(&TokenTree) -> bool) -> bool {
+    flatten(tokens).iter().any(is_wanted)
+}
+
+fn flatten(tokens: TokenStream) -> Vec<TokenTree> {
+    let leaves = |token: TokenTree| match token {
+        TokenTree::Group(group) => flatten(group.stream()),
+        leaf => vec![leaf],
+    };
+    tokens.into_iter().flat_map(leaves).collect()
+}
+
+/// A local variable of the generated code, which the user's expressions cannot see.
+pub(crate) fn local(name: &str) -> Ident {
+    Ident::new(&format!("__{name}"), Span::mixed_site())
+}

@@ -1,0 +1,157 @@
+//! The code that gives one sample to one field.
+//!
+//! For `#[aggregate(when = sample.paid, by = sample.city, of = sample.price)]`, `push` holds:
+//!
+//! ```text
+//! if sample.paid {
+//!     match (&sample.city, &sample.price) {        // a `match` keeps temporaries alive
+//!         (key, value) => {
+//!             let field = field::<Mapped<String, Sum>>().by(key).group(key);
+//!             let value = field.of(value).adapt(value);
+//!             Aggregate::push(&mut self.totals, &field.keyed(key, &*value));
+//!         }
+//!     }
+//! }
+//! ```
+
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::spanned::Spanned;
+
+use crate::expression::{self, Names, local};
+use crate::model::{Field, Struct, generated_at, last_segment};
+
+/// The expression for the field in `from_sample`.
+pub(crate) fn start(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
+    let (library, ty) = (model.library(), field.ty);
+    if !expression::may_skip(&field.source) {
+        return for_each_value(model, field, |sample| quote!(#library::Aggregate::from_sample(#sample)));
+    }
+    let (state, empty) = (local("state"), empty(model, field));
+    let feed = for_each_value(model, field, |sample| quote!(#library::Aggregate::push(&mut #state, #sample)));
+    quote!({
+        let mut #state: #ty = #empty;
+        #feed;
+        #state
+    })
+}
+
+/// The statement for the field in `push`.
+pub(crate) fn push(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
+    let (library, member) = (model.library(), &field.member);
+    if field.source.when.is_some() && last_segment(field.ty).is_some_and(|segment| segment.ident == "Count") {
+        // Right for any type, and for a count it adds 0 or 1 where `push` would branch.
+        let start = start(model, field);
+        return quote!(#library::Semigroup::combine_assign(&mut self.#member, #start););
+    }
+    let feed = for_each_value(model, field, |sample| quote!(#library::Aggregate::push(&mut self.#member, #sample)));
+    quote!(#feed;)
+}
+
+/// The statement that gathers the value of a field with no `by` into its `lane`.
+pub(crate) fn gather(model: &Struct<'_>, field: &Field<'_>, lane: &Ident, leader: Option<&Ident>) -> TokenStream {
+    let (library, member, value) = (model.library(), &field.member, local("value"));
+    let kept = expression::borrows_from_sample(&field.source);
+    let leader = leader.map_or_else(|| quote!(()), |leader| quote!(#leader.kind()));
+    let make_room = field.source.each.as_ref().map(|_| quote!(#lane.make_room(&mut self.#member);));
+    let feed = for_each_value(model, field, |_| {
+        quote! {
+            #make_room
+            #library::__support::stage::<#kept, _, _, _>(&self.#member, &#value, #leader)
+                .add(&mut #lane, &mut self.#member, #value)
+        }
+    });
+    quote!(#feed;)
+}
+
+/// The field's empty value.
+pub(crate) fn empty(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
+    let (span, ty) = (generated_at(field.ty.span()), field.ty);
+    let library = model.library_at(span);
+    quote_spanned!(span=> #library::__support::empty::<#ty>())
+}
+
+/// Runs `action` on each sample that the field gets: none, one, or one for each item.
+fn for_each_value(
+    model: &Struct<'_>,
+    field: &Field<'_>,
+    action: impl FnOnce(TokenStream) -> TokenStream,
+) -> TokenStream {
+    let (library, source) = (model.library(), &field.source);
+    let names = Names::of(source);
+    let mut code = with_value(model, field, &names, action);
+    if let Some(when) = &source.when {
+        let when = names.prepare(when);
+        code = quote!(if #when { #code; });
+    }
+    // Inside the loop, a `?` skips one item and not the rest of them.
+    let skippable = |code: TokenStream| {
+        if !expression::uses_try(source) {
+            return code;
+        }
+        quote!(#library::__support::skippable(|| { #code; ::core::option::Option::Some(()) }))
+    };
+    code = skippable(code);
+    if let Some(each) = &source.each {
+        let (item, items) = (names.item.clone().unwrap_or_else(|| local("item")), names.prepare(each));
+        let items = if expression::is_place(each) {
+            quote_spanned!(generated_at(each.span())=> #library::__support::each(&#items).items())
+        } else {
+            items
+        };
+        // Spelt out, so that `each` over an `Option` draws no lint.
+        let items = quote_spanned!(generated_at(each.span())=> ::core::iter::IntoIterator::into_iter(#items));
+        code = skippable(quote!(for #item in #items { #code; }));
+    }
+    let sample = local("sample");
+    let bind = names.sample.map(|name| quote!(let #name = #sample;));
+    quote!({ #bind #code })
+}
+
+/// Evaluates `by` and `of`, and runs `action` on the sample that they make.
+fn with_value(
+    model: &Struct<'_>,
+    field: &Field<'_>,
+    names: &Names,
+    action: impl FnOnce(TokenStream) -> TokenStream,
+) -> TokenStream {
+    let (library, source, ty) = (model.library(), &field.source, field.ty);
+    let support = quote!(#library::__support);
+    let (value, target) = (local("value"), local("field"));
+
+    let keys: Vec<Ident> = (0..source.by.len()).map(|depth| local(&format!("key{depth}"))).collect();
+    let key_values = source.by.iter().map(|by| names.borrow(by, &support, true));
+    let groups = source.by.iter().zip(&keys).map(|(by, key)| {
+        let blamed = standing_for(key, by);
+        quote_spanned!(generated_at(by.span())=> .by(#key).group(#blamed))
+    });
+
+    let (of, blamed) = match (&source.of, &source.each) {
+        (Some(of), _) => (names.borrow(of, &support, false), standing_for(&value, of)),
+        (None, Some(each)) => {
+            let item = names.item.clone().unwrap_or_else(|| local("item"));
+            (quote!(&#item), standing_for(&value, each))
+        }
+        (None, None) => (local("sample").into_token_stream(), standing_for(&value, ty)),
+    };
+
+    let adapt = quote_spanned!(generated_at(blamed.span())=> .adapt(#blamed));
+    let sample = keys.iter().rfold(quote!(&*#value), |inner, key| quote!(&#target.keyed(#key, #inner)));
+    let action = action(sample);
+    quote! {
+        match (#(#key_values,)* #of,) {
+            (#(#keys,)* #value,) => {
+                let #target = #support::field::<#ty>() #(#groups)*;
+                let #value = #target.of(#value) #adapt;
+                #action
+            }
+        }
+    }
+}
+
+/// `&*local`, placed so that an error about it underlines all of `code`.
+fn standing_for(local: &Ident, code: &impl ToTokens) -> TokenStream {
+    let last = code.to_token_stream().into_iter().last().map_or_else(Span::call_site, |token| token.span());
+    let local = Ident::new(&local.to_string(), generated_at(last));
+    quote_spanned!(generated_at(code.span())=> &*#local)
+}

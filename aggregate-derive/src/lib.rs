@@ -1,0 +1,75 @@
+//! The derives of the `aggregate` library. Use them through that crate, which re-exports them.
+//!
+//! The input is parsed into a model, checked, and then expanded.
+
+mod attributes;
+mod blockwise;
+mod bounds;
+mod expand;
+mod expression;
+mod feed;
+mod model;
+mod output;
+mod validate;
+
+use proc_macro::TokenStream;
+use syn::{DeriveInput, parse_macro_input};
+
+use model::Derive;
+
+/// Derives `Semigroup`, `Monoid` and `Aggregate<T>`: the short spelling of
+/// `#[derive(Semigroup, Monoid)]` on a struct with `#[aggregate(sample = T)]`.
+///
+/// | On a field | Meaning |
+/// |---|---|
+/// | nothing | the field gets the whole sample |
+/// | `of = expr` | the value that the field aggregates |
+/// | `by = expr` | the key of a `Mapped`; repeat it for a `Mapped` inside a `Mapped` |
+/// | `when = expr` | the field skips the sample unless this is true |
+/// | `each = expr` | the field runs once per element, which `when`, `by` and `of` see as `item` |
+/// | `?` in any of these | on `None`, the field skips the sample |
+///
+/// | On the struct | Meaning |
+/// |---|---|
+/// | `sample = T` | the sample type; in the expressions, `sample` is a `&T` |
+/// | `output = Name` | also generate the struct `Name` of finished values, and `Finish` |
+/// | `output_derive(Debug, ..)` | the derives of that struct |
+/// | `ops` | also implement `+` and `+=` |
+/// | `crate = path` | where the library is, if not at `::aggregate` |
+/// | `bound = "T: Trait"` | the bounds of the impls, in place of the inferred ones |
+///
+/// Expressions are borrowed, not moved. Fields are evaluated in any order, a block of samples at a
+/// time, so their expressions should have no side effects.
+#[proc_macro_derive(Aggregate, attributes(aggregate))]
+pub fn derive_aggregate(input: TokenStream) -> TokenStream {
+    derive(input, Derive::Aggregate)
+}
+
+/// Derives `Semigroup`, field by field.
+///
+/// With `#[aggregate(sample = T)]` it also implements `Aggregate<T>`, and takes all the attributes
+/// of [`Aggregate`](derive@Aggregate).
+#[proc_macro_derive(Semigroup, attributes(aggregate))]
+pub fn derive_semigroup(input: TokenStream) -> TokenStream {
+    derive(input, Derive::Semigroup)
+}
+
+/// Derives `Monoid`, field by field.
+#[proc_macro_derive(Monoid, attributes(aggregate))]
+pub fn derive_monoid(input: TokenStream) -> TokenStream {
+    derive(input, Derive::Monoid)
+}
+
+fn derive(input: TokenStream, derive: Derive) -> TokenStream {
+    let input = parse_macro_input!(input as DeriveInput);
+    let mut errors: Vec<syn::Error> = Vec::new();
+    let model = attributes::parse(&input, &mut errors);
+    validate::check(&input, &model, derive, &mut errors);
+    if errors.is_empty() {
+        return expand::impls(&model, derive).into();
+    }
+    // With stand-in impls, each use of the struct does not add an error of its own.
+    let mut tokens = expand::stubs(&model, derive);
+    tokens.extend(errors.iter().map(syn::Error::to_compile_error));
+    tokens.into()
+}

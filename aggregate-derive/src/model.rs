@@ -1,0 +1,101 @@
+//! A struct and its `#[aggregate(..)]` attributes, as the derives understand them.
+
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote};
+use syn::{Attribute, Expr, Generics, Ident, Member, Path, Type, Visibility, WherePredicate};
+
+/// Which derive is running.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Derive {
+    Semigroup,
+    Monoid,
+    /// Both of the others.
+    Aggregate,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Shape {
+    Named,
+    Tuple,
+    Unit,
+}
+
+pub(crate) struct Struct<'a> {
+    pub(crate) name: &'a Ident,
+    pub(crate) vis: &'a Visibility,
+    pub(crate) generics: &'a Generics,
+    pub(crate) shape: Shape,
+    pub(crate) options: Options,
+    pub(crate) fields: Vec<Field<'a>>,
+}
+
+/// The attributes on the struct.
+#[derive(Default)]
+pub(crate) struct Options {
+    pub(crate) sample: Option<Type>,
+    pub(crate) output: Option<Ident>,
+    pub(crate) output_derives: Option<Vec<Path>>,
+    pub(crate) ops: Option<()>,
+    pub(crate) library: Option<Path>,
+    pub(crate) bound: Option<Vec<WherePredicate>>,
+}
+
+pub(crate) struct Field<'a> {
+    pub(crate) member: Member,
+    pub(crate) vis: &'a Visibility,
+    pub(crate) ty: &'a Type,
+    pub(crate) attrs: &'a [Attribute],
+    pub(crate) source: Source,
+}
+
+/// The attributes on a field: where its values come from.
+#[derive(Default)]
+pub(crate) struct Source {
+    pub(crate) each: Option<Expr>,
+    pub(crate) when: Option<Expr>,
+    pub(crate) by: Vec<Expr>,
+    pub(crate) of: Option<Expr>,
+}
+
+impl Struct<'_> {
+    /// The path of the library.
+    pub(crate) fn library(&self) -> TokenStream {
+        self.options.library.as_ref().map_or_else(|| quote!(::aggregate), Path::to_token_stream)
+    }
+
+    /// The path of the library, placed so that an error in a call through it points at `span`.
+    pub(crate) fn library_at(&self, span: Span) -> TokenStream {
+        let place = |mut token: proc_macro2::TokenTree| {
+            token.set_span(token.span().located_at(span));
+            token
+        };
+        self.library().into_iter().map(place).collect()
+    }
+}
+
+impl Source {
+    pub(crate) fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        self.each.iter().chain(&self.when).chain(&self.by).chain(&self.of)
+    }
+}
+
+/// A span for generated code: errors point at `at`, while lints and local names see a macro.
+pub(crate) fn generated_at(at: Span) -> Span {
+    Span::mixed_site().located_at(at)
+}
+
+/// Looks through the invisible groups that `macro_rules!` puts round a type.
+pub(crate) fn ungrouped(mut ty: &Type) -> &Type {
+    while let Type::Group(group) = ty {
+        ty = &group.elem;
+    }
+    ty
+}
+
+/// The last segment of a type that is a path, such as `Max<T>` of `aggregate::Max<T>`.
+pub(crate) fn last_segment(ty: &Type) -> Option<&syn::PathSegment> {
+    match ungrouped(ty) {
+        Type::Path(path) => path.path.segments.last(),
+        _ => None,
+    }
+}

@@ -1,0 +1,137 @@
+use std::cmp::Ordering;
+
+use super::bounded::Bounded;
+use crate::input::{OrdInput, Whole};
+use crate::numeric::lanes::{LANES, vectorized};
+use crate::traits::{Aggregate, Monoid, Semigroup};
+
+/// The greatest sample. On a tie the earlier stays, and the first NaN beats everything.
+///
+/// It is a [`Monoid`] where `T` is [`Bounded`]. For other types, and to tell "no samples" from
+/// the bound, use `Nullable<Max<T>>`. Values other than NaN must be comparable with each other.
+///
+/// ```
+/// # use aggregate::prelude::*;
+/// assert_eq!(Max::<i64>::from_samples(&[-7, -3]), Max(-3));
+/// assert!(Max::<f64>::from_samples(&[1.0, f64::NAN, 2.0]).0.is_nan());
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Max<T>(pub T);
+
+/// The least sample. On a tie the earlier stays, and the first NaN beats everything.
+///
+/// It is a [`Monoid`] where `T` is [`Bounded`]. For other types, and to tell "no samples" from
+/// the bound, use `Nullable<Min<T>>`. Values other than NaN must be comparable with each other.
+///
+/// ```
+/// # use aggregate::prelude::*;
+/// let least = Nullable::<Min<String>>::from_samples(&["pear", "fig"]);
+/// assert_eq!(least.finish().as_deref(), Some("fig"));
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Min<T>(pub T);
+
+/// Whether a later value replaces `best`, given how it compares with it and which side `wins`.
+#[inline]
+pub(super) fn replaces<T: PartialOrd>(
+    best: &T,
+    ordering: Option<Ordering>,
+    later_is_nan: impl FnOnce() -> bool,
+    wins: Ordering,
+) -> bool {
+    ordering == Some(wins) || (later_is_nan() && !is_nan(best))
+}
+
+#[inline]
+pub(super) fn is_nan<T: PartialOrd>(value: &T) -> bool {
+    value.partial_cmp(value).is_none()
+}
+
+/// Samples that a vector scan clears at once. One new record costs a plain pass over this many.
+const SCAN_BLOCK: usize = 512;
+
+/// Whether comparing a `T` is cheap enough to do twice.
+const fn is_scalar<T>() -> bool {
+    !std::mem::needs_drop::<T>() && size_of::<T>() <= 8
+}
+
+macro_rules! extreme {
+    ($type:ident, $wins:expr, $empty:ident, $stays:tt) => {
+        impl<T: PartialOrd> Semigroup for $type<T> {
+            #[inline]
+            fn combine_assign(&mut self, later: Self) {
+                if replaces(&self.0, later.0.partial_cmp(&self.0), || is_nan(&later.0), $wins) {
+                    *self = later;
+                }
+            }
+        }
+
+        impl<T: Bounded> Monoid for $type<T> {
+            #[inline]
+            fn empty() -> Self {
+                Self(T::$empty)
+            }
+        }
+
+        impl<T: PartialOrd, S: OrdInput<T, Role = Whole>> Aggregate<S> for $type<T> {
+            #[inline]
+            fn from_sample(sample: &S) -> Self {
+                Self(sample.to_value())
+            }
+
+            #[inline]
+            fn push(&mut self, sample: &S) {
+                offer(&mut self.0, sample, $wins);
+            }
+
+            #[inline]
+            fn push_slice(&mut self, samples: &[S]) {
+                offer_slice(&mut self.0, samples, $wins, |later, best| later $stays best);
+            }
+        }
+
+        finish_as_field!([T] $type<T> => T);
+        monoid_ops!([T] $type<T>);
+    };
+}
+
+extreme!(Max, Ordering::Greater, LEAST, <=);
+extreme!(Min, Ordering::Less, GREATEST, >=);
+
+#[inline]
+fn offer<T: PartialOrd, S: OrdInput<T>>(best: &mut T, sample: &S, wins: Ordering) {
+    if replaces(best, sample.compare(best), || sample.is_nan(), wins) {
+        sample.assign_to(best);
+    }
+}
+
+/// Skips, with one vector scan, each block in which every sample `loses` to the best so far.
+/// The other blocks take the plain path, so ties and NaN need no second treatment.
+#[inline]
+fn offer_slice<T: PartialOrd, S: OrdInput<T>>(
+    best: &mut T,
+    samples: &[S],
+    wins: Ordering,
+    loses: impl Fn(&T, &T) -> bool,
+) {
+    let scan = is_scalar::<T>() && samples.len() >= LANES;
+    for block in samples.chunks(SCAN_BLOCK) {
+        let record: &T = best;
+        let all_lose = scan
+            && vectorized(
+                #[inline(always)]
+                || block.iter().fold(true, |all, sample| all & loses(&sample.to_value(), record)),
+            );
+        if !all_lose {
+            offer_each(best, block, wins);
+        }
+    }
+}
+
+/// As an argument of its own, `best` is known to alias nothing and stays in a register.
+#[inline]
+fn offer_each<T: PartialOrd, S: OrdInput<T>>(best: &mut T, samples: &[S], wins: Ordering) {
+    for sample in samples {
+        offer(best, sample, wins);
+    }
+}

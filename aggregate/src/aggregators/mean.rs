@@ -1,0 +1,100 @@
+use std::fmt;
+
+use crate::numeric::lanes::{KERNEL_BLOCK, vectorized};
+use crate::numeric::real::{Real, add_counts, same_result};
+use crate::numeric::wide_sum::WideSum;
+use crate::traits::{Aggregate, Finish, Monoid, Semigroup, push_each};
+
+/// The arithmetic mean of any primitive numbers.
+///
+/// The sum is kept to about 30 digits and cannot overflow, so the mean of finite values is finite.
+/// NaN and the infinities spread as they do in a sum. Two `Mean`s are equal when their counts and
+/// values are, with NaN equal to NaN.
+///
+/// ```
+/// # use aggregate::prelude::*;
+/// assert_eq!(Mean::from_samples(&[1_u8, 2, 6]).value(), Some(3.0));
+/// assert_eq!(Mean::from_samples(&[f64::MAX, f64::MAX]).value(), Some(f64::MAX));
+/// assert_eq!(Mean::empty().value(), None);
+/// ```
+#[derive(Clone, Copy)]
+pub struct Mean {
+    count: u64,
+    sum: WideSum,
+}
+
+impl Mean {
+    /// The number of samples.
+    #[must_use]
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// The mean, or `None` with no samples.
+    #[must_use]
+    pub fn value(&self) -> Option<f64> {
+        (self.count > 0).then(|| self.sum.over(WideSum::of(self.count as f64)))
+    }
+}
+
+impl Semigroup for Mean {
+    #[inline]
+    fn combine_assign(&mut self, later: Self) {
+        self.count = add_counts(self.count, later.count);
+        self.sum.add(later.sum);
+    }
+}
+
+impl Monoid for Mean {
+    #[inline]
+    fn empty() -> Self {
+        Self { count: 0, sum: WideSum::default() }
+    }
+}
+
+impl<S: Real> Aggregate<S> for Mean {
+    #[inline]
+    fn from_sample(sample: &S) -> Self {
+        Self { count: 1, sum: WideSum::of(sample.to_f64()) }
+    }
+
+    #[inline]
+    fn push(&mut self, sample: &S) {
+        self.count = add_counts(self.count, 1);
+        self.sum.add_value(sample.to_f64());
+    }
+
+    fn push_slice(&mut self, samples: &[S]) {
+        for block in samples.chunks(KERNEL_BLOCK) {
+            match vectorized(
+                #[inline(always)]
+                || WideSum::of_block(block, |sample| sample.to_f64()),
+            ) {
+                Some(sum) => self.combine_assign(Self { count: block.len() as u64, sum }),
+                None => push_each(self, block),
+            }
+        }
+    }
+}
+
+impl Finish for Mean {
+    type Output = Option<f64>;
+
+    fn finish(self) -> Option<f64> {
+        self.value()
+    }
+}
+
+impl PartialEq for Mean {
+    fn eq(&self, other: &Self) -> bool {
+        self.count == other.count && same_result(self.value(), other.value())
+    }
+}
+
+impl fmt::Debug for Mean {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Mean").field("count", &self.count).field("value", &self.value()).finish()
+    }
+}
+
+monoid_ops!([] Mean);

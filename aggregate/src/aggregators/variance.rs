@@ -1,0 +1,248 @@
+use std::fmt;
+
+use crate::numeric::center::{Center, Meeting};
+use crate::numeric::lanes::{KERNEL_BLOCK, sums, vectorized};
+use crate::numeric::real::{Real, add_counts, same_result};
+use crate::traits::{Aggregate, Finish, Monoid, Semigroup, push_each};
+
+/// Count, mean, variance and standard deviation of any primitive numbers.
+///
+/// A large common offset costs no accuracy, a constant has a variance of exactly 0, and a
+/// deviation is right even where its square is out of the range of `f64`. After a NaN or an
+/// infinity the spread is NaN. Two `Variance`s are equal when their results are, with NaN equal
+/// to NaN.
+///
+/// ```
+/// # use aggregate::prelude::*;
+/// let spread = Variance::from_samples(&[1e12 + 1.0, 1e12 - 1.0]);
+/// assert_eq!(spread.mean(), Some(1e12));
+/// assert_eq!(spread.population_std_dev(), Some(1.0));
+/// assert_eq!(Variance::from_samples(&[5]).sample_variance(), None);
+/// ```
+#[derive(Clone, Copy)]
+pub struct Variance {
+    pub(super) count: u64,
+    pub(super) center: Center,
+    /// The sum of squared deviations, in the centre's unit.
+    pub(super) squares: f64,
+}
+
+/// What a [`Variance`] finishes as. Each field is the result of its method of the same name.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct VarianceSummary {
+    /// The number of samples.
+    pub count: u64,
+    /// The mean.
+    pub mean: Option<f64>,
+    /// The variance with `n - 1` as divisor.
+    pub sample_variance: Option<f64>,
+    /// The variance with `n` as divisor.
+    pub population_variance: Option<f64>,
+    /// The square root of the sample variance.
+    pub sample_std_dev: Option<f64>,
+    /// The square root of the population variance.
+    pub population_std_dev: Option<f64>,
+}
+
+impl Variance {
+    /// The number of samples.
+    #[must_use]
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// The mean, or `None` with no samples.
+    #[must_use]
+    pub fn mean(&self) -> Option<f64> {
+        (self.count > 0).then(|| self.center.mean())
+    }
+
+    /// The variance with `n - 1` as divisor, or `None` with fewer than two samples.
+    #[must_use]
+    pub fn sample_variance(&self) -> Option<f64> {
+        self.variance(1)
+    }
+
+    /// The variance with `n` as divisor, or `None` with no samples.
+    #[must_use]
+    pub fn population_variance(&self) -> Option<f64> {
+        self.variance(0)
+    }
+
+    /// The square root of the sample variance, or `None` with fewer than two samples.
+    #[must_use]
+    pub fn sample_std_dev(&self) -> Option<f64> {
+        Some(self.center.unscale(self.mean_square(1)?.sqrt()))
+    }
+
+    /// The square root of the population variance, or `None` with no samples.
+    #[must_use]
+    pub fn population_std_dev(&self) -> Option<f64> {
+        Some(self.center.unscale_bounded(self.mean_square(0)?.sqrt()))
+    }
+
+    fn mean_square(&self, lost_degrees: u64) -> Option<f64> {
+        (self.count > lost_degrees).then(|| self.squares / (self.count - lost_degrees) as f64)
+    }
+
+    fn variance(&self, lost_degrees: u64) -> Option<f64> {
+        let square = self.mean_square(lost_degrees)?;
+        Some(self.center.unscale(self.center.unscale(square)))
+    }
+
+    /// Adds a sample that lies `deviation` from the mean, and returns how far the mean moved.
+    #[inline]
+    pub(super) fn step(&mut self, deviation: f64) -> f64 {
+        self.count = add_counts(self.count, 1);
+        // The reciprocal does not wait for the previous sample, as a quotient would.
+        let step = deviation * (1.0 / self.count as f64);
+        self.center.shift(step);
+        self.squares += deviation * (deviation - step);
+        step
+    }
+
+    /// Merges two states that both hold samples, by the formula of Chan, Golub and LeVeque.
+    #[inline]
+    pub(super) fn meet(&mut self, later: Self) -> Meeting {
+        let earlier_count = self.count as f64;
+        self.count = add_counts(self.count, later.count);
+        let later_share = later.count as f64 / self.count as f64;
+        let met = self.center.meet(later.center, later_share);
+        self.squares = self.squares * met.earlier * met.earlier
+            + later.squares * met.later * met.later
+            + met.delta * met.delta * (earlier_count * later_share);
+        met
+    }
+
+    /// The state of a block, from the sums of its deviations from a `rough` mean and their squares.
+    #[inline(always)]
+    pub(super) fn corrected(count: usize, mut rough: Center, sum: f64, squares: f64) -> Self {
+        let error = sum / count as f64;
+        rough.shift(error);
+        Self { count: count as u64, center: rough, squares: (squares - sum * error).max(0.0) }
+    }
+
+    /// The corrected two-pass algorithm. `None` if the values need scaling.
+    #[inline(always)]
+    fn of_block<S: Real>(block: &[S], so_far: Center) -> Option<Self> {
+        // The mean so far saves the first pass, unless it is so far off that digits would cancel.
+        if so_far.is_unscaled() {
+            let [sum, squares] = deviation_sums(block, so_far.high);
+            if Center::holds(squares) && 2.0 * sum * sum <= squares * block.len() as f64 {
+                return Some(Self::corrected(block.len(), Center { low: 0.0, ..so_far }, sum, squares));
+            }
+        }
+        let rough = Center::near(block, |sample| sample.to_f64())?;
+        let [sum, squares] = deviation_sums(block, rough.high);
+        Some(Self::corrected(block.len(), rough, sum, squares))
+    }
+}
+
+#[inline(always)]
+fn deviation_sums<S: Real>(block: &[S], from: f64) -> [f64; 2] {
+    sums(block, |sample| {
+        let deviation = sample.to_f64() - from;
+        [deviation, deviation * deviation]
+    })
+}
+
+impl Semigroup for Variance {
+    #[inline]
+    fn combine_assign(&mut self, later: Self) {
+        if self.count == 0 {
+            *self = later;
+        } else if later.count > 0 {
+            self.meet(later);
+        }
+    }
+}
+
+impl Monoid for Variance {
+    #[inline]
+    fn empty() -> Self {
+        Self { count: 0, center: Center::EMPTY, squares: 0.0 }
+    }
+}
+
+impl<S: Real> Aggregate<S> for Variance {
+    #[inline]
+    fn from_sample(sample: &S) -> Self {
+        Self { count: 1, center: Center::of(sample.to_f64()), squares: 0.0 }
+    }
+
+    #[inline]
+    fn push(&mut self, sample: &S) {
+        match self.center.deviation(sample.to_f64()) {
+            Some(deviation) => _ = self.step(deviation),
+            None => *self = with_rare_sample(*self, sample),
+        }
+    }
+
+    fn push_slice(&mut self, samples: &[S]) {
+        for block in samples.chunks(KERNEL_BLOCK) {
+            match vectorized(
+                #[inline(always)]
+                || Self::of_block(block, self.center),
+            ) {
+                Some(part) => self.combine_assign(part),
+                None => push_each(self, block),
+            }
+        }
+    }
+}
+
+/// The definition of `push`, kept out of the hot loop.
+#[cold]
+#[inline(never)]
+pub(super) fn with_rare_sample<A: Aggregate<S>, S>(aggregate: A, sample: &S) -> A {
+    aggregate.combine(A::from_sample(sample))
+}
+
+impl Finish for Variance {
+    type Output = VarianceSummary;
+
+    fn finish(self) -> VarianceSummary {
+        VarianceSummary {
+            count: self.count,
+            mean: self.mean(),
+            sample_variance: self.sample_variance(),
+            population_variance: self.population_variance(),
+            sample_std_dev: self.sample_std_dev(),
+            population_std_dev: self.population_std_dev(),
+        }
+    }
+}
+
+impl PartialEq for Variance {
+    fn eq(&self, other: &Self) -> bool {
+        self.count == other.count
+            && same_result(self.mean(), other.mean())
+            && same_result(self.population_std_dev(), other.population_std_dev())
+    }
+}
+
+impl fmt::Debug for Variance {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Variance")
+            .field("count", &self.count)
+            .field("mean", &self.mean())
+            .field("population_std_dev", &self.population_std_dev())
+            .finish()
+    }
+}
+
+monoid_ops!([] Variance);
+
+#[cfg(test)]
+mod tests {
+    use super::{Center, Variance};
+    use crate::numeric::lanes::assert_portable;
+
+    #[test]
+    fn vector_and_portable_kernels_agree() {
+        for so_far in [Center::EMPTY, Center::of(0.5)] {
+            assert_portable!(|block| Variance::of_block(block, so_far).map(|v| (v.center, v.squares)));
+        }
+    }
+}

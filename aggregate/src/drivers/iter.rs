@@ -1,0 +1,151 @@
+//! Aggregating iterators on one thread.
+
+use crate::traits::{Aggregate, Monoid, Semigroup};
+
+/// Combines values in order. With none, gives the empty value.
+///
+/// ```
+/// # use aggregate::prelude::*;
+/// assert_eq!(concat([Sum(1), Sum(2)]), Sum(3));
+/// ```
+#[inline]
+pub fn concat<A: Monoid>(values: impl IntoIterator<Item = A>) -> A {
+    concat_map(values, |value| value)
+}
+
+/// Maps each item to a monoid and combines the results in order.
+///
+/// `concat_map(&samples, A::from_sample)` is the definition of an aggregate. Every other way to
+/// build one gives the same result, up to the rounding of floats.
+///
+/// ```
+/// # use aggregate::prelude::*;
+/// let (words, longest) = concat_map(["one", "three"], |word| (Count(1), Max(word.len())));
+/// assert_eq!((words, longest), (Count(2), Max(5)));
+/// ```
+#[inline]
+pub fn concat_map<T, A: Monoid>(items: impl IntoIterator<Item = T>, mut map: impl FnMut(T) -> A) -> A {
+    let mut total = A::empty();
+    for item in items {
+        total.combine_assign(map(item));
+    }
+    total
+}
+
+/// Combines values in order, for a semigroup with no empty value. With none, gives `None`.
+///
+/// ```
+/// # use aggregate::prelude::*;
+/// assert_eq!(reduce(["pear", "fig"].map(Min)), Some(Min("fig")));
+/// ```
+#[inline]
+pub fn reduce<A: Semigroup>(values: impl IntoIterator<Item = A>) -> Option<A> {
+    values.into_iter().reduce(A::combine)
+}
+
+/// The items are the samples.
+#[derive(Debug)]
+pub enum ByValue {}
+
+/// The items are references to the samples.
+#[derive(Debug)]
+pub enum ByReference {}
+
+/// An aggregate that takes `Item`s, in the way `How`, which the compiler infers.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot aggregate items of type `{Item}`",
+    note = "the items must be the aggregate's samples, or references to them",
+    note = "for items that are `Result`s, use `try_aggregate`"
+)]
+pub trait Takes<Item, How> {
+    /// Adds the sample that `item` is or refers to.
+    fn take(&mut self, item: &Item);
+}
+
+#[diagnostic::do_not_recommend]
+impl<A: Aggregate<S>, S> Takes<S, ByValue> for A {
+    #[inline]
+    fn take(&mut self, item: &S) {
+        self.push(item);
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<A: Aggregate<S>, S: ?Sized> Takes<&S, ByReference> for A {
+    #[inline]
+    fn take(&mut self, item: &&S) {
+        self.push(item);
+    }
+}
+
+/// Names the two sides of a `Result`, so that callers need not.
+pub trait Fallible {
+    /// The success type.
+    type Ok;
+    /// The error type.
+    type Err;
+
+    /// The `Result` itself.
+    fn into_result(self) -> Result<Self::Ok, Self::Err>;
+}
+
+impl<T, E> Fallible for Result<T, E> {
+    type Ok = T;
+    type Err = E;
+
+    #[inline]
+    fn into_result(self) -> Self {
+        self
+    }
+}
+
+/// Adds `.aggregate()` and `.try_aggregate()` to every iterator.
+///
+/// The items may be samples or references to them. `How` records which, and is inferred. It
+/// cannot be for a lone [`Count`](crate::Count) of references, which takes both: use
+/// [`Iterator::count`] there.
+pub trait AggregateIterator<How>: Iterator + Sized {
+    /// Aggregates the items in order, one at a time. For a slice,
+    /// [`from_samples`](Aggregate::from_samples) is faster.
+    ///
+    /// ```
+    /// # use aggregate::prelude::*;
+    /// let (count, total): (Count, Sum) = (1..=4).aggregate();
+    /// assert_eq!((count, total), (Count(4), Sum(10)));
+    /// assert_eq!([1.0, 3.0].iter().aggregate::<Mean>().value(), Some(2.0));
+    /// ```
+    #[inline]
+    #[must_use]
+    fn aggregate<A: Monoid + Takes<Self::Item, How>>(self) -> A {
+        let mut total = A::empty();
+        self.for_each(|item| total.take(&item));
+        total
+    }
+
+    /// Aggregates an iterator of `Result`s.
+    ///
+    /// # Errors
+    ///
+    /// The first error. No item after it is pulled.
+    ///
+    /// ```
+    /// # use aggregate::prelude::*;
+    /// let total = |text: &str| text.split(' ').map(str::parse::<i64>).try_aggregate::<Sum>();
+    /// assert_eq!(total("1 2"), Ok(Sum(3)));
+    /// assert!(total("1 two").is_err());
+    /// ```
+    #[inline]
+    fn try_aggregate<A>(self) -> Result<A, <Self::Item as Fallible>::Err>
+    where
+        Self::Item: Fallible,
+        A: Monoid + Takes<<Self::Item as Fallible>::Ok, How>,
+    {
+        let mut total = A::empty();
+        for item in self {
+            total.take(&item.into_result()?);
+        }
+        Ok(total)
+    }
+}
+
+impl<I: Iterator, How> AggregateIterator<How> for I {}

@@ -1,0 +1,115 @@
+//! Aggregating on rayon's threads.
+
+use std::ops::Range;
+
+use rayon::iter::ParallelIterator;
+
+use super::iter::Takes;
+use super::ordered_tree;
+use crate::traits::{Aggregate, Monoid, Semigroup};
+
+/// Adds `par_from_samples` to every aggregate that can cross threads.
+///
+/// The work runs in the current rayon pool, and the order of the samples is kept.
+pub trait ParallelAggregate<S: Sync>: Aggregate<S> + Monoid + Send {
+    /// [`from_samples`](Aggregate::from_samples) with one partition for each thread.
+    ///
+    /// The same input and number of threads give the same bits on every run.
+    ///
+    /// ```
+    /// # use aggregate::prelude::*;
+    /// let numbers: Vec<i32> = (1..=1000).collect();
+    /// let (total, last) = <(Sum, Nullable<Last<i32>>)>::par_from_samples(&numbers).finish();
+    /// assert_eq!((total, last), (500_500, Some(1000)));
+    /// ```
+    #[must_use]
+    fn par_from_samples(samples: &[S]) -> Self {
+        Self::par_from_partitions(samples, rayon::current_num_threads())
+    }
+
+    /// Cuts the samples into `partitions` even runs, aggregates those in parallel, and merges them
+    /// in a fixed tree. The bits of a float result then do not depend on the number of threads.
+    ///
+    /// # Panics
+    ///
+    /// If `partitions` is 0.
+    ///
+    /// ```
+    /// # use aggregate::prelude::*;
+    /// let mean = Mean::par_from_partitions(&[1.0, 2.0, 6.0], 16);
+    /// assert_eq!(mean.value(), Some(3.0));
+    /// ```
+    #[must_use]
+    #[track_caller]
+    fn par_from_partitions(samples: &[S], partitions: usize) -> Self {
+        assert!(partitions > 0, "`par_from_partitions` needs at least 1 partition, and was given 0");
+        partitioned(samples, partitions, &Self::from_samples, &Self::combine)
+    }
+}
+
+impl<A: Aggregate<S> + Monoid + Send, S: Sync> ParallelAggregate<S> for A {}
+
+/// Runs `leaf` on even runs of `samples`, and merges the results in order.
+pub(crate) fn partitioned<S: Sync, T: Send>(
+    samples: &[S],
+    partitions: usize,
+    leaf: &(impl Fn(&[S]) -> T + Sync),
+    merge: &(impl Fn(T, T) -> T + Sync),
+) -> T {
+    let partitions = partitions.min(samples.len()).max(1);
+    let edge = |index: usize| (samples.len() as u128 * index as u128 / partitions as u128) as usize;
+    merge_tree(0..partitions, &|index| leaf(&samples[edge(index)..edge(index + 1)]), merge)
+}
+
+/// Runs `leaf` on each index of a range that is not empty, and merges in a balanced tree.
+pub(crate) fn merge_tree<T: Send>(
+    indices: Range<usize>,
+    leaf: &(impl Fn(usize) -> T + Sync),
+    merge: &(impl Fn(T, T) -> T + Sync),
+) -> T {
+    if indices.len() == 1 {
+        return leaf(indices.start);
+    }
+    let middle = indices.start + indices.len() / 2;
+    let (earlier, later) = rayon::join(
+        || merge_tree(indices.start..middle, leaf, merge),
+        || merge_tree(middle..indices.end, leaf, merge),
+    );
+    merge(earlier, later)
+}
+
+/// Adds `.aggregate()` to rayon's parallel iterators.
+///
+/// The items may be samples or references to them, as with
+/// [`AggregateIterator`](crate::AggregateIterator).
+pub trait AggregateParallelIterator<How>: ParallelIterator {
+    /// Aggregates the items in parallel, keeping their order.
+    ///
+    /// Where rayon knows the iterator's length, the same input and number of threads give the
+    /// same bits on every run. After `filter` or `flat_map` it does not, and the last bits of a
+    /// float result follow rayon's scheduling; filter with `when` or `?` to keep them fixed.
+    /// `par_bridge` hands out its items in no order, so there is none to keep.
+    ///
+    /// ```
+    /// # use aggregate::prelude::*;
+    /// use rayon::prelude::*;
+    ///
+    /// let squares: Sum = (1..=100).into_par_iter().map(|n| n * n).aggregate();
+    /// assert_eq!(squares, Sum(338_350));
+    /// ```
+    #[must_use]
+    fn aggregate<A: Monoid + Send + Takes<Self::Item, How>>(self) -> A {
+        let push = |total: &mut A, item: Self::Item| total.take(&item);
+        match self.opt_len() {
+            Some(len) => ordered_tree::aggregate(self, len, &push),
+            None => self
+                .fold(A::empty, |mut total, item| {
+                    push(&mut total, item);
+                    total
+                })
+                .reduce(A::empty, Semigroup::combine),
+        }
+    }
+}
+
+impl<I: ParallelIterator, How> AggregateParallelIterator<How> for I {}

@@ -1,0 +1,349 @@
+//! What may stand in for a value of type `T`: a reference, a borrowed form, a narrower number,
+//! or a tuple of those. It can be compared and hashed as a `T` before any `T` is made.
+//!
+//! Users cannot name these traits, so they are sealed.
+
+use std::borrow::Cow;
+use std::cmp::Ordering;
+use std::ffi::{OsStr, OsString};
+use std::hash::{Hash, Hasher};
+use std::num::{Saturating, Wrapping};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::sync::Arc;
+
+/// An input that an aggregator takes as a whole sample.
+#[derive(Debug)]
+pub enum Whole {}
+
+/// An input that is taken only as a key or as part of a tuple.
+///
+/// No built-in aggregator takes both `S` and `&S` as its sample. If one did, `.aggregate()` on
+/// an iterator of `&S` could not infer which was meant.
+#[derive(Debug)]
+pub enum Part {}
+
+/// Stands in for a `T`.
+#[diagnostic::on_unimplemented(
+    message = "a `{Self}` cannot stand in for a `{T}`",
+    note = "an aggregator of `T` takes a `T` that is `Clone`, a borrowed form such as `&str`, or a narrower number"
+)]
+pub trait Input<T> {
+    /// [`Whole`] or [`Part`].
+    type Role;
+
+    /// Makes the `T`.
+    fn to_value(&self) -> T;
+
+    /// Overwrites `target`, keeping its allocation where possible.
+    #[inline]
+    fn assign_to(&self, target: &mut T) {
+        *target = self.to_value();
+    }
+
+    /// Lends the `T`, making one only if this is not one already.
+    #[inline]
+    fn with_value<R>(&self, read: impl FnOnce(&T) -> R) -> R {
+        read(&self.to_value())
+    }
+}
+
+/// An [`Input`] that is ordered as its `T` is.
+#[diagnostic::on_unimplemented(
+    message = "a `{Self}` cannot be ranked as a `{T}`",
+    note = "a ranked type must be `Clone + PartialOrd`"
+)]
+pub trait OrdInput<T>: Input<T> {
+    /// `self.to_value().partial_cmp(other)`.
+    fn compare(&self, other: &T) -> Option<Ordering>;
+
+    /// Whether this cannot be compared with itself, as NaN cannot.
+    fn is_nan(&self) -> bool;
+}
+
+/// An [`Input`] that is hashed and compared as its `T` is.
+#[diagnostic::on_unimplemented(
+    message = "a `{Self}` cannot be the key of a map whose keys are `{T}`",
+    label = "expected a key of type `{T}`",
+    note = "a key is `Clone + Eq + Hash`, and may be given by reference or as a `&str`",
+    note = "if the key is an `Option`, end it with `?` to skip the samples that have none"
+)]
+pub trait KeyInput<T>: Input<T> {
+    /// `self.to_value().hash(state)`.
+    fn hash_key<H: Hasher>(&self, state: &mut H);
+
+    /// `self.to_value() == *key`.
+    fn is_key(&self, key: &T) -> bool;
+}
+
+/// Implements the three traits for a `$source` that shows the same `$view` as its `$target`.
+macro_rules! viewed {
+    (
+        [$($generics:tt)*] $source:ty => $target:ty, $role:ty, bounds on $element:ty,
+        |$this:ident| $view:expr, |$other:ident| $other_view:expr, { $($methods:tt)* }
+    ) => {
+        #[diagnostic::do_not_recommend]
+        impl<$($generics)*> Input<$target> for $source {
+            type Role = $role;
+            $($methods)*
+        }
+
+        #[diagnostic::do_not_recommend]
+        impl<$($generics)*> OrdInput<$target> for $source
+        where
+            $element: PartialOrd,
+        {
+            #[inline]
+            fn compare(&self, $other: &$target) -> Option<Ordering> {
+                let $this = self;
+                PartialOrd::partial_cmp($view, $other_view)
+            }
+
+            #[inline]
+            fn is_nan(&self) -> bool {
+                let $this = self;
+                PartialOrd::partial_cmp($view, $view).is_none()
+            }
+        }
+
+        #[diagnostic::do_not_recommend]
+        impl<$($generics)*> KeyInput<$target> for $source
+        where
+            for<'trivial> $element: Hash + Eq,
+        {
+            #[inline]
+            fn hash_key<H: Hasher>(&self, state: &mut H) {
+                let $this = self;
+                Hash::hash($view, state);
+            }
+
+            #[inline]
+            fn is_key(&self, $other: &$target) -> bool {
+                let $this = self;
+                PartialEq::eq($view, $other_view)
+            }
+        }
+    };
+}
+
+macro_rules! references {
+    ($($source:ty, $role:ty;)*) => {$(
+        viewed!([T: Clone] $source => T, $role, bounds on T, |this| same::<T>(this), |other| other, {
+            #[inline]
+            fn to_value(&self) -> T {
+                T::clone(self)
+            }
+
+            #[inline]
+            fn assign_to(&self, target: &mut T) {
+                target.clone_from(self);
+            }
+
+            #[inline]
+            fn with_value<R>(&self, read: impl FnOnce(&T) -> R) -> R {
+                read(self)
+            }
+        });
+    )*};
+}
+
+/// Lets deref coercion find the view.
+#[inline]
+fn same<T: ?Sized>(value: &T) -> &T {
+    value
+}
+
+references! {
+    T, Whole;
+    &T, Part;
+    &&T, Part;
+}
+
+macro_rules! borrowed {
+    ($generics:tt $view:ty => $target:ty, bounds on $element:ty, $assign:expr; $($source:ty, $role:ty;)*) => {$(
+        viewed!($generics $source => $target, $role, bounds on $element,
+            |this| same::<$view>(this), |other| same::<$view>(other), {
+            #[inline]
+            fn to_value(&self) -> $target {
+                same::<$view>(self).into()
+            }
+
+            #[inline]
+            fn assign_to(&self, target: &mut $target) {
+                $assign(same::<$view>(self), target);
+            }
+        });
+    )*};
+}
+
+#[inline]
+fn replace_text<T: for<'a> From<&'a str>>(text: &str, target: &mut T) {
+    *target = text.into();
+}
+
+borrowed!([] str => String, bounds on str, ToOwned::clone_into;
+    &str, Whole; str, Part; &&str, Part;
+    Cow<'_, str>, Whole; Box<str>, Whole; Rc<str>, Whole; Arc<str>, Whole;);
+borrowed!([] str => Box<str>, bounds on str, replace_text;
+    &str, Whole; str, Part; &&str, Part; String, Whole; &String, Part;);
+borrowed!([] str => Arc<str>, bounds on str, replace_text;
+    &str, Whole; str, Part; &&str, Part; String, Whole; &String, Part;);
+borrowed!([T: Clone] [T] => Vec<T>, bounds on T, ToOwned::clone_into; &[T], Whole; [T], Part;);
+borrowed!([] Path => PathBuf, bounds on Path, ToOwned::clone_into; &Path, Whole; Path, Part;);
+borrowed!([] OsStr => OsString, bounds on OsStr, ToOwned::clone_into; &OsStr, Whole; OsStr, Part;);
+
+viewed!([] Option<&str> => Option<String>, Whole, bounds on str,
+    |this| this, |other| &other.as_deref(), {
+    #[inline]
+    fn to_value(&self) -> Option<String> {
+        self.map(str::to_owned)
+    }
+});
+
+viewed!([T: Clone] Option<&T> => Option<T>, Whole, bounds on T,
+    |this| this, |other| &other.as_ref(), {
+    #[inline]
+    fn to_value(&self) -> Option<T> {
+        self.cloned()
+    }
+});
+
+macro_rules! widen {
+    ($($wide:ty: $($narrow:ty)*;)*) => {$($(
+        widen!(@one $narrow, $narrow => $wide, Whole);
+        widen!(@one &$narrow, $narrow => $wide, Part);
+    )*)*};
+    (@one $source:ty, $narrow:ty => $wide:ty, $role:ty) => {
+        viewed!([] $source => $wide, $role, bounds on $wide,
+            |this| &(*same::<$narrow>(this) as $wide), |other| other, {
+            #[inline]
+            fn to_value(&self) -> $wide {
+                *same::<$narrow>(self) as $wide
+            }
+        });
+    };
+}
+
+// Only conversions that lose nothing, given that a pointer has at most 64 bits.
+widen! {
+    i16: i8 u8;
+    i32: i8 i16 u8 u16;
+    i64: i8 i16 i32 isize u8 u16 u32;
+    i128: i8 i16 i32 i64 isize u8 u16 u32 u64 usize;
+    isize: i8 i16 u8;
+    u16: u8;
+    u32: u8 u16;
+    u64: u8 u16 u32 usize;
+    u128: u8 u16 u32 u64 usize;
+    usize: u8 u16;
+    f32: i8 i16 u8 u16;
+    f64: f32 i8 i16 i32 u8 u16 u32;
+}
+
+// Turning `Sum<i64>` into `Sum<Wrapping<i64>>` leaves the field's `of` as it is.
+macro_rules! overflow_wrappers {
+    ($($wide:ty: $($narrow:ty)*;)*) => {$($(
+        overflow_wrappers!(@one Wrapping, $narrow => $wide);
+        overflow_wrappers!(@one Saturating, $narrow => $wide);
+    )*)*};
+    (@one $wrapper:ident, $narrow:ty => $wide:ty) => {
+        #[diagnostic::do_not_recommend]
+        impl Input<$wrapper<$wide>> for $narrow {
+            type Role = Whole;
+
+            #[inline]
+            fn to_value(&self) -> $wrapper<$wide> {
+                $wrapper(<$wide>::from(*self))
+            }
+        }
+    };
+}
+
+overflow_wrappers! {
+    i8: i8;
+    i16: i8 i16 u8;
+    i32: i8 i16 i32 u8 u16;
+    i64: i8 i16 i32 i64 u8 u16 u32;
+    i128: i8 i16 i32 i64 i128 u8 u16 u32 u64;
+    isize: isize;
+    u8: u8;
+    u16: u8 u16;
+    u32: u8 u16 u32;
+    u64: u8 u16 u32 u64;
+    u128: u8 u16 u32 u64 u128;
+    usize: usize;
+}
+
+/// A tuple written out in a field expression, with each member borrowed instead of moved.
+#[derive(Debug, Clone, Copy)]
+pub struct Borrowed<T>(pub T);
+
+/// Clones the members of a [`Borrowed`] tuple, for an aggregator that needs the real one.
+pub trait CloneMembers {
+    /// The tuple as it was written.
+    type Tuple;
+
+    /// Clones each member.
+    fn clone_members(&self) -> Self::Tuple;
+}
+
+macro_rules! borrowed_tuple {
+    ($($index:tt $source:ident $target:ident),+) => {
+        #[diagnostic::do_not_recommend]
+        impl<$($source: Input<$target> + ?Sized, $target),+> Input<($($target,)+)>
+            for Borrowed<($(&$source,)+)>
+        {
+            type Role = Whole;
+
+            #[inline]
+            fn to_value(&self) -> ($($target,)+) {
+                ($($source::to_value(self.0.$index),)+)
+            }
+        }
+
+        #[diagnostic::do_not_recommend]
+        impl<$($source: OrdInput<$target> + ?Sized, $target),+> OrdInput<($($target,)+)>
+            for Borrowed<($(&$source,)+)>
+        {
+            #[inline]
+            fn compare(&self, other: &($($target,)+)) -> Option<Ordering> {
+                $(match $source::compare(self.0.$index, &other.$index) {
+                    Some(Ordering::Equal) => {}
+                    decided => return decided,
+                })+
+                Some(Ordering::Equal)
+            }
+
+            #[inline]
+            fn is_nan(&self) -> bool {
+                $($source::is_nan(self.0.$index))||+
+            }
+        }
+
+        #[diagnostic::do_not_recommend]
+        impl<$($source: KeyInput<$target> + ?Sized, $target),+> KeyInput<($($target,)+)>
+            for Borrowed<($(&$source,)+)>
+        {
+            #[inline]
+            fn hash_key<State: Hasher>(&self, state: &mut State) {
+                $($source::hash_key(self.0.$index, state);)+
+            }
+
+            #[inline]
+            fn is_key(&self, key: &($($target,)+)) -> bool {
+                $($source::is_key(self.0.$index, &key.$index))&&+
+            }
+        }
+
+        impl<$($source: Clone),+> CloneMembers for Borrowed<($(&$source,)+)> {
+            type Tuple = ($($source,)+);
+
+            #[inline]
+            fn clone_members(&self) -> Self::Tuple {
+                ($($source::clone(self.0.$index),)+)
+            }
+        }
+    };
+}
+
+for_each_tuple!(borrowed_tuple);

@@ -1,0 +1,29 @@
+#![doc = include_str!("tutorial.md")]
+
+#[macro_use]
+mod macros;
+
+mod aggregators;
+mod drivers;
+mod input;
+mod numeric;
+mod prefetch;
+mod traits;
+
+pub mod prelude;
+
+#[doc(hidden)]
+#[path = "support/mod.rs"]
+pub mod __support;
+
+pub use aggregate_derive::{Aggregate, Monoid, Semigroup};
+pub use aggregators::*;
+pub use drivers::iter::{AggregateIterator, concat, concat_map, reduce};
+#[cfg(feature = "rayon")]
+pub use drivers::parallel::{AggregateParallelIterator, ParallelAggregate};
+pub use traits::{Aggregate, Finish, Monoid, Semigroup};
+
+/// The iterators and the default hasher of [`Mapped`].
+pub mod mapped {
+    pub use crate::aggregators::mapped::{FastHasher, FastState, IntoIter, Iter};
+}

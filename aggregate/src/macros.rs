@@ -1,0 +1,73 @@
+//! Impls that read the same for many types.
+
+/// Calls `$each!` for tuples of 1 to 12 members, each given as `index TypeA TypeB`.
+macro_rules! for_each_tuple {
+    ($each:ident) => {
+        for_each_tuple!(@grow $each []
+            0 A0 B0 1 A1 B1 2 A2 B2 3 A3 B3 4 A4 B4 5 A5 B5
+            6 A6 B6 7 A7 B7 8 A8 B8 9 A9 B9 10 A10 B10 11 A11 B11);
+    };
+    (@grow $each:ident [$($done:tt)*]) => {};
+    (@grow $each:ident [$($done:tt)*] $index:tt $a:ident $b:ident $($rest:tt)*) => {
+        $each!($($done)* $index $a $b);
+        for_each_tuple!(@grow $each [$($done)* $index $a $b,] $($rest)*);
+    };
+}
+
+/// Implements `+` and `+=` as `combine`.
+macro_rules! semigroup_ops {
+    ([$($generics:tt)*] $type:ty) => {
+        impl<$($generics)*> std::ops::Add for $type
+        where
+            Self: $crate::traits::Semigroup,
+        {
+            type Output = Self;
+
+            #[inline]
+            fn add(self, later: Self) -> Self {
+                $crate::traits::Semigroup::combine(self, later)
+            }
+        }
+
+        impl<$($generics)*> std::ops::AddAssign for $type
+        where
+            Self: $crate::traits::Semigroup,
+        {
+            #[inline]
+            fn add_assign(&mut self, later: Self) {
+                $crate::traits::Semigroup::combine_assign(self, later);
+            }
+        }
+    };
+}
+
+/// Implements `+` and `+=` as `combine`, and `Default` as `empty`.
+macro_rules! monoid_ops {
+    ([$($generics:tt)*] $type:ty) => {
+        semigroup_ops!([$($generics)*] $type);
+
+        impl<$($generics)*> Default for $type
+        where
+            Self: $crate::traits::Monoid,
+        {
+            #[inline]
+            fn default() -> Self {
+                $crate::traits::Monoid::empty()
+            }
+        }
+    };
+}
+
+/// Implements `Finish` for a newtype whose result is its one field.
+macro_rules! finish_as_field {
+    ([$($generics:tt)*] $type:ty => $output:ty) => {
+        impl<$($generics)*> $crate::traits::Finish for $type {
+            type Output = $output;
+
+            #[inline]
+            fn finish(self) -> $output {
+                self.0
+            }
+        }
+    };
+}

@@ -1,0 +1,132 @@
+//! The running mean around which variance and the higher moments are summed.
+//!
+//! Two things keep those sums right. The mean is held in two floats, so a deviation of 1 from
+//! 10^12 loses nothing. And values are multiplied by a power of two, the *unit*, chosen so that
+//! even the fourth power of a deviation neither overflows nor vanishes.
+
+use super::lanes::sums;
+use super::real::pow2;
+
+/// Every value seen, times the unit, is smaller than this.
+const LIMIT: f64 = pow2(150);
+
+/// The unit that suits the smallest values, and the factor between one unit and the next.
+const LARGEST_UNIT: f64 = pow2(900);
+const UNIT_STEP: f64 = pow2(-300);
+
+/// Marks that an infinity or a NaN was seen. No value fits this unit.
+const NOT_FINITE: f64 = f64::INFINITY;
+
+/// A mean of `(high + low) / unit`, or of `high` when the unit is [`NOT_FINITE`].
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Center {
+    pub(crate) unit: f64,
+    pub(crate) high: f64,
+    pub(crate) low: f64,
+}
+
+/// How two centres met.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Meeting {
+    /// The factors that take the earlier and the later deviations to the merged unit.
+    pub(crate) earlier: f64,
+    pub(crate) later: f64,
+    /// The later mean less the earlier, in the merged unit.
+    pub(crate) delta: f64,
+}
+
+impl Center {
+    pub(crate) const EMPTY: Self = Self { unit: LARGEST_UNIT, high: 0.0, low: 0.0 };
+
+    #[inline]
+    pub(crate) fn of(value: f64) -> Self {
+        if (LIMIT * UNIT_STEP..LIMIT).contains(&value.abs()) {
+            return Self { unit: 1.0, high: value, low: 0.0 };
+        }
+        if !value.is_finite() {
+            return Self { unit: NOT_FINITE, high: value, low: 0.0 };
+        }
+        let mut unit = LARGEST_UNIT;
+        while value.abs() * unit >= LIMIT {
+            unit *= UNIT_STEP;
+        }
+        Self { unit, high: value * unit, low: 0.0 }
+    }
+
+    /// A rough mean of a kernel's block, to be [`shift`](Self::shift)ed to the true one.
+    /// `None` unless the values need no scaling.
+    #[inline(always)]
+    pub(crate) fn near<S>(block: &[S], value: impl Fn(&S) -> f64) -> Option<Self> {
+        let [sum, size] = sums(
+            block,
+            #[inline(always)]
+            |sample| [value(sample), value(sample).abs()],
+        );
+        let count = block.len() as f64;
+        if size == 0.0 {
+            return Some(Self::EMPTY);
+        }
+        (count * LIMIT * UNIT_STEP..LIMIT)
+            .contains(&size)
+            .then_some(Self { unit: 1.0, high: sum / count, low: 0.0 })
+    }
+
+    /// Whether values are taken as they are, so that a kernel can start from this mean.
+    #[inline(always)]
+    pub(crate) fn is_unscaled(&self) -> bool {
+        self.unit == 1.0
+    }
+
+    /// Whether deviations whose squares sum to `squares` are small enough for this unit.
+    #[inline(always)]
+    pub(crate) fn holds(squares: f64) -> bool {
+        squares < LIMIT * LIMIT
+    }
+
+    /// The distance of `value` from the mean, or `None` if it needs another unit.
+    #[inline]
+    pub(crate) fn deviation(&self, value: f64) -> Option<f64> {
+        let scaled = value * self.unit;
+        (scaled.abs() < LIMIT).then_some((scaled - self.high) - self.low)
+    }
+
+    /// Moves the mean by `step`.
+    #[inline(always)]
+    pub(crate) fn shift(&mut self, step: f64) {
+        let low = self.low + step;
+        let high = self.high + low;
+        self.low = low - (high - self.high);
+        self.high = high;
+    }
+
+    /// Becomes the mean of both, where `later` holds `later_share` of the samples.
+    #[inline]
+    pub(crate) fn meet(&mut self, later: Self, later_share: f64) -> Meeting {
+        if self.unit == NOT_FINITE || later.unit == NOT_FINITE {
+            *self = Self::of(self.high + later.high);
+            return Meeting { earlier: f64::NAN, later: f64::NAN, delta: f64::NAN };
+        }
+        let unit = self.unit.min(later.unit);
+        let (to_earlier, to_later) =
+            if self.unit == later.unit { (1.0, 1.0) } else { (unit / self.unit, unit / later.unit) };
+        *self = Self { unit, high: self.high * to_earlier, low: self.low * to_earlier };
+        let delta = (later.high * to_later - self.high) + (later.low * to_later - self.low);
+        self.shift(delta * later_share);
+        Meeting { earlier: to_earlier, later: to_later, delta }
+    }
+
+    /// As [`unscale`](Self::unscale), for a length that cannot exceed the largest sample's size.
+    pub(crate) fn unscale_bounded(&self, length: f64) -> f64 {
+        // Rounding must not carry it past `f64::MAX`.
+        self.unscale(length).clamp(f64::MIN, f64::MAX)
+    }
+
+    pub(crate) fn mean(&self) -> f64 {
+        if self.unit == NOT_FINITE { self.high } else { self.unscale_bounded(self.high + self.low) }
+    }
+
+    /// Takes a length in this centre's unit back to the samples' own. NaN if any was not finite.
+    pub(crate) fn unscale(&self, length: f64) -> f64 {
+        if self.unit == NOT_FINITE { f64::NAN } else { length / self.unit }
+    }
+}

@@ -1,0 +1,6 @@
+//! Arithmetic that several aggregators share.
+
+pub(crate) mod center;
+pub(crate) mod lanes;
+pub(crate) mod real;
+pub(crate) mod wide_sum;

@@ -1,0 +1,74 @@
+//! Primitive numbers as `f64`, and exact operations on floats.
+
+/// A primitive number. Integers past 2^53 round to the nearest `f64`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a primitive number",
+    note = "statistics take any primitive integer or float"
+)]
+pub trait Real: Copy + Default {
+    /// The nearest `f64`.
+    fn to_f64(self) -> f64;
+}
+
+macro_rules! reals {
+    ($($type:ty)*) => {$(
+        impl Real for $type {
+            #[inline(always)]
+            fn to_f64(self) -> f64 {
+                self as f64
+            }
+        }
+    )*};
+}
+
+reals!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize f32 f64);
+
+/// 2 to the power `exponent`, which must be in `-1022..=1023`.
+pub(crate) const fn pow2(exponent: i32) -> f64 {
+    f64::from_bits(((exponent + 1023) as u64) << 52)
+}
+
+/// `value * 2^exponent`, for any exponent.
+pub(crate) fn scale(mut value: f64, exponent: i32) -> f64 {
+    // Past this, every finite value has overflowed or vanished.
+    let mut left = exponent.clamp(-2200, 2200);
+    while left != 0 {
+        let step = left.clamp(-1000, 1000);
+        value *= pow2(step);
+        left -= step;
+    }
+    value
+}
+
+/// The `e` with `2^e <= |value| < 2^(e + 1)`, for a finite value other than zero.
+pub(crate) fn exponent_of(value: f64) -> i32 {
+    let bits = value.abs().to_bits();
+    match (bits >> 52) as i32 {
+        0 => bits.max(1).ilog2() as i32 - 1074,
+        biased => biased - 1023,
+    }
+}
+
+/// The rounded sum, and exactly what the rounding lost.
+#[inline(always)]
+pub(crate) fn two_sum(a: f64, b: f64) -> (f64, f64) {
+    let sum = a + b;
+    let b_kept = sum - a;
+    (sum, (a - (sum - b_kept)) + (b - b_kept))
+}
+
+/// Equality of two results, under which NaN equals NaN.
+pub(crate) fn same_result(a: Option<f64>, b: Option<f64>) -> bool {
+    a == b || (a.is_some_and(f64::is_nan) && b.is_some_and(f64::is_nan))
+}
+
+/// Adds two counts of samples.
+#[inline]
+pub(crate) fn add_counts(a: u64, b: u64) -> u64 {
+    a.checked_add(b).unwrap_or_else(|| count_overflow())
+}
+
+#[cold]
+fn count_overflow() -> ! {
+    panic!("a `Count` of samples overflowed `u64`: count with `Sum<u128>`, `Wrapping` or `Saturating`")
+}

@@ -1,0 +1,133 @@
+//! A float sum with about twice the digits of `f64`, which cannot overflow.
+
+use super::lanes::{LANES, fold_lanes};
+use super::real::{exponent_of, pow2, scale, two_sum};
+
+/// Sums from `SMALL` to `LARGE` need no exponent of their own.
+const LARGE: f64 = pow2(1000);
+const SMALL: f64 = pow2(-900);
+
+/// The value `(high + low) * 2^exponent`. After an infinity or a NaN, `high` alone is the value.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct WideSum {
+    pub(crate) high: f64,
+    pub(crate) low: f64,
+    pub(crate) exponent: i32,
+}
+
+impl WideSum {
+    #[inline]
+    pub(crate) fn of(value: f64) -> Self {
+        Self { high: value, low: 0.0, exponent: 0 }
+    }
+
+    /// Sums one term of each sample in lanes. `None` if the sum is not finite.
+    #[inline(always)]
+    pub(crate) fn of_block<S>(block: &[S], term: impl Fn(&S) -> f64) -> Option<Self> {
+        let ([mut highs, mut lows], [high, low]) = fold_lanes(
+            block,
+            #[inline(always)]
+            |[high, low], sample| {
+                let (sum, lost) = two_sum(high, term(sample));
+                [sum, low + lost]
+            },
+        );
+        let mut width = LANES;
+        while width > 1 {
+            width /= 2;
+            for lane in 0..width {
+                let (sum, lost) = two_sum(highs[lane], highs[lane + width]);
+                highs[lane] = sum;
+                lows[lane] += lows[lane + width] + lost;
+            }
+        }
+        let sum = Self { high: highs[0], low: lows[0], exponent: 0 }.plus_aligned(Self { high, low, exponent: 0 });
+        (sum.high + sum.low).is_finite().then_some(sum)
+    }
+
+    #[inline]
+    pub(crate) fn add_value(&mut self, value: f64) {
+        let (sum, lost) = two_sum(self.high, value);
+        if self.exponent == 0 && sum.abs() < LARGE && lost.abs() < LARGE {
+            self.high = sum;
+            self.low += lost;
+        } else {
+            *self = self.plus_rescaled(Self::of(value));
+        }
+    }
+
+    #[inline]
+    pub(crate) fn add(&mut self, other: Self) {
+        let sum = self.plus_aligned(other);
+        *self = if (self.exponent | other.exponent) == 0 && sum.high.abs() + sum.low.abs() < LARGE {
+            sum
+        } else {
+            self.plus_rescaled(other)
+        };
+    }
+
+    #[inline]
+    fn plus_aligned(self, other: Self) -> Self {
+        let (high, lost) = two_sum(self.high, other.high);
+        Self { high, low: self.low + other.low + lost, exponent: self.exponent }
+    }
+
+    #[cold]
+    fn plus_rescaled(self, other: Self) -> Self {
+        if !(self.high.is_finite() && other.high.is_finite()) {
+            return Self::of(self.high + other.high);
+        }
+        let Some(top) = self.magnitude().max(other.magnitude()) else {
+            return Self::default();
+        };
+        // As high as is safe, so that the smaller operand keeps as much as it can.
+        let exponent = top - 1019;
+        let sum = self.with_exponent(exponent).plus_aligned(other.with_exponent(exponent));
+        let (high, low) = two_sum(sum.high, sum.low);
+        let sum = Self { high, low, exponent };
+        if high == 0.0 || (SMALL..LARGE).contains(&scale(high.abs(), exponent)) {
+            sum.with_exponent(0)
+        } else {
+            sum
+        }
+    }
+
+    /// The binary exponent of the larger word, unless both are zero.
+    fn magnitude(self) -> Option<i32> {
+        let larger = self.high.abs().max(self.low.abs());
+        (larger != 0.0).then(|| exponent_of(larger) + self.exponent)
+    }
+
+    fn with_exponent(self, exponent: i32) -> Self {
+        let shift = self.exponent - exponent;
+        Self { high: scale(self.high, shift), low: scale(self.low, shift), exponent }
+    }
+
+    /// The same value, with `high` near 1 and `low` below its last digit.
+    fn normalized(self) -> Self {
+        let near_one = self.with_exponent(self.magnitude().unwrap_or(0));
+        let (high, low) = two_sum(near_one.high, near_one.low);
+        Self { high, low, ..near_one }
+    }
+
+    /// The quotient, right to within rounding: `n` equal values divided by `n` give that value.
+    pub(crate) fn over(self, divisor: Self) -> f64 {
+        if !(self.high.is_finite() && divisor.high.is_finite()) {
+            return self.high / divisor.high;
+        }
+        let (top, bottom) = (self.normalized(), divisor.normalized());
+        let rough = top.high / bottom.high;
+        let left_over = (-rough).mul_add(bottom.high, top.high) + (top.low - rough * bottom.low);
+        scale(rough + left_over / bottom.high, top.exponent - bottom.exponent)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::numeric::lanes::assert_portable;
+
+    #[test]
+    fn vector_and_portable_kernels_agree() {
+        assert_portable!(|block| super::WideSum::of_block(block, |x| *x));
+    }
+}

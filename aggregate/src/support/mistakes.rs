@@ -1,0 +1,62 @@
+//! Traits that exist for the message that the compiler gives because they are not implemented.
+//!
+//! The last rungs of a ladder demand one of their argument. That type is not yet known when the
+//! rung is chosen, so it is chosen and then fails. What it returns has no type, which silences the
+//! errors that would follow.
+
+macro_rules! mistakes {
+    ($($(#[$attribute:meta])* $name:ident;)*) => {$(
+        $(#[$attribute])*
+        pub trait $name<F> {
+            /// Has no type, since the trait has no impl.
+            type Never;
+
+            /// Cannot be called.
+            fn never(&self) -> Self::Never;
+        }
+    )*};
+}
+
+mistakes! {
+    /// Reports a `by` on something other than a `Mapped`.
+    #[diagnostic::on_unimplemented(
+        message = "`by` needs a `Mapped`, but this is `{F}`",
+        label = "there is no map for this key",
+        note = "make it `Mapped<{Self}, {F}>`, or remove this `by`"
+    )]
+    HasMapIn;
+
+    /// Reports a `by` of the wrong type.
+    #[diagnostic::on_unimplemented(
+        message = "`by` gives `{Self}`, but the keys of this map are `{F}`",
+        label = "expected `{F}`, or a borrowed form of it",
+        note = "if this is an `Option`, end it with `?` to skip the samples that have no key",
+        note = "a key type must be `Clone + Eq + Hash`"
+    )]
+    KeyOf;
+
+    /// Reports a `Mapped` with no `by`.
+    #[diagnostic::on_unimplemented(
+        message = "`{F}` needs a key",
+        label = "no `by` says which key this belongs to",
+        note = "add `by = sample.some_field` to the field's `#[aggregate(..)]`, once for each `Mapped` in its type"
+    )]
+    HasKeyFor;
+
+    /// Reports an `Option` with no `?`.
+    #[diagnostic::on_unimplemented(
+        message = "`{F}` cannot aggregate `{Self}`",
+        label = "this is an `Option`",
+        note = "end the expression with `?` to skip the samples where it is `None`, as in `of = sample.delay?`"
+    )]
+    UnwrappedFor;
+
+    /// Reports a value of the wrong type.
+    #[diagnostic::on_unimplemented(
+        message = "`{F}` cannot aggregate `{Self}`",
+        label = "the field is given `{Self}`",
+        note = "give the field a value of its own type with `of = ..`, or change the field's type; without `of` it is given the whole sample",
+        note = "a number widens by itself only where nothing can be lost, and a generic value needs bounds such as `Clone + PartialOrd`"
+    )]
+    SampleOf;
+}

@@ -1,0 +1,49 @@
+//! What derived code calls. None of it is public API.
+//!
+//! A derive sees tokens and no types, so choices that depend on a type are made here by method
+//! resolution. A *ladder* is a type with a numbered rung that derefs to the next rung. Each rung
+//! has the same method under different bounds, and the compiler takes the first whose bounds hold.
+
+/// Makes each listed rung of a ladder deref to the next.
+macro_rules! next_rung {
+    ([$($generics:tt)*] $ladder:ident<$($argument:tt),*>:) => {};
+    ([$($generics:tt)*] $ladder:ident<$($argument:tt),*>: $rung:literal $($rest:literal)*) => {
+        impl<$($generics)*> std::ops::Deref for $ladder<$($argument,)* $rung> {
+            type Target = $ladder<$($argument,)* { $rung + 1 }>;
+
+            #[inline(always)]
+            fn deref(&self) -> &Self::Target {
+                &$ladder(std::marker::PhantomData)
+            }
+        }
+
+        next_rung!([$($generics)*] $ladder<$($argument),*>: $($rest)*);
+    };
+}
+
+mod adapt;
+mod each;
+mod mistakes;
+mod rows;
+mod stage;
+
+pub use adapt::field;
+pub use each::each;
+pub use rows::{Blockwise, Row, blocks, offer, push_slice, visit};
+pub use stage::{Lane, stage};
+
+pub use crate::input::Borrowed;
+use crate::traits::Monoid;
+
+/// Runs the code of a field whose expressions use `?`.
+#[inline(always)]
+pub fn skippable(feed: impl FnOnce() -> Option<()>) {
+    feed();
+}
+
+/// `F::empty()`. Every use names this one bound, so that a field without it is reported once.
+#[inline(always)]
+#[must_use]
+pub fn empty<F: Monoid>() -> F {
+    F::empty()
+}

@@ -1,0 +1,128 @@
+//! The samples of a derived `push_slice`, a block at a time.
+
+use std::marker::PhantomData;
+use std::slice::Chunks;
+
+use super::adapt::Field;
+use crate::aggregators::Nullable;
+use crate::prefetch::prefetch;
+use crate::traits::{Aggregate, push_each};
+
+/// Samples in a block. The gathered values of several fields then fit the first-level cache.
+pub(super) const BLOCK: usize = 512;
+
+/// Below this many samples, gathering costs more than it saves.
+const SHORTEST_STAGED: usize = 32;
+
+const CACHE_LINE: usize = 64;
+
+/// A sample, or a gathered reference to one.
+pub trait Row<S: ?Sized>: Sized {
+    /// The sample.
+    fn sample(&self) -> &S;
+
+    /// Calls `push_slice` if the rows are the samples themselves, and says whether they were.
+    #[inline(always)]
+    fn push_as_slice<F: Aggregate<S>>(_field: &mut F, _rows: &[Self]) -> bool {
+        false
+    }
+}
+
+impl<S> Row<S> for S {
+    #[inline(always)]
+    fn sample(&self) -> &S {
+        self
+    }
+
+    #[inline(always)]
+    fn push_as_slice<F: Aggregate<S>>(field: &mut F, rows: &[S]) -> bool {
+        field.push_slice(rows);
+        true
+    }
+}
+
+impl<S: ?Sized> Row<S> for Option<&S> {
+    #[inline(always)]
+    fn sample(&self) -> &S {
+        self.expect("only filled slots are flushed")
+    }
+}
+
+/// A derived struct, which can take samples that do not lie side by side.
+pub trait Blockwise<S: ?Sized>: Aggregate<S> {
+    /// Adds the sample of each row, in order.
+    fn push_rows<R: Row<S>>(&mut self, rows: &[R]);
+}
+
+impl<A: Blockwise<S>, S: ?Sized> Blockwise<S> for Nullable<A> {
+    fn push_rows<R: Row<S>>(&mut self, rows: &[R]) {
+        if let [first, rest @ ..] = rows {
+            self.push(first.sample());
+            if let Some(aggregate) = &mut self.0 {
+                aggregate.push_rows(rest);
+            }
+        }
+    }
+}
+
+/// The `push_slice` of a derived struct.
+#[inline]
+pub fn push_slice<A: Blockwise<S>, S>(aggregate: &mut A, samples: &[S]) {
+    if samples.len() < SHORTEST_STAGED {
+        push_each(aggregate, samples);
+    } else {
+        aggregate.push_rows(samples);
+    }
+}
+
+/// Cuts rows into blocks.
+#[inline(always)]
+pub fn blocks<R>(rows: &[R]) -> Chunks<'_, R> {
+    rows.chunks(BLOCK)
+}
+
+/// The sample of a row. It also starts loading a row that comes later.
+#[inline(always)]
+pub fn visit<S: ?Sized, R: Row<S>>(row: &R) -> &S {
+    // The hardware keeps ahead of small rows by itself.
+    if size_of::<R>() > 8 {
+        let later = std::ptr::from_ref(row).wrapping_byte_add(AHEAD);
+        prefetch(later);
+        if size_of::<R>() > CACHE_LINE {
+            prefetch(later.wrapping_byte_add(CACHE_LINE));
+        }
+    }
+    row.sample()
+}
+
+/// Bytes between the row being read and the one being loaded.
+const AHEAD: usize = 8192;
+
+/// One rung of the ladder that offers a whole block to a field with no attributes.
+#[derive(Debug)]
+pub struct Offer<F, S: ?Sized, const RUNG: u8>(PhantomData<(Field<F>, fn(&S))>);
+
+/// The ladder whose `take` says whether a field of type `F` took a block as it is.
+#[inline(always)]
+#[must_use]
+pub fn offer<F, S: ?Sized>() -> Offer<F, S, 0> {
+    Offer(PhantomData)
+}
+
+impl<F: Aggregate<S>, S: ?Sized> Offer<F, S, 0> {
+    /// The samples need no conversion.
+    #[inline(always)]
+    pub fn take<R: Row<S>>(&self, field: &mut F, block: &[R]) -> bool {
+        R::push_as_slice(field, block)
+    }
+}
+
+impl<F, S: ?Sized> Offer<F, S, 1> {
+    /// They do, so they must be gathered.
+    #[inline(always)]
+    pub fn take<R>(&self, _: &mut F, _: &[R]) -> bool {
+        false
+    }
+}
+
+next_rung!([F, S: ?Sized] Offer<F, S>: 0);

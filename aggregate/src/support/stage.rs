@@ -1,0 +1,220 @@
+//! How a derived `push_slice` works: one loop over a block of samples gathers each field's values,
+//! and each field then takes its values as a slice.
+//!
+//! Of several fields with the same expressions the first is the *leader*, and the others read the
+//! numbers that it gathered.
+
+use std::marker::PhantomData;
+use std::ops::Deref;
+
+use super::adapt::{Field, field};
+use super::rows::{BLOCK, Blockwise};
+use crate::aggregators::Count;
+use crate::numeric::real::Real;
+use crate::traits::Aggregate;
+
+/// Holds the values of one block for a field of type `F`.
+pub trait Buffer<F> {
+    /// Gives the first `len` values to the field.
+    fn flush(&mut self, len: usize, field: &mut F);
+}
+
+/// For a field that takes each value at once.
+#[derive(Debug, Default)]
+pub struct Unbuffered;
+
+impl<F> Buffer<F> for Unbuffered {
+    #[inline(always)]
+    fn flush(&mut self, _: usize, _: &mut F) {}
+}
+
+/// Copies of the values.
+#[derive(Debug)]
+pub struct Copies<T>([T; BLOCK]);
+
+impl<T: Copy + Default> Default for Copies<T> {
+    #[inline(always)]
+    fn default() -> Self {
+        Self([T::default(); BLOCK])
+    }
+}
+
+impl<F: Aggregate<T>, T> Buffer<F> for Copies<T> {
+    #[inline]
+    fn flush(&mut self, len: usize, field: &mut F) {
+        field.push_slice(&self.0[..len]);
+    }
+}
+
+/// References to the samples of a nested struct.
+#[derive(Debug)]
+pub struct References<'a, S: ?Sized>(Copies<Option<&'a S>>);
+
+impl<S: ?Sized> Default for References<'_, S> {
+    #[inline(always)]
+    fn default() -> Self {
+        Self(Copies::default())
+    }
+}
+
+impl<F: Blockwise<S>, S: ?Sized> Buffer<F> for References<'_, S> {
+    #[inline]
+    fn flush(&mut self, len: usize, field: &mut F) {
+        field.push_rows(&self.0.0[..len]);
+    }
+}
+
+/// A buffer being filled. Its length is kept apart from it, so that it can live in a register.
+#[derive(Debug)]
+pub struct Lane<'b, B> {
+    buffer: &'b mut B,
+    len: usize,
+}
+
+impl<'b, B> Lane<'b, B> {
+    /// Starts a block.
+    #[inline(always)]
+    pub fn open(buffer: &'b mut B) -> Self {
+        Self { buffer, len: 0 }
+    }
+
+    /// Stands for the type of the buffer.
+    #[inline(always)]
+    #[must_use]
+    pub fn kind(&self) -> Field<B> {
+        field()
+    }
+
+    /// Ends a block.
+    #[inline(always)]
+    pub fn flush<F>(&mut self, field: &mut F)
+    where
+        B: Buffer<F>,
+    {
+        if self.len > 0 {
+            self.buffer.flush(self.len, field);
+        }
+    }
+
+    /// Ends a block for a field whose expressions are the same as those of the `leader`'s.
+    #[inline(always)]
+    pub fn flush_after<L, F>(&mut self, leader: &mut Lane<'_, L>, field: &mut F)
+    where
+        B: Follow<L, F>,
+    {
+        B::flush(self, leader, field);
+    }
+
+    /// Comes before each value of a field with `each`, which can have more than one a sample.
+    #[inline(always)]
+    pub fn make_room<F>(&mut self, field: &mut F)
+    where
+        B: Buffer<F>,
+    {
+        if self.len == BLOCK {
+            self.flush(field);
+            self.len = 0;
+        }
+    }
+
+    #[inline(always)]
+    fn next_slot(&mut self) -> usize {
+        debug_assert!(self.len < BLOCK);
+        self.len += 1;
+        (self.len - 1) % BLOCK // The remainder only saves the bounds check.
+    }
+}
+
+/// For a field that reads the numbers which another field gathered.
+#[derive(Debug, Default)]
+pub struct Shared;
+
+/// How a field ends a block when it has a leader, whose buffer is an `L`.
+pub trait Follow<L, F>: Sized {
+    /// Flushes the leader's lane if that is shared, and its own if not.
+    fn flush(own: &mut Lane<'_, Self>, leader: &mut Lane<'_, L>, field: &mut F);
+}
+
+impl<L: Buffer<F>, F> Follow<L, F> for Shared {
+    #[inline(always)]
+    fn flush(_: &mut Lane<'_, Self>, leader: &mut Lane<'_, L>, field: &mut F) {
+        leader.flush(field);
+    }
+}
+
+macro_rules! unshared {
+    ($([$($generics:tt)*] $buffer:ty;)*) => {$(
+        impl<L, F, $($generics)*> Follow<L, F> for $buffer
+        where
+            Self: Buffer<F>,
+        {
+            #[inline(always)]
+            fn flush(own: &mut Lane<'_, Self>, _: &mut Lane<'_, L>, field: &mut F) {
+                own.flush(field);
+            }
+        }
+    )*};
+}
+
+unshared! {
+    [] Unbuffered;
+    [T] Copies<T>;
+    [S: ?Sized] References<'_, S>;
+}
+
+/// One rung of the ladder that chooses the buffer for values `V` of a field `F`.
+/// `L` stands for the buffer of the field's leader, and `KEPT` says that the values outlive the block.
+#[derive(Debug)]
+pub struct Stager<F, V, L, const KEPT: bool, const RUNG: u8>(PhantomData<(Field<F>, V, L)>);
+
+/// The ladder whose `add` stages a value. A field with no leader has `()` in its place.
+#[inline(always)]
+pub fn stage<const KEPT: bool, F, V, L>(_: &F, _: &V, _: L) -> Stager<F, V, L, KEPT, 0> {
+    Stager(PhantomData)
+}
+
+impl<F, T: Real, V: Deref<Target = T>, const KEPT: bool> Stager<F, V, Field<Copies<T>>, KEPT, 0> {
+    /// The leader has gathered this number.
+    #[inline(always)]
+    pub fn add(&self, _: &mut Lane<'_, Shared>, _: &mut F, _: V) {}
+}
+
+impl<V, L, const KEPT: bool> Stager<Count, V, L, KEPT, 1> {
+    /// Only counts, so that a `when` needs no branch.
+    #[inline(always)]
+    pub fn add(&self, lane: &mut Lane<'_, Copies<()>>, _: &mut Count, _: V) {
+        lane.next_slot();
+    }
+}
+
+impl<F, V: Deref<Target: Real>, L, const KEPT: bool> Stager<F, V, L, KEPT, 2> {
+    /// Gathers a number.
+    #[inline(always)]
+    pub fn add(&self, lane: &mut Lane<'_, Copies<V::Target>>, _: &mut F, value: V) {
+        let slot = lane.next_slot();
+        lane.buffer.0[slot] = *value;
+    }
+}
+
+impl<'a, F: Blockwise<S>, S: ?Sized, L> Stager<F, &'a S, L, true, 3> {
+    /// Gathers the sample of a nested struct.
+    #[inline(always)]
+    pub fn add(&self, lane: &mut Lane<'_, References<'a, S>>, _: &mut F, value: &'a S) {
+        let slot = lane.next_slot();
+        lane.buffer.0.0[slot] = Some(value);
+    }
+}
+
+impl<F, V, L, const KEPT: bool> Stager<F, V, L, KEPT, 4> {
+    /// Pushes any other value at once.
+    #[inline(always)]
+    pub fn add(&self, _: &mut Lane<'_, Unbuffered>, field: &mut F, value: V)
+    where
+        V: Deref,
+        F: Aggregate<V::Target>,
+    {
+        field.push(&*value);
+    }
+}
+
+next_rung!([F, V, L, const KEPT: bool] Stager<F, V, L, KEPT>: 0 1 2 3);

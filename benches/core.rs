@@ -1,0 +1,169 @@
+//! Derived aggregates against the loops that they replace.
+
+mod common;
+
+use std::hint::black_box;
+
+use aggregate::prelude::*;
+use common::{SAMPLES, Target, compare, generate};
+use rand::Rng;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct MonthYear {
+    year: u16,
+    month: u8,
+}
+
+struct Sample {
+    date: MonthYear,
+    value: i64,
+}
+
+#[derive(Aggregate)]
+#[aggregate(sample = Sample)]
+struct Stats {
+    #[aggregate(by = sample.date, of = sample.value)]
+    totals: Mapped<MonthYear, Sum>,
+    #[aggregate(of = sample.date)]
+    earliest: Nullable<Min<MonthYear>>,
+    #[aggregate(of = sample.value)]
+    largest: Max<i64>,
+    #[aggregate(when = (100..=200).contains(&sample.value))]
+    in_range: Count,
+}
+
+/// The hand loop, on any map. It does not check for overflow, as `Stats` does.
+macro_rules! hand_loop {
+    ($samples:expr, $map:ty) => {{
+        let mut totals = <$map>::new();
+        let (mut earliest, mut largest, mut in_range) = (None::<MonthYear>, i64::MIN, 0_u64);
+        for sample in $samples {
+            *totals.entry(sample.date).or_insert(0) += sample.value;
+            if earliest.is_none_or(|known| sample.date < known) {
+                earliest = Some(sample.date);
+            }
+            largest = largest.max(sample.value);
+            in_range += u64::from((100..=200).contains(&sample.value));
+        }
+        (totals, earliest, largest, in_range)
+    }};
+}
+
+fn grouped() {
+    let samples = generate(SAMPLES, |rng| Sample {
+        date: MonthYear { year: rng.random_range(2010..2020), month: rng.random_range(1..=12) },
+        value: rng.random_range(0..1000),
+    });
+    let samples = || black_box(samples.as_slice());
+    let tuned = || Stats::from_samples(samples());
+    let same_table = || hand_loop!(samples(), hashbrown::HashMap<MonthYear, i64>);
+    let std_table = || hand_loop!(samples(), std::collections::HashMap<MonthYear, i64>);
+
+    let (ours, theirs) = (tuned(), same_table());
+    assert!(theirs.0.iter().all(|(date, total)| ours.totals[date].0 == *total));
+    assert_eq!((ours.earliest.finish(), ours.largest.0, ours.in_range.0), (theirs.1, theirs.2, theirs.3));
+
+    compare("Stats, from_samples / hashbrown loop", Target::TimeAtMost(1.1), tuned, same_table);
+    compare("Stats, from_samples / std HashMap loop", Target::SpeedAtLeast(2.0), tuned, std_table);
+    let by_definition = || concat_map(samples(), Stats::from_sample);
+    compare("Stats, concat_map / hashbrown loop", Target::TimeAtMost(1.5), by_definition, same_table);
+    compare("Stats, iterator / hashbrown loop", Target::None, || samples().iter().aggregate::<Stats>(), same_table);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().expect("two threads");
+    let parallel = || pool.install(|| Stats::par_from_samples(samples()));
+    compare("Stats, 2 threads / 1 thread", Target::SpeedAtLeast(1.7), parallel, tuned);
+}
+
+#[derive(Clone, Copy)]
+struct Welford {
+    mean: f64,
+    squares: f64,
+    min: f64,
+    max: f64,
+}
+
+/// Welford's loop over `N` columns, which share their count.
+fn welford<S, const N: usize>(samples: &[S], columns: impl Fn(&S) -> [f64; N]) -> [Welford; N] {
+    let mut states = [Welford { mean: 0.0, squares: 0.0, min: f64::INFINITY, max: f64::NEG_INFINITY }; N];
+    let mut count = 0.0;
+    for sample in samples {
+        count += 1.0;
+        for (state, value) in states.iter_mut().zip(columns(sample)) {
+            let delta = value - state.mean;
+            state.mean += delta / count;
+            state.squares += delta * (value - state.mean);
+            state.min = if value < state.min { value } else { state.min };
+            state.max = if value > state.max { value } else { state.max };
+        }
+    }
+    states
+}
+
+type Column = (Variance, Min<f64>, Max<f64>);
+
+struct Reading {
+    a: f64,
+    b: f64,
+    c: f64,
+    d: f64,
+    e: f64,
+}
+
+#[derive(Aggregate)]
+#[aggregate(sample = Reading)]
+struct Columns {
+    #[aggregate(of = sample.a)]
+    a: Column,
+    #[aggregate(of = sample.b)]
+    b: Column,
+    #[aggregate(of = sample.c)]
+    c: Column,
+    #[aggregate(of = sample.d)]
+    d: Column,
+    #[aggregate(of = sample.e)]
+    e: Column,
+}
+
+/// The same, with a field for each aggregator.
+#[derive(Aggregate)]
+#[aggregate(sample = Reading)]
+#[rustfmt::skip]
+struct FlatColumns(
+    #[aggregate(of = sample.a)] Variance, #[aggregate(of = sample.a)] Min<f64>, #[aggregate(of = sample.a)] Max<f64>,
+    #[aggregate(of = sample.b)] Variance, #[aggregate(of = sample.b)] Min<f64>, #[aggregate(of = sample.b)] Max<f64>,
+    #[aggregate(of = sample.c)] Variance, #[aggregate(of = sample.c)] Min<f64>, #[aggregate(of = sample.c)] Max<f64>,
+    #[aggregate(of = sample.d)] Variance, #[aggregate(of = sample.d)] Min<f64>, #[aggregate(of = sample.d)] Max<f64>,
+    #[aggregate(of = sample.e)] Variance, #[aggregate(of = sample.e)] Min<f64>, #[aggregate(of = sample.e)] Max<f64>,
+);
+
+fn assert_same(ours: &Column, theirs: &Welford) {
+    let variance = ours.0.population_variance().expect("there are samples");
+    assert!((variance * SAMPLES as f64 / theirs.squares - 1.0).abs() < 1e-9);
+    assert_eq!((ours.1.0, ours.2.0), (theirs.min, theirs.max));
+}
+
+fn numeric() {
+    let mut values: Vec<f64> = generate(SAMPLES, |rng| rng.random_range(-100.0..100.0));
+    for (order, target) in [("", Target::SpeedAtLeast(4.0)), (", ascending", Target::None)] {
+        let ours = || Column::from_samples(black_box(&values));
+        let theirs = || welford(black_box(&values), |value| [*value]);
+        assert_same(&ours(), &theirs()[0]);
+        compare(&format!("Variance, Min, Max of a slice{order} / Welford"), target, ours, theirs);
+        values.sort_unstable_by(f64::total_cmp);
+    }
+
+    let readings = generate(SAMPLES, |rng| {
+        let [a, b, c, d, e] = rng.random();
+        Reading { a, b, c, d, e }
+    });
+    let ours = || Columns::from_samples(black_box(&readings));
+    let theirs = || welford(black_box(&readings), |r| [r.a, r.b, r.c, r.d, r.e]);
+    assert_same(&ours().e, &theirs()[4]);
+    compare("the same of 5 fields / Welford", Target::SpeedAtLeast(2.5), ours, theirs);
+    let flat = || FlatColumns::from_samples(black_box(&readings));
+    compare("the same of 5 fields, as 15 / Welford", Target::SpeedAtLeast(2.5), flat, theirs);
+}
+
+fn main() {
+    grouped();
+    numeric();
+}

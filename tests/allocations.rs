@@ -1,0 +1,98 @@
+//! The allocation claims, under an allocator that counts.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+use aggregate::prelude::*;
+
+thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
+
+struct Counting;
+
+// SAFETY: every call goes to the system allocator unchanged.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+fn allocations<T>(work: impl FnOnce() -> T) -> usize {
+    let before = ALLOCATIONS.get();
+    std::hint::black_box(work());
+    ALLOCATIONS.get() - before
+}
+
+struct Trip {
+    id: u32,
+    origin: String,
+    dest: String,
+    driver: Option<String>,
+}
+
+fn trips(len: u32) -> Vec<Trip> {
+    let trip = |n: u32| Trip {
+        id: n % 50,
+        origin: format!(" city {} ", n % 5),
+        dest: format!("city {}", n % 10),
+        driver: Some(format!("driver {}", n % 10)),
+    };
+    (0..len).map(trip).collect()
+}
+
+#[derive(Aggregate)]
+#[aggregate(sample = Trip)]
+struct ByText {
+    #[aggregate(by = sample.origin)]
+    plain: Mapped<String, Count>,
+    #[aggregate(by = sample.origin.trim())]
+    trimmed: Mapped<String, Count>,
+    #[aggregate(by = (sample.origin, sample.dest))]
+    pair: Mapped<(String, String), Count>,
+    #[aggregate(by = sample.origin, by = sample.driver?, of = sample.id)]
+    nested: Mapped<String, Mapped<String, Mean>>,
+    #[aggregate(of = sample.driver.as_deref()?)]
+    greatest: Nullable<Max<String>>,
+    #[aggregate(of = (sample.id, sample.dest))]
+    least_pair: Nullable<Min<(u32, String)>>,
+    #[aggregate(of = sample.dest)]
+    last: Nullable<Last<String>>,
+}
+
+#[derive(Aggregate)]
+#[aggregate(sample = Trip)]
+struct ByNumber {
+    #[aggregate(by = sample.id, of = sample.id)]
+    totals: Mapped<u32, Sum>,
+    #[aggregate(of = sample.id)]
+    spread: Variance,
+}
+
+#[test]
+fn known_keys_and_old_extremes_allocate_nothing() {
+    let trips = trips(1000);
+    let mut stats = ByText::from_samples(&trips);
+    assert_eq!(allocations(|| trips.iter().for_each(|trip| stats.push(trip))), 0);
+    assert_eq!(allocations(|| stats.push_slice(&trips)), 0);
+}
+
+#[test]
+fn one_sample_needs_no_heap_map() {
+    let trips = trips(1);
+    assert_eq!(allocations(|| ByNumber::from_sample(&trips[0])), 0);
+}
+
+#[test]
+fn allocations_follow_the_keys_and_not_the_samples() {
+    let (few, many) = (trips(100), trips(10_000));
+    let by_definition = |trips: &[Trip]| allocations(|| concat_map(trips, ByNumber::from_sample));
+    assert_eq!(by_definition(&few), by_definition(&many));
+    assert_eq!(allocations(|| ByText::from_samples(&few)), allocations(|| ByText::from_samples(&many)));
+}

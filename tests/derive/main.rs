@@ -1,0 +1,12 @@
+//! The derives, in a crate as strict as a user's can be.
+#![deny(warnings, unused, clippy::pedantic, clippy::nursery, unused_qualifications)]
+#![forbid(unsafe_code)]
+
+#[allow(clippy::pedantic, clippy::nursery)]
+#[path = "../common/mod.rs"]
+mod common;
+
+mod attributes;
+mod conversions;
+mod generics;
+mod hygiene;

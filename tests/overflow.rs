@@ -1,0 +1,36 @@
+//! Integers never wrap. `.ci/run` also runs this in a release build.
+
+use std::panic::{UnwindSafe, catch_unwind};
+
+use aggregate::prelude::*;
+
+#[track_caller]
+fn assert_overflows<T>(name: &str, work: impl FnOnce() -> T + UnwindSafe) {
+    let panic = catch_unwind(work).err().expect("no panic");
+    let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied()).unwrap();
+    for word in [name, "128>", "Wrapping", "Saturating"] {
+        assert!(message.contains(word), "{message}");
+    }
+}
+
+#[test]
+fn sum() {
+    for pair in [[i64::MAX, 1], [i64::MIN, -1]] {
+        assert_overflows("Sum<i64>", || Sum(pair[0]) + Sum(pair[1]));
+        assert_overflows("Sum<i64>", || pair.iter().aggregate::<Sum>());
+        assert_overflows("Sum<i64>", || <Sum>::par_from_samples(&pair));
+        assert_overflows("Sum<i64>", || <Sum>::from_samples(&[&[0; 500][..], &pair].concat()));
+    }
+    assert_overflows("Sum<u8>", || Sum::<u8>::from_samples(&[1_u8; 256]));
+}
+
+#[test]
+fn the_kernel_notices_an_overflow_that_wraps_back() {
+    assert_overflows("Sum<i64>", || <Sum>::from_samples(&[1_i64 << 58; 64]));
+}
+
+#[test]
+fn product_and_count() {
+    assert_overflows("Product<i64>", || <Product>::from_samples(&[10; 19]));
+    assert_overflows("Count", || Count(u64::MAX).push(&()));
+}

@@ -1,0 +1,9 @@
+use aggregate::prelude::*;
+
+include!("row.in");
+
+#[derive(Aggregate)]
+#[aggregate(sample = Row)]
+struct Stats {
+    total: i64,
+}
