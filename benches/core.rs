@@ -61,13 +61,26 @@ fn grouped() {
 
     let (ours, theirs) = (tuned(), same_table());
     assert!(theirs.0.iter().all(|(date, total)| ours.totals[date].0 == *total));
-    assert_eq!((ours.earliest.finish(), ours.largest.0, ours.in_range.0), (theirs.1, theirs.2, theirs.3));
+    assert_eq!(
+        (ours.earliest.finish(), ours.largest.0, ours.in_range.0),
+        (theirs.1, theirs.2, theirs.3)
+    );
 
     compare("Stats, from_samples / hashbrown loop", Target::TimeAtMost(1.1), tuned, same_table);
     compare("Stats, from_samples / std HashMap loop", Target::SpeedAtLeast(2.0), tuned, std_table);
     let by_definition = || concat_map(samples(), Stats::from_sample);
-    compare("Stats, concat_map / hashbrown loop", Target::TimeAtMost(1.5), by_definition, same_table);
-    compare("Stats, iterator / hashbrown loop", Target::None, || samples().iter().aggregate::<Stats>(), same_table);
+    compare(
+        "Stats, concat_map / hashbrown loop",
+        Target::TimeAtMost(1.5),
+        by_definition,
+        same_table,
+    );
+    compare(
+        "Stats, iterator / hashbrown loop",
+        Target::None,
+        || samples().iter().aggregate::<Stats>(),
+        same_table,
+    );
     let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().expect("two threads");
     let parallel = || pool.install(|| Stats::par_from_samples(samples()));
     compare("Stats, 2 threads / 1 thread", Target::SpeedAtLeast(1.7), parallel, tuned);
@@ -83,7 +96,8 @@ struct Welford {
 
 /// Welford's loop over `N` columns, which share their count.
 fn welford<S, const N: usize>(samples: &[S], columns: impl Fn(&S) -> [f64; N]) -> [Welford; N] {
-    let mut states = [Welford { mean: 0.0, squares: 0.0, min: f64::INFINITY, max: f64::NEG_INFINITY }; N];
+    let mut states =
+        [Welford { mean: 0.0, squares: 0.0, min: f64::INFINITY, max: f64::NEG_INFINITY }; N];
     let mut count = 0.0;
     for sample in samples {
         count += 1.0;

@@ -1,1 +1,14 @@
-//! x
+//! Makes `cargo test` compile and run the code in the README and in these pages.
+#![cfg(doctest)]
+
+macro_rules! pages {
+    ($($name:ident: $path:literal,)*) => {$(
+        #[doc = include_str!($path)]
+        mod $name {}
+    )*};
+}
+
+pages! {
+    readme: "../README.md",
+    derives: "derives.md",
+}

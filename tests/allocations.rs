@@ -94,5 +94,8 @@ fn allocations_follow_the_keys_and_not_the_samples() {
     let (few, many) = (trips(100), trips(10_000));
     let by_definition = |trips: &[Trip]| allocations(|| concat_map(trips, ByNumber::from_sample));
     assert_eq!(by_definition(&few), by_definition(&many));
-    assert_eq!(allocations(|| ByText::from_samples(&few)), allocations(|| ByText::from_samples(&many)));
+    assert_eq!(
+        allocations(|| ByText::from_samples(&few)),
+        allocations(|| ByText::from_samples(&many))
+    );
 }

@@ -7,7 +7,11 @@ use aggregate::prelude::*;
 #[track_caller]
 fn assert_overflows<T>(name: &str, work: impl FnOnce() -> T + UnwindSafe) {
     let panic = catch_unwind(work).err().expect("no panic");
-    let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied()).unwrap();
+    let message = panic
+        .downcast_ref::<String>()
+        .map(String::as_str)
+        .or(panic.downcast_ref().copied())
+        .unwrap();
     for word in [name, "128>", "Wrapping", "Saturating"] {
         assert!(message.contains(word), "{message}");
     }

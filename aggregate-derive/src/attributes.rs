@@ -4,7 +4,9 @@ use proc_macro2::TokenTree;
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream, Parser};
 use syn::punctuated::Punctuated;
-use syn::{Attribute, Data, DeriveInput, Error, Fields, Ident, LitStr, Path, Result, Token, WherePredicate};
+use syn::{
+    Attribute, Data, DeriveInput, Error, Fields, Ident, LitStr, Path, Result, Token, WherePredicate,
+};
 
 use crate::model::{Field, Options, Shape, Source, Struct};
 
@@ -58,7 +60,14 @@ pub(crate) fn parse<'a>(input: &'a DeriveInput, errors: &mut Vec<Error>) -> Stru
             Field { member, vis: &field.vis, ty: &field.ty, attrs: &field.attrs, source }
         })
         .collect();
-    Struct { name: &input.ident, vis: &input.vis, generics: &input.generics, shape, options, fields }
+    Struct {
+        name: &input.ident,
+        vis: &input.vis,
+        generics: &input.generics,
+        shape,
+        options,
+        fields,
+    }
 }
 
 fn for_each_key(
@@ -69,13 +78,14 @@ fn for_each_key(
     for attr in attrs.iter().filter(|attr| attr.path().is_ident("aggregate")) {
         let parsed = attr.parse_args_with(|input: ParseStream<'_>| {
             while !input.is_empty() {
-                let entry = input.call(Ident::parse_any).and_then(|key| read(&key, input)).and_then(|()| {
-                    if input.is_empty() || input.peek(Token![,]) {
-                        Ok(())
-                    } else {
-                        Err(input.error("expected `,` before the next key"))
-                    }
-                });
+                let entry =
+                    input.call(Ident::parse_any).and_then(|key| read(&key, input)).and_then(|()| {
+                        if input.is_empty() || input.peek(Token![,]) {
+                            Ok(())
+                        } else {
+                            Err(input.error("expected `,` before the next key"))
+                        }
+                    });
                 errors.extend(entry.err());
                 skip_to_next_key(input)?;
             }
@@ -107,13 +117,18 @@ fn struct_key(options: &mut Options, key: &Ident, input: ParseStream<'_>) -> Res
         "ops" => set_once(&mut options.ops, key, ()),
         "crate" => {
             keys.equals(key, input)?;
-            let path = if input.peek(LitStr) { input.parse::<LitStr>()?.parse()? } else { input.parse()? };
+            let path = if input.peek(LitStr) {
+                input.parse::<LitStr>()?.parse()?
+            } else {
+                input.parse()?
+            };
             set_once(&mut options.library, key, path)
         }
         "bound" => {
             keys.equals(key, input)?;
             let text: LitStr = input.parse().map_err(|_| keys.misspelt_value(key))?;
-            let predicates = text.parse_with(Punctuated::<WherePredicate, Token![,]>::parse_terminated)?;
+            let predicates =
+                text.parse_with(Punctuated::<WherePredicate, Token![,]>::parse_terminated)?;
             set_once(&mut options.bound, key, predicates.into_iter().collect())
         }
         "output_derive" => {
@@ -181,7 +196,8 @@ impl Keys {
         let message = if elsewhere.example(key).is_some() {
             format!("`{key}` goes on {}, not on {}", elsewhere.place, self.place)
         } else {
-            let names: Vec<String> = self.examples.iter().map(|(name, _)| format!("`{name}`")).collect();
+            let names: Vec<String> =
+                self.examples.iter().map(|(name, _)| format!("`{name}`")).collect();
             format!("unknown key `{key}`; {} takes {}", self.place, names.join(", "))
         };
         Error::new(key.span(), message)

@@ -17,7 +17,7 @@ struct Steps {
     before_all: TokenStream,
     before_block: TokenStream,
     each_row: TokenStream,
-    after_block: TokenStream,
+    flushes: Vec<TokenStream>,
     /// The lane of the first field with each set of expressions.
     leaders: HashMap<String, Ident>,
 }
@@ -33,7 +33,8 @@ pub(crate) fn push_rows(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
             steps.each_row.extend(feed::push(model, field));
         }
     }
-    let Steps { before_all, before_block, each_row, after_block, .. } = steps;
+    let Steps { before_all, before_block, each_row, flushes, .. } = steps;
+    let (part, parts) = (0..flushes.len(), flushes.len());
     quote! {
         #[allow(unused_variables, unused_parens)]
         fn push_rows<__Row: #library::__support::Row<#sample_type>>(&mut self, #rows: &[__Row]) {
@@ -44,7 +45,10 @@ pub(crate) fn push_rows(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
                     let #sample = #library::__support::visit::<#sample_type, __Row>(#row);
                     #each_row
                 }
-                #after_block
+                #(
+                    #library::__support::load_next(#block, #part, #parts);
+                    #flushes
+                )*
             }
         }
     }
@@ -53,9 +57,11 @@ pub(crate) fn push_rows(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
 impl Steps {
     fn gather(&mut self, model: &Struct<'_>, field: &Field<'_>, index: usize, sample_type: &Type) {
         let (library, member, ty) = (model.library(), &field.member, field.ty);
-        let [buffer, lane, taken] = ["buffer", "lane", "taken"].map(|name| local(&format!("{name}{index}")));
+        let [buffer, lane, taken] =
+            ["buffer", "lane", "taken"].map(|name| local(&format!("{name}{index}")));
         self.before_all.extend(quote!(let mut #buffer = ::core::default::Default::default();));
-        self.before_block.extend(quote!(let mut #lane = #library::__support::Lane::open(&mut #buffer);));
+        self.before_block
+            .extend(quote!(let mut #lane = #library::__support::Lane::open(&mut #buffer);));
 
         let leader = self.leader(&field.source, &lane);
         let gather = feed::gather(model, field, &lane, leader.as_ref());
@@ -68,7 +74,7 @@ impl Steps {
             });
             self.each_row.extend(quote!(if !#taken { #gather }));
         }
-        self.after_block.extend(match leader {
+        self.flushes.push(match leader {
             Some(leader) => quote!(#lane.flush_after(&mut #leader, &mut self.#member);),
             None => quote!(#lane.flush(&mut self.#member);),
         });
@@ -78,7 +84,8 @@ impl Steps {
     /// middle of a block, and so are not shared.
     fn leader(&mut self, source: &Source, lane: &Ident) -> Option<Ident> {
         let Source { each: None, when, of: Some(of), .. } = source else { return None };
-        let leader = self.leaders.entry(quote!(#when => #of).to_string()).or_insert_with(|| lane.clone());
+        let leader =
+            self.leaders.entry(quote!(#when => #of).to_string()).or_insert_with(|| lane.clone());
         (leader != lane).then(|| leader.clone())
     }
 }

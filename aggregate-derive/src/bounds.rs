@@ -45,14 +45,19 @@ pub(crate) fn of_aggregate(model: &Struct<'_>, sample: &Type) -> (Generics, Type
         required
     });
     for lifetime in lifetimes.found {
-        if lifetime.ident != "static" && generics.lifetimes().all(|known| known.lifetime != lifetime) {
+        if lifetime.ident != "static"
+            && generics.lifetimes().all(|known| known.lifetime != lifetime)
+        {
             generics.params.insert(0, parse_quote!(#lifetime));
         }
     }
     (generics, sample)
 }
 
-fn with_inferred(model: &Struct<'_>, required: impl Fn(&Field<'_>) -> Vec<TokenStream>) -> Generics {
+fn with_inferred(
+    model: &Struct<'_>,
+    required: impl Fn(&Field<'_>) -> Vec<TokenStream>,
+) -> Generics {
     let predicates: Vec<WherePredicate> = model.options.bound.clone().unwrap_or_else(|| {
         let generic_fields = model.fields.iter().filter(|field| needs_bound(model, field.ty));
         generic_fields
@@ -69,7 +74,10 @@ fn with_inferred(model: &Struct<'_>, required: impl Fn(&Field<'_>) -> Vec<TokenS
 
 fn needs_bound(model: &Struct<'_>, ty: &Type) -> bool {
     let mentions = |is_wanted: &dyn Fn(&Ident) -> bool| {
-        any_token(ty.to_token_stream(), &|token| matches!(token, TokenTree::Ident(name) if is_wanted(name)))
+        any_token(
+            ty.to_token_stream(),
+            &|token| matches!(token, TokenTree::Ident(name) if is_wanted(name)),
+        )
     };
     mentions(&|name| model.generics.type_params().any(|parameter| parameter.ident == *name))
         && !mentions(&|name| name == model.name || name == "Self")
@@ -95,5 +103,9 @@ impl VisitMut for NameLifetimes {
 
     // Lifetimes inside these belong to the function type, not to the impl.
     fn visit_type_fn_ptr_mut(&mut self, _: &mut syn::TypeFnPtr) {}
-    fn visit_parenthesized_generic_arguments_mut(&mut self, _: &mut syn::ParenthesizedGenericArguments) {}
+    fn visit_parenthesized_generic_arguments_mut(
+        &mut self,
+        _: &mut syn::ParenthesizedGenericArguments,
+    ) {
+    }
 }

@@ -38,12 +38,22 @@ pub(crate) fn stubs(model: &Struct<'_>, derive: Derive) -> TokenStream {
         tokens.extend(implement(model, &generics, quote!(#library::Aggregate<__Sample>), body));
     }
     if derive != Derive::Semigroup {
-        tokens.extend(implement(model, model.generics, quote!(#library::Monoid), quote!(fn empty() -> Self #never)));
+        tokens.extend(implement(
+            model,
+            model.generics,
+            quote!(#library::Monoid),
+            quote!(fn empty() -> Self #never),
+        ));
     }
     tokens
 }
 
-pub(crate) fn implement(model: &Struct<'_>, generics: &Generics, name: TokenStream, body: TokenStream) -> TokenStream {
+pub(crate) fn implement(
+    model: &Struct<'_>,
+    generics: &Generics,
+    name: TokenStream,
+    body: TokenStream,
+) -> TokenStream {
     let (impl_generics, _, where_clause) = generics.split_for_impl();
     let (ty, (_, type_generics, _)) = (model.name, model.generics.split_for_impl());
     quote! {
@@ -110,7 +120,12 @@ fn aggregate(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
     };
     let mut tokens = implement(model, &generics, quote!(#library::Aggregate<#sample_type>), body);
     let blockwise = quote!(#library::__support::Blockwise<#sample_type>);
-    tokens.extend(implement(model, &generics, blockwise, blockwise::push_rows(model, &sample_type)));
+    tokens.extend(implement(
+        model,
+        &generics,
+        blockwise,
+        blockwise::push_rows(model, &sample_type),
+    ));
     tokens
 }
 

@@ -46,11 +46,17 @@ impl Names {
         match bare(expr) {
             Expr::Tuple(tuple) if !tuple.elems.is_empty() => {
                 let members = tuple.elems.iter().map(|member| {
-                    if nested { self.borrow(member, support, nested) } else { self.reference(member) }
+                    if nested {
+                        self.borrow(member, support, nested)
+                    } else {
+                        self.reference(member)
+                    }
                 });
                 quote_spanned!(span=> &#support::Borrowed((#(#members,)*)))
             }
-            Expr::Reference(reference) if is_place(&reference.expr) => self.reference(&reference.expr),
+            Expr::Reference(reference) if is_place(&reference.expr) => {
+                self.reference(&reference.expr)
+            }
             _ => self.reference(expr),
         }
     }
@@ -63,7 +69,9 @@ impl Names {
     fn resolve(&self, tokens: TokenStream) -> TokenStream {
         let resolve_one = |token: TokenTree| match token {
             TokenTree::Ident(mut ident) => {
-                if let Some(bound) = [&self.sample, &self.item].into_iter().flatten().find(|name| **name == ident) {
+                if let Some(bound) =
+                    [&self.sample, &self.item].into_iter().flatten().find(|name| **name == ident)
+                {
                     ident.set_span(ident.span().resolved_at(bound.span()));
                 }
                 TokenTree::Ident(ident)
@@ -87,9 +95,8 @@ struct BorrowThroughTry {
 impl VisitMut for BorrowThroughTry {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
         let borrows = match &*expr {
-            Expr::Try(tried) => {
-                place_root(&tried.expr).is_some_and(|root| root == "sample" || (self.from_item && root == "item"))
-            }
+            Expr::Try(tried) => place_root(&tried.expr)
+                .is_some_and(|root| root == "sample" || (self.from_item && root == "item")),
             _ => false,
         };
         visit_mut::visit_expr_mut(self, expr);
@@ -147,13 +154,15 @@ pub(crate) fn borrows_from_sample(source: &Source) -> bool {
 
 /// Whether the field's aggregator is given the sample itself.
 pub(crate) fn takes_whole_sample(source: &Source) -> bool {
-    let is_sample = |of: &Expr| ["sample", "* sample", "*sample"].contains(&quote!(#of).to_string().as_str());
+    let is_sample =
+        |of: &Expr| ["sample", "* sample", "*sample"].contains(&quote!(#of).to_string().as_str());
     source.each.is_none() && source.by.is_empty() && source.of.as_ref().is_none_or(is_sample)
 }
 
 pub(crate) fn uses_try(source: &Source) -> bool {
     // By token, because the arguments of a macro are not parsed.
-    let is_try = |token: &TokenTree| matches!(token, TokenTree::Punct(punct) if punct.as_char() == '?');
+    let is_try =
+        |token: &TokenTree| matches!(token, TokenTree::Punct(punct) if punct.as_char() == '?');
     source.expressions().any(|expr| any_token(expr.to_token_stream(), &is_try))
 }
 

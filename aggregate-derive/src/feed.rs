@@ -25,10 +25,18 @@ use crate::model::{Field, Struct, generated_at, last_segment};
 pub(crate) fn start(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
     let (library, ty) = (model.library(), field.ty);
     if !expression::may_skip(&field.source) {
-        return for_each_value(model, field, |sample| quote!(#library::Aggregate::from_sample(#sample)));
+        return for_each_value(
+            model,
+            field,
+            |sample| quote!(#library::Aggregate::from_sample(#sample)),
+        );
     }
     let (state, empty) = (local("state"), empty(model, field));
-    let feed = for_each_value(model, field, |sample| quote!(#library::Aggregate::push(&mut #state, #sample)));
+    let feed = for_each_value(
+        model,
+        field,
+        |sample| quote!(#library::Aggregate::push(&mut #state, #sample)),
+    );
     quote!({
         let mut #state: #ty = #empty;
         #feed;
@@ -39,17 +47,28 @@ pub(crate) fn start(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
 /// The statement for the field in `push`.
 pub(crate) fn push(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
     let (library, member) = (model.library(), &field.member);
-    if field.source.when.is_some() && last_segment(field.ty).is_some_and(|segment| segment.ident == "Count") {
+    if field.source.when.is_some()
+        && last_segment(field.ty).is_some_and(|segment| segment.ident == "Count")
+    {
         // Right for any type, and for a count it adds 0 or 1 where `push` would branch.
         let start = start(model, field);
         return quote!(#library::Semigroup::combine_assign(&mut self.#member, #start););
     }
-    let feed = for_each_value(model, field, |sample| quote!(#library::Aggregate::push(&mut self.#member, #sample)));
+    let feed = for_each_value(
+        model,
+        field,
+        |sample| quote!(#library::Aggregate::push(&mut self.#member, #sample)),
+    );
     quote!(#feed;)
 }
 
 /// The statement that gathers the value of a field with no `by` into its `lane`.
-pub(crate) fn gather(model: &Struct<'_>, field: &Field<'_>, lane: &Ident, leader: Option<&Ident>) -> TokenStream {
+pub(crate) fn gather(
+    model: &Struct<'_>,
+    field: &Field<'_>,
+    lane: &Ident,
+    leader: Option<&Ident>,
+) -> TokenStream {
     let (library, member, value) = (model.library(), &field.member, local("value"));
     let kept = expression::borrows_from_sample(&field.source);
     let leader = leader.map_or_else(|| quote!(()), |leader| quote!(#leader.kind()));
@@ -93,7 +112,8 @@ fn for_each_value(
     };
     code = skippable(code);
     if let Some(each) = &source.each {
-        let (item, items) = (names.item.clone().unwrap_or_else(|| local("item")), names.prepare(each));
+        let (item, items) =
+            (names.item.clone().unwrap_or_else(|| local("item")), names.prepare(each));
         let items = if expression::is_place(each) {
             quote_spanned!(generated_at(each.span())=> #library::__support::each(&#items).items())
         } else {
@@ -119,7 +139,8 @@ fn with_value(
     let support = quote!(#library::__support);
     let (value, target) = (local("value"), local("field"));
 
-    let keys: Vec<Ident> = (0..source.by.len()).map(|depth| local(&format!("key{depth}"))).collect();
+    let keys: Vec<Ident> =
+        (0..source.by.len()).map(|depth| local(&format!("key{depth}"))).collect();
     let key_values = source.by.iter().map(|by| names.borrow(by, &support, true));
     let groups = source.by.iter().zip(&keys).map(|(by, key)| {
         let blamed = standing_for(key, by);
@@ -136,7 +157,8 @@ fn with_value(
     };
 
     let adapt = quote_spanned!(generated_at(blamed.span())=> .adapt(#blamed));
-    let sample = keys.iter().rfold(quote!(&*#value), |inner, key| quote!(&#target.keyed(#key, #inner)));
+    let sample =
+        keys.iter().rfold(quote!(&*#value), |inner, key| quote!(&#target.keyed(#key, #inner)));
     let action = action(sample);
     quote! {
         match (#(#key_values,)* #of,) {
@@ -151,7 +173,11 @@ fn with_value(
 
 /// `&*local`, placed so that an error about it underlines all of `code`.
 fn standing_for(local: &Ident, code: &impl ToTokens) -> TokenStream {
-    let last = code.to_token_stream().into_iter().last().map_or_else(Span::call_site, |token| token.span());
+    let last = code
+        .to_token_stream()
+        .into_iter()
+        .last()
+        .map_or_else(Span::call_site, |token| token.span());
     let local = Ident::new(&local.to_string(), generated_at(last));
     quote_spanned!(generated_at(code.span())=> &*#local)
 }

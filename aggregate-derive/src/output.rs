@@ -56,7 +56,9 @@ fn generics(model: &Struct<'_>) -> Generics {
 
 fn type_parameter<'a>(model: &Struct<'_>, ty: &'a Type) -> Option<&'a Ident> {
     let Type::Path(path) = ungrouped(ty) else { return None };
-    path.path.get_ident().filter(|name| model.generics.type_params().any(|known| known.ident == **name))
+    path.path
+        .get_ident()
+        .filter(|name| model.generics.type_params().any(|known| known.ident == **name))
 }
 
 fn declare(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
@@ -67,8 +69,12 @@ fn declare(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
         Some(parameter) => quote!(#parameter::Output),
         None => quote_spanned!(span=> <#ty as #library::Finish>::Output),
     };
-    let mut docs: TokenStream =
-        field.attrs.iter().filter(|attr| attr.path().is_ident("doc")).map(|attr| quote!(#attr)).collect();
+    let mut docs: TokenStream = field
+        .attrs
+        .iter()
+        .filter(|attr| attr.path().is_ident("doc"))
+        .map(|attr| quote!(#attr))
+        .collect();
     if docs.is_empty() {
         docs = quote!(#[doc = "The finished value of the same field."]);
     }

@@ -31,7 +31,10 @@ pub fn generate<T>(len: usize, mut sample: impl FnMut(&mut SmallRng) -> T) -> Ve
 }
 
 pub fn is_selected(name: &str) -> bool {
-    std::env::args().skip(1).find(|argument| !argument.starts_with('-')).is_none_or(|filter| name.contains(&filter))
+    std::env::args()
+        .skip(1)
+        .find(|argument| !argument.starts_with('-'))
+        .is_none_or(|filter| name.contains(&filter))
 }
 
 /// The seconds that `work` takes, without dropping its result. Never inlined, so that each side
@@ -50,7 +53,12 @@ pub fn median(mut values: Vec<f64>) -> f64 {
     values[values.len() / 2]
 }
 
-pub fn compare<A, B>(name: &str, target: Target, mut ours: impl FnMut() -> A, mut baseline: impl FnMut() -> B) {
+pub fn compare<A, B>(
+    name: &str,
+    target: Target,
+    mut ours: impl FnMut() -> A,
+    mut baseline: impl FnMut() -> B,
+) {
     if !is_selected(name) {
         return;
     }
@@ -64,8 +72,12 @@ pub fn compare<A, B>(name: &str, target: Target, mut ours: impl FnMut() -> A, mu
     let verdict = |met: bool| if met { "met" } else { "MISSED" };
     let (time, speed) = (ours / baseline, baseline / ours);
     let result = match target {
-        Target::TimeAtMost(most) => format!("{time:5.2}x the time (at most {most}: {})", verdict(time <= most)),
-        Target::SpeedAtLeast(least) => format!("{speed:5.2}x as fast (at least {least}: {})", verdict(speed >= least)),
+        Target::TimeAtMost(most) => {
+            format!("{time:5.2}x the time (at most {most}: {})", verdict(time <= most))
+        }
+        Target::SpeedAtLeast(least) => {
+            format!("{speed:5.2}x as fast (at least {least}: {})", verdict(speed >= least))
+        }
         Target::None => format!("{speed:5.2}x as fast"),
     };
     println!("{name:<52} {:8.2} ms vs {:8.2} ms  {result}", ours * 1e3, baseline * 1e3);

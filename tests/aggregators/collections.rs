@@ -8,7 +8,10 @@ use crate::common::*;
 fn sequences_and_sets_collect() {
     for_all(lists(0..50_u8), |xs| {
         let set: BTreeSet<u8> = xs.iter().copied().collect();
-        assert_roads::<(Vec<u8>, VecDeque<u8>, BTreeSet<u8>), _>(&xs, (xs.clone(), xs.clone().into(), set));
+        assert_roads::<(Vec<u8>, VecDeque<u8>, BTreeSet<u8>), _>(
+            &xs,
+            (xs.clone(), xs.clone().into(), set),
+        );
         for (road, built) in roads::<HashSet<u8>, _>(&xs) {
             assert_eq!(built, xs.iter().copied().collect(), "by {road}");
         }
@@ -20,7 +23,10 @@ fn strings_join() {
     for_all(lists("[a-zé]{0,2}"), |words: Vec<String>| {
         let text = words.concat();
         assert_roads::<String, _>(&words, text.clone());
-        assert_roads::<String, _>(&words.iter().map(String::as_str).collect::<Vec<_>>(), text.clone());
+        assert_roads::<String, _>(
+            &words.iter().map(String::as_str).collect::<Vec<_>>(),
+            text.clone(),
+        );
         assert_roads::<String, _>(&text.chars().collect::<Vec<_>>(), text);
     });
 }
@@ -28,7 +34,11 @@ fn strings_join() {
 #[test]
 fn hash_maps_combine_their_values() {
     for (road, built) in roads::<HashMap<String, Sum>, _>(&[("a", 1), ("b", 2), ("a", 3)]) {
-        assert_eq!(built.finish(), HashMap::from([("a".to_owned(), 4), ("b".to_owned(), 2)]), "by {road}");
+        assert_eq!(
+            built.finish(),
+            HashMap::from([("a".to_owned(), 4), ("b".to_owned(), 2)]),
+            "by {road}"
+        );
     }
 }
 

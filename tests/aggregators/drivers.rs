@@ -53,7 +53,9 @@ fn try_aggregate_stops_at_the_first_error() {
 fn partitions_give_the_same_bits_on_any_number_of_threads() {
     let mut rng = rng(1);
     let xs: Vec<f64> = (0..20_000).map(|_| rng.random_range(-1e9..1e9)).collect();
-    let run = |threads| on_threads(threads, || <(Sum<f64>, Mean, Variance)>::par_from_partitions(&xs, 13).finish());
+    let run = |threads| {
+        on_threads(threads, || <(Sum<f64>, Mean, Variance)>::par_from_partitions(&xs, 13).finish())
+    };
     for threads in [2, 3, 8] {
         assert_eq!(run(threads), run(1));
     }

@@ -14,7 +14,10 @@ fn naive(xs: &[f64], start: f64, better: fn(f64, f64) -> bool) -> f64 {
 fn integers() {
     for_all(lists(any::<i32>()), |xs| {
         let greatest = xs.iter().max().map_or(i64::MIN, |&x| x.into());
-        assert_roads::<(Max<i64>, Nullable<Min<i32>>), _>(&xs, (greatest, xs.iter().min().copied()));
+        assert_roads::<(Max<i64>, Nullable<Min<i32>>), _>(
+            &xs,
+            (greatest, xs.iter().min().copied()),
+        );
     });
     assert_roads::<Max<i64>, _>(&[-7, -3], -3);
 }
@@ -23,7 +26,8 @@ fn integers() {
 fn floats_with_zeros_infinities_and_nan() {
     let rare = select(vec![f64::NAN, f64::INFINITY, f64::NEG_INFINITY, 1.0, -1.0]);
     for_all(lists(prop_oneof![200 => select(vec![0.0, -0.0]), 1 => rare]), |xs| {
-        let expected = (naive(&xs, f64::NEG_INFINITY, |a, b| a > b), naive(&xs, f64::INFINITY, |a, b| a < b));
+        let expected =
+            (naive(&xs, f64::NEG_INFINITY, |a, b| a > b), naive(&xs, f64::INFINITY, |a, b| a < b));
         assert_roads::<(Max<f64>, Min<f64>), _>(&xs, expected);
     });
     assert_roads::<Max<f64>, _>(&[f64::NEG_INFINITY], f64::NEG_INFINITY);

@@ -23,10 +23,14 @@ fn groups_keep_the_order_of_their_samples() {
 
 #[test]
 fn the_left_side_comes_first_whichever_is_larger() {
-    let map = |keys: u32, item: char| (0..keys).map(|key| (key, vec![item])).collect::<Mapped<_, _>>();
+    let map =
+        |keys: u32, item: char| (0..keys).map(|key| (key, vec![item])).collect::<Mapped<_, _>>();
     for (left, right) in [(1, 100), (100, 1), (3, 100), (100, 3), (1, 1)] {
         let merged = map(left, 'l').combine(map(right, 'r'));
-        assert_eq!((merged[&0].as_slice(), merged.len()), (&['l', 'r'][..], left.max(right) as usize));
+        assert_eq!(
+            (merged[&0].as_slice(), merged.len()),
+            (&['l', 'r'][..], left.max(right) as usize)
+        );
     }
 }
 
@@ -58,7 +62,11 @@ fn merging_hashes_only_the_smaller_side() {
 
 #[test]
 fn reading() {
-    let map = Mapped::from([("b".to_owned(), Sum(1)), ("a".to_owned(), Sum(2)), ("b".to_owned(), Sum(3))]);
+    let map = Mapped::from([
+        ("b".to_owned(), Sum(1)),
+        ("a".to_owned(), Sum(2)),
+        ("b".to_owned(), Sum(3)),
+    ]);
     assert_eq!((map.get("b"), map.get("c"), map.contains_key("a")), (Some(&Sum(4)), None, true));
     assert_eq!(map.iter_sorted().map(|(key, _)| key.as_str()).collect::<String>(), "ab");
     assert_eq!((map.iter().len(), map.keys().len(), concat(map.values().copied())), (2, 2, Sum(6)));

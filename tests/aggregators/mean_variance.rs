@@ -22,17 +22,33 @@ fn agree_with_exact_arithmetic_at_any_offset_and_scale() {
         let n = xs.len() as f64;
         assert_roads_near(&scaled, Mean::value, mean * unit, 3e-16);
         assert_roads_near(&scaled, Variance::mean, mean * unit, 1e-15);
-        assert_roads_near(&scaled, Variance::population_std_dev, (squares / n).sqrt() * unit, 1e-14);
-        assert_roads_near(&scaled, Variance::sample_variance, squares / (n - 1.0) * unit * unit, 1e-14);
+        assert_roads_near(
+            &scaled,
+            Variance::population_std_dev,
+            (squares / n).sqrt() * unit,
+            1e-14,
+        );
+        assert_roads_near(
+            &scaled,
+            Variance::sample_variance,
+            squares / (n - 1.0) * unit * unit,
+            1e-14,
+        );
     });
 }
 
 #[test]
 fn too_few_samples_give_none() {
     let none = Variance::empty().finish();
-    assert_eq!((none.count, none.mean, none.population_variance, none.sample_std_dev), (0, None, None, None));
+    assert_eq!(
+        (none.count, none.mean, none.population_variance, none.sample_std_dev),
+        (0, None, None, None)
+    );
     let one = Variance::from_sample(&5).finish();
-    assert_eq!((one.mean, one.population_std_dev, one.sample_variance), (Some(5.0), Some(0.0), None));
+    assert_eq!(
+        (one.mean, one.population_std_dev, one.sample_variance),
+        (Some(5.0), Some(0.0), None)
+    );
     assert_eq!(Mean::empty().value(), None);
 }
 
@@ -62,7 +78,12 @@ fn a_constant_is_its_own_mean_and_has_no_variance() {
 
 #[test]
 fn a_large_offset_costs_nothing() {
-    assert_roads_near(&repeated(&[1e12 + 1.0, 1e12 - 1.0], 100), Variance::population_std_dev, 1.0, 1e-15);
+    assert_roads_near(
+        &repeated(&[1e12 + 1.0, 1e12 - 1.0], 100),
+        Variance::population_std_dev,
+        1.0,
+        1e-15,
+    );
 }
 
 #[test]
@@ -81,7 +102,13 @@ fn the_ends_of_the_range() {
 #[test]
 fn infinities_and_nan_spread() {
     let (inf, nan) = (f64::INFINITY, f64::NAN);
-    let cases = [([inf, 1.0], inf), ([f64::MAX, -inf], -inf), ([inf, -inf], nan), ([1.0, nan], nan), ([nan, 1.0], nan)];
+    let cases = [
+        ([inf, 1.0], inf),
+        ([f64::MAX, -inf], -inf),
+        ([inf, -inf], nan),
+        ([1.0, nan], nan),
+        ([nan, 1.0], nan),
+    ];
     for (pair, mean) in cases {
         for xs in [pair.to_vec(), repeated(&pair, 50), [&[1.0; 40][..], &pair].concat()] {
             assert_roads::<Mean, _>(&xs, Some(mean));

@@ -12,7 +12,9 @@ fn sum_and_count() {
         let total = xs.iter().map(|&x| i64::from(x)).sum();
         assert_roads::<(Sum, Count, Sum<i128>), _>(&xs, (total, xs.len() as u64, total.into()));
     });
-    for_all(lists(any::<u16>()), |xs| assert_roads::<Sum<u32>, _>(&xs, xs.iter().map(|&x| u32::from(x)).sum()));
+    for_all(lists(any::<u16>()), |xs| {
+        assert_roads::<Sum<u32>, _>(&xs, xs.iter().map(|&x| u32::from(x)).sum())
+    });
 }
 
 #[test]
@@ -72,7 +74,10 @@ fn any_and_all() {
 #[test]
 fn first_and_last() {
     for_all(lists(any::<u8>()), |xs| {
-        assert_roads::<(Nullable<First<u8>>, Option<Last<u8>>), _>(&xs, (xs.first().copied(), xs.last().copied()));
+        assert_roads::<(Nullable<First<u8>>, Option<Last<u8>>), _>(
+            &xs,
+            (xs.first().copied(), xs.last().copied()),
+        );
     });
 }
 
@@ -83,5 +88,8 @@ fn operators_and_defaults() {
     assert_eq!(total, Sum(7));
     assert_eq!(Max(1) + Max(3), Max(3));
     assert_eq!(Last('a') + Last('b'), Last('b'));
-    assert_eq!((Min::<u8>::default(), All::default(), Product::default()), (Min(255), All(true), Product(1_i64)));
+    assert_eq!(
+        (Min::<u8>::default(), All::default(), Product::default()),
+        (Min(255), All(true), Product(1_i64))
+    );
 }

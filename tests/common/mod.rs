@@ -16,7 +16,12 @@ pub fn rng(seed: u64) -> SmallRng {
 
 /// Runs `test` on 48 values from a fixed seed, and shrinks a failure.
 pub fn for_all<T: Debug>(strategy: impl Strategy<Value = T>, test: impl Fn(T)) {
-    let config = Config { cases: 48, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() };
+    let config = Config {
+        cases: 48,
+        rng_seed: RngSeed::Fixed(7),
+        failure_persistence: None,
+        ..Config::default()
+    };
     let outcome = TestRunner::new(config).run(&strategy, |value| {
         test(value);
         Ok(())
@@ -25,7 +30,9 @@ pub fn for_all<T: Debug>(strategy: impl Strategy<Value = T>, test: impl Fn(T)) {
 }
 
 /// Lists that are short, or long enough to cross every block size.
-pub fn lists<T: Debug + Clone>(item: impl Strategy<Value = T> + Clone) -> impl Strategy<Value = Vec<T>> {
+pub fn lists<T: Debug + Clone>(
+    item: impl Strategy<Value = T> + Clone,
+) -> impl Strategy<Value = Vec<T>> {
     use proptest::collection::vec;
     prop_oneof![3 => vec(item.clone(), 0..6), 3 => vec(item.clone(), 0..70), 1 => vec(item, 250..1300)]
 }
@@ -48,7 +55,10 @@ where
     ];
     for cut in (0..=samples.len()).step_by(samples.len() / 6 + 1).chain([samples.len()]) {
         let (earlier, later) = samples.split_at(cut);
-        built.push((format!("cut at {cut}"), A::from_samples(earlier).combine(A::from_samples(later))));
+        built.push((
+            format!("cut at {cut}"),
+            A::from_samples(earlier).combine(A::from_samples(later)),
+        ));
         let mut resumed: A = earlier.iter().aggregate();
         resumed.push_slice(later);
         built.push((format!("resumed at {cut}"), resumed));
@@ -78,14 +88,21 @@ where
 
 /// Asserts that `read` is within a relative `tolerance` of `expected` by every road.
 #[track_caller]
-pub fn assert_roads_near<A, S>(samples: &[S], read: impl Fn(&A) -> Option<f64>, expected: f64, tolerance: f64)
-where
+pub fn assert_roads_near<A, S>(
+    samples: &[S],
+    read: impl Fn(&A) -> Option<f64>,
+    expected: f64,
+    tolerance: f64,
+) where
     A: Aggregate<S> + Monoid + Send,
     S: Sync,
 {
     for (road, built) in roads::<A, S>(samples) {
         let found = read(&built).unwrap_or_else(|| panic!("no value by {road}"));
-        assert!(near(found, expected, tolerance), "by {road}: found {found:e}, expected {expected:e}");
+        assert!(
+            near(found, expected, tolerance),
+            "by {road}: found {found:e}, expected {expected:e}"
+        );
     }
 }
 

@@ -22,7 +22,13 @@ struct Flight {
 fn flights() -> impl Strategy<Value = Vec<Flight>> {
     let stops = proptest::collection::vec(proptest::option::of(0..4_u8), 0..5);
     let parts = ("[ab]", "[xyz]", proptest::option::of(-50..50), 0..900_u16, stops);
-    lists(parts.prop_map(|(origin, dest, delay, miles, stops)| Flight { origin, dest, delay, leg: Leg { miles }, stops }))
+    lists(parts.prop_map(|(origin, dest, delay, miles, stops)| Flight {
+        origin,
+        dest,
+        delay,
+        leg: Leg { miles },
+        stops,
+    }))
 }
 
 #[derive(Aggregate)]

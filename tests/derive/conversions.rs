@@ -64,13 +64,23 @@ fn borrowed_values_feed_owned_aggregators() {
     type Text = Nullable<Max<String>>;
     assert_field!(Text, [of = sample.owned], Text::finish, r#"Some("owned")"#);
     assert_field!(Text, [of = sample.owned[1..]], Text::finish, r#"Some("wned")"#);
-    assert_field!(Text, [of = sample.owned.to_uppercase().trim()], Text::finish, r#"Some("OWNED")"#);
+    assert_field!(
+        Text,
+        [of = sample.owned.to_uppercase().trim()],
+        Text::finish,
+        r#"Some("OWNED")"#
+    );
     assert_field!(Text, [of = sample.borrowed], Text::finish, r#"Some("borrowed")"#);
     assert_field!(Text, [of = sample.cow], Text::finish, r#"Some("cow")"#);
     assert_field!(Text, [of = sample.name?], Text::finish, r#"Some("name")"#);
     assert_field!(Text, [of = sample.name.as_ref()?], Text::finish, r#"Some("name")"#);
     assert_field!(Text, [of = sample.name.as_deref()?], Text::finish, r#"Some("name")"#);
-    assert_field!(Text, [of = format!("{}!", sample.name.as_ref()?)], Text::finish, r#"Some("name!")"#);
+    assert_field!(
+        Text,
+        [of = format!("{}!", sample.name.as_ref()?)],
+        Text::finish,
+        r#"Some("name!")"#
+    );
     assert_field!(BTreeSet<String>, [each = sample.words], Finish::finish, r#"{"x", "y"}"#);
     assert_field!(BTreeSet<PathBuf>, [of = sample.path], Finish::finish, r#"{"path"}"#);
 }
@@ -90,7 +100,12 @@ fn a_hand_written_aggregator_gets_the_same_conversions() {
     assert_field!(Only<f64>, [of = sample.small], first, "7.0");
     assert_field!(Only<i64>, [each = [&sample.small]], first, "7");
     assert_field!(Only<String>, [of = sample.borrowed], first, r#""borrowed""#);
-    assert_field!(Only<(u8, String)>, [of = (sample.small, sample.owned)], first, r#"(7, "owned")"#);
+    assert_field!(
+        Only<(u8, String)>,
+        [of = (sample.small, sample.owned)],
+        first,
+        r#"(7, "owned")"#
+    );
 }
 
 #[test]
@@ -98,9 +113,24 @@ fn keys() {
     type By<K> = Mapped<K, Count>;
     assert_field!(By<String>, [by = sample.cow], By::finish, r#"{"cow": 20}"#);
     assert_field!(By<Box<str>>, [by = sample.owned], By::finish, r#"{"owned": 20}"#);
-    assert_field!(By<String>, [each = sample.words, by = item], By::finish, r#"{"x": 20, "y": 20}"#);
-    assert_field!(By<Option<String>>, [by = sample.name.as_deref()], By::finish, r#"{Some("name"): 20}"#);
-    assert_field!(By<(u32, (String, bool))>, [by = (sample.small, (sample.owned, true))], By::finish, r#"{(7, ("owned", true)): 20}"#);
+    assert_field!(
+        By<String>,
+        [each = sample.words, by = item],
+        By::finish,
+        r#"{"x": 20, "y": 20}"#
+    );
+    assert_field!(
+        By<Option<String>>,
+        [by = sample.name.as_deref()],
+        By::finish,
+        r#"{Some("name"): 20}"#
+    );
+    assert_field!(
+        By<(u32, (String, bool))>,
+        [by = (sample.small, (sample.owned, true))],
+        By::finish,
+        r#"{(7, ("owned", true)): 20}"#
+    );
     assert_field!(By<u8>, [by = sample.small, when = sample.small == 0], By::finish, "{}");
 }
 
@@ -113,7 +143,10 @@ fn a_field_may_borrow_from_the_samples() {
         least: Mapped<&'a str, Min<&'a str>>,
     }
 
-    assert_eq!(Borrowing::from_samples(&rows()).least.finish(), BTreeMap::from([("borrowed", "x")]));
+    assert_eq!(
+        Borrowing::from_samples(&rows()).least.finish(),
+        BTreeMap::from([("borrowed", "x")])
+    );
 }
 
 #[test]
@@ -128,5 +161,8 @@ fn the_sample_may_be_unsized() {
     }
 
     let words: Words = "b c b".split(' ').aggregate();
-    assert_eq!((words.count, words.greatest.finish(), words.each["b"]), (Count(3), Some("c".into()), Count(2)));
+    assert_eq!(
+        (words.count, words.greatest.finish(), words.each["b"]),
+        (Count(3), Some("c".into()), Count(2))
+    );
 }

@@ -70,8 +70,12 @@ fn a_tree() {
         children: Mapped<String, Box<Node>>,
     }
 
-    let tree = Node::par_from_samples(&[(&["a", "b"][..], 1), (&["a", "c"], 2), (&["d"], 4)]).finish();
-    assert_eq!((tree.total, tree.children["a"].total, tree.children["a"].children["c"].total), (7, 3, 2));
+    let tree =
+        Node::par_from_samples(&[(&["a", "b"][..], 1), (&["a", "c"], 2), (&["d"], 4)]).finish();
+    assert_eq!(
+        (tree.total, tree.children["a"].total, tree.children["a"].children["c"].total),
+        (7, 3, 2)
+    );
 }
 
 #[test]

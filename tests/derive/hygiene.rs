@@ -88,5 +88,8 @@ fn through_a_re_export() {
     #[aggregate(crate = "facade::inner", sample = Row)]
     struct ByString(Count);
 
-    assert_eq!((ByPath::from_samples(&ROWS).0, ByString::from_samples(&ROWS).0), (Count(3), Count(3)));
+    assert_eq!(
+        (ByPath::from_samples(&ROWS).0, ByString::from_samples(&ROWS).0),
+        (Count(3), Count(3))
+    );
 }

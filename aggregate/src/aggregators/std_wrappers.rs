@@ -132,5 +132,5 @@ macro_rules! stateless {
     };
 }
 
-stateless!([] () = {});
+stateless!([]() = {});
 stateless!([T: ?Sized] PhantomData<T> = PhantomData);

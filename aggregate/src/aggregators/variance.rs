@@ -130,7 +130,12 @@ impl Variance {
         if so_far.is_unscaled() {
             let [sum, squares] = deviation_sums(block, so_far.high);
             if Center::holds(squares) && 2.0 * sum * sum <= squares * block.len() as f64 {
-                return Some(Self::corrected(block.len(), Center { low: 0.0, ..so_far }, sum, squares));
+                return Some(Self::corrected(
+                    block.len(),
+                    Center { low: 0.0, ..so_far },
+                    sum,
+                    squares,
+                ));
             }
         }
         let rough = Center::near(block, |sample| sample.to_f64())?;
@@ -181,12 +186,12 @@ impl<S: Real> Aggregate<S> for Variance {
 
     fn push_slice(&mut self, samples: &[S]) {
         for block in samples.chunks(KERNEL_BLOCK) {
-            match vectorized(
+            let added = vectorized(
                 #[inline(always)]
-                || Self::of_block(block, self.center),
-            ) {
-                Some(part) => self.combine_assign(part),
-                None => push_each(self, block),
+                || Self::of_block(block, self.center).map(|part| self.combine_assign(part)),
+            );
+            if added.is_none() {
+                push_each(self, block);
             }
         }
     }
@@ -242,7 +247,9 @@ mod tests {
     #[test]
     fn vector_and_portable_kernels_agree() {
         for so_far in [Center::EMPTY, Center::of(0.5)] {
-            assert_portable!(|block| Variance::of_block(block, so_far).map(|v| (v.center, v.squares)));
+            assert_portable!(
+                |block| Variance::of_block(block, so_far).map(|v| (v.center, v.squares))
+            );
         }
     }
 }

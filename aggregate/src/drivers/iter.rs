@@ -24,7 +24,10 @@ pub fn concat<A: Monoid>(values: impl IntoIterator<Item = A>) -> A {
 /// assert_eq!((words, longest), (Count(2), Max(5)));
 /// ```
 #[inline]
-pub fn concat_map<T, A: Monoid>(items: impl IntoIterator<Item = T>, mut map: impl FnMut(T) -> A) -> A {
+pub fn concat_map<T, A: Monoid>(
+    items: impl IntoIterator<Item = T>,
+    mut map: impl FnMut(T) -> A,
+) -> A {
     let mut total = A::empty();
     for item in items {
         total.combine_assign(map(item));

@@ -25,7 +25,8 @@ where
     A: Monoid + Send,
     P: Fn(&mut A, I::Item) + Sync,
 {
-    let leaf_len = len.div_ceil(LEAVES_PER_THREAD * rayon::current_num_threads()).clamp(1, LARGEST_LEAF);
+    let leaf_len =
+        len.div_ceil(LEAVES_PER_THREAD * rayon::current_num_threads()).clamp(1, LARGEST_LEAF);
     let tree = Tree { len, leaf_len };
     let piece = items.drive_unindexed(Cursor { tree, start: 0, push, aggregate: PhantomData });
     crate::drivers::iter::concat(piece.nodes.into_iter().map(|(_, node)| node))
@@ -88,10 +89,14 @@ impl<T, A: Monoid, P: Fn(&mut A, T)> Piece<'_, T, A, P> {
     fn merge_halves(&mut self) {
         while let [.., (left, _), (right, _)] = self.nodes.as_slice() {
             let parent = left.start..right.end;
-            if parent.end > self.position || !self.tree.path(parent.start).any(|node| node == parent) {
+            if parent.end > self.position
+                || !self.tree.path(parent.start).any(|node| node == parent)
+            {
                 return;
             }
-            if let (Some((_, later)), Some((range, earlier))) = (self.nodes.pop(), self.nodes.last_mut()) {
+            if let (Some((_, later)), Some((range, earlier))) =
+                (self.nodes.pop(), self.nodes.last_mut())
+            {
                 earlier.combine_assign(later);
                 *range = parent;
             }
@@ -133,7 +138,11 @@ impl<T, A: Monoid, P: Fn(&mut A, T)> Folder<T> for Piece<'_, T, A, P> {
 struct Join;
 
 impl<'p, T, A: Monoid, P: Fn(&mut A, T)> Reducer<Piece<'p, T, A, P>> for Join {
-    fn reduce(self, mut earlier: Piece<'p, T, A, P>, later: Piece<'p, T, A, P>) -> Piece<'p, T, A, P> {
+    fn reduce(
+        self,
+        mut earlier: Piece<'p, T, A, P>,
+        later: Piece<'p, T, A, P>,
+    ) -> Piece<'p, T, A, P> {
         earlier = earlier.consume_iter(later.held_back).complete();
         (earlier.position, earlier.leaf_end) = (later.position, later.leaf_end);
         for node in later.nodes {

@@ -42,7 +42,10 @@ pub trait ParallelAggregate<S: Sync>: Aggregate<S> + Monoid + Send {
     #[must_use]
     #[track_caller]
     fn par_from_partitions(samples: &[S], partitions: usize) -> Self {
-        assert!(partitions > 0, "`par_from_partitions` needs at least 1 partition, and was given 0");
+        assert!(
+            partitions > 0,
+            "`par_from_partitions` needs at least 1 partition, and was given 0"
+        );
         partitioned(samples, partitions, &Self::from_samples, &Self::combine)
     }
 }

@@ -66,9 +66,11 @@ impl Center {
         if size == 0.0 {
             return Some(Self::EMPTY);
         }
-        (count * LIMIT * UNIT_STEP..LIMIT)
-            .contains(&size)
-            .then_some(Self { unit: 1.0, high: sum / count, low: 0.0 })
+        (count * LIMIT * UNIT_STEP..LIMIT).contains(&size).then_some(Self {
+            unit: 1.0,
+            high: sum / count,
+            low: 0.0,
+        })
     }
 
     /// Whether values are taken as they are, so that a kernel can start from this mean.
@@ -107,8 +109,11 @@ impl Center {
             return Meeting { earlier: f64::NAN, later: f64::NAN, delta: f64::NAN };
         }
         let unit = self.unit.min(later.unit);
-        let (to_earlier, to_later) =
-            if self.unit == later.unit { (1.0, 1.0) } else { (unit / self.unit, unit / later.unit) };
+        let (to_earlier, to_later) = if self.unit == later.unit {
+            (1.0, 1.0)
+        } else {
+            (unit / self.unit, unit / later.unit)
+        };
         *self = Self { unit, high: self.high * to_earlier, low: self.low * to_earlier };
         let delta = (later.high * to_later - self.high) + (later.low * to_later - self.low);
         self.shift(delta * later_share);

@@ -70,5 +70,7 @@ pub(crate) fn add_counts(a: u64, b: u64) -> u64 {
 
 #[cold]
 fn count_overflow() -> ! {
-    panic!("a `Count` of samples overflowed `u64`: count with `Sum<u128>`, `Wrapping` or `Saturating`")
+    panic!(
+        "a `Count` of samples overflowed `u64`: count with `Sum<u128>`, `Wrapping` or `Saturating`"
+    )
 }

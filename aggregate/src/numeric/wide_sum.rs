@@ -41,7 +41,11 @@ impl WideSum {
                 lows[lane] += lows[lane + width] + lost;
             }
         }
-        let sum = Self { high: highs[0], low: lows[0], exponent: 0 }.plus_aligned(Self { high, low, exponent: 0 });
+        let sum = Self { high: highs[0], low: lows[0], exponent: 0 }.plus_aligned(Self {
+            high,
+            low,
+            exponent: 0,
+        });
         (sum.high + sum.low).is_finite().then_some(sum)
     }
 

@@ -95,12 +95,26 @@ pub fn visit<S: ?Sized, R: Row<S>>(row: &R) -> &S {
     row.sample()
 }
 
+/// Starts loading the `part`-th of `parts` shares of the rows after `block`, so that memory is
+/// read while a kernel runs.
+#[inline(always)]
+pub fn load_next<R>(block: &[R], part: usize, parts: usize) {
+    if size_of::<R>() > 8 {
+        let lines = (size_of_val(block) / parts / CACHE_LINE).min(LINES_IN_FLIGHT);
+        let start = block.as_ptr_range().end.wrapping_byte_add(part * lines * CACHE_LINE);
+        (0..lines).for_each(|line| prefetch(start.wrapping_byte_add(line * CACHE_LINE)));
+    }
+}
+
+/// About as many loads as a core can have under way. More would make it wait.
+const LINES_IN_FLIGHT: usize = 64;
+
 /// Bytes between the row being read and the one being loaded.
 const AHEAD: usize = 8192;
 
 /// One rung of the ladder that offers a whole block to a field with no attributes.
 #[derive(Debug)]
-pub struct Offer<F, S: ?Sized, const RUNG: u8>(PhantomData<(Field<F>, fn(&S))>);
+pub struct Offer<F, S: ?Sized, const RUNG: u8>(PhantomData<(Field<F>, PhantomData<S>)>);
 
 /// The ladder whose `take` says whether a field of type `F` took a block as it is.
 #[inline(always)]

@@ -30,6 +30,7 @@ impl<F> Buffer<F> for Unbuffered {
 
 /// Copies of the values.
 #[derive(Debug)]
+#[repr(align(64))] // A vector load then never straddles two cache lines.
 pub struct Copies<T>([T; BLOCK]);
 
 impl<T: Copy + Default> Default for Copies<T> {

@@ -95,7 +95,9 @@ impl<K: Eq + Hash, V, H: BuildHasher + Default> Entries<K, V, H> {
                 self.insert_new(key, value);
             }
             Self::Many(table, hasher) => {
-                table.insert_unique(hasher.hash_one(&key), (key, value), |entry| hasher.hash_one(&entry.0));
+                table.insert_unique(hasher.hash_one(&key), (key, value), |entry| {
+                    hasher.hash_one(&entry.0)
+                });
             }
         }
     }
@@ -123,7 +125,9 @@ impl<K: Eq + Hash, V: Semigroup, H: BuildHasher + Default> Entries<K, V, H> {
         match mem::replace(self, Self::Many(later, later_hasher)) {
             Self::Empty => {}
             Self::One(entry) => self.insert_earlier(entry),
-            Self::Many(earlier, _) => earlier.into_iter().for_each(|entry| self.insert_earlier(entry)),
+            Self::Many(earlier, _) => {
+                earlier.into_iter().for_each(|entry| self.insert_earlier(entry))
+            }
         }
     }
 

@@ -8,13 +8,16 @@ use hashbrown::hash_table;
 
 use super::entries::Entries;
 
+/// The inline entry, if there is one, and then the table's.
+type InlineThen<I> = Chain<option::IntoIter<<I as Iterator>::Item>, I>;
+
 /// The borrowed entries of a [`Mapped`](crate::Mapped), in no particular order.
 #[must_use = "iterators are lazy"]
-pub struct Iter<'a, K, V>(Chain<option::IntoIter<&'a (K, V)>, hash_table::Iter<'a, (K, V)>>);
+pub struct Iter<'a, K, V>(InlineThen<hash_table::Iter<'a, (K, V)>>);
 
 /// The entries of a [`Mapped`](crate::Mapped), in no particular order.
 #[must_use = "iterators are lazy"]
-pub struct IntoIter<K, V>(Chain<option::IntoIter<(K, V)>, hash_table::IntoIter<(K, V)>>);
+pub struct IntoIter<K, V>(InlineThen<hash_table::IntoIter<(K, V)>>);
 
 impl<'a, K, V> Iter<'a, K, V> {
     pub(super) fn new<H>(entries: &'a Entries<K, V, H>) -> Self {

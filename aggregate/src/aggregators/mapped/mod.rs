@@ -190,7 +190,9 @@ impl<K: Eq + Hash, V: Semigroup, H: BuildHasher + Default> Extend<(K, V)> for Ma
 }
 
 /// The values of a repeated key are combined, in order.
-impl<K: Eq + Hash, V: Semigroup, H: BuildHasher + Default> FromIterator<(K, V)> for Mapped<K, V, H> {
+impl<K: Eq + Hash, V: Semigroup, H: BuildHasher + Default> FromIterator<(K, V)>
+    for Mapped<K, V, H>
+{
     fn from_iter<I: IntoIterator<Item = (K, V)>>(entries: I) -> Self {
         let mut map = Self::default();
         map.extend(entries);
@@ -205,7 +207,9 @@ impl<K: Eq + Hash, V: Semigroup, const N: usize> From<[(K, V); N]> for Mapped<K,
     }
 }
 
-impl<K: Eq + Hash + Borrow<Q>, Q: Eq + Hash + ?Sized, V, H: BuildHasher> Index<&Q> for Mapped<K, V, H> {
+impl<K: Eq + Hash + Borrow<Q>, Q: Eq + Hash + ?Sized, V, H: BuildHasher> Index<&Q>
+    for Mapped<K, V, H>
+{
     type Output = V;
 
     /// # Panics
