@@ -10,6 +10,7 @@ mod numeric;
 mod prefetch;
 mod traits;
 
+pub mod laws;
 pub mod prelude;
 
 #[doc(hidden)]

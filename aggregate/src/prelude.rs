@@ -5,8 +5,12 @@
 //! ```
 
 pub use crate::{
-    Aggregate, AggregateIterator, All, Any, Count, Finish, First, Last, Mapped, Max, Mean, Min,
-    Monoid, Nullable, Product, Semigroup, Sum, Variance, concat, concat_map, reduce,
+    Aggregate, AggregateIterator, All, Any, BottomK, Count, Covariance, Even, ExactSum, Finish,
+    First, FixedHistogram, Frequencies, FrequenciesUpTo, Histogram, Last, Mapped, Max, MaxBy, Mean,
+    Min, MinBy, Moments, Monoid, Nullable, Product, Semigroup, Sum, TopK, Variance, WeightedMean,
+    concat, concat_map, reduce,
 };
 #[cfg(feature = "rayon")]
 pub use crate::{AggregateParallelIterator, ParallelAggregate};
+#[cfg(feature = "sketch")]
+pub use crate::{Distinct, Quantiles};

@@ -3,9 +3,17 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod big_numbers;
+mod certified;
 mod collections;
 mod drivers;
+mod exact_sum;
 mod extremes;
+mod higher_moments;
+mod histograms;
+mod laws;
 mod mapped;
 mod mean_variance;
+mod rankings;
 mod simple;
+mod sketches;

@@ -106,6 +106,15 @@ pub fn assert_roads_near<A, S>(
     }
 }
 
+/// A file of the public test data, which is not part of the repository.
+pub fn test_data(name: &str) -> std::path::PathBuf {
+    let folder =
+        std::env::var_os("AGGREGATE_TEST_DATA").expect("AGGREGATE_TEST_DATA names no folder");
+    let path = std::path::Path::new(&folder).join(name);
+    assert!(path.exists(), "{} is missing", path.display());
+    path
+}
+
 pub fn near(found: f64, expected: f64, tolerance: f64) -> bool {
     found == expected
         || (found.is_nan() && expected.is_nan())

@@ -48,7 +48,7 @@ pub(super) fn is_nan<T: PartialOrd>(value: &T) -> bool {
 }
 
 /// Samples that a vector scan clears at once. One new record costs a plain pass over this many.
-const SCAN_BLOCK: usize = 512;
+pub(super) const SCAN_BLOCK: usize = 512;
 
 /// Whether comparing a `T` is cheap enough to do twice.
 const fn is_scalar<T>() -> bool {
@@ -56,7 +56,7 @@ const fn is_scalar<T>() -> bool {
 }
 
 macro_rules! extreme {
-    ($type:ident, $wins:expr, $empty:ident, $stays:tt) => {
+    ($type:ident, $wins:expr, $empty:ident) => {
         impl<T: PartialOrd> Semigroup for $type<T> {
             #[inline]
             fn combine_assign(&mut self, later: Self) {
@@ -86,7 +86,11 @@ macro_rules! extreme {
 
             #[inline]
             fn push_slice(&mut self, samples: &[S]) {
-                offer_slice(&mut self.0, samples, $wins, |later, best| later $stays best);
+                for block in samples.chunks(SCAN_BLOCK) {
+                    if !all_lose::<T, S, { $wins.is_gt() }>(block, &self.0) {
+                        offer_each(&mut self.0, block, $wins);
+                    }
+                }
             }
         }
 
@@ -95,8 +99,8 @@ macro_rules! extreme {
     };
 }
 
-extreme!(Max, Ordering::Greater, LEAST, <=);
-extreme!(Min, Ordering::Less, GREATEST, >=);
+extreme!(Max, Ordering::Greater, LEAST);
+extreme!(Min, Ordering::Less, GREATEST);
 
 #[inline]
 fn offer<T: PartialOrd, S: OrdInput<T>>(best: &mut T, sample: &S, wins: Ordering) {
@@ -105,27 +109,20 @@ fn offer<T: PartialOrd, S: OrdInput<T>>(best: &mut T, sample: &S, wins: Ordering
     }
 }
 
-/// Skips, with one vector scan, each block in which every sample `loses` to the best so far.
-/// The other blocks take the plain path, so ties and NaN need no second treatment.
+/// Whether one vector scan shows that no sample beats `record`. Other blocks take the plain path,
+/// so ties and NaN need no second treatment.
 #[inline]
-fn offer_slice<T: PartialOrd, S: OrdInput<T>>(
-    best: &mut T,
-    samples: &[S],
-    wins: Ordering,
-    loses: impl Fn(&T, &T) -> bool,
-) {
-    let scan = is_scalar::<T>() && samples.len() >= LANES;
-    for block in samples.chunks(SCAN_BLOCK) {
-        let record: &T = best;
-        let all_lose = scan
-            && vectorized(
-                #[inline(always)]
-                || block.iter().fold(true, |all, sample| all & loses(&sample.to_value(), record)),
-            );
-        if !all_lose {
-            offer_each(best, block, wins);
-        }
-    }
+pub(super) fn all_lose<T: PartialOrd, S: OrdInput<T>, const GREATEST: bool>(
+    block: &[S],
+    record: &T,
+) -> bool {
+    let loses = |value: T| if GREATEST { value <= *record } else { value >= *record };
+    is_scalar::<T>()
+        && block.len() >= LANES
+        && vectorized(
+            #[inline(always)]
+            || block.iter().fold(true, |all, sample| all & loses(sample.to_value())),
+        )
 }
 
 /// As an argument of its own, `best` is known to alias nothing and stays in a register.

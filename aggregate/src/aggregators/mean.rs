@@ -1,9 +1,9 @@
 use std::fmt;
 
-use crate::numeric::lanes::{KERNEL_BLOCK, vectorized};
+use super::kernel::push_blocks;
 use crate::numeric::real::{Real, add_counts, same_result};
 use crate::numeric::wide_sum::WideSum;
-use crate::traits::{Aggregate, Finish, Monoid, Semigroup, push_each};
+use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
 /// The arithmetic mean of any primitive numbers.
 ///
@@ -65,15 +65,17 @@ impl<S: Real> Aggregate<S> for Mean {
     }
 
     fn push_slice(&mut self, samples: &[S]) {
-        for block in samples.chunks(KERNEL_BLOCK) {
-            match vectorized(
-                #[inline(always)]
-                || WideSum::of_block(block, |sample| sample.to_f64()),
-            ) {
-                Some(sum) => self.combine_assign(Self { count: block.len() as u64, sum }),
-                None => push_each(self, block),
-            }
-        }
+        push_blocks(
+            self,
+            samples,
+            #[inline(always)]
+            |_, block| {
+                Some(Self {
+                    count: block.len() as u64,
+                    sum: WideSum::of_block(block, |sample| sample.to_f64())?,
+                })
+            },
+        );
     }
 }
 

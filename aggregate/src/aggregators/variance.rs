@@ -1,9 +1,10 @@
 use std::fmt;
 
+use super::kernel::{push_blocks, with_rare_sample};
 use crate::numeric::center::{Center, Meeting};
-use crate::numeric::lanes::{KERNEL_BLOCK, sums, vectorized};
+use crate::numeric::lanes::sums;
 use crate::numeric::real::{Real, add_counts, same_result};
-use crate::traits::{Aggregate, Finish, Monoid, Semigroup, push_each};
+use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
 /// Count, mean, variance and standard deviation of any primitive numbers.
 ///
@@ -125,7 +126,7 @@ impl Variance {
 
     /// The corrected two-pass algorithm. `None` if the values need scaling.
     #[inline(always)]
-    fn of_block<S: Real>(block: &[S], so_far: Center) -> Option<Self> {
+    pub(super) fn of_block<S: Real>(block: &[S], so_far: Center) -> Option<Self> {
         // The mean so far saves the first pass, unless it is so far off that digits would cancel.
         if so_far.is_unscaled() {
             let [sum, squares] = deviation_sums(block, so_far.high);
@@ -185,23 +186,13 @@ impl<S: Real> Aggregate<S> for Variance {
     }
 
     fn push_slice(&mut self, samples: &[S]) {
-        for block in samples.chunks(KERNEL_BLOCK) {
-            let added = vectorized(
-                #[inline(always)]
-                || Self::of_block(block, self.center).map(|part| self.combine_assign(part)),
-            );
-            if added.is_none() {
-                push_each(self, block);
-            }
-        }
+        push_blocks(
+            self,
+            samples,
+            #[inline(always)]
+            |so_far, block| Self::of_block(block, so_far.center),
+        );
     }
-}
-
-/// The definition of `push`, kept out of the hot loop.
-#[cold]
-#[inline(never)]
-pub(super) fn with_rare_sample<A: Aggregate<S>, S>(aggregate: A, sample: &S) -> A {
-    aggregate.combine(A::from_sample(sample))
 }
 
 impl Finish for Variance {

@@ -5,7 +5,7 @@
 //! even the fourth power of a deviation neither overflows nor vanishes.
 
 use super::lanes::sums;
-use super::real::pow2;
+use super::real::{exponent_of, pow2};
 
 /// Every value seen, times the unit, is smaller than this.
 const LIMIT: f64 = pow2(150);
@@ -124,6 +124,15 @@ impl Center {
     pub(crate) fn unscale_bounded(&self, length: f64) -> f64 {
         // Rounding must not carry it past `f64::MAX`.
         self.unscale(length).clamp(f64::MIN, f64::MAX)
+    }
+
+    pub(crate) fn is_finite(&self) -> bool {
+        self.unit != NOT_FINITE
+    }
+
+    /// The binary exponent of the unit, for results that mix two centres.
+    pub(crate) fn unit_exponent(&self) -> i32 {
+        exponent_of(self.unit)
     }
 
     pub(crate) fn mean(&self) -> f64 {

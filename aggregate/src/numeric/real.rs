@@ -10,12 +10,33 @@ pub trait Real: Copy + Default {
     fn to_f64(self) -> f64;
 }
 
+/// A member of a pair: a primitive number, or a reference to one.
+#[diagnostic::on_unimplemented(message = "`{Self}` is not a primitive number")]
+pub trait RealPart {
+    /// The nearest `f64`.
+    fn part_to_f64(&self) -> f64;
+}
+
+impl<T: RealPart> RealPart for &T {
+    #[inline(always)]
+    fn part_to_f64(&self) -> f64 {
+        T::part_to_f64(self)
+    }
+}
+
 macro_rules! reals {
     ($($type:ty)*) => {$(
         impl Real for $type {
             #[inline(always)]
             fn to_f64(self) -> f64 {
                 self as f64
+            }
+        }
+
+        impl RealPart for $type {
+            #[inline(always)]
+            fn part_to_f64(&self) -> f64 {
+                self.to_f64()
             }
         }
     )*};
@@ -42,11 +63,20 @@ pub(crate) fn scale(mut value: f64, exponent: i32) -> f64 {
 
 /// The `e` with `2^e <= |value| < 2^(e + 1)`, for a finite value other than zero.
 pub(crate) fn exponent_of(value: f64) -> i32 {
-    let bits = value.abs().to_bits();
-    match (bits >> 52) as i32 {
-        0 => bits.max(1).ilog2() as i32 - 1074,
-        biased => biased - 1023,
-    }
+    let (mantissa, exponent) = decompose(value);
+    mantissa.unsigned_abs().max(1).ilog2() as i32 + exponent
+}
+
+/// Every finite `f64` is a multiple of 2 to this power.
+pub(crate) const LEAST_EXPONENT: i32 = -1074;
+
+/// The `(m, e)` with `value == m * 2^e`, where `2^e` is the last bit of a finite `value`.
+#[inline(always)]
+pub(crate) fn decompose(value: f64) -> (i64, i32) {
+    let bits = value.to_bits() as i64;
+    let (sign, biased) = (bits >> 63, (bits >> 52) as i32 & 0x7ff);
+    let size = (bits & ((1 << 52) - 1)) | (i64::from(biased != 0) << 52);
+    ((size ^ sign) - sign, biased.max(1) - 1 + LEAST_EXPONENT)
 }
 
 /// The rounded sum, and exactly what the rounding lost.

@@ -21,6 +21,29 @@ impl WideSum {
         Self { high: value, low: 0.0, exponent: 0 }
     }
 
+    /// The exact product.
+    #[inline]
+    pub(crate) fn of_product(a: f64, b: f64) -> Self {
+        let high = a * b;
+        if (SMALL..LARGE).contains(&high.abs()) {
+            Self { high, low: a.mul_add(b, -high), exponent: 0 }
+        } else if a == 0.0 || b == 0.0 || !(a.is_finite() && b.is_finite()) {
+            Self::of(high)
+        } else {
+            Self::of_far_product(a, b)
+        }
+    }
+
+    #[cold]
+    fn of_far_product(a: f64, b: f64) -> Self {
+        let (a, b) = (Self::of(a).normalized(), Self::of(b).normalized());
+        Self { exponent: a.exponent + b.exponent, ..Self::of_product(a.high, b.high) }
+    }
+
+    pub(crate) fn is_zero(self) -> bool {
+        self.high + self.low == 0.0
+    }
+
     /// Sums one term of each sample in lanes. `None` if the sum is not finite.
     #[inline(always)]
     pub(crate) fn of_block<S>(block: &[S], term: impl Fn(&S) -> f64) -> Option<Self> {
@@ -117,7 +140,7 @@ impl WideSum {
     /// The quotient, right to within rounding: `n` equal values divided by `n` give that value.
     pub(crate) fn over(self, divisor: Self) -> f64 {
         if !(self.high.is_finite() && divisor.high.is_finite()) {
-            return self.high / divisor.high;
+            return self.high / (divisor.high + divisor.low);
         }
         let (top, bottom) = (self.normalized(), divisor.normalized());
         let rough = top.high / bottom.high;

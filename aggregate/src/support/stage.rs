@@ -13,6 +13,12 @@ use crate::aggregators::Count;
 use crate::numeric::real::Real;
 use crate::traits::Aggregate;
 
+/// What is gathered by copy: a primitive number, or a pair of them.
+pub trait Numbers: Copy + Default {}
+
+impl<T: Real> Numbers for T {}
+impl<X: Real, Y: Real> Numbers for (X, Y) {}
+
 /// Holds the values of one block for a field of type `F`.
 pub trait Buffer<F> {
     /// Gives the first `len` values to the field.
@@ -174,7 +180,9 @@ pub fn stage<const KEPT: bool, F, V, L>(_: &F, _: &V, _: L) -> Stager<F, V, L, K
     Stager(PhantomData)
 }
 
-impl<F, T: Real, V: Deref<Target = T>, const KEPT: bool> Stager<F, V, Field<Copies<T>>, KEPT, 0> {
+impl<F, T: Numbers, V: Deref<Target = T>, const KEPT: bool>
+    Stager<F, V, Field<Copies<T>>, KEPT, 0>
+{
     /// The leader has gathered this number.
     #[inline(always)]
     pub fn add(&self, _: &mut Lane<'_, Shared>, _: &mut F, _: V) {}
@@ -188,7 +196,7 @@ impl<V, L, const KEPT: bool> Stager<Count, V, L, KEPT, 1> {
     }
 }
 
-impl<F, V: Deref<Target: Real>, L, const KEPT: bool> Stager<F, V, L, KEPT, 2> {
+impl<F, V: Deref<Target: Numbers>, L, const KEPT: bool> Stager<F, V, L, KEPT, 2> {
     /// Gathers a number.
     #[inline(always)]
     pub fn add(&self, lane: &mut Lane<'_, Copies<V::Target>>, _: &mut F, value: V) {

@@ -1,0 +1,90 @@
+//! `Sum` and `Product` of the numbers of `num-bigint` and `rust_decimal`.
+
+use super::sum::Addend;
+use crate::input::{Input, Whole};
+
+/// Lets primitive integers feed an aggregator of `$wide`.
+macro_rules! from_integers {
+    ($wide:ty: $($narrow:ty)*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl Input<$wide> for $narrow {
+            type Role = Whole;
+
+            #[inline]
+            fn to_value(&self) -> $wide {
+                (*self).into()
+            }
+        }
+    )*};
+}
+
+#[cfg(feature = "num-bigint")]
+mod bigint {
+    use num_bigint::{BigInt, BigUint};
+
+    use super::{Addend, Input, Whole};
+    use crate::aggregators::product::Factor;
+
+    macro_rules! unbounded {
+        ($($type:ty)*) => {$(
+            impl Addend for $type {
+                fn zero() -> Self {
+                    Self::ZERO
+                }
+
+                fn try_add_assign(&mut self, other: &Self) -> bool {
+                    *self += other;
+                    true
+                }
+            }
+
+            impl Factor for $type {
+                fn one() -> Self {
+                    1_u8.into()
+                }
+
+                fn try_mul_assign(&mut self, other: &Self) -> bool {
+                    *self *= other;
+                    true
+                }
+            }
+        )*};
+    }
+
+    unbounded!(BigInt BigUint);
+    from_integers!(BigInt: i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+    from_integers!(BigUint: u8 u16 u32 u64 u128 usize);
+}
+
+#[cfg(feature = "rust_decimal")]
+mod decimal {
+    use rust_decimal::Decimal;
+
+    use super::{Addend, Input, Whole};
+    use crate::aggregators::bounded::Bounded;
+
+    /// A total that needs more than a `Decimal`'s 28 digits is an overflow. It is never rounded.
+    impl Addend for Decimal {
+        fn zero() -> Self {
+            Self::ZERO
+        }
+
+        fn try_add_assign(&mut self, other: &Self) -> bool {
+            // `checked_add` drops decimal places, without a word, to make a total fit.
+            let is_exact = |total: &Self| {
+                let dropped =
+                    |part: &Self| part - part.trunc_with_scale(total.scale().min(part.scale()));
+                total.scale() >= self.scale().max(other.scale())
+                    || (dropped(self) + dropped(other)).normalize().scale() <= total.scale()
+            };
+            self.checked_add(*other).filter(is_exact).map(|total| *self = total).is_some()
+        }
+    }
+
+    impl Bounded for Decimal {
+        const LEAST: Self = Self::MIN;
+        const GREATEST: Self = Self::MAX;
+    }
+
+    from_integers!(Decimal: i8 i16 i32 i64 isize u8 u16 u32 u64 usize);
+}

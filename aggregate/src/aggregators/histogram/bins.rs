@@ -1,0 +1,140 @@
+use super::{Edges, HistogramSummary};
+use crate::aggregators::outside::Outside;
+use crate::numeric::real::{Real, add_counts};
+use crate::traits::{Finish, Semigroup};
+
+/// The counts of a histogram with fixed edges, which may be known only at run time.
+///
+/// Buckets are `[low, high)`, and the last is closed. Values below, above and NaN are counted
+/// apart. A derived struct holds one as a [`FixedHistogram`](crate::FixedHistogram).
+///
+/// ```
+/// use aggregate::{Bins, Edges};
+///
+/// let mut bins = Bins::new(&Edges::try_even(0.0, 1.0, 4)?);
+/// bins.push_slice(&[0.0, f64::NAN, 0.5, 1.0, 1.5]);
+/// assert_eq!((bins.counts(), bins.above(), bins.nan()), (&[1, 0, 1, 1][..], 1, 1));
+/// # Ok::<(), aggregate::InvalidEdges>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Bins {
+    edges: Vec<f64>,
+    counts: Vec<u64>,
+    outside: Outside,
+    /// Buckets per unit of value, if they are even.
+    density: Option<f64>,
+}
+
+impl Bins {
+    /// No samples yet.
+    #[must_use]
+    pub fn new(edges: &Edges) -> Self {
+        let values = edges.to_vec();
+        let buckets = values.len() - 1;
+        let density = edges.is_even().then(|| buckets as f64 / (values[buckets] - values[0]));
+        Self { edges: values, counts: vec![0; buckets], outside: Outside::default(), density }
+    }
+
+    /// The edges: one more than there are buckets.
+    #[must_use]
+    pub fn edges(&self) -> &[f64] {
+        &self.edges
+    }
+
+    /// The number of samples in each bucket.
+    #[must_use]
+    pub fn counts(&self) -> &[u64] {
+        &self.counts
+    }
+
+    /// The number of samples under the first edge.
+    #[must_use]
+    pub fn below(&self) -> u64 {
+        self.outside.below
+    }
+
+    /// The number of samples over the last edge.
+    #[must_use]
+    pub fn above(&self) -> u64 {
+        self.outside.above
+    }
+
+    /// The number of samples that were NaN.
+    #[must_use]
+    pub fn nan(&self) -> u64 {
+        self.outside.nan
+    }
+
+    /// Counts a primitive number.
+    #[inline]
+    pub fn push<S: Real>(&mut self, sample: &S) {
+        self.push_slice(std::slice::from_ref(sample));
+    }
+
+    /// Counts primitive numbers.
+    #[inline]
+    pub fn push_slice<S: Real>(&mut self, samples: &[S]) {
+        let counts = self.counts.as_mut_slice();
+        let (lows, highs) = (&self.edges[..counts.len()], &self.edges[1..=counts.len()]);
+        let (low, high) = (self.edges[0], self.edges[counts.len()]);
+        for value in samples.iter().map(|sample| sample.to_f64()) {
+            if !(low..=high).contains(&value) {
+                self.outside.count(value, low);
+                continue;
+            }
+            // Arithmetic only guesses. The edges decide, so rounding never misplaces a value.
+            let guess = self.density.map(|density| truncate((value - low) * density));
+            let bucket = guess
+                .filter(|&guess| {
+                    guess < counts.len() && lows[guess] <= value && value < highs[guess]
+                })
+                .unwrap_or_else(|| lows[1..].partition_point(|&edge| edge <= value));
+            counts[bucket] = add_counts(counts[bucket], 1);
+        }
+    }
+}
+
+/// The whole part of a small position, or anything at all for a large one. It skips the range
+/// checks of `as`: adding 1.5 * 2^32 leaves 20 bits of fraction, with the whole part above them.
+#[inline(always)]
+fn truncate(position: f64) -> usize {
+    const SHIFTER: f64 = 1.5 * (1_u64 << 32) as f64;
+    ((position + SHIFTER).to_bits().wrapping_sub(SHIFTER.to_bits()) >> 20) as usize
+}
+
+impl Semigroup for Bins {
+    /// # Panics
+    ///
+    /// If the edges differ. Compare [`edges`](Self::edges) first where they may.
+    #[track_caller]
+    fn combine_assign(&mut self, later: Self) {
+        assert!(
+            self.edges == later.edges,
+            "histograms with different edges cannot merge: {:?} and {:?}",
+            self.edges,
+            later.edges
+        );
+        for (count, later) in self.counts.iter_mut().zip(later.counts) {
+            *count = add_counts(*count, later);
+        }
+        self.outside.merge(later.outside);
+    }
+}
+
+impl Finish for Bins {
+    type Output = HistogramSummary;
+
+    fn finish(self) -> HistogramSummary {
+        HistogramSummary::new(self.edges, self.counts, self.outside)
+    }
+}
+
+impl PartialEq for Bins {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.edges, &self.counts, self.outside) == (&other.edges, &other.counts, other.outside)
+    }
+}
+
+impl Eq for Bins {}
+
+semigroup_ops!([] Bins);

@@ -1,0 +1,118 @@
+use std::fmt;
+use std::marker::PhantomData;
+
+use super::{Bins, Edges, HistogramSummary};
+use crate::numeric::real::Real;
+use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
+
+/// A histogram whose edges are part of its type, so that unequal edges cannot meet.
+///
+/// Buckets are `[low, high)`, and the last is closed. Values below, above and NaN are counted apart.
+///
+/// ```
+/// use aggregate::{Edges, FixedEdges, prelude::*};
+///
+/// struct Latency;
+///
+/// impl FixedEdges for Latency {
+///     const EDGES: Edges = Edges::listed(&[0.0, 0.1, 0.5, 2.0]);
+/// }
+///
+/// #[derive(Aggregate)]
+/// #[aggregate(sample = (u16, f64))]
+/// struct Requests {
+///     #[aggregate(by = sample.0, of = sample.1)]
+///     latency: Mapped<u16, FixedHistogram<Latency>>,
+///     #[aggregate(of = sample.0)]
+///     classes: FixedHistogram<Even<100, 600, 5>>,
+/// }
+///
+/// let requests = Requests::from_samples(&[(200, 0.05), (200, 2.0), (404, 0.3)]);
+/// assert_eq!(requests.latency[&200].bins().counts(), [1, 0, 1]);
+/// assert_eq!(requests.classes.bins().counts(), [0, 2, 0, 1, 0]);
+/// ```
+pub struct FixedHistogram<E>(Bins, PhantomData<fn() -> E>);
+
+/// A type that stands for the edges of a [`FixedHistogram`].
+pub trait FixedEdges {
+    /// The edges.
+    const EDGES: Edges;
+}
+
+/// `BUCKETS` buckets of equal width from `LOW` to `HIGH`. For bounds that are not whole numbers,
+/// implement [`FixedEdges`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Even<const LOW: i64, const HIGH: i64, const BUCKETS: usize> {}
+
+impl<const LOW: i64, const HIGH: i64, const BUCKETS: usize> FixedEdges
+    for Even<LOW, HIGH, BUCKETS>
+{
+    const EDGES: Edges = Edges::even(LOW as f64, HIGH as f64, BUCKETS);
+}
+
+impl<E> FixedHistogram<E> {
+    /// The edges and counts.
+    #[must_use]
+    pub fn bins(&self) -> &Bins {
+        &self.0
+    }
+}
+
+impl<E> Semigroup for FixedHistogram<E> {
+    fn combine_assign(&mut self, later: Self) {
+        self.0.combine_assign(later.0);
+    }
+}
+
+impl<E: FixedEdges> Monoid for FixedHistogram<E> {
+    fn empty() -> Self {
+        Self(Bins::new(&E::EDGES), PhantomData)
+    }
+}
+
+impl<E: FixedEdges, S: Real> Aggregate<S> for FixedHistogram<E> {
+    fn from_sample(sample: &S) -> Self {
+        Self::from_samples(std::slice::from_ref(sample))
+    }
+
+    #[inline]
+    fn push(&mut self, sample: &S) {
+        self.0.push(sample);
+    }
+
+    fn push_slice(&mut self, samples: &[S]) {
+        self.0.push_slice(samples);
+    }
+}
+
+impl<E> Finish for FixedHistogram<E> {
+    type Output = HistogramSummary;
+
+    fn finish(self) -> HistogramSummary {
+        self.0.finish()
+    }
+}
+
+// Written out, because a derive would demand each trait of `E`.
+
+impl<E> Clone for FixedHistogram<E> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone(), PhantomData)
+    }
+}
+
+impl<E> PartialEq for FixedHistogram<E> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+}
+
+impl<E> Eq for FixedHistogram<E> {}
+
+impl<E> fmt::Debug for FixedHistogram<E> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("FixedHistogram").field(&self.0.clone().finish()).finish()
+    }
+}
+
+monoid_ops!([E] FixedHistogram<E>);

@@ -1,0 +1,28 @@
+use crate::numeric::real::add_counts;
+
+/// The samples that a histogram or a quantile sketch counts apart.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Outside {
+    pub(super) below: u64,
+    pub(super) above: u64,
+    pub(super) nan: u64,
+}
+
+impl Outside {
+    /// Counts a value that is in no bucket. `inside` is any value in the range.
+    #[inline]
+    pub(super) fn count(&mut self, value: f64, inside: f64) {
+        let count = match value.partial_cmp(&inside) {
+            None => &mut self.nan,
+            Some(std::cmp::Ordering::Less) => &mut self.below,
+            Some(_) => &mut self.above,
+        };
+        *count = add_counts(*count, 1);
+    }
+
+    pub(super) fn merge(&mut self, later: Self) {
+        self.below = add_counts(self.below, later.below);
+        self.above = add_counts(self.above, later.above);
+        self.nan = add_counts(self.nan, later.nan);
+    }
+}

@@ -1,0 +1,163 @@
+use std::fmt;
+
+use datasketches::uddsketch::UddSketch;
+
+use super::outside::Outside;
+use crate::numeric::real::{Real, add_counts};
+use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
+
+/// Just under 1%, so that rounding cannot carry an error over it.
+const RELATIVE_ERROR: f64 = 0.0099;
+
+/// More buckets than all of `f64` fills. The sketch then never has to widen them, as it would
+/// with a smaller budget, at the price of its 1%.
+const MAX_BUCKETS: u32 = 1 << 18;
+
+/// Any quantile of the finite samples, within 1% of its true value.
+///
+/// It counts samples in buckets that are 2% wide (UDDSketch, from Apache DataSketches), and gives
+/// the same answer in any order or split, on any machine. Its size follows the range of the values
+/// and not their number: about 4 KB for each factor of ten that holds samples.
+///
+/// The error is relative to the value, so subtract a large offset, such as a timestamp's epoch,
+/// first. NaN and the infinities are counted apart, and belong to no quantile.
+///
+/// ```
+/// # use aggregate::prelude::*;
+/// let latency: Quantiles = (1..=1000).aggregate();
+/// assert!((latency.quantile(0.9).unwrap() - 900.0).abs() <= 9.0);
+/// assert_eq!(latency.quantile(1.0), Some(1000.0));
+/// ```
+#[derive(Clone)]
+pub struct Quantiles {
+    sketch: UddSketch,
+    outside: Outside,
+}
+
+/// What [`Quantiles`] finishes as. The quantiles are `None` if no sample was finite.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct QuantilesSummary {
+    /// The number of finite samples.
+    pub finite: u64,
+    /// The number of samples that were NaN.
+    pub nan: u64,
+    /// The number of samples that were negative infinity.
+    pub negative_infinite: u64,
+    /// The number of samples that were positive infinity.
+    pub positive_infinite: u64,
+    /// The least finite sample, exactly.
+    pub min: Option<f64>,
+    /// The 0.25 quantile.
+    pub p25: Option<f64>,
+    /// The 0.5 quantile.
+    pub median: Option<f64>,
+    /// The 0.75 quantile.
+    pub p75: Option<f64>,
+    /// The 0.9 quantile.
+    pub p90: Option<f64>,
+    /// The 0.95 quantile.
+    pub p95: Option<f64>,
+    /// The 0.99 quantile.
+    pub p99: Option<f64>,
+    /// The greatest finite sample, exactly.
+    pub max: Option<f64>,
+}
+
+impl Quantiles {
+    /// The sample at index `floor(q * (n - 1))` of the `n` finite ones in sorted order, within 1%.
+    /// For `q` of 0 and 1 it is exact.
+    ///
+    /// `None` if no sample was finite, or if `q` is not from 0 to 1.
+    #[must_use]
+    pub fn quantile(&self, q: f64) -> Option<f64> {
+        self.sketch.quantile(q).ok().flatten()
+    }
+
+    /// The number of samples, finite or not.
+    #[must_use]
+    pub fn count(&self) -> u64 {
+        let Outside { below, above, nan } = self.outside;
+        [below, above, nan].into_iter().fold(self.sketch.total_weight(), add_counts)
+    }
+
+    fn summary(&self) -> QuantilesSummary {
+        let [min, p25, median, p75, p90, p95, p99, max] =
+            [0.0, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99, 1.0].map(|q| self.quantile(q));
+        let Outside { below: negative_infinite, above: positive_infinite, nan } = self.outside;
+        let finite = self.sketch.total_weight();
+        QuantilesSummary {
+            finite,
+            nan,
+            negative_infinite,
+            positive_infinite,
+            min,
+            p25,
+            median,
+            p75,
+            p90,
+            p95,
+            p99,
+            max,
+        }
+    }
+}
+
+impl Semigroup for Quantiles {
+    fn combine_assign(&mut self, later: Self) {
+        self.outside.merge(later.outside);
+        match (later.sketch.total_weight(), later.sketch.min_value()) {
+            // A merge walks all the buckets, and `concat_map` would do that for each sample.
+            (1, Some(only)) => self.sketch.update(only),
+            _ => self
+                .sketch
+                .merge(&later.sketch)
+                .expect("`Quantiles` overflowed its count of samples"),
+        }
+    }
+}
+
+impl Monoid for Quantiles {
+    fn empty() -> Self {
+        let sketch =
+            UddSketch::new(MAX_BUCKETS, RELATIVE_ERROR).expect("both are in the library's range");
+        Self { sketch, outside: Outside::default() }
+    }
+}
+
+impl<S: Real> Aggregate<S> for Quantiles {
+    fn from_sample(sample: &S) -> Self {
+        Self::from_samples(std::slice::from_ref(sample))
+    }
+
+    #[inline]
+    fn push(&mut self, sample: &S) {
+        let value = sample.to_f64();
+        // The library would drop these without a word.
+        if value.is_finite() { self.sketch.update(value) } else { self.outside.count(value, 0.0) }
+    }
+}
+
+impl Finish for Quantiles {
+    type Output = QuantilesSummary;
+
+    fn finish(self) -> QuantilesSummary {
+        self.summary()
+    }
+}
+
+impl PartialEq for Quantiles {
+    fn eq(&self, other: &Self) -> bool {
+        self.outside == other.outside && self.sketch.serialize() == other.sketch.serialize()
+    }
+}
+
+impl Eq for Quantiles {}
+
+impl fmt::Debug for Quantiles {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Quantiles").field(&self.summary()).finish()
+    }
+}
+
+monoid_ops!([] Quantiles);

@@ -1,0 +1,176 @@
+use std::cmp::Ordering;
+use std::fmt;
+
+use super::max_min::{SCAN_BLOCK, all_lose, is_nan, replaces};
+use crate::input::{OrdInput, Whole};
+use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
+
+/// The `K` greatest samples, greatest first, repeats included.
+///
+/// Of equal samples the earlier comes first, and NaN ranks ahead of everything. To carry a value
+/// along, rank tuples: `TopK<(u64, String), 10>`. It holds at most `2 * K` samples.
+///
+/// ```
+/// # use aggregate::prelude::*;
+/// assert_eq!(TopK::<i32, 3>::from_samples(&[3, 9, 4, 9, 5]).finish(), [9, 9, 5]);
+/// ```
+#[derive(Clone)]
+pub struct TopK<T, const K: usize>(Ranking<T, K, true>);
+
+/// The `K` least samples, least first. Otherwise as [`TopK`].
+///
+/// ```
+/// # use aggregate::prelude::*;
+/// assert_eq!(BottomK::<String, 2>::from_samples(&["c", "a", "b"]).finish(), ["a", "b"]);
+/// ```
+#[derive(Clone)]
+pub struct BottomK<T, const K: usize>(Ranking<T, K, false>);
+
+/// Once there are `K` items those are sorted, and the last of them is the one to beat. Items that
+/// beat it queue up behind, and are sorted in when there are `K` more. That costs `O(log K)` an
+/// item as a heap does, and unlike a heap it keeps the order of ties.
+#[derive(Clone)]
+struct Ranking<T, const K: usize, const GREATEST: bool>(Vec<T>);
+
+impl<T: PartialOrd, const K: usize, const GREATEST: bool> Ranking<T, K, GREATEST> {
+    const WINS: Ordering = if GREATEST { Ordering::Greater } else { Ordering::Less };
+
+    fn best_first(a: &T, b: &T) -> Ordering {
+        match a.partial_cmp(b) {
+            Some(ordering) if GREATEST => ordering.reverse(),
+            Some(ordering) => ordering,
+            None => is_nan(b).cmp(&is_nan(a)),
+        }
+    }
+
+    #[inline]
+    fn one_to_beat(&self) -> Option<&T> {
+        self.0.get(K.checked_sub(1)?)
+    }
+
+    #[inline]
+    fn admits(
+        &self,
+        compare: impl FnOnce(&T) -> Option<Ordering>,
+        is_nan: impl FnOnce() -> bool,
+    ) -> bool {
+        match self.one_to_beat() {
+            Some(last) => replaces(last, compare(last), is_nan, Self::WINS),
+            None => K > 0,
+        }
+    }
+
+    #[inline]
+    fn offer<S: OrdInput<T>>(&mut self, sample: &S) {
+        if self.admits(|last| sample.compare(last), || sample.is_nan()) {
+            self.admit(sample.to_value());
+        }
+    }
+
+    fn admit(&mut self, item: T) {
+        self.0.push(item);
+        if self.0.len() == K || self.0.len() / 2 == K {
+            self.settle();
+        }
+    }
+
+    fn settle(&mut self) {
+        self.0.sort_by(Self::best_first);
+        self.0.truncate(K);
+    }
+
+    fn merge(&mut self, later: Self) {
+        for item in later.0 {
+            if self.admits(|last| item.partial_cmp(last), || is_nan(&item)) {
+                self.admit(item);
+            }
+        }
+    }
+
+    fn offer_slice<S: OrdInput<T>>(&mut self, samples: &[S]) {
+        // Records are `K` times as common as for a maximum, so the scans are shorter.
+        for block in samples.chunks(SCAN_BLOCK / 4) {
+            if !self.one_to_beat().is_some_and(|last| all_lose::<_, _, GREATEST>(block, last)) {
+                block.iter().for_each(|sample| self.offer(sample));
+            }
+        }
+    }
+
+    fn ranked(&self) -> Vec<&T> {
+        let mut items: Vec<&T> = self.0.iter().collect();
+        items.sort_by(|a, b| Self::best_first(a, b));
+        items.truncate(K);
+        items
+    }
+}
+
+macro_rules! ranking {
+    ($type:ident) => {
+        impl<T: PartialOrd, const K: usize> $type<T, K> {
+            /// The samples kept so far, best first. This sorts them, on each call.
+            pub fn iter(&self) -> impl DoubleEndedIterator<Item = &T> + ExactSizeIterator {
+                self.0.ranked().into_iter()
+            }
+        }
+
+        impl<T: PartialOrd, const K: usize> Semigroup for $type<T, K> {
+            #[inline]
+            fn combine_assign(&mut self, later: Self) {
+                self.0.merge(later.0);
+            }
+        }
+
+        impl<T: PartialOrd, const K: usize> Monoid for $type<T, K> {
+            #[inline]
+            fn empty() -> Self {
+                Self(Ranking(Vec::new()))
+            }
+        }
+
+        impl<T: PartialOrd, const K: usize, S: OrdInput<T, Role = Whole>> Aggregate<S> for $type<T, K> {
+            #[inline]
+            fn from_sample(sample: &S) -> Self {
+                let mut one = Self::empty();
+                one.0.offer(sample);
+                one
+            }
+
+            #[inline]
+            fn push(&mut self, sample: &S) {
+                self.0.offer(sample);
+            }
+
+            fn push_slice(&mut self, samples: &[S]) {
+                self.0.offer_slice(samples);
+            }
+        }
+
+        impl<T: PartialOrd, const K: usize> Finish for $type<T, K> {
+            type Output = Vec<T>;
+
+            fn finish(mut self) -> Vec<T> {
+                self.0.settle();
+                self.0.0
+            }
+        }
+
+        impl<T: PartialOrd, const K: usize> PartialEq for $type<T, K> {
+            fn eq(&self, other: &Self) -> bool {
+                self.iter().eq(other.iter())
+            }
+        }
+
+        impl<T: Ord, const K: usize> Eq for $type<T, K> {}
+
+        impl<T: PartialOrd + fmt::Debug, const K: usize> fmt::Debug for $type<T, K> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.debug_tuple(stringify!($type)).field(&self.0.ranked()).finish()
+            }
+        }
+
+        monoid_ops!([T, const K: usize] $type<T, K>);
+    };
+}
+
+ranking!(TopK);
+ranking!(BottomK);

@@ -1,0 +1,86 @@
+use std::fmt;
+
+use crate::numeric::real::{RealPart, same_result};
+use crate::numeric::wide_sum::WideSum;
+use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
+
+/// The weighted mean of `(value, weight)` pairs of primitive numbers: `Σ value·weight / Σ weight`.
+///
+/// Like [`Mean`](crate::Mean) it cannot overflow on the way. A weight may be negative. A value of
+/// weight 0 counts for nothing, unless it is NaN. Two `WeightedMean`s are equal when their values
+/// and total weights are, with NaN equal to NaN.
+///
+/// ```
+/// # use aggregate::prelude::*;
+/// assert_eq!(WeightedMean::from_samples(&[(10.0, 3), (2.0, 1)]).value(), Some(8.0));
+/// assert_eq!(WeightedMean::from_samples(&[(10.0, 0)]).value(), None);
+/// ```
+#[derive(Clone, Copy)]
+pub struct WeightedMean {
+    products: WideSum,
+    weights: WideSum,
+}
+
+impl WeightedMean {
+    /// The weighted mean, or `None` if the weights add up to 0.
+    #[must_use]
+    pub fn value(&self) -> Option<f64> {
+        (!self.weights.is_zero()).then(|| self.products.over(self.weights))
+    }
+
+    /// The sum of the weights.
+    #[must_use]
+    pub fn total_weight(&self) -> f64 {
+        self.weights.over(WideSum::of(1.0))
+    }
+}
+
+impl Semigroup for WeightedMean {
+    #[inline]
+    fn combine_assign(&mut self, later: Self) {
+        self.products.add(later.products);
+        self.weights.add(later.weights);
+    }
+}
+
+impl Monoid for WeightedMean {
+    #[inline]
+    fn empty() -> Self {
+        Self { products: WideSum::default(), weights: WideSum::default() }
+    }
+}
+
+impl<V: RealPart, W: RealPart> Aggregate<(V, W)> for WeightedMean {
+    #[inline]
+    fn from_sample((value, weight): &(V, W)) -> Self {
+        let (value, weight) = (value.part_to_f64(), weight.part_to_f64());
+        if weight == 0.0 && !value.is_nan() {
+            return Self::empty();
+        }
+        Self { products: WideSum::of_product(value, weight), weights: WideSum::of(weight) }
+    }
+}
+
+impl Finish for WeightedMean {
+    type Output = Option<f64>;
+
+    fn finish(self) -> Option<f64> {
+        self.value()
+    }
+}
+
+impl PartialEq for WeightedMean {
+    fn eq(&self, other: &Self) -> bool {
+        same_result(self.value(), other.value())
+            && same_result(Some(self.total_weight()), Some(other.total_weight()))
+    }
+}
+
+impl fmt::Debug for WeightedMean {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("WeightedMean");
+        fields.field("value", &self.value()).field("total_weight", &self.total_weight()).finish()
+    }
+}
+
+monoid_ops!([] WeightedMean);
