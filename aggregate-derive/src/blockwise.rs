@@ -36,7 +36,6 @@ pub(crate) fn push_rows(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
     let Steps { before_all, before_block, each_row, flushes, .. } = steps;
     let (part, parts) = (0..flushes.len(), flushes.len());
     quote! {
-        #[allow(unused_variables, unused_parens)]
         fn push_rows<__Row: #library::__support::Row<#sample_type>>(&mut self, #rows: &[__Row]) {
             #before_all
             for #block in #library::__support::blocks(#rows) {

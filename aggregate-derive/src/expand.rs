@@ -102,11 +102,9 @@ fn aggregate(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
     let pushes = model.fields.iter().map(|field| feed::push(model, field));
     let body = quote! {
         #[inline]
-        #[allow(unused_variables, unused_parens)]
         fn from_sample(#sample: &#sample_type) -> Self { #start }
 
         #[inline]
-        #[allow(unused_variables, unused_parens)]
         fn push(&mut self, #sample: &#sample_type) { #(#pushes)* }
 
         // The `for` lets the bound be false, as it is for `sample = str`.

@@ -121,10 +121,10 @@ fn for_each_value(
         };
         // Spelt out, so that `each` over an `Option` draws no lint.
         let items = quote_spanned!(generated_at(each.span())=> ::core::iter::IntoIterator::into_iter(#items));
-        code = skippable(quote!(for #item in #items { #code; }));
+        code = skippable(quote!(for #item in #items { let _ = &#item; #code; }));
     }
     let sample = local("sample");
-    let bind = names.sample.map(|name| quote!(let #name = #sample;));
+    let bind = names.sample.map(|name| quote!(let #name = #sample; let _ = #name;));
     quote!({ #bind #code })
 }
 

@@ -3,6 +3,7 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
+use syn::visit_mut::{self, VisitMut};
 use syn::{Generics, Member, Type, parse_quote};
 
 use crate::expand::implement;
@@ -61,11 +62,26 @@ fn type_parameter<'a>(model: &Struct<'_>, ty: &'a Type) -> Option<&'a Ident> {
         .filter(|name| model.generics.type_params().any(|known| known.ident == **name))
 }
 
+/// Spells out `Self`, which in the output struct would mean that struct.
+struct NameSelf<'a>(&'a Struct<'a>);
+
+impl VisitMut for NameSelf<'_> {
+    fn visit_type_mut(&mut self, ty: &mut Type) {
+        if matches!(ty, Type::Path(path) if path.path.is_ident("Self")) {
+            let (name, (_, type_generics, _)) = (self.0.name, self.0.generics.split_for_impl());
+            *ty = parse_quote!(#name #type_generics);
+        }
+        visit_mut::visit_type_mut(self, ty);
+    }
+}
+
 fn declare(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
-    let (vis, ty, span) = (field.vis, field.ty, generated_at(field.ty.span()));
+    let (vis, span) = (field.vis, generated_at(field.ty.span()));
+    let mut ty = field.ty.clone();
+    NameSelf(model).visit_type_mut(&mut ty);
     let library = model.library_at(span);
     // Derives see `A::Output` as something to bound, and `<A as Finish>::Output` they do not.
-    let output = match type_parameter(model, ty) {
+    let output = match type_parameter(model, &ty) {
         Some(parameter) => quote!(#parameter::Output),
         None => quote_spanned!(span=> <#ty as #library::Finish>::Output),
     };

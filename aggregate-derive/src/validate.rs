@@ -1,6 +1,8 @@
 //! The mistakes that show in the tokens alone. The library reports those that need types.
 
-use syn::{Data, DeriveInput, Error, GenericArgument, PathArguments, Type};
+use proc_macro2::TokenTree;
+use quote::ToTokens;
+use syn::{Data, DeriveInput, Error, Expr, GenericArgument, PathArguments, Type};
 
 use crate::model::{Derive, Struct, last_segment};
 
@@ -38,6 +40,10 @@ pub(crate) fn check(
         }
     }
     errors.extend(model.fields.iter().filter_map(|field| bare_value(field.ty)));
+    errors.extend(model.fields.iter().filter_map(|field| float_key(field.ty)));
+    errors.extend(
+        model.fields.iter().flat_map(|field| field.source.expressions()).filter_map(not_of_sample),
+    );
 }
 
 fn missing_sample(model: &Struct<'_>, derive: Derive) -> Option<Error> {
@@ -52,23 +58,52 @@ fn missing_sample(model: &Struct<'_>, derive: Derive) -> Option<Error> {
 
 /// Finds a primitive where an aggregator belongs. The compiler would report it once for each trait.
 fn bare_value(ty: &Type) -> Option<Error> {
-    let segment = last_segment(ty)?;
-    let name = segment.ident.to_string();
-    let remedy = match (name.as_str(), &segment.arguments) {
-        ("bool", _) => "`Any` or `All`".to_owned(),
-        (number, _) if NUMBERS.contains(&number) => {
+    let name = last_segment(ty)?.ident.to_string();
+    let remedy = match name.as_str() {
+        "bool" => "`Any` or `All`".to_owned(),
+        number if NUMBERS.contains(&number) => {
             format!("`Sum<{name}>`, `Max<{name}>`, `Min<{name}>` or `Count`")
         }
-        (wrapper @ ("Mapped" | "Nullable" | "Option"), PathArguments::AngleBracketed(list)) => {
-            return match list.args.iter().nth(usize::from(wrapper == "Mapped"))? {
-                GenericArgument::Type(inner) => bare_value(inner),
-                _ => None,
-            };
-        }
+        "Nullable" | "Option" => return bare_value(type_argument(ty, 0)?),
+        "Mapped" => return bare_value(type_argument(ty, 1)?),
         _ => return None,
     };
     let message = format!(
         "a bare `{name}` does not say how two values combine; use an aggregator such as {remedy}"
     );
     Some(Error::new_spanned(ty, message))
+}
+
+fn float_key(ty: &Type) -> Option<Error> {
+    let is_one_of = |ty: &Type, names: &[&str]| {
+        last_segment(ty).is_some_and(|last| names.iter().any(|name| last.ident == name))
+    };
+    let key = type_argument(ty, 0)?;
+    (is_one_of(ty, &["Mapped", "Frequencies", "FrequenciesUpTo"])
+        && is_one_of(key, &["f32", "f64"]))
+    .then(|| {
+        Error::new_spanned(
+            key,
+            "a float cannot be a key; round it to an integer, or use a `Histogram`",
+        )
+    })
+}
+
+fn type_argument(ty: &Type, index: usize) -> Option<&Type> {
+    let PathArguments::AngleBracketed(list) = &last_segment(ty)?.arguments else { return None };
+    let GenericArgument::Type(argument) = list.args.iter().nth(index)? else { return None };
+    Some(argument)
+}
+
+/// Finds the two other ways in which people try to name the sample.
+fn not_of_sample(expr: &Expr) -> Option<Error> {
+    let first = expr.to_token_stream().into_iter().next();
+    (matches!(expr, Expr::Closure(_))
+        || matches!(first, Some(TokenTree::Ident(name)) if name == "self"))
+    .then(|| {
+        Error::new_spanned(
+            expr,
+            "write a plain expression that reads `sample`, as in `sample.value`",
+        )
+    })
 }

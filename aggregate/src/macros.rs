@@ -41,7 +41,7 @@ macro_rules! semigroup_ops {
     };
 }
 
-/// Implements `+` and `+=` as `combine`, and `Default` as `empty`.
+/// Implements `+`, `+=` and `Iterator::sum` as `combine`, and `Default` as `empty`.
 macro_rules! monoid_ops {
     ([$($generics:tt)*] $type:ty) => {
         semigroup_ops!([$($generics)*] $type);
@@ -55,10 +55,19 @@ macro_rules! monoid_ops {
                 $crate::traits::Monoid::empty()
             }
         }
+
+        impl<$($generics)*> std::iter::Sum for $type
+        where
+            Self: $crate::traits::Monoid,
+        {
+            fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
+                parts.fold($crate::traits::Monoid::empty(), $crate::traits::Semigroup::combine)
+            }
+        }
     };
 }
 
-/// Implements `Finish` for a newtype whose result is its one field.
+/// Implements `Finish` and `Display` for a newtype whose result is its one field.
 macro_rules! finish_as_field {
     ([$($generics:tt)*] $type:ty => $output:ty) => {
         impl<$($generics)*> $crate::traits::Finish for $type {
@@ -67,6 +76,15 @@ macro_rules! finish_as_field {
             #[inline]
             fn finish(self) -> $output {
                 self.0
+            }
+        }
+
+        impl<$($generics)*> std::fmt::Display for $type
+        where
+            $output: std::fmt::Display,
+        {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                std::fmt::Display::fmt(&self.0, f)
             }
         }
     };

@@ -48,9 +48,9 @@ pub fn seconds<T>(work: &mut impl FnMut() -> T) -> f64 {
     elapsed.as_secs_f64()
 }
 
-pub fn median(mut values: Vec<f64>) -> f64 {
-    values.sort_by(f64::total_cmp);
-    values[values.len() / 2]
+/// Other work on the machine only ever adds time, so the least is the steadiest figure.
+pub fn fastest(times: Vec<f64>) -> f64 {
+    times.into_iter().fold(f64::INFINITY, f64::min)
 }
 
 pub fn compare<A, B>(
@@ -68,7 +68,7 @@ pub fn compare<A, B>(
         our_times.push(seconds(&mut ours));
         baseline_times.push(seconds(&mut baseline));
     }
-    let (ours, baseline) = (median(our_times), median(baseline_times));
+    let (ours, baseline) = (fastest(our_times), fastest(baseline_times));
     let verdict = |met: bool| if met { "met" } else { "MISSED" };
     let (time, speed) = (ours / baseline, baseline / ours);
     let result = match target {

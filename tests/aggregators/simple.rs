@@ -86,6 +86,7 @@ fn operators_and_defaults() {
     let mut total = Sum(1) + Sum(2);
     total += Sum(4);
     assert_eq!(total, Sum(7));
+    assert_eq!(format!("{:03}", [total, total].into_iter().sum::<Sum>()), "014");
     assert_eq!(Max(1) + Max(3), Max(3));
     assert_eq!(Last('a') + Last('b'), Last('b'));
     assert_eq!(

@@ -96,6 +96,19 @@ fn numbers_widen() {
 }
 
 #[test]
+fn an_open_type_becomes_the_fields_own() {
+    assert_field!(
+        Nullable<Max<i64>>,
+        [of = 1 << (sample.small + 24)],
+        Finish::finish,
+        "Some(2147483648)"
+    );
+    assert_field!(Sum<u64>, [of = 1], Finish::finish, "20");
+    assert_field!(Sum, [of = "3".parse().ok()?], Finish::finish, "60");
+    assert_field!(Mapped<u64, Count>, [by = 1], Finish::finish, "{1: 20}");
+}
+
+#[test]
 fn a_hand_written_aggregator_gets_the_same_conversions() {
     assert_field!(Only<f64>, [of = sample.small], first, "7.0");
     assert_field!(Only<i64>, [each = [&sample.small]], first, "7");

@@ -59,7 +59,6 @@ fn an_explicit_bound() {
 }
 
 #[test]
-#[allow(clippy::use_self)] // `Self` would name the wrong struct in the output.
 fn a_tree() {
     #[derive(Debug, Aggregate)]
     #[aggregate(sample = (&[&str], i64), output = Totals, output_derive(Debug))]
@@ -67,7 +66,7 @@ fn a_tree() {
         #[aggregate(of = sample.1)]
         total: Sum,
         #[aggregate(by = sample.0.first()?, of = (&sample.0[1..], sample.1))]
-        children: Mapped<String, Box<Node>>,
+        children: Mapped<String, Box<Self>>,
     }
 
     let tree =

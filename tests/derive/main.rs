@@ -1,6 +1,6 @@
 //! The derives, in a crate as strict as a user's can be.
 #![deny(warnings, unused, clippy::pedantic, clippy::nursery, unused_qualifications)]
-#![forbid(unsafe_code)]
+#![forbid(unsafe_code, unused_parens, unused_variables)]
 
 #[allow(clippy::pedantic, clippy::nursery)]
 #[path = "../common/mod.rs"]

@@ -2,7 +2,7 @@ use std::cmp::Ordering;
 
 use super::bounded::Bounded;
 use crate::input::{OrdInput, Whole};
-use crate::numeric::lanes::{LANES, vectorized};
+use crate::numeric::lanes::vectorized;
 use crate::traits::{Aggregate, Monoid, Semigroup};
 
 /// The greatest sample. On a tie the earlier stays, and the first NaN beats everything.
@@ -48,7 +48,7 @@ pub(super) fn is_nan<T: PartialOrd>(value: &T) -> bool {
 }
 
 /// Samples that a vector scan clears at once. One new record costs a plain pass over this many.
-pub(super) const SCAN_BLOCK: usize = 512;
+const RUN: usize = 64;
 
 /// Whether comparing a `T` is cheap enough to do twice.
 const fn is_scalar<T>() -> bool {
@@ -85,11 +85,11 @@ macro_rules! extreme {
             }
 
             #[inline]
-            fn push_slice(&mut self, samples: &[S]) {
-                for block in samples.chunks(SCAN_BLOCK) {
-                    if !all_lose::<T, S, { $wins.is_gt() }>(block, &self.0) {
-                        offer_each(&mut self.0, block, $wins);
-                    }
+            fn push_slice(&mut self, mut samples: &[S]) {
+                while !samples.is_empty() {
+                    let (run, rest) = next_contenders::<T, S, { $wins.is_gt() }>(samples, Some(&self.0));
+                    offer_each(&mut self.0, run, $wins);
+                    samples = rest;
                 }
             }
         }
@@ -109,20 +109,32 @@ fn offer<T: PartialOrd, S: OrdInput<T>>(best: &mut T, sample: &S, wins: Ordering
     }
 }
 
-/// Whether one vector scan shows that no sample beats `record`. Other blocks take the plain path,
-/// so ties and NaN need no second treatment.
+/// Skips, with a vector scan, the runs of samples in which none beats `record`. Returns the next
+/// run and what follows it. That run takes the plain path, so ties and NaN need no second treatment.
 #[inline]
-pub(super) fn all_lose<T: PartialOrd, S: OrdInput<T>, const GREATEST: bool>(
-    block: &[S],
-    record: &T,
-) -> bool {
-    let loses = |value: T| if GREATEST { value <= *record } else { value >= *record };
-    is_scalar::<T>()
-        && block.len() >= LANES
-        && vectorized(
+pub(super) fn next_contenders<'a, T: PartialOrd, S: OrdInput<T>, const GREATEST: bool>(
+    samples: &'a [S],
+    record: Option<&T>,
+) -> (&'a [S], &'a [S]) {
+    let mut skipped = 0;
+    if let Some(record) = record.filter(|_| is_scalar::<T>() && samples.len() >= RUN) {
+        let loses = |value: T| if GREATEST { value <= *record } else { value >= *record };
+        skipped = vectorized(
             #[inline(always)]
-            || block.iter().fold(true, |all, sample| all & loses(sample.to_value())),
-        )
+            || {
+                let mut skipped = 0;
+                for run in samples.as_chunks::<RUN>().0 {
+                    if !run.iter().fold(true, |all, sample| all & loses(sample.to_value())) {
+                        break;
+                    }
+                    skipped += RUN;
+                }
+                skipped
+            },
+        );
+    }
+    let rest = &samples[skipped..];
+    rest.split_at(rest.len().min(RUN))
 }
 
 /// As an argument of its own, `best` is known to alias nothing and stays in a register.

@@ -1,7 +1,7 @@
 use std::cmp::Ordering;
 use std::fmt;
 
-use super::max_min::{SCAN_BLOCK, all_lose, is_nan, replaces};
+use super::max_min::{is_nan, next_contenders, replaces};
 use crate::input::{OrdInput, Whole};
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
@@ -87,12 +87,11 @@ impl<T: PartialOrd, const K: usize, const GREATEST: bool> Ranking<T, K, GREATEST
         }
     }
 
-    fn offer_slice<S: OrdInput<T>>(&mut self, samples: &[S]) {
-        // Records are `K` times as common as for a maximum, so the scans are shorter.
-        for block in samples.chunks(SCAN_BLOCK / 4) {
-            if !self.one_to_beat().is_some_and(|last| all_lose::<_, _, GREATEST>(block, last)) {
-                block.iter().for_each(|sample| self.offer(sample));
-            }
+    fn offer_slice<S: OrdInput<T>>(&mut self, mut samples: &[S]) {
+        while !samples.is_empty() {
+            let (run, rest) = next_contenders::<T, S, GREATEST>(samples, self.one_to_beat());
+            run.iter().for_each(|sample| self.offer(sample));
+            samples = rest;
         }
     }
 

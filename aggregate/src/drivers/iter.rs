@@ -57,7 +57,7 @@ pub enum ByReference {}
 /// An aggregate that takes `Item`s, in the way `How`, which the compiler infers.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot aggregate items of type `{Item}`",
-    note = "the items must be the aggregate's samples, or references to them",
+    note = "the items must be the aggregate's samples, or references to them; for `String` items and `sample = str`, use `.map(String::as_str)`",
     note = "for items that are `Result`s, use `try_aggregate`"
 )]
 pub trait Takes<Item, How> {

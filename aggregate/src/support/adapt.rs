@@ -6,6 +6,7 @@
 use std::marker::PhantomData;
 use std::ops::Deref;
 
+use super::holds::Holds;
 use super::mistakes::{HasKeyFor, HasMapIn, KeyOf, SampleOf, UnwrappedFor};
 use crate::aggregators::mapped::{Keyed, Mapped};
 use crate::input::{CloneMembers, Input, KeyInput};
@@ -76,34 +77,36 @@ macro_rules! rungs {
 }
 
 rungs! {
+    /// The value itself, where its type may still be open: `of = 1` takes the field's own.
+    0 if [F: Holds<X> + Aggregate<X>] |value| -> &'a X { value }
     /// The value itself.
-    0 if [F: Aggregate<X>] |value| -> &'a X { value }
+    1 if [F: Aggregate<X>] |value| -> &'a X { value }
     /// What it points to.
-    1 if [X: Deref, F: Aggregate<Once<X>>] |value| -> &'a Once<X> { value }
+    2 if [X: Deref, F: Aggregate<Once<X>>] |value| -> &'a Once<X> { value }
     /// What that points to.
-    2 if [X: Deref<Target: Deref>, F: Aggregate<Twice<X>>] |value| -> &'a Twice<X> { value }
+    3 if [X: Deref<Target: Deref>, F: Aggregate<Twice<X>>] |value| -> &'a Twice<X> { value }
     /// A `str` as a `&str`.
-    3 if [F: Aggregate<&'a X>] |value| -> Made<&'a X> { Made(value) }
+    4 if [F: Aggregate<&'a X>] |value| -> Made<&'a X> { Made(value) }
     /// A `String` or a `Cow` as a `&str`.
-    4 if [X: Deref, F: Aggregate<&'a Once<X>>] |value| -> Made<&'a Once<X>> { Made(value) }
+    5 if [X: Deref, F: Aggregate<&'a Once<X>>] |value| -> Made<&'a Once<X>> { Made(value) }
     /// A reference to one of those as a `&str`.
-    5 if [X: Deref<Target: Deref>, F: Aggregate<&'a Twice<X>>] |value| -> Made<&'a Twice<X>> { Made(value) }
+    6 if [X: Deref<Target: Deref>, F: Aggregate<&'a Twice<X>>] |value| -> Made<&'a Twice<X>> { Made(value) }
     /// A borrowed tuple as a real one.
-    6 if [X: CloneMembers, F: Aggregate<X::Tuple>] |value| -> Made<X::Tuple> { Made(value.clone_members()) }
+    7 if [X: CloneMembers, F: Aggregate<X::Tuple>] |value| -> Made<X::Tuple> { Made(value.clone_members()) }
     /// Text as a `String`.
-    7 if [X: Input<String>, F: Aggregate<String>] |value| -> Made<String> { Made(value.to_value()) }
+    8 if [X: Input<String>, F: Aggregate<String>] |value| -> Made<String> { Made(value.to_value()) }
     /// A narrower number, widened.
-    8 if [X: Input<i32>, F: Aggregate<i32>] |value| -> Made<i32> { Made(value.to_value()) }
+    9 if [X: Input<i32>, F: Aggregate<i32>] |value| -> Made<i32> { Made(value.to_value()) }
     /// A narrower number, widened.
-    9 if [X: Input<u32>, F: Aggregate<u32>] |value| -> Made<u32> { Made(value.to_value()) }
+    10 if [X: Input<u32>, F: Aggregate<u32>] |value| -> Made<u32> { Made(value.to_value()) }
     /// A narrower number, widened.
-    10 if [X: Input<i64>, F: Aggregate<i64>] |value| -> Made<i64> { Made(value.to_value()) }
+    11 if [X: Input<i64>, F: Aggregate<i64>] |value| -> Made<i64> { Made(value.to_value()) }
     /// A narrower number, widened.
-    11 if [X: Input<u64>, F: Aggregate<u64>] |value| -> Made<u64> { Made(value.to_value()) }
+    12 if [X: Input<u64>, F: Aggregate<u64>] |value| -> Made<u64> { Made(value.to_value()) }
     /// A narrower number, widened.
-    12 if [X: Input<i128>, F: Aggregate<i128>] |value| -> Made<i128> { Made(value.to_value()) }
+    13 if [X: Input<i128>, F: Aggregate<i128>] |value| -> Made<i128> { Made(value.to_value()) }
     /// A narrower number, widened.
-    13 if [X: Input<f64>, F: Aggregate<f64>] |value| -> Made<f64> { Made(value.to_value()) }
+    14 if [X: Input<f64>, F: Aggregate<f64>] |value| -> Made<f64> { Made(value.to_value()) }
 }
 
 /// An `Option`, or a reference to one.
@@ -112,7 +115,7 @@ pub trait IsOption {}
 impl<T> IsOption for Option<T> {}
 impl<T> IsOption for &Option<T> {}
 
-impl<K, V, H, X: ?Sized> Adapter<'_, Mapped<K, V, H>, X, 14> {
+impl<K, V, H, X: ?Sized> Adapter<'_, Mapped<K, V, H>, X, 15> {
     /// Fails, with the message for this mistake.
     pub fn adapt<Y>(&self, value: &Y) -> Y::Never
     where
@@ -122,7 +125,7 @@ impl<K, V, H, X: ?Sized> Adapter<'_, Mapped<K, V, H>, X, 14> {
     }
 }
 
-impl<F, X: IsOption> Adapter<'_, F, X, 15> {
+impl<F, X: IsOption> Adapter<'_, F, X, 16> {
     /// Fails, with the message for this mistake.
     pub fn adapt<Y>(&self, value: &Y) -> Y::Never
     where
@@ -132,7 +135,7 @@ impl<F, X: IsOption> Adapter<'_, F, X, 15> {
     }
 }
 
-impl<F, X: ?Sized> Adapter<'_, F, X, 16> {
+impl<F, X: ?Sized> Adapter<'_, F, X, 17> {
     /// Fails, with the message for this mistake.
     pub fn adapt<Y>(&self, value: &Y) -> Y::Never
     where
@@ -142,13 +145,21 @@ impl<F, X: ?Sized> Adapter<'_, F, X, 16> {
     }
 }
 
-next_rung!(['a, F, X: ?Sized] Adapter<'a, F, X>: 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
+next_rung!(['a, F, X: ?Sized] Adapter<'a, F, X>: 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16);
 
 /// One rung of the ladder that checks a `Q` as the key of `F`.
 #[derive(Debug)]
 pub struct Grouper<'a, F, Q: ?Sized, const RUNG: u8>(PhantomData<(Field<F>, &'a Q)>);
 
-impl<K, V, H, Q: KeyInput<K> + ?Sized> Grouper<'_, Mapped<K, V, H>, Q, 0> {
+impl<K: KeyInput<K>, V, H> Grouper<'_, Mapped<K, V, H>, K, 0> {
+    /// As the next rung, and gives a key whose type is still open the map's own.
+    #[inline(always)]
+    pub fn group(&self, _: &K) -> Field<V> {
+        field()
+    }
+}
+
+impl<K, V, H, Q: KeyInput<K> + ?Sized> Grouper<'_, Mapped<K, V, H>, Q, 1> {
     /// The type of the aggregate under the key.
     #[inline(always)]
     pub fn group(&self, _: &Q) -> Field<V> {
@@ -156,7 +167,7 @@ impl<K, V, H, Q: KeyInput<K> + ?Sized> Grouper<'_, Mapped<K, V, H>, Q, 0> {
     }
 }
 
-impl<K, V, H, Q: ?Sized> Grouper<'_, Mapped<K, V, H>, Q, 1> {
+impl<K, V, H, Q: ?Sized> Grouper<'_, Mapped<K, V, H>, Q, 2> {
     /// Fails, with the message for this mistake.
     pub fn group<Y>(&self, value: &Y) -> Y::Never
     where
@@ -166,7 +177,7 @@ impl<K, V, H, Q: ?Sized> Grouper<'_, Mapped<K, V, H>, Q, 1> {
     }
 }
 
-impl<F, Q: ?Sized> Grouper<'_, F, Q, 2> {
+impl<F, Q: ?Sized> Grouper<'_, F, Q, 3> {
     /// Fails, with the message for this mistake.
     pub fn group<Y>(&self, value: &Y) -> Y::Never
     where
@@ -176,4 +187,4 @@ impl<F, Q: ?Sized> Grouper<'_, F, Q, 2> {
     }
 }
 
-next_rung!(['a, F, Q: ?Sized] Grouper<'a, F, Q>: 0 1);
+next_rung!(['a, F, Q: ?Sized] Grouper<'a, F, Q>: 0 1 2);

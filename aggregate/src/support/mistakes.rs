@@ -56,7 +56,8 @@ mistakes! {
         message = "`{F}` cannot aggregate `{Self}`",
         label = "the field is given `{Self}`",
         note = "give the field a value of its own type with `of = ..`, or change the field's type; without `of` it is given the whole sample",
-        note = "a number widens by itself only where nothing can be lost, and a generic value needs bounds such as `Clone + PartialOrd`"
+        note = "a number widens only where nothing can be lost: an `f64` needs `Sum<f64>`, a `usize` needs `Sum<u64>`, and a `bool` needs a cast",
+        note = "use `each = ..` for the elements of a collection, and bounds on the struct for a generic type"
     )]
     SampleOf;
 }

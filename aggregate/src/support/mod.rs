@@ -23,6 +23,7 @@ macro_rules! next_rung {
 
 mod adapt;
 mod each;
+mod holds;
 mod mistakes;
 mod rows;
 mod stage;

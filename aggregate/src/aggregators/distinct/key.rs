@@ -16,7 +16,7 @@ use crate::input::Borrowed;
 /// struct UserId(u32);
 ///
 /// impl DistinctKey for UserId {
-///     fn write_bytes(&self, write: &mut dyn FnMut(&[u8])) {
+///     fn write_bytes(&self, write: &mut impl FnMut(&[u8])) {
 ///         self.0.write_bytes(write);
 ///     }
 /// }
@@ -29,7 +29,7 @@ use crate::input::Borrowed;
 )]
 pub trait DistinctKey {
     /// Writes bytes that are equal exactly when the values are, in any number of pieces.
-    fn write_bytes(&self, write: &mut dyn FnMut(&[u8]));
+    fn write_bytes(&self, write: &mut impl FnMut(&[u8]));
 }
 
 // Stored sketches hold hashes of these bytes, so they must never change.
@@ -40,7 +40,7 @@ macro_rules! keys {
     (@each [$($type:ty),*] |$value:ident, $write:ident| $body:expr) => {$(
         impl DistinctKey for $type {
             #[inline(always)]
-            fn write_bytes(&self, $write: &mut dyn FnMut(&[u8])) {
+            fn write_bytes(&self, $write: &mut impl FnMut(&[u8])) {
                 let $value = self;
                 $body
             }
@@ -52,8 +52,8 @@ keys! {
     &str, String, Box<str>, Rc<str>, Arc<str>, Cow<'_, str> => |text, write| write(text.as_bytes());
     &[u8], Vec<u8> => |bytes, write| write(bytes);
     char => |letter, write| write(letter.encode_utf8(&mut [0; 4]).as_bytes());
-    bool, i8, i16, i32, i64, isize, u8, u16, u32 => |number, write| write(&(*number as i64).to_le_bytes());
-    u64, usize => |number, write| (*number as i128).write_bytes(write);
+    bool, i8, i16, i32, i64, u8, u16, u32 => |number, write| write(&i64::from(*number).to_le_bytes());
+    isize, u64, usize => |number, write| (*number as i128).write_bytes(write);
     i128 => |number, write| match i64::try_from(*number) {
         Ok(narrow) => narrow.write_bytes(write),
         Err(_) => write(&number.to_le_bytes()),
@@ -78,14 +78,14 @@ keys! {
 
 impl<const N: usize> DistinctKey for [u8; N] {
     #[inline]
-    fn write_bytes(&self, write: &mut dyn FnMut(&[u8])) {
+    fn write_bytes(&self, write: &mut impl FnMut(&[u8])) {
         write(self);
     }
 }
 
 /// Follows a member with its length, so that `("ab", "c")` is not `("a", "bc")`.
 #[inline]
-fn write_member(member: &impl DistinctKey, write: &mut dyn FnMut(&[u8])) {
+fn write_member(member: &impl DistinctKey, write: &mut impl FnMut(&[u8])) {
     let mut len = 0_u64;
     member.write_bytes(&mut |bytes| {
         len += bytes.len() as u64;
@@ -98,7 +98,7 @@ macro_rules! tuple_key {
     ($($index:tt $member:ident $unused:ident),+) => {
         impl<$($member: DistinctKey),+> DistinctKey for ($($member,)+) {
             #[inline]
-            fn write_bytes(&self, write: &mut dyn FnMut(&[u8])) {
+            fn write_bytes(&self, write: &mut impl FnMut(&[u8])) {
                 Borrowed(($(&self.$index,)+)).write_bytes(write);
             }
         }
@@ -106,7 +106,7 @@ macro_rules! tuple_key {
         #[doc(hidden)]
         impl<$($member: DistinctKey),+> DistinctKey for Borrowed<($(&$member,)+)> {
             #[inline]
-            fn write_bytes(&self, write: &mut dyn FnMut(&[u8])) {
+            fn write_bytes(&self, write: &mut impl FnMut(&[u8])) {
                 $(write_member(self.0.$index, write);)+
             }
         }

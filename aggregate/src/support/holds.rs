@@ -1,0 +1,31 @@
+//! The type of value that an aggregator is named for.
+
+use std::collections::{BTreeSet, HashSet, VecDeque};
+
+use crate::aggregators::{
+    BottomK, First, Frequencies, FrequenciesUpTo, Last, Max, Min, Nullable, Product, Sum, TopK,
+};
+
+/// Has one impl for each aggregator, so the compiler infers `T` from it. Without that, a literal in
+/// `of = 1 << sample.bit` would be an `i32` whatever the field's type, and could wrap.
+pub trait Holds<T: ?Sized> {}
+
+macro_rules! holds {
+    ($($type:ident)*; $($sized:ident)*) => {
+        $(impl<T> Holds<T> for $type<T> {})*
+        $(impl<T, const N: usize> Holds<T> for $sized<T, N> {})*
+    };
+}
+
+holds!(Sum Product Max Min First Last Frequencies Vec VecDeque BTreeSet HashSet; TopK BottomK FrequenciesUpTo);
+
+impl<A: Holds<T>, T> Holds<T> for Nullable<A> {}
+impl<A: Holds<T>, T> Holds<T> for Option<A> {}
+
+macro_rules! first_member {
+    ($index:tt $first:ident $unused:ident $(, $other_index:tt $other:ident $other_unused:ident)*) => {
+        impl<T, $first: Holds<T> $(, $other)*> Holds<T> for ($first, $($other,)*) {}
+    };
+}
+
+for_each_tuple!(first_member);
