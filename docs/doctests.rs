@@ -10,5 +10,6 @@ macro_rules! pages {
 
 pages! {
     readme: "../README.md",
+    folds: "folds.md",
     derives: "derives.md",
 }

@@ -84,6 +84,20 @@ fn known_keys_and_old_extremes_allocate_nothing() {
 }
 
 #[test]
+fn folds_and_line_sources_allocate_nothing_for_an_item() {
+    use aggregate::fold::{count, max, mean, min, sum};
+    let five =
+        (count(), sum(), min(), max(), mean()).filter(|n: &usize| *n > 1).map_input(str::len);
+    assert_eq!(allocations(|| five.run(["a", "bc", "def"].into_iter().cycle().take(1000))), 0);
+
+    let read = |lines: usize| {
+        let text = "line\n".repeat(lines);
+        allocations(|| aggregate::source::lines(text.as_bytes()).run(&five).unwrap())
+    };
+    assert_eq!(read(1), read(1000));
+}
+
+#[test]
 fn one_sample_needs_no_heap_map() {
     let trips = trips(1);
     assert_eq!(allocations(|| ByNumber::from_sample(&trips[0])), 0);

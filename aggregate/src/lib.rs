@@ -10,8 +10,12 @@ mod numeric;
 mod prefetch;
 mod traits;
 
+pub mod fold;
 pub mod laws;
 pub mod prelude;
+pub mod source;
+#[cfg(feature = "stream")]
+pub mod stream;
 
 #[doc(hidden)]
 #[path = "support/mod.rs"]
@@ -22,6 +26,10 @@ pub use aggregators::*;
 pub use drivers::iter::{AggregateIterator, concat, concat_map, reduce};
 #[cfg(feature = "rayon")]
 pub use drivers::parallel::{AggregateParallelIterator, ParallelAggregate};
+pub use drivers::window::Window;
+pub use fold::{AggregateFold, Fold, MergeFold};
+#[cfg(feature = "stream")]
+pub use stream::{AggregateStream, AsyncFold};
 pub use traits::{Aggregate, Finish, Monoid, Semigroup};
 
 /// The iterators and the default hasher of [`Mapped`].

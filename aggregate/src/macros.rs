@@ -89,3 +89,15 @@ macro_rules! finish_as_field {
         }
     };
 }
+
+/// Implements `Debug` as the type's name alone, for one that holds closures or hidden states.
+macro_rules! opaque_debug {
+    ($([$($generics:tt)*] $type:ty),*) => {$(
+        impl<$($generics)*> std::fmt::Debug for $type {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                let name = stringify!($type).split('<').next().unwrap_or_default();
+                f.debug_struct(name.trim_end()).finish_non_exhaustive()
+            }
+        }
+    )*};
+}

@@ -14,3 +14,19 @@ pub(crate) fn prefetch<T>(address: *const T) {
     }
     let _ = address;
 }
+
+pub(crate) const CACHE_LINE: usize = 64;
+
+/// Starts loading the `part`-th of `parts` shares of the rows after `block`, so that memory is
+/// read while a kernel runs.
+#[inline(always)]
+pub fn load_next<R>(block: &[R], part: usize, parts: usize) {
+    if size_of::<R>() > 8 {
+        let lines = (size_of_val(block) / parts / CACHE_LINE).min(LINES_IN_FLIGHT);
+        let start = block.as_ptr_range().end.wrapping_byte_add(part * lines * CACHE_LINE);
+        (0..lines).for_each(|line| prefetch(start.wrapping_byte_add(line * CACHE_LINE)));
+    }
+}
+
+/// About as many loads as a core can have under way. More would make it wait.
+const LINES_IN_FLIGHT: usize = 64;

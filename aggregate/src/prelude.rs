@@ -5,12 +5,14 @@
 //! ```
 
 pub use crate::{
-    Aggregate, AggregateIterator, All, Any, BottomK, Count, Covariance, Even, ExactSum, Finish,
-    First, FixedHistogram, Frequencies, FrequenciesUpTo, Histogram, Last, Mapped, Max, MaxBy, Mean,
-    Min, MinBy, Moments, Monoid, Nullable, Product, Semigroup, Sum, TopK, Variance, WeightedMean,
-    concat, concat_map, reduce,
+    Aggregate, AggregateFold, AggregateIterator, All, Any, BottomK, Count, Covariance, Even,
+    ExactSum, Finish, First, FixedHistogram, Fold, Frequencies, FrequenciesUpTo, Histogram, Last,
+    Mapped, Max, MaxBy, Mean, MergeFold, Min, MinBy, Moments, Monoid, Nullable, Product, Semigroup,
+    Sum, TopK, Variance, WeightedMean, concat, concat_map, reduce,
 };
 #[cfg(feature = "rayon")]
 pub use crate::{AggregateParallelIterator, ParallelAggregate};
+#[cfg(feature = "stream")]
+pub use crate::{AggregateStream, AsyncFold};
 #[cfg(feature = "sketch")]
 pub use crate::{Distinct, Quantiles};

@@ -5,3 +5,4 @@ pub(crate) mod iter;
 mod ordered_tree;
 #[cfg(feature = "rayon")]
 pub(crate) mod parallel;
+pub(crate) mod window;

@@ -46,26 +46,25 @@ pub trait ParallelAggregate<S: Sync>: Aggregate<S> + Monoid + Send {
             partitions > 0,
             "`par_from_partitions` needs at least 1 partition, and was given 0"
         );
-        partitioned(samples, partitions, &Self::from_samples, &Self::combine)
+        let count = partitions.min(samples.len()).max(1);
+        merge_tree(
+            0..count,
+            &|index| Self::from_samples(partition(samples, index, count)),
+            &Self::combine,
+        )
     }
 }
 
 impl<A: Aggregate<S> + Monoid + Send, S: Sync> ParallelAggregate<S> for A {}
 
-/// Runs `leaf` on even runs of `samples`, and merges the results in order.
-pub(crate) fn partitioned<S: Sync, T: Send>(
-    samples: &[S],
-    partitions: usize,
-    leaf: &(impl Fn(&[S]) -> T + Sync),
-    merge: &(impl Fn(T, T) -> T + Sync),
-) -> T {
-    let partitions = partitions.min(samples.len()).max(1);
-    let edge = |index: usize| (samples.len() as u128 * index as u128 / partitions as u128) as usize;
-    merge_tree(0..partitions, &|index| leaf(&samples[edge(index)..edge(index + 1)]), merge)
+/// The `index`-th of `count` even runs of `samples`.
+pub(crate) fn partition<S>(samples: &[S], index: usize, count: usize) -> &[S] {
+    let edge = |index: usize| (samples.len() as u128 * index as u128 / count as u128) as usize;
+    &samples[edge(index)..edge(index + 1)]
 }
 
 /// Runs `leaf` on each index of a range that is not empty, and merges in a balanced tree.
-pub(crate) fn merge_tree<T: Send>(
+fn merge_tree<T: Send>(
     indices: Range<usize>,
     leaf: &(impl Fn(usize) -> T + Sync),
     merge: &(impl Fn(T, T) -> T + Sync),

@@ -30,10 +30,11 @@ mod stage;
 
 pub use adapt::field;
 pub use each::each;
-pub use rows::{Blockwise, Row, blocks, load_next, offer, push_slice, visit};
+pub use rows::{Blockwise, Row, blocks, offer, push_slice, visit};
 pub use stage::{Lane, stage};
 
 pub use crate::input::Borrowed;
+pub use crate::prefetch::load_next;
 use crate::traits::Monoid;
 
 /// Runs the code of a field whose expressions use `?`.

@@ -5,7 +5,7 @@ use std::slice::Chunks;
 
 use super::adapt::Field;
 use crate::aggregators::Nullable;
-use crate::prefetch::prefetch;
+use crate::prefetch::{CACHE_LINE, prefetch};
 use crate::traits::{Aggregate, push_each};
 
 /// Samples in a block. The gathered values of several fields then fit the first-level cache.
@@ -13,8 +13,6 @@ pub(super) const BLOCK: usize = 512;
 
 /// Below this many samples, gathering costs more than it saves.
 const SHORTEST_STAGED: usize = 32;
-
-const CACHE_LINE: usize = 64;
 
 /// A sample, or a gathered reference to one.
 pub trait Row<S: ?Sized>: Sized {
@@ -94,20 +92,6 @@ pub fn visit<S: ?Sized, R: Row<S>>(row: &R) -> &S {
     }
     row.sample()
 }
-
-/// Starts loading the `part`-th of `parts` shares of the rows after `block`, so that memory is
-/// read while a kernel runs.
-#[inline(always)]
-pub fn load_next<R>(block: &[R], part: usize, parts: usize) {
-    if size_of::<R>() > 8 {
-        let lines = (size_of_val(block) / parts / CACHE_LINE).min(LINES_IN_FLIGHT);
-        let start = block.as_ptr_range().end.wrapping_byte_add(part * lines * CACHE_LINE);
-        (0..lines).for_each(|line| prefetch(start.wrapping_byte_add(line * CACHE_LINE)));
-    }
-}
-
-/// About as many loads as a core can have under way. More would make it wait.
-const LINES_IN_FLIGHT: usize = 64;
 
 /// Bytes between the row being read and the one being loaded.
 const AHEAD: usize = 8192;

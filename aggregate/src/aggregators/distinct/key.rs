@@ -52,7 +52,8 @@ keys! {
     &str, String, Box<str>, Rc<str>, Arc<str>, Cow<'_, str> => |text, write| write(text.as_bytes());
     &[u8], Vec<u8> => |bytes, write| write(bytes);
     char => |letter, write| write(letter.encode_utf8(&mut [0; 4]).as_bytes());
-    bool, i8, i16, i32, i64, u8, u16, u32 => |number, write| write(&i64::from(*number).to_le_bytes());
+    i64 => |number, write| write(&number.to_le_bytes());
+    bool, i8, i16, i32, u8, u16, u32 => |number, write| i64::from(*number).write_bytes(write);
     isize, u64, usize => |number, write| (*number as i128).write_bytes(write);
     i128 => |number, write| match i64::try_from(*number) {
         Ok(narrow) => narrow.write_bytes(write),

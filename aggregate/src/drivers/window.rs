@@ -1,0 +1,93 @@
+//! A sliding window with no inverse.
+
+use crate::traits::{Aggregate, Monoid};
+
+/// The aggregate of the last `n` samples, for any monoid that is `Clone`.
+///
+/// A sample costs a fixed number of combines on average, whatever the width, and nothing is ever
+/// subtracted: it works for `Max`, floats do not drift, and a NaN leaves with its sample. It holds
+/// one aggregate for each sample in the window.
+///
+/// ```
+/// use aggregate::{Window, prelude::*};
+///
+/// let mut recent = Window::<Max<i32>>::new(2);
+/// let peaks = [5, 1, 3, 2].map(|sample| {
+///     recent.push(&sample);
+///     recent.value().0
+/// });
+/// assert_eq!(peaks, [5, 5, 3, 3]);
+/// ```
+#[derive(Debug, Clone)]
+pub struct Window<A> {
+    width: usize,
+    /// For each older sample, the aggregate from it to the newest of them. The oldest is last.
+    older: Vec<A>,
+    /// The samples since then, one aggregate each, and all of them together.
+    newer: Vec<A>,
+    newer_total: A,
+}
+
+impl<A: Monoid + Clone> Window<A> {
+    /// An empty window over the last `width` samples.
+    ///
+    /// # Panics
+    ///
+    /// If `width` is 0.
+    #[must_use]
+    #[track_caller]
+    pub fn new(width: usize) -> Self {
+        assert!(width > 0, "a window's width must be at least 1, and was 0");
+        Self { width, older: Vec::new(), newer: Vec::new(), newer_total: A::empty() }
+    }
+
+    /// Adds a sample. If the window was full, the oldest leaves.
+    #[inline]
+    pub fn push<S: ?Sized>(&mut self, sample: &S)
+    where
+        A: Aggregate<S>,
+    {
+        if self.len() == self.width {
+            if self.older.is_empty() {
+                self.turn_over();
+            }
+            self.older.pop();
+        }
+        self.newer.push(A::from_sample(sample));
+        self.newer_total.push(sample);
+    }
+
+    /// The aggregate of the samples in the window, oldest first.
+    #[inline]
+    #[must_use]
+    pub fn value(&self) -> A {
+        match self.older.last() {
+            Some(older) => older.clone().combine(self.newer_total.clone()),
+            None => self.newer_total.clone(),
+        }
+    }
+
+    /// The number of samples in the window, which is at most its width.
+    #[inline]
+    #[must_use]
+    pub fn len(&self) -> usize {
+        self.older.len() + self.newer.len()
+    }
+
+    /// Whether there has been no sample.
+    #[must_use]
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Makes the newer samples the older ones. It happens once every `width` samples.
+    fn turn_over(&mut self) {
+        for mut from_here in self.newer.drain(..).rev() {
+            if let Some(after) = self.older.last() {
+                from_here.combine_assign(after.clone());
+            }
+            self.older.push(from_here);
+        }
+        self.newer_total = A::empty();
+    }
+}

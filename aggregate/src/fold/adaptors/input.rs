@@ -1,0 +1,175 @@
+//! Adaptors that change the items.
+
+use super::zip::BLOCK;
+use crate::fold::feed::step_each;
+use crate::fold::{Fold, Interrupted, MergeFold, Sink, Status};
+
+adaptor! {
+    /// Made by [`Fold::map_input`].
+    MapInput<F, G; T> { fold: F, map: G }
+}
+
+impl<F: Fold<Item: Sized>, G: Fn(&T) -> F::Item, T: ?Sized> Fold for MapInput<F, G, T> {
+    type Item = T;
+    type State = F::State;
+    type Output = F::Output;
+
+    same_state!(and output);
+
+    #[inline]
+    fn step(&self, state: &mut F::State, item: &T) {
+        self.fold.step_owned(state, (self.map)(item));
+    }
+
+    /// Gathers small values into blocks, for the kernels of the aggregates inside.
+    #[inline]
+    fn step_slice(&self, state: &mut F::State, mut items: &[T])
+    where
+        T: Sized,
+    {
+        if size_of::<F::Item>() <= 16 && !self.may_stop() {
+            let (blocks, rest) = items.as_chunks::<BLOCK>();
+            for block in blocks {
+                let values: [F::Item; BLOCK] =
+                    std::array::from_fn(|index| (self.map)(&block[index]));
+                self.fold.step_slice(state, &values);
+            }
+            items = rest;
+        }
+        step_each(self, state, items.iter());
+    }
+}
+
+adaptor! {
+    /// Made by [`Fold::project`].
+    Project<F, G; T> { fold: F, project: G }
+}
+
+impl<F: Fold, G: Fn(&T) -> &F::Item, T: ?Sized> Fold for Project<F, G, T> {
+    type Item = T;
+    type State = F::State;
+    type Output = F::Output;
+
+    same_state!(and output);
+
+    #[inline]
+    fn step(&self, state: &mut F::State, item: &T) {
+        self.fold.step(state, (self.project)(item));
+    }
+}
+
+adaptor! {
+    /// Made by [`Fold::filter`].
+    Filter<F, G;> { fold: F, keep: G }
+}
+
+impl<F: Fold, G: Fn(&F::Item) -> bool> Fold for Filter<F, G> {
+    type Item = F::Item;
+    type State = F::State;
+    type Output = F::Output;
+
+    same_state!(and output);
+
+    #[inline]
+    fn step(&self, state: &mut F::State, item: &F::Item) {
+        if (self.keep)(item) {
+            self.fold.step(state, item);
+        }
+    }
+
+    #[inline]
+    fn step_owned(&self, state: &mut F::State, item: F::Item)
+    where
+        F::Item: Sized,
+    {
+        if (self.keep)(&item) {
+            self.fold.step_owned(state, item);
+        }
+    }
+}
+
+adaptor! {
+    /// Made by [`Fold::filter_map`].
+    FilterMap<F, G; T> { fold: F, map: G }
+}
+
+impl<F: Fold<Item: Sized>, G: Fn(&T) -> Option<F::Item>, T: ?Sized> Fold for FilterMap<F, G, T> {
+    type Item = T;
+    type State = F::State;
+    type Output = F::Output;
+
+    same_state!(and output);
+
+    #[inline]
+    fn step(&self, state: &mut F::State, item: &T) {
+        if let Some(value) = (self.map)(item) {
+            self.fold.step_owned(state, value);
+        }
+    }
+}
+
+adaptor! {
+    /// Made by [`Fold::unpack`].
+    Unpack<F, G; T> { fold: F, unpack: G }
+}
+
+impl<F: Fold, G: Fn(&T, &mut Sink<'_, F>), T: ?Sized> Fold for Unpack<F, G, T> {
+    type Item = T;
+    type State = F::State;
+    type Output = F::Output;
+
+    same_state!(and output);
+
+    #[inline]
+    fn step(&self, state: &mut F::State, item: &T) {
+        (self.unpack)(item, &mut Sink { fold: &self.fold, state });
+    }
+}
+
+same_merge!([G, T: ?Sized] MapInput<F, G, T>);
+same_merge!([G, T: ?Sized] Project<F, G, T>);
+same_merge!([G] Filter<F, G>);
+same_merge!([G, T: ?Sized] FilterMap<F, G, T>);
+same_merge!([G, T: ?Sized] Unpack<F, G, T>);
+
+adaptor! {
+    /// Made by [`Fold::try_map_input`].
+    TryMapInput<F, G; T> { fold: F, map: G }
+}
+
+impl<F: Fold<Item: Sized>, G: Fn(&T) -> Result<F::Item, E>, E, T: ?Sized> Fold
+    for TryMapInput<F, G, T>
+{
+    type Item = T;
+    type State = (F::State, Option<E>);
+    type Output = Result<F::Output, Interrupted<E, F::Output>>;
+
+    fn start(&self) -> Self::State {
+        (self.fold.start(), None)
+    }
+
+    #[inline]
+    fn step(&self, (state, error): &mut Self::State, item: &T) {
+        match (self.map)(item) {
+            Ok(value) => self.fold.step_owned(state, value),
+            Err(found) => *error = Some(found),
+        }
+    }
+
+    #[inline]
+    fn status(&self, (state, error): &Self::State) -> Status {
+        self.fold.status(state).failed_if(error.is_some())
+    }
+
+    fn finish(&self, (state, error): Self::State) -> Self::Output {
+        Interrupted::check(error, self.fold.finish(state))
+    }
+}
+
+impl<F: MergeFold<Item: Sized>, G: Fn(&T) -> Result<F::Item, E>, E, T: ?Sized> MergeFold
+    for TryMapInput<F, G, T>
+{
+    fn merge(&self, (state, _): &mut Self::State, (later, _): Self::State) {
+        self.fold.merge(state, later);
+    }
+}

@@ -1,0 +1,77 @@
+//! Giving a fold the items of an iterator, which may be values or references.
+
+use super::Fold;
+
+/// A fold's item, or a reference to one.
+#[diagnostic::on_unimplemented(
+    message = "this fold reads `{T}`, and cannot be run over items of type `{Self}`",
+    note = "the items must be `{T}` or `&{T}`; change them with `map_input` or `project`"
+)]
+pub trait Feed<T: ?Sized>: Sized {
+    /// The item.
+    fn item(&self) -> &T;
+
+    /// Gives the item to a fold that is open.
+    #[inline]
+    fn feed<F: Fold<Item = T>>(self, fold: &F, state: &mut F::State) {
+        fold.step(state, self.item());
+    }
+
+    /// Pulls and gives items for as long as the fold is open.
+    #[inline]
+    fn feed_all<F: Fold<Item = T>>(
+        items: impl Iterator<Item = Self>,
+        fold: &F,
+        state: &mut F::State,
+    ) {
+        step_each(fold, state, items);
+    }
+}
+
+impl<T> Feed<T> for T {
+    #[inline]
+    fn item(&self) -> &T {
+        self
+    }
+
+    #[inline]
+    fn feed<F: Fold<Item = T>>(self, fold: &F, state: &mut F::State) {
+        fold.step_owned(state, self);
+    }
+}
+
+impl<T: ?Sized> Feed<T> for &T {
+    #[inline]
+    fn item(&self) -> &T {
+        self
+    }
+
+    #[inline]
+    fn feed_all<F: Fold<Item = T>>(
+        items: impl Iterator<Item = Self>,
+        fold: &F,
+        state: &mut F::State,
+    ) {
+        fold.step_refs(state, items);
+    }
+}
+
+/// The definition of a run.
+#[inline]
+pub(super) fn step_each<F: Fold>(
+    fold: &F,
+    state: &mut F::State,
+    mut items: impl Iterator<Item: Feed<F::Item>>,
+) {
+    while fold.status(state).is_open() {
+        let Some(item) = items.next() else { break };
+        item.feed(fold, state);
+    }
+}
+
+#[inline]
+pub(super) fn step_if_open<F: Fold>(fold: &F, state: &mut F::State, item: &F::Item) {
+    if fold.status(state).is_open() {
+        fold.step(state, item);
+    }
+}

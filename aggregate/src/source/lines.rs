@@ -1,0 +1,105 @@
+use std::io::{BufRead, Read};
+
+use super::{SourceError, SourceResult};
+use crate::fold::{Fold, Interrupted};
+
+/// The longest line, in bytes, that a source reads unless it is told otherwise: 1 MiB.
+pub const DEFAULT_MAX_LINE_LEN: usize = 1 << 20;
+
+const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
+
+/// The lines of a reader, without their `\n` or `\r\n` and without a leading byte-order mark.
+///
+/// Each line is lent from one buffer, so nothing is allocated for it.
+pub fn lines<R: BufRead>(reader: R) -> Lines<R> {
+    Lines { reader, max_len: DEFAULT_MAX_LINE_LEN, at_start: true, lines_read: 0, bytes_read: 0 }
+}
+
+/// Made by [`lines`].
+#[derive(Debug)]
+#[must_use = "a source reads nothing until it is run"]
+pub struct Lines<R> {
+    reader: R,
+    max_len: usize,
+    pub(super) at_start: bool,
+    pub(super) lines_read: u64,
+    bytes_read: u64,
+}
+
+impl<R: BufRead> Lines<R> {
+    /// Sets the longest line, in bytes, in place of [`DEFAULT_MAX_LINE_LEN`].
+    pub fn max_len(self, max_len: usize) -> Self {
+        Self { max_len, ..self }
+    }
+
+    /// Folds the lines as text. Once the fold is done, no further line is read.
+    ///
+    /// # Errors
+    ///
+    /// If reading fails, or a line is too long or is not UTF-8.
+    pub fn run<F: Fold<Item = str>>(self, fold: &F) -> SourceResult<F::Output> {
+        self.run_as(fold, as_text)
+    }
+
+    /// Folds the lines as bytes, in whatever encoding they have.
+    ///
+    /// # Errors
+    ///
+    /// If reading fails, or a line is too long.
+    pub fn run_bytes<F: Fold<Item = [u8]>>(self, fold: &F) -> SourceResult<F::Output> {
+        self.run_as(fold, |line| Some(line))
+    }
+
+    fn run_as<F: Fold>(
+        mut self,
+        fold: &F,
+        decode: impl Fn(&[u8]) -> Option<&F::Item>,
+    ) -> SourceResult<F::Output> {
+        let mut state = fold.start();
+        let read = self.feed(fold, &mut state, decode, |_| true);
+        Interrupted::check(read.err(), fold.finish(state))
+    }
+
+    /// Feeds lines while the fold is open and `go_on` holds for the number of bytes read.
+    pub(super) fn feed<F: Fold>(
+        &mut self,
+        fold: &F,
+        state: &mut F::State,
+        decode: impl Fn(&[u8]) -> Option<&F::Item>,
+        go_on: impl Fn(u64) -> bool,
+    ) -> Result<(), SourceError> {
+        // Enough to hold the longest line with all that is taken off it, and to see one longer.
+        let most = (self.max_len as u64).saturating_add(BYTE_ORDER_MARK.len() as u64 + 3);
+        let mut buffer: Vec<u8> = Vec::new();
+        while fold.status(state).is_open() && go_on(self.bytes_read) {
+            buffer.clear();
+            if self.reader.by_ref().take(most).read_until(b'\n', &mut buffer)? == 0 {
+                break;
+            }
+            self.bytes_read += buffer.len() as u64;
+            self.lines_read += 1;
+            let mut line = buffer.as_slice();
+            if std::mem::take(&mut self.at_start) {
+                line = line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line);
+                if line.is_empty() {
+                    break;
+                }
+            }
+            if let Some(ended) = line.strip_suffix(b"\n") {
+                line = ended.strip_suffix(b"\r").unwrap_or(ended);
+            }
+            if line.len() > self.max_len {
+                return Err(SourceError::LineTooLong {
+                    line: self.lines_read,
+                    limit: self.max_len,
+                });
+            }
+            fold.step(state, decode(line).ok_or(SourceError::NotUtf8 { line: self.lines_read })?);
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn as_text(line: &[u8]) -> Option<&str> {
+    std::str::from_utf8(line).ok()
+}

@@ -1,0 +1,101 @@
+use std::pin::Pin;
+use std::task::{Context, Poll};
+
+use futures_util::Stream;
+
+use crate::fold::{Feed, Fold, Status};
+
+/// Items folded in one poll, before other tasks get their turn.
+const ITEMS_PER_POLL: usize = 1024;
+
+/// A stream of windows: each tick closes one, and yields what the fold made of its items.
+///
+/// The ticks are any stream, such as your runtime's interval timer. A window with no items is
+/// yielded too. When the items end, the open window is yielded if it has any. A fold that is done
+/// leaves the items that follow for the next window, and one that fails ends the stream at once.
+///
+/// ```
+/// # use aggregate::{fold, stream::tick_windows};
+/// use futures::{FutureExt, StreamExt, channel::mpsc};
+///
+/// let ((send_item, items), (send_tick, ticks)) = (mpsc::unbounded(), mpsc::unbounded());
+/// let mut windows = tick_windows(fold::sum(), items, ticks);
+///
+/// [2, 3].into_iter().for_each(|n| send_item.unbounded_send(n).unwrap());
+/// assert_eq!(windows.next().now_or_never(), None);
+/// send_tick.unbounded_send(()).unwrap();
+/// assert_eq!(windows.next().now_or_never(), Some(Some(5)));
+/// ```
+pub fn tick_windows<F, S, K>(fold: F, items: S, ticks: K) -> TickWindows<F, S, K>
+where
+    F: Fold,
+    S: Stream<Item: Feed<F::Item>>,
+    K: Stream,
+{
+    TickWindows { fold, items: Some(Box::pin(items)), ticks: Some(Box::pin(ticks)), window: None }
+}
+
+/// Made by [`tick_windows`].
+#[must_use = "streams do nothing unless polled"]
+pub struct TickWindows<F: Fold, S, K> {
+    fold: F,
+    /// Each is `None` once it has ended.
+    items: Option<Pin<Box<S>>>,
+    ticks: Option<Pin<Box<K>>>,
+    /// The state of the open window, once it has an item.
+    window: Option<F::State>,
+}
+
+// Only the boxed streams are ever pinned.
+impl<F: Fold, S, K> Unpin for TickWindows<F, S, K> {}
+
+impl<F: Fold, S: Stream<Item: Feed<F::Item>>, K: Stream> TickWindows<F, S, K> {
+    fn status(&self) -> Status {
+        self.window.as_ref().map_or(Status::Open, |state| self.fold.status(state))
+    }
+
+    /// Folds the items that are ready, up to a limit, so that they cannot starve the ticks.
+    fn read_items(&mut self, context: &mut Context<'_>) {
+        for _ in 0..ITEMS_PER_POLL {
+            let is_open = self.status().is_open();
+            let Some(items) = self.items.as_mut().filter(|_| is_open) else { return };
+            match items.as_mut().poll_next(context) {
+                Poll::Pending => return,
+                Poll::Ready(None) => self.items = None,
+                Poll::Ready(Some(item)) => {
+                    let state = self.window.get_or_insert_with(|| self.fold.start());
+                    Feed::feed_all(std::iter::once(item), &self.fold, state);
+                }
+            }
+        }
+        context.waker().wake_by_ref();
+    }
+}
+
+impl<F: Fold, S: Stream<Item: Feed<F::Item>>, K: Stream> Stream for TickWindows<F, S, K> {
+    type Item = F::Output;
+
+    fn poll_next(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<F::Output>> {
+        let this = self.get_mut();
+        this.read_items(context);
+        if this.items.is_none() || this.status() == Status::Failed {
+            this.items = None;
+            return Poll::Ready(this.window.take().map(|state| this.fold.finish(state)));
+        }
+        let ticked = match this.ticks.as_mut().map(|ticks| ticks.as_mut().poll_next(context)) {
+            Some(Poll::Pending) => false,
+            Some(Poll::Ready(Some(_))) => true,
+            // With no tick to come, a window that is done has nothing to wait for.
+            Some(Poll::Ready(None)) | None => {
+                this.ticks = None;
+                !this.status().is_open()
+            }
+        };
+        if !ticked {
+            return Poll::Pending;
+        }
+        Poll::Ready(Some(this.fold.finish(this.window.take().unwrap_or_else(|| this.fold.start()))))
+    }
+}
+
+opaque_debug!([F: Fold, S, K] TickWindows<F, S, K>);

@@ -1,0 +1,11 @@
+//! Folds against the iterator methods that they mirror, and their sources and windows.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod batch;
+mod combinators;
+mod sources;
+mod stopping;
+mod streams;
+mod windows;

@@ -1,0 +1,94 @@
+use std::cell::Cell;
+
+use aggregate::fold::{self, WindowEvent};
+use aggregate::{Window, prelude::*};
+use proptest::prelude::any;
+
+use crate::common::*;
+
+#[test]
+fn a_sliding_window_holds_the_last_samples_in_order() {
+    for_all((lists(any::<u8>()), 1..9_usize), |(xs, width)| {
+        let mut window = Window::<Vec<u8>>::new(width);
+        assert!(window.is_empty() && window.value().is_empty());
+        for (index, x) in xs.iter().enumerate() {
+            window.push(x);
+            assert_eq!(window.value(), xs[(index + 1).saturating_sub(width)..=index]);
+            assert_eq!(window.len(), width.min(index + 1));
+        }
+    });
+}
+
+#[test]
+fn a_sample_costs_the_same_combines_at_any_width() {
+    thread_local!(static COMBINES: Cell<usize> = const { Cell::new(0) });
+    #[derive(Clone, Monoid)]
+    struct Counting;
+    impl Semigroup for Counting {
+        fn combine_assign(&mut self, _: Self) {
+            COMBINES.set(COMBINES.get() + 1);
+        }
+    }
+    impl Aggregate<()> for Counting {
+        fn from_sample((): &()) -> Self {
+            Self
+        }
+    }
+    for width in [1, 10, 1000, usize::MAX] {
+        let mut window = Window::<Counting>::new(width);
+        for _ in 0..5000 {
+            window.push(&());
+            let _ = window.value();
+        }
+        assert!(COMBINES.take() <= 3 * 5000);
+    }
+}
+
+#[test]
+fn every_timed_sample_is_in_its_window_or_reported_late() {
+    for_all((lists(-8..9_i64), 1..7_i64, 0..9_i64), |(jitter, width, lateness)| {
+        let times: Vec<i64> =
+            jitter.iter().zip(-20..).map(|(jitter, time)| time + jitter).collect();
+        let (mut on_time, mut late) =
+            (std::collections::BTreeMap::<i64, Vec<i64>>::new(), Vec::new());
+        for (index, &time) in times.iter().enumerate() {
+            let start = time.div_euclid(width) * width;
+            let closed = times[..index].iter().any(|&earlier| earlier >= start + width + lateness);
+            if closed { late.push(time) } else { on_time.entry(start).or_default().push(time) }
+        }
+
+        let (mut found, mut found_late) = (Vec::new(), Vec::new());
+        for event in fold::to_vec()
+            .time_windows(width as u64, |&time| time, times)
+            .allow_lateness(lateness as u64)
+        {
+            match event {
+                WindowEvent::Closed { start, output } => found.push((start, output)),
+                WindowEvent::Late(time) => found_late.push(time),
+            }
+        }
+        assert_eq!((found, found_late), (on_time.into_iter().collect(), late));
+    });
+}
+
+#[test]
+fn time_windows_close_as_they_go_and_at_the_ends_of_time() {
+    let closed = |start, output| WindowEvent::Closed { start, output };
+    assert_eq!(fold::count().time_windows(10, |&time| time, 0..).nth(1), Some(closed(10, 10)));
+    let ends = fold::count().time_windows(u64::MAX, |&time| time, [i64::MIN, i64::MAX]);
+    assert_eq!(ends.collect::<Vec<_>>(), [closed(i64::MIN, 1), closed(0, 1)]);
+}
+
+#[test]
+fn a_width_of_zero_is_refused() {
+    let attempts: [fn(); 4] = [
+        || drop(Window::<Count>::new(0)),
+        || drop(fold::count().take(0).runs(0..3)),
+        || _ = fold::count().take(0).repeat(fold::count()).run(0..3),
+        || drop(fold::count().time_windows(0, |&time| time, 0..3)),
+    ];
+    for attempt in attempts {
+        let panic = std::panic::catch_unwind(attempt).unwrap_err();
+        assert!(panic.downcast_ref::<&str>().unwrap().contains("width must be at least 1"));
+    }
+}
