@@ -13,6 +13,7 @@ fn zipped() {
     let values: Vec<i64> = generate(SAMPLES, |rng| rng.random_range(0..1000));
     let squares = fold::sum().map_input(|x: &i64| x * x);
     let five = (fold::count(), fold::sum(), squares, fold::min(), fold::max());
+    let filter_first = five.map_input(|x: &i64| x * 3 + 1).filter(|x| (x * 3 + 1) % 10 != 0);
     let five = five.filter(|x| x % 10 != 0).map_input(|x: &i64| x * 3 + 1);
     let hand_loop = || {
         let (mut count, mut sum, mut squares, mut min, mut max) = (0_u64, 0, 0, i64::MAX, i64::MIN);
@@ -29,6 +30,12 @@ fn zipped() {
         "five folds, run / hand loop",
         Target::TimeAtMost(1.1),
         || five.run(black_box(&values)),
+        hand_loop,
+    );
+    compare(
+        "five folds, filter first / hand loop",
+        Target::TimeAtMost(1.1),
+        || filter_first.run(black_box(&values)),
         hand_loop,
     );
     compare(
@@ -104,6 +111,8 @@ fn sliding() {
 
 fn main() {
     zipped();
-    batched();
+    if common::is_selected("batch") {
+        batched();
+    }
     sliding();
 }

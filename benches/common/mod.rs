@@ -34,7 +34,7 @@ pub fn is_selected(name: &str) -> bool {
     std::env::args()
         .skip(1)
         .find(|argument| !argument.starts_with('-'))
-        .is_none_or(|filter| name.contains(&filter))
+        .is_none_or(|filter| name.contains(&filter) || filter.contains(name))
 }
 
 /// The seconds that `work` takes, without dropping its result. Never inlined, so that each side

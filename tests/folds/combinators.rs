@@ -113,6 +113,11 @@ fn changing_the_input() {
             xs,
             it().flat_map(|x| 0..x).collect(),
         );
+        assert_merges(
+            to_vec().filter(large).map_input(|x: &i64| x + 3),
+            xs,
+            it().map(|x| x + 3).filter(large).collect(),
+        );
         let counts = (it().filter(large).count() as u64, it().filter(|x| *x > 0).count() as u64);
         assert_merges(count().filter(large).zip(count().filter(|x| *x > 0)), xs, counts);
     });

@@ -33,7 +33,10 @@ impl<A: Aggregate<S>, S: ?Sized> Aggregate<S> for Option<A> {
     fn push(&mut self, sample: &S) {
         match self {
             Some(aggregate) => aggregate.push(sample),
-            None => *self = Some(A::from_sample(sample)),
+            None => {
+                std::hint::cold_path();
+                *self = Some(A::from_sample(sample));
+            }
         }
     }
 

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use super::adaptors::Boxed;
 use super::adaptors::boxed::AnyState;
 use super::adaptors::zip::BLOCK;
-use super::feed::step_each;
+use super::feed::{Feed, step_each};
 use super::{Fold, MergeFold, Status};
 
 type AnyOutput = Box<dyn Any + Send>;
@@ -138,25 +138,21 @@ impl<T> Fold for Batch<'_, T> {
         }
     }
 
-    fn step_refs<'i>(&self, state: &mut BatchState<T>, items: impl Iterator<Item = &'i T>)
-    where
-        T: 'i,
-    {
-        if self.may_stop() {
+    fn step_all<I: Iterator<Item: Feed<T>>>(&self, state: &mut BatchState<T>, items: I) {
+        if I::Item::OWNED || self.may_stop() {
             return step_each(self, state, items);
         }
         self.flush(state);
-        let (mut items, mut block) = (items.fuse(), Vec::<&T>::new());
+        let mut items = items.fuse();
         loop {
-            block.extend(items.by_ref().take(BLOCK));
-            if block.is_empty() {
+            let references: Vec<I::Item> = items.by_ref().take(BLOCK).collect();
+            if references.is_empty() {
                 return;
             }
-            self.members
-                .iter()
-                .zip(&mut state.members)
-                .for_each(|(fold, state)| fold.step_block(state, &block));
-            block.clear();
+            let block: Vec<&T> = references.iter().map(Feed::item).collect();
+            for (fold, state) in self.members.iter().zip(&mut state.members) {
+                fold.step_block(state, &block);
+            }
         }
     }
 

@@ -8,6 +8,9 @@ use super::Fold;
     note = "the items must be `{T}` or `&{T}`; change them with `map_input` or `project`"
 )]
 pub trait Feed<T: ?Sized>: Sized {
+    /// Whether this is the item itself.
+    const OWNED: bool;
+
     /// The item.
     fn item(&self) -> &T;
 
@@ -16,19 +19,11 @@ pub trait Feed<T: ?Sized>: Sized {
     fn feed<F: Fold<Item = T>>(self, fold: &F, state: &mut F::State) {
         fold.step(state, self.item());
     }
-
-    /// Pulls and gives items for as long as the fold is open.
-    #[inline]
-    fn feed_all<F: Fold<Item = T>>(
-        items: impl Iterator<Item = Self>,
-        fold: &F,
-        state: &mut F::State,
-    ) {
-        step_each(fold, state, items);
-    }
 }
 
 impl<T> Feed<T> for T {
+    const OWNED: bool = true;
+
     #[inline]
     fn item(&self) -> &T {
         self
@@ -41,18 +36,11 @@ impl<T> Feed<T> for T {
 }
 
 impl<T: ?Sized> Feed<T> for &T {
+    const OWNED: bool = false;
+
     #[inline]
     fn item(&self) -> &T {
         self
-    }
-
-    #[inline]
-    fn feed_all<F: Fold<Item = T>>(
-        items: impl Iterator<Item = Self>,
-        fold: &F,
-        state: &mut F::State,
-    ) {
-        fold.step_refs(state, items);
     }
 }
 

@@ -79,7 +79,7 @@ impl<F: Fold, I: Iterator<Item: Feed<F::Item>>> Iterator for Runs<F, I> {
     fn next(&mut self) -> Option<F::Output> {
         let item = (!self.ended).then(|| self.items.next())??;
         let mut state = self.first.take().unwrap_or_else(|| start_open(&self.fold));
-        Feed::feed_all(once(item).chain(&mut self.items), &self.fold, &mut state);
+        self.fold.step_all(&mut state, once(item).chain(&mut self.items));
         self.ended = self.fold.status(&state) != Status::Done;
         Some(self.fold.finish(state))
     }

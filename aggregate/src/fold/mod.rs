@@ -37,7 +37,6 @@ mod time_windows;
 mod traits;
 
 pub use batch::{Batch, BatchResults, Handle, HandleError};
-#[cfg(feature = "stream")]
 pub(crate) use feed::Feed;
 pub use interrupted::Interrupted;
 pub use iterators::{Runs, Scan, Tap};

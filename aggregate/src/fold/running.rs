@@ -27,7 +27,7 @@ impl<F: Fold> Running<F> {
     /// Reads items, or references to them, until they end or the fold stops.
     #[inline]
     pub fn extend(&mut self, items: impl IntoIterator<Item: Feed<F::Item>>) {
-        Feed::feed_all(items.into_iter(), &self.fold, &mut self.state);
+        self.fold.step_all(&mut self.state, items.into_iter());
     }
 
     /// An iterator that hands on `items` unchanged, and reads each as it passes. It goes on when
@@ -104,7 +104,7 @@ impl<F: Fold> Sink<'_, F> {
     /// Gives items, or references to them, until they end or the fold stops.
     #[inline]
     pub fn extend(&mut self, items: impl IntoIterator<Item: Feed<F::Item>>) {
-        Feed::feed_all(items.into_iter(), self.fold, self.state);
+        self.fold.step_all(self.state, items.into_iter());
     }
 }
 

@@ -101,10 +101,7 @@ pub trait Fold: Sized {
     /// `step` on each item while the status is open.
     #[doc(hidden)]
     #[inline]
-    fn step_refs<'a>(&self, state: &mut Self::State, items: impl Iterator<Item = &'a Self::Item>)
-    where
-        Self::Item: 'a,
-    {
+    fn step_all<I: Iterator<Item: Feed<Self::Item>>>(&self, state: &mut Self::State, items: I) {
         super::feed::step_each(self, state, items);
     }
 
@@ -115,7 +112,24 @@ pub trait Fold: Sized {
     where
         Self::Item: Sized,
     {
-        super::feed::step_each(self, state, items.iter());
+        self.step_all(state, items.iter());
+    }
+
+    /// Whether the item passes the filters that this fold starts with.
+    #[doc(hidden)]
+    #[inline]
+    fn admits(&self, _item: &Self::Item) -> bool {
+        true
+    }
+
+    /// `step_slice`, for items that `admits` has let through.
+    #[doc(hidden)]
+    #[inline]
+    fn step_admitted(&self, state: &mut Self::State, items: &[Self::Item])
+    where
+        Self::Item: Sized,
+    {
+        self.step_slice(state, items);
     }
 
     /// Runs over items, or references to them. Once the fold is done, no further item is pulled.
@@ -129,7 +143,7 @@ pub trait Fold: Sized {
     #[inline]
     fn run(&self, items: impl IntoIterator<Item: Feed<Self::Item>>) -> Self::Output {
         let mut state = self.start();
-        Feed::feed_all(items.into_iter(), self, &mut state);
+        self.step_all(&mut state, items.into_iter());
         self.finish(state)
     }
 

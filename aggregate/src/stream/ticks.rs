@@ -64,7 +64,7 @@ impl<F: Fold, S: Stream<Item: Feed<F::Item>>, K: Stream> TickWindows<F, S, K> {
                 Poll::Ready(None) => self.items = None,
                 Poll::Ready(Some(item)) => {
                     let state = self.window.get_or_insert_with(|| self.fold.start());
-                    Feed::feed_all(std::iter::once(item), &self.fold, state);
+                    self.fold.step_all(state, std::iter::once(item));
                 }
             }
         }

@@ -53,7 +53,7 @@ impl<F: Fold<State: Send + 'static>> DynFold<F::Item, F::Output> for Erased<F> {
     }
 
     fn step_block(&self, state: &mut AnyState, items: &[&F::Item]) {
-        self.fold.step_refs(state.downcast_mut().expect(FOREIGN), items.iter().copied());
+        self.fold.step_all(state.downcast_mut().expect(FOREIGN), items.iter().copied());
     }
 
     fn step_slice(&self, state: &mut AnyState, items: &[F::Item])

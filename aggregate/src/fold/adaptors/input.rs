@@ -1,7 +1,7 @@
 //! Adaptors that change the items.
 
 use super::zip::BLOCK;
-use crate::fold::feed::step_each;
+use crate::fold::feed::{Feed, step_each};
 use crate::fold::{Fold, Interrupted, MergeFold, Sink, Status};
 
 adaptor! {
@@ -21,22 +21,29 @@ impl<F: Fold<Item: Sized>, G: Fn(&T) -> F::Item, T: ?Sized> Fold for MapInput<F,
         self.fold.step_owned(state, (self.map)(item));
     }
 
-    /// Gathers small values into blocks, for the kernels of the aggregates inside.
+    /// Gathers small values into blocks, for the kernels of the aggregates inside. A filter among
+    /// them then needs no branch.
     #[inline]
-    fn step_slice(&self, state: &mut F::State, mut items: &[T])
-    where
-        T: Sized,
-    {
-        if size_of::<F::Item>() <= 16 && !self.may_stop() {
-            let (blocks, rest) = items.as_chunks::<BLOCK>();
-            for block in blocks {
-                let values: [F::Item; BLOCK] =
-                    std::array::from_fn(|index| (self.map)(&block[index]));
-                self.fold.step_slice(state, &values);
-            }
-            items = rest;
+    fn step_all<I: Iterator<Item: Feed<T>>>(&self, state: &mut F::State, mut items: I) {
+        if size_of::<F::Item>() > 16 || self.may_stop() || items.size_hint().0 < BLOCK {
+            return step_each(self, state, items);
         }
-        step_each(self, state, items.iter());
+        let next =
+            |_| (self.map)(items.next().expect("an iterator ended before its `size_hint`").item());
+        let mut values: [F::Item; BLOCK] = std::array::from_fn(next);
+        self.fold.step_slice(state, &values);
+        let mut len = 0;
+        for item in items {
+            let value = (self.map)(item.item());
+            let admitted = self.fold.admits(&value);
+            values[len] = value;
+            len += usize::from(admitted);
+            if len == BLOCK {
+                self.fold.step_admitted(state, &values);
+                len = 0;
+            }
+        }
+        self.fold.step_admitted(state, &values[..len]);
     }
 }
 
@@ -85,6 +92,19 @@ impl<F: Fold, G: Fn(&F::Item) -> bool> Fold for Filter<F, G> {
         if (self.keep)(&item) {
             self.fold.step_owned(state, item);
         }
+    }
+
+    #[inline]
+    fn admits(&self, item: &F::Item) -> bool {
+        (self.keep)(item) && self.fold.admits(item)
+    }
+
+    #[inline]
+    fn step_admitted(&self, state: &mut F::State, items: &[F::Item])
+    where
+        F::Item: Sized,
+    {
+        self.fold.step_admitted(state, items);
     }
 }
 

@@ -87,12 +87,13 @@ macro_rules! same_steps {
         }
 
         #[inline]
-        fn step_refs<'a>(&self, state: &mut F::State, items: impl Iterator<Item = &'a F::Item>)
-        where
-            F::Item: 'a,
-        {
+        fn step_all<I: Iterator<Item: crate::fold::Feed<F::Item>>>(
+            &self,
+            state: &mut F::State,
+            items: I,
+        ) {
             let $this = self;
-            F::step_refs($inner, state, items);
+            F::step_all($inner, state, items);
         }
 
         #[inline]
@@ -102,6 +103,21 @@ macro_rules! same_steps {
         {
             let $this = self;
             F::step_slice($inner, state, items);
+        }
+
+        #[inline]
+        fn admits(&self, item: &F::Item) -> bool {
+            let $this = self;
+            F::admits($inner, item)
+        }
+
+        #[inline]
+        fn step_admitted(&self, state: &mut F::State, items: &[F::Item])
+        where
+            F::Item: Sized,
+        {
+            let $this = self;
+            F::step_admitted($inner, state, items);
         }
     };
 }
