@@ -11,5 +11,7 @@ macro_rules! pages {
 pages! {
     readme: "../README.md",
     folds: "folds.md",
+    cluster: "cluster.md",
+    storage: "storage.md",
     derives: "derives.md",
 }

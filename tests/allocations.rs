@@ -5,7 +5,10 @@ use std::cell::Cell;
 
 use aggregate::prelude::*;
 
-thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
+thread_local! {
+    static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
+    static LARGEST: Cell<usize> = const { Cell::new(0) };
+}
 
 struct Counting;
 
@@ -13,6 +16,7 @@ struct Counting;
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        LARGEST.set(LARGEST.get().max(layout.size()));
         unsafe { System.alloc(layout) }
     }
 
@@ -25,6 +29,8 @@ unsafe impl GlobalAlloc for Counting {
 static ALLOCATOR: Counting = Counting;
 
 fn allocations<T>(work: impl FnOnce() -> T) -> usize {
+    // The first hasher of a process allocates once, for its seed.
+    let _ = aggregate::mapped::FastState::default();
     let before = ALLOCATIONS.get();
     std::hint::black_box(work());
     ALLOCATIONS.get() - before
@@ -112,4 +118,30 @@ fn allocations_follow_the_keys_and_not_the_samples() {
         allocations(|| ByText::from_samples(&few)),
         allocations(|| ByText::from_samples(&many))
     );
+}
+
+#[test]
+fn a_false_length_in_a_stored_partial_reserves_nothing() {
+    use aggregate::partial;
+    let mut bytes = partial::to_bytes(&vec![u64::from(u16::MAX); 2]).unwrap();
+    let state = bytes.len() - 7;
+    bytes[state..state + 5].copy_from_slice(b"\xdd\xff\xff\xff\xff");
+    let checksum = crc32fast::hash(&bytes[28..]);
+    bytes[20..24].copy_from_slice(&checksum.to_le_bytes());
+    let checksum = crc32fast::hash(&bytes[..24]);
+    bytes[24..28].copy_from_slice(&checksum.to_le_bytes());
+
+    LARGEST.set(0);
+    assert_eq!(
+        partial::from_bytes::<Vec<u64>>(&bytes).unwrap_err().kind(),
+        partial::ErrorKind::Invalid
+    );
+    assert!(LARGEST.get() < 1000);
+}
+
+#[test]
+fn a_distinct_count_stays_within_its_size() {
+    LARGEST.set(0);
+    assert!((0..100_000).aggregate::<Distinct>().estimate() > 0);
+    assert!(LARGEST.get() <= 8192);
 }

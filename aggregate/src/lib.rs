@@ -8,10 +8,16 @@ mod drivers;
 mod input;
 mod numeric;
 mod prefetch;
+#[cfg(feature = "serde")]
+mod state;
 mod traits;
 
+#[cfg(feature = "timely")]
+pub mod dataflow;
 pub mod fold;
 pub mod laws;
+#[cfg(feature = "serde")]
+pub mod partial;
 pub mod prelude;
 pub mod source;
 #[cfg(feature = "stream")]

@@ -7,6 +7,7 @@ use crate::traits::{Aggregate, Monoid, Semigroup};
 /// assert_eq!(Any::from_samples(&[false, true]), Any(true));
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Any(pub bool);
 
 /// Whether every sample is true. Empty is `true`.
@@ -16,6 +17,7 @@ pub struct Any(pub bool);
 /// assert_eq!(All::from_samples(&[false, true]), All(false));
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct All(pub bool);
 
 macro_rules! boolean {

@@ -12,6 +12,7 @@ use crate::traits::{Aggregate, Monoid, Semigroup};
 ///
 /// Past `u64::MAX`, in every build profile.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Count(pub u64);
 
 impl Semigroup for Count {

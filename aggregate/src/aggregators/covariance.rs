@@ -29,6 +29,7 @@ pub struct Covariance {
 /// What a [`Covariance`] finishes as. Each field is the result of its method of the same name.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct CovarianceSummary {
     /// The number of pairs.
     pub count: u64,
@@ -216,6 +217,41 @@ impl fmt::Debug for Covariance {
 }
 
 monoid_ops!([] Covariance);
+
+#[cfg(feature = "serde")]
+mod stored {
+    use serde::{Deserialize, Serialize};
+
+    use super::{Covariance, Monoid, Variance};
+    use crate::state::{require, stored_as};
+
+    #[derive(Serialize, Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Form {
+        x: Variance,
+        y: Variance,
+        products: f64,
+    }
+
+    impl Covariance {
+        fn to_form(&self) -> Form {
+            Form { x: self.x, y: self.y, products: self.products }
+        }
+
+        fn from_form(form: Form) -> Result<Self, &'static str> {
+            let Form { x, y, products } = form;
+            require(x.count == y.count, "it has more of one coordinate than of the other")?;
+            require(x.count > 1 || products == 0.0, "it has a covariance but too few pairs")?;
+            require(
+                products.is_finite() || !(x.center.is_finite() && y.center.is_finite()),
+                "its covariance is not finite, though its means are",
+            )?;
+            Ok(Self { x, y, products })
+        }
+    }
+
+    stored_as!(Covariance, Form, Covariance::empty);
+}
 
 #[cfg(test)]
 mod tests {

@@ -169,3 +169,57 @@ impl fmt::Debug for ExactSum {
 }
 
 monoid_ops!([] ExactSum);
+
+#[cfg(feature = "serde")]
+mod stored {
+    use serde::{Deserialize, Serialize};
+
+    use super::{DIGITS, ExactSum, Monoid};
+    use crate::state::{require, stored_as};
+
+    #[derive(Serialize, Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Form {
+        not_finite: f64,
+        negative: bool,
+        /// The number of zero digits left out before the first.
+        skipped: u8,
+        digits: Vec<u32>,
+    }
+
+    impl ExactSum {
+        fn to_form(&self) -> Form {
+            let (negative, digits) =
+                if self.not_finite == 0.0 { self.sign_and_digits() } else { (false, [0; DIGITS]) };
+            let end = digits.iter().rposition(|&digit| digit != 0).map_or(0, |last| last + 1);
+            let start = digits.iter().position(|&digit| digit != 0).unwrap_or(0);
+            let digits = digits[start..end].iter().map(|&digit| digit as u32).collect();
+            Form {
+                not_finite: if self.not_finite == 0.0 { 0.0 } else { self.value() },
+                negative,
+                skipped: start as u8,
+                digits,
+            }
+        }
+
+        fn from_form(form: Form) -> Result<Self, &'static str> {
+            require(
+                form.not_finite == 0.0 || !form.not_finite.is_finite(),
+                "its part that is not finite is finite",
+            )?;
+            let mut sum = Self { load: 1, not_finite: form.not_finite, ..Self::empty() };
+            // The last digit is room for carries, which no real total reaches.
+            let places = sum.digits[..DIGITS - 1]
+                .get_mut(form.skipped.into()..)
+                .and_then(|rest| rest.get_mut(..form.digits.len()));
+            for (place, digit) in
+                places.ok_or("it has too many digits")?.iter_mut().zip(form.digits)
+            {
+                *place = if form.negative { -i64::from(digit) } else { digit.into() };
+            }
+            Ok(sum)
+        }
+    }
+
+    stored_as!(ExactSum, Form, ExactSum::empty);
+}

@@ -9,7 +9,12 @@ use crate::traits::{Aggregate, Semigroup};
 /// assert_eq!(first.finish().as_deref(), Some("a"));
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct First<T>(pub T);
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound(serialize = "T: serde::Serialize", deserialize = "T: serde::Deserialize<'de>"))
+)]
+pub struct First<T>(#[cfg_attr(feature = "serde", serde(with = "crate::state::lossless"))] pub T);
 
 impl<T> Semigroup for First<T> {
     #[inline]
@@ -33,7 +38,12 @@ impl<T, S: Input<T, Role = Whole>> Aggregate<S> for First<T> {
 /// assert_eq!(Nullable::<Last<char>>::from_samples(&['a', 'b']).finish(), Some('b'));
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Last<T>(pub T);
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound(serialize = "T: serde::Serialize", deserialize = "T: serde::Deserialize<'de>"))
+)]
+pub struct Last<T>(#[cfg_attr(feature = "serde", serde(with = "crate::state::lossless"))] pub T);
 
 impl<T> Semigroup for Last<T> {
     #[inline]

@@ -106,6 +106,7 @@ pub struct FrequenciesUpTo<K, const LIMIT: usize>(Option<Frequencies<K>>);
 /// There were more distinct values than a [`FrequenciesUpTo`] counts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct TooManyKeys {
     /// The most distinct values that would have been counted.
     pub limit: usize,
@@ -188,3 +189,61 @@ impl<K: Eq + Hash, const LIMIT: usize> PartialEq for FrequenciesUpTo<K, LIMIT> {
 impl<K: Eq + Hash, const LIMIT: usize> Eq for FrequenciesUpTo<K, LIMIT> {}
 
 monoid_ops!([K, const LIMIT: usize] FrequenciesUpTo<K, LIMIT>);
+
+#[cfg(feature = "serde")]
+mod stored {
+    use std::hash::Hash;
+
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    use super::{Count, Frequencies, FrequenciesUpTo, Mapped, Monoid};
+    use crate::state::{Reader, require};
+
+    impl<K: Serialize> Serialize for Frequencies<K> {
+        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+            serializer.serialize_newtype_struct("Frequencies", &self.0)
+        }
+    }
+
+    impl<'de, K: Deserialize<'de> + Eq + Hash> Deserialize<'de> for Frequencies<K> {
+        fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+            let from_form = |counts: Mapped<K, Count>| {
+                require(counts.values().all(|count| count.0 > 0), "a value never occurred")?;
+                Ok(Self(counts))
+            };
+            Reader::<_, _, K>::new("Frequencies", from_form, Self::empty).read(deserializer)
+        }
+    }
+
+    #[derive(Serialize, Deserialize)]
+    enum Limited<F> {
+        Counts(F),
+        TooMany,
+    }
+
+    impl<K: Serialize, const LIMIT: usize> Serialize for FrequenciesUpTo<K, LIMIT> {
+        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+            serializer.serialize_newtype_struct(
+                "FrequenciesUpTo",
+                &self.0.as_ref().map_or(Limited::TooMany, Limited::Counts),
+            )
+        }
+    }
+
+    impl<'de, K: Deserialize<'de> + Eq + Hash, const LIMIT: usize> Deserialize<'de>
+        for FrequenciesUpTo<K, LIMIT>
+    {
+        fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+            let from_form = |form: Limited<Frequencies<K>>| match form {
+                Limited::Counts(counts) => {
+                    require(counts.len() <= LIMIT, "it has more keys than its limit")
+                        .map(|()| Self(Some(counts)))
+                }
+                Limited::TooMany => Ok(Self(None)),
+            };
+            Reader::<_, _, K>::new("FrequenciesUpTo", from_form, Self::empty)
+                .with_parameters(|| format!(" {LIMIT}"))
+                .read(deserializer)
+        }
+    }
+}

@@ -16,7 +16,12 @@ use crate::traits::{Aggregate, Monoid, Semigroup};
 /// assert!(Max::<f64>::from_samples(&[1.0, f64::NAN, 2.0]).0.is_nan());
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Max<T>(pub T);
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound(serialize = "T: serde::Serialize", deserialize = "T: serde::Deserialize<'de>"))
+)]
+pub struct Max<T>(#[cfg_attr(feature = "serde", serde(with = "crate::state::lossless"))] pub T);
 
 /// The least sample. On a tie the earlier stays, and the first NaN beats everything.
 ///
@@ -29,7 +34,12 @@ pub struct Max<T>(pub T);
 /// assert_eq!(least.finish().as_deref(), Some("fig"));
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Min<T>(pub T);
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound(serialize = "T: serde::Serialize", deserialize = "T: serde::Deserialize<'de>"))
+)]
+pub struct Min<T>(#[cfg_attr(feature = "serde", serde(with = "crate::state::lossless"))] pub T);
 
 /// Whether a later value replaces `best`, given how it compares with it and which side `wins`.
 #[inline]

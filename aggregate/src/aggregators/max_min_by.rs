@@ -16,7 +16,18 @@ use crate::traits::{Aggregate, Finish, Semigroup};
 /// assert_eq!(best.finish(), Some((9, "b".to_owned())));
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct MaxBy<K, V>(pub K, pub V);
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound(
+        serialize = "K: serde::Serialize, V: serde::Serialize",
+        deserialize = "K: serde::Deserialize<'de>, V: serde::Deserialize<'de>"
+    ))
+)]
+pub struct MaxBy<K, V>(
+    #[cfg_attr(feature = "serde", serde(with = "crate::state::lossless"))] pub K,
+    #[cfg_attr(feature = "serde", serde(with = "crate::state::lossless"))] pub V,
+);
 
 /// The `(key, value)` pair with the least key. Otherwise as [`MaxBy`].
 ///
@@ -25,7 +36,18 @@ pub struct MaxBy<K, V>(pub K, pub V);
 /// assert_eq!(reduce([MinBy(2.5, 'a'), MinBy(0.5, 'b')]), Some(MinBy(0.5, 'b')));
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct MinBy<K, V>(pub K, pub V);
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound(
+        serialize = "K: serde::Serialize, V: serde::Serialize",
+        deserialize = "K: serde::Deserialize<'de>, V: serde::Deserialize<'de>"
+    ))
+)]
+pub struct MinBy<K, V>(
+    #[cfg_attr(feature = "serde", serde(with = "crate::state::lossless"))] pub K,
+    #[cfg_attr(feature = "serde", serde(with = "crate::state::lossless"))] pub V,
+);
 
 macro_rules! extreme_by {
     ($type:ident, $wins:expr) => {

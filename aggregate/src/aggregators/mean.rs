@@ -100,3 +100,33 @@ impl fmt::Debug for Mean {
 }
 
 monoid_ops!([] Mean);
+
+#[cfg(feature = "serde")]
+mod stored {
+    use serde::{Deserialize, Serialize};
+
+    use super::{Mean, Monoid, WideSum};
+    use crate::state::{require, stored_as};
+
+    #[derive(Serialize, Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Form {
+        count: u64,
+        sum: WideSum,
+    }
+
+    impl Mean {
+        fn to_form(&self) -> Form {
+            Form { count: self.count, sum: self.sum }
+        }
+
+        fn from_form(form: Form) -> Result<Self, &'static str> {
+            let Form { count, sum } = form;
+            require(sum.is_valid(), "its sum is malformed")?;
+            require(count > 0 || sum.is_zero(), "it has a sum but no samples")?;
+            Ok(Self { count, sum })
+        }
+    }
+
+    stored_as!(Mean, Form, Mean::empty);
+}

@@ -30,6 +30,7 @@ pub struct Moments {
 /// What [`Moments`] finishes as. Each field is the result of its method of the same name.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct MomentsSummary {
     /// Count, mean and spread.
     pub variance: VarianceSummary,
@@ -189,6 +190,44 @@ impl fmt::Debug for Moments {
 }
 
 monoid_ops!([] Moments);
+
+#[cfg(feature = "serde")]
+mod stored {
+    use serde::{Deserialize, Serialize};
+
+    use super::{Moments, Monoid, Variance};
+    use crate::state::{require, stored_as};
+
+    #[derive(Serialize, Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Form {
+        variance: Variance,
+        cubes: f64,
+        fourths: f64,
+    }
+
+    impl Moments {
+        fn to_form(&self) -> Form {
+            Form { variance: self.variance, cubes: self.cubes, fourths: self.fourths }
+        }
+
+        fn from_form(form: Form) -> Result<Self, &'static str> {
+            let Form { variance, cubes, fourths } = form;
+            require(
+                variance.count > 1 || (cubes, fourths) == (0.0, 0.0),
+                "it has moments but too few samples",
+            )?;
+            require(
+                !variance.center.is_finite()
+                    || (cubes.is_finite() && (0.0..f64::INFINITY).contains(&fourths)),
+                "a moment is out of range",
+            )?;
+            Ok(Self { variance, cubes, fourths })
+        }
+    }
+
+    stored_as!(Moments, Form, Moments::empty);
+}
 
 #[cfg(test)]
 mod tests {

@@ -2,6 +2,11 @@ use crate::numeric::real::add_counts;
 
 /// The samples that a histogram or a quantile sketch counts apart.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(deny_unknown_fields)
+)]
 pub(super) struct Outside {
     pub(super) below: u64,
     pub(super) above: u64,
@@ -18,6 +23,11 @@ impl Outside {
             Some(_) => &mut self.above,
         };
         *count = add_counts(*count, 1);
+    }
+
+    #[cfg(any(feature = "serde", feature = "sketch"))]
+    pub(super) fn counts(self) -> [u64; 3] {
+        [self.below, self.above, self.nan]
     }
 
     pub(super) fn merge(&mut self, later: Self) {

@@ -17,7 +17,14 @@ use crate::traits::{Aggregate, Monoid, Semigroup};
 ///
 /// When a running product overflows `T`, in every build profile.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Product<T = i64>(pub T);
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound(serialize = "T: serde::Serialize", deserialize = "T: serde::Deserialize<'de>"))
+)]
+pub struct Product<T = i64>(
+    #[cfg_attr(feature = "serde", serde(with = "crate::state::lossless"))] pub T,
+);
 
 /// A type that [`Product`] can multiply.
 #[diagnostic::on_unimplemented(

@@ -22,7 +22,14 @@ use crate::traits::{Aggregate, Monoid, Semigroup};
 /// and `Sum<Saturating<u64>>` take the same samples as the plain types. A saturating total of
 /// values of both signs depends on how the input is split.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Sum<T = i64>(pub T);
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound(serialize = "T: serde::Serialize", deserialize = "T: serde::Deserialize<'de>"))
+)]
+pub struct Sum<T = i64>(
+    #[cfg_attr(feature = "serde", serde(with = "crate::state::lossless"))] pub T,
+);
 
 /// A type that [`Sum`] can add up. Implement it to sum a quantity of your own.
 ///

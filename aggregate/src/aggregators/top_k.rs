@@ -173,3 +173,47 @@ macro_rules! ranking {
 
 ranking!(TopK);
 ranking!(BottomK);
+
+#[cfg(feature = "serde")]
+mod stored {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    use super::{BottomK, Monoid, Ranking, TopK};
+    use crate::state::{Lossless, Reader, require};
+
+    impl<T: PartialOrd, const K: usize, const GREATEST: bool> Ranking<T, K, GREATEST> {
+        fn checked(items: Vec<T>) -> Result<Self, &'static str> {
+            require(items.len() <= K, "it has too many values")?;
+            require(
+                items.is_sorted_by(|a, b| Self::best_first(a, b).is_le()),
+                "its values are not best first",
+            )?;
+            Ok(Self(items))
+        }
+    }
+
+    macro_rules! stored {
+        ($type:ident) => {
+            impl<T: Serialize + PartialOrd, const K: usize> Serialize for $type<T, K> {
+                fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                    serializer
+                        .serialize_newtype_struct(stringify!($type), &Lossless(self.0.ranked()))
+                }
+            }
+
+            impl<'de, T: Deserialize<'de> + PartialOrd, const K: usize> Deserialize<'de>
+                for $type<T, K>
+            {
+                fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                    let from_form = |items: Lossless<Vec<T>>| Ranking::checked(items.0).map(Self);
+                    let reader =
+                        Reader::<_, _, Lossless<T>>::new(stringify!($type), from_form, Self::empty);
+                    reader.with_parameters(|| format!(" {K}")).read(deserializer)
+                }
+            }
+        };
+    }
+
+    stored!(TopK);
+    stored!(BottomK);
+}

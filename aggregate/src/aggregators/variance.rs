@@ -31,6 +31,7 @@ pub struct Variance {
 /// What a [`Variance`] finishes as. Each field is the result of its method of the same name.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct VarianceSummary {
     /// The number of samples.
     pub count: u64,
@@ -229,6 +230,49 @@ impl fmt::Debug for Variance {
 }
 
 monoid_ops!([] Variance);
+
+#[cfg(feature = "serde")]
+mod stored {
+    use serde::{Deserialize, Serialize};
+
+    use super::{Center, Monoid, Variance};
+    use crate::state::{require, stored_as};
+
+    #[derive(Serialize, Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Form {
+        count: u64,
+        scale: i32,
+        mean: (f64, f64),
+        squares: f64,
+    }
+
+    impl Variance {
+        fn to_form(&self) -> Form {
+            let scale = if self.center.is_finite() { self.center.unit_exponent() } else { 0 };
+            Form {
+                count: self.count,
+                scale,
+                mean: (self.center.high, self.center.low),
+                squares: self.squares,
+            }
+        }
+
+        fn from_form(form: Form) -> Result<Self, &'static str> {
+            let Form { count, scale, mean, squares } = form;
+            let center = Center::checked(scale, mean.0, mean.1).ok_or("its mean is malformed")?;
+            require(
+                !center.is_finite() || (0.0..f64::INFINITY).contains(&squares),
+                "its sum of squares is negative or not finite",
+            )?;
+            require(count > 1 || squares == 0.0, "it has a spread but too few samples")?;
+            require(count > 0 || mean == (0.0, 0.0), "it has a mean but no samples")?;
+            Ok(if count == 0 { Self::empty() } else { Self { count, center, squares } })
+        }
+    }
+
+    stored_as!(Variance, Form, Variance::empty);
+}
 
 #[cfg(test)]
 mod tests {

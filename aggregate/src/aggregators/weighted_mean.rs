@@ -84,3 +84,32 @@ impl fmt::Debug for WeightedMean {
 }
 
 monoid_ops!([] WeightedMean);
+
+#[cfg(feature = "serde")]
+mod stored {
+    use serde::{Deserialize, Serialize};
+
+    use super::{Monoid, WeightedMean, WideSum};
+    use crate::state::{require, stored_as};
+
+    #[derive(Serialize, Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Form {
+        products: WideSum,
+        weights: WideSum,
+    }
+
+    impl WeightedMean {
+        fn to_form(&self) -> Form {
+            Form { products: self.products, weights: self.weights }
+        }
+
+        fn from_form(form: Form) -> Result<Self, &'static str> {
+            let Form { products, weights } = form;
+            require(products.is_valid() && weights.is_valid(), "a sum is malformed")?;
+            Ok(Self { products, weights })
+        }
+    }
+
+    stored_as!(WeightedMean, Form, WeightedMean::empty);
+}

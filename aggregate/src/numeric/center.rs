@@ -135,6 +135,20 @@ impl Center {
         exponent_of(self.unit)
     }
 
+    /// The centre whose unit is `2^exponent`, if these methods could have made it.
+    #[cfg(feature = "serde")]
+    pub(crate) fn checked(exponent: i32, high: f64, low: f64) -> Option<Self> {
+        if !high.is_finite() {
+            return (low == 0.0).then(|| Self::of(high));
+        }
+        let is_unit = (-900..=900).contains(&exponent) && exponent % 300 == 0;
+        (is_unit && high.abs() + low.abs() < LIMIT * 1e9).then(|| Self {
+            unit: pow2(exponent),
+            high,
+            low,
+        })
+    }
+
     pub(crate) fn mean(&self) -> f64 {
         if self.unit == NOT_FINITE { self.high } else { self.unscale_bounded(self.high + self.low) }
     }

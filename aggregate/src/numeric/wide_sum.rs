@@ -9,6 +9,11 @@ const SMALL: f64 = pow2(-900);
 
 /// The value `(high + low) * 2^exponent`. After an infinity or a NaN, `high` alone is the value.
 #[derive(Debug, Clone, Copy, Default)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(deny_unknown_fields)
+)]
 pub(crate) struct WideSum {
     pub(crate) high: f64,
     pub(crate) low: f64,
@@ -38,6 +43,17 @@ impl WideSum {
     fn of_far_product(a: f64, b: f64) -> Self {
         let (a, b) = (Self::of(a).normalized(), Self::of(b).normalized());
         Self { exponent: a.exponent + b.exponent, ..Self::of_product(a.high, b.high) }
+    }
+
+    /// Whether a sum that was read from storage could have come from these methods.
+    #[cfg(feature = "serde")]
+    pub(crate) fn is_valid(self) -> bool {
+        (-5000..5000).contains(&self.exponent)
+            && if self.high.is_finite() {
+                (self.high + self.low).is_finite()
+            } else {
+                self.low == 0.0
+            }
     }
 
     pub(crate) fn is_zero(self) -> bool {

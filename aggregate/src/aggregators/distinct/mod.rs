@@ -1,5 +1,7 @@
 mod key;
 mod state;
+#[cfg(feature = "serde")]
+mod stored;
 
 use std::fmt;
 use std::hash::{Hash, Hasher};

@@ -10,6 +10,7 @@ const HEADER_LEN: [usize; 3] = [8, 12, 40];
 const REGISTER_MODE: usize = 2;
 
 #[derive(PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) enum State {
     /// While there are few values, a sorted 32-bit digest of each: a rank in the top 6 bits, and
     /// 26 bits of the hash.

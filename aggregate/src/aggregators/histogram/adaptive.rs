@@ -158,3 +158,54 @@ impl fmt::Debug for Histogram {
 }
 
 monoid_ops!([] Histogram);
+
+#[cfg(feature = "serde")]
+mod stored {
+    use serde::{Deserialize, Serialize};
+
+    use super::{BUCKETS, Histogram, Monoid, Outside, slot};
+    use crate::state::{require, stored_as, total};
+
+    #[derive(Serialize, Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Form {
+        min: f64,
+        max: f64,
+        counts: Vec<u64>,
+        outside: Outside,
+    }
+
+    impl Histogram {
+        fn to_form(&self) -> Form {
+            let counts = self.buckets().map(|bucket| self.counts[slot(bucket)]).collect();
+            Form { min: self.min, max: self.max, counts, outside: self.outside }
+        }
+
+        fn from_form(form: Form) -> Result<Self, &'static str> {
+            let Form { min, max, counts, outside } = form;
+            let mut histogram = Self { outside, ..Self::empty() };
+            require(
+                (min, max) == (histogram.min, histogram.max)
+                    || (min <= max && min.is_finite() && max.is_finite()),
+                "its range is malformed",
+            )?;
+            histogram.cover(min, max, histogram.exponent, BUCKETS);
+            require(
+                counts.len() == histogram.buckets().count(),
+                "its counts do not match its range",
+            )?;
+            require(
+                counts.first() != Some(&0) && counts.last() != Some(&0),
+                "its range is wider than its samples",
+            )?;
+            total(counts.iter().copied().chain(outside.counts()))?;
+            histogram
+                .buckets()
+                .zip(counts)
+                .for_each(|(bucket, count)| histogram.counts[slot(bucket)] = count);
+            Ok(histogram)
+        }
+    }
+
+    stored_as!(Histogram, Form, Histogram::empty);
+}

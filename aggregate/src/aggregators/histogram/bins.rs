@@ -138,3 +138,36 @@ impl PartialEq for Bins {
 impl Eq for Bins {}
 
 semigroup_ops!([] Bins);
+
+#[cfg(feature = "serde")]
+mod stored {
+    use serde::{Deserialize, Serialize};
+
+    use super::{Bins, Edges, Outside};
+    use crate::state::{require, stored_as, total};
+
+    #[derive(Serialize, Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Form {
+        edges: Vec<f64>,
+        counts: Vec<u64>,
+        outside: Outside,
+    }
+
+    impl Bins {
+        fn to_form(&self) -> Form {
+            Form { edges: self.edges.clone(), counts: self.counts.clone(), outside: self.outside }
+        }
+
+        fn from_form(form: Form) -> Result<Self, &'static str> {
+            let edges =
+                Edges::try_listed(form.edges).map_err(|_| "its edges are not finite and rising")?;
+            let empty = Self::new(&edges);
+            require(form.counts.len() == empty.counts.len(), "its counts do not match its edges")?;
+            total(form.counts.iter().copied().chain(form.outside.counts()))?;
+            Ok(Self { counts: form.counts, outside: form.outside, ..empty })
+        }
+    }
+
+    stored_as!(Bins, Form, || Bins::new(&Edges::even(0.0, 1.0, 1)));
+}

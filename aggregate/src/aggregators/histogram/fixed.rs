@@ -116,3 +116,37 @@ impl<E> fmt::Debug for FixedHistogram<E> {
 }
 
 monoid_ops!([E] FixedHistogram<E>);
+
+#[cfg(feature = "serde")]
+mod stored {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    use super::{Bins, FixedEdges, FixedHistogram, Monoid};
+    use crate::state::{Reader, require};
+
+    impl<E> Serialize for FixedHistogram<E> {
+        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+            serializer.serialize_newtype_struct("FixedHistogram", &self.0)
+        }
+    }
+
+    impl<'de, E: FixedEdges> Deserialize<'de> for FixedHistogram<E> {
+        fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+            let from_form = |bins: Bins| {
+                let mut histogram = Self::empty();
+                require(bins.edges() == histogram.0.edges(), "it has other edges")?;
+                histogram.0 += bins;
+                Ok(histogram)
+            };
+            Reader::<_, _>::new("FixedHistogram", from_form, Self::empty)
+                .with_parameters(edges::<E>)
+                .read(deserializer)
+        }
+    }
+
+    fn edges<E: FixedEdges>() -> String {
+        let edges = E::EDGES.to_vec();
+        let bits: Vec<u8> = edges.iter().flat_map(|edge| (edge + 0.0).to_le_bytes()).collect();
+        format!(" with {} buckets, edges #{:08x}", edges.len() - 1, crc32fast::hash(&bits))
+    }
+}

@@ -13,6 +13,7 @@ pub use fixed::{Even, FixedEdges, FixedHistogram};
 /// What a histogram finishes as. All the counts together add up to the number of samples.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct HistogramSummary {
     /// One more than there are buckets, rising. Empty if a [`Histogram`] saw no finite value.
     pub edges: Vec<f64>,

@@ -81,6 +81,21 @@ impl<K: Eq + Hash, V, H: BuildHasher + Default> Entries<K, V, H> {
         }
     }
 
+    /// The entries, unless a key occurs twice.
+    #[cfg(feature = "serde")]
+    pub(super) fn from_distinct(pairs: Vec<(K, V)>) -> Option<Self> {
+        let len = pairs.len();
+        if len <= 1 {
+            return Some(pairs.into_iter().next().map_or(Self::Empty, Self::One));
+        }
+        let (mut table, hasher) = (HashTable::<(K, V)>::with_capacity(len), H::default());
+        for pair in pairs {
+            let hash = |pair: &(K, V)| hasher.hash_one(&pair.0);
+            table.entry(hash(&pair), |known| known.0 == pair.0, hash).or_insert(pair);
+        }
+        (table.len() == len).then_some(Self::Many(table, hasher))
+    }
+
     /// Adds an entry whose key is known to be absent.
     #[cold]
     #[inline(never)]

@@ -3,6 +3,8 @@
 mod entries;
 mod hasher;
 mod iter;
+#[cfg(feature = "serde")]
+mod stored;
 
 use std::borrow::Borrow;
 use std::collections::BTreeMap;

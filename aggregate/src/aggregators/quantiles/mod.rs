@@ -1,3 +1,6 @@
+#[cfg(feature = "serde")]
+mod stored;
+
 use std::fmt;
 
 use datasketches::uddsketch::UddSketch;
@@ -37,6 +40,7 @@ pub struct Quantiles {
 /// What [`Quantiles`] finishes as. The quantiles are `None` if no sample was finite.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct QuantilesSummary {
     /// The number of finite samples.
     pub finite: u64,
@@ -77,8 +81,7 @@ impl Quantiles {
     /// The number of samples, finite or not.
     #[must_use]
     pub fn count(&self) -> u64 {
-        let Outside { below, above, nan } = self.outside;
-        [below, above, nan].into_iter().fold(self.sketch.total_weight(), add_counts)
+        self.outside.counts().into_iter().fold(self.sketch.total_weight(), add_counts)
     }
 
     fn summary(&self) -> QuantilesSummary {

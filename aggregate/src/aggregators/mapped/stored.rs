@@ -1,0 +1,84 @@
+//! `Mapped` through serde: a map in compact formats, and a list of entries in text formats, which
+//! may allow only strings as keys. Either way the entries are in an order fixed by their keys.
+
+use std::fmt;
+use std::hash::{BuildHasher, Hash};
+use std::marker::PhantomData;
+
+use serde::de::{MapAccess, Visitor};
+use serde::ser::Error as _;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::{Entries, Mapped};
+use crate::state::Reader;
+use crate::state::ordered::by_key_bytes;
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Entry<K, V> {
+    key: K,
+    value: V,
+}
+
+struct Form<K, V>(Vec<(K, V)>);
+
+impl<K: Serialize, V: Serialize> Serialize for Form<K, V> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let entries = self.0.iter().map(|(key, value)| (key, value));
+        if serializer.is_human_readable() {
+            serializer.collect_seq(entries.map(|(key, value)| Entry { key, value }))
+        } else {
+            serializer.collect_map(entries)
+        }
+    }
+}
+
+impl<'de, K: Deserialize<'de>, V: Deserialize<'de>> Deserialize<'de> for Form<K, V> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        if !deserializer.is_human_readable() {
+            return deserializer.deserialize_map(Pairs(PhantomData));
+        }
+        let entries = Vec::<Entry<K, V>>::deserialize(deserializer)?;
+        Ok(Self(entries.into_iter().map(|entry| (entry.key, entry.value)).collect()))
+    }
+}
+
+struct Pairs<K, V>(PhantomData<(K, V)>);
+
+impl<'de, K: Deserialize<'de>, V: Deserialize<'de>> Visitor<'de> for Pairs<K, V> {
+    type Value = Form<K, V>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a map")
+    }
+
+    // The list grows with what is really there, whatever length the input claims.
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Form<K, V>, A::Error> {
+        std::iter::from_fn(|| map.next_entry().transpose()).collect::<Result<_, _>>().map(Form)
+    }
+}
+
+impl<K: Serialize, V: Serialize, H> Serialize for Mapped<K, V, H> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_newtype_struct(
+            "Mapped",
+            &Form(by_key_bytes(self.iter()).map_err(S::Error::custom)?),
+        )
+    }
+}
+
+impl<'de, K, V, H> Deserialize<'de> for Mapped<K, V, H>
+where
+    K: Deserialize<'de> + Eq + Hash,
+    V: Deserialize<'de>,
+    H: BuildHasher + Default,
+{
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let from_form = |Form(pairs): Form<K, V>| {
+            Entries::from_distinct(pairs)
+                .map(|entries| Self { entries })
+                .ok_or("a key occurs twice")
+        };
+        Reader::<_, _, Entry<K, V>>::new("Mapped", from_form, Self::default).read(deserializer)
+    }
+}

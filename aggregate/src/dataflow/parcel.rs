@@ -1,0 +1,106 @@
+//! What travels between workers.
+
+use std::hash::Hash;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::aggregators::mapped::{Keyed, Mapped};
+use crate::input::KeyInput;
+use crate::partial;
+use crate::traits::{Aggregate, Semigroup};
+
+/// A value that can travel between workers: anything `Serialize + DeserializeOwned + 'static`.
+pub trait Portable: Serialize + DeserializeOwned + 'static {}
+
+impl<T: Serialize + DeserializeOwned + 'static> Portable for T {}
+
+/// The worker that it goes to, the worker that it comes from, and a stored partial result. Being
+/// in that form, it is refused by a program whose aggregate differs.
+pub(super) type Parcel = (usize, usize, Vec<u8>);
+
+/// The worker that merges a whole-input result.
+pub(super) const FIRST_WORKER: usize = 0;
+
+pub(super) fn pack<A: Portable>(to: usize, from: usize, state: &A) -> Parcel {
+    (
+        to,
+        from,
+        partial::to_bytes(state).unwrap_or_else(|error| panic!("worker {from}'s result {error}")),
+    )
+}
+
+pub(super) fn unpack<A: Portable>((_, from, bytes): &Parcel) -> A {
+    partial::from_bytes(bytes)
+        .unwrap_or_else(|error| panic!("cannot read what worker {from} sent: {error}"))
+}
+
+/// A worker hands on its groups whenever it has this many, so that it never holds them all.
+const MAX_LOCAL_GROUPS: usize = 1 << 16;
+
+/// Groups on their way to the workers that own their keys.
+pub(super) struct Outgoing<K, A>(Mapped<K, A>);
+
+impl<K, A> Default for Outgoing<K, A> {
+    fn default() -> Self {
+        Self(Mapped::new())
+    }
+}
+
+impl<K: Portable + Eq + Hash, A: Portable + Semigroup> Outgoing<K, A> {
+    /// Adds a sample, and says whether it is time to [`drain`](Self::drain).
+    #[inline]
+    pub(super) fn push<Q: KeyInput<K> + ?Sized, S: ?Sized>(&mut self, key: &Q, sample: &S) -> bool
+    where
+        A: Aggregate<S>,
+    {
+        self.0.push(&Keyed(key, sample));
+        self.0.len() >= MAX_LOCAL_GROUPS
+    }
+
+    /// One parcel for each worker that owns any of the keys.
+    pub(super) fn drain(&mut self, from: usize, workers: usize) -> Vec<Parcel> {
+        let mut shards: Vec<Mapped<K, A>> = (0..workers).map(|_| Mapped::new()).collect();
+        let mut bytes: Vec<u8> = Vec::new();
+        for (key, state) in std::mem::take(&mut self.0) {
+            // By the key's stored bytes: `Hash` may differ between machines.
+            bytes.clear();
+            rmp_serde::encode::write(&mut bytes, &key)
+                .unwrap_or_else(|error| panic!("a key cannot be sent: {error}"));
+            let owner = twox_hash::XxHash3_64::oneshot(&bytes) % workers as u64;
+            shards[owner as usize].extend([(key, state)]);
+        }
+        shards
+            .iter()
+            .enumerate()
+            .filter(|(_, shard)| !shard.is_empty())
+            .map(|(to, shard)| pack(to, from, shard))
+            .collect()
+    }
+}
+
+/// Where a worker of [`Job::run_keyed`](super::Job::run_keyed) puts its samples.
+pub struct Groups<'a, K, A> {
+    pub(super) outgoing: Outgoing<K, A>,
+    pub(super) share: super::Share,
+    pub(super) send: &'a dyn Fn(Parcel),
+}
+
+impl<K: Portable + Eq + Hash, A: Portable + Semigroup> Groups<'_, K, A> {
+    /// Adds a sample to the group of `key`, which may be borrowed as for a [`Mapped`].
+    #[inline]
+    pub fn push<Q: KeyInput<K> + ?Sized, S: ?Sized>(&mut self, key: &Q, sample: &S)
+    where
+        A: Aggregate<S>,
+    {
+        if self.outgoing.push(key, sample) {
+            self.flush();
+        }
+    }
+
+    pub(super) fn flush(&mut self) {
+        self.outgoing.drain(self.share.index(), self.share.count()).into_iter().for_each(self.send);
+    }
+}
+
+opaque_debug!([K, A] Groups<'_, K, A>);

@@ -1,0 +1,107 @@
+//! Partial results as bytes and as files, to be merged later or elsewhere.
+//!
+//! ```
+//! use aggregate::{partial, prelude::*};
+//! use serde::{Deserialize, Serialize};
+//!
+//! #[derive(Debug, Aggregate, Serialize, Deserialize)]
+//! #[aggregate(sample = i64)]
+//! struct Stats {
+//!     total: Sum,
+//!     largest: Max<i64>,
+//! }
+//!
+//! let stored = partial::to_bytes(&Stats::from_samples(&[1, 5]))?;
+//! let both = partial::from_bytes::<Stats>(&stored)?.combine(Stats::from_samples(&[3]));
+//! assert_eq!((both.total, both.largest), (Sum(9), Max(5)));
+//!
+//! let error = partial::from_bytes::<Sum>(&stored).unwrap_err();
+//! assert_eq!(error.kind(), partial::ErrorKind::DifferentAggregate);
+//! # Ok::<(), partial::Error>(())
+//! ```
+//!
+//! The bytes hold a format version, checksums, and the shape of the type: the names and types of
+//! its fields as serde sees them. What one release writes, every later one reads.
+
+mod envelope;
+mod error;
+mod nesting;
+mod shape;
+mod tracer;
+
+use std::fs::File;
+use std::io::Write;
+use std::path::Path;
+
+use atomic_write_file::AtomicWriteFile;
+pub use error::{Error, ErrorKind};
+pub use nesting::MAX_DEPTH;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use shape::Shape;
+
+/// Encodes an aggregate. Aggregates with the same state give the same bytes, unless they hold
+/// std's `HashMap` or `HashSet`, which write themselves in any order.
+///
+/// # Errors
+///
+/// If it could not be read back: [`Unstorable`](ErrorKind::Unstorable) or
+/// [`TooDeep`](ErrorKind::TooDeep).
+pub fn to_bytes<A: Serialize + DeserializeOwned>(aggregate: &A) -> Result<Vec<u8>, Error> {
+    let shape = Shape::of::<A>()?;
+    envelope::seal(|bytes| {
+        let start = bytes.len();
+        let mut serializer = rmp_serde::Serializer::new(&mut *bytes).with_struct_map();
+        let written =
+            shape.serialize(&mut serializer).and_then(|()| aggregate.serialize(&mut serializer));
+        written.map_err(|error| Error::new(ErrorKind::Unstorable, error))?;
+        nesting::split(&bytes[start..]).map(drop)
+    })
+}
+
+/// Decodes an aggregate. It never panics, and allocates in proportion to `bytes`.
+///
+/// # Errors
+///
+/// Unless `bytes` is exactly one whole stored `A`. [`ErrorKind`] tells the causes apart.
+pub fn from_bytes<A: DeserializeOwned>(bytes: &[u8]) -> Result<A, Error> {
+    let invalid = |error: rmp_serde::decode::Error| Error::new(ErrorKind::Invalid, error);
+    let (shape, state) = nesting::split(envelope::open(bytes)?)?;
+    Shape::of::<A>()?.accepts(&rmp_serde::from_slice(shape).map_err(invalid)?)?;
+    rmp_serde::from_slice(state).map_err(invalid)
+}
+
+/// Writes an aggregate to a file, atomically and durably.
+///
+/// It writes a temporary file beside `path`, syncs it, renames it over `path` and syncs the folder.
+/// After a crash or on a full disk, `path` holds the old file or the new one, whole. A crash can
+/// leave the temporary file, whose name starts with a dot.
+///
+/// # Errors
+///
+/// As for [`to_bytes`], or if writing fails.
+pub fn save<A: Serialize + DeserializeOwned>(
+    path: impl AsRef<Path>,
+    aggregate: &A,
+) -> Result<(), Error> {
+    let path = path.as_ref();
+    let write = || {
+        let bytes = to_bytes(aggregate)?;
+        // Through a symbolic link, it is the target that is replaced.
+        let mut file = AtomicWriteFile::open(path.canonicalize().as_deref().unwrap_or(path))?;
+        file.write_all(&bytes)?;
+        Ok(file.commit()?)
+    };
+    write().map_err(|error: Error| error.at(path))
+}
+
+/// Reads an aggregate from a file.
+///
+/// # Errors
+///
+/// As for [`from_bytes`], or if reading fails.
+pub fn load<A: DeserializeOwned>(path: impl AsRef<Path>) -> Result<A, Error> {
+    let path = path.as_ref();
+    let read = || from_bytes(&envelope::read(File::open(path)?)?);
+    read().map_err(|error| error.at(path))
+}

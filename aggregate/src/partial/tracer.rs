@@ -1,0 +1,374 @@
+//! Finds out what a type's `Deserialize` asks for at one place, by leading it there.
+//!
+//! Each place gets a run of its own, which is abandoned on arrival. So a type that rejects made-up
+//! values, as a date does, hides at most what follows it in the same tuple or std map.
+//!
+//! The names of the kinds and places are part of stored format 1, and must never change.
+
+use std::any::type_name;
+use std::cell::RefCell;
+
+use serde::de::value::{Error, StrDeserializer};
+use serde::de::{
+    DeserializeOwned, DeserializeSeed, Deserializer, EnumAccess, Error as _, Expected, MapAccess,
+    SeqAccess, VariantAccess, Visitor,
+};
+
+use crate::state::{PLACEHOLDER, STATE_PREFIX};
+
+/// Tried in turn, where a string must be made up to get past it.
+const STRINGS: [&str; 6] = [
+    "1",
+    "1970-01-01",
+    "1970-01-01T00:00:00Z",
+    "1970-01-01T00:00:00",
+    "00:00:00",
+    "http://localhost/",
+];
+
+/// Bounds a made-up value of an enum whose first variant holds the enum.
+const MAX_MADE_UP_DEPTH: usize = 32;
+
+/// What is at a place.
+pub(super) struct Node {
+    pub(super) kind: String,
+    /// The label of each place inside it.
+    pub(super) children: Vec<String>,
+    pub(super) nil: Nil,
+}
+
+/// Whether a value is stored as MessagePack's nil.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Nil {
+    Never,
+    Always,
+    Optional,
+    AsInside,
+}
+
+/// What is at the end of `route`, a list of child indices. `None` if that cannot be known, or if
+/// it is a type that is inside itself.
+pub(super) fn trace<A: DeserializeOwned>(route: &[usize]) -> Option<Node> {
+    STRINGS.into_iter().find_map(|string| {
+        let run = Run { string, enclosing: RefCell::default(), found: RefCell::default() };
+        // It always fails, on arrival or before.
+        let _ = A::deserialize(Tracer { run: &run, route: Some(route), depth: 0 });
+        run.found.into_inner()
+    })
+}
+
+struct Run {
+    string: &'static str,
+    /// The Rust types on the route. Their names are compared with each other and never stored.
+    enclosing: RefCell<Vec<&'static str>>,
+    found: RefCell<Option<Node>>,
+}
+
+#[derive(Clone, Copy)]
+struct Tracer<'a> {
+    run: &'a Run,
+    /// The way on from here, or `None` off the route, where any value will do.
+    route: Option<&'a [usize]>,
+    depth: usize,
+}
+
+fn stop() -> Error {
+    Error::custom("")
+}
+
+fn node(
+    kind: impl Into<String>,
+    children: impl IntoIterator<Item = impl Into<String>>,
+    nil: Nil,
+) -> Node {
+    Node { kind: kind.into(), children: children.into_iter().map(Into::into).collect(), nil }
+}
+
+fn numbered(kind: String, len: usize) -> Node {
+    node(kind, (0..len).map(|index| format!(".{index}")), Nil::Never)
+}
+
+impl Tracer<'_> {
+    /// Ends the run if this is the place. Otherwise gives the child that is on the route, if any.
+    fn arrive(self, describe: impl FnOnce() -> Node) -> Result<Option<usize>, Error> {
+        match self.route {
+            Some([]) => {
+                self.run.found.replace(Some(describe()));
+                Err(stop())
+            }
+            Some([next, ..]) => Ok(Some(*next)),
+            None if self.depth > MAX_MADE_UP_DEPTH => Err(stop()),
+            None => Ok(None),
+        }
+    }
+
+    /// As `arrive`, for a type with a name, which could be inside itself.
+    fn arrive_at<T>(self, describe: impl FnOnce() -> Node) -> Result<Option<usize>, Error> {
+        if self.route.is_some() {
+            let mut enclosing = self.run.enclosing.borrow_mut();
+            if enclosing.contains(&type_name::<T>()) {
+                return Err(stop());
+            }
+            enclosing.push(type_name::<T>());
+        }
+        self.arrive(describe)
+    }
+
+    fn leaf(self, kind: &str, nil: Nil) -> Result<(), Error> {
+        self.arrive(|| node(kind, [""; 0], nil)).map(drop)
+    }
+
+    /// Gives a struct only the field that is `on_route`, or made-up values for all.
+    fn visit_fields<'de, V: Visitor<'de>>(
+        self,
+        on_route: Option<usize>,
+        fields: Names,
+        visitor: V,
+    ) -> Result<V::Value, Error> {
+        match on_route {
+            Some(index) => visitor.visit_map(Named::new(self, fields, index)?),
+            None => visitor.visit_seq(Members { parent: self, indices: 0..fields.len() }),
+        }
+    }
+
+    fn child(self, index: usize) -> Self {
+        let route = self.route.and_then(<[usize]>::split_first).filter(|(next, _)| **next == index);
+        Self {
+            route: route.map(|(_, rest)| rest),
+            depth: if self.route.is_some() { 0 } else { self.depth + 1 },
+            ..self
+        }
+    }
+}
+
+macro_rules! scalars {
+    ($($method:ident $kind:literal $visit:ident($value:expr);)*) => {$(
+        fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+            self.leaf($kind, Nil::Never)?;
+            visitor.$visit($value)
+        }
+    )*};
+}
+
+impl<'de> Deserializer<'de> for Tracer<'_> {
+    type Error = Error;
+
+    scalars! {
+        deserialize_bool "bool" visit_bool(false); deserialize_char "char" visit_char('1');
+        deserialize_i8 "i8" visit_i8(1); deserialize_i16 "i16" visit_i16(1);
+        deserialize_i32 "i32" visit_i32(1); deserialize_i64 "i64" visit_i64(1);
+        deserialize_u8 "u8" visit_u8(1); deserialize_u16 "u16" visit_u16(1);
+        deserialize_u32 "u32" visit_u32(1); deserialize_u64 "u64" visit_u64(1);
+        deserialize_i128 "i128" visit_i128(1); deserialize_u128 "u128" visit_u128(1);
+        deserialize_f32 "f32" visit_f32(1.0); deserialize_f64 "f64" visit_f64(1.0);
+        deserialize_bytes "bytes" visit_bytes(&[1; 16]); deserialize_byte_buf "bytes" visit_bytes(&[1; 16]);
+    }
+
+    serde::forward_to_deserialize_any!(identifier ignored_any);
+
+    /// A type that takes anything has no shape.
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        if self.route.is_some() { Err(stop()) } else { visitor.visit_str(self.run.string) }
+    }
+
+    fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        self.leaf("string", Nil::Never)?;
+        visitor.visit_str(self.run.string)
+    }
+
+    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        self.deserialize_str(visitor)
+    }
+
+    fn deserialize_unit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        self.leaf("()", Nil::Always)?;
+        visitor.visit_unit()
+    }
+
+    fn deserialize_unit_struct<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        visitor: V,
+    ) -> Result<V::Value, Error> {
+        self.leaf(name, Nil::Never)?;
+        visitor.visit_unit()
+    }
+
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        match self.arrive(|| node("Option", ["?"], Nil::Optional))? {
+            Some(_) => visitor.visit_some(self.child(0)),
+            None => visitor.visit_none(),
+        }
+    }
+
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        visitor: V,
+    ) -> Result<V::Value, Error> {
+        let expected = (&visitor as &dyn Expected).to_string();
+        let Some(state) = expected.strip_prefix(STATE_PREFIX) else {
+            self.arrive_at::<V::Value>(|| node(name, [".0"], Nil::AsInside))?;
+            return visitor.visit_newtype_struct(self.child(0));
+        };
+        match self.arrive(|| node(state, [".0"], Nil::Never))? {
+            Some(_) => visitor.visit_some(self.child(0)),
+            None => visitor.visit_char(PLACEHOLDER),
+        }
+    }
+
+    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        let len = self.arrive(|| node("list", ["[]"], Nil::Never))?.map_or(0, |_| 1);
+        visitor.visit_seq(Members { parent: self, indices: 0..len })
+    }
+
+    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        let len = self.arrive(|| node("map", [".key", ".value"], Nil::Never))?.map_or(0, |_| 2);
+        visitor.visit_map(Members { parent: self, indices: 0..len })
+    }
+
+    fn deserialize_tuple<V: Visitor<'de>>(self, len: usize, visitor: V) -> Result<V::Value, Error> {
+        self.arrive(|| numbered(format!("tuple of {len}"), len))?;
+        visitor.visit_seq(Members { parent: self, indices: 0..len })
+    }
+
+    fn deserialize_tuple_struct<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        len: usize,
+        visitor: V,
+    ) -> Result<V::Value, Error> {
+        self.arrive_at::<V::Value>(|| numbered(format!("{name} of {len}"), len))?;
+        visitor.visit_seq(Members { parent: self, indices: 0..len })
+    }
+
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        fields: Names,
+        visitor: V,
+    ) -> Result<V::Value, Error> {
+        self.visit_fields(self.arrive_at::<V::Value>(|| named(name, fields))?, fields, visitor)
+    }
+
+    /// The variants are not part of the kind, since they are stored by name and one may be added.
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        variants: Names,
+        visitor: V,
+    ) -> Result<V::Value, Error> {
+        let labels = variants.iter().map(|variant| format!("::{variant}"));
+        let index =
+            self.arrive_at::<V::Value>(|| node(format!("enum {name}"), labels, Nil::Never))?;
+        visitor.visit_enum(Named::new(self, variants, index.unwrap_or(0))?)
+    }
+
+    fn is_human_readable(&self) -> bool {
+        false
+    }
+}
+
+type Names = &'static [&'static str];
+
+/// Fields are stored by name, so their order is no part of the shape.
+fn named(name: &str, fields: Names) -> Node {
+    let mut sorted = fields.to_vec();
+    sorted.sort_unstable();
+    node(
+        format!("{name} {{ {} }}", sorted.join(", ")),
+        fields.iter().map(|field| format!(".{field}")),
+        Nil::Never,
+    )
+}
+
+/// The children of a list or a tuple in turn, or the key and the value of a map.
+struct Members<'a> {
+    parent: Tracer<'a>,
+    indices: std::ops::Range<usize>,
+}
+
+impl<'de> SeqAccess<'de> for Members<'_> {
+    type Error = Error;
+
+    fn next_element_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, Error> {
+        self.indices.next().map(|index| seed.deserialize(self.parent.child(index))).transpose()
+    }
+}
+
+impl<'de> MapAccess<'de> for Members<'_> {
+    type Error = Error;
+
+    fn next_key_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, Error> {
+        self.next_element_seed(seed)
+    }
+
+    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, Error> {
+        self.next_element_seed(seed)?.ok_or_else(stop)
+    }
+}
+
+/// One field of a struct, or one variant of an enum.
+struct Named<'a> {
+    name: Option<&'static str>,
+    value: Tracer<'a>,
+}
+
+impl<'a> Named<'a> {
+    fn new(parent: Tracer<'a>, names: Names, index: usize) -> Result<Self, Error> {
+        Ok(Self { name: Some(names.get(index).ok_or_else(stop)?), value: parent.child(index) })
+    }
+}
+
+impl<'de> MapAccess<'de> for Named<'_> {
+    type Error = Error;
+
+    fn next_key_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, Error> {
+        self.name.take().map(|name| seed.deserialize(StrDeserializer::new(name))).transpose()
+    }
+
+    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, Error> {
+        seed.deserialize(self.value)
+    }
+}
+
+impl<'de, 'a> EnumAccess<'de> for Named<'a> {
+    type Error = Error;
+    type Variant = Tracer<'a>;
+
+    fn variant_seed<S: DeserializeSeed<'de>>(
+        mut self,
+        seed: S,
+    ) -> Result<(S::Value, Tracer<'a>), Error> {
+        Ok((self.next_key_seed(seed)?.ok_or_else(stop)?, self.value))
+    }
+}
+
+impl<'de> VariantAccess<'de> for Tracer<'_> {
+    type Error = Error;
+
+    fn unit_variant(self) -> Result<(), Error> {
+        self.leaf("variant", Nil::Never)
+    }
+
+    fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value, Error> {
+        seed.deserialize(self)
+    }
+
+    fn tuple_variant<V: Visitor<'de>>(self, len: usize, visitor: V) -> Result<V::Value, Error> {
+        self.deserialize_tuple(len, visitor)
+    }
+
+    fn struct_variant<V: Visitor<'de>>(self, fields: Names, visitor: V) -> Result<V::Value, Error> {
+        self.visit_fields(self.arrive(|| named("variant", fields))?, fields, visitor)
+    }
+}

@@ -1,0 +1,65 @@
+//! The files in `tests/golden` must open for ever. Never change or remove one.
+//! `AGGREGATE_ADD_GOLDEN=1` writes those that do not exist yet.
+
+use std::fs;
+use std::path::PathBuf;
+
+use aggregate::{partial, prelude::*};
+
+use crate::every_aggregator::*;
+
+struct Golden {
+    input: &'static str,
+    opened: usize,
+}
+
+impl Check for Golden {
+    fn check<A: Storable>(&mut self, name: &str, expected: A) {
+        let file = |extension: &str| {
+            PathBuf::from(format!("tests/golden/v1/{}/{name}.{extension}", self.input))
+        };
+        if std::env::var_os("AGGREGATE_ADD_GOLDEN").is_some() && !file("partial").exists() {
+            partial::save(file("partial"), &expected).unwrap();
+            fs::write(file("json"), serde_json::to_string(&expected).unwrap()).unwrap();
+        }
+        let json = fs::read_to_string(file("json")).expect(name);
+        for opened in
+            [partial::load::<A>(file("partial")).unwrap(), serde_json::from_str(&json).expect(name)]
+        {
+            // Merged with a fresh state, so that a sketch whose hash had changed would count twice.
+            let with_fresh =
+                |state: A| format!("{:?}", (state.clone(), state.combine(expected.clone())));
+            assert_eq!(
+                partial::to_bytes(&opened).unwrap(),
+                fs::read(file("partial")).unwrap(),
+                "{name}"
+            );
+            assert_eq!(with_fresh(opened), with_fresh(expected.clone()), "{name}");
+            self.opened += 1;
+        }
+    }
+}
+
+#[test]
+fn every_file_of_version_1_opens() {
+    let mut golden = Golden { input: "", opened: 0 };
+    let inputs: [(&str, &[f64]); 3] = [
+        ("plain", &[-2.5, 0.0, 1.0, 7.0, 7.0, 12.25]),
+        ("empty", &[]),
+        ("extreme", &[f64::MAX, f64::MAX, 5e-324, f64::NEG_INFINITY, f64::INFINITY]),
+    ];
+    for (input, xs) in inputs {
+        golden.input = input;
+        every_aggregator(xs, &mut golden);
+    }
+    golden.input = "plain";
+    golden.check("distinct-registers", (0..5000).map(|n| n.to_string()).aggregate::<Distinct>());
+    golden.check(
+        "distinct-tuples",
+        Distinct::from_samples(&[(u128::MAX, 'é', true), (1, 'a', false)]),
+    );
+    let files = inputs
+        .iter()
+        .flat_map(|(input, _)| fs::read_dir(format!("tests/golden/v1/{input}")).unwrap());
+    assert_eq!(golden.opened, files.count());
+}
