@@ -18,7 +18,7 @@ use timely::dataflow::operators::Inspect;
 struct Stats {
     total: Sum<u64>,
     ends: (Nullable<First<u64>>, Nullable<Last<u64>>),
-    #[aggregate(when = sample % 100 == 0, by = sample % 3)]
+    #[aggregate(when = sample % 100 == 1, by = sample % 3)]
     in_order: Mapped<u64, Vec<u64>>,
     distinct: Distinct,
 }

@@ -234,7 +234,7 @@ mod stored {
     }
 
     impl Covariance {
-        fn to_form(&self) -> Form {
+        fn form(&self) -> Form {
             Form { x: self.x, y: self.y, products: self.products }
         }
 

@@ -188,7 +188,7 @@ mod stored {
     }
 
     impl ExactSum {
-        fn to_form(&self) -> Form {
+        fn form(&self) -> Form {
             let (negative, digits) =
                 if self.not_finite == 0.0 { self.sign_and_digits() } else { (false, [0; DIGITS]) };
             let end = digits.iter().rposition(|&digit| digit != 0).map_or(0, |last| last + 1);

@@ -116,7 +116,7 @@ mod stored {
     }
 
     impl Mean {
-        fn to_form(&self) -> Form {
+        fn form(&self) -> Form {
             Form { count: self.count, sum: self.sum }
         }
 

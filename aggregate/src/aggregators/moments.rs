@@ -207,7 +207,7 @@ mod stored {
     }
 
     impl Moments {
-        fn to_form(&self) -> Form {
+        fn form(&self) -> Form {
             Form { variance: self.variance, cubes: self.cubes, fourths: self.fourths }
         }
 

@@ -248,7 +248,7 @@ mod stored {
     }
 
     impl Variance {
-        fn to_form(&self) -> Form {
+        fn form(&self) -> Form {
             let scale = if self.center.is_finite() { self.center.unit_exponent() } else { 0 };
             Form {
                 count: self.count,

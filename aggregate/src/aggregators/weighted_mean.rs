@@ -100,7 +100,7 @@ mod stored {
     }
 
     impl WeightedMean {
-        fn to_form(&self) -> Form {
+        fn form(&self) -> Form {
             Form { products: self.products, weights: self.weights }
         }
 

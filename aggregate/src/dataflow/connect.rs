@@ -31,10 +31,8 @@ impl Layout<'_> {
 
         let mut sockets: Vec<Option<TcpStream>> = self.addresses.iter().map(|_| None).collect();
         loop {
-            for earlier in 0..self.process {
-                if sockets[earlier].is_none() {
-                    sockets[earlier] = self.dial(earlier).ok();
-                }
+            for (earlier, socket) in sockets[..self.process].iter_mut().enumerate() {
+                *socket = socket.take().or_else(|| self.dial(earlier).ok());
             }
             while let Ok((socket, _)) = listener.accept() {
                 // Whatever does not greet as a peer is dropped.

@@ -94,14 +94,14 @@ pub(crate) fn total(counts: impl IntoIterator<Item = u64>) -> Result<u64, &'stat
 }
 
 /// Implements both serde traits for an aggregator with no type parameters, from its
-/// `to_form(&self) -> Form` and `from_form`.
+/// `form(&self) -> Form` and `from_form`.
 macro_rules! stored_as {
     ($type:ident, $form:ty, $placeholder:expr) => {
         impl serde::Serialize for $type {
             fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
                 serializer.serialize_newtype_struct(
                     stringify!($type),
-                    &$crate::state::Lossless(self.to_form()),
+                    &$crate::state::Lossless(self.form()),
                 )
             }
         }

@@ -18,7 +18,7 @@ const RANK_SHIFT: u32 = 26;
 const MAX_RANK: u8 = 63;
 
 impl Distinct {
-    fn to_form(&self) -> State {
+    fn form(&self) -> State {
         State::of(&self.0)
     }
 

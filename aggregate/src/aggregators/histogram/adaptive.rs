@@ -176,7 +176,7 @@ mod stored {
     }
 
     impl Histogram {
-        fn to_form(&self) -> Form {
+        fn form(&self) -> Form {
             let counts = self.buckets().map(|bucket| self.counts[slot(bucket)]).collect();
             Form { min: self.min, max: self.max, counts, outside: self.outside }
         }

@@ -155,7 +155,7 @@ mod stored {
     }
 
     impl Bins {
-        fn to_form(&self) -> Form {
+        fn form(&self) -> Form {
             Form { edges: self.edges.clone(), counts: self.counts.clone(), outside: self.outside }
         }
 

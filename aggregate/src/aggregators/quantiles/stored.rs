@@ -26,7 +26,7 @@ struct Form {
 }
 
 impl Quantiles {
-    fn to_form(&self) -> Form {
+    fn form(&self) -> Form {
         let [negative, positive] = buckets(&self.sketch.serialize());
         Form {
             min: self.sketch.min_value().unwrap_or(f64::INFINITY),
@@ -60,7 +60,7 @@ impl Quantiles {
             rebuilt.sketch.update_with_weight(value.max(form.min).min(form.max), count);
         }
         require(
-            rebuilt.to_form() == form,
+            rebuilt.form() == form,
             "its buckets do not rise from its least to its greatest value",
         )?;
         Ok(rebuilt)

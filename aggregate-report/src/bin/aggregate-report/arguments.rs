@@ -1,0 +1,124 @@
+//! The command line.
+
+use std::num::{NonZeroU64, NonZeroUsize};
+use std::path::PathBuf;
+
+use aggregate_report::{ColumnType, DateOrder, DecimalMark, Header, Options};
+use clap::{Parser, ValueEnum};
+
+const DETECTED: &str = "Overriding what is detected";
+
+/// Reports on every column of CSV or TSV files, in one pass.
+#[derive(Debug, Parser)]
+#[command(version)]
+pub(crate) struct Arguments {
+    /// Text files, or reports saved with --save, all reported together; `-` or none for standard input
+    #[arg(value_name = "FILE")]
+    pub(crate) files: Vec<PathBuf>,
+
+    /// What to write [default: by the extension of --output, or text]
+    #[arg(short, long)]
+    format: Option<Format>,
+
+    /// Write the report to a file, which is replaced only by a whole report
+    #[arg(short, long, value_name = "PATH")]
+    pub(crate) output: Option<PathBuf>,
+
+    /// Also report on each group of rows that share a value of this column
+    #[arg(long, value_name = "COLUMN")]
+    by: Option<String>,
+
+    /// Also save the partial report, to be given as a FILE later
+    #[arg(long, value_name = "PATH")]
+    pub(crate) save: Option<PathBuf>,
+
+    /// The number of threads [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+
+    /// The encoding, such as utf-8, utf-16le or windows-1250
+    #[arg(long, value_name = "NAME", help_heading = DETECTED)]
+    encoding: Option<String>,
+
+    /// The character between cells, or `tab`
+    #[arg(short, long, value_name = "CHAR", value_parser = delimiter, help_heading = DETECTED)]
+    delimiter: Option<char>,
+
+    /// The line with the names of the columns, counting from 1
+    #[arg(long, value_name = "N", help_heading = DETECTED)]
+    header_line: Option<NonZeroU64>,
+
+    /// The first row is data
+    #[arg(long, conflicts_with = "header_line", help_heading = DETECTED)]
+    no_header: bool,
+
+    /// A quote is an ordinary character
+    #[arg(long, help_heading = DETECTED)]
+    no_quotes: bool,
+
+    /// Another cell that means "no value"; may be repeated
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, help_heading = DETECTED)]
+    missing: Vec<String>,
+
+    /// NA, N/A, null, NaN and their like are ordinary text
+    #[arg(long, help_heading = DETECTED)]
+    no_default_missing: bool,
+
+    /// The mark before a fraction
+    #[arg(long, value_name = "point|comma", help_heading = DETECTED)]
+    decimal: Option<DecimalMark>,
+
+    /// Whether 01/02/2024 has the day or the month first
+    #[arg(long, value_name = "dmy|mdy", help_heading = DETECTED)]
+    date_order: Option<DateOrder>,
+
+    /// Read a column as integer, float, boolean, date, datetime or text; may be repeated
+    #[arg(long = "type", value_name = "COLUMN=TYPE", value_parser = column_type, help_heading = DETECTED)]
+    types: Vec<(String, ColumnType)>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Format {
+    Text,
+    Json,
+    Html,
+}
+
+impl Arguments {
+    pub(crate) fn format(&self) -> Format {
+        let by_extension =
+            || Format::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
+        self.format.or_else(by_extension).unwrap_or(Format::Text)
+    }
+
+    pub(crate) fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.by.clone_from(&self.by);
+        options.encoding.clone_from(&self.encoding);
+        options.header = if self.no_header {
+            Header::Absent
+        } else {
+            self.header_line.map_or(Header::Detect, Header::Line)
+        };
+        options.missing.retain(|_| !self.no_default_missing);
+        options.missing.extend(self.missing.iter().map(|word| word.trim().to_owned()));
+        options.types = self.types.iter().cloned().collect();
+        (options.delimiter, options.quotes, options.threads) =
+            (self.delimiter, !self.no_quotes, self.threads);
+        (options.decimal, options.date_order) = (self.decimal, self.date_order);
+        options
+    }
+}
+
+fn delimiter(text: &str) -> Result<char, &'static str> {
+    if ["tab", "\\t"].contains(&text) {
+        Ok('\t')
+    } else {
+        text.parse().map_err(|_| "expected one character, or `tab`")
+    }
+}
+
+fn column_type(text: &str) -> Result<(String, ColumnType), String> {
+    let (column, name) = text.rsplit_once('=').ok_or("expected COLUMN=TYPE, such as zip=text")?;
+    Ok((column.to_owned(), name.parse::<ColumnType>().map_err(|error| error.to_string())?))
+}

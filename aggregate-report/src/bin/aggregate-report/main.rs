@@ -1,0 +1,155 @@
+//! The command `aggregate-report`.
+
+mod arguments;
+mod progress;
+
+use std::error::Error;
+use std::fs::File;
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use aggregate_report::{Options, Profile, Report};
+use arguments::{Arguments, Format};
+use atomic_write_file::AtomicWriteFile;
+use clap::Parser;
+use progress::Progress;
+
+const STANDARD_INPUT: &str = "-";
+const DEFAULT_WIDTH: usize = 80;
+
+type Failure = Box<dyn Error>;
+
+fn main() -> ExitCode {
+    let Err(error) = run(&Arguments::parse()) else { return ExitCode::SUCCESS };
+    // Not `eprintln`, which panics if nobody is listening.
+    let _ = writeln!(io::stderr(), "error: {error}");
+    ExitCode::FAILURE
+}
+
+fn run(arguments: &Arguments) -> Result<(), Failure> {
+    if arguments.files.is_empty() && io::stdin().is_terminal() {
+        return Err("no input; name a file or pipe one in, or see --help".into());
+    }
+    let files = if arguments.files.is_empty() {
+        &[PathBuf::from(STANDARD_INPUT)]
+    } else {
+        arguments.files.as_slice()
+    };
+    check_destinations(arguments, files)?;
+
+    let options = arguments.options();
+    let profile = read(files, &options)?;
+    let report = profile.report(&options)?;
+    let page = render(&report, arguments);
+    if arguments.format() != Format::Text || arguments.output.is_some() {
+        report
+            .warnings()
+            .iter()
+            .for_each(|warning| _ = writeln!(io::stderr(), "warning: {warning}"));
+    }
+
+    // The report is written beside its place first, so that if either file fails, neither changes.
+    let staged =
+        arguments.output.as_deref().map(|path| Output::stage(path, page.as_bytes())).transpose()?;
+    if let Some(path) = &arguments.save {
+        profile.save(path)?;
+    }
+    match staged {
+        Some(output) => output.commit(),
+        None => match io::stdout().write_all(page.as_bytes()).and_then(|()| io::stdout().flush()) {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                Err(format!("standard output: {error}").into())
+            }
+            _ => Ok(()),
+        },
+    }
+}
+
+/// Refuses to write over an input, except a saved report that is being brought up to date.
+fn check_destinations(arguments: &Arguments, files: &[PathBuf]) -> Result<(), Failure> {
+    let is_input = |path: &Path| {
+        path.is_file()
+            && files.iter().any(|file| file.canonicalize().ok() == path.canonicalize().ok())
+    };
+    let is_text = |path: &Path| {
+        aggregate::partial::load::<()>(path)
+            .is_err_and(|error| error.kind() == aggregate::partial::ErrorKind::NotAPartial)
+    };
+    let overwritten = arguments
+        .output
+        .as_deref()
+        .filter(|path| is_input(path) || arguments.save.as_deref() == Some(path));
+    match overwritten.or(arguments.save.as_deref().filter(|path| is_input(path) && is_text(path))) {
+        Some(path) => {
+            Err(at(path, "this run also reads or writes that file, and would overwrite it"))
+        }
+        None => Ok(()),
+    }
+}
+
+fn read(files: &[PathBuf], options: &Options) -> Result<Profile, Failure> {
+    let progress = Progress::new(files);
+    let read_one = |path: &PathBuf| -> Result<Profile, Failure> {
+        if path.as_os_str() == STANDARD_INPUT {
+            return Ok(Profile::read(
+                "standard input",
+                progress.watch(io::stdin().lock()),
+                options,
+            )?);
+        }
+        let file = File::open(path).map_err(|error| at(path, error))?;
+        Ok(Profile::read(&path.display().to_string(), progress.watch(file), options)?)
+    };
+    let mut profile = read_one(&files[0])?;
+    for path in &files[1..] {
+        profile.merge(read_one(path)?)?;
+    }
+    Ok(profile)
+}
+
+fn render(report: &Report, arguments: &Arguments) -> String {
+    let variable = |name: &str| std::env::var(name).ok().filter(|value| !value.is_empty());
+    let terminal =
+        terminal_size::terminal_size_of(io::stdout()).filter(|_| arguments.output.is_none());
+    let width = variable("COLUMNS")
+        .and_then(|columns| columns.parse().ok())
+        .or(terminal.map(|(width, _)| width.0.into()));
+    let is_colored = terminal.is_some()
+        && variable("NO_COLOR").is_none()
+        && variable("TERM").as_deref() != Some("dumb");
+    match arguments.format() {
+        Format::Text if is_colored => report.to_colored_text(width.unwrap_or(DEFAULT_WIDTH)),
+        Format::Text => report.to_text(width.unwrap_or(DEFAULT_WIDTH)),
+        Format::Json => report.to_json(),
+        Format::Html => report.to_html(),
+    }
+}
+
+/// A report that has been written, and is not yet in its place.
+struct Output<'a> {
+    path: &'a Path,
+    /// `None` for a device or a pipe, which cannot be replaced and was written directly.
+    file: Option<AtomicWriteFile>,
+}
+
+impl<'a> Output<'a> {
+    fn stage(path: &'a Path, page: &[u8]) -> Result<Self, Failure> {
+        let write = || {
+            if path.exists() && !path.is_file() {
+                return std::fs::write(path, page).map(|()| None);
+            }
+            let mut file = AtomicWriteFile::open(path.canonicalize().as_deref().unwrap_or(path))?;
+            file.write_all(page).map(|()| Some(file))
+        };
+        Ok(Self { path, file: write().map_err(|error| at(path, error))? })
+    }
+
+    fn commit(self) -> Result<(), Failure> {
+        self.file.map_or(Ok(()), AtomicWriteFile::commit).map_err(|error| at(self.path, error))
+    }
+}
+
+fn at(path: &Path, cause: impl std::fmt::Display) -> Failure {
+    format!("{}: {cause}", path.display().to_string().replace(char::is_control, "?")).into()
+}

@@ -1,0 +1,27 @@
+//! The limits that `docs/report.md` states.
+
+/// Of one row, in bytes.
+pub(crate) const MAX_RECORD_LEN: usize = 16 << 20;
+
+/// As many as a spreadsheet has.
+pub(crate) const MAX_COLUMNS: usize = 16_384;
+
+const MAX_GROUPS: usize = 10_000;
+const MAX_GROUP_COLUMNS: usize = 1_000_000;
+
+/// A column is counted exactly up to this many distinct cells, of this many bytes together.
+pub(crate) const MAX_EXACT_KEYS: usize = 10_000;
+pub(crate) const MAX_EXACT_BYTES: usize = 1 << 20;
+
+/// The rows that a report shows as they are.
+pub(crate) const FIRST_ROWS: usize = 10;
+
+/// Why a table cannot have this many groups, if it cannot.
+#[inline]
+pub(crate) fn check_groups(groups: usize, columns: usize) -> Result<(), String> {
+    if groups <= MAX_GROUPS && groups * columns <= MAX_GROUP_COLUMNS {
+        return Ok(());
+    }
+    let limit = MAX_GROUPS.min(MAX_GROUP_COLUMNS / columns.max(1));
+    Err(format!("more than {limit} groups; give --by a column with fewer distinct values"))
+}

@@ -1,0 +1,21 @@
+use serde::{Deserialize, Serialize};
+
+/// How one input was read.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Source {
+    /// The name that it was given.
+    pub name: String,
+    /// The encoding, by its WHATWG name.
+    pub encoding: String,
+    /// The character between cells.
+    pub delimiter: char,
+    /// The line with the names of the columns, if it has one. Lines before it were skipped.
+    pub header_line: Option<u64>,
+    /// Rows with nothing but delimiters and spaces, which were skipped as blank lines are.
+    pub empty_rows: u64,
+    /// Rows with fewer cells than the header. The others count as missing.
+    pub short_rows: u64,
+    /// Guesses that may well be wrong, each with the flag that overrides it.
+    pub warnings: Vec<String>,
+}

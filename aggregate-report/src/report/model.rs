@@ -1,0 +1,125 @@
+//! The finished report. Its JSON is these types.
+
+use serde::Serialize;
+
+use crate::{ColumnType, Source};
+
+/// A report on every column.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// The number of rows, without headers and blank rows.
+    pub rows: u64,
+    /// Each column, over all the rows.
+    pub columns: Vec<ColumnReport>,
+    /// The column that the rows are grouped by.
+    pub by: Option<String>,
+    /// Each group, if they are.
+    pub groups: Option<Vec<GroupReport>>,
+    /// How each input was read.
+    pub sources: Vec<Source>,
+    /// The cells that were taken as missing, besides empty ones.
+    pub missing_words: Vec<String>,
+    /// Up to ten rows from the start, as text.
+    pub first_rows: Vec<Vec<String>>,
+}
+
+/// The rows that share one value of the column that they are grouped by.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct GroupReport {
+    /// That value as it is written, or `None` where it is missing.
+    pub key: Option<String>,
+    /// The number of rows.
+    pub rows: u64,
+    /// Each column, over these rows.
+    pub columns: Vec<ColumnReport>,
+}
+
+/// One column. What does not apply to its type is `None`.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ColumnReport {
+    /// Its name, made unique.
+    pub name: String,
+    /// What its cells are.
+    #[serde(rename = "type")]
+    pub column_type: ColumnType,
+    /// The cells that are empty, absent from a short row, or a word for a missing value.
+    pub missing: u64,
+    /// The cells that do not fit a type that was set by hand, and are in no other figure.
+    pub unreadable: u64,
+    /// The number of distinct values.
+    pub distinct: u64,
+    /// The least value. Text is ordered by code point.
+    pub min: Option<Value>,
+    /// The greatest value.
+    pub max: Option<Value>,
+    /// The mean.
+    pub mean: Option<Value>,
+    /// The sample standard deviation; for dates and times, in days.
+    pub std_dev: Option<f64>,
+    /// The quartiles.
+    pub quantiles: Option<Quartiles>,
+    /// The histogram of numbers or dates.
+    pub histogram: Option<Buckets>,
+    /// Each value of text or booleans, most frequent first, unless there were too many to count.
+    pub categories: Option<Vec<Category>>,
+    /// The names of the fields here that are estimates. All others are exact, up to rounding.
+    pub estimated: Vec<String>,
+    /// What was detected of how the column is written.
+    pub notes: Vec<String>,
+    /// What is ambiguous or does not fit, each with the flag that settles it.
+    pub warnings: Vec<String>,
+}
+
+/// A value of a column.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[serde(untagged)]
+#[non_exhaustive]
+pub enum Value {
+    /// A whole number, exactly.
+    Integer(i128),
+    /// Any other number.
+    Float(f64),
+    /// A date, or a date and time, in ISO 8601.
+    Date(String),
+    /// Text.
+    Text(String),
+}
+
+/// The values at index `floor(q * (n - 1))` of the `n` in sorted order.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Quartiles {
+    /// For `q` of 0.25.
+    #[serde(rename = "0.25")]
+    pub lower: Value,
+    /// For `q` of 0.5.
+    #[serde(rename = "0.5")]
+    pub median: Value,
+    /// For `q` of 0.75.
+    #[serde(rename = "0.75")]
+    pub upper: Value,
+}
+
+/// A histogram with buckets of equal width.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Buckets {
+    /// One more than there are buckets.
+    pub edges: Vec<Value>,
+    /// `counts[i]` is the number of values from `edges[i]` up to `edges[i + 1]`, which only the
+    /// last bucket includes.
+    pub counts: Vec<u64>,
+}
+
+/// How often a value occurs.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Category {
+    /// The text of the cell, or `true` or `false`.
+    pub value: String,
+    /// The number of cells.
+    pub count: u64,
+}

@@ -1,0 +1,46 @@
+//! How often each cell of a column occurs, as it is written.
+
+use aggregate::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::row::{PADDING, RawCell};
+use crate::limits::{MAX_EXACT_BYTES, MAX_EXACT_KEYS};
+
+#[derive(Debug, Clone, Aggregate, Serialize, Deserialize)]
+#[aggregate(sample = RawCell<'_>)]
+pub(crate) struct Counts {
+    /// Most cells are short, and are hashed and compared as two words.
+    #[aggregate(by = sample.packed()?)]
+    short: Mapped<(u64, u64), Count>,
+    #[aggregate(when = sample.bytes().len() > PADDING, by = sample.text())]
+    long: Mapped<String, Count>,
+}
+
+impl Counts {
+    #[inline]
+    pub(super) fn len(&self) -> usize {
+        self.short.len() + self.long.len()
+    }
+
+    pub(super) fn long_bytes(&self) -> usize {
+        self.long.keys().map(String::len).sum()
+    }
+
+    #[inline]
+    pub(super) fn is_too_large(&self, long_bytes: usize) -> bool {
+        self.len() > MAX_EXACT_KEYS || long_bytes > MAX_EXACT_BYTES
+    }
+
+    /// Each distinct cell with its count, in the order of their text.
+    pub(crate) fn sorted(&self) -> Vec<(String, u64)> {
+        let unpack = |&(low, high): &(u64, u64)| {
+            let bytes = (u128::from(high) << 64 | u128::from(low)).to_le_bytes();
+            String::from_utf8_lossy(&bytes).trim_end_matches('\0').to_owned()
+        };
+        let short = self.short.iter().map(|(packed, count)| (unpack(packed), count.0));
+        let mut cells: Vec<(String, u64)> =
+            short.chain(self.long.iter().map(|(text, count)| (text.clone(), count.0))).collect();
+        cells.sort_unstable();
+        cells
+    }
+}

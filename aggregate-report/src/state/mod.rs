@@ -1,0 +1,90 @@
+//! The aggregates: groups, of tables, of columns.
+//!
+//! A saved profile is these types, so their names and fields are a stored format.
+
+mod column;
+mod counts;
+mod row;
+mod summary;
+
+use aggregate::prelude::*;
+pub(crate) use column::Column;
+pub(crate) use row::{Cells, MissingWords, PADDING, Row};
+use serde::{Deserialize, Serialize};
+pub(crate) use summary::{Conventions, Quantities, Summary};
+
+/// A table for each value of the `--by` column. Without one, all rows are under `None`.
+#[derive(Debug, Clone, Aggregate, Serialize, Deserialize)]
+#[aggregate(sample = Row<'_>)]
+pub(crate) struct Groups {
+    #[aggregate(by = sample.group)]
+    pub(crate) tables: Mapped<Option<String>, Table>,
+}
+
+#[derive(Debug, Clone, Aggregate, Serialize, Deserialize)]
+#[aggregate(sample = Row<'_>)]
+pub(crate) struct Table {
+    pub(crate) rows: Count,
+    pub(crate) columns: Columns,
+}
+
+/// One aggregate for each cell of a row.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Columns(pub(crate) Vec<Column>);
+
+impl Semigroup for Columns {
+    fn combine_assign(&mut self, later: Self) {
+        self.0.resize_with(self.0.len().max(later.0.len()), Column::empty);
+        self.0.iter_mut().zip(later.0).for_each(|(column, later)| column.combine_assign(later));
+    }
+}
+
+impl Monoid for Columns {
+    fn empty() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl Aggregate<Row<'_>> for Columns {
+    fn from_sample(row: &Row<'_>) -> Self {
+        let mut columns = Self::empty();
+        columns.push(row);
+        columns
+    }
+
+    #[inline]
+    fn push(&mut self, row: &Row<'_>) {
+        if self.0.len() < row.width {
+            self.0.resize_with(row.width, Column::empty);
+        }
+        for (column, cell) in self.0.iter_mut().zip(row.cells.iter()) {
+            if !row.missing.contains(cell.bytes()) {
+                column.push(&cell);
+            }
+        }
+    }
+}
+
+impl Groups {
+    pub(crate) fn len(&self) -> usize {
+        self.tables.len()
+    }
+
+    /// The number of columns up to the last that has a value.
+    pub(crate) fn used_width(&self) -> usize {
+        let last_used =
+            |table: &Table| table.columns.0.iter().rposition(|column| !column.is_empty());
+        self.tables.values().filter_map(last_used).max().map_or(0, |last| last + 1)
+    }
+
+    /// Only the columns at `indices`, in that order.
+    pub(crate) fn select(self, indices: &[usize]) -> Self {
+        let select = |(key, mut table): (Option<String>, Table)| {
+            let mut take =
+                |index: &usize| std::mem::replace(&mut table.columns.0[*index], Column::empty());
+            let columns = Columns(indices.iter().map(&mut take).collect());
+            (key, Table { rows: table.rows, columns })
+        };
+        Self { tables: self.tables.into_iter().map(select).collect() }
+    }
+}

@@ -1,0 +1,99 @@
+//! The samples: rows of cells, borrowed from the parser.
+
+/// The bytes that can be read past the start of any cell, so that a short one is a single load.
+pub(crate) const PADDING: usize = 16;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Row<'a> {
+    pub(crate) group: Option<&'a str>,
+    pub(crate) cells: Cells<'a>,
+    pub(crate) missing: &'a MissingWords,
+    /// The number of columns, which a short row lacks some of.
+    pub(crate) width: usize,
+}
+
+/// Cells of UTF-8 laid end to end, and then at least [`PADDING`] bytes.
+#[derive(Clone, Copy)]
+pub(crate) struct Cells<'a> {
+    pub(crate) bytes: &'a [u8],
+    pub(crate) ends: &'a [usize],
+}
+
+/// A cell with no spaces round it.
+#[derive(Clone, Copy)]
+pub(crate) struct RawCell<'a> {
+    /// The cell, and what follows it.
+    padded: &'a [u8],
+    len: usize,
+}
+
+impl<'a> Cells<'a> {
+    #[inline]
+    pub(crate) fn iter(self) -> impl Iterator<Item = RawCell<'a>> {
+        let mut start = 0;
+        self.ends.iter().map(move |&end| {
+            let cell = RawCell { padded: &self.bytes[start..], len: end - start };
+            start = end;
+            let is_visible = |byte: Option<&u8>| byte.is_none_or(u8::is_ascii_graphic);
+            if is_visible(cell.bytes().first()) && is_visible(cell.bytes().last()) {
+                cell
+            } else {
+                cell.trimmed()
+            }
+        })
+    }
+}
+
+impl<'a> RawCell<'a> {
+    #[inline]
+    pub(crate) fn bytes(self) -> &'a [u8] {
+        &self.padded[..self.len]
+    }
+
+    #[inline]
+    pub(crate) fn text(self) -> &'a str {
+        std::str::from_utf8(self.bytes()).expect("decoded text is cut only at ASCII characters")
+    }
+
+    /// The bytes in two words, filled up with zeros, if they fit. Text has no zero byte.
+    #[inline]
+    pub(super) fn packed(self) -> Option<(u64, u64)> {
+        let loaded = u128::from_le_bytes(
+            *self.padded.first_chunk().filter(|_| (1..=PADDING).contains(&self.len))?,
+        );
+        let bits = loaded & (u128::MAX >> (8 * (PADDING - self.len)));
+        Some((bits as u64, (bits >> 64) as u64))
+    }
+
+    #[cold]
+    fn trimmed(self) -> Self {
+        let from_start = self.text().trim_start();
+        Self {
+            padded: &self.padded[self.len - from_start.len()..],
+            len: from_start.trim_end().len(),
+        }
+    }
+}
+
+/// The cells that mean "no value".
+pub(crate) struct MissingWords {
+    words: Vec<String>,
+    /// Whether any word starts with each byte, which rules out most cells at once.
+    starts: [bool; 256],
+}
+
+impl MissingWords {
+    pub(crate) fn new(words: &[String]) -> Self {
+        let starts = std::array::from_fn(|byte| {
+            words.iter().any(|word| word.bytes().next() == Some(byte as u8))
+        });
+        Self { words: words.to_vec(), starts }
+    }
+
+    #[inline]
+    pub(crate) fn contains(&self, cell: &[u8]) -> bool {
+        cell.first().is_none_or(|&first| {
+            self.starts[usize::from(first)] && self.words.iter().any(|word| word.as_bytes() == cell)
+        })
+    }
+}

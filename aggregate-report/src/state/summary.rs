@@ -1,0 +1,142 @@
+//! A column under every meaning that its cells could have, in bounded space.
+
+use aggregate::DistinctKey;
+use aggregate::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::cell::{Cell, Quantity, Readings};
+
+#[derive(Debug, Clone, Aggregate, Serialize, Deserialize)]
+#[aggregate(sample = Cell<'_>)]
+pub(crate) struct Summary {
+    pub(crate) cells: Count,
+    #[aggregate(of = sample.text)]
+    pub(crate) range: Nullable<(Min<String>, Max<String>)>,
+    #[aggregate(of = sample.text)]
+    pub(crate) distinct: Distinct,
+    #[aggregate(of = sample.truth?)]
+    pub(crate) truths: Frequencies<bool>,
+    #[aggregate(of = sample.number)]
+    pub(crate) numbers: Conventions,
+    #[aggregate(of = sample.date)]
+    pub(crate) dates: Conventions,
+}
+
+/// The cells as numbers or as dates. Those that mean the same under both conventions are held once.
+#[derive(Debug, Clone, Aggregate, Serialize, Deserialize)]
+#[aggregate(sample = Readings<'_>)]
+pub(crate) struct Conventions {
+    #[aggregate(when = sample.is_undisputed(), of = sample.by_convention[0]?)]
+    shared: Nullable<Box<Quantities>>,
+    #[aggregate(when = !sample.is_undisputed(), of = sample.by_convention[0]?)]
+    first: Nullable<Box<Quantities>>,
+    #[aggregate(when = !sample.is_undisputed(), of = sample.by_convention[1]?)]
+    second: Nullable<Box<Quantities>>,
+    /// An example of a cell whose meaning depends on the convention.
+    #[aggregate(when = !sample.is_undisputed(), of = sample.text)]
+    pub(crate) disputed: Nullable<Min<String>>,
+    /// For each convention, an example of a cell that does not fit it.
+    #[aggregate(when = sample.by_convention[0].is_none(), of = sample.text)]
+    misfit_first: Nullable<Min<String>>,
+    #[aggregate(when = sample.by_convention[1].is_none(), of = sample.text)]
+    misfit_second: Nullable<Min<String>>,
+}
+
+#[derive(Debug, Clone, Aggregate, Serialize, Deserialize)]
+#[aggregate(sample = Quantity)]
+pub(crate) struct Quantities {
+    #[aggregate(of = sample.exact?)]
+    pub(crate) exact_range: Nullable<(Min<i128>, Max<i128>)>,
+    #[aggregate(of = sample.real)]
+    pub(crate) range: (Min<f64>, Max<f64>),
+    #[aggregate(of = sample.real)]
+    pub(crate) mean: Mean,
+    /// The spread of the sum of the two, which stays right for integers past 2^53.
+    #[aggregate(of = (sample.real, sample.rest))]
+    spread: Covariance,
+    #[aggregate(of = sample.real)]
+    pub(crate) shape: (Histogram, Quantiles),
+    pub(crate) distinct: Distinct,
+    #[aggregate(when = sample.detailed)]
+    pub(crate) detailed: Count,
+    #[aggregate(of = sample.unit?)]
+    pub(crate) units: Frequencies<char>,
+}
+
+/// `1` and `1.0` are one value.
+impl DistinctKey for Quantity {
+    fn write_bytes(&self, write: &mut impl FnMut(&[u8])) {
+        match self.exact {
+            Some(exact) => exact.write_bytes(write),
+            None if self.real == self.real as i64 as f64 => (self.real as i64).write_bytes(write),
+            None => self.real.write_bytes(write),
+        }
+    }
+}
+
+impl Summary {
+    /// The summary of each cell taken `count` times. Doubling the total once for each bit of the
+    /// counts takes a few pushes for a cell, however often it occurs.
+    pub(super) fn of_counts(counts: &[(String, u64)]) -> Self {
+        let cells: Vec<(Cell<'_>, u64)> =
+            counts.iter().map(|(text, count)| (Cell::read(text), *count)).collect();
+        let bits = cells
+            .iter()
+            .fold(0, |all, (_, count)| all | count)
+            .checked_ilog2()
+            .map_or(0, |top| top + 1);
+        (0..bits).rev().fold(Self::empty(), |half, bit| {
+            let mut total = half.clone().combine(half);
+            cells
+                .iter()
+                .filter(|(_, count)| count >> bit & 1 == 1)
+                .for_each(|(cell, _)| total.push(cell));
+            total
+        })
+    }
+}
+
+impl Conventions {
+    /// The cells that only this convention reads this way.
+    pub(crate) fn own(&self, convention: usize) -> Option<&Quantities> {
+        [&self.first, &self.second][convention].0.as_deref()
+    }
+
+    /// The number of cells that fit a convention.
+    pub(crate) fn fitting(&self, convention: usize) -> u64 {
+        [self.shared.0.as_deref(), self.own(convention)]
+            .into_iter()
+            .flatten()
+            .map(|part| part.mean.count())
+            .sum()
+    }
+
+    pub(crate) fn misfit(&self, convention: usize) -> Option<&str> {
+        [&self.misfit_first, &self.misfit_second][convention]
+            .0
+            .as_ref()
+            .map(|least| least.0.as_str())
+    }
+
+    /// All the cells that fit a convention.
+    pub(crate) fn under(&self, convention: usize) -> Quantities {
+        concat_map(
+            [self.shared.0.as_deref(), self.own(convention)].into_iter().flatten(),
+            Quantities::clone,
+        )
+    }
+}
+
+impl Quantities {
+    pub(crate) fn std_dev(&self) -> Option<f64> {
+        let (real, rest) = (self.spread.x(), self.spread.y().sample_variance()?);
+        if rest == 0.0 {
+            return real.sample_std_dev();
+        }
+        Some(
+            (real.sample_variance()? + rest + 2.0 * self.spread.sample_covariance()?)
+                .max(0.0)
+                .sqrt(),
+        )
+    }
+}
