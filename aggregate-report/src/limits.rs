@@ -9,9 +9,10 @@ pub(crate) const MAX_COLUMNS: usize = 16_384;
 const MAX_GROUPS: usize = 10_000;
 const MAX_GROUP_COLUMNS: usize = 1_000_000;
 
-/// A column is counted exactly up to this many distinct cells, of this many bytes together.
+/// A column is counted exactly up to this many distinct cells, and while that many of its longest
+/// cell would fit in this many bytes.
 pub(crate) const MAX_EXACT_KEYS: usize = 10_000;
-pub(crate) const MAX_EXACT_BYTES: usize = 1 << 20;
+pub(crate) const MAX_EXACT_BYTES: usize = 8 << 20;
 
 /// The rows that a report shows as they are.
 pub(crate) const FIRST_ROWS: usize = 10;

@@ -109,6 +109,9 @@ mod children {
         let stopped = source::lines(shell("echo a; exit 3")).run(&collect()).unwrap_err();
         assert!(matches!(stopped.error, SourceError::Exit(status) if status.code() == Some(3)));
         assert_eq!(stopped.partial, ["a"]);
+        let waiting =
+            source::spawn(Command::new("cat").stdin(std::process::Stdio::piped())).unwrap();
+        assert_eq!(source::lines(waiting).run(&fold::count()).unwrap(), 0);
         let error = source::spawn(&mut Command::new("no-such-program")).unwrap_err();
         assert!(error.to_string().contains("no-such-program"));
     }

@@ -59,7 +59,12 @@ fn a_step_that_awaits_and_fails_stops_the_run_and_is_finished() {
 #[test]
 fn runs_can_be_sent_to_another_thread() {
     let work = async {
-        let total: Sum = stream::iter(1..=3).aggregate().await;
+        let pairs = [(1, 'a'), (2, 'b'), (3, 'c')];
+        let total: Sum = stream::iter(&pairs).map(|pair| pair.0).aggregate().await;
+        fold::write_to(std::io::sink(), |_, _| Ok(()))
+            .run_stream(stream::iter(1..3))
+            .await
+            .unwrap();
         let awaiting = try_fold(
             async || Ok::<_, ()>(0),
             async |sum, n: &i64| positive(n).map(|n| *sum += n).map_err(drop),

@@ -118,6 +118,29 @@ fn a_value_that_would_read_back_as_another_is_not_stored() {
 }
 
 #[test]
+fn serde_attributes_that_would_lose_or_hide_a_state_are_refused() {
+    #[derive(Serialize, Deserialize)]
+    struct Flat {
+        #[serde(flatten)]
+        inner: original::Stats,
+    }
+    #[derive(Serialize, Deserialize)]
+    struct Lopsided {
+        #[serde(skip_serializing)]
+        _count: Count,
+    }
+    assert_eq!(
+        partial::to_bytes(&Flat { inner: Monoid::empty() }).unwrap_err().kind(),
+        ErrorKind::Unstorable
+    );
+    let path = tempfile::tempdir().unwrap().path().join("state");
+    assert_eq!(
+        partial::save(path, &Lopsided { _count: Count(1) }).unwrap_err().kind(),
+        ErrorKind::Unstorable
+    );
+}
+
+#[test]
 fn nesting_is_limited_in_writing_and_in_reading() {
     #[derive(Debug, Serialize, Deserialize)]
     enum Chain {

@@ -68,6 +68,22 @@ fn json_has_no_null_and_reads_back_equal() {
 }
 
 #[test]
+fn maps_with_decimal_keys_or_inside_a_tagged_enum() {
+    RoundTrip.check("decimal keys", Mapped::from([(rust_decimal::Decimal::new(15, 1), Count(1))]));
+
+    #[derive(Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+    #[serde(tag = "kind")]
+    enum Tagged {
+        Totals { by_key: Mapped<u8, Sum> },
+    }
+    let tagged = Tagged::Totals { by_key: [(1, Sum(2))].into() };
+    assert_eq!(
+        partial::from_bytes::<Tagged>(&partial::to_bytes(&tagged).unwrap()).unwrap(),
+        tagged
+    );
+}
+
+#[test]
 fn bins_keep_their_edges() {
     let mut bins = Bins::new(&Edges::even(0.0, 1.0, 3));
     bins.push_slice(&[0.5, 2.0]);

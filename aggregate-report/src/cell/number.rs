@@ -40,7 +40,7 @@ fn unwrap(text: &str) -> Option<(bool, Option<char>, &str)> {
     let signs = [MINUS_SIGNS[0], MINUS_SIGNS[1], '+'];
     let sign = take(false, &signs);
     let unit = take(false, &UNITS).or_else(|| take(true, &UNITS));
-    let sign = sign.or_else(|| take(false, &signs));
+    let sign = sign.or_else(|| take(false, &signs)).or_else(|| take(true, &MINUS_SIGNS));
     let starts_as_number =
         body.starts_with(|first: char| first.is_ascii_digit() || first == '.' || first == ',');
     (starts_as_number && !(bracketed.is_some() && sign.is_some()))

@@ -137,7 +137,7 @@ fn sample(head: &[u8], dialect: Dialect) -> Vec<Row> {
     let (mut records, mut rows, mut after_empty_row) =
         (Records::new(dialect), Vec::<Row>::new(), false);
     records.start(&chunk);
-    while let Some(record) = records.next(&chunk.text).filter(|_| rows.len() < SAMPLE_ROWS) {
+    for record in records.next_rows(&chunk.text, SAMPLE_ROWS) {
         if !record.is_blank() {
             let before = &chunk.text[..record.start];
             let gap = &before
@@ -164,6 +164,11 @@ fn title_rows(rows: &[Row]) -> usize {
     let mut widths: Vec<usize> = rows[rows.len() / 2..].iter().map(|row| row.width).collect();
     widths.sort_unstable();
     let Some(&typical) = widths.get(widths.len().saturating_sub(1) / 2) else { return 0 };
+    // A heading and a blank line outweigh short rows further down.
+    let typical = match rows {
+        [heading, next, ..] if heading.width == 1 && next.follows_blank => typical.max(next.width),
+        _ => typical,
+    };
     let Some(count) = rows.iter().position(|row| row.width >= typical) else { return 0 };
     let (titles, header, next) = (&rows[..count], &rows[count], rows.get(count + 1));
 

@@ -11,6 +11,14 @@ pub(super) struct Records {
     has_literal_quotes: bool,
     bytes: Vec<u8>,
     ends: Vec<usize>,
+    rows: Vec<Parsed>,
+}
+
+/// Where a row is in the chunk, and in the buffers.
+struct Parsed {
+    start: usize,
+    first_byte: usize,
+    cells: std::ops::Range<usize>,
 }
 
 pub(super) struct Record<'a> {
@@ -44,6 +52,7 @@ impl Records {
             has_literal_quotes: false,
             bytes: vec![0; 1024],
             ends: vec![0; 64],
+            rows: Vec::new(),
         }
     }
 
@@ -53,28 +62,38 @@ impl Records {
             (0, memchr::memchr(LITERAL_QUOTE, &chunk.text).is_some());
     }
 
-    /// The next row of the chunk's `text` that is not an empty line.
-    #[inline]
-    pub(super) fn next(&mut self, text: &[u8]) -> Option<Record<'_>> {
-        let start = self.position
-            + text[self.position..].iter().position(|byte| !matches!(byte, b'\r' | b'\n'))?;
+    /// Up to `most` further rows of the chunk's `text`, without its empty lines.
+    pub(super) fn next_rows(
+        &mut self,
+        text: &[u8],
+        most: usize,
+    ) -> impl ExactSizeIterator<Item = Record<'_>> {
+        self.rows.clear();
         let (mut len, mut cells) = (0, 0);
-        loop {
-            let room = self.bytes.len() - PADDING;
-            let (result, read, written, ended) = self.reader.read_record(
-                &text[self.position..],
-                &mut self.bytes[len..room],
-                &mut self.ends[cells..],
-            );
-            (self.position, len, cells) = (self.position + read, len + written, cells + ended);
-            match result {
-                ReadRecordResult::Record => break,
-                ReadRecordResult::End => return None,
-                // Called again with nothing, it ends a last row that has no line end.
-                ReadRecordResult::InputEmpty => {}
-                ReadRecordResult::OutputFull => self.bytes.resize(2 * self.bytes.len(), 0),
-                ReadRecordResult::OutputEndsFull => self.ends.resize(2 * self.ends.len(), 0),
+        while self.rows.len() < most {
+            let Some(blank) =
+                text[self.position..].iter().position(|byte| !matches!(byte, b'\r' | b'\n'))
+            else {
+                break;
+            };
+            let (start, first_byte, first_cell) = (self.position + blank, len, cells);
+            loop {
+                let room = self.bytes.len() - PADDING;
+                let (result, read, written, ended) = self.reader.read_record(
+                    &text[self.position..],
+                    &mut self.bytes[len..room],
+                    &mut self.ends[cells..],
+                );
+                (self.position, len, cells) = (self.position + read, len + written, cells + ended);
+                match result {
+                    ReadRecordResult::Record | ReadRecordResult::End => break,
+                    // Called again with nothing, it ends a last row that has no line end.
+                    ReadRecordResult::InputEmpty => {}
+                    ReadRecordResult::OutputFull => self.bytes.resize(2 * self.bytes.len(), 0),
+                    ReadRecordResult::OutputEndsFull => self.ends.resize(2 * self.ends.len(), 0),
+                }
             }
+            self.rows.push(Parsed { start, first_byte, cells: first_cell..cells });
         }
         if self.has_literal_quotes {
             self.bytes[..len]
@@ -82,6 +101,12 @@ impl Records {
                 .filter(|byte| **byte == LITERAL_QUOTE)
                 .for_each(|byte| *byte = b'"');
         }
-        Some(Record { start, cells: Cells { bytes: &self.bytes, ends: &self.ends[..cells] } })
+        self.rows.iter().map(|row| Record {
+            start: row.start,
+            cells: Cells {
+                bytes: &self.bytes[row.first_byte..],
+                ends: &self.ends[row.cells.clone()],
+            },
+        })
     }
 }

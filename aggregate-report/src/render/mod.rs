@@ -5,7 +5,7 @@ mod text;
 
 use std::fmt::Write;
 
-use crate::limits::{MAX_EXACT_BYTES, MAX_EXACT_KEYS};
+use crate::limits::MAX_EXACT_KEYS;
 use crate::{ColumnReport, ColumnType, GroupReport, Report, Source, Value};
 
 impl Report {
@@ -63,9 +63,8 @@ impl Report {
         let mut notes = vec![format!("Missing means an empty cell{words}.")];
         if self.columns.iter().any(|column| !column.estimated.is_empty()) {
             notes.push(format!(
-                "~ marks an estimate. Counts are exact up to {} distinct cells, of {} MiB in all.",
-                grouped(MAX_EXACT_KEYS as u64),
-                MAX_EXACT_BYTES >> 20
+                "~ marks an estimate. Counts are exact up to {} distinct cells in a column, or fewer if cells are very long.",
+grouped(MAX_EXACT_KEYS as u64)
             ));
         }
         notes.push("To override what was detected: --encoding, --delimiter, --header-line, --no-header, --missing, --decimal, --date-order, --type.".to_owned());

@@ -2,7 +2,7 @@ use aggregate::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::counts::Counts;
-use super::row::{PADDING, RawCell};
+use super::row::RawCell;
 use super::summary::Summary;
 use crate::cell::Cell;
 
@@ -12,23 +12,30 @@ use crate::cell::Cell;
 /// is parsed once at the end. Which form a column ends in depends on its cells, not on their split.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) enum Column {
-    Exact { counts: Counts, long_bytes: usize },
+    Exact(Counts),
     Summarised(Box<Summary>),
 }
 
 impl Column {
     pub(super) fn is_empty(&self) -> bool {
-        matches!(self, Self::Exact { counts, .. } if counts.len() == 0)
+        matches!(self, Self::Exact(counts) if counts.len() == 0)
     }
 
     /// Its summary, and each distinct cell with its count if they were few enough to keep.
     pub(crate) fn into_parts(self) -> (Summary, Option<Vec<(String, u64)>>) {
         match self {
-            Self::Exact { counts, .. } => {
+            Self::Exact(counts) => {
                 let cells = counts.sorted();
                 (Summary::of_counts(&cells), Some(cells))
             }
             Self::Summarised(summary) => (*summary, None),
+        }
+    }
+
+    #[inline]
+    fn check_size(&mut self) {
+        if matches!(self, Self::Exact(counts) if counts.is_too_large()) {
+            self.summarise_with(Self::empty());
         }
     }
 
@@ -42,21 +49,16 @@ impl Column {
 impl Semigroup for Column {
     fn combine_assign(&mut self, later: Self) {
         match (&mut *self, later) {
-            (Self::Exact { counts, long_bytes }, Self::Exact { counts: later, .. }) => {
-                counts.combine_assign(later);
-                *long_bytes = counts.long_bytes();
-                if counts.is_too_large(*long_bytes) {
-                    self.summarise_with(Self::empty());
-                }
-            }
+            (Self::Exact(counts), Self::Exact(later)) => counts.combine_assign(later),
             (_, later) => self.summarise_with(later),
         }
+        self.check_size();
     }
 }
 
 impl Monoid for Column {
     fn empty() -> Self {
-        Self::Exact { counts: Counts::empty(), long_bytes: 0 }
+        Self::Exact(Counts::empty())
     }
 }
 
@@ -70,24 +72,23 @@ impl Aggregate<RawCell<'_>> for Column {
     #[inline]
     fn push(&mut self, cell: &RawCell<'_>) {
         match self {
-            Self::Exact { counts, long_bytes } => {
-                let known = counts.len();
-                counts.push(cell);
-                if counts.len() > known {
-                    *long_bytes +=
-                        Some(cell.bytes().len()).filter(|&len| len > PADDING).unwrap_or(0);
-                    if counts.is_too_large(*long_bytes) {
-                        self.summarise_with(Self::empty());
-                    }
-                }
-            }
-            Self::Summarised(summary) => summarise(summary, cell.text()),
+            Self::Exact(counts) => counts.push(cell),
+            Self::Summarised(summary) => summarise(summary, std::slice::from_ref(cell)),
         }
+        self.check_size();
+    }
+
+    fn push_slice(&mut self, cells: &[RawCell<'_>]) {
+        match self {
+            Self::Exact(counts) => counts.push_slice(cells),
+            Self::Summarised(summary) => summarise(summary, cells),
+        }
+        self.check_size();
     }
 }
 
 /// Kept out of the loop over the cells of a row, which is mostly counting.
 #[inline(never)]
-fn summarise(summary: &mut Summary, text: &str) {
-    summary.push(&Cell::read(text));
+fn summarise(summary: &mut Summary, cells: &[RawCell<'_>]) {
+    cells.iter().for_each(|cell| summary.push(&Cell::read(cell.text())));
 }

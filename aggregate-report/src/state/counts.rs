@@ -14,6 +14,8 @@ pub(crate) struct Counts {
     short: Mapped<(u64, u64), Count>,
     #[aggregate(when = sample.bytes().len() > PADDING, by = sample.text())]
     long: Mapped<String, Count>,
+    #[aggregate(of = sample.bytes().len())]
+    longest: Max<usize>,
 }
 
 impl Counts {
@@ -22,13 +24,10 @@ impl Counts {
         self.short.len() + self.long.len()
     }
 
-    pub(super) fn long_bytes(&self) -> usize {
-        self.long.keys().map(String::len).sum()
-    }
-
     #[inline]
-    pub(super) fn is_too_large(&self, long_bytes: usize) -> bool {
-        self.len() > MAX_EXACT_KEYS || long_bytes > MAX_EXACT_BYTES
+    pub(super) fn is_too_large(&self) -> bool {
+        self.len() > MAX_EXACT_KEYS
+            || self.long.len().saturating_mul(self.longest.0) > MAX_EXACT_BYTES
     }
 
     /// Each distinct cell with its count, in the order of their text.

@@ -9,6 +9,7 @@ mod summary;
 
 use aggregate::prelude::*;
 pub(crate) use column::Column;
+use row::RawCell;
 pub(crate) use row::{Cells, MissingWords, PADDING, Row};
 use serde::{Deserialize, Serialize};
 pub(crate) use summary::{Conventions, Quantities, Summary};
@@ -32,10 +33,19 @@ pub(crate) struct Table {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Columns(pub(crate) Vec<Column>);
 
+impl Columns {
+    /// Each column with its index, after adding any that are lacking.
+    fn widened(&mut self, width: usize) -> impl Iterator<Item = (usize, &mut Column)> {
+        self.0.resize_with(self.0.len().max(width), Column::empty);
+        self.0.iter_mut().enumerate()
+    }
+}
+
 impl Semigroup for Columns {
     fn combine_assign(&mut self, later: Self) {
-        self.0.resize_with(self.0.len().max(later.0.len()), Column::empty);
-        self.0.iter_mut().zip(later.0).for_each(|(column, later)| column.combine_assign(later));
+        self.widened(later.0.len())
+            .zip(later.0)
+            .for_each(|((_, column), later)| column.combine_assign(later));
     }
 }
 
@@ -52,15 +62,19 @@ impl Aggregate<Row<'_>> for Columns {
         columns
     }
 
-    #[inline]
     fn push(&mut self, row: &Row<'_>) {
-        if self.0.len() < row.width {
-            self.0.resize_with(row.width, Column::empty);
+        for (index, column) in self.widened(row.width) {
+            row.value(index).inspect(|cell| column.push(cell));
         }
-        for (column, cell) in self.0.iter_mut().zip(row.cells.iter()) {
-            if !row.missing.contains(cell.bytes()) {
-                column.push(&cell);
-            }
+    }
+
+    /// A column at a time, so that its counts stay in the cache.
+    fn push_slice(&mut self, rows: &[Row<'_>]) {
+        let mut cells: Vec<RawCell<'_>> = Vec::with_capacity(rows.len());
+        for (index, column) in self.widened(rows.first().map_or(0, |row| row.width)) {
+            cells.clear();
+            cells.extend(rows.iter().filter_map(|row| row.value(index)));
+            column.push_slice(&cells);
         }
     }
 }

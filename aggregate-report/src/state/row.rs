@@ -27,21 +27,42 @@ pub(crate) struct RawCell<'a> {
     len: usize,
 }
 
+impl<'a> Row<'a> {
+    /// The cell of a column, unless it is missing.
+    #[inline(always)]
+    pub(crate) fn value(&self, column: usize) -> Option<RawCell<'a>> {
+        self.cells.get(column).filter(|cell| !self.missing.contains(cell.bytes()))
+    }
+}
+
 impl<'a> Cells<'a> {
     #[inline]
     pub(crate) fn iter(self) -> impl Iterator<Item = RawCell<'a>> {
-        let mut start = 0;
-        self.ends.iter().map(move |&end| {
-            let cell = RawCell { padded: &self.bytes[start..], len: end - start };
-            start = end;
-            let is_visible = |byte: Option<&u8>| byte.is_none_or(u8::is_ascii_graphic);
-            if is_visible(cell.bytes().first()) && is_visible(cell.bytes().last()) {
-                cell
-            } else {
-                cell.trimmed()
-            }
-        })
+        (0..).map_while(move |index| self.get(index))
     }
+
+    #[inline(always)]
+    fn get(self, index: usize) -> Option<RawCell<'a>> {
+        let (end, start) =
+            (*self.ends.get(index)?, index.checked_sub(1).map_or(0, |before| self.ends[before]));
+        let bytes = &self.bytes[start..end];
+        let is_visible = |byte: Option<&u8>| byte.is_none_or(u8::is_ascii_graphic);
+        let (skipped, len) = if is_visible(bytes.first()) && is_visible(bytes.last()) {
+            (0, bytes.len())
+        } else {
+            trim(bytes)
+        };
+        Some(RawCell { padded: &self.bytes[start + skipped..], len })
+    }
+}
+
+/// Where a cell starts without its spaces, and its length then. Two words come back in registers;
+/// a whole cell would pass through memory, and stall every other cell too.
+#[cold]
+#[inline(never)]
+fn trim(bytes: &[u8]) -> (usize, usize) {
+    let from_start = RawCell { padded: bytes, len: bytes.len() }.text().trim_start();
+    (bytes.len() - from_start.len(), from_start.trim_end().len())
 }
 
 impl<'a> RawCell<'a> {
@@ -63,15 +84,6 @@ impl<'a> RawCell<'a> {
         );
         let bits = loaded & (u128::MAX >> (8 * (PADDING - self.len)));
         Some((bits as u64, (bits >> 64) as u64))
-    }
-
-    #[cold]
-    fn trimmed(self) -> Self {
-        let from_start = self.text().trim_start();
-        Self {
-            padded: &self.padded[self.len - from_start.len()..],
-            len: from_start.trim_end().len(),
-        }
     }
 }
 

@@ -1,10 +1,10 @@
 //! The folds that others are built from.
 
-use std::cell::RefCell;
 use std::cmp::Ordering;
 use std::hash::Hash;
 use std::io::{self, Write};
 use std::ops::ControlFlow;
+use std::sync::Mutex;
 
 use super::Fold;
 use super::adaptors::group::{Hashed, PerKey};
@@ -223,7 +223,7 @@ where
 
 /// Calls `action` on each item, in order. Zipped with another fold, it observes that one's input.
 pub fn for_each<T: ?Sized, G: FnMut(&T)>(action: G) -> ForEach<G, T> {
-    ForEach::new(RefCell::new(action))
+    ForEach::new(Mutex::new(action))
 }
 
 /// Writes each item with `write`, and flushes at the end, even if the run was stopped by an error.
@@ -243,5 +243,5 @@ pub fn write_to<W: Write, T: ?Sized, G: Fn(&mut W, &T) -> io::Result<()>>(
     writer: W,
     write: G,
 ) -> WriteTo<W, G, T> {
-    WriteTo::new(RefCell::new(writer), write)
+    WriteTo::new(Mutex::new(writer), write)
 }

@@ -45,7 +45,7 @@ use shape::Shape;
 ///
 /// # Errors
 ///
-/// If it could not be read back: [`Unstorable`](ErrorKind::Unstorable) or
+/// If its type or its depth rules out reading it back: [`Unstorable`](ErrorKind::Unstorable) or
 /// [`TooDeep`](ErrorKind::TooDeep).
 pub fn to_bytes<A: Serialize + DeserializeOwned>(aggregate: &A) -> Result<Vec<u8>, Error> {
     let shape = Shape::of::<A>()?;
@@ -73,13 +73,13 @@ pub fn from_bytes<A: DeserializeOwned>(bytes: &[u8]) -> Result<A, Error> {
 
 /// Writes an aggregate to a file, atomically and durably.
 ///
-/// It writes a temporary file beside `path`, syncs it, renames it over `path` and syncs the folder.
+/// It checks that the bytes read back, writes a temporary file beside `path`, syncs it, renames it over `path` and syncs the folder.
 /// After a crash or on a full disk, `path` holds the old file or the new one, whole. A crash can
 /// leave the temporary file, whose name starts with a dot.
 ///
 /// # Errors
 ///
-/// As for [`to_bytes`], or if writing fails.
+/// As for [`to_bytes`], or if it does not read back, or writing fails.
 pub fn save<A: Serialize + DeserializeOwned>(
     path: impl AsRef<Path>,
     aggregate: &A,
@@ -87,6 +87,10 @@ pub fn save<A: Serialize + DeserializeOwned>(
     let path = path.as_ref();
     let write = || {
         let bytes = to_bytes(aggregate)?;
+        // Serde attributes can make a type unable to read what it writes.
+        from_bytes::<A>(&bytes).map_err(|error| {
+            Error::new(ErrorKind::Unstorable, format_args!("it would not read back ({error})"))
+        })?;
         // Through a symbolic link, it is the target that is replaced.
         let mut file = AtomicWriteFile::open(path.canonicalize().as_deref().unwrap_or(path))?;
         file.write_all(&bytes)?;

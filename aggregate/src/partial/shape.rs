@@ -42,6 +42,10 @@ impl Shape {
                 );
                 return Err(Error::new(ErrorKind::Unstorable, detail));
             }
+            if node.kind == tracer::FLATTENED {
+                let detail = "`#[serde(flatten)]` hides the types of a struct's fields, so a different aggregate could not be told from it";
+                return Err(Error::new(ErrorKind::Unstorable, detail));
+            }
             let in_option =
                 node.nil == Nil::Optional || (place.in_option && node.nil == Nil::AsInside);
             pending.extend(node.children.iter().enumerate().map(|(index, label)| Place {

@@ -29,6 +29,8 @@ const STRINGS: [&str; 6] = [
 /// Bounds a made-up value of an enum whose first variant holds the enum.
 const MAX_MADE_UP_DEPTH: usize = 32;
 
+pub(super) const FLATTENED: &str = "identifier";
+
 /// What is at a place.
 pub(super) struct Node {
     pub(super) kind: String,
@@ -164,7 +166,13 @@ impl<'de> Deserializer<'de> for Tracer<'_> {
         deserialize_bytes "bytes" visit_bytes(&[1; 16]); deserialize_byte_buf "bytes" visit_bytes(&[1; 16]);
     }
 
-    serde::forward_to_deserialize_any!(identifier ignored_any);
+    serde::forward_to_deserialize_any!(ignored_any);
+
+    /// Only a struct with a flattened field asks a map for identifiers.
+    fn deserialize_identifier<V: Visitor<'de>>(self, _: V) -> Result<V::Value, Error> {
+        self.leaf(FLATTENED, Nil::Never)?;
+        Err(stop())
+    }
 
     /// A type that takes anything has no shape.
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {

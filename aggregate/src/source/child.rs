@@ -30,6 +30,8 @@ pub fn spawn(command: &mut Command) -> io::Result<ChildOutput> {
             format!("cannot start `{}`: {error}", command.get_program().display()),
         )
     })?;
+    // Nobody could write to a piped input, so the child must see its end.
+    drop(child.stdin.take());
     let output =
         child.stdout.take().ok_or_else(|| io::Error::other("the child has no output to read"))?;
     Ok(ChildOutput { output: BufReader::new(output), child })

@@ -14,48 +14,19 @@
 //! assert_eq!(fold::to_vec().run_stream(sizes).await, [1, 3]);
 //! # });
 //! ```
+//!
+//! If the compiler says that an implementation is "not general enough" inside a spawned task, write
+//! the steps as `async move` closures, and call `.boxed()` on a stream that maps references.
 
 mod adaptors;
+mod aggregate;
 mod async_fold;
 mod many;
 mod ticks;
 
-use std::pin::pin;
-
 pub use adaptors::{AsyncSteps, MapAsync, MapInputAsync, ZipAsync, try_fold};
 pub use async_fold::AsyncFold;
-use futures_util::{Stream, StreamExt};
 pub use many::run_all;
 pub use ticks::{TickWindows, tick_windows};
 
-use crate::drivers::iter::{Fallible, Takes};
-use crate::traits::Monoid;
-
-/// Adds `.aggregate()` and `.try_aggregate()` to every stream, as
-/// [`AggregateIterator`](crate::AggregateIterator) does to iterators.
-pub trait AggregateStream<How>: Stream + Sized {
-    /// Aggregates the items in order.
-    fn aggregate<A: Monoid + Takes<Self::Item, How>>(self) -> impl Future<Output = A> {
-        self.fold(A::empty(), |mut total, item| {
-            total.take(&item);
-            std::future::ready(total)
-        })
-    }
-
-    /// Aggregates a stream of `Result`s, or gives the first error. No item after it is pulled.
-    fn try_aggregate<A>(self) -> impl Future<Output = Result<A, <Self::Item as Fallible>::Err>>
-    where
-        Self::Item: Fallible,
-        A: Monoid + Takes<<Self::Item as Fallible>::Ok, How>,
-    {
-        async {
-            let (mut items, mut total) = (pin!(self), A::empty());
-            while let Some(item) = items.next().await {
-                total.take(&item.into_result()?);
-            }
-            Ok(total)
-        }
-    }
-}
-
-impl<S: Stream, How> AggregateStream<How> for S {}
+pub use self::aggregate::{AggregateStream, Aggregating, TryAggregating};

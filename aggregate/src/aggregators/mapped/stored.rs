@@ -5,13 +5,13 @@ use std::fmt;
 use std::hash::{BuildHasher, Hash};
 use std::marker::PhantomData;
 
-use serde::de::{MapAccess, Visitor};
+use serde::de::{MapAccess, SeqAccess, Visitor};
 use serde::ser::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Entries, Mapped};
-use crate::state::Reader;
 use crate::state::ordered::by_key_bytes;
+use crate::state::{Lossless, Reader};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -35,11 +35,13 @@ impl<K: Serialize, V: Serialize> Serialize for Form<K, V> {
 
 impl<'de, K: Deserialize<'de>, V: Deserialize<'de>> Deserialize<'de> for Form<K, V> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        if !deserializer.is_human_readable() {
-            return deserializer.deserialize_map(Pairs(PhantomData));
+        // Serde's own buffers claim to be text whatever they came from, so text takes both forms.
+        let pairs = Pairs(PhantomData);
+        if deserializer.is_human_readable() {
+            deserializer.deserialize_any(pairs)
+        } else {
+            deserializer.deserialize_map(pairs)
         }
-        let entries = Vec::<Entry<K, V>>::deserialize(deserializer)?;
-        Ok(Self(entries.into_iter().map(|entry| (entry.key, entry.value)).collect()))
     }
 }
 
@@ -49,12 +51,25 @@ impl<'de, K: Deserialize<'de>, V: Deserialize<'de>> Visitor<'de> for Pairs<K, V>
     type Value = Form<K, V>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a map")
+        f.write_str("a map, or a list of entries")
     }
 
-    // The list grows with what is really there, whatever length the input claims.
+    // The lists grow with what is really there, whatever length the input claims.
+
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Form<K, V>, A::Error> {
-        std::iter::from_fn(|| map.next_entry().transpose()).collect::<Result<_, _>>().map(Form)
+        let entries = std::iter::from_fn(|| map.next_entry::<Lossless<K>, V>().transpose());
+        entries
+            .map(|entry| entry.map(|(key, value)| (key.0, value)))
+            .collect::<Result<_, _>>()
+            .map(Form)
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Form<K, V>, A::Error> {
+        let entries = std::iter::from_fn(|| list.next_element::<Entry<K, V>>().transpose());
+        entries
+            .map(|entry| entry.map(|entry| (entry.key, entry.value)))
+            .collect::<Result<_, _>>()
+            .map(Form)
     }
 }
 

@@ -1,13 +1,14 @@
-//! Folds that act on the world. What they act on is in a `RefCell`, since a fold is shared.
+//! Folds that act on the world. What they act on is behind a lock, since a fold is shared, and
+//! may be shared with a task on another thread.
 
-use std::cell::RefCell;
 use std::io::{self, Write};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::fold::{Fold, Status};
 
 adaptor! {
     /// Made by [`for_each`](crate::fold::for_each).
-    ForEach<G; T> { action: RefCell<G> }
+    ForEach<G; T> { action: Mutex<G> }
 }
 
 impl<G: FnMut(&T), T: ?Sized> Fold for ForEach<G, T> {
@@ -19,7 +20,7 @@ impl<G: FnMut(&T), T: ?Sized> Fold for ForEach<G, T> {
 
     #[inline]
     fn step(&self, (): &mut (), item: &T) {
-        self.action.borrow_mut()(item);
+        lock(&self.action)(item);
     }
 
     fn finish(&self, (): ()) {}
@@ -27,7 +28,7 @@ impl<G: FnMut(&T), T: ?Sized> Fold for ForEach<G, T> {
 
 adaptor! {
     /// Made by [`write_to`](crate::fold::write_to).
-    WriteTo<W, G; T> { writer: RefCell<W>, write: G }
+    WriteTo<W, G; T> { writer: Mutex<W>, write: G }
 }
 
 impl<W: Write, G: Fn(&mut W, &T) -> io::Result<()>, T: ?Sized> Fold for WriteTo<W, G, T> {
@@ -40,7 +41,7 @@ impl<W: Write, G: Fn(&mut W, &T) -> io::Result<()>, T: ?Sized> Fold for WriteTo<
     }
 
     fn step(&self, state: &mut io::Result<()>, item: &T) {
-        *state = (self.write)(&mut self.writer.borrow_mut(), item);
+        *state = (self.write)(&mut lock(&self.writer), item);
     }
 
     fn status(&self, state: &io::Result<()>) -> Status {
@@ -48,6 +49,10 @@ impl<W: Write, G: Fn(&mut W, &T) -> io::Result<()>, T: ?Sized> Fold for WriteTo<
     }
 
     fn finish(&self, state: io::Result<()>) -> io::Result<()> {
-        state.and(self.writer.borrow_mut().flush())
+        state.and(lock(&self.writer).flush())
     }
+}
+
+fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
 }

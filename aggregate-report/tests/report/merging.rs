@@ -1,0 +1,82 @@
+use aggregate_report::ColumnType;
+
+use crate::*;
+
+fn saved_and_opened(profile: &Profile) -> Profile {
+    let folder = tempfile::tempdir().unwrap();
+    profile.save(folder.path().join("part")).unwrap();
+    Profile::open(folder.path().join("part"), &Options::default()).unwrap()
+}
+
+#[test]
+fn saved_parts_merge_into_the_report_of_the_whole() {
+    // Each half of `id` is counted exactly, and the whole is not.
+    let rows = |range: std::ops::Range<u32>| {
+        range.map(|n| format!("{},id{n},{}\n", n % 3, n % 64)).collect::<String>()
+    };
+    let by_group = options(|options| options.by = Some("g".into()));
+    let read = |range| profile(format!("g,id,v\n{}", rows(range)), &by_group);
+    let mut merged = saved_and_opened(&read(0..8000));
+    merged.merge(saved_and_opened(&read(8000..16_000))).unwrap();
+
+    let (merged, whole) = (
+        saved_and_opened(&merged).report(&by_group).unwrap(),
+        read(0..16_000).report(&by_group).unwrap(),
+    );
+    assert_eq!(
+        (&merged.columns, &merged.groups, &merged.first_rows),
+        (&whole.columns, &whole.groups, &whole.first_rows)
+    );
+    assert_eq!(merged.columns[1].estimated, ["distinct"]);
+}
+
+#[test]
+fn columns_are_matched_by_name_and_typed_over_all_files() {
+    let mut merged = profile("a,b\n1,2\n", &Options::default());
+    merged.merge(profile("b;a;\n2,5;x;\n", &Options::default())).unwrap();
+    assert_eq!(
+        figures(&merged.report(&Options::default()).unwrap()),
+        figures(&report("a,b\n1,2\nx,2.5\n"))
+    );
+}
+
+#[test]
+fn a_difference_is_named() {
+    let merge = |later: &str, options: Options| {
+        profile("a,b\n", &Options::default())
+            .merge(profile(later, &options))
+            .unwrap_err()
+            .to_string()
+    };
+    assert!(merge("a,c\n", Options::default()).ends_with("it lacks \"b\", and also has \"c\""));
+    assert!(
+        merge("a,b\n", options(|options| options.by = Some("a".into())))
+            .contains("with --by \"a\"")
+    );
+    assert!(merge("a,b\n", options(|options| options.missing.clear())).contains("--missing"));
+}
+
+/// The file must open for ever. Never change it.
+#[test]
+fn a_report_saved_in_format_1_opens() {
+    let row = |n: u32| {
+        format!(
+            "{},{n},{}.5,2024-01-{:02},{},a text that is long {}\n",
+            n / 10_050,
+            n % 4,
+            n % 28 + 1,
+            n % 2 == 1,
+            n % 3
+        )
+    };
+    let input = format!("g,id,x,day,odd,text\n{}", (0..10_100).map(row).collect::<String>());
+    let by_group =
+        options(|options| (options.by, options.threads) = (Some("g".into()), 1.try_into().ok()));
+    let path = std::path::Path::new("tests/golden/v1.report");
+    if std::env::var_os("AGGREGATE_ADD_GOLDEN").is_some() && !path.exists() {
+        profile(&input, &by_group).save(path).unwrap();
+    }
+    let opened = Profile::open(path, &by_group).unwrap().report(&by_group).unwrap();
+    assert_eq!(opened.to_text(80), report_with(&input, &by_group).to_text(80));
+    assert_eq!((opened.rows, opened.columns[3].column_type), (10_100, ColumnType::Date));
+}
