@@ -7,7 +7,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use syn::Type;
 
-use crate::expression::local;
+use crate::expression::{self, local};
 use crate::feed;
 use crate::model::{Field, Source, Struct};
 
@@ -24,11 +24,16 @@ struct Steps {
 
 pub(crate) fn push_rows(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
     let library = model.library();
-    let [rows, row, block, sample] = ["rows", "row", "block", "sample"].map(local);
+    let [rows, row, block, sample, index] = ["rows", "row", "block", "sample", "index"].map(local);
     let mut steps = Steps::default();
     for (index, field) in model.fields.iter().enumerate() {
         if field.source.by.is_empty() {
             steps.gather(model, field, index, sample_type);
+        } else if expression::has_cheap_key(&field.source) {
+            let guesses = local(&format!("guesses{index}"));
+            steps.before_all.extend(quote!(let mut #guesses = <#library::__support::Guesses as ::core::default::Default>::default();));
+            steps.before_block.extend(feed::guess(model, field, &guesses, sample_type));
+            steps.each_row.extend(feed::push_guessed(model, field, &guesses));
         } else {
             steps.each_row.extend(feed::push(model, field));
         }
@@ -40,7 +45,7 @@ pub(crate) fn push_rows(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
             #before_all
             for #block in #library::__support::blocks(#rows) {
                 #before_block
-                for #row in #block {
+                for (#index, #row) in ::core::iter::Iterator::enumerate(#block.iter()) {
                     let #sample = #library::__support::visit::<#sample_type, __Row>(#row);
                     #each_row
                 }

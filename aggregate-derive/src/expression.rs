@@ -33,6 +33,12 @@ impl Names {
         Self { sample: first("sample"), item: source.each.as_ref().and_then(|_| first("item")) }
     }
 
+    /// The statement that gives the sample its name, if that is used.
+    pub(crate) fn bind_sample(&self) -> Option<TokenStream> {
+        let sample = local("sample");
+        self.sample.as_ref().map(|name| quote!(let #name = #sample; let _ = #name;))
+    }
+
     /// The expression, with `?` made to borrow and with its names resolved.
     pub(crate) fn prepare(&self, expr: &Expr) -> TokenStream {
         let mut expr = expr.clone();
@@ -150,6 +156,29 @@ pub(crate) fn borrows_from_sample(source: &Source) -> bool {
         other => other,
     };
     !matches!(bare(place), Expr::Path(_)) && place_root(place).is_some_and(|root| root == "sample")
+}
+
+/// Whether the field's first key is worth evaluating twice: it is cheap, and most samples use it.
+pub(crate) fn has_cheap_key(source: &Source) -> bool {
+    source.each.is_none() && source.when.is_none() && source.by.first().is_some_and(is_cheap)
+}
+
+/// Whether an expression only reads fields and does arithmetic.
+fn is_cheap(expr: &Expr) -> bool {
+    const VIEWS: [&str; 6] = ["as_str", "as_ref", "as_deref", "as_slice", "len", "trim"];
+    match bare(expr) {
+        Expr::Path(_) | Expr::Lit(_) => true,
+        Expr::Field(syn::ExprField { base: inner, .. })
+        | Expr::Try(syn::ExprTry { expr: inner, .. })
+        | Expr::Unary(syn::ExprUnary { expr: inner, .. })
+        | Expr::Cast(syn::ExprCast { expr: inner, .. })
+        | Expr::Reference(syn::ExprReference { expr: inner, .. }) => is_cheap(inner),
+        Expr::Binary(binary) => is_cheap(&binary.left) && is_cheap(&binary.right),
+        Expr::Index(index) => is_cheap(&index.expr) && is_cheap(&index.index),
+        Expr::Tuple(tuple) => tuple.elems.iter().all(is_cheap),
+        Expr::MethodCall(call) => VIEWS.iter().any(|view| call.method == view) && is_cheap(&call.receiver),
+        _ => false,
+    }
 }
 
 /// Whether the field's aggregator is given the sample itself.

@@ -17,9 +17,22 @@
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
+use syn::{Expr, Type};
 
 use crate::expression::{self, Names, local};
 use crate::model::{Field, Struct, generated_at, last_segment};
+
+/// The sample that a field is given: its value, under its keys.
+struct Sample {
+    keys: Vec<Ident>,
+}
+
+impl ToTokens for Sample {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        let (value, target) = (local("value"), local("field"));
+        tokens.extend(self.keys.iter().rfold(quote!(&*#value), |inner, key| quote!(&#target.keyed(#key, #inner))));
+    }
+}
 
 /// The expression for the field in `from_sample`.
 pub(crate) fn start(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
@@ -83,6 +96,33 @@ pub(crate) fn gather(
     quote!(#feed;)
 }
 
+/// The statement that looks up the keys of a whole block, ahead of [`push_guessed`].
+pub(crate) fn guess(model: &Struct<'_>, field: &Field<'_>, guesses: &Ident, sample_type: &Type) -> TokenStream {
+    let (library, member, ty, by) = (model.library(), &field.member, field.ty, &field.source.by[0]);
+    let [block, row, sink, key] = ["block", "row", "sink", "key0"].map(local);
+    let (support, names) = (quote!(#library::__support), Names::of(&field.source));
+    let (bind, value, group) = (names.bind_sample(), names.borrow(by, &support, true), group(by, &key));
+    let give = skippable(model, field, quote!(match #value { #key => #support::field::<#ty>() #group .give_key(#sink, #key) }));
+    let sample = local("sample");
+    quote! {
+        #support::guesser(&self.#member).guess(&self.#member, &mut #guesses, #block, #[inline(always)] |#row, #sink| {
+            let #sample = <__Row as #support::Row<#sample_type>>::sample(#row);
+            #bind
+            #give;
+        });
+    }
+}
+
+/// The statement for a field whose keys have been looked up.
+pub(crate) fn push_guessed(model: &Struct<'_>, field: &Field<'_>, guesses: &Ident) -> TokenStream {
+    let (member, target, index) = (&field.member, local("field"), local("index"));
+    let feed = for_each_value(model, field, |mut sample| {
+        let key = sample.keys.remove(0);
+        quote!(#target.push_guessed(&mut self.#member, &#guesses, #index, #key, #sample))
+    });
+    quote!(#feed;)
+}
+
 /// The field's empty value.
 pub(crate) fn empty(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
     let (span, ty) = (generated_at(field.ty.span()), field.ty);
@@ -94,7 +134,7 @@ pub(crate) fn empty(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
 fn for_each_value(
     model: &Struct<'_>,
     field: &Field<'_>,
-    action: impl FnOnce(TokenStream) -> TokenStream,
+    action: impl FnOnce(Sample) -> TokenStream,
 ) -> TokenStream {
     let (library, source) = (model.library(), &field.source);
     let names = Names::of(source);
@@ -104,13 +144,7 @@ fn for_each_value(
         code = quote!(if #when { #code; });
     }
     // Inside the loop, a `?` skips one item and not the rest of them.
-    let skippable = |code: TokenStream| {
-        if !expression::uses_try(source) {
-            return code;
-        }
-        quote!(#library::__support::skippable(|| { #code; ::core::option::Option::Some(()) }))
-    };
-    code = skippable(code);
+    code = skippable(model, field, code);
     if let Some(each) = &source.each {
         let (item, items) =
             (names.item.clone().unwrap_or_else(|| local("item")), names.prepare(each));
@@ -121,11 +155,25 @@ fn for_each_value(
         };
         // Spelt out, so that `each` over an `Option` draws no lint.
         let items = quote_spanned!(generated_at(each.span())=> ::core::iter::IntoIterator::into_iter(#items));
-        code = skippable(quote!(for #item in #items { let _ = &#item; #code; }));
+        code = skippable(model, field, quote!(for #item in #items { let _ = &#item; #code; }));
     }
-    let sample = local("sample");
-    let bind = names.sample.map(|name| quote!(let #name = #sample; let _ = #name;));
+    let bind = names.bind_sample();
     quote!({ #bind #code })
+}
+
+/// Gives a `?` in `code` something to return from.
+fn skippable(model: &Struct<'_>, field: &Field<'_>, code: TokenStream) -> TokenStream {
+    let library = model.library();
+    if !expression::uses_try(&field.source) {
+        return code;
+    }
+    quote!(#library::__support::skippable(#[inline(always)] || { #code; ::core::option::Option::Some(()) }))
+}
+
+/// The calls that check one `by`, whose value is in `key`.
+fn group(by: &Expr, key: &Ident) -> TokenStream {
+    let blamed = standing_for(key, by);
+    quote_spanned!(generated_at(by.span())=> .by(#key).group(#blamed))
 }
 
 /// Evaluates `by` and `of`, and runs `action` on the sample that they make.
@@ -133,7 +181,7 @@ fn with_value(
     model: &Struct<'_>,
     field: &Field<'_>,
     names: &Names,
-    action: impl FnOnce(TokenStream) -> TokenStream,
+    action: impl FnOnce(Sample) -> TokenStream,
 ) -> TokenStream {
     let (library, source, ty) = (model.library(), &field.source, field.ty);
     let support = quote!(#library::__support);
@@ -142,10 +190,7 @@ fn with_value(
     let keys: Vec<Ident> =
         (0..source.by.len()).map(|depth| local(&format!("key{depth}"))).collect();
     let key_values = source.by.iter().map(|by| names.borrow(by, &support, true));
-    let groups = source.by.iter().zip(&keys).map(|(by, key)| {
-        let blamed = standing_for(key, by);
-        quote_spanned!(generated_at(by.span())=> .by(#key).group(#blamed))
-    });
+    let groups = source.by.iter().zip(&keys).map(|(by, key)| group(by, key));
 
     let (of, blamed) = match (&source.of, &source.each) {
         (Some(of), _) => (names.borrow(of, &support, false), standing_for(&value, of)),
@@ -157,9 +202,7 @@ fn with_value(
     };
 
     let adapt = quote_spanned!(generated_at(blamed.span())=> .adapt(#blamed));
-    let sample =
-        keys.iter().rfold(quote!(&*#value), |inner, key| quote!(&#target.keyed(#key, #inner)));
-    let action = action(sample);
+    let action = action(Sample { keys: keys.clone() });
     quote! {
         match (#(#key_values,)* #of,) {
             (#(#keys,)* #value,) => {

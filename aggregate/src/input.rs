@@ -12,6 +12,8 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
+use crate::text_key::{prefetch_text, same_key};
+
 /// An input that an aggregator takes as a whole sample.
 #[derive(Debug)]
 pub enum Whole {}
@@ -74,6 +76,9 @@ pub trait KeyInput<T>: Input<T> {
 
     /// `self.to_value() == *key`.
     fn is_key(&self, key: &T) -> bool;
+
+    /// Starts loading what `is_key` will read of `key`.
+    fn prefetch_key(key: &T);
 }
 
 /// Implements the three traits for a `$source` that shows the same `$view` as its `$target`.
@@ -111,16 +116,21 @@ macro_rules! viewed {
         where
             for<'trivial> $element: Hash + Eq,
         {
-            #[inline]
+            #[inline(always)]
             fn hash_key<H: Hasher>(&self, state: &mut H) {
                 let $this = self;
                 Hash::hash($view, state);
             }
 
-            #[inline]
+            #[inline(always)]
             fn is_key(&self, $other: &$target) -> bool {
                 let $this = self;
-                PartialEq::eq($view, $other_view)
+                same_key($view, $other_view)
+            }
+
+            #[inline(always)]
+            fn prefetch_key($other: &$target) {
+                prefetch_text($other_view);
             }
         }
     };
@@ -324,14 +334,19 @@ macro_rules! borrowed_tuple {
         impl<$($source: KeyInput<$target> + ?Sized, $target),+> KeyInput<($($target,)+)>
             for Borrowed<($(&$source,)+)>
         {
-            #[inline]
+            #[inline(always)]
             fn hash_key<State: Hasher>(&self, state: &mut State) {
                 $($source::hash_key(self.0.$index, state);)+
             }
 
-            #[inline]
+            #[inline(always)]
             fn is_key(&self, key: &($($target,)+)) -> bool {
                 $($source::is_key(self.0.$index, &key.$index))&&+
+            }
+
+            #[inline(always)]
+            fn prefetch_key(key: &($($target,)+)) {
+                $($source::prefetch_key(&key.$index);)+
             }
         }
 

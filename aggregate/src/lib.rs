@@ -10,6 +10,7 @@ mod numeric;
 mod prefetch;
 #[cfg(feature = "serde")]
 mod state;
+mod text_key;
 mod traits;
 
 #[cfg(feature = "timely")]

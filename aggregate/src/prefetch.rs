@@ -30,3 +30,13 @@ pub fn load_next<R>(block: &[R], part: usize, parts: usize) {
 
 /// About as many loads as a core can have under way. More would make it wait.
 const LINES_IN_FLIGHT: usize = 64;
+
+/// Starts loading both ends of a value, which is all of it if it is small.
+#[inline(always)]
+pub(crate) fn prefetch_value<T>(value: &T) {
+    let start = std::ptr::from_ref(value);
+    prefetch(start);
+    if size_of::<T>() > align_of::<T>() {
+        prefetch(start.wrapping_byte_add(size_of::<T>() - 1));
+    }
+}

@@ -10,7 +10,7 @@ use crate::limits::{MAX_EXACT_BYTES, MAX_EXACT_KEYS};
 #[aggregate(sample = RawCell<'_>)]
 pub(crate) struct Counts {
     /// Most cells are short, and are hashed and compared as two words.
-    #[aggregate(by = sample.packed()?)]
+    #[aggregate(by = sample.packed?)]
     short: Mapped<(u64, u64), Count>,
     #[aggregate(when = sample.bytes().len() > PADDING, by = sample.text())]
     long: Mapped<String, Count>,

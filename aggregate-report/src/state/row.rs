@@ -22,9 +22,9 @@ pub(crate) struct Cells<'a> {
 /// A cell with no spaces round it.
 #[derive(Clone, Copy)]
 pub(crate) struct RawCell<'a> {
-    /// The cell, and what follows it.
-    padded: &'a [u8],
-    len: usize,
+    bytes: &'a [u8],
+    /// The bytes in two words, filled up with zeros, if they fit. Text has no zero byte.
+    pub(super) packed: Option<(u64, u64)>,
 }
 
 impl<'a> Row<'a> {
@@ -52,7 +52,12 @@ impl<'a> Cells<'a> {
         } else {
             trim(bytes)
         };
-        Some(RawCell { padded: &self.bytes[start + skipped..], len })
+        let padded = &self.bytes[start + skipped..];
+        let packed = padded.first_chunk().filter(|_| (1..=PADDING).contains(&len)).map(|loaded| {
+            let bits = u128::from_le_bytes(*loaded) & (u128::MAX >> (8 * (PADDING - len)));
+            (bits as u64, (bits >> 64) as u64)
+        });
+        Some(RawCell { bytes: &padded[..len], packed })
     }
 }
 
@@ -61,29 +66,19 @@ impl<'a> Cells<'a> {
 #[cold]
 #[inline(never)]
 fn trim(bytes: &[u8]) -> (usize, usize) {
-    let from_start = RawCell { padded: bytes, len: bytes.len() }.text().trim_start();
+    let from_start = RawCell { bytes, packed: None }.text().trim_start();
     (bytes.len() - from_start.len(), from_start.trim_end().len())
 }
 
 impl<'a> RawCell<'a> {
     #[inline]
     pub(crate) fn bytes(self) -> &'a [u8] {
-        &self.padded[..self.len]
+        self.bytes
     }
 
     #[inline]
     pub(crate) fn text(self) -> &'a str {
         std::str::from_utf8(self.bytes()).expect("decoded text is cut only at ASCII characters")
-    }
-
-    /// The bytes in two words, filled up with zeros, if they fit. Text has no zero byte.
-    #[inline]
-    pub(super) fn packed(self) -> Option<(u64, u64)> {
-        let loaded = u128::from_le_bytes(
-            *self.padded.first_chunk().filter(|_| (1..=PADDING).contains(&self.len))?,
-        );
-        let bits = loaded & (u128::MAX >> (8 * (PADDING - self.len)));
-        Some((bits as u64, (bits >> 64) as u64))
     }
 }
 

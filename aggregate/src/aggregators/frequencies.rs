@@ -32,7 +32,7 @@ impl<K> Frequencies<K> {
         self.0.is_empty()
     }
 
-    /// Each value and its count, in an order that differs from run to run.
+    /// Each value and its count, in no particular order.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&K, u64)> {
         self.0.iter().map(|(key, count)| (key, count.0))
     }
@@ -69,6 +69,10 @@ impl<K: Eq + Hash, S: KeyInput<K, Role = Whole>> Aggregate<S> for Frequencies<K>
     #[inline]
     fn push(&mut self, sample: &S) {
         self.0.push(&Keyed(sample, &()));
+    }
+
+    fn push_slice(&mut self, samples: &[S]) {
+        self.0.push_pairs(samples, |sample| (sample, &()));
     }
 }
 

@@ -21,9 +21,31 @@ use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 pub struct Mean {
     count: u64,
     sum: WideSum,
+    /// More of the sum: integers that were pushed one at a time, which is much the cheaper way.
+    integers: i64,
 }
 
 impl Mean {
+    #[inline]
+    fn of_sum(count: u64, sum: WideSum) -> Self {
+        Self { count, sum, integers: 0 }
+    }
+
+    fn total(&self) -> WideSum {
+        let mut total = self.sum;
+        total.add_integer(self.integers);
+        total
+    }
+
+    #[inline]
+    fn add_integer(&mut self, integer: i64) {
+        self.integers = self.integers.checked_add(integer).unwrap_or_else(|| {
+            std::hint::cold_path();
+            self.sum = self.total();
+            integer
+        });
+    }
+
     /// The number of samples.
     #[must_use]
     pub fn count(&self) -> u64 {
@@ -33,7 +55,7 @@ impl Mean {
     /// The mean, or `None` with no samples.
     #[must_use]
     pub fn value(&self) -> Option<f64> {
-        (self.count > 0).then(|| self.sum.over(WideSum::of(self.count as f64)))
+        (self.count > 0).then(|| self.total().over(WideSum::of(self.count as f64)))
     }
 }
 
@@ -42,26 +64,30 @@ impl Semigroup for Mean {
     fn combine_assign(&mut self, later: Self) {
         self.count = add_counts(self.count, later.count);
         self.sum.add(later.sum);
+        self.add_integer(later.integers);
     }
 }
 
 impl Monoid for Mean {
     #[inline]
     fn empty() -> Self {
-        Self { count: 0, sum: WideSum::default() }
+        Self::of_sum(0, WideSum::default())
     }
 }
 
 impl<S: Real> Aggregate<S> for Mean {
     #[inline]
     fn from_sample(sample: &S) -> Self {
-        Self { count: 1, sum: WideSum::of(sample.to_f64()) }
+        Self::of_sum(1, WideSum::of(sample.to_f64()))
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, sample: &S) {
         self.count = add_counts(self.count, 1);
-        self.sum.add_value(sample.to_f64());
+        match sample.to_small_integer() {
+            Some(integer) => self.add_integer(integer),
+            None => self.sum.add_value(sample.to_f64()),
+        }
     }
 
     fn push_slice(&mut self, samples: &[S]) {
@@ -70,10 +96,7 @@ impl<S: Real> Aggregate<S> for Mean {
             samples,
             #[inline(always)]
             |_, block| {
-                Some(Self {
-                    count: block.len() as u64,
-                    sum: WideSum::of_block(block, |sample| sample.to_f64())?,
-                })
+                Some(Self::of_sum(block.len() as u64, WideSum::of_block(block, |sample| sample.to_f64())?))
             },
         );
     }
@@ -117,14 +140,14 @@ mod stored {
 
     impl Mean {
         fn form(&self) -> Form {
-            Form { count: self.count, sum: self.sum }
+            Form { count: self.count, sum: self.total() }
         }
 
         fn from_form(form: Form) -> Result<Self, &'static str> {
             let Form { count, sum } = form;
             require(sum.is_valid(), "its sum is malformed")?;
             require(count > 0 || sum.is_zero(), "it has a sum but no samples")?;
-            Ok(Self { count, sum })
+            Ok(Self::of_sum(count, sum))
         }
     }
 

@@ -8,6 +8,9 @@
 pub trait Real: Copy + Default {
     /// The nearest `f64`.
     fn to_f64(self) -> f64;
+
+    /// The same number, if its type is an integer one and `to_f64` is exact.
+    fn to_small_integer(self) -> Option<i64>;
 }
 
 /// A member of a pair: a primitive number, or a reference to one.
@@ -25,11 +28,16 @@ impl<T: RealPart> RealPart for &T {
 }
 
 macro_rules! reals {
-    ($($type:ty)*) => {$(
+    ($small:expr; $($type:ty)*) => {$(
         impl Real for $type {
             #[inline(always)]
             fn to_f64(self) -> f64 {
                 self as f64
+            }
+
+            #[inline(always)]
+            fn to_small_integer(self) -> Option<i64> {
+                $small(self)
             }
         }
 
@@ -42,7 +50,13 @@ macro_rules! reals {
     )*};
 }
 
-reals!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize f32 f64);
+reals!(small_integer; i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+reals!(|_| None; f32 f64);
+
+#[inline(always)]
+fn small_integer(integer: impl TryInto<i64>) -> Option<i64> {
+    integer.try_into().ok().filter(|integer| (-1 << 53..1 << 53).contains(integer))
+}
 
 /// 2 to the power `exponent`, which must be in `-1022..=1023`.
 pub(crate) const fn pow2(exponent: i32) -> f64 {

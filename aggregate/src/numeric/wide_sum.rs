@@ -91,11 +91,25 @@ impl WideSum {
     #[inline]
     pub(crate) fn add_value(&mut self, value: f64) {
         let (sum, lost) = two_sum(self.high, value);
-        if self.exponent == 0 && sum.abs() < LARGE && lost.abs() < LARGE {
+        if self.exponent == 0 && self.high.abs() + value.abs() < LARGE {
             self.high = sum;
             self.low += lost;
         } else {
-            *self = self.plus_rescaled(Self::of(value));
+            self.add_rare_value(value);
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn add_rare_value(&mut self, value: f64) {
+        *self = self.plus_rescaled(Self::of(value));
+    }
+
+    pub(crate) fn add_integer(&mut self, integer: i64) {
+        // Each half is exactly a float.
+        let low = integer & 0xffff_ffff;
+        for half in [integer - low, low].into_iter().filter(|&half| half != 0) {
+            self.add_value(half as f64);
         }
     }
 

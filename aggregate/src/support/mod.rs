@@ -23,6 +23,7 @@ macro_rules! next_rung {
 
 mod adapt;
 mod each;
+mod guess;
 mod holds;
 mod mistakes;
 mod rows;
@@ -30,9 +31,11 @@ mod stage;
 
 pub use adapt::field;
 pub use each::each;
+pub use guess::guesser;
 pub use rows::{Blockwise, Row, blocks, offer, push_slice, visit};
 pub use stage::{Lane, stage};
 
+pub use crate::aggregators::mapped::guesses::Guesses;
 pub use crate::input::Borrowed;
 pub use crate::prefetch::load_next;
 use crate::traits::Monoid;

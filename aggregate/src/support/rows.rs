@@ -9,7 +9,7 @@ use crate::prefetch::{CACHE_LINE, prefetch};
 use crate::traits::{Aggregate, push_each};
 
 /// Samples in a block. The gathered values of several fields then fit the first-level cache.
-pub(super) const BLOCK: usize = 512;
+pub(super) const BLOCK: usize = crate::aggregators::mapped::guesses::BLOCK;
 
 /// Below this many samples, gathering costs more than it saves.
 const SHORTEST_STAGED: usize = 32;
@@ -79,12 +79,12 @@ pub fn blocks<R>(rows: &[R]) -> Chunks<'_, R> {
     rows.chunks(BLOCK)
 }
 
-/// The sample of a row. It also starts loading a row that comes later.
+/// The sample of a row. It also starts loading its place in the next block.
 #[inline(always)]
 pub fn visit<S: ?Sized, R: Row<S>>(row: &R) -> &S {
     // The hardware keeps ahead of small rows by itself.
     if size_of::<R>() > 8 {
-        let later = std::ptr::from_ref(row).wrapping_byte_add(AHEAD);
+        let later = std::ptr::from_ref(row).wrapping_add(BLOCK);
         prefetch(later);
         if size_of::<R>() > CACHE_LINE {
             prefetch(later.wrapping_byte_add(CACHE_LINE));
@@ -93,8 +93,6 @@ pub fn visit<S: ?Sized, R: Row<S>>(row: &R) -> &S {
     row.sample()
 }
 
-/// Bytes between the row being read and the one being loaded.
-const AHEAD: usize = 8192;
 
 /// One rung of the ladder that offers a whole block to a field with no attributes.
 #[derive(Debug)]

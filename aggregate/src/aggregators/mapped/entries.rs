@@ -1,11 +1,11 @@
-//! The storage behind `Mapped`: no entry, one inline, or a hash table.
+//! The storage behind `Mapped`: no entry, one inline, or a table.
 
 use std::borrow::Borrow;
-use std::hash::{BuildHasher, Hash, Hasher};
+use std::hash::{BuildHasher, Hash};
 use std::mem;
 
-use hashbrown::HashTable;
-
+use super::guesses::{Guesses, MAX_SHORTCUT_KEYS};
+use super::table::Table;
 use crate::input::KeyInput;
 use crate::traits::{Aggregate, Semigroup};
 
@@ -14,16 +14,33 @@ use crate::traits::{Aggregate, Semigroup};
 pub(super) enum Entries<K, V, H> {
     Empty,
     One((K, V)),
-    Many(HashTable<(K, V)>, H),
+    Many(Table<K, V, H>),
 }
 
 impl<K, V, H> Entries<K, V, H> {
-    #[inline]
-    pub(super) fn len(&self) -> usize {
+    #[inline(always)]
+    pub(super) fn as_slice(&self) -> &[(K, V)] {
         match self {
-            Self::Empty => 0,
-            Self::One(_) => 1,
-            Self::Many(table, _) => table.len(),
+            Self::Empty => &[],
+            Self::One(entry) => std::slice::from_ref(entry),
+            Self::Many(table) => &table.entries,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn as_mut_slice(&mut self) -> &mut [(K, V)] {
+        if let Self::Many(table) = self {
+            return &mut table.entries;
+        }
+        std::hint::cold_path();
+        if let Self::One(entry) = self { std::slice::from_mut(entry) } else { &mut [] }
+    }
+
+    pub(super) fn into_vec(self) -> Vec<(K, V)> {
+        match self {
+            Self::Empty => Vec::new(),
+            Self::One(entry) => vec![entry],
+            Self::Many(table) => table.entries,
         }
     }
 }
@@ -33,28 +50,15 @@ impl<K: Eq + Hash, V, H: BuildHasher> Entries<K, V, H> {
     where
         K: Borrow<Q>,
     {
-        let is_key = |entry: &(K, V)| entry.0.borrow() == key;
-        let entry = match self {
-            Self::Empty => None,
-            Self::One(entry) => is_key(entry).then_some(entry),
-            Self::Many(table, hasher) => table.find(hasher.hash_one(key), is_key),
-        };
-        entry.map(|(_, value)| value)
+        let position = self.find(|state| key.hash(state), |known| known.borrow() == key)?;
+        Some(&self.as_slice()[position].1)
     }
 
     #[inline(always)]
-    fn find_mut(
-        &mut self,
-        hash_key: impl FnOnce(&mut H::Hasher),
-        is_key: impl Fn(&K) -> bool,
-    ) -> Option<&mut (K, V)> {
+    fn find(&self, hash_key: impl FnOnce(&mut H::Hasher), is_key: impl Fn(&K) -> bool) -> Option<usize> {
         match self {
-            Self::Many(table, hasher) => {
-                let mut state = hasher.build_hasher();
-                hash_key(&mut state);
-                table.find_mut(state.finish(), |entry| is_key(&entry.0))
-            }
-            Self::One(entry) if is_key(&entry.0) => Some(entry),
+            Self::Many(table) => table.find(table.hash(hash_key), is_key),
+            Self::One((known, _)) if is_key(known) => Some(0),
             _ => None,
         }
     }
@@ -66,19 +70,44 @@ impl<K: Eq + Hash, V, H: BuildHasher + Default> Entries<K, V, H> {
     where
         V: Aggregate<S>,
     {
-        match self.find_mut(|state| key.hash_key(state), |known| key.is_key(known)) {
-            Some((_, value)) => value.push(sample),
-            None => self.insert_new(key.to_value(), V::from_sample(sample)),
+        match self {
+            Self::Many(table) => {
+                let hash = table.hash(|state| key.hash_key(state));
+                match table.find(hash, |known| key.is_key(known)) {
+                    Some(position) => table.entries[position].1.push(sample),
+                    None => table.append(hash, (key.to_value(), V::from_sample(sample))),
+                }
+            }
+            Self::One((known, value)) if key.is_key(known) => value.push(sample),
+            _ => self.insert_new(key.to_value(), V::from_sample(sample)),
         }
     }
 
-    /// Adds an entry, or calls `merge` with the value that its key already has.
+    /// `push`, which is quick if the guess for `row` is right, and right whatever it is.
     #[inline(always)]
-    pub(super) fn insert(&mut self, key: K, value: V, merge: impl FnOnce(&mut V, V)) {
-        match self.find_mut(|state| key.hash(state), |known| *known == key) {
-            Some((_, known)) => merge(known, value),
-            None => self.insert_new(key, value),
+    pub(super) fn push_guessed<Q: KeyInput<K> + ?Sized, S: ?Sized>(&mut self, guesses: &Guesses, row: usize, key: &Q, sample: &S)
+    where
+        V: Aggregate<S>,
+    {
+        /// Rows between the one being pushed and the one whose key is being loaded.
+        const AHEAD: usize = 24;
+        let entries = self.as_mut_slice();
+        if mem::needs_drop::<K>() && entries.len() > MAX_SHORTCUT_KEYS && let Some((later, _)) = entries.get(guesses.get(row + AHEAD)) {
+            Q::prefetch_key(later);
         }
+        match entries.get_mut(guesses.get(row)) {
+            Some((known, value)) if key.is_key(known) => value.push(sample),
+            _ => self.push_elsewhere(key, sample),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn push_elsewhere<Q: KeyInput<K> + ?Sized, S: ?Sized>(&mut self, key: &Q, sample: &S)
+    where
+        V: Aggregate<S>,
+    {
+        self.push(key, sample);
     }
 
     /// The entries, unless a key occurs twice.
@@ -88,12 +117,9 @@ impl<K: Eq + Hash, V, H: BuildHasher + Default> Entries<K, V, H> {
         if len <= 1 {
             return Some(pairs.into_iter().next().map_or(Self::Empty, Self::One));
         }
-        let (mut table, hasher) = (HashTable::<(K, V)>::with_capacity(len), H::default());
-        for pair in pairs {
-            let hash = |pair: &(K, V)| hasher.hash_one(&pair.0);
-            table.entry(hash(&pair), |known| known.0 == pair.0, hash).or_insert(pair);
-        }
-        (table.len() == len).then_some(Self::Many(table, hasher))
+        let mut table = Table::with_capacity(len);
+        table.absorb(pairs, |_, _| {});
+        (table.entries.len() == len).then_some(Self::Many(table))
     }
 
     /// Adds an entry whose key is known to be absent.
@@ -103,57 +129,50 @@ impl<K: Eq + Hash, V, H: BuildHasher + Default> Entries<K, V, H> {
         match self {
             Self::Empty => *self = Self::One((key, value)),
             Self::One(_) => {
-                let table = Self::Many(HashTable::new(), H::default());
-                if let Self::One((first_key, first_value)) = mem::replace(self, table) {
+                if let Self::One((first_key, first_value)) = mem::replace(self, Self::Many(Table::with_capacity(2))) {
                     self.insert_new(first_key, first_value);
                 }
                 self.insert_new(key, value);
             }
-            Self::Many(table, hasher) => {
-                table.insert_unique(hasher.hash_one(&key), (key, value), |entry| {
-                    hasher.hash_one(&entry.0)
-                });
-            }
+            Self::Many(table) => table.append(table.hash(|state| key.hash(state)), (key, value)),
         }
     }
 }
 
 impl<K: Eq + Hash, V: Semigroup, H: BuildHasher + Default> Entries<K, V, H> {
+    /// Adds an entry whose samples came after those here.
+    #[inline(always)]
+    pub(super) fn insert(&mut self, key: K, value: V) {
+        match self.find(|state| key.hash(state), |known| *known == key) {
+            Some(position) => self.as_mut_slice()[position].1.combine_assign(value),
+            None => self.insert_new(key, value),
+        }
+    }
+
     /// Always inlined, so that merging what `from_sample` just made compiles to a lookup.
     #[inline(always)]
     pub(super) fn merge(&mut self, later: Self) {
         match later {
             Self::Empty => {}
-            Self::One((key, value)) => self.insert(key, value, V::combine_assign),
-            Self::Many(table, hasher) => self.merge_table(table, hasher),
+            Self::One((key, value)) => self.insert(key, value),
+            Self::Many(table) => self.merge_table(table),
         }
     }
 
+    /// Moves the smaller side's entries into the larger. Of two equal keys, the earlier stays.
     #[inline(never)]
-    fn merge_table(&mut self, later: HashTable<(K, V)>, later_hasher: H) {
-        if self.len() >= later.len() {
-            for (key, value) in later {
-                self.insert(key, value, V::combine_assign);
+    fn merge_table(&mut self, mut later: Table<K, V, H>) {
+        match self {
+            Self::Many(earlier) if earlier.entries.len() >= later.entries.len() => {
+                earlier.absorb(later.entries, |known, (_, later)| known.1.combine_assign(later));
             }
-            return;
-        }
-        match mem::replace(self, Self::Many(later, later_hasher)) {
-            Self::Empty => {}
-            Self::One(entry) => self.insert_earlier(entry),
-            Self::Many(earlier, _) => {
-                earlier.into_iter().for_each(|entry| self.insert_earlier(entry))
+            _ => {
+                later.absorb(mem::replace(self, Self::Empty).into_vec(), |known, earlier| {
+                    let (_, later) = mem::replace(known, earlier);
+                    known.1.combine_assign(later);
+                });
+                *self = Self::Many(later);
             }
-        }
-    }
-
-    /// Adds an entry whose samples came before those here. Of two equal keys, the earlier stays.
-    fn insert_earlier(&mut self, earlier: (K, V)) {
-        match self.find_mut(|state| earlier.0.hash(state), |known| *known == earlier.0) {
-            Some(entry) => {
-                let (_, later) = mem::replace(entry, earlier);
-                entry.1.combine_assign(later);
-            }
-            None => self.insert_new(earlier.0, earlier.1),
         }
     }
 }

@@ -1,45 +1,15 @@
 //! The iterators of `Mapped`.
 
 use std::fmt;
-use std::iter::{Chain, FusedIterator};
-use std::option;
-
-use hashbrown::hash_table;
-
-use super::entries::Entries;
-
-/// The inline entry, if there is one, and then the table's.
-type InlineThen<I> = Chain<option::IntoIter<<I as Iterator>::Item>, I>;
+use std::iter::FusedIterator;
 
 /// The borrowed entries of a [`Mapped`](crate::Mapped), in no particular order.
 #[must_use = "iterators are lazy"]
-pub struct Iter<'a, K, V>(InlineThen<hash_table::Iter<'a, (K, V)>>);
+pub struct Iter<'a, K, V>(pub(super) std::slice::Iter<'a, (K, V)>);
 
 /// The entries of a [`Mapped`](crate::Mapped), in no particular order.
 #[must_use = "iterators are lazy"]
-pub struct IntoIter<K, V>(InlineThen<hash_table::IntoIter<(K, V)>>);
-
-impl<'a, K, V> Iter<'a, K, V> {
-    pub(super) fn new<H>(entries: &'a Entries<K, V, H>) -> Self {
-        let (one, many) = match entries {
-            Entries::Empty => (None, Default::default()),
-            Entries::One(entry) => (Some(entry), Default::default()),
-            Entries::Many(table, _) => (None, table.iter()),
-        };
-        Self(one.into_iter().chain(many))
-    }
-}
-
-impl<K, V> IntoIter<K, V> {
-    pub(super) fn new<H>(entries: Entries<K, V, H>) -> Self {
-        let (one, many) = match entries {
-            Entries::Empty => (None, Default::default()),
-            Entries::One(entry) => (Some(entry), Default::default()),
-            Entries::Many(table, _) => (None, table.into_iter()),
-        };
-        Self(one.into_iter().chain(many))
-    }
-}
+pub struct IntoIter<K, V>(pub(super) std::vec::IntoIter<(K, V)>);
 
 impl<K, V> Clone for Iter<'_, K, V> {
     fn clone(&self) -> Self {

@@ -1,10 +1,12 @@
 //! [`Mapped`], its iterators and its default hasher.
 
 mod entries;
+pub(crate) mod guesses;
 mod hasher;
 mod iter;
 #[cfg(feature = "serde")]
 mod stored;
+mod table;
 
 use std::borrow::Borrow;
 use std::collections::BTreeMap;
@@ -13,6 +15,7 @@ use std::hash::{BuildHasher, Hash};
 use std::ops::Index;
 
 use entries::Entries;
+use guesses::Guesses;
 pub use hasher::{FastHasher, FastState};
 pub use iter::{IntoIter, Iter};
 
@@ -35,7 +38,7 @@ use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 /// assert_eq!(lines, ["a=1", "b=7"]);
 /// ```
 ///
-/// A map of one entry holds it inline. Merging moves the smaller map's entries into the larger,
+/// It holds up to 2^32 - 1 keys, and a map of one entry holds it inline. Merging moves the smaller map's entries into the larger,
 /// and combines the values in their true order either way.
 ///
 /// `H` chooses the hasher. The default, [`FastState`], is seeded at random but is not
@@ -57,7 +60,7 @@ impl<K, V, H> Mapped<K, V, H> {
     /// The number of keys.
     #[must_use]
     pub fn len(&self) -> usize {
-        self.entries.len()
+        self.entries.as_slice().len()
     }
 
     /// Whether there are no keys.
@@ -66,9 +69,9 @@ impl<K, V, H> Mapped<K, V, H> {
         self.len() == 0
     }
 
-    /// The entries, in an order that differs from run to run.
+    /// The entries, in no particular order.
     pub fn iter(&self) -> Iter<'_, K, V> {
-        Iter::new(&self.entries)
+        Iter(self.entries.as_slice().iter())
     }
 
     /// The entries in the order of their keys. This sorts, on each call.
@@ -163,6 +166,43 @@ where
     fn push(&mut self, (key, sample): &(Q, S)) {
         self.entries.push(key, sample);
     }
+
+    fn push_slice(&mut self, samples: &[(Q, S)]) {
+        self.push_pairs(samples, |(key, sample)| (key, sample));
+    }
+}
+
+/// The tuned path. A block's keys are all hashed, then all looked up, and only then are its samples
+/// pushed, so that no sample waits for the cache misses or the stores of the one before.
+impl<K: Eq + Hash, V, H: BuildHasher + Default> Mapped<K, V, H> {
+    /// With one key or none, the guesses stay at 0, where they start.
+    #[inline(always)]
+    pub(crate) fn guess<R>(&self, block: &[R], guesses: &mut Guesses, hash_key: impl Fn(&R, &mut H::Hasher)) {
+        if let Entries::Many(table) = &self.entries {
+            table.guess(block, guesses, hash_key);
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn push_guessed<Q: KeyInput<K> + ?Sized, S: ?Sized>(&mut self, guesses: &Guesses, row: usize, key: &Q, sample: &S)
+    where
+        V: Aggregate<S>,
+    {
+        self.entries.push_guessed(guesses, row, key, sample);
+    }
+
+    pub(crate) fn push_pairs<R, Q: KeyInput<K>, S>(&mut self, rows: &[R], pair: impl Fn(&R) -> (&Q, &S))
+    where
+        V: Aggregate<S>,
+    {
+        let mut guesses = Guesses::default();
+        for block in rows.chunks(guesses::BLOCK) {
+            self.guess(block, &mut guesses, |row, state| pair(row).0.hash_key(state));
+            for (row, (key, sample)) in block.iter().map(&pair).enumerate() {
+                self.push_guessed(&guesses, row, key, sample);
+            }
+        }
+    }
 }
 
 impl<K: Ord, V: Finish, H> Finish for Mapped<K, V, H> {
@@ -186,7 +226,7 @@ semigroup_ops!([K, V, H] Mapped<K, V, H>);
 impl<K: Eq + Hash, V: Semigroup, H: BuildHasher + Default> Extend<(K, V)> for Mapped<K, V, H> {
     fn extend<I: IntoIterator<Item = (K, V)>>(&mut self, entries: I) {
         for (key, value) in entries {
-            self.entries.insert(key, value, V::combine_assign);
+            self.entries.insert(key, value);
         }
     }
 }
@@ -254,6 +294,6 @@ impl<K, V, H> IntoIterator for Mapped<K, V, H> {
     type IntoIter = IntoIter<K, V>;
 
     fn into_iter(self) -> IntoIter<K, V> {
-        IntoIter::new(self.entries)
+        IntoIter(self.entries.into_vec().into_iter())
     }
 }

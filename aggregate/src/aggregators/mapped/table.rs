@@ -1,0 +1,117 @@
+//! A hash table whose entries lie side by side, in the order in which they came.
+//!
+//! Only a small index is in hash order. Growing it never touches a key, merging and dropping walk
+//! memory forwards, and an entry has a position that can be looked up ahead of its use.
+
+use std::hash::{BuildHasher, Hash, Hasher};
+
+use hashbrown::HashTable;
+
+use super::guesses::{Guesses, MAX_SHORTCUT_KEYS};
+use crate::prefetch::prefetch_value;
+
+/// The position of no entry.
+const NOWHERE: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+struct Slot {
+    hash: u32,
+    position: u32,
+}
+
+#[derive(Clone)]
+pub(super) struct Table<K, V, H> {
+    pub(super) entries: Vec<(K, V)>,
+    index: HashTable<Slot>,
+    hasher: H,
+}
+
+/// The index takes its place from the low bits of a hash, and a tag from the high ones.
+#[inline(always)]
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+impl<K, V, H: BuildHasher> Table<K, V, H> {
+    pub(super) fn with_capacity(capacity: usize) -> Self
+    where
+        H: Default,
+    {
+        Self { entries: Vec::with_capacity(capacity), index: HashTable::with_capacity(capacity), hasher: H::default() }
+    }
+
+    #[inline(always)]
+    pub(super) fn hash(&self, hash_key: impl FnOnce(&mut H::Hasher)) -> u32 {
+        let mut state = self.hasher.build_hasher();
+        hash_key(&mut state);
+        state.finish() as u32
+    }
+
+    #[inline(always)]
+    pub(super) fn find(&self, hash: u32, is_key: impl Fn(&K) -> bool) -> Option<usize> {
+        let slot = self.index.find(spread(hash), |slot| slot.hash == hash && is_key(&self.entries[slot.position as usize].0));
+        slot.map(|slot| slot.position as usize)
+    }
+
+    /// Guesses where the key that `hash_key` hashes is, for each row of a block.
+    #[inline(always)]
+    pub(super) fn guess<R>(&self, rows: &[R], guesses: &mut Guesses, hash_key: impl Fn(&R, &mut H::Hasher)) {
+        let hashes = rows.iter().map(#[inline(always)] |row| self.hash(|state| hash_key(row, state)));
+        if self.entries.len() <= MAX_SHORTCUT_KEYS {
+            return guesses.by_shortcut(self.index.iter().map(|slot| (slot.hash, slot.position)), hashes);
+        }
+        let positions = &mut guesses.positions[..rows.len()];
+        for (position, hash) in positions.iter_mut().zip(hashes) {
+            *position = hash;
+        }
+        self.guess_positions(positions);
+    }
+
+    /// Turns each hash into the position of an entry that has it, and starts loading those entries.
+    /// No lookup here waits for another, so their cache misses overlap.
+    #[inline]
+    fn guess_positions(&self, hashes: &mut [u32]) {
+        for place in hashes {
+            let hash = *place;
+            *place = self.index.find(spread(hash), |slot| slot.hash == hash).map_or(NOWHERE, |slot| slot.position);
+            if let Some(entry) = self.entries.get(*place as usize) {
+                prefetch_value(entry);
+            }
+        }
+    }
+
+    /// Adds an entry whose key is known to be absent.
+    #[inline(never)]
+    pub(super) fn append(&mut self, hash: u32, entry: (K, V)) {
+        let position = u32::try_from(self.entries.len()).ok().filter(|&position| position != NOWHERE);
+        let position = position.expect("a `Mapped` holds at most 4,294,967,295 keys");
+        self.entries.push(entry);
+        self.index.insert_unique(spread(hash), Slot { hash, position }, |slot| spread(slot.hash));
+    }
+}
+
+impl<K: Eq + Hash, V, H: BuildHasher> Table<K, V, H> {
+    /// Adds entries, calling `merge` with the one that is here for each key that is.
+    pub(super) fn absorb(&mut self, entries: Vec<(K, V)>, mut merge: impl FnMut(&mut (K, V), (K, V))) {
+        const BLOCK: usize = 64;
+        let mut entries = entries.into_iter();
+        while entries.len() > 0 {
+            let mut hashes = [0_u32; BLOCK];
+            let hashes = &mut hashes[..entries.len().min(BLOCK)];
+            for (hash, (key, _)) in hashes.iter_mut().zip(entries.as_slice()) {
+                *hash = self.hash(|state| key.hash(state));
+            }
+            // Only to warm the cache: an earlier entry of this block may have the same key.
+            let mut positions = [0_u32; BLOCK];
+            positions[..hashes.len()].copy_from_slice(hashes);
+            self.guess_positions(&mut positions[..hashes.len()]);
+            std::hint::black_box(&positions);
+            for (&hash, entry) in hashes.iter().zip(&mut entries) {
+                match self.find(hash, |known| *known == entry.0) {
+                    Some(position) => merge(&mut self.entries[position], entry),
+                    None => self.append(hash, entry),
+                }
+            }
+        }
+    }
+}

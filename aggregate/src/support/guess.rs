@@ -1,0 +1,62 @@
+//! Looks up the keys of a block before its samples are pushed. The derive does this for a `by` that
+//! is cheap enough to evaluate twice.
+
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::marker::PhantomData;
+
+use super::adapt::Field;
+use crate::aggregators::mapped::guesses::Guesses;
+use crate::aggregators::Mapped;
+use crate::input::KeyInput;
+use crate::traits::Aggregate;
+
+/// Takes the key of one row, for a map whose keys are `K`.
+#[derive(Debug)]
+pub struct KeySink<'a, K, State>(&'a mut State, PhantomData<K>);
+
+/// One rung of the ladder that guesses positions in a field of type `F`.
+#[derive(Debug)]
+pub struct Guesser<F, const RUNG: u8>(PhantomData<Field<F>>);
+
+/// The ladder whose `guess` fills in [`Guesses`].
+#[inline(always)]
+pub fn guesser<F>(_: &F) -> Guesser<F, 0> {
+    Guesser(PhantomData)
+}
+
+impl<K: Eq + Hash, V, H: BuildHasher + Default> Guesser<Mapped<K, V, H>, 0> {
+    /// Looks up the key that `key_of` gives for each row.
+    #[inline(always)]
+    pub fn guess<R>(&self, map: &Mapped<K, V, H>, guesses: &mut Guesses, block: &[R], key_of: impl Fn(&R, KeySink<'_, K, H::Hasher>)) {
+        map.guess(block, guesses, #[inline(always)] |row, state| key_of(row, KeySink(state, PhantomData)));
+    }
+}
+
+impl<F> Guesser<F, 1> {
+    /// The field is no map. The closure reports that, as the other uses of its `by` do.
+    pub fn guess<R>(&self, _: &F, _: &mut Guesses, _: &[R], _: impl Fn(&R, ())) {}
+}
+
+next_rung!([F] Guesser<F>: 0);
+
+// As methods of a `Field`, these have no type after a mistake in a `by`.
+impl<F> Field<F> {
+    /// Hashes the key of one row.
+    #[inline(always)]
+    pub fn give_key<K, Q: KeyInput<K> + ?Sized, State: Hasher>(&self, sink: KeySink<'_, K, State>, key: &Q) {
+        key.hash_key(sink.0);
+    }
+
+    /// Pushes the sample of the row at `index` in its block.
+    #[inline(always)]
+    pub fn push_guessed<K, V, H, Q, S>(&self, map: &mut Mapped<K, V, H>, guesses: &Guesses, index: usize, key: &Q, sample: &S)
+    where
+        K: Eq + Hash,
+        V: Aggregate<S>,
+        H: BuildHasher + Default,
+        Q: KeyInput<K> + ?Sized,
+        S: ?Sized,
+    {
+        map.push_guessed(guesses, index, key, sample);
+    }
+}
