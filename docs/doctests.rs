@@ -11,6 +11,7 @@ macro_rules! pages {
 pages! {
     readme: "../README.md",
     folds: "folds.md",
+    architecture: "architecture.md",
     cluster: "cluster.md",
     storage: "storage.md",
     derives: "derives.md",

@@ -3,7 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Generics, Type, parse_quote};
+use syn::{Type, parse_quote};
 
 use crate::expression::local;
 use crate::model::{Derive, Field, Struct, generated_at};
@@ -31,35 +31,20 @@ pub(crate) fn stubs(model: &Struct<'_>, derive: Derive) -> TokenStream {
     let mut tokens = TokenStream::new();
     if derive != Derive::Monoid {
         let body = quote!(fn combine_assign(&mut self, _: Self) #never);
-        tokens.extend(implement(model, model.generics, quote!(#library::Semigroup), body));
+        tokens.extend(model.implement(model.generics, quote!(#library::Semigroup), body));
         let mut generics = model.generics.clone();
         generics.params.push(parse_quote!(__Sample: ?::core::marker::Sized));
         let body = quote!(fn from_sample(_: &__Sample) -> Self #never);
-        tokens.extend(implement(model, &generics, quote!(#library::Aggregate<__Sample>), body));
+        tokens.extend(model.implement(&generics, quote!(#library::Aggregate<__Sample>), body));
     }
     if derive != Derive::Semigroup {
-        tokens.extend(implement(
-            model,
+        tokens.extend(model.implement(
             model.generics,
             quote!(#library::Monoid),
             quote!(fn empty() -> Self #never),
         ));
     }
     tokens
-}
-
-pub(crate) fn implement(
-    model: &Struct<'_>,
-    generics: &Generics,
-    name: TokenStream,
-    body: TokenStream,
-) -> TokenStream {
-    let (impl_generics, _, where_clause) = generics.split_for_impl();
-    let (ty, (_, type_generics, _)) = (model.name, model.generics.split_for_impl());
-    quote! {
-        #[automatically_derived]
-        impl #impl_generics #name for #ty #type_generics #where_clause { #body }
-    }
 }
 
 /// `Self { .. }`, which also spells tuple and unit structs.
@@ -81,7 +66,7 @@ fn semigroup(model: &Struct<'_>) -> TokenStream {
         #[inline(always)]
         fn combine_assign(&mut self, #later: Self) { #(#combines)* }
     };
-    implement(model, &bounds::of_fields(model, &name), name, body)
+    model.implement(&bounds::of_fields(model, &name), name, body)
 }
 
 fn monoid(model: &Struct<'_>) -> TokenStream {
@@ -92,7 +77,7 @@ fn monoid(model: &Struct<'_>) -> TokenStream {
         #[inline]
         fn empty() -> Self { #empty }
     };
-    implement(model, &bounds::of_fields(model, &name), name, body)
+    model.implement(&bounds::of_fields(model, &name), name, body)
 }
 
 fn aggregate(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
@@ -116,14 +101,9 @@ fn aggregate(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
             #library::__support::push_slice(self, #samples);
         }
     };
-    let mut tokens = implement(model, &generics, quote!(#library::Aggregate<#sample_type>), body);
+    let mut tokens = model.implement(&generics, quote!(#library::Aggregate<#sample_type>), body);
     let blockwise = quote!(#library::__support::Blockwise<#sample_type>);
-    tokens.extend(implement(
-        model,
-        &generics,
-        blockwise,
-        blockwise::push_rows(model, &sample_type),
-    ));
+    tokens.extend(model.implement(&generics, blockwise, blockwise::push_rows(model, &sample_type)));
     tokens
 }
 
@@ -140,7 +120,7 @@ fn ops(model: &Struct<'_>) -> TokenStream {
         #[inline]
         fn add_assign(&mut self, #later: Self) { #library::Semigroup::combine_assign(self, #later); }
     };
-    let mut tokens = implement(model, &generics, quote!(::core::ops::Add), add);
-    tokens.extend(implement(model, &generics, quote!(::core::ops::AddAssign), add_assign));
+    let mut tokens = model.implement(&generics, quote!(::core::ops::Add), add);
+    tokens.extend(model.implement(&generics, quote!(::core::ops::AddAssign), add_assign));
     tokens
 }

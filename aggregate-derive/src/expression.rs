@@ -176,7 +176,9 @@ fn is_cheap(expr: &Expr) -> bool {
         Expr::Binary(binary) => is_cheap(&binary.left) && is_cheap(&binary.right),
         Expr::Index(index) => is_cheap(&index.expr) && is_cheap(&index.index),
         Expr::Tuple(tuple) => tuple.elems.iter().all(is_cheap),
-        Expr::MethodCall(call) => VIEWS.iter().any(|view| call.method == view) && is_cheap(&call.receiver),
+        Expr::MethodCall(call) => {
+            VIEWS.iter().any(|view| call.method == view) && is_cheap(&call.receiver)
+        }
         _ => false,
     }
 }

@@ -30,7 +30,11 @@ struct Sample {
 impl ToTokens for Sample {
     fn to_tokens(&self, tokens: &mut TokenStream) {
         let (value, target) = (local("value"), local("field"));
-        tokens.extend(self.keys.iter().rfold(quote!(&*#value), |inner, key| quote!(&#target.keyed(#key, #inner))));
+        tokens.extend(
+            self.keys
+                .iter()
+                .rfold(quote!(&*#value), |inner, key| quote!(&#target.keyed(#key, #inner))),
+        );
     }
 }
 
@@ -97,12 +101,22 @@ pub(crate) fn gather(
 }
 
 /// The statement that looks up the keys of a whole block, ahead of [`push_guessed`].
-pub(crate) fn guess(model: &Struct<'_>, field: &Field<'_>, guesses: &Ident, sample_type: &Type) -> TokenStream {
+pub(crate) fn guess(
+    model: &Struct<'_>,
+    field: &Field<'_>,
+    guesses: &Ident,
+    sample_type: &Type,
+) -> TokenStream {
     let (library, member, ty, by) = (model.library(), &field.member, field.ty, &field.source.by[0]);
     let [block, row, sink, key] = ["block", "row", "sink", "key0"].map(local);
     let (support, names) = (quote!(#library::__support), Names::of(&field.source));
-    let (bind, value, group) = (names.bind_sample(), names.borrow(by, &support, true), group(by, &key));
-    let give = skippable(model, field, quote!(match #value { #key => #support::field::<#ty>() #group .give_key(#sink, #key) }));
+    let (bind, value, group) =
+        (names.bind_sample(), names.borrow(by, &support, true), group(by, &key));
+    let give = skippable(
+        model,
+        field,
+        quote!(match #value { #key => #support::field::<#ty>() #group .give_key(#sink, #key) }),
+    );
     let sample = local("sample");
     quote! {
         #support::guesser(&self.#member).guess(&self.#member, &mut #guesses, #block, #[inline(always)] |#row, #sink| {

@@ -58,6 +58,21 @@ pub(crate) struct Source {
 }
 
 impl Struct<'_> {
+    /// An impl of the trait `name` for this struct.
+    pub(crate) fn implement(
+        &self,
+        generics: &Generics,
+        name: TokenStream,
+        body: TokenStream,
+    ) -> TokenStream {
+        let (impl_generics, _, where_clause) = generics.split_for_impl();
+        let (ty, (_, type_generics, _)) = (self.name, self.generics.split_for_impl());
+        quote! {
+            #[automatically_derived]
+            impl #impl_generics #name for #ty #type_generics #where_clause { #body }
+        }
+    }
+
     /// The path of the library.
     pub(crate) fn library(&self) -> TokenStream {
         self.options.library.as_ref().map_or_else(|| quote!(::aggregate), Path::to_token_stream)

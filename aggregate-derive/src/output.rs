@@ -6,7 +6,6 @@ use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Generics, Member, Type, parse_quote};
 
-use crate::expand::implement;
 use crate::model::{Field, Shape, Struct, generated_at, ungrouped};
 
 pub(crate) fn expand(model: &Struct<'_>, name: &Ident) -> TokenStream {
@@ -31,7 +30,7 @@ pub(crate) fn expand(model: &Struct<'_>, name: &Ident) -> TokenStream {
             #name { #(#members: #library::Finish::finish(self.#members)),* }
         }
     };
-    let finish = implement(model, &generics, quote!(#library::Finish), finish);
+    let finish = model.implement(&generics, quote!(#library::Finish), finish);
     quote! {
         #[doc = #doc]
         #[derive(#(#derives),*)]

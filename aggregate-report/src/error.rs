@@ -1,6 +1,6 @@
 use std::fmt;
 
-use crate::render::printable;
+use crate::quoting::printable;
 
 /// Why there is no report. It displays as `file: line N: cause`, with control characters escaped.
 #[derive(Debug, Clone, PartialEq, Eq)]

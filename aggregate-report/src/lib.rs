@@ -23,9 +23,11 @@ mod error;
 mod limits;
 mod options;
 mod profile;
+mod quoting;
 mod read;
 mod render;
 mod report;
+mod saved;
 mod state;
 
 pub use error::Error;

@@ -1,16 +1,15 @@
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
 use aggregate::partial::{self, ErrorKind};
 use aggregate::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use crate::limits::{FIRST_ROWS, check_groups};
-use crate::render::quoted_list;
-use crate::state::Groups;
-use crate::{Error, Options, Report, Source, read, report};
+use crate::quoting::quoted_list;
+use crate::saved::SavedProfile;
+use crate::{Error, Options, Report, read, report};
 
 /// Enough of an input to tell a saved profile from text.
 const MAGIC_LEN: usize = 8;
@@ -18,17 +17,6 @@ const MAGIC_LEN: usize = 8;
 /// What one pass learnt of one or more files: a partial report, which can be saved and merged.
 #[derive(Debug, Clone)]
 pub struct Profile(SavedProfile);
-
-/// The stored form. It must keep its name and fields.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct SavedProfile {
-    pub(crate) sources: Vec<Source>,
-    pub(crate) names: Vec<String>,
-    pub(crate) by: Option<String>,
-    pub(crate) missing: BTreeSet<String>,
-    pub(crate) first_rows: Vec<Vec<String>>,
-    pub(crate) groups: Groups,
-}
 
 impl Profile {
     /// As [`read`](Self::read), from a file.

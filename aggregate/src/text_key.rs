@@ -51,9 +51,15 @@ mod tests {
     fn a_difference_in_any_byte_or_in_length_is_seen() {
         for len in 0..40 {
             let text = "a".repeat(len);
-            assert!(super::same_key(&text, &text.clone()) && !super::same_key(&text, &"a".repeat(len + 1)));
+            assert!(
+                super::same_key(&text, &text.clone())
+                    && !super::same_key(&text, &"a".repeat(len + 1))
+            );
             for at in 0..len {
-                assert!(!super::same_key(text.as_str(), format!("{}b{}", &text[..at], &text[at + 1..]).as_str()));
+                assert!(!super::same_key(
+                    text.as_str(),
+                    format!("{}b{}", &text[..at], &text[at + 1..]).as_str()
+                ));
             }
         }
     }

@@ -30,6 +30,11 @@ pub trait Semigroup: Sized {
         self.combine_assign(later);
         self
     }
+
+    /// Starts loading the heap memory that the next `push` will touch.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn prefetch_for_push(&self) {}
 }
 
 /// A [`Semigroup`] with a value for "no samples".

@@ -1,9 +1,10 @@
 use std::cell::Cell;
 use std::collections::BTreeMap;
-use std::hash::{Hash, Hasher, RandomState};
+use std::hash::{BuildHasherDefault, Hash, Hasher, RandomState};
 
 use aggregate::prelude::*;
 use proptest::prelude::any;
+use rand::Rng;
 
 use crate::common::*;
 
@@ -19,6 +20,46 @@ fn groups_keep_the_order_of_their_samples() {
         let firsts = expected.iter().map(|(&key, values)| (u64::from(key), values[0])).collect();
         assert_roads::<Mapped<u64, First<i16>, RandomState>, _>(&pairs, firsts);
     });
+}
+
+#[test]
+fn looking_keys_up_ahead_changes_nothing_at_any_size() {
+    /// Gives 8 hashes in all, so that most guesses are wrong.
+    #[derive(Default)]
+    struct Weak(u8);
+    impl Hasher for Weak {
+        fn write(&mut self, bytes: &[u8]) {
+            self.0 = bytes.iter().fold(self.0, |sum, byte| sum.wrapping_add(*byte));
+        }
+        fn finish(&self) -> u64 {
+            (self.0 % 8).into()
+        }
+    }
+    #[derive(Aggregate)]
+    #[aggregate(sample = (String, u32))]
+    struct Groups {
+        #[aggregate(by = sample.0, of = sample.1)]
+        plain: Mapped<String, Vec<u32>>,
+        #[aggregate(by = (sample.0.trim(), sample.1 % 300 / 300), of = (sample.1 < 1500).then_some(sample.1)?)]
+        weak: Mapped<(String, u32), Vec<u32>, BuildHasherDefault<Weak>>,
+    }
+
+    let mut rng = rng(4);
+    for keys in [1, 2, 255, 257, 1000, 12_000_usize] {
+        let key = |n: usize| "k".repeat(n % 19) + &n.to_string();
+        let samples: Vec<_> =
+            (0..3 * keys as u32 + 2000).map(|n| (key(rng.random_range(0..keys)), n)).collect();
+        let mut expected: BTreeMap<String, Vec<u32>> = BTreeMap::new();
+        samples.iter().for_each(|(key, n)| expected.entry(key.clone()).or_default().push(*n));
+
+        let groups = Groups::par_from_partitions(&samples, 3);
+        assert_eq!(groups.plain.finish(), expected);
+        assert_eq!(Mapped::<String, Vec<u32>>::from_samples(&samples).finish(), expected);
+        assert_eq!(
+            groups.weak,
+            samples[..1500].iter().map(|(key, n)| ((key.clone(), 0), vec![*n])).collect()
+        );
+    }
 }
 
 #[test]

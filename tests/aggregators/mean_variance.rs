@@ -65,6 +65,13 @@ fn narrow_integers_do_not_overflow() {
 }
 
 #[test]
+fn integers_whose_sum_passes_i64_are_still_exact() {
+    for large in [(1_i64 << 53) - 1, -(1 << 53), i64::MIN] {
+        assert_roads::<Mean, _>(&[large; 5000], Some(large as f64));
+    }
+}
+
+#[test]
 fn a_constant_is_its_own_mean_and_has_no_variance() {
     for value in [0.2345, 0.1, 0.0, -1e-310, 5e-324, 1e300, f64::MAX, f64::MIN] {
         for len in [1, 3, 100, 2100] {

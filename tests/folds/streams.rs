@@ -1,6 +1,6 @@
 use std::cell::Cell;
 
-use aggregate::stream::{run_all, tick_windows, try_fold};
+use aggregate::stream::{run_all, tick_windows, try_new};
 use aggregate::{fold, prelude::*};
 use futures::channel::mpsc;
 use futures::executor::block_on;
@@ -44,7 +44,7 @@ fn aggregates_and_folds_read_streams() {
 #[test]
 fn a_step_that_awaits_and_fails_stops_the_run_and_is_finished() {
     let finished = Cell::new(None);
-    let checked = try_fold(
+    let checked = try_new(
         async || Ok(0),
         async |total, n: &i64| {
             slow([n]).map(positive).boxed_local().next().await.unwrap().map(|n| *total += n)
@@ -65,7 +65,7 @@ fn runs_can_be_sent_to_another_thread() {
             .run_stream(stream::iter(1..3))
             .await
             .unwrap();
-        let awaiting = try_fold(
+        let awaiting = try_new(
             async || Ok::<_, ()>(0),
             async |sum, n: &i64| positive(n).map(|n| *sum += n).map_err(drop),
             async |sum| Ok(sum),

@@ -98,7 +98,7 @@ pub(crate) fn find_column(names: &[String], wanted: &str, flag: &str) -> Result<
     names.iter().position(|name| name == wanted).ok_or_else(|| {
         Error::new(format_args!(
             "{flag} names no column: {wanted:?} is not among {}",
-            crate::render::quoted_list(names)
+            crate::quoting::quoted_list(names)
         ))
     })
 }

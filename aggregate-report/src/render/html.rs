@@ -2,7 +2,8 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{grouped, printable};
+use super::grouped;
+use crate::quoting::printable;
 use crate::{Buckets, ColumnReport, Report};
 
 const STYLE: &str = include_str!("page.css");

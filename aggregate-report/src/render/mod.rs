@@ -6,6 +6,7 @@ mod text;
 use std::fmt::Write;
 
 use crate::limits::MAX_EXACT_KEYS;
+use crate::quoting::{excerpt, is_control, printable};
 use crate::{ColumnReport, ColumnType, GroupReport, Report, Source, Value};
 
 impl Report {
@@ -183,39 +184,6 @@ impl Value {
             _ => self.exact(),
         }
     }
-}
-
-/// Whether a terminal or a browser would act on a character instead of showing it.
-fn is_control(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
-}
-
-/// The text on one line, with its control characters spelt out.
-pub(crate) fn printable(text: &str) -> String {
-    let mut shown = String::with_capacity(text.len());
-    for c in text.chars() {
-        if is_control(c) { shown.extend(c.escape_default()) } else { shown.push(c) }
-    }
-    shown
-}
-
-/// The start of a cell, in quotes.
-pub(crate) fn excerpt(text: &str) -> String {
-    const MOST_CHARS: usize = 30;
-    let shown: String = text.chars().take(MOST_CHARS).collect();
-    format!("\"{shown}{}\"", if shown.len() < text.len() { "…" } else { "" })
-}
-
-pub(crate) fn quoted_list(names: &[String]) -> String {
-    const MOST_NAMES: usize = 20;
-    let shown: Vec<String> =
-        names.iter().take(MOST_NAMES).map(|name| format!("{name:?}")).collect();
-    let more = if names.len() > MOST_NAMES {
-        format!(" and {} more", names.len() - MOST_NAMES)
-    } else {
-        String::new()
-    };
-    shown.join(", ") + &more
 }
 
 fn counted(count: u64, noun: &str) -> String {

@@ -3,7 +3,8 @@
 use textwrap::core::display_width;
 use textwrap::{WordSeparator, WordSplitter};
 
-use super::{grouped, printable};
+use super::grouped;
+use crate::quoting::printable;
 use crate::{Buckets, ColumnReport, Report};
 
 const NARROWEST: usize = 24;

@@ -10,8 +10,8 @@ pub use model::{Buckets, Category, ColumnReport, GroupReport, Quartiles, Report,
 use typing::{Context, Typing};
 
 use crate::cell::Cell;
-use crate::profile::SavedProfile;
 use crate::read::find_column;
+use crate::saved::SavedProfile;
 use crate::state::{Column, Table};
 use crate::{ColumnType, Error, Options};
 

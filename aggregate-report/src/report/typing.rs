@@ -1,7 +1,7 @@
 //! Decides what a column is, from all of its cells, and says why.
 
-use crate::profile::SavedProfile;
-use crate::render::excerpt;
+use crate::quoting::excerpt;
+use crate::saved::SavedProfile;
 use crate::state::{Conventions, Summary};
 use crate::{ColumnType, DateOrder, DecimalMark, Options};
 

@@ -1,7 +1,7 @@
 use std::fmt;
 
 use super::kernel::push_blocks;
-use crate::numeric::real::{Real, add_counts, same_result};
+use crate::numeric::real::{Real, add_counts, increment, same_result};
 use crate::numeric::wide_sum::WideSum;
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
@@ -39,11 +39,19 @@ impl Mean {
 
     #[inline]
     fn add_integer(&mut self, integer: i64) {
-        self.integers = self.integers.checked_add(integer).unwrap_or_else(|| {
-            std::hint::cold_path();
-            self.sum = self.total();
-            integer
-        });
+        let overflowed;
+        (self.integers, overflowed) = self.integers.overflowing_add(integer);
+        if overflowed {
+            self.spill(integer);
+        }
+    }
+
+    /// Undoes the addition of `integer`, and makes room for it.
+    #[cold]
+    #[inline(never)]
+    fn spill(&mut self, integer: i64) {
+        self.sum.add_integer(self.integers.wrapping_sub(integer));
+        self.integers = integer;
     }
 
     /// The number of samples.
@@ -83,7 +91,7 @@ impl<S: Real> Aggregate<S> for Mean {
 
     #[inline(always)]
     fn push(&mut self, sample: &S) {
-        self.count = add_counts(self.count, 1);
+        increment(&mut self.count);
         match sample.to_small_integer() {
             Some(integer) => self.add_integer(integer),
             None => self.sum.add_value(sample.to_f64()),
@@ -96,7 +104,10 @@ impl<S: Real> Aggregate<S> for Mean {
             samples,
             #[inline(always)]
             |_, block| {
-                Some(Self::of_sum(block.len() as u64, WideSum::of_block(block, |sample| sample.to_f64())?))
+                Some(Self::of_sum(
+                    block.len() as u64,
+                    WideSum::of_block(block, |sample| sample.to_f64())?,
+                ))
             },
         );
     }

@@ -36,7 +36,7 @@ plain_collection! {
 }
 
 macro_rules! sequence {
-    ($type:ident, $push:ident) => {
+    ($type:ident, $push:ident $(, $extra:item)?) => {
         impl<T> Semigroup for $type<T> {
             #[inline]
             fn combine_assign(&mut self, mut later: Self) {
@@ -46,6 +46,8 @@ macro_rules! sequence {
                     self.append(&mut later);
                 }
             }
+
+            $($extra)?
         }
 
         /// Collects the samples in order.
@@ -67,7 +69,14 @@ macro_rules! sequence {
     };
 }
 
-sequence!(Vec, push);
+sequence!(
+    Vec,
+    push,
+    #[inline(always)]
+    fn prefetch_for_push(&self) {
+        crate::prefetch::prefetch(self.as_ptr_range().end);
+    }
+);
 sequence!(VecDeque, push_back);
 
 impl Semigroup for String {

@@ -117,6 +117,11 @@ macro_rules! ranking {
             fn combine_assign(&mut self, later: Self) {
                 self.0.merge(later.0);
             }
+
+            #[inline(always)]
+            fn prefetch_for_push(&self) {
+                crate::prefetch::prefetch(self.0.0.as_ptr().wrapping_add(K.saturating_sub(1)));
+            }
         }
 
         impl<T: PartialOrd, const K: usize> Monoid for $type<T, K> {

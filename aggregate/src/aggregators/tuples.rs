@@ -10,6 +10,11 @@ macro_rules! tuple {
             fn combine_assign(&mut self, later: Self) {
                 $(self.$index.combine_assign(later.$index);)+
             }
+
+            #[inline(always)]
+            fn prefetch_for_push(&self) {
+                $(self.$index.prefetch_for_push();)+
+            }
         }
 
         impl<$($member: Monoid),+> Monoid for ($($member,)+) {

@@ -1,38 +1,20 @@
-use std::any::Any;
-use std::cell::RefCell;
 use std::error::Error;
 use std::fmt;
 use std::hash::Hash;
-use std::net::{Shutdown, TcpStream};
-use std::ops::Range;
-use std::panic::{self, AssertUnwindSafe};
-use std::rc::Rc;
-use std::sync::mpsc::{TryRecvError, sync_channel};
-use std::sync::{Arc, OnceLock};
+use std::net::TcpStream;
 use std::time::Duration;
 
 use timely::CommunicationConfig;
-use timely::communication::allocator::ProcessBuilder;
-use timely::communication::allocator::zero_copy::initialize::initialize_networking_from_sockets;
-use timely::communication::{AllocatorBuilder, Hooks};
-use timely::dataflow::InputHandleVec;
-use timely::dataflow::channels::pact::Pipeline;
-use timely::dataflow::operators::generic::Operator;
-use timely::worker::Worker;
 
 use super::connect::Layout;
-use super::operators::merge;
 use super::parcel::{FIRST_WORKER, Groups, Outgoing, Parcel, Portable, pack};
+use super::share::Share;
+use super::worker::{self, ShareResult};
 use crate::aggregators::Mapped;
 use crate::drivers::iter::{concat, reduce};
 use crate::traits::Semigroup;
 
 const DEFAULT_CONNECT_TIMEOUT: Duration = Duration::from_secs(30);
-
-/// How often a worker that has nothing to do looks for a failure.
-const CHECK_EVERY: Duration = Duration::from_millis(50);
-
-type ShareResult<T> = Result<T, Box<dyn Error + Send + Sync>>;
 
 /// A batch job on the threads of one or more processes, each of which runs the same program.
 ///
@@ -57,37 +39,9 @@ pub struct Job {
     connect_timeout: Duration,
 }
 
-/// Which of a job's workers this is.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Share {
-    index: usize,
-    count: usize,
-}
-
 /// Why a [`Job`] has no result.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct JobError(String);
-
-impl Share {
-    /// This worker's place in the order of the samples, from 0.
-    #[must_use]
-    pub fn index(self) -> usize {
-        self.index
-    }
-
-    /// The number of workers in all the processes.
-    #[must_use]
-    pub fn count(self) -> usize {
-        self.count
-    }
-
-    /// This worker's even part of `0..len`.
-    #[must_use]
-    pub fn range(self, len: u64) -> Range<u64> {
-        let edge = |index: usize| (u128::from(len) * index as u128 / self.count as u128) as u64;
-        edge(self.index)..edge(self.index + 1)
-    }
-}
 
 impl Job {
     /// A job in this process alone, with `threads` workers.
@@ -184,49 +138,7 @@ impl Job {
         F: Fn(Share, &dyn Fn(Parcel)) -> ShareResult<()> + Send + Sync + 'static,
     {
         let sockets = self.connect().map_err(JobError)?;
-        let clones = sockets.iter().flatten().map(TcpStream::try_clone).collect::<Result<_, _>>();
-        let failure = Arc::new(Failure {
-            cause: OnceLock::new(),
-            sockets: clones.map_err(|error| JobError(error.to_string()))?,
-        });
-
-        let hooks = Hooks::default();
-        let local = ProcessBuilder::new_typed_vector(
-            self.threads,
-            hooks.refill.clone(),
-            hooks.spill.clone(),
-        );
-        let (builders, guard) =
-            initialize_networking_from_sockets(local, sockets, self.process, self.threads, hooks)
-                .map_err(|error| JobError(error.to_string()))?;
-        let builders = builders.into_iter().map(AllocatorBuilder::Tcp).collect();
-
-        let (compute, shared) = (Arc::new(compute), Arc::clone(&failure));
-        let workers = timely::execute::execute_from(
-            builders,
-            Box::new(guard),
-            timely::WorkerConfig::default(),
-            move |worker| {
-                let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
-                    work(worker, Arc::clone(&compute), &shared)
-                }));
-                // Only a panic takes a worker out of timely before its dataflow is complete.
-                outcome.unwrap_or_else(|panic| {
-                    shared.record(panic_message(&*panic));
-                    panic::resume_unwind(panic)
-                })
-            },
-        )
-        .map_err(JobError)?;
-
-        // Timely reports a lost connection by panicking, here too.
-        let joined = panic::catch_unwind(AssertUnwindSafe(|| {
-            workers.join().into_iter().collect::<Result<Vec<Vec<A>>, _>>()
-        }));
-        match (joined, failure.cause.get()) {
-            (Ok(Ok(merged)), None) => Ok(merged.into_iter().flatten().collect()),
-            (_, cause) => Err(JobError(cause.map_or(LOST_PEER, String::as_str).to_owned())),
-        }
+        worker::execute(sockets, self.process, self.threads, compute).map_err(JobError)
     }
 
     fn connect(&self) -> Result<Vec<Option<TcpStream>>, String> {
@@ -244,87 +156,6 @@ impl Job {
             Layout { addresses, process, threads }.connect(connect_timeout)
         }
     }
-}
-
-const LOST_PEER: &str = "another process of the job failed or was lost";
-
-/// The first failure in this process.
-struct Failure {
-    cause: OnceLock<String>,
-    sockets: Vec<TcpStream>,
-}
-
-impl Failure {
-    /// Cutting the connections is what tells the other processes.
-    fn record(&self, cause: String) {
-        let _ = self.cause.set(cause);
-        self.sockets.iter().for_each(|socket| _ = socket.shutdown(Shutdown::Both));
-    }
-}
-
-fn panic_message(panic: &(dyn Any + Send)) -> String {
-    let message = panic
-        .downcast_ref::<String>()
-        .map(String::as_str)
-        .or(panic.downcast_ref::<&str>().copied());
-    match message {
-        Some(message) if message.contains("poisoned") && message.contains("Queue") => {
-            LOST_PEER.to_owned()
-        }
-        Some(message) => message.to_owned(),
-        None => "a worker panicked".to_owned(),
-    }
-}
-
-/// One worker. Its share is computed on another thread, so that this one notices a failure at once.
-fn work<A, F>(worker: &mut Worker, compute: Arc<F>, failure: &Arc<Failure>) -> Vec<A>
-where
-    A: Semigroup + Portable,
-    F: Fn(Share, &dyn Fn(Parcel)) -> ShareResult<()> + Send + Sync + 'static,
-{
-    let share = Share { index: worker.index(), count: worker.peers() };
-    let (mut input, merged) =
-        (InputHandleVec::<u64, Parcel>::new(), Rc::new(RefCell::new(Vec::<A>::new())));
-    let sink = Rc::clone(&merged);
-    worker.dataflow(|scope| {
-        merge(input.to_stream(scope), |state: A| vec![state]).sink(
-            Pipeline,
-            "Result",
-            move |(input, _)| input.for_each(|_, states| sink.borrow_mut().append(states)),
-        );
-    });
-
-    let ((sender, parcels), this, failed) =
-        (sync_channel::<Parcel>(share.count), std::thread::current(), Arc::clone(failure));
-    std::thread::spawn(move || {
-        let send = |parcel: Parcel| {
-            let _ = sender.send(parcel);
-            this.unpark();
-        };
-        let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
-            compute(share, &send).map_err(|error| error.to_string())
-        }));
-        if let Err(cause) = outcome.unwrap_or_else(|panic| Err(panic_message(&*panic))) {
-            failed.record(format!("share {} failed: {cause}", share.index));
-        }
-        drop(sender);
-        this.unpark();
-    });
-
-    let mut input = Some(input);
-    while worker.has_dataflows() {
-        let received = parcels.try_recv();
-        // A failure is recorded before its sender is dropped, so its share never counts as complete.
-        if failure.cause.get().is_some() {
-            panic::resume_unwind(Box::new(()));
-        }
-        match (received, &mut input) {
-            (Ok(parcel), Some(input)) => input.send_batch(&mut vec![parcel]),
-            (Err(TryRecvError::Disconnected), Some(_)) => input = None,
-            _ => _ = worker.step_or_park(Some(CHECK_EVERY)),
-        }
-    }
-    merged.take()
 }
 
 impl fmt::Display for JobError {

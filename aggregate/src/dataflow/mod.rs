@@ -14,7 +14,10 @@ mod connect;
 mod job;
 mod operators;
 mod parcel;
+mod share;
+mod worker;
 
-pub use job::{Job, JobError, Share};
+pub use job::{Job, JobError};
 pub use operators::AggregateOperators;
 pub use parcel::{Groups, Portable};
+pub use share::Share;

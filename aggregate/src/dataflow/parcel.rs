@@ -5,6 +5,7 @@ use std::hash::Hash;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::share::Share;
 use crate::aggregators::mapped::{Keyed, Mapped};
 use crate::input::KeyInput;
 use crate::partial;
@@ -82,7 +83,7 @@ impl<K: Portable + Eq + Hash, A: Portable + Semigroup> Outgoing<K, A> {
 /// Where a worker of [`Job::run_keyed`](super::Job::run_keyed) puts its samples.
 pub struct Groups<'a, K, A> {
     pub(super) outgoing: Outgoing<K, A>,
-    pub(super) share: super::Share,
+    pub(super) share: Share,
     pub(super) send: &'a dyn Fn(Parcel),
 }
 

@@ -112,6 +112,16 @@ pub(crate) fn add_counts(a: u64, b: u64) -> u64 {
     a.checked_add(b).unwrap_or_else(|| count_overflow())
 }
 
+/// Counts one more sample. Written first and checked after, it is a single instruction.
+#[inline(always)]
+pub(crate) fn increment(count: &mut u64) {
+    *count = count.wrapping_add(1);
+    if *count == 0 {
+        *count = u64::MAX;
+        count_overflow();
+    }
+}
+
 #[cold]
 fn count_overflow() -> ! {
     panic!(

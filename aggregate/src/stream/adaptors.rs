@@ -14,7 +14,7 @@ use crate::fold::Status;
 /// use futures::{AsyncWriteExt, io::Cursor};
 ///
 /// # futures::executor::block_on(async {
-/// let save = stream::try_fold(
+/// let save = stream::try_new(
 ///     async || Ok(Cursor::new(Vec::new())),
 ///     async |file, byte: &u8| file.write_all(&[*byte]).await,
 ///     async |mut file| file.flush().await.map(|()| file.into_inner()),
@@ -23,7 +23,7 @@ use crate::fold::Status;
 /// assert_eq!((saved.unwrap(), count), (vec![1, 2], 2));
 /// # });
 /// ```
-pub fn try_fold<S, T: ?Sized, O, E, B, G, H>(start: B, step: G, finish: H) -> AsyncSteps<B, G, H, T>
+pub fn try_new<S, T: ?Sized, O, E, B, G, H>(start: B, step: G, finish: H) -> AsyncSteps<B, G, H, T>
 where
     B: AsyncFn() -> Result<S, E>,
     G: AsyncFn(&mut S, &T) -> Result<(), E>,
@@ -32,7 +32,7 @@ where
     AsyncSteps { start, step, finish, item: PhantomData }
 }
 
-/// Made by [`try_fold`].
+/// Made by [`try_new`].
 #[must_use = "a fold does nothing until it is run"]
 pub struct AsyncSteps<B, G, H, T: ?Sized> {
     start: B,
@@ -62,7 +62,7 @@ where
         }
     }
 
-    fn async_status(&self, state: &Self::State) -> Status {
+    fn status_async(&self, state: &Self::State) -> Status {
         Status::Open.failed_if(!matches!(state, Ok((_, Ok(())))))
     }
 
@@ -86,16 +86,16 @@ impl<F: AsyncFold, G: AsyncFold<Item = F::Item>> AsyncFold for ZipAsync<F, G> {
     }
 
     async fn step_async(&self, (first, second): &mut Self::State, item: &F::Item) {
-        if self.0.async_status(first).is_open() {
+        if self.0.status_async(first).is_open() {
             self.0.step_async(first, item).await;
         }
-        if self.1.async_status(second).is_open() {
+        if self.1.status_async(second).is_open() {
             self.1.step_async(second, item).await;
         }
     }
 
-    fn async_status(&self, (first, second): &Self::State) -> Status {
-        self.0.async_status(first).beside(self.1.async_status(second))
+    fn status_async(&self, (first, second): &Self::State) -> Status {
+        self.0.status_async(first).beside(self.1.status_async(second))
     }
 
     async fn finish_async(&self, (first, second): Self::State) -> Self::Output {
@@ -112,8 +112,8 @@ macro_rules! same_state {
             self.0.start_async()
         }
 
-        fn async_status(&self, state: &F::State) -> Status {
-            self.0.async_status(state)
+        fn status_async(&self, state: &F::State) -> Status {
+            self.0.status_async(state)
         }
     };
 }

@@ -8,7 +8,7 @@ use crate::fold::{Feed, Fold, Interrupted, Status};
 
 /// A [`Fold`] whose start, step and finish may await. Every plain fold is one.
 ///
-/// [`try_fold`](super::try_fold) makes one from closures. If a run is dropped before it ends, the
+/// [`try_new`](super::try_new) makes one from closures. If a run is dropped before it ends, the
 /// finish does not happen.
 #[must_use = "a fold does nothing until it is run"]
 pub trait AsyncFold: Sized {
@@ -26,7 +26,7 @@ pub trait AsyncFold: Sized {
     fn step_async(&self, state: &mut Self::State, item: &Self::Item) -> impl Future<Output = ()>;
 
     /// As [`Fold::status`].
-    fn async_status(&self, _state: &Self::State) -> Status {
+    fn status_async(&self, _state: &Self::State) -> Status {
         Status::Open
     }
 
@@ -98,7 +98,7 @@ impl<F: Fold> AsyncFold for F {
     }
 
     #[inline]
-    fn async_status(&self, state: &F::State) -> Status {
+    fn status_async(&self, state: &F::State) -> Status {
         self.status(state)
     }
 
@@ -119,7 +119,7 @@ async fn try_state_after<F: AsyncFold, T: Feed<F::Item>, E>(
     items: impl Stream<Item = Result<T, E>>,
 ) -> (F::State, Option<E>) {
     let (mut items, mut state) = (pin!(items), fold.start_async().await);
-    while fold.async_status(&state).is_open() {
+    while fold.status_async(&state).is_open() {
         match items.next().await {
             Some(Ok(item)) => fold.step_async(&mut state, item.item()).await,
             Some(Err(error)) => return (state, Some(error)),

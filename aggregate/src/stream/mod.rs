@@ -24,7 +24,7 @@ mod async_fold;
 mod many;
 mod ticks;
 
-pub use adaptors::{AsyncSteps, MapAsync, MapInputAsync, ZipAsync, try_fold};
+pub use adaptors::{AsyncSteps, MapAsync, MapInputAsync, ZipAsync, try_new};
 pub use async_fold::AsyncFold;
 pub use many::run_all;
 pub use ticks::{TickWindows, tick_windows};

@@ -5,8 +5,8 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use std::marker::PhantomData;
 
 use super::adapt::Field;
-use crate::aggregators::mapped::guesses::Guesses;
 use crate::aggregators::Mapped;
+use crate::aggregators::mapped::guesses::Guesses;
 use crate::input::KeyInput;
 use crate::traits::Aggregate;
 
@@ -27,8 +27,19 @@ pub fn guesser<F>(_: &F) -> Guesser<F, 0> {
 impl<K: Eq + Hash, V, H: BuildHasher + Default> Guesser<Mapped<K, V, H>, 0> {
     /// Looks up the key that `key_of` gives for each row.
     #[inline(always)]
-    pub fn guess<R>(&self, map: &Mapped<K, V, H>, guesses: &mut Guesses, block: &[R], key_of: impl Fn(&R, KeySink<'_, K, H::Hasher>)) {
-        map.guess(block, guesses, #[inline(always)] |row, state| key_of(row, KeySink(state, PhantomData)));
+    pub fn guess<R>(
+        &self,
+        map: &Mapped<K, V, H>,
+        guesses: &mut Guesses,
+        block: &[R],
+        key_of: impl Fn(&R, KeySink<'_, K, H::Hasher>),
+    ) {
+        map.guess(
+            block,
+            guesses,
+            #[inline(always)]
+            |row, state| key_of(row, KeySink(state, PhantomData)),
+        );
     }
 }
 
@@ -43,14 +54,24 @@ next_rung!([F] Guesser<F>: 0);
 impl<F> Field<F> {
     /// Hashes the key of one row.
     #[inline(always)]
-    pub fn give_key<K, Q: KeyInput<K> + ?Sized, State: Hasher>(&self, sink: KeySink<'_, K, State>, key: &Q) {
+    pub fn give_key<K, Q: KeyInput<K> + ?Sized, State: Hasher>(
+        &self,
+        sink: KeySink<'_, K, State>,
+        key: &Q,
+    ) {
         key.hash_key(sink.0);
     }
 
     /// Pushes the sample of the row at `index` in its block.
     #[inline(always)]
-    pub fn push_guessed<K, V, H, Q, S>(&self, map: &mut Mapped<K, V, H>, guesses: &Guesses, index: usize, key: &Q, sample: &S)
-    where
+    pub fn push_guessed<K, V, H, Q, S>(
+        &self,
+        map: &mut Mapped<K, V, H>,
+        guesses: &Guesses,
+        index: usize,
+        key: &Q,
+        sample: &S,
+    ) where
         K: Eq + Hash,
         V: Aggregate<S>,
         H: BuildHasher + Default,

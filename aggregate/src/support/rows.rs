@@ -93,7 +93,6 @@ pub fn visit<S: ?Sized, R: Row<S>>(row: &R) -> &S {
     row.sample()
 }
 
-
 /// One rung of the ladder that offers a whole block to a field with no attributes.
 #[derive(Debug)]
 pub struct Offer<F, S: ?Sized, const RUNG: u8>(PhantomData<(Field<F>, PhantomData<S>)>);

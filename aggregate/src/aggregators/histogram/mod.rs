@@ -4,32 +4,11 @@ mod adaptive;
 mod bins;
 mod edges;
 mod fixed;
+mod summary;
 
 pub use adaptive::Histogram;
 pub use bins::Bins;
 pub use edges::{Edges, InvalidEdges};
 pub use fixed::{Even, FixedEdges, FixedHistogram};
 
-/// What a histogram finishes as. All the counts together add up to the number of samples.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub struct HistogramSummary {
-    /// One more than there are buckets, rising. Empty if a [`Histogram`] saw no finite value.
-    pub edges: Vec<f64>,
-    /// `counts[i]` is the number of samples in `edges[i]..edges[i + 1]`. The last bucket includes
-    /// its upper edge.
-    pub counts: Vec<u64>,
-    /// The samples under the first edge. For a [`Histogram`], only negative infinity is.
-    pub below: u64,
-    /// The samples over the last edge. For a [`Histogram`], only positive infinity is.
-    pub above: u64,
-    /// The samples that were NaN.
-    pub nan: u64,
-}
-
-impl HistogramSummary {
-    fn new(edges: Vec<f64>, counts: Vec<u64>, outside: super::outside::Outside) -> Self {
-        Self { edges, counts, below: outside.below, above: outside.above, nan: outside.nan }
-    }
-}
+pub use summary::HistogramSummary;

@@ -55,7 +55,11 @@ impl<K: Eq + Hash, V, H: BuildHasher> Entries<K, V, H> {
     }
 
     #[inline(always)]
-    fn find(&self, hash_key: impl FnOnce(&mut H::Hasher), is_key: impl Fn(&K) -> bool) -> Option<usize> {
+    fn find(
+        &self,
+        hash_key: impl FnOnce(&mut H::Hasher),
+        is_key: impl Fn(&K) -> bool,
+    ) -> Option<usize> {
         match self {
             Self::Many(table) => table.find(table.hash(hash_key), is_key),
             Self::One((known, _)) if is_key(known) => Some(0),
@@ -85,15 +89,24 @@ impl<K: Eq + Hash, V, H: BuildHasher + Default> Entries<K, V, H> {
 
     /// `push`, which is quick if the guess for `row` is right, and right whatever it is.
     #[inline(always)]
-    pub(super) fn push_guessed<Q: KeyInput<K> + ?Sized, S: ?Sized>(&mut self, guesses: &Guesses, row: usize, key: &Q, sample: &S)
-    where
+    pub(super) fn push_guessed<Q: KeyInput<K> + ?Sized, S: ?Sized>(
+        &mut self,
+        guesses: &Guesses,
+        row: usize,
+        key: &Q,
+        sample: &S,
+    ) where
         V: Aggregate<S>,
     {
-        /// Rows between the one being pushed and the one whose key is being loaded.
+        /// Rows between the one being pushed and the one whose heap parts are being loaded.
         const AHEAD: usize = 24;
         let entries = self.as_mut_slice();
-        if mem::needs_drop::<K>() && entries.len() > MAX_SHORTCUT_KEYS && let Some((later, _)) = entries.get(guesses.get(row + AHEAD)) {
-            Q::prefetch_key(later);
+        if mem::needs_drop::<(K, V)>()
+            && entries.len() > MAX_SHORTCUT_KEYS
+            && let Some((later_key, later_value)) = entries.get(guesses.get(row + AHEAD))
+        {
+            Q::prefetch_key(later_key);
+            later_value.prefetch_for_push();
         }
         match entries.get_mut(guesses.get(row)) {
             Some((known, value)) if key.is_key(known) => value.push(sample),
@@ -129,7 +142,9 @@ impl<K: Eq + Hash, V, H: BuildHasher + Default> Entries<K, V, H> {
         match self {
             Self::Empty => *self = Self::One((key, value)),
             Self::One(_) => {
-                if let Self::One((first_key, first_value)) = mem::replace(self, Self::Many(Table::with_capacity(2))) {
+                if let Self::One((first_key, first_value)) =
+                    mem::replace(self, Self::Many(Table::with_capacity(2)))
+                {
                     self.insert_new(first_key, first_value);
                 }
                 self.insert_new(key, value);

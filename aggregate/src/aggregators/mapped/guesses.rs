@@ -28,7 +28,11 @@ impl Default for Guesses {
 impl Guesses {
     /// Guesses from `hashes` alone, for a small map whose keys have these hashes and positions.
     #[inline(always)]
-    pub(super) fn by_shortcut(&mut self, keys: impl ExactSizeIterator<Item = (u32, u32)>, hashes: impl Iterator<Item = u32>) {
+    pub(super) fn by_shortcut(
+        &mut self,
+        keys: impl ExactSizeIterator<Item = (u32, u32)>,
+        hashes: impl Iterator<Item = u32>,
+    ) {
         if self.shortcut_keys != keys.len() {
             self.shortcut_keys = keys.len();
             let mut hashes = [0_u32; MAX_SHORTCUT_KEYS];

@@ -177,22 +177,35 @@ where
 impl<K: Eq + Hash, V, H: BuildHasher + Default> Mapped<K, V, H> {
     /// With one key or none, the guesses stay at 0, where they start.
     #[inline(always)]
-    pub(crate) fn guess<R>(&self, block: &[R], guesses: &mut Guesses, hash_key: impl Fn(&R, &mut H::Hasher)) {
+    pub(crate) fn guess<R>(
+        &self,
+        block: &[R],
+        guesses: &mut Guesses,
+        hash_key: impl Fn(&R, &mut H::Hasher),
+    ) {
         if let Entries::Many(table) = &self.entries {
             table.guess(block, guesses, hash_key);
         }
     }
 
     #[inline(always)]
-    pub(crate) fn push_guessed<Q: KeyInput<K> + ?Sized, S: ?Sized>(&mut self, guesses: &Guesses, row: usize, key: &Q, sample: &S)
-    where
+    pub(crate) fn push_guessed<Q: KeyInput<K> + ?Sized, S: ?Sized>(
+        &mut self,
+        guesses: &Guesses,
+        row: usize,
+        key: &Q,
+        sample: &S,
+    ) where
         V: Aggregate<S>,
     {
         self.entries.push_guessed(guesses, row, key, sample);
     }
 
-    pub(crate) fn push_pairs<R, Q: KeyInput<K>, S>(&mut self, rows: &[R], pair: impl Fn(&R) -> (&Q, &S))
-    where
+    pub(crate) fn push_pairs<R, Q: KeyInput<K>, S>(
+        &mut self,
+        rows: &[R],
+        pair: impl Fn(&R) -> (&Q, &S),
+    ) where
         V: Aggregate<S>,
     {
         let mut guesses = Guesses::default();

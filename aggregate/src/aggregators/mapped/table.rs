@@ -8,10 +8,13 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use hashbrown::HashTable;
 
 use super::guesses::{Guesses, MAX_SHORTCUT_KEYS};
-use crate::prefetch::prefetch_value;
+use crate::prefetch::{prefetch, prefetch_value};
 
 /// The position of no entry.
 const NOWHERE: u32 = u32::MAX;
+
+/// Above this many keys, the index is unlikely to be in the cache.
+const CACHED_KEYS: usize = 8192;
 
 #[derive(Clone, Copy)]
 struct Slot {
@@ -37,7 +40,11 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
     where
         H: Default,
     {
-        Self { entries: Vec::with_capacity(capacity), index: HashTable::with_capacity(capacity), hasher: H::default() }
+        Self {
+            entries: Vec::with_capacity(capacity),
+            index: HashTable::with_capacity(capacity),
+            hasher: H::default(),
+        }
     }
 
     #[inline(always)]
@@ -49,16 +56,27 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
 
     #[inline(always)]
     pub(super) fn find(&self, hash: u32, is_key: impl Fn(&K) -> bool) -> Option<usize> {
-        let slot = self.index.find(spread(hash), |slot| slot.hash == hash && is_key(&self.entries[slot.position as usize].0));
+        let slot = self.index.find(spread(hash), |slot| {
+            slot.hash == hash && is_key(&self.entries[slot.position as usize].0)
+        });
         slot.map(|slot| slot.position as usize)
     }
 
     /// Guesses where the key that `hash_key` hashes is, for each row of a block.
     #[inline(always)]
-    pub(super) fn guess<R>(&self, rows: &[R], guesses: &mut Guesses, hash_key: impl Fn(&R, &mut H::Hasher)) {
-        let hashes = rows.iter().map(#[inline(always)] |row| self.hash(|state| hash_key(row, state)));
+    pub(super) fn guess<R>(
+        &self,
+        rows: &[R],
+        guesses: &mut Guesses,
+        hash_key: impl Fn(&R, &mut H::Hasher),
+    ) {
+        let hashes = rows.iter().map(
+            #[inline(always)]
+            |row| self.hash(|state| hash_key(row, state)),
+        );
         if self.entries.len() <= MAX_SHORTCUT_KEYS {
-            return guesses.by_shortcut(self.index.iter().map(|slot| (slot.hash, slot.position)), hashes);
+            return guesses
+                .by_shortcut(self.index.iter().map(|slot| (slot.hash, slot.position)), hashes);
         }
         let positions = &mut guesses.positions[..rows.len()];
         for (position, hash) in positions.iter_mut().zip(hashes) {
@@ -71,9 +89,20 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
     /// No lookup here waits for another, so their cache misses overlap.
     #[inline]
     fn guess_positions(&self, hashes: &mut [u32]) {
+        if self.entries.len() > CACHED_KEYS {
+            for &hash in hashes.iter() {
+                self.index.find(spread(hash), |slot| {
+                    prefetch(slot);
+                    true
+                });
+            }
+        }
         for place in hashes {
             let hash = *place;
-            *place = self.index.find(spread(hash), |slot| slot.hash == hash).map_or(NOWHERE, |slot| slot.position);
+            *place = self
+                .index
+                .find(spread(hash), |slot| slot.hash == hash)
+                .map_or(NOWHERE, |slot| slot.position);
             if let Some(entry) = self.entries.get(*place as usize) {
                 prefetch_value(entry);
             }
@@ -83,7 +112,8 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
     /// Adds an entry whose key is known to be absent.
     #[inline(never)]
     pub(super) fn append(&mut self, hash: u32, entry: (K, V)) {
-        let position = u32::try_from(self.entries.len()).ok().filter(|&position| position != NOWHERE);
+        let position =
+            u32::try_from(self.entries.len()).ok().filter(|&position| position != NOWHERE);
         let position = position.expect("a `Mapped` holds at most 4,294,967,295 keys");
         self.entries.push(entry);
         self.index.insert_unique(spread(hash), Slot { hash, position }, |slot| spread(slot.hash));
@@ -92,7 +122,11 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
 
 impl<K: Eq + Hash, V, H: BuildHasher> Table<K, V, H> {
     /// Adds entries, calling `merge` with the one that is here for each key that is.
-    pub(super) fn absorb(&mut self, entries: Vec<(K, V)>, mut merge: impl FnMut(&mut (K, V), (K, V))) {
+    pub(super) fn absorb(
+        &mut self,
+        entries: Vec<(K, V)>,
+        mut merge: impl FnMut(&mut (K, V), (K, V)),
+    ) {
         const BLOCK: usize = 64;
         let mut entries = entries.into_iter();
         while entries.len() > 0 {

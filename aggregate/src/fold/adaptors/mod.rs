@@ -1,6 +1,7 @@
 //! The types of the folds that this module's functions and [`Fold`](super::Fold)'s methods return.
 //!
-//! They seldom need naming: a function can return `impl Fold<Item = T, Output = O>`.
+//! They seldom need naming: a function can return `impl Fold<Item = T, Output = O>`. Their `State`
+//! types, and the parameters that cannot be named, may change in any release.
 
 mod aggregated;
 pub(super) mod boxed;

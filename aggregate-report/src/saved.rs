@@ -1,0 +1,17 @@
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use crate::read::Source;
+use crate::state::Groups;
+
+/// What a profile holds, and is stored as. It must keep its name and fields.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct SavedProfile {
+    pub(crate) sources: Vec<Source>,
+    pub(crate) names: Vec<String>,
+    pub(crate) by: Option<String>,
+    pub(crate) missing: BTreeSet<String>,
+    pub(crate) first_rows: Vec<Vec<String>>,
+    pub(crate) groups: Groups,
+}

@@ -1,0 +1,90 @@
+//! What the API guidelines promise of the public types, and the direction of imports.
+
+use std::error::Error;
+use std::fmt::Debug;
+use std::path::Path;
+
+use aggregate::prelude::*;
+
+#[test]
+fn aggregators_have_the_usual_traits_and_default_to_empty() {
+    fn usual<
+        A: Monoid
+            + Default
+            + Clone
+            + Debug
+            + PartialEq
+            + Send
+            + Sync
+            + Unpin
+            + std::ops::Add<Output = A>
+            + 'static,
+    >() {
+        assert_eq!(A::default() + A::default(), A::empty());
+    }
+    macro_rules! each {
+        ($($type:ty),*) => { $(usual::<$type>();)* };
+    }
+    each!(Count, Sum, Product, Any, All, Max<u8>, Min<u8>, Nullable<First<u8>>, Nullable<MaxBy<u8, u8>>, TopK<u8, 2>);
+    each!(
+        Mean,
+        WeightedMean,
+        Variance,
+        Moments,
+        Covariance,
+        ExactSum,
+        Histogram,
+        FixedHistogram<Even<0, 1, 1>>
+    );
+    each!(Mapped<u8, Sum>, Frequencies<u8>, FrequenciesUpTo<u8, 2>, Distinct, Quantiles);
+}
+
+const _: fn() = || {
+    fn is_error<E: Error + Send + Sync + 'static>() {}
+    is_error::<aggregate::InvalidEdges>();
+    is_error::<aggregate::TooManyKeys>();
+    is_error::<aggregate::dataflow::JobError>();
+    is_error::<aggregate::fold::HandleError>();
+    is_error::<aggregate::fold::Interrupted<aggregate::source::SourceError, ()>>();
+    is_error::<aggregate::laws::Violation>();
+    is_error::<aggregate::partial::Error>();
+};
+
+/// The code of a module, without its comments.
+fn code(path: &Path) -> String {
+    if path.is_dir() {
+        return path.read_dir().unwrap().map(|entry| code(&entry.unwrap().path())).collect();
+    }
+    let text = std::fs::read_to_string(path.with_extension("rs")).unwrap();
+    text.lines().filter(|line| !line.trim_start().starts_with("//")).collect()
+}
+
+#[test]
+fn each_module_imports_only_those_before_it() {
+    let crates = [
+        (
+            "aggregate",
+            "traits prefetch text_key input numeric state aggregators laws support drivers fold source stream partial dataflow",
+        ),
+        (
+            "aggregate-derive",
+            "model expression attributes validate bounds feed blockwise output expand",
+        ),
+        (
+            "aggregate-report",
+            "limits quoting error options cell state read saved report render profile",
+        ),
+    ];
+    for (name, layers) in crates {
+        let layers: Vec<&str> = layers.split(' ').collect();
+        for (index, module) in layers.iter().enumerate() {
+            let code = code(&Path::new(name).join("src").join(module));
+            for later in &layers[index + 1..] {
+                assert!(
+                    !code.contains(&format!("crate::{later}::")),
+                    "{name}: {module} imports {later}"
+                );
+            }
+        }
+    }
+}
