@@ -55,7 +55,8 @@ fn code(path: &Path) -> String {
     if path.is_dir() {
         return path.read_dir().unwrap().map(|entry| code(&entry.unwrap().path())).collect();
     }
-    let text = std::fs::read_to_string(path.with_extension("rs")).unwrap();
+    let file = if path.exists() { path.to_owned() } else { path.with_extension("rs") };
+    let text = std::fs::read_to_string(file).unwrap();
     text.lines().filter(|line| !line.trim_start().starts_with("//")).collect()
 }
 
