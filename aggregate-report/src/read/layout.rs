@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use super::chunks::{Chunk, Dialect, count_lines};
 use super::records::Records;
 use crate::cell::Cell;
+use crate::quoting::excerpt;
 use crate::{Error, Header, Options};
 
 /// In rising order of preference on a tie: a comma is the likeliest to be there for another reason.
@@ -13,13 +14,14 @@ const DELIMITERS: [u8; 4] = *b",|;\t";
 const SAMPLE_ROWS: usize = 100;
 const MAX_TITLE_ROWS: usize = 30;
 
-#[derive(Debug, Clone, Copy)]
 pub(super) struct Layout {
     pub(super) dialect: Dialect,
     /// The offset of the header, or of the first row if there is none.
     pub(super) start: usize,
     pub(super) has_header: bool,
     header_is_guess: bool,
+    /// A line that was skipped as a title, though no blank line sets it apart from the header.
+    doubtful_title: Option<String>,
 }
 
 /// What the layout depends on of one row.
@@ -38,7 +40,9 @@ impl Layout {
     pub(super) fn detect(head: &[u8], options: &Options) -> Result<Self, Error> {
         let mut skipped = match options.header {
             Header::Line(line) => start_of_line(head, line.get()).ok_or_else(|| {
-                Error::new(format_args!("--header-line {line} is past the start of the file"))
+                Error::new(format_args!(
+                    "--header-line {line} is past the end of the file, or too far into it"
+                ))
             })?,
             _ => 0,
         };
@@ -83,7 +87,12 @@ impl Layout {
         };
         let start =
             first.map_or_else(|| head.len() - head.trim_ascii_start().len(), |row| row.start);
+        let doubtful_title = first.filter(|row| !row.follows_blank).and_then(|row| {
+            let above = String::from_utf8_lossy(&head[..row.start]);
+            above.trim().rsplit(['\r', '\n']).next().filter(|line| !line.is_empty()).map(excerpt)
+        });
         Ok(Self {
+            doubtful_title,
             dialect,
             start: skipped + start,
             has_header,
@@ -94,6 +103,10 @@ impl Layout {
     pub(super) fn warning(&self, header: &[String]) -> Option<String> {
         if !self.header_is_guess {
             None
+        } else if let Some(title) = &self.doubtful_title {
+            Some(format!(
+                "{title} was skipped as a title; if it names the columns, set --header-line"
+            ))
         } else if !self.has_header {
             Some("the first row holds only numbers and dates, and was read as data; if it names the columns, set --header-line".to_owned())
         } else {

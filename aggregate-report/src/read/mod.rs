@@ -64,7 +64,7 @@ pub(crate) fn read(name: &str, input: impl Read, options: &Options) -> Result<Co
     let mut names = layout::column_names(&header);
     let by = options.by.as_ref().map(|by| find_column(&names, by, "--by")).transpose()?;
 
-    let plan = Plan { layout, width, by, missing: MissingWords::new(&options.missing) };
+    let plan = Plan { layout: &layout, width, by, missing: MissingWords::new(&options.missing) };
     let threads = options
         .threads
         .or_else(|| std::thread::available_parallelism().ok())

@@ -22,8 +22,8 @@ const QUEUE_LEN: usize = 2;
 const BLOCK_ROWS: usize = 1024;
 
 /// What a worker needs to know of the table.
-pub(super) struct Plan {
-    pub(super) layout: Layout,
+pub(super) struct Plan<'a> {
+    pub(super) layout: &'a Layout,
     pub(super) width: usize,
     pub(super) by: Option<usize>,
     pub(super) missing: MissingWords,
@@ -37,7 +37,7 @@ pub(super) struct Tally {
 }
 
 pub(super) fn in_parallel(
-    plan: &Plan,
+    plan: &Plan<'_>,
     threads: usize,
     first: Chunk,
     chunks: &mut Chunks<impl Read>,
@@ -73,7 +73,7 @@ pub(super) fn in_parallel(
     })
 }
 
-impl Plan {
+impl Plan<'_> {
     fn tally(&self, chunks: Receiver<Chunk>) -> Result<Tally, Error> {
         let (mut tally, mut ungrouped) = (Tally::empty(), Table::empty());
         let mut records = Records::new(self.layout.dialect);

@@ -43,8 +43,13 @@ impl Family {
     }
 
     fn describe(self, convention: usize) -> &'static str {
-        self.pick(["a decimal point", "a decimal comma"], ["the month first", "the day first"])
-            [convention]
+        self.pick(
+            [
+                "a point for decimals and a comma for thousands",
+                "a comma for decimals and a point for thousands",
+            ],
+            ["the month first", "the day first"],
+        )[convention]
     }
 
     fn flag(self, convention: usize) -> &'static str {
@@ -199,7 +204,9 @@ impl<'a> Context<'a> {
                     "{cells} of {count} cells have {unit}, and count as the number written beside it"
                 ),
                 Family::Date => {
-                    format!("{cells} of {count} times have an offset, and are given in UTC")
+                    format!(
+                        "{cells} of {count} times have an offset, and are given in UTC; any others are taken as UTC"
+                    )
                 }
             };
             if cells == count { &mut notes } else { &mut warnings }.push(remark);

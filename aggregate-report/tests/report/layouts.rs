@@ -119,3 +119,13 @@ fn a_legacy_letter_far_down_decides_the_encoding() {
     let report = report([&b"x\n"[..], &b"plain\n".repeat(100_000), b"caf\xe9"].concat());
     assert_eq!(report.columns[0].categories.as_ref().unwrap()[1].value, "café");
 }
+
+#[test]
+fn a_title_that_may_be_the_header_gets_a_warning() {
+    let warnings = |input: &str| report(input).warnings().join("\n");
+    assert!(warnings("a,b\nx,y,z\nu,v,3\nw,q,4\n").contains("\"a,b\" was skipped as a title"));
+    assert!(warnings("name,\nbob,x\nann,3\n").contains("--header-line"));
+    for plain in [CLEAN.to_owned(), format!("Prices\n\n{CLEAN}"), format!("sep=,\r\n{CLEAN}")] {
+        assert_eq!(warnings(&plain), "");
+    }
+}
