@@ -38,7 +38,13 @@ fn a_decimal_total_may_drop_places_that_are_zero() {
 }
 
 #[test]
-#[should_panic(expected = "Decimal>` overflowed")]
-fn a_decimal_total_is_never_rounded() {
+fn decimal_quotients_add_up_as_by_plus() {
+    let thirds = [Decimal::from(100) / Decimal::from(3); 1000];
+    assert_eq!(Sum::<Decimal>::from_samples(&thirds).0, thirds.iter().sum());
+}
+
+#[test]
+#[should_panic(expected = "Decimal>` overflowed its 28 digits")]
+fn a_decimal_total_keeps_its_first_twelve_places() {
     let _ = Sum(Decimal::from(10_i128.pow(27))) + Sum(Decimal::new(1, 3));
 }

@@ -57,13 +57,23 @@ fn quantiles_are_within_one_percent_in_any_order_or_split() {
             let mut sorted: Vec<f64> = xs.iter().copied().filter(|x| x.is_finite()).collect();
             sorted.sort_by(f64::total_cmp);
             let sketch = Quantiles::from_samples(&xs.iter().rev().copied().collect::<Vec<_>>());
-            for q in [0.0, 0.01, 0.25, 0.5, 0.9, 1.0] {
-                let truth = sorted.get((q * (sorted.len() as f64 - 1.0)) as usize);
+            for percent in [0, 1, 7, 25, 50, 90, 99, 100] {
+                let q = percent as f64 / 100.0;
+                let truth = sorted.get((percent * sorted.len()).div_ceil(100).saturating_sub(1));
                 assert_eq!(sketch.quantile(q).is_some(), truth.is_some());
                 assert!(truth.is_none_or(|&truth| near(sketch.quantile(q).unwrap(), truth, 0.01)));
             }
             assert!(roads::<Quantiles, _>(&xs).iter().all(|(_, built)| *built == sketch));
         });
+    }
+}
+
+#[test]
+fn quantiles_take_the_nearest_rank() {
+    assert_eq!(Quantiles::from_samples(&[10, 10, 10, 900]).quantile(0.9), Some(900.0));
+    let powers: Quantiles = (1..=100).map(|n| 2_f64.powi(n)).aggregate();
+    for n in 1..=100 {
+        assert!(near(powers.quantile(f64::from(n) / 100.0).unwrap(), 2_f64.powi(n), 0.01));
     }
 }
 

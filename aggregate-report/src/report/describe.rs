@@ -89,7 +89,7 @@ impl Parts {
         report.std_dev = all.std_dev();
         report.histogram = Some(scale.histogram(&all));
 
-        let index = |q: f64| (q * (count - 1) as f64) as u64;
+        let index = |q: f64| (q * count as f64).ceil() as u64 - 1;
         let [lower, median, upper] = match &self.cells {
             Some(cells) => {
                 let values = sorted_values(cells, family, convention);

@@ -88,7 +88,7 @@ pub enum Value {
     Text(String),
 }
 
-/// The values at index `floor(q * (n - 1))` of the `n` in sorted order.
+/// The least values that at least a quarter, a half and three quarters of all do not exceed.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Quartiles {

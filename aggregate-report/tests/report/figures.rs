@@ -23,7 +23,7 @@ fn agree_with_the_naive_computation_whether_exact_or_estimated() {
         for q in [0.25, 0.5, 0.75] {
             assert_near(
                 &column["quantiles"][q.to_string()],
-                xs[(q * (rows - 1) as f64) as usize] as f64,
+                xs[(q * rows as f64).ceil() as usize - 1] as f64,
                 if is_exact { 0.0 } else { 0.01 },
             );
         }

@@ -63,7 +63,11 @@ mod decimal {
     use super::{Addend, Input, Whole};
     use crate::aggregators::bounded::Bounded;
 
-    /// A total that needs more than a `Decimal`'s 28 digits is an overflow. It is never rounded.
+    /// Quotients such as 100 / 3 fill all 28 digits, so their total has to give up some.
+    const PLACES_NEVER_ROUNDED: u32 = 12;
+
+    /// A total that needs more than a `Decimal`'s 28 digits is rounded, as by `+`, but only past
+    /// the 12th decimal place. To lose any other digit is an overflow.
     impl Addend for Decimal {
         fn zero() -> Self {
             Self::ZERO
@@ -71,13 +75,13 @@ mod decimal {
 
         fn try_add_assign(&mut self, other: &Self) -> bool {
             // `checked_add` drops decimal places, without a word, to make a total fit.
-            let is_exact = |total: &Self| {
+            let is_whole = |total: &Self| {
                 let dropped =
                     |part: &Self| part - part.trunc_with_scale(total.scale().min(part.scale()));
-                total.scale() >= self.scale().max(other.scale())
+                total.scale() >= self.scale().max(other.scale()).min(PLACES_NEVER_ROUNDED)
                     || (dropped(self) + dropped(other)).normalize().scale() <= total.scale()
             };
-            self.checked_add(*other).filter(is_exact).map(|total| *self = total).is_some()
+            self.checked_add(*other).filter(is_whole).map(|total| *self = total).is_some()
         }
     }
 

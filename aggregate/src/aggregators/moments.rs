@@ -17,7 +17,7 @@ use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 /// # use aggregate::prelude::*;
 /// let coin = Moments::from_samples(&[0, 1, 0, 1]);
 /// assert_eq!((coin.population_skewness(), coin.population_kurtosis()), (Some(0.0), Some(-2.0)));
-/// assert_eq!(coin.variance().mean(), Some(0.5));
+/// assert_eq!(coin.as_variance().mean(), Some(0.5));
 /// ```
 #[derive(Clone, Copy)]
 pub struct Moments {
@@ -47,7 +47,7 @@ pub struct MomentsSummary {
 impl Moments {
     /// Count, mean and spread.
     #[must_use]
-    pub fn variance(&self) -> &Variance {
+    pub fn as_variance(&self) -> &Variance {
         &self.variance
     }
 

@@ -82,6 +82,9 @@ impl<T: Addend> Sum<T> {
 
 #[cold]
 pub(super) fn overflow(aggregator: &str, number: &str) -> ! {
+    if number.ends_with("::Decimal") {
+        panic!("`{aggregator}<{number}>` overflowed its 28 digits: use `round_dp` or a larger unit")
+    }
     panic!(
         "`{aggregator}<{number}>` overflowed: use a wider type such as `{aggregator}<i128>`, \
          or choose what overflow does with `Wrapping` or `Saturating`"

@@ -5,6 +5,9 @@ use std::{fmt, io};
 ///
 /// The fold was finished all the same, so a writer in it has been flushed, and says in
 /// [`partial`](Self::partial) if that failed too. It displays as the error alone.
+///
+/// It is an [`Error`] if `E` is. For a `String` or a `Box<dyn Error>`, pass on the field instead:
+/// `.map_err(|stopped| stopped.error)?`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Interrupted<E, O> {

@@ -3,7 +3,7 @@
 /// A primitive number. Integers past 2^53 round to the nearest `f64`.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a primitive number",
-    note = "statistics take any primitive integer or float"
+    note = "statistics take any primitive integer or float; convert others, as in `of = sample.elapsed.as_secs_f64()`"
 )]
 pub trait Real: Copy + Default {
     /// The nearest `f64`.

@@ -69,13 +69,25 @@ pub struct QuantilesSummary {
 }
 
 impl Quantiles {
-    /// The sample at index `floor(q * (n - 1))` of the `n` finite ones in sorted order, within 1%.
-    /// For `q` of 0 and 1 it is exact.
+    /// The least finite sample that at least a share `q` of them do not exceed, within 1%. This is
+    /// the nearest-rank rule, SQL's `percentile_disc`. For `q` of 0 and 1 it is exact.
     ///
     /// `None` if no sample was finite, or if `q` is not from 0 to 1.
     #[must_use]
     pub fn quantile(&self, q: f64) -> Option<f64> {
-        self.sketch.quantile(q).ok().flatten()
+        if !(0.0..=1.0).contains(&q) {
+            return None;
+        }
+        let count = self.sketch.total_weight() as f64;
+        // The last factor keeps 0.07 * 100, which rounds to just over 7, from counting as 8.
+        let rank = (q * count * (1.0 - 2.0 * f64::EPSILON)).ceil();
+        // The library takes the index `floor(share * (count - 1))`.
+        let share = match q {
+            1.0 => 1.0,
+            _ if rank <= 1.0 => 0.0,
+            _ => ((rank - 0.5) / (count - 1.0)).min(1.0),
+        };
+        self.sketch.quantile(share).ok().flatten()
     }
 
     /// The number of samples, finite or not.
