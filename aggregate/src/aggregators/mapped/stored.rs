@@ -10,6 +10,7 @@ use serde::ser::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Entries, Mapped};
+use crate::prefetch::prefetch_value;
 use crate::state::ordered::by_key_bytes;
 use crate::state::{Lossless, Reader};
 
@@ -22,9 +23,17 @@ struct Entry<K, V> {
 
 struct Form<K, V>(Vec<(K, V)>);
 
-impl<K: Serialize, V: Serialize> Serialize for Form<K, V> {
+impl<K: Serialize, V: Serialize> Serialize for Form<&K, &V> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let entries = self.0.iter().map(|(key, value)| (key, value));
+        // In the order of their keys, the entries lie all over memory.
+        const AHEAD: usize = 8;
+        let entries = self.0.iter().enumerate().map(|(index, &entry)| {
+            if let Some(&(key, value)) = self.0.get(index + AHEAD) {
+                prefetch_value(key);
+                prefetch_value(value);
+            }
+            entry
+        });
         if serializer.is_human_readable() {
             serializer.collect_seq(entries.map(|(key, value)| Entry { key, value }))
         } else {

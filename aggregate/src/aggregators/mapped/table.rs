@@ -10,9 +10,6 @@ use hashbrown::HashTable;
 use super::guesses::{Guesses, MAX_SHORTCUT_KEYS};
 use crate::prefetch::{prefetch, prefetch_value};
 
-/// The position of no entry.
-const NOWHERE: u32 = u32::MAX;
-
 /// Above this many keys, the index is unlikely to be in the cache.
 const CACHED_KEYS: usize = 8192;
 
@@ -97,12 +94,17 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
                 });
             }
         }
+        // A new key will be appended, so the rest of its run, as in sorted input, has a guess too.
+        let (mut newest_hash, mut newest) = (None, (self.entries.len() as u32).wrapping_sub(1));
         for place in hashes {
             let hash = *place;
-            *place = self
-                .index
-                .find(spread(hash), |slot| slot.hash == hash)
-                .map_or(NOWHERE, |slot| slot.position);
+            *place = match self.index.find(spread(hash), |slot| slot.hash == hash) {
+                Some(slot) => slot.position,
+                None => {
+                    newest = newest.wrapping_add((newest_hash.replace(hash) != Some(hash)).into());
+                    newest
+                }
+            };
             if let Some(entry) = self.entries.get(*place as usize) {
                 prefetch_value(entry);
             }
@@ -113,7 +115,7 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
     #[inline(never)]
     pub(super) fn append(&mut self, hash: u32, entry: (K, V)) {
         let position =
-            u32::try_from(self.entries.len()).ok().filter(|&position| position != NOWHERE);
+            u32::try_from(self.entries.len()).ok().filter(|&position| position != u32::MAX);
         let position = position.expect("a `Mapped` holds at most 4,294,967,295 keys");
         self.entries.push(entry);
         self.index.insert_unique(spread(hash), Slot { hash, position }, |slot| spread(slot.hash));
