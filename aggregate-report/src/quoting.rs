@@ -14,11 +14,16 @@ pub(crate) fn printable(text: &str) -> String {
     shown
 }
 
+/// The first `most_chars` of the text, and an ellipsis if there are more.
+pub(crate) fn clipped(text: &str, most_chars: usize) -> String {
+    let shown: String = text.chars().take(most_chars).collect();
+    if shown.len() < text.len() { shown + "…" } else { shown }
+}
+
 /// The start of a cell, in quotes.
 pub(crate) fn excerpt(text: &str) -> String {
     const MOST_CHARS: usize = 30;
-    let shown: String = text.chars().take(MOST_CHARS).collect();
-    format!("\"{shown}{}\"", if shown.len() < text.len() { "…" } else { "" })
+    format!("\"{}\"", clipped(text, MOST_CHARS))
 }
 
 pub(crate) fn quoted_list(names: &[String]) -> String {

@@ -38,7 +38,7 @@ pub(crate) fn read(name: &str, input: impl Read, options: &Options) -> Result<Co
 
     let mut records = Records::new(layout.dialect);
     records.start(&first);
-    let mut rows: Vec<(usize, Vec<String>)> = Vec::new();
+    let mut rows: Vec<Vec<String>> = Vec::new();
     while let Some(record) =
         records.next_rows(&first.text, usize::from(rows.len() <= FIRST_ROWS)).next()
     {
@@ -49,15 +49,12 @@ pub(crate) fn read(name: &str, input: impl Read, options: &Options) -> Result<Co
             ));
         }
         if rows.is_empty() || !record.is_blank() {
-            rows.push((
-                record.start,
-                record.texts().take(MAX_COLUMNS).map(str::to_owned).collect(),
-            ));
+            rows.push(record.texts().take(MAX_COLUMNS).map(str::to_owned).collect());
         }
     }
-    let width = rows.first().ok_or_else(|| Error::new("there is no text in the file"))?.1.len();
+    let width = rows.first().ok_or_else(|| Error::new("there is no text in the file"))?.len();
     let header: Vec<String> =
-        if layout.has_header { rows.remove(0).1 } else { vec![String::new(); width] };
+        if layout.has_header { rows.remove(0) } else { vec![String::new(); width] };
     if layout.has_header {
         first.skip = 1;
     }
@@ -86,7 +83,7 @@ pub(crate) fn read(name: &str, input: impl Read, options: &Options) -> Result<Co
         short_rows: tally.short_rows.0,
         warnings: [chunks.warning(), layout.warning(&header)].into_iter().flatten().collect(),
     };
-    let pad = |(_, mut row): (usize, Vec<String>)| {
+    let pad = |mut row: Vec<String>| {
         row.resize(names.len(), String::new());
         row
     };

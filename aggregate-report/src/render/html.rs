@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::grouped;
-use crate::quoting::printable;
+use crate::quoting::{clipped, printable};
 use crate::{Buckets, ColumnReport, Report};
 
 const STYLE: &str = include_str!("page.css");
@@ -25,8 +25,7 @@ fn escaped(text: &str) -> String {
 
 /// As [`escaped`], for a cell, which may be very long.
 fn cell(text: &str) -> String {
-    let shown: String = text.chars().take(LONGEST_TEXT).collect();
-    escaped(&shown) + if shown.len() < text.len() { "…" } else { "" }
+    escaped(&clipped(text, LONGEST_TEXT))
 }
 
 struct Page<'a>(&'a Report);
@@ -57,10 +56,7 @@ impl Display for Page<'_> {
                 "<details{open}><summary><h2>{}</h2></summary>",
                 cell(&report.group_title(group))
             )?;
-            cards(
-                f,
-                group.columns.iter().filter(|column| Some(&column.name) != report.by.as_ref()),
-            )?;
+            cards(f, report.shown_columns(group))?;
             writeln!(f, "</details>")?;
         }
         writeln!(f, "<footer>")?;

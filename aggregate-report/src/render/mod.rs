@@ -72,6 +72,11 @@ grouped(MAX_EXACT_KEYS as u64)
         notes
     }
 
+    /// All but the column that names the group, which its title already gives.
+    fn shown_columns<'a>(&self, group: &'a GroupReport) -> impl Iterator<Item = &'a ColumnReport> {
+        group.columns.iter().filter(|column| Some(&column.name) != self.by.as_ref())
+    }
+
     fn group_title(&self, group: &GroupReport) -> String {
         let by = self.by.as_deref().unwrap_or_default();
         let key = group.key.as_ref().map_or("is missing".to_owned(), |key| format!("= {key}"));

@@ -55,11 +55,7 @@ impl Page {
             self.text.push('\n');
             self.paragraph(DIM, "", &"─".repeat(self.width.min(80)));
             self.paragraph(BOLD, "", &report.group_title(group));
-            group
-                .columns
-                .iter()
-                .filter(|column| Some(&column.name) != report.by.as_ref())
-                .for_each(|column| self.column(column));
+            report.shown_columns(group).for_each(|column| self.column(column));
         }
         self.text.push('\n');
         report.footnotes().iter().for_each(|note| self.paragraph(DIM, "", note));

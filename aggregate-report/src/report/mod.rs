@@ -41,7 +41,6 @@ pub(crate) fn build(profile: &SavedProfile, options: &Options) -> Result<Report,
             ..part.describe(name, rows, typing)
         });
 
-    tables.retain(|_| profile.by.is_some());
     sort_groups(&mut tables);
     let group = |(key, table): (&Option<String>, &Table)| {
         let describe = |((name, column), typing): ((&String, &Column), &Typing)| {

@@ -64,9 +64,7 @@ impl Monoid for Column {
 
 impl Aggregate<RawCell<'_>> for Column {
     fn from_sample(cell: &RawCell<'_>) -> Self {
-        let mut column = Self::empty();
-        column.push(cell);
-        column
+        Self::from_samples(std::slice::from_ref(cell))
     }
 
     #[inline]

@@ -57,9 +57,7 @@ impl Monoid for Columns {
 
 impl Aggregate<Row<'_>> for Columns {
     fn from_sample(row: &Row<'_>) -> Self {
-        let mut columns = Self::empty();
-        columns.push(row);
-        columns
+        Self::from_samples(std::slice::from_ref(row))
     }
 
     fn push(&mut self, row: &Row<'_>) {

@@ -125,9 +125,7 @@ impl Monoid for ExactSum {
 impl<S: Input<f64, Role = Whole>> Aggregate<S> for ExactSum {
     #[inline]
     fn from_sample(sample: &S) -> Self {
-        let mut one = Self::empty();
-        one.push(sample);
-        one
+        Self::from_samples(std::slice::from_ref(sample))
     }
 
     #[inline]

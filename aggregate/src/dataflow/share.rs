@@ -23,7 +23,6 @@ impl Share {
     /// This worker's even part of `0..len`.
     #[must_use]
     pub fn range(self, len: u64) -> Range<u64> {
-        let edge = |index: usize| (u128::from(len) * index as u128 / self.count as u128) as u64;
-        edge(self.index)..edge(self.index + 1)
+        crate::drivers::even_run(len, self.index, self.count)
     }
 }

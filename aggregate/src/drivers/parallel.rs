@@ -59,8 +59,8 @@ impl<A: Aggregate<S> + Monoid + Send, S: Sync> ParallelAggregate<S> for A {}
 
 /// The `index`-th of `count` even runs of `samples`.
 pub(crate) fn partition<S>(samples: &[S], index: usize, count: usize) -> &[S] {
-    let edge = |index: usize| (samples.len() as u128 * index as u128 / count as u128) as usize;
-    &samples[edge(index)..edge(index + 1)]
+    let run = super::even_run(samples.len() as u64, index, count);
+    &samples[run.start as usize..run.end as usize]
 }
 
 /// Runs `leaf` on each index of a range that is not empty, and merges in a balanced tree.

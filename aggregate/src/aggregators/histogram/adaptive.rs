@@ -122,9 +122,7 @@ impl Monoid for Histogram {
 
 impl<S: Real> Aggregate<S> for Histogram {
     fn from_sample(sample: &S) -> Self {
-        let mut one = Self::empty();
-        one.push(sample);
-        one
+        Self::from_samples(std::slice::from_ref(sample))
     }
 
     #[inline]
