@@ -69,7 +69,7 @@ fn each_module_imports_only_those_before_it() {
         ),
         (
             "aggregate-derive",
-            "model expression attributes validate bounds feed blockwise output expand",
+            "model groups expression sharing attributes validate bounds feed blockwise output expand",
         ),
         (
             "aggregate-report",

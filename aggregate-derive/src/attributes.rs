@@ -63,6 +63,7 @@ pub(crate) fn parse<'a>(input: &'a DeriveInput, errors: &mut Vec<Error>) -> Stru
     Struct {
         name: &input.ident,
         vis: &input.vis,
+        attrs: &input.attrs,
         generics: &input.generics,
         shape,
         options,
@@ -181,7 +182,10 @@ impl Keys {
     /// Parses `= value`, where the value is Rust code.
     fn value<T: Parse>(&self, key: &Ident, input: ParseStream<'_>) -> Result<T> {
         self.equals(key, input)?;
-        if let Ok(text) = input.fork().parse::<LitStr>() {
+        let ahead = input.fork();
+        if let Ok(text) = ahead.parse::<LitStr>()
+            && (ahead.is_empty() || ahead.peek(Token![,]))
+        {
             // A constant string is a fair key or value, unless it reads as code put in quotes.
             let is_code = text.value().contains("sample.") || text.value().contains("item.");
             if is_code || !(key == "of" || key == "by") {

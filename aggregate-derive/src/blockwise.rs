@@ -1,15 +1,13 @@
 //! The tuned path: one loop over each block of samples. Maps take their samples in the loop, and
 //! the other fields gather theirs into lanes that are flushed after it.
 
-use std::collections::HashMap;
-
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use syn::Type;
 
 use crate::expression::{self, local};
-use crate::feed;
-use crate::model::{Field, Source, Struct};
+use crate::model::{Field, Struct};
+use crate::{feed, sharing};
 
 /// The statements of all the fields, by where they go.
 #[derive(Default)]
@@ -18,8 +16,6 @@ struct Steps {
     before_block: TokenStream,
     each_row: TokenStream,
     flushes: Vec<TokenStream>,
-    /// The lane of the first field with each set of expressions.
-    leaders: HashMap<String, Ident>,
 }
 
 pub(crate) fn push_rows(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
@@ -67,7 +63,7 @@ impl Steps {
         self.before_block
             .extend(quote!(let mut #lane = #library::__support::Lane::open(&mut #buffer);));
 
-        let leader = self.leader(&field.source, &lane);
+        let leader = leader(&model.fields[..index], field);
         let gather = feed::gather(model, field, &lane, leader.as_ref());
         if field.source.expressions().next().is_some() {
             self.each_row.extend(gather);
@@ -83,13 +79,12 @@ impl Steps {
             None => quote!(#lane.flush(&mut self.#member);),
         });
     }
+}
 
-    /// The lane of an earlier field with the same expressions. Lanes of `each` are flushed in the
-    /// middle of a block, and so are not shared.
-    fn leader(&mut self, source: &Source, lane: &Ident) -> Option<Ident> {
-        let Source { each: None, when, of: Some(of), .. } = source else { return None };
-        let leader =
-            self.leaders.entry(quote!(#when => #of).to_string()).or_insert_with(|| lane.clone());
-        (leader != lane).then(|| leader.clone())
-    }
+/// The lane of the first of the `earlier` fields that is given the same values.
+fn leader(earlier: &[Field<'_>], field: &Field<'_>) -> Option<Ident> {
+    let is_same = |other: &Field<'_>| {
+        other.source.by.is_empty() && sharing::same_values(&other.source, &field.source)
+    };
+    earlier.iter().position(is_same).map(|index| local(&format!("lane{index}")))
 }

@@ -1,12 +1,11 @@
 //! The impls.
 
 use proc_macro2::TokenStream;
-use quote::{quote, quote_spanned};
-use syn::spanned::Spanned;
+use quote::quote;
 use syn::{Type, parse_quote};
 
 use crate::expression::local;
-use crate::model::{Derive, Field, Struct, generated_at};
+use crate::model::{Derive, Field, Struct};
 use crate::{blockwise, bounds, feed, output};
 
 pub(crate) fn impls(model: &Struct<'_>, derive: Derive) -> TokenStream {
@@ -57,10 +56,9 @@ fn construct(model: &Struct<'_>, value: impl Fn(&Field<'_>) -> TokenStream) -> T
 fn semigroup(model: &Struct<'_>) -> TokenStream {
     let (library, later) = (model.library(), local("later"));
     let name = quote!(#library::Semigroup);
-    let combines = model.fields.iter().map(|Field { member, ty, .. }| {
-        let span = generated_at(ty.span());
-        let (library, this) = (model.library_at(span), quote!(self));
-        quote_spanned!(span=> <#ty as #library::Semigroup>::combine_assign(&mut #this.#member, #later.#member);)
+    let combines = model.fields.iter().map(|field| {
+        let (member, aggregator) = (&field.member, feed::aggregator(model, field));
+        quote!(#aggregator.combine(&mut self.#member, #later.#member);)
     });
     let body = quote! {
         #[inline(always)]

@@ -1,11 +1,12 @@
 //! Prepares a field's expressions to be placed in generated code.
 
-use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
+use proc_macro2::{Group, Ident, Literal, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
-use syn::{Expr, UnOp, parse_quote_spanned};
+use syn::{Expr, Lit, UnOp, parse_quote_spanned};
 
+use crate::groups;
 use crate::model::{Source, generated_at};
 
 /// The names by which a field's expressions know the sample and the item.
@@ -24,7 +25,7 @@ impl Names {
             let tokens = source.expressions().flat_map(|expr| flatten(expr.to_token_stream()));
             tokens.into_iter().find_map(|token| match token {
                 TokenTree::Ident(ident) if ident == name => Some(ident),
-                TokenTree::Literal(text) if text.to_string().contains(&format!("{{{name}")) => {
+                TokenTree::Literal(text) if captures(&text, name) => {
                     Some(Ident::new(name, text.span()))
                 }
                 _ => None,
@@ -43,6 +44,7 @@ impl Names {
     pub(crate) fn prepare(&self, expr: &Expr) -> TokenStream {
         let mut expr = expr.clone();
         BorrowThroughTry { from_item: self.item.is_some() }.visit_expr_mut(&mut expr);
+        groups::make_visible(&mut expr);
         self.resolve(expr.into_token_stream())
     }
 
@@ -93,6 +95,11 @@ impl Names {
     }
 }
 
+/// Whether a literal, as a format string, would read the variable `name`.
+fn captures(literal: &Literal, name: &str) -> bool {
+    matches!(Lit::new(literal.clone()), Lit::Str(text) if text.value().contains(&format!("{{{name}")))
+}
+
 /// Rewrites `sample.name?` to `(*Option::as_ref(&sample.name)?)`, which moves nothing.
 struct BorrowThroughTry {
     from_item: bool,
@@ -110,11 +117,6 @@ impl VisitMut for BorrowThroughTry {
             let (span, option) = (generated_at(tried.span()), &tried.expr);
             *expr = parse_quote_spanned!(span=> (*::core::option::Option::as_ref(&#option)?));
         }
-        // The compiler ignores the invisible group round a macro's `$expr` in a derive's output.
-        if let Expr::Group(group) = &*expr {
-            let (span, inner) = (generated_at(group.span()), &group.expr);
-            *expr = parse_quote_spanned!(span=> (#inner));
-        }
     }
 
     // A `?` in these returns from them, not from the field.
@@ -123,7 +125,7 @@ impl VisitMut for BorrowThroughTry {
 }
 
 /// The expression without the parentheses and invisible groups round it.
-fn bare(expr: &Expr) -> &Expr {
+pub(crate) fn bare(expr: &Expr) -> &Expr {
     match expr {
         Expr::Group(group) => bare(&group.expr),
         Expr::Paren(paren) => bare(&paren.expr),
@@ -185,8 +187,12 @@ fn is_cheap(expr: &Expr) -> bool {
 
 /// Whether the field's aggregator is given the sample itself.
 pub(crate) fn takes_whole_sample(source: &Source) -> bool {
-    let is_sample =
-        |of: &Expr| ["sample", "* sample", "*sample"].contains(&quote!(#of).to_string().as_str());
+    let is_name =
+        |expr: &Expr| matches!(bare(expr), Expr::Path(name) if name.path.is_ident("sample"));
+    let is_sample = |of: &Expr| match bare(of) {
+        Expr::Unary(unary) => matches!(unary.op, UnOp::Deref(_)) && is_name(&unary.expr),
+        other => is_name(other),
+    };
     source.each.is_none() && source.by.is_empty() && source.of.as_ref().is_none_or(is_sample)
 }
 

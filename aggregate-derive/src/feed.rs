@@ -6,9 +6,10 @@
 //! if sample.paid {
 //!     match (&sample.city, &sample.price) {        // a `match` keeps temporaries alive
 //!         (key, value) => {
-//!             let field = field::<Mapped<String, Sum>>().by(key).group(key);
+//!             let whole = aggregator::<Mapped<String, Sum>>().check(&());
+//!             let field = whole.by(key).group(key);
 //!             let value = field.of(value).adapt(value);
-//!             Aggregate::push(&mut self.totals, &field.keyed(key, &*value));
+//!             whole.push(&mut self.totals, &field.keyed(key, &*value));
 //!         }
 //!     }
 //! }
@@ -20,7 +21,7 @@ use syn::spanned::Spanned;
 use syn::{Expr, Type};
 
 use crate::expression::{self, Names, local};
-use crate::model::{Field, Struct, generated_at, last_segment};
+use crate::model::{Field, Struct, generated_at};
 
 /// The sample that a field is given: its value, under its keys.
 struct Sample {
@@ -40,20 +41,12 @@ impl ToTokens for Sample {
 
 /// The expression for the field in `from_sample`.
 pub(crate) fn start(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
-    let (library, ty) = (model.library(), field.ty);
+    let (whole, ty) = (local("whole"), field.ty);
     if !expression::may_skip(&field.source) {
-        return for_each_value(
-            model,
-            field,
-            |sample| quote!(#library::Aggregate::from_sample(#sample)),
-        );
+        return for_each_value(model, field, |sample| quote!(#whole.start(#sample)));
     }
     let (state, empty) = (local("state"), empty(model, field));
-    let feed = for_each_value(
-        model,
-        field,
-        |sample| quote!(#library::Aggregate::push(&mut #state, #sample)),
-    );
+    let feed = for_each_value(model, field, |sample| quote!(#whole.push(&mut #state, #sample)));
     quote!({
         let mut #state: #ty = #empty;
         #feed;
@@ -63,19 +56,14 @@ pub(crate) fn start(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
 
 /// The statement for the field in `push`.
 pub(crate) fn push(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
-    let (library, member) = (model.library(), &field.member);
-    if field.source.when.is_some()
-        && last_segment(field.ty).is_some_and(|segment| segment.ident == "Count")
-    {
-        // Right for any type, and for a count it adds 0 or 1 where `push` would branch.
-        let start = start(model, field);
-        return quote!(#library::Semigroup::combine_assign(&mut self.#member, #start););
+    let (whole, member) = (local("whole"), &field.member);
+    if field.source.when.is_some() {
+        let (state, target) = (local("state"), aggregator(model, field));
+        let feed = for_each_value(model, field, |sample| quote!(#whole.push(#state, #sample)));
+        return quote!(#target.push_if(&mut self.#member, #[inline(always)] |#state| { #feed; }););
     }
-    let feed = for_each_value(
-        model,
-        field,
-        |sample| quote!(#library::Aggregate::push(&mut self.#member, #sample)),
-    );
+    let feed =
+        for_each_value(model, field, |sample| quote!(#whole.push(&mut self.#member, #sample)));
     quote!(#feed;)
 }
 
@@ -107,7 +95,8 @@ pub(crate) fn guess(
     guesses: &Ident,
     sample_type: &Type,
 ) -> TokenStream {
-    let (library, member, ty, by) = (model.library(), &field.member, field.ty, &field.source.by[0]);
+    let (library, member, by) = (model.library(), &field.member, &field.source.by[0]);
+    let aggregator = aggregator(model, field);
     let [block, row, sink, key] = ["block", "row", "sink", "key0"].map(local);
     let (support, names) = (quote!(#library::__support), Names::of(&field.source));
     let (bind, value, group) =
@@ -115,12 +104,12 @@ pub(crate) fn guess(
     let give = skippable(
         model,
         field,
-        quote!(match #value { #key => #support::field::<#ty>() #group .give_key(#sink, #key) }),
+        quote!(match #value { #key => #aggregator #group .give_key(#sink, #key) }),
     );
     let sample = local("sample");
     quote! {
         #support::guesser(&self.#member).guess(&self.#member, &mut #guesses, #block, #[inline(always)] |#row, #sink| {
-            let #sample = <__Row as #support::Row<#sample_type>>::sample(#row);
+            let #sample = <__Row as #support::Row<#sample_type>>::get(#row);
             #bind
             #give;
         });
@@ -139,9 +128,16 @@ pub(crate) fn push_guessed(model: &Struct<'_>, field: &Field<'_>, guesses: &Iden
 
 /// The field's empty value.
 pub(crate) fn empty(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
-    let (span, ty) = (generated_at(field.ty.span()), field.ty);
-    let library = model.library_at(span);
-    quote_spanned!(span=> #library::__support::empty::<#ty>())
+    let aggregator = aggregator(model, field);
+    quote_spanned!(field.ty.span()=> #aggregator.empty())
+}
+
+/// Stands for the field's type. If that is no aggregator, every use gives the same one error.
+pub(crate) fn aggregator(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
+    // In the user's own span, an error reads the same from `Semigroup` and `Monoid`, and shows once.
+    let (span, ty) = (field.ty.span(), field.ty);
+    let (library, unit) = (model.library_at(span), quote_spanned!(last_span(ty)=> ()));
+    quote_spanned!(span=> #library::__support::aggregator::<#ty>().check(&#unit))
 }
 
 /// Runs `action` on each sample that the field gets: none, one, or one for each item.
@@ -199,7 +195,7 @@ fn with_value(
 ) -> TokenStream {
     let (library, source, ty) = (model.library(), &field.source, field.ty);
     let support = quote!(#library::__support);
-    let (value, target) = (local("value"), local("field"));
+    let [value, whole, target] = ["value", "whole", "field"].map(local);
 
     let keys: Vec<Ident> =
         (0..source.by.len()).map(|depth| local(&format!("key{depth}"))).collect();
@@ -216,11 +212,13 @@ fn with_value(
     };
 
     let adapt = quote_spanned!(generated_at(blamed.span())=> .adapt(#blamed));
+    let aggregator = aggregator(model, field);
     let action = action(Sample { keys: keys.clone() });
     quote! {
         match (#(#key_values,)* #of,) {
             (#(#keys,)* #value,) => {
-                let #target = #support::field::<#ty>() #(#groups)*;
+                let #whole = #aggregator;
+                let #target = #whole #(#groups)*;
                 let #value = #target.of(#value) #adapt;
                 #action
             }
@@ -230,11 +228,10 @@ fn with_value(
 
 /// `&*local`, placed so that an error about it underlines all of `code`.
 fn standing_for(local: &Ident, code: &impl ToTokens) -> TokenStream {
-    let last = code
-        .to_token_stream()
-        .into_iter()
-        .last()
-        .map_or_else(Span::call_site, |token| token.span());
-    let local = Ident::new(&local.to_string(), generated_at(last));
+    let local = Ident::new(&local.to_string(), generated_at(last_span(code)));
     quote_spanned!(generated_at(code.span())=> &*#local)
+}
+
+fn last_span(code: &impl ToTokens) -> Span {
+    code.to_token_stream().into_iter().last().map_or_else(Span::call_site, |token| token.span())
 }

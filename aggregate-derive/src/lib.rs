@@ -8,8 +8,10 @@ mod bounds;
 mod expand;
 mod expression;
 mod feed;
+mod groups;
 mod model;
 mod output;
+mod sharing;
 mod validate;
 
 use proc_macro::TokenStream;
@@ -26,6 +28,7 @@ use model::Derive;
 /// | `of = expr` | the value that the field aggregates |
 /// | `by = expr` | the key of a `Mapped`; repeat it for a `Mapped` inside a `Mapped` |
 /// | `when = expr` | the field skips the sample unless this is true |
+/// | `when = let pattern = expr` | the same unless the pattern matches; `by` and `of` see what it binds |
 /// | `each = expr` | the field runs once per element, which `when`, `by` and `of` see as `item` |
 /// | `?` in any of these | on `None`, the field skips the sample |
 ///

@@ -2,7 +2,7 @@
 
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote};
-use syn::{Attribute, Expr, Generics, Ident, Member, Path, Type, Visibility, WherePredicate};
+use syn::{Attribute, Expr, Generics, Ident, Member, Meta, Path, Type, Visibility, WherePredicate};
 
 /// Which derive is running.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,6 +23,7 @@ pub(crate) enum Shape {
 pub(crate) struct Struct<'a> {
     pub(crate) name: &'a Ident,
     pub(crate) vis: &'a Visibility,
+    pub(crate) attrs: &'a [Attribute],
     pub(crate) generics: &'a Generics,
     pub(crate) shape: Shape,
     pub(crate) options: Options,
@@ -67,10 +68,28 @@ impl Struct<'_> {
     ) -> TokenStream {
         let (impl_generics, _, where_clause) = generics.split_for_impl();
         let (ty, (_, type_generics, _)) = (self.name, self.generics.split_for_impl());
+        let allowed = self.allowed_lints();
         quote! {
             #[automatically_derived]
+            #allowed
             impl #impl_generics #name for #ty #type_generics #where_clause { #body }
         }
+    }
+
+    /// The lints that the user has silenced on the struct or a field, for the code made from them.
+    /// Nothing else is allowed, since a crate may `forbid` it.
+    pub(crate) fn allowed_lints(&self) -> TokenStream {
+        let attrs = self.attrs.iter().chain(self.fields.iter().flat_map(|field| field.attrs));
+        let allow = |attr: &Attribute| match &attr.meta {
+            meta if meta.path().is_ident("deprecated") => Some(quote!(#[allow(deprecated)])),
+            // An `expect` would be unfulfilled wherever the lint does not come up again.
+            Meta::List(list) if list.path.is_ident("allow") || list.path.is_ident("expect") => {
+                let lints = &list.tokens;
+                Some(quote!(#[allow(#lints)]))
+            }
+            _ => None,
+        };
+        attrs.filter_map(allow).collect()
     }
 
     /// The path of the library.
@@ -105,12 +124,4 @@ pub(crate) fn ungrouped(mut ty: &Type) -> &Type {
         ty = &group.elem;
     }
     ty
-}
-
-/// The last segment of a type that is a path, such as `Max<T>` of `aggregate::Max<T>`.
-pub(crate) fn last_segment(ty: &Type) -> Option<&syn::PathSegment> {
-    match ungrouped(ty) {
-        Type::Path(path) => path.path.segments.last(),
-        _ => None,
-    }
 }

@@ -20,6 +20,7 @@ pub(crate) fn expand(model: &Struct<'_>, name: &Ident) -> TokenStream {
         Shape::Unit => quote!(#where_clause;),
     };
     let derives = model.options.output_derives.iter().flatten();
+    let allowed = model.allowed_lints();
     let doc = format!("The finished values of `{}`.", model.name);
 
     let members = model.fields.iter().map(|field| &field.member);
@@ -34,6 +35,7 @@ pub(crate) fn expand(model: &Struct<'_>, name: &Ident) -> TokenStream {
     quote! {
         #[doc = #doc]
         #[derive(#(#derives),*)]
+        #allowed
         #vis struct #name #generics #body
         #finish
     }

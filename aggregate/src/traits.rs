@@ -35,6 +35,13 @@ pub trait Semigroup: Sized {
     #[doc(hidden)]
     #[inline(always)]
     fn prefetch_for_push(&self) {}
+
+    /// Runs code that pushes to `state` if a condition holds.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn __push_if(state: &mut Self, push: impl FnOnce(&mut Self)) {
+        push(state);
+    }
 }
 
 /// A [`Semigroup`] with a value for "no samples".
@@ -84,7 +91,7 @@ pub trait Monoid: Semigroup {
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot aggregate samples of type `{S}`",
-    note = "a derived struct takes the type in its `#[aggregate(sample = ..)]`"
+    note = "a derived struct takes the type in its `#[aggregate(sample = ..)]`, and none without that"
 )]
 pub trait Aggregate<S: ?Sized>: Semigroup {
     /// The aggregate of one sample.

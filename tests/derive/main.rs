@@ -10,3 +10,5 @@ mod attributes;
 mod conversions;
 mod generics;
 mod hygiene;
+mod look_alikes;
+mod patterns;

@@ -16,10 +16,18 @@ use crate::traits::Aggregate;
 #[derive(Debug)]
 pub struct Field<F>(PhantomData<fn(F) -> F>);
 
+impl<F> Clone for Field<F> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<F> Copy for Field<F> {}
+
 /// Stands for the type `F`.
 #[inline(always)]
 #[must_use]
-pub fn field<F>() -> Field<F> {
+pub(super) fn field<F>() -> Field<F> {
     Field(PhantomData)
 }
 
@@ -32,7 +40,7 @@ impl<F> Field<F> {
 
     /// The ladder whose `group` checks one `by`.
     #[inline(always)]
-    pub fn by<Q: ?Sized>(self, _: &Q) -> Grouper<'_, F, Q, 0> {
+    pub fn by<'a, Q: ?Sized>(&self, _: &'a Q) -> Grouper<'a, F, Q, 0> {
         Grouper(PhantomData)
     }
 

@@ -18,6 +18,22 @@ macro_rules! mistakes {
 }
 
 mistakes! {
+    /// Reports a field that is no aggregator.
+    #[diagnostic::on_unimplemented(
+        message = "`{F}` does not say how two of its values combine",
+        label = "not an aggregator",
+        note = "a field's type names its operation, inside a `Mapped` or `Nullable` too: wrap a number in `Sum`, `Max` or `Min`, a `bool` in `Any` or `All`, or any value in `First` or `Last`",
+        note = "for a struct of your own, derive `Aggregate` or implement `Semigroup`; a key must be `Eq + Hash`"
+    )]
+    FieldOfType;
+
+    /// Reports a map whose keys are floats.
+    #[diagnostic::on_unimplemented(
+        message = "a float cannot be a key; round it to an integer, or use a `Histogram`",
+        label = "the keys of this map are floats"
+    )]
+    FloatKeyOf;
+
     /// Reports a `by` on something other than a `Mapped`.
     #[diagnostic::on_unimplemented(
         message = "`by` needs a `Mapped`, but this is `{F}`",

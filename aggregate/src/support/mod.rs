@@ -22,6 +22,7 @@ macro_rules! next_rung {
 }
 
 mod adapt;
+mod aggregator;
 mod each;
 mod guess;
 mod holds;
@@ -29,7 +30,7 @@ mod mistakes;
 mod rows;
 mod stage;
 
-pub use adapt::field;
+pub use aggregator::aggregator;
 pub use each::each;
 pub use guess::guesser;
 pub use rows::{Blockwise, Row, blocks, offer, push_slice, visit};
@@ -38,17 +39,9 @@ pub use stage::{Lane, stage};
 pub use crate::aggregators::mapped::guesses::Guesses;
 pub use crate::input::Borrowed;
 pub use crate::prefetch::load_next;
-use crate::traits::Monoid;
 
 /// Runs the code of a field whose expressions use `?`.
 #[inline(always)]
 pub fn skippable(feed: impl FnOnce() -> Option<()>) {
     feed();
-}
-
-/// `F::empty()`. Every use names this one bound, so that a field without it is reported once.
-#[inline(always)]
-#[must_use]
-pub fn empty<F: Monoid>() -> F {
-    F::empty()
 }

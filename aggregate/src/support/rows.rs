@@ -16,8 +16,8 @@ const SHORTEST_STAGED: usize = 32;
 
 /// A sample, or a gathered reference to one.
 pub trait Row<S: ?Sized>: Sized {
-    /// The sample.
-    fn sample(&self) -> &S;
+    /// The sample. It is no method, or the compiler would suggest it for users' mistakes.
+    fn get(row: &Self) -> &S;
 
     /// Calls `push_slice` if the rows are the samples themselves, and says whether they were.
     #[inline(always)]
@@ -28,8 +28,8 @@ pub trait Row<S: ?Sized>: Sized {
 
 impl<S> Row<S> for S {
     #[inline(always)]
-    fn sample(&self) -> &S {
-        self
+    fn get(row: &Self) -> &S {
+        row
     }
 
     #[inline(always)]
@@ -41,8 +41,8 @@ impl<S> Row<S> for S {
 
 impl<S: ?Sized> Row<S> for Option<&S> {
     #[inline(always)]
-    fn sample(&self) -> &S {
-        self.expect("only filled slots are flushed")
+    fn get(row: &Self) -> &S {
+        row.expect("only filled slots are flushed")
     }
 }
 
@@ -55,7 +55,7 @@ pub trait Blockwise<S: ?Sized>: Aggregate<S> {
 impl<A: Blockwise<S>, S: ?Sized> Blockwise<S> for Nullable<A> {
     fn push_rows<R: Row<S>>(&mut self, rows: &[R]) {
         if let [first, rest @ ..] = rows {
-            self.push(first.sample());
+            self.push(R::get(first));
             if let Some(aggregate) = &mut self.0 {
                 aggregate.push_rows(rest);
             }
@@ -90,7 +90,7 @@ pub fn visit<S: ?Sized, R: Row<S>>(row: &R) -> &S {
             prefetch(later.wrapping_byte_add(CACHE_LINE));
         }
     }
-    row.sample()
+    R::get(row)
 }
 
 /// One rung of the ladder that offers a whole block to a field with no attributes.
