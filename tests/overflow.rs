@@ -38,3 +38,19 @@ fn product_and_count() {
     assert_overflows("Product<i64>", || <Product>::from_samples(&[10; 19]));
     assert_overflows("Count", || Count(u64::MAX).push(&()));
 }
+
+#[test]
+#[should_panic(expected = "::Decimal>` overflowed: count in dollars")]
+fn the_remedy_comes_from_the_type_and_not_from_its_name() {
+    struct Decimal;
+    impl aggregate::Addend for Decimal {
+        const OVERFLOW_REMEDY: &'static str = "count in dollars";
+        fn zero() -> Self {
+            Decimal
+        }
+        fn try_add_assign(&mut self, _: &Self) -> bool {
+            false
+        }
+    }
+    let _ = Sum(Decimal) + Sum(Decimal);
+}

@@ -1,7 +1,6 @@
 use std::any::type_name;
 use std::num::{Saturating, Wrapping};
 
-use super::sum::overflow;
 use crate::input::{Input, Whole};
 use crate::traits::{Aggregate, Monoid, Semigroup};
 
@@ -40,11 +39,19 @@ pub trait Factor: Sized {
     fn try_mul_assign(&mut self, other: &Self) -> bool;
 }
 
+#[cold]
+fn overflow(number: &str) -> ! {
+    panic!(
+        "`Product<{number}>` overflowed: use a wider type such as `Product<i128>`, \
+         or choose what overflow does with `Wrapping` or `Saturating`"
+    )
+}
+
 impl<T: Factor> Semigroup for Product<T> {
     #[inline]
     fn combine_assign(&mut self, later: Self) {
         if !self.0.try_mul_assign(&later.0) {
-            overflow("Product", type_name::<T>());
+            overflow(type_name::<T>());
         }
     }
 }

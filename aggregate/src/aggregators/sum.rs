@@ -56,6 +56,9 @@ pub struct Sum<T = i64>(
     note = "use a primitive number or `Duration`, or implement `aggregate::Addend`"
 )]
 pub trait Addend: Sized {
+    /// What the panic tells the user to do when a total cannot be represented.
+    const OVERFLOW_REMEDY: &'static str = "use a wider type or a larger unit";
+
     /// The total of no values.
     fn zero() -> Self;
 
@@ -75,20 +78,14 @@ impl<T: Addend> Sum<T> {
     #[inline]
     fn add_value(&mut self, value: &T) {
         if !self.0.try_add_assign(value) {
-            overflow("Sum", type_name::<T>());
+            overflow(type_name::<T>(), T::OVERFLOW_REMEDY);
         }
     }
 }
 
 #[cold]
-pub(super) fn overflow(aggregator: &str, number: &str) -> ! {
-    if number.ends_with("::Decimal") {
-        panic!("`{aggregator}<{number}>` overflowed its 28 digits: use `round_dp` or a larger unit")
-    }
-    panic!(
-        "`{aggregator}<{number}>` overflowed: use a wider type such as `{aggregator}<i128>`, \
-         or choose what overflow does with `Wrapping` or `Saturating`"
-    )
+fn overflow(number: &str, remedy: &str) -> ! {
+    panic!("`Sum<{number}>` overflowed: {remedy}")
 }
 
 impl<T: Addend> Semigroup for Sum<T> {
@@ -131,6 +128,9 @@ monoid_ops!([T] Sum<T>);
 macro_rules! integers {
     ($($type:ty: $unsigned:ty, $add_room:ident, $sub_room:expr;)*) => {$(
         impl Addend for $type {
+            const OVERFLOW_REMEDY: &'static str = "use a wider type such as `Sum<i128>`, \
+                or choose what overflow does with `Wrapping` or `Saturating`";
+
             #[inline]
             fn zero() -> Self {
                 0
