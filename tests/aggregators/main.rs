@@ -17,3 +17,4 @@ mod mean_variance;
 mod rankings;
 mod simple;
 mod sketches;
+mod wide_integers;

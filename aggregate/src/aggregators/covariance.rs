@@ -4,7 +4,7 @@ use super::kernel::{push_blocks, with_rare_sample};
 use super::variance::Variance;
 use crate::numeric::center::Center;
 use crate::numeric::lanes::sums;
-use crate::numeric::real::{RealPart, same_result, scale};
+use crate::numeric::real::{Real, RealPart, all_exact, same_result, scale};
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
 /// Covariance, correlation and the least-squares line of `(x, y)` pairs of primitive numbers.
@@ -112,10 +112,15 @@ impl Covariance {
 
     #[inline(always)]
     fn of_block<X: RealPart, Y: RealPart>(block: &[(X, Y)]) -> Option<Self> {
-        let x = Center::near(block, |(x, _)| x.part_to_f64())?;
-        let y = Center::near(block, |(_, y)| y.part_to_f64())?;
+        if !(all_exact(block.iter().map(|(x, _)| x.real()))
+            && all_exact(block.iter().map(|(_, y)| y.real())))
+        {
+            return None;
+        }
+        let x = Center::near(block, |(x, _)| x.real().to_f64())?;
+        let y = Center::near(block, |(_, y)| y.real().to_f64())?;
         let [sum_x, sum_y, squares_x, squares_y, products] = sums(block, |pair| {
-            let (dx, dy) = (pair.0.part_to_f64() - x.high, pair.1.part_to_f64() - y.high);
+            let (dx, dy) = (pair.0.real().to_f64() - x.high, pair.1.real().to_f64() - y.high);
             [dx, dy, dx * dx, dy * dy, dx * dy]
         });
         Some(Self {
@@ -153,18 +158,16 @@ impl<X: RealPart, Y: RealPart> Aggregate<(X, Y)> for Covariance {
     #[inline]
     fn from_sample((x, y): &(X, Y)) -> Self {
         Self {
-            x: Variance::from_sample(&x.part_to_f64()),
-            y: Variance::from_sample(&y.part_to_f64()),
+            x: Variance::from_sample(&x.real()),
+            y: Variance::from_sample(&y.real()),
             products: 0.0,
         }
     }
 
     #[inline]
     fn push(&mut self, pair: &(X, Y)) {
-        let deviations = (
-            self.x.center.deviation(pair.0.part_to_f64()),
-            self.y.center.deviation(pair.1.part_to_f64()),
-        );
+        let deviations =
+            (self.x.center.deviation(pair.0.real()), self.y.center.deviation(pair.1.real()));
         if let (Some(dx), Some(dy)) = deviations {
             self.x.step(dx);
             self.products += dx * (dy - self.y.step(dy));

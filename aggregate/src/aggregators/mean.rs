@@ -1,7 +1,7 @@
 use std::fmt;
 
 use super::kernel::push_blocks;
-use crate::numeric::real::{Real, add_counts, increment, same_result};
+use crate::numeric::real::{Real, add_counts, all_exact, increment, same_result};
 use crate::numeric::wide_sum::WideSum;
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
@@ -86,14 +86,15 @@ impl Monoid for Mean {
 impl<S: Real> Aggregate<S> for Mean {
     #[inline]
     fn from_sample(sample: &S) -> Self {
-        Self::of_sum(1, WideSum::of(sample.to_f64()))
+        Self::of_sum(1, WideSum::of_number(*sample))
     }
 
     #[inline(always)]
     fn push(&mut self, sample: &S) {
         increment(&mut self.count);
-        match sample.to_small_integer() {
+        match sample.to_integer() {
             Some(integer) => self.add_integer(integer),
+            None if sample.rest().is_some() => self.sum.add(WideSum::of_number(*sample)),
             None => self.sum.add_value(sample.to_f64()),
         }
     }
@@ -104,6 +105,7 @@ impl<S: Real> Aggregate<S> for Mean {
             samples,
             #[inline(always)]
             |_, block| {
+                all_exact(block.iter().copied()).then_some(())?;
                 Some(Self::of_sum(
                     block.len() as u64,
                     WideSum::of_block(block, |sample| sample.to_f64())?,

@@ -3,7 +3,7 @@ use std::fmt;
 use super::kernel::{push_blocks, with_rare_sample};
 use crate::numeric::center::{Center, Meeting};
 use crate::numeric::lanes::sums;
-use crate::numeric::real::{Real, add_counts, same_result};
+use crate::numeric::real::{Real, add_counts, all_exact, same_result};
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
 /// Count, mean, variance and standard deviation of any primitive numbers.
@@ -125,9 +125,12 @@ impl Variance {
         Self { count: count as u64, center: rough, squares: (squares - sum * error).max(0.0) }
     }
 
-    /// The corrected two-pass algorithm. `None` if the values need scaling.
+    /// The corrected two-pass algorithm. `None` if the values need scaling, or more than an `f64`.
     #[inline(always)]
     pub(super) fn of_block<S: Real>(block: &[S], so_far: Center) -> Option<Self> {
+        if !all_exact(block.iter().copied()) {
+            return None;
+        }
         // The mean so far saves the first pass, unless it is so far off that digits would cancel.
         if so_far.is_unscaled() {
             let [sum, squares] = deviation_sums(block, so_far.high);
@@ -175,12 +178,12 @@ impl Monoid for Variance {
 impl<S: Real> Aggregate<S> for Variance {
     #[inline]
     fn from_sample(sample: &S) -> Self {
-        Self { count: 1, center: Center::of(sample.to_f64()), squares: 0.0 }
+        Self { count: 1, center: Center::of(*sample), squares: 0.0 }
     }
 
     #[inline]
     fn push(&mut self, sample: &S) {
-        match self.center.deviation(sample.to_f64()) {
+        match self.center.deviation(*sample) {
             Some(deviation) => _ = self.step(deviation),
             None => *self = with_rare_sample(*self, sample),
         }

@@ -1,6 +1,6 @@
 use std::fmt;
 
-use crate::numeric::real::{RealPart, same_result};
+use crate::numeric::real::{Real, RealPart, same_result};
 use crate::numeric::wide_sum::WideSum;
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
@@ -53,11 +53,18 @@ impl Monoid for WeightedMean {
 impl<V: RealPart, W: RealPart> Aggregate<(V, W)> for WeightedMean {
     #[inline]
     fn from_sample((value, weight): &(V, W)) -> Self {
-        let (value, weight) = (value.part_to_f64(), weight.part_to_f64());
-        if weight == 0.0 && !value.is_nan() {
+        let (value, weight) = (value.real(), weight.real());
+        if weight.to_f64() == 0.0 && !value.to_f64().is_nan() {
             return Self::empty();
         }
-        Self { products: WideSum::of_product(value, weight), weights: WideSum::of(weight) }
+        let mut products = WideSum::of_product(value.to_f64(), weight.to_f64());
+        // An infinity or a NaN on one side is the product, whatever the other side lacks.
+        for (rest, other) in [(value.rest(), weight.to_f64()), (weight.rest(), value.to_f64())] {
+            if let Some(rest) = rest.filter(|_| other.is_finite()) {
+                products.add(WideSum::of_product(rest, other));
+            }
+        }
+        Self { products, weights: WideSum::of_number(weight) }
     }
 }
 

@@ -5,7 +5,7 @@
 //! even the fourth power of a deviation neither overflows nor vanishes.
 
 use super::lanes::sums;
-use super::real::{exponent_of, pow2};
+use super::real::{Real, exponent_of, pow2};
 
 /// Every value seen, times the unit, is smaller than this.
 const LIMIT: f64 = pow2(150);
@@ -39,9 +39,11 @@ impl Center {
     pub(crate) const EMPTY: Self = Self { unit: LARGEST_UNIT, high: 0.0, low: 0.0 };
 
     #[inline]
-    pub(crate) fn of(value: f64) -> Self {
+    pub(crate) fn of(number: impl Real) -> Self {
+        let value = number.to_f64();
+        // Every integer but 0 is in this range.
         if (LIMIT * UNIT_STEP..LIMIT).contains(&value.abs()) {
-            return Self { unit: 1.0, high: value, low: 0.0 };
+            return Self { unit: 1.0, high: value, low: number.rest().unwrap_or(0.0) };
         }
         if !value.is_finite() {
             return Self { unit: NOT_FINITE, high: value, low: 0.0 };
@@ -85,11 +87,12 @@ impl Center {
         squares < LIMIT * LIMIT
     }
 
-    /// The distance of `value` from the mean, or `None` if it needs another unit.
+    /// The distance of `number` from the mean, or `None` if it needs another unit.
     #[inline]
-    pub(crate) fn deviation(&self, value: f64) -> Option<f64> {
-        let scaled = value * self.unit;
-        (scaled.abs() < LIMIT).then_some((scaled - self.high) - self.low)
+    pub(crate) fn deviation(&self, number: impl Real) -> Option<f64> {
+        let scaled = number.to_f64() * self.unit;
+        let low = number.rest().map_or(self.low, |rest| self.low - rest * self.unit);
+        (scaled.abs() < LIMIT).then_some((scaled - self.high) - low)
     }
 
     /// Moves the mean by `step`.

@@ -1,6 +1,6 @@
 //! Primitive numbers as `f64`, and exact operations on floats.
 
-/// A primitive number. Integers past 2^53 round to the nearest `f64`.
+/// A primitive number.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a primitive number",
     note = "statistics take any primitive integer or float; convert others, as in `of = sample.elapsed.as_secs_f64()`"
@@ -9,26 +9,44 @@ pub trait Real: Copy + Default {
     /// The nearest `f64`.
     fn to_f64(self) -> f64;
 
-    /// The same number, if its type is an integer one and `to_f64` is exact.
-    fn to_small_integer(self) -> Option<i64>;
+    /// What [`to_f64`](Self::to_f64) lacks, if this is an integer past 2^53. The two together hold
+    /// 106 bits.
+    fn rest(self) -> Option<f64>;
+
+    /// The same number, if its type is an integer one and it fits.
+    fn to_integer(self) -> Option<i64>;
+
+    /// The greatest `f64` that is no greater, which lies on the same side of any edge.
+    #[inline(always)]
+    fn to_f64_down(self) -> f64 {
+        match self.rest() {
+            Some(rest) if rest < 0.0 => self.to_f64().next_down(),
+            _ => self.to_f64(),
+        }
+    }
 }
 
 /// A member of a pair: a primitive number, or a reference to one.
 #[diagnostic::on_unimplemented(message = "`{Self}` is not a primitive number")]
 pub trait RealPart {
-    /// The nearest `f64`.
-    fn part_to_f64(&self) -> f64;
+    /// The type of the number.
+    type Real: Real;
+
+    /// The number.
+    fn real(&self) -> Self::Real;
 }
 
 impl<T: RealPart> RealPart for &T {
+    type Real = T::Real;
+
     #[inline(always)]
-    fn part_to_f64(&self) -> f64 {
-        T::part_to_f64(self)
+    fn real(&self) -> T::Real {
+        T::real(self)
     }
 }
 
 macro_rules! reals {
-    ($small:expr; $($type:ty)*) => {$(
+    ($rest:expr, $integer:expr; $($type:ty)*) => {$(
         impl Real for $type {
             #[inline(always)]
             fn to_f64(self) -> f64 {
@@ -36,26 +54,64 @@ macro_rules! reals {
             }
 
             #[inline(always)]
-            fn to_small_integer(self) -> Option<i64> {
-                $small(self)
+            fn rest(self) -> Option<f64> {
+                $rest(self)
+            }
+
+            #[inline(always)]
+            fn to_integer(self) -> Option<i64> {
+                $integer(self)
             }
         }
 
         impl RealPart for $type {
+            type Real = Self;
+
             #[inline(always)]
-            fn part_to_f64(&self) -> f64 {
-                self.to_f64()
+            fn real(&self) -> Self {
+                *self
             }
         }
     )*};
 }
 
-reals!(small_integer; i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
-reals!(|_| None; f32 f64);
+reals!(|n| rest_of_signed(n as i128), to_integer; i8 i16 i32 i64 i128 isize);
+reals!(|n| rest_of_unsigned(n as u128), to_integer; u8 u16 u32 u64 u128 usize);
+reals!(|_| None, |_| None; f32 f64);
 
 #[inline(always)]
-fn small_integer(integer: impl TryInto<i64>) -> Option<i64> {
-    integer.try_into().ok().filter(|integer| (-1 << 53..1 << 53).contains(integer))
+fn to_integer(integer: impl TryInto<i64>) -> Option<i64> {
+    integer.try_into().ok()
+}
+
+#[inline(always)]
+fn rest_of_signed(integer: i128) -> Option<f64> {
+    (!(-1 << 53..1 << 53).contains(&integer)).then(|| {
+        let rest = lost_in_rounding(integer.unsigned_abs());
+        if integer < 0 { -rest } else { rest }
+    })
+}
+
+#[inline(always)]
+fn rest_of_unsigned(integer: u128) -> Option<f64> {
+    (integer >= 1 << 53).then(|| lost_in_rounding(integer))
+}
+
+/// `size - size as f64`, for a size of 2^53 or more. A tie rounds to the even side, as `as` does.
+#[inline]
+fn lost_in_rounding(size: u128) -> f64 {
+    let last_bit: u128 = 1 << (size.ilog2() - 52);
+    let dropped = size & (last_bit - 1);
+    let rounds_up = 2 * dropped + u128::from(size & last_bit != 0) > last_bit;
+    let rest = dropped as i128 - if rounds_up { last_bit as i128 } else { 0 };
+    // Converting an `i128` is a call, and no 64-bit integer needs it.
+    i64::try_from(rest).map_or_else(|_| rest as f64, |rest| rest as f64)
+}
+
+/// Whether `to_f64` is exact for all of these, as a vector kernel needs. For floats it costs nothing.
+#[inline(always)]
+pub(crate) fn all_exact<S: Real>(numbers: impl Iterator<Item = S>) -> bool {
+    numbers.fold(true, |exact, number| exact & number.rest().is_none())
 }
 
 /// 2 to the power `exponent`, which must be in `-1022..=1023`.

@@ -1,7 +1,7 @@
 //! A float sum with about twice the digits of `f64`, which cannot overflow.
 
 use super::lanes::{LANES, fold_lanes};
-use super::real::{exponent_of, pow2, scale, two_sum};
+use super::real::{Real, exponent_of, pow2, scale, two_sum};
 
 /// Sums from `SMALL` to `LARGE` need no exponent of their own.
 const LARGE: f64 = pow2(1000);
@@ -24,6 +24,11 @@ impl WideSum {
     #[inline]
     pub(crate) fn of(value: f64) -> Self {
         Self { high: value, low: 0.0, exponent: 0 }
+    }
+
+    #[inline]
+    pub(crate) fn of_number(number: impl Real) -> Self {
+        Self { high: number.to_f64(), low: number.rest().unwrap_or(0.0), exponent: 0 }
     }
 
     /// The exact product.
@@ -110,6 +115,10 @@ impl WideSum {
         let low = integer & 0xffff_ffff;
         for half in [integer - low, low].into_iter().filter(|&half| half != 0) {
             self.add_value(half as f64);
+        }
+        if integer != 0 && self.high.is_finite() && self.exponent == 0 {
+            // Roundings that all go one way would in the end outgrow `low`.
+            (self.high, self.low) = two_sum(self.high, self.low);
         }
     }
 

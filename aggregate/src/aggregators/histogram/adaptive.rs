@@ -127,7 +127,7 @@ impl<S: Real> Aggregate<S> for Histogram {
 
     #[inline]
     fn push(&mut self, sample: &S) {
-        let value = sample.to_f64();
+        let value = sample.to_f64_down();
         if !(self.min..=self.max).contains(&value) {
             if !value.is_finite() {
                 return self.outside.count(value, 0.0);

@@ -77,8 +77,10 @@ impl Bins {
         let counts = self.counts.as_mut_slice();
         let (lows, highs) = (&self.edges[..counts.len()], &self.edges[1..=counts.len()]);
         let (low, high) = (self.edges[0], self.edges[counts.len()]);
-        for value in samples.iter().map(|sample| sample.to_f64()) {
-            if !(low..=high).contains(&value) {
+        for sample in samples {
+            let value = sample.to_f64_down();
+            let is_past_high = value == high && sample.rest().is_some_and(|rest| rest != 0.0);
+            if !(low..=high).contains(&value) || is_past_high {
                 self.outside.count(value, low);
                 continue;
             }
