@@ -139,3 +139,24 @@ fn bad_edges_are_refused() {
 fn unequal_edges_do_not_merge() {
     let _ = Bins::new(&Edges::even(0.0, 1.0, 2)) + Bins::new(&Edges::even(0.0, 2.0, 2));
 }
+
+#[test]
+fn a_decimal_starts_the_bucket_that_is_named_after_it() {
+    for exponent in [-300, -25, -3, -1, 0, 17, 290] {
+        for (low, step) in (-12..12).flat_map(|low| [(low, 1), (low, 7)]) {
+            for buckets in 1..12 {
+                let written = |index: i32| format!("{}e{exponent}", low + index * step);
+                let edges: Vec<f64> =
+                    (0..=buckets).map(|index| written(index).parse().unwrap()).collect();
+                let even =
+                    aggregate::Edges::even(edges[0], edges[edges.len() - 1], edges.len() - 1);
+                let mut bins = aggregate::Bins::new(&even);
+                bins.push_slice(&edges[..edges.len() - 1]);
+                assert_eq!(
+                    (bins.edges(), bins.counts()),
+                    (&edges[..], &vec![1; edges.len() - 1][..])
+                );
+            }
+        }
+    }
+}

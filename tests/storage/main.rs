@@ -4,6 +4,7 @@
 mod common;
 
 mod errors;
+mod even_edges;
 mod every_aggregator;
 mod files;
 mod fuzz;

@@ -1,3 +1,4 @@
+use super::even::are_twins;
 use super::{Edges, HistogramSummary};
 use crate::aggregators::outside::Outside;
 use crate::numeric::real::{Real, add_counts};
@@ -107,11 +108,15 @@ fn truncate(position: f64) -> usize {
 impl Semigroup for Bins {
     /// # Panics
     ///
-    /// If the edges differ. Compare [`edges`](Self::edges) first where they may.
+    /// If the edges differ. Compare [`edges`](Self::edges) first where they may. Stored even
+    /// edges that miss their decimals by a last bit are no difference, and become those decimals.
     #[track_caller]
     fn combine_assign(&mut self, later: Self) {
+        if self.edges != later.edges && are_twins(&self.edges, &later.edges) {
+            self.edges.clone_from(&later.edges);
+        }
         assert!(
-            self.edges == later.edges,
+            self.edges == later.edges || are_twins(&later.edges, &self.edges),
             "histograms with different edges cannot merge: {:?} and {:?}",
             self.edges,
             later.edges

@@ -2,6 +2,8 @@ use std::borrow::Cow;
 use std::error::Error;
 use std::fmt;
 
+use super::even;
+
 /// The edges of a histogram: two or more finite numbers, each greater than the last.
 ///
 /// Buckets are `[low, high)`, and the last is closed. [`even`](Self::even) and
@@ -43,7 +45,8 @@ const TOO_NARROW: InvalidEdges =
 const MAX_EVEN_BUCKETS: usize = 1 << 24;
 
 impl Edges {
-    /// `buckets` buckets of equal width from `low` to `high`.
+    /// `buckets` buckets of equal width from `low` to `high`. The edges are worked out in decimal,
+    /// so from 0.1 to 0.4 in three, the sample `0.2` starts the second bucket.
     ///
     /// # Panics
     ///
@@ -93,22 +96,17 @@ impl Edges {
     pub(super) fn to_vec(&self) -> Vec<f64> {
         match self.0 {
             Spacing::Listed(ref edges) => edges.to_vec(),
-            Spacing::Even { low, high, buckets } => (0..buckets)
-                .map(|index| even_edge(low, high, buckets, index))
-                .chain([high])
-                .collect(),
+            Spacing::Even { low, high, buckets } => even::decimal_edges(low, high, buckets),
         }
     }
-}
 
-/// Stored histograms are checked against these edges, so their bits must never change.
-fn even_edge(low: f64, high: f64, buckets: usize, index: usize) -> f64 {
-    let (before, after, all) = (index as f64, (buckets - index) as f64, buckets as f64);
-    // With whole bounds this rounds once, so the edges of 0 to 1 in tenths are 0.1, 0.2, 0.3.
-    match (low * after + high * before) / all {
-        _ if index == 0 => low,
-        edge if edge.is_finite() => edge,
-        _ => low / all * after + high / all * before,
+    /// The numbers that name these edges in a stored shape.
+    #[cfg(feature = "serde")]
+    pub(super) fn in_shape(&self) -> Vec<f64> {
+        match self.0 {
+            Spacing::Listed(_) => self.to_vec(),
+            Spacing::Even { low, high, buckets } => even::binary_edges(low, high, buckets),
+        }
     }
 }
 

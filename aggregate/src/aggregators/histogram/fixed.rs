@@ -122,6 +122,7 @@ mod stored {
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
     use super::{Bins, FixedEdges, FixedHistogram, Monoid};
+    use crate::aggregators::histogram::even::are_twins;
     use crate::state::{Reader, require};
 
     impl<E> Serialize for FixedHistogram<E> {
@@ -134,7 +135,11 @@ mod stored {
         fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
             let from_form = |bins: Bins| {
                 let mut histogram = Self::empty();
-                require(bins.edges() == histogram.0.edges(), "it has other edges")?;
+                let edges = histogram.0.edges();
+                require(
+                    bins.edges() == edges || are_twins(bins.edges(), edges),
+                    "it has other edges",
+                )?;
                 histogram.0 += bins;
                 Ok(histogram)
             };
@@ -145,7 +150,7 @@ mod stored {
     }
 
     fn edges<E: FixedEdges>() -> String {
-        let edges = E::EDGES.to_vec();
+        let edges = E::EDGES.in_shape();
         let bits: Vec<u8> = edges.iter().flat_map(|edge| (edge + 0.0).to_le_bytes()).collect();
         format!(" with {} buckets, edges #{:08x}", edges.len() - 1, crc32fast::hash(&bits))
     }

@@ -3,6 +3,7 @@
 mod adaptive;
 mod bins;
 mod edges;
+mod even;
 mod fixed;
 mod summary;
 
