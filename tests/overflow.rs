@@ -44,7 +44,7 @@ fn product_and_count() {
 fn the_remedy_comes_from_the_type_and_not_from_its_name() {
     struct Decimal;
     impl aggregate::Addend for Decimal {
-        const OVERFLOW_REMEDY: &'static str = "count in dollars";
+        const OVERFLOW_MESSAGE: &'static str = "overflowed: count in dollars";
         fn zero() -> Self {
             Decimal
         }

@@ -69,7 +69,8 @@ mod decimal {
     /// A total that needs more than a `Decimal`'s 28 digits is rounded, as by `+`, but only past
     /// the 12th decimal place. To lose any other digit is an overflow.
     impl Addend for Decimal {
-        const OVERFLOW_REMEDY: &'static str = "it has 28 digits; use `round_dp` or a larger unit";
+        const OVERFLOW_MESSAGE: &'static str =
+            "overflowed its 28 digits: use `round_dp` or a larger unit";
 
         fn zero() -> Self {
             Self::ZERO

@@ -56,8 +56,8 @@ pub struct Sum<T = i64>(
     note = "use a primitive number or `Duration`, or implement `aggregate::Addend`"
 )]
 pub trait Addend: Sized {
-    /// What the panic tells the user to do when a total cannot be represented.
-    const OVERFLOW_REMEDY: &'static str = "use a wider type or a larger unit";
+    /// What the panic says after `Sum<T>`, when a total cannot be represented.
+    const OVERFLOW_MESSAGE: &'static str = "overflowed: use a wider type or a larger unit";
 
     /// The total of no values.
     fn zero() -> Self;
@@ -78,14 +78,14 @@ impl<T: Addend> Sum<T> {
     #[inline]
     fn add_value(&mut self, value: &T) {
         if !self.0.try_add_assign(value) {
-            overflow(type_name::<T>(), T::OVERFLOW_REMEDY);
+            overflow(type_name::<T>(), T::OVERFLOW_MESSAGE);
         }
     }
 }
 
 #[cold]
-fn overflow(number: &str, remedy: &str) -> ! {
-    panic!("`Sum<{number}>` overflowed: {remedy}")
+fn overflow(number: &str, message: &str) -> ! {
+    panic!("`Sum<{number}>` {message}")
 }
 
 impl<T: Addend> Semigroup for Sum<T> {
@@ -128,7 +128,7 @@ monoid_ops!([T] Sum<T>);
 macro_rules! integers {
     ($($type:ty: $unsigned:ty, $add_room:ident, $sub_room:expr;)*) => {$(
         impl Addend for $type {
-            const OVERFLOW_REMEDY: &'static str = "use a wider type such as `Sum<i128>`, \
+            const OVERFLOW_MESSAGE: &'static str = "overflowed: use a wider type such as `Sum<i128>`, \
                 or choose what overflow does with `Wrapping` or `Saturating`";
 
             #[inline]
