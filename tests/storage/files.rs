@@ -92,3 +92,88 @@ fn saving_follows_a_link_and_keeps_permissions() {
     assert_eq!(partial::load::<Count>(&target).unwrap(), Count(2));
     assert_eq!(target.metadata().unwrap().permissions().mode() & 0o777, 0o640);
 }
+
+#[cfg(unix)]
+mod special_places {
+    use std::fs;
+    use std::os::fd::AsRawFd;
+    use std::os::unix::fs::{FileTypeExt, PermissionsExt, symlink};
+
+    use super::*;
+
+    fn saved() -> Vec<u8> {
+        partial::to_bytes(&Count(7)).unwrap()
+    }
+
+    #[test]
+    fn links_to_a_file_that_does_not_exist_yet_are_followed() {
+        let folder = tempfile::tempdir().unwrap();
+        let at = |name: &str| folder.path().join(name);
+        fs::create_dir(at("inner")).unwrap();
+        symlink("inner/second", at("first")).unwrap();
+        symlink("../target", at("inner/second")).unwrap();
+        partial::save(at("first"), &Count(7)).unwrap();
+
+        fs::write(at("usual"), "").unwrap();
+        let mode = |name: &str| at(name).metadata().unwrap().permissions().mode();
+        assert_eq!((fs::read(at("target")).unwrap(), mode("target")), (saved(), mode("usual")));
+        assert!(at("first").is_symlink() && at("inner/second").is_symlink());
+    }
+
+    #[test]
+    fn a_named_pipe_is_written_to_and_stays() {
+        let folder = tempfile::tempdir().unwrap();
+        let pipe = folder.path().join("pipe");
+        assert!(Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+        std::thread::scope(|scope| {
+            let reader = scope.spawn(|| fs::read(&pipe).unwrap());
+            partial::save(&pipe, &Count(7)).unwrap();
+            assert_eq!(reader.join().unwrap(), saved());
+        });
+        assert!(pipe.metadata().unwrap().file_type().is_fifo());
+    }
+
+    #[test]
+    fn a_link_to_an_open_file_or_pipe_reaches_its_holder() {
+        let folder = tempfile::tempdir().unwrap();
+        let save_to = |descriptor: i32| {
+            let link = folder.path().join(format!("link{descriptor}"));
+            symlink(format!("/dev/fd/{descriptor}"), &link).unwrap();
+            partial::save(&link, &Count(7)).unwrap();
+            assert!(link.is_symlink());
+        };
+        let (mut reader, writer) = std::io::pipe().unwrap();
+        save_to(writer.as_raw_fd());
+        let mut piped = saved();
+        piped.fill(0);
+        std::io::Read::read_exact(&mut reader, &mut piped).unwrap();
+        assert_eq!(piped, saved());
+
+        let log = folder.path().join("log");
+        fs::write(&log, "before").unwrap();
+        let open = fs::File::options().append(true).open(&log).unwrap();
+        save_to(open.as_raw_fd());
+        assert_eq!(fs::read(&log).unwrap(), [&b"before"[..], &saved()].concat());
+    }
+
+    #[test]
+    fn what_cannot_be_written_is_refused_and_nothing_is_left() {
+        let folder = tempfile::tempdir().unwrap();
+        let at = |name: &str| folder.path().join(name);
+        fs::write(at("locked"), "old").unwrap();
+        fs::set_permissions(at("locked"), PermissionsExt::from_mode(0o444)).unwrap();
+        fs::create_dir(at("folder")).unwrap();
+        symlink("loop", at("loop")).unwrap();
+        for (name, cause) in [
+            ("locked", "read-only"),
+            ("folder", "directory"),
+            ("new/", "directory"),
+            ("loop", "links"),
+        ] {
+            let message = partial::save(at(name), &Count(7)).unwrap_err().to_string();
+            assert!(message.contains(name) && message.contains(cause), "{message}");
+        }
+        assert_eq!(fs::read(at("locked")).unwrap(), b"old");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 3);
+    }
+}

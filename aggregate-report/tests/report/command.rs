@@ -61,6 +61,8 @@ fn a_failed_run_says_why_and_changes_no_file() {
         ("good.csv -o out --save no/such/folder", "no/such/folder"),
         ("good.csv -o good.csv", "would overwrite"),
         ("good.csv --save good.csv", "would overwrite"),
+        ("good.csv --save same --output ./same", "would overwrite"),
+        ("good.csv --save saved --output .", "directory"),
     ];
     for (arguments, message) in failures {
         let (succeeded, output, errors) = run(folder, arguments, "");
@@ -118,4 +120,30 @@ fn text_fits_its_width() {
             }
         }
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn links_and_redirections_lose_no_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let at = |name: &str| folder.path().join(name);
+    fs::write(at("in.csv"), "a\n1\n").unwrap();
+    std::os::unix::fs::symlink("target", at("link")).unwrap();
+    std::os::unix::fs::symlink("/dev/fd/1", at("out")).unwrap();
+    let is_refused = |mut command: Command| {
+        String::from_utf8(command.output().unwrap().stderr).unwrap().contains("would overwrite")
+    };
+    assert!(is_refused(command(folder.path(), "in.csv --save link --output target")));
+    let mut from_input = command(folder.path(), "--output in.csv");
+    from_input.stdin(fs::File::open(at("in.csv")).unwrap());
+    assert!(is_refused(from_input));
+    let mut onto_saved = command(folder.path(), "in.csv --save saved");
+    onto_saved.stdout(fs::File::create(at("saved")).unwrap());
+    assert!(is_refused(onto_saved));
+
+    let (succeeded, page, _) = run(folder.path(), "in.csv --output out --save link", "");
+    assert!(
+        succeeded && page.contains("1 row") && at("out").is_symlink() && at("link").is_symlink()
+    );
+    assert!(Profile::open(at("target"), &Options::default()).is_ok());
 }

@@ -23,6 +23,7 @@
 //! The bytes hold a format version, checksums, and the shape of the type: the names and types of
 //! its fields as serde sees them. What one release writes, every later one reads.
 
+mod destination;
 mod envelope;
 mod error;
 mod nesting;
@@ -30,10 +31,9 @@ mod shape;
 mod tracer;
 
 use std::fs::File;
-use std::io::Write;
 use std::path::Path;
 
-use atomic_write_file::AtomicWriteFile;
+pub use destination::Destination;
 pub use error::{Error, ErrorKind};
 pub use nesting::MAX_DEPTH;
 use serde::Serialize;
@@ -73,9 +73,8 @@ pub fn from_bytes<A: DeserializeOwned>(bytes: &[u8]) -> Result<A, Error> {
 
 /// Writes an aggregate to a file, atomically and durably.
 ///
-/// It checks that the bytes read back, writes a temporary file beside `path`, syncs it, renames it over `path` and syncs the folder.
-/// After a crash or on a full disk, `path` holds the old file or the new one, whole. A crash can
-/// leave the temporary file, whose name starts with a dot.
+/// It first checks that the bytes read back. After a crash or on a full disk, `path` holds the old
+/// file or the new one, whole. [`Destination`] says what happens to links, pipes and devices.
 ///
 /// # Errors
 ///
@@ -91,10 +90,7 @@ pub fn save<A: Serialize + DeserializeOwned>(
         from_bytes::<A>(&bytes).map_err(|error| {
             Error::new(ErrorKind::Unstorable, format_args!("it would not read back ({error})"))
         })?;
-        // Through a symbolic link, it is the target that is replaced.
-        let mut file = AtomicWriteFile::open(path.canonicalize().as_deref().unwrap_or(path))?;
-        file.write_all(&bytes)?;
-        Ok(file.commit()?)
+        Ok(Destination::new(path)?.write(|file| file.write_all(&bytes))?)
     };
     write().map_err(|error: Error| error.at(path))
 }

@@ -1,6 +1,7 @@
 //! The command `aggregate-report`.
 
 mod arguments;
+mod destinations;
 mod progress;
 
 use std::error::Error;
@@ -11,7 +12,6 @@ use std::process::ExitCode;
 
 use aggregate_report::{Options, Profile, Report};
 use arguments::{Arguments, Format};
-use atomic_write_file::AtomicWriteFile;
 use clap::Parser;
 use progress::Progress;
 
@@ -36,7 +36,7 @@ fn run(arguments: &Arguments) -> Result<(), Failure> {
     } else {
         arguments.files.as_slice()
     };
-    check_destinations(arguments, files)?;
+    let output = destinations::check(arguments, files)?;
 
     let options = arguments.options();
     let profile = read(files, &options)?;
@@ -49,43 +49,22 @@ fn run(arguments: &Arguments) -> Result<(), Failure> {
             .for_each(|warning| _ = writeln!(io::stderr(), "warning: {warning}"));
     }
 
-    // The report is written beside its place first, so that if either file fails, neither changes.
-    let staged =
-        arguments.output.as_deref().map(|path| Output::stage(path, page.as_bytes())).transpose()?;
-    if let Some(path) = &arguments.save {
-        profile.save(path)?;
-    }
-    match staged {
-        Some(output) => output.commit(),
-        None => match io::stdout().write_all(page.as_bytes()).and_then(|()| io::stdout().flush()) {
+    let save = || arguments.save.as_ref().map_or(Ok(()), |path| profile.save(path));
+    let Some((path, output)) = arguments.output.as_ref().zip(output) else {
+        save()?;
+        return match io::stdout().write_all(page.as_bytes()).and_then(|()| io::stdout().flush()) {
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
                 Err(format!("standard output: {error}").into())
             }
             _ => Ok(()),
-        },
-    }
-}
-
-/// Refuses to write over an input, except a saved report that is being brought up to date.
-fn check_destinations(arguments: &Arguments, files: &[PathBuf]) -> Result<(), Failure> {
-    let is_input = |path: &Path| {
-        path.is_file()
-            && files.iter().any(|file| file.canonicalize().ok() == path.canonicalize().ok())
+        };
     };
-    let is_text = |path: &Path| {
-        aggregate::partial::load::<()>(path)
-            .is_err_and(|error| error.kind() == aggregate::partial::ErrorKind::NotAPartial)
-    };
-    let overwritten = arguments
-        .output
-        .as_deref()
-        .filter(|path| is_input(path) || arguments.save.as_deref() == Some(path));
-    match overwritten.or(arguments.save.as_deref().filter(|path| is_input(path) && is_text(path))) {
-        Some(path) => {
-            Err(at(path, "this run also reads or writes that file, and would overwrite it"))
-        }
-        None => Ok(()),
-    }
+    // The report is written beside its place first, so that if either file fails, neither changes.
+    let written = output.write(|file| -> Result<(), Failure> {
+        file.write_all(page.as_bytes()).and_then(|()| file.flush())?;
+        Ok(save()?)
+    });
+    written.map_err(|error| if error.is::<io::Error>() { at(path, error) } else { error })
 }
 
 fn read(files: &[PathBuf], options: &Options) -> Result<Profile, Failure> {
@@ -123,30 +102,6 @@ fn render(report: &Report, arguments: &Arguments) -> String {
         Format::Text => report.to_text(width.unwrap_or(DEFAULT_WIDTH)),
         Format::Json => report.to_json(),
         Format::Html => report.to_html(),
-    }
-}
-
-/// A report that has been written, and is not yet in its place.
-struct Output<'a> {
-    path: &'a Path,
-    /// `None` for a device or a pipe, which cannot be replaced and was written directly.
-    file: Option<AtomicWriteFile>,
-}
-
-impl<'a> Output<'a> {
-    fn stage(path: &'a Path, page: &[u8]) -> Result<Self, Failure> {
-        let write = || {
-            if path.exists() && !path.is_file() {
-                return std::fs::write(path, page).map(|()| None);
-            }
-            let mut file = AtomicWriteFile::open(path.canonicalize().as_deref().unwrap_or(path))?;
-            file.write_all(page).map(|()| Some(file))
-        };
-        Ok(Self { path, file: write().map_err(|error| at(path, error))? })
-    }
-
-    fn commit(self) -> Result<(), Failure> {
-        self.file.map_or(Ok(()), AtomicWriteFile::commit).map_err(|error| at(self.path, error))
     }
 }
 

@@ -1,0 +1,49 @@
+//! Checks, before any work, that a run can write its files and will lose none.
+
+use std::path::{Path, PathBuf};
+
+use aggregate::partial::{self, Destination, ErrorKind};
+use same_file::Handle;
+
+use crate::arguments::Arguments;
+use crate::{Failure, STANDARD_INPUT, at};
+
+/// The destination of `--output`. No file may be written twice or be an input, except a saved report
+/// that is being brought up to date.
+pub(crate) fn check(
+    arguments: &Arguments,
+    files: &[PathBuf],
+) -> Result<Option<Destination>, Failure> {
+    let (output, save) = (arguments.output.as_deref(), arguments.save.as_deref());
+    let find = |path: &Path| Destination::new(path).map_err(|error| at(path, error));
+    let (output_place, save_place) = (output.map(find).transpose()?, save.map(find).transpose()?);
+
+    let open_input = |file: &PathBuf| {
+        if file.as_os_str() == STANDARD_INPUT { Handle::stdin().ok() } else { regular_file(file) }
+    };
+    let is_input = |path: &Path| {
+        regular_file(path)
+            .is_some_and(|file| files.iter().filter_map(open_input).any(|input| input == file))
+    };
+    let is_text = |path: &Path| {
+        partial::load::<()>(path).is_err_and(|error| error.kind() == ErrorKind::NotAPartial)
+    };
+    let gets_the_report = |path: &Path| match output {
+        Some(_) => output_place == save_place,
+        None => {
+            regular_file(path).is_some_and(|file| Handle::stdout().is_ok_and(|out| out == file))
+        }
+    };
+    let lost = save.filter(|path| gets_the_report(path) || (is_input(path) && is_text(path)));
+    match lost.or(output.filter(|path| is_input(path))) {
+        Some(path) => {
+            Err(at(path, "this run also reads or writes that file, and would overwrite it"))
+        }
+        None => Ok(output_place),
+    }
+}
+
+/// To open anything else, such as a pipe, could wait for ever.
+fn regular_file(path: &Path) -> Option<Handle> {
+    path.is_file().then(|| Handle::from_path(path).ok())?
+}
