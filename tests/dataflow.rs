@@ -222,3 +222,47 @@ fn across_processes() {
         }
     }
 }
+
+#[test]
+fn equal_keys_meet_however_they_are_serialised() {
+    use rust_decimal::Decimal;
+    // Worker 0 has 3.5, worker 1 has 3.50, and so on.
+    let keys = |worker: usize| {
+        (0..40).map(move |n| Decimal::new(n * 10_i64.pow(worker as u32), 1 + worker as u32))
+    };
+    let workers = timely::execute(timely::Config::process(3), move |worker| {
+        let (counts, index) = (Rc::new(RefCell::new(Vec::new())), worker.index());
+        let seen = counts.clone();
+        worker.dataflow::<u64, _, _>(|scope| {
+            timely::dataflow::operators::ToStream::to_stream(keys(index), scope)
+                .container::<Vec<Decimal>>()
+                .aggregate_by::<_, Count>(|key| *key)
+                .inspect(move |group| seen.borrow_mut().push(group.1));
+        });
+        while worker.step() {}
+        counts.take()
+    });
+    let counts: Vec<Count> = workers.unwrap().join().into_iter().flat_map(Result::unwrap).collect();
+    assert_eq!(counts, [Count(3); 40]);
+}
+
+#[test]
+fn a_key_that_hashes_differently_on_arrival_is_an_error() {
+    #[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+    struct Key(u64, #[serde(skip)] u64);
+
+    let groups = Job::threads(2).run_keyed::<Key, Count, _>(|_, groups| {
+        (0..100).for_each(|n| groups.push(&Key(n, 1), &()));
+        Ok(())
+    });
+    assert!(groups.err().unwrap().to_string().contains("hashes differently"));
+}
+
+#[test]
+fn flags_that_would_run_the_whole_job_in_each_process_are_refused() {
+    let parse = |flags: &str| Job::from_args(flags.split(' ').map(str::to_owned));
+    for flags in ["-p 1", "-p1 -w2", "-h hosts", "-n 1 -p 1", "-n 0", "-n 2 -p 2", "-w 0"] {
+        assert!(parse(flags).is_err(), "{flags}");
+    }
+    assert_eq!(parse("-p 0 -w 2 file").unwrap().1, ["file"]);
+}

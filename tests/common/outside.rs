@@ -9,7 +9,7 @@ pub fn run(name: &str, features: &str, manifest: &str, source: &str, arguments: 
     let folder = scratch.join(name);
     std::fs::create_dir_all(folder.join("src")).unwrap();
     let manifest = format!(
-        "[package]\nname = {name:?}\nedition = \"2024\"\n[workspace]\n[profile.dev]\ndebug = false\n\
+        "[package]\nname = {name:?}\nedition = \"2024\"\n[workspace]\n\
          [dependencies]\naggregate = {{ path = {:?}, features = [{features}] }}\n{manifest}",
         Path::new(root).join("aggregate")
     );
@@ -17,7 +17,10 @@ pub fn run(name: &str, features: &str, manifest: &str, source: &str, arguments: 
     std::fs::write(folder.join("src/main.rs"), source).unwrap();
     std::fs::copy(Path::new(root).join("Cargo.lock"), folder.join("Cargo.lock")).unwrap();
     let mut cargo = Command::new(env!("CARGO"));
-    cargo.current_dir(folder).env("CARGO_TARGET_DIR", scratch.join("target"));
+    cargo
+        .current_dir(folder)
+        .env("CARGO_TARGET_DIR", scratch.join("target"))
+        .env("CARGO_PROFILE_DEV_DEBUG", "false");
     cargo.args(["run", "--quiet", "--"]).args(arguments).output().unwrap()
 }
 

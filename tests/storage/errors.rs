@@ -160,3 +160,29 @@ fn nesting_is_limited_in_writing_and_in_reading() {
     let endless = frame(1, &[&[0x80][..], &b"\x81\xa4Link".repeat(1_000_000)].concat());
     assert_eq!(partial::from_bytes::<Chain>(&endless).unwrap_err().kind(), ErrorKind::TooDeep);
 }
+
+#[test]
+fn a_null_that_only_the_value_shows_is_not_stored_as_none() {
+    use serde_json::Value;
+    let kind = |stored: Result<Vec<u8>, partial::Error>| stored.unwrap_err().kind();
+    assert_eq!(kind(partial::to_bytes(&Some(Value::Null))), ErrorKind::Unstorable);
+    assert_eq!(kind(partial::to_bytes(&vec![Some(Last(Value::Null))])), ErrorKind::Unstorable);
+
+    let kept = (Nullable(Some(Last(Value::Null))), Some(serde_json::json!([null])));
+    assert_eq!(kept, partial::from_bytes(&partial::to_bytes(&kept).unwrap()).unwrap());
+}
+
+#[test]
+fn a_tagged_enum_that_would_not_read_back_is_not_saved() {
+    #[derive(Serialize, Deserialize)]
+    #[serde(tag = "kind")]
+    enum Tagged {
+        Address { value: std::net::IpAddr },
+        Wide { value: u128 },
+    }
+    let folder = tempfile::tempdir().unwrap();
+    for tagged in [Tagged::Address { value: [127, 0, 0, 1].into() }, Tagged::Wide { value: 1 }] {
+        let error = partial::save(folder.path().join("state"), &Last(tagged)).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Unstorable);
+    }
+}

@@ -9,6 +9,7 @@ mod every_aggregator;
 mod files;
 mod fuzz;
 mod golden;
+mod growth;
 mod invariants;
 mod round_trip;
 

@@ -201,8 +201,10 @@ mod stored {
         ($type:ident) => {
             impl<T: Serialize + PartialOrd, const K: usize> Serialize for $type<T, K> {
                 fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                    serializer
-                        .serialize_newtype_struct(stringify!($type), &Lossless(self.0.ranked()))
+                    serializer.serialize_newtype_struct(
+                        stringify!($type),
+                        &Lossless::<_>(self.0.ranked()),
+                    )
                 }
             }
 

@@ -7,9 +7,10 @@ use std::time::Duration;
 use timely::CommunicationConfig;
 
 use super::connect::Layout;
+use super::owner::assert_owned;
 use super::parcel::{FIRST_WORKER, Groups, Outgoing, Parcel, Portable, pack};
 use super::share::Share;
-use super::worker::{self, ShareResult};
+use super::worker::{self, Check, ShareResult};
 use crate::aggregators::Mapped;
 use crate::drivers::iter::{concat, reduce};
 use crate::traits::Semigroup;
@@ -64,11 +65,15 @@ impl Job {
     ///
     /// # Errors
     ///
-    /// If a flag is unknown or malformed, or the file of addresses cannot be read.
+    /// If a flag is unknown, malformed or at odds with another, or the file of addresses cannot be read.
     pub fn from_args(
         args: impl IntoIterator<Item = String>,
     ) -> Result<(Self, Vec<String>), JobError> {
-        let (config, rest) = CommunicationConfig::from_args(args.into_iter()).map_err(JobError)?;
+        let mut flags = getopts::Options::new();
+        CommunicationConfig::install_options(&mut flags);
+        let given = flags.parse(args).map_err(|error| JobError(error.to_string()))?;
+        let config = CommunicationConfig::from_matches(&given).map_err(JobError)?;
+        check_flags(&given).map_err(JobError)?;
         let job = match config {
             CommunicationConfig::Thread => Self::threads(1),
             CommunicationConfig::Process(threads) | CommunicationConfig::ProcessBinary(threads) => {
@@ -78,7 +83,7 @@ impl Job {
                 Self::threads(threads).cluster(process, addresses)
             }
         };
-        Ok((job, rest))
+        Ok((job, given.free))
     }
 
     /// Sets how long to wait for the other processes to start. The default is 30 seconds.
@@ -96,9 +101,12 @@ impl Job {
         A: Semigroup + Portable + Send,
         F: Fn(Share) -> ShareResult<A> + Send + Sync + 'static,
     {
-        let merged = self.execute(move |share, send| {
-            aggregate(share).map(|state| send(pack(FIRST_WORKER, share.index, &state)))
-        });
+        let merged = self.execute(
+            |_, _| {},
+            move |share, send| {
+                aggregate(share).map(|state| send(pack(FIRST_WORKER, share.index, &state)))
+            },
+        );
         merged.map(reduce)
     }
 
@@ -124,7 +132,7 @@ impl Job {
         A: Semigroup + Portable + Send,
         F: Fn(Share, &mut Groups<'_, K, A>) -> ShareResult<()> + Send + Sync + 'static,
     {
-        let merged = self.execute(move |share, send| {
+        let merged = self.execute(assert_owned, move |share, send| {
             let mut groups = Groups { outgoing: Outgoing::default(), share, send };
             aggregate(share, &mut groups).map(|()| groups.flush())
         });
@@ -132,13 +140,13 @@ impl Job {
     }
 
     /// What each of this process's workers merged.
-    fn execute<A, F>(&self, compute: F) -> Result<Vec<A>, JobError>
+    fn execute<A, F>(&self, check: Check<A>, compute: F) -> Result<Vec<A>, JobError>
     where
         A: Semigroup + Portable + Send,
         F: Fn(Share, &dyn Fn(Parcel)) -> ShareResult<()> + Send + Sync + 'static,
     {
         let sockets = self.connect().map_err(JobError)?;
-        worker::execute(sockets, self.process, self.threads, compute).map_err(JobError)
+        worker::execute(sockets, self.process, self.threads, check, compute).map_err(JobError)
     }
 
     fn connect(&self) -> Result<Vec<Option<TcpStream>>, String> {
@@ -155,6 +163,21 @@ impl Job {
         } else {
             Layout { addresses, process, threads }.connect(connect_timeout)
         }
+    }
+}
+
+/// Timely passes over these mistakes, and each process would then do the whole job alone.
+fn check_flags(given: &getopts::Matches) -> Result<(), String> {
+    let number = |flag: &str| given.opt_get::<usize>(flag).ok().flatten();
+    match (number("n"), number("p").unwrap_or(0)) {
+        _ if number("w") == Some(0) => Err("`-w` needs at least 1 thread".to_owned()),
+        (None, process) if process > 0 || given.opt_present("h") => {
+            Err("`-p` and `-h` need `-n`, the number of processes".to_owned())
+        }
+        (Some(processes), process) if process >= processes => {
+            Err(format!("there is no process {process} with `-n {processes}`; they count from 0"))
+        }
+        _ => Ok(()),
     }
 }
 

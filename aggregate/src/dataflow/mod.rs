@@ -13,6 +13,7 @@
 mod connect;
 mod job;
 mod operators;
+mod owner;
 mod parcel;
 mod share;
 mod worker;

@@ -8,7 +8,9 @@ use timely::dataflow::operators::generic::Operator;
 use timely::order::TotalOrder;
 use timely::progress::Timestamp;
 
+use super::owner::assert_owned;
 use super::parcel::{FIRST_WORKER, Outgoing, Parcel, Portable, pack, unpack};
+use super::share::Share;
 use crate::aggregators::Mapped;
 use crate::drivers::iter::reduce;
 use crate::traits::{Aggregate, Semigroup};
@@ -78,7 +80,10 @@ impl<'scope, T: Timestamp + TotalOrder, S: 'static> AggregateOperators<'scope, T
         };
         let finish = move |mut groups: Outgoing<K, A>| groups.drain(worker, workers);
         let parcels = per_timestamp(self, Pipeline, "AggregateShareByKey", add, finish);
-        merge(parcels, |groups: Mapped<K, A>| groups.into_iter().collect())
+        merge(parcels, move |groups: Mapped<K, A>| {
+            assert_owned(&groups, Share { index: worker, count: workers });
+            groups.into_iter().collect()
+        })
     }
 }
 

@@ -5,6 +5,7 @@ use std::hash::Hash;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::owner::owner;
 use super::share::Share;
 use crate::aggregators::mapped::{Keyed, Mapped};
 use crate::input::KeyInput;
@@ -32,7 +33,7 @@ pub(super) fn pack<A: Portable>(to: usize, from: usize, state: &A) -> Parcel {
 }
 
 pub(super) fn unpack<A: Portable>((_, from, bytes): &Parcel) -> A {
-    partial::from_bytes(bytes)
+    partial::from_peer(bytes)
         .unwrap_or_else(|error| panic!("cannot read what worker {from} sent: {error}"))
 }
 
@@ -62,14 +63,8 @@ impl<K: Portable + Eq + Hash, A: Portable + Semigroup> Outgoing<K, A> {
     /// One parcel for each worker that owns any of the keys.
     pub(super) fn drain(&mut self, from: usize, workers: usize) -> Vec<Parcel> {
         let mut shards: Vec<Mapped<K, A>> = (0..workers).map(|_| Mapped::new()).collect();
-        let mut bytes: Vec<u8> = Vec::new();
         for (key, state) in std::mem::take(&mut self.0) {
-            // By the key's stored bytes: `Hash` may differ between machines.
-            bytes.clear();
-            rmp_serde::encode::write(&mut bytes, &key)
-                .unwrap_or_else(|error| panic!("a key cannot be sent: {error}"));
-            let owner = twox_hash::XxHash3_64::oneshot(&bytes) % workers as u64;
-            shards[owner as usize].extend([(key, state)]);
+            shards[owner(&key, workers)].extend([(key, state)]);
         }
         shards
             .iter()

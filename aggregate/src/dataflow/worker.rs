@@ -28,11 +28,15 @@ const CHECK_EVERY: Duration = Duration::from_millis(50);
 
 pub(super) type ShareResult<T> = Result<T, Box<dyn Error + Send + Sync>>;
 
+/// Panics if a worker should not have merged this state.
+pub(super) type Check<A> = fn(&A, Share);
+
 /// What each of this process's workers merged of the parcels that `compute` sent.
 pub(super) fn execute<A, F>(
     sockets: Vec<Option<TcpStream>>,
     process: usize,
     threads: usize,
+    check: Check<A>,
     compute: F,
 ) -> Result<Vec<A>, String>
 where
@@ -60,7 +64,7 @@ where
         timely::WorkerConfig::default(),
         move |worker| {
             let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
-                work(worker, Arc::clone(&compute), &shared)
+                work(worker, check, Arc::clone(&compute), &shared)
             }));
             // Only a panic takes a worker out of timely before its dataflow is complete.
             outcome.unwrap_or_else(|panic| {
@@ -91,7 +95,13 @@ struct Failure {
 impl Failure {
     /// Cutting the connections is what tells the other processes.
     fn record(&self, cause: String) {
-        let _ = self.cause.set(cause);
+        self.cause.get_or_init(|| {
+            // The workers leave by a panic, and then nobody will be left to return the cause.
+            if cfg!(panic = "abort") {
+                eprintln!("{cause}");
+            }
+            cause
+        });
         self.sockets.iter().for_each(|socket| _ = socket.shutdown(Shutdown::Both));
     }
 }
@@ -111,7 +121,12 @@ fn panic_message(panic: &(dyn Any + Send)) -> String {
 }
 
 /// One worker. Its share is computed on another thread, so that this one notices a failure at once.
-fn work<A, F>(worker: &mut Worker, compute: Arc<F>, failure: &Arc<Failure>) -> Vec<A>
+fn work<A, F>(
+    worker: &mut Worker,
+    check: Check<A>,
+    compute: Arc<F>,
+    failure: &Arc<Failure>,
+) -> Vec<A>
 where
     A: Semigroup + Portable,
     F: Fn(Share, &dyn Fn(Parcel)) -> ShareResult<()> + Send + Sync + 'static,
@@ -121,11 +136,13 @@ where
         (InputHandleVec::<u64, Parcel>::new(), Rc::new(RefCell::new(Vec::<A>::new())));
     let sink = Rc::clone(&merged);
     worker.dataflow(|scope| {
-        merge(input.to_stream(scope), |state: A| vec![state]).sink(
-            Pipeline,
-            "Result",
-            move |(input, _)| input.for_each(|_, states| sink.borrow_mut().append(states)),
-        );
+        merge(input.to_stream(scope), move |state: A| {
+            check(&state, share);
+            vec![state]
+        })
+        .sink(Pipeline, "Result", move |(input, _)| {
+            input.for_each(|_, states| sink.borrow_mut().append(states))
+        });
     });
 
     let ((sender, parcels), this, failed) =

@@ -23,6 +23,7 @@
 //! The bytes hold a format version, checksums, and the shape of the type: the names and types of
 //! its fields as serde sees them. What one release writes, every later one reads.
 
+mod defaults;
 mod destination;
 mod envelope;
 mod error;
@@ -38,7 +39,9 @@ pub use error::{Error, ErrorKind};
 pub use nesting::MAX_DEPTH;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use shape::Shape;
+use shape::{Growth, Shape};
+
+use crate::state::Stored;
 
 /// Encodes an aggregate. Aggregates with the same state give the same bytes, unless they hold
 /// std's `HashMap` or `HashSet`, which write themselves in any order.
@@ -52,8 +55,9 @@ pub fn to_bytes<A: Serialize + DeserializeOwned>(aggregate: &A) -> Result<Vec<u8
     envelope::seal(|bytes| {
         let start = bytes.len();
         let mut serializer = rmp_serde::Serializer::new(&mut *bytes).with_struct_map();
-        let written =
-            shape.serialize(&mut serializer).and_then(|()| aggregate.serialize(&mut serializer));
+        let written = shape
+            .serialize(&mut serializer)
+            .and_then(|()| Stored::new(aggregate).serialize(&mut serializer));
         written.map_err(|error| Error::new(ErrorKind::Unstorable, error))?;
         nesting::split(&bytes[start..]).map(drop)
     })
@@ -61,14 +65,26 @@ pub fn to_bytes<A: Serialize + DeserializeOwned>(aggregate: &A) -> Result<Vec<u8
 
 /// Decodes an aggregate. It never panics, and allocates in proportion to `bytes`.
 ///
+/// A field that was added since, and is marked `#[serde(default)]`, starts from its default.
+///
 /// # Errors
 ///
 /// Unless `bytes` is exactly one whole stored `A`. [`ErrorKind`] tells the causes apart.
 pub fn from_bytes<A: DeserializeOwned>(bytes: &[u8]) -> Result<A, Error> {
+    decode(bytes, Growth::WithDefaults)
+}
+
+/// Decodes what a running peer sent. One whose struct lacks a field is running another program.
+#[cfg(feature = "timely")]
+pub(crate) fn from_peer<A: DeserializeOwned>(bytes: &[u8]) -> Result<A, Error> {
+    decode(bytes, Growth::Refused)
+}
+
+fn decode<A: DeserializeOwned>(bytes: &[u8], growth: Growth) -> Result<A, Error> {
     let invalid = |error: rmp_serde::decode::Error| Error::new(ErrorKind::Invalid, error);
     let (shape, state) = nesting::split(envelope::open(bytes)?)?;
-    Shape::of::<A>()?.accepts(&rmp_serde::from_slice(shape).map_err(invalid)?)?;
-    rmp_serde::from_slice(state).map_err(invalid)
+    Shape::of::<A>()?.accepts::<A>(&rmp_serde::from_slice(shape).map_err(invalid)?, growth)?;
+    rmp_serde::from_slice(state).map(|state: Stored<A>| state.0).map_err(invalid)
 }
 
 /// Writes an aggregate to a file, atomically and durably.

@@ -3,13 +3,14 @@
 //! It comes from serde's names alone, so it does not depend on the compiler or on module paths, and
 //! it covers what is absent from a value, such as the key type of an empty map.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::tracer::{self, Nil};
-use super::{Error, ErrorKind};
+use super::tracer::{self, Nil, Record};
+use super::{Error, ErrorKind, defaults};
+use crate::state::Stored;
 
 /// Bounds the work on enums that contain each other.
 const MAX_PLACES: usize = 20_000;
@@ -19,7 +20,23 @@ const MAX_PLACES: usize = 20_000;
 /// A place that could not be traced is left out, and matches anything.
 #[derive(Serialize, Deserialize)]
 #[serde(transparent)]
-pub(super) struct Shape(BTreeMap<String, String>);
+pub(super) struct Shape {
+    kinds: BTreeMap<String, String>,
+    /// The route to each place that could gain a field.
+    #[serde(skip)]
+    records: BTreeMap<String, (Vec<usize>, Record)>,
+    /// The places of `Decimal`s that `rust_decimal`'s features once had stored as floats.
+    #[serde(skip)]
+    floats_accepted: BTreeSet<String>,
+}
+
+/// Whether a struct may have fields that the stored one lacks.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Growth {
+    WithDefaults,
+    #[cfg(feature = "timely")]
+    Refused,
+}
 
 struct Place {
     name: String,
@@ -31,10 +48,12 @@ struct Place {
 impl Shape {
     pub(super) fn of<A: DeserializeOwned>() -> Result<Self, Error> {
         let mut kinds: BTreeMap<String, String> = BTreeMap::new();
+        let mut records: BTreeMap<String, (Vec<usize>, Record)> = BTreeMap::new();
+        let mut floats_accepted: BTreeSet<String> = BTreeSet::new();
         let mut pending =
             VecDeque::from([Place { name: String::new(), route: Vec::new(), in_option: false }]);
         while let Some(place) = pending.pop_front().filter(|_| kinds.len() < MAX_PLACES) {
-            let Some(node) = tracer::trace::<A>(&place.route) else { continue };
+            let Some(node) = tracer::trace::<Stored<A>>(&place.route) else { continue };
             if place.in_option && matches!(node.nil, Nil::Optional | Nil::Always) {
                 let detail = format!(
                     "at `{}`, an `Option` holds a value that can be stored as `None` too; use `Nullable`, or a struct with a named field",
@@ -53,27 +72,84 @@ impl Shape {
                 route: [&place.route[..], &[index]].concat(),
                 in_option,
             }));
+            floats_accepted.extend(node.was_float.then(|| place.name.clone()));
+            records.extend(node.record.map(|record| (place.name.clone(), (place.route, record))));
             kinds.insert(place.name, node.kind);
         }
-        Ok(Self(kinds))
+        Ok(Self { kinds, records, floats_accepted })
     }
 
-    /// Names the outermost place where `stored` differs from this.
-    pub(super) fn accepts(&self, stored: &Self) -> Result<(), Error> {
-        for (place, expected) in &self.0 {
-            if let Some(found) = stored.0.get(place).filter(|found| *found != expected) {
-                let subject = if place.is_empty() {
-                    "it".to_owned()
-                } else {
-                    format!("`{}`", place.trim_start_matches('.'))
-                };
-                let detail = format!(
-                    "{subject} was stored as `{}`, and is being read as `{expected}`",
-                    found.escape_debug()
-                );
-                return Err(Error::new(ErrorKind::DifferentAggregate, detail));
+    /// Names the outermost place where `stored` differs from this, the shape of `A`.
+    pub(super) fn accepts<A: DeserializeOwned>(
+        &self,
+        stored: &Self,
+        growth: Growth,
+    ) -> Result<(), Error> {
+        for (place, expected) in &self.kinds {
+            let Some(found) = stored.kinds.get(place).filter(|found| *found != expected) else {
+                continue;
+            };
+            if found == "f64" && self.floats_accepted.contains(place) {
+                continue;
             }
+            let lacking = self.new_fields_with_no_default::<A>(place, found);
+            let remedy = match lacking.filter(|_| growth == Growth::WithDefaults).as_deref() {
+                None => String::new(),
+                Some([]) => continue,
+                Some(fields) => format!(
+                    "; to start `{}` from its default, mark it `#[serde(default)]`",
+                    fields.join("` and `")
+                ),
+            };
+            let subject = if place.is_empty() {
+                "it".to_owned()
+            } else {
+                format!("`{}`", place.trim_start_matches('.'))
+            };
+            let detail = format!(
+                "{subject} was stored as `{}`, and is being read as `{expected}`{remedy}",
+                found.escape_debug()
+            );
+            return Err(Error::new(ErrorKind::DifferentAggregate, detail));
         }
         Ok(())
+    }
+
+    /// `None` unless the type at `place` is the `stored` one with more fields.
+    fn new_fields_with_no_default<A: DeserializeOwned>(
+        &self,
+        place: &str,
+        stored: &str,
+    ) -> Option<Vec<String>> {
+        let (route, record) = self.records.get(place)?;
+        let added: Vec<(usize, String)> = match *record {
+            Record::Named(name, fields) => {
+                let list = format!(
+                    ", {}, ",
+                    stored.strip_prefix(name)?.strip_prefix(" { ")?.strip_suffix(" }")?
+                );
+                let is_stored = |field: &str| list.contains(&format!(", {field}, "));
+                let kept: Vec<&str> =
+                    fields.iter().copied().filter(|field| is_stored(field)).collect();
+                (tracer::named_kind(name, &kept) == stored).then_some(())?;
+                let added = fields.iter().enumerate().filter(|(_, field)| !is_stored(field));
+                added.map(|(index, field)| (index, (*field).to_owned())).collect()
+            }
+            // A plain tuple has nowhere to put the attribute.
+            Record::Numbered("tuple", _) => return None,
+            Record::Numbered(name, len) => {
+                let kept = (0..len).find(|&kept| tracer::numbered_kind(name, kept) == stored)?;
+                (kept..len).map(|index| (index, index.to_string())).collect()
+            }
+        };
+        let defaults = defaults::of_fields::<Stored<A>>(route, *record);
+        // Where it is not known, serde refuses the missing field itself, unless that is an `Option`.
+        let may_be_missing = |index: usize, field: &str| {
+            let is_option =
+                || self.kinds.get(&format!("{place}.{field}")).is_some_and(|kind| kind == "Option");
+            defaults[index].unwrap_or_else(|| !is_option())
+        };
+        let lacking = added.into_iter().filter(|(index, field)| !may_be_missing(*index, field));
+        Some(lacking.map(|(_, field)| field).collect())
     }
 }

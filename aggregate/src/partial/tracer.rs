@@ -14,10 +14,11 @@ use serde::de::{
     SeqAccess, VariantAccess, Visitor,
 };
 
-use crate::state::{PLACEHOLDER, STATE_PREFIX};
+use super::defaults::Trial;
+use crate::state::{PLACEHOLDER, STATE_PREFIX, decimal};
 
 /// Tried in turn, where a string must be made up to get past it.
-const STRINGS: [&str; 6] = [
+pub(super) const STRINGS: [&str; 6] = [
     "1",
     "1970-01-01",
     "1970-01-01T00:00:00Z",
@@ -37,6 +38,16 @@ pub(super) struct Node {
     /// The label of each place inside it.
     pub(super) children: Vec<String>,
     pub(super) nil: Nil,
+    pub(super) record: Option<Record>,
+    /// Whether this is a `Decimal` that, left to itself, asks for a float.
+    pub(super) was_float: bool,
+}
+
+/// A type that could gain a field: its name, and its fields or their number.
+#[derive(Clone, Copy)]
+pub(super) enum Record {
+    Named(&'static str, Names),
+    Numbered(&'static str, usize),
 }
 
 /// Whether a value is stored as MessagePack's nil.
@@ -51,24 +62,45 @@ pub(super) enum Nil {
 /// What is at the end of `route`, a list of child indices. `None` if that cannot be known, or if
 /// it is a type that is inside itself.
 pub(super) fn trace<A: DeserializeOwned>(route: &[usize]) -> Option<Node> {
-    STRINGS.into_iter().find_map(|string| {
-        let run = Run { string, enclosing: RefCell::default(), found: RefCell::default() };
-        // It always fails, on arrival or before.
-        let _ = A::deserialize(Tracer { run: &run, route: Some(route), depth: 0 });
-        run.found.into_inner()
-    })
+    STRINGS.into_iter().find_map(|string| Run::new(string, None).to::<A>(route))
 }
 
-struct Run {
+/// Gives the members of `trial` to the struct or tuple at the end of `route`.
+pub(super) fn try_members<A: DeserializeOwned>(route: &[usize], trial: &Trial) {
+    STRINGS.into_iter().find_map(|string| Run::new(string, Some(trial)).to::<A>(route));
+}
+
+/// A value that a type may accept, built round `string`.
+pub(super) fn make_up<'de, S: DeserializeSeed<'de>>(
+    seed: S,
     string: &'static str,
+) -> Result<S::Value, Error> {
+    seed.deserialize(Tracer { run: &Run::new(string, None), route: None, depth: 0 })
+}
+
+struct Run<'a> {
+    string: &'static str,
+    trial: Option<&'a Trial>,
     /// The Rust types on the route. Their names are compared with each other and never stored.
     enclosing: RefCell<Vec<&'static str>>,
     found: RefCell<Option<Node>>,
 }
 
+impl<'a> Run<'a> {
+    fn new(string: &'static str, trial: Option<&'a Trial>) -> Self {
+        Self { string, trial, enclosing: RefCell::default(), found: RefCell::default() }
+    }
+
+    fn to<A: DeserializeOwned>(self, route: &[usize]) -> Option<Node> {
+        // It always fails, on arrival or before.
+        let _ = A::deserialize(Tracer { run: &self, route: Some(route), depth: 0 });
+        self.found.into_inner()
+    }
+}
+
 #[derive(Clone, Copy)]
 struct Tracer<'a> {
-    run: &'a Run,
+    run: &'a Run<'a>,
     /// The way on from here, or `None` off the route, where any value will do.
     route: Option<&'a [usize]>,
     depth: usize,
@@ -83,11 +115,23 @@ fn node(
     children: impl IntoIterator<Item = impl Into<String>>,
     nil: Nil,
 ) -> Node {
-    Node { kind: kind.into(), children: children.into_iter().map(Into::into).collect(), nil }
+    Node {
+        kind: kind.into(),
+        children: children.into_iter().map(Into::into).collect(),
+        nil,
+        record: None,
+        was_float: false,
+    }
 }
 
-fn numbered(kind: String, len: usize) -> Node {
-    node(kind, (0..len).map(|index| format!(".{index}")), Nil::Never)
+fn numbered(name: &'static str, len: usize) -> Node {
+    let node =
+        node(numbered_kind(name, len), (0..len).map(|index| format!(".{index}")), Nil::Never);
+    Node { record: Some(Record::Numbered(name, len)), ..node }
+}
+
+pub(super) fn numbered_kind(name: &str, len: usize) -> String {
+    format!("{name} of {len}")
 }
 
 impl Tracer<'_> {
@@ -114,6 +158,13 @@ impl Tracer<'_> {
             enclosing.push(type_name::<T>());
         }
         self.arrive(describe)
+    }
+
+    /// Hands back the visitor, unless this is the place of a trial, which ends the run.
+    fn unless_tried<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V, Error> {
+        let (Some([]), Some(trial)) = (self.route, self.run.trial) else { return Ok(visitor) };
+        trial.run(visitor);
+        self.leaf("", Nil::Never).and(Err(stop()))
     }
 
     fn leaf(self, kind: &str, nil: Nil) -> Result<(), Error> {
@@ -180,7 +231,8 @@ impl<'de> Deserializer<'de> for Tracer<'_> {
     }
 
     fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
-        self.leaf("string", Nil::Never)?;
+        let was_float = decimal::is::<V::Value>() && decimal::asks_for_a_float();
+        self.arrive(|| Node { was_float, ..node("string", [""; 0], Nil::Never) })?;
         visitor.visit_str(self.run.string)
     }
 
@@ -236,7 +288,8 @@ impl<'de> Deserializer<'de> for Tracer<'_> {
     }
 
     fn deserialize_tuple<V: Visitor<'de>>(self, len: usize, visitor: V) -> Result<V::Value, Error> {
-        self.arrive(|| numbered(format!("tuple of {len}"), len))?;
+        let visitor = self.unless_tried(visitor)?;
+        self.arrive(|| numbered("tuple", len))?;
         visitor.visit_seq(Members { parent: self, indices: 0..len })
     }
 
@@ -246,7 +299,8 @@ impl<'de> Deserializer<'de> for Tracer<'_> {
         len: usize,
         visitor: V,
     ) -> Result<V::Value, Error> {
-        self.arrive_at::<V::Value>(|| numbered(format!("{name} of {len}"), len))?;
+        let visitor = self.unless_tried(visitor)?;
+        self.arrive_at::<V::Value>(|| numbered(name, len))?;
         visitor.visit_seq(Members { parent: self, indices: 0..len })
     }
 
@@ -256,6 +310,7 @@ impl<'de> Deserializer<'de> for Tracer<'_> {
         fields: Names,
         visitor: V,
     ) -> Result<V::Value, Error> {
+        let visitor = self.unless_tried(visitor)?;
         self.visit_fields(self.arrive_at::<V::Value>(|| named(name, fields))?, fields, visitor)
     }
 
@@ -277,17 +332,21 @@ impl<'de> Deserializer<'de> for Tracer<'_> {
     }
 }
 
-type Names = &'static [&'static str];
+pub(super) type Names = &'static [&'static str];
+
+fn named(name: &'static str, fields: Names) -> Node {
+    let labels = fields.iter().map(|field| format!(".{field}"));
+    Node {
+        record: Some(Record::Named(name, fields)),
+        ..node(named_kind(name, fields), labels, Nil::Never)
+    }
+}
 
 /// Fields are stored by name, so their order is no part of the shape.
-fn named(name: &str, fields: Names) -> Node {
+pub(super) fn named_kind(name: &str, fields: &[&str]) -> String {
     let mut sorted = fields.to_vec();
     sorted.sort_unstable();
-    node(
-        format!("{name} {{ {} }}", sorted.join(", ")),
-        fields.iter().map(|field| format!(".{field}")),
-        Nil::Never,
-    )
+    format!("{name} {{ {} }}", sorted.join(", "))
 }
 
 /// The children of a list or a tuple in turn, or the key and the value of a map.
@@ -377,6 +436,7 @@ impl<'de> VariantAccess<'de> for Tracer<'_> {
     }
 
     fn struct_variant<V: Visitor<'de>>(self, fields: Names, visitor: V) -> Result<V::Value, Error> {
+        let visitor = self.unless_tried(visitor)?;
         self.visit_fields(self.arrive(|| named("variant", fields))?, fields, visitor)
     }
 }

@@ -2,10 +2,11 @@
 //!
 //! The forms are part of stored format 1, and must never change. `docs/storage.md` lists them.
 
+pub(crate) mod decimal;
 pub(crate) mod lossless;
 pub(crate) mod ordered;
 
-pub(crate) use lossless::Lossless;
+pub(crate) use lossless::{Lossless, Stored};
 
 use std::fmt;
 use std::marker::PhantomData;
@@ -101,7 +102,7 @@ macro_rules! stored_as {
             fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
                 serializer.serialize_newtype_struct(
                     stringify!($type),
-                    &$crate::state::Lossless(self.form()),
+                    &$crate::state::Lossless::<_>(self.form()),
                 )
             }
         }

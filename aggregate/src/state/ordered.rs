@@ -2,6 +2,8 @@
 
 use serde::Serialize;
 
+use super::Lossless;
+
 /// The entries by the MessagePack bytes of their keys. For counts and for strings of one length,
 /// that is their natural order.
 pub(crate) fn by_key_bytes<'a, K: Serialize, V>(
@@ -11,7 +13,7 @@ pub(crate) fn by_key_bytes<'a, K: Serialize, V>(
     let (mut bytes, mut ends) = (Vec::<u8>::new(), Vec::<usize>::with_capacity(entries.len() + 1));
     ends.push(0);
     for (key, _) in &entries {
-        key.serialize(&mut rmp_serde::Serializer::new(&mut bytes))?;
+        Lossless::<_>(key).serialize(&mut rmp_serde::Serializer::new(&mut bytes))?;
         ends.push(bytes.len());
     }
     let key = |index: usize| &bytes[ends[index]..ends[index + 1]];

@@ -32,7 +32,7 @@ impl<K: Serialize, V: Serialize> Serialize for Form<&K, &V> {
                 prefetch_value(key);
                 prefetch_value(value);
             }
-            entry
+            (Lossless::<_>(entry.0), entry.1)
         });
         if serializer.is_human_readable() {
             serializer.collect_seq(entries.map(|(key, value)| Entry { key, value }))
@@ -74,9 +74,10 @@ impl<'de, K: Deserialize<'de>, V: Deserialize<'de>> Visitor<'de> for Pairs<K, V>
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Form<K, V>, A::Error> {
-        let entries = std::iter::from_fn(|| list.next_element::<Entry<K, V>>().transpose());
+        let entries =
+            std::iter::from_fn(|| list.next_element::<Entry<Lossless<K>, V>>().transpose());
         entries
-            .map(|entry| entry.map(|entry| (entry.key, entry.value)))
+            .map(|entry| entry.map(|entry| (entry.key.0, entry.value)))
             .collect::<Result<_, _>>()
             .map(Form)
     }

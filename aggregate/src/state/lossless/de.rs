@@ -1,4 +1,4 @@
-//! A deserializer that changes only floats, and wraps whatever is nested.
+//! A deserializer that changes only floats and decimals, and wraps whatever is nested.
 
 use std::fmt;
 
@@ -6,6 +6,8 @@ use serde::de::{
     DeserializeSeed, Deserializer, EnumAccess, Error, MapAccess, SeqAccess, Unexpected,
     VariantAccess, Visitor,
 };
+
+use super::{decimal, json_number};
 
 /// Wraps a deserializer, or anything through which a nested one is reached.
 pub(super) struct Deep<T>(pub(super) T);
@@ -26,6 +28,9 @@ macro_rules! floats {
     ($($method:ident)*) => {$(
         #[inline]
         fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, D::Error> {
+            if decimal::is::<V::Value>() {
+                return self.deserialize_any(visitor);
+            }
             if self.0.is_human_readable() { self.0.deserialize_any(Float(visitor)) } else { self.0.$method(visitor) }
         }
     )*};
@@ -61,11 +66,8 @@ impl<'de, D: Deserializer<'de>> Deserializer<'de> for Deep<D> {
     }
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, D::Error> {
-        // A `Decimal` writes a string but asks for anything, which a compact format cannot answer.
-        #[cfg(feature = "rust_decimal")]
-        if !self.0.is_human_readable()
-            && std::any::type_name::<V::Value>() == std::any::type_name::<rust_decimal::Decimal>()
-        {
+        // A `Decimal` is stored as text, whatever it asks for.
+        if decimal::is::<V::Value>() && !self.0.is_human_readable() {
             return self.0.deserialize_str(visitor);
         }
         self.0.deserialize_any(visitor)
@@ -101,7 +103,14 @@ impl<'de, V: Visitor<'de>> Visitor<'de> for Deep<V> {
         self.0.expecting(f)
     }
 
-    visits! { visit_none(); visit_unit(); visit_char(v: char); visit_str(v: &str); visit_bytes(v: &[u8]); }
+    // A format may answer with another type than was asked for.
+    visits! {
+        visit_none(); visit_unit(); visit_bool(v: bool); visit_char(v: char);
+        visit_i64(v: i64); visit_i128(v: i128); visit_u64(v: u64); visit_u128(v: u128);
+        visit_f32(v: f32); visit_f64(v: f64);
+        visit_str(v: &str); visit_borrowed_str(v: &'de str);
+        visit_bytes(v: &[u8]); visit_borrowed_bytes(v: &'de [u8]);
+    }
 
     visits_nested! {
         visit_some: Deserializer;
@@ -123,6 +132,17 @@ impl<'de, V: Visitor<'de>> Visitor<'de> for Float<V> {
     }
 
     visits! { visit_f64(v: f64); visit_i64(v: i64); visit_u64(v: u64); }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<V::Value, A::Error> {
+        let entry = map.next_entry::<String, String>()?.filter(|(key, _)| key == json_number::NAME);
+        match entry
+            .and_then(|(_, text)| text.parse::<f64>().ok())
+            .filter(|number| number.is_finite())
+        {
+            Some(number) => self.0.visit_f64(number),
+            None => Err(Error::invalid_type(Unexpected::Map, &self)),
+        }
+    }
 
     fn visit_str<E: Error>(self, name: &str) -> Result<V::Value, E> {
         match name {

@@ -1,24 +1,41 @@
-//! Carries NaN and the infinities through text formats, at any depth of a value.
+//! Carries through serde, at any depth of a value, what would otherwise be lost on the way.
 //!
-//! JSON has no spelling for them, and `serde_json` writes `null`. In a human-readable format they
-//! become the strings `"NaN"`, `"inf"` and `"-inf"`. Everything else passes through unchanged.
+//! - JSON has no spelling for NaN and the infinities, and `serde_json` writes `null`. In a
+//!   human-readable format they become the strings `"NaN"`, `"inf"` and `"-inf"`.
+//! - A `Decimal` is text, and a number of `serde_json` is a number, whatever features other crates
+//!   turn on in those two.
 
 mod de;
+mod json_number;
 mod ser;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-/// A value whose floats all survive.
-pub(crate) struct Lossless<T>(pub(crate) T);
+use super::decimal;
 
-impl<T: Serialize> Serialize for Lossless<T> {
-    #[inline]
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.0.serialize(ser::Writer(serializer))
+/// A value that survives. With `WHOLE`, it is the whole state of a partial result.
+pub(crate) struct Lossless<T, const WHOLE: bool = false>(pub(crate) T);
+
+/// The state of a partial result, in MessagePack. It refuses a `Some` that would read back as `None`.
+pub(crate) type Stored<T> = Lossless<T, true>;
+
+impl<T> Stored<T> {
+    pub(crate) fn new(state: T) -> Self {
+        Self(state)
     }
 }
 
-impl<'de, T: Deserialize<'de>> Deserialize<'de> for Lossless<T> {
+impl<T: Serialize, const WHOLE: bool> Serialize for Lossless<T, WHOLE> {
+    #[inline]
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match decimal::to_text(&self.0) {
+            Some(text) => serializer.serialize_str(&text),
+            None => self.0.serialize(ser::Writer::<S, WHOLE>(serializer)),
+        }
+    }
+}
+
+impl<'de, T: Deserialize<'de>, const WHOLE: bool> Deserialize<'de> for Lossless<T, WHOLE> {
     #[inline]
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         deserialize(deserializer).map(Self)
@@ -31,7 +48,7 @@ pub(crate) fn serialize<T: Serialize, S: Serializer>(
     value: &T,
     serializer: S,
 ) -> Result<S::Ok, S::Error> {
-    Lossless(value).serialize(serializer)
+    Lossless::<_>(value).serialize(serializer)
 }
 
 /// For `#[serde(with)]`.

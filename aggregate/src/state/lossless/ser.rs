@@ -1,11 +1,12 @@
-//! A serializer that changes only floats, and wraps whatever is nested.
+//! A serializer that changes the few values that need it, and wraps whatever is nested.
 
 use serde::ser::{self, Serialize, Serializer};
 
 use super::Lossless;
+use super::json_number::{self, MaybeNumber};
 
 /// Wraps a serializer, or the state of one of its compound values.
-pub(super) struct Writer<S>(pub(super) S);
+pub(super) struct Writer<S, const WHOLE: bool>(pub(super) S);
 
 macro_rules! plain {
     ($($method:ident($($name:ident: $type:ty),*);)*) => {$(
@@ -33,14 +34,14 @@ macro_rules! wrappers {
     ($($method:ident($($name:ident: $type:ty),*);)*) => {$(
         #[inline]
         fn $method<T: Serialize + ?Sized>(self $(, $name: $type)*, value: &T) -> Result<S::Ok, S::Error> {
-            self.0.$method($($name,)* &Lossless(value))
+            self.0.$method($($name,)* &Lossless::<_, WHOLE>(value))
         }
     )*};
 }
 
 macro_rules! compounds {
     ($($kind:ident $method:ident($($name:ident: $type:ty),*);)*) => {$(
-        type $kind = Writer<S::$kind>;
+        type $kind = Writer<S::$kind, WHOLE>;
 
         #[inline]
         fn $method(self $(, $name: $type)*) -> Result<Self::$kind, S::Error> {
@@ -51,7 +52,7 @@ macro_rules! compounds {
 
 type Name = &'static str;
 
-impl<S: Serializer> Serializer for Writer<S> {
+impl<S: Serializer, const WHOLE: bool> Serializer for Writer<S, WHOLE> {
     type Ok = S::Ok;
     type Error = S::Error;
 
@@ -67,7 +68,6 @@ impl<S: Serializer> Serializer for Writer<S> {
     }
 
     wrappers! {
-        serialize_some();
         serialize_newtype_struct(name: Name);
         serialize_newtype_variant(name: Name, index: u32, variant: Name);
     }
@@ -77,9 +77,28 @@ impl<S: Serializer> Serializer for Writer<S> {
         SerializeMap serialize_map(len: Option<usize>);
         SerializeTuple serialize_tuple(len: usize);
         SerializeTupleStruct serialize_tuple_struct(name: Name, len: usize);
-        SerializeStruct serialize_struct(name: Name, len: usize);
         SerializeTupleVariant serialize_tuple_variant(name: Name, index: u32, variant: Name, len: usize);
         SerializeStructVariant serialize_struct_variant(name: Name, index: u32, variant: Name, len: usize);
+    }
+
+    type SerializeStruct = MaybeNumber<S, WHOLE>;
+
+    #[inline]
+    fn serialize_struct(self, name: Name, len: usize) -> Result<Self::SerializeStruct, S::Error> {
+        if WHOLE && name == json_number::NAME {
+            return Ok(MaybeNumber::Number(self.0, String::new()));
+        }
+        self.0.serialize_struct(name, len).map(|fields| MaybeNumber::Other(Writer(fields)))
+    }
+
+    #[inline]
+    fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Result<S::Ok, S::Error> {
+        if WHOLE && is_nil(value) {
+            return Err(ser::Error::custom(
+                "a `Some` holds a null value, and would read back as `None`; use `Nullable`, or a struct with a named field",
+            ));
+        }
+        self.0.serialize_some(&Lossless::<_, WHOLE>(value))
     }
 
     fn is_human_readable(&self) -> bool {
@@ -87,16 +106,22 @@ impl<S: Serializer> Serializer for Writer<S> {
     }
 }
 
+/// Whether MessagePack writes a value as it writes `None`. Any longer value stops at its second byte.
+fn is_nil<T: Serialize + ?Sized>(value: &T) -> bool {
+    let mut first = [0_u8];
+    rmp_serde::encode::write(&mut first.as_mut_slice(), value).is_ok() && first == [0xc0]
+}
+
 macro_rules! members {
     ($($kind:ident: $($method:ident($($key:ident)?))*;)*) => {$(
-        impl<S: ser::$kind> ser::$kind for Writer<S> {
+        impl<S: ser::$kind, const WHOLE: bool> ser::$kind for Writer<S, WHOLE> {
             type Ok = S::Ok;
             type Error = S::Error;
 
             $(
                 #[inline]
                 fn $method<T: Serialize + ?Sized>(&mut self, $($key: Name,)? value: &T) -> Result<(), S::Error> {
-                    self.0.$method($($key,)? &Lossless(value))
+                    self.0.$method($($key,)? &Lossless::<_, WHOLE>(value))
                 }
             )*
 
