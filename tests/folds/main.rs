@@ -5,6 +5,7 @@ mod common;
 
 mod batch;
 mod combinators;
+mod on_tokio;
 mod sources;
 mod stopping;
 mod streams;

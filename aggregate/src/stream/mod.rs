@@ -15,8 +15,12 @@
 //! # });
 //! ```
 //!
-//! If the compiler says that an implementation is "not general enough" inside a spawned task, write
-//! the steps as `async move` closures, and call `.boxed()` on a stream that maps references.
+//! # In a spawned task
+//!
+//! The compiler cannot always prove that a future which holds references is `Send`. It then says that
+//! "one type is more general than the other", or that an implementation is "not general enough".
+//! Box that future, as in `fold.run_stream(items).boxed().await`, with `futures::FutureExt`. Likewise
+//! call `.boxed()` on a stream that maps references, and write steps as `async move` closures.
 
 mod adaptors;
 mod aggregate;

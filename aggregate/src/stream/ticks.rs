@@ -8,6 +8,9 @@ use crate::fold::{Feed, Fold, Status};
 /// Items folded in one poll, before other tasks get their turn.
 const ITEMS_PER_POLL: usize = 1024;
 
+/// Ticks taken in one poll. A timer that has fallen behind has several ready.
+const TICKS_PER_POLL: usize = 32;
+
 /// A stream of windows: each tick closes one, and yields what the fold made of its items.
 ///
 /// The ticks are any stream, such as your runtime's interval timer. A window with no items is
@@ -32,7 +35,13 @@ where
     S: Stream<Item: Feed<F::Item>>,
     K: Stream,
 {
-    TickWindows { fold, items: Some(Box::pin(items)), ticks: Some(Box::pin(ticks)), window: None }
+    TickWindows {
+        fold,
+        items: Some(Box::pin(items)),
+        ticks: Some(Box::pin(ticks)),
+        ticks_due: 0,
+        window: None,
+    }
 }
 
 /// Made by [`tick_windows`].
@@ -42,6 +51,8 @@ pub struct TickWindows<F: Fold, S, K> {
     /// Each is `None` once it has ended.
     items: Option<Pin<Box<S>>>,
     ticks: Option<Pin<Box<K>>>,
+    /// Ticks that have come, and not yet closed a window.
+    ticks_due: usize,
     /// The state of the open window, once it has an item.
     window: Option<F::State>,
 }
@@ -52,6 +63,16 @@ impl<F: Fold, S, K> Unpin for TickWindows<F, S, K> {}
 impl<F: Fold, S: Stream<Item: Feed<F::Item>>, K: Stream> TickWindows<F, S, K> {
     fn status(&self) -> Status {
         self.window.as_ref().map_or(Status::Open, |state| self.fold.status(state))
+    }
+
+    fn read_ticks(&mut self, context: &mut Context<'_>) {
+        while let Some(ticks) = self.ticks.as_mut().filter(|_| self.ticks_due < TICKS_PER_POLL) {
+            match ticks.as_mut().poll_next(context) {
+                Poll::Pending => return,
+                Poll::Ready(None) => self.ticks = None,
+                Poll::Ready(Some(_)) => self.ticks_due += 1,
+            }
+        }
     }
 
     /// Folds the items that are ready, up to a limit, so that they cannot starve the ticks.
@@ -77,23 +98,20 @@ impl<F: Fold, S: Stream<Item: Feed<F::Item>>, K: Stream> Stream for TickWindows<
 
     fn poll_next(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<F::Output>> {
         let this = self.get_mut();
+        // Before the items: on tokio they can use up the task's budget, and a timer then never fires.
+        if this.ticks_due == 0 && this.items.is_some() {
+            this.read_ticks(context);
+        }
         this.read_items(context);
         if this.items.is_none() || this.status() == Status::Failed {
             this.items = None;
             return Poll::Ready(this.window.take().map(|state| this.fold.finish(state)));
         }
-        let ticked = match this.ticks.as_mut().map(|ticks| ticks.as_mut().poll_next(context)) {
-            Some(Poll::Pending) => false,
-            Some(Poll::Ready(Some(_))) => true,
-            // With no tick to come, a window that is done has nothing to wait for.
-            Some(Poll::Ready(None)) | None => {
-                this.ticks = None;
-                !this.status().is_open()
-            }
-        };
-        if !ticked {
+        // With no tick to come, a window that is done has nothing to wait for.
+        if this.ticks_due == 0 && (this.ticks.is_some() || this.status().is_open()) {
             return Poll::Pending;
         }
+        this.ticks_due = this.ticks_due.saturating_sub(1);
         Poll::Ready(Some(this.fold.finish(this.window.take().unwrap_or_else(|| this.fold.start()))))
     }
 }
