@@ -1,4 +1,4 @@
-//! A hint to the cache, and the crate's only `unsafe`.
+//! Hints to the cache and to the optimiser.
 //!
 //! Work by blocks reads memory in bursts, which the hardware's own prefetcher does not run ahead
 //! of. Without the hint, a derived struct of numbers spends half its time waiting for samples.
@@ -40,3 +40,8 @@ pub(crate) fn prefetch_value<T>(value: &T) {
         prefetch(start.wrapping_byte_add(size_of::<T>() - 1));
     }
 }
+
+/// Marks the branch that calls it as rare. Std's own needs Rust 1.95.
+#[cold]
+#[inline]
+pub(crate) fn cold_path() {}

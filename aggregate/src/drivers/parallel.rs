@@ -88,8 +88,8 @@ pub trait AggregateParallelIterator<How>: ParallelIterator {
     /// Aggregates the items in parallel, keeping their order.
     ///
     /// Where rayon knows the iterator's length, the same input and number of threads give the
-    /// same bits on every run. After `filter` or `flat_map` it does not, and the last bits of a
-    /// float result follow rayon's scheduling; filter with `when` or `?` to keep them fixed.
+    /// same bits on every run. For `par_lines`, or after `filter` or `flat_map`, it does not, and the
+    /// last bits of a float result follow rayon's scheduling; filter with `when` or `?` to keep them fixed.
     /// `par_bridge` hands out its items in no order, so there is none to keep.
     ///
     /// ```

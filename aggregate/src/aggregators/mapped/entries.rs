@@ -32,7 +32,7 @@ impl<K, V, H> Entries<K, V, H> {
         if let Self::Many(table) = self {
             return &mut table.entries;
         }
-        std::hint::cold_path();
+        crate::prefetch::cold_path();
         if let Self::One(entry) = self { std::slice::from_mut(entry) } else { &mut [] }
     }
 
