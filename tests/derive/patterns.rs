@@ -22,7 +22,7 @@ struct Shop {
     by_city: Mapped<String, Sum>,
     #[aggregate(when = let Event::Purchase { cents, .. } = sample && *cents > 5)]
     large: Count,
-    #[aggregate(when = let Event::Visit = sample)]
+    #[aggregate(when = matches!(sample, Event::Visit))]
     visits: Count,
 }
 

@@ -75,8 +75,10 @@ macro_rules! reals {
     )*};
 }
 
-reals!(|n| rest_of_signed(n as i128), to_integer; i8 i16 i32 i64 i128 isize);
-reals!(|n| rest_of_unsigned(n as u128), to_integer; u8 u16 u32 u64 u128 usize);
+reals!(|n| rest_of_signed(n as i128), to_integer; i8 i16 i32 i64 isize);
+reals!(rest_of_signed, to_integer; i128);
+reals!(|n| rest_of_unsigned(n as u128), to_integer; u8 u16 u32 u64 usize);
+reals!(rest_of_unsigned, to_integer; u128);
 reals!(|_| None, |_| None; f32 f64);
 
 #[inline(always)]
