@@ -145,3 +145,35 @@ fn a_distinct_count_stays_within_its_size() {
     assert!((0..100_000).aggregate::<Distinct>().estimate() > 0);
     assert!(LARGEST.get() <= 8192);
 }
+
+#[test]
+fn a_row_that_borrows_from_a_file_allocates_nothing() {
+    use aggregate::source;
+
+    #[derive(serde::Deserialize)]
+    struct Sale<'a> {
+        city: &'a str,
+        day: jiff::civil::Date,
+        price: Option<f64>,
+    }
+    #[derive(Aggregate)]
+    #[aggregate(sample = Sale<'_>)]
+    struct Sales(
+        #[aggregate(by = (sample.city, sample.day), of = sample.price?)]
+        Mapped<(String, jiff::civil::Date), Mean>,
+    );
+
+    const ROWS: usize = 50_000;
+    let csv = format!("city;day;price\n{}", "\"K\"\"ln\";13.02.2024;1.234,5\n".repeat(ROWS));
+    let json = "{\"city\": \"Köln\", \"day\": \"2024-02-13\", \"price\": 1.5}\n".repeat(ROWS);
+    // On one thread, so that this one does all the work.
+    rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(|| {
+        let from_csv = allocations(|| {
+            source::csv(source::reader("", csv.as_bytes())).aggregate::<Sales>().unwrap()
+        });
+        let from_json = allocations(|| {
+            source::json_lines(source::reader("", json.as_bytes())).aggregate::<Sales>().unwrap()
+        });
+        assert!(from_csv < ROWS / 10 && from_json < ROWS / 10, "{from_csv} and {from_json}");
+    });
+}

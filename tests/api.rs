@@ -48,6 +48,7 @@ const _: fn() = || {
     is_error::<aggregate::fold::Interrupted<aggregate::source::SourceError, ()>>();
     is_error::<aggregate::laws::Violation>();
     is_error::<aggregate::partial::Error>();
+    is_error::<aggregate::source::ReadError>();
 };
 
 /// The code of a module, without its comments.
@@ -65,7 +66,7 @@ fn each_module_imports_only_those_before_it() {
     let crates = [
         (
             "aggregate",
-            "traits prefetch text_key input numeric state aggregators laws support drivers fold source stream partial dataflow",
+            "traits prefetch text_key input numeric relay state aggregators laws support drivers fold source stream partial dataflow",
         ),
         (
             "aggregate-derive",
@@ -73,7 +74,7 @@ fn each_module_imports_only_those_before_it() {
         ),
         (
             "aggregate-report",
-            "limits quoting error options cell state read saved report render profile",
+            "limits quoting error cell options state read saved report render profile",
         ),
     ];
     for (name, layers) in crates {

@@ -30,8 +30,14 @@ pub(crate) fn of_fields(model: &Struct<'_>, required: &TokenStream) -> Generics 
 /// The generics of the `Aggregate` impl, and its sample type with every lifetime named.
 pub(crate) fn of_aggregate(model: &Struct<'_>, sample: &Type) -> (Generics, Type) {
     let mut sample = sample.clone();
-    let mut lifetimes = NameLifetimes { found: Vec::new() };
-    lifetimes.visit_type_mut(&mut sample);
+    let mut found: Vec<Lifetime> = Vec::new();
+    let name = |lifetime: &mut Lifetime| {
+        if lifetime.ident == "_" {
+            *lifetime = Lifetime::new(&format!("'__sample{}", found.len()), Span::call_site());
+        }
+        found.push(lifetime.clone());
+    };
+    EachLifetime(name).visit_type_mut(&mut sample);
 
     let library = model.library();
     let mut generics = with_inferred(model, |field| {
@@ -44,14 +50,29 @@ pub(crate) fn of_aggregate(model: &Struct<'_>, sample: &Type) -> (Generics, Type
         }
         required
     });
-    for lifetime in lifetimes.found {
-        if lifetime.ident != "static"
-            && generics.lifetimes().all(|known| known.lifetime != lifetime)
-        {
+    for lifetime in found {
+        if is_free(&lifetime, &generics) {
             generics.params.insert(0, parse_quote!(#lifetime));
         }
     }
     (generics, sample)
+}
+
+/// The struct's generics with the lifetime `'__rows`, and its sample type borrowing for that long.
+pub(crate) fn of_rows(model: &Struct<'_>, sample: &Type) -> (Generics, Type) {
+    let (mut sample, mut generics) = (sample.clone(), model.generics.clone());
+    let rename = |lifetime: &mut Lifetime| {
+        if is_free(lifetime, model.generics) {
+            *lifetime = parse_quote!('__rows);
+        }
+    };
+    EachLifetime(rename).visit_type_mut(&mut sample);
+    generics.params.insert(0, parse_quote!('__rows));
+    (generics, sample)
+}
+
+fn is_free(lifetime: &Lifetime, generics: &Generics) -> bool {
+    lifetime.ident != "static" && generics.lifetimes().all(|known| known.lifetime != *lifetime)
 }
 
 fn with_inferred(
@@ -83,22 +104,17 @@ fn needs_bound(model: &Struct<'_>, ty: &Type) -> bool {
         && !mentions(&|name| name == model.name || name == "Self")
 }
 
-/// Gives each elided lifetime a name, and lists all the lifetimes.
-struct NameLifetimes {
-    found: Vec<Lifetime>,
-}
+/// Visits each lifetime of a type, with an elided one as `'_`.
+struct EachLifetime<F>(F);
 
-impl VisitMut for NameLifetimes {
+impl<F: FnMut(&mut Lifetime)> VisitMut for EachLifetime<F> {
     fn visit_type_reference_mut(&mut self, reference: &mut TypeReference) {
         reference.lifetime.get_or_insert_with(|| parse_quote!('_));
         visit_mut::visit_type_reference_mut(self, reference);
     }
 
     fn visit_lifetime_mut(&mut self, lifetime: &mut Lifetime) {
-        if lifetime.ident == "_" {
-            *lifetime = Lifetime::new(&format!("'__sample{}", self.found.len()), Span::call_site());
-        }
-        self.found.push(lifetime.clone());
+        self.0(lifetime);
     }
 
     // Lifetimes inside these belong to the function type, not to the impl.

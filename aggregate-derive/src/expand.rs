@@ -14,6 +14,7 @@ pub(crate) fn impls(model: &Struct<'_>, derive: Derive) -> TokenStream {
     if derive != Derive::Monoid {
         tokens.extend(semigroup(model));
         tokens.extend(model.options.sample.as_ref().map(|sample| aggregate(model, sample)));
+        tokens.extend(model.options.sample.as_ref().map(|sample| takes_rows(model, sample)));
         tokens.extend(model.options.ops.map(|()| ops(model)));
         tokens.extend(model.options.output.as_ref().map(|name| output::expand(model, name)));
     }
@@ -35,6 +36,14 @@ pub(crate) fn stubs(model: &Struct<'_>, derive: Derive) -> TokenStream {
         generics.params.push(parse_quote!(__Sample: ?::core::marker::Sized));
         let body = quote!(fn from_sample(_: &__Sample) -> Self #never);
         tokens.extend(model.implement(&generics, quote!(#library::Aggregate<__Sample>), body));
+        let mut generics = model.generics.clone();
+        generics.params.push(parse_quote!(__Block));
+        let body = quote!(fn take_rows(&mut self, _: __Block) #never);
+        tokens.extend(model.implement(
+            &generics,
+            quote!(#library::__support::TakesRows<'_, __Block>),
+            body,
+        ));
     }
     if derive != Derive::Semigroup {
         tokens.extend(model.implement(
@@ -103,6 +112,20 @@ fn aggregate(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
     let blockwise = quote!(#library::__support::Blockwise<#sample_type>);
     tokens.extend(model.implement(&generics, blockwise, blockwise::push_rows(model, &sample_type)));
     tokens
+}
+
+fn takes_rows(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
+    let (library, block) = (model.library(), local("block"));
+    let (mut generics, sample_type) = bounds::of_rows(model, sample_type);
+    generics.params.push(parse_quote!(__Block: #library::__support::Rows<'__rows, #sample_type>));
+    generics
+        .make_where_clause()
+        .predicates
+        .push(parse_quote!(Self: #library::Aggregate<#sample_type>));
+    let body = quote! {
+        fn take_rows(&mut self, #block: __Block) { #library::__support::Rows::give(#block, self); }
+    };
+    model.implement(&generics, quote!(#library::__support::TakesRows<'__rows, __Block>), body)
 }
 
 fn ops(model: &Struct<'_>) -> TokenStream {

@@ -1,5 +1,7 @@
 use std::fmt;
 
+use aggregate::source::ReadError;
+
 use crate::quoting::printable;
 
 /// Why there is no report. It displays as `file: line N: cause`, with control characters escaped.
@@ -34,6 +36,24 @@ impl Error {
     pub fn line(&self) -> Option<u64> {
         self.line
     }
+}
+
+/// The library's messages name its methods, and ours name flags.
+const FLAGS: [(&str, &str); 6] = [
+    ("`.encoding(..)`", "--encoding"),
+    ("`.delimiter(..)`", "--delimiter"),
+    ("`.header_line(..)`", "--header-line"),
+    ("`.no_quotes()`", "--no-quotes"),
+    ("`.backslash_quotes()`", "--backslash-quotes"),
+    ("`.century(..)`", "--century"),
+];
+
+/// As ours. It is no `From`, which would put the library's type in this crate's API.
+pub(crate) fn from_source(error: &ReadError) -> Error {
+    let cause = FLAGS
+        .iter()
+        .fold(error.cause().to_owned(), |cause, (method, flag)| cause.replace(method, flag));
+    Error { file: None, line: error.line(), cause }
 }
 
 impl fmt::Display for Error {

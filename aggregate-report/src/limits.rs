@@ -1,8 +1,5 @@
 //! The limits that `docs/report.md` states.
 
-/// Of one row, in bytes.
-pub(crate) const MAX_RECORD_LEN: usize = 16 << 20;
-
 /// As many as a spreadsheet has.
 pub(crate) const MAX_COLUMNS: usize = 16_384;
 

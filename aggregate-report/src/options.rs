@@ -3,9 +3,11 @@ use std::fmt;
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::str::FromStr;
 
+use aggregate::source::cell::MissingWords;
 use serde::{Serialize, Serializer};
 
 use crate::Error;
+use crate::cell::ShortYears;
 
 /// Overrides for what would otherwise be detected. Start from `Options::default()`.
 ///
@@ -18,18 +20,25 @@ pub struct Options {
     pub by: Option<String>,
     /// The ASCII character between cells.
     pub delimiter: Option<char>,
-    /// The encoding, by any of its WHATWG labels, such as `windows-1250` or `utf-16le`.
+    /// The encoding, by any of its usual names, such as `windows-1250`, `cp932` or `utf-8-sig`.
     pub encoding: Option<String>,
     /// Where the names of the columns are.
     pub header: Header,
     /// Whether `"` quotes a cell. If not, it is an ordinary character.
     pub quotes: bool,
+    /// Whether `\"` stands for a quote inside a quoted cell. If not, that is detected.
+    pub backslash_quotes: bool,
+    /// Whether a line that starts with `#` may be a comment.
+    pub comments: bool,
     /// The cells that mean "no value", besides an empty one.
     pub missing: Vec<String>,
     /// The mark before a fraction.
     pub decimal: Option<DecimalMark>,
     /// How to read `01/02/2024`.
     pub date_order: Option<DateOrder>,
+    /// A year of two digits is one of the hundred from this year on. It takes effect in reading too,
+    /// as does [`DateOrder::YearFirst`], for columns with too many distinct cells to keep.
+    pub century: Option<u16>,
     /// Types by column name. Cells that do not fit are counted as unreadable.
     pub types: BTreeMap<String, ColumnType>,
     /// The number of threads, or `None` for one on each core.
@@ -44,13 +53,23 @@ impl Default for Options {
             encoding: None,
             header: Header::Detect,
             quotes: true,
-            missing: ["NA", "N/A", "n/a", "#N/A", "null", "Null", "NULL", "NaN", "nan"]
-                .map(str::to_owned)
-                .into(),
+            backslash_quotes: false,
+            comments: true,
+            missing: MissingWords::USUAL.iter().map(|&word| word.to_owned()).collect(),
+            century: None,
             decimal: None,
             date_order: None,
             types: BTreeMap::new(),
             threads: None,
+        }
+    }
+}
+
+impl Options {
+    pub(crate) fn short_years(&self) -> ShortYears {
+        ShortYears {
+            come_first: self.date_order == Some(DateOrder::YearFirst),
+            century: self.century,
         }
     }
 }
@@ -109,12 +128,14 @@ words! {
 }
 
 words! {
-    /// How to read a date whose year comes last.
+    /// How to read a date of three numbers that does not start with a year of four digits.
     DateOrder {
         /// `01/02/2024` is in January.
         MonthFirst = "mdy",
         /// `01/02/2024` is in February.
         DayFirst = "dmy",
+        /// `24/01/02` is in January 2024.
+        YearFirst = "ymd",
     }
 }
 
@@ -135,6 +156,10 @@ words! {
         Text = "text",
         /// Every cell is missing.
         Empty = "empty",
+        /// Months, such as `2024-02`.
+        Month = "month",
+        /// Times of day.
+        Time = "time",
     }
 }
 

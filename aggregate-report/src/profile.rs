@@ -33,7 +33,7 @@ impl Profile {
         )
     }
 
-    /// Reads delimited text in one pass, or a profile that was [`save`](Self::save)d. `name` is for
+    /// Reads delimited text or JSON Lines in one pass, plain or compressed, or a profile that was [`save`](Self::save)d. `name` is for
     /// the report and for errors.
     ///
     /// # Errors
@@ -60,6 +60,7 @@ impl Profile {
                     missing,
                     first_rows,
                     groups,
+                    short_years: options.short_years(),
                 });
             }
             input.read_to_end(&mut bytes).map_err(Error::new)?;
@@ -90,6 +91,9 @@ impl Profile {
         }
         if this.missing != later.missing {
             return Err(differs("they were read with different words for a missing value; give both the same --missing".to_owned()));
+        }
+        if this.short_years != later.short_years {
+            return Err(differs("years of two digits were read differently; give both the same --century, and --date-order ymd or not".to_owned()));
         }
         let new_groups =
             later.groups.tables.keys().filter(|key| !this.groups.tables.contains_key(*key)).count();

@@ -2,10 +2,11 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
+use crate::cell::ShortYears;
 use crate::read::Source;
 use crate::state::Groups;
 
-/// What a profile holds, and is stored as. It must keep its name and fields.
+/// What a profile holds, and is stored as. It must keep its name and fields, and a new one needs a default.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct SavedProfile {
     pub(crate) sources: Vec<Source>,
@@ -14,4 +15,6 @@ pub(crate) struct SavedProfile {
     pub(crate) missing: BTreeSet<String>,
     pub(crate) first_rows: Vec<Vec<String>>,
     pub(crate) groups: Groups,
+    #[serde(default)]
+    pub(crate) short_years: ShortYears,
 }

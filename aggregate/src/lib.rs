@@ -8,6 +8,8 @@ mod drivers;
 mod input;
 mod numeric;
 mod prefetch;
+#[cfg(any(feature = "serde", feature = "json"))]
+mod relay;
 #[cfg(feature = "serde")]
 mod state;
 mod text_key;

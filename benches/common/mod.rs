@@ -4,6 +4,8 @@
 //! spell of the machine fall on both sides. An argument runs only the rows that contain it.
 #![allow(dead_code)] // Each benchmark uses its own share.
 
+pub mod answers;
+
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 

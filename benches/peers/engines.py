@@ -33,7 +33,14 @@ def columns() -> dict[str, np.ndarray]:
 
 def polars_engine() -> Callable[[int], Ways]:
     keys = [("id" + pl.col(name).cast(pl.String).str.zfill(n)).alias(name) for name, n in DIGITS.items()]
-    table = pl.DataFrame(columns()).with_columns(keys).rechunk()
+    return polars_questions(pl.DataFrame(columns()).with_columns(keys).rechunk().lazy())
+
+
+def polars_ways(query: pl.LazyFrame) -> Ways:
+    return [lambda: query.collect(engine="in-memory"), lambda: query.collect(engine="streaming")], lambda frame: frame
+
+
+def polars_questions(table: pl.LazyFrame) -> Callable[[int], Ways]:
     v1, v2, v3 = pl.col("v1"), pl.col("v2"), pl.col("v3")
     values = {
         1: [v1.sum()],
@@ -49,20 +56,38 @@ def polars_engine() -> Callable[[int], Ways]:
     }
 
     def ways(question: int) -> Ways:
-        query = table.lazy().group_by(KEYS[question]).agg(values[question])
-        if question == 8:
-            query = query.explode("v3")
-        return [lambda: query.collect(engine="in-memory"), lambda: query.collect(engine="streaming")], lambda frame: frame
+        query = table.group_by(KEYS[question]).agg(values[question])
+        return polars_ways(query.explode("v3") if question == 8 else query)
 
     return ways
 
 
-def duckdb_engine() -> Callable[[int], Ways]:
+def connect() -> duckdb.DuckDBPyConnection:
     db = duckdb.connect(config={"threads": int(os.environ["THREADS"])})
+    db.execute("SET enable_progress_bar = false")
+    return db
+
+
+def duckdb_engine() -> Callable[[int], Ways]:
+    db = connect()
     db.register("numbers", columns())
     keys = ", ".join(f"'id' || lpad({name}::VARCHAR, {n}, '0') AS {name}" for name, n in DIGITS.items())
     db.execute(f"CREATE TABLE x AS SELECT * REPLACE ({keys}) FROM numbers")
     db.unregister("numbers")
+    return duckdb_questions(db, "x")
+
+
+def duckdb_ways(db: duckdb.DuckDBPyConnection, query: str) -> Ways:
+    def fetch(_: object) -> pl.DataFrame:
+        columns = [row[:2] for row in db.execute("DESCRIBE answer").fetchall()]
+        read = [f"{name}[3:]::INT AS {name}" if name in DIGITS else name if kind == "VARCHAR" else f'coalesce("{name}"::DOUBLE, 0) AS "{name}"' for name, kind in columns]
+        arrays = db.execute(f"SELECT {', '.join(read)} FROM answer").fetchnumpy()
+        return pl.DataFrame({name: list(array) if array.dtype == object else array for name, array in arrays.items()})
+
+    return [lambda: db.execute(f"CREATE OR REPLACE TEMP TABLE answer AS {query}")], fetch
+
+
+def duckdb_questions(db: duckdb.DuckDBPyConnection, table: str) -> Callable[[int], Ways]:
     values = {
         1: "sum(v1)",
         2: "sum(v1)",
@@ -76,15 +101,9 @@ def duckdb_engine() -> Callable[[int], Ways]:
         10: "sum(v3), count(*)",
     }
 
-    def fetch(_: object) -> pl.DataFrame:
-        names = [row[0] for row in db.execute("DESCRIBE answer").fetchall()]
-        as_number = [f"{name}[3:]::INT AS {name}" if name in DIGITS else f'coalesce("{name}"::DOUBLE, 0) AS "{name}"' for name in names]
-        return pl.DataFrame(db.execute(f"SELECT {', '.join(as_number)} FROM answer").fetchnumpy())
-
     def ways(question: int) -> Ways:
         keys = ", ".join(KEYS[question])
-        query = f"CREATE OR REPLACE TEMP TABLE answer AS SELECT {keys}, {values[question]} FROM x GROUP BY {keys}"
-        return [lambda: db.execute(query)], fetch
+        return duckdb_ways(db, f"SELECT {keys}, {values[question]} FROM {table} GROUP BY {keys}")
 
     return ways
 
@@ -92,10 +111,13 @@ def duckdb_engine() -> Callable[[int], Ways]:
 def sums(question: int, answer: pl.DataFrame) -> list[float]:
     """Each value column, weighted by its row's key so that a value under the wrong key shows."""
     def number(name: str) -> pl.Expr:
+        if name not in INTEGERS:
+            return pl.col(name).str.len_bytes().cast(pl.Int64)
         return (pl.col(name).str.slice(2) if answer[name].dtype == pl.String else pl.col(name)).cast(pl.Int64)
 
-    weight = sum(place * number(name) for place, name in enumerate(KEYS[question], 1)) % 1009 + 1
-    values = [name for name in answer.columns if name not in KEYS[question]]
+    keys = [name for name in answer.columns if name not in INTEGERS and answer[name].dtype == pl.String] or KEYS[question]
+    weight = sum(place * number(name) for place, name in enumerate(keys, 1)) % 1009 + 1
+    values = [name for name in answer.columns if name not in keys]
     return [answer.select((weight * pl.col(name).cast(pl.Float64).fill_nan(0)).sum()).item() for name in values]
 
 
@@ -103,21 +125,20 @@ def resident_mb(field: str) -> int:
     return int(re.search(rf"{field}:\s+(\d+)", Path("/proc/self/status").read_text())[1]) // 1024
 
 
-def main() -> None:
-    engine = {"polars": polars_engine, "duckdb": duckdb_engine}[sys.argv[1]]()
+def answer(engine: Callable[[int], Ways]) -> None:
     for question in map(int, os.environ["QUESTIONS"].split(",")):
         ways, fetch = engine(question)
         Path("/proc/self/clear_refs").write_text("5")
-        before, times, answer = resident_mb("VmRSS"), [], None
+        before, times, result = resident_mb("VmRSS"), [], None
         for way in ways * int(os.environ["TURNS"]):
-            answer = None
+            result = None
             start = time.perf_counter()
-            answer = way()
+            result = way()
             times.append(time.perf_counter() - start)
-        peak, table = resident_mb("VmHWM"), fetch(answer)
+        peak, table = resident_mb("VmHWM"), fetch(result)
         line = {"question": question, "seconds": min(times), "before": before, "peak": peak}
         print(json.dumps(line | {"rows": len(table), "sums": sums(question, table)}), flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    answer({"polars": polars_engine, "duckdb": duckdb_engine}[sys.argv[1]]())

@@ -18,4 +18,10 @@ pub struct Source {
     pub short_rows: u64,
     /// Guesses that may well be wrong, each with the flag that overrides it.
     pub warnings: Vec<String>,
+    /// Lines that start with `#`, which were skipped.
+    #[serde(default)]
+    pub comment_lines: u64,
+    /// The format, such as `JSON Lines`, unless it is delimited text.
+    #[serde(default)]
+    pub format: Option<String>,
 }

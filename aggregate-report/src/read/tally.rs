@@ -3,48 +3,47 @@
 //! One thread decodes the input and cuts it between rows. The chunks go to the workers in turn, so
 //! the same input and number of threads give the same bits.
 
-use std::io::Read;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 
 use aggregate::prelude::*;
+use aggregate::source::ReadError;
+use aggregate::source::delimited::{Cells, CsvChunk};
 
-use super::chunks::{Chunk, Chunks};
-use super::layout::Layout;
-use super::records::{Record, Records};
 use crate::Error;
+use crate::error::from_source;
 use crate::limits::check_groups;
-use crate::state::{Groups, MissingWords, Row, Table};
+use crate::state::{Groups, Row, RowCells, Spelling, Table};
 
 /// Chunks that may wait for each worker.
 const QUEUE_LEN: usize = 2;
 
-/// Rows that are parsed together, and then aggregated a column at a time.
-const BLOCK_ROWS: usize = 1024;
+/// Rows that are aggregated together, a column at a time.
+const BLOCK_ROWS: usize = 4096;
 
 /// What a worker needs to know of the table.
 pub(super) struct Plan<'a> {
-    pub(super) layout: &'a Layout,
     pub(super) width: usize,
     pub(super) by: Option<usize>,
-    pub(super) missing: MissingWords,
+    pub(super) spelling: &'a Spelling,
 }
 
 #[derive(Semigroup, Monoid)]
 pub(super) struct Tally {
     pub(super) groups: Groups,
-    pub(super) empty_rows: Count,
-    pub(super) short_rows: Count,
+    pub(super) empty_rows: Sum<u64>,
+    pub(super) short_rows: Sum<u64>,
+    pub(super) comment_lines: Sum<u64>,
+    pub(super) doubtful_quote: Nullable<Min<u64>>,
 }
 
 pub(super) fn in_parallel(
     plan: &Plan<'_>,
     threads: usize,
-    first: Chunk,
-    chunks: &mut Chunks<impl Read>,
+    mut next_chunk: impl FnMut() -> Result<Option<CsvChunk>, Error>,
 ) -> Result<Tally, Error> {
     std::thread::scope(|scope| {
-        let (mut queues, mut workers) = (Vec::<SyncSender<Chunk>>::new(), Vec::new());
-        let mut next = Ok(Some(first));
+        let (mut queues, mut workers) = (Vec::<SyncSender<CsvChunk>>::new(), Vec::new());
+        let mut next = next_chunk();
         for turn in (0..threads).cycle() {
             let Ok(Some(chunk)) = next else { break };
             // Started when first needed, so a small file has one.
@@ -54,11 +53,7 @@ pub(super) fn in_parallel(
                 workers.push(scope.spawn(|| plan.tally(arrivals)));
             }
             // A worker hangs up when it meets an error.
-            next = if queues[turn].send(chunk).is_ok() {
-                chunks.next(plan.layout.dialect)
-            } else {
-                Ok(None)
-            };
+            next = if queues[turn].send(chunk).is_ok() { next_chunk() } else { Ok(None) };
         }
         drop(queues);
 
@@ -73,59 +68,55 @@ pub(super) fn in_parallel(
     })
 }
 
+/// A fault of the reader's or of ours.
+struct Fault(Error);
+
+impl From<ReadError> for Fault {
+    fn from(error: ReadError) -> Self {
+        Self(from_source(&error))
+    }
+}
+
 impl Plan<'_> {
-    fn tally(&self, chunks: Receiver<Chunk>) -> Result<Tally, Error> {
+    fn tally(&self, chunks: Receiver<CsvChunk>) -> Result<Tally, Error> {
         let (mut tally, mut ungrouped) = (Tally::empty(), Table::empty());
-        let mut records = Records::new(self.layout.dialect);
         for chunk in chunks {
-            records.start(&chunk);
-            drop(records.next_rows(&chunk.text, chunk.skip));
-            loop {
-                let block = records.next_rows(&chunk.text, BLOCK_ROWS);
-                if block.len() == 0 {
-                    break;
-                }
-                let mut rows: Vec<Row<'_>> = Vec::with_capacity(block.len());
-                for record in block {
-                    let placed = self.place(&record, &mut tally, &mut rows);
-                    placed.map_err(|cause| Error::at_line(chunk.line_at(record.start), cause))?;
-                }
-                ungrouped.push_slice(&rows);
-            }
+            chunk
+                .for_each_block(|cells| self.add(&cells, &mut tally, &mut ungrouped))
+                .map_err(|Fault(error)| error)?;
         }
         tally.groups.tables.extend((ungrouped.rows.0 > 0).then_some((None, ungrouped)));
         Ok(tally)
     }
 
-    /// Checks a row, and gives it to its group, or to `ungrouped` if there are none.
-    #[inline]
-    fn place<'a>(
-        &'a self,
-        record: &Record<'a>,
+    /// Gives each row to its group, or to `ungrouped` if there are none.
+    fn add(
+        &self,
+        cells: &Cells<'_>,
         tally: &mut Tally,
-        ungrouped: &mut Vec<Row<'a>>,
-    ) -> Result<(), String> {
-        if record.is_blank() {
-            tally.empty_rows.push(record);
-            return Ok(());
-        }
-        if record.len() > self.width
-            && record.texts().skip(self.width).any(|extra| !extra.is_empty())
-        {
-            return Err(format!(
-                "{} cells, where the first row has {}; quote a cell that holds the delimiter, or set --delimiter or --header-line",
-                record.len(),
-                self.width
-            ));
-        }
-        tally.short_rows.0 += u64::from(record.len() < self.width);
-        let row =
-            Row { group: None, cells: record.cells, missing: &self.missing, width: self.width };
+        ungrouped: &mut Table,
+    ) -> Result<(), Fault> {
+        tally.empty_rows += Sum(cells.empty_rows());
+        tally.short_rows += Sum(cells.short_rows());
+        tally.comment_lines += Sum(cells.comment_lines());
+        tally.doubtful_quote += Nullable(cells.doubtful_quote().map(Min));
+        let row = |index: usize| Row {
+            group: None,
+            cells: RowCells::Of(cells, index),
+            spelling: self.spelling,
+            width: self.width,
+        };
         let Some(by) = self.by else {
-            ungrouped.push(row);
+            let rows: Vec<Row<'_>> = (0..cells.rows()).map(row).collect();
+            rows.chunks(BLOCK_ROWS).for_each(|rows| ungrouped.push_slice(rows));
             return Ok(());
         };
-        tally.groups.push(&Row { group: row.value(by).map(|key| key.text()), ..row });
-        check_groups(tally.groups.len(), self.width)
+        (0..cells.rows()).try_for_each(|index| {
+            tally
+                .groups
+                .push(&Row { group: row(index).value(by).map(|key| key.text), ..row(index) });
+            check_groups(tally.groups.len(), self.width)
+                .map_err(|cause| Fault(Error::at_line(cells.line(index), cause)))
+        })
     }
 }

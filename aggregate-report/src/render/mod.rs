@@ -68,7 +68,7 @@ impl Report {
 grouped(MAX_EXACT_KEYS as u64)
             ));
         }
-        notes.push("To override what was detected: --encoding, --delimiter, --header-line, --no-header, --missing, --decimal, --date-order, --type.".to_owned());
+        notes.push("To override what was detected: --encoding, --delimiter, --header-line, --no-header, --missing, --decimal, --date-order, --century, --type.".to_owned());
         notes
     }
 
@@ -86,11 +86,15 @@ grouped(MAX_EXACT_KEYS as u64)
 
 impl Source {
     fn description(&self) -> String {
+        if let Some(format) = &self.format {
+            return format!("{}: {format}", self.name);
+        }
         let delimiter = match self.delimiter {
             ',' => "comma".to_owned(),
             ';' => "semicolon".to_owned(),
             '\t' => "tab".to_owned(),
             '|' => "bar".to_owned(),
+            ' ' => "space".to_owned(),
             other => format!("{other:?}"),
         };
         let header = self
@@ -99,6 +103,7 @@ impl Source {
         let mut description =
             format!("{}: {}, {delimiter}-separated, {header}", self.name, self.encoding);
         for (rows, kind, fate) in [
+            (self.comment_lines, "comment line", "skipped"),
             (self.empty_rows, "empty row", "skipped"),
             (self.short_rows, "short row", "filled with missing cells"),
         ] {
@@ -131,7 +136,10 @@ impl ColumnReport {
         let quartile = |value: &Value| {
             if is_estimate { format!("~{}", value.rounded()) } else { value.exact() }
         };
-        let days = if matches!(self.column_type, ColumnType::Date | ColumnType::DateTime) {
+        let days = if matches!(
+            self.column_type,
+            ColumnType::Date | ColumnType::DateTime | ColumnType::Month | ColumnType::Time
+        ) {
             " days"
         } else {
             ""

@@ -2,11 +2,13 @@
 
 use aggregate::HistogramSummary;
 use aggregate::prelude::*;
+use jiff::SignedDuration;
+use jiff::civil::{DateTime, datetime};
 
-use super::typing::{Family, Typing};
+use super::typing::Typing;
 use super::{Buckets, Category, ColumnReport, Quartiles, Value};
 use crate::ColumnType;
-use crate::cell::{Cell, NANOS_PER_DAY, Quantity, format_instant};
+use crate::cell::{Cell, Family, NANOS_PER_DAY, Quantity, ShortYears};
 use crate::state::{Column, Quantities, Summary};
 
 const MAX_BUCKETS: usize = 24;
@@ -22,9 +24,13 @@ pub(super) struct Parts {
 }
 
 impl Parts {
-    pub(super) fn of(column: Column) -> Self {
-        let (summary, cells) = column.into_parts();
+    pub(super) fn of(column: Column, short_years: ShortYears) -> Self {
+        let (summary, cells) = column.into_parts(Some(short_years));
         Self { summary, cells }
+    }
+
+    pub(super) fn is_exact(&self) -> bool {
+        self.cells.is_some()
     }
 
     pub(super) fn describe(&self, name: &str, rows: u64, typing: &Typing) -> ColumnReport {
@@ -45,8 +51,8 @@ impl Parts {
             notes: Vec::new(),
             warnings: Vec::new(),
         };
-        match (typing.column_type, Family::of_type(typing.column_type)) {
-            (_, Some(family)) => self.quantities(&mut report, family, typing.convention),
+        match (typing.column_type, typing.family) {
+            (_, Some(family)) => self.quantities(&mut report, family, typing),
             (ColumnType::Boolean, _) => self.booleans(&mut report),
             (ColumnType::Text, _) => self.text(&mut report),
             _ => {}
@@ -75,8 +81,8 @@ impl Parts {
         );
     }
 
-    fn quantities(&self, report: &mut ColumnReport, family: Family, convention: usize) {
-        let all = family.of(&self.summary).under(convention);
+    fn quantities(&self, report: &mut ColumnReport, family: Family, typing: &Typing) {
+        let all = self.summary.of(family).under(typing.convention);
         let count = all.mean.count();
         report.unreadable = self.summary.cells.0.saturating_sub(count);
         let Some(mean) = all.mean.value() else { return };
@@ -86,13 +92,13 @@ impl Parts {
         report.min = Some(scale.value(exact.map(|range| range.0), least));
         report.max = Some(scale.value(exact.map(|range| range.1), greatest));
         report.mean = Some(family.pick(Value::Float(mean), scale.value(None, mean)));
-        report.std_dev = all.std_dev();
-        report.histogram = Some(scale.histogram(&all));
+        report.std_dev = all.std_dev().filter(|deviation| !deviation.is_nan());
+        report.histogram = Some(scale.histogram(&all)).filter(|buckets| !buckets.counts.is_empty());
 
         let index = |q: f64| (q * count as f64).ceil() as u64 - 1;
         let [lower, median, upper] = match &self.cells {
             Some(cells) => {
-                let values = sorted_values(cells, family, convention);
+                let values = sorted_values(cells, family, typing);
                 report.distinct = values.chunk_by(|a, b| order(&a.0, &b.0).is_eq()).count() as u64;
                 QUARTILES.map(|q| {
                     let (found, _) =
@@ -105,11 +111,17 @@ impl Parts {
                 report.estimated.push("quantiles".to_owned());
                 let histogram = all.shape.0.clone().finish();
                 QUARTILES.map(|q| {
-                    let estimate = closer_estimate(
-                        all.shape.1.quantile(q).unwrap_or(mean),
-                        &histogram,
-                        index(q),
-                    );
+                    // Both summaries count the infinities apart.
+                    let finite = count - histogram.below - histogram.above;
+                    let estimate = match index(q).checked_sub(histogram.below) {
+                        None => f64::NEG_INFINITY,
+                        Some(index) if index >= finite => f64::INFINITY,
+                        Some(index) => {
+                            let by_sketch =
+                                all.shape.1.quantile((index as f64 + 0.5) / finite as f64);
+                            closer_estimate(by_sketch.unwrap_or(mean), &histogram, index)
+                        }
+                    };
                     scale.value(None, estimate.max(least).min(greatest))
                 })
             }
@@ -130,14 +142,13 @@ fn estimate_distinct(report: &mut ColumnReport, sketch: &Distinct, cells: u64) {
     report.estimated.push("distinct".to_owned());
 }
 
-fn sorted_values(
-    cells: &[(String, u64)],
-    family: Family,
-    convention: usize,
-) -> Vec<(Quantity, u64)> {
+fn sorted_values(cells: &[(String, u64)], family: Family, typing: &Typing) -> Vec<(Quantity, u64)> {
     let read = |(text, count): &(String, u64)| {
-        let cell = Cell::read(text);
-        Some((family.pick(cell.number, cell.date).by_convention[convention]?, *count))
+        let cell = Cell::read(text, typing.short_years);
+        let own = cell
+            .family
+            .filter(|&own| own == family || (own, family) == (Family::Number, Family::Padded))?;
+        Some((cell.readings(own).by_convention[typing.convention]?, *count))
     };
     let mut values: Vec<(Quantity, u64)> = cells.iter().filter_map(read).collect();
     values.sort_by(|a, b| order(&a.0, &b.0));
@@ -172,6 +183,16 @@ fn closer_estimate(by_sketch: f64, histogram: &HistogramSummary, index: u64) -> 
     }
 }
 
+/// The time `exact` nanoseconds after the start of 1970, or else `days`, rounded to a part of a day.
+fn instant(exact: Option<i128>, days: f64, parts_of_a_day: f64) -> DateTime {
+    let rounded = ((days * parts_of_a_day).round() as i128)
+        .saturating_mul(NANOS_PER_DAY / parts_of_a_day as i128);
+    let limit = i128::from(i64::MAX) * 1000;
+    datetime(1970, 1, 1, 0, 0, 0, 0).saturating_add(SignedDuration::from_nanos_i128(
+        exact.unwrap_or(rounded).clamp(-limit, limit),
+    ))
+}
+
 /// How the quantities of a column are shown.
 struct Scale {
     column_type: ColumnType,
@@ -184,15 +205,19 @@ impl Scale {
         const SECONDS_PER_DAY: f64 = 86_400.0;
         match self.column_type {
             ColumnType::Integer => Value::Integer(exact.unwrap_or(real.round() as i128)),
-            ColumnType::Date => Value::Date(format_instant(
-                exact.unwrap_or((real.round() as i128).saturating_mul(NANOS_PER_DAY)),
-                false,
-                false,
+            ColumnType::Date => Value::Date(instant(exact, real, 1.0).date().to_string()),
+            ColumnType::Month => {
+                Value::Date(instant(exact, real, 1.0).strftime("%Y-%m").to_string())
+            }
+            ColumnType::DateTime => Value::Date(format!(
+                "{}{}",
+                instant(exact, real, SECONDS_PER_DAY),
+                if self.is_utc { "Z" } else { "" }
             )),
-            ColumnType::DateTime => {
-                let to_the_second =
-                    ((real * SECONDS_PER_DAY).round() as i128).saturating_mul(1_000_000_000);
-                Value::Date(format_instant(exact.unwrap_or(to_the_second), true, self.is_utc))
+            // The last edge of a histogram may lie past midnight.
+            ColumnType::Time if real >= 1.0 => Value::Date("24:00:00".to_owned()),
+            ColumnType::Time => {
+                Value::Date(instant(exact, real, SECONDS_PER_DAY).time().to_string())
             }
             _ => Value::Float(real),
         }
@@ -208,7 +233,8 @@ impl Scale {
             };
         }
         // With no more buckets than there are whole numbers in the range, none is narrower than 1.
-        let is_whole = matches!(self.column_type, ColumnType::Integer | ColumnType::Date);
+        let is_whole =
+            matches!(self.column_type, ColumnType::Integer | ColumnType::Date | ColumnType::Month);
         let most =
             if is_whole { MAX_BUCKETS.min((greatest - least + 1.0) as usize) } else { MAX_BUCKETS };
         let summary = all.shape.0.coarsened(most);

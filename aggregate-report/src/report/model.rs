@@ -1,6 +1,6 @@
 //! The finished report. Its JSON is these types.
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use crate::{ColumnType, Source};
 
@@ -80,12 +80,16 @@ pub struct ColumnReport {
 pub enum Value {
     /// A whole number, exactly.
     Integer(i128),
-    /// Any other number.
-    Float(f64),
-    /// A date, or a date and time, in ISO 8601.
+    /// Any other number. In JSON, one that is not finite is the string `inf`, `-inf` or `NaN`.
+    Float(#[serde(serialize_with = "float")] f64),
+    /// A month, a date, a time or both, in ISO 8601.
     Date(String),
     /// Text.
     Text(String),
+}
+
+fn float<S: Serializer>(value: &f64, serializer: S) -> Result<S::Ok, S::Error> {
+    if value.is_finite() { serializer.serialize_f64(*value) } else { serializer.collect_str(value) }
 }
 
 /// The least values that at least a quarter, a half and three quarters of all do not exceed.

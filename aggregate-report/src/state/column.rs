@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use super::counts::Counts;
 use super::row::RawCell;
 use super::summary::Summary;
-use crate::cell::Cell;
+use crate::cell::{Cell, ShortYears};
 
 /// The cells of a column that are not missing.
 ///
@@ -21,15 +21,39 @@ impl Column {
         matches!(self, Self::Exact(counts) if counts.len() == 0)
     }
 
-    /// Its summary, and each distinct cell with its count if they were few enough to keep.
-    pub(crate) fn into_parts(self) -> (Summary, Option<Vec<(String, u64)>>) {
+    /// Its summary, and each distinct cell with its count if they were few enough to keep. Those can
+    /// still be read with other `short_years`.
+    pub(crate) fn into_parts(
+        self,
+        short_years: Option<ShortYears>,
+    ) -> (Summary, Option<Vec<(String, u64)>>) {
         match self {
             Self::Exact(counts) => {
                 let cells = counts.sorted();
-                (Summary::of_counts(&cells), Some(cells))
+                (
+                    Summary::of_counts(
+                        &cells,
+                        short_years.or(counts.short_years.finish()).unwrap_or_default(),
+                    ),
+                    Some(cells),
+                )
             }
             Self::Summarised(summary) => (*summary, None),
         }
+    }
+
+    #[inline]
+    pub(super) fn add(&mut self, cells: &[RawCell<'_>], short_years: ShortYears) {
+        match self {
+            Self::Exact(counts) => {
+                counts.push_slice(cells);
+                counts.short_years = Nullable(
+                    Some(Last(short_years)).filter(|_| short_years != ShortYears::default()),
+                );
+            }
+            Self::Summarised(summary) => summarise(summary, cells, short_years),
+        }
+        self.check_size();
     }
 
     #[inline]
@@ -41,8 +65,8 @@ impl Column {
 
     #[cold]
     fn summarise_with(&mut self, later: Self) {
-        let (earlier, _) = std::mem::replace(self, Self::empty()).into_parts();
-        *self = Self::Summarised(Box::new(earlier.combine(later.into_parts().0)));
+        let (earlier, _) = std::mem::replace(self, Self::empty()).into_parts(None);
+        *self = Self::Summarised(Box::new(earlier.combine(later.into_parts(None).0)));
     }
 }
 
@@ -62,31 +86,8 @@ impl Monoid for Column {
     }
 }
 
-impl Aggregate<RawCell<'_>> for Column {
-    fn from_sample(cell: &RawCell<'_>) -> Self {
-        Self::from_samples(std::slice::from_ref(cell))
-    }
-
-    #[inline]
-    fn push(&mut self, cell: &RawCell<'_>) {
-        match self {
-            Self::Exact(counts) => counts.push(cell),
-            Self::Summarised(summary) => summarise(summary, std::slice::from_ref(cell)),
-        }
-        self.check_size();
-    }
-
-    fn push_slice(&mut self, cells: &[RawCell<'_>]) {
-        match self {
-            Self::Exact(counts) => counts.push_slice(cells),
-            Self::Summarised(summary) => summarise(summary, cells),
-        }
-        self.check_size();
-    }
-}
-
 /// Kept out of the loop over the cells of a row, which is mostly counting.
 #[inline(never)]
-fn summarise(summary: &mut Summary, cells: &[RawCell<'_>]) {
-    cells.iter().for_each(|cell| summary.push(&Cell::read(cell.text())));
+fn summarise(summary: &mut Summary, cells: &[RawCell<'_>], short_years: ShortYears) {
+    cells.iter().for_each(|cell| summary.push(&Cell::read(cell.text, short_years)));
 }

@@ -3,7 +3,8 @@
 use aggregate::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::row::{PADDING, RawCell};
+use super::row::RawCell;
+use crate::cell::ShortYears;
 use crate::limits::{MAX_EXACT_BYTES, MAX_EXACT_KEYS};
 
 #[derive(Debug, Clone, Aggregate, Serialize, Deserialize)]
@@ -12,10 +13,14 @@ pub(crate) struct Counts {
     /// Most cells are short, and are hashed and compared as two words.
     #[aggregate(by = sample.packed?)]
     short: Mapped<(u64, u64), Count>,
-    #[aggregate(when = sample.bytes().len() > PADDING, by = sample.text())]
+    #[aggregate(when = sample.packed.is_none(), by = sample.text)]
     long: Mapped<String, Count>,
-    #[aggregate(of = sample.bytes().len())]
+    #[aggregate(of = sample.text.len())]
     longest: Max<usize>,
+    /// How these cells will be summarised. `Column` sets it.
+    #[aggregate(when = false, of = ShortYears::default())]
+    #[serde(default)]
+    pub(super) short_years: Nullable<Last<ShortYears>>,
 }
 
 impl Counts {

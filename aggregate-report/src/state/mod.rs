@@ -10,7 +10,7 @@ mod summary;
 use aggregate::prelude::*;
 pub(crate) use column::Column;
 use row::RawCell;
-pub(crate) use row::{Cells, MissingWords, PADDING, Row};
+pub(crate) use row::{Row, RowCells, Spelling};
 use serde::{Deserialize, Serialize};
 pub(crate) use summary::{Conventions, Quantities, Summary};
 
@@ -62,17 +62,20 @@ impl Aggregate<Row<'_>> for Columns {
 
     fn push(&mut self, row: &Row<'_>) {
         for (index, column) in self.widened(row.width) {
-            row.value(index).inspect(|cell| column.push(cell));
+            row.value(index)
+                .inspect(|cell| column.add(std::slice::from_ref(cell), row.spelling.short_years));
         }
     }
 
     /// A column at a time, so that its counts stay in the cache.
     fn push_slice(&mut self, rows: &[Row<'_>]) {
         let mut cells: Vec<RawCell<'_>> = Vec::with_capacity(rows.len());
-        for (index, column) in self.widened(rows.first().map_or(0, |row| row.width)) {
+        for (index, column) in
+            self.widened(rows.first().map_or(0, |row| row.width)).filter(|_| !rows.is_empty())
+        {
             cells.clear();
             cells.extend(rows.iter().filter_map(|row| row.value(index)));
-            column.push_slice(&cells);
+            column.add(&cells, rows[0].spelling.short_years);
         }
     }
 }
@@ -89,11 +92,15 @@ impl Groups {
         self.tables.values().filter_map(last_used).max().map_or(0, |last| last + 1)
     }
 
-    /// Only the columns at `indices`, in that order.
+    /// Only the columns at `indices`, in that order. One that a table lacks is empty.
     pub(crate) fn select(self, indices: &[usize]) -> Self {
         let select = |(key, mut table): (Option<String>, Table)| {
             let mut take =
-                |index: &usize| std::mem::replace(&mut table.columns.0[*index], Column::empty());
+                |index: &usize| {
+                    table.columns.0.get_mut(*index).map_or_else(Column::empty, |column| {
+                        std::mem::replace(column, Column::empty())
+                    })
+                };
             let columns = Columns(indices.iter().map(&mut take).collect());
             (key, Table { rows: table.rows, columns })
         };

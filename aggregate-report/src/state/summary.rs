@@ -1,10 +1,12 @@
 //! A column under every meaning that its cells could have, in bounded space.
 
+use std::borrow::Cow;
+
 use aggregate::DistinctKey;
 use aggregate::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::cell::{Cell, Quantity, Readings};
+use crate::cell::{Cell, Family, Quantity, Readings, ShortYears};
 
 #[derive(Debug, Clone, Aggregate, Serialize, Deserialize)]
 #[aggregate(sample = Cell<'_>)]
@@ -16,10 +18,33 @@ pub(crate) struct Summary {
     pub(crate) distinct: Distinct,
     #[aggregate(of = sample.truth?)]
     pub(crate) truths: Frequencies<bool>,
-    #[aggregate(of = sample.number)]
+    #[aggregate(of = sample.readings(Family::Number))]
     pub(crate) numbers: Conventions,
-    #[aggregate(of = sample.date)]
+    #[aggregate(of = sample.readings(Family::Date))]
     pub(crate) dates: Conventions,
+    /// Of the cells that are no plain numbers, so that its misfits are no numbers at all.
+    #[aggregate(when = sample.family != Some(Family::Number), of = sample.readings(Family::Padded))]
+    #[serde(default = "Monoid::empty")]
+    padded: Conventions,
+    #[aggregate(when = sample.family == Some(Family::Month), of = sample.readings(Family::Month))]
+    #[serde(default = "Monoid::empty")]
+    months: Conventions,
+    #[aggregate(when = sample.family == Some(Family::Time), of = sample.readings(Family::Time))]
+    #[serde(default = "Monoid::empty")]
+    times: Conventions,
+    #[aggregate(when = sample.is_weak_number)]
+    #[serde(default)]
+    pub(crate) weak_numbers: Count,
+    #[aggregate(when = sample.has_short_year)]
+    #[serde(default)]
+    pub(crate) short_years: Count,
+    /// How many cells could start with their year, and an example.
+    #[aggregate(when = sample.may_start_with_year, of = sample.text)]
+    #[serde(default)]
+    pub(crate) year_first: (Count, Nullable<Min<String>>),
+    #[aggregate(when = sample.has_doubtful_century, of = sample.text)]
+    #[serde(default)]
+    pub(crate) doubtful_century: Nullable<Min<String>>,
 }
 
 /// The cells as numbers or as dates. Those that mean the same under both conventions are held once.
@@ -75,11 +100,31 @@ impl DistinctKey for Quantity {
 }
 
 impl Summary {
+    /// The cells of one family. Those of `Padded` are all the numbers, with or without zeros first.
+    pub(crate) fn of(&self, family: Family) -> Cow<'_, Conventions> {
+        Cow::Borrowed(match family {
+            Family::Number => &self.numbers,
+            Family::Date => &self.dates,
+            Family::Month => &self.months,
+            Family::Time => &self.times,
+            Family::Padded => {
+                let mut all = self.numbers.clone().combine(self.padded.clone());
+                for (misfit, other) in [
+                    (&mut all.misfit_first, &self.padded.misfit_first),
+                    (&mut all.misfit_second, &self.padded.misfit_second),
+                ] {
+                    misfit.0 = other.0.clone().or(misfit.0.take());
+                }
+                return Cow::Owned(all);
+            }
+        })
+    }
+
     /// The summary of each cell taken `count` times. Doubling the total once for each bit of the
     /// counts takes a few pushes for a cell, however often it occurs.
-    pub(super) fn of_counts(counts: &[(String, u64)]) -> Self {
+    pub(super) fn of_counts(counts: &[(String, u64)], short_years: ShortYears) -> Self {
         let cells: Vec<(Cell<'_>, u64)> =
-            counts.iter().map(|(text, count)| (Cell::read(text), *count)).collect();
+            counts.iter().map(|(text, count)| (Cell::read(text, short_years), *count)).collect();
         let bits = cells
             .iter()
             .fold(0, |all, (_, count)| all | count)

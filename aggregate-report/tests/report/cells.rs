@@ -65,7 +65,7 @@ fn what_only_looks_like_a_number_or_a_date_stays_text() {
         &long,
         "2023-02-29",
         "1-2-10",
-        "10:30",
+        "25:30",
         "2024-01-01T25:00",
         "May",
     ] {

@@ -6,6 +6,7 @@ mod command;
 mod figures;
 mod layouts;
 mod merging;
+mod ordinary;
 mod public_data;
 
 use aggregate_report::{Options, Profile, Report};

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use crate::*;
 
-fn data(name: &str) -> PathBuf {
+pub(crate) fn data(name: &str) -> PathBuf {
     PathBuf::from(
         std::env::var_os("AGGREGATE_TEST_DATA").expect("AGGREGATE_TEST_DATA names no folder"),
     )

@@ -15,7 +15,8 @@ use serde::de::{
 };
 
 use super::defaults::Trial;
-use crate::state::{PLACEHOLDER, STATE_PREFIX, decimal};
+use crate::relay::decimal;
+use crate::state::{PLACEHOLDER, STATE_PREFIX};
 
 /// Tried in turn, where a string must be made up to get past it.
 pub(super) const STRINGS: [&str; 6] = [

@@ -19,8 +19,8 @@ pub fn lines<R: BufRead>(reader: R) -> Lines<R> {
 #[derive(Debug)]
 #[must_use = "a source reads nothing until it is run"]
 pub struct Lines<R> {
-    reader: R,
-    max_len: usize,
+    pub(super) reader: R,
+    pub(super) max_len: usize,
     pub(super) at_start: bool,
     pub(super) lines_read: u64,
     bytes_read: u64,

@@ -1,4 +1,23 @@
-//! Running folds over readers, files and child processes, in constant memory.
+//! From files, readers and child processes to aggregates, in bounded memory.
+//!
+//! # Rows
+//!
+//! These give a `Source`, which builds a derived struct on all cores, in the order of the input.
+//! The struct's `sample` is the row type, and may borrow from the input.
+//!
+//! | Format | Function | Feature |
+//! |---|---|---|
+//! | CSV and its kin | `csv` | `csv` |
+//! | JSON Lines | `json_lines` | `json` |
+//! | lines of your own format | `file_lines(..).parse(..)` | `rayon` |
+//!
+//! Each takes a path, or several `files`. `csv` and `json_lines` take a `reader` too, and for lines
+//! that is `lines(..).parse(..)`. With the feature `compression`, which `csv` and `json` turn on, gzip
+//! and Zstandard are recognised by their first bytes.
+//!
+//! # Lines and bytes
+//!
+//! [`lines`] and [`chunks`] run a fold on this thread.
 //!
 //! ```
 //! use aggregate::{fold, prelude::*, source};
@@ -8,19 +27,41 @@
 //! # Ok::<(), std::io::Error>(())
 //! ```
 //!
-//! A reader is anything `BufRead`: wrap a `File` or a `TcpStream` in a `BufReader`. Pass it as
+//! They take anything `BufRead`: wrap a `File` or a `TcpStream` in a `BufReader`. Pass it as
 //! `&mut reader` to read on after a fold that stops early.
 
+#[cfg(feature = "csv")]
+pub mod cell;
 mod child;
 mod chunks;
+#[cfg(feature = "csv")]
+pub mod delimited;
 mod error;
 #[cfg(feature = "rayon")]
 mod file;
+#[cfg(feature = "json")]
+mod json;
 mod lines;
+#[cfg(feature = "rayon")]
+mod parse;
+#[cfg(feature = "rayon")]
+mod rows;
+#[cfg(feature = "rayon")]
+mod text;
 
 pub use child::{ChildOutput, spawn};
 pub use chunks::{Chunks, chunks};
+#[cfg(feature = "csv")]
+pub use delimited::options::{Csv, csv};
 pub use error::{SourceError, SourceResult};
 #[cfg(feature = "rayon")]
 pub use file::{FileLines, file_lines};
+#[cfg(feature = "json")]
+pub use json::{JsonLines, json_lines};
 pub use lines::{DEFAULT_MAX_LINE_LEN, Lines, lines};
+#[cfg(feature = "rayon")]
+pub use parse::Parsed;
+#[cfg(feature = "rayon")]
+pub use rows::{
+    BadRows, Files, Progress, ReadError, ReadErrorKind, Reader, RowsOf, Source, files, reader,
+};

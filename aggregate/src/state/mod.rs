@@ -2,7 +2,6 @@
 //!
 //! The forms are part of stored format 1, and must never change. `docs/storage.md` lists them.
 
-pub(crate) mod decimal;
 pub(crate) mod lossless;
 pub(crate) mod ordered;
 

@@ -23,6 +23,7 @@ macro_rules! next_rung {
 
 mod adapt;
 mod aggregator;
+mod blocks_of_rows;
 mod each;
 mod guess;
 mod holds;
@@ -31,6 +32,7 @@ mod rows;
 mod stage;
 
 pub use aggregator::aggregator;
+pub use blocks_of_rows::{Rows, Sink, TakesRows};
 pub use each::each;
 pub use guess::guesser;
 pub use rows::{Blockwise, Row, blocks, offer, push_slice, visit};

@@ -56,6 +56,14 @@ pub(crate) struct Arguments {
     #[arg(long, help_heading = DETECTED)]
     no_quotes: bool,
 
+    /// A quote inside a quoted cell is written \"
+    #[arg(long, conflicts_with = "no_quotes", help_heading = DETECTED)]
+    backslash_quotes: bool,
+
+    /// A line that starts with # is a row like any other
+    #[arg(long, help_heading = DETECTED)]
+    no_comments: bool,
+
     /// Another cell that means "no value"; may be repeated
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true, help_heading = DETECTED)]
     missing: Vec<String>,
@@ -68,11 +76,15 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "point|comma", help_heading = DETECTED)]
     decimal: Option<DecimalMark>,
 
-    /// Whether 01/02/2024 has the day or the month first
-    #[arg(long, value_name = "dmy|mdy", help_heading = DETECTED)]
+    /// Whether 01/02/03 has the day, the month or the year first
+    #[arg(long, value_name = "dmy|mdy|ymd", help_heading = DETECTED)]
     date_order: Option<DateOrder>,
 
-    /// Read a column as integer, float, boolean, date, datetime or text; may be repeated
+    /// A year of two digits is one of the hundred from this year on [default: 1969]
+    #[arg(long, value_name = "YEAR", help_heading = DETECTED)]
+    century: Option<u16>,
+
+    /// Read a column as integer, float, boolean, date, datetime, month, time or text; may be repeated
     #[arg(long = "type", value_name = "COLUMN=TYPE", value_parser = column_type, help_heading = DETECTED)]
     types: Vec<(String, ColumnType)>,
 }
@@ -106,6 +118,8 @@ impl Arguments {
         (options.delimiter, options.quotes, options.threads) =
             (self.delimiter, !self.no_quotes, self.threads);
         (options.decimal, options.date_order) = (self.decimal, self.date_order);
+        (options.backslash_quotes, options.comments, options.century) =
+            (self.backslash_quotes, !self.no_comments, self.century);
         options
     }
 }

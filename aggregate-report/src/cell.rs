@@ -1,0 +1,159 @@
+//! Everything that the text of one cell could mean. Which meaning holds is decided by the column.
+
+use aggregate::source::cell::{self, DateOrder, DecimalMark, Moment, Notation, Number, Precision};
+use serde::{Deserialize, Serialize};
+
+pub(crate) const NANOS_PER_DAY: i128 = 86_400 * 1_000_000_000;
+
+/// How dates with a year of two digits are read. Unlike the other conventions it has too many values
+/// for a summary to keep them all, so it is fixed when a cell is summarised.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct ShortYears {
+    pub(crate) come_first: bool,
+    pub(crate) century: Option<u16>,
+}
+
+/// A number, or a point in time.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Quantity {
+    /// A whole number exactly, or nanoseconds since 1970.
+    pub(crate) exact: Option<i128>,
+    /// The nearest float: the number, or days since 1970.
+    pub(crate) real: f64,
+    /// What `real` lacks of a whole number past 2^53.
+    pub(crate) rest: f64,
+    /// Whether it was written with a fraction or an exponent, or with a time of day.
+    pub(crate) detailed: bool,
+    /// `%` or a currency sign, or `Z` for a time with an offset.
+    pub(crate) unit: Option<char>,
+}
+
+impl From<Number> for Quantity {
+    fn from(number: Number) -> Self {
+        let (exact, real) = (number.whole(), number.to_f64());
+        // Conversions of `i128` are slow, and small numbers need none.
+        let rest =
+            exact.filter(|_| real.abs() > 1e15).map_or(0.0, |exact| (exact - real as i128) as f64);
+        Self { exact, real, rest, detailed: exact.is_none(), unit: number.unit() }
+    }
+}
+
+impl From<Moment> for Quantity {
+    fn from(moment: Moment) -> Self {
+        let nanos = moment.nanoseconds();
+        Self {
+            exact: Some(nanos),
+            real: nanos as f64 / NANOS_PER_DAY as f64,
+            rest: 0.0,
+            detailed: moment.precision() == Precision::DayAndTime,
+            unit: moment.has_offset().then_some('Z'),
+        }
+    }
+}
+
+/// The meanings of a cell under two conventions: decimal point and decimal comma, or month first
+/// and day first.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Readings<'a> {
+    pub(crate) text: &'a str,
+    pub(crate) by_convention: [Option<Quantity>; 2],
+}
+
+impl Readings<'_> {
+    pub(crate) fn is_undisputed(&self) -> bool {
+        self.by_convention[0] == self.by_convention[1]
+    }
+}
+
+/// The kinds of quantity. A cell is at most one of them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Family {
+    Number,
+    /// `007`, which is a code unless the user says otherwise.
+    Padded,
+    Date,
+    Month,
+    Time,
+}
+
+/// A cell that is not missing.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Cell<'a> {
+    pub(crate) text: &'a str,
+    pub(crate) truth: Option<bool>,
+    pub(crate) family: Option<Family>,
+    by_convention: [Option<Quantity>; 2],
+    /// Whether it is a number only among others: `1.` or `inf`.
+    pub(crate) is_weak_number: bool,
+    pub(crate) has_short_year: bool,
+    pub(crate) has_doubtful_century: bool,
+    /// Whether it would be another date, or a date at all, with the year first.
+    pub(crate) may_start_with_year: bool,
+}
+
+impl<'a> Cell<'a> {
+    pub(crate) fn read(text: &'a str, short_years: ShortYears) -> Self {
+        let mut cell = Self {
+            text,
+            truth: cell::boolean(text),
+            family: None,
+            by_convention: [None; 2],
+            is_weak_number: false,
+            has_short_year: false,
+            has_doubtful_century: false,
+            may_start_with_year: false,
+        };
+        let point = Number::read(text, DecimalMark::Point);
+        let has_mark = text.bytes().any(|byte| byte == b'.' || byte == b',');
+        let numbers =
+            [point, if has_mark { Number::read(text, DecimalMark::Comma) } else { point }];
+        match numbers.iter().flatten().next() {
+            Some(number) => {
+                cell.family =
+                    Some(if number.is_padded() { Family::Padded } else { Family::Number });
+                cell.is_weak_number =
+                    !matches!(number.notation(), Notation::Whole | Notation::Fraction);
+                cell.by_convention = numbers.map(|number| number.map(Quantity::from));
+            }
+            None => cell.read_moment(short_years),
+        }
+        cell
+    }
+
+    fn read_moment(&mut self, short_years: ShortYears) {
+        let read = |order: DateOrder| Moment::read(self.text, order, short_years.century);
+        let month_first = read(DateOrder::MonthFirst);
+        let has_an_order = matches!(self.text.as_bytes(), [b'0'..=b'9', a, b, ..] if !(a.is_ascii_digit() && b.is_ascii_digit()));
+        let [day_first, year_first] = [DateOrder::DayFirst, DateOrder::YearFirst]
+            .map(|order| if has_an_order { read(order) } else { month_first });
+        let mut moments = [month_first, day_first];
+        let is_short = [month_first, day_first, year_first]
+            .iter()
+            .flatten()
+            .any(|moment| moment.has_short_year());
+        if short_years.come_first && is_short {
+            moments = [year_first; 2];
+        }
+        // Dates with points are written with the day first.
+        let has_points = self.text.as_bytes().get(2) == Some(&b'.');
+        self.may_start_with_year =
+            year_first.is_some() && !moments.contains(&year_first) && !has_points;
+        self.has_short_year = is_short;
+        self.has_doubtful_century =
+            moments.iter().flatten().any(|moment| moment.has_doubtful_century());
+        self.family = moments.iter().flatten().next().map(|moment| match moment.precision() {
+            Precision::Month => Family::Month,
+            Precision::TimeOfDay => Family::Time,
+            _ => Family::Date,
+        });
+        self.by_convention = moments.map(|moment| moment.map(Quantity::from));
+    }
+
+    /// Its meanings as one kind of quantity, which are none if it is another.
+    pub(crate) fn readings(&self, family: Family) -> Readings<'a> {
+        Readings {
+            text: self.text,
+            by_convention: if self.family == Some(family) { self.by_convention } else { [None; 2] },
+        }
+    }
+}

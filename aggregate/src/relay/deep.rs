@@ -1,0 +1,220 @@
+//! A deserializer that makes a few changes, and wraps whatever is nested.
+
+use std::fmt;
+
+use serde::de::{
+    DeserializeSeed, Deserializer, EnumAccess, Error, MapAccess, SeqAccess, VariantAccess, Visitor,
+};
+
+use super::decimal;
+
+/// What a [`Deep`] does otherwise than the deserializer that it wraps.
+pub(crate) trait Changes<'de>: Copy {
+    /// For a type that asks for anything, and for a `Decimal` that asks for a float.
+    fn any<D: Deserializer<'de>, V: Visitor<'de>>(
+        self,
+        from: D,
+        visitor: V,
+    ) -> Result<V::Value, D::Error>;
+
+    /// For a type that asks for a float. `plainly` asks the deserializer for that.
+    #[inline]
+    fn float<D: Deserializer<'de>, V: Visitor<'de>>(
+        self,
+        from: D,
+        visitor: V,
+        plainly: impl FnOnce(D, V) -> Result<V::Value, D::Error>,
+    ) -> Result<V::Value, D::Error> {
+        plainly(from, visitor)
+    }
+
+    /// Makes a string of the deserializer's last as long as the input, if it can.
+    #[inline]
+    fn keep(self, _: &str) -> Option<&'de str> {
+        None
+    }
+}
+
+/// Wraps a deserializer, or anything through which a nested one is reached.
+pub(crate) struct Deep<T, C>(pub(crate) T, pub(crate) C);
+
+type Name = &'static str;
+type Names = &'static [&'static str];
+
+macro_rules! leaves {
+    ($($method:ident)*) => {$(
+        #[inline]
+        fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, D::Error> {
+            self.0.$method(visitor)
+        }
+    )*};
+}
+
+macro_rules! floats {
+    ($($method:ident)*) => {$(
+        #[inline]
+        fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, D::Error> {
+            if decimal::is::<V::Value>() {
+                return self.deserialize_any(visitor);
+            }
+            self.1.float(self.0, visitor, |from, visitor| from.$method(visitor))
+        }
+    )*};
+}
+
+macro_rules! nested {
+    ($($method:ident($($name:ident: $type:ty),*);)*) => {$(
+        #[inline]
+        fn $method<V: Visitor<'de>>(self, $($name: $type,)* visitor: V) -> Result<V::Value, Self::Error> {
+            self.0.$method($($name,)* Deep(visitor, self.1))
+        }
+    )*};
+}
+
+impl<'de, D: Deserializer<'de>, C: Changes<'de>> Deserializer<'de> for Deep<D, C> {
+    type Error = D::Error;
+
+    floats!(deserialize_f32 deserialize_f64);
+
+    leaves! {
+        deserialize_i8 deserialize_i16 deserialize_i32 deserialize_i64 deserialize_i128
+        deserialize_u8 deserialize_u16 deserialize_u32 deserialize_u64 deserialize_u128
+        deserialize_bool deserialize_char deserialize_string deserialize_bytes
+        deserialize_byte_buf deserialize_unit deserialize_identifier deserialize_ignored_any
+    }
+
+    nested! {
+        deserialize_str(); deserialize_option(); deserialize_seq(); deserialize_map(); deserialize_tuple(len: usize);
+        deserialize_unit_struct(name: Name); deserialize_newtype_struct(name: Name);
+        deserialize_tuple_struct(name: Name, len: usize);
+        deserialize_struct(name: Name, fields: Names);
+        deserialize_enum(name: Name, variants: Names);
+    }
+
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, D::Error> {
+        self.1.any(self.0, visitor)
+    }
+
+    fn is_human_readable(&self) -> bool {
+        self.0.is_human_readable()
+    }
+}
+
+macro_rules! visits {
+    ($($method:ident($($name:ident: $type:ty)?);)*) => {$(
+        #[inline]
+        fn $method<E: Error>(self $(, $name: $type)?) -> Result<V::Value, E> {
+            self.0.$method($($name)?)
+        }
+    )*};
+}
+
+macro_rules! visits_nested {
+    ($($method:ident: $access:ident;)*) => {$(
+        #[inline]
+        fn $method<A: $access<'de>>(self, access: A) -> Result<V::Value, A::Error> {
+            self.0.$method(Deep(access, self.1))
+        }
+    )*};
+}
+
+impl<'de, V: Visitor<'de>, C: Changes<'de>> Visitor<'de> for Deep<V, C> {
+    type Value = V::Value;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.expecting(f)
+    }
+
+    // A format may answer with another type than was asked for.
+    visits! {
+        visit_none(); visit_unit(); visit_bool(v: bool); visit_char(v: char);
+        visit_i64(v: i64); visit_i128(v: i128); visit_u64(v: u64); visit_u128(v: u128);
+        visit_f32(v: f32); visit_f64(v: f64);
+        visit_string(v: String); visit_borrowed_str(v: &'de str);
+        visit_bytes(v: &[u8]); visit_borrowed_bytes(v: &'de [u8]);
+    }
+
+    #[inline]
+    fn visit_str<E: Error>(self, text: &str) -> Result<V::Value, E> {
+        match self.1.keep(text) {
+            Some(kept) => self.0.visit_borrowed_str(kept),
+            None => self.0.visit_str(text),
+        }
+    }
+
+    visits_nested! {
+        visit_some: Deserializer;
+        visit_newtype_struct: Deserializer;
+        visit_seq: SeqAccess;
+        visit_map: MapAccess;
+        visit_enum: EnumAccess;
+    }
+}
+
+impl<'de, S: DeserializeSeed<'de>, C: Changes<'de>> DeserializeSeed<'de> for Deep<S, C> {
+    type Value = S::Value;
+
+    #[inline]
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<S::Value, D::Error> {
+        self.0.deserialize(Deep(deserializer, self.1))
+    }
+}
+
+impl<'de, A: SeqAccess<'de>, C: Changes<'de>> SeqAccess<'de> for Deep<A, C> {
+    type Error = A::Error;
+
+    #[inline]
+    fn next_element_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, A::Error> {
+        self.0.next_element_seed(Deep(seed, self.1))
+    }
+
+    fn size_hint(&self) -> Option<usize> {
+        self.0.size_hint()
+    }
+}
+
+impl<'de, A: MapAccess<'de>, C: Changes<'de>> MapAccess<'de> for Deep<A, C> {
+    type Error = A::Error;
+
+    #[inline]
+    fn next_key_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, A::Error> {
+        self.0.next_key_seed(seed)
+    }
+
+    #[inline]
+    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, A::Error> {
+        self.0.next_value_seed(Deep(seed, self.1))
+    }
+}
+
+impl<'de, A: EnumAccess<'de>, C: Changes<'de>> EnumAccess<'de> for Deep<A, C> {
+    type Error = A::Error;
+    type Variant = Deep<A::Variant, C>;
+
+    fn variant_seed<S: DeserializeSeed<'de>>(
+        self,
+        seed: S,
+    ) -> Result<(S::Value, Self::Variant), A::Error> {
+        self.0.variant_seed(seed).map(|(name, variant)| (name, Deep(variant, self.1)))
+    }
+}
+
+impl<'de, A: VariantAccess<'de>, C: Changes<'de>> VariantAccess<'de> for Deep<A, C> {
+    type Error = A::Error;
+
+    nested! { tuple_variant(len: usize); struct_variant(fields: Names); }
+
+    fn unit_variant(self) -> Result<(), A::Error> {
+        self.0.unit_variant()
+    }
+
+    fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value, A::Error> {
+        self.0.newtype_variant_seed(Deep(seed, self.1))
+    }
+}

@@ -1,0 +1,6 @@
+//! Stands between a serde format and a type, at any depth, to mend what the two would get wrong.
+
+pub(crate) mod decimal;
+mod deep;
+
+pub(crate) use deep::{Changes, Deep};

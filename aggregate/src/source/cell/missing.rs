@@ -1,0 +1,41 @@
+/// The cells that mean "no value": an empty one, and some words.
+#[derive(Clone)]
+pub struct MissingWords {
+    words: Vec<String>,
+    /// Whether any word starts with each byte, which rules out most cells at once.
+    starts: [bool; 256],
+}
+
+impl MissingWords {
+    /// The words that count unless others are given.
+    pub const USUAL: &[&str] = &["NA", "N/A", "n/a", "#N/A", "null", "Null", "NULL", "NaN", "nan"];
+
+    /// These words, exactly as they are spelt.
+    pub fn new(words: impl IntoIterator<Item: AsRef<str>>) -> Self {
+        let words: Vec<String> = words.into_iter().map(|word| word.as_ref().to_owned()).collect();
+        let starts = std::array::from_fn(|byte| {
+            words.iter().any(|word| word.bytes().next() == Some(byte as u8))
+        });
+        Self { words, starts }
+    }
+
+    /// Whether a cell, with no spaces round it, is missing.
+    #[must_use]
+    #[inline]
+    pub fn contains(&self, cell: &str) -> bool {
+        cell.bytes().next().is_none_or(|first| {
+            self.starts[usize::from(first)] && self.words.iter().any(|word| word == cell)
+        })
+    }
+
+    /// Whether a word could be taken for a number, as `-999` could.
+    pub(crate) fn has_numbers(&self) -> bool {
+        self.words.iter().any(|word| word.bytes().any(|byte| byte.is_ascii_digit()))
+    }
+}
+
+impl std::fmt::Debug for MissingWords {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("MissingWords").field(&self.words).finish()
+    }
+}

@@ -1,0 +1,305 @@
+//! Dates and times. `jiff` reads the standard forms and knows the calendar; this splits the others.
+
+use std::fmt;
+
+use jiff::SignedDuration;
+use jiff::civil::{Date, DateTime, Time, date};
+use jiff::fmt::temporal::Pieces;
+use jiff::fmt::{rfc2822, strtime};
+
+use super::clock::{self, Clock, take_digits};
+
+const EPOCH: Date = date(1970, 1, 1);
+const LENGTHS: std::ops::RangeInclusive<usize> = 4..=96;
+
+/// Unless told otherwise, two digits stand for one of the hundred years from this one, as in POSIX.
+const POSIX_CENTURY: u16 = 1969;
+
+/// Spreadsheets put these in the century before the one that POSIX does.
+const DOUBTFUL_YEARS: std::ops::Range<u8> = 30..69;
+
+/// Those of web servers' logs, and of C's `ctime` and the `date` command.
+const LOG_FORMATS: [&str; 4] = [
+    "%d/%b/%Y:%H:%M:%S %z",
+    "%a %b %e %H:%M:%S %Y",
+    "%a %b %e %H:%M:%S %z %Y",
+    "%a %b %e %H:%M:%S UTC %Y",
+];
+
+#[rustfmt::skip]
+const MONTHS: [&str; 12] = [
+    "january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december",
+];
+const WEEKDAYS: [&str; 7] =
+    ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+
+/// How to read a date of three numbers that does not start with a year of four digits.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum DateOrder {
+    /// `01/02/03` is 2 January 2003.
+    MonthFirst,
+    /// `01/02/03` is 1 February 2003.
+    DayFirst,
+    /// `01/02/03` is 3 February 2001.
+    YearFirst,
+}
+
+impl DateOrder {
+    pub(crate) const ALL: [Self; 3] = [Self::MonthFirst, Self::DayFirst, Self::YearFirst];
+}
+
+/// What a [`Moment`] names.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Precision {
+    /// `2024-02`
+    Month,
+    /// `2024-02-13`
+    Day,
+    /// `2024-02-13 10:00`
+    DayAndTime,
+    /// `10:00`
+    TimeOfDay,
+}
+
+/// The month, day or time that a cell spells. It displays as ISO 8601, in UTC if it has an offset.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Moment {
+    /// As it was written.
+    pub(crate) local: DateTime,
+    pub(crate) offset: Option<SignedDuration>,
+    precision: Precision,
+    short_year: Option<u8>,
+}
+
+impl Moment {
+    /// Reads a cell with no spaces round it. A year of two digits is one of the hundred from `century`
+    /// on, or from 1969.
+    #[must_use]
+    pub fn read(text: &str, order: DateOrder, century: Option<u16>) -> Option<Self> {
+        let starts_with_name =
+            || named(&MONTHS, text.get(..3)?).or_else(|| named(&WEEKDAYS, text.get(..3)?));
+        let is_digit_first = text.as_bytes().first()?.is_ascii_digit();
+        if !LENGTHS.contains(&text.len()) || !(is_digit_first || starts_with_name().is_some()) {
+            return None;
+        }
+        let spelling = Spelling { order, century: century.unwrap_or(POSIX_CENTURY) };
+        iso(text).or_else(|| spelling.read(text)).or_else(|| from_logs(text))
+    }
+
+    fn new(day: Date, clock: Option<Clock>) -> Self {
+        Self {
+            local: day.to_datetime(clock.map_or(Time::MIN, |clock| clock.time)),
+            offset: clock.and_then(|clock| clock.offset),
+            precision: if clock.is_some() { Precision::DayAndTime } else { Precision::Day },
+            short_year: None,
+        }
+    }
+
+    /// The nanoseconds since the start of 1970, in UTC if it has an offset. For a time of day, since
+    /// midnight.
+    #[must_use]
+    pub fn nanoseconds(self) -> i128 {
+        (self.local.duration_since(EPOCH.into()) - self.offset.unwrap_or_default()).as_nanos()
+    }
+
+    /// What it names.
+    #[must_use]
+    pub fn precision(self) -> Precision {
+        self.precision
+    }
+
+    /// Whether it was written with an offset from UTC, or as UTC.
+    #[must_use]
+    pub fn has_offset(self) -> bool {
+        self.offset.is_some()
+    }
+
+    /// Whether its year was written in two digits.
+    #[must_use]
+    pub fn has_short_year(self) -> bool {
+        self.short_year.is_some()
+    }
+
+    /// Whether its year was written as `30` to `68`, on whose century programs disagree.
+    #[must_use]
+    pub fn has_doubtful_century(self) -> bool {
+        self.short_year.is_some_and(|year| DOUBTFUL_YEARS.contains(&year))
+    }
+
+    pub(crate) fn in_utc(self) -> DateTime {
+        self.offset.map_or(self.local, |offset| self.local.saturating_sub(offset))
+    }
+}
+
+impl fmt::Display for Moment {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.precision {
+            Precision::Month => self.local.strftime("%Y-%m").fmt(f),
+            Precision::Day => self.local.date().fmt(f),
+            Precision::DayAndTime => {
+                write!(f, "{}{}", self.in_utc(), if self.has_offset() { "Z" } else { "" })
+            }
+            Precision::TimeOfDay => self.local.time().fmt(f),
+        }
+    }
+}
+
+fn iso(text: &str) -> Option<Moment> {
+    // An error of jiff's is slow to make, so it is asked only where it is likely to succeed.
+    let is_likely = match text.as_bytes() {
+        [_, _, _, _, b'-', _, _, b'-', _, _, ..] => true,
+        [b'1' | b'2', _, _, _, b'0' | b'1', _, b'0'..=b'3', _, rest @ ..] => {
+            matches!(rest, [] | [b'T', ..])
+        }
+        _ => false,
+    };
+    let pieces = Pieces::parse(Some(text).filter(|_| is_likely)?).ok()?;
+    let offset =
+        pieces.to_numeric_offset().map(|offset| SignedDuration::from_secs(offset.seconds().into()));
+    // The name of a zone alone would take a database of zones.
+    (offset.is_some() || pieces.time_zone_annotation().is_none())
+        .then(|| Moment::new(pieces.date(), pieces.time().map(|time| Clock { time, offset })))
+}
+
+fn from_logs(text: &str) -> Option<Moment> {
+    if text.len() < 20 || !text.contains(':') {
+        return None;
+    }
+    let seconds = |offset: jiff::tz::Offset| SignedDuration::from_secs(offset.seconds().into());
+    let by_format = |format: &&str| {
+        let parts = strtime::parse(format, text).ok()?;
+        let offset =
+            parts.offset().map(seconds).or(format.contains("UTC").then_some(SignedDuration::ZERO));
+        Some((parts.to_datetime().ok()?, offset))
+    };
+    // Mail allows any word as a zone, and reads one that it does not know as UTC.
+    let has_known_zone = || {
+        ["UT", "EST", "EDT", "CST", "CDT", "MST", "MDT", "PST", "PDT"]
+            .iter()
+            .any(|zone| text.rsplit(' ').next() == Some(zone))
+    };
+    let by_mail =
+        || rfc2822::parse(text).ok().map(|zoned| (zoned.datetime(), Some(seconds(zoned.offset()))));
+    let (local, offset) =
+        LOG_FORMATS.iter().find_map(by_format).or_else(|| has_known_zone().then(by_mail)?)?;
+    Some(Moment::new(local.date(), Some(Clock { time: local.time(), offset })))
+}
+
+#[derive(Clone, Copy)]
+struct Spelling {
+    order: DateOrder,
+    century: u16,
+}
+
+/// The year, the month and the day, of which the first and the last are still text.
+type Day<'a> = (&'a str, i8, &'a str);
+
+impl Spelling {
+    fn read(self, text: &str) -> Option<Moment> {
+        let Some(colon) = text.find(':') else {
+            return month(text).or_else(|| self.day(text, None));
+        };
+        let before_hour = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
+        let clock = clock::read(&text[before_hour.len()..])?;
+        if before_hour.is_empty() {
+            let time =
+                Moment { precision: Precision::TimeOfDay, ..Moment::new(EPOCH, Some(clock)) };
+            return clock.offset.is_none().then_some(time);
+        }
+        self.day(before_hour.strip_suffix(['T', ' '])?.trim_end_matches([',', ' ']), Some(clock))
+    }
+
+    fn day(self, text: &str, clock: Option<Clock>) -> Option<Moment> {
+        let has_name = text.bytes().any(|byte| byte.is_ascii_alphabetic());
+        let (mut year, month, day) =
+            if has_name { Self::with_month_name(text) } else { self.of_numbers(text) }?;
+        let (len, written) =
+            (year.len(), take_digits(&mut year, 2, 4).filter(|_| year.is_empty())?);
+        let century = i32::from(self.century);
+        let (year, short_year) = match len {
+            4 => (written, None),
+            2 => (century + (written - century).rem_euclid(100), Some(written as u8)),
+            _ => return None,
+        };
+        Some(Moment {
+            short_year,
+            ..Moment::new(Date::new(year.try_into().ok()?, month, small(day)?).ok()?, clock)
+        })
+    }
+
+    fn of_numbers(self, text: &str) -> Option<Day<'_>> {
+        let separator =
+            text.chars().find(|c| !c.is_ascii_digit()).filter(|c| ['-', '/', '.'].contains(c))?;
+        let mut parts = text.split(separator);
+        let (a, b, c, None) = (parts.next()?, parts.next()?, parts.next()?, parts.next()) else {
+            return None;
+        };
+        if a.len() == 4 || self.order == DateOrder::YearFirst {
+            return Some((a, small(b)?, c));
+        }
+        // With a short year, `1.2.10` is more likely a version and `1-2-10` a code.
+        let is_padded = a.len() == 2 && b.len() == 2;
+        if c.len() == 2 && !(separator == '/' || (separator == '.' && is_padded)) {
+            return None;
+        }
+        // Nobody who writes dots puts the month first.
+        if separator == '.' || self.order == DateOrder::DayFirst {
+            Some((c, small(b)?, a))
+        } else {
+            Some((c, small(a)?, b))
+        }
+    }
+
+    /// `1 Feb 2024`, `Thursday, February 1st, 2024`, `01-Feb-24` or `2024-Feb-01`.
+    fn with_month_name(text: &str) -> Option<Day<'_>> {
+        let mut words = words(text).peekable();
+        words.next_if(|word| named(&WEEKDAYS, word).is_some());
+        let (a, b, c, None) = (words.next()?, words.next()?, words.next()?, words.next()) else {
+            return None;
+        };
+        let is_year_first = a.len() == 4 && a.bytes().all(|byte| byte.is_ascii_digit());
+        let (year, month, day) = match named(&MONTHS, a) {
+            Some(month) => (c, month, b),
+            None if is_year_first => (a, named(&MONTHS, b)?, c),
+            None => (c, named(&MONTHS, b)?, a),
+        };
+        Some((
+            year,
+            month,
+            ["st", "nd", "rd", "th"]
+                .iter()
+                .find_map(|suffix| day.strip_suffix(suffix))
+                .unwrap_or(day),
+        ))
+    }
+}
+
+/// `2024-02`, `02/2024` or `Feb 2024`. With a point it would be a number.
+fn month(text: &str) -> Option<Moment> {
+    let (a, b) = text.split_once(['-', '/', ' '])?;
+    let (year, month) =
+        if b.len() == 4 && b.as_bytes()[0].is_ascii_digit() { (b, a) } else { (a, b) };
+    let by_number = || small(month).filter(|_| month.len() == 2 && !text.contains(' '));
+    let year: i16 = year.parse().ok().filter(|year| (1000..3000).contains(year))?;
+    let first = Date::new(year, named(&MONTHS, month).or_else(by_number)?, 1).ok()?;
+    Some(Moment { precision: Precision::Month, ..Moment::new(first, None) })
+}
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split([' ', ',', '-', '/', '.']).filter(|word| !word.is_empty())
+}
+
+/// The place, from 1, of the name that starts with a word of three letters or more.
+fn named(names: &[&str], word: &str) -> Option<i8> {
+    let starts = |name: &&str| {
+        word.len() >= 3
+            && name.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
+    };
+    names.iter().position(starts).map(|index| index as i8 + 1)
+}
+
+fn small(mut text: &str) -> Option<i8> {
+    take_digits(&mut text, 1, 2).filter(|_| text.is_empty()).map(|value| value as i8)
+}

@@ -1,0 +1,104 @@
+use super::dialect::count_lines;
+use crate::source::text::Chunk;
+
+/// Some rows of a CSV file, each with as many cells as the [`Layout`](super::Layout) has columns.
+#[derive(Debug, Clone, Copy)]
+pub struct Cells<'a> {
+    /// The cells, each followed by one byte. That is a NUL after one which a short row lacks.
+    pub(super) text: &'a str,
+    /// Where each starts, and last where the text ends.
+    pub(super) starts: &'a [u32],
+    pub(super) width: usize,
+    /// Whether cells still have their quotes.
+    pub(super) is_quoted: bool,
+    pub(super) chunk: &'a Chunk,
+    /// Where each row starts in the chunk, unless the text is the chunk's own.
+    pub(super) offsets: Option<&'a [u32]>,
+    pub(super) short_rows: u64,
+    pub(super) empty_rows: u64,
+    pub(super) comment_lines: u64,
+    pub(super) doubtful_quote: Option<usize>,
+}
+
+impl<'a> Cells<'a> {
+    /// The number of rows.
+    #[must_use]
+    pub fn rows(&self) -> usize {
+        (self.starts.len() - 1) / self.width
+    }
+
+    /// A cell, without its quotes and the spaces round it. One that a short row lacks is empty.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such row or column.
+    #[must_use]
+    #[inline(always)]
+    pub fn get(&self, row: usize, column: usize) -> &'a str {
+        assert!(column < self.width, "there is no such column");
+        let index = row * self.width + column;
+        self.between(self.starts[index] as usize, self.starts[index + 1] as usize - 1)
+    }
+
+    #[inline(always)]
+    pub(super) fn between(&self, start: usize, end: usize) -> &'a str {
+        let is_plain = |byte: u8| (b'#'..0x80).contains(&byte);
+        let cell = &self.text[start..end];
+        match *cell.as_bytes() {
+            [first, ..] if is_plain(first) && is_plain(cell.as_bytes()[cell.len() - 1]) => cell,
+            [b'"', first, .., last, b'"']
+                if self.is_quoted && is_plain(first) && is_plain(last) =>
+            {
+                &cell[1..cell.len() - 1]
+            }
+            _ => trim(cell, self.is_quoted),
+        }
+    }
+
+    /// The line on which a row starts, counting from 1. It is found by counting, so keep it for errors.
+    #[must_use]
+    pub fn line(&self, row: usize) -> u64 {
+        self.line_at(
+            self.offsets.map_or_else(|| self.starts[row * self.width], |offsets| offsets[row])
+                as usize,
+        )
+    }
+
+    pub(super) fn line_at(&self, offset: usize) -> u64 {
+        self.chunk.lines_before + count_lines(&self.chunk.text[..offset]) + 1
+    }
+
+    /// How many of these rows had fewer cells than the header.
+    #[must_use]
+    pub fn short_rows(&self) -> u64 {
+        self.short_rows
+    }
+
+    /// How many rows of nothing but delimiters and spaces were left out from among these.
+    #[must_use]
+    pub fn empty_rows(&self) -> u64 {
+        self.empty_rows
+    }
+
+    /// How many comment lines were left out from among these.
+    #[must_use]
+    pub fn comment_lines(&self) -> u64 {
+        self.comment_lines
+    }
+
+    /// The line of the first quoted cell that spans lines which would each be a whole row if the
+    /// quotes were ordinary characters. In a file with tabs or bars, they often are.
+    #[must_use]
+    pub fn doubtful_quote(&self) -> Option<u64> {
+        self.doubtful_quote.map(|offset| self.line_at(offset))
+    }
+}
+
+/// Out of line, it returns in two registers and leaves the loop over the cells small.
+#[inline(never)]
+pub(super) fn trim(cell: &str, is_quoted: bool) -> &str {
+    let cell = cell.trim();
+    let inner =
+        cell.strip_prefix('"').filter(|_| is_quoted).and_then(|rest| rest.strip_suffix('"'));
+    inner.map_or(cell, str::trim)
+}

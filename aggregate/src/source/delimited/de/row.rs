@@ -1,0 +1,163 @@
+//! One row as a struct, a tuple, a map, a list, or its first cell alone.
+
+use serde::de::value::BorrowedStrDeserializer;
+use serde::de::{DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
+
+use super::Context;
+use super::cell::Cell;
+use crate::source::rows::{Cause, RowError};
+
+pub(super) struct Row<'a, 'b> {
+    context: &'a Context<'b>,
+    /// Where each cell starts, and then the next row.
+    starts: &'a [u32],
+    /// The field that is next.
+    next: usize,
+}
+
+impl<'a, 'b> Row<'a, 'b> {
+    #[inline(always)]
+    pub(super) fn new(context: &'a Context<'b>, starts: &'a [u32]) -> Self {
+        Self { context, starts, next: 0 }
+    }
+
+    /// The cell of the next field, if the file has its column.
+    #[inline(always)]
+    fn next_cell(&mut self) -> Option<Cell<'a, 'b>> {
+        let slot = self.context.binding.slots.get(self.next)?;
+        self.next += 1;
+        let &[start, next] = self.starts.get(slot.column..)?.first_chunk()?;
+        Some(Cell { context: self.context, slot, start, end: next - 1 })
+    }
+}
+
+macro_rules! from_first_cell {
+    ($($method:ident($($name:ident: $type:ty),*))*) => {$(
+        #[inline]
+        fn $method<V: Visitor<'b>>(mut self, $($name: $type,)* visitor: V) -> Result<V::Value, RowError> {
+            let cell = self.next_cell().ok_or(Cause::NoMember(0))?;
+            cell.$method($($name,)* visitor).map_err(|error| cell.locate(error))
+        }
+    )*};
+}
+
+type Names = &'static [&'static str];
+
+impl<'b> Deserializer<'b> for Row<'_, 'b> {
+    type Error = RowError;
+
+    #[inline(always)]
+    fn deserialize_struct<V: Visitor<'b>>(
+        self,
+        _: &str,
+        _: Names,
+        visitor: V,
+    ) -> Result<V::Value, RowError> {
+        if self.context.binding.fields.takes_list {
+            visitor.visit_seq(self)
+        } else {
+            by_name(self, visitor)
+        }
+    }
+
+    #[inline(always)]
+    fn deserialize_seq<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
+        visitor.visit_seq(self)
+    }
+
+    #[inline(always)]
+    fn deserialize_tuple<V: Visitor<'b>>(self, _: usize, visitor: V) -> Result<V::Value, RowError> {
+        visitor.visit_seq(self)
+    }
+
+    #[inline(always)]
+    fn deserialize_tuple_struct<V: Visitor<'b>>(
+        self,
+        _: &str,
+        _: usize,
+        visitor: V,
+    ) -> Result<V::Value, RowError> {
+        visitor.visit_seq(self)
+    }
+
+    #[inline(always)]
+    fn deserialize_newtype_struct<V: Visitor<'b>>(
+        self,
+        _: &str,
+        visitor: V,
+    ) -> Result<V::Value, RowError> {
+        visitor.visit_newtype_struct(self)
+    }
+
+    fn deserialize_map<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
+        by_name(self, visitor)
+    }
+
+    fn deserialize_any<V: Visitor<'b>>(mut self, visitor: V) -> Result<V::Value, RowError> {
+        if self.starts.len() > 2 {
+            return by_name(self, visitor);
+        }
+        let cell = self.next_cell().ok_or(Cause::NoMember(0))?;
+        cell.deserialize_any(visitor).map_err(|error| cell.locate(error))
+    }
+
+    from_first_cell! {
+        deserialize_bool() deserialize_char() deserialize_f32() deserialize_f64()
+        deserialize_i8() deserialize_i16() deserialize_i32() deserialize_i64() deserialize_i128()
+        deserialize_u8() deserialize_u16() deserialize_u32() deserialize_u64() deserialize_u128()
+        deserialize_str() deserialize_string() deserialize_bytes() deserialize_byte_buf()
+        deserialize_option() deserialize_unit() deserialize_identifier() deserialize_ignored_any()
+        deserialize_unit_struct(name: &'static str) deserialize_enum(name: &'static str, variants: Names)
+    }
+}
+
+/// Out of line, so that it takes no room in the loop over the rows of a derived struct.
+#[inline(never)]
+fn by_name<'b, V: Visitor<'b>>(row: Row<'_, 'b>, visitor: V) -> Result<V::Value, RowError> {
+    visitor.visit_map(row)
+}
+
+impl<'b> SeqAccess<'b> for Row<'_, 'b> {
+    type Error = RowError;
+
+    #[inline(always)]
+    fn next_element_seed<S: DeserializeSeed<'b>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, RowError> {
+        let Some(cell) = self.next_cell() else { return Ok(None) };
+        match seed.deserialize(cell) {
+            Ok(value) => Ok(Some(value)),
+            Err(error) => Err(cell.locate(error)),
+        }
+    }
+
+    #[inline(always)]
+    fn next_element<T: serde::Deserialize<'b>>(&mut self) -> Result<Option<T>, RowError> {
+        self.next_element_seed(std::marker::PhantomData)
+    }
+}
+
+impl<'b> MapAccess<'b> for Row<'_, 'b> {
+    type Error = RowError;
+
+    fn next_key_seed<S: DeserializeSeed<'b>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, RowError> {
+        let Context { binding, plan, .. } = *self.context;
+        while let Some(field) = binding.fields.all.get(self.next) {
+            if let Some(column) = field.column {
+                let name =
+                    if field.name.is_empty() { &plan.layout.columns()[column] } else { field.name };
+                return seed.deserialize(BorrowedStrDeserializer::new(name)).map(Some);
+            }
+            self.next += 1;
+        }
+        Ok(None)
+    }
+
+    fn next_value_seed<S: DeserializeSeed<'b>>(&mut self, seed: S) -> Result<S::Value, RowError> {
+        self.next_element_seed(seed)?.ok_or_else(|| Cause::NoMember(self.next).into())
+    }
+}

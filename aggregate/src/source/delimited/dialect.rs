@@ -1,0 +1,277 @@
+//! The definition of a row: how one is read, a cell at a time. `masks` is the fast way.
+//!
+//! On text whose quotes are sound this equals `csv-core`. It also lets spaces stand round a quoted
+//! cell, keeps the quotes of `"Al" Smith`, and refuses a quote that is never closed.
+
+use memchr::{memchr, memchr_iter, memchr2, memchr3, memrchr2};
+
+use super::{MAX_ROW_LEN, masks};
+use crate::source::rows::{ReadError, ReadErrorKind};
+use crate::source::text::{Cut, Cutter};
+
+/// How a quote is written inside a quoted cell.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Quotes {
+    Doubled,
+    Backslashed,
+    /// No cell is quoted.
+    Ordinary,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Dialect {
+    pub(super) delimiter: u8,
+    pub(super) quotes: Quotes,
+    /// Whether a run of spaces is one delimiter.
+    pub(super) is_aligned: bool,
+    pub(super) has_comments: bool,
+    /// The cells in a row, or 0 while that is not known.
+    pub(super) width: usize,
+}
+
+/// A cell as it is written, less the quotes round it.
+#[derive(Clone, Copy)]
+pub(super) struct RawCell<'a> {
+    pub(super) bytes: &'a [u8],
+    pub(super) is_quoted: bool,
+}
+
+/// Why a text does not start with a whole row.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Unfinished {
+    /// It ends too soon, perhaps inside the quote at this offset.
+    Short(Option<usize>),
+    /// No further text can close the quote at this offset.
+    Unclosed(usize),
+}
+
+impl Dialect {
+    fn ends_cell(self, byte: u8) -> bool {
+        byte == self.delimiter || byte == b'\n' || byte == b'\r'
+    }
+
+    fn skip_padding(self, text: &[u8], from: usize) -> usize {
+        let is_padding = |byte: &&u8| matches!(byte, b' ' | b'\t') && **byte != self.delimiter;
+        from + text[from..].iter().take_while(is_padding).count()
+    }
+
+    /// Gives `cell` each cell of the row that starts `text`, and returns its length with its line end.
+    #[inline]
+    pub(super) fn row<'a>(
+        self,
+        text: &'a [u8],
+        at_end: bool,
+        mut cell: impl FnMut(RawCell<'a>),
+    ) -> Result<usize, Unfinished> {
+        let skip_spaces = |from: usize| {
+            from + text[from..].iter().take_while(|&&byte| self.is_aligned && byte == b' ').count()
+        };
+        let mut start = skip_spaces(0);
+        loop {
+            let (found, mut end) = self.quoted_cell(text, start, at_end)?.unwrap_or_else(|| {
+                let len = memchr3(self.delimiter, b'\n', b'\r', &text[start..])
+                    .unwrap_or(text.len() - start);
+                (RawCell { bytes: &text[start..start + len], is_quoted: false }, start + len)
+            });
+            cell(found);
+            if text.get(end) == Some(&self.delimiter) {
+                start = skip_spaces(end + 1);
+                if !self.is_aligned || text.get(start).is_some_and(|&next| !self.ends_cell(next)) {
+                    continue;
+                }
+                end = start;
+            }
+            return line_end(text, end, at_end).ok_or(Unfinished::Short(None));
+        }
+    }
+
+    /// The cell at `start` and where it ends, if it is a quoted one.
+    #[inline]
+    fn quoted_cell(
+        self,
+        text: &[u8],
+        start: usize,
+        at_end: bool,
+    ) -> Result<Option<(RawCell<'_>, usize)>, Unfinished> {
+        let open = self.skip_padding(text, start);
+        if self.quotes == Quotes::Ordinary || text.get(open) != Some(&b'"') {
+            return Ok(None);
+        }
+        let Some(close) = self.closing_quote(text, open + 1) else {
+            return Err(if at_end {
+                Unfinished::Unclosed(open)
+            } else {
+                Unfinished::Short(Some(open))
+            });
+        };
+        let (bytes, end) = (&text[open + 1..close], self.skip_padding(text, close + 1));
+        match text.get(end) {
+            None if !at_end => Err(Unfinished::Short(Some(open))),
+            // What looks like its end is the start of another quoted cell, rows further on.
+            Some(&next) if !self.ends_cell(next) => {
+                memchr2(b'\n', b'\r', bytes).map_or(Ok(None), |_| Err(Unfinished::Unclosed(open)))
+            }
+            _ => Ok(Some((RawCell { bytes, is_quoted: true }, end))),
+        }
+    }
+
+    fn closing_quote(self, text: &[u8], mut position: usize) -> Option<usize> {
+        let escape = if self.quotes == Quotes::Backslashed { b'\\' } else { b'"' };
+        loop {
+            position += memchr2(b'"', escape, text.get(position..)?)?;
+            if text[position] == b'"' && text.get(position + 1) != Some(&b'"') {
+                return Some(position);
+            }
+            position += 2;
+        }
+    }
+
+    /// Appends what a cell stands for.
+    #[inline]
+    pub(super) fn unescape(self, cell: RawCell<'_>, out: &mut Vec<u8>) {
+        let (mut rest, escape) =
+            (cell.bytes, if self.quotes == Quotes::Backslashed { b'\\' } else { b'"' });
+        while let Some(at) = cell.is_quoted.then(|| memchr2(b'"', escape, rest)).flatten() {
+            let is_escape = rest.get(at + 1).is_some_and(|&next| next == b'"' || next == rest[at]);
+            out.extend_from_slice(&rest[..at]);
+            out.push(rest[at + usize::from(is_escape)]);
+            rest = &rest[at + usize::from(is_escape) + 1..];
+        }
+        out.extend_from_slice(rest);
+    }
+
+    /// The number of cells in one line, or `None` if a quote is left open.
+    pub(super) fn cells_in(self, line: &[u8]) -> Option<usize> {
+        let mut cells = 0;
+        self.row(line, true, |_| cells += 1).ok().map(|_| cells)
+    }
+
+    /// The length of the comment line that starts `text`, if one does.
+    #[inline]
+    pub(super) fn comment(self, text: &[u8], at_end: bool) -> Result<Option<usize>, Unfinished> {
+        if !self.has_comments || text.first() != Some(&b'#') {
+            return Ok(None);
+        }
+        let line = &text[..memchr2(b'\n', b'\r', text).unwrap_or(text.len())];
+        let len = line_end(text, line.len(), at_end).ok_or(Unfinished::Short(None))?;
+        // `#ff0000,3` and `#1,3` are data.
+        let is_comment = match (self.cells_in(line), is_plainly_comment(line)) {
+            (Some(cells), true) => cells != self.width || self.width == 1,
+            (Some(cells), false) => cells == 1 && self.width > 1,
+            (None, is_plainly) => is_plainly,
+        };
+        Ok(is_comment.then_some(len))
+    }
+
+    fn whole_rows(self, text: &[u8], at_end: bool) -> (usize, Option<Unfinished>) {
+        if self.quotes == Quotes::Ordinary || memchr(b'"', text).is_none() {
+            // A `\n` may yet follow a last `\r`.
+            let known = text.strip_suffix(b"\r").unwrap_or(text);
+            return (
+                if at_end {
+                    text.len()
+                } else {
+                    memrchr2(b'\n', b'\r', known).map_or(0, |end| end + 1)
+                },
+                None,
+            );
+        }
+        if let Some(len @ 1..) = masks::regular_rows(self, text) {
+            return (len, None);
+        }
+        let mut len = 0;
+        while len < text.len() {
+            let rest = &text[len..];
+            match self
+                .comment(rest, at_end)
+                .and_then(|comment| comment.map_or_else(|| self.row(rest, at_end, drop), Ok))
+            {
+                Ok(row) => len += row,
+                Err(unfinished) => return (len, Some(unfinished)),
+            }
+        }
+        (len, None)
+    }
+}
+
+pub(super) fn is_plainly_comment(line: &[u8]) -> bool {
+    matches!(line, [b'#'] | [b'#', b' ' | b'#' | b'\t' | b'\r' | b'\n', ..])
+}
+
+/// What follows the line end at `end`, unless more text could change that.
+#[inline]
+fn line_end(text: &[u8], end: usize, at_end: bool) -> Option<usize> {
+    match text[end..] {
+        [b'\r', b'\n', ..] => Some(end + 2),
+        [] | [b'\r'] => at_end.then_some(text.len()),
+        _ => Some(end + 1),
+    }
+}
+
+pub(super) fn binary() -> ReadError {
+    ReadError::new(
+        ReadErrorKind::Malformed,
+        "a NUL byte: this is a binary file, not CSV, unless it is UTF-16; if so, set `.encoding(..)`",
+    )
+}
+
+pub(super) fn unclosed(limit: &str) -> ReadError {
+    let cause = format!(
+        "a quote opens here and is not closed{limit}; if quotes are ordinary characters, use `.no_quotes()`"
+    );
+    ReadError::new(ReadErrorKind::Malformed, cause)
+}
+
+/// The line ends of any kind.
+pub(super) fn count_lines(text: &[u8]) -> u64 {
+    let lone_returns = memchr(b'\r', text).map_or(0, |first| {
+        let pairs = text[first..].iter().zip(&text[first + 1..]);
+        pairs.map(|(&byte, &next)| u32::from(byte == b'\r' && next != b'\n')).sum::<u32>()
+            + u32::from(text.ends_with(b"\r"))
+    });
+    memchr_iter(b'\n', text).count() as u64 + u64::from(lone_returns)
+}
+
+impl Cutter for Dialect {
+    fn cut(&self, text: &[u8], at_end: bool) -> Cut {
+        let (is_too_long, limit) = (text.len() > MAX_ROW_LEN, MAX_ROW_LEN >> 20);
+        match self.whole_rows(text, at_end) {
+            (0, Some(Unfinished::Unclosed(quote))) => Cut::Fault(quote, unclosed("")),
+            (0, _) if is_too_long && text.contains(&0) => Cut::Fault(0, binary()),
+            (0, Some(Unfinished::Short(Some(quote)))) if is_too_long => {
+                Cut::Fault(quote, unclosed(&format!(" within {limit} MiB, the limit of a row")))
+            }
+            (0, _) if is_too_long => Cut::Fault(0, too_long()),
+            (len, _) => Cut::Rows(len),
+        }
+    }
+
+    fn count_lines(&self, text: &[u8]) -> u64 {
+        count_lines(text)
+    }
+
+    /// The first line after which a few rows have the right width and no quote out of place.
+    fn guess_start(&self, text: &[u8]) -> Option<usize> {
+        const ROWS_CHECKED: usize = 8;
+        let is_likely = |&start: &usize| {
+            let sound_row = |start: usize, _| {
+                let (mut cells, mut has_stray) = (0, false);
+                let len = self.row(&text[start..], false, |cell| {
+                    (cells, has_stray) =
+                        (cells + 1, has_stray || (!cell.is_quoted && cell.bytes.ends_with(b"\"")));
+                });
+                len.ok().filter(|_| cells == self.width && !has_stray).map(|len| start + len)
+            };
+            (0..ROWS_CHECKED).try_fold(start, sound_row).is_some()
+        };
+        let mut starts = memchr_iter(b'\n', text).map(|end| end + 1).take(200);
+        starts.clone().find(is_likely).or_else(|| starts.next())
+    }
+}
+
+pub(super) fn too_long() -> ReadError {
+    ReadError::new(
+        ReadErrorKind::Malformed,
+        format_args!("a row is longer than the limit of {} MiB", MAX_ROW_LEN >> 20),
+    )
+}

@@ -1,0 +1,101 @@
+//! One file's cells as text.
+
+use std::fs::File;
+use std::io::Read;
+use std::sync::Arc;
+
+use super::detect::detect;
+use super::dialect::Dialect;
+use super::options::Options;
+use super::scanner::Scanner;
+use super::{Cells, Layout};
+use crate::source::rows::{ReadError, ReadErrorKind, Stream};
+use crate::source::text::{Chunk, Chunks, Decoder, Decoding};
+
+/// An open CSV file. Made by [`Source::open`](crate::source::Source::open).
+#[derive(Debug)]
+pub struct CsvFile<'r> {
+    chunks: Chunks<'r>,
+    layout: Arc<Layout>,
+    dialect: Dialect,
+}
+
+/// Whole rows of a [`CsvFile`], not yet parsed. They can be sent to another thread for that.
+#[derive(Debug)]
+pub struct CsvChunk {
+    chunk: Chunk,
+    layout: Arc<Layout>,
+    dialect: Dialect,
+}
+
+impl<'r> CsvFile<'r> {
+    pub(super) fn open(input: Stream<'r>, options: &Options) -> Result<Self, ReadError> {
+        let (name, input): (String, Result<Box<dyn Read + 'r>, ReadError>) = match input {
+            Stream::Reader(name, input) => (name, Ok(input)),
+            Stream::Files(files) => match files.0.as_slice() {
+                [path] => (
+                    path.display().to_string(),
+                    File::open(path).map(|file| Box::new(file) as _).map_err(Into::into),
+                ),
+                _ => {
+                    return Err(ReadError::new(
+                        ReadErrorKind::InvalidOption,
+                        "`open` takes one file at a time",
+                    ));
+                }
+            },
+        };
+        let open = || {
+            let mut chunks =
+                Chunks::new(Decoder::new(input?, Decoding::Labelled(options.encoding.as_deref()))?);
+            chunks.chunk_len = options.chunk_len.unwrap_or(chunks.chunk_len);
+            let (layout, dialect) = detect(&name, options, &mut chunks)?;
+            Ok(Self { chunks, layout: Arc::new(layout), dialect })
+        };
+        open().map_err(|error: ReadError| error.in_file(&name))
+    }
+
+    /// How it is being read. While all is ASCII, the encoding can still change.
+    #[must_use]
+    pub fn layout(&self) -> Layout {
+        self.layout.with_encoding(self.chunks.decoder.encoding())
+    }
+
+    /// The next rows, about 128 KB of them, or `None` at the end.
+    ///
+    /// # Errors
+    ///
+    /// If reading or decoding fails, a quote is not closed, or a row is longer than 16 MiB.
+    pub fn next_chunk(&mut self) -> Result<Option<CsvChunk>, ReadError> {
+        let mut chunk = Chunk::default();
+        let any = self
+            .chunks
+            .next(&self.dialect, &mut chunk)
+            .map_err(|error| error.in_file(self.layout.file()))?;
+        Ok(any.then(|| CsvChunk { chunk, layout: Arc::clone(&self.layout), dialect: self.dialect }))
+    }
+}
+
+impl CsvChunk {
+    /// Parses the rows, and gives them to `visit` in one or more blocks.
+    ///
+    /// # Errors
+    ///
+    /// That of `visit`, or the first row that has too many cells or is not text.
+    pub fn for_each_block<E: From<ReadError>>(
+        &self,
+        mut visit: impl FnMut(Cells<'_>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        thread_local!(static SPARE: std::cell::Cell<Scanner> = std::cell::Cell::default());
+        let (mut scanner, mut outcome) = (SPARE.take(), Ok(()));
+        scanner.scan(self.dialect, &self.chunk, |cells, fault| {
+            let error = fault.map(|fault| {
+                fault.error.at_line(cells.line_at(fault.offset)).in_file(self.layout.file())
+            });
+            outcome = visit(cells).and(error.map_or(Ok(()), |error| Err(error.into())));
+            outcome.is_ok()
+        });
+        SPARE.set(scanner);
+        outcome
+    }
+}

@@ -1,0 +1,121 @@
+use std::collections::HashSet;
+use std::fmt;
+
+/// How one CSV file was read: what was detected, or set by an option.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Layout {
+    pub(super) file: String,
+    pub(super) encoding: &'static str,
+    pub(super) delimiter: u8,
+    pub(super) header_line: Option<u64>,
+    pub(super) header: Vec<String>,
+    pub(super) columns: Vec<String>,
+    pub(super) comment_lines: u64,
+    pub(super) doubts: Vec<Doubt>,
+    pub(super) notes: Vec<String>,
+}
+
+/// A guess about a file that may well be wrong.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Doubt {
+    /// The file is not UTF-8, and nothing in it says what it is.
+    Encoding,
+    /// This line was skipped as a title, though no blank line sets it apart from the header.
+    SkippedTitle(String),
+    /// The header names only its first columns, and could be a title.
+    PartlyNamed,
+    /// The first row holds only numbers and dates, and was read as data.
+    NoHeader,
+    /// The header has this number or date as a name, and could be data.
+    NumberInHeader(String),
+}
+
+impl Layout {
+    /// The name of the input.
+    #[must_use]
+    pub fn file(&self) -> &str {
+        &self.file
+    }
+
+    /// The encoding, by its WHATWG name.
+    #[must_use]
+    pub fn encoding(&self) -> &str {
+        self.encoding
+    }
+
+    /// The byte between cells.
+    #[must_use]
+    pub fn delimiter(&self) -> u8 {
+        self.delimiter
+    }
+
+    /// The line of the header, counting from 1. Lines before it were skipped.
+    #[must_use]
+    pub fn header_line(&self) -> Option<u64> {
+        self.header_line
+    }
+
+    /// The cell of the header for each column, which is empty where it has none.
+    #[must_use]
+    pub fn header(&self) -> &[String] {
+        &self.header
+    }
+
+    /// A name for each column, no two the same. An empty or repeated one gets its position added.
+    #[must_use]
+    pub fn columns(&self) -> &[String] {
+        &self.columns
+    }
+
+    /// The comment lines before the header.
+    #[must_use]
+    pub fn comment_lines(&self) -> u64 {
+        self.comment_lines
+    }
+
+    /// The guesses that may well be wrong. One that would change a typed row is an error instead.
+    #[must_use]
+    pub fn doubts(&self) -> &[Doubt] {
+        &self.doubts
+    }
+
+    pub(super) fn with_encoding(&self, (encoding, is_guess): (&'static str, bool)) -> Self {
+        let doubts =
+            is_guess.then_some(Doubt::Encoding).into_iter().chain(self.doubts.iter().cloned());
+        Self { encoding, doubts: doubts.collect(), ..self.clone() }
+    }
+}
+
+/// One line for people, which also has the decimal marks and orders of dates that were found.
+impl fmt::Display for Layout {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let guessed = if self.doubts.contains(&Doubt::Encoding) { " (a guess)" } else { "" };
+        write!(
+            f,
+            "{}: {}{guessed}, delimiter {:?}, ",
+            self.file.escape_debug(),
+            self.encoding,
+            char::from(self.delimiter)
+        )?;
+        match self.header_line {
+            Some(line) => write!(f, "header on line {line}")?,
+            None => f.write_str("no header")?,
+        }
+        self.notes.iter().try_for_each(|note| write!(f, ", {note}"))
+    }
+}
+
+pub(super) fn column_names(header: &[String]) -> Vec<String> {
+    let given: HashSet<&str> = header.iter().map(String::as_str).collect();
+    let mut used: HashSet<String> = HashSet::new();
+    let mut name = |(index, cell): (usize, &String)| {
+        let mut name = if cell.is_empty() { format!("column_{}", index + 1) } else { cell.clone() };
+        while used.contains(&name) || (name != *cell && given.contains(name.as_str())) {
+            name = format!("{name}_{}", index + 1);
+        }
+        used.insert(name.clone());
+        name
+    };
+    header.iter().enumerate().map(&mut name).collect()
+}

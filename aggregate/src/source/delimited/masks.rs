@@ -1,0 +1,190 @@
+//! The fast way to find rows and cells: a bit for each byte, 64 bytes at a time.
+//!
+//! It takes only *regular* text, and declines the rest. There, each quote opens or closes a whole cell
+//! or is one of a doubled pair, so a byte is inside quotes exactly when an odd number come before it.
+
+use multiversion::multiversion;
+use wide::u8x16;
+
+use super::dialect::{Dialect, Quotes};
+
+const STRIDE: usize = 64;
+
+/// Positions that are written whether or not there are so many, which saves a branch for each.
+const AT_ONCE: usize = 14;
+
+struct Stride([u8x16; 4]);
+
+impl Stride {
+    #[inline(always)]
+    fn load(bytes: &[u8; STRIDE]) -> Self {
+        let parts = bytes.as_chunks::<16>().0;
+        Self([
+            u8x16::new(parts[0]),
+            u8x16::new(parts[1]),
+            u8x16::new(parts[2]),
+            u8x16::new(parts[3]),
+        ])
+    }
+
+    #[inline(always)]
+    fn mask(&self, byte: u8) -> u64 {
+        let of = |part: usize| {
+            u64::from(self.0[part].simd_eq(u8x16::splat(byte)).to_bitmask()) << (16 * part)
+        };
+        of(0) | of(1) | of(2) | of(3)
+    }
+}
+
+/// Visits each stride with its offset. The last is filled up with a byte that means nothing.
+#[inline(always)]
+fn for_each_stride(text: &[u8], delimiter: u8, mut visit: impl FnMut(usize, Stride)) {
+    let (whole, rest) = text.as_chunks::<STRIDE>();
+    let mut last = [if delimiter == b'a' { b'b' } else { b'a' }; STRIDE];
+    last[..rest.len()].copy_from_slice(rest);
+    for index in 0..=whole.len() {
+        visit(index * STRIDE, Stride::load(whole.get(index).unwrap_or(&last)));
+    }
+}
+
+/// The masks of one kind of byte, moved on by one place.
+#[derive(Default)]
+struct Follows(u64);
+
+impl Follows {
+    #[inline(always)]
+    fn next(&mut self, mask: u64) -> u64 {
+        mask << 1 | std::mem::replace(&mut self.0, mask >> 63)
+    }
+}
+
+/// Follows the quotes of a text that starts with a row.
+struct Quoting {
+    /// All ones while inside quotes.
+    is_inside: u64,
+    after_end: Follows,
+    after_close: Follows,
+    after_line: Follows,
+    /// The bytes that are not regular, and the second quotes of doubled pairs, of any stride.
+    irregular: u64,
+    doubled: u64,
+}
+
+impl Quoting {
+    fn new() -> Self {
+        Self {
+            is_inside: 0,
+            after_end: Follows(1),
+            after_close: Follows(0),
+            after_line: Follows(1),
+            irregular: 0,
+            doubled: 0,
+        }
+    }
+
+    /// The bytes inside quotes. Only those in `real` are of the text.
+    #[inline(always)]
+    fn inside(&mut self, stride: &Stride, delimiters: u64, line_ends: u64, real: u64) -> u64 {
+        let quotes = stride.mask(b'"');
+        let inside = [1, 2, 4, 8, 16, 32].iter().fold(quotes, |bits, shift| bits ^ bits << shift)
+            ^ self.is_inside;
+        self.is_inside = (inside as i64 >> 63) as u64;
+        let (opens, ends) = (quotes & inside, (delimiters | line_ends) & !inside);
+        let (after_end, after_close) =
+            (self.after_end.next(ends), self.after_close.next(quotes & !inside));
+        // A line that starts with `#` may be a comment, whose quotes do not count.
+        let comments = stride.mask(b'#') & self.after_line.next(line_ends & !inside);
+        self.irregular |=
+            (opens & !(after_end | after_close) | after_close & !(ends | opens) | comments) & real;
+        self.doubled |= opens & after_close;
+        inside
+    }
+}
+
+#[inline(always)]
+fn real_bytes(text: &[u8], offset: usize) -> u64 {
+    u64::MAX.checked_shl((text.len() - offset).min(STRIDE) as u32).map_or(u64::MAX, |past| !past)
+}
+
+/// The length of the whole rows up to the last `\n`, if the text is regular.
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
+pub(super) fn regular_rows(dialect: Dialect, text: &[u8]) -> Option<usize> {
+    if dialect.quotes != Quotes::Doubled || dialect.is_aligned {
+        return None;
+    }
+    let (mut quoting, mut len) = (Quoting::new(), 0);
+    for_each_stride(
+        text,
+        dialect.delimiter,
+        #[inline(always)]
+        |offset, stride| {
+            let newlines = stride.mask(b'\n');
+            let inside = quoting.inside(
+                &stride,
+                stride.mask(dialect.delimiter),
+                newlines | stride.mask(b'\r'),
+                real_bytes(text, offset),
+            );
+            if let Some(last) = (newlines & !inside).checked_ilog2() {
+                len = offset + last as usize + 1;
+            }
+        },
+    );
+    (quoting.irregular == 0).then_some(len)
+}
+
+/// What `find_starts` found.
+pub(super) struct Found {
+    pub(super) cells: usize,
+    pub(super) rows: usize,
+}
+
+/// Writes where each cell starts, and last where the text ends. It declines text that is not regular,
+/// or has a doubled quote, a line break in a cell or a lone `\r`.
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
+pub(super) fn find_starts<const QUOTED: bool, const RETURNS: bool>(
+    delimiter: u8,
+    text: &[u8],
+    starts: &mut Vec<u32>,
+) -> Option<Found> {
+    if starts.len() < text.len() + STRIDE + 1 {
+        *starts = vec![0; text.len() + text.len() / 8 + STRIDE + 1];
+    }
+    let starts = starts.as_mut_slice();
+    let (mut quoting, mut after_return) = (Quoting::new(), Follows::default());
+    let (mut found, mut declined) = (Found { cells: 0, rows: 0 }, 0_u64);
+    for_each_stride(
+        text,
+        delimiter,
+        #[inline(always)]
+        |offset, stride| {
+            let (mut delimiters, newlines) = (stride.mask(delimiter), stride.mask(b'\n'));
+            let returns = if RETURNS { stride.mask(b'\r') } else { 0 };
+            declined |= after_return.next(returns) & !newlines;
+            if QUOTED {
+                let inside = quoting.inside(
+                    &stride,
+                    delimiters,
+                    newlines | returns,
+                    real_bytes(text, offset),
+                );
+                declined |= inside & newlines;
+                delimiters &= !inside;
+            }
+            let mut ends = delimiters | newlines;
+            let (count, out) =
+                (ends.count_ones() as usize, &mut starts[found.cells + 1..][..STRIDE]);
+            let mut write = |place: &mut u32| {
+                *place = offset as u32 + 1 + ends.trailing_zeros();
+                ends &= ends.wrapping_sub(1);
+            };
+            out[..AT_ONCE].iter_mut().for_each(&mut write);
+            if count > AT_ONCE {
+                out[AT_ONCE..count].iter_mut().for_each(write);
+            }
+            found.cells += count;
+            found.rows += newlines.count_ones() as usize;
+        },
+    );
+    (declined | quoting.irregular | quoting.doubled == 0).then_some(found)
+}

@@ -1,0 +1,39 @@
+//! CSV and its kin: what [`csv`](super::csv) detects, and its cells as text, for programs that do not
+//! know their columns in advance.
+//!
+//! ```
+//! use aggregate::source;
+//!
+//! let mut file = source::csv(source::reader("prices", "city;price\nKöln;1,5\n".as_bytes())).open()?;
+//! assert_eq!(file.layout().columns(), ["city", "price"]);
+//! while let Some(chunk) = file.next_chunk()? {
+//!     chunk.for_each_block(|cells| {
+//!         assert_eq!((cells.rows(), cells.get(0, 1)), (1, "1,5"));
+//!         Ok::<(), source::ReadError>(())
+//!     })?;
+//! }
+//! # Ok::<(), source::ReadError>(())
+//! ```
+
+mod cells;
+mod conventions;
+mod de;
+mod detect;
+mod dialect;
+mod file;
+mod layout;
+mod masks;
+pub(super) mod options;
+mod plan;
+mod sample;
+mod scanner;
+
+pub use cells::Cells;
+pub use file::{CsvChunk, CsvFile};
+pub use layout::{Doubt, Layout};
+
+/// Of one row, in bytes.
+const MAX_ROW_LEN: usize = 16 << 20;
+
+/// As many as a spreadsheet has.
+const MAX_COLUMNS: usize = 16_384;

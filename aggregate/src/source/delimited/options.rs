@@ -1,0 +1,189 @@
+//! The way in: `source::csv` and its options.
+
+use super::dialect::Quotes;
+use super::{CsvFile, Layout};
+use crate::source::cell::{DateOrder, DecimalMark, MissingWords};
+use crate::source::rows::{Input, ReadError, ReadErrorKind, Source, Watcher};
+
+/// Reads rows from CSV, TSV and their kin: a path, several [`files`](super::super::files) or any
+/// [`reader`](super::super::reader), plain or compressed.
+///
+/// The row is a serde type. Its fields name the columns that are read, in any letter case, and may
+/// borrow from the input. The encoding, the delimiter, the header, decimal commas and the spelling of
+/// dates are detected. What is ambiguous is an error that names the option.
+///
+/// ```
+/// use aggregate::{prelude::*, source};
+///
+/// #[derive(serde::Deserialize)]
+/// struct Sale<'a> { city: &'a str, cents: i64, rating: Option<u8> }
+///
+/// #[derive(Aggregate)]
+/// #[aggregate(sample = Sale<'_>)]
+/// struct Sales {
+///     #[aggregate(by = sample.city, of = sample.cents)]
+///     revenue: Mapped<String, Sum>,
+///     #[aggregate(of = sample.rating?)]
+///     rating: Mean,
+/// }
+///
+/// # let path = tempfile::NamedTempFile::new()?;
+/// std::fs::write(&path, "City;Day;Cents;Rating\nOslo;Mon;500;4\nOslo;Tue;-200;NA\n")?;
+/// let sales: Sales = source::csv(&path).aggregate()?;
+/// assert_eq!((sales.revenue["Oslo"], sales.rating.value()), (Sum(300), Some(4.0)));
+/// # Ok::<(), std::io::Error>(())
+/// ```
+pub fn csv<'a, I: Input>(input: I) -> Source<'a, Csv<'a, I>> {
+    let options = Options {
+        encoding: None,
+        delimiter: None,
+        header: Header::Detect,
+        quotes: None,
+        has_comments: true,
+        missing: MissingWords::new(MissingWords::USUAL),
+        decimal_mark: None,
+        date_order: None,
+        century: None,
+        chunk_len: None,
+    };
+    Source::new(Csv { input, options, on_layout: Watcher::NONE })
+}
+
+/// The format of [`csv`]. Its options are methods of [`Source`].
+pub struct Csv<'a, I> {
+    pub(super) input: I,
+    pub(super) options: Options,
+    pub(super) on_layout: Watcher<'a, Layout>,
+}
+
+opaque_debug!([I] Csv<'_, I>);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Header {
+    Detect,
+    Line(u64),
+    Absent,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Options {
+    pub(super) encoding: Option<String>,
+    delimiter: Option<u8>,
+    pub(super) header: Header,
+    pub(super) quotes: Option<Quotes>,
+    pub(super) has_comments: bool,
+    pub(super) missing: MissingWords,
+    pub(super) decimal_mark: Option<DecimalMark>,
+    pub(super) date_order: Option<DateOrder>,
+    pub(super) century: Option<u16>,
+    pub(super) chunk_len: Option<usize>,
+}
+
+impl Options {
+    /// The delimiter that was given, once the options have been checked.
+    pub(super) fn checked_delimiter(&self) -> Result<Option<u8>, ReadError> {
+        let invalid = |cause: String| Err(ReadError::new(ReadErrorKind::InvalidOption, cause));
+        match (self.delimiter, self.century) {
+            (Some(byte), _) if !byte.is_ascii() || b"\"\r\n\0".contains(&byte) => invalid(format!(
+                "{:?} cannot be the delimiter; it must be ASCII, and not a quote or a line end",
+                char::from(byte)
+            )),
+            (_, Some(year)) if !(100..=9900).contains(&year) => {
+                invalid(format!("`.century(..)` takes a year such as 1900, not {year}"))
+            }
+            _ => Ok(self.delimiter),
+        }
+    }
+}
+
+/// The options of [`csv`]. Each overrides what would be detected.
+impl<'a, I: Input> Source<'a, Csv<'a, I>> {
+    fn with(mut self, change: impl FnOnce(&mut Options)) -> Self {
+        change(&mut self.format.options);
+        self
+    }
+
+    /// Sets the encoding, by any of its usual names: `utf-8-sig`, `Latin-1`, `cp932`, `windows-1250`.
+    pub fn encoding(self, label: &str) -> Self {
+        self.with(|options| options.encoding = Some(label.to_owned()))
+    }
+
+    /// Sets the ASCII character between cells.
+    pub fn delimiter(self, delimiter: u8) -> Self {
+        self.with(|options| options.delimiter = Some(delimiter))
+    }
+
+    /// The header is on this line, counting from 1. The lines before it are skipped.
+    pub fn header_line(self, line: u64) -> Self {
+        self.with(|options| options.header = Header::Line(line))
+    }
+
+    /// The first row is data, and the row type takes the columns by position.
+    pub fn no_header(self) -> Self {
+        self.with(|options| options.header = Header::Absent)
+    }
+
+    /// A quote is an ordinary character.
+    pub fn no_quotes(self) -> Self {
+        self.with(|options| options.quotes = Some(Quotes::Ordinary))
+    }
+
+    /// Quotes enclose cells, and one inside a cell is doubled, as in RFC 4180.
+    pub fn doubled_quotes(self) -> Self {
+        self.with(|options| options.quotes = Some(Quotes::Doubled))
+    }
+
+    /// Quotes enclose cells, and one inside a cell is written `\"`.
+    pub fn backslash_quotes(self) -> Self {
+        self.with(|options| options.quotes = Some(Quotes::Backslashed))
+    }
+
+    /// A line that starts with `#` is a row like any other.
+    pub fn no_comments(self) -> Self {
+        self.with(|options| options.has_comments = false)
+    }
+
+    /// Sets the cells that mean "no value" besides an empty one, in place of [`MissingWords::USUAL`].
+    pub fn missing(self, words: impl IntoIterator<Item: AsRef<str>>) -> Self {
+        self.with(|options| options.missing = MissingWords::new(words))
+    }
+
+    /// Sets the mark before a fraction, in every column.
+    pub fn decimal_mark(self, mark: DecimalMark) -> Self {
+        self.with(|options| options.decimal_mark = Some(mark))
+    }
+
+    /// Sets how to read `01/02/2024`, in every column.
+    pub fn date_order(self, order: DateOrder) -> Self {
+        self.with(|options| options.date_order = Some(order))
+    }
+
+    /// A year of two digits is one of the hundred from `first_year` on: with 1900, `55` is 1955.
+    pub fn century(self, first_year: u16) -> Self {
+        self.with(|options| options.century = Some(first_year))
+    }
+
+    /// For tests, which need a cut at every byte.
+    #[doc(hidden)]
+    pub fn chunk_len(self, len: usize) -> Self {
+        self.with(|options| options.chunk_len = Some(len.max(1)))
+    }
+
+    /// Calls `watch` with how each file was read, once that has ended or a row has failed.
+    pub fn on_layout(mut self, watch: impl FnMut(&Layout) + Send + 'a) -> Self {
+        self.format.on_layout = Watcher::new(watch);
+        self
+    }
+
+    /// Opens one input, to read its cells as text. Only the options of its layout apply.
+    ///
+    /// # Errors
+    ///
+    /// If the input is several files, or cannot be read up to its first row.
+    pub fn open<'r>(self) -> Result<CsvFile<'r>, ReadError>
+    where
+        I: 'r,
+    {
+        CsvFile::open(self.format.input.into_stream(), &self.format.options)
+    }
+}

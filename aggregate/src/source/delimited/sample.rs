@@ -1,0 +1,261 @@
+//! The first rows of a file under one dialect, and how well they bear it out.
+
+use super::MAX_COLUMNS;
+use super::dialect::{Dialect, Quotes, is_plainly_comment};
+use crate::source::cell::is_quantity;
+
+const SAMPLE_ROWS: usize = 100;
+const MAX_TITLE_ROWS: usize = 30;
+
+/// What the layout depends on of one row.
+#[derive(Default)]
+pub(super) struct Row {
+    pub(super) start: usize,
+    pub(super) follows_blank: bool,
+    pub(super) cells: usize,
+    /// The cells up to the last that is not empty.
+    pub(super) width: usize,
+    pub(super) filled: usize,
+    pub(super) quantities: usize,
+    pub(super) years: usize,
+    quoted: usize,
+    /// The cells that start with a space, as after a comma in a sentence.
+    spaced: usize,
+    /// The cells with a quote that neither encloses them nor is escaped.
+    stray_quotes: usize,
+    first: String,
+    first_is_quoted: bool,
+    starts_with_hash: bool,
+}
+
+pub(super) struct Sample {
+    pub(super) dialect: Dialect,
+    /// From the header on.
+    pub(super) rows: Vec<Row>,
+    /// The last title line above it.
+    pub(super) title: Option<usize>,
+    pub(super) comment_lines: u64,
+}
+
+pub(super) fn is_year(text: &str) -> bool {
+    text.parse::<u16>().is_ok_and(|year| (1800..2200).contains(&year))
+}
+
+impl Row {
+    fn read(head: &[u8], start: usize, dialect: Dialect) -> Option<(Self, usize)> {
+        let (mut row, mut bytes) =
+            (Self { start, starts_with_hash: head[start] == b'#', ..Self::default() }, Vec::new());
+        let len = dialect.row(&head[start..], true, |cell| {
+            row.cells += 1;
+            if row.cells > MAX_COLUMNS {
+                return;
+            }
+            bytes.clear();
+            dialect.unescape(cell, &mut bytes);
+            let text = String::from_utf8_lossy(&bytes);
+            let text = text.trim();
+            row.quoted += usize::from(cell.is_quoted);
+            row.spaced += usize::from(!cell.is_quoted && cell.bytes.starts_with(b" "));
+            row.stray_quotes += usize::from(!cell.is_quoted && cell.bytes.contains(&b'"'));
+            if row.cells == 1 {
+                (row.first, row.first_is_quoted) = (text.to_owned(), cell.is_quoted);
+            }
+            if !text.is_empty() {
+                (row.width, row.filled) = (row.cells, row.filled + 1);
+                row.quantities += usize::from(is_quantity(text));
+                row.years += usize::from(is_year(text));
+            }
+        });
+        Some((row, len.ok()?))
+    }
+
+    fn values(&self) -> usize {
+        self.quantities - self.years
+    }
+
+    /// Whether its delimiters read as punctuation.
+    fn is_prose(&self) -> bool {
+        self.cells > 1 && self.spaced == self.cells - 1
+    }
+}
+
+impl Sample {
+    /// With `finds_header`, comments and titles may come first.
+    pub(super) fn of(
+        head: &[u8],
+        dialect: Dialect,
+        finds_header: bool,
+        starts_with_header: bool,
+    ) -> Self {
+        let mut sample = Self { dialect, rows: Vec::new(), title: None, comment_lines: 0 };
+        let (mut start, mut follows_blank, mut plain_rows) = (0, false, 0);
+        while start < head.len() && plain_rows < SAMPLE_ROWS {
+            let may_be_comment = dialect.has_comments && head[start] == b'#';
+            // A comment ends with its line, whatever its quotes.
+            let is_alone = may_be_comment && is_plainly_comment(&head[start..]);
+            let line = Dialect { quotes: Quotes::Ordinary, ..dialect };
+            let text = if is_alone {
+                &head[..start + line.row(&head[start..], true, drop).unwrap_or(0)]
+            } else {
+                head
+            };
+            let Some((row, len)) = Row::read(text, start, dialect)
+                .or_else(|| Row::read(text, start, line).filter(|_| is_alone))
+            else {
+                break;
+            };
+            let is_blank = row.filled == 0;
+            plain_rows += usize::from(!is_alone && !is_blank);
+            sample.rows.extend((!is_blank).then_some(Row { follows_blank, ..row }));
+            (start, follows_blank) = (start + len, is_blank);
+        }
+        if dialect.has_comments {
+            sample.drop_comments(head, starts_with_header, finds_header);
+        }
+        if finds_header {
+            let titles = title_rows(&sample.rows);
+            sample.title = sample.rows.drain(..titles).next_back().map(|title| title.start);
+        }
+        sample
+    }
+
+    fn drop_comments(&mut self, head: &[u8], starts_with_header: bool, finds_header: bool) {
+        let width =
+            median(self.rows.iter().filter(|row| !row.starts_with_hash).map(|row| row.cells));
+        let width = width.or_else(|| self.rows.last().map(|row| row.cells)).unwrap_or(0);
+        let leading = self.rows.iter().take_while(|row| row.starts_with_hash).count();
+        // `#id,name` and `# of rooms,price` are headers, unless a plainer one follows.
+        let is_plain = |row: &Row| is_plainly_comment(&head[row.start..]);
+        let header_follows = matches!(&self.rows[leading..], [header, next, ..] if header.values() == 0 && next.quantities > 0);
+        let is_table = |row: &Row| {
+            row.cells == width
+                && !(is_plain(row)
+                    && (width == 1 || row.is_prose() || (finds_header && header_follows)))
+        };
+        let mut kept = self.rows[..leading].iter().rev().take_while(|row| is_table(row)).count();
+        if leading < self.rows.len() && self.rows[leading - kept..leading].iter().all(is_plain) {
+            kept = kept.min(1);
+        }
+        if !starts_with_header {
+            self.comment_lines = self.rows.drain(..leading - kept).count() as u64;
+        }
+        let (dialect, first) =
+            (Dialect { width, ..self.dialect }, self.rows.first().map(|row| row.start));
+        self.rows.retain(|row| {
+            Some(row.start) == first || dialect.comment(&head[row.start..], true) == Ok(None)
+        });
+    }
+
+    /// Whether each row starts with a name for which the header has no cell, as R writes them.
+    pub(super) fn has_row_names(&self) -> bool {
+        let [header, rows @ ..] = self.rows.as_slice() else { return false };
+        let mut names: Vec<&str> = rows.iter().map(|row| row.first.as_str()).collect();
+        let are_counted = names.iter().zip(1..).all(|(name, place)| name.parse() == Ok(place));
+        names.sort_unstable();
+        names.dedup();
+        header.quoted == header.cells
+            && !rows.is_empty()
+            && names.len() == rows.len()
+            && rows.iter().all(|row| row.first_is_quoted && row.cells == header.cells + 1)
+            && (are_counted || rows.iter().any(|row| row.quoted < row.cells))
+    }
+
+    /// How well the rows bear out the first of them as a header of several columns.
+    pub(super) fn fit(&self) -> usize {
+        if self.has_row_names() {
+            return 2 * self.rows.len();
+        }
+        let Some(header) = self.rows.first().filter(|header| header.cells > 1) else { return 0 };
+        let points = |row: &Row| match row.cells {
+            cells
+                if cells == header.cells || (cells > header.cells && row.width <= header.cells) =>
+            {
+                2
+            }
+            cells => usize::from(cells > 1 && cells < header.cells),
+        };
+        self.rows.iter().map(points).sum()
+    }
+
+    pub(super) fn is_perfect(&self) -> bool {
+        self.fit() == 2 * self.rows.len() && self.rows.len() > 1
+    }
+
+    pub(super) fn has_stray_quotes(&self) -> bool {
+        self.rows.iter().any(|row| row.stray_quotes > 0)
+    }
+
+    /// Whether these are the rows of one column, with commas in its sentences.
+    pub(super) fn is_prose(&self) -> bool {
+        self.rows.first().is_some_and(|header| header.cells == 1)
+            && self.rows.iter().all(|row| row.cells == 1 || row.is_prose())
+    }
+
+    /// Whether spaces part columns, and not the words of one.
+    pub(super) fn is_table_of_words(&self) -> bool {
+        let is_telling = |row: &Row| row.quantities > 0 || row.quoted > 0;
+        self.is_perfect()
+            && self.rows[1..].iter().filter(|row| is_telling(row)).count() * 2
+                >= self.rows.len() - 1
+    }
+
+    pub(super) fn first_cells(&self) -> impl Iterator<Item = &str> {
+        self.rows.iter().map(|row| row.first.as_str())
+    }
+
+    /// Whether the header has a cell for each column, and names only the first few.
+    pub(super) fn is_partly_named(&self) -> bool {
+        matches!(self.rows.as_slice(), [header, next, ..] if header.width < next.filled && next.values() == 0)
+    }
+}
+
+fn median(values: impl Iterator<Item = usize>) -> Option<usize> {
+    let mut values: Vec<usize> = values.collect();
+    values.drain(..values.len() / 2);
+    values.sort_unstable();
+    values.get(values.len().saturating_sub(1) / 2).copied()
+}
+
+/// How many rows stand above the header. A header that is merely narrower than its rows is a fault
+/// to report, so rows are skipped only when the one after them has the marks of a header.
+fn title_rows(rows: &[Row]) -> usize {
+    let Some(typical) = median(rows.iter().map(|row| row.width)) else { return 0 };
+    // A heading outweighs empty cells further down, if a blank line follows or all the rows are alike.
+    let are_alike = |rows: &[Row]| rows.windows(2).all(|pair| pair[0].cells == pair[1].cells);
+    let typical = match rows {
+        [heading, next, ..]
+            if heading.width == 1
+                && (next.follows_blank || (heading.cells == 1 && are_alike(&rows[1..]))) =>
+        {
+            typical.max(next.width)
+        }
+        _ => typical,
+    };
+    let Some(count @ 1..) = rows.iter().position(|row| row.width >= typical) else { return 0 };
+    let (titles, header, below) = (&rows[..count], &rows[count], &rows[count + 1..]);
+
+    let last = &titles[count - 1];
+    let has_blank_names = last.cells >= typical
+        && last.filled > 1
+        && !last.first.ends_with(':')
+        && !header.follows_blank;
+    let has_row_names = last.quoted == last.cells
+        && last.cells + 1 == header.cells
+        && header.first_is_quoted
+        && header.first == "1";
+    let is_titles =
+        count <= MAX_TITLE_ROWS && titles.iter().all(|row| row.filled <= 2.max(typical / 2));
+    let stands_out = header.values() == 0 && below.first().is_some_and(|row| row.quantities > 0);
+    let is_set_apart = header.follows_blank && header.quantities < header.filled;
+    let follows_headings =
+        titles.iter().all(|row| row.filled == 1) && header.values() == 0 && !header.is_prose();
+    if is_titles
+        && !has_blank_names
+        && !has_row_names
+        && (stands_out || is_set_apart || follows_headings)
+    {
+        count
+    } else {
+        0
+    }
+}

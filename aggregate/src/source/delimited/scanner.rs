@@ -1,0 +1,224 @@
+//! Turns a chunk into blocks of cells: in place by `masks` where it can, and else row by row.
+
+use memchr::{memchr, memchr2, memchr3};
+
+use super::cells::{Cells, trim};
+use super::dialect::{Dialect, Quotes, binary, too_long, unclosed};
+use super::{MAX_ROW_LEN, masks};
+use crate::source::rows::{ReadError, ReadErrorKind};
+use crate::source::text::{Chunk, not_utf_8};
+
+/// These bound the memory for positions: the longest chunk taken in place, and the cells of a block.
+const LONGEST_IN_PLACE: usize = 1 << 20;
+const MOST_CELLS: usize = 1 << 16;
+
+/// The buffers of one thread.
+#[derive(Debug, Default)]
+pub(super) struct Scanner {
+    in_place: Vec<u32>,
+    text: Vec<u8>,
+    starts: Vec<u32>,
+    offsets: Vec<u32>,
+}
+
+/// A row that is left out of the cells, and comes after them.
+pub(super) struct Fault {
+    pub(super) error: ReadError,
+    pub(super) offset: usize,
+    pub(super) is_encoding: bool,
+}
+
+impl Scanner {
+    /// Gives `visit` each block and the fault after it, for as long as it returns `true`.
+    pub(super) fn scan(
+        &mut self,
+        dialect: Dialect,
+        chunk: &Chunk,
+        mut visit: impl FnMut(Cells<'_>, Option<Fault>) -> bool,
+    ) {
+        let valid = simdutf8::basic::from_utf8(&chunk.text).ok();
+        let is_plain = memchr3(b'"', b'\r', 0, &chunk.text).is_none();
+        let sound = valid.filter(|text| is_plain || memchr(0, text.as_bytes()).is_none());
+        if let Some(cells) = sound.and_then(|text| self.in_place(dialect, chunk, text, is_plain)) {
+            visit(cells, None);
+            return;
+        }
+        let mut position = 0;
+        while position < chunk.text.len() {
+            let (cells, fault) = self.row_by_row(dialect, chunk, &mut position, sound.is_some());
+            if !visit(cells, fault) {
+                return;
+            }
+        }
+    }
+
+    /// `None` unless every line is a row of the right width, and none is blank or a comment.
+    fn in_place<'a>(
+        &'a mut self,
+        dialect: Dialect,
+        chunk: &'a Chunk,
+        text: &'a str,
+        is_plain: bool,
+    ) -> Option<Cells<'a>> {
+        let (bytes, width) = (text.as_bytes(), dialect.width);
+        let is_quoted =
+            !is_plain && dialect.quotes != Quotes::Ordinary && memchr(b'"', bytes).is_some();
+        if dialect.is_aligned
+            || (is_quoted && dialect.quotes == Quotes::Backslashed)
+            || bytes.len() > LONGEST_IN_PLACE
+            || !text.ends_with('\n')
+        {
+            return None;
+        }
+        let find = match (is_quoted, is_plain) {
+            (true, _) => masks::find_starts::<true, true>,
+            (false, false) => masks::find_starts::<false, true>,
+            (false, true) => masks::find_starts::<false, false>,
+        };
+        let found = find(dialect.delimiter, bytes, &mut self.in_place)
+            .filter(|found| found.cells == found.rows * width)?;
+        let starts = &self.in_place[..=found.cells];
+        let is_row = |row: usize| {
+            let (start, next) = (starts[row * width] as usize, starts[(row + 1) * width] as usize);
+            let is_filled = |cell: &[u32]| {
+                !trim(&text[cell[0] as usize..cell[1] as usize - 1], is_quoted).is_empty()
+            };
+            let has_value = ((b'$'..0x80).contains(&bytes[start])
+                && bytes[start] != dialect.delimiter)
+                || (starts[row * width..=(row + 1) * width].windows(2).any(is_filled)
+                    && dialect.comment(&bytes[start..], true) == Ok(None));
+            bytes[next - 1] == b'\n' && has_value
+        };
+        (0..found.rows)
+            .all(is_row)
+            .then(|| Cells { is_quoted, ..cells_of(text, starts, width, chunk) })
+    }
+
+    /// Copies rows from `position` on, up to a fault. With `is_sound`, the chunk is UTF-8 with no NUL.
+    fn row_by_row<'a>(
+        &'a mut self,
+        dialect: Dialect,
+        chunk: &'a Chunk,
+        position: &mut usize,
+        is_sound: bool,
+    ) -> (Cells<'a>, Option<Fault>) {
+        self.text.clear();
+        self.offsets.clear();
+        self.starts.clear();
+        self.starts.push(0);
+        let (mut block, mut fault) = (cells_of("", &[0], dialect.width, chunk), None);
+        while *position < chunk.text.len() && self.starts.len() < MOST_CELLS && fault.is_none() {
+            let (offset, rest) = (*position, &chunk.text[*position..]);
+            if let Ok(Some(len)) = dialect.comment(rest, true) {
+                (*position, block.comment_lines) = (offset + len, block.comment_lines + 1);
+                continue;
+            }
+            let (len_before, cells_before) = (self.text.len(), self.starts.len());
+            let row = self.copy_row(dialect, rest);
+            let written = &rest[..row.len.unwrap_or(rest.len())];
+            *position += written.len();
+            let is_encoding =
+                !is_sound && !written.contains(&0) && std::str::from_utf8(written).is_err();
+            let error = match row.len {
+                _ if !is_sound && written.contains(&0) => Some(binary()),
+                None => Some(unclosed("")),
+                Some(len) if len > MAX_ROW_LEN => Some(too_long()),
+                _ if is_encoding => Some(not_utf_8("set `.encoding(..)`")),
+                _ => row.has_extra.then(|| too_wide(row.cells, dialect, written)),
+            };
+            fault = error.map(|error| Fault { error, offset, is_encoding });
+            if fault.is_some() || !row.has_value {
+                block.empty_rows +=
+                    u64::from(fault.is_none() && !matches!(written[0], b'\r' | b'\n'));
+                self.text.truncate(len_before);
+                self.starts.truncate(cells_before);
+                continue;
+            }
+            self.offsets.push(offset as u32);
+            block.short_rows += u64::from(row.cells < dialect.width);
+            for _ in row.cells..dialect.width {
+                self.text.push(0);
+                self.starts.push(self.text.len() as u32);
+            }
+            if row.has_quotes && block.doubtful_quote.is_none() && are_rows(dialect, written) {
+                block.doubtful_quote = Some(offset);
+            }
+        }
+        let text = simdutf8::basic::from_utf8(&self.text).expect("each row was checked");
+        (Cells { text, starts: &self.starts, offsets: Some(&self.offsets), ..block }, fault)
+    }
+
+    fn copy_row(&mut self, dialect: Dialect, text: &[u8]) -> Row {
+        let mut row = Row::default();
+        let read = dialect.row(text, true, |cell| {
+            let is_filled = || match cell.bytes.first() {
+                Some(first) if first.is_ascii_graphic() => true,
+                _ => !String::from_utf8_lossy(cell.bytes).trim().is_empty(),
+            };
+            (row.cells, row.has_quotes) = (row.cells + 1, row.has_quotes || cell.is_quoted);
+            if row.cells > dialect.width {
+                row.has_extra = row.has_extra || is_filled();
+                return;
+            }
+            row.has_value = row.has_value || is_filled();
+            dialect.unescape(cell, &mut self.text);
+            self.text.push(b',');
+            self.starts.push(self.text.len() as u32);
+        });
+        Row { len: read.ok(), ..row }
+    }
+}
+
+/// What was seen of a row while it was copied.
+#[derive(Default)]
+struct Row {
+    len: Option<usize>,
+    cells: usize,
+    has_value: bool,
+    has_quotes: bool,
+    /// Whether a cell past the last column is not empty.
+    has_extra: bool,
+}
+
+fn cells_of<'a>(text: &'a str, starts: &'a [u32], width: usize, chunk: &'a Chunk) -> Cells<'a> {
+    Cells {
+        text,
+        starts,
+        width,
+        is_quoted: false,
+        chunk,
+        offsets: None,
+        short_rows: 0,
+        empty_rows: 0,
+        comment_lines: 0,
+        doubtful_quote: None,
+    }
+}
+
+fn too_wide(cells: usize, dialect: Dialect, row: &[u8]) -> ReadError {
+    let remedy = if dialect.quotes == Quotes::Doubled && row.windows(2).any(|pair| pair == br#"\""#)
+    {
+        "if a backslash escapes a quote, use `.backslash_quotes()`"
+    } else {
+        "quote a cell that holds the delimiter, or set `.delimiter(..)` or `.header_line(..)`"
+    };
+    ReadError::new(
+        ReadErrorKind::BadRow,
+        format_args!("{cells} cells, where the first row has {}; {remedy}", dialect.width),
+    )
+}
+
+/// Whether a row spans several lines that would each be a row, were quotes ordinary. With commas,
+/// addresses do that all the time.
+fn are_rows(dialect: Dialect, row: &[u8]) -> bool {
+    let row = &row
+        [..row.iter().rposition(|byte| !matches!(byte, b'\r' | b'\n')).map_or(0, |last| last + 1)];
+    let is_row = |line: &[u8]| {
+        line.is_empty()
+            || line.iter().filter(|&&byte| byte == dialect.delimiter).count() + 1 == dialect.width
+    };
+    b"\t|".contains(&dialect.delimiter)
+        && dialect.width > 1
+        && memchr2(b'\n', b'\r', row).is_some()
+        && row.split(|byte| matches!(byte, b'\r' | b'\n')).all(is_row)
+}

@@ -1,0 +1,76 @@
+//! Finds out what text a field's type reads, so that a cell can be respelt for it.
+//!
+//! Decimals and dates of any crate ask serde for text, and so does a `String`. They are told apart by
+//! offering their visitor a few texts, one in each trial of the row. The visitor's value is dropped,
+//! so a `deserialize_with` function never sees those.
+
+use std::cell::Cell;
+
+use serde::de::Visitor;
+
+use super::{Cause, RowError};
+
+/// Texts that only a type with its own ideas takes: it gets cells as they are written.
+const OWN_FORMS: [&str; 5] = ["?", "1,5", "13%", "03/02/2001", "$1"];
+const PLAIN_FORMS: [&str; 5] =
+    ["1234.5", "2001-02-03", "2001-02-03T04:05:06", "2001-02-03T04:05:06+01:00", "04:05:06"];
+
+/// What a type reads.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Appetite {
+    AsWritten,
+    Decimal,
+    /// The forms of ISO 8601 that it takes.
+    Moment {
+        date: bool,
+        local: bool,
+        offset: bool,
+        time: bool,
+    },
+    /// So many texts have been offered, and it took those plain ones whose bits are set.
+    Unknown {
+        offered: u8,
+        taken: u8,
+    },
+}
+
+impl Appetite {
+    pub(crate) const UNKNOWN: Self = Self::Unknown { offered: 0, taken: 0 };
+
+    /// Spends a visitor on the next trial. The row must then be read again.
+    #[cold]
+    pub(crate) fn learn<'de>(appetite: &Cell<Self>, visitor: impl Visitor<'de>) -> RowError {
+        let Self::Unknown { offered, mut taken } = appetite.get() else {
+            return Cause::Trial.into();
+        };
+        let plain = usize::from(offered).checked_sub(OWN_FORMS.len());
+        let text =
+            plain.map_or_else(|| OWN_FORMS[usize::from(offered)], |index| PLAIN_FORMS[index]);
+        let takes = visitor.visit_borrowed_str::<RowError>(text).is_ok();
+        taken |= u8::from(takes) << plain.unwrap_or(0);
+        let [decimal, date, local, offset, time] = [0, 1, 2, 3, 4].map(|bit| taken >> bit & 1 == 1);
+        appetite.set(match plain {
+            None if takes => Self::AsWritten,
+            Some(0) if decimal => Self::Decimal,
+            Some(last) if last + 1 == PLAIN_FORMS.len() && taken == 0 => Self::AsWritten,
+            Some(last) if last + 1 == PLAIN_FORMS.len() => {
+                Self::Moment { date, local, offset, time }
+            }
+            _ => Self::Unknown { offered: offered + 1, taken },
+        });
+        Cause::Trial.into()
+    }
+}
+
+/// Reads a row, again after each trial.
+#[inline(always)]
+pub(crate) fn after_trials<S>(
+    mut read: impl FnMut() -> Result<S, RowError>,
+) -> Result<S, RowError> {
+    loop {
+        match read() {
+            Err(error) if matches!(*error.0, Cause::Trial) => {}
+            read => return read,
+        }
+    }
+}

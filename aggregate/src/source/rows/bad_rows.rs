@@ -1,0 +1,82 @@
+use super::{ReadError, ReadErrorKind};
+
+/// The errors that are kept.
+const FIRST_FEW: usize = 10;
+
+/// The rows that [`skip_bad_rows`](super::Source::skip_bad_rows) left out.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct BadRows {
+    count: u64,
+    first: Vec<ReadError>,
+}
+
+impl BadRows {
+    /// How many there were.
+    #[must_use]
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// What was wrong with the first ten, in the order of the input.
+    #[must_use]
+    pub fn first(&self) -> &[ReadError] {
+        &self.first
+    }
+
+    pub(super) fn append(&mut self, later: Self) {
+        self.count += later.count;
+        self.first.extend(later.first);
+        self.first.truncate(FIRST_FEW);
+    }
+}
+
+/// What went wrong in one part of the input.
+#[derive(Debug)]
+pub struct Faults {
+    skips: bool,
+    pub(super) skipped: BadRows,
+    /// The error that ended the part.
+    pub(crate) stop: Option<ReadError>,
+    /// Whether some bytes were not UTF-8, which may show that the file has another encoding.
+    pub(crate) saw_other_bytes: bool,
+}
+
+impl Faults {
+    pub(super) fn new(skips: bool) -> Self {
+        Self { skips, skipped: BadRows::default(), stop: None, saw_other_bytes: false }
+    }
+
+    /// Records an error, and says whether to go on. Finding its place can be slow, so `locate` is
+    /// called only for one that is kept.
+    #[cold]
+    pub(crate) fn record(
+        &mut self,
+        error: ReadError,
+        locate: impl FnOnce(ReadError) -> ReadError,
+    ) -> bool {
+        if !(self.skips && error.kind() == ReadErrorKind::BadRow) {
+            self.stop.get_or_insert_with(|| locate(error));
+            return false;
+        }
+        self.skipped.count += 1;
+        if self.skipped.first.len() < FIRST_FEW {
+            self.skipped.first.push(locate(error));
+        }
+        true
+    }
+
+    fn errors(&mut self) -> impl Iterator<Item = &mut ReadError> {
+        self.skipped.first.iter_mut().chain(&mut self.stop)
+    }
+
+    pub(crate) fn shift(&mut self, lines: u64) {
+        self.errors().for_each(|error| error.shift(lines));
+    }
+
+    /// Gives a file to the errors that have none yet.
+    pub(crate) fn name_file(&mut self, file: &str) {
+        self.errors()
+            .filter(|error| error.file().is_none())
+            .for_each(|error| *error = error.clone().in_file(file));
+    }
+}

@@ -1,0 +1,163 @@
+use std::fmt::{self, Write};
+use std::io;
+
+/// The most characters of a cell that a message shows.
+const LONGEST_CELL: usize = 60;
+
+/// Why a source of rows could not be read. It displays as `file: line 3: column "price": cell "x": cause`,
+/// less the parts that do not apply, with control characters escaped.
+#[derive(Clone, PartialEq, Eq)]
+pub struct ReadError(Box<Details>);
+
+#[derive(Clone, PartialEq, Eq)]
+struct Details {
+    kind: ReadErrorKind,
+    file: Option<String>,
+    line: Option<u64>,
+    column: Option<String>,
+    cell: Option<String>,
+    cause: String,
+}
+
+/// The causes of a [`ReadError`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ReadErrorKind {
+    /// The input could not be opened, read or decompressed.
+    Io(io::ErrorKind),
+    /// One row does not fit the row type or the file. Only such rows can be skipped.
+    BadRow,
+    /// The row type names a column that is not there.
+    MissingColumn,
+    /// The input can be read in two ways. The message names the option that chooses.
+    Ambiguous,
+    /// The input is damaged, is not of this format, or passes a limit.
+    Malformed,
+    /// What was given as CSV is JSON Lines.
+    JsonLines,
+    /// An option has a value that cannot be used.
+    InvalidOption,
+}
+
+impl ReadError {
+    #[cold]
+    pub(crate) fn new(kind: ReadErrorKind, cause: impl fmt::Display) -> Self {
+        let cause = cause.to_string();
+        Self(Box::new(Details { kind, file: None, line: None, column: None, cell: None, cause }))
+    }
+
+    pub(crate) fn in_file(mut self, file: &str) -> Self {
+        self.0.file.get_or_insert_with(|| file.to_owned());
+        self
+    }
+
+    pub(crate) fn at_line(mut self, line: u64) -> Self {
+        self.0.line = Some(line);
+        self
+    }
+
+    /// Moves an error of one part of a file past the lines of the parts before.
+    pub(crate) fn shift(&mut self, lines: u64) {
+        self.0.line = self.0.line.map(|line| line + lines);
+    }
+
+    #[cfg(any(feature = "csv", feature = "json"))]
+    pub(crate) fn in_column(mut self, column: &str) -> Self {
+        self.0.column = Some(column.to_owned());
+        self
+    }
+
+    pub(crate) fn with_cell(mut self, cell: &str) -> Self {
+        self.0.cell = Some(cell.to_owned());
+        self
+    }
+
+    /// What kind of fault it is.
+    #[must_use]
+    pub fn kind(&self) -> ReadErrorKind {
+        self.0.kind
+    }
+
+    /// The name of the input.
+    #[must_use]
+    pub fn file(&self) -> Option<&str> {
+        self.0.file.as_deref()
+    }
+
+    /// The line on which the row starts, counting from 1.
+    #[must_use]
+    pub fn line(&self) -> Option<u64> {
+        self.0.line
+    }
+
+    /// The name of the column.
+    #[must_use]
+    pub fn column(&self) -> Option<&str> {
+        self.0.column.as_deref()
+    }
+
+    /// The text of the cell, or of the line where there are no cells.
+    #[must_use]
+    pub fn cell(&self) -> Option<&str> {
+        self.0.cell.as_deref()
+    }
+
+    /// What is wrong there, and the remedy if there is one.
+    #[must_use]
+    pub fn cause(&self) -> &str {
+        &self.0.cause
+    }
+}
+
+fn write_printable(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
+    text.chars().try_for_each(|c| match c {
+        '"' | '\'' | '\\' => f.write_char(c),
+        _ if c.is_alphanumeric() => f.write_char(c),
+        _ => write!(f, "{}", c.escape_debug()),
+    })
+}
+
+impl fmt::Display for ReadError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(file) = self.file() {
+            write_printable(f, file)?;
+            f.write_str(": ")?;
+        }
+        if let Some(line) = self.line() {
+            write!(f, "line {line}: ")?;
+        }
+        if let Some(column) = self.column() {
+            write!(f, "column {column:?}: ")?;
+        }
+        if let Some(cell) = self.cell() {
+            let shown = cell.char_indices().nth(LONGEST_CELL).map_or(cell, |(end, _)| &cell[..end]);
+            let label = if self.column().is_some() { "cell " } else { "" };
+            write!(f, "{label}{shown:?}{}: ", if shown.len() < cell.len() { "…" } else { "" })?;
+        }
+        write_printable(f, self.cause())
+    }
+}
+
+/// As it displays, since that is what `main` prints when it returns one.
+impl fmt::Debug for ReadError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for ReadError {}
+
+impl From<io::Error> for ReadError {
+    fn from(error: io::Error) -> Self {
+        Self::new(ReadErrorKind::Io(error.kind()), error)
+    }
+}
+
+impl From<ReadError> for io::Error {
+    fn from(error: ReadError) -> Self {
+        match error.kind() {
+            ReadErrorKind::Io(kind) => Self::new(kind, error),
+            _ => Self::new(io::ErrorKind::InvalidData, error),
+        }
+    }
+}

@@ -1,0 +1,126 @@
+use std::marker::PhantomData;
+
+use super::task::{Derived, Folded, Stepper};
+use super::{BadRows, Faults, Format, Progress, ReadError, Run, Task, Watcher};
+use crate::__support::{Rows, TakesRows};
+use crate::fold::{AggregateFold, Fold, MergeFold};
+use crate::traits::{Aggregate, Monoid};
+
+/// An input of rows in the format `F`, and how to read it. The [module](crate::source) lists the formats.
+#[must_use = "a source reads nothing until it is run"]
+pub struct Source<'a, F> {
+    pub(crate) format: F,
+    run: Run<'a>,
+    bad_rows: Option<&'a mut BadRows>,
+}
+
+impl<'a, F: Format> Source<'a, F> {
+    pub(crate) fn new(format: F) -> Self {
+        Self { format, run: Run::new(), bad_rows: None }
+    }
+
+    /// Leaves out the rows that do not fit, and adds them to `skipped`. A fault of the whole input,
+    /// such as a missing column or an ambiguous date, is still an error.
+    pub fn skip_bad_rows(mut self, skipped: &'a mut BadRows) -> Self {
+        (self.run.skips_bad_rows, self.bad_rows) = (true, Some(skipped));
+        self
+    }
+
+    /// Calls `watch` after each block of input, from any thread but one at a time.
+    pub fn on_progress(mut self, mut watch: impl FnMut(Progress) + Send + 'a) -> Self {
+        self.run.on_progress = Watcher::new(move |progress| watch(*progress));
+        self
+    }
+
+    /// Builds a derived struct from all the rows, in their order, on the threads of the current
+    /// rayon pool. Its `sample` is the row type, and may borrow from the input.
+    ///
+    /// The same input and number of threads give the same bits on every run.
+    ///
+    /// # Errors
+    ///
+    /// The first fault in the order of the input, whichever thread met it.
+    pub fn aggregate<A>(self) -> Result<A, ReadError>
+    where
+        A: Monoid + Send + for<'b> TakesRows<'b, F::Block<'b>>,
+    {
+        self.read(&Derived(PhantomData))
+    }
+
+    /// Names a row type that borrows nothing, for a fold or an aggregator that is not derived.
+    pub fn rows<T>(self) -> RowsOf<'a, F, T>
+    where
+        for<'b> F::Block<'b>: Rows<'b, T>,
+    {
+        RowsOf(self, PhantomData)
+    }
+
+    fn read<T: Task<F>>(self, task: &T) -> Result<T::State, ReadError> {
+        let part = self.format.read_in_parts(task, &self.run);
+        conclude(part.faults, task.is_open(&part.state), self.bad_rows).map(|()| part.state)
+    }
+}
+
+/// A fold that is no longer open would not have come to the fault.
+fn conclude(
+    faults: Faults,
+    is_open: bool,
+    bad_rows: Option<&mut BadRows>,
+) -> Result<(), ReadError> {
+    if let Some(bad_rows) = bad_rows {
+        bad_rows.append(faults.skipped);
+    }
+    faults.stop.filter(|_| is_open).map_or(Ok(()), Err)
+}
+
+/// A source whose rows are `T`s. Made by [`Source::rows`].
+#[must_use = "a source reads nothing until it is run"]
+pub struct RowsOf<'a, F, T>(Source<'a, F>, PhantomData<fn() -> T>);
+
+impl<F: Format, T> RowsOf<'_, F, T>
+where
+    for<'b> F::Block<'b>: Rows<'b, T>,
+{
+    /// As [`Source::aggregate`], for any aggregate of `T`.
+    ///
+    /// # Errors
+    ///
+    /// The first fault in the order of the input.
+    pub fn aggregate<A: Aggregate<T> + Monoid + Send>(self) -> Result<A, ReadError> {
+        self.par_run(&A::fold())
+    }
+
+    /// Runs a fold in parts, on the threads of the current rayon pool, and merges them in order.
+    ///
+    /// # Errors
+    ///
+    /// The first fault in the order of the input, unless the fold is done before it.
+    pub fn par_run<G: MergeFold<Item = T, State: Send> + Sync>(
+        self,
+        fold: &G,
+    ) -> Result<G::Output, ReadError> {
+        self.0.read(&Folded(fold)).map(|state| fold.finish(state))
+    }
+
+    /// Runs any fold, on this thread. Once it is done, no further block is read.
+    ///
+    /// # Errors
+    ///
+    /// The first fault in the input, unless the fold is done before it. The fold is finished all
+    /// the same, so that a writer in it is flushed.
+    pub fn run<G: Fold<Item = T>>(self, fold: &G) -> Result<G::Output, ReadError> {
+        let (Source { format, run, bad_rows }, mut state) = (self.0, fold.start());
+        let faults = format.read_in_turn(
+            &mut |block: F::Block<'_>| {
+                block.give(Stepper(fold, &mut state));
+                fold.status(&state).is_open()
+            },
+            &run,
+        );
+        let is_open = fold.status(&state).is_open();
+        let output = fold.finish(state);
+        conclude(faults, is_open, bad_rows).map(|()| output)
+    }
+}
+
+opaque_debug!([F] Source<'_, F>, [F, T] RowsOf<'_, F, T>);

@@ -1,0 +1,156 @@
+//! The two sides of a run: a format makes blocks of input, and a task aggregates them.
+
+use std::marker::PhantomData;
+
+use super::{Faults, ReadError, Run};
+use crate::__support::{Rows, Sink, TakesRows};
+use crate::fold::parts::merge_parts;
+use crate::fold::{Fold, MergeFold};
+use crate::traits::Monoid;
+
+/// Rows that are read before any is aggregated. Enough to pay for the start of a `push_slice`, and
+/// few enough to stay in the cache.
+const ROWS_AT_ONCE: usize = 4096;
+
+/// Takes a block, and says whether it wants more.
+pub trait Feed<F: Format>: for<'b> FnMut(F::Block<'b>) -> bool {}
+
+impl<F: Format, G: for<'b> FnMut(F::Block<'b>) -> bool> Feed<F> for G {}
+
+/// An input in some format, with its options.
+pub trait Format: Sized {
+    /// A part of the input that is in memory.
+    type Block<'b>;
+
+    /// Reads it all, in parts on the threads of the current pool.
+    fn read_in_parts<T: Task<Self>>(self, task: &T, run: &Run<'_>) -> Part<T::State>;
+
+    /// Reads it in order, on this thread.
+    fn read_in_turn(self, feed: &mut impl Feed<Self>, run: &Run<'_>) -> Faults;
+}
+
+/// What is to be made of the blocks of a format.
+pub trait Task<F: Format>: Sync {
+    /// What it has made of some.
+    type State: Send;
+
+    /// The state before any block.
+    fn start(&self) -> Self::State;
+
+    /// Adds a block.
+    fn add(&self, state: &mut Self::State, block: F::Block<'_>);
+
+    /// Merges in the state of the blocks that came later.
+    fn merge(&self, state: &mut Self::State, later: Self::State);
+
+    /// Whether it wants another block.
+    fn is_open(&self, _: &Self::State) -> bool {
+        true
+    }
+}
+
+/// What came of one part of the input.
+#[derive(Debug)]
+pub struct Part<S> {
+    pub(crate) state: S,
+    pub(crate) faults: Faults,
+}
+
+impl<S> Part<S> {
+    /// Whether what follows this part still matters.
+    pub(crate) fn is_open<F: Format>(&self, task: &impl Task<F, State = S>) -> bool {
+        self.faults.stop.is_none() && task.is_open(&self.state)
+    }
+
+    pub(crate) fn append<F: Format>(&mut self, task: &impl Task<F, State = S>, later: Self) {
+        if self.is_open(task) {
+            task.merge(&mut self.state, later.state);
+            self.faults.skipped.append(later.faults.skipped);
+            self.faults.stop = later.faults.stop;
+            self.faults.saw_other_bytes |= later.faults.saw_other_bytes;
+        }
+    }
+}
+
+/// Gives `sink` the rows that `read` makes of each of `items`, until `skip` refuses an error.
+#[inline(always)]
+pub(crate) fn give_rows<I: Copy, S>(
+    items: impl Iterator<Item = I>,
+    mut sink: impl Sink<S>,
+    mut read: impl FnMut(I) -> Result<S, ReadError>,
+    mut skip: impl FnMut(I, ReadError) -> bool,
+) {
+    let mut rows: Vec<S> =
+        Vec::with_capacity(items.size_hint().1.unwrap_or(usize::MAX).min(ROWS_AT_ONCE));
+    for item in items {
+        match read(item) {
+            Ok(row) => rows.push(row),
+            Err(error) => {
+                if !skip(item, error) {
+                    break;
+                }
+            }
+        }
+        if rows.len() == ROWS_AT_ONCE {
+            sink.take(&rows);
+            rows.clear();
+        }
+    }
+    sink.take(&rows);
+}
+
+/// Builds a derived struct.
+pub(super) struct Derived<A>(pub(super) PhantomData<fn() -> A>);
+
+impl<F: Format, A: Monoid + Send + for<'b> TakesRows<'b, F::Block<'b>>> Task<F> for Derived<A> {
+    type State = A;
+
+    fn start(&self) -> A {
+        A::empty()
+    }
+
+    fn add(&self, state: &mut A, block: F::Block<'_>) {
+        state.take_rows(block);
+    }
+
+    fn merge(&self, state: &mut A, later: A) {
+        state.combine_assign(later);
+    }
+}
+
+/// Runs a fold over owned rows.
+pub(super) struct Folded<'a, G>(pub(super) &'a G);
+
+impl<F: Format, G: MergeFold<State: Send, Item: Sized> + Sync> Task<F> for Folded<'_, G>
+where
+    for<'b> F::Block<'b>: Rows<'b, G::Item>,
+{
+    type State = G::State;
+
+    fn start(&self) -> G::State {
+        self.0.start()
+    }
+
+    fn add(&self, state: &mut G::State, block: F::Block<'_>) {
+        block.give(Stepper(self.0, state));
+    }
+
+    fn merge(&self, state: &mut G::State, later: G::State) {
+        merge_parts(self.0, state, later);
+    }
+
+    fn is_open(&self, state: &G::State) -> bool {
+        self.0.status(state).is_open()
+    }
+}
+
+/// Gives rows to a fold for as long as it is open.
+pub(super) struct Stepper<'a, G: Fold>(pub(super) &'a G, pub(super) &'a mut G::State);
+
+impl<G: Fold<Item = S>, S> Sink<S> for Stepper<'_, G> {
+    fn take(&mut self, rows: &[S]) {
+        if self.0.status(self.1).is_open() {
+            self.0.step_slice(self.1, rows);
+        }
+    }
+}

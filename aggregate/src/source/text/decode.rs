@@ -1,0 +1,209 @@
+//! From an input's bytes to UTF-8, with nothing replaced in silence.
+//!
+//! What is UTF-8 already passes through unchecked. It is checked with its rows, on any thread.
+
+use std::io::Read;
+
+use super::unpack::unpack;
+use crate::source::rows::ReadError;
+
+const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
+
+/// The first read is at least this long, so that what is detected does not depend on the caller.
+const FIRST_BLOCK: usize = 1 << 16;
+
+/// How to find an input's encoding.
+#[derive(Clone, Copy)]
+pub(crate) enum Decoding<'a> {
+    /// It is UTF-8.
+    Utf8,
+    /// It is UTF-8, or UTF-16 that shows as such.
+    #[cfg(feature = "json")]
+    Unicode,
+    /// It is as labelled, or with no label, anything.
+    Labelled(Option<&'a str>),
+}
+
+pub(crate) struct Decoder<'r> {
+    input: Box<dyn Read + 'r>,
+    is_compressed: bool,
+    at_start: bool,
+    /// The length of the byte-order mark that was dropped.
+    mark_len: u64,
+    #[cfg(any(feature = "csv", feature = "json"))]
+    other: other::Other,
+}
+
+impl<'r> Decoder<'r> {
+    pub(crate) fn new(
+        input: Box<dyn Read + 'r>,
+        decoding: Decoding<'_>,
+    ) -> Result<Self, ReadError> {
+        let (input, is_compressed) = unpack(input).map_err(|error| error.at_line(1))?;
+        let _ = decoding;
+        Ok(Self {
+            is_compressed,
+            at_start: true,
+            #[cfg(any(feature = "csv", feature = "json"))]
+            other: other::Other::new(decoding)?,
+            ..Self::of_part(input)
+        })
+    }
+
+    /// For UTF-8 from the middle of a file.
+    pub(crate) fn of_part(input: Box<dyn Read + 'r>) -> Self {
+        Self {
+            input,
+            is_compressed: false,
+            at_start: false,
+            mark_len: 0,
+            #[cfg(any(feature = "csv", feature = "json"))]
+            other: other::Other::default(),
+        }
+    }
+
+    /// Where the text starts in the input, if the two are the same bytes from there on.
+    pub(super) fn offset_in_input(&self) -> Option<u64> {
+        #[cfg(any(feature = "csv", feature = "json"))]
+        if self.other.decoder.is_some() {
+            return None;
+        }
+        (!self.is_compressed).then_some(self.mark_len)
+    }
+
+    /// Whether all has been ASCII so far, and later bytes may yet show another encoding.
+    pub(super) fn is_undecided(&self) -> bool {
+        #[cfg(any(feature = "csv", feature = "json"))]
+        if self.other.is_undecided {
+            return true;
+        }
+        false
+    }
+
+    /// Appends about `len` bytes, and says whether they were the last. After an error, `text` ends
+    /// where the fault is.
+    pub(super) fn append_to(&mut self, text: &mut Vec<u8>, len: usize) -> Result<bool, ReadError> {
+        let (start, at_start) = (text.len(), std::mem::take(&mut self.at_start));
+        let read = fill(&mut self.input, text, if at_start { len.max(FIRST_BLOCK) } else { len });
+        if at_start && text.starts_with(BYTE_ORDER_MARK) {
+            text.drain(..BYTE_ORDER_MARK.len());
+            self.mark_len = BYTE_ORDER_MARK.len() as u64;
+            #[cfg(any(feature = "csv", feature = "json"))]
+            {
+                self.other = other::Other::default();
+            }
+        }
+        #[cfg(any(feature = "csv", feature = "json"))]
+        let read = self.other.convert(&mut self.input, text, start, read);
+        let _ = start;
+        read
+    }
+}
+
+/// Reads `len` more bytes, and says whether the input ended first.
+fn fill(input: &mut dyn Read, bytes: &mut Vec<u8>, len: usize) -> Result<bool, ReadError> {
+    bytes.reserve(len);
+    Ok(input.take(len as u64).read_to_end(bytes)? < len)
+}
+
+#[cfg(any(feature = "csv", feature = "json"))]
+mod other {
+    use encoding_rs::{DecoderResult, Encoding, UTF_8};
+
+    use super::super::encodings;
+    use super::{Decoding, FIRST_BLOCK, Read, ReadError, fill};
+    use crate::source::rows::ReadErrorKind;
+
+    /// Encodings other than UTF-8.
+    #[derive(Default)]
+    pub(super) struct Other {
+        pub(super) decoder: Option<encoding_rs::Decoder>,
+        looks_for_a_mark: bool,
+        pub(super) is_undecided: bool,
+        is_guess: bool,
+    }
+
+    impl Other {
+        pub(super) fn new(decoding: Decoding<'_>) -> Result<Self, ReadError> {
+            let mut other = Self::default();
+            match decoding {
+                Decoding::Utf8 => {}
+                #[cfg(feature = "json")]
+                Decoding::Unicode => other.looks_for_a_mark = true,
+                Decoding::Labelled(None) => {
+                    (other.looks_for_a_mark, other.is_undecided) = (true, true)
+                }
+                Decoding::Labelled(Some(label)) => {
+                    let cause = || {
+                        format!("{label:?} is not an encoding; try utf-8, utf-16le or windows-1252")
+                    };
+                    let encoding = encodings::for_label(label);
+                    other
+                        .choose(encoding.ok_or_else(|| {
+                            ReadError::new(ReadErrorKind::InvalidOption, cause())
+                        })?);
+                }
+            }
+            Ok(other)
+        }
+
+        fn choose(&mut self, encoding: &'static Encoding) {
+            (self.decoder, self.is_undecided) =
+                ((encoding != UTF_8).then(|| encoding.new_decoder()), false);
+        }
+
+        /// Turns what was `read` into `text` from `start` on into UTF-8.
+        pub(super) fn convert(
+            &mut self,
+            input: &mut dyn Read,
+            text: &mut Vec<u8>,
+            start: usize,
+            mut read: Result<bool, ReadError>,
+        ) -> Result<bool, ReadError> {
+            if std::mem::take(&mut self.looks_for_a_mark)
+                && let Some(encoding) = encodings::marked(text)
+            {
+                self.choose(encoding);
+            }
+            if self.is_undecided && !text[start..].is_ascii() {
+                // The block may end with its first letter that is not ASCII, or inside it.
+                if read == Ok(false) {
+                    read = fill(input, text, FIRST_BLOCK);
+                }
+                self.choose(encodings::guess(&text[start..], read == Ok(true)));
+                self.is_guess = self.decoder.is_some();
+            }
+            let Some(decoder) = &mut self.decoder else { return read };
+            let block = text.split_off(start);
+            let room = decoder.max_utf8_buffer_length_without_replacement(block.len());
+            text.resize(start + room.expect("a block is small"), 0);
+            let (result, _, written) = decoder.decode_to_utf8_without_replacement(
+                &block,
+                &mut text[start..],
+                read == Ok(true),
+            );
+            text.truncate(start + written);
+            if result != DecoderResult::InputEmpty {
+                let cause = format!(
+                    "bytes that are not {}; set `.encoding(..)`",
+                    decoder.encoding().name()
+                );
+                return Err(ReadError::new(ReadErrorKind::Malformed, cause));
+            }
+            read
+        }
+    }
+
+    #[cfg(feature = "csv")]
+    impl super::Decoder<'_> {
+        /// The encoding so far, and whether it is a guess.
+        pub(crate) fn encoding(&self) -> (&'static str, bool) {
+            (
+                self.other.decoder.as_ref().map_or(UTF_8, encoding_rs::Decoder::encoding).name(),
+                self.other.is_guess,
+            )
+        }
+    }
+}
+
+opaque_debug!([] Decoder<'_>, [] Decoding<'_>);

@@ -1,0 +1,158 @@
+//! Our side of `benches/peers/run --only files`: from a file to the answer, as a user would write it.
+//! That sets `DATA` to the file, and `FORMAT` to its format. Run alone, this does nothing.
+
+mod common;
+
+use aggregate::{prelude::*, source};
+use common::answers::{Bench, number, setting};
+use serde::Deserialize;
+
+#[derive(Deserialize)]
+struct Row1<'a> {
+    id1: &'a str,
+    v1: i32,
+}
+
+#[derive(Aggregate)]
+#[aggregate(sample = Row1<'_>)]
+struct Q1(#[aggregate(by = sample.id1, of = sample.v1)] Mapped<String, Sum>);
+
+#[derive(Deserialize)]
+struct Row2<'a> {
+    id1: &'a str,
+    id2: &'a str,
+    v1: i32,
+}
+
+#[derive(Aggregate)]
+#[aggregate(sample = Row2<'_>)]
+struct Q2(
+    #[aggregate(by = (sample.id1, sample.id2), of = sample.v1)] Mapped<(String, String), Sum>,
+);
+
+#[derive(Deserialize)]
+struct Row3<'a> {
+    id3: &'a str,
+    v1: i32,
+    v3: f64,
+}
+
+#[derive(Aggregate)]
+#[aggregate(sample = Row3<'_>)]
+struct SumAndMean(#[aggregate(of = sample.v1)] Sum, #[aggregate(of = sample.v3)] Mean);
+
+#[derive(Aggregate)]
+#[aggregate(sample = Row3<'_>)]
+struct Q3(#[aggregate(by = sample.id3)] Mapped<String, SumAndMean>);
+
+#[derive(Deserialize)]
+struct Row4 {
+    id4: i32,
+    v1: i32,
+    v2: i32,
+    v3: f64,
+}
+
+#[derive(Aggregate)]
+#[aggregate(sample = Row4)]
+struct Means(
+    #[aggregate(of = sample.v1)] Mean,
+    #[aggregate(of = sample.v2)] Mean,
+    #[aggregate(of = sample.v3)] Mean,
+);
+
+#[derive(Aggregate)]
+#[aggregate(sample = Row4)]
+struct Q4(#[aggregate(by = sample.id4)] Mapped<i32, Means>);
+
+#[derive(Deserialize)]
+struct Row5 {
+    id6: i32,
+    v1: i32,
+    v2: i32,
+    v3: f64,
+}
+
+#[derive(Aggregate)]
+#[aggregate(sample = Row5)]
+struct Sums(
+    #[aggregate(of = sample.v1)] Sum,
+    #[aggregate(of = sample.v2)] Sum,
+    #[aggregate(of = sample.v3)] Sum<f64>,
+);
+
+#[derive(Aggregate)]
+#[aggregate(sample = Row5)]
+struct Q5(#[aggregate(by = sample.id6)] Mapped<i32, Sums>);
+
+#[derive(Aggregate)]
+#[aggregate(sample = (&str, f64))]
+struct Stations(
+    #[aggregate(by = sample.0, of = sample.1)] Mapped<String, (Min<f64>, Mean, Max<f64>)>,
+);
+
+/// Questions 1 to 5 on a source, whose type differs with its format.
+macro_rules! five_questions {
+    ($bench:expr, $source:expr) => {{
+        $bench.question(1, || $source.aggregate::<Q1>().unwrap().0, read_1);
+        $bench.question(
+            2,
+            || $source.aggregate::<Q2>().unwrap().0,
+            |((a, b), sum)| (number(&a) + 2 * number(&b), vec![Some(sum.0 as f64)]),
+        );
+        $bench.question(
+            3,
+            || {
+                Vec::from_iter(
+                    $source
+                        .aggregate::<Q3>()
+                        .unwrap()
+                        .0
+                        .into_iter()
+                        .map(|(id, of)| (id, of.0.0, of.1.value())),
+                )
+            },
+            |(id, sum, mean)| (number(&id), vec![Some(sum as f64), mean]),
+        );
+        $bench.question(
+            4,
+            || $source.aggregate::<Q4>().unwrap().0,
+            |(id, of)| (id, [of.0, of.1, of.2].finish().into()),
+        );
+        $bench.question(
+            5,
+            || $source.aggregate::<Q5>().unwrap().0,
+            |(id, of)| (id, [of.0.0 as f64, of.1.0 as f64, of.2.0].map(Some).into()),
+        );
+    }};
+}
+
+fn read_1((id, sum): (String, Sum)) -> (i32, Vec<Option<f64>>) {
+    (number(&id), vec![Some(sum.0 as f64)])
+}
+
+fn main() {
+    let (bench, path) = (Bench::from_settings("1,2,3,4,5"), &setting("DATA", ""));
+    match setting("FORMAT", "").as_str() {
+        "csv" | "quoted" => five_questions!(bench, source::csv(path)),
+        "json" => {
+            bench.question(1, || source::json_lines(path).aggregate::<Q1>().unwrap().0, read_1)
+        }
+        "stations" => bench.question(
+            1,
+            || {
+                source::csv(path)
+                    .delimiter(b';')
+                    .no_header()
+                    .aggregate::<Stations>()
+                    .unwrap()
+                    .0
+                    .finish()
+            },
+            |(name, (least, mean, greatest))| {
+                (name.len() as i32, vec![Some(least), mean, Some(greatest)])
+            },
+        ),
+        _ => {}
+    }
+}

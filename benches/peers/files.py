@@ -1,0 +1,100 @@
+"""From a file to the answer, beside Polars and DuckDB. As a script, it is one peer's side."""
+
+import argparse
+import os
+import statistics
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+FOLDER = Path("target/peers/files")
+
+# For each format: its questions, the least speed for each, and for their geometric mean.
+TARGETS = {"csv": ("1,2,3,4,5", 1.5, 2.0), "stations": ("1", 2.0, 2.0), "json": ("1", 1.0, 1.0), "quoted": ("1", 1.0, 1.0)}
+
+
+def table(rows: int, seed: int):
+    """The group-by task's columns, as db-benchmark writes them."""
+    import numpy as np
+    import polars as pl
+    from engines import DIGITS, INTEGERS
+
+    rng = np.random.default_rng(seed)
+    counts = [100, 100, 100_000, 100, 100, 100_000, 5, 15]
+    numbers = {name: rng.integers(1, count + 1, rows, dtype=np.int32) for name, count in zip(INTEGERS, counts)}
+    keys = [("id" + pl.col(name).cast(pl.String).str.zfill(n)).alias(name) for name, n in DIGITS.items()]
+    return pl.DataFrame(numbers | {"v3": rng.uniform(0, 100, rows).round(6)}).with_columns(keys)
+
+
+def stations(rows: int, seed: int):
+    """413 made-up names, as long as the challenge's and some not ASCII, with temperatures in tenths."""
+    import numpy as np
+    import polars as pl
+
+    rng = np.random.default_rng(0)
+    letters, lengths = list("aeiou" * 8 + "bdghklmnprst" * 4 + "é"), np.clip(rng.gamma(7, 1.15, 413).round(), 3, 26).astype(int)
+    names = pl.Series(["".join(rng.choice(letters, length)).title() for length in lengths])
+    means, rng = rng.uniform(-5, 30, 413), np.random.default_rng(seed)
+    picks = rng.integers(0, 413, rows)
+    return pl.DataFrame({"station": names.gather(picks), "temperature": (rng.normal(means[picks], 10).round(1) + 0.0)})
+
+
+def make(form: str, rows: int) -> Path:
+    path = FOLDER / f"{form}-{rows}"
+    if not path.exists():
+        FOLDER.mkdir(parents=True, exist_ok=True)
+        with path.with_suffix(".part").open("wb") as file:
+            for start in range(0, rows, 10_000_000):
+                frame = (stations if form == "stations" else table)(min(10_000_000, rows - start), start + 1)
+                if form == "json":
+                    frame.write_ndjson(file)
+                elif form == "stations":
+                    frame.write_csv(file, separator=";", include_header=False, float_precision=1)
+                else:
+                    frame.write_csv(file, include_header=start == 0, quote_style="non_numeric" if form == "quoted" else "never", float_scientific=False)
+        path.with_suffix(".part").rename(path)
+    return path
+
+
+def polars_engine(form: str, path: str) -> Callable:
+    import engines
+    import polars as pl
+
+    if form == "stations":
+        value = pl.col("temperature")
+        scan = pl.scan_csv(path, separator=";", has_header=False, schema={"station": pl.String, "temperature": pl.Float64}, quote_char=None)
+        query = scan.group_by("station").agg(value.min().alias("least"), value.mean(), value.max().alias("greatest"))
+        return lambda _: engines.polars_ways(query)
+    return engines.polars_questions(pl.scan_ndjson(path) if form == "json" else pl.scan_csv(path))
+
+
+def duckdb_engine(form: str, path: str) -> Callable:
+    import engines
+
+    db = engines.connect()
+    if form == "stations":
+        read = f"read_csv('{path}', delim = ';', header = false, quote = '', columns = {{station: VARCHAR, t: DOUBLE}}, auto_detect = false)"
+        return lambda _: engines.duckdb_ways(db, f"SELECT station, min(t), avg(t), max(t) FROM {read} GROUP BY station")
+    return engines.duckdb_questions(db, f"read_ndjson('{path}')" if form == "json" else f"read_csv('{path}')")
+
+
+def compare(arguments: argparse.Namespace) -> None:
+    from sides import PEERS, check_answers, measure, show, speeds
+
+    for form in arguments.formats:
+        questions, least, mean = TARGETS[form]
+        rows = arguments.rows * (10 if form == "stations" else 1)
+        settings = {"FORMAT": form, "DATA": str(make(form, rows).resolve()), "QUESTIONS": questions, "TURNS": str(arguments.turns)}
+        print(f"\n## {form}, {rows:,} rows\n")
+        results = measure(["ours", *PEERS], "files", "files.py", settings, arguments.rounds)
+        check_answers(results)
+        show(results)
+        ratios = list(speeds(results, "ours").values())
+        is_met = statistics.geometric_mean(ratios) >= mean and min(ratios) >= least
+        print(f"geometric mean {statistics.geometric_mean(ratios):.2f}, least {min(ratios):.2f}: {'met' if is_met else 'MISSED'}")
+
+
+if __name__ == "__main__":
+    import engines
+
+    engines.answer({"polars": polars_engine, "duckdb": duckdb_engine}[sys.argv[1]](os.environ["FORMAT"], os.environ["DATA"]))
