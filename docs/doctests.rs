@@ -10,6 +10,7 @@ macro_rules! pages {
 
 pages! {
     readme: "../README.md",
+    sources: "sources.md",
     folds: "folds.md",
     architecture: "architecture.md",
     cluster: "cluster.md",

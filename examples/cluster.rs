@@ -1,8 +1,8 @@
 //! Aggregates generated requests on timely dataflow: in one process, or across several.
 //!
-//!     cargo run --release --example cluster
-//!     cargo run --release --example cluster -- -n 2 -p 0 100000000    # and, at the same time,
-//!     cargo run --release --example cluster -- -n 2 -p 1 100000000
+//!     cargo run --release --features cluster --example cluster
+//!     cargo run --release --features cluster --example cluster -- -n 2 -p 0 100000000    # and, at the same time,
+//!     cargo run --release --features cluster --example cluster -- -n 2 -p 1 100000000
 //!
 //! `-w` sets the threads of each process, and `-h` names a file with one `host:port` for each.
 

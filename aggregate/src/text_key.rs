@@ -29,18 +29,30 @@ pub(crate) fn prefetch_text<T: ?Sized>(key: &T) {
     }
 }
 
-/// Short texts are compared by their two ends, which overlap.
+/// A text of 4 to 16 bytes as four overlapping parts, so that no length needs a branch of its own.
+#[inline(always)]
+pub(crate) fn short_words(text: &[u8]) -> Option<[u64; 2]> {
+    if !(4..=16).contains(&text.len()) {
+        return None;
+    }
+    let inset = (text.len() >> 3) << 2;
+    let join = |a: &[u8; 4], b: &[u8; 4]| {
+        u64::from(u32::from_le_bytes(*a)) << 32 | u64::from(u32::from_le_bytes(*b))
+    };
+    Some([
+        join(text.first_chunk()?, text.last_chunk()?),
+        join(text.get(inset..)?.first_chunk()?, text.get(..text.len() - inset)?.last_chunk()?),
+    ])
+}
+
 #[inline(always)]
 fn same_bytes(a: &[u8], b: &[u8]) -> bool {
-    #[inline(always)]
-    fn same_ends<const N: usize>(a: &[u8], b: &[u8]) -> bool {
-        a.first_chunk::<N>() == b.first_chunk() && a.last_chunk::<N>() == b.last_chunk()
-    }
     a.len() == b.len()
-        && match a.len() {
-            4..8 => same_ends::<4>(a, b),
-            8..=16 => same_ends::<8>(a, b),
-            2..4 => same_ends::<2>(a, b),
+        && match (short_words(a), short_words(b)) {
+            (Some(a), Some(b)) => (a[0] ^ b[0]) | (a[1] ^ b[1]) == 0,
+            _ if (1..4).contains(&a.len()) => {
+                [0, a.len() / 2, a.len() - 1].iter().all(|&at| a[at] == b[at])
+            }
             _ => a == b,
         }
 }

@@ -8,7 +8,7 @@ use serde::de::{Deserialize, Deserializer, Visitor};
 use serde_json::value::RawValue;
 
 use super::rows::{
-    Faults, Feed, Format, Input, Part, ReadError, ReadErrorKind, Run, Source, Task, give_rows,
+    Faults, Feed, Format, Gathered, Input, Part, ReadError, ReadErrorKind, Run, Source, Task,
 };
 use super::text::{Chunk, Chunks, Decoding, Lines, Reading, TextFormat};
 use crate::__support::{Rows, Sink};
@@ -87,9 +87,11 @@ impl<'b, S: Deserialize<'b>> Rows<'b, S> for Block<'b> {
             row.and_then(|row| json.end().map(|()| row)).map_err(|error| explain(line, &error))
         };
         let lines = Lines::of(self.text).filter(|(_, line)| !line.trim_ascii_start().is_empty());
-        give_rows(lines, sink, read, |(index, _), error| {
+        let mut gathered = Gathered::new(sink, self.text.len());
+        gathered.extend(lines, read, |(index, _), error| {
             self.faults.record(error, |error| error.at_line(self.first_line + index as u64))
         });
+        gathered.finish();
     }
 }
 

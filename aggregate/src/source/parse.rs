@@ -6,8 +6,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::rows::{
-    Faults, Feed, Files, Format, Input, Part, ReadError, ReadErrorKind, Reader, Run, Source, Task,
-    give_rows, reader,
+    Faults, Feed, Files, Format, Gathered, Input, Part, ReadError, ReadErrorKind, Reader, Run,
+    Source, Task, reader,
 };
 use super::text::{self, Chunk, Chunks, Decoding, Reading, TextFormat};
 use super::{FileLines, Lines};
@@ -97,9 +97,9 @@ pub struct Block<'b, P> {
 
 impl<'b, P: Parse<'b, Row = S>, S> Rows<'b, S> for Block<'b, P> {
     fn give(self, sink: impl Sink<S>) {
-        give_rows(
+        let mut gathered = Gathered::new(sink, self.text.len());
+        gathered.extend(
             text::Lines::of(self.text),
-            sink,
             |(_, line)| self.parse.parse(line),
             |(index, line), error| {
                 self.faults.record(error, |error| {
@@ -107,6 +107,7 @@ impl<'b, P: Parse<'b, Row = S>, S> Rows<'b, S> for Block<'b, P> {
                 })
             },
         );
+        gathered.finish();
     }
 }
 

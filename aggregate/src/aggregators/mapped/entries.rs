@@ -4,8 +4,8 @@ use std::borrow::Borrow;
 use std::hash::{BuildHasher, Hash};
 use std::mem;
 
-use super::guesses::{Guesses, MAX_SHORTCUT_KEYS};
-use super::table::Table;
+use super::guesses::Guesses;
+use super::table::{NEAR_KEYS, Table};
 use crate::input::KeyInput;
 use crate::traits::{Aggregate, Semigroup};
 
@@ -102,7 +102,7 @@ impl<K: Eq + Hash, V, H: BuildHasher + Default> Entries<K, V, H> {
         const AHEAD: usize = 24;
         let entries = self.as_mut_slice();
         if mem::needs_drop::<(K, V)>()
-            && entries.len() > MAX_SHORTCUT_KEYS
+            && entries.len() > NEAR_KEYS
             && let Some((later_key, later_value)) = entries.get(guesses.get(row + AHEAD))
         {
             Q::prefetch_key(later_key);

@@ -5,6 +5,8 @@ use std::hash::{BuildHasher, Hasher};
 
 use foldhash::fast::{FoldHasher, RandomState};
 
+use crate::text_key::short_words;
+
 /// The default hasher of [`Mapped`](crate::Mapped): fast, seeded at random, and not cryptographic.
 ///
 /// Its hashes differ between maps, runs and versions, so never store them.
@@ -34,7 +36,19 @@ macro_rules! forward {
 }
 
 impl Hasher for FastHasher {
-    forward!(write: &[u8], write_u8: u8, write_u16: u16, write_u32: u32, write_u64: u64);
+    #[inline(always)]
+    fn write(&mut self, bytes: &[u8]) {
+        // Keys of mixed lengths would otherwise cost a mispredicted branch each.
+        match short_words(bytes) {
+            Some([outer, inner]) => {
+                self.0.write_u128(u128::from(outer) << 64 | u128::from(inner));
+                self.0.write_u8(bytes.len() as u8);
+            }
+            None => self.0.write(bytes),
+        }
+    }
+
+    forward!(write_u8: u8, write_u16: u16, write_u32: u32, write_u64: u64);
     forward!(write_u128: u128, write_usize: usize);
 
     #[inline(always)]

@@ -13,6 +13,9 @@ use crate::prefetch::{prefetch, prefetch_value};
 /// Above this many keys, the index is unlikely to be in the cache.
 const CACHED_KEYS: usize = 8192;
 
+/// Up to this many keys, the entries are near enough that to prefetch them costs more than it saves.
+pub(super) const NEAR_KEYS: usize = 1024;
+
 #[derive(Clone, Copy)]
 struct Slot {
     hash: u32,
@@ -105,7 +108,9 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
                     newest
                 }
             };
-            if let Some(entry) = self.entries.get(*place as usize) {
+            if self.entries.len() > NEAR_KEYS
+                && let Some(entry) = self.entries.get(*place as usize)
+            {
                 prefetch_value(entry);
             }
         }

@@ -42,7 +42,7 @@ impl<'a> Cells<'a> {
 
     #[inline(always)]
     pub(super) fn between(&self, start: usize, end: usize) -> &'a str {
-        let is_plain = |byte: u8| (b'#'..0x80).contains(&byte);
+        let is_plain = |byte: u8| byte as i8 >= b'#' as i8;
         let cell = &self.text[start..end];
         match *cell.as_bytes() {
             [first, ..] if is_plain(first) && is_plain(cell.as_bytes()[cell.len() - 1]) => cell,

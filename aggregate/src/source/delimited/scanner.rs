@@ -78,20 +78,28 @@ impl Scanner {
         let found = find(dialect.delimiter, bytes, &mut self.in_place)
             .filter(|found| found.cells == found.rows * width)?;
         let starts = &self.in_place[..=found.cells];
-        let is_row = |row: usize| {
-            let (start, next) = (starts[row * width] as usize, starts[(row + 1) * width] as usize);
+        let has_value = |row: &[u32]| {
             let is_filled = |cell: &[u32]| {
                 !trim(&text[cell[0] as usize..cell[1] as usize - 1], is_quoted).is_empty()
             };
-            let has_value = ((b'$'..0x80).contains(&bytes[start])
-                && bytes[start] != dialect.delimiter)
-                || (starts[row * width..=(row + 1) * width].windows(2).any(is_filled)
-                    && dialect.comment(&bytes[start..], true) == Ok(None));
-            bytes[next - 1] == b'\n' && has_value
+            row.windows(2).any(is_filled)
+                && dialect.comment(&bytes[row[0] as usize..], true) == Ok(None)
         };
-        (0..found.rows)
-            .all(is_row)
-            .then(|| Cells { is_quoted, ..cells_of(text, starts, width, chunk) })
+        // A row that starts so has a value, and is no comment. The four others start Unicode's spaces.
+        let is_visible = |byte: u8| {
+            byte > b'#' && byte != dialect.delimiter && !matches!(byte, 0xc2 | 0xe1..=0xe3)
+        };
+        let mut rest = starts;
+        while let Some(row) = rest.get(..=width) {
+            let (start, first) = (row[0] as usize, bytes[row[0] as usize]);
+            let is_plainly_filled =
+                is_visible(first) || (first == b'"' && is_visible(bytes[start + 1]));
+            if bytes[row[width] as usize - 1] != b'\n' || !(is_plainly_filled || has_value(row)) {
+                return None;
+            }
+            rest = &rest[width..];
+        }
+        Some(Cells { is_quoted, ..cells_of(text, starts, width, chunk) })
     }
 
     /// Copies rows from `position` on, up to a fault. With `is_sound`, the chunk is UTF-8 with no NUL.

@@ -69,7 +69,7 @@ pub(crate) fn after_trials<S>(
 ) -> Result<S, RowError> {
     loop {
         match read() {
-            Err(error) if matches!(*error.0, Cause::Trial) => {}
+            Err(error) if matches!(*error.0, Cause::Trial) => crate::prefetch::cold_path(),
             read => return read,
         }
     }

@@ -17,7 +17,7 @@ pub use error::{ReadError, ReadErrorKind};
 pub use input::{Files, Reader, files, reader};
 pub(super) use input::{Input, Stream};
 pub use source::{RowsOf, Source};
-pub(super) use task::{Feed, Format, Part, Task, give_rows};
+pub(super) use task::{Feed, Format, Gathered, Part, Task};
 pub use watch::Progress;
 pub(super) use watch::{Run, Watcher};
 #[cfg(feature = "csv")]

@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::{Faults, ReadError, Run};
+use super::{Faults, Run};
 use crate::__support::{Rows, Sink, TakesRows};
 use crate::fold::parts::merge_parts;
 use crate::fold::{Fold, MergeFold};
@@ -72,31 +72,51 @@ impl<S> Part<S> {
     }
 }
 
-/// Gives `sink` the rows that `read` makes of each of `items`, until `skip` refuses an error.
-#[inline(always)]
-pub(crate) fn give_rows<I: Copy, S>(
-    items: impl Iterator<Item = I>,
-    mut sink: impl Sink<S>,
-    mut read: impl FnMut(I) -> Result<S, ReadError>,
-    mut skip: impl FnMut(I, ReadError) -> bool,
-) {
-    let mut rows: Vec<S> =
-        Vec::with_capacity(items.size_hint().1.unwrap_or(usize::MAX).min(ROWS_AT_ONCE));
-    for item in items {
-        match read(item) {
-            Ok(row) => rows.push(row),
-            Err(error) => {
-                if !skip(item, error) {
-                    break;
+/// Rows on their way to a sink.
+pub(crate) struct Gathered<S, K> {
+    rows: Vec<S>,
+    sink: K,
+}
+
+impl<S, K: Sink<S>> Gathered<S, K> {
+    /// For at most `most` rows.
+    pub(crate) fn new(sink: K, most: usize) -> Self {
+        Self { rows: Vec::with_capacity(most.min(ROWS_AT_ONCE)), sink }
+    }
+
+    /// Adds what `read` makes of each item. It returns `false` once `skip` refuses an error.
+    #[inline(always)]
+    pub(crate) fn extend<I: Copy, E>(
+        &mut self,
+        items: impl Iterator<Item = I>,
+        mut read: impl FnMut(I) -> Result<S, E>,
+        mut skip: impl FnMut(I, E) -> bool,
+    ) -> bool {
+        for item in items {
+            if self.rows.len() == self.rows.capacity() {
+                self.flush();
+            }
+            match read(item) {
+                Ok(row) => self.rows.push(row),
+                Err(error) => {
+                    if !skip(item, error) {
+                        return false;
+                    }
                 }
             }
         }
-        if rows.len() == ROWS_AT_ONCE {
-            sink.take(&rows);
-            rows.clear();
-        }
+        true
     }
-    sink.take(&rows);
+
+    #[inline(never)]
+    fn flush(&mut self) {
+        self.sink.take(&self.rows);
+        self.rows.clear();
+    }
+
+    pub(crate) fn finish(mut self) {
+        self.flush();
+    }
 }
 
 /// Builds a derived struct.

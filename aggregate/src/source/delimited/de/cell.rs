@@ -1,11 +1,11 @@
-//! One cell as a value.
+//! One cell as a value: the definition, which also tells the field's `Lane` what to read ahead.
 
 use std::fmt::Write;
 
 use serde::de::value::BorrowedStrDeserializer;
 use serde::de::{Deserializer, Error as _, Visitor};
 
-use super::{Context, Slot, digits};
+use super::{Context, Slot, Wants};
 use crate::source::cell::{self, DecimalMark, Moment, Notation, Number, Precision, plain_decimal};
 use crate::source::rows::{Appetite, ReadErrorKind, RowError};
 
@@ -18,29 +18,20 @@ pub(super) struct Cell<'a, 'b> {
 }
 
 impl<'b> Cell<'_, 'b> {
-    #[inline(always)]
-    fn text(self) -> &'b str {
+    pub(super) fn text(self) -> &'b str {
         self.context.cells.between(self.start as usize, self.end as usize)
     }
 
-    #[inline(always)]
-    fn all_bytes(self) -> &'b [u8] {
-        self.context.cells.text.as_bytes()
-    }
-
-    #[inline(always)]
-    fn is_missing(self, text: &str) -> bool {
+    pub(super) fn is_missing(self, text: &str) -> bool {
         self.context.plan.options.missing.contains(text)
     }
 
     /// Whether its row ends before it.
-    #[inline(always)]
     fn is_absent(self) -> bool {
-        self.start == self.end && self.all_bytes()[self.end as usize] == 0
+        self.start == self.end && self.context.cells.text.as_bytes()[self.end as usize] == 0
     }
 
     #[cold]
-    #[inline(never)]
     pub(super) fn locate(self, error: RowError) -> RowError {
         let column = &self.context.plan.layout.columns()[self.slot.column];
         error.of_cell(|error| {
@@ -77,18 +68,9 @@ impl<'b> Cell<'_, 'b> {
         read(plain_decimal(self.text(), mark, &mut buffer).unwrap_or(self.text()))
     }
 
-    #[inline(always)]
-    fn integer<T: TryFrom<i64> + std::str::FromStr>(self) -> Result<T, RowError> {
-        let quick = digits::integer(self.all_bytes(), self.start as usize, self.end as usize);
-        match quick.filter(|_| self.slot.takes_digits).map(T::try_from) {
-            Some(Ok(integer)) => Ok(integer),
-            _ => self.any_integer(),
-        }
-    }
-
     /// Whole numbers in any spelling, `5.0` and `1e3` among them.
-    #[inline(never)]
-    fn any_integer<T: TryFrom<i64> + std::str::FromStr>(self) -> Result<T, RowError> {
+    fn integer<T: TryFrom<i64> + std::str::FromStr>(self) -> Result<T, RowError> {
+        self.slot.want(Wants::Integer);
         if let Ok(integer) = self.value()?.parse() {
             return Ok(integer);
         }
@@ -108,23 +90,7 @@ impl<'b> Cell<'_, 'b> {
         })
     }
 
-    #[inline(always)]
     fn float(self) -> Result<f64, RowError> {
-        let Slot { mark, mark_is_sure, takes_digits, .. } = *self.slot;
-        match digits::float(
-            self.all_bytes(),
-            self.start as usize,
-            self.end as usize,
-            mark,
-            mark_is_sure,
-        ) {
-            Some(float) if takes_digits => Ok(float),
-            _ => self.any_float(),
-        }
-    }
-
-    #[inline(never)]
-    fn any_float(self) -> Result<f64, RowError> {
         let text = self.value()?;
         let plain = (self.slot.mark == b'.' && self.slot.mark_is_sure)
             .then(|| text.parse::<f64>().ok())
@@ -133,7 +99,6 @@ impl<'b> Cell<'_, 'b> {
     }
 
     /// Gives a type that reads text the cell in the form that it takes.
-    #[inline(never)]
     fn respelt<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
         match self.slot.appetite.get() {
             Appetite::Unknown { .. } => Err(Appetite::learn(&self.slot.appetite, visitor)),
@@ -236,8 +201,7 @@ fn write_moment(
 
 macro_rules! integers {
     ($($method:ident $visit:ident;)*) => {$(
-        #[inline(always)]
-        fn $method<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
+                fn $method<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
             visitor.$visit(self.integer()?)
         }
     )*};
@@ -253,7 +217,6 @@ impl<'b> Deserializer<'b> for Cell<'_, 'b> {
         deserialize_u64 visit_u64; deserialize_u128 visit_u128;
     }
 
-    #[inline(always)]
     fn deserialize_f64<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
         // With some features of its crate, a `Decimal` asks for a float, and would lose digits by one.
         if size_of::<V::Value>() > size_of::<f64>()
@@ -261,6 +224,7 @@ impl<'b> Deserializer<'b> for Cell<'_, 'b> {
         {
             return self.respelt(visitor);
         }
+        self.slot.want(Wants::Float);
         visitor.visit_f64(self.float()?)
     }
 
@@ -292,16 +256,13 @@ impl<'b> Deserializer<'b> for Cell<'_, 'b> {
         )
     }
 
-    #[inline(always)]
     fn deserialize_str<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-        if matches!(self.slot.appetite.get(), Appetite::AsWritten) && self.start != self.end {
-            visitor.visit_borrowed_str(self.text())
-        } else {
-            self.respelt(visitor)
+        if self.slot.appetite.get() == Appetite::AsWritten {
+            self.slot.want(Wants::Text);
         }
+        self.respelt(visitor)
     }
 
-    #[inline(always)]
     fn deserialize_string<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
         self.deserialize_str(visitor)
     }
@@ -322,12 +283,10 @@ impl<'b> Deserializer<'b> for Cell<'_, 'b> {
         self.deserialize_bytes(visitor)
     }
 
-    #[inline(always)]
     fn deserialize_option<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
         if self.is_missing(self.text()) { visitor.visit_none() } else { visitor.visit_some(self) }
     }
 
-    #[inline(always)]
     fn deserialize_newtype_struct<V: Visitor<'b>>(
         self,
         _: &str,

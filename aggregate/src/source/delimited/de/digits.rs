@@ -1,71 +1,215 @@
-//! Short plain numbers, eight bytes at a time and with no branch on their length.
-//! Whatever these decline is read by `Number`, which they must equal.
+//! Short plain numbers, a column at a time: each cell's last bytes are loaded as words, and vector
+//! code turns those into values. Whatever this declines is read by `Number`, which it must equal.
 
-const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
+use multiversion::multiversion;
+
+/// The cells that are read at once.
+pub(super) const BATCH: usize = 256;
+
+/// Stands for a cell that was declined. As a float it is -0, which no cell is read as.
+pub(super) const DECLINED: u64 = 1 << 63;
+
 const ONES: u64 = u64::from_le_bytes([1; 8]);
-const POWERS_OF_TEN: [u32; 8] = [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000];
+const ZEROS: u64 = ONES * b'0' as u64;
+const HIGH_BITS: u64 = ONES * 0x80;
 
-/// The eight bytes before `end`. The last is the most significant.
-#[inline(always)]
-fn word_before(text: &[u8], end: usize) -> Option<u64> {
-    Some(u64::from_le_bytes(*text.get(..end)?.last_chunk()?))
+/// So many digits are exactly a float, and so is their power of ten.
+const LONGEST: u64 = 15;
+
+/// How the cells of a column are to be read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Numbers {
+    Integers,
+    /// Unless the mark `is_sure`, three digits after it are declined: they may be thousands.
+    Floats {
+        mark: u8,
+        is_sure: bool,
+    },
 }
 
-/// The value of the last `len` bytes of a word, if there are 1 to 8 and all are digits.
-#[inline(always)]
-fn value(word: u64, len: usize) -> Option<u64> {
-    let digits = (word ^ ZEROS) & u64::MAX << ((8_usize.wrapping_sub(len) % 8) * 8);
-    let are_digits = (digits | digits.wrapping_add(0x76 * ONES)) & (0x80 * ONES) == 0;
-    let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
-    let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
-    (are_digits & (1..=8).contains(&len)).then_some(fours.wrapping_mul(10_000 << 32 | 1) >> 32)
+/// The ends of some cells. In a word, the last byte is the most significant.
+pub(super) struct Loaded {
+    last: [u64; BATCH],
+    before: [u64; BATCH],
+    lens: [u64; BATCH],
 }
 
-/// Whether the cell at `start..end` is negative, where its digits start, and its end less any `\r`.
-#[inline(always)]
-fn bounds(text: &[u8], start: usize, end: usize) -> Option<(bool, usize, usize)> {
-    let (is_negative, has_return) =
-        (*text.get(start)? == b'-', *text.get(end.wrapping_sub(1))? == b'\r');
-    Some((is_negative, start + usize::from(is_negative), end - usize::from(has_return)))
+impl Loaded {
+    pub(super) const EMPTY: Self = Self { last: [0; BATCH], before: [0; BATCH], lens: [0; BATCH] };
+
+    /// Writes the bits of each cell's value. `starts` begins with the first cell's start, and has
+    /// `width` more for each further row.
+    pub(super) fn read(
+        &mut self,
+        text: &[u8],
+        starts: &[u32],
+        width: usize,
+        numbers: Numbers,
+        values: &mut [u64; BATCH],
+    ) {
+        read(self, text, starts, width, numbers, values);
+    }
 }
 
-/// A whole number of up to 16 digits.
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
+fn read(
+    loaded: &mut Loaded,
+    text: &[u8],
+    starts: &[u32],
+    width: usize,
+    numbers: Numbers,
+    values: &mut [u64; BATCH],
+) {
+    let rows = (starts.len() - 1).div_ceil(width).min(BATCH);
+    for (row, &[start, next]) in pairs(starts, width).take(rows).enumerate() {
+        let end = (next as usize).wrapping_sub(1);
+        // The first cells of a text have too few bytes before them.
+        if let Some(&bytes) =
+            text.get(end.wrapping_sub(16)..end).and_then(<[u8]>::first_chunk::<16>)
+        {
+            let words = u128::from_le_bytes(bytes);
+            (loaded.before[row], loaded.last[row], loaded.lens[row]) =
+                (words as u64, (words >> 64) as u64, (end - start as usize) as u64);
+        } else {
+            loaded.lens[row] = 0;
+        }
+    }
+    if loaded.last[..rows].last().is_some_and(|last| last >> 56 == u64::from(b'\r')) {
+        loaded.drop_returns();
+    }
+    match (numbers, loaded.lens[..rows].iter().fold(0, |all, len| all | (len + 7)) < 16) {
+        (Numbers::Integers, true) => loaded.convert::<false>(values, integer::<false>),
+        (Numbers::Integers, false) => loaded.convert::<true>(values, integer::<true>),
+        (Numbers::Floats { mark, is_sure }, true) => loaded.convert::<false>(
+            values,
+            #[inline(always)]
+            |cell| float::<false>(cell, mark, is_sure),
+        ),
+        (Numbers::Floats { mark, is_sure }, false) => loaded.convert::<true>(
+            values,
+            #[inline(always)]
+            |cell| float::<true>(cell, mark, is_sure),
+        ),
+    }
+}
+
+/// The start and the next start of one cell in each row.
 #[inline(always)]
-pub(super) fn integer(text: &[u8], start: usize, end: usize) -> Option<i64> {
-    let (is_negative, start, end) = bounds(text, start, end)?;
-    let (len, last) = (end.wrapping_sub(start), word_before(text, end)?);
-    let size = if len <= 8 {
-        value(last, len)?
+pub(super) fn pairs(starts: &[u32], width: usize) -> impl Iterator<Item = &[u32; 2]> {
+    (0..).map_while(move |row: usize| starts.get(row * width..)?.first_chunk())
+}
+
+/// One cell with each digit as its value, and 0 in the bytes before it.
+#[derive(Clone, Copy)]
+struct Digits {
+    before: u64,
+    last: u64,
+    sign: u64,
+}
+
+impl Loaded {
+    #[inline(always)]
+    fn drop_returns(&mut self) {
+        for row in 0..BATCH {
+            let (before, last, len) = (self.before[row], self.last[row], self.lens[row]);
+            let shifted = (before << 8, last << 8 | before >> 56, len.wrapping_sub(1));
+            (self.before[row], self.last[row], self.lens[row]) =
+                if (last >> 56 == u64::from(b'\r')) & (len > 0) {
+                    shifted
+                } else {
+                    (before, last, len)
+                };
+        }
+    }
+
+    /// Unless the cells are `LONG`, each lies in its last word.
+    #[inline(always)]
+    fn convert<const LONG: bool>(
+        &self,
+        values: &mut [u64; BATCH],
+        convert: impl Fn(Digits) -> (u64, bool),
+    ) {
+        for (row, value) in values.iter_mut().enumerate() {
+            let whole_len = self.lens[row];
+            let first_word = if LONG && whole_len > 8 { self.before[row] } else { self.last[row] };
+            let sign = u64::from(
+                (first_word >> (whole_len.wrapping_neg() % 8 * 8)) & 0xff == u64::from(b'-'),
+            );
+            let len = whole_len.wrapping_sub(sign);
+            let keep =
+                |word: u64, len: u64| (word ^ ZEROS) & u64::MAX << (len.wrapping_neg() % 8 * 8);
+            let (before, last) = if LONG && len > 8 {
+                (keep(self.before[row], len), self.last[row] ^ ZEROS)
+            } else {
+                (0, keep(self.last[row], len))
+            };
+            let (bits, is_read) = convert(Digits { before, last, sign });
+            *value = if is_read & (1..=LONGEST).contains(&len) { bits } else { DECLINED };
+        }
+    }
+}
+
+/// The high bit of each byte that is no digit, and perhaps of later ones.
+#[inline(always)]
+fn faults(digits: u64) -> u64 {
+    (digits | digits.wrapping_add(0x76 * ONES)) & HIGH_BITS
+}
+
+#[inline(always)]
+fn value(digits: u64) -> u64 {
+    let pairs = (digits.wrapping_mul(10).wrapping_add(digits >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_3fff_0000_3fff;
+    (fours & 0xffff_ffff) * 10_000 + (fours >> 32)
+}
+
+#[inline(always)]
+fn size<const LONG: bool>(before: u64, last: u64) -> (u64, bool) {
+    let before = if LONG { before } else { 0 };
+    ((value(before) & 0xffff_ffff) * 100_000_000 + value(last), faults(before) | faults(last) == 0)
+}
+
+#[inline(always)]
+fn integer<const LONG: bool>(cell: Digits) -> (u64, bool) {
+    let (size, is_read) = size::<LONG>(cell.before, cell.last);
+    ((size ^ cell.sign.wrapping_neg()).wrapping_add(cell.sign), is_read)
+}
+
+#[inline(always)]
+fn float<const LONG: bool>(cell: Digits, mark: u8, is_sure: bool) -> (u64, bool) {
+    let differences = cell.last ^ (u64::from(mark ^ b'0') * ONES);
+    // A 1 in the byte of the mark. Read as digits, that is the power of ten to divide by.
+    let one = (!(((differences & !HIGH_BITS) + !HIGH_BITS) | differences) & HIGH_BITS) >> 7;
+    let (whole, fraction) =
+        (cell.last & one.wrapping_sub(1), cell.last & (one << 8).wrapping_neg());
+    let (before, last, scale) = if one == 0 {
+        (cell.before, cell.last, 1)
     } else {
-        value(word_before(text, end - 8)?, len - 8)? * 100_000_000 + value(last, 8)?
-    } as i64;
-    Some(if is_negative { -size } else { size })
-}
-
-/// A number of up to eight digits before `mark` and seven after. Unless the mark `is_sure`, it
-/// declines three after, which may be thousands.
-#[inline(always)]
-pub(super) fn float(text: &[u8], start: usize, end: usize, mark: u8, is_sure: bool) -> Option<f64> {
-    let (is_negative, start, end) = bounds(text, start, end)?;
-    let (len, last) = (end.wrapping_sub(start), word_before(text, end)?);
-    let differences = last ^ (u64::from(mark) * ONES);
-    let marks = !(((differences & (0x7f * ONES)) + 0x7f * ONES) | differences) & (0x80 * ONES);
-    let places = marks.leading_zeros() as usize / 8;
-    let size = if places >= len.min(8) {
-        value(last, len)? as i64 as f64
-    } else {
-        let whole = value(word_before(text, end - places - 1)?, len - places - 1)
-            .filter(|_| is_sure || places != 3)?;
-        // Both are under 2^53, so the one division rounds correctly.
-        let scale = POWERS_OF_TEN[places];
-        (whole * u64::from(scale) + value(last, places)?) as i64 as f64 / f64::from(scale)
+        (
+            cell.before << 8,
+            fraction | whole << 8 | if LONG { cell.before >> 56 } else { 0 },
+            value(one),
+        )
     };
-    // Adding zero turns -0 into 0.
-    Some(f64::from_bits(size.to_bits() | u64::from(is_negative) << 63) + 0.0)
+    let (size, are_digits) = size::<LONG>(before, last);
+    // A mark at the end is declined, as `.` alone must be.
+    let is_read = are_digits
+        & (one & one.wrapping_sub(1) == 0)
+        & (one != 1 << 56)
+        & (is_sure | (scale != 1000));
+    // Both are exact, so the one division rounds correctly.
+    ((exactly(size) / exactly(scale)).to_bits() | (cell.sign & u64::from(size != 0)) << 63, is_read)
+}
+
+/// A number under 2^52, without the conversion that AVX2 lacks.
+#[inline(always)]
+fn exactly(number: u64) -> f64 {
+    const SHIFT: f64 = (1_u64 << 52) as f64;
+    f64::from_bits(SHIFT.to_bits() | number) - SHIFT
 }
 
 #[cfg(test)]
 mod tests {
+    use super::{BATCH, DECLINED, Loaded, Numbers};
     use crate::source::cell::{DecimalMark, Number};
 
     #[test]
@@ -75,25 +219,37 @@ mod tests {
             state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
             (state >> 33) as usize % bound
         };
-        for _ in 0..100_000 {
-            let bytes = "01234567890123456789012345678901234567890123456789..,--e:/ \r".as_bytes();
-            let text: Vec<u8> = (0..8 + next(20)).map(|_| bytes[next(bytes.len())]).collect();
-            let start = next(text.len());
-            let cell = std::str::from_utf8(&text[start..]).unwrap().trim();
-            if let Some(integer) = super::integer(&text, start, text.len()) {
-                assert_eq!(Ok(integer), cell.parse(), "{cell}");
-            }
-            for mark in DecimalMark::BOTH {
-                if let Some(float) = super::float(&text, start, text.len(), mark.byte(), true) {
-                    assert_eq!(
-                        Some(float.to_bits()),
-                        Number::read(cell, mark).map(|number| number.to_f64().to_bits()),
-                        "{cell}"
-                    );
+        let bytes = "0001234567890123456789012345678901234567890123456789..,,--e:/ \r".as_bytes();
+        for longest in (1..20).cycle().take(200) {
+            let mut cell =
+                || (0..next(longest + 1)).map(|_| char::from(bytes[next(bytes.len())])).collect();
+            let cells: Vec<String> = (0..BATCH).map(|_| cell()).collect();
+            let text = cells.join("\n") + "\n";
+            let starts: Vec<u32> = [0]
+                .into_iter()
+                .chain(text.match_indices('\n').map(|(end, _)| end as u32 + 1))
+                .collect();
+            for mark in [None, Some(DecimalMark::Point), Some(DecimalMark::Comma)] {
+                let numbers = mark.map_or(Numbers::Integers, |mark| Numbers::Floats {
+                    mark: mark.byte(),
+                    is_sure: true,
+                });
+                let (mut loaded, mut values) = (Loaded::EMPTY, [0; BATCH]);
+                loaded.read(text.as_bytes(), &starts, 1, numbers, &mut values);
+                for (cell, value) in
+                    cells.iter().zip(values).filter(|(_, value)| *value != DECLINED)
+                {
+                    let plain = match mark {
+                        Some(mark) => {
+                            Number::read(cell.trim(), mark).map(|number| number.to_f64().to_bits())
+                        }
+                        None => cell.trim().parse::<i64>().ok().map(|integer| integer as u64),
+                    };
+                    assert_eq!(Some(value), plain, "{cell:?}");
                     quick += 1;
                 }
             }
         }
-        assert!(quick > 30_000);
+        assert!(quick > 50_000, "{quick}");
     }
 }

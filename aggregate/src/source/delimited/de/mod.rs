@@ -2,17 +2,20 @@
 
 mod cell;
 mod digits;
+mod lane;
 mod row;
 
 use std::cell::{Cell, RefCell};
 
 use serde::Deserialize;
 
+use self::digits::{BATCH, Loaded};
+use self::lane::Lane;
 use super::plan::Plan;
 use super::{Cells, Doubt};
 use crate::__support::{Rows, Sink};
 use crate::source::rows::{
-    Appetite, Faults, Fields, ReadError, ReadErrorKind, after_trials, give_rows,
+    Appetite, Faults, Fields, Gathered, ReadError, ReadErrorKind, after_trials,
 };
 
 /// Some rows of a file.
@@ -44,6 +47,24 @@ struct Slot {
     /// Whether a cell that looks like a plain number is one, and no word for a missing value.
     takes_digits: bool,
     appetite: Cell<Appetite>,
+    wants: Cell<Option<Wants>>,
+}
+
+/// What a field's type asks a cell for, of the things that can be read ahead.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Wants {
+    Integer,
+    Float,
+    Text,
+}
+
+impl Slot {
+    /// The first wish counts, so that a lane never holds values of an earlier batch.
+    fn want(&self, wants: Wants) {
+        if self.wants.get().is_none() && (self.takes_digits || wants == Wants::Text) {
+            self.wants.set(Some(wants));
+        }
+    }
 }
 
 impl Binding {
@@ -69,6 +90,7 @@ impl Binding {
                 mark_is_sure: sure.is_some(),
                 takes_digits: !plan.options.missing.has_numbers(),
                 appetite: Cell::new(Appetite::UNKNOWN),
+                wants: Cell::new(None),
             }
         };
         Ok(Self {
@@ -97,24 +119,32 @@ impl<'b, S: Deserialize<'b>> Rows<'b, S> for Block<'b> {
             },
         };
         let context = Context { cells, plan, binding };
-        give_rows(
-            0..cells.rows(),
-            sink,
-            #[inline(always)]
-            |index| {
-                let starts = &cells.starts[index * cells.width..][..=cells.width];
-                let read = after_trials(
-                    #[inline(always)]
-                    || S::deserialize(row::Row::new(&context, starts)),
-                );
-                read.map_err(|error| binding.fields.explain(error, plan.layout.columns()))
-            },
-            |index, error| {
-                let is_of_file = error.kind() == ReadErrorKind::MissingColumn;
-                faults.record(error, |error| {
-                    if is_of_file { error } else { error.at_line(cells.line(index)) }
-                })
-            },
-        );
+        let mut lanes: Vec<Lane<'_, 'b>> =
+            binding.slots.iter().map(|slot| Lane::new(&context, slot)).collect();
+        let (mut loaded, mut gathered) = (Loaded::EMPTY, Gathered::new(sink, cells.rows()));
+        for first in (0..cells.rows()).step_by(BATCH) {
+            lanes.iter_mut().for_each(|lane| lane.load(first, &mut loaded));
+            let goes_on = gathered.extend(
+                0..BATCH.min(cells.rows() - first),
+                #[inline(always)]
+                |row| {
+                    after_trials(
+                        #[inline(always)]
+                        || S::deserialize(row::Row::new(&context, &lanes, row as u8)),
+                    )
+                },
+                |row, error| {
+                    let error = binding.fields.explain(error, plan.layout.columns());
+                    let is_of_file = error.kind() == ReadErrorKind::MissingColumn;
+                    faults.record(error, |error| {
+                        if is_of_file { error } else { error.at_line(cells.line(first + row)) }
+                    })
+                },
+            );
+            if !goes_on {
+                break;
+            }
+        }
+        gathered.finish();
     }
 }

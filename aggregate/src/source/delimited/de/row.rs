@@ -4,30 +4,32 @@ use serde::de::value::BorrowedStrDeserializer;
 use serde::de::{DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
 use super::Context;
-use super::cell::Cell;
+use super::lane::{Ahead, Lane};
 use crate::source::rows::{Cause, RowError};
 
 pub(super) struct Row<'a, 'b> {
     context: &'a Context<'b>,
-    /// Where each cell starts, and then the next row.
-    starts: &'a [u32],
-    /// The field that is next.
-    next: usize,
+    /// Those of the fields that are still to come.
+    lanes: &'a [Lane<'a, 'b>],
+    /// Its place in the batch.
+    index: u8,
 }
 
 impl<'a, 'b> Row<'a, 'b> {
     #[inline(always)]
-    pub(super) fn new(context: &'a Context<'b>, starts: &'a [u32]) -> Self {
-        Self { context, starts, next: 0 }
+    pub(super) fn new(context: &'a Context<'b>, lanes: &'a [Lane<'a, 'b>], index: u8) -> Self {
+        Self { context, lanes, index }
     }
 
     /// The cell of the next field, if the file has its column.
     #[inline(always)]
-    fn next_cell(&mut self) -> Option<Cell<'a, 'b>> {
-        let slot = self.context.binding.slots.get(self.next)?;
-        self.next += 1;
-        let &[start, next] = self.starts.get(slot.column..)?.first_chunk()?;
-        Some(Cell { context: self.context, slot, start, end: next - 1 })
+    fn next_cell(&mut self) -> Option<Ahead<'a, 'b>> {
+        let lane = self.lanes.split_off_first()?;
+        lane.has_column.then_some(Ahead(lane, self.index))
+    }
+
+    fn next_field(&self) -> usize {
+        self.context.binding.slots.len() - self.lanes.len()
     }
 }
 
@@ -94,7 +96,7 @@ impl<'b> Deserializer<'b> for Row<'_, 'b> {
     }
 
     fn deserialize_any<V: Visitor<'b>>(mut self, visitor: V) -> Result<V::Value, RowError> {
-        if self.starts.len() > 2 {
+        if self.lanes.len() > 1 {
             return by_name(self, visitor);
         }
         let cell = self.next_cell().ok_or(Cause::NoMember(0))?;
@@ -146,18 +148,18 @@ impl<'b> MapAccess<'b> for Row<'_, 'b> {
         seed: S,
     ) -> Result<Option<S::Value>, RowError> {
         let Context { binding, plan, .. } = *self.context;
-        while let Some(field) = binding.fields.all.get(self.next) {
+        while let Some(field) = binding.fields.all.get(self.next_field()) {
             if let Some(column) = field.column {
                 let name =
                     if field.name.is_empty() { &plan.layout.columns()[column] } else { field.name };
                 return seed.deserialize(BorrowedStrDeserializer::new(name)).map(Some);
             }
-            self.next += 1;
+            self.next_cell();
         }
         Ok(None)
     }
 
     fn next_value_seed<S: DeserializeSeed<'b>>(&mut self, seed: S) -> Result<S::Value, RowError> {
-        self.next_element_seed(seed)?.ok_or_else(|| Cause::NoMember(self.next).into())
+        self.next_element_seed(seed)?.ok_or_else(|| Cause::NoMember(self.next_field()).into())
     }
 }
