@@ -181,7 +181,7 @@ fn running_outputs_and_repetition() {
 
         let mut total = sum::<i64>().begin();
         assert!(total.tap(&xs).eq(&xs));
-        assert_eq!(total.finish(), xs.iter().sum());
+        assert_eq!(total.finish(), xs.iter().sum::<i64>());
     });
 }
 
