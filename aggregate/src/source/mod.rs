@@ -10,8 +10,10 @@
 //! | CSV and its kin | `csv` | `csv` |
 //! | JSON Lines | `json_lines` | `json` |
 //! | lines of your own format | `file_lines(..).parse(..)` | `rayon` |
+//! | Parquet | `parquet` | `parquet` |
+//! | Arrow batches in memory | `arrow` | `arrow-60` |
 //!
-//! Each takes a path, or several `files`. `csv` and `json_lines` take a `reader` too, and for lines
+//! Those of files take a path, or several `files`. `csv` and `json_lines` take a `reader` too, and for lines
 //! that is `lines(..).parse(..)`. With the feature `compression`, which `csv` and `json` turn on, gzip
 //! and Zstandard are recognised by their first bytes.
 //!
@@ -34,6 +36,8 @@
 pub mod cell;
 mod child;
 mod chunks;
+#[cfg(any(feature = "parquet", feature = "arrow-60"))]
+mod columnar;
 #[cfg(feature = "csv")]
 pub mod delimited;
 mod error;
@@ -51,6 +55,10 @@ mod text;
 
 pub use child::{ChildOutput, spawn};
 pub use chunks::{Chunks, chunks};
+#[cfg(feature = "arrow-60")]
+pub use columnar::{Arrow, arrow};
+#[cfg(feature = "parquet")]
+pub use columnar::{Parquet, parquet};
 #[cfg(feature = "csv")]
 pub use delimited::options::{Csv, csv};
 pub use error::{SourceError, SourceResult};

@@ -14,6 +14,7 @@ struct Details {
     kind: ReadErrorKind,
     file: Option<String>,
     line: Option<u64>,
+    row: Option<u64>,
     column: Option<String>,
     cell: Option<String>,
     cause: String,
@@ -43,7 +44,15 @@ impl ReadError {
     #[cold]
     pub(crate) fn new(kind: ReadErrorKind, cause: impl fmt::Display) -> Self {
         let cause = cause.to_string();
-        Self(Box::new(Details { kind, file: None, line: None, column: None, cell: None, cause }))
+        Self(Box::new(Details {
+            kind,
+            file: None,
+            line: None,
+            row: None,
+            column: None,
+            cell: None,
+            cause,
+        }))
     }
 
     pub(crate) fn in_file(mut self, file: &str) -> Self {
@@ -56,12 +65,18 @@ impl ReadError {
         self
     }
 
+    #[cfg(any(feature = "parquet", feature = "arrow-60"))]
+    pub(crate) fn at_row(mut self, row: u64) -> Self {
+        self.0.row = Some(row);
+        self
+    }
+
     /// Moves an error of one part of a file past the lines of the parts before.
     pub(crate) fn shift(&mut self, lines: u64) {
         self.0.line = self.0.line.map(|line| line + lines);
     }
 
-    #[cfg(any(feature = "csv", feature = "json"))]
+    #[cfg(any(feature = "csv", feature = "json", feature = "parquet", feature = "arrow-60"))]
     pub(crate) fn in_column(mut self, column: &str) -> Self {
         self.0.column = Some(column.to_owned());
         self
@@ -88,6 +103,12 @@ impl ReadError {
     #[must_use]
     pub fn line(&self) -> Option<u64> {
         self.0.line
+    }
+
+    /// In a format with no lines, the row, counting from 1. For damage, the first that was not read.
+    #[must_use]
+    pub fn row(&self) -> Option<u64> {
+        self.0.row
     }
 
     /// The name of the column.
@@ -125,6 +146,9 @@ impl fmt::Display for ReadError {
         }
         if let Some(line) = self.line() {
             write!(f, "line {line}: ")?;
+        }
+        if let Some(row) = self.row() {
+            write!(f, "row {row}: ")?;
         }
         if let Some(column) = self.column() {
             write!(f, "column {column:?}: ")?;

@@ -1,13 +1,11 @@
 //! What all sources of typed rows share: their inputs, options, errors and ways to run.
 
-#[cfg(feature = "csv")]
-mod appetite;
 mod bad_rows;
 mod error;
-#[cfg(feature = "csv")]
-mod fields;
 mod input;
 mod source;
+#[cfg(any(feature = "csv", feature = "parquet", feature = "arrow-60"))]
+mod tabular;
 mod task;
 mod watch;
 
@@ -17,11 +15,8 @@ pub use error::{ReadError, ReadErrorKind};
 pub use input::{Files, Reader, files, reader};
 pub(super) use input::{Input, Stream};
 pub use source::{RowsOf, Source};
+#[cfg(any(feature = "csv", feature = "parquet", feature = "arrow-60"))]
+pub(super) use tabular::*;
 pub(super) use task::{Feed, Format, Gathered, Part, Task};
 pub use watch::Progress;
-pub(super) use watch::{Run, Watcher};
-#[cfg(feature = "csv")]
-pub(super) use {
-    appetite::{Appetite, after_trials},
-    fields::{Cause, Fields, RowError},
-};
+pub(super) use watch::{Portion, Run, Watcher};

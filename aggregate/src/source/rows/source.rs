@@ -1,7 +1,7 @@
 use std::marker::PhantomData;
 
 use super::task::{Derived, Folded, Stepper};
-use super::{BadRows, Faults, Format, Progress, ReadError, Run, Task, Watcher};
+use super::{BadRows, Faults, Feed, Format, Progress, ReadError, Run, Task, Watcher};
 use crate::__support::{Rows, TakesRows};
 use crate::fold::{AggregateFold, Fold, MergeFold};
 use crate::traits::{Aggregate, Monoid};
@@ -32,6 +32,17 @@ impl<'a, F: Format> Source<'a, F> {
         self
     }
 
+    /// Reads only a worker's share of the rows. The shares are about even, and laid end to end they
+    /// are the whole input. Every worker must be given the same files, in the same order.
+    ///
+    /// A text file that two shares meet in is scanned from its start by both, so that a line break
+    /// inside quotes cannot mislead them. A reader or a pipe cannot be shared, and is an error.
+    #[cfg(feature = "timely")]
+    pub fn share(mut self, share: crate::dataflow::Share) -> Self {
+        self.run.share = super::Portion { index: share.index(), count: share.count() };
+        self
+    }
+
     /// Builds a derived struct from all the rows, in their order, on the threads of the current
     /// rayon pool. Its `sample` is the row type, and may borrow from the input.
     ///
@@ -47,12 +58,32 @@ impl<'a, F: Format> Source<'a, F> {
         self.read(&Derived(PhantomData))
     }
 
+    /// Adds the rows to a derived struct that may have some already, on this thread. Nothing is
+    /// merged, so this suits many small inputs, such as batches that come one by one.
+    ///
+    /// # Errors
+    ///
+    /// The first fault in the input. The rows before it have been added.
+    pub fn push_to<A>(self, aggregate: &mut A) -> Result<(), ReadError>
+    where
+        A: for<'b> TakesRows<'b, F::Block<'b>>,
+    {
+        self.each_block(&mut |block: F::Block<'_>| {
+            aggregate.take_rows(block);
+            true
+        })
+    }
+
     /// Names a row type that borrows nothing, for a fold or an aggregator that is not derived.
     pub fn rows<T>(self) -> RowsOf<'a, F, T>
     where
         for<'b> F::Block<'b>: Rows<'b, T>,
     {
         RowsOf(self, PhantomData)
+    }
+
+    fn each_block(self, feed: &mut impl Feed<F>) -> Result<(), ReadError> {
+        conclude(self.format.read_in_turn(feed, &self.run), true, self.bad_rows)
     }
 
     fn read<T: Task<F>>(self, task: &T) -> Result<T::State, ReadError> {
@@ -88,6 +119,18 @@ where
     /// The first fault in the order of the input.
     pub fn aggregate<A: Aggregate<T> + Monoid + Send>(self) -> Result<A, ReadError> {
         self.par_run(&A::fold())
+    }
+
+    /// As [`Source::push_to`], for any aggregate of `T`.
+    ///
+    /// # Errors
+    ///
+    /// The first fault in the input. The rows before it have been added.
+    pub fn push_to<A: Aggregate<T>>(self, aggregate: &mut A) -> Result<(), ReadError> {
+        self.0.each_block(&mut |block: F::Block<'_>| {
+            block.give(&mut *aggregate);
+            true
+        })
     }
 
     /// Runs a fold in parts, on the threads of the current rayon pool, and merges them in order.

@@ -44,8 +44,16 @@ impl<'a, T: ?Sized> Watcher<'a, T> {
     }
 }
 
+/// Which of several workers' parts of the input is to be read.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Portion {
+    pub(crate) index: usize,
+    pub(crate) count: usize,
+}
+
 /// What a format needs to know of the options that all sources share.
 pub struct Run<'a> {
+    pub(crate) share: Portion,
     pub(super) skips_bad_rows: bool,
     pub(super) on_progress: Watcher<'a, Progress>,
     progress: Mutex<Progress>,
@@ -54,7 +62,12 @@ pub struct Run<'a> {
 impl Run<'_> {
     pub(super) fn new() -> Self {
         let progress = Mutex::new(Progress { bytes_read: 0, total_bytes: None });
-        Self { skips_bad_rows: false, on_progress: Watcher::NONE, progress }
+        Self {
+            share: Portion { index: 0, count: 1 },
+            skips_bad_rows: false,
+            on_progress: Watcher::NONE,
+            progress,
+        }
     }
 
     pub(crate) fn faults(&self) -> Faults {

@@ -50,6 +50,8 @@ pub(crate) struct Chunks<'r> {
     /// Whether the end of the input is the end of the file, and so of its last row.
     pub(super) ends_file: bool,
     pub(crate) chunk_len: usize,
+    /// Only the chunks that start here are handed on.
+    pub(super) bounds: std::ops::Range<u64>,
 }
 
 impl<'r> Chunks<'r> {
@@ -61,6 +63,7 @@ impl<'r> Chunks<'r> {
             ending: None,
             ends_file: true,
             chunk_len: CHUNK_LEN,
+            bounds: super::share::WHOLE,
         }
     }
 
@@ -95,6 +98,11 @@ impl<'r> Chunks<'r> {
         cutter: &impl Cutter,
         chunk: &mut Chunk,
     ) -> Result<bool, ReadError> {
+        while self.passed < self.bounds.start && self.cut_next(cutter, chunk)? {}
+        Ok(self.passed < self.bounds.end && self.cut_next(cutter, chunk)?)
+    }
+
+    fn cut_next(&mut self, cutter: &impl Cutter, chunk: &mut Chunk) -> Result<bool, ReadError> {
         let mut window = self.chunk_len;
         loop {
             while self.pending.text.len() < window

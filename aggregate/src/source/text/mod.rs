@@ -6,6 +6,7 @@ mod decode;
 #[cfg(any(feature = "csv", feature = "json"))]
 mod encodings;
 mod parallel;
+mod share;
 mod unpack;
 
 pub(super) use chunks::{Chunk, Chunks, Cutter, Lines};

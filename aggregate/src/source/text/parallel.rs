@@ -10,13 +10,14 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::panic::{self, AssertUnwindSafe};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use rayon::iter::{IndexedParallelIterator, IntoParallelIterator, ParallelIterator};
 
+use super::share::{Portioned, WHOLE, cannot_be_shared, regular_len, share_of};
 use super::{Chunk, Chunks, Cutter, Decoder, Decoding};
 use crate::fold::parallel::FirstStop;
-use crate::source::rows::{Faults, Feed, Format, Part, ReadError, Run, Stream, Task};
+use crate::source::rows::{Faults, Feed, Files, Format, Part, ReadError, Run, Stream, Task};
 
 /// The chunks that all the threads together take of a stream at once, and the limits for each.
 const CHUNKS_IN_A_ROUND: usize = 128;
@@ -72,15 +73,6 @@ impl<R: Read> Read for Counted<'_, '_, R> {
     }
 }
 
-/// The length of a file that can be read from any place, and more than once.
-fn regular_len(path: &Path) -> Option<u64> {
-    path.metadata().ok().filter(std::fs::Metadata::is_file).map(|file| file.len())
-}
-
-fn name_of(path: &Path) -> String {
-    path.display().to_string()
-}
-
 impl<'a, X> Reading<'a, '_, X> {
     fn open<'r, F: Format>(
         &self,
@@ -97,11 +89,43 @@ impl<'a, X> Reading<'a, '_, X> {
         Ok(Opened { plan: self.0.open(name, path, &mut chunks)?, chunks })
     }
 
-    fn open_file<F: Format>(&self, path: &Path) -> Result<Opened<'a, X::Plan>, ReadError>
+    fn open_file<F: Format>(&self, file: &Portioned) -> Result<Opened<'a, X::Plan>, ReadError>
     where
         X: TextFormat<F>,
     {
-        self.open(&name_of(path), regular_len(path).map(|_| path), File::open(path)?)
+        let path = file.path.as_path();
+        let mut opened =
+            self.open(&file.name(), regular_len(path).map(|_| path), File::open(path)?)?;
+        // The first share starts with the first row, however long the text before that is.
+        let shift =
+            |edge: u64| if edge == 0 { 0 } else { edge.saturating_add(opened.chunks.passed) };
+        opened.chunks.bounds = shift(file.bounds.start)..shift(file.bounds.end);
+        Ok(opened)
+    }
+
+    fn open_reader<'r, F: Format>(
+        &self,
+        name: &str,
+        input: impl Read + 'r,
+    ) -> Result<Opened<'r, X::Plan>, ReadError>
+    where
+        X: TextFormat<F>,
+        'a: 'r,
+    {
+        if self.1.share.count > 1 {
+            Err(cannot_be_shared(name))
+        } else {
+            self.open(name, None, input)
+        }
+    }
+
+    /// This run's share of the files. Without one it is empty, and `faults` says why.
+    fn share(&self, files: Files, faults: &mut Faults) -> Vec<Portioned> {
+        let files = share_of(files, self.1.share)
+            .map_err(|error| faults.stop = Some(error))
+            .unwrap_or_default();
+        self.1.expect_bytes(files.iter().map(Portioned::len).sum());
+        files
     }
 
     /// Feeds chunks, until they end, one has a fault that ends the run, or `feed` has had enough.
@@ -154,14 +178,14 @@ impl<'a, X> Reading<'a, '_, X> {
 
     fn read_files<F: Format>(
         &self,
-        paths: &[PathBuf],
+        files: &[Portioned],
         faults: &mut Faults,
         feed: &mut impl Feed<F>,
     ) -> bool
     where
         X: TextFormat<F>,
     {
-        paths.iter().all(|path| self.read_whole(&name_of(path), self.open_file(path), faults, feed))
+        files.iter().all(|file| self.read_whole(&file.name(), self.open_file(file), faults, feed))
     }
 
     pub(crate) fn in_turn<F: Format>(&self, input: Stream<'_>, feed: &mut impl Feed<F>) -> Faults
@@ -171,11 +195,10 @@ impl<'a, X> Reading<'a, '_, X> {
         let mut faults = self.1.faults();
         match input {
             Stream::Reader(name, input) => {
-                self.read_whole(&name, self.open(&name, None, input), &mut faults, feed)
+                self.read_whole(&name, self.open_reader(&name, input), &mut faults, feed)
             }
             Stream::Files(files) => {
-                self.1.expect_bytes(files.0.iter().map(|path| regular_len(path)).sum());
-                self.read_files(&files.0, &mut faults, feed)
+                self.read_files(&self.share(files, &mut faults), &mut faults, feed)
             }
         };
         faults
@@ -190,19 +213,19 @@ impl<'a, X> Reading<'a, '_, X> {
         X: TextFormat<F>,
     {
         let (threads, mut total) = (rayon::current_num_threads(), self.1.part(task.start()));
-        let paths = match input {
+        let files = match input {
             _ if threads == 1 => {
                 total.faults = self
                     .in_turn(input, &mut |block: F::Block<'_>| add(task, &mut total.state, block));
                 return total;
             }
             Stream::Reader(name, input) => {
-                return self.finish(&name, self.open(&name, None, input), None, task);
+                return self.finish(&name, self.open_reader(&name, input), None, task);
             }
-            Stream::Files(files) => files.0,
+            Stream::Files(files) => self.share(files, &mut total.faults),
         };
-        let lens: Option<Vec<u64>> = paths.iter().map(|path| regular_len(path)).collect();
-        self.1.expect_bytes(lens.as_ref().map(|lens| lens.iter().sum()));
+        let lens: Option<Vec<u64>> =
+            files.iter().map(|file| Some(file.len()?.saturating_sub(file.bounds.start))).collect();
         if let Some(runs) = lens.and_then(|lens| even_runs(&lens, threads)) {
             let first_stop = FirstStop::new();
             let read_run = |(index, run): (usize, Range<usize>)| {
@@ -210,7 +233,7 @@ impl<'a, X> Reading<'a, '_, X> {
                 let mut feed = |block: F::Block<'_>| {
                     add(task, &mut part.state, block) && !first_stop.is_before(index)
                 };
-                if !self.read_files(&paths[run], &mut part.faults, &mut feed) {
+                if !self.read_files(&files[run], &mut part.faults, &mut feed) {
                     first_stop.record(index);
                 }
                 part
@@ -220,12 +243,10 @@ impl<'a, X> Reading<'a, '_, X> {
             parts.into_iter().for_each(|part| total.append(task, part));
             return total;
         }
-        for path in &paths {
+        for file in &files {
             if total.is_open(task) {
-                total.append(
-                    task,
-                    self.finish(&name_of(path), self.open_file(path), Some(path), task),
-                );
+                let whole = (file.bounds == WHOLE).then_some(file.path.as_path());
+                total.append(task, self.finish(&file.name(), self.open_file(file), whole, task));
             }
         }
         total

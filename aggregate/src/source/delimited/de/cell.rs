@@ -1,13 +1,13 @@
-//! One cell as a value: the definition, which also tells the field's `Lane` what to read ahead.
+//! One cell as a value: the definition, which also tells the field's lane what to read ahead.
 
 use std::fmt::Write;
 
 use serde::de::value::BorrowedStrDeserializer;
 use serde::de::{Deserializer, Error as _, Visitor};
 
-use super::{Context, Slot, Wants};
+use super::{Context, Slot};
 use crate::source::cell::{self, DecimalMark, Moment, Notation, Number, Precision, plain_decimal};
-use crate::source::rows::{Appetite, ReadErrorKind, RowError};
+use crate::source::rows::{Appetite, ReadErrorKind, RowError, Wants, visit_decimal};
 
 #[derive(Clone, Copy)]
 pub(super) struct Cell<'a, 'b> {
@@ -111,7 +111,7 @@ impl<'b> Cell<'_, 'b> {
                     || DecimalMark::BOTH.iter().any(|&mark| Number::read(text, mark).is_some());
                 match self.number() {
                     Err(_) if !is_number() => visitor.visit_borrowed_str(text),
-                    _ => self.with_digits(|digits| visitor.visit_str(digits)),
+                    _ => self.with_digits(|digits| visit_decimal(digits, visitor)),
                 }
             }
             Appetite::Moment { date, local, offset, .. } => {
@@ -218,10 +218,7 @@ impl<'b> Deserializer<'b> for Cell<'_, 'b> {
     }
 
     fn deserialize_f64<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-        // With some features of its crate, a `Decimal` asks for a float, and would lose digits by one.
-        if size_of::<V::Value>() > size_of::<f64>()
-            && self.slot.appetite.get() != Appetite::AsWritten
-        {
+        if self.slot.appetite.get().may_be_decimal::<V::Value>() {
             return self.respelt(visitor);
         }
         self.slot.want(Wants::Float);

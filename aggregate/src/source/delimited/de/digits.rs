@@ -3,11 +3,7 @@
 
 use multiversion::multiversion;
 
-/// The cells that are read at once.
-pub(super) const BATCH: usize = 256;
-
-/// Stands for a cell that was declined. As a float it is -0, which no cell is read as.
-pub(super) const DECLINED: u64 = 1 << 63;
+use crate::source::rows::{BATCH, DECLINED};
 
 const ONES: u64 = u64::from_le_bytes([1; 8]);
 const ZEROS: u64 = ONES * b'0' as u64;

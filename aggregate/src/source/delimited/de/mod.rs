@@ -1,22 +1,18 @@
 //! From cells to a serde type.
 
 mod cell;
+mod column;
 mod digits;
-mod lane;
-mod row;
 
 use std::cell::{Cell, RefCell};
 
 use serde::Deserialize;
 
-use self::digits::{BATCH, Loaded};
-use self::lane::Lane;
+use self::column::Column;
 use super::plan::Plan;
 use super::{Cells, Doubt};
 use crate::__support::{Rows, Sink};
-use crate::source::rows::{
-    Appetite, Faults, Fields, Gathered, ReadError, ReadErrorKind, after_trials,
-};
+use crate::source::rows::{Appetite, Faults, Fields, ReadError, ReadErrorKind, Table, Wants, Wish};
 
 /// Some rows of a file.
 pub struct Block<'b> {
@@ -47,22 +43,13 @@ struct Slot {
     /// Whether a cell that looks like a plain number is one, and no word for a missing value.
     takes_digits: bool,
     appetite: Cell<Appetite>,
-    wants: Cell<Option<Wants>>,
-}
-
-/// What a field's type asks a cell for, of the things that can be read ahead.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Wants {
-    Integer,
-    Float,
-    Text,
+    wish: Wish,
 }
 
 impl Slot {
-    /// The first wish counts, so that a lane never holds values of an earlier batch.
     fn want(&self, wants: Wants) {
-        if self.wants.get().is_none() && (self.takes_digits || wants == Wants::Text) {
-            self.wants.set(Some(wants));
+        if self.takes_digits || wants == Wants::Text {
+            self.wish.make(wants);
         }
     }
 }
@@ -90,7 +77,7 @@ impl Binding {
                 mark_is_sure: sure.is_some(),
                 takes_digits: !plan.options.missing.has_numbers(),
                 appetite: Cell::new(Appetite::UNKNOWN),
-                wants: Cell::new(None),
+                wish: Wish::default(),
             }
         };
         Ok(Self {
@@ -119,32 +106,17 @@ impl<'b, S: Deserialize<'b>> Rows<'b, S> for Block<'b> {
             },
         };
         let context = Context { cells, plan, binding };
-        let mut lanes: Vec<Lane<'_, 'b>> =
-            binding.slots.iter().map(|slot| Lane::new(&context, slot)).collect();
-        let (mut loaded, mut gathered) = (Loaded::EMPTY, Gathered::new(sink, cells.rows()));
-        for first in (0..cells.rows()).step_by(BATCH) {
-            lanes.iter_mut().for_each(|lane| lane.load(first, &mut loaded));
-            let goes_on = gathered.extend(
-                0..BATCH.min(cells.rows() - first),
-                #[inline(always)]
-                |row| {
-                    after_trials(
-                        #[inline(always)]
-                        || S::deserialize(row::Row::new(&context, &lanes, row as u8)),
-                    )
-                },
-                |row, error| {
-                    let error = binding.fields.explain(error, plan.layout.columns());
-                    let is_of_file = error.kind() == ReadErrorKind::MissingColumn;
-                    faults.record(error, |error| {
-                        if is_of_file { error } else { error.at_line(cells.line(first + row)) }
-                    })
-                },
-            );
-            if !goes_on {
-                break;
-            }
-        }
-        gathered.finish();
+        let columns = binding
+            .slots
+            .iter()
+            .map(|slot| (slot.column != usize::MAX).then_some(Column(&context, slot)));
+        let place = |error: ReadError, row: usize| error.at_line(cells.line(row));
+        Table { fields: &binding.fields, columns: plan.layout.columns() }.give(
+            columns,
+            0..cells.rows(),
+            sink,
+            faults,
+            place,
+        );
     }
 }

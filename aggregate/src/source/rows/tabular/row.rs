@@ -3,33 +3,31 @@
 use serde::de::value::BorrowedStrDeserializer;
 use serde::de::{DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
-use super::Context;
-use super::lane::{Ahead, Lane};
-use crate::source::rows::{Cause, RowError};
+use super::lane::{Column, Lane, LaneCell};
+use super::{Cause, RowError, Table};
 
-pub(super) struct Row<'a, 'b> {
-    context: &'a Context<'b>,
+pub(super) struct Row<'a, 'b, C> {
+    table: &'a Table<'b>,
     /// Those of the fields that are still to come.
-    lanes: &'a [Lane<'a, 'b>],
+    lanes: &'a [Lane<'b, C>],
     /// Its place in the batch.
     index: u8,
 }
 
-impl<'a, 'b> Row<'a, 'b> {
+impl<'a, 'b, C: Column<'b>> Row<'a, 'b, C> {
     #[inline(always)]
-    pub(super) fn new(context: &'a Context<'b>, lanes: &'a [Lane<'a, 'b>], index: u8) -> Self {
-        Self { context, lanes, index }
+    pub(super) fn new(table: &'a Table<'b>, lanes: &'a [Lane<'b, C>], index: u8) -> Self {
+        Self { table, lanes, index }
     }
 
-    /// The cell of the next field, if the file has its column.
+    /// The cell of the next field, if the input has its column.
     #[inline(always)]
-    fn next_cell(&mut self) -> Option<Ahead<'a, 'b>> {
-        let lane = self.lanes.split_off_first()?;
-        lane.has_column.then_some(Ahead(lane, self.index))
+    fn next_cell(&mut self) -> Option<LaneCell<'a, 'b, C>> {
+        self.lanes.split_off_first()?.cell(self.index)
     }
 
     fn next_field(&self) -> usize {
-        self.context.binding.slots.len() - self.lanes.len()
+        self.table.fields.all.len() - self.lanes.len()
     }
 }
 
@@ -45,7 +43,7 @@ macro_rules! from_first_cell {
 
 type Names = &'static [&'static str];
 
-impl<'b> Deserializer<'b> for Row<'_, 'b> {
+impl<'b, C: Column<'b>> Deserializer<'b> for Row<'_, 'b, C> {
     type Error = RowError;
 
     #[inline(always)]
@@ -55,11 +53,7 @@ impl<'b> Deserializer<'b> for Row<'_, 'b> {
         _: Names,
         visitor: V,
     ) -> Result<V::Value, RowError> {
-        if self.context.binding.fields.takes_list {
-            visitor.visit_seq(self)
-        } else {
-            by_name(self, visitor)
-        }
+        if self.table.fields.takes_list { visitor.visit_seq(self) } else { by_name(self, visitor) }
     }
 
     #[inline(always)]
@@ -115,11 +109,14 @@ impl<'b> Deserializer<'b> for Row<'_, 'b> {
 
 /// Out of line, so that it takes no room in the loop over the rows of a derived struct.
 #[inline(never)]
-fn by_name<'b, V: Visitor<'b>>(row: Row<'_, 'b>, visitor: V) -> Result<V::Value, RowError> {
+fn by_name<'b, V: Visitor<'b>>(
+    row: Row<'_, 'b, impl Column<'b>>,
+    visitor: V,
+) -> Result<V::Value, RowError> {
     visitor.visit_map(row)
 }
 
-impl<'b> SeqAccess<'b> for Row<'_, 'b> {
+impl<'b, C: Column<'b>> SeqAccess<'b> for Row<'_, 'b, C> {
     type Error = RowError;
 
     #[inline(always)]
@@ -140,18 +137,17 @@ impl<'b> SeqAccess<'b> for Row<'_, 'b> {
     }
 }
 
-impl<'b> MapAccess<'b> for Row<'_, 'b> {
+impl<'b, C: Column<'b>> MapAccess<'b> for Row<'_, 'b, C> {
     type Error = RowError;
 
     fn next_key_seed<S: DeserializeSeed<'b>>(
         &mut self,
         seed: S,
     ) -> Result<Option<S::Value>, RowError> {
-        let Context { binding, plan, .. } = *self.context;
-        while let Some(field) = binding.fields.all.get(self.next_field()) {
+        let Table { fields, columns } = *self.table;
+        while let Some(field) = fields.all.get(self.next_field()) {
             if let Some(column) = field.column {
-                let name =
-                    if field.name.is_empty() { &plan.layout.columns()[column] } else { field.name };
+                let name = if field.name.is_empty() { &columns[column] } else { field.name };
                 return seed.deserialize(BorrowedStrDeserializer::new(name)).map(Some);
             }
             self.next_cell();

@@ -6,7 +6,7 @@
 
 use std::cell::Cell;
 
-use serde::de::Visitor;
+use serde::de::{Error as _, Visitor};
 
 use super::{Cause, RowError};
 
@@ -37,6 +37,13 @@ pub(crate) enum Appetite {
 impl Appetite {
     pub(crate) const UNKNOWN: Self = Self::Unknown { offered: 0, taken: 0 };
 
+    /// For a type that asks for a float. With some features of its crate a `Decimal` does, and would
+    /// lose digits by one.
+    #[inline]
+    pub(crate) fn may_be_decimal<T>(self) -> bool {
+        size_of::<T>() > size_of::<f64>() && self != Self::AsWritten
+    }
+
     /// Spends a visitor on the next trial. The row must then be read again.
     #[cold]
     pub(crate) fn learn<'de>(appetite: &Cell<Self>, visitor: impl Visitor<'de>) -> RowError {
@@ -60,6 +67,39 @@ impl Appetite {
         });
         Cause::Trial.into()
     }
+}
+
+/// Gives a number to a decimal type. One of 16 bytes, as `Decimal` is, has 96 bits of digits and at
+/// most 28 after the point, and would round a longer number in silence.
+#[inline]
+pub(crate) fn visit_decimal<'de, V: Visitor<'de>>(
+    text: &str,
+    visitor: V,
+) -> Result<V::Value, RowError> {
+    const PLACES: usize = 28;
+    let long = (size_of::<V::Value>() == 16 && text.len() > PLACES)
+        .then(|| text.split_once('.'))
+        .flatten();
+    let Some((whole, fraction)) =
+        long.filter(|(_, fraction)| fraction.bytes().all(|byte| byte.is_ascii_digit()))
+    else {
+        return visitor.visit_str(text);
+    };
+    let fraction = fraction.trim_end_matches('0');
+    let add = |sum: u128, digit: u8| {
+        Some(sum * 10 + u128::from(digit - b'0')).filter(|sum| sum >> 96 == 0)
+    };
+    if fraction.len() > PLACES
+        || whole
+            .bytes()
+            .chain(fraction.bytes())
+            .filter(u8::is_ascii_digit)
+            .try_fold(0, add)
+            .is_none()
+    {
+        return Err(RowError::custom("this has more digits than a `Decimal` holds"));
+    }
+    visitor.visit_str(&text[..whole.len() + fraction.len() + usize::from(!fraction.is_empty())])
 }
 
 /// Reads a row, again after each trial.

@@ -6,7 +6,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use serde::de::value::StrDeserializer;
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
-use super::{ReadError, ReadErrorKind};
+use crate::source::rows::{ReadError, ReadErrorKind};
 
 type Names = &'static [&'static str];
 
@@ -143,6 +143,7 @@ impl Fields {
         lacking.map_or(Ok(()), |index| Err(fields.lacks(index, columns))).map(|()| fields)
     }
 
+    #[cfg(feature = "csv")]
     pub(crate) fn is_by_name(&self) -> bool {
         self.is_by_name
     }

@@ -1,0 +1,235 @@
+//! An array of any type, as the few kinds of value that serde is given.
+
+use std::cell::{Cell, RefCell};
+use std::ops::Range;
+
+use arrow_array::cast::AsArray;
+use arrow_array::types::{self, ArrowPrimitiveType};
+use arrow_array::{Array, ArrayAccessor, downcast_dictionary_array, downcast_integer_array};
+use arrow_buffer::{ArrowNativeType, NullBuffer, i256};
+use arrow_schema::{DataType, Field, TimeUnit};
+use jiff::SignedDuration;
+
+use crate::source::rows::Appetite;
+
+/// In a field's metadata, marks twelve bytes as Parquet's old kind of timestamp.
+pub(super) const INT96: &str = "aggregate:int96";
+
+const DAY: i64 = 86_400;
+const JULIAN_DAY_OF_1970: i64 = 2_440_588;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Zone {
+    Utc,
+    Local,
+    /// Some writers of INT96 mean the one, and some the other.
+    Unsaid,
+}
+
+pub(super) enum Value<'b> {
+    Null,
+    Bool(bool),
+    Integer(i128),
+    Single(f32),
+    Double(f64),
+    /// Its digits, and how many of them are after the point.
+    Decimal(i256, i8),
+    Text(&'b str),
+    Bytes(&'b [u8]),
+    /// The time since 1970 began.
+    Date(SignedDuration),
+    Moment(SignedDuration, Zone),
+    /// The time since midnight.
+    Time(SignedDuration),
+    Duration(SignedDuration),
+    /// These are places in the children: the items, or the keys and the values.
+    List(Range<usize>),
+    Map(Range<usize>),
+    Entry(usize),
+    /// The same place in each child.
+    Struct,
+    Unsupported,
+}
+
+type Read<'b> = Box<dyn Fn(usize) -> Value<'b> + 'b>;
+
+pub(super) struct Node<'b> {
+    pub(super) name: &'b str,
+    pub(super) array: &'b dyn Array,
+    pub(super) children: Vec<Node<'b>>,
+    pub(super) appetite: Cell<Appetite>,
+    /// Holds a value that has been written as text.
+    pub(super) buffer: RefCell<String>,
+    nulls: Option<&'b NullBuffer>,
+    read: Read<'b>,
+}
+
+impl<'b> Node<'b> {
+    pub(super) fn new(field: &'b Field, array: &'b dyn Array) -> Self {
+        let children = match array.data_type() {
+            DataType::List(item) => vec![Self::new(item, array.as_list::<i32>().values())],
+            DataType::LargeList(item) => vec![Self::new(item, array.as_list::<i64>().values())],
+            DataType::ListView(item) => vec![Self::new(item, array.as_list_view::<i32>().values())],
+            DataType::LargeListView(item) => {
+                vec![Self::new(item, array.as_list_view::<i64>().values())]
+            }
+            DataType::FixedSizeList(item, _) => {
+                vec![Self::new(item, array.as_fixed_size_list().values())]
+            }
+            DataType::Dictionary(..) => vec![Self::new(field, array.as_any_dictionary().values())],
+            DataType::Struct(_) => Self::members(array),
+            DataType::Map(..) => Self::members(array.as_map().entries()),
+            _ => Vec::new(),
+        };
+        Self {
+            name: field.name(),
+            array,
+            children,
+            appetite: Cell::new(Appetite::UNKNOWN),
+            buffer: RefCell::default(),
+            nulls: array.nulls(),
+            read: reader(field, array),
+        }
+    }
+
+    fn members(array: &'b dyn Array) -> Vec<Self> {
+        let members = array.as_struct();
+        members
+            .fields()
+            .iter()
+            .zip(members.columns())
+            .map(|(field, array)| Self::new(field, array))
+            .collect()
+    }
+
+    /// The value at a place, looked up if this is a dictionary.
+    #[inline]
+    pub(super) fn get(&self, index: usize) -> (&Self, usize, Value<'b>) {
+        if self.nulls.is_some_and(|nulls| nulls.is_null(index)) {
+            return (self, index, Value::Null);
+        }
+        match (self.read)(index) {
+            Value::Entry(entry) => self.children[0].get(entry),
+            value => (self, index, value),
+        }
+    }
+}
+
+fn each<'b, A: ArrayAccessor + 'b>(
+    array: A,
+    value: impl Fn(A::Item) -> Value<'b> + 'b,
+) -> Read<'b> {
+    Box::new(move |index| value(array.value(index)))
+}
+
+fn decimals<T: ArrowPrimitiveType<Native: Into<i128>>>(array: &dyn Array, scale: i8) -> Read<'_> {
+    each(array.as_primitive::<T>(), move |digits| {
+        Value::Decimal(i256::from_i128(digits.into()), scale)
+    })
+}
+
+/// Any of the types that count a unit of time.
+fn times<'b>(
+    array: &dyn Array,
+    unit: TimeUnit,
+    value: impl Fn(SignedDuration) -> Value<'b> + 'b,
+) -> Read<'b> {
+    let (data, span): (_, fn(i64) -> SignedDuration) = (
+        array.to_data(),
+        match unit {
+            TimeUnit::Second => SignedDuration::from_secs,
+            TimeUnit::Millisecond => SignedDuration::from_millis,
+            TimeUnit::Microsecond => SignedDuration::from_micros,
+            TimeUnit::Nanosecond => SignedDuration::from_nanos,
+        },
+    );
+    if matches!(array.data_type(), DataType::Time32(_)) {
+        Box::new(move |index| value(span(data.buffer::<i32>(0)[index].into())))
+    } else {
+        Box::new(move |index| value(span(data.buffer::<i64>(0)[index])))
+    }
+}
+
+fn int96(bytes: &[u8]) -> Value<'_> {
+    let Some((nanos, day)) = bytes.first_chunk().zip(bytes.last_chunk()) else {
+        return Value::Unsupported;
+    };
+    let midnight =
+        SignedDuration::from_secs((i64::from(i32::from_le_bytes(*day)) - JULIAN_DAY_OF_1970) * DAY);
+    Value::Moment(midnight + SignedDuration::from_nanos(i64::from_le_bytes(*nanos)), Zone::Unsaid)
+}
+
+fn between<O: ArrowNativeType>(offsets: &[O], index: usize) -> Range<usize> {
+    offsets[index].as_usize()..offsets[index + 1].as_usize()
+}
+
+fn viewed<O: ArrowNativeType>(offset: O, len: O) -> Value<'static> {
+    Value::List(offset.as_usize()..offset.as_usize() + len.as_usize())
+}
+
+fn reader<'b>(field: &Field, array: &'b dyn Array) -> Read<'b> {
+    downcast_integer_array!(
+        array => each(array, |integer| Value::Integer(integer.into())),
+        DataType::Null => Box::new(|_| Value::Null),
+        DataType::Boolean => each(array.as_boolean(), Value::Bool),
+        DataType::Float16 => each(array.as_primitive::<types::Float16Type>(), |half| Value::Single(half.into())),
+        DataType::Float32 => each(array.as_primitive::<types::Float32Type>(), Value::Single),
+        DataType::Float64 => each(array.as_primitive::<types::Float64Type>(), Value::Double),
+        &DataType::Decimal32(_, scale) => decimals::<types::Decimal32Type>(array, scale),
+        &DataType::Decimal64(_, scale) => decimals::<types::Decimal64Type>(array, scale),
+        &DataType::Decimal128(_, scale) => decimals::<types::Decimal128Type>(array, scale),
+        &DataType::Decimal256(_, scale) => {
+            each(array.as_primitive::<types::Decimal256Type>(), move |digits| Value::Decimal(digits, scale))
+        }
+        DataType::Utf8 => each(array.as_string::<i32>(), Value::Text),
+        DataType::LargeUtf8 => each(array.as_string::<i64>(), Value::Text),
+        DataType::Utf8View => each(array.as_string_view(), Value::Text),
+        DataType::Binary => each(array.as_binary::<i32>(), Value::Bytes),
+        DataType::LargeBinary => each(array.as_binary::<i64>(), Value::Bytes),
+        DataType::BinaryView => each(array.as_binary_view(), Value::Bytes),
+        DataType::FixedSizeBinary(12) if field.metadata().contains_key(INT96) => each(array.as_fixed_size_binary(), int96),
+        DataType::FixedSizeBinary(_) => each(array.as_fixed_size_binary(), Value::Bytes),
+        DataType::Date32 => each(array.as_primitive::<types::Date32Type>(), |days| {
+            Value::Date(SignedDuration::from_secs(i64::from(days) * DAY))
+        }),
+        DataType::Date64 => times(array, TimeUnit::Millisecond, Value::Date),
+        DataType::Timestamp(unit, zone) => {
+            let zone = if zone.as_deref().is_none_or(str::is_empty) { Zone::Local } else { Zone::Utc };
+            times(array, *unit, move |since| Value::Moment(since, zone))
+        }
+        DataType::Time32(unit) | DataType::Time64(unit) => times(array, *unit, Value::Time),
+        DataType::Duration(unit) => times(array, *unit, Value::Duration),
+        _ => nested_reader(array),
+    )
+}
+
+fn nested_reader(array: &dyn Array) -> Read<'_> {
+    match array.data_type() {
+        DataType::Dictionary(..) => downcast_dictionary_array!(
+            array => each(array.keys(), |key| Value::Entry(key.as_usize())),
+            _ => Box::new(|_| Value::Unsupported),
+        ),
+        DataType::List(_) => {
+            Box::new(|index| Value::List(between(array.as_list::<i32>().value_offsets(), index)))
+        }
+        DataType::LargeList(_) => {
+            Box::new(|index| Value::List(between(array.as_list::<i64>().value_offsets(), index)))
+        }
+        DataType::ListView(_) => {
+            let lists = array.as_list_view::<i32>();
+            Box::new(|index| viewed(lists.value_offset(index), lists.value_size(index)))
+        }
+        DataType::LargeListView(_) => {
+            let lists = array.as_list_view::<i64>();
+            Box::new(|index| viewed(lists.value_offset(index), lists.value_size(index)))
+        }
+        &DataType::FixedSizeList(_, len) => {
+            Box::new(move |index| viewed(index as i64 * i64::from(len), len.into()))
+        }
+        DataType::Map(..) => {
+            Box::new(|index| Value::Map(between(array.as_map().value_offsets(), index)))
+        }
+        DataType::Struct(_) => Box::new(|_| Value::Struct),
+        _ => Box::new(|_| Value::Unsupported),
+    }
+}
