@@ -1,54 +1,58 @@
-//! Aggregates generated requests on timely dataflow: in one process, or across several.
+//! Aggregates files of weather on timely dataflow: in one process, or across several.
 //!
 //!     cargo run --release --features cluster --example cluster
-//!     cargo run --release --features cluster --example cluster -- -n 2 -p 0 100000000    # and, at the same time,
-//!     cargo run --release --features cluster --example cluster -- -n 2 -p 1 100000000
+//!     cargo run --release --features cluster --example cluster -- -n 2 -p 0 FILES    # and, at the same time,
+//!     cargo run --release --features cluster --example cluster -- -n 2 -p 1 FILES
 //!
-//! `-w` sets the threads of each process, and `-h` names a file with one `host:port` for each.
+//! The files are all CSV or all Parquet, with the columns of `data/seattle-weather.csv`, which is the
+//! default. `-h` names a file with one `host:port` for each process.
 
 use std::error::Error;
+use std::path::Path;
 use std::process::ExitCode;
 
 use aggregate::dataflow::Job;
-use aggregate::prelude::*;
+use aggregate::{prelude::*, source};
+use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
-struct Request {
-    id: u64,
-    status: u16,
-    millis: f64,
-}
+const SEATTLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/data/seattle-weather.csv");
 
-fn request(id: u64) -> Request {
-    let noise = id.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 40;
-    Request {
-        id,
-        status: if noise % 50 == 7 { 500 } else { 200 },
-        millis: (noise % 4000) as f64 / 10.0,
-    }
+#[derive(Deserialize)]
+struct Day<'a> {
+    date: Date,
+    weather: &'a str,
+    temp_max: f64,
 }
 
 #[derive(Aggregate, Serialize, Deserialize)]
-#[aggregate(sample = Request)]
-struct Traffic {
-    #[aggregate(by = sample.status, of = sample.millis)]
-    latency: Mapped<u16, (Count, Mean)>,
-    #[aggregate(when = sample.status == 500, of = sample.id)]
-    failures: Nullable<(First<u64>, Last<u64>)>,
+#[aggregate(sample = Day<'_>)]
+struct Climate {
+    #[aggregate(by = sample.weather, of = sample.temp_max)]
+    highs: Mapped<String, (Count, Mean)>,
+    #[aggregate(when = sample.weather == "snow", of = sample.date)]
+    snow: Nullable<(First<Date>, Last<Date>)>,
 }
 
 fn run() -> Result<(), Box<dyn Error>> {
-    let (job, rest) = Job::from_args(std::env::args().skip(1))?;
-    let requests: u64 = rest.first().map_or(Ok(1_000_000), |count| count.parse())?;
+    let (job, mut paths) = Job::from_args(std::env::args().skip(1))?;
+    if paths.is_empty() {
+        paths.push(SEATTLE.to_owned());
+    }
+    let is_parquet = paths[0].ends_with(".parquet") || Path::new(&paths[0]).is_dir();
 
-    let result: Option<Traffic> =
-        job.run(move |share| Ok(share.range(requests).map(request).aggregate()))?;
+    let result: Option<Climate> = job.run(move |share| {
+        let files = source::files(&paths);
+        Ok(if is_parquet { source::parquet(files).share(share).aggregate()? } else { source::csv(files).share(share).aggregate()? })
+    })?;
 
-    if let Some(traffic) = result {
-        for (status, (count, mean)) in traffic.latency.finish() {
-            println!("status {status}: {count} requests, mean {:.2} ms", mean.unwrap_or(f64::NAN));
+    if let Some(climate) = result {
+        for (weather, (days, high)) in climate.highs.finish() {
+            println!("{weather}: {days} days, mean high {:.2}", high.unwrap_or(f64::NAN));
         }
-        println!("first and last failure: {:?}", traffic.failures.finish());
+        if let Some((first, last)) = climate.snow.finish() {
+            println!("first snow {first}, last {last}");
+        }
     }
     Ok(())
 }

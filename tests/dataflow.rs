@@ -8,7 +8,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use aggregate::dataflow::{AggregateOperators, Job, Share};
-use aggregate::prelude::*;
+use aggregate::{prelude::*, source};
 use serde::{Deserialize, Serialize};
 use timely::dataflow::InputHandleVec;
 use timely::dataflow::operators::Inspect;
@@ -116,6 +116,17 @@ fn act_as_peer() {
     let (job, rest) = Job::from_args(orders.split('\n').map(str::to_owned)).unwrap();
     let outcome = match rest[0].as_str() {
         "whole" => job.run(|share| Ok(stats_of(share))).map(|result| format!("{result:?}")),
+        files if files.contains('.') => {
+            let path = files.to_owned();
+            let result = job.run::<Stats, _>(move |share| {
+                Ok(if path.ends_with(".csv") {
+                    source::csv(&path).chunk_len(100).share(share).aggregate()?
+                } else {
+                    source::parquet(&path).share(share).aggregate()?
+                })
+            });
+            result.map(|result| format!("{result:?}"))
+        }
         "other" => job.run(|_| Ok(Count(1))).map(|result| format!("{result:?}")),
         "impatient" => job
             .connect_timeout(Duration::from_millis(500))
@@ -178,6 +189,19 @@ fn start(parts: &[&str], hosts: &tempfile::NamedTempFile) -> Vec<Peer> {
     parts.iter().enumerate().map(spawn).collect()
 }
 
+/// The samples as CSV and as Parquet.
+fn sample_files(folder: &std::path::Path) -> [String; 2] {
+    let [csv, parquet] = ["n.csv", "n.parquet"].map(|name| folder.join(name).display().to_string());
+    std::fs::write(&csv, (0..SAMPLES).fold("n\n".to_owned(), |text, n| format!("{text}{n}\n"))).unwrap();
+    let numbers = std::sync::Arc::new(arrow_array::UInt64Array::from_iter_values(0..SAMPLES));
+    let batch = arrow_array::RecordBatch::try_from_iter([("n", numbers as _)]).unwrap();
+    let file = std::fs::File::create(&parquet).unwrap();
+    let mut writer = parquet::arrow::ArrowWriter::try_new(file, batch.schema(), None).unwrap();
+    writer.write(&batch).unwrap();
+    writer.close().unwrap();
+    [csv, parquet]
+}
+
 // One test, so that no two of these race for a free port.
 #[test]
 fn across_processes() {
@@ -188,6 +212,11 @@ fn across_processes() {
 
     let single_pass = format!("result: {:?}", Some((0..SAMPLES).aggregate::<Stats>()));
     assert_eq!(outcomes(&["whole"; 3]), [&single_pass, "result: None", "result: None"]);
+
+    let folder = tempfile::tempdir().unwrap();
+    for path in sample_files(folder.path()) {
+        assert_eq!(outcomes(&[path.as_str(); 3]), [&single_pass, "result: None", "result: None"]);
+    }
 
     let parse = |outcome: &String| serde_json::from_str(&outcome["result: ".len()..]).unwrap();
     let shards: Vec<Mapped<u64, Last<u64>>> = outcomes(&["keyed"; 3]).iter().map(parse).collect();

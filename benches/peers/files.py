@@ -3,14 +3,18 @@
 import argparse
 import os
 import statistics
+import subprocess
 import sys
 from collections.abc import Callable
 from pathlib import Path
+
+import tpch
 
 FOLDER = Path("target/peers/files")
 
 # For each format: its questions, the least speed for each, and for their geometric mean.
 TARGETS = {"csv": ("1,2,3,4,5", 1.5, 2.0), "stations": ("1", 2.0, 2.0), "json": ("1", 1.0, 1.0), "quoted": ("1", 1.0, 1.0)}
+TARGETS |= {"parquet": ("1,2,3,4,5", 1.0, 1.5), "arrow": ("1,2,3,4,5", 1.0, 1.5), "tpch": ("1,2", 1.0, 1.0), "processes": None}
 
 
 def table(rows: int, seed: int):
@@ -39,7 +43,32 @@ def stations(rows: int, seed: int):
     return pl.DataFrame({"station": names.gather(picks), "temperature": (rng.normal(means[picks], 10).round(1) + 0.0)})
 
 
+def write_parquet(frame, path: Path) -> None:
+    import pyarrow.parquet
+
+    pyarrow.parquet.write_table(frame.to_arrow(), path)
+
+
+def make_set(form: str, rows: int) -> Path:
+    """Eight files, each with a quarter of `rows`."""
+    folder = FOLDER / f"set-of-{form}-{rows}"
+    folder.mkdir(parents=True, exist_ok=True)
+    for path in (folder / f"{n}.{form}" for n in range(8)):
+        if not path.exists():
+            frame = table(rows // 4, int(path.stem))
+            frame.write_csv(path) if form == "csv" else write_parquet(frame, path)
+    return folder
+
+
 def make(form: str, rows: int) -> Path:
+    if form == "tpch":
+        return tpch.make(FOLDER)
+    if form in ("parquet", "arrow"):
+        path = FOLDER / f"{rows}.parquet"
+        if not path.exists():
+            FOLDER.mkdir(parents=True, exist_ok=True)
+            write_parquet(table(rows, 1), path)
+        return path
     path = FOLDER / f"{form}-{rows}"
     if not path.exists():
         FOLDER.mkdir(parents=True, exist_ok=True)
@@ -65,7 +94,10 @@ def polars_engine(form: str, path: str) -> Callable:
         scan = pl.scan_csv(path, separator=";", has_header=False, schema={"station": pl.String, "temperature": pl.Float64}, quote_char=None)
         query = scan.group_by("station").agg(value.min().alias("least"), value.mean(), value.max().alias("greatest"))
         return lambda _: engines.polars_ways(query)
-    return engines.polars_questions(pl.scan_ndjson(path) if form == "json" else pl.scan_csv(path))
+    if form == "tpch":
+        return lambda question: tpch.polars_ways(path, question)
+    scans = {"json": pl.scan_ndjson, "parquet": pl.scan_parquet, "arrow": lambda path: pl.read_parquet(path).rechunk().lazy()}
+    return engines.polars_questions(scans.get(form, pl.scan_csv)(path))
 
 
 def duckdb_engine(form: str, path: str) -> Callable:
@@ -75,21 +107,41 @@ def duckdb_engine(form: str, path: str) -> Callable:
     if form == "stations":
         read = f"read_csv('{path}', delim = ';', header = false, quote = '', columns = {{station: VARCHAR, t: DOUBLE}}, auto_detect = false)"
         return lambda _: engines.duckdb_ways(db, f"SELECT station, min(t), avg(t), max(t) FROM {read} GROUP BY station")
-    return engines.duckdb_questions(db, f"read_ndjson('{path}')" if form == "json" else f"read_csv('{path}')")
+    if form == "tpch":
+        return lambda question: tpch.duckdb_ways(db, path, question)
+    if form == "arrow":
+        import pyarrow.parquet
+
+        db.register("batches", pyarrow.parquet.read_table(path))
+        return engines.duckdb_questions(db, "batches")
+    read = {"json": "read_ndjson", "parquet": "read_parquet"}.get(form, "read_csv")
+    return engines.duckdb_questions(db, f"{read}('{path}')")
+
+
+def processes(rows: int) -> None:
+    for form in ("csv", "parquet"):
+        print(f"\n## two processes, {form}, {2 * rows:,} rows\n", flush=True)
+        settings = {"FORMAT": "processes", "DATA": str(make_set(form, rows).resolve()), "RAYON_NUM_THREADS": "1"}
+        subprocess.run(["cargo", "bench", "--quiet", "--all-features", "--bench", "files"], env=os.environ | settings, check=True)
 
 
 def compare(arguments: argparse.Namespace) -> None:
-    from sides import PEERS, check_answers, measure, show, speeds
+    from sides import PEERS, check_answers, measure, run_side, show, speeds
 
     for form in arguments.formats:
+        if form == "processes":
+            processes(arguments.rows)
+            continue
         questions, least, mean = TARGETS[form]
         rows = arguments.rows * (10 if form == "stations" else 1)
         settings = {"FORMAT": form, "DATA": str(make(form, rows).resolve()), "QUESTIONS": questions, "TURNS": str(arguments.turns)}
-        print(f"\n## {form}, {rows:,} rows\n")
+        print(f"\n## {form}, " + ("scale 1" if form == "tpch" else f"{rows:,} rows") + "\n")
+        if form == "tpch":
+            tpch.check_exactly(settings["DATA"], run_side("ours", "files", "", settings | {"QUESTIONS": "exact"})[0])
         results = measure(["ours", *PEERS], "files", "files.py", settings, arguments.rounds)
         check_answers(results)
         show(results)
-        ratios = list(speeds(results, "ours").values())
+        ratios = list(speeds(results, "ours").values())[: 1 if form == "tpch" else None]
         is_met = statistics.geometric_mean(ratios) >= mean and min(ratios) >= least
         print(f"geometric mean {statistics.geometric_mean(ratios):.2f}, least {min(ratios):.2f}: {'met' if is_met else 'MISSED'}")
 

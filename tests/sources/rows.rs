@@ -237,3 +237,43 @@ fn the_weather_file_gives_its_published_figures() {
     );
     assert_eq!((highs.count(), kinds.count("sun")), (1461, 714));
 }
+
+/// From the 257th row on, a column's cells are read ahead, by other code.
+#[test]
+fn cells_that_are_read_ahead_equal_their_plain_reading() {
+    use rand::Rng;
+
+    let mut rng = crate::common::rng(3);
+    let mut cells = |n: u32| {
+        let whole = rng.random::<i64>() >> (n % 64);
+        let integer = match n % 9 {
+            0 => String::new(),
+            1 => format!("{:07}", whole % 1000),
+            2 => format!("+{}", whole.unsigned_abs() / 2),
+            _ => whole.to_string(),
+        };
+        let float = match n % 11 {
+            0 => String::new(),
+            1 => format!("{:e}", whole as f64),
+            2 => "-0.0".to_owned(),
+            _ => format!("{:.*}", n as usize % 13, whole as f64 / 977.0),
+        };
+        [integer, float, "é".repeat(n as usize % 5)]
+    };
+    let rows: Vec<[String; 3]> = (0..6000).map(&mut cells).collect();
+    let bits = |float: Option<f64>| float.map(f64::to_bits);
+    let expected: Vec<_> = rows.iter().map(|[a, b, c]| (a.parse::<i64>().ok(), bits(b.parse().ok().map(|b: f64| b + 0.0)), c.clone())).collect();
+    for (before, after, end) in [("", "", "\n"), ("", "", "\r\n"), ("\"", "\"", "\r\n"), (" ", " ", "\n")] {
+        let line = |row: &[String; 3]| row.clone().map(|cell| format!("{before}{cell}{after}")).join(",") + ",x" + end;
+        let text = format!("a,b,c,d{end}") + &rows.iter().map(line).collect::<String>();
+        let found = crate::read::<(Option<i64>, Option<f64>, String)>(&text).unwrap();
+        assert!(found.into_iter().map(|(a, b, c)| (a, bits(b), c)).eq(expected.iter().cloned()), "{before:?} {end:?}");
+    }
+}
+
+#[test]
+fn a_decimal_is_never_rounded() {
+    let read = |cell: &str| crate::read::<rust_decimal::Decimal>(&format!("x\n{cell}\n")).map(|found| found[0].to_string());
+    assert_eq!(read("0.2500000000000000000000000000000").unwrap(), "0.25");
+    assert!(read("0.25000000000000000000000000000001").unwrap_err().cause().contains("more digits"));
+}

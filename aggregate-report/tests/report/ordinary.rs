@@ -209,7 +209,7 @@ fn the_public_files_of_these_kinds() {
     for (file, flag) in warned {
         assert_warns(&String::from_utf8(text(&format!("{file}.csv"))).unwrap(), flag);
     }
-    assert!(report(text("comment-lines.csv")).sources[0].comment_lines > 100);
+    assert!(report(text("comment-lines.csv")).sources[0].comment_lines == 31);
     assert_eq!(names(&report(text("shift-jis.csv")))[0], "品名");
     let timestamps = report(text("timestamps.csv"));
     for (range, name) in ranges(&timestamps).as_array().unwrap().iter().zip(names(&timestamps)) {

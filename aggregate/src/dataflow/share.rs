@@ -26,3 +26,15 @@ impl Share {
         crate::drivers::even_run(len, self.index, self.count)
     }
 }
+
+#[cfg(feature = "rayon")]
+impl<F> crate::source::Source<'_, F> {
+    /// Reads only a worker's share of the rows. The shares are about even, and laid end to end they
+    /// are the whole input. Every worker must be given the same files, in the same order.
+    ///
+    /// A text file in which two shares meet is scanned from its start by both, so that a line break
+    /// inside quotes cannot mislead them. A reader or a pipe cannot be shared, and is an error.
+    pub fn share(self, share: Share) -> Self {
+        self.portion(share.index, share.count)
+    }
+}

@@ -32,17 +32,6 @@ impl<'a, F: Format> Source<'a, F> {
         self
     }
 
-    /// Reads only a worker's share of the rows. The shares are about even, and laid end to end they
-    /// are the whole input. Every worker must be given the same files, in the same order.
-    ///
-    /// A text file that two shares meet in is scanned from its start by both, so that a line break
-    /// inside quotes cannot mislead them. A reader or a pipe cannot be shared, and is an error.
-    #[cfg(feature = "timely")]
-    pub fn share(mut self, share: crate::dataflow::Share) -> Self {
-        self.run.share = super::Portion { index: share.index(), count: share.count() };
-        self
-    }
-
     /// Builds a derived struct from all the rows, in their order, on the threads of the current
     /// rayon pool. Its `sample` is the row type, and may borrow from the input.
     ///
@@ -89,6 +78,14 @@ impl<'a, F: Format> Source<'a, F> {
     fn read<T: Task<F>>(self, task: &T) -> Result<T::State, ReadError> {
         let part = self.format.read_in_parts(task, &self.run);
         conclude(part.faults, task.is_open(&part.state), self.bad_rows).map(|()| part.state)
+    }
+}
+
+#[cfg(feature = "timely")]
+impl<F> Source<'_, F> {
+    pub(crate) fn portion(mut self, index: usize, count: usize) -> Self {
+        self.run.share = super::Portion { index, count };
+        self
     }
 }
 

@@ -3,9 +3,9 @@
 #[test]
 fn each_mistake_gives_one_error() {
     // The cases run when this is dropped.
-    trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
+    trybuild::TestCases::new().compile_fail("mistakes/*.rs");
 
-    for entry in std::fs::read_dir("tests/ui").unwrap() {
+    for entry in std::fs::read_dir("mistakes").unwrap() {
         let path = entry.unwrap().path();
         if path.extension().is_some_and(|extension| extension == "stderr") {
             let record = std::fs::read_to_string(&path).unwrap();

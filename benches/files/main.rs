@@ -1,11 +1,16 @@
 //! Our side of `benches/peers/run --only files`: from a file to the answer, as a user would write it.
 //! That sets `DATA` to the file, and `FORMAT` to its format. Run alone, this does nothing.
 
+#[path = "../common/mod.rs"]
 mod common;
+mod processes;
+mod tpch;
 
 use aggregate::{prelude::*, source};
+use arrow_array::RecordBatch;
 use common::answers::{Bench, number, setting};
-use serde::Deserialize;
+use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
+use serde::{Deserialize, Serialize};
 
 #[derive(Deserialize)]
 struct Row1<'a> {
@@ -24,7 +29,7 @@ struct Row2<'a> {
     v1: i32,
 }
 
-#[derive(Aggregate)]
+#[derive(Aggregate, Serialize, Deserialize)]
 #[aggregate(sample = Row2<'_>)]
 struct Q2(
     #[aggregate(by = (sample.id1, sample.id2), of = sample.v1)] Mapped<(String, String), Sum>,
@@ -131,10 +136,22 @@ fn read_1((id, sum): (String, Sum)) -> (i32, Vec<Option<f64>>) {
     (number(&id), vec![Some(sum.0 as f64)])
 }
 
+fn batches(path: &str) -> Vec<RecordBatch> {
+    let reader = ParquetRecordBatchReaderBuilder::try_new(std::fs::File::open(path).unwrap()).unwrap();
+    reader.with_batch_size(1 << 17).build().unwrap().map(Result::unwrap).collect()
+}
+
 fn main() {
     let (bench, path) = (Bench::from_settings("1,2,3,4,5"), &setting("DATA", ""));
     match setting("FORMAT", "").as_str() {
         "csv" | "quoted" => five_questions!(bench, source::csv(path)),
+        "parquet" => five_questions!(bench, source::parquet(path)),
+        "arrow" => {
+            let batches = batches(path);
+            five_questions!(bench, source::arrow(&batches));
+        }
+        "tpch" => tpch::run(&bench, path),
+        "processes" => processes::run(path),
         "json" => {
             bench.question(1, || source::json_lines(path).aggregate::<Q1>().unwrap().0, read_1)
         }
