@@ -150,6 +150,10 @@ fn dates_and_times_of_every_unit() {
     assert_eq!(read::<chrono::NaiveDateTime>(Date32Array::from(vec![-1])).unwrap()[0].to_string(), "1969-12-31 00:00:00");
     assert!(refusal::<Date>(Date32Array::from(vec![i32::MAX])).contains("outside the years"));
 
+    let days = || (-70_000..70_000).step_by(37);
+    let by_chrono: Vec<_> = days().map(|days| chrono::NaiveDate::from_epoch_days(days).unwrap()).collect();
+    assert_eq!(read::<chrono::NaiveDate>(Date32Array::from_iter_values(days())).unwrap(), by_chrono);
+
     macro_rules! check {
         ($($array:ident $nanos:expr;)*) => {$(
             let (local, expected) = ($array::from(vec![-1]), day.at(23, 59, 59, $nanos));

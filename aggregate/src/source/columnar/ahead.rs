@@ -6,6 +6,7 @@ use arrow_array::{Array, downcast_dictionary_array, downcast_integer_array};
 use arrow_buffer::ArrowNativeType;
 use arrow_schema::DataType;
 
+use super::spelling::common_date;
 use crate::source::rows::{Ahead, BATCH, DECLINED, Wants};
 
 /// Up to here every whole number is a float, and every power of ten.
@@ -86,6 +87,10 @@ fn texts<'b>(array: &'b dyn Array, places: impl Iterator<Item = usize>, lane: &m
     macro_rules! fill_from {
         ($array:expr, $text:expr) => {{
             let array = $array;
+            if array.null_count() == 0 {
+                let text = |place: usize| if place < array.len() { $text(array.value(place)) } else { "" };
+                return lane.iter_mut().zip(places).for_each(|(slot, place)| *slot = text(place));
+            }
             for (slot, place) in lane.iter_mut().zip(places) {
                 *slot = if place < array.len() && array.is_valid(place) {
                     $text(array.value(place))
@@ -102,6 +107,7 @@ fn texts<'b>(array: &'b dyn Array, places: impl Iterator<Item = usize>, lane: &m
         DataType::BinaryView => {
             fill_from!(array.as_binary_view(), |bytes| std::str::from_utf8(bytes).unwrap_or(""))
         }
+        DataType::Date32 => fill_from!(array.as_primitive::<types::Date32Type>(), |days| common_date(days).unwrap_or("")),
         _ => lane.fill(""),
     }
 }

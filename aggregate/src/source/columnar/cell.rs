@@ -269,7 +269,7 @@ impl<'b> Deserializer<'b> for Cell<'_, 'b> {
     }
 
     fn deserialize_str<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-        if self.node.appetite.get() == Appetite::AsWritten {
+        if matches!(self.node.appetite.get(), Appetite::AsWritten | Appetite::Moment { date: true, .. }) {
             self.want(Wants::Text);
         }
         self.spelt(visitor)

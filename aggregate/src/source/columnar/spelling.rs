@@ -1,6 +1,7 @@
 //! Values as text, which is how serde gives a type a decimal or a date.
 
 use std::fmt::{Display, Write};
+use std::sync::OnceLock;
 
 use arrow_buffer::i256;
 use jiff::SignedDuration;
@@ -23,7 +24,7 @@ pub(super) fn spell(
         Appetite::Moment { date, local, offset, .. } => (date, local, offset),
         _ => (true, true, true),
     };
-    let wants_instant = takes_offset && !takes_local;
+    let wants_instant = takes_offset && !takes_local && !takes_date;
     text.clear();
     match *value {
         Value::Bool(truth) => add(text, truth),
@@ -50,6 +51,24 @@ pub(super) fn spell(
     Ok(())
 }
 
+/// The text of a day since 1970, for about 180 years each way. Each is written once for the process.
+#[inline]
+pub(super) fn common_date(days: i32) -> Option<&'static str> {
+    const PAGES: usize = 256;
+    const DAYS_IN_PAGE: usize = 512;
+    const DAYS_BEFORE: i64 = (PAGES * DAYS_IN_PAGE / 2) as i64;
+    const LEN: usize = "1970-01-01".len();
+    static TEXTS: [OnceLock<String>; PAGES] = [const { OnceLock::new() }; PAGES];
+
+    let index = usize::try_from(i64::from(days) + DAYS_BEFORE).ok()?;
+    let (page, place) = (index / DAYS_IN_PAGE, index % DAYS_IN_PAGE);
+    let texts = TEXTS.get(page)?.get_or_init(|| {
+        let first = START_OF_1970.saturating_add(SignedDuration::from_hours(24 * (i64::from(days) - place as i64)));
+        std::iter::successors(Some(first), |day| day.tomorrow().ok()).take(DAYS_IN_PAGE).map(|day| day.to_string()).collect()
+    });
+    texts.get(place * LEN..(place + 1) * LEN)
+}
+
 fn add(text: &mut String, value: impl Display) {
     write!(text, "{value}").expect("a `String` takes any text");
 }
@@ -59,7 +78,7 @@ fn moment(since: SignedDuration) -> Result<DateTime, &'static str> {
 }
 
 fn add_decimal(text: &mut String, digits: i256, scale: i8) {
-    match digits.to_i128() {
+    match digits.to_i128().and_then(|digits| i64::try_from(digits).ok()) {
         Some(digits) => text.push_str(itoa::Buffer::new().format(digits)),
         None => add(text, digits),
     }

@@ -108,6 +108,15 @@ impl<S, K: Sink<S>> Gathered<S, K> {
         true
     }
 
+    /// The rows so far, with room for `more`.
+    #[cfg(any(feature = "csv", feature = "parquet", feature = "arrow-60"))]
+    pub(crate) fn with_room(&mut self, more: usize) -> &mut Vec<S> {
+        if self.rows.len() + more > ROWS_AT_ONCE {
+            self.flush();
+        }
+        &mut self.rows
+    }
+
     #[inline(never)]
     fn flush(&mut self) {
         self.sink.take(&self.rows);

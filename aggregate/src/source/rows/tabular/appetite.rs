@@ -102,15 +102,3 @@ pub(crate) fn visit_decimal<'de, V: Visitor<'de>>(
     visitor.visit_str(&text[..whole.len() + fraction.len() + usize::from(!fraction.is_empty())])
 }
 
-/// Reads a row, again after each trial.
-#[inline(always)]
-pub(crate) fn after_trials<S>(
-    mut read: impl FnMut() -> Result<S, RowError>,
-) -> Result<S, RowError> {
-    loop {
-        match read() {
-            Err(error) if matches!(*error.0, Cause::Trial) => crate::prefetch::cold_path(),
-            read => return read,
-        }
-    }
-}

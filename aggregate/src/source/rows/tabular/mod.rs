@@ -6,7 +6,6 @@ mod lane;
 mod row;
 mod table;
 
-use appetite::after_trials;
 pub(crate) use appetite::{Appetite, visit_decimal};
 use fields::Cause;
 pub(crate) use fields::{Fields, RowError};

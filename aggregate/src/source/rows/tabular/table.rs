@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::lane::{BATCH, Column, Lane};
 use super::row::Row;
-use super::{Fields, after_trials};
+use super::{Cause, Fields, RowError};
 use crate::__support::Sink;
 use crate::source::rows::{Faults, Gathered, ReadError, ReadErrorKind};
 
@@ -30,30 +30,40 @@ impl<'b> Table<'b> {
     ) {
         let mut lanes: Vec<Lane<'b, C>> = columns.map(Lane::new).collect();
         let (mut scratch, mut gathered) = (C::Scratch::default(), Gathered::new(sink, rows.len()));
-        for first in rows.clone().step_by(BATCH) {
+        'batches: for first in rows.clone().step_by(BATCH) {
             lanes.iter_mut().for_each(|lane| lane.load(first, &mut scratch));
-            let goes_on = gathered.extend(
-                0..BATCH.min(rows.end - first),
-                #[inline(always)]
-                |row| {
-                    after_trials(
-                        #[inline(always)]
-                        || S::deserialize(Row::new(self, &lanes, row as u8)),
-                    )
-                },
-                |row, error| {
-                    let error = self.fields.explain(error, self.columns);
-                    let is_of_file = error.kind() == ReadErrorKind::MissingColumn;
-                    faults.record(
-                        error,
-                        |error| if is_of_file { error } else { place(error, first + row) },
-                    )
-                },
-            );
-            if !goes_on {
-                break;
+            let mut left = 0..BATCH.min(rows.end - first);
+            while let Err((row, error)) = S::read_batch(self, &lanes, left.clone(), gathered.with_room(left.len())) {
+                // After a trial, the same row is read again.
+                left.start = row;
+                if matches!(*error.0, Cause::Trial) {
+                    continue;
+                }
+                left.start += 1;
+                let error = self.fields.explain(error, self.columns);
+                let is_of_file = error.kind() == ReadErrorKind::MissingColumn;
+                if !faults.record(error, |error| if is_of_file { error } else { place(error, first + row) }) {
+                    break 'batches;
+                }
             }
         }
         gathered.finish();
     }
 }
+
+/// The compiler puts a method of the row type in the same unit of code as its `deserialize`, where
+/// that can be inlined. A free function would call it for every row.
+trait ReadBatch<'b>: Deserialize<'b> {
+    #[inline(never)]
+    fn read_batch<C: Column<'b>>(table: &Table<'b>, lanes: &[Lane<'b, C>], places: Range<usize>, rows: &mut Vec<Self>) -> Result<(), (usize, RowError)> {
+        for place in places {
+            match Self::deserialize(Row::new(table, lanes, place as u8)) {
+                Ok(row) => rows.push(row),
+                Err(error) => return Err((place, error)),
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<'b, S: Deserialize<'b>> ReadBatch<'b> for S {}
