@@ -100,14 +100,13 @@ impl<'b, C: Column<'b>> Lane<'b, C> {
         }
     }
 
-    #[inline(always)]
-    pub(super) fn cell(&self, index: u8) -> Option<LaneCell<'_, 'b, C>> {
-        self.column.is_some().then_some(LaneCell(self, index))
+    pub(super) fn has_column(&self) -> bool {
+        self.column.is_some()
     }
 }
 
 /// One cell of a lane that has a column.
-pub(super) struct LaneCell<'a, 'b, C>(&'a Lane<'b, C>, u8);
+pub(super) struct LaneCell<'a, 'b, C>(pub(super) &'a Lane<'b, C>, pub(super) u8);
 
 impl<C> Clone for LaneCell<'_, '_, C> {
     fn clone(&self) -> Self {
@@ -120,7 +119,8 @@ impl<C> Copy for LaneCell<'_, '_, C> {}
 impl<'a, 'b, C: Column<'b>> LaneCell<'a, 'b, C> {
     #[inline(always)]
     fn number(self, values: &Option<Box<[u64; BATCH]>>) -> Option<u64> {
-        values.as_ref().map(|values| values[usize::from(self.1)]).filter(|&bits| bits != DECLINED)
+        let bits = values.as_ref().map_or(DECLINED, |values| values[usize::from(self.1)]);
+        (bits != DECLINED).then_some(bits)
     }
 
     #[inline(always)]

@@ -6,7 +6,8 @@ use serde::de::{DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use super::lane::{Column, Lane, LaneCell};
 use super::{Cause, RowError, Table};
 
-pub(super) struct Row<'a, 'b, C> {
+/// It is `PLAIN` if the type takes a list, and each field has a column.
+pub(super) struct Row<'a, 'b, C, const PLAIN: bool> {
     table: &'a Table<'b>,
     /// Those of the fields that are still to come.
     lanes: &'a [Lane<'b, C>],
@@ -14,7 +15,7 @@ pub(super) struct Row<'a, 'b, C> {
     index: u8,
 }
 
-impl<'a, 'b, C: Column<'b>> Row<'a, 'b, C> {
+impl<'a, 'b, C: Column<'b>, const PLAIN: bool> Row<'a, 'b, C, PLAIN> {
     #[inline(always)]
     pub(super) fn new(table: &'a Table<'b>, lanes: &'a [Lane<'b, C>], index: u8) -> Self {
         Self { table, lanes, index }
@@ -23,7 +24,8 @@ impl<'a, 'b, C: Column<'b>> Row<'a, 'b, C> {
     /// The cell of the next field, if the input has its column.
     #[inline(always)]
     fn next_cell(&mut self) -> Option<LaneCell<'a, 'b, C>> {
-        self.lanes.split_off_first()?.cell(self.index)
+        let lane = self.lanes.split_off_first()?;
+(PLAIN || lane.has_column()).then_some(LaneCell(lane, self.index))
     }
 
     fn next_field(&self) -> usize {
@@ -43,7 +45,7 @@ macro_rules! from_first_cell {
 
 type Names = &'static [&'static str];
 
-impl<'b, C: Column<'b>> Deserializer<'b> for Row<'_, 'b, C> {
+impl<'b, C: Column<'b>, const PLAIN: bool> Deserializer<'b> for Row<'_, 'b, C, PLAIN> {
     type Error = RowError;
 
     #[inline(always)]
@@ -53,7 +55,7 @@ impl<'b, C: Column<'b>> Deserializer<'b> for Row<'_, 'b, C> {
         _: Names,
         visitor: V,
     ) -> Result<V::Value, RowError> {
-        if self.table.fields.takes_list { visitor.visit_seq(self) } else { by_name(self, visitor) }
+        if PLAIN || self.table.fields.takes_list { visitor.visit_seq(self) } else { visitor.visit_map(self) }
     }
 
     #[inline(always)]
@@ -86,12 +88,12 @@ impl<'b, C: Column<'b>> Deserializer<'b> for Row<'_, 'b, C> {
     }
 
     fn deserialize_map<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-        by_name(self, visitor)
+        visitor.visit_map(self)
     }
 
     fn deserialize_any<V: Visitor<'b>>(mut self, visitor: V) -> Result<V::Value, RowError> {
         if self.lanes.len() > 1 {
-            return by_name(self, visitor);
+            return visitor.visit_map(self);
         }
         let cell = self.next_cell().ok_or(Cause::NoMember(0))?;
         cell.deserialize_any(visitor).map_err(|error| cell.locate(error))
@@ -107,16 +109,7 @@ impl<'b, C: Column<'b>> Deserializer<'b> for Row<'_, 'b, C> {
     }
 }
 
-/// Out of line, so that it takes no room in the loop over the rows of a derived struct.
-#[inline(never)]
-fn by_name<'b, V: Visitor<'b>>(
-    row: Row<'_, 'b, impl Column<'b>>,
-    visitor: V,
-) -> Result<V::Value, RowError> {
-    visitor.visit_map(row)
-}
-
-impl<'b, C: Column<'b>> SeqAccess<'b> for Row<'_, 'b, C> {
+impl<'b, C: Column<'b>, const PLAIN: bool> SeqAccess<'b> for Row<'_, 'b, C, PLAIN> {
     type Error = RowError;
 
     #[inline(always)]
@@ -137,7 +130,7 @@ impl<'b, C: Column<'b>> SeqAccess<'b> for Row<'_, 'b, C> {
     }
 }
 
-impl<'b, C: Column<'b>> MapAccess<'b> for Row<'_, 'b, C> {
+impl<'b, C: Column<'b>, const PLAIN: bool> MapAccess<'b> for Row<'_, 'b, C, PLAIN> {
     type Error = RowError;
 
     fn next_key_seed<S: DeserializeSeed<'b>>(

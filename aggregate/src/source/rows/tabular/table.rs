@@ -30,10 +30,12 @@ impl<'b> Table<'b> {
     ) {
         let mut lanes: Vec<Lane<'b, C>> = columns.map(Lane::new).collect();
         let (mut scratch, mut gathered) = (C::Scratch::default(), Gathered::new(sink, rows.len()));
+        let is_plain = self.fields.takes_list && lanes.iter().all(Lane::has_column);
+        let read_batch = if is_plain { S::read_batch::<C, true> } else { S::read_batch::<C, false> };
         'batches: for first in rows.clone().step_by(BATCH) {
             lanes.iter_mut().for_each(|lane| lane.load(first, &mut scratch));
             let mut left = 0..BATCH.min(rows.end - first);
-            while let Err((row, error)) = S::read_batch(self, &lanes, left.clone(), gathered.with_room(left.len())) {
+            while let Err((row, error)) = read_batch(self, &lanes, left.clone(), gathered.with_room(left.len())) {
                 // After a trial, the same row is read again.
                 left.start = row;
                 if matches!(*error.0, Cause::Trial) {
@@ -55,9 +57,9 @@ impl<'b> Table<'b> {
 /// that can be inlined. A free function would call it for every row.
 trait ReadBatch<'b>: Deserialize<'b> {
     #[inline(never)]
-    fn read_batch<C: Column<'b>>(table: &Table<'b>, lanes: &[Lane<'b, C>], places: Range<usize>, rows: &mut Vec<Self>) -> Result<(), (usize, RowError)> {
+    fn read_batch<C: Column<'b>, const PLAIN: bool>(table: &Table<'b>, lanes: &[Lane<'b, C>], places: Range<usize>, rows: &mut Vec<Self>) -> Result<(), (usize, RowError)> {
         for place in places {
-            match Self::deserialize(Row::new(table, lanes, place as u8)) {
+            match Self::deserialize(Row::<C, PLAIN>::new(table, lanes, place as u8)) {
                 Ok(row) => rows.push(row),
                 Err(error) => return Err((place, error)),
             }
