@@ -43,7 +43,11 @@ fn run() -> Result<(), Box<dyn Error>> {
 
     let result: Option<Climate> = job.run(move |share| {
         let files = source::files(&paths);
-        Ok(if is_parquet { source::parquet(files).share(share).aggregate()? } else { source::csv(files).share(share).aggregate()? })
+        Ok(if is_parquet {
+            source::parquet(files).share(share).aggregate()?
+        } else {
+            source::csv(files).share(share).aggregate()?
+        })
     })?;
 
     if let Some(climate) = result {

@@ -64,8 +64,10 @@ pub fn answer(path: Option<String>) -> Result<Vec<String>, source::ReadError> {
         None => source::csv(source::reader("sample", A_FEW_ROWS.as_bytes())).aggregate()?,
     };
     let line = |((flag, status), of): ((String, String), Totals)| {
-        let sums = [of.quantity.0, of.price.0, of.discounted.0, of.charge.0].map(|sum| sum.to_string());
-        let means = [of.quantity.0, of.price.0, of.discount.0].map(|sum| (sum / Decimal::from(of.rows.0)).round_dp(12).to_string());
+        let sums =
+            [of.quantity.0, of.price.0, of.discounted.0, of.charge.0].map(|sum| sum.to_string());
+        let means = [of.quantity.0, of.price.0, of.discount.0]
+            .map(|sum| (sum / Decimal::from(of.rows.0)).round_dp(12).to_string());
         format!("{flag},{status},{},{},{}", sums.join(","), means.join(","), of.rows.0)
     };
     let mut lines: Vec<String> = pricing.groups.into_iter().map(line).collect();
@@ -75,7 +77,9 @@ pub fn answer(path: Option<String>) -> Result<Vec<String>, source::ReadError> {
 
 fn main() -> Result<(), source::ReadError> {
     let lines = answer(std::env::args().nth(1))?;
-    println!("flag,status,quantity,price,discounted,charge,mean_quantity,mean_price,mean_discount,rows");
+    println!(
+        "flag,status,quantity,price,discounted,charge,mean_quantity,mean_price,mean_discount,rows"
+    );
     println!("{}", lines.join("\n"));
     Ok(())
 }

@@ -192,7 +192,8 @@ fn start(parts: &[&str], hosts: &tempfile::NamedTempFile) -> Vec<Peer> {
 /// The samples as CSV and as Parquet.
 fn sample_files(folder: &std::path::Path) -> [String; 2] {
     let [csv, parquet] = ["n.csv", "n.parquet"].map(|name| folder.join(name).display().to_string());
-    std::fs::write(&csv, (0..SAMPLES).fold("n\n".to_owned(), |text, n| format!("{text}{n}\n"))).unwrap();
+    std::fs::write(&csv, (0..SAMPLES).fold("n\n".to_owned(), |text, n| format!("{text}{n}\n")))
+        .unwrap();
     let numbers = std::sync::Arc::new(arrow_array::UInt64Array::from_iter_values(0..SAMPLES));
     let batch = arrow_array::RecordBatch::try_from_iter([("n", numbers as _)]).unwrap();
     let file = std::fs::File::create(&parquet).unwrap();

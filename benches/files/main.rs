@@ -137,7 +137,8 @@ fn read_1((id, sum): (String, Sum)) -> (i32, Vec<Option<f64>>) {
 }
 
 fn batches(path: &str) -> Vec<RecordBatch> {
-    let reader = ParquetRecordBatchReaderBuilder::try_new(std::fs::File::open(path).unwrap()).unwrap();
+    let reader =
+        ParquetRecordBatchReaderBuilder::try_new(std::fs::File::open(path).unwrap()).unwrap();
     reader.with_batch_size(1 << 17).build().unwrap().map(Result::unwrap).collect()
 }
 

@@ -28,7 +28,8 @@ struct Totals(
     #[aggregate(of = sample.l_quantity)] Sum<f64>,
     #[aggregate(of = sample.l_extendedprice)] Sum<f64>,
     #[aggregate(of = sample.l_extendedprice * (1.0 - sample.l_discount))] Sum<f64>,
-    #[aggregate(of = sample.l_extendedprice * (1.0 - sample.l_discount) * (1.0 + sample.l_tax))] Sum<f64>,
+    #[aggregate(of = sample.l_extendedprice * (1.0 - sample.l_discount) * (1.0 + sample.l_tax))]
+    Sum<f64>,
     #[aggregate(of = sample.l_discount)] Sum<f64>,
     Count,
 );
@@ -37,7 +38,7 @@ struct Totals(
 #[aggregate(sample = Item<'_>)]
 struct Pricing(
     #[aggregate(when = sample.l_shipdate <= LAST_DAY, by = (sample.l_returnflag, sample.l_linestatus))]
-    Mapped<(String, String), Totals>,
+     Mapped<(String, String), Totals>,
 );
 
 /// The key as the peers weigh two texts of one letter.
@@ -53,8 +54,15 @@ pub fn run(bench: &Bench, path: &str) {
         || source::parquet(path).aggregate::<Pricing>().unwrap().0,
         |(_, of)| {
             let rows = of.5.0 as f64;
-            (KEY, [of.0.0, of.1.0, of.2.0, of.3.0, of.0.0 / rows, of.1.0 / rows, of.4.0 / rows, rows].map(Some).into())
+            (
+                KEY,
+                [of.0.0, of.1.0, of.2.0, of.3.0, of.0.0 / rows, of.1.0 / rows, of.4.0 / rows, rows]
+                    .map(Some)
+                    .into(),
+            )
         },
     );
-    bench.question(2, in_decimals, |line| (KEY, line.split(',').skip(2).map(|cell| cell.parse().ok()).collect()));
+    bench.question(2, in_decimals, |line| {
+        (KEY, line.split(',').skip(2).map(|cell| cell.parse().ok()).collect())
+    });
 }

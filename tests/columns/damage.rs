@@ -32,3 +32,29 @@ fn no_changed_byte_panics_or_loses_a_row() {
     }
     assert!(errors > 100);
 }
+
+#[test]
+fn json_that_is_not_utf_8_is_no_text() {
+    use parquet::data_type::ByteArrayType;
+
+    let schema =
+        parquet::schema::parser::parse_message_type("message m { required binary x (JSON); }");
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let mut writer = parquet::file::writer::SerializedFileWriter::new(
+        file.reopen().unwrap(),
+        schema.unwrap().into(),
+        Default::default(),
+    )
+    .unwrap();
+    let mut group = writer.next_row_group().unwrap();
+    let mut column = group.next_column().unwrap().unwrap();
+    column
+        .typed::<ByteArrayType>()
+        .write_batch(&["{}".into(), vec![0xff].into()], None, None)
+        .unwrap();
+    column.close().unwrap();
+    group.close().unwrap();
+    writer.close().unwrap();
+    let error = source::parquet(file.path()).rows::<String>().aggregate::<Vec<_>>().unwrap_err();
+    assert_eq!((error.kind(), error.row()), (ReadErrorKind::BadRow, Some(2)));
+}

@@ -39,16 +39,31 @@ fn order_is_kept_however_the_rows_are_grouped() {
     const ROWS: i64 = 70_001;
     let (whole, expected) = (numbered(0..ROWS), one_pass(ROWS));
     for group in [3000, 30_000, 100_000] {
-        let version = if group == 30_000 { WriterVersion::PARQUET_2_0 } else { WriterVersion::PARQUET_1_0 };
+        let version =
+            if group == 30_000 { WriterVersion::PARQUET_2_0 } else { WriterVersion::PARQUET_1_0 };
         let file = file(&whole, groups_of(group).set_writer_version(version));
-        let batches: Vec<RecordBatch> = (0..ROWS as usize).step_by(group).map(|at| whole.slice(at, group.min(ROWS as usize - at))).collect();
+        let batches: Vec<RecordBatch> = (0..ROWS as usize)
+            .step_by(group)
+            .map(|at| whole.slice(at, group.min(ROWS as usize - at)))
+            .collect();
         for threads in [1, 2, 4] {
             let mut last = None;
-            let stored: All = on_threads(threads, || source::parquet(file.path()).on_progress(|now| last = Some(now)).aggregate().unwrap());
+            let stored: All = on_threads(threads, || {
+                source::parquet(file.path())
+                    .on_progress(|now| last = Some(now))
+                    .aggregate()
+                    .unwrap()
+            });
             assert!(stored == expected, "{group} {threads}");
             let len = file.path().metadata().unwrap().len();
-            assert_eq!(last.map(|last| (last.bytes_read(), last.total_bytes())), Some((len, Some(len))));
-            assert!(on_threads(threads, || source::arrow(&batches).aggregate::<All>().unwrap()) == expected);
+            assert_eq!(
+                last.map(|last| (last.bytes_read(), last.total_bytes())),
+                Some((len, Some(len)))
+            );
+            assert!(
+                on_threads(threads, || source::arrow(&batches).aggregate::<All>().unwrap())
+                    == expected
+            );
         }
         let mut pushed = All::empty();
         batches.chunks(1).for_each(|batch| source::arrow(batch).push_to(&mut pushed).unwrap());
@@ -120,7 +135,10 @@ fn a_folder_is_its_parquet_files_in_order() {
         std::fs::write(at(name), "text").unwrap();
     }
     assert_eq!(read().unwrap(), one_pass(9));
-    assert_eq!(source::parquet(source::files([at("a.parquet"), at("year=2")])).aggregate::<All>().unwrap(), one_pass(9));
+    assert_eq!(
+        source::parquet(source::files([at("a.parquet"), at("year=2")])).aggregate::<All>().unwrap(),
+        one_pass(9)
+    );
 
     std::fs::write(at("cut.parquet"), "").unwrap();
     assert!(read().unwrap_err().file().unwrap().ends_with("cut.parquet"));
@@ -140,17 +158,32 @@ fn only_the_named_columns_matter() {
     struct Nothing {}
 
     let odd: ArrayRef = Arc::new(IntervalYearMonthArray::from(vec![1]));
-    let batches = [RecordBatch::try_from_iter([("odd", odd), ("n", Arc::new(Int64Array::from(vec![5])))]).unwrap()];
+    let batches =
+        [RecordBatch::try_from_iter([("odd", odd), ("n", Arc::new(Int64Array::from(vec![5])))])
+            .unwrap()];
     let (file, expected) = (file(&batches[0], groups_of(9)), [Named { n: 5, absent: None }]);
-    assert_eq!(source::parquet(file.path()).rows::<Named>().aggregate::<Vec<_>>().unwrap(), expected);
+    assert_eq!(
+        source::parquet(file.path()).rows::<Named>().aggregate::<Vec<_>>().unwrap(),
+        expected
+    );
     assert_eq!(source::arrow(&batches).rows::<Named>().aggregate::<Vec<_>>().unwrap(), expected);
     assert_eq!(source::parquet(file.path()).rows::<Nothing>().run(&fold::count()).unwrap(), 1);
-    assert!(source::arrow(&batches).rows::<i64>().aggregate::<Sum>().unwrap_err().cause().contains("Interval"));
+    assert!(
+        source::arrow(&batches)
+            .rows::<i64>()
+            .aggregate::<Sum>()
+            .unwrap_err()
+            .cause()
+            .contains("Interval")
+    );
 
     let no_rows = crate::file(&batches[0].slice(0, 0), groups_of(9));
     for path in [file.path(), no_rows.path()] {
         let error = source::parquet(path).aggregate::<All>().unwrap_err();
-        assert!(error.cause().starts_with(r#"there is no column "key", only "odd", "n""#), "{error}");
+        assert!(
+            error.cause().starts_with(r#"there is no column "key", only "odd", "n""#),
+            "{error}"
+        );
     }
 }
 
@@ -161,13 +194,24 @@ fn the_first_bad_row_is_reported_and_the_others_can_be_skipped() {
     let (first, file) = (file(&batch.slice(0, 10), groups_of(9)), file(&batch, groups_of(100_000)));
     let files = || source::files([first.path(), file.path()]);
     for threads in [1, 2, 4] {
-        let error = on_threads(threads, || source::parquet(files()).rows::<i64>().aggregate::<Sum>()).unwrap_err();
-        assert_eq!((error.file(), error.row(), error.column()), (file.path().to_str(), Some(34_001), Some("x")));
+        let error =
+            on_threads(threads, || source::parquet(files()).rows::<i64>().aggregate::<Sum>())
+                .unwrap_err();
+        assert_eq!(
+            (error.file(), error.row(), error.column()),
+            (file.path().to_str(), Some(34_001), Some("x"))
+        );
 
         let mut skipped = BadRows::default();
-        let sum: Sum = on_threads(threads, || source::parquet(files()).skip_bad_rows(&mut skipped).rows::<i64>().aggregate()).unwrap();
+        let sum: Sum = on_threads(threads, || {
+            source::parquet(files()).skip_bad_rows(&mut skipped).rows::<i64>().aggregate()
+        })
+        .unwrap();
         assert_eq!(sum.0, 45 + (0..70_000).filter(|n| !is_bad(n)).sum::<i64>());
-        assert_eq!(skipped.first().iter().map(|error| error.row().unwrap()).collect::<Vec<_>>(), [34_001, 36_001, 70_000]);
+        assert_eq!(
+            skipped.first().iter().map(|error| error.row().unwrap()).collect::<Vec<_>>(),
+            [34_001, 36_001, 70_000]
+        );
     }
     let then_missing = source::parquet(source::files([file.path(), "missing.parquet".as_ref()]));
     assert_eq!(then_missing.rows::<i64>().aggregate::<Sum>().unwrap_err().row(), Some(34_001));

@@ -27,7 +27,11 @@ fn column(array: impl Array + 'static) -> RecordBatch {
 /// The columns `n`, which counts, and `key`.
 fn numbered(rows: std::ops::Range<i64>) -> RecordBatch {
     let keys = StringArray::from_iter_values(rows.clone().map(key));
-    RecordBatch::try_from_iter([("n", Arc::new(Int64Array::from_iter_values(rows)) as ArrayRef), ("key", Arc::new(keys))]).unwrap()
+    RecordBatch::try_from_iter([
+        ("n", Arc::new(Int64Array::from_iter_values(rows)) as ArrayRef),
+        ("key", Arc::new(keys)),
+    ])
+    .unwrap()
 }
 
 fn key(n: i64) -> String {
@@ -58,7 +62,8 @@ where
     T: DeserializeOwned + Clone + Send + PartialEq + Debug,
 {
     let batch = column(array);
-    let stored = source::parquet(file(&batch, groups_of(1000)).path()).rows::<T>().aggregate::<Vec<T>>();
+    let stored =
+        source::parquet(file(&batch, groups_of(1000)).path()).rows::<T>().aggregate::<Vec<T>>();
     let in_memory = source::arrow(&[batch]).rows::<T>().aggregate::<Vec<T>>();
     assert_eq!(stored.as_ref().map_err(ReadError::row), in_memory.as_ref().map_err(ReadError::row));
     in_memory

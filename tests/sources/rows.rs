@@ -262,18 +262,35 @@ fn cells_that_are_read_ahead_equal_their_plain_reading() {
     };
     let rows: Vec<[String; 3]> = (0..6000).map(&mut cells).collect();
     let bits = |float: Option<f64>| float.map(f64::to_bits);
-    let expected: Vec<_> = rows.iter().map(|[a, b, c]| (a.parse::<i64>().ok(), bits(b.parse().ok().map(|b: f64| b + 0.0)), c.clone())).collect();
-    for (before, after, end) in [("", "", "\n"), ("", "", "\r\n"), ("\"", "\"", "\r\n"), (" ", " ", "\n")] {
-        let line = |row: &[String; 3]| row.clone().map(|cell| format!("{before}{cell}{after}")).join(",") + ",x" + end;
+    let expected: Vec<_> = rows
+        .iter()
+        .map(|[a, b, c]| {
+            (a.parse::<i64>().ok(), bits(b.parse().ok().map(|b: f64| b + 0.0)), c.clone())
+        })
+        .collect();
+    for (before, after, end) in
+        [("", "", "\n"), ("", "", "\r\n"), ("\"", "\"", "\r\n"), (" ", " ", "\n")]
+    {
+        let line = |row: &[String; 3]| {
+            row.clone().map(|cell| format!("{before}{cell}{after}")).join(",") + ",x" + end
+        };
         let text = format!("a,b,c,d{end}") + &rows.iter().map(line).collect::<String>();
         let found = crate::read::<(Option<i64>, Option<f64>, String)>(&text).unwrap();
-        assert!(found.into_iter().map(|(a, b, c)| (a, bits(b), c)).eq(expected.iter().cloned()), "{before:?} {end:?}");
+        assert!(
+            found.into_iter().map(|(a, b, c)| (a, bits(b), c)).eq(expected.iter().cloned()),
+            "{before:?} {end:?}"
+        );
     }
 }
 
 #[test]
 fn a_decimal_is_never_rounded() {
-    let read = |cell: &str| crate::read::<rust_decimal::Decimal>(&format!("x\n{cell}\n")).map(|found| found[0].to_string());
+    let read = |cell: &str| {
+        crate::read::<rust_decimal::Decimal>(&format!("x\n{cell}\n"))
+            .map(|found| found[0].to_string())
+    };
     assert_eq!(read("0.2500000000000000000000000000000").unwrap(), "0.25");
-    assert!(read("0.25000000000000000000000000000001").unwrap_err().cause().contains("more digits"));
+    assert!(
+        read("0.25000000000000000000000000000001").unwrap_err().cause().contains("more digits")
+    );
 }

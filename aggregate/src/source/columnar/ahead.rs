@@ -88,7 +88,8 @@ fn texts<'b>(array: &'b dyn Array, places: impl Iterator<Item = usize>, lane: &m
         ($array:expr, $text:expr) => {{
             let array = $array;
             if array.null_count() == 0 {
-                let text = |place: usize| if place < array.len() { $text(array.value(place)) } else { "" };
+                let text =
+                    |place: usize| if place < array.len() { $text(array.value(place)) } else { "" };
                 return lane.iter_mut().zip(places).for_each(|(slot, place)| *slot = text(place));
             }
             for (slot, place) in lane.iter_mut().zip(places) {
@@ -107,7 +108,10 @@ fn texts<'b>(array: &'b dyn Array, places: impl Iterator<Item = usize>, lane: &m
         DataType::BinaryView => {
             fill_from!(array.as_binary_view(), |bytes| std::str::from_utf8(bytes).unwrap_or(""))
         }
-        DataType::Date32 => fill_from!(array.as_primitive::<types::Date32Type>(), |days| common_date(days).unwrap_or("")),
+        DataType::Date32 => {
+            fill_from!(array.as_primitive::<types::Date32Type>(), |days| common_date(days)
+                .unwrap_or(""))
+        }
         _ => lane.fill(""),
     }
 }

@@ -110,7 +110,10 @@ impl<'b, S: Deserialize<'b>> Rows<'b, S> for Block<'b> {
             (binding.fields.as_ref().expect("the first block found them"), binding.columns_read());
         let columns = fields.all.iter().zip(&binding.wishes).map(|(field, wish)| {
             let place = read.binary_search(&field.column?).ok()?;
-            Some(Column(Box::new(Node::new(batch.schema_ref().field(place), batch.column(place))), wish))
+            Some(Column(
+                Box::new(Node::new(batch.schema_ref().field(place), batch.column(place))),
+                wish,
+            ))
         });
         let place = |error: ReadError, row: usize| error.at_row(rows_before + row as u64 + 1);
         Table { fields, columns: &binding.columns }.give(columns, rows, sink, faults, place);

@@ -3,6 +3,7 @@
 use std::any::type_name;
 use std::ops::Range;
 
+use arrow_schema::DataType;
 use serde::de::value::{BorrowedStrDeserializer, MapDeserializer, SeqDeserializer};
 use serde::de::{Deserializer, Error as _, IntoDeserializer, Visitor};
 
@@ -109,15 +110,15 @@ impl<'a, 'b> Cell<'a, 'b> {
             Value::Null | Value::List(_) | Value::Map(_) | Value::Struct | Value::Unsupported => {
                 return Err(self.misfit::<V::Value>());
             }
-            Value::Bytes(bytes) => match std::str::from_utf8(bytes) {
-                Ok(text)
-                    if self.node.array.data_type().is_binary()
-                        || appetite == Appetite::AsWritten =>
-                {
-                    Some(text)
+            // Bytes of a fixed length, such as a UUID's, are text only by chance.
+            Value::Bytes(bytes) => {
+                match (std::str::from_utf8(bytes), self.node.array.data_type()) {
+                    (Err(_), _) | (_, DataType::FixedSizeBinary(_)) => {
+                        return visitor.visit_borrowed_bytes(bytes);
+                    }
+                    (Ok(text), _) => Some(text),
                 }
-                _ => return visitor.visit_borrowed_bytes(bytes),
-            },
+            }
             Value::Text(text) => Some(text),
             _ => None,
         };
@@ -146,8 +147,20 @@ impl<'a, 'b> Cell<'a, 'b> {
             Value::Integer(integer) => visitor.visit_u64(integer as u64),
             Value::Single(float) => visitor.visit_f32(float),
             Value::Double(float) => visitor.visit_f64(float),
+            // It may yet become a `Decimal`, so it is a float only if that gives the digits back.
             Value::Decimal(..) => {
-                visitor.visit_f64(self.rounded().ok_or_else(|| self.misfit::<f64>())?)
+                let (text, float) =
+                    self.text().zip(self.rounded::<f64>()).ok_or_else(|| self.misfit::<f64>())?;
+                let digits = if text.contains('.') {
+                    text.trim_end_matches('0').trim_end_matches('.')
+                } else {
+                    &text
+                };
+                if float.to_string() == digits {
+                    visitor.visit_f64(float)
+                } else {
+                    visitor.visit_str(&text)
+                }
             }
             Value::Text(text) => visitor.visit_borrowed_str(text),
             Value::Bytes(bytes) => match std::str::from_utf8(bytes) {
@@ -269,7 +282,10 @@ impl<'b> Deserializer<'b> for Cell<'_, 'b> {
     }
 
     fn deserialize_str<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-        if matches!(self.node.appetite.get(), Appetite::AsWritten | Appetite::Moment { date: true, .. }) {
+        if matches!(
+            self.node.appetite.get(),
+            Appetite::AsWritten | Appetite::Moment { date: true, .. }
+        ) {
             self.want(Wants::Text);
         }
         self.spelt(visitor)

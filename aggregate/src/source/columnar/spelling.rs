@@ -63,8 +63,12 @@ pub(super) fn common_date(days: i32) -> Option<&'static str> {
     let index = usize::try_from(i64::from(days) + DAYS_BEFORE).ok()?;
     let (page, place) = (index / DAYS_IN_PAGE, index % DAYS_IN_PAGE);
     let texts = TEXTS.get(page)?.get_or_init(|| {
-        let first = START_OF_1970.saturating_add(SignedDuration::from_hours(24 * (i64::from(days) - place as i64)));
-        std::iter::successors(Some(first), |day| day.tomorrow().ok()).take(DAYS_IN_PAGE).map(|day| day.to_string()).collect()
+        let first = START_OF_1970
+            .saturating_add(SignedDuration::from_hours(24 * (i64::from(days) - place as i64)));
+        std::iter::successors(Some(first), |day| day.tomorrow().ok())
+            .take(DAYS_IN_PAGE)
+            .map(|day| day.to_string())
+            .collect()
     });
     texts.get(place * LEN..(place + 1) * LEN)
 }

@@ -8,13 +8,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use arrow_array::RecordBatch;
-use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, RowGroups, RowSelector};
-use parquet::column::page::{PageIterator, PageReader};
-use parquet::errors::ParquetError;
-use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader, RowGroupMetaData};
-use parquet::file::serialized_reader::SerializedPageReader;
+use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, RowSelector};
+use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
 
 use super::super::spread::overlap;
+use super::group::Group;
 use super::projection::Projection;
 use crate::source::rows::{ReadError, ReadErrorKind};
 
@@ -98,7 +96,13 @@ impl ParquetFile {
             else {
                 continue;
             };
-            let group = Group { file: self, metadata, leaves: &leaves };
+            let group = Group {
+                file: &self.file,
+                bytes: self.bytes,
+                footer: &self.metadata,
+                metadata,
+                leaves: &leaves,
+            };
             let (mut row, end) = (edges[0] + own.start, edges[0] + own.end);
             let selection = ((row, end) != (edges[0], edges[1])).then(|| {
                 vec![
@@ -130,56 +134,5 @@ impl ParquetFile {
             }
         }
         Ok(true)
-    }
-}
-
-/// One row group, with only the leaves of a [`Projection`].
-struct Group<'a> {
-    file: &'a ParquetFile,
-    metadata: &'a RowGroupMetaData,
-    leaves: &'a [usize],
-}
-
-struct Pages(Option<Box<dyn PageReader>>);
-
-impl Iterator for Pages {
-    type Item = Result<Box<dyn PageReader>, ParquetError>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        self.0.take().map(Ok)
-    }
-}
-
-impl PageIterator for Pages {}
-
-impl RowGroups for Group<'_> {
-    fn num_rows(&self) -> usize {
-        self.metadata.num_rows() as usize
-    }
-
-    fn column_chunks(&self, leaf: usize) -> Result<Box<dyn PageIterator>, ParquetError> {
-        let column = self.metadata.column(self.leaves[leaf]);
-        let start = column.dictionary_page_offset().unwrap_or(column.data_page_offset());
-        let end = u64::try_from(start)
-            .ok()
-            .zip(u64::try_from(column.compressed_size()).ok())
-            .map(|(start, len)| start + len);
-        if end.is_none_or(|end| end > self.file.bytes) {
-            return Err(ParquetError::General(format!(
-                "the column {} lies outside the file",
-                column.column_path()
-            )));
-        }
-        let pages =
-            SerializedPageReader::new(Arc::clone(&self.file.file), column, self.num_rows(), None)?;
-        Ok(Box::new(Pages(Some(Box::new(pages)))))
-    }
-
-    fn row_groups(&self) -> Box<dyn Iterator<Item = &RowGroupMetaData> + '_> {
-        Box::new(std::iter::once(self.metadata))
-    }
-
-    fn metadata(&self) -> &ParquetMetaData {
-        &self.file.metadata
     }
 }

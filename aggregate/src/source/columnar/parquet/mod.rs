@@ -2,6 +2,7 @@
 
 mod file;
 mod folder;
+mod group;
 mod projection;
 
 use std::ops::Range;
@@ -123,6 +124,11 @@ impl Listed {
 
 impl Seekable for Listing<'_, '_> {
     fn read(&self, rows: &Range<u64>, faults: &mut Faults, feed: spread::Feed<'_>) -> bool {
+        // The other workers may see the file, and would then divide the rows otherwise.
+        if self.fault.is_some() && self.run.share.count > 1 {
+            faults.stop.clone_from(&self.fault);
+            return false;
+        }
         let goes_on = self.files.iter().all(|file| {
             let Some(rows) = overlap(&file.rows, rows) else { return true };
             let goes_on = self

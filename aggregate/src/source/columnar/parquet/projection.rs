@@ -7,10 +7,10 @@ use parquet::arrow::{
     FieldLevels, ProjectionMask, parquet_to_arrow_field_levels, parquet_to_arrow_schema,
     parquet_to_arrow_schema_by_columns,
 };
-use parquet::basic::Type as Physical;
+use parquet::basic::{ConvertedType, Type as Physical};
 use parquet::errors::ParquetError;
 use parquet::file::metadata::FileMetaData;
-use parquet::schema::types::{SchemaDescriptor, Type, TypePtr};
+use parquet::schema::types::{ColumnDescPtr, SchemaDescriptor, Type, TypePtr};
 
 use super::super::node::INT96;
 
@@ -27,8 +27,7 @@ impl Projection {
         let mask = ProjectionMask::roots(all, columns.iter().copied());
         let leaves: Vec<usize> =
             (0..all.num_columns()).filter(|&leaf| mask.leaf_included(leaf)).collect();
-        let roots =
-            columns.iter().map(|&column| int96_as_bytes(&all.root_schema().get_fields()[column]));
+        let roots = columns.iter().map(|&column| as_bytes(&all.root_schema().get_fields()[column]));
         let root =
             Type::group_type_builder("").with_fields(roots.collect::<Result<_, _>>()?).build()?;
         let own = SchemaDescriptor::new(Arc::new(root));
@@ -39,7 +38,7 @@ impl Projection {
         if schema.fields().len() != columns.len() {
             return Err(ParquetError::General("a column has no values".to_owned()));
         }
-        let mut kinds = leaves.iter().map(|&leaf| all.column(leaf).physical_type());
+        let mut kinds = leaves.iter().map(|&leaf| all.column(leaf));
         let fields: Fields =
             schema.fields().iter().map(|field| decoded_as(field, &mut kinds)).collect();
         Ok(Self {
@@ -50,23 +49,29 @@ impl Projection {
 }
 
 /// The crate would turn INT96 into 64 bits of nanoseconds, which wrap round outside 1677 to 2262.
-/// Twelve plain bytes are stored in the same way.
-fn int96_as_bytes(column: &TypePtr) -> Result<TypePtr, ParquetError> {
+/// Twelve plain bytes are stored in the same way. And it would take JSON for UTF-8 without a check.
+fn as_bytes(column: &TypePtr) -> Result<TypePtr, ParquetError> {
     Ok(Arc::new(match &**column {
         Type::PrimitiveType { physical_type: Physical::INT96, basic_info, .. } => {
             let bytes = Type::primitive_type_builder(column.name(), Physical::FIXED_LEN_BYTE_ARRAY);
             bytes.with_length(12).with_repetition(basic_info.repetition()).build()?
         }
+        Type::PrimitiveType { basic_info, .. }
+            if basic_info.converted_type() == ConvertedType::JSON =>
+        {
+            let bytes = Type::primitive_type_builder(column.name(), Physical::BYTE_ARRAY);
+            bytes.with_repetition(basic_info.repetition()).build()?
+        }
         Type::PrimitiveType { .. } => return Ok(Arc::clone(column)),
         Type::GroupType { basic_info, fields } => Type::GroupType {
             basic_info: basic_info.clone(),
-            fields: fields.iter().map(int96_as_bytes).collect::<Result<_, _>>()?,
+            fields: fields.iter().map(as_bytes).collect::<Result<_, _>>()?,
         },
     }))
 }
 
 /// Text becomes views, which point into a page or its dictionary and copy neither.
-fn decoded_as(field: &Field, kinds: &mut impl Iterator<Item = Physical>) -> FieldRef {
+fn decoded_as(field: &Field, kinds: &mut impl Iterator<Item = ColumnDescPtr>) -> FieldRef {
     let plain = |data_type: DataType| Field::new(field.name(), data_type, field.is_nullable());
     Arc::new(plain(match field.data_type() {
         DataType::Dictionary(_, values) => return decoded_as(&plain((**values).clone()), kinds),
@@ -79,17 +84,27 @@ fn decoded_as(field: &Field, kinds: &mut impl Iterator<Item = Physical>) -> Fiel
             DataType::Struct(members.iter().map(|member| decoded_as(member, kinds)).collect())
         }
         DataType::Map(entries, is_sorted) => DataType::Map(decoded_as(entries, kinds), *is_sorted),
-        leaf => match (leaf, kinds.next()) {
-            (_, Some(Physical::INT96)) => {
-                let mark = std::collections::HashMap::from([(INT96.to_owned(), String::new())]);
-                return Arc::new(plain(DataType::FixedSizeBinary(12)).with_metadata(mark));
+        leaf => {
+            match (leaf, kinds.next().map(|kind| (kind.physical_type(), kind.converted_type()))) {
+                (_, Some((Physical::INT96, _))) => {
+                    let mark = std::collections::HashMap::from([(INT96.to_owned(), String::new())]);
+                    return Arc::new(plain(DataType::FixedSizeBinary(12)).with_metadata(mark));
+                }
+                // Only with this mark does the crate check that it is UTF-8.
+                (_, Some((Physical::BYTE_ARRAY, ConvertedType::UTF8))) => DataType::Utf8View,
+                (
+                    DataType::Binary
+                    | DataType::LargeBinary
+                    | DataType::Utf8
+                    | DataType::LargeUtf8
+                    | DataType::Utf8View,
+                    _,
+                ) => DataType::BinaryView,
+                (&DataType::Decimal128(precision, scale), Some((Physical::INT64, _))) => {
+                    DataType::Decimal64(precision, scale)
+                }
+                _ => leaf.clone(),
             }
-            (DataType::Utf8 | DataType::LargeUtf8, _) => DataType::Utf8View,
-            (DataType::Binary | DataType::LargeBinary, _) => DataType::BinaryView,
-            (&DataType::Decimal128(precision, scale), Some(Physical::INT64)) => {
-                DataType::Decimal64(precision, scale)
-            }
-            _ => leaf.clone(),
-        },
+        }
     }))
 }

@@ -15,6 +15,14 @@ const OWN_FORMS: [&str; 5] = ["?", "1,5", "13%", "03/02/2001", "$1"];
 const PLAIN_FORMS: [&str; 5] =
     ["1234.5", "2001-02-03", "2001-02-03T04:05:06", "2001-02-03T04:05:06+01:00", "04:05:06"];
 
+thread_local!(static HAS_TRIED: Cell<bool> = const { Cell::new(false) });
+
+/// Whether a trial has spoilt a row since the last call. Its error would not do, since a field's
+/// own code may swallow that.
+pub(super) fn has_tried() -> bool {
+    HAS_TRIED.replace(false)
+}
+
 /// What a type reads.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Appetite {
@@ -50,6 +58,7 @@ impl Appetite {
         let Self::Unknown { offered, mut taken } = appetite.get() else {
             return Cause::Trial.into();
         };
+        HAS_TRIED.set(true);
         let plain = usize::from(offered).checked_sub(OWN_FORMS.len());
         let text =
             plain.map_or_else(|| OWN_FORMS[usize::from(offered)], |index| PLAIN_FORMS[index]);
@@ -101,4 +110,3 @@ pub(crate) fn visit_decimal<'de, V: Visitor<'de>>(
     }
     visitor.visit_str(&text[..whole.len() + fraction.len() + usize::from(!fraction.is_empty())])
 }
-

@@ -25,7 +25,7 @@ impl<'a, 'b, C: Column<'b>, const PLAIN: bool> Row<'a, 'b, C, PLAIN> {
     #[inline(always)]
     fn next_cell(&mut self) -> Option<LaneCell<'a, 'b, C>> {
         let lane = self.lanes.split_off_first()?;
-(PLAIN || lane.has_column()).then_some(LaneCell(lane, self.index))
+        (PLAIN || lane.has_column()).then_some(LaneCell(lane, self.index))
     }
 
     fn next_field(&self) -> usize {
@@ -55,7 +55,11 @@ impl<'b, C: Column<'b>, const PLAIN: bool> Deserializer<'b> for Row<'_, 'b, C, P
         _: Names,
         visitor: V,
     ) -> Result<V::Value, RowError> {
-        if PLAIN || self.table.fields.takes_list { visitor.visit_seq(self) } else { visitor.visit_map(self) }
+        if PLAIN || self.table.fields.takes_list {
+            visitor.visit_seq(self)
+        } else {
+            visitor.visit_map(self)
+        }
     }
 
     #[inline(always)]

@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use serde::Deserialize;
 
+use super::appetite::has_tried;
 use super::lane::{BATCH, Column, Lane};
 use super::row::Row;
-use super::{Cause, Fields, RowError};
+use super::{Fields, RowError};
 use crate::__support::Sink;
 use crate::source::rows::{Faults, Gathered, ReadError, ReadErrorKind};
 
@@ -31,20 +32,27 @@ impl<'b> Table<'b> {
         let mut lanes: Vec<Lane<'b, C>> = columns.map(Lane::new).collect();
         let (mut scratch, mut gathered) = (C::Scratch::default(), Gathered::new(sink, rows.len()));
         let is_plain = self.fields.takes_list && lanes.iter().all(Lane::has_column);
-        let read_batch = if is_plain { S::read_batch::<C, true> } else { S::read_batch::<C, false> };
+        let read_batch =
+            if is_plain { S::read_batch::<C, true> } else { S::read_batch::<C, false> };
         'batches: for first in rows.clone().step_by(BATCH) {
             lanes.iter_mut().for_each(|lane| lane.load(first, &mut scratch));
             let mut left = 0..BATCH.min(rows.end - first);
-            while let Err((row, error)) = read_batch(self, &lanes, left.clone(), gathered.with_room(left.len())) {
-                // After a trial, the same row is read again.
-                left.start = row;
-                if matches!(*error.0, Cause::Trial) {
+            loop {
+                let read = gathered.with_room(left.len());
+                let before = read.len();
+                let outcome = read_batch(self, &lanes, left.clone(), read);
+                if has_tried() {
+                    read.truncate(before);
                     continue;
                 }
-                left.start += 1;
+                let Err((row, error)) = outcome else { break };
+                left.start = row + 1;
                 let error = self.fields.explain(error, self.columns);
                 let is_of_file = error.kind() == ReadErrorKind::MissingColumn;
-                if !faults.record(error, |error| if is_of_file { error } else { place(error, first + row) }) {
+                if !faults.record(
+                    error,
+                    |error| if is_of_file { error } else { place(error, first + row) },
+                ) {
                     break 'batches;
                 }
             }
@@ -57,7 +65,12 @@ impl<'b> Table<'b> {
 /// that can be inlined. A free function would call it for every row.
 trait ReadBatch<'b>: Deserialize<'b> {
     #[inline(never)]
-    fn read_batch<C: Column<'b>, const PLAIN: bool>(table: &Table<'b>, lanes: &[Lane<'b, C>], places: Range<usize>, rows: &mut Vec<Self>) -> Result<(), (usize, RowError)> {
+    fn read_batch<C: Column<'b>, const PLAIN: bool>(
+        table: &Table<'b>,
+        lanes: &[Lane<'b, C>],
+        places: Range<usize>,
+        rows: &mut Vec<Self>,
+    ) -> Result<(), (usize, RowError)> {
         for place in places {
             match Self::deserialize(Row::<C, PLAIN>::new(table, lanes, place as u8)) {
                 Ok(row) => rows.push(row),
