@@ -138,7 +138,7 @@ impl<'a, 'b> Cell<'a, 'b> {
     }
 
     /// Gives the value as what it is.
-    fn as_it_is<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
+    fn unchanged<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
         let part = |child: usize, index: usize| Cell::new(&self.node.children[child], index, None);
         match self.value {
             Value::Null => visitor.visit_unit().map_err(|_: RowError| self.misfit::<V::Value>()),
@@ -207,7 +207,7 @@ impl<'a, 'b> Cell<'a, 'b> {
                     [("secs", duration.as_secs()), ("nanos", duration.subsec_nanos().into())];
                 MapDeserializer::new(parts.into_iter()).deserialize_any(visitor)
             }
-            Value::List(_) | Value::Map(_) | Value::Struct => self.as_it_is(visitor),
+            Value::List(_) | Value::Map(_) | Value::Struct => self.unchanged(visitor),
             _ => Err(self.misfit::<V::Value>()),
         }
     }
@@ -248,7 +248,7 @@ impl<'b> Deserializer<'b> for Cell<'_, 'b> {
         deserialize_u32() => |cell, visitor| visitor.visit_u32(cell.integer()?);
         deserialize_u64() => |cell, visitor| visitor.visit_u64(cell.integer()?);
         deserialize_u128() => |cell, visitor| visitor.visit_u128(cell.integer()?);
-        deserialize_char() deserialize_identifier() => |cell, visitor| cell.as_it_is(visitor);
+        deserialize_char() deserialize_identifier() => |cell, visitor| cell.unchanged(visitor);
         deserialize_string() => |cell, visitor| cell.deserialize_str(visitor);
         deserialize_byte_buf() => |cell, visitor| cell.deserialize_bytes(visitor);
         deserialize_newtype_struct(Name) => |cell, visitor| visitor.visit_newtype_struct(cell);
@@ -321,7 +321,7 @@ impl<'b> Deserializer<'b> for Cell<'_, 'b> {
 
     fn deserialize_any<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
         if self.node.appetite.get() == Appetite::AsWritten {
-            self.as_it_is(visitor)
+            self.unchanged(visitor)
         } else {
             self.spelt(visitor)
         }

@@ -208,7 +208,8 @@ fn find(
     columns: &[String],
 ) -> Result<Field, ReadError> {
     let loose = |name: &str| name.to_lowercase().replace([' ', '-', '.'], "_");
-    let tests: [&dyn Fn(&str, usize) -> bool; 3] = [
+    type Test<'t> = &'t dyn Fn(&str, usize) -> bool;
+    let tests: [Test<'_>; 3] = [
         &|name, column| header[column] == name,
         &|name, column| {
             columns[column] == name || format!("{}_{}", header[column], column + 1) == name
