@@ -55,6 +55,7 @@ fn json_that_is_not_utf_8_is_no_text() {
     column.close().unwrap();
     group.close().unwrap();
     writer.close().unwrap();
-    let error = source::parquet(file.path()).rows::<String>().aggregate::<Vec<_>>().unwrap_err();
+    let error =
+        source::parquet(file.path()).rows::<String>().aggregate::<Vec<String>>().unwrap_err();
     assert_eq!((error.kind(), error.row()), (ReadErrorKind::BadRow, Some(2)));
 }

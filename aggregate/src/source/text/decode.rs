@@ -21,6 +21,7 @@ pub(crate) enum Decoding<'a> {
     #[cfg(feature = "json")]
     Unicode,
     /// It is as labelled, or with no label, anything.
+    #[cfg_attr(not(feature = "csv"), allow(dead_code))]
     Labelled(Option<&'a str>),
 }
 
