@@ -54,7 +54,8 @@ fn each_file_has_its_values() {
     assert_eq!(totals!("delta_encoding_optional_column", c_birth_year), (100, 3, 189_928));
     assert_eq!(totals!("lz4_raw_compressed", c0), (4, 0, 6_374_419_202));
     assert_eq!(totals!("concatenated_gzip_members", long_col), (513, 0, 131_841));
-    let floats: (Count, Nullable<(Min<f64>, Max<f64>)>) =
+    type Extent = Nullable<(Min<f64>, Max<f64>)>;
+    let floats: (Count, Extent) =
         values!("byte_stream_split.zstd", f64: f64).unwrap().into_iter().aggregate();
     assert_eq!(floats.finish(), (300, Some((-3.0461430547999266, 2.6962240525635797))));
     assert_eq!(totals!("datapage_v1-snappy-compressed-checksum", a), (5120, 0, 43_118_090_240));
