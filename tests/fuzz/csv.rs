@@ -23,11 +23,13 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     }
 
     let detected = |chunk_len: usize| {
-        let (source, mut skipped) = (source::csv(source::reader("input", bytes)), BadRows::default());
+        let mut skipped = BadRows::default();
+        let source = source::csv(source::reader("input", bytes));
         let rows = source.chunk_len(chunk_len).skip_bad_rows(&mut skipped).rows::<Vec<Option<String>>>().run(&fold::to_vec());
         (rows, skipped)
     };
     assert_eq!(detected(chunk_len), detected(1 << 20));
+    let mut skipped = BadRows::default();
     let typed = source::csv(source::reader("input", bytes));
-    let _ = typed.skip_bad_rows(&mut BadRows::default()).rows::<Typed>().run(&fold::count());
+    let _ = typed.skip_bad_rows(&mut skipped).rows::<Typed>().run(&fold::count());
 });

@@ -11,7 +11,7 @@ use crate::traits::{Aggregate, Monoid, Semigroup};
 #[derive(Debug)]
 pub struct Checker<F, const RUNG: u8>(PhantomData<Field<F>>);
 
-/// The ladder whose `check` gives a [`Field`]. Derived code reaches every field through it, so that
+/// The ladder whose `check` gives a `Field`. Derived code reaches every field through it, so that
 /// a type that is no aggregator is reported once.
 #[inline(always)]
 #[must_use]

@@ -20,10 +20,10 @@ impl Stride {
     fn load(bytes: &[u8; STRIDE]) -> Self {
         let parts = bytes.as_chunks::<16>().0;
         Self([
-            u8x16::new(parts[0]),
-            u8x16::new(parts[1]),
-            u8x16::new(parts[2]),
-            u8x16::new(parts[3]),
+            u8x16::from(parts[0]),
+            u8x16::from(parts[1]),
+            u8x16::from(parts[2]),
+            u8x16::from(parts[3]),
         ])
     }
 

@@ -36,7 +36,7 @@ pub fn parquet<'a>(path: impl Into<Files>) -> Source<'a, Parquet> {
     Source::new(Parquet(path.into()))
 }
 
-/// The format of [`parquet`].
+/// The format of [`parquet()`].
 #[derive(Debug)]
 pub struct Parquet(Files);
 
