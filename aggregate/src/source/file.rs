@@ -6,6 +6,7 @@ use std::path::Path;
 use rayon::iter::{IntoParallelIterator, ParallelIterator};
 
 use super::lines::{DEFAULT_MAX_LINE_LEN, as_text, lines};
+use super::text::regular_len;
 use super::{Files, SourceError, SourceResult};
 use crate::fold::parallel::FirstStop;
 use crate::fold::parts::merge_parts;
@@ -73,7 +74,7 @@ impl FileLines {
         fold: &F,
         state: &mut F::State,
     ) -> Result<(), SourceError> {
-        let len = path.metadata().ok().filter(|file| file.is_file()).map_or(0, |file| file.len());
+        let len = regular_len(path).unwrap_or(0);
         let count = (rayon::current_num_threads() as u64).min(len).max(1);
         let edge = |index: u64| if index == count { u64::MAX } else { len / count * index };
         let first_stop = FirstStop::new();

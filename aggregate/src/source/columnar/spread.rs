@@ -87,10 +87,8 @@ where
         (edges.len(&rows) / FEWEST_ROWS).clamp(1, rayon::current_num_threads() as u64) as usize;
     let read_part = |index: usize| {
         let mut part = run.part(task.start());
-        let mut feed = |block: Block<'_>| {
-            task.add(&mut part.state, block);
-            task.is_open(&part.state) && !first_stop.is_before(index)
-        };
+        let mut feed =
+            |block: Block<'_>| task.feed(&mut part.state, block) && !first_stop.is_before(index);
         if !input.read(&edges.part(&rows, index, count), &mut part.faults, &mut feed) {
             first_stop.record(index);
         }

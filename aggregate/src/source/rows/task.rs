@@ -40,6 +40,12 @@ pub trait Task<F: Format>: Sync {
     /// Adds a block.
     fn add(&self, state: &mut Self::State, block: F::Block<'_>);
 
+    /// Adds a block, and says whether it wants more.
+    fn feed(&self, state: &mut Self::State, block: F::Block<'_>) -> bool {
+        self.add(state, block);
+        self.is_open(state)
+    }
+
     /// Merges in the state of the blocks that came later.
     fn merge(&self, state: &mut Self::State, later: Self::State);
 

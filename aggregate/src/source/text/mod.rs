@@ -14,3 +14,4 @@ pub(super) use chunks::{Chunk, Chunks, Cutter, Lines};
 pub(super) use chunks::{Cut, not_utf_8};
 pub(super) use decode::{Decoder, Decoding};
 pub(super) use parallel::{Reading, TextFormat};
+pub(super) use share::regular_len;

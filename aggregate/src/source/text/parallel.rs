@@ -216,7 +216,7 @@ impl<'a, X> Reading<'a, '_, X> {
         let files = match input {
             _ if threads == 1 => {
                 total.faults = self
-                    .in_turn(input, &mut |block: F::Block<'_>| add(task, &mut total.state, block));
+                    .in_turn(input, &mut |block: F::Block<'_>| task.feed(&mut total.state, block));
                 return total;
             }
             Stream::Reader(name, input) => {
@@ -231,7 +231,7 @@ impl<'a, X> Reading<'a, '_, X> {
             let read_run = |(index, run): (usize, Range<usize>)| {
                 let mut part = self.1.part(task.start());
                 let mut feed = |block: F::Block<'_>| {
-                    add(task, &mut part.state, block) && !first_stop.is_before(index)
+                    task.feed(&mut part.state, block) && !first_stop.is_before(index)
                 };
                 if !self.read_files(&files[run], &mut part.faults, &mut feed) {
                     first_stop.record(index);
@@ -306,7 +306,7 @@ impl<'a, X> Reading<'a, '_, X> {
             let mut chunks = Chunks::new(Decoder::of_part(Box::new(input)));
             (chunks.ends_file, chunks.chunk_len) = (bytes.end == u64::MAX, chunk_len);
             let mut part = self.1.part(task.start());
-            let mut feed = |block: F::Block<'_>| add(task, &mut part.state, block) && go_on();
+            let mut feed = |block: F::Block<'_>| task.feed(&mut part.state, block) && go_on();
             let ended =
                 self.drain(plan, |chunk| chunks.next(plan, chunk), &mut part.faults, &mut feed);
             if !part.is_open(task) {
@@ -367,7 +367,7 @@ impl<'a, X> Reading<'a, '_, X> {
                 Ok(piece.next().transpose()?.map(|next| *chunk = next).is_some())
             };
             self.drain(plan, next, &mut part.faults, &mut |block: F::Block<'_>| {
-                add(task, &mut part.state, block)
+                task.feed(&mut part.state, block)
             });
             part
         };
@@ -396,12 +396,6 @@ impl<'a, X> Reading<'a, '_, X> {
         }
         total
     }
-}
-
-/// Adds a block, and says whether the task wants more.
-fn add<F: Format, T: Task<F>>(task: &T, state: &mut T::State, block: F::Block<'_>) -> bool {
-    task.add(state, block);
-    task.is_open(state)
 }
 
 /// One run of files for each thread, unless some run would be well over its share of the bytes.

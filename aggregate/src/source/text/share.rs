@@ -27,7 +27,7 @@ impl Portioned {
 }
 
 /// The length of a file that can be read from any place, and more than once.
-pub(super) fn regular_len(path: &Path) -> Option<u64> {
+pub(crate) fn regular_len(path: &Path) -> Option<u64> {
     path.metadata().ok().filter(std::fs::Metadata::is_file).map(|file| file.len())
 }
 
@@ -50,8 +50,7 @@ pub(super) fn share_of(Files(paths): Files, share: Portion) -> Result<Vec<Portio
         edges.push(total);
     }
     let edge = |index: usize| {
-        let even =
-            if index == share.count { total } else { even_run(total, index, share.count).start };
+        let even = even_run(total, index, share.count).start;
         let near = edges.iter().copied().min_by_key(|edge| edge.abs_diff(even));
         near.filter(|edge| edge.abs_diff(even) <= total / share.count as u64 / 16).unwrap_or(even)
     };

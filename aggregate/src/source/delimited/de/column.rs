@@ -10,12 +10,6 @@ const FEWEST_ROWS: usize = 8;
 
 pub(super) struct Column<'a, 'b>(pub(super) &'a Context<'b>, pub(super) &'a Slot);
 
-impl Default for Loaded {
-    fn default() -> Self {
-        Self::EMPTY
-    }
-}
-
 impl<'a, 'b> rows::Column<'b> for Column<'a, 'b> {
     type Cell<'c>
         = Cell<'a, 'b>

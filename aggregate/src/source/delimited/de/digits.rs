@@ -30,9 +30,13 @@ pub(super) struct Loaded {
     lens: [u64; BATCH],
 }
 
-impl Loaded {
-    pub(super) const EMPTY: Self = Self { last: [0; BATCH], before: [0; BATCH], lens: [0; BATCH] };
+impl Default for Loaded {
+    fn default() -> Self {
+        Self { last: [0; BATCH], before: [0; BATCH], lens: [0; BATCH] }
+    }
+}
 
+impl Loaded {
     /// Writes the bits of each cell's value. `starts` begins with the first cell's start, and has
     /// `width` more for each further row.
     pub(super) fn read(
@@ -230,7 +234,7 @@ mod tests {
                     mark: mark.byte(),
                     is_sure: true,
                 });
-                let (mut loaded, mut values) = (Loaded::EMPTY, [0; BATCH]);
+                let (mut loaded, mut values) = (Loaded::default(), [0; BATCH]);
                 loaded.read(text.as_bytes(), &starts, 1, numbers, &mut values);
                 for (cell, value) in
                     cells.iter().zip(values).filter(|(_, value)| *value != DECLINED)
