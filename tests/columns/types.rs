@@ -375,3 +375,30 @@ fn bytes_of_a_fixed_length_are_never_given_as_text() {
         ids.map(|id| Id(id.to_vec()))
     );
 }
+
+#[test]
+fn dates_and_decimals_that_skip_serde_equal_those_that_do_not() {
+    #[derive(Debug, Clone, PartialEq, Deserialize)]
+    struct Through<T>(T);
+    fn same<T>(array: impl Array + Clone + 'static)
+    where
+        T: serde::de::DeserializeOwned + Clone + Send + PartialEq + std::fmt::Debug,
+    {
+        let direct = read::<(Option<T>,)>(array.clone()).unwrap();
+        let plain = read::<(Through<Option<T>>,)>(array.clone()).unwrap();
+        let plain: Vec<_> = plain.into_iter().map(|(value,)| (value.0,)).collect();
+        assert_eq!(format!("{direct:?}"), format!("{plain:?}"));
+        assert_eq!(read::<(T,)>(array).unwrap_err().row(), Some(701));
+    }
+    let rows = || (0..1500_i32).map(|n| (n != 700).then_some(n - 750));
+    same::<Date>(Date32Array::from_iter(rows().map(|n| Some(n? * 131))));
+    let digits = || rows().map(|n| Some(i128::from(n?) << (n?.unsigned_abs() % 70)));
+    for scale in [0, 2, 22, 25] {
+        let array =
+            Decimal128Array::from_iter(digits()).with_precision_and_scale(38, scale).unwrap();
+        same::<Decimal>(array.clone());
+        let nearest =
+            digits().map(|digits| Some(format!("{}e-{scale}", digits?).parse::<f64>().unwrap()));
+        assert!(read::<Option<f64>>(array).unwrap().into_iter().eq(nearest));
+    }
+}

@@ -139,3 +139,20 @@ fn the_caller_sees_what_was_detected() {
         ]
     );
 }
+
+#[test]
+fn dates_that_skip_serde_equal_those_that_do_not() {
+    use jiff::civil::{Date, date};
+    let days = std::iter::successors(Some(date(1999, 12, 1)), |day| day.tomorrow().ok());
+    let mut expected: Vec<(u8, Option<Date>)> = days.take(900).map(|day| (1, Some(day))).collect();
+    let text: String = expected.iter().map(|(_, day)| format!("1,{}\n", day.unwrap())).collect();
+    let text =
+        format!("n,day\n{text}").replace("2001-05-05", "").replace("2001-06-06", " 2001-06-06");
+    expected.iter_mut().find(|row| row.1 == Some(date(2001, 5, 5))).unwrap().1 = None;
+    let read = |text: &str| {
+        let input = aggregate::source::reader("days", text.as_bytes());
+        aggregate::source::csv(input).rows::<(u8, Option<Date>)>().aggregate::<Vec<_>>()
+    };
+    assert_eq!(read(&text).unwrap(), expected);
+    assert!(read(&text.replace("2001-02-28", "2001-02-29")).is_err());
+}

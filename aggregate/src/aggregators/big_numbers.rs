@@ -76,16 +76,25 @@ mod decimal {
             Self::ZERO
         }
 
+        #[inline]
         fn try_add_assign(&mut self, other: &Self) -> bool {
-            // `checked_add` drops decimal places, without a word, to make a total fit.
-            let is_whole = |total: &Self| {
-                let dropped =
-                    |part: &Self| part - part.trunc_with_scale(total.scale().min(part.scale()));
-                total.scale() >= self.scale().max(other.scale()).min(PLACES_NEVER_ROUNDED)
-                    || (dropped(self) + dropped(other)).normalize().scale() <= total.scale()
-            };
-            self.checked_add(*other).filter(is_whole).map(|total| *self = total).is_some()
+            let digits =
+                (self.scale() == other.scale()).then(|| self.mantissa() + other.mantissa());
+            let exact =
+                digits.and_then(|digits| Self::try_from_i128_with_scale(digits, self.scale()).ok());
+            exact.or_else(|| rescaled_sum(self, other)).map(|total| *self = total).is_some()
         }
+    }
+
+    #[inline(never)]
+    fn rescaled_sum(a: &Decimal, b: &Decimal) -> Option<Decimal> {
+        // `checked_add` drops decimal places, without a word, to make a total fit.
+        a.checked_add(*b).filter(|total| {
+            let dropped =
+                |part: &Decimal| part - part.trunc_with_scale(total.scale().min(part.scale()));
+            total.scale() >= a.scale().max(b.scale()).min(PLACES_NEVER_ROUNDED)
+                || (dropped(a) + dropped(b)).normalize().scale() <= total.scale()
+        })
     }
 
     impl Bounded for Decimal {

@@ -6,11 +6,11 @@ use arrow_array::{Array, downcast_dictionary_array, downcast_integer_array};
 use arrow_buffer::ArrowNativeType;
 use arrow_schema::DataType;
 
-use super::spelling::common_date;
+use super::days::{common_date, common_date_text};
+use crate::numeric::lanes::vectorized;
 use crate::source::rows::{Ahead, BATCH, DECLINED, Wants};
 
-/// Up to here every whole number is a float, and every power of ten.
-const EXACT_DIGITS: u128 = 1 << 53;
+/// Up to here every power of ten is a float.
 const EXACT_SCALE: i8 = 22;
 
 /// Reads the batch that starts at `first`.
@@ -40,12 +40,82 @@ pub(super) fn read<'b>(array: &'b dyn Array, first: usize, wants: Wants, ahead: 
             }
             nulls.for_each(|(row, _)| lane[row] = DECLINED);
         }
+        Wants::Date => {
+            let lane = ahead.dates();
+            match array.as_primitive_opt::<types::Date32Type>() {
+                Some(days) => natives(lane, &days.values()[first..], common_date),
+                None => lane.fill(None),
+            }
+            nulls.for_each(|(row, _)| lane[row] = None);
+        }
+        #[cfg(feature = "rust_decimal")]
+        Wants::Decimal => {
+            let lane = ahead.decimals();
+            exact_decimals(array, first, lane);
+            nulls.for_each(|(row, _)| lane[row] = None);
+        }
+    }
+}
+
+/// Whether the array's own type is the date or the decimal that a field wants.
+pub(super) fn has_natives(array: &dyn Array, wants: Wants) -> bool {
+    match array.data_type() {
+        DataType::Date32 => wants == Wants::Date,
+        DataType::Decimal32(..) | DataType::Decimal64(..) | DataType::Decimal128(..) => {
+            wants != Wants::Date
+        }
+        _ => false,
+    }
+}
+
+#[inline]
+fn natives<T: Copy, N>(lane: &mut [Option<N>], values: &[T], native: impl Fn(T) -> Option<N>) {
+    lane.iter_mut().zip(values).for_each(|(slot, &value)| *slot = native(value));
+}
+
+#[cfg(feature = "rust_decimal")]
+fn exact_decimals(array: &dyn Array, first: usize, lane: &mut [Option<rust_decimal::Decimal>]) {
+    fn of_scale<T: Copy + TryInto<i64>>(
+        lane: &mut [Option<rust_decimal::Decimal>],
+        digits: &[T],
+        scale: i8,
+    ) {
+        natives(lane, digits, |digits| {
+            let digits: i64 = digits.try_into().ok()?;
+            let (size, scale) = (digits.unsigned_abs(), scale.unsigned_abs().into());
+            Some(rust_decimal::Decimal::from_parts(
+                size as u32,
+                (size >> 32) as u32,
+                0,
+                digits < 0,
+                scale,
+            ))
+        });
+    }
+    match *array.data_type() {
+        DataType::Decimal32(_, scale @ 0..=EXACT_SCALE) => {
+            of_scale(lane, values::<types::Decimal32Type>(array, first), scale)
+        }
+        DataType::Decimal64(_, scale @ 0..=EXACT_SCALE) => {
+            of_scale(lane, values::<types::Decimal64Type>(array, first), scale)
+        }
+        DataType::Decimal128(_, scale @ 0..=EXACT_SCALE) => {
+            of_scale(lane, values::<types::Decimal128Type>(array, first), scale)
+        }
+        _ => lane.fill(None),
     }
 }
 
 #[inline]
 fn fill<T: Copy>(lane: &mut [u64], values: &[T], bits: impl Fn(T) -> Option<u64>) {
-    lane.iter_mut().zip(values).for_each(|(slot, &value)| *slot = bits(value).unwrap_or(DECLINED));
+    vectorized(
+        #[inline(always)]
+        || {
+            for (slot, &value) in lane.iter_mut().zip(values) {
+                *slot = bits(value).unwrap_or(DECLINED);
+            }
+        },
+    );
 }
 
 fn values<T: ArrowPrimitiveType>(array: &dyn Array, first: usize) -> &[T::Native] {
@@ -61,7 +131,7 @@ fn integers(array: &dyn Array, first: usize, lane: &mut [u64]) {
 
 fn floats(array: &dyn Array, first: usize, lane: &mut [u64]) {
     downcast_integer_array!(
-        array => fill(lane, &array.values()[first..], |integer| exact(integer.into()).map(f64::to_bits)),
+        array => fill(lane, &array.values()[first..], |integer| exact(integer).map(f64::to_bits)),
         DataType::Float64 => fill(lane, values::<types::Float64Type>(array, first), |float| Some(float.to_bits())),
         DataType::Float32 => fill(lane, values::<types::Float32Type>(array, first), |float| Some(f64::from(float).to_bits())),
         &DataType::Decimal32(_, scale @ 0..=EXACT_SCALE) => decimals(lane, values::<types::Decimal32Type>(array, first), scale),
@@ -71,26 +141,34 @@ fn floats(array: &dyn Array, first: usize, lane: &mut [u64]) {
     );
 }
 
-#[inline]
-fn exact(digits: i128) -> Option<f64> {
-    (digits.unsigned_abs() <= EXACT_DIGITS).then_some(digits as i64 as f64)
+/// The float of an integer, unless that is large. Vectors have no instruction for this, so the integer
+/// is added to the bits of a float whose last bit is worth 1.
+#[inline(always)]
+fn exact(integer: impl TryInto<i64>) -> Option<f64> {
+    const REACH: i64 = 1 << 51;
+    const BASE: f64 = (3 * REACH) as f64;
+    let integer: i64 = integer.try_into().ok()?;
+    let float = f64::from_bits(BASE.to_bits().wrapping_add_signed(integer)) - BASE;
+    (-REACH..REACH).contains(&integer).then_some(float)
 }
 
 /// The quotient of two exact floats is correctly rounded.
-fn decimals<T: Copy + Into<i128>>(lane: &mut [u64], digits: &[T], scale: i8) {
+fn decimals<T: Copy + TryInto<i64>>(lane: &mut [u64], digits: &[T], scale: i8) {
     let divisor = 10_u128.pow(scale.unsigned_abs().into()) as f64;
-    fill(lane, digits, |digits| exact(digits.into()).map(|digits| (digits / divisor).to_bits()));
+    fill(lane, digits, |digits| exact(digits).map(|digits| (digits / divisor).to_bits()));
 }
 
 /// A null may have any key, and a key may point at a null.
+#[inline(never)]
 fn texts<'b>(array: &'b dyn Array, places: impl Iterator<Item = usize>, lane: &mut [&'b str]) {
     macro_rules! fill_from {
         ($array:expr, $text:expr) => {{
             let array = $array;
             if array.null_count() == 0 {
-                let text =
-                    |place: usize| if place < array.len() { $text(array.value(place)) } else { "" };
-                return lane.iter_mut().zip(places).for_each(|(slot, place)| *slot = text(place));
+                for (slot, place) in lane.iter_mut().zip(places) {
+                    *slot = if place < array.len() { $text(array.value(place)) } else { "" };
+                }
+                return;
             }
             for (slot, place) in lane.iter_mut().zip(places) {
                 *slot = if place < array.len() && array.is_valid(place) {
@@ -109,7 +187,7 @@ fn texts<'b>(array: &'b dyn Array, places: impl Iterator<Item = usize>, lane: &m
             fill_from!(array.as_binary_view(), |bytes| std::str::from_utf8(bytes).unwrap_or(""))
         }
         DataType::Date32 => {
-            fill_from!(array.as_primitive::<types::Date32Type>(), |days| common_date(days)
+            fill_from!(array.as_primitive::<types::Date32Type>(), |days| common_date_text(days)
                 .unwrap_or(""))
         }
         _ => lane.fill(""),

@@ -10,7 +10,7 @@ use super::cell::Cell;
 use super::node::Node;
 use super::spread::Feed;
 use crate::__support::{Rows, Sink};
-use crate::source::rows::{self, Ahead, Faults, Fields, ReadError, RowError, Table, Wish};
+use crate::source::rows::{self, Ahead, Faults, Fields, ReadError, RowError, Table, Wants, Wish};
 
 /// The columns of an input, and how one row type reads them.
 pub(super) struct Binding {
@@ -75,6 +75,12 @@ impl<'b> rows::Column<'b> for Column<'b> {
     fn read_ahead(&self, first_row: usize, ahead: &mut Ahead<'b>, (): &mut ()) {
         if let Some(wants) = self.1.get() {
             ahead::read(self.0.array, first_row, wants, ahead);
+        }
+    }
+
+    fn want(&self, wants: Wants) {
+        if ahead::has_natives(self.0.array, wants) {
+            self.1.make(wants);
         }
     }
 

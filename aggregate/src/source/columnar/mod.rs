@@ -5,6 +5,7 @@ mod ahead;
 mod batches;
 mod block;
 mod cell;
+mod days;
 mod node;
 #[cfg(feature = "parquet")]
 mod parquet;

@@ -1,16 +1,15 @@
 //! Values as text, which is how serde gives a type a decimal or a date.
 
 use std::fmt::{Display, Write};
-use std::sync::OnceLock;
 
 use arrow_buffer::i256;
 use jiff::SignedDuration;
-use jiff::civil::{Date, DateTime, Time, date};
+use jiff::civil::{DateTime, Time};
 
+use super::days::START_OF_1970;
 use super::node::{Value, Zone};
 use crate::source::rows::Appetite;
 
-const START_OF_1970: Date = date(1970, 1, 1);
 const OUT_OF_RANGE: &str = "this is outside the years -9999 to 9999";
 const NO_ZONE: &str = "the column has no time zone; read it into a type for local times";
 
@@ -49,28 +48,6 @@ pub(super) fn spell(
         _ => return Err("this cannot be read as text"),
     }
     Ok(())
-}
-
-/// The text of a day since 1970, for about 180 years each way. Each is written once for the process.
-#[inline]
-pub(super) fn common_date(days: i32) -> Option<&'static str> {
-    const PAGES: usize = 256;
-    const DAYS_IN_PAGE: usize = 512;
-    const DAYS_BEFORE: i64 = (PAGES * DAYS_IN_PAGE / 2) as i64;
-    const LEN: usize = "1970-01-01".len();
-    static TEXTS: [OnceLock<String>; PAGES] = [const { OnceLock::new() }; PAGES];
-
-    let index = usize::try_from(i64::from(days) + DAYS_BEFORE).ok()?;
-    let (page, place) = (index / DAYS_IN_PAGE, index % DAYS_IN_PAGE);
-    let texts = TEXTS.get(page)?.get_or_init(|| {
-        let first = START_OF_1970
-            .saturating_add(SignedDuration::from_hours(24 * (i64::from(days) - place as i64)));
-        std::iter::successors(Some(first), |day| day.tomorrow().ok())
-            .take(DAYS_IN_PAGE)
-            .map(|day| day.to_string())
-            .collect()
-    });
-    texts.get(place * LEN..(place + 1) * LEN)
 }
 
 fn add(text: &mut String, value: impl Display) {

@@ -1,5 +1,7 @@
 //! One field's cells in a block.
 
+use jiff::civil::Date;
+
 use super::cell::Cell;
 use super::digits::{Loaded, Numbers, pairs};
 use super::{Context, Slot};
@@ -26,6 +28,15 @@ impl<'a, 'b> rows::Column<'b> for Column<'a, 'b> {
             Wants::Float => {
                 (Numbers::Floats { mark: slot.mark, is_sure: slot.mark_is_sure }, ahead.floats())
             }
+            Wants::Date => {
+                for (date, row) in ahead.dates().iter_mut().zip(first_row..cells.rows()) {
+                    let cell = self.cell(row);
+                    *date = iso_date(cell.text()).filter(|_| !cell.is_missing(cell.text()));
+                }
+                return;
+            }
+            #[cfg(feature = "rust_decimal")]
+            Wants::Decimal => return,
             Wants::Text => {
                 for (text, &[start, next]) in
                     ahead.texts().iter_mut().zip(pairs(starts, cells.width))
@@ -36,6 +47,12 @@ impl<'a, 'b> rows::Column<'b> for Column<'a, 'b> {
             }
         };
         loaded.read(cells.text.as_bytes(), starts, cells.width, numbers, values);
+    }
+
+    fn want(&self, wants: Wants) {
+        if wants == Wants::Date {
+            self.1.wish.make(wants);
+        }
     }
 
     #[inline]
@@ -58,4 +75,14 @@ impl<'a, 'b> rows::Column<'b> for Column<'a, 'b> {
     fn locate(&self, row: usize, error: RowError) -> RowError {
         self.cell(row).locate(error)
     }
+}
+
+fn iso_date(text: &str) -> Option<Date> {
+    let &[y0, y1, y2, y3, b'-', m0, m1, b'-', d0, d1] = text.as_bytes() else { return None };
+    let pair = |tens: u8, ones: u8| {
+        (tens.is_ascii_digit() && ones.is_ascii_digit())
+            .then(|| ((tens - b'0') * 10 + ones - b'0') as i8)
+    };
+    let year = i16::from(pair(y0, y1)?) * 100 + i16::from(pair(y2, y3)?);
+    Date::new(year, pair(m0, m1)?, pair(d0, d1)?).ok()
 }

@@ -5,9 +5,14 @@
 
 use std::cell::Cell;
 
+use jiff::civil::Date;
+#[cfg(feature = "rust_decimal")]
+use rust_decimal::Decimal;
 use serde::de::{Deserializer, Visitor};
 
 use super::RowError;
+use super::native::{self, Native};
+use crate::prefetch::cold_path;
 
 /// The cells that are read at once.
 pub(crate) const BATCH: usize = 256;
@@ -21,6 +26,9 @@ pub(crate) enum Wants {
     Integer,
     Float,
     Text,
+    Date,
+    #[cfg(feature = "rust_decimal")]
+    Decimal,
 }
 
 /// What a field has asked for.
@@ -50,6 +58,9 @@ pub(crate) trait Column<'b> {
     /// Reads the batch that starts at `first_row`, if the field has made a wish.
     fn read_ahead(&self, first_row: usize, ahead: &mut Ahead<'b>, scratch: &mut Self::Scratch);
 
+    /// Makes the field's wish, if the column can grant it.
+    fn want(&self, wants: Wants);
+
     fn cell(&self, row: usize) -> Self::Cell<'_>;
 
     fn is_missing(&self, row: usize) -> bool;
@@ -64,7 +75,12 @@ pub(crate) struct Ahead<'b> {
     integers: Option<Box<[u64; BATCH]>>,
     floats: Option<Box<[u64; BATCH]>>,
     texts: Option<Box<[&'b str; BATCH]>>,
+    dates: Natives<Date>,
+    #[cfg(feature = "rust_decimal")]
+    decimals: Natives<Decimal>,
 }
+
+type Natives<N> = Option<Box<[Option<N>; BATCH]>>;
 
 impl<'b> Ahead<'b> {
     pub(crate) fn integers(&mut self) -> &mut [u64; BATCH] {
@@ -77,6 +93,15 @@ impl<'b> Ahead<'b> {
 
     pub(crate) fn texts(&mut self) -> &mut [&'b str; BATCH] {
         self.texts.get_or_insert_with(|| Box::new([""; BATCH]))
+    }
+
+    pub(crate) fn dates(&mut self) -> &mut [Option<Date>; BATCH] {
+        self.dates.get_or_insert_with(|| Box::new([None; BATCH]))
+    }
+
+    #[cfg(all(feature = "rust_decimal", any(feature = "parquet", feature = "arrow-60")))]
+    pub(crate) fn decimals(&mut self) -> &mut [Option<Decimal>; BATCH] {
+        self.decimals.get_or_insert_with(|| Box::new([None; BATCH]))
     }
 }
 
@@ -129,6 +154,30 @@ impl<'a, 'b, C: Column<'b>> LaneCell<'a, 'b, C> {
         texts.map(|texts| texts[usize::from(self.1)]).filter(|text| !text.is_empty())
     }
 
+    /// The cell, if `T` is a type that needs no serde and it was read ahead.
+    #[inline(always)]
+    pub(super) fn native<T>(self) -> Option<T> {
+        #[cfg(feature = "rust_decimal")]
+        if native::is::<T, Decimal>() {
+            return self.native_in(&self.0.ahead.decimals, Wants::Decimal);
+        }
+        if native::is::<T, Date>() {
+            self.native_in(&self.0.ahead.dates, Wants::Date)
+        } else {
+            None
+        }
+    }
+
+    #[inline(always)]
+    fn native_in<T, N: Native>(self, values: &Natives<N>, wants: Wants) -> Option<T> {
+        let Some(values) = values else {
+            cold_path();
+            self.in_column(|column, _| column.want(wants));
+            return None;
+        };
+        native::cast(values[usize::from(self.1)]?)
+    }
+
     /// Out of line, so that the loop over the rows stays small.
     #[inline(never)]
     fn in_column<T>(self, read: impl FnOnce(&'a C, usize) -> T) -> T {
@@ -143,6 +192,13 @@ impl<'a, 'b, C: Column<'b>> LaneCell<'a, 'b, C> {
         self.in_column(|column, row| read(column.cell(row)))
     }
 
+    /// For a cell that is as a rule read ahead.
+    #[inline(always)]
+    fn rarely<T>(self, read: impl FnOnce(C::Cell<'a>) -> T) -> T {
+        cold_path();
+        self.plainly(read)
+    }
+
     #[cold]
     pub(super) fn locate(self, error: RowError) -> RowError {
         self.in_column(|column, row| column.locate(row, error))
@@ -155,7 +211,7 @@ macro_rules! integers {
         fn $method<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
             match self.number(&self.0.ahead.integers).and_then(|bits| (bits as i64).try_into().ok()) {
                 Some(integer) => visitor.$visit(integer),
-                None => self.plainly(|cell| cell.$method(visitor)),
+                None => self.rarely(|cell| cell.$method(visitor)),
             }
         }
     )*};
@@ -167,7 +223,7 @@ macro_rules! texts {
         fn $method<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
             match self.text() {
                 Some(text) => visitor.visit_borrowed_str(text),
-                None => self.plainly(|cell| cell.$method(visitor)),
+                None => self.rarely(|cell| cell.$method(visitor)),
             }
         }
     )*};
@@ -201,7 +257,7 @@ impl<'b, C: Column<'b>> Deserializer<'b> for LaneCell<'_, 'b, C> {
     fn deserialize_f64<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
         match self.number(&self.0.ahead.floats) {
             Some(bits) => visitor.visit_f64(f64::from_bits(bits)),
-            None => self.plainly(|cell| cell.deserialize_f64(visitor)),
+            None => self.rarely(|cell| cell.deserialize_f64(visitor)),
         }
     }
 

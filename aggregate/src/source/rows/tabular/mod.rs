@@ -3,6 +3,7 @@
 mod appetite;
 mod fields;
 mod lane;
+mod native;
 mod row;
 mod table;
 

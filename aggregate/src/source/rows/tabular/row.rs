@@ -130,6 +130,11 @@ impl<'b, C: Column<'b>, const PLAIN: bool> SeqAccess<'b> for Row<'_, 'b, C, PLAI
 
     #[inline(always)]
     fn next_element<T: serde::Deserialize<'b>>(&mut self) -> Result<Option<T>, RowError> {
+        let lane = self.lanes.first().filter(|lane| PLAIN || lane.has_column());
+        if let Some(value) = lane.and_then(|lane| LaneCell(lane, self.index).native()) {
+            self.next_cell();
+            return Ok(Some(value));
+        }
         self.next_element_seed(std::marker::PhantomData)
     }
 }
@@ -150,6 +155,10 @@ impl<'b, C: Column<'b>, const PLAIN: bool> MapAccess<'b> for Row<'_, 'b, C, PLAI
             self.next_cell();
         }
         Ok(None)
+    }
+
+    fn next_value<T: serde::Deserialize<'b>>(&mut self) -> Result<T, RowError> {
+        self.next_element()?.ok_or_else(|| Cause::NoMember(self.next_field()).into())
     }
 
     fn next_value_seed<S: DeserializeSeed<'b>>(&mut self, seed: S) -> Result<S::Value, RowError> {

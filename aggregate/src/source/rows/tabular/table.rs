@@ -71,9 +71,12 @@ trait ReadBatch<'b>: Deserialize<'b> {
         places: Range<usize>,
         rows: &mut Vec<Self>,
     ) -> Result<(), (usize, RowError)> {
+        rows.reserve(places.len());
         for place in places {
             match Self::deserialize(Row::<C, PLAIN>::new(table, lanes, place as u8)) {
-                Ok(row) => rows.push(row),
+                // With no call to grow the list, its length can stay in a register.
+                Ok(row) if rows.len() < rows.capacity() => rows.push(row),
+                Ok(_) => unreachable!("there is room"),
                 Err(error) => return Err((place, error)),
             }
         }
