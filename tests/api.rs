@@ -66,7 +66,7 @@ fn each_module_imports_only_those_before_it() {
     let crates = [
         (
             "aggregate",
-            "traits prefetch text_key input numeric relay state aggregators laws support drivers fold source stream partial dataflow",
+            "traits prefetch text_key packed_key input numeric relay state aggregators laws support drivers fold source stream partial dataflow",
         ),
         (
             "aggregate-derive",

@@ -160,9 +160,11 @@ pub(crate) fn borrows_from_sample(source: &Source) -> bool {
     !matches!(bare(place), Expr::Path(_)) && place_root(place).is_some_and(|root| root == "sample")
 }
 
-/// Whether the field's first key is worth evaluating twice: it is cheap, and most samples use it.
+/// Whether the field's first key is worth evaluating twice: it is cheap, as is its condition.
 pub(crate) fn has_cheap_key(source: &Source) -> bool {
-    source.each.is_none() && source.when.is_none() && source.by.first().is_some_and(is_cheap)
+    source.each.is_none()
+        && source.when.as_ref().is_none_or(is_cheap)
+        && source.by.first().is_some_and(is_cheap)
 }
 
 /// Whether an expression only reads fields and does arithmetic.

@@ -21,7 +21,7 @@ use syn::spanned::Spanned;
 use syn::{Expr, Type};
 
 use crate::expression::{self, Names, local};
-use crate::model::{Field, Struct, generated_at};
+use crate::model::{Field, Source, Struct, generated_at};
 
 /// The sample that a field is given: its value, under its keys.
 struct Sample {
@@ -101,14 +101,11 @@ pub(crate) fn guess(
     let (support, names) = (quote!(#library::__support), Names::of(&field.source));
     let (bind, value, group) =
         (names.bind_sample(), names.borrow(by, &support, true), group(by, &key));
-    let give = skippable(
-        model,
-        field,
-        quote!(match #value { #key => #aggregator #group .give_key(#sink, #key) }),
-    );
+    let give = quote!(match #value { #key => #aggregator #group .give_key(#sink, #key) });
+    let give = skippable(model, field, under_condition(&field.source, &names, give));
     let sample = local("sample");
     quote! {
-        #support::guesser(&self.#member).guess(&self.#member, &mut #guesses, #block, #[inline(always)] |#row, #sink| {
+        #support::guesser(&self.#member).guess(&mut self.#member, &mut #guesses, #block, #[inline(always)] |#row, #sink| {
             let #sample = <__Row as #support::Row<#sample_type>>::get(#row);
             #bind
             #give;
@@ -148,11 +145,7 @@ fn for_each_value(
 ) -> TokenStream {
     let (library, source) = (model.library(), &field.source);
     let names = Names::of(source);
-    let mut code = with_value(model, field, &names, action);
-    if let Some(when) = &source.when {
-        let when = names.prepare(when);
-        code = quote!(if #when { #code; });
-    }
+    let mut code = under_condition(source, &names, with_value(model, field, &names, action));
     // Inside the loop, a `?` skips one item and not the rest of them.
     code = skippable(model, field, code);
     if let Some(each) = &source.each {
@@ -169,6 +162,13 @@ fn for_each_value(
     }
     let bind = names.bind_sample();
     quote!({ #bind #code })
+}
+
+fn under_condition(source: &Source, names: &Names, code: TokenStream) -> TokenStream {
+    match source.when.as_ref().map(|when| names.prepare(when)) {
+        Some(when) => quote!(if #when { #code; }),
+        None => code,
+    }
 }
 
 /// Gives a `?` in `code` something to return from.

@@ -12,6 +12,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
+use crate::packed_key::PackedKey;
 use crate::text_key::{prefetch_text, same_key};
 
 /// An input that an aggregator takes as a whole sample.
@@ -79,6 +80,12 @@ pub trait KeyInput<T>: Input<T> {
 
     /// Starts loading what `is_key` will read of `key`.
     fn prefetch_key(key: &T);
+
+    /// `Self::pack_key(&self.to_value(), packed)`.
+    fn pack(&self, packed: &mut PackedKey);
+
+    /// Gives the members of `key` to `packed`.
+    fn pack_key(key: &T, packed: &mut PackedKey);
 }
 
 /// Implements the three traits for a `$source` that shows the same `$view` as its `$target`.
@@ -131,6 +138,17 @@ macro_rules! viewed {
             #[inline(always)]
             fn prefetch_key($other: &$target) {
                 prefetch_text($other_view);
+            }
+
+            #[inline(always)]
+            fn pack(&self, packed: &mut PackedKey) {
+                let $this = self;
+                packed.add($view);
+            }
+
+            #[inline(always)]
+            fn pack_key($other: &$target, packed: &mut PackedKey) {
+                packed.add($other_view);
             }
         }
     };
@@ -347,6 +365,16 @@ macro_rules! borrowed_tuple {
             #[inline(always)]
             fn prefetch_key(key: &($($target,)+)) {
                 $($source::prefetch_key(&key.$index);)+
+            }
+
+            #[inline(always)]
+            fn pack(&self, packed: &mut PackedKey) {
+                $($source::pack(self.0.$index, packed);)+
+            }
+
+            #[inline(always)]
+            fn pack_key(key: &($($target,)+), packed: &mut PackedKey) {
+                $($source::pack_key(&key.$index, packed);)+
             }
         }
 

@@ -7,6 +7,7 @@ mod aggregators;
 mod drivers;
 mod input;
 mod numeric;
+mod packed_key;
 mod prefetch;
 #[cfg(any(feature = "serde", feature = "json"))]
 mod relay;

@@ -7,7 +7,7 @@ use castaway::cast;
 use crate::prefetch::prefetch;
 
 #[inline(always)]
-fn as_text<T: ?Sized>(key: &T) -> Option<&str> {
+pub(crate) fn as_text<T: ?Sized>(key: &T) -> Option<&str> {
     let text = cast!(key, &str).ok();
     text.or_else(|| cast!(key, &String).ok().map(String::as_str))
 }
@@ -30,6 +30,7 @@ pub(crate) fn prefetch_text<T: ?Sized>(key: &T) {
 }
 
 /// A text of 4 to 16 bytes as four overlapping parts, so that no length needs a branch of its own.
+/// From 8 bytes on, the words are its first and its last eight.
 #[inline(always)]
 pub(crate) fn short_words(text: &[u8]) -> Option<[u64; 2]> {
     if !(4..=16).contains(&text.len()) {
@@ -37,11 +38,11 @@ pub(crate) fn short_words(text: &[u8]) -> Option<[u64; 2]> {
     }
     let inset = (text.len() >> 3) << 2;
     let join = |a: &[u8; 4], b: &[u8; 4]| {
-        u64::from(u32::from_le_bytes(*a)) << 32 | u64::from(u32::from_le_bytes(*b))
+        u64::from(u32::from_le_bytes(*a)) | u64::from(u32::from_le_bytes(*b)) << 32
     };
     Some([
-        join(text.first_chunk()?, text.last_chunk()?),
-        join(text.get(inset..)?.first_chunk()?, text.get(..text.len() - inset)?.last_chunk()?),
+        join(text.first_chunk()?, text.get(inset..)?.first_chunk()?),
+        join(text.get(..text.len() - inset)?.last_chunk()?, text.last_chunk()?),
     ])
 }
 

@@ -115,3 +115,53 @@ fn reading() {
     assert_eq!(map, map.clone().into_iter().collect());
     assert_ne!(map, Mapped::from([("a".to_owned(), Sum(2))]));
 }
+
+#[test]
+fn short_keys_are_told_apart_in_any_order_and_number() {
+    #[derive(Aggregate)]
+    #[aggregate(sample = (String, u32))]
+    struct Groups {
+        #[aggregate(by = sample.0, of = sample.1)]
+        all: Mapped<String, Vec<u32>>,
+        #[aggregate(when = sample.1 % 3 > 0, by = (sample.0, sample.1 % 2, &sample.0[..1]), of = sample.1)]
+        most: Mapped<(String, i64, String), Vec<u32>>,
+        #[aggregate(when = sample.1 % 50 == 0, by = sample.0, of = sample.1)]
+        few: Mapped<String, Vec<u32>>,
+        #[aggregate(when = sample.1 % 3 > 0, by = (sample.0.as_str(), sample.1 % 2 == 0, sample.0), of = sample.1)]
+        wide: Mapped<(String, bool, String), Vec<u32>>,
+    }
+    fn naive<K: Ord>(pairs: impl Iterator<Item = (K, u32)>) -> BTreeMap<K, Vec<u32>> {
+        let mut groups: BTreeMap<K, Vec<u32>> = BTreeMap::new();
+        pairs.for_each(|(key, n)| groups.entry(key).or_default().push(n));
+        groups
+    }
+
+    let mut rng = rng(5);
+    for (keys, is_sorted) in [(3, false), (300, false), (300, true), (5000_usize, false)] {
+        // Some are too long to pack, and some differ only in their length.
+        let key = |n: usize| (n / 14).to_string() + &"\0".repeat(n % 14);
+        let mut picks: Vec<usize> =
+            (0..8 * keys + 9000).map(|_| rng.random_range(0..keys)).collect();
+        if is_sorted {
+            picks.sort_unstable();
+        }
+        let samples: Vec<(String, u32)> = picks.into_iter().map(key).zip(0..).collect();
+        let (earlier, later) = samples.split_at(4000);
+        let mut groups = Groups::par_from_partitions(&earlier[..3000], 2);
+        groups.push_slice(&earlier[3000..]);
+        groups.push_slice(later);
+
+        let all = || samples.iter().cloned();
+        let most = || all().filter(|(_, n)| n % 3 > 0);
+        assert_eq!(groups.all.finish(), naive(all()));
+        assert_eq!(groups.few.finish(), naive(all().filter(|(_, n)| n % 50 == 0)));
+        assert_eq!(
+            groups.most.finish(),
+            naive(most().map(|(key, n)| ((key.clone(), i64::from(n % 2), key[..1].to_owned()), n)))
+        );
+        assert_eq!(
+            groups.wide.finish(),
+            naive(most().map(|(key, n)| ((key.clone(), n % 2 == 0, key), n)))
+        );
+    }
+}

@@ -7,12 +7,9 @@ use std::marker::PhantomData;
 use super::adapt::Field;
 use crate::aggregators::Mapped;
 use crate::aggregators::mapped::guesses::Guesses;
+use crate::aggregators::mapped::key_sink::KeySink;
 use crate::input::KeyInput;
 use crate::traits::Aggregate;
-
-/// Takes the key of one row, for a map whose keys are `K`.
-#[derive(Debug)]
-pub struct KeySink<'a, K, State>(&'a mut State, PhantomData<K>);
 
 /// One rung of the ladder that guesses positions in a field of type `F`.
 #[derive(Debug)]
@@ -29,37 +26,32 @@ impl<K: Eq + Hash, V, H: BuildHasher + Default> Guesser<Mapped<K, V, H>, 0> {
     #[inline(always)]
     pub fn guess<R>(
         &self,
-        map: &Mapped<K, V, H>,
+        map: &mut Mapped<K, V, H>,
         guesses: &mut Guesses,
         block: &[R],
         key_of: impl Fn(&R, KeySink<'_, K, H::Hasher>),
     ) {
-        map.guess(
-            block,
-            guesses,
-            #[inline(always)]
-            |row, state| key_of(row, KeySink(state, PhantomData)),
-        );
+        map.guess(block, guesses, key_of);
     }
 }
 
 impl<F> Guesser<F, 1> {
     /// The field is no map. The closure reports that, as the other uses of its `by` do.
-    pub fn guess<R>(&self, _: &F, _: &mut Guesses, _: &[R], _: impl Fn(&R, ())) {}
+    pub fn guess<R>(&self, _: &mut F, _: &mut Guesses, _: &[R], _: impl Fn(&R, ())) {}
 }
 
 next_rung!([F] Guesser<F>: 0);
 
 // As methods of a `Field`, these have no type after a mistake in a `by`.
 impl<F> Field<F> {
-    /// Hashes the key of one row.
+    /// Gives the map the key of one row.
     #[inline(always)]
     pub fn give_key<K, Q: KeyInput<K> + ?Sized, State: Hasher>(
         &self,
         sink: KeySink<'_, K, State>,
         key: &Q,
     ) {
-        key.hash_key(sink.0);
+        sink.take(key);
     }
 
     /// Pushes the sample of the row at `index` in its block.

@@ -101,15 +101,17 @@ impl<K: Eq + Hash, V, H: BuildHasher + Default> Entries<K, V, H> {
         /// Rows between the one being pushed and the one whose heap parts are being loaded.
         const AHEAD: usize = 24;
         let entries = self.as_mut_slice();
-        if mem::needs_drop::<(K, V)>()
+        if (mem::needs_drop::<V>() || (mem::needs_drop::<K>() && !guesses.are_sure))
             && entries.len() > NEAR_KEYS
             && let Some((later_key, later_value)) = entries.get(guesses.get(row + AHEAD))
         {
-            Q::prefetch_key(later_key);
+            if !guesses.are_sure {
+                Q::prefetch_key(later_key);
+            }
             later_value.prefetch_for_push();
         }
         match entries.get_mut(guesses.get(row)) {
-            Some((known, value)) if key.is_key(known) => value.push(sample),
+            Some((known, value)) if guesses.are_sure || key.is_key(known) => value.push(sample),
             _ => self.push_elsewhere(key, sample),
         }
     }

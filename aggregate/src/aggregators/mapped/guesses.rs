@@ -1,4 +1,5 @@
-//! Where the keys of a block of samples probably are. A guess is always checked before it is used.
+//! Where the keys of a block of samples probably are. A guess is checked before it is used, unless
+//! it came from comparing the keys themselves.
 
 /// The most rows that are guessed at once.
 pub(crate) const BLOCK: usize = 512;
@@ -7,11 +8,18 @@ pub(crate) const BLOCK: usize = 512;
 pub(super) const MAX_SHORTCUT_KEYS: usize = 256;
 const SHORTCUT_LEN: usize = 4096;
 
+/// The blocks for which a way of guessing is left alone, after it has not paid.
+pub(super) const REST: u8 = 15;
+
 /// The guesses for one map, block after block.
 #[derive(Debug)]
 pub struct Guesses {
     /// For each row of the block.
     pub(super) positions: [u32; BLOCK],
+    /// Whether each of those is right, or else past the last entry.
+    pub(super) are_sure: bool,
+    /// Blocks until guesses are made again, after one in which few rows had a key.
+    pub(super) rest: u8,
     /// A position for each value of a hash's last bits. It is so sparse that few keys collide.
     shortcut: [u8; SHORTCUT_LEN],
     /// The number of keys when that was filled in.
@@ -21,18 +29,35 @@ pub struct Guesses {
 impl Default for Guesses {
     #[inline(always)]
     fn default() -> Self {
-        Self { positions: [0; BLOCK], shortcut: [0; SHORTCUT_LEN], shortcut_keys: 0 }
+        Self {
+            positions: [0; BLOCK],
+            are_sure: false,
+            rest: 0,
+            shortcut: [0; SHORTCUT_LEN],
+            shortcut_keys: 0,
+        }
     }
 }
 
 impl Guesses {
-    /// Guesses from `hashes` alone, for a small map whose keys have these hashes and positions.
     #[inline(always)]
-    pub(super) fn by_shortcut(
-        &mut self,
-        keys: impl ExactSizeIterator<Item = (u32, u32)>,
-        hashes: impl Iterator<Item = u32>,
-    ) {
+    pub(super) fn are_worth_making(&mut self) -> bool {
+        let is_resting = self.rest > 0;
+        self.rest -= u8::from(is_resting);
+        !is_resting
+    }
+
+    /// Notes how many rows of a block had a key.
+    #[inline(always)]
+    pub(super) fn saw(&mut self, keys: usize, rows: usize) {
+        if keys < rows / 4 {
+            self.rest = REST;
+        }
+    }
+
+    /// Takes the hashes and positions of a small map's keys.
+    #[inline(always)]
+    pub(super) fn fill_shortcut(&mut self, keys: impl ExactSizeIterator<Item = (u32, u32)>) {
         if self.shortcut_keys != keys.len() {
             self.shortcut_keys = keys.len();
             let mut hashes = [0_u32; MAX_SHORTCUT_KEYS];
@@ -42,9 +67,12 @@ impl Guesses {
                 self.shortcut[hashes[position] as usize % SHORTCUT_LEN] = position as u8;
             }
         }
-        for (position, hash) in self.positions.iter_mut().zip(hashes) {
-            *position = self.shortcut[hash as usize % SHORTCUT_LEN].into();
-        }
+    }
+
+    /// Guesses from the hash alone.
+    #[inline(always)]
+    pub(super) fn by_shortcut(&mut self, row: usize, hash: u32) {
+        self.positions[row % BLOCK] = self.shortcut[hash as usize % SHORTCUT_LEN].into();
     }
 
     #[inline(always)]

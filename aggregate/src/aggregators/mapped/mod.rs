@@ -4,6 +4,8 @@ mod entries;
 pub(crate) mod guesses;
 mod hasher;
 mod iter;
+pub(crate) mod key_sink;
+mod packed;
 #[cfg(feature = "serde")]
 mod stored;
 mod table;
@@ -18,6 +20,7 @@ use entries::Entries;
 use guesses::Guesses;
 pub use hasher::{FastHasher, FastState};
 pub use iter::{IntoIter, Iter};
+use key_sink::KeySink;
 
 use crate::input::KeyInput;
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
@@ -40,6 +43,9 @@ use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 ///
 /// It holds up to 2^32 - 1 keys, and a map of one entry holds it inline. Merging moves the smaller map's entries into the larger,
 /// and combines the values in their true order either way.
+///
+/// A map of up to 262,144 text keys that is built from slices or files keeps a second index, of about
+/// 50 bytes a key, to find short keys sooner.
 ///
 /// `H` chooses the hasher. The default, [`FastState`], is seeded at random but is not
 /// cryptographic: for keys chosen by an adversary use `Mapped<K, V, std::hash::RandomState>`.
@@ -178,13 +184,16 @@ impl<K: Eq + Hash, V, H: BuildHasher + Default> Mapped<K, V, H> {
     /// With one key or none, the guesses stay at 0, where they start.
     #[inline(always)]
     pub(crate) fn guess<R>(
-        &self,
+        &mut self,
         block: &[R],
         guesses: &mut Guesses,
-        hash_key: impl Fn(&R, &mut H::Hasher),
+        key_of: impl Fn(&R, KeySink<'_, K, H::Hasher>),
     ) {
-        if let Entries::Many(table) = &self.entries {
-            table.guess(block, guesses, hash_key);
+        guesses.are_sure = false;
+        if let Entries::Many(table) = &mut self.entries
+            && guesses.are_worth_making()
+        {
+            table.guess(block, guesses, key_of);
         }
     }
 
@@ -210,7 +219,12 @@ impl<K: Eq + Hash, V, H: BuildHasher + Default> Mapped<K, V, H> {
     {
         let mut guesses = Guesses::default();
         for block in rows.chunks(guesses::BLOCK) {
-            self.guess(block, &mut guesses, |row, state| pair(row).0.hash_key(state));
+            self.guess(
+                block,
+                &mut guesses,
+                #[inline(always)]
+                |row, sink| sink.take(pair(row).0),
+            );
             for (row, (key, sample)) in block.iter().map(&pair).enumerate() {
                 self.push_guessed(&guesses, row, key, sample);
             }

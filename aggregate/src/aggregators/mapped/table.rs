@@ -7,7 +7,9 @@ use std::hash::{BuildHasher, Hash, Hasher};
 
 use hashbrown::HashTable;
 
-use super::guesses::{Guesses, MAX_SHORTCUT_KEYS};
+use super::guesses::{Guesses, MAX_SHORTCUT_KEYS, REST};
+use super::key_sink::{KeySink, Use};
+use super::packed::{self, PackedIndex, Packing};
 use crate::prefetch::{prefetch, prefetch_value};
 
 /// Above this many keys, the index is unlikely to be in the cache.
@@ -15,6 +17,12 @@ const CACHED_KEYS: usize = 8192;
 
 /// Up to this many keys, the entries are near enough that to prefetch them costs more than it saves.
 pub(super) const NEAR_KEYS: usize = 1024;
+
+/// The rows of a block that show whether most have a key.
+const SAMPLED_ROWS: usize = 16;
+
+/// Fewer rows than this do not pay for making a packed index.
+const FEWEST_PACKED_ROWS: usize = 256;
 
 #[derive(Clone, Copy)]
 struct Slot {
@@ -27,6 +35,15 @@ pub(super) struct Table<K, V, H> {
     pub(super) entries: Vec<(K, V)>,
     index: HashTable<Slot>,
     hasher: H,
+    /// Made by the first lookup of a block.
+    packed: Option<Box<Packed>>,
+}
+
+#[derive(Clone, Default)]
+struct Packed {
+    index: PackedIndex,
+    /// Blocks until it is tried again, after one in which it found too few keys.
+    rest: u8,
 }
 
 /// The index takes its place from the low bits of a hash, and a tag from the high ones.
@@ -44,6 +61,7 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
             entries: Vec::with_capacity(capacity),
             index: HashTable::with_capacity(capacity),
             hasher: H::default(),
+            packed: None,
         }
     }
 
@@ -62,27 +80,86 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
         slot.map(|slot| slot.position as usize)
     }
 
-    /// Guesses where the key that `hash_key` hashes is, for each row of a block.
+    /// Guesses where the key that `key_of` gives is, for each row of a block.
     #[inline(always)]
     pub(super) fn guess<R>(
-        &self,
+        &mut self,
         rows: &[R],
         guesses: &mut Guesses,
-        hash_key: impl Fn(&R, &mut H::Hasher),
+        key_of: impl Fn(&R, KeySink<'_, K, H::Hasher>),
     ) {
-        let hashes = rows.iter().map(
-            #[inline(always)]
-            |row| self.hash(|state| hash_key(row, state)),
-        );
+        let (mut packing, mut keys) = (None, 0);
+        for row in rows.iter().take(SAMPLED_ROWS) {
+            let mut own = None;
+            key_of(row, KeySink(Use::Describe(&mut own)));
+            keys += usize::from(own.is_some());
+            packing = own.unwrap_or(packing);
+        }
+        guesses.saw(keys, rows.len().min(SAMPLED_ROWS));
+        if guesses.rest > 0
+            || packing.is_some_and(|packing| self.find_packed(rows, guesses, packing, &key_of))
+        {
+            return;
+        }
         if self.entries.len() <= MAX_SHORTCUT_KEYS {
-            return guesses
-                .by_shortcut(self.index.iter().map(|slot| (slot.hash, slot.position)), hashes);
+            guesses.fill_shortcut(self.index.iter().map(|slot| (slot.hash, slot.position)));
+            for (place, row) in rows.iter().enumerate() {
+                guesses.by_shortcut(place, self.hash_row(row, &key_of));
+            }
+            return;
         }
         let positions = &mut guesses.positions[..rows.len()];
-        for (position, hash) in positions.iter_mut().zip(hashes) {
-            *position = hash;
+        for (position, row) in positions.iter_mut().zip(rows) {
+            *position = self.hash_row(row, &key_of);
         }
         self.guess_positions(positions);
+    }
+
+    #[inline(always)]
+    fn hash_row<R>(&self, row: &R, key_of: &impl Fn(&R, KeySink<'_, K, H::Hasher>)) -> u32 {
+        let mut state = self.hasher.build_hasher();
+        key_of(row, KeySink(Use::Hash(&mut state)));
+        state.finish() as u32
+    }
+
+    /// Looks the keys up in the packed index, and says whether that found most of them. It does not
+    /// where they are long, or new.
+    #[inline(always)]
+    fn find_packed<R>(
+        &mut self,
+        rows: &[R],
+        guesses: &mut Guesses,
+        packing: Packing<K>,
+        key_of: &impl Fn(&R, KeySink<'_, K, H::Hasher>),
+    ) -> bool {
+        if self.entries.len() > packed::MAX_KEYS {
+            self.packed = None;
+            return false;
+        }
+        if self.packed.is_none() && rows.len() < FEWEST_PACKED_ROWS {
+            return false;
+        }
+        let Packed { index, rest } = &mut **self.packed.get_or_insert_default();
+        if *rest > 0 {
+            *rest -= 1;
+            return false;
+        }
+        let block = index.prepare(&self.entries, packing);
+        for (place, row) in rows.iter().enumerate() {
+            key_of(row, KeySink(Use::Pack(block, place)));
+        }
+        let positions = &mut guesses.positions[..rows.len()];
+        if index.find(positions) > rows.len() / 4 {
+            *rest = REST;
+            return false;
+        }
+        if self.entries.len() > NEAR_KEYS {
+            let found =
+                positions.iter().filter_map(|&position| self.entries.get(position as usize));
+            found.for_each(|(_, value)| prefetch_value(value));
+        }
+        guesses.are_sure = true;
+        true
     }
 
     /// Turns each hash into the position of an entry that has it, and starts loading those entries.
