@@ -36,12 +36,22 @@ fn aggregators_have_the_usual_traits_and_default_to_empty() {
         Histogram,
         FixedHistogram<Even<0, 1, 1>>
     );
+    each!(
+        Median,
+        ExactQuantiles,
+        ExactVariance,
+        ExactCovariance,
+        MeanOf<std::time::Duration>,
+        Decayed
+    );
+    each!(TopKBy<u8, u8, 2>, BottomKBy<u8, u8, 2>, HeavyHitters<u8, 2>, RandomSample<u8, 2>);
     each!(Mapped<u8, Sum>, Frequencies<u8>, FrequenciesUpTo<u8, 2>, Distinct, Quantiles);
 }
 
 const _: fn() = || {
     fn is_error<E: Error + Send + Sync + 'static>() {}
     is_error::<aggregate::InvalidEdges>();
+    is_error::<aggregate::TableError>();
     is_error::<aggregate::TooManyKeys>();
     is_error::<aggregate::dataflow::JobError>();
     is_error::<aggregate::fold::HandleError>();
@@ -66,11 +76,11 @@ fn each_module_imports_only_those_before_it() {
     let crates = [
         (
             "aggregate",
-            "traits prefetch text_key packed_key input numeric relay state aggregators laws support drivers fold source stream partial dataflow",
+            "traits params prefetch text_key packed_key input key_tuple numeric relay state aggregators laws support drivers fold source stream table partial dataflow",
         ),
         (
             "aggregate-derive",
-            "model groups expression sharing attributes validate bounds feed blockwise output expand",
+            "model groups expression sharing attributes validate bounds feed blockwise output params expand distinct_key",
         ),
         (
             "aggregate-report",

@@ -5,7 +5,7 @@ use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream, Parser};
 use syn::punctuated::Punctuated;
 use syn::{
-    Attribute, Data, DeriveInput, Error, Fields, Ident, LitStr, Path, Result, Token, WherePredicate,
+    Attribute, Data, DeriveInput, Error, Fields, Ident, LitStr, Result, Token, WherePredicate,
 };
 
 use crate::model::{Field, Options, Shape, Source, Struct};
@@ -20,8 +20,10 @@ const STRUCT_KEYS: Keys = Keys {
     place: "the struct",
     examples: &[
         ("sample", "sample = Row"),
+        ("params", "params = Limits"),
         ("output", "output = Summary"),
         ("output_derive", "output_derive(Debug, Clone)"),
+        ("output_attr", "output_attr(serde(rename_all = \"camelCase\"))"),
         ("ops", "ops"),
         ("crate", "crate = my_aggregate"),
         ("bound", "bound = \"T: Clone\""),
@@ -35,6 +37,7 @@ const FIELD_KEYS: Keys = Keys {
         ("by", "by = sample.city"),
         ("when", "when = sample.value > 0"),
         ("each", "each = &sample.tags"),
+        ("output_attr", "output_attr(serde(rename = \"name\"))"),
     ],
 };
 
@@ -55,9 +58,16 @@ pub(crate) fn parse<'a>(input: &'a DeriveInput, errors: &mut Vec<Error>) -> Stru
         .into_iter()
         .flat_map(|fields| fields.iter().zip(fields.members()))
         .map(|(field, member)| {
-            let mut source = Source::default();
-            for_each_key(&field.attrs, errors, |key, rest| field_key(&mut source, key, rest));
-            Field { member, vis: &field.vis, ty: &field.ty, attrs: &field.attrs, source }
+            let mut field = Field {
+                member,
+                vis: &field.vis,
+                ty: &field.ty,
+                attrs: &field.attrs,
+                output_attrs: Vec::new(),
+                source: Source { has_params: options.params.is_some(), ..Source::default() },
+            };
+            for_each_key(field.attrs, errors, |key, rest| field_key(&mut field, key, rest));
+            field
         })
         .collect();
     Struct {
@@ -132,18 +142,17 @@ fn struct_key(options: &mut Options, key: &Ident, input: ParseStream<'_>) -> Res
                 text.parse_with(Punctuated::<WherePredicate, Token![,]>::parse_terminated)?;
             set_once(&mut options.bound, key, predicates.into_iter().collect())
         }
-        "output_derive" => {
-            let list: proc_macro2::Group = input.parse().map_err(|_| keys.misspelt_value(key))?;
-            let paths = Punctuated::<Path, Token![,]>::parse_terminated.parse2(list.stream())?;
-            set_once(&mut options.output_derives, key, paths.into_iter().collect())
-        }
+        "params" => set_once(&mut options.params, key, keys.value(key, input)?),
+        "output_derive" => set_once(&mut options.output_derives, key, keys.list(key, input)?),
+        "output_attr" => keys.list(key, input).map(|attrs| options.output_attrs.extend(attrs)),
         _ => Err(keys.unknown(key, &FIELD_KEYS)),
     }
 }
 
-fn field_key(source: &mut Source, key: &Ident, input: ParseStream<'_>) -> Result<()> {
-    let keys = &FIELD_KEYS;
+fn field_key(field: &mut Field<'_>, key: &Ident, input: ParseStream<'_>) -> Result<()> {
+    let (keys, source) = (&FIELD_KEYS, &mut field.source);
     match key.to_string().as_str() {
+        "output_attr" => keys.list(key, input).map(|attrs| field.output_attrs.extend(attrs)),
         "of" => set_once(&mut source.of, key, keys.value(key, input)?),
         "when" => set_once(&mut source.when, key, keys.value(key, input)?),
         "each" => set_once(&mut source.each, key, keys.value(key, input)?),
@@ -177,6 +186,15 @@ impl Keys {
 
     fn equals(&self, key: &Ident, input: ParseStream<'_>) -> Result<()> {
         input.parse::<Token![=]>().map(drop).map_err(|_| self.misspelt_value(key))
+    }
+
+    /// Parses `(a, b)`.
+    fn list<T: Parse>(&self, key: &Ident, input: ParseStream<'_>) -> Result<Vec<T>> {
+        let list: proc_macro2::Group = input.parse().map_err(|_| self.misspelt_value(key))?;
+        Ok(Punctuated::<T, Token![,]>::parse_terminated
+            .parse2(list.stream())?
+            .into_iter()
+            .collect())
     }
 
     /// Parses `= value`, where the value is Rust code.

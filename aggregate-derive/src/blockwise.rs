@@ -18,7 +18,11 @@ struct Steps {
     flushes: Vec<TokenStream>,
 }
 
-pub(crate) fn push_rows(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
+pub(crate) fn push_rows(
+    model: &Struct<'_>,
+    sample_type: &Type,
+    params_type: Option<&Type>,
+) -> TokenStream {
     let library = model.library();
     let [rows, row, block, sample, index] = ["rows", "row", "block", "sample", "index"].map(local);
     let mut steps = Steps::default();
@@ -35,9 +39,10 @@ pub(crate) fn push_rows(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
         }
     }
     let Steps { before_all, before_block, each_row, flushes, .. } = steps;
+    let (params, params_type) = (local("params"), params_type.into_iter());
     let (part, parts) = (0..flushes.len(), flushes.len());
     quote! {
-        fn push_rows<__Row: #library::__support::Row<#sample_type>>(&mut self, #rows: &[__Row]) {
+        fn push_rows<__Row: #library::__support::Row<#sample_type>>(&mut self, #rows: &[__Row] #(, #params: &#params_type)*) {
             #before_all
             for #block in #library::__support::blocks(#rows) {
                 #before_block
@@ -68,9 +73,10 @@ impl Steps {
         if field.source.expressions().next().is_some() {
             self.each_row.extend(gather);
         } else {
-            let block = local("block");
+            let (block, params) = (local("block"), local("params"));
+            let params = if field.source.has_params { quote!(#params) } else { quote!(&()) };
             self.before_block.extend(quote! {
-                let #taken = #library::__support::offer::<#ty, #sample_type>().take(&mut self.#member, #block);
+                let #taken = #library::__support::offer::<#ty, #sample_type, _>(#params).take(&mut self.#member, #block, #params);
             });
             self.each_row.extend(quote!(if !#taken { #gather }));
         }

@@ -45,7 +45,8 @@ pub(crate) fn of_aggregate(model: &Struct<'_>, sample: &Type) -> (Generics, Type
         if expression::may_skip(&field.source) {
             required.push(quote!(#library::Monoid));
         }
-        if expression::takes_whole_sample(&field.source) {
+        // With parameters, only its type tells whether a field wants them too.
+        if expression::takes_whole_sample(&field.source) && !field.source.has_params {
             required.push(quote!(#library::Aggregate<#sample>));
         }
         required
@@ -56,6 +57,20 @@ pub(crate) fn of_aggregate(model: &Struct<'_>, sample: &Type) -> (Generics, Type
         }
     }
     (generics, sample)
+}
+
+/// The type of the parameters, with each lifetime that is not the struct's named and added to `generics`.
+pub(crate) fn of_params(model: &Struct<'_>, params: &Type, generics: &mut Generics) -> Type {
+    let (mut params, mut count) = (params.clone(), 0_usize);
+    let rename = |lifetime: &mut Lifetime| {
+        if is_free(lifetime, model.generics) {
+            *lifetime = Lifetime::new(&format!("'__params{count}"), Span::call_site());
+            generics.params.insert(0, parse_quote!(#lifetime));
+            count += 1;
+        }
+    };
+    EachLifetime(rename).visit_type_mut(&mut params);
+    params
 }
 
 /// The struct's generics with the lifetime `'__rows`, and its sample type borrowing for that long.

@@ -5,16 +5,21 @@ use quote::quote;
 use syn::{Type, parse_quote};
 
 use crate::expression::local;
-use crate::model::{Derive, Field, Struct};
-use crate::{blockwise, bounds, feed, output};
+use crate::model::{Derive, Struct};
+use crate::{blockwise, bounds, feed, output, params};
 
 pub(crate) fn impls(model: &Struct<'_>, derive: Derive) -> TokenStream {
     let mut tokens = TokenStream::new();
     // The `Semigroup` derive carries the options, since every use of the others includes it.
     if derive != Derive::Monoid {
         tokens.extend(semigroup(model));
-        tokens.extend(model.options.sample.as_ref().map(|sample| aggregate(model, sample)));
-        tokens.extend(model.options.sample.as_ref().map(|sample| takes_rows(model, sample)));
+        match (&model.options.sample, &model.options.params) {
+            (Some(sample), None) => {
+                tokens.extend([aggregate(model, sample), takes_rows(model, sample)])
+            }
+            (Some(sample), Some(params)) => tokens.extend(params::impls(model, sample, params)),
+            (None, _) => {}
+        }
         tokens.extend(model.options.ops.map(|()| ops(model)));
         tokens.extend(model.options.output.as_ref().map(|name| output::expand(model, name)));
     }
@@ -55,13 +60,6 @@ pub(crate) fn stubs(model: &Struct<'_>, derive: Derive) -> TokenStream {
     tokens
 }
 
-/// `Self { .. }`, which also spells tuple and unit structs.
-fn construct(model: &Struct<'_>, value: impl Fn(&Field<'_>) -> TokenStream) -> TokenStream {
-    let members = model.fields.iter().map(|field| &field.member);
-    let values = model.fields.iter().map(value);
-    quote!(Self { #(#members: #values),* })
-}
-
 fn semigroup(model: &Struct<'_>) -> TokenStream {
     let (library, later) = (model.library(), local("later"));
     let name = quote!(#library::Semigroup);
@@ -79,7 +77,7 @@ fn semigroup(model: &Struct<'_>) -> TokenStream {
 fn monoid(model: &Struct<'_>) -> TokenStream {
     let library = model.library();
     let name = quote!(#library::Monoid);
-    let empty = construct(model, |field| feed::empty(model, field));
+    let empty = model.construct(|field| feed::empty(model, field));
     let body = quote! {
         #[inline]
         fn empty() -> Self { #empty }
@@ -90,7 +88,7 @@ fn monoid(model: &Struct<'_>) -> TokenStream {
 fn aggregate(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
     let (library, sample, samples) = (model.library(), local("sample"), local("samples"));
     let (generics, sample_type) = bounds::of_aggregate(model, sample_type);
-    let start = construct(model, |field| feed::start(model, field));
+    let start = model.construct(|field| feed::start(model, field));
     let pushes = model.fields.iter().map(|field| feed::push(model, field));
     let body = quote! {
         #[inline]
@@ -110,7 +108,11 @@ fn aggregate(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
     };
     let mut tokens = model.implement(&generics, quote!(#library::Aggregate<#sample_type>), body);
     let blockwise = quote!(#library::__support::Blockwise<#sample_type>);
-    tokens.extend(model.implement(&generics, blockwise, blockwise::push_rows(model, &sample_type)));
+    tokens.extend(model.implement(
+        &generics,
+        blockwise,
+        blockwise::push_rows(model, &sample_type, None),
+    ));
     tokens
 }
 

@@ -9,7 +9,7 @@ use syn::{Expr, Lit, UnOp, parse_quote_spanned};
 use crate::groups;
 use crate::model::{Source, generated_at};
 
-/// The names by which a field's expressions know the sample and the item.
+/// The names by which a field's expressions know the sample, the item and the parameters.
 ///
 /// Inside `macro_rules!`, a `sample` that the macro's caller wrote is not the `sample` that the
 /// derive would write. So each name is bound as the user first wrote it, and every other
@@ -17,6 +17,7 @@ use crate::model::{Source, generated_at};
 pub(crate) struct Names {
     pub(crate) sample: Option<Ident>,
     pub(crate) item: Option<Ident>,
+    params: Option<Ident>,
 }
 
 impl Names {
@@ -31,19 +32,26 @@ impl Names {
                 _ => None,
             })
         };
-        Self { sample: first("sample"), item: source.each.as_ref().and_then(|_| first("item")) }
+        Self {
+            sample: first("sample"),
+            item: source.each.as_ref().and_then(|_| first("item")),
+            params: first("params").filter(|_| source.has_params),
+        }
     }
 
-    /// The statement that gives the sample its name, if that is used.
-    pub(crate) fn bind_sample(&self) -> Option<TokenStream> {
-        let sample = local("sample");
-        self.sample.as_ref().map(|name| quote!(let #name = #sample; let _ = #name;))
+    /// The statements that give the sample and the parameters their names, if those are used.
+    pub(crate) fn bind(&self) -> TokenStream {
+        let names = [(&self.sample, local("sample")), (&self.params, local("params"))];
+        let bind = |(name, value): (&Option<Ident>, Ident)| {
+            name.as_ref().map(|name| quote!(let #name = #value; let _ = #name;))
+        };
+        names.into_iter().filter_map(bind).collect()
     }
 
     /// The expression, with `?` made to borrow and with its names resolved.
     pub(crate) fn prepare(&self, expr: &Expr) -> TokenStream {
         let mut expr = expr.clone();
-        BorrowThroughTry { from_item: self.item.is_some() }.visit_expr_mut(&mut expr);
+        BorrowThroughTry(self).visit_expr_mut(&mut expr);
         groups::make_visible(&mut expr);
         self.resolve(expr.into_token_stream())
     }
@@ -69,6 +77,10 @@ impl Names {
         }
     }
 
+    fn all(&self) -> impl Iterator<Item = &Ident> {
+        [&self.sample, &self.item, &self.params].into_iter().flatten()
+    }
+
     fn reference(&self, expr: &Expr) -> TokenStream {
         let (span, value) = (generated_at(expr.span()), self.prepare(expr));
         quote_spanned!(span=> &(#value))
@@ -77,9 +89,7 @@ impl Names {
     fn resolve(&self, tokens: TokenStream) -> TokenStream {
         let resolve_one = |token: TokenTree| match token {
             TokenTree::Ident(mut ident) => {
-                if let Some(bound) =
-                    [&self.sample, &self.item].into_iter().flatten().find(|name| **name == ident)
-                {
+                if let Some(bound) = self.all().find(|name| **name == ident) {
                     ident.set_span(ident.span().resolved_at(bound.span()));
                 }
                 TokenTree::Ident(ident)
@@ -101,15 +111,14 @@ fn captures(literal: &Literal, name: &str) -> bool {
 }
 
 /// Rewrites `sample.name?` to `(*Option::as_ref(&sample.name)?)`, which moves nothing.
-struct BorrowThroughTry {
-    from_item: bool,
-}
+struct BorrowThroughTry<'a>(&'a Names);
 
-impl VisitMut for BorrowThroughTry {
+impl VisitMut for BorrowThroughTry<'_> {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
         let borrows = match &*expr {
-            Expr::Try(tried) => place_root(&tried.expr)
-                .is_some_and(|root| root == "sample" || (self.from_item && root == "item")),
+            Expr::Try(tried) => {
+                place_root(&tried.expr).is_some_and(|root| self.0.all().any(|name| name == root))
+            }
             _ => false,
         };
         visit_mut::visit_expr_mut(self, expr);

@@ -99,8 +99,7 @@ pub(crate) fn guess(
     let aggregator = aggregator(model, field);
     let [block, row, sink, key] = ["block", "row", "sink", "key0"].map(local);
     let (support, names) = (quote!(#library::__support), Names::of(&field.source));
-    let (bind, value, group) =
-        (names.bind_sample(), names.borrow(by, &support, true), group(by, &key));
+    let (bind, value, group) = (names.bind(), names.borrow(by, &support, true), group(by, &key));
     let give = quote!(match #value { #key => #aggregator #group .give_key(#sink, #key) });
     let give = skippable(model, field, under_condition(&field.source, &names, give));
     let sample = local("sample");
@@ -160,7 +159,7 @@ fn for_each_value(
         let items = quote_spanned!(generated_at(each.span())=> ::core::iter::IntoIterator::into_iter(#items));
         code = skippable(model, field, quote!(for #item in #items { let _ = &#item; #code; }));
     }
-    let bind = names.bind_sample();
+    let bind = names.bind();
     quote!({ #bind #code })
 }
 
@@ -212,14 +211,19 @@ fn with_value(
     };
 
     let adapt = quote_spanned!(generated_at(blamed.span())=> .adapt(#blamed));
-    let aggregator = aggregator(model, field);
+    let (aggregator, params) = (aggregator(model, field), local("params"));
+    let adapted = if source.has_params {
+        quote!(#support::Complete::complete(#target.of_with(#value, #params) #adapt, #params))
+    } else {
+        quote!(#target.of(#value) #adapt)
+    };
     let action = action(Sample { keys: keys.clone() });
     quote! {
         match (#(#key_values,)* #of,) {
             (#(#keys,)* #value,) => {
                 let #whole = #aggregator;
                 let #target = #whole #(#groups)*;
-                let #value = #target.of(#value) #adapt;
+                let #value = #adapted;
                 #action
             }
         }

@@ -5,12 +5,14 @@
 mod attributes;
 mod blockwise;
 mod bounds;
+mod distinct_key;
 mod expand;
 mod expression;
 mod feed;
 mod groups;
 mod model;
 mod output;
+mod params;
 mod sharing;
 mod validate;
 
@@ -35,8 +37,10 @@ use model::Derive;
 /// | On the struct | Meaning |
 /// |---|---|
 /// | `sample = T` | the sample type; in the expressions, `sample` is a `&T` |
+/// | `params = P` | the expressions also see `params`, a `&P`; `Name::with(&params)` is then the fold that builds the struct |
 /// | `output = Name` | also generate the struct `Name` of finished values, and `Finish` |
 /// | `output_derive(Debug, ..)` | the derives of that struct |
+/// | `output_attr(serde(..))` | other attributes of that struct; on a field, of its field |
 /// | `ops` | also implement `+` and `+=` |
 /// | `crate = path` | where the library is, if not at `::aggregate` |
 /// | `bound = "T: Trait"` | the bounds of the impls, in place of the inferred ones |
@@ -61,6 +65,16 @@ pub fn derive_semigroup(input: TokenStream) -> TokenStream {
 #[proc_macro_derive(Monoid, attributes(aggregate))]
 pub fn derive_monoid(input: TokenStream) -> TokenStream {
     derive(input, Derive::Monoid)
+}
+
+/// Derives `DistinctKey`, so that `Distinct` can count a struct or an enum of your own.
+///
+/// A struct of one field counts as that field does, and any other as the tuple of its fields. A
+/// variant adds its name. So stored sketches still merge with new ones after a field is renamed or
+/// a variant is added, but not after fields are reordered or a variant is renamed.
+#[proc_macro_derive(DistinctKey, attributes(aggregate))]
+pub fn derive_distinct_key(input: TokenStream) -> TokenStream {
+    distinct_key::expand(&parse_macro_input!(input as DeriveInput)).into()
 }
 
 fn derive(input: TokenStream, derive: Derive) -> TokenStream {

@@ -34,7 +34,9 @@ pub(crate) struct Struct<'a> {
 #[derive(Default)]
 pub(crate) struct Options {
     pub(crate) sample: Option<Type>,
+    pub(crate) params: Option<Type>,
     pub(crate) output: Option<Ident>,
+    pub(crate) output_attrs: Vec<Meta>,
     pub(crate) output_derives: Option<Vec<Path>>,
     pub(crate) ops: Option<()>,
     pub(crate) library: Option<Path>,
@@ -46,6 +48,7 @@ pub(crate) struct Field<'a> {
     pub(crate) vis: &'a Visibility,
     pub(crate) ty: &'a Type,
     pub(crate) attrs: &'a [Attribute],
+    pub(crate) output_attrs: Vec<Meta>,
     pub(crate) source: Source,
 }
 
@@ -56,6 +59,8 @@ pub(crate) struct Source {
     pub(crate) when: Option<Expr>,
     pub(crate) by: Vec<Expr>,
     pub(crate) of: Option<Expr>,
+    /// Whether the struct has parameters. If not, `params` is a name like any other.
+    pub(crate) has_params: bool,
 }
 
 impl Struct<'_> {
@@ -74,6 +79,13 @@ impl Struct<'_> {
             #allowed
             impl #impl_generics #name for #ty #type_generics #where_clause { #body }
         }
+    }
+
+    /// `Self { .. }`, which also spells tuple and unit structs.
+    pub(crate) fn construct(&self, value: impl Fn(&Field<'_>) -> TokenStream) -> TokenStream {
+        let members = self.fields.iter().map(|field| &field.member);
+        let values = self.fields.iter().map(value);
+        quote!(Self { #(#members: #values),* })
     }
 
     /// The lints that the user has silenced on the struct or a field, for the code made from them.

@@ -1,11 +1,12 @@
 //! `output = Name`: the struct of finished values, and `Finish`.
 
-use proc_macro2::{Ident, TokenStream};
-use quote::{quote, quote_spanned};
+use proc_macro2::{Ident, TokenStream, TokenTree};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Generics, Member, Type, parse_quote};
 
+use crate::expression::any_token;
 use crate::model::{Field, Shape, Struct, generated_at, ungrouped};
 
 pub(crate) fn expand(model: &Struct<'_>, name: &Ident) -> TokenStream {
@@ -13,32 +14,72 @@ pub(crate) fn expand(model: &Struct<'_>, name: &Ident) -> TokenStream {
     let generics = generics(model);
     let (_, type_generics, where_clause) = generics.split_for_impl();
 
-    let declarations = model.fields.iter().map(|field| declare(model, field));
+    let checked = can_check(model, name)
+        .then(|| format_ident!("__Checked{}", name, span = generated_at(name.span())));
+    let alias = checked.as_ref().map(|checked| checked_alias(model, checked));
+    let declarations = model.fields.iter().map(|field| declare(model, field, checked.as_ref()));
     let body = match model.shape {
         Shape::Named => quote!(#where_clause { #(#declarations),* }),
         Shape::Tuple => quote!((#(#declarations),*) #where_clause;),
         Shape::Unit => quote!(#where_clause;),
     };
     let derives = model.options.output_derives.iter().flatten();
-    let allowed = model.allowed_lints();
+    let (attrs, allowed) = (&model.options.output_attrs, model.allowed_lints());
     let doc = format!("The finished values of `{}`.", model.name);
 
     let members = model.fields.iter().map(|field| &field.member);
+    let values = model.fields.iter().map(|Field { member, ty, .. }| match &checked {
+        Some(checked) => quote!(<#checked<#ty> as ::core::convert::From<#ty>>::from(self.#member)),
+        None => quote!(self.#member),
+    });
     let finish = quote! {
         type Output = #name #type_generics;
 
         fn finish(self) -> Self::Output {
-            #name { #(#members: #library::Finish::finish(self.#members)),* }
+            #name { #(#members: #library::Finish::finish(#values)),* }
         }
     };
     let finish = model.implement(&generics, quote!(#library::Finish), finish);
     quote! {
         #[doc = #doc]
         #[derive(#(#derives),*)]
+        #(#[#attrs])*
         #allowed
         #vis struct #name #generics #body
         #finish
+        #alias
     }
+}
+
+/// A constant cannot name generic parameters, nor wait for the struct that waits for it.
+fn can_check(model: &Struct<'_>, output: &Ident) -> bool {
+    let is_output = |token: &TokenTree| matches!(token, TokenTree::Ident(name) if name == output);
+    let holds_output =
+        model.fields.iter().any(|field| any_token(field.ty.to_token_stream(), &is_output));
+    model.generics.params.is_empty() && !model.fields.is_empty() && !holds_output
+}
+
+/// The wrapper through which fields are finished, so that one with no finished form is one error.
+fn checked_alias(model: &Struct<'_>, checked: &Ident) -> TokenStream {
+    let (library, allowed) = (model.library(), model.allowed_lints());
+    let checks = model.fields.iter().map(|field| {
+        let (ty, span) = (named_type(model, field), generated_at(field.ty.span()));
+        let library = model.library_at(span);
+        quote_spanned!(span=> #library::__support::finishes::<#ty>())
+    });
+    quote! {
+        #[cfg(doc)]
+        type #checked<__Field> = __Field;
+        #[cfg(not(doc))]
+        #allowed
+        type #checked<__Field> = #library::__support::Checked<__Field, { #(#checks)&* }>;
+    }
+}
+
+fn named_type(model: &Struct<'_>, field: &Field<'_>) -> Type {
+    let mut ty = field.ty.clone();
+    NameSelf(model).visit_type_mut(&mut ty);
+    ty
 }
 
 /// The struct's own bounds, and `A: Finish` for a field of type `A`.
@@ -76,15 +117,14 @@ impl VisitMut for NameSelf<'_> {
     }
 }
 
-fn declare(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
+fn declare(model: &Struct<'_>, field: &Field<'_>, checked: Option<&Ident>) -> TokenStream {
     let (vis, span) = (field.vis, generated_at(field.ty.span()));
-    let mut ty = field.ty.clone();
-    NameSelf(model).visit_type_mut(&mut ty);
-    let library = model.library_at(span);
+    let (ty, library) = (named_type(model, field), model.library_at(span));
     // Derives see `A::Output` as something to bound, and `<A as Finish>::Output` they do not.
-    let output = match type_parameter(model, &ty) {
-        Some(parameter) => quote!(#parameter::Output),
-        None => quote_spanned!(span=> <#ty as #library::Finish>::Output),
+    let output = match (type_parameter(model, &ty), checked) {
+        (Some(parameter), _) => quote!(#parameter::Output),
+        (None, Some(checked)) => quote_spanned!(span=> <#checked<#ty> as #library::Finish>::Output),
+        (None, None) => quote_spanned!(span=> <#ty as #library::Finish>::Output),
     };
     let mut docs: TokenStream = field
         .attrs
@@ -95,8 +135,9 @@ fn declare(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
     if docs.is_empty() {
         docs = quote!(#[doc = "The finished value of the same field."]);
     }
+    let attrs = &field.output_attrs;
     match &field.member {
-        Member::Named(name) => quote!(#docs #vis #name: #output),
-        Member::Unnamed(_) => quote!(#docs #vis #output),
+        Member::Named(name) => quote!(#docs #(#[#attrs])* #vis #name: #output),
+        Member::Unnamed(_) => quote!(#docs #(#[#attrs])* #vis #output),
     }
 }

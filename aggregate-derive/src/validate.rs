@@ -33,6 +33,15 @@ pub(crate) fn check(
             errors
                 .push(Error::new_spanned(first, "`output_derive` needs `output = Name` beside it"));
         }
+        let of_fields = model.fields.iter().flat_map(|field| &field.output_attrs);
+        if let (Some(first), None) =
+            (model.options.output_attrs.iter().chain(of_fields).next(), &model.options.output)
+        {
+            errors.push(Error::new_spanned(
+                first,
+                "`output_attr` needs `output = Name` on the struct",
+            ));
+        }
     }
     errors.extend(
         model.fields.iter().flat_map(|field| field.source.expressions()).filter_map(not_of_sample),
@@ -40,8 +49,8 @@ pub(crate) fn check(
 }
 
 fn missing_sample(model: &Struct<'_>, derive: Derive) -> Option<Error> {
-    let reads_samples =
-        model.fields.iter().any(|field| field.source.expressions().next().is_some());
+    let reads_samples = model.options.params.is_some()
+        || model.fields.iter().any(|field| field.source.expressions().next().is_some());
     (model.options.sample.is_none() && (derive == Derive::Aggregate || reads_samples)).then(|| {
         let message =
             "no sample type; add `#[aggregate(sample = YourRow)]` below the `#[derive(..)]`";

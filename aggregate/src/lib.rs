@@ -6,13 +6,17 @@ mod macros;
 mod aggregators;
 mod drivers;
 mod input;
+mod key_tuple;
 mod numeric;
 mod packed_key;
+mod params;
 mod prefetch;
 #[cfg(any(feature = "serde", feature = "json"))]
 mod relay;
 #[cfg(feature = "serde")]
 mod state;
+#[cfg(feature = "table")]
+mod table;
 mod text_key;
 mod traits;
 
@@ -31,15 +35,18 @@ pub mod stream;
 #[path = "support/mod.rs"]
 pub mod __support;
 
-pub use aggregate_derive::{Aggregate, Monoid, Semigroup};
+pub use aggregate_derive::{Aggregate, DistinctKey, Monoid, Semigroup};
 pub use aggregators::*;
 pub use drivers::iter::{AggregateIterator, concat, concat_map, reduce};
 #[cfg(feature = "rayon")]
 pub use drivers::parallel::{AggregateParallelIterator, ParallelAggregate};
 pub use drivers::window::Window;
 pub use fold::{AggregateFold, Fold, MergeFold};
+pub use params::WithParams;
 #[cfg(feature = "stream")]
 pub use stream::{AggregateStream, AsyncFold};
+#[cfg(feature = "table")]
+pub use table::{Table, TableError};
 pub use traits::{Aggregate, Finish, Monoid, Semigroup};
 
 /// The iterators and the default hasher of [`Mapped`].

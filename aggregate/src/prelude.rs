@@ -4,11 +4,15 @@
 //! use aggregate::prelude::*;
 //! ```
 
+// The derive alone: the trait would give every number and text a method.
+pub use aggregate_derive::DistinctKey;
+
 pub use crate::{
-    Aggregate, AggregateFold, AggregateIterator, All, Any, BottomK, Count, Covariance, Even,
-    ExactSum, Finish, First, FixedHistogram, Fold, Frequencies, FrequenciesUpTo, Histogram, Last,
-    Mapped, Max, MaxBy, Mean, MergeFold, Min, MinBy, Moments, Monoid, Nullable, Product, Semigroup,
-    Sum, TopK, Variance, WeightedMean, concat, concat_map, reduce,
+    Aggregate, AggregateFold, AggregateIterator, All, Any, BottomK, BottomKBy, Count, Covariance,
+    Decayed, Even, ExactCovariance, ExactQuantiles, ExactSum, ExactVariance, Finish, First,
+    FixedHistogram, Fold, Frequencies, FrequenciesUpTo, HeavyHitters, Histogram, Last, Mapped, Max,
+    MaxBy, Mean, MeanOf, Median, MergeFold, Min, MinBy, Moments, Monoid, Nullable, Product,
+    RandomSample, Semigroup, Sum, TopK, TopKBy, Variance, WeightedMean, concat, concat_map, reduce,
 };
 #[cfg(feature = "rayon")]
 pub use crate::{AggregateParallelIterator, ParallelAggregate};

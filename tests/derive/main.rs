@@ -11,4 +11,5 @@ mod conversions;
 mod generics;
 mod hygiene;
 mod look_alikes;
+mod params;
 mod patterns;

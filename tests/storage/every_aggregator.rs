@@ -76,11 +76,16 @@ pub fn every_aggregator(xs: &[f64], check: &mut impl Check) {
         "distinct": Distinct,
         "quantiles": Quantiles,
         "derived": Derived,
+        "median": Median,
+        "exact-quantiles": ExactQuantiles,
+        "exact-variance": ExactVariance,
     }
     each! { integers();
         "sum": Sum,
         "sum-wide": (Sum<i128>, Sum<Wrapping<i16>>, Sum<Saturating<i64>>),
         "sum-bigint": Sum<BigInt>,
+        "heavy-hitters": HeavyHitters<i16, 2>,
+        "mean-of-decimal": MeanOf<Decimal>,
         "frequencies": Frequencies<i16>,
         "frequencies-up-to": (FrequenciesUpTo<i16, 2>, FrequenciesUpTo<i16, 100>),
         "std": (Vec<i16>, VecDeque<i16>, BTreeSet<i16>, [Box<Count>; 2], ()),
@@ -88,13 +93,18 @@ pub fn every_aggregator(xs: &[f64], check: &mut impl Check) {
     each! { floats().zip(floats().rev());
         "covariance": Covariance,
         "weighted-mean": WeightedMean,
+        "exact-covariance": ExactCovariance,
+        "decayed": Decayed,
+        "top-k-by": TopKBy<f64, f64, 2>,
+        "bottom-k-by": BottomKBy<f64, f64, 2>,
+        "random-sample": RandomSample<f64, 3>,
         "max-by": Nullable<MaxBy<f64, f64>>,
         "min-by": Nullable<MinBy<f64, f64>>,
         "last-pair": Nullable<Last<(f64, f64)>>,
     }
     each! { integers().map(|n| (n.to_string(), n)); "mapped": Mapped<String, Sum>, "std-map": BTreeMap<String, Sum>, }
     each! { integers().map(|n| Decimal::new(n.into(), 2)); "sum-decimal": Sum<Decimal>, }
-    each! { integers().map(|n| Duration::from_millis(n.unsigned_abs().into())); "sum-duration": Sum<Duration>, }
+    each! { integers().map(|n| Duration::from_millis(n.unsigned_abs().into())); "sum-duration": Sum<Duration>, "mean-of-duration": MeanOf<Duration>, }
     each! { floats().map(|x| x > 0.0); "any-all": (Any, All), }
     each! { floats().map(|x| (x > 0.0).then_some(x as f32)); "last-option": Nullable<Last<Option<f32>>>, }
 }

@@ -58,6 +58,10 @@ fn every_file_of_version_1_opens() {
         "distinct-tuples",
         Distinct::from_samples(&[(u128::MAX, 'é', true), (1, 'a', false)]),
     );
+    golden.check(
+        "heavy-hitters-dropped",
+        (0..2000_u32).map(|n| n.min(n % 3 * 999)).aggregate::<HeavyHitters<u32, 2>>(),
+    );
     let files = inputs
         .iter()
         .flat_map(|(input, _)| fs::read_dir(format!("tests/golden/v1/{input}")).unwrap());

@@ -31,6 +31,25 @@ fn a_broken_invariant_is_named() {
     assert_refused(ExactSum::from_samples(&xs), "/skipped", json!(200), "too many digits");
     assert_refused(TopK::<i32, 3>::from_samples(&xs), "/2", json!(10), "best first");
     assert_refused(TopK::<i32, 1>::from_samples(&xs), "", json!([2, 1]), "too many");
+    assert_refused(ExactVariance::from_samples(&xs), "/squares/negative", json!(true), "negative");
+    assert_refused(ExactVariance::from_samples(&xs), "/sum/exponent", json!(i32::MAX), "no floats");
+    assert_refused(
+        ExactCovariance::from_samples(&[(1, 2), (3, 5)]),
+        "/products/exponent",
+        json!(9),
+        "past 1",
+    );
+    assert_refused(ExactQuantiles::from_samples(&xs), "/finite/0", json!("NaN"), "not finite");
+    assert_refused(MeanOf::<std::time::Duration>::empty(), "/total", json!(1), "its count");
+    assert_refused(
+        HeavyHitters::<i32, 1>::from_samples(&xs),
+        "/counters/0/value/0",
+        json!(5),
+        "bounds",
+    );
+    assert_refused(RandomSample::<u8, 2>::empty(), "", json!([[2, 0], [2, 0]]), "do not rise");
+    assert_refused(TopKBy::<u8, u8, 2>::empty(), "", json!([[1, 0], [2, 0]]), "best first");
+    assert_refused(Decayed::from_sample(&(1, 1)), "/weight", json!(-1), "malformed");
     assert_refused(Nullable(Some(Count(1))), "", json!([1, 2]), "more than one");
     assert_refused(Frequencies::<i32>::from_samples(&xs), "/0/key", json!(2), "twice");
     assert_refused(Frequencies::<i32>::from_samples(&xs), "/0/value", json!(0), "never occurred");

@@ -5,7 +5,7 @@ use crate::numeric::real::{Real, add_counts, all_exact, increment, same_result};
 use crate::numeric::wide_sum::WideSum;
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
-/// The arithmetic mean of any primitive numbers.
+/// The arithmetic mean of any primitive numbers. Of `bool`s, it is the share that are true.
 ///
 /// The sum is kept to about 30 digits and cannot overflow, so the mean of finite values is finite.
 /// NaN and the infinities spread as they do in a sum. Two `Mean`s are equal when their counts and
@@ -112,6 +112,19 @@ impl<S: Real> Aggregate<S> for Mean {
                 ))
             },
         );
+    }
+}
+
+/// The share of the samples that are true.
+impl Aggregate<bool> for Mean {
+    #[inline]
+    fn from_sample(sample: &bool) -> Self {
+        Self::from_sample(&u8::from(*sample))
+    }
+
+    #[inline]
+    fn push(&mut self, sample: &bool) {
+        self.push(&u8::from(*sample));
     }
 }
 

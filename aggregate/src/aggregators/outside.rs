@@ -25,7 +25,6 @@ impl Outside {
         *count = add_counts(*count, 1);
     }
 
-    #[cfg(any(feature = "serde", feature = "sketch"))]
     pub(super) fn counts(self) -> [u64; 3] {
         [self.below, self.above, self.nan]
     }

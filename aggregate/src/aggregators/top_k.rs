@@ -1,14 +1,13 @@
-use std::cmp::Ordering;
 use std::fmt;
 
-use super::max_min::{is_nan, next_contenders, replaces};
+use super::ranking::Ranking;
 use crate::input::{OrdInput, Whole};
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
 /// The `K` greatest samples, greatest first, repeats included.
 ///
 /// Of equal samples the earlier comes first, and NaN ranks ahead of everything. To carry a value
-/// along, rank tuples: `TopK<(u64, String), 10>`. It holds at most `2 * K` samples.
+/// along, use [`TopKBy`](crate::TopKBy). It holds at most `2 * K` samples.
 ///
 /// ```
 /// # use aggregate::prelude::*;
@@ -25,83 +24,6 @@ pub struct TopK<T, const K: usize>(Ranking<T, K, true>);
 /// ```
 #[derive(Clone)]
 pub struct BottomK<T, const K: usize>(Ranking<T, K, false>);
-
-/// Once there are `K` items those are sorted, and the last of them is the one to beat. Items that
-/// beat it queue up behind, and are sorted in when there are `K` more. That costs `O(log K)` an
-/// item as a heap does, and unlike a heap it keeps the order of ties.
-#[derive(Clone)]
-struct Ranking<T, const K: usize, const GREATEST: bool>(Vec<T>);
-
-impl<T: PartialOrd, const K: usize, const GREATEST: bool> Ranking<T, K, GREATEST> {
-    const WINS: Ordering = if GREATEST { Ordering::Greater } else { Ordering::Less };
-
-    fn best_first(a: &T, b: &T) -> Ordering {
-        match a.partial_cmp(b) {
-            Some(ordering) if GREATEST => ordering.reverse(),
-            Some(ordering) => ordering,
-            None => is_nan(b).cmp(&is_nan(a)),
-        }
-    }
-
-    #[inline]
-    fn one_to_beat(&self) -> Option<&T> {
-        self.0.get(K.checked_sub(1)?)
-    }
-
-    #[inline]
-    fn admits(
-        &self,
-        compare: impl FnOnce(&T) -> Option<Ordering>,
-        is_nan: impl FnOnce() -> bool,
-    ) -> bool {
-        match self.one_to_beat() {
-            Some(last) => replaces(last, compare(last), is_nan, Self::WINS),
-            None => K > 0,
-        }
-    }
-
-    #[inline]
-    fn offer<S: OrdInput<T>>(&mut self, sample: &S) {
-        if self.admits(|last| sample.compare(last), || sample.is_nan()) {
-            self.admit(sample.to_value());
-        }
-    }
-
-    fn admit(&mut self, item: T) {
-        self.0.push(item);
-        if self.0.len() == K || self.0.len() / 2 == K {
-            self.settle();
-        }
-    }
-
-    fn settle(&mut self) {
-        self.0.sort_by(Self::best_first);
-        self.0.truncate(K);
-    }
-
-    fn merge(&mut self, later: Self) {
-        for item in later.0 {
-            if self.admits(|last| item.partial_cmp(last), || is_nan(&item)) {
-                self.admit(item);
-            }
-        }
-    }
-
-    fn offer_slice<S: OrdInput<T>>(&mut self, mut samples: &[S]) {
-        while !samples.is_empty() {
-            let (run, rest) = next_contenders::<T, S, GREATEST>(samples, self.one_to_beat());
-            run.iter().for_each(|sample| self.offer(sample));
-            samples = rest;
-        }
-    }
-
-    fn ranked(&self) -> Vec<&T> {
-        let mut items: Vec<&T> = self.0.iter().collect();
-        items.sort_by(|a, b| Self::best_first(a, b));
-        items.truncate(K);
-        items
-    }
-}
 
 macro_rules! ranking {
     ($type:ident) => {
@@ -184,18 +106,7 @@ mod stored {
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
     use super::{BottomK, Monoid, Ranking, TopK};
-    use crate::state::{Lossless, Reader, require};
-
-    impl<T: PartialOrd, const K: usize, const GREATEST: bool> Ranking<T, K, GREATEST> {
-        fn checked(items: Vec<T>) -> Result<Self, &'static str> {
-            require(items.len() <= K, "it has too many values")?;
-            require(
-                items.is_sorted_by(|a, b| Self::best_first(a, b).is_le()),
-                "its values are not best first",
-            )?;
-            Ok(Self(items))
-        }
-    }
+    use crate::state::{Lossless, Reader};
 
     macro_rules! stored {
         ($type:ident) => {

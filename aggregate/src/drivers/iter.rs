@@ -1,5 +1,11 @@
 //! Aggregating iterators on one thread.
 
+use std::hash::Hash;
+use std::marker::PhantomData;
+
+use crate::aggregators::mapped::{Keyed, Mapped};
+use crate::input::KeyInput;
+use crate::key_tuple::{GroupKey, KeyReader};
 use crate::traits::{Aggregate, Monoid, Semigroup};
 
 /// Combines values in order. With none, gives the empty value.
@@ -63,6 +69,11 @@ pub enum ByReference {}
 pub trait Takes<Item, How> {
     /// Adds the sample that `item` is or refers to.
     fn take(&mut self, item: &Item);
+
+    /// Adds that sample to its group.
+    fn take_under<K: Eq + Hash>(groups: &mut Mapped<K, Self>, key: &impl KeyInput<K>, item: &Item)
+    where
+        Self: Sized;
 }
 
 #[diagnostic::do_not_recommend]
@@ -71,6 +82,11 @@ impl<A: Aggregate<S>, S> Takes<S, ByValue> for A {
     fn take(&mut self, item: &S) {
         self.push(item);
     }
+
+    #[inline]
+    fn take_under<K: Eq + Hash>(groups: &mut Mapped<K, A>, key: &impl KeyInput<K>, item: &S) {
+        groups.push(&Keyed(key, item));
+    }
 }
 
 #[diagnostic::do_not_recommend]
@@ -78,6 +94,28 @@ impl<A: Aggregate<S>, S: ?Sized> Takes<&S, ByReference> for A {
     #[inline]
     fn take(&mut self, item: &&S) {
         self.push(item);
+    }
+
+    #[inline]
+    fn take_under<K: Eq + Hash>(groups: &mut Mapped<K, A>, key: &impl KeyInput<K>, item: &&S) {
+        groups.push(&Keyed(key, *item));
+    }
+}
+
+/// An item on its way to a group, which waits for its key.
+pub(super) struct ToGroup<'a, K, A, Item, How>(&'a mut Mapped<K, A>, &'a Item, PhantomData<How>);
+
+impl<'a, K, A, Item, How> ToGroup<'a, K, A, Item, How> {
+    #[inline]
+    pub(super) fn new(groups: &'a mut Mapped<K, A>, item: &'a Item) -> Self {
+        Self(groups, item, PhantomData)
+    }
+}
+
+impl<K: Eq + Hash, A: Takes<Item, How>, Item, How> KeyReader<K> for ToGroup<'_, K, A, Item, How> {
+    #[inline]
+    fn read(self, key: &impl KeyInput<K>) {
+        A::take_under(self.0, key, self.1);
     }
 }
 
@@ -123,6 +161,37 @@ pub trait AggregateIterator<How>: Iterator + Sized {
         let mut total = A::empty();
         self.for_each(|item| total.take(&item));
         total
+    }
+
+    /// Aggregates the items of each key apart, in order.
+    ///
+    /// The key may be borrowed from an item that is a reference, and is then cloned only when it is
+    /// new. So may the members of a tuple. To count, aggregate the keys as
+    /// [`Frequencies`](crate::Frequencies).
+    ///
+    /// ```
+    /// # use aggregate::prelude::*;
+    /// struct Order { customer: String, cents: i64 }
+    ///
+    /// #[derive(Aggregate)]
+    /// #[aggregate(sample = Order)]
+    /// struct Customer { orders: Count, #[aggregate(of = sample.cents)] spent: Sum }
+    ///
+    /// let orders = [5, 7].map(|cents| Order { customer: "Ada".into(), cents });
+    /// let customers: Mapped<String, Customer> = orders.iter().aggregate_by(|order| &order.customer);
+    /// assert_eq!(customers["Ada"].spent, Sum(12));
+    /// ```
+    #[inline]
+    #[must_use]
+    fn aggregate_by<K, A, Q, Way>(self, mut key: impl FnMut(&Self::Item) -> Q) -> Mapped<K, A>
+    where
+        K: Eq + Hash,
+        A: Takes<Self::Item, How>,
+        Q: GroupKey<K, Way>,
+    {
+        let mut groups = Mapped::new();
+        self.for_each(|item| key(&item).lend(ToGroup::<_, _, _, How>::new(&mut groups, &item)));
+        groups
     }
 
     /// Aggregates an iterator of `Result`s.

@@ -1,11 +1,14 @@
 //! Aggregating on rayon's threads.
 
+use std::hash::Hash;
 use std::ops::Range;
 
 use rayon::iter::ParallelIterator;
 
-use super::iter::Takes;
+use super::iter::{Takes, ToGroup};
 use super::ordered_tree;
+use crate::aggregators::Mapped;
+use crate::key_tuple::GroupKey;
 use crate::traits::{Aggregate, Monoid, Semigroup};
 
 /// Adds `par_from_samples` to every aggregate that can cross threads.
@@ -101,16 +104,41 @@ pub trait AggregateParallelIterator<How>: ParallelIterator {
     /// ```
     #[must_use]
     fn aggregate<A: Monoid + Send + Takes<Self::Item, How>>(self) -> A {
-        let push = |total: &mut A, item: Self::Item| total.take(&item);
-        match self.opt_len() {
-            Some(len) => ordered_tree::aggregate(self, len, &push),
-            None => self
-                .fold(A::empty, |mut total, item| {
-                    push(&mut total, item);
-                    total
-                })
-                .reduce(A::empty, Semigroup::combine),
-        }
+        in_order(self, |total: &mut A, item| total.take(&item))
+    }
+
+    /// As [`aggregate_by`](crate::AggregateIterator::aggregate_by) on an iterator, in parallel.
+    ///
+    /// ```
+    /// # use aggregate::prelude::*;
+    /// use rayon::prelude::*;
+    ///
+    /// let totals: Mapped<bool, Sum> = (1..=4).into_par_iter().aggregate_by(|n| n % 2 == 0);
+    /// assert_eq!(totals[&true], Sum(6));
+    /// ```
+    #[must_use]
+    fn aggregate_by<K, A, Q, Way>(self, key: impl Fn(&Self::Item) -> Q + Sync) -> Mapped<K, A>
+    where
+        K: Eq + Hash + Send,
+        A: Semigroup + Send + Takes<Self::Item, How>,
+        Q: GroupKey<K, Way>,
+    {
+        in_order(self, |groups, item| key(&item).lend(ToGroup::<_, _, _, How>::new(groups, &item)))
+    }
+}
+
+fn in_order<I: ParallelIterator, A: Monoid + Send>(
+    items: I,
+    push: impl Fn(&mut A, I::Item) + Sync,
+) -> A {
+    match items.opt_len() {
+        Some(len) => ordered_tree::aggregate(items, len, &push),
+        None => items
+            .fold(A::empty, |mut total, item| {
+                push(&mut total, item);
+                total
+            })
+            .reduce(A::empty, Semigroup::combine),
     }
 }
 

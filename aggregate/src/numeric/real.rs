@@ -3,7 +3,8 @@
 /// A primitive number.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a primitive number",
-    note = "statistics take any primitive integer or float; convert others, as in `of = sample.elapsed.as_secs_f64()`"
+    note = "for the mean of `Decimal`s or `Duration`s, use `MeanOf<Decimal>` or `MeanOf<Duration>`",
+    note = "other statistics take any primitive integer or float; convert it, as in `of = sample.elapsed.as_secs_f64()`"
 )]
 pub trait Real: Copy + Default {
     /// The nearest `f64`.

@@ -7,7 +7,8 @@ use std::marker::PhantomData;
 use std::ops::Deref;
 
 use super::holds::Holds;
-use super::mistakes::{HasKeyFor, HasMapIn, KeyOf, SampleOf, UnwrappedFor};
+use super::mistakes::{HasKeyFor, HasMapIn, KeyOf, NumberFor, SampleOf, UnwrappedFor};
+use crate::aggregators;
 use crate::aggregators::mapped::{Keyed, Mapped};
 use crate::input::{CloneMembers, Input, KeyInput};
 use crate::traits::Aggregate;
@@ -53,11 +54,11 @@ impl<F> Field<F> {
 
 /// One rung of the ladder that makes an `X` a sample of `F`.
 #[derive(Debug)]
-pub struct Adapter<'a, F, X: ?Sized, const RUNG: u8>(PhantomData<(Field<F>, &'a X)>);
+pub struct Adapter<'a, F, X: ?Sized, const RUNG: u8>(pub(super) PhantomData<(Field<F>, &'a X)>);
 
 /// A sample that had to be made, and is used as a borrowed one is.
 #[derive(Debug)]
-pub struct Made<T>(T);
+pub struct Made<T>(pub(super) T);
 
 impl<T> Deref for Made<T> {
     type Target = T;
@@ -68,8 +69,8 @@ impl<T> Deref for Made<T> {
     }
 }
 
-type Once<X> = <X as Deref>::Target;
-type Twice<X> = Once<Once<X>>;
+pub(super) type Once<X> = <X as Deref>::Target;
+pub(super) type Twice<X> = Once<Once<X>>;
 
 macro_rules! rungs {
     ($($(#[$doc:meta])* $rung:literal if [$($bounds:tt)*] |$value:ident| -> $output:ty $body:block)*) => {$(
@@ -143,7 +144,28 @@ impl<F, X: IsOption> Adapter<'_, F, X, 16> {
     }
 }
 
-impl<F, X: ?Sized> Adapter<'_, F, X, 17> {
+/// An aggregator of primitive numbers.
+pub trait Statistic {}
+
+macro_rules! statistics {
+    ($($type:ident)*) => { $(impl Statistic for aggregators::$type {})* };
+}
+
+statistics!(Mean Variance Moments ExactVariance Median ExactQuantiles Histogram);
+#[cfg(feature = "sketch")]
+statistics!(Quantiles);
+
+impl<F: Statistic, X: ?Sized> Adapter<'_, F, X, 17> {
+    /// Fails, with the message for this mistake.
+    pub fn adapt<Y>(&self, value: &Y) -> Y::Never
+    where
+        Y: NumberFor<F> + ?Sized,
+    {
+        value.never()
+    }
+}
+
+impl<F, X: ?Sized> Adapter<'_, F, X, 18> {
     /// Fails, with the message for this mistake.
     pub fn adapt<Y>(&self, value: &Y) -> Y::Never
     where
@@ -153,7 +175,7 @@ impl<F, X: ?Sized> Adapter<'_, F, X, 17> {
     }
 }
 
-next_rung!(['a, F, X: ?Sized] Adapter<'a, F, X>: 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16);
+next_rung!(['a, F, X: ?Sized] Adapter<'a, F, X>: 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17);
 
 /// One rung of the ladder that checks a `Q` as the key of `F`.
 #[derive(Debug)]

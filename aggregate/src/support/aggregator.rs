@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use super::adapt::{Field, field};
 use super::mistakes::{FieldOfType, FloatKeyOf};
-use crate::aggregators::{Frequencies, FrequenciesUpTo, Mapped};
+use crate::aggregators::{Frequencies, FrequenciesUpTo, HeavyHitters, Mapped};
 use crate::traits::{Aggregate, Monoid, Semigroup};
 
 /// One rung of the ladder that checks a field of type `F`.
@@ -34,6 +34,7 @@ macro_rules! keyed_by {
     ($($float:ty)*) => {$(
         impl<V, H> KeyedByFloat for Mapped<$float, V, H> {}
         impl KeyedByFloat for Frequencies<$float> {}
+        impl<const N: usize> KeyedByFloat for HeavyHitters<$float, N> {}
         impl<const LIMIT: usize> KeyedByFloat for FrequenciesUpTo<$float, LIMIT> {}
     )*};
 }

@@ -38,6 +38,7 @@ pub trait Rows<'b, S: ?Sized> {
 #[diagnostic::on_unimplemented(
     message = "`{Self}` does not say what rows to read from this source",
     note = "derive `Aggregate` with `#[aggregate(sample = Row<'_>)]`, and `serde::Deserialize` on the row",
+    note = "a struct with `params` is built by `aggregate_with(&params)`",
     note = "for any other aggregator, name an owned row type first, as in `.rows::<(String, i64)>()`"
 )]
 pub trait TakesRows<'b, B> {

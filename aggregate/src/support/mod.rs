@@ -25,19 +25,24 @@ mod adapt;
 mod aggregator;
 mod blocks_of_rows;
 mod each;
+mod finished;
 mod guess;
 mod holds;
 mod mistakes;
+mod params;
 mod rows;
 mod stage;
 
 pub use aggregator::aggregator;
 pub use blocks_of_rows::{Rows, Sink, TakesRows};
 pub use each::each;
+pub use finished::{Checked, finishes};
 pub use guess::guesser;
+pub use params::{Complete, Parameterized, TakesRowsWith, take_rows_with};
 pub use rows::{Blockwise, Row, blocks, offer, push_slice, visit};
 pub use stage::{Lane, stage};
 
+pub use crate::aggregators::distinct_key::write_member;
 pub use crate::aggregators::mapped::guesses::Guesses;
 pub use crate::input::Borrowed;
 pub use crate::prefetch::load_next;

@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 use std::slice::Chunks;
 
 use super::adapt::Field;
+use super::params::Parameterized;
 use crate::aggregators::Nullable;
 use crate::prefetch::{CACHE_LINE, prefetch};
 use crate::traits::{Aggregate, push_each};
@@ -12,7 +13,7 @@ use crate::traits::{Aggregate, push_each};
 pub(super) const BLOCK: usize = crate::aggregators::mapped::guesses::BLOCK;
 
 /// Below this many samples, gathering costs more than it saves.
-const SHORTEST_STAGED: usize = 32;
+pub(super) const SHORTEST_STAGED: usize = 32;
 
 /// A sample, or a gathered reference to one.
 pub trait Row<S: ?Sized>: Sized {
@@ -93,31 +94,43 @@ pub fn visit<S: ?Sized, R: Row<S>>(row: &R) -> &S {
     R::get(row)
 }
 
-/// One rung of the ladder that offers a whole block to a field with no attributes.
+/// One rung of the ladder that offers a whole block to a field with no attributes. `P` is the type
+/// of the parameters, or `()`.
 #[derive(Debug)]
-pub struct Offer<F, S: ?Sized, const RUNG: u8>(PhantomData<(Field<F>, PhantomData<S>)>);
+pub struct Offer<F, S: ?Sized, P: ?Sized, const RUNG: u8>(
+    PhantomData<(Field<F>, PhantomData<S>, PhantomData<P>)>,
+);
 
 /// The ladder whose `take` says whether a field of type `F` took a block as it is.
 #[inline(always)]
 #[must_use]
-pub fn offer<F, S: ?Sized>() -> Offer<F, S, 0> {
+pub fn offer<F, S: ?Sized, P: ?Sized>(_: &P) -> Offer<F, S, P, 0> {
     Offer(PhantomData)
 }
 
-impl<F: Aggregate<S>, S: ?Sized> Offer<F, S, 0> {
+impl<F: Aggregate<S>, S: ?Sized, P: ?Sized> Offer<F, S, P, 0> {
     /// The samples need no conversion.
     #[inline(always)]
-    pub fn take<R: Row<S>>(&self, field: &mut F, block: &[R]) -> bool {
+    pub fn take<R: Row<S>>(&self, field: &mut F, block: &[R], _: &P) -> bool {
         R::push_as_slice(field, block)
     }
 }
 
-impl<F, S: ?Sized> Offer<F, S, 1> {
-    /// They do, so they must be gathered.
+impl<F: Parameterized<S, P>, S: ?Sized, P: ?Sized> Offer<F, S, P, 1> {
+    /// They need only the parameters.
     #[inline(always)]
-    pub fn take<R>(&self, _: &mut F, _: &[R]) -> bool {
+    pub fn take<R: Row<S>>(&self, field: &mut F, block: &[R], params: &P) -> bool {
+        field.push_rows(block, params);
+        true
+    }
+}
+
+impl<F, S: ?Sized, P: ?Sized> Offer<F, S, P, 2> {
+    /// They must be gathered.
+    #[inline(always)]
+    pub fn take<R>(&self, _: &mut F, _: &[R], _: &P) -> bool {
         false
     }
 }
 
-next_rung!([F, S: ?Sized] Offer<F, S>: 0);
+next_rung!([F, S: ?Sized, P: ?Sized] Offer<F, S, P>: 0 1);

@@ -7,10 +7,12 @@
 use std::marker::PhantomData;
 use std::ops::Deref;
 
-use super::adapt::{Field, field};
+use super::adapt::{Field, Made, field};
+use super::params::Parameterized;
 use super::rows::{BLOCK, Blockwise};
 use crate::aggregators::Count;
 use crate::numeric::real::Real;
+use crate::params::WithParams;
 use crate::traits::Aggregate;
 
 /// What is gathered by copy: a primitive number, or a pair of them.
@@ -68,6 +70,26 @@ impl<F: Blockwise<S>, S: ?Sized> Buffer<F> for References<'_, S> {
     #[inline]
     fn flush(&mut self, len: usize, field: &mut F) {
         field.push_rows(&self.0.0[..len]);
+    }
+}
+
+/// The same, for a nested struct with parameters.
+#[derive(Debug)]
+pub struct ReferencesWith<'a, S: ?Sized, P: ?Sized>(References<'a, S>, Option<&'a P>);
+
+impl<S: ?Sized, P: ?Sized> Default for ReferencesWith<'_, S, P> {
+    #[inline(always)]
+    fn default() -> Self {
+        Self(References::default(), None)
+    }
+}
+
+impl<F: Parameterized<S, P>, S: ?Sized, P: ?Sized> Buffer<F> for ReferencesWith<'_, S, P> {
+    #[inline]
+    fn flush(&mut self, len: usize, field: &mut F) {
+        if let Some(params) = self.1 {
+            field.push_rows(&self.0.0.0[..len], params);
+        }
     }
 }
 
@@ -167,6 +189,7 @@ unshared! {
     [] Unbuffered;
     [T] Copies<T>;
     [S: ?Sized] References<'_, S>;
+    [S: ?Sized, P: ?Sized] ReferencesWith<'_, S, P>;
 }
 
 /// One rung of the ladder that chooses the buffer for values `V` of a field `F`.
@@ -196,7 +219,15 @@ impl<V, L, const KEPT: bool> Stager<Count, V, L, KEPT, 1> {
     }
 }
 
-impl<F, V: Deref<Target: Numbers>, L, const KEPT: bool> Stager<F, V, L, KEPT, 2> {
+/// Only a value that has no type, after a mistake, seems to have this.
+pub trait Mistaken {}
+
+impl<F, V: Mistaken, L, const KEPT: bool> Stager<F, V, L, KEPT, 2> {
+    /// Adds no error of its own.
+    pub fn add(&self, _: &mut Lane<'_, Unbuffered>, _: &mut F, _: V) {}
+}
+
+impl<F, V: Deref<Target: Numbers>, L, const KEPT: bool> Stager<F, V, L, KEPT, 3> {
     /// Gathers a number.
     #[inline(always)]
     pub fn add(&self, lane: &mut Lane<'_, Copies<V::Target>>, _: &mut F, value: V) {
@@ -205,7 +236,7 @@ impl<F, V: Deref<Target: Numbers>, L, const KEPT: bool> Stager<F, V, L, KEPT, 2>
     }
 }
 
-impl<'a, F: Blockwise<S>, S: ?Sized, L> Stager<F, &'a S, L, true, 3> {
+impl<'a, F: Blockwise<S>, S: ?Sized, L> Stager<F, &'a S, L, true, 4> {
     /// Gathers the sample of a nested struct.
     #[inline(always)]
     pub fn add(&self, lane: &mut Lane<'_, References<'a, S>>, _: &mut F, value: &'a S) {
@@ -214,7 +245,24 @@ impl<'a, F: Blockwise<S>, S: ?Sized, L> Stager<F, &'a S, L, true, 3> {
     }
 }
 
-impl<F, V, L, const KEPT: bool> Stager<F, V, L, KEPT, 4> {
+impl<'a, F: Parameterized<S, P>, S: ?Sized, P: ?Sized, L>
+    Stager<F, Made<WithParams<'a, S, P>>, L, true, 5>
+{
+    /// Gathers the sample of a nested struct with parameters.
+    #[inline(always)]
+    pub fn add(
+        &self,
+        lane: &mut Lane<'_, ReferencesWith<'a, S, P>>,
+        _: &mut F,
+        value: Made<WithParams<'a, S, P>>,
+    ) {
+        let slot = lane.next_slot();
+        lane.buffer.0.0.0[slot] = Some(value.sample);
+        lane.buffer.1 = Some(value.params);
+    }
+}
+
+impl<F, V, L, const KEPT: bool> Stager<F, V, L, KEPT, 6> {
     /// Pushes any other value at once.
     #[inline(always)]
     pub fn add(&self, _: &mut Lane<'_, Unbuffered>, field: &mut F, value: V)
@@ -226,4 +274,4 @@ impl<F, V, L, const KEPT: bool> Stager<F, V, L, KEPT, 4> {
     }
 }
 
-next_rung!([F, V, L, const KEPT: bool] Stager<F, V, L, KEPT>: 0 1 2 3);
+next_rung!([F, V, L, const KEPT: bool] Stager<F, V, L, KEPT>: 0 1 2 3 4 5);

@@ -1,4 +1,3 @@
-mod key;
 mod state;
 #[cfg(feature = "serde")]
 mod stored;
@@ -7,9 +6,9 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 
 use datasketches::hll::{HllType, HllUnion};
-pub use key::DistinctKey;
 use state::State;
 
+use super::DistinctKey;
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
 /// There are 2^13 registers, for a standard error of 1.04 / sqrt(2^13).

@@ -3,6 +3,7 @@ use std::ops::RangeInclusive;
 
 use super::HistogramSummary;
 use crate::aggregators::outside::Outside;
+use crate::numeric::measure::Measure;
 use crate::numeric::real::{LEAST_EXPONENT, Real, add_counts, decompose, scale};
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
@@ -12,7 +13,7 @@ const BUCKETS: usize = 64;
 ///
 /// The width is the least power of two that covers the samples, and the edges are its multiples.
 /// Such buckets nest exactly, so the counts are exact, and the result is the same in any order or
-/// split. NaN and the infinities are counted apart. For edges of your own, see
+/// split. A `Duration` counts as its seconds. NaN and the infinities are counted apart. For edges of your own, see
 /// [`FixedHistogram`](crate::FixedHistogram).
 ///
 /// ```
@@ -120,14 +121,14 @@ impl Monoid for Histogram {
     }
 }
 
-impl<S: Real> Aggregate<S> for Histogram {
+impl<S: Measure> Aggregate<S> for Histogram {
     fn from_sample(sample: &S) -> Self {
         Self::from_samples(std::slice::from_ref(sample))
     }
 
     #[inline]
     fn push(&mut self, sample: &S) {
-        let value = sample.to_f64_down();
+        let value = sample.number().to_f64_down();
         if !(self.min..=self.max).contains(&value) {
             if !value.is_finite() {
                 return self.outside.count(value, 0.0);

@@ -2,12 +2,13 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use super::{Bins, Edges, HistogramSummary};
-use crate::numeric::real::Real;
+use crate::numeric::measure::Measure;
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
 /// A histogram whose edges are part of its type, so that unequal edges cannot meet.
 ///
 /// Buckets are `[low, high)`, and the last is closed. Values below, above and NaN are counted apart.
+/// A `Duration` counts as its seconds.
 ///
 /// ```
 /// use aggregate::{Edges, FixedEdges, prelude::*};
@@ -70,7 +71,7 @@ impl<E: FixedEdges> Monoid for FixedHistogram<E> {
     }
 }
 
-impl<E: FixedEdges, S: Real> Aggregate<S> for FixedHistogram<E> {
+impl<E: FixedEdges, S: Measure> Aggregate<S> for FixedHistogram<E> {
     fn from_sample(sample: &S) -> Self {
         Self::from_samples(std::slice::from_ref(sample))
     }

@@ -46,12 +46,33 @@ impl<K, V, H> Entries<K, V, H> {
 }
 
 impl<K: Eq + Hash, V, H: BuildHasher> Entries<K, V, H> {
-    pub(super) fn get<Q: Eq + Hash + ?Sized>(&self, key: &Q) -> Option<&V>
+    pub(super) fn position<Q: Eq + Hash + ?Sized>(&self, key: &Q) -> Option<usize>
     where
         K: Borrow<Q>,
     {
-        let position = self.find(|state| key.hash(state), |known| known.borrow() == key)?;
-        Some(&self.as_slice()[position].1)
+        self.find(|state| key.hash(state), |known| known.borrow() == key)
+    }
+
+    pub(super) fn position_of(&self, key: &impl KeyInput<K>) -> Option<usize> {
+        self.find(|state| key.hash_key(state), |known| key.is_key(known))
+    }
+
+    pub(super) fn remove(&mut self, position: usize) -> Option<V> {
+        match self {
+            Self::Many(table) => Some(table.swap_remove(position)),
+            _ => mem::replace(self, Self::Empty).into_vec().pop().map(|(_, value)| value),
+        }
+    }
+
+    pub(super) fn retain(&mut self, mut keep: impl FnMut(&K, &mut V) -> bool) {
+        // All are asked first, so that a panic leaves the map whole.
+        let kept: Vec<bool> =
+            self.as_mut_slice().iter_mut().map(|(key, value)| keep(key, value)).collect();
+        match self {
+            _ if !kept.contains(&true) => *self = Self::Empty,
+            Self::Many(table) => table.retain(&kept),
+            _ => {}
+        }
     }
 
     #[inline(always)]

@@ -1,6 +1,7 @@
 //! [`Mapped`], its iterators and its default hasher.
 
 mod entries;
+mod groups;
 pub(crate) mod guesses;
 mod hasher;
 mod iter;
@@ -107,7 +108,7 @@ impl<K: Eq + Hash, V, H: BuildHasher> Mapped<K, V, H> {
     where
         K: Borrow<Q>,
     {
-        self.entries.get(key)
+        Some(&self.entries.as_slice()[self.entries.position(key)?].1)
     }
 
     /// Whether `key` had a sample.
@@ -210,7 +211,7 @@ impl<K: Eq + Hash, V, H: BuildHasher + Default> Mapped<K, V, H> {
         self.entries.push_guessed(guesses, row, key, sample);
     }
 
-    pub(crate) fn push_pairs<R, Q: KeyInput<K>, S>(
+    pub(crate) fn push_pairs<R, Q: KeyInput<K> + ?Sized, S>(
         &mut self,
         rows: &[R],
         pair: impl Fn(&R) -> (&Q, &S),

@@ -73,7 +73,11 @@ impl PackedIndex {
         packing: Packing<K>,
     ) -> &mut PackedBlock {
         // Sparse while that is cheap, since a second probe is a mispredicted branch.
-        let slots = (entries.len() * 64).min(1 << 16).max(entries.len() * 4).next_power_of_two();
+        let slots = (entries.len() * 64)
+            .min(1 << 16)
+            .max(entries.len() * 4)
+            .max(PROBES)
+            .next_power_of_two();
         if (self.width, self.slots.len()) != (packing.width, slots) {
             self.width = packing.width;
             self.keys.clear();

@@ -205,6 +205,42 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
 }
 
 impl<K: Eq + Hash, V, H: BuildHasher> Table<K, V, H> {
+    /// Takes an entry out, and moves the last to its place.
+    pub(super) fn swap_remove(&mut self, position: usize) -> V {
+        let [removed, moved] = [position, self.entries.len() - 1].map(|position| Slot {
+            hash: self.hash(|state| self.entries[position].0.hash(state)),
+            position: position as u32,
+        });
+        if let Ok(slot) =
+            self.index.find_entry(spread(removed.hash), |slot| slot.position == removed.position)
+        {
+            slot.remove();
+        }
+        if let Some(slot) =
+            self.index.find_mut(spread(moved.hash), |slot| slot.position == moved.position)
+        {
+            slot.position = removed.position;
+        }
+        self.packed = None;
+        self.entries.swap_remove(position).1
+    }
+
+    /// Keeps the entries whose places in `kept` are true.
+    pub(super) fn retain(&mut self, kept: &[bool]) {
+        let kept_before = |count: &mut u32, &is_kept: &bool| {
+            Some(std::mem::replace(count, *count + u32::from(is_kept)))
+        };
+        let positions: Vec<u32> = kept.iter().scan(0, kept_before).collect();
+        self.index.retain(|slot| {
+            let before = slot.position as usize;
+            slot.position = positions[before];
+            kept[before]
+        });
+        self.packed = None;
+        let mut kept = kept.iter();
+        self.entries.retain(|_| kept.next() == Some(&true));
+    }
+
     /// Adds entries, calling `merge` with the one that is here for each key that is.
     pub(super) fn absorb(
         &mut self,

@@ -6,6 +6,8 @@ use std::fmt;
 use datasketches::uddsketch::UddSketch;
 
 use super::outside::Outside;
+use super::quantiles_summary::{QuantilesSummary, nearest_rank};
+use crate::numeric::measure::Measure;
 use crate::numeric::real::{Real, add_counts};
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
@@ -23,7 +25,8 @@ const MAX_BUCKETS: u32 = 1 << 18;
 /// and not their number: about 4 KB for each factor of ten that holds samples.
 ///
 /// The error is relative to the value, so subtract a large offset, such as a timestamp's epoch,
-/// first. NaN and the infinities are counted apart, and belong to no quantile.
+/// first. NaN and the infinities are counted apart, and belong to no quantile. A `Duration` counts
+/// as its seconds.
 ///
 /// ```
 /// # use aggregate::prelude::*;
@@ -37,37 +40,6 @@ pub struct Quantiles {
     outside: Outside,
 }
 
-/// What [`Quantiles`] finishes as. The quantiles are `None` if no sample was finite.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub struct QuantilesSummary {
-    /// The number of finite samples.
-    pub finite: u64,
-    /// The number of samples that were NaN.
-    pub nan: u64,
-    /// The number of samples that were negative infinity.
-    pub negative_infinite: u64,
-    /// The number of samples that were positive infinity.
-    pub positive_infinite: u64,
-    /// The least finite sample, exactly.
-    pub min: Option<f64>,
-    /// The 0.25 quantile.
-    pub p25: Option<f64>,
-    /// The 0.5 quantile.
-    pub median: Option<f64>,
-    /// The 0.75 quantile.
-    pub p75: Option<f64>,
-    /// The 0.9 quantile.
-    pub p90: Option<f64>,
-    /// The 0.95 quantile.
-    pub p95: Option<f64>,
-    /// The 0.99 quantile.
-    pub p99: Option<f64>,
-    /// The greatest finite sample, exactly.
-    pub max: Option<f64>,
-}
-
 impl Quantiles {
     /// The least finite sample that at least a share `q` of them do not exceed, within 1%. This is
     /// the nearest-rank rule, SQL's `percentile_disc`. For `q` of 0 and 1 it is exact.
@@ -79,8 +51,7 @@ impl Quantiles {
             return None;
         }
         let count = self.sketch.total_weight() as f64;
-        // The last factor keeps 0.07 * 100, which rounds to just over 7, from counting as 8.
-        let rank = (q * count * (1.0 - 2.0 * f64::EPSILON)).ceil();
+        let rank = nearest_rank(q, count);
         // The library takes the index `floor(share * (count - 1))`.
         let share = match q {
             1.0 => 1.0,
@@ -97,24 +68,7 @@ impl Quantiles {
     }
 
     fn summary(&self) -> QuantilesSummary {
-        let [min, p25, median, p75, p90, p95, p99, max] =
-            [0.0, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99, 1.0].map(|q| self.quantile(q));
-        let Outside { below: negative_infinite, above: positive_infinite, nan } = self.outside;
-        let finite = self.sketch.total_weight();
-        QuantilesSummary {
-            finite,
-            nan,
-            negative_infinite,
-            positive_infinite,
-            min,
-            p25,
-            median,
-            p75,
-            p90,
-            p95,
-            p99,
-            max,
-        }
+        QuantilesSummary::new(self.sketch.total_weight(), self.outside, |q| self.quantile(q))
     }
 }
 
@@ -140,14 +94,14 @@ impl Monoid for Quantiles {
     }
 }
 
-impl<S: Real> Aggregate<S> for Quantiles {
+impl<S: Measure> Aggregate<S> for Quantiles {
     fn from_sample(sample: &S) -> Self {
         Self::from_samples(std::slice::from_ref(sample))
     }
 
     #[inline]
     fn push(&mut self, sample: &S) {
-        let value = sample.to_f64();
+        let value = sample.number().to_f64();
         // The library would drop these without a word.
         if value.is_finite() { self.sketch.update(value) } else { self.outside.count(value, 0.0) }
     }

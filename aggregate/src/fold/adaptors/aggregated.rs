@@ -1,8 +1,11 @@
 //! Aggregates as folds, so that no statistic is written twice.
 
+use std::borrow::Borrow;
+
+use crate::__support::Parameterized;
 use crate::aggregators::Bins;
 use crate::fold::{Fold, MergeFold};
-use crate::numeric::real::Real;
+use crate::numeric::measure::Measure;
 use crate::traits::{Aggregate, Monoid, Semigroup};
 
 /// The methods of a fold whose state is its output, and that reads every item.
@@ -66,6 +69,46 @@ impl<A: Aggregate<T> + Monoid, T: ?Sized> Fold for Aggregated<A, T> {
 }
 
 adaptor! {
+    /// Made by `with`, of a derived struct that has `params`. `R` is or lends the parameters.
+    With<R; A, T, P> { params: R }
+}
+
+impl<R, A, T: ?Sized, P: ?Sized> With<R, A, T, P> {
+    #[doc(hidden)]
+    pub fn __new(params: R) -> Self {
+        Self::new(params)
+    }
+}
+
+impl<R: Borrow<P>, A: Parameterized<T, P> + Monoid, T: ?Sized, P: ?Sized> Fold
+    for With<R, A, T, P>
+{
+    type Item = T;
+    type State = A;
+    type Output = A;
+
+    reads_everything!();
+
+    #[inline]
+    fn start(&self) -> A {
+        A::empty()
+    }
+
+    #[inline]
+    fn step(&self, state: &mut A, item: &T) {
+        state.push_with(item, self.params.borrow());
+    }
+
+    #[inline]
+    fn step_slice(&self, state: &mut A, items: &[T])
+    where
+        T: Sized,
+    {
+        state.push_slice_with(items, self.params.borrow());
+    }
+}
+
+adaptor! {
     /// Made by [`concat_map`](crate::fold::concat_map).
     ConcatMap<G; T> { map: G }
 }
@@ -93,7 +136,7 @@ adaptor! {
     Binned<; T> { empty: Bins }
 }
 
-impl<T: Real> Fold for Binned<T> {
+impl<T: Measure> Fold for Binned<T> {
     type Item = T;
     type State = Bins;
     type Output = Bins;
@@ -118,4 +161,5 @@ merges_by_combine! {
     [A, T: ?Sized] Aggregated<A, T>;
     [G, T: ?Sized] ConcatMap<G, T>;
     [T] Binned<T>;
+    [R, A, T: ?Sized, P: ?Sized] With<R, A, T, P>;
 }

@@ -17,7 +17,7 @@ mod search;
 mod steps;
 pub(super) mod zip;
 
-pub use aggregated::{Aggregated, Binned, ConcatMap};
+pub use aggregated::{Aggregated, Binned, ConcatMap, With};
 pub use boxed::Boxed;
 pub use effects::{ForEach, WriteTo};
 pub use group::GroupBy;

@@ -1,9 +1,12 @@
+use std::hash::Hash;
 use std::marker::PhantomData;
 
-use super::task::{Derived, Folded, Stepper};
+use super::task::{Derived, Folded, Grouped, Parameterized, ParamsOf, Stepper};
 use super::{BadRows, Faults, Feed, Format, Progress, ReadError, Run, Task, Watcher};
 use crate::__support::{Rows, TakesRows};
+use crate::aggregators::Mapped;
 use crate::fold::{AggregateFold, Fold, MergeFold};
+use crate::input::KeyInput;
 use crate::traits::{Aggregate, Monoid};
 
 /// An input of rows in the format `F`, and how to read it. The [module](crate::source) lists the formats.
@@ -45,6 +48,18 @@ impl<'a, F: Format> Source<'a, F> {
         A: Monoid + Send + for<'b> TakesRows<'b, F::Block<'b>>,
     {
         self.read(&Derived(PhantomData))
+    }
+
+    /// As [`aggregate`](Self::aggregate), for a derived struct with `params`.
+    ///
+    /// # Errors
+    ///
+    /// The first fault in the order of the input, whichever thread met it.
+    pub fn aggregate_with<A: Monoid + Send>(
+        self,
+        params: &(impl ParamsOf<A, F> + ?Sized),
+    ) -> Result<A, ReadError> {
+        self.read(&Parameterized(params, PhantomData))
     }
 
     /// Adds the rows to a derived struct that may have some already, on this thread. Nothing is
@@ -116,6 +131,27 @@ where
     /// The first fault in the order of the input.
     pub fn aggregate<A: Aggregate<T> + Monoid + Send>(self) -> Result<A, ReadError> {
         self.par_run(&A::fold())
+    }
+
+    /// Aggregates the rows of each key apart. `key` lends a field of the row; for a key that is
+    /// worked out, or has several members, use `by` in a derived struct.
+    ///
+    /// # Errors
+    ///
+    /// The first fault in the order of the input.
+    pub fn aggregate_by<K, A, Q>(
+        self,
+        key: impl Fn(&T) -> &Q + Sync,
+    ) -> Result<Mapped<K, A>, ReadError>
+    where
+        K: Eq + Hash + Send,
+        A: Aggregate<T> + Send,
+        Q: ToOwned<Owned = K> + KeyInput<K> + ?Sized,
+    {
+        self.0.read(&Grouped(
+            |groups: &mut Mapped<K, A>, rows: &[T]| groups.push_pairs(rows, |row| (key(row), row)),
+            PhantomData,
+        ))
     }
 
     /// As [`Source::push_to`], for any aggregate of `T`.

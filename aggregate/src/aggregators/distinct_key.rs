@@ -5,27 +5,26 @@ use std::sync::Arc;
 
 use crate::input::Borrowed;
 
-/// A value that [`Distinct`](crate::Distinct) can count: one that is the same bytes on every machine.
+/// A value that is the same bytes on every machine: one that `Distinct` can count, or the id of a
+/// [`RandomSample`](crate::RandomSample).
 ///
 /// `Hash` will not do, since its output varies with the platform and the compiler. An integer is
 /// the same whatever its type, and so is text. `-0.0` is `0.0`, and all NaNs are one value.
 ///
-/// ```
-/// use aggregate::{DistinctKey, prelude::*};
+/// Derive it on a type of your own:
 ///
+/// ```
+/// use aggregate::prelude::*;
+///
+/// #[derive(DistinctKey)]
 /// struct UserId(u32);
 ///
-/// impl DistinctKey for UserId {
-///     fn write_bytes(&self, write: &mut impl FnMut(&[u8])) {
-///         self.0.write_bytes(write);
-///     }
-/// }
-///
-/// assert_eq!(Distinct::from_samples(&[UserId(1), UserId(1)]).estimate(), 1);
+/// let visits = [(UserId(1), 'a'), (UserId(1), 'b')];
+/// assert_eq!(RandomSample::<char, 5>::from_samples(&visits).finish(), ['a']);
 /// ```
 #[diagnostic::on_unimplemented(
-    message = "`Distinct` cannot count values of type `{Self}`",
-    note = "give it text, a number or a tuple of those, or implement `aggregate::DistinctKey`"
+    message = "`Distinct` and `RandomSample` cannot hash values of type `{Self}`",
+    note = "give text, a number or a tuple of those, or put `#[derive(DistinctKey)]` on your type"
 )]
 pub trait DistinctKey {
     /// Writes bytes that are equal exactly when the values are, in any number of pieces.
@@ -86,7 +85,7 @@ impl<const N: usize> DistinctKey for [u8; N] {
 
 /// Follows a member with its length, so that `("ab", "c")` is not `("a", "bc")`.
 #[inline]
-fn write_member(member: &impl DistinctKey, write: &mut impl FnMut(&[u8])) {
+pub fn write_member(member: &impl DistinctKey, write: &mut impl FnMut(&[u8])) {
     let mut len = 0_u64;
     member.write_bytes(&mut |bytes| {
         len += bytes.len() as u64;

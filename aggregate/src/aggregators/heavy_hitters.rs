@@ -1,0 +1,181 @@
+use std::borrow::Borrow;
+use std::hash::Hash;
+use std::ops::RangeInclusive;
+
+use super::Count;
+use super::mapped::{Keyed, Mapped};
+use crate::input::{KeyInput, Whole};
+use crate::numeric::real::add_counts;
+use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
+
+/// The `N` keys that are likely the most frequent, with bounds on each count, in bounded memory.
+///
+/// It follows `M` keys, where `M` is `16 * N` and at least 256, and holds up to twice as many.
+/// Whatever the order of the samples and however they are split:
+///
+/// - each true count is within its bounds, which are at most `samples / (M + 1)` apart;
+/// - a key that is more than `1 / (N + 1)` of the samples is in the result;
+/// - with at most `2 * M` distinct keys, the counts are exact.
+///
+/// Within those limits the result depends on the split. Where no key stands out, it may have fewer
+/// than `N`. This is the summary of Misra and Gries.
+///
+/// ```
+/// # use aggregate::prelude::*;
+/// let pages: HeavyHitters<u32, 3> = (0..100_000_u32).map(|n| if n % 4 == 0 { 0 } else { n }).aggregate();
+/// let top = &pages.finish()[0];
+/// assert!(top.key == 0 && (top.at_least..=top.at_most).contains(&25_000));
+/// ```
+#[derive(Debug, Clone)]
+pub struct HeavyHitters<K, const N: usize> {
+    /// For each key, its samples since it was last taken in, and its upper bound less `floor`.
+    counters: Mapped<K, (Count, Count)>,
+    /// The most samples of a key that is not held.
+    floor: u64,
+}
+
+/// A key of [`HeavyHitters`], and the bounds on its count.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct HeavyHitter<K> {
+    /// The key.
+    pub key: K,
+    /// It occurred at least so often.
+    pub at_least: u64,
+    /// It occurred at most so often.
+    pub at_most: u64,
+}
+
+impl<K: Eq + Hash, const N: usize> HeavyHitters<K, N> {
+    const FOLLOWED: usize = if N > 16 { N.saturating_mul(16) } else { 256 };
+    const HELD: usize = Self::FOLLOWED.saturating_mul(2);
+
+    /// The least and the most times that any `key` can have occurred.
+    pub fn bounds<Q: Eq + Hash + ?Sized>(&self, key: &Q) -> RangeInclusive<u64>
+    where
+        K: Borrow<Q>,
+    {
+        let (seen, excess) = self.counters.get(key).copied().unwrap_or_default();
+        seen.0..=add_counts(self.floor, excess.0)
+    }
+
+    #[inline]
+    fn keep_small(&mut self) {
+        if self.counters.len() > Self::HELD {
+            self.drop_rare_keys();
+        }
+    }
+
+    /// Takes the same amount from more than `FOLLOWED` counters, which is what bounds `floor`.
+    #[cold]
+    fn drop_rare_keys(&mut self) {
+        let mut excesses: Vec<u64> = self.counters.values().map(|(_, excess)| excess.0).collect();
+        let taken = *excesses.select_nth_unstable_by(Self::FOLLOWED, |a, b| b.cmp(a)).1;
+        self.floor = add_counts(self.floor, taken);
+        self.counters.retain(|_, (_, excess)| {
+            excess.0 = excess.0.saturating_sub(taken);
+            excess.0 > 0
+        });
+    }
+}
+
+impl<K: Eq + Hash, const N: usize> Semigroup for HeavyHitters<K, N> {
+    #[inline]
+    fn combine_assign(&mut self, later: Self) {
+        self.counters.combine_assign(later.counters);
+        self.floor = add_counts(self.floor, later.floor);
+        self.keep_small();
+    }
+}
+
+impl<K: Eq + Hash, const N: usize> Monoid for HeavyHitters<K, N> {
+    fn empty() -> Self {
+        Self { counters: Mapped::new(), floor: 0 }
+    }
+}
+
+impl<K: Eq + Hash, const N: usize, S: KeyInput<K, Role = Whole>> Aggregate<S>
+    for HeavyHitters<K, N>
+{
+    #[inline]
+    fn from_sample(sample: &S) -> Self {
+        Self { counters: Mapped::from_sample(&Keyed(sample, &())), floor: 0 }
+    }
+
+    #[inline]
+    fn push(&mut self, sample: &S) {
+        self.counters.push(&Keyed(sample, &()));
+        self.keep_small();
+    }
+}
+
+/// By their upper bounds, greatest first, and ties by key.
+impl<K: Ord, const N: usize> Finish for HeavyHitters<K, N> {
+    type Output = Vec<HeavyHitter<K>>;
+
+    fn finish(self) -> Self::Output {
+        let bounded = |(key, (seen, excess)): (K, (Count, Count))| HeavyHitter {
+            key,
+            at_least: seen.0,
+            at_most: add_counts(self.floor, excess.0),
+        };
+        let mut keys: Self::Output = self.counters.into_iter().map(bounded).collect();
+        keys.sort_unstable_by(|a, b| b.at_most.cmp(&a.at_most).then_with(|| a.key.cmp(&b.key)));
+        keys.truncate(N);
+        keys
+    }
+}
+
+impl<K: Eq + Hash, const N: usize> PartialEq for HeavyHitters<K, N> {
+    fn eq(&self, other: &Self) -> bool {
+        self.floor == other.floor && self.counters == other.counters
+    }
+}
+
+impl<K: Eq + Hash, const N: usize> Eq for HeavyHitters<K, N> {}
+
+monoid_ops!([K, const N: usize] HeavyHitters<K, N>);
+
+#[cfg(feature = "serde")]
+mod stored {
+    use std::hash::Hash;
+
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    use super::{Count, HeavyHitters, Mapped, Monoid};
+    use crate::state::{Reader, require, total};
+
+    #[derive(Serialize, Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Form<C> {
+        counters: C,
+        floor: u64,
+    }
+
+    impl<K: Serialize, const N: usize> Serialize for HeavyHitters<K, N> {
+        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+            let form = Form { counters: &self.counters, floor: self.floor };
+            serializer.serialize_newtype_struct("HeavyHitters", &form)
+        }
+    }
+
+    impl<'de, K: Deserialize<'de> + Eq + Hash, const N: usize> Deserialize<'de> for HeavyHitters<K, N> {
+        fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+            let from_form = |Form { counters, floor }: Form<Mapped<K, (Count, Count)>>| {
+                require(counters.len() <= Self::HELD, "it has too many keys")?;
+                for &(Count(seen), Count(excess)) in counters.values() {
+                    let at_most = total([floor, excess])?;
+                    require(
+                        excess > 0 && (excess..=at_most).contains(&seen),
+                        "a key's bounds disagree",
+                    )?;
+                }
+                Ok(Self { counters, floor })
+            };
+            Reader::<_, _, K>::new("HeavyHitters", from_form, Self::empty)
+                .with_parameters(|| format!(" {N}"))
+                .read(deserializer)
+        }
+    }
+}

@@ -1,0 +1,163 @@
+use std::fmt;
+use std::time::Duration;
+
+use super::{Addend, Count, Sum};
+use crate::input::{Input, Whole};
+use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
+
+/// The mean of `Duration`s or `Decimal`s, in their own type.
+///
+/// The total is exact, and is divided once, as by the type's own `/`. A total of `Decimal`s has
+/// the limits of a [`Sum`].
+///
+/// ```
+/// # use aggregate::prelude::*;
+/// use std::time::Duration;
+///
+/// let waits = [100, 200].map(Duration::from_millis);
+/// assert_eq!(MeanOf::<Duration>::from_samples(&waits).finish(), Some(Duration::from_millis(150)));
+/// ```
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct MeanOf<T: Averaged> {
+    count: Count,
+    total: Sum<T::Total>,
+}
+
+/// A type that has a mean of its own type.
+#[diagnostic::on_unimplemented(
+    message = "`MeanOf` takes `Duration` or `Decimal`, not `{Self}`",
+    note = "for a primitive number use `Mean`; `Decimal` needs the feature `rust_decimal`"
+)]
+pub trait Averaged: Copy {
+    /// What they are added up in.
+    type Total: Addend + Copy + Eq;
+
+    /// The total of this alone.
+    fn to_total(self) -> Self::Total;
+
+    /// The mean, unless the count is 0 or the type cannot hold it.
+    fn mean(total: Self::Total, count: u64) -> Option<Self>;
+}
+
+/// In nanoseconds, so that the total may be more than a `Duration` holds.
+impl Averaged for Duration {
+    type Total = u128;
+
+    #[inline]
+    fn to_total(self) -> u128 {
+        self.as_nanos()
+    }
+
+    fn mean(total: u128, count: u64) -> Option<Self> {
+        const SECOND: u128 = 1_000_000_000;
+        let nanos = total.checked_div(count.into())?;
+        Some(Self::new((nanos / SECOND).try_into().ok()?, (nanos % SECOND) as u32))
+    }
+}
+
+#[cfg(feature = "rust_decimal")]
+impl Averaged for rust_decimal::Decimal {
+    type Total = Self;
+
+    #[inline]
+    fn to_total(self) -> Self {
+        self
+    }
+
+    fn mean(total: Self, count: u64) -> Option<Self> {
+        total.checked_div(count.into())
+    }
+}
+
+impl<T: Averaged> MeanOf<T> {
+    /// The number of samples.
+    #[must_use]
+    pub fn count(&self) -> u64 {
+        self.count.0
+    }
+
+    /// The mean, or `None` with no samples.
+    #[must_use]
+    pub fn value(&self) -> Option<T> {
+        T::mean(self.total.0, self.count.0)
+    }
+}
+
+impl<T: Averaged> Semigroup for MeanOf<T> {
+    #[inline]
+    fn combine_assign(&mut self, later: Self) {
+        self.total += later.total;
+        self.count += later.count;
+    }
+}
+
+impl<T: Averaged> Monoid for MeanOf<T> {
+    fn empty() -> Self {
+        Self { count: Count(0), total: Sum::empty() }
+    }
+}
+
+impl<T: Averaged, S: Input<T, Role = Whole>> Aggregate<S> for MeanOf<T> {
+    #[inline]
+    fn from_sample(sample: &S) -> Self {
+        Self { count: Count(1), total: Sum(sample.to_value().to_total()) }
+    }
+}
+
+impl<T: Averaged> Finish for MeanOf<T> {
+    type Output = Option<T>;
+
+    fn finish(self) -> Option<T> {
+        self.value()
+    }
+}
+
+impl<T: Averaged + fmt::Debug> fmt::Debug for MeanOf<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("MeanOf")
+            .field("count", &self.count())
+            .field("value", &self.value())
+            .finish()
+    }
+}
+
+monoid_ops!([T: Averaged] MeanOf<T>);
+
+#[cfg(feature = "serde")]
+mod stored {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    use super::{Averaged, Count, MeanOf, Monoid, Sum};
+    use crate::state::{Lossless, Reader, require};
+
+    #[derive(Serialize, Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Form<T> {
+        count: u64,
+        total: T,
+    }
+
+    impl<T: Averaged<Total: Serialize>> Serialize for MeanOf<T> {
+        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+            serializer.serialize_newtype_struct(
+                "MeanOf",
+                &Form { count: self.count.0, total: self.total },
+            )
+        }
+    }
+
+    impl<'de, T: Averaged<Total: Deserialize<'de>>> Deserialize<'de> for MeanOf<T> {
+        fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+            let from_form = |Form { count, total }: Form<Sum<T::Total>>| {
+                let mean = Self { count: Count(count), total };
+                require(
+                    mean.value().is_some() || (count, total) == (0, Sum::empty()),
+                    "its count cannot give its total",
+                )?;
+                Ok(mean)
+            };
+            Reader::<_, _, Lossless<T::Total>>::new("MeanOf", from_form, Self::empty)
+                .read(deserializer)
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! Arithmetic with no rounding, for `ExactVariance` and `ExactCovariance`.
+
+mod dyadic;
+mod total;
+
+pub(crate) use dyadic::Dyadic;
+pub(crate) use total::{MAX_LOAD, Term, Total};

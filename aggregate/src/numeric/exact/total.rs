@@ -1,0 +1,124 @@
+//! The exact sum of floats, or of products of two.
+//!
+//! A float is an integer of 56 bits times a power of 16. Terms with the same power are added in one
+//! `i128`, so adding is a multiplication and an addition, and carries wait for thousands of terms.
+
+use num_bigint::BigInt;
+
+use super::Dyadic;
+use crate::numeric::real::decompose;
+
+/// Bits from one power to the next.
+const STEP: i32 = 4;
+
+/// A carry moves the bits above these to a higher power.
+const KEPT_BITS: i32 = 64;
+
+/// A term has at most 112 bits, so twice this many fit.
+pub(crate) const MAX_LOAD: usize = 1 << 13;
+
+/// `digits * 16^power`.
+#[derive(Clone, Copy)]
+pub(crate) struct Term {
+    digits: i64,
+    power: i32,
+}
+
+impl Term {
+    /// Of a finite value.
+    #[inline(always)]
+    pub(crate) fn of(value: f64) -> Self {
+        let (digits, exponent) = decompose(value);
+        Self { digits: digits << exponent.rem_euclid(STEP), power: exponent.div_euclid(STEP) }
+    }
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Total {
+    /// The sum for each power, from `first` on. It has only the range that is in use.
+    sums: Vec<i128>,
+    first: i32,
+    /// The terms since the last carry.
+    load: usize,
+}
+
+impl Total {
+    /// At most [`MAX_LOAD`] terms may be added before [`count`](Self::count) is told of them.
+    #[inline(always)]
+    pub(crate) fn add(&mut self, term: Term) {
+        self.add_at(term.power, term.digits.into());
+    }
+
+    /// As [`add`](Self::add).
+    #[inline(always)]
+    pub(crate) fn add_product(&mut self, a: Term, b: Term) {
+        self.add_at(a.power + b.power, i128::from(a.digits) * i128::from(b.digits));
+    }
+
+    #[inline(always)]
+    fn add_at(&mut self, power: i32, digits: i128) {
+        match self.sums.get_mut((power - self.first) as u32 as usize) {
+            Some(sum) => *sum += digits,
+            None if digits == 0 => {}
+            None => self.add_outside(power, digits),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn add_outside(&mut self, power: i32, digits: i128) {
+        if self.sums.is_empty() {
+            self.first = power;
+        }
+        if power < self.first {
+            self.sums.splice(..0, std::iter::repeat_n(0, (self.first - power) as usize));
+            self.first = power;
+        }
+        let index = (power - self.first) as usize;
+        self.sums.resize(self.sums.len().max(index + 1), 0);
+        self.sums[index] = digits;
+    }
+
+    /// Notes that so many terms have been added.
+    #[inline]
+    pub(crate) fn count(&mut self, terms: usize) {
+        self.load += terms;
+        if self.load > MAX_LOAD {
+            self.carry();
+        }
+    }
+
+    #[cold]
+    fn carry(&mut self) {
+        for index in 0..self.sums.len() {
+            // To the nearest, so that a small negative sum carries nothing.
+            let high = (self.sums[index] + (1 << (KEPT_BITS - 1))) >> KEPT_BITS;
+            self.sums[index] -= high << KEPT_BITS;
+            self.add_at(self.first + index as i32 + KEPT_BITS / STEP, high);
+        }
+        self.load = 1;
+    }
+
+    pub(crate) fn merge(&mut self, other: &Self) {
+        (other.first..).zip(&other.sums).for_each(|(power, &sum)| self.add_at(power, sum));
+        self.count(other.load);
+    }
+
+    pub(crate) fn value(&self) -> Dyadic {
+        let digits = self.sums.iter().rfold(BigInt::ZERO, |digits, &sum| (digits << STEP) + sum);
+        Dyadic::new(digits, (self.first * STEP).into())
+    }
+}
+
+#[cfg(feature = "serde")]
+impl From<Dyadic> for Total {
+    fn from(value: Dyadic) -> Self {
+        let (exponent, mut total) = (value.exponent as i32, Self { load: 1, ..Self::default() });
+        let (sign, words) = (value.digits << exponent.rem_euclid(STEP)).to_u64_digits();
+        let powers = (exponent.div_euclid(STEP)..).step_by((u64::BITS as i32 / STEP) as usize);
+        for (power, word) in powers.zip(words.into_iter().map(i128::from)) {
+            total.add_at(power, if sign == num_bigint::Sign::Minus { -word } else { word });
+        }
+        total
+    }
+}

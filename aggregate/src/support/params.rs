@@ -1,0 +1,159 @@
+//! What a derived struct with `params` calls.
+//!
+//! Its sample is a [`WithParams`], which maps, tuples and `Nullable` pass on as they do any sample.
+//! So a field gets the parameters if its aggregator takes its value with them, and not without.
+
+use std::marker::PhantomData;
+use std::ops::Deref;
+
+use super::adapt::{Adapter, Field, Made, Once, Twice};
+use super::blocks_of_rows::{Rows, Sink};
+use super::holds::Holds;
+use super::rows::{Row, SHORTEST_STAGED};
+use crate::params::WithParams;
+use crate::traits::Aggregate;
+
+/// A derived struct with parameters.
+pub trait Parameterized<S: ?Sized, P: ?Sized> {
+    /// Adds one sample.
+    fn push_with(&mut self, sample: &S, params: &P);
+
+    /// Adds the sample of each row, in order.
+    fn push_rows<R: Row<S>>(&mut self, rows: &[R], params: &P);
+
+    /// Adds samples in order.
+    #[inline]
+    fn push_slice_with(&mut self, samples: &[S], params: &P)
+    where
+        S: Sized,
+    {
+        if samples.len() < SHORTEST_STAGED {
+            samples.iter().for_each(|sample| self.push_with(sample, params));
+        } else {
+            self.push_rows(samples, params);
+        }
+    }
+}
+
+/// As [`TakesRows`](super::TakesRows), with parameters.
+pub trait TakesRowsWith<'b, B, P: ?Sized> {
+    /// Adds the rows of the block.
+    fn take_rows_with(&mut self, block: B, params: &P);
+}
+
+/// The body of that method.
+#[inline]
+pub fn take_rows_with<'b, A: Parameterized<S, P>, S: ?Sized, P: ?Sized>(
+    aggregate: &mut A,
+    block: impl Rows<'b, S>,
+    params: &P,
+) {
+    block.give(ToParameterized(aggregate, params));
+}
+
+struct ToParameterized<'a, A, P: ?Sized>(&'a mut A, &'a P);
+
+impl<A: Parameterized<S, P>, S: ?Sized, P: ?Sized> Sink<S> for ToParameterized<'_, A, P> {
+    #[inline]
+    fn take(&mut self, rows: &[S])
+    where
+        S: Sized,
+    {
+        self.0.push_slice_with(rows, self.1);
+    }
+}
+
+/// One rung of the ladder that comes before an [`Adapter`] where there are parameters `P`.
+#[derive(Debug)]
+pub struct AdapterWith<'a, F, X: ?Sized, P: ?Sized, const RUNG: u8>(
+    PhantomData<(Field<F>, &'a X, &'a P)>,
+);
+
+impl<F> Field<F> {
+    /// As [`of`](Self::of). What its `adapt` gives must go through [`Complete`].
+    #[inline(always)]
+    pub fn of_with<'a, X: ?Sized, P: ?Sized>(
+        &self,
+        _: &'a X,
+        _: &'a P,
+    ) -> AdapterWith<'a, F, X, P, 0> {
+        AdapterWith(PhantomData)
+    }
+}
+
+/// A value that is a sample once it has the parameters.
+#[derive(Debug)]
+pub struct Incomplete<'a, X: ?Sized>(&'a X);
+
+macro_rules! rungs {
+    ($($(#[$doc:meta])* $rung:literal if [$($bounds:tt)*] |$value:ident| -> $output:ty $body:block)*) => {$(
+        impl<'a, F, X: ?Sized, P: ?Sized> AdapterWith<'a, F, X, P, $rung>
+        where
+            $($bounds)*
+        {
+            $(#[$doc])*
+            #[inline(always)]
+            pub fn adapt(&self, $value: &'a X) -> $output $body
+        }
+    )*};
+}
+
+rungs! {
+    /// As an `Adapter`'s first.
+    0 if [F: Holds<X> + Aggregate<X>] |value| -> &'a X { value }
+    /// As its second. An aggregator that takes anything gets no parameters.
+    1 if [F: Aggregate<X>] |value| -> &'a X { value }
+    /// The value, with the parameters.
+    2 if [F: Aggregate<WithParams<'a, X, P>>] |value| -> Incomplete<'a, X> { Incomplete(value) }
+    /// What it points to, with them.
+    3 if [X: Deref, F: Aggregate<WithParams<'a, Once<X>, P>>] |value| -> Incomplete<'a, Once<X>> { Incomplete(value) }
+    /// What that points to, with them.
+    4 if [X: Deref<Target: Deref>, F: Aggregate<WithParams<'a, Twice<X>, P>>] |value| -> Incomplete<'a, Twice<X>> { Incomplete(value) }
+}
+
+next_rung!(['a, F, X: ?Sized, P: ?Sized] AdapterWith<'a, F, X, P>: 0 1 2 3);
+
+impl<'a, F, X: ?Sized, P: ?Sized> Deref for AdapterWith<'a, F, X, P, 4> {
+    type Target = Adapter<'a, F, X, 2>;
+
+    #[inline(always)]
+    fn deref(&self) -> &Self::Target {
+        &Adapter(PhantomData)
+    }
+}
+
+/// What any `adapt` gives.
+pub trait Complete<'a, P: ?Sized> {
+    /// The sample, or what points to it.
+    type Sample;
+
+    /// Adds the parameters, if they are wanted.
+    fn complete(adapted: Self, params: &'a P) -> Self::Sample;
+}
+
+impl<'a, X: ?Sized, P: ?Sized> Complete<'a, P> for &X {
+    type Sample = Self;
+
+    #[inline(always)]
+    fn complete(adapted: Self, _: &'a P) -> Self {
+        adapted
+    }
+}
+
+impl<'a, T, P: ?Sized> Complete<'a, P> for Made<T> {
+    type Sample = Self;
+
+    #[inline(always)]
+    fn complete(adapted: Self, _: &'a P) -> Self {
+        adapted
+    }
+}
+
+impl<'a, X: ?Sized, P: ?Sized + 'a> Complete<'a, P> for Incomplete<'a, X> {
+    type Sample = Made<WithParams<'a, X, P>>;
+
+    #[inline(always)]
+    fn complete(adapted: Self, params: &'a P) -> Self::Sample {
+        Made(WithParams::new(adapted.0, params))
+    }
+}

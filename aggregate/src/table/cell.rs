@@ -1,0 +1,93 @@
+//! One value of a table.
+
+use std::cmp::Ordering;
+use std::fmt;
+
+#[derive(Debug, Clone, Default)]
+pub(super) enum Cell {
+    #[default]
+    Missing,
+    Bool(bool),
+    /// An integer or a decimal, with all its digits.
+    Exact(String),
+    Float(f64),
+    Text(String),
+    List(Vec<Cell>),
+}
+
+impl Cell {
+    pub(super) fn is_number(&self) -> bool {
+        matches!(self, Self::Exact(_) | Self::Float(_))
+    }
+
+    /// Whether it is missing, NaN or an empty list.
+    pub(super) fn is_blank(&self) -> bool {
+        match self {
+            Self::Missing => true,
+            Self::Float(float) => float.is_nan(),
+            Self::List(items) => items.is_empty(),
+            _ => false,
+        }
+    }
+
+    /// A total order: by kind, and numbers by value.
+    pub(super) fn compare(&self, other: &Self) -> Ordering {
+        match (self, other) {
+            (Self::Bool(a), Self::Bool(b)) => a.cmp(b),
+            (Self::Exact(a), Self::Exact(b)) => compare_digits(a, b),
+            (Self::Float(a), Self::Float(b)) => (a + 0.0).total_cmp(&(b + 0.0)),
+            (Self::Text(a), Self::Text(b)) => a.cmp(b),
+            (Self::List(a), Self::List(b)) => {
+                let first = a.iter().zip(b).map(|(a, b)| a.compare(b)).find(|order| order.is_ne());
+                first.unwrap_or(a.len().cmp(&b.len()))
+            }
+            (Self::Exact(a), Self::Float(b)) => compare_mixed(a, *b),
+            (Self::Float(a), Self::Exact(b)) => compare_mixed(b, *a).reverse(),
+            _ => self.kind().cmp(&other.kind()),
+        }
+    }
+
+    fn kind(&self) -> u8 {
+        match self {
+            Self::Bool(_) => 0,
+            Self::Exact(_) | Self::Float(_) => 1,
+            Self::Text(_) => 2,
+            Self::List(_) => 3,
+            Self::Missing => 4,
+        }
+    }
+}
+
+fn compare_mixed(digits: &str, float: f64) -> Ordering {
+    if float.is_finite() {
+        compare_digits(digits, &(float + 0.0).to_string())
+    } else {
+        0_f64.total_cmp(&float)
+    }
+}
+
+/// Of two numbers in plain decimal notation.
+fn compare_digits(a: &str, b: &str) -> Ordering {
+    fn size(digits: &str) -> (usize, &str, &str) {
+        let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+        (whole.len(), whole, fraction.trim_end_matches('0'))
+    }
+    match (a.strip_prefix('-'), b.strip_prefix('-')) {
+        (Some(a), Some(b)) => size(b).cmp(&size(a)),
+        (None, None) => size(a).cmp(&size(b)),
+        (a, b) => b.is_some().cmp(&a.is_some()),
+    }
+}
+
+/// In full: a float has the digits that give it back.
+impl fmt::Display for Cell {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Missing => Ok(()),
+            Self::Bool(truth) => write!(f, "{truth}"),
+            Self::Exact(text) | Self::Text(text) => f.write_str(text),
+            Self::Float(float) => write!(f, "{float:?}"),
+            Self::List(_) => f.write_str(&super::json::text(self)),
+        }
+    }
+}

@@ -1,0 +1,302 @@
+//! Anything `Serialize`, as a tree.
+
+use serde::ser::{self, Serialize, Serializer};
+
+use super::TableError;
+use super::cell::Cell;
+use crate::relay::decimal;
+
+pub(super) enum Value {
+    Cell(Cell),
+    /// A struct or a variant, or a tuple whose members are named by their places.
+    Record {
+        fields: Vec<(String, Value)>,
+        is_tuple: bool,
+    },
+    /// A map, or a list of pairs.
+    Pairs(Vec<(Value, Value)>),
+    /// A list of anything else that is more than a cell.
+    Items(Vec<Value>),
+}
+
+impl Value {
+    pub(super) fn of<T: Serialize + ?Sized>(value: &T) -> Result<Self, TableError> {
+        match decimal::to_text(value) {
+            Some(digits) => Ok(Self::Cell(Cell::Exact(digits))),
+            None => value.serialize(ToValue),
+        }
+    }
+
+    /// A variant's contents go under its name.
+    fn under(self, variant: Option<&str>) -> Self {
+        match variant {
+            Some(name) => Self::Record { fields: vec![(name.to_owned(), self)], is_tuple: false },
+            None => self,
+        }
+    }
+
+    fn list(items: Vec<Self>) -> Self {
+        let is_pair = |item: &Self| matches!(item, Self::Record { fields, is_tuple: true } if fields.len() == 2);
+        if items.iter().all(|item| matches!(item, Self::Cell(_))) {
+            Self::Cell(Self::Items(items).into_cell())
+        } else if items.iter().all(is_pair) {
+            let pair = |item: Self| {
+                let mut members = item.into_parts().into_iter();
+                members.next().zip(members.next())
+            };
+            Self::Pairs(items.into_iter().filter_map(pair).collect())
+        } else {
+            Self::Items(items)
+        }
+    }
+
+    fn into_parts(self) -> Vec<Self> {
+        match self {
+            Self::Cell(_) => vec![self],
+            Self::Record { fields, .. } => fields.into_iter().map(|(_, value)| value).collect(),
+            Self::Pairs(pairs) => {
+                pairs.into_iter().map(|(key, value)| Self::Items(vec![key, value])).collect()
+            }
+            Self::Items(items) => items,
+        }
+    }
+
+    fn into_cell(self) -> Cell {
+        match self {
+            Self::Cell(cell) => cell,
+            other => Cell::List(other.into_parts().into_iter().map(Self::into_cell).collect()),
+        }
+    }
+
+    /// With each collection in it as one cell, since a key belongs to one row.
+    pub(super) fn into_key(self) -> Self {
+        match self {
+            Self::Record { fields, is_tuple } => {
+                let fields = fields.into_iter().map(|(name, value)| (name, value.into_key()));
+                Self::Record { fields: fields.collect(), is_tuple }
+            }
+            other => Self::Cell(other.into_cell()),
+        }
+    }
+}
+
+struct ToValue;
+
+type Name = &'static str;
+type Made = Result<Value, TableError>;
+
+macro_rules! cells {
+    ($($($method:ident($type:ty))+ => |$value:pat_param| $cell:expr;)*) => {$($(
+        fn $method(self, $value: $type) -> Made {
+            Ok(Value::Cell($cell))
+        }
+    )+)*};
+}
+
+impl Serializer for ToValue {
+    type Ok = Value;
+    type Error = TableError;
+    type SerializeSeq = List;
+    type SerializeTuple = Fields;
+    type SerializeTupleStruct = Fields;
+    type SerializeTupleVariant = Fields;
+    type SerializeMap = Map;
+    type SerializeStruct = Fields;
+    type SerializeStructVariant = Fields;
+
+    cells! {
+        serialize_bool(bool) => |truth| Cell::Bool(truth);
+        serialize_i8(i8) serialize_i16(i16) serialize_i32(i32) serialize_i64(i64) serialize_i128(i128)
+        serialize_u8(u8) serialize_u16(u16) serialize_u32(u32) serialize_u64(u64) serialize_u128(u128)
+            => |integer| Cell::Exact(integer.to_string());
+        // Through its text, or 0.1 would gain digits.
+        serialize_f32(f32) => |float| Cell::Float(float.to_string().parse().unwrap_or(float.into()));
+        serialize_f64(f64) => |float| Cell::Float(float);
+        serialize_char(char) serialize_str(&str) => |text| Cell::Text(text.to_string());
+        serialize_bytes(&[u8]) => |bytes| Cell::List(bytes.iter().map(|byte| Cell::Exact(byte.to_string())).collect());
+    }
+
+    fn serialize_none(self) -> Made {
+        Ok(Value::Cell(Cell::Missing))
+    }
+
+    fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Made {
+        Value::of(value)
+    }
+
+    fn serialize_unit(self) -> Made {
+        Ok(Value::Record { fields: Vec::new(), is_tuple: true })
+    }
+
+    fn serialize_unit_struct(self, _: Name) -> Made {
+        self.serialize_unit()
+    }
+
+    fn serialize_unit_variant(self, _: Name, _: u32, variant: Name) -> Made {
+        self.serialize_str(variant)
+    }
+
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: Name, value: &T) -> Made {
+        Value::of(value)
+    }
+
+    fn serialize_newtype_variant<T: Serialize + ?Sized>(
+        self,
+        name: Name,
+        _: u32,
+        variant: Name,
+        value: &T,
+    ) -> Made {
+        Ok(Value::of(value)?.under(Some(variant).filter(|_| (name, variant) != ("Result", "Ok"))))
+    }
+
+    fn serialize_seq(self, _: Option<usize>) -> Result<List, TableError> {
+        Ok(List(Vec::new()))
+    }
+
+    fn serialize_tuple(self, _: usize) -> Result<Fields, TableError> {
+        Ok(Fields::default())
+    }
+
+    fn serialize_tuple_struct(self, _: Name, _: usize) -> Result<Fields, TableError> {
+        Ok(Fields::default())
+    }
+
+    fn serialize_tuple_variant(
+        self,
+        _: Name,
+        _: u32,
+        variant: Name,
+        _: usize,
+    ) -> Result<Fields, TableError> {
+        Ok(Fields { variant: Some(variant), ..Fields::default() })
+    }
+
+    fn serialize_map(self, len: Option<usize>) -> Result<Map, TableError> {
+        Ok(Map { pairs: Vec::new(), key: None, has_len: len.is_some() })
+    }
+
+    fn serialize_struct(self, name: Name, _: usize) -> Result<Fields, TableError> {
+        Ok(Fields { name: Some(name), ..Fields::default() })
+    }
+
+    fn serialize_struct_variant(
+        self,
+        name: Name,
+        _: u32,
+        variant: Name,
+        _: usize,
+    ) -> Result<Fields, TableError> {
+        Ok(Fields { name: Some(name), variant: Some(variant), fields: Vec::new() })
+    }
+}
+
+struct List(Vec<Value>);
+
+impl ser::SerializeSeq for List {
+    type Ok = Value;
+    type Error = TableError;
+
+    fn serialize_element<T: Serialize + ?Sized>(&mut self, item: &T) -> Result<(), TableError> {
+        Value::of(item).map(|item| self.0.push(item))
+    }
+
+    fn end(self) -> Made {
+        Ok(Value::list(self.0))
+    }
+}
+
+struct Map {
+    pairs: Vec<(Value, Value)>,
+    key: Option<Value>,
+    has_len: bool,
+}
+
+impl ser::SerializeMap for Map {
+    type Ok = Value;
+    type Error = TableError;
+
+    fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Result<(), TableError> {
+        Value::of(key).map(|key| self.key = Some(key))
+    }
+
+    fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), TableError> {
+        let key = self.key.take().ok_or_else(|| ser::Error::custom("a value has no key"))?;
+        Value::of(value).map(|value| self.pairs.push((key, value)))
+    }
+
+    fn end(self) -> Made {
+        // A struct with `#[serde(flatten)]` comes as a map of no stated length.
+        if self.has_len
+            || !self.pairs.iter().all(|(key, _)| matches!(key, Value::Cell(Cell::Text(_))))
+        {
+            return Ok(Value::Pairs(self.pairs));
+        }
+        let fields =
+            self.pairs.into_iter().map(|(name, value)| (name.into_cell().to_string(), value));
+        Ok(Value::Record { fields: fields.collect(), is_tuple: false })
+    }
+}
+
+#[derive(Default)]
+struct Fields {
+    /// A tuple has none.
+    name: Option<Name>,
+    variant: Option<Name>,
+    fields: Vec<(String, Value)>,
+}
+
+impl Fields {
+    fn add<T: Serialize + ?Sized>(
+        &mut self,
+        name: Option<Name>,
+        value: &T,
+    ) -> Result<(), TableError> {
+        let name = name.map_or_else(|| self.fields.len().to_string(), str::to_owned);
+        Value::of(value).map(|value| self.fields.push((name, value)))
+    }
+
+    /// A `Duration`, as its seconds.
+    fn seconds(&self) -> Option<Cell> {
+        let [(first, Value::Cell(Cell::Exact(secs))), (second, Value::Cell(Cell::Exact(nanos)))] =
+            &self.fields[..]
+        else {
+            return None;
+        };
+        ((self.name?, &**first, &**second) == ("Duration", "secs", "nanos")).then_some(())?;
+        format!("{secs}.{nanos:0>9}").parse().ok().map(Cell::Float)
+    }
+
+    fn into_value(self) -> Value {
+        match self.seconds() {
+            Some(seconds) => Value::Cell(seconds),
+            None => Value::Record { fields: self.fields, is_tuple: self.name.is_none() }
+                .under(self.variant),
+        }
+    }
+}
+
+macro_rules! fields {
+    ($($trait:ident $method:ident($($name:ident)?) $given:expr;)*) => {$(
+        impl ser::$trait for Fields {
+            type Ok = Value;
+            type Error = TableError;
+
+            fn $method<T: Serialize + ?Sized>(&mut self, $($name: Name,)? value: &T) -> Result<(), TableError> {
+                self.add($given, value)
+            }
+
+            fn end(self) -> Made {
+                Ok(self.into_value())
+            }
+        }
+    )*};
+}
+
+fields! {
+    SerializeTuple serialize_element() None;
+    SerializeTupleStruct serialize_field() None;
+    SerializeTupleVariant serialize_field() None;
+    SerializeStruct serialize_field(name) Some(name);
+    SerializeStructVariant serialize_field(name) Some(name);
+}
