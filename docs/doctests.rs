@@ -10,6 +10,8 @@ macro_rules! pages {
 
 pages! {
     readme: "../README.md",
+    cookbook: "cookbook.md",
+    tables: "tables.md",
     sources: "sources.md",
     folds: "folds.md",
     architecture: "architecture.md",

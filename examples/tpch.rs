@@ -5,7 +5,9 @@
 //!
 //! With no file, the same structs read a few rows of CSV.
 
-use aggregate::{prelude::*, source};
+use std::error::Error;
+
+use aggregate::{Table, prelude::*, source};
 use jiff::civil::{Date, date};
 use rust_decimal::Decimal;
 
@@ -35,7 +37,7 @@ impl Item<'_> {
 }
 
 #[derive(Aggregate)]
-#[aggregate(sample = Item<'_>)]
+#[aggregate(sample = Item<'_>, output = Figures, output_derive(serde::Serialize))]
 struct Totals {
     #[aggregate(of = sample.l_quantity)]
     quantity: Sum<Decimal>,
@@ -45,8 +47,12 @@ struct Totals {
     discounted: Sum<Decimal>,
     #[aggregate(of = sample.discounted() * (Decimal::ONE + sample.l_tax))]
     charge: Sum<Decimal>,
+    #[aggregate(of = sample.l_quantity)]
+    mean_quantity: MeanOf<Decimal>,
+    #[aggregate(of = sample.l_extendedprice)]
+    mean_price: MeanOf<Decimal>,
     #[aggregate(of = sample.l_discount)]
-    discount: Sum<Decimal>,
+    mean_discount: MeanOf<Decimal>,
     rows: Count,
 }
 
@@ -57,29 +63,15 @@ struct Pricing {
     groups: Mapped<(String, String), Totals>,
 }
 
-/// The lines of the answer, as CSV. The benchmark calls this too.
-pub fn answer(path: Option<String>) -> Result<Vec<String>, source::ReadError> {
+/// The benchmark calls this too.
+pub fn answer(path: Option<String>) -> Result<Table, Box<dyn Error>> {
     let pricing: Pricing = match path {
         Some(path) => source::parquet(path).aggregate()?,
         None => source::csv(source::reader("sample", A_FEW_ROWS.as_bytes())).aggregate()?,
     };
-    let line = |((flag, status), of): ((String, String), Totals)| {
-        let sums =
-            [of.quantity.0, of.price.0, of.discounted.0, of.charge.0].map(|sum| sum.to_string());
-        let means = [of.quantity.0, of.price.0, of.discount.0]
-            .map(|sum| (sum / Decimal::from(of.rows.0)).round_dp(12).to_string());
-        format!("{flag},{status},{},{},{}", sums.join(","), means.join(","), of.rows.0)
-    };
-    let mut lines: Vec<String> = pricing.groups.into_iter().map(line).collect();
-    lines.sort();
-    Ok(lines)
+    Ok(Table::new(&pricing.groups.finish())?.keys(["flag", "status"]))
 }
 
-fn main() -> Result<(), source::ReadError> {
-    let lines = answer(std::env::args().nth(1))?;
-    println!(
-        "flag,status,quantity,price,discounted,charge,mean_quantity,mean_price,mean_discount,rows"
-    );
-    println!("{}", lines.join("\n"));
-    Ok(())
+fn main() -> Result<(), Box<dyn Error>> {
+    Ok(answer(std::env::args().nth(1))?.write_csv(std::io::stdout())?)
 }

@@ -45,7 +45,11 @@ struct Pricing(
 const KEY: i32 = 3;
 
 pub fn run(bench: &Bench, path: &str) {
-    let in_decimals = || example::answer(Some(path.to_owned())).unwrap();
+    let in_decimals = || {
+        let mut csv: Vec<u8> = Vec::new();
+        example::answer(Some(path.to_owned())).unwrap().write_csv(&mut csv).unwrap();
+        String::from_utf8(csv).unwrap().lines().skip(1).map(str::to_owned).collect::<Vec<String>>()
+    };
     if setting("QUESTIONS", "") == "exact" {
         return println!("{}", serde_json::json!(in_decimals()));
     }
