@@ -12,6 +12,7 @@ pages! {
     readme: "../README.md",
     cookbook: "cookbook.md",
     tables: "tables.md",
+    windows: "windows.md",
     sources: "sources.md",
     folds: "folds.md",
     architecture: "architecture.md",

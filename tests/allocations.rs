@@ -8,6 +8,7 @@ use aggregate::prelude::*;
 thread_local! {
     static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
     static LARGEST: Cell<usize> = const { Cell::new(0) };
+    static HELD: Cell<isize> = const { Cell::new(0) };
 }
 
 struct Counting;
@@ -17,10 +18,12 @@ unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         ALLOCATIONS.set(ALLOCATIONS.get() + 1);
         LARGEST.set(LARGEST.get().max(layout.size()));
+        HELD.set(HELD.get() + layout.size() as isize);
         unsafe { System.alloc(layout) }
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        HELD.set(HELD.get() - layout.size() as isize);
         unsafe { System.dealloc(pointer, layout) }
     }
 }
@@ -176,4 +179,29 @@ fn a_row_that_borrows_from_a_file_allocates_nothing() {
         });
         assert!(from_csv < ROWS / 10 && from_json < ROWS / 10, "{from_csv} and {from_json}");
     });
+}
+
+#[test]
+fn a_million_keys_that_go_idle_take_the_memory_of_a_few() {
+    use aggregate::fold::{self, SessionEvent};
+    // The first 20,000 come at once.
+    let time = |&key: &i64| key.max(20_000);
+    let visits = fold::count().sessions(10, time, 0..1_000_000).by_key(|&key| key).close_idle(100);
+    let (before, mut most, mut items) = (HELD.get(), 0, 0);
+    for (key, event) in visits {
+        let SessionEvent::Closed { output, .. } = event else { panic!("{key} is late") };
+        items += output;
+        most = most.max(if key > 20_000 { HELD.get() - before } else { 0 });
+    }
+    assert!(items == 1_000_000 && most < 200_000, "{items} items in {most} bytes");
+}
+
+#[test]
+fn closed_windows_and_old_steps_are_freed() {
+    let (before, mut recent) = (HELD.get(), aggregate::live::TimeWindow::<Count>::new(50, 1));
+    for event in aggregate::fold::count().time_windows(50, |&time| time, 0..20_000).every(10) {
+        let aggregate::fold::WindowEvent::Closed { start, .. } = event else { panic!("late") };
+        (0..20).for_each(|n| assert!(recent.push(start + n, &())));
+        assert!(HELD.get() - before < 5000);
+    }
 }

@@ -37,6 +37,8 @@ fn aggregate(model: &Struct<'_>, sample_type: &Type, params_type: &Type) -> Toke
     let body = quote! {
         #[inline]
         fn from_sample(#pair: &#pair_type) -> Self {
+            // So that it is not reported as unused in a struct that is only ever nested.
+            let _ = Self::with::<#sample_type, #params_type, &#params_type>;
             let (#sample, #params) = (#pair.sample(), #pair.params());
             #start
         }

@@ -19,11 +19,13 @@ mod state;
 mod table;
 mod text_key;
 mod traits;
+mod windows;
 
 #[cfg(feature = "timely")]
 pub mod dataflow;
 pub mod fold;
 pub mod laws;
+pub mod live;
 #[cfg(feature = "serde")]
 pub mod partial;
 pub mod prelude;
@@ -40,7 +42,6 @@ pub use aggregators::*;
 pub use drivers::iter::{AggregateIterator, concat, concat_map, reduce};
 #[cfg(feature = "rayon")]
 pub use drivers::parallel::{AggregateParallelIterator, ParallelAggregate};
-pub use drivers::window::Window;
 pub use fold::{AggregateFold, Fold, MergeFold};
 pub use params::WithParams;
 #[cfg(feature = "stream")]
@@ -48,6 +49,7 @@ pub use stream::{AggregateStream, AsyncFold};
 #[cfg(feature = "table")]
 pub use table::{Table, TableError};
 pub use traits::{Aggregate, Finish, Monoid, Semigroup};
+pub use windows::last_samples::Window;
 
 /// The iterators and the default hasher of [`Mapped`].
 pub mod mapped {

@@ -73,8 +73,10 @@ fn changes_to_a_map_equal_those_to_a_std_one() {
             let key = rng.random_range(0..keys).to_string();
             match rng.random_range(0..8) {
                 0 => {
+                    // At times long enough for the index of short keys.
+                    let len = if round % 4 == 0 { 18_000 } else { 600 };
                     let pairs: Vec<_> =
-                        (0..600).map(|n| (rng.random_range(0..keys).to_string(), n)).collect();
+                        (0..len).map(|n| (rng.random_range(0..keys).to_string(), n)).collect();
                     ours.push_slice(&pairs);
                     pairs.into_iter().for_each(|(key, n)| theirs.entry(key).or_default().0 += n);
                 }

@@ -141,12 +141,12 @@ fn short_keys_are_told_apart_in_any_order_and_number() {
         // Some are too long to pack, and some differ only in their length.
         let key = |n: usize| (n / 14).to_string() + &"\0".repeat(n % 14);
         let mut picks: Vec<usize> =
-            (0..8 * keys + 9000).map(|_| rng.random_range(0..keys)).collect();
+            (0..8 * keys + 28_000).map(|_| rng.random_range(0..keys)).collect();
         if is_sorted {
             picks.sort_unstable();
         }
         let samples: Vec<(String, u32)> = picks.into_iter().map(key).zip(0..).collect();
-        let (earlier, later) = samples.split_at(4000);
+        let (earlier, later) = samples.split_at(22_000);
         let mut groups = Groups::par_from_partitions(&earlier[..3000], 2);
         groups.push_slice(&earlier[3000..]);
         groups.push_slice(later);

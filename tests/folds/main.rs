@@ -5,8 +5,10 @@ mod common;
 
 mod batch;
 mod combinators;
+mod live;
 mod on_tokio;
 mod sources;
 mod stopping;
 mod streams;
+mod timed;
 mod windows;

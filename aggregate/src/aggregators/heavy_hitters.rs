@@ -1,12 +1,17 @@
 use std::borrow::Borrow;
-use std::hash::Hash;
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::ops::RangeInclusive;
+
+use foldhash::quality::FixedState;
 
 use super::Count;
 use super::mapped::{Keyed, Mapped};
 use crate::input::{KeyInput, Whole};
 use crate::numeric::real::add_counts;
-use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
+use crate::traits::{Aggregate, Finish, Monoid, Semigroup, push_each};
+
+/// The samples among which a key must repeat to be worth a counter.
+const BLOCK: usize = 2048;
 
 /// The `N` keys that are likely the most frequent, with bounds on each count, in bounded memory.
 ///
@@ -67,6 +72,36 @@ impl<K: Eq + Hash, const N: usize> HeavyHitters<K, N> {
         }
     }
 
+    /// Passes over the keys that come just once in a block, which raises every upper bound by 1. The
+    /// bounds allow that only if there are more than `FOLLOWED`, and it says whether there were.
+    fn push_repeated<S: KeyInput<K>>(&mut self, block: &[S]) -> bool {
+        const WORDS: usize = 16 * BLOCK / 64;
+        let (mut seen, mut repeated) = ([0_u64; WORDS], [0_u64; WORDS]);
+        let (mut places, hasher) = ([0_u16; BLOCK], FixedState::with_seed(self.floor));
+        let bit = |place: u16| (usize::from(place / 64) % WORDS, 1_u64 << (place % 64));
+        for (place, sample) in places.iter_mut().zip(block) {
+            let mut state = hasher.build_hasher();
+            sample.hash_key(&mut state);
+            *place = state.finish() as u16;
+            let (word, bit) = bit(*place);
+            repeated[word] |= seen[word] & bit;
+            seen[word] |= bit;
+        }
+        let singles =
+            seen.iter().zip(&repeated).map(|(seen, repeated)| (seen ^ repeated).count_ones());
+        if singles.sum::<u32>() as usize <= Self::FOLLOWED {
+            return false;
+        }
+        self.floor = add_counts(self.floor, 1);
+        for ((word, bit), sample) in places.into_iter().map(bit).zip(block) {
+            if repeated[word] & bit != 0 {
+                self.counters.push(&Keyed(sample, &()));
+                self.keep_small();
+            }
+        }
+        true
+    }
+
     /// Takes the same amount from more than `FOLLOWED` counters, which is what bounds `floor`.
     #[cold]
     fn drop_rare_keys(&mut self) {
@@ -107,6 +142,14 @@ impl<K: Eq + Hash, const N: usize, S: KeyInput<K, Role = Whole>> Aggregate<S>
     fn push(&mut self, sample: &S) {
         self.counters.push(&Keyed(sample, &()));
         self.keep_small();
+    }
+
+    fn push_slice(&mut self, samples: &[S]) {
+        for block in samples.chunks(BLOCK) {
+            if self.floor == 0 || block.len() <= Self::FOLLOWED || !self.push_repeated(block) {
+                push_each(self, block);
+            }
+        }
     }
 }
 

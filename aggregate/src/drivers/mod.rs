@@ -5,7 +5,6 @@ pub(crate) mod iter;
 mod ordered_tree;
 #[cfg(feature = "rayon")]
 pub(crate) mod parallel;
-pub(crate) mod window;
 
 /// The `index`-th of `count` even runs of `0..len`.
 #[cfg(any(feature = "rayon", feature = "timely"))]

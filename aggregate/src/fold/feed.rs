@@ -58,7 +58,7 @@ pub(super) fn step_each<F: Fold>(
 }
 
 #[inline]
-pub(super) fn step_if_open<F: Fold>(fold: &F, state: &mut F::State, item: &F::Item) {
+pub(crate) fn step_if_open<F: Fold>(fold: &F, state: &mut F::State, item: &F::Item) {
     if fold.status(state).is_open() {
         fold.step(state, item);
     }

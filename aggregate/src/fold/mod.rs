@@ -33,14 +33,16 @@ pub(crate) mod parallel;
 pub(crate) mod parts;
 mod running;
 mod starters;
-mod time_windows;
 mod traits;
 
 pub use batch::{Batch, BatchResults, Handle, HandleError};
-pub(crate) use feed::Feed;
+pub(crate) use feed::{Feed, step_if_open};
 pub use interrupted::Interrupted;
 pub use iterators::{Runs, Scan, Tap};
 pub use running::{Running, Sink};
 pub use starters::*;
-pub use time_windows::{TimeWindows, WindowEvent};
 pub use traits::{Fold, MergeFold, Status};
+
+pub use crate::windows::by_key::ByKey;
+pub use crate::windows::sessions::{SessionEvent, Sessions};
+pub use crate::windows::time_windows::{TimeWindows, WindowEvent};

@@ -9,7 +9,7 @@ use super::adaptors::{
     Skip, SkipWhile, SpanBy, Take, TakeWhile, TryMapInput, Unpack,
 };
 use super::feed::Feed;
-use super::{Interrupted, Running, Runs, Scan, Sink, TimeWindows};
+use super::{Interrupted, Running, Runs, Scan, Sessions, Sink, TimeWindows};
 use crate::traits::Finish;
 
 /// Whether a fold wants another item.
@@ -256,7 +256,8 @@ pub trait Fold: Sized {
     /// An iterator of tumbling windows by the items' own `timestamp`, in any unit.
     ///
     /// Windows start at the multiples of `width`. One closes when an item at or past its end
-    /// arrives, or the items end. An item whose window has closed is given back as late.
+    /// arrives, or the items end. An item whose window has closed is given back as late. The
+    /// methods of [`TimeWindows`] give an offset, overlapping or empty windows, and windows by key.
     ///
     /// # Panics
     ///
@@ -280,6 +281,30 @@ pub trait Fold: Sized {
         I: IntoIterator<Item: Feed<Self::Item>>,
     {
         TimeWindows::new(self, width, timestamp, items.into_iter())
+    }
+
+    /// An iterator of sessions: runs of items whose timestamps are less than `gap` apart.
+    ///
+    /// One closes when an item `gap` or more after its last arrives, or the items end. An item that
+    /// belongs to or before a closed session is given back as late.
+    ///
+    /// # Panics
+    ///
+    /// If `gap` is 0.
+    ///
+    /// ```
+    /// # use aggregate::{fold::{self, SessionEvent}, prelude::*};
+    /// let events: Vec<_> = fold::count().sessions(10, |&time| time, [1, 9, 18, 40, 5]).collect();
+    /// let closed = |start, last, output| SessionEvent::Closed { start, last, output };
+    /// assert_eq!(events, [closed(1, 18, 3), SessionEvent::Late(5), closed(40, 40, 1)]);
+    /// ```
+    #[track_caller]
+    fn sessions<G, I>(self, gap: u64, timestamp: G, items: I) -> Sessions<Self, G, I::IntoIter>
+    where
+        G: Fn(&Self::Item) -> i64,
+        I: IntoIterator<Item: Feed<Self::Item>>,
+    {
+        Sessions::new(self, gap, timestamp, items.into_iter())
     }
 
     /// Changes the output: `fold.map(f).run(xs) == f(fold.run(xs))`.

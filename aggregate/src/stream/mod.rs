@@ -26,11 +26,11 @@ mod adaptors;
 mod aggregate;
 mod async_fold;
 mod many;
-mod ticks;
 
 pub use adaptors::{AsyncSteps, MapAsync, MapInputAsync, ZipAsync, try_new};
 pub use async_fold::AsyncFold;
 pub use many::run_all;
-pub use ticks::{TickWindows, tick_windows};
 
 pub use self::aggregate::{AggregateStream, Aggregating, TryAggregating};
+pub use crate::windows::streamed::{Streamed, sessions, time_windows};
+pub use crate::windows::ticks::{TickWindows, tick_windows};

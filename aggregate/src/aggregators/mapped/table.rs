@@ -22,7 +22,7 @@ pub(super) const NEAR_KEYS: usize = 1024;
 const SAMPLED_ROWS: usize = 16;
 
 /// Fewer rows than this do not pay for making a packed index.
-const FEWEST_PACKED_ROWS: usize = 256;
+const FEWEST_PACKED_ROWS: usize = 16_384;
 
 #[derive(Clone, Copy)]
 struct Slot {
@@ -35,8 +35,9 @@ pub(super) struct Table<K, V, H> {
     pub(super) entries: Vec<(K, V)>,
     index: HashTable<Slot>,
     hasher: H,
-    /// Made by the first lookup of a block.
     packed: Option<Box<Packed>>,
+    /// The rows that have been looked up by the block with no packed index.
+    unpacked_rows: usize,
 }
 
 #[derive(Clone, Default)]
@@ -62,6 +63,7 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
             index: HashTable::with_capacity(capacity),
             hasher: H::default(),
             packed: None,
+            unpacked_rows: 0,
         }
     }
 
@@ -136,7 +138,8 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
             self.packed = None;
             return false;
         }
-        if self.packed.is_none() && rows.len() < FEWEST_PACKED_ROWS {
+        if self.packed.is_none() && self.unpacked_rows < FEWEST_PACKED_ROWS {
+            self.unpacked_rows += rows.len();
             return false;
         }
         let Packed { index, rest } = &mut **self.packed.get_or_insert_default();
@@ -221,7 +224,7 @@ impl<K: Eq + Hash, V, H: BuildHasher> Table<K, V, H> {
         {
             slot.position = removed.position;
         }
-        self.packed = None;
+        (self.packed, self.unpacked_rows) = (None, 0);
         self.entries.swap_remove(position).1
     }
 
@@ -236,7 +239,7 @@ impl<K: Eq + Hash, V, H: BuildHasher> Table<K, V, H> {
             slot.position = positions[before];
             kept[before]
         });
-        self.packed = None;
+        (self.packed, self.unpacked_rows) = (None, 0);
         let mut kept = kept.iter();
         self.entries.retain(|_| kept.next() == Some(&true));
     }

@@ -3,10 +3,8 @@ use std::task::{Context, Poll};
 
 use futures_util::Stream;
 
+use super::streamed::ITEMS_PER_POLL;
 use crate::fold::{Feed, Fold, Status};
-
-/// Items folded in one poll, before other tasks get their turn.
-const ITEMS_PER_POLL: usize = 1024;
 
 /// Ticks taken in one poll. A timer that has fallen behind has several ready.
 const TICKS_PER_POLL: usize = 32;

@@ -42,19 +42,41 @@ impl<A: Monoid + Clone> Window<A> {
     }
 
     /// Adds a sample. If the window was full, the oldest leaves.
+    ///
+    /// An aggregate given here counts as one sample, so a `Count` of 50 adds 1. For those, use
+    /// [`push_partial`](Self::push_partial).
     #[inline]
     pub fn push<S: ?Sized>(&mut self, sample: &S)
     where
         A: Aggregate<S>,
     {
+        self.make_room();
+        self.newer.push(A::from_sample(sample));
+        self.newer_total.push(sample);
+    }
+
+    /// Adds an aggregate of any number of samples, which takes one place in the window.
+    ///
+    /// ```
+    /// # use aggregate::{Window, prelude::*};
+    /// let mut recent = Window::new(2);
+    /// [Count(9), Count(50), Count(70)].into_iter().for_each(|second| recent.push_partial(second));
+    /// assert_eq!(recent.value(), Count(120));
+    /// ```
+    pub fn push_partial(&mut self, partial: A) {
+        self.make_room();
+        self.newer_total.combine_assign(partial.clone());
+        self.newer.push(partial);
+    }
+
+    #[inline]
+    fn make_room(&mut self) {
         if self.len() == self.width {
             if self.older.is_empty() {
                 self.turn_over();
             }
             self.older.pop();
         }
-        self.newer.push(A::from_sample(sample));
-        self.newer_total.push(sample);
     }
 
     /// The aggregate of the samples in the window, oldest first.

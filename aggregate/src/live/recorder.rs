@@ -1,0 +1,95 @@
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use thread_local::ThreadLocal;
+
+use crate::traits::{Aggregate, Monoid};
+
+/// An aggregate that any number of threads and tasks add to, through `&self`.
+///
+/// Each thread has an `A` of its own, so threads do not wait for each other. When a thread ends its
+/// samples stay, and its `A` goes to the next new thread. So memory follows the most threads that
+/// were ever running at once.
+///
+/// # Order
+///
+/// One thread's samples keep their order, within a [`take`](Self::take) and from one to the next.
+/// Between threads there is none, even where one sample was plainly recorded before the other. An
+/// async task may move to another thread at each `await`. To find the latest sample, use a
+/// [`MaxBy`](crate::MaxBy) of its timestamp, and not a `Last`.
+///
+/// ```
+/// use aggregate::{live::Recorder, prelude::*};
+///
+/// static BYTES: Recorder<Sum> = Recorder::new();
+///
+/// std::thread::spawn(|| BYTES.record(&500)).join().unwrap();
+/// BYTES.record(&20);
+/// assert_eq!((BYTES.snapshot(), BYTES.take(), BYTES.take()), (Sum(520), Sum(520), Sum(0)));
+/// ```
+pub struct Recorder<A: Send>(ThreadLocal<Own<A>>);
+
+/// Aligned, so that two threads never write to one cache line or to the pair that is fetched together.
+#[repr(align(128))]
+struct Own<A>(Mutex<A>);
+
+impl<A> Own<A> {
+    #[inline]
+    fn lock(&self) -> MutexGuard<'_, A> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl<A: Monoid + Send> Recorder<A> {
+    /// A recorder with no samples.
+    #[must_use]
+    pub const fn new() -> Self {
+        Self(ThreadLocal::new())
+    }
+
+    /// Adds a sample. It waits only while a `take` or a `snapshot` is at this thread's share.
+    ///
+    /// If the aggregate panics, as on an overflow, the panic goes to the caller alone and recording
+    /// goes on. That sample may then be in some fields and not in others. The aggregate's own code must
+    /// not use this recorder.
+    #[inline]
+    pub fn record<S: ?Sized>(&self, sample: &S)
+    where
+        A: Aggregate<S>,
+    {
+        self.0.get_or(|| Own(Mutex::new(A::empty()))).lock().push(sample);
+    }
+
+    /// The samples since the last `take`. Each sample is in exactly one: every `record` that has
+    /// returned is in this one or an earlier, and one that is under way may be left for the next.
+    #[must_use = "the samples are in nothing else"]
+    pub fn take(&self) -> A {
+        self.gather(|own| std::mem::replace(own, A::empty()))
+    }
+
+    /// What [`take`](Self::take) would give, which it leaves in place.
+    #[must_use]
+    pub fn snapshot(&self) -> A
+    where
+        A: Clone,
+    {
+        self.gather(|own| own.clone())
+    }
+
+    fn gather(&self, read: impl Fn(&mut A) -> A) -> A {
+        let mut total = A::empty();
+        for own in &self.0 {
+            // Unlocked before the merge, which may be slow.
+            let part = read(&mut own.lock());
+            total.combine_assign(part);
+        }
+        total
+    }
+}
+
+impl<A: Monoid + Send> Default for Recorder<A> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+opaque_debug!([A: Send] Recorder<A>);

@@ -1,0 +1,183 @@
+//! A window that slides with a clock.
+
+use std::collections::BTreeMap;
+
+use crate::traits::{Aggregate, Monoid};
+
+/// The aggregate of the recent past, for any monoid that is `Clone`.
+///
+/// Time is cut into steps, at the multiples of `step`, and it holds one aggregate for each step of the
+/// span that has samples. Times are in any unit, and it reads no clock itself. Steps are combined in
+/// the order of time, and the samples of one step in the order in which they came.
+///
+/// ```
+/// use aggregate::{live::TimeWindow, prelude::*};
+///
+/// let mut last_minute = TimeWindow::<Sum>::new(60, 1);
+/// last_minute.push(100, &5);
+/// last_minute.push(130, &7);
+/// assert_eq!((last_minute.value(159), last_minute.value(160)), (Sum(12), Sum(7)));
+/// assert!(!last_minute.push(70, &1), "this is too old");
+/// ```
+///
+/// The latest time that was pushed decides what is too old. So after one that is far ahead, or a
+/// clock that is set back, samples are refused until time catches up: use a clock that cannot go
+/// back, or start a new window when that happens. A jump of any length only drops the steps it passes.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct TimeWindow<A> {
+    /// The span, in steps.
+    steps: u64,
+    step: u64,
+    /// The times of the newest step: `len` from `first` on. `len` is 0 until there is one.
+    first: i64,
+    len: u64,
+    newest: A,
+    /// The steps before it, by their numbers.
+    older: BTreeMap<i64, A>,
+}
+
+impl<A: Monoid + Clone> TimeWindow<A> {
+    /// An empty window over `span`, which is rounded up to a whole number of steps.
+    ///
+    /// # Panics
+    ///
+    /// If `step` is 0, or `span` is less than `step`.
+    #[must_use]
+    #[track_caller]
+    pub fn new(span: u64, step: u64) -> Self {
+        assert!(
+            (1..=span).contains(&step),
+            "a window's step must be from 1 to its span, {span}, and was {step}"
+        );
+        Self::of_steps(span.div_ceil(step), step)
+    }
+
+    fn of_steps(steps: u64, step: u64) -> Self {
+        Self { steps, step, first: 0, len: 0, newest: A::empty(), older: BTreeMap::new() }
+    }
+
+    /// Adds a sample to the step of its time, and says whether it did. It does not if that step has
+    /// left the window.
+    #[inline]
+    pub fn push<S: ?Sized>(&mut self, time: i64, sample: &S) -> bool
+    where
+        A: Aggregate<S>,
+    {
+        self.step_of(time).map(|step| step.push(sample)).is_some()
+    }
+
+    /// As [`push`](Self::push), for an aggregate of any number of samples.
+    pub fn push_partial(&mut self, time: i64, partial: A) -> bool {
+        self.step_of(time).map(|step| step.combine_assign(partial)).is_some()
+    }
+
+    /// The aggregate of the step that holds `now`, and of those before it in the span.
+    ///
+    /// It combines a clone of each. For a `now` before the latest push, the oldest may have gone.
+    #[must_use]
+    pub fn value(&self, now: i64) -> A {
+        let last = self.number(now);
+        let wanted =
+            self.held().filter(|&(number, _)| number <= last && self.is_within(number, last));
+        wanted.fold(A::empty(), |total, (_, step)| total.combine(step.clone()))
+    }
+
+    #[inline]
+    fn step_of(&mut self, time: i64) -> Option<&mut A> {
+        if (time.wrapping_sub(self.first) as u64) < self.len {
+            return Some(&mut self.newest);
+        }
+        self.other_step(time)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn other_step(&mut self, time: i64) -> Option<&mut A> {
+        let (number, newest) = (self.number(time), self.newest_number());
+        if let Some(newest) = newest.filter(|&newest| number < newest) {
+            return self
+                .is_within(number, newest)
+                .then(|| self.older.entry(number).or_insert_with(A::empty));
+        }
+        let before = std::mem::replace(&mut self.newest, A::empty());
+        self.older.extend(newest.map(|newest| (newest, before)));
+        while self
+            .older
+            .first_key_value()
+            .is_some_and(|(&oldest, _)| !self.is_within(oldest, number))
+        {
+            self.older.pop_first();
+        }
+        // The first and the last step of all may reach past the ends of `i64`.
+        let start = i128::from(number) * i128::from(self.step);
+        let (first, end) =
+            (start.max(i64::MIN.into()), (start + i128::from(self.step)).min(1 << 63));
+        (self.first, self.len) = (first as i64, (end - first) as u64);
+        Some(&mut self.newest)
+    }
+}
+
+impl<A> TimeWindow<A> {
+    /// The number of the step that holds `time`.
+    fn number(&self, time: i64) -> i64 {
+        i128::from(time).div_euclid(self.step.into()) as i64
+    }
+
+    fn newest_number(&self) -> Option<i64> {
+        (self.len > 0).then(|| self.number(self.first))
+    }
+
+    fn is_within(&self, number: i64, last: i64) -> bool {
+        last.abs_diff(number) < self.steps
+    }
+
+    /// The steps and their numbers, oldest first.
+    fn held(&self) -> impl Iterator<Item = (i64, &A)> {
+        let older = self.older.iter().map(|(&number, step)| (number, step));
+        older.chain(self.newest_number().map(|number| (number, &self.newest)))
+    }
+}
+
+#[cfg(feature = "serde")]
+mod stored {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    use super::{Monoid, TimeWindow};
+    use crate::state::{Reader, require};
+
+    #[derive(Serialize, Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Form<A> {
+        steps: u64,
+        step: u64,
+        held: Vec<(i64, A)>,
+    }
+
+    impl<A: Serialize> Serialize for TimeWindow<A> {
+        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+            let form = Form { steps: self.steps, step: self.step, held: self.held().collect() };
+            serializer.serialize_newtype_struct("TimeWindow", &form)
+        }
+    }
+
+    impl<'de, A: Deserialize<'de> + Monoid + Clone> Deserialize<'de> for TimeWindow<A> {
+        fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+            let from_form = |Form { steps, step, held }: Form<A>| {
+                require(steps > 0 && step > 0, "its span or step is 0")?;
+                let (mut window, count) = (Self::of_steps(steps, step), held.len());
+                require(held.is_sorted_by(|a, b| a.0 < b.0), "its steps do not rise")?;
+                for (number, partial) in held {
+                    let time = (i128::from(number) * i128::from(step))
+                        .clamp(i64::MIN.into(), i64::MAX.into())
+                        as i64;
+                    require(window.number(time) == number, "a step is outside of time")?;
+                    *window.step_of(time).ok_or("its steps do not rise")? = partial;
+                }
+                require(window.held().count() == count, "it has steps from before its span")
+                    .map(|()| window)
+            };
+            Reader::<_, _, A>::new("TimeWindow", from_form, || Self::of_steps(1, 1))
+                .read(deserializer)
+        }
+    }
+}

@@ -1,0 +1,17 @@
+//! Every kind of window. They are exported from the root, `fold`, `stream` and `live`.
+//!
+//! Windows by timestamp have three layers. A `Cut` says which items belong together, and when they are
+//! complete. A `Machine` keeps the open windows, for all the items or for each key. `Driven` gives it
+//! the items of an iterator or a stream.
+
+pub(crate) mod by_key;
+mod driven;
+pub(crate) mod last_samples;
+pub(crate) mod last_steps;
+pub(crate) mod sessions;
+#[cfg(feature = "stream")]
+pub(crate) mod streamed;
+#[cfg(feature = "stream")]
+pub(crate) mod ticks;
+pub(crate) mod time_windows;
+mod timed;
