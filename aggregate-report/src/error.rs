@@ -53,7 +53,12 @@ pub(crate) fn from_source(error: &ReadError) -> Error {
     let cause = FLAGS
         .iter()
         .fold(error.cause().to_owned(), |cause, (method, flag)| cause.replace(method, flag));
-    Error { file: None, line: error.line(), cause }
+    let place = error
+        .row()
+        .map(|row| format!("row {row}: "))
+        .into_iter()
+        .chain(error.column().map(|name| format!("column {name:?}: ")));
+    Error { file: None, line: error.line(), cause: place.chain([cause]).collect() }
 }
 
 impl fmt::Display for Error {

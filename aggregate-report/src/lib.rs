@@ -1,4 +1,4 @@
-//! A one-pass report on every column of a CSV or TSV file.
+//! A one-pass report on every column of a CSV, TSV, JSON Lines or Parquet file.
 //!
 //! Reading gives a [`Profile`], which can be saved, and merged with those of other files. The types
 //! of the columns are decided only when a profile is turned into a [`Report`], so the last cell of
@@ -34,4 +34,7 @@ pub use error::Error;
 pub use options::{ColumnType, DateOrder, DecimalMark, Header, Options};
 pub use profile::Profile;
 pub use read::Source;
-pub use report::{Buckets, Category, ColumnReport, GroupReport, Quartiles, Report, Value};
+pub use render::{Document, Format};
+pub use report::{
+    Buckets, Category, ColumnReport, FrequentValue, GroupReport, Lengths, Quartiles, Report, Value,
+};

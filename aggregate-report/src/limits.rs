@@ -4,12 +4,15 @@
 pub(crate) const MAX_COLUMNS: usize = 16_384;
 
 const MAX_GROUPS: usize = 10_000;
-const MAX_GROUP_COLUMNS: usize = 1_000_000;
+pub(crate) const MAX_GROUP_COLUMNS: usize = 1_000_000;
 
 /// A column is counted exactly up to this many distinct cells, and while that many of its longest
 /// cell would fit in this many bytes.
 pub(crate) const MAX_EXACT_KEYS: usize = 10_000;
 pub(crate) const MAX_EXACT_BYTES: usize = 8 << 20;
+
+/// The most frequent cells that are kept of a column with too many to count.
+pub(crate) const MOST_FREQUENT: usize = 10;
 
 /// The rows that a report shows as they are.
 pub(crate) const FIRST_ROWS: usize = 10;
@@ -20,6 +23,13 @@ pub(crate) fn check_groups(groups: usize, columns: usize) -> Result<(), String> 
     if groups <= MAX_GROUPS && groups * columns <= MAX_GROUP_COLUMNS {
         return Ok(());
     }
-    let limit = MAX_GROUPS.min(MAX_GROUP_COLUMNS / columns.max(1));
-    Err(format!("more than {limit} groups; give --by a column with fewer distinct values"))
+    let reason = match MAX_GROUP_COLUMNS / columns.max(1) {
+        limit @ ..MAX_GROUPS => format!(
+            "more than {limit} groups, which is the limit of {MAX_GROUP_COLUMNS} groups times columns over {columns} columns; choose fewer with --columns, or"
+        ),
+        _ => {
+            format!("more than {MAX_GROUPS} groups, which is the limit for any number of columns;")
+        }
+    };
+    Err(format!("{reason} give --by a column with fewer distinct values"))
 }

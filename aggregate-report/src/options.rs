@@ -18,6 +18,9 @@ use crate::cell::ShortYears;
 pub struct Options {
     /// The column whose values split the rows into groups.
     pub by: Option<String>,
+    /// The columns to report on, in this order, or none for all. An entry that names no column is taken
+    /// as several, parted by commas. The others are left out in reading, and so from a saved profile.
+    pub columns: Vec<String>,
     /// The ASCII character between cells.
     pub delimiter: Option<char>,
     /// The encoding, by any of its usual names, such as `windows-1250`, `cp932` or `utf-8-sig`.
@@ -49,6 +52,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             by: None,
+            columns: Vec::new(),
             delimiter: None,
             encoding: None,
             header: Header::Detect,

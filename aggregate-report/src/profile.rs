@@ -9,7 +9,7 @@ use aggregate::prelude::*;
 use crate::limits::{FIRST_ROWS, check_groups};
 use crate::quoting::quoted_list;
 use crate::saved::SavedProfile;
-use crate::{Error, Options, Report, read, report};
+use crate::{Document, Error, Options, Report, read, report};
 
 /// Enough of an input to tell a saved profile from text.
 const MAGIC_LEN: usize = 8;
@@ -26,47 +26,25 @@ impl Profile {
     /// If the file cannot be opened, or as for `read`.
     pub fn open(path: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {
         let name = path.as_ref().display().to_string();
-        Self::read(
-            &name,
-            File::open(path).map_err(|error| Error::new(error).in_file(&name))?,
-            options,
-        )
+        let file = File::open(&path).map_err(|error| Error::new(error).in_file(&name))?;
+        let path = Some(path.as_ref()).filter(|path| path.is_file());
+        SavedProfile::read(&name, path, file, options)
+            .map(Self)
+            .map_err(|error| error.in_file(&name))
     }
 
-    /// Reads delimited text or JSON Lines in one pass, plain or compressed, or a profile that was [`save`](Self::save)d. `name` is for
-    /// the report and for errors.
+    /// Reads delimited text or JSON Lines in one pass, plain or compressed, or Parquet, or a profile that
+    /// was [`save`](Self::save)d. `name` is for the report and for errors.
+    ///
+    /// Parquet is first copied to a temporary file, which [`open`](Self::open) has no need of.
     ///
     /// # Errors
     ///
-    /// If the input is not sound text in rows, or passes a limit, or was saved with another `by`.
-    pub fn read(name: &str, mut input: impl Read, options: &Options) -> Result<Self, Error> {
-        let read = || {
-            let mut bytes: Vec<u8> = Vec::new();
-            input.by_ref().take(MAGIC_LEN as u64).read_to_end(&mut bytes).map_err(Error::new)?;
-            let is_text = bytes.len() < MAGIC_LEN
-                || partial::from_bytes::<()>(&bytes)
-                    .is_err_and(|error| error.kind() == ErrorKind::NotAPartial);
-            if is_text {
-                let read::Contents { source, names, first_rows, groups } =
-                    read::read(name, bytes.chain(input), options)?;
-                let (by, missing) = (
-                    options.by.clone(),
-                    options.missing.iter().filter(|word| !word.is_empty()).cloned().collect(),
-                );
-                return Ok(SavedProfile {
-                    sources: vec![source],
-                    names,
-                    by,
-                    missing,
-                    first_rows,
-                    groups,
-                    short_years: options.short_years(),
-                });
-            }
-            input.read_to_end(&mut bytes).map_err(Error::new)?;
-            partial::from_bytes::<SavedProfile>(&bytes).map_err(Error::new)?.checked(options)
-        };
-        read().map(Self).map_err(|error| error.in_file(name))
+    /// If the input is not sound rows, or passes a limit, or was saved with another `by`.
+    pub fn read(name: &str, input: impl Read, options: &Options) -> Result<Self, Error> {
+        SavedProfile::read(name, None, input, options)
+            .map(Self)
+            .map_err(|error| error.in_file(name))
     }
 
     /// Adds the rows of `later`. Its columns are matched by name, and may be in another order.
@@ -121,17 +99,68 @@ impl Profile {
         partial::save(path, &self.0).map_err(Error::new)
     }
 
-    /// Decides the type of each column, and describes it.
+    /// Decides the type of each column, and describes it. The report holds every column of every group,
+    /// at about a kilobyte each: to write out very many, use [`document`](Self::document).
     ///
     /// # Errors
     ///
     /// If `options.types` names a column that is not there, or gives one the type `Empty`.
     pub fn report(&self, options: &Options) -> Result<Report, Error> {
-        report::build(&self.0, options)
+        let (report, groups) = report::build(&self.0, options)?;
+        Ok(Report { groups: report.by.as_ref().map(|_| groups.describe_all()), ..report })
+    }
+
+    /// The report, ready to be written. Its groups are described only as they are written.
+    ///
+    /// # Errors
+    ///
+    /// As for [`report`](Self::report).
+    pub fn document(&self, options: &Options) -> Result<Document<'_>, Error> {
+        report::build(&self.0, options).map(|(report, groups)| Document::new(report, groups))
     }
 }
 
 impl SavedProfile {
+    /// `path` is that of the input, if it is a regular file.
+    fn read(
+        name: &str,
+        path: Option<&Path>,
+        mut input: impl Read,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        let mut bytes: Vec<u8> = Vec::new();
+        input.by_ref().take(MAGIC_LEN as u64).read_to_end(&mut bytes).map_err(Error::new)?;
+        let is_saved = bytes.len() == MAGIC_LEN
+            && !partial::from_bytes::<()>(&bytes)
+                .is_err_and(|error| error.kind() == ErrorKind::NotAPartial);
+        if is_saved {
+            input.read_to_end(&mut bytes).map_err(Error::new)?;
+            return partial::from_bytes::<Self>(&bytes)
+                .map_err(Error::new)?
+                .checked(options)?
+                .chosen(options);
+        }
+        let read::Contents { source, names, first_rows, groups } =
+            if bytes.starts_with(read::PARQUET_MAGIC) {
+                read::read_parquet(name, path, bytes.chain(input), options)?
+            } else {
+                read::read(name, bytes.chain(input), options)?
+            };
+        let missing = options.missing.iter().filter(|word| !word.is_empty()).cloned().collect();
+        let (by, short_years) = (options.by.clone(), options.short_years());
+        Ok(Self { sources: vec![source], names, by, missing, first_rows, groups, short_years })
+    }
+
+    fn chosen(self, options: &Options) -> Result<Self, Error> {
+        let columns = read::choose_columns(&self.names, &options.columns)?;
+        Ok(Self {
+            names: read::picked(&self.names, &columns),
+            first_rows: self.first_rows.iter().map(|row| read::picked(row, &columns)).collect(),
+            groups: self.groups.select(&columns),
+            ..self
+        })
+    }
+
     /// Refuses a stored profile that the rest of the code could not rely on, or that was not asked for.
     fn checked(self, options: &Options) -> Result<Self, Error> {
         let table_widths = self.groups.tables.values().map(|table| table.columns.0.len());

@@ -37,3 +37,11 @@ pub(crate) fn quoted_list(names: &[String]) -> String {
     };
     shown.join(", ") + &more
 }
+
+/// With a comma between thousands.
+pub(crate) fn grouped(count: impl Into<u128>) -> String {
+    match count.into() {
+        count @ ..1000 => count.to_string(),
+        count => format!("{},{:03}", grouped(count / 1000), count % 1000),
+    }
+}

@@ -57,7 +57,7 @@ def main() -> None:
     if arguments.only in (None, "files"):
         files.compare(arguments)
     if arguments.only in (None, "report"):
-        flights.compare()
+        flights.compare(arguments.rows)
 
 
 if __name__ == "__main__":

@@ -1,13 +1,12 @@
 //! CSV and its kin.
 
 use std::io::Read;
-use std::num::NonZeroUsize;
 
 use aggregate::source::delimited::{CsvChunk, CsvFile, Doubt, Layout};
 use aggregate::source::{self, Csv, Reader};
 
 use super::tally::{self, Plan};
-use super::{Contents, Source, find_column};
+use super::{Contents, Source, choose_columns, find_column, picked, threads};
 use crate::error::from_source;
 use crate::limits::{FIRST_ROWS, check_groups};
 use crate::quoting::excerpt;
@@ -49,27 +48,29 @@ pub(super) fn read(
     spelling: &Spelling,
     options: &Options,
 ) -> Result<Contents, Error> {
-    let mut names = file.layout().columns().to_vec();
-    let width = names.len();
-    let by = options.by.as_ref().map(|by| find_column(&names, by, "--by")).transpose()?;
-    let threads = options
-        .threads
-        .or_else(|| std::thread::available_parallelism().ok())
-        .map_or(1, NonZeroUsize::get);
+    let all = file.layout().columns().to_vec();
+    let by = options.by.as_ref().map(|by| find_column(&all, by, "--by")).transpose()?;
+    let columns = &choose_columns(&all, &options.columns)?;
+    let (mut names, width) = (picked(&all, columns), columns.len());
 
     let mut first_rows: Vec<Vec<String>> = Vec::new();
     let next = || {
         let chunk = file.next_chunk().map_err(|error| from_source(&error))?;
-        Ok(chunk.inspect(|chunk| keep_first_rows(chunk, width, &mut first_rows)))
+        Ok(chunk.inspect(|chunk| keep_first_rows(chunk, columns, &mut first_rows)))
     };
-    let tally = tally::in_parallel(&Plan { width, by, spelling }, threads, next)?;
+    let tally =
+        tally::in_parallel(&Plan { columns, by, spelling, threads: threads(options) }, next)?;
     check_groups(tally.groups.len(), width).map_err(Error::new)?;
 
     // A delimiter at the end of each line makes a column with no name and no values.
     let layout = file.layout();
-    let unnamed = layout.header().iter().rev().take_while(|name| name.is_empty()).count();
-    names.truncate((width - unnamed).max(tally.groups.used_width()).max(by.map_or(1, |by| by + 1)));
-    first_rows.iter_mut().for_each(|row| row.truncate(names.len()));
+    if options.columns.is_empty() {
+        let unnamed = layout.header().iter().rev().take_while(|name| name.is_empty()).count();
+        names.truncate(
+            (width - unnamed).max(tally.groups.used_width()).max(by.map_or(1, |by| by + 1)),
+        );
+        first_rows.iter_mut().for_each(|row| row.truncate(names.len()));
+    }
 
     let stray_quote = tally.doubtful_quote.0.map(|line| {
         format!("a quote on line {} joins lines that look like whole rows; if quotes are ordinary characters, use --no-quotes", line.0)
@@ -94,12 +95,13 @@ pub(super) fn read(
     Ok(Contents { source, names, first_rows, groups })
 }
 
-fn keep_first_rows(chunk: &CsvChunk, width: usize, kept: &mut Vec<Vec<String>>) {
+fn keep_first_rows(chunk: &CsvChunk, columns: &[usize], kept: &mut Vec<Vec<String>>) {
     if kept.len() < FIRST_ROWS {
         // A fault is reported by the thread that aggregates the chunk.
         let _: Result<(), source::ReadError> = chunk.for_each_block(|cells| {
-            let row =
-                |row: usize| (0..width).map(|column| cells.get(row, column).to_owned()).collect();
+            let row = |row: usize| {
+                columns.iter().map(|&column| cells.get(row, column).to_owned()).collect()
+            };
             kept.extend((0..cells.rows().min(FIRST_ROWS - kept.len())).map(row));
             Ok(())
         });

@@ -1,12 +1,17 @@
 //! From an input to the aggregates, through the library's sources.
 
 mod delimited;
+mod json;
 mod named;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod source;
 mod tally;
 
 use std::cell::RefCell;
 use std::io::{self, Read};
+use std::num::NonZeroUsize;
+use std::path::Path;
 
 use aggregate::source::cell::MissingWords;
 use aggregate::source::{self as sources, ReadErrorKind};
@@ -24,6 +29,45 @@ pub(crate) struct Contents {
     pub(crate) groups: Groups,
 }
 
+/// How a Parquet file starts, and text does not.
+pub(crate) const PARQUET_MAGIC: &[u8] = b"PAR1\x15";
+
+impl Spelling {
+    fn new(options: &Options) -> Self {
+        Self { missing: MissingWords::new(&options.missing), short_years: options.short_years() }
+    }
+}
+
+fn threads(options: &Options) -> usize {
+    options
+        .threads
+        .or_else(|| std::thread::available_parallelism().ok())
+        .map_or(1, NonZeroUsize::get)
+}
+
+/// Reads the file at `path` if there is one, and otherwise a copy of `input`.
+#[cfg(feature = "parquet")]
+pub(crate) fn read_parquet(
+    name: &str,
+    path: Option<&Path>,
+    input: impl Read,
+    options: &Options,
+) -> Result<Contents, Error> {
+    parquet::read(name, path, input, options)
+}
+
+#[cfg(not(feature = "parquet"))]
+pub(crate) fn read_parquet(
+    _: &str,
+    _: Option<&Path>,
+    _: impl Read,
+    _: &Options,
+) -> Result<Contents, Error> {
+    Err(Error::new(
+        "this is a Parquet file, and the report was built without its feature `parquet`",
+    ))
+}
+
 /// Keeps what is read until the format is known, so that another can start from the top.
 struct Recorded<'a, R>(R, &'a RefCell<Option<Vec<u8>>>);
 
@@ -38,10 +82,7 @@ impl<R: Read> Read for Recorded<'_, R> {
 }
 
 pub(crate) fn read(name: &str, mut input: impl Read, options: &Options) -> Result<Contents, Error> {
-    let spelling = Spelling {
-        missing: MissingWords::new(&options.missing),
-        short_years: options.short_years(),
-    };
+    let spelling = Spelling::new(options);
     let start = RefCell::new(Some(Vec::new()));
     let error =
         match delimited::configured(sources::reader(name, Recorded(&mut input, &start)), options)?
@@ -54,7 +95,7 @@ pub(crate) fn read(name: &str, mut input: impl Read, options: &Options) -> Resul
             Err(error) => error,
         };
     match start.take().filter(|_| error.kind() == ReadErrorKind::JsonLines) {
-        Some(start) => named::read_json_lines(name, start.chain(input), &spelling, options),
+        Some(start) => json::read(name, start.chain(input), options),
         None => Err(from_source(&error)),
     }
 }
@@ -66,4 +107,29 @@ pub(crate) fn find_column(names: &[String], wanted: &str, flag: &str) -> Result<
             crate::quoting::quoted_list(names)
         ))
     })
+}
+
+/// The places of the columns that `wanted` names, in its order, or of all if it is empty.
+pub(crate) fn choose_columns(names: &[String], wanted: &[String]) -> Result<Vec<usize>, Error> {
+    if wanted.is_empty() {
+        return Ok((0..names.len()).collect());
+    }
+    let mut chosen: Vec<usize> = Vec::new();
+    for entry in wanted {
+        let parts: Vec<&str> = if names.contains(entry) {
+            vec![entry]
+        } else {
+            entry.split(',').map(str::trim).collect()
+        };
+        for part in parts {
+            let place = find_column(names, part, "--columns")?;
+            chosen.extend((!chosen.contains(&place)).then_some(place));
+        }
+    }
+    Ok(chosen)
+}
+
+/// The cells at those places.
+pub(crate) fn picked(cells: &[String], places: &[usize]) -> Vec<String> {
+    places.iter().map(|&place| cells[place].clone()).collect()
 }

@@ -1,9 +1,11 @@
 //! Aggregates the rows on several threads.
 //!
 //! One thread decodes the input and cuts it between rows. The chunks go to the workers in turn, so
-//! the same input and number of threads give the same bits.
+//! the same input and number of threads give the same bits. The exception is a worker with so many
+//! groups that a copy for each thread would not fit: it hands them in as it goes.
 
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use aggregate::prelude::*;
 use aggregate::source::ReadError;
@@ -11,7 +13,7 @@ use aggregate::source::delimited::{Cells, CsvChunk};
 
 use crate::Error;
 use crate::error::from_source;
-use crate::limits::check_groups;
+use crate::limits::{MAX_GROUP_COLUMNS, check_groups};
 use crate::state::{Groups, Row, RowCells, Spelling, Table};
 
 /// Chunks that may wait for each worker.
@@ -22,8 +24,10 @@ const BLOCK_ROWS: usize = 4096;
 
 /// What a worker needs to know of the table.
 pub(super) struct Plan<'a> {
-    pub(super) width: usize,
+    /// The file's columns that are wanted.
+    pub(super) columns: &'a [usize],
     pub(super) by: Option<usize>,
+    pub(super) threads: usize,
     pub(super) spelling: &'a Spelling,
 }
 
@@ -38,19 +42,19 @@ pub(super) struct Tally {
 
 pub(super) fn in_parallel(
     plan: &Plan<'_>,
-    threads: usize,
     mut next_chunk: impl FnMut() -> Result<Option<CsvChunk>, Error>,
 ) -> Result<Tally, Error> {
+    let handed_in = Mutex::new(Groups::empty());
     std::thread::scope(|scope| {
         let (mut queues, mut workers) = (Vec::<SyncSender<CsvChunk>>::new(), Vec::new());
         let mut next = next_chunk();
-        for turn in (0..threads).cycle() {
+        for turn in (0..plan.threads).cycle() {
             let Ok(Some(chunk)) = next else { break };
             // Started when first needed, so a small file has one.
             if turn == queues.len() {
                 let (queue, arrivals) = sync_channel(QUEUE_LEN);
                 queues.push(queue);
-                workers.push(scope.spawn(|| plan.tally(arrivals)));
+                workers.push(scope.spawn(|| plan.tally(arrivals, &handed_in)));
             }
             // A worker hangs up when it meets an error.
             next = if queues[turn].send(chunk).is_ok() { next_chunk() } else { Ok(None) };
@@ -64,8 +68,13 @@ pub(super) fn in_parallel(
                 Err(error) => errors.push(error),
             }
         }
+        total.groups.combine_assign(std::mem::replace(&mut lock(&handed_in), Groups::empty()));
         errors.into_iter().min_by_key(Error::line).or(next.err()).map_or(Ok(total), Err)
     })
+}
+
+fn lock(groups: &Mutex<Groups>) -> MutexGuard<'_, Groups> {
+    groups.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// A fault of the reader's or of ours.
@@ -78,12 +87,19 @@ impl From<ReadError> for Fault {
 }
 
 impl Plan<'_> {
-    fn tally(&self, chunks: Receiver<CsvChunk>) -> Result<Tally, Error> {
+    fn tally(&self, chunks: Receiver<CsvChunk>, handed_in: &Mutex<Groups>) -> Result<Tally, Error> {
         let (mut tally, mut ungrouped) = (Tally::empty(), Table::empty());
         for chunk in chunks {
             chunk
                 .for_each_block(|cells| self.add(&cells, &mut tally, &mut ungrouped))
                 .map_err(|Fault(error)| error)?;
+            if self.threads > 1
+                && tally.groups.len() * self.columns.len() > MAX_GROUP_COLUMNS / 2 / self.threads
+            {
+                let mut all = lock(handed_in);
+                all.combine_assign(std::mem::replace(&mut tally.groups, Groups::empty()));
+                check_groups(all.len(), self.columns.len()).map_err(Error::new)?;
+            }
         }
         tally.groups.tables.extend((ungrouped.rows.0 > 0).then_some((None, ungrouped)));
         Ok(tally)
@@ -102,9 +118,9 @@ impl Plan<'_> {
         tally.doubtful_quote += Nullable(cells.doubtful_quote().map(Min));
         let row = |index: usize| Row {
             group: None,
-            cells: RowCells::Of(cells, index),
+            cells: RowCells::Of(cells, index, self.columns),
             spelling: self.spelling,
-            width: self.width,
+            width: self.columns.len(),
         };
         let Some(by) = self.by else {
             let rows: Vec<Row<'_>> = (0..cells.rows()).map(row).collect();
@@ -112,10 +128,10 @@ impl Plan<'_> {
             return Ok(());
         };
         (0..cells.rows()).try_for_each(|index| {
-            tally
-                .groups
-                .push(&Row { group: row(index).value(by).map(|key| key.text), ..row(index) });
-            check_groups(tally.groups.len(), self.width)
+            let group =
+                Some(cells.get(index, by)).filter(|key| !self.spelling.missing.contains(key));
+            tally.groups.push(&Row { group, ..row(index) });
+            check_groups(tally.groups.len(), self.columns.len())
                 .map_err(|cause| Fault(Error::at_line(cells.line(index), cause)))
         })
     }

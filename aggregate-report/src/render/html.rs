@@ -1,22 +1,28 @@
 //! The report as one page, with no script and nothing to fetch.
 
-use std::fmt::{self, Display, Formatter};
+use std::io::{self, Write};
 
-use super::grouped;
-use crate::quoting::{clipped, printable};
-use crate::{Buckets, ColumnReport, Report};
+use super::Document;
+use super::figures::{Room, lined_up};
+use super::labels::labels;
+use super::tables::{self, Bar, Cells, Grid, Subject};
+use super::wording::counted;
+use crate::quoting::{clipped, grouped, printable};
+use crate::{ColumnReport, Report};
 
 const STYLE: &str = include_str!("page.css");
 const MOST_CATEGORIES: usize = 8;
 const LONGEST_TEXT: usize = 200;
+const LONGEST_LABEL: usize = 60;
+const LONGEST_HEADING: usize = 24;
 
-impl Report {
-    /// The report as one self-contained HTML page.
-    #[must_use]
-    pub fn to_html(&self) -> String {
-        Page(self).to_string()
-    }
-}
+/// With more groups than this their tables start closed, or the page would be slow to lay out.
+const MOST_OPEN_GROUPS: usize = 50;
+
+/// As wide as a digit.
+const FIGURE_SPACE: char = '\u{2007}';
+
+type Output<'a> = &'a mut dyn Write;
 
 /// Users' text, safe in an element or a quoted attribute.
 fn escaped(text: &str) -> String {
@@ -28,137 +34,257 @@ fn cell(text: &str) -> String {
     escaped(&clipped(text, LONGEST_TEXT))
 }
 
-struct Page<'a>(&'a Report);
-
-impl Display for Page<'_> {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let (report, title) = (self.0, escaped(&self.0.title()));
-        writeln!(f, "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">")?;
-        writeln!(f, "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">")?;
-        writeln!(
-            f,
-            "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">"
-        )?;
-        writeln!(f, "<title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>")?;
-        writeln!(f, "<h1>{title} <small>{}</small></h1>", report.size())?;
-        for source in &report.sources {
-            remarks(f, &[source.description()], &source.warnings)?;
-        }
-        first_rows(f, report)?;
-
-        writeln!(f, "<h2>Columns</h2>")?;
-        cards(f, report.columns.iter())?;
-        for (index, group) in report.groups.iter().flatten().enumerate() {
-            // A page of thousands of open groups would be slow to lay out.
-            let open = if index < 10 { " open" } else { "" };
-            writeln!(
-                f,
-                "<details{open}><summary><h2>{}</h2></summary>",
-                cell(&report.group_title(group))
-            )?;
-            cards(f, report.shown_columns(group))?;
-            writeln!(f, "</details>")?;
-        }
-        writeln!(f, "<footer>")?;
-        remarks(f, &report.footnotes(), &[])?;
-        writeln!(f, "</footer>\n</body>\n</html>")
+pub(super) fn write(document: &Document<'_>, out: Output<'_>) -> io::Result<()> {
+    let (report, title) = (&*document.report, escaped(&document.report.title()));
+    writeln!(out, "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">")?;
+    writeln!(out, r#"<meta name="viewport" content="width=device-width, initial-scale=1">"#)?;
+    writeln!(
+        out,
+        r#"<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">"#
+    )?;
+    writeln!(out, "<title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>")?;
+    writeln!(
+        out,
+        "<h1>{title} <small>{}</small></h1>",
+        escaped(&report.size(document.keys().len()))
+    )?;
+    for source in &report.sources {
+        notes(out, &[source.description()])?;
+        source.warnings.iter().try_for_each(|text| {
+            writeln!(out, r#"<p class="warning">Warning: {}</p>"#, escaped(text))
+        })?;
     }
+    let columns = document.columns();
+    writeln!(out, "<h2>Overview</h2>")?;
+    table(out, "column", &columns, tables::overview(&columns, Room::Brief), !document.is_overview)?;
+    remarks(out, report)?;
+    if !document.is_overview {
+        writeln!(
+            out,
+            "<h2>Columns</h2>\n<div class=\"cards{}\">",
+            if report.by.is_some() { " grouped" } else { "" }
+        )?;
+        for (place, column) in columns.iter().enumerate() {
+            card(out, place, column)?;
+            comparison(
+                out,
+                report.by.as_deref().unwrap_or_default(),
+                &column.column,
+                &document.in_each_group(place),
+            )?;
+            writeln!(out, "</section>")?;
+        }
+        writeln!(out, "</div>")?;
+        first_rows(out, report)?;
+    }
+    writeln!(out, "<footer>")?;
+    notes(out, &report.footnotes())?;
+    writeln!(out, "</footer>\n</body>\n</html>")
 }
 
-fn remarks(f: &mut Formatter<'_>, notes: &[String], warnings: &[String]) -> fmt::Result {
-    notes.iter().try_for_each(|note| writeln!(f, "<p class=\"note\">{}</p>", escaped(note)))?;
-    warnings.iter().try_for_each(|warning| {
-        writeln!(f, "<p class=\"warning\">Warning: {}</p>", escaped(warning))
-    })
+fn notes(out: Output<'_>, notes: &[String]) -> io::Result<()> {
+    notes.iter().try_for_each(|note| writeln!(out, r#"<p class="note">{}</p>"#, escaped(note)))
 }
 
-fn first_rows(f: &mut Formatter<'_>, report: &Report) -> fmt::Result {
-    write!(f, "<h2>First rows</h2>\n<div class=\"rows\"><table>\n<tr>")?;
+fn remarks(out: Output<'_>, report: &Report) -> io::Result<()> {
+    if report.remarks().next().is_none() {
+        return Ok(());
+    }
+    writeln!(out, "<h2>Worth a look</h2>\n<ul>")?;
+    for (name, remark, is_warning) in report.remarks() {
+        let (class, kind) =
+            if is_warning { (r#" class="warning""#, "Warning: ") } else { ("", "") };
+        writeln!(out, "<li{class}><b>{}</b> {kind}{}</li>", cell(name), escaped(remark))?;
+    }
+    writeln!(out, "</ul>")
+}
+
+fn first_rows(out: Output<'_>, report: &Report) -> io::Result<()> {
+    write!(out, "<h2>First rows</h2>\n<div class=\"rows first\"><table>\n<tr>")?;
     report
         .columns
         .iter()
-        .try_for_each(|column| write!(f, "<th scope=\"col\">{}</th>", cell(&column.name)))?;
+        .try_for_each(|column| write!(out, r#"<th scope="col">{}</th>"#, cell(&column.name)))?;
     for row in &report.first_rows {
-        write!(f, "</tr>\n<tr>")?;
-        row.iter().try_for_each(|text| write!(f, "<td>{}</td>", cell(text)))?;
+        write!(out, "</tr>\n<tr>")?;
+        row.iter().try_for_each(|text| write!(out, "<td>{}</td>", cell(text)))?;
     }
-    writeln!(f, "</tr>\n</table></div>")
+    writeln!(out, "</tr>\n</table></div>")
 }
 
-fn cards<'a>(
-    f: &mut Formatter<'_>,
-    columns: impl Iterator<Item = &'a ColumnReport>,
-) -> fmt::Result {
-    writeln!(f, "<div class=\"cards\">")?;
-    for column in columns {
-        writeln!(
-            f,
-            "<section>\n<h3>{} <small>{}</small></h3>",
-            cell(&column.name),
-            column.column_type
-        )?;
-        match &column.histogram {
-            Some(buckets) => histogram(f, buckets)?,
-            None if column.categories.is_some() => categories(f, column)?,
-            None if column.distinct > 0 => {
-                remarks(f, &["Too many distinct values to count each.".to_owned()], &[])?
+/// With `links`, each name leads to the card at its place.
+fn table(
+    out: Output<'_>,
+    heading: &str,
+    subjects: &[Subject<'_>],
+    grid: Grid<'_>,
+    links: bool,
+) -> io::Result<()> {
+    write!(out, r#"<div class="rows"><table><tr><th scope="col">{}</th>"#, cell(heading))?;
+    let categories = grid
+        .iter()
+        .filter(|column| matches!(column.cells, Cells::Shares(_)))
+        .map(|column| column.heading);
+    let (mut categories, mut columns) =
+        (labels(categories, LONGEST_HEADING).into_iter(), Vec::<Vec<String>>::new());
+    for column in &grid {
+        let (class, heading) = match column.cells {
+            Cells::Figures(_) => (r#" class="n""#, column.heading.to_owned()),
+            Cells::Shares(_) => (r#" class="n""#, categories.next().unwrap_or_default()),
+            _ => ("", column.heading.to_owned()),
+        };
+        write!(out, r#"<th scope="col"{class}>{}</th>"#, escaped(&heading))?;
+        let share = |(share, text): &(f64, String)| {
+            format!(
+                r#"<td class="n share" style="--share:{:.0}%">{}</td>"#,
+                100.0 * share,
+                escaped(text)
+            )
+        };
+        columns.push(match &column.cells {
+            Cells::Words(words) => words.iter().map(|word| format!("<td>{word}</td>")).collect(),
+            Cells::Figures(all) => lined_up(all, FIGURE_SPACE)
+                .iter()
+                .map(|figure| format!("<td{class}>{}</td>", escaped(figure)))
+                .collect(),
+            Cells::Shares(shares) => shares.iter().map(share).collect(),
+            Cells::Charts(charts) => {
+                charts.iter().map(|counts| format!("<td>{}</td>", small_chart(counts))).collect()
             }
-            None => {}
-        }
-        write!(f, "<dl>")?;
-        for (name, figure) in column.counts().into_iter().chain(column.figures()) {
-            write!(f, "<div><dt>{name}</dt><dd>{}</dd></div>", escaped(&figure))?;
-        }
-        writeln!(f, "</dl>")?;
-        remarks(f, &column.notes, &column.warnings)?;
-        writeln!(f, "</section>")?;
+        });
     }
-    writeln!(f, "</div>")
+    for (row, name) in
+        labels(subjects.iter().map(|subject| &*subject.name), LONGEST_LABEL).iter().enumerate()
+    {
+        let name = if links {
+            format!(r##"<a href="#column-{row}">{}</a>"##, escaped(name))
+        } else {
+            escaped(name)
+        };
+        write!(out, "</tr>\n<tr><th scope=\"row\">{name}</th>")?;
+        columns.iter().try_for_each(|cells| out.write_all(cells[row].as_bytes()))?;
+    }
+    writeln!(out, "</tr></table></div>")
+}
+
+fn small_chart(counts: &[u64]) -> String {
+    const HEIGHT: u128 = 20;
+    let Some(tallest) = counts.iter().copied().max().filter(|&tallest| tallest > 0) else {
+        return String::new();
+    };
+    let bar = |(place, &count): (usize, &u64)| {
+        format!("M{place}.5 {HEIGHT}v-{}", (u128::from(count) * HEIGHT).div_ceil(tallest.into()))
+    };
+    let bars: String =
+        counts.iter().enumerate().filter(|(_, count)| **count > 0).map(bar).collect();
+    format!(
+        r#"<svg viewBox="0 0 {} {HEIGHT}" preserveAspectRatio="none"><path d="{bars}"/></svg>"#,
+        counts.len()
+    )
+}
+
+/// It leaves its `section` open.
+fn card(out: Output<'_>, place: usize, subject: &Subject<'_>) -> io::Result<()> {
+    let column = &*subject.column;
+    writeln!(
+        out,
+        "<section id=\"column-{place}\"><div>\n<h3>{} <small>{}</small></h3>",
+        cell(&column.name),
+        column.column_type
+    )?;
+    histogram(out, column)?;
+    categories(out, &tables::bars(column, MOST_CATEGORIES))?;
+    write!(out, r#"<div class="figures">"#)?;
+    for block in tables::details(subject) {
+        let figures = lined_up(
+            &block.iter().map(|(_, figure)| figure.clone()).collect::<Vec<String>>(),
+            FIGURE_SPACE,
+        );
+        let pairs = block
+            .iter()
+            .zip(figures)
+            .map(|((name, _), figure)| format!("<dt>{name}</dt><dd>{}</dd>", escaped(&figure)));
+        write!(out, "<dl>{}</dl>", pairs.collect::<String>())?;
+    }
+    writeln!(out, "</div>")?;
+    notes(out, &column.notes)?;
+    writeln!(out, "</div>")
+}
+
+fn comparison(
+    out: Output<'_>,
+    by: &str,
+    whole: &ColumnReport,
+    groups: &[Subject<'_>],
+) -> io::Result<()> {
+    if groups.is_empty() {
+        return Ok(());
+    }
+    let open = if groups.len() <= MOST_OPEN_GROUPS { " open" } else { "" };
+    let axis = tables::axis_ends(whole)
+        .map_or(String::new(), |[low, high]| format!("; each chart runs from {low} to {high}"));
+    writeln!(
+        out,
+        "<details{open}><summary>{}{}</summary>",
+        counted(groups.len() as u64, "group"),
+        escaped(&axis)
+    )?;
+    table(out, by, groups, tables::comparison(whole, groups, Room::Brief), false)?;
+    writeln!(out, "</details>")
 }
 
 fn percent(count: u64, most: u64) -> f64 {
     100.0 * count as f64 / most.max(1) as f64
 }
 
-fn histogram(f: &mut Formatter<'_>, Buckets { edges, counts }: &Buckets) -> fmt::Result {
-    let labels: Vec<String> = edges.iter().map(|edge| escaped(&edge.rounded())).collect();
-    let ([low, .., high], tallest) = (labels.as_slice(), counts.iter().copied().max().unwrap_or(0))
+fn histogram(out: Output<'_>, column: &ColumnReport) -> io::Result<()> {
+    let Some([low, high]) = tables::axis_ends(column).map(|ends| ends.map(|end| escaped(&end)))
     else {
         return Ok(());
     };
-    writeln!(f, "<figure role=\"img\" aria-label=\"Histogram from {low} to {high}\">")?;
+    let (counts, mark) = (&column.chart.counts, if column.chart.is_estimate { "~" } else { "" });
+    let tallest = counts.iter().copied().max().unwrap_or(0);
+    writeln!(out, r#"<figure role="img" aria-label="Histogram from {low} to {high}">"#)?;
     write!(
-        f,
-        "<div class=\"scale\"><span>{}</span><span>rows</span><span>0</span></div><div class=\"histogram\">",
+        out,
+        r#"<div class="scale"><span>{mark}{}</span><span>rows</span><span>0</span></div><div class="histogram">"#,
         grouped(tallest)
     )?;
-    for (&count, range) in counts.iter().zip(labels.windows(2)) {
+    for (bucket, &count) in counts.iter().enumerate() {
         let bar = if count > 0 {
-            format!("<i style=\"height:{:.1}%\"></i>", percent(count, tallest))
+            format!(r#"<i style="height:{:.1}%"></i>"#, percent(count, tallest))
         } else {
             String::new()
         };
-        write!(f, "<div title=\"{} to {}: {}\">{bar}</div>", range[0], range[1], grouped(count))?;
-    }
-    writeln!(f, "</div>\n<figcaption><span>{low}</span><span>{high}</span></figcaption></figure>")
-}
-
-fn categories(f: &mut Formatter<'_>, column: &ColumnReport) -> fmt::Result {
-    let bars = column.bars(MOST_CATEGORIES);
-    let longest = bars.first().map_or(0, |(_, count, _)| *count);
-    writeln!(f, "<div class=\"categories\">")?;
-    for (label, count, is_rest) in bars {
-        let bar = if is_rest {
-            String::new()
-        } else {
-            format!("<i style=\"width:{:.1}%\"></i>", percent(count, longest))
-        };
-        writeln!(
-            f,
-            "<span title=\"{0}\">{0}</span><div>{bar}</div><b>{1}</b>",
-            cell(&label),
+        let mut ends = Vec::from_iter(tables::ends(column, bucket, bucket).into_iter().flatten());
+        ends.dedup();
+        write!(
+            out,
+            r#"<div title="{}: {mark}{}">{bar}</div>"#,
+            escaped(&ends.join(" to ")),
             grouped(count)
         )?;
     }
-    writeln!(f, "</div>")
+    writeln!(out, "</div>\n<figcaption><span>{low}</span><span>{high}</span></figcaption></figure>")
+}
+
+fn categories(out: Output<'_>, bars: &[Bar<'_>]) -> io::Result<()> {
+    let Some(longest) = bars.iter().map(|bar| bar.length).max() else { return Ok(()) };
+    writeln!(out, r#"<div class="categories">"#)?;
+    for (short, Bar { label, length, count }) in
+        labels(bars.iter().map(|bar| &*bar.label), LONGEST_LABEL).iter().zip(bars)
+    {
+        let bar = if *length > 0 {
+            format!(r#"<i style="width:{:.1}%"></i>"#, percent(*length, longest))
+        } else {
+            String::new()
+        };
+        writeln!(
+            out,
+            r#"<span title="{}">{}</span><div>{bar}</div><b>{count}</b>"#,
+            cell(label),
+            escaped(short)
+        )?;
+    }
+    writeln!(out, "</div>")
 }

@@ -1,17 +1,19 @@
 //! The figures of a column whose type is known.
 
-use aggregate::HistogramSummary;
-use aggregate::prelude::*;
-use jiff::SignedDuration;
-use jiff::civil::{DateTime, datetime};
+use std::sync::Arc;
 
+use aggregate::prelude::*;
+use aggregate::{HeavyHitter, HistogramSummary};
+
+use super::axis::{Axis, Chart};
+use super::findings::findings;
+use super::scale::Scale;
 use super::typing::Typing;
-use super::{Buckets, Category, ColumnReport, Quartiles, Value};
+use super::{Category, ColumnReport, FrequentValue, Lengths, Quartiles, Value};
 use crate::ColumnType;
-use crate::cell::{Cell, Family, NANOS_PER_DAY, Quantity, ShortYears};
+use crate::cell::{Cell, Family, Quantity, ShortYears};
 use crate::state::{Column, Quantities, Summary};
 
-const MAX_BUCKETS: usize = 24;
 const QUARTILES: [f64; 3] = [0.25, 0.5, 0.75];
 
 /// The relative error of [`Quantiles`].
@@ -33,7 +35,20 @@ impl Parts {
         self.cells.is_some()
     }
 
-    pub(super) fn describe(&self, name: &str, rows: u64, typing: &Typing) -> ColumnReport {
+    /// The axis that suits these cells.
+    pub(super) fn axis(&self, typing: &Typing) -> Option<Arc<Axis>> {
+        let all = self.summary.of(typing.family?).under(typing.convention);
+        let (low, high) = finite_range(&all)?;
+        Axis::new(&Scale::new(typing.column_type, &all), low, high).map(Arc::new)
+    }
+
+    pub(super) fn describe(
+        &self,
+        name: &str,
+        rows: u64,
+        typing: &Typing,
+        axis: Option<&Arc<Axis>>,
+    ) -> ColumnReport {
         let mut report = ColumnReport {
             name: name.to_owned(),
             column_type: typing.column_type,
@@ -44,23 +59,50 @@ impl Parts {
             max: None,
             mean: None,
             std_dev: None,
+            sum: None,
+            zeros: None,
+            lengths: None,
             quantiles: None,
             histogram: None,
             categories: None,
+            frequent: self.frequent(),
+            findings: Vec::new(),
+            chart: Chart::default(),
             estimated: Vec::new(),
             notes: Vec::new(),
             warnings: Vec::new(),
         };
         match (typing.column_type, typing.family) {
-            (_, Some(family)) => self.quantities(&mut report, family, typing),
+            (_, Some(family)) => self.quantities(&mut report, family, typing, axis),
             (ColumnType::Boolean, _) => self.booleans(&mut report),
             (ColumnType::Text, _) => self.text(&mut report),
             _ => {}
         }
-        report
+        ColumnReport { findings: findings(&report, rows), ..report }
+    }
+
+    /// Only those whose bounds say something: where all cells differ, any may come first.
+    fn frequent(&self) -> Option<Vec<FrequentValue>> {
+        (!self.is_exact()).then_some(())?;
+        let clear = self
+            .summary
+            .frequent()?
+            .into_iter()
+            .filter(|hit| hit.at_least > 1.max(hit.at_most / 2));
+        let value = |HeavyHitter { key, at_least, at_most, .. }| FrequentValue {
+            value: key,
+            at_least,
+            at_most,
+        };
+        Some(clear.map(value).collect())
     }
 
     fn text(&self, report: &mut ColumnReport) {
+        report.lengths = self.summary.lengths().map(|(min, mean, max)| Lengths {
+            min: min as u64,
+            mean,
+            max: max as u64,
+        });
         if let Some((least, greatest)) = self.summary.range.clone().finish() {
             (report.min, report.max) = (Some(Value::Text(least)), Some(Value::Text(greatest)));
         }
@@ -81,24 +123,42 @@ impl Parts {
         );
     }
 
-    fn quantities(&self, report: &mut ColumnReport, family: Family, typing: &Typing) {
+    fn quantities(
+        &self,
+        report: &mut ColumnReport,
+        family: Family,
+        typing: &Typing,
+        axis: Option<&Arc<Axis>>,
+    ) {
         let all = self.summary.of(family).under(typing.convention);
         let count = all.mean.count();
         report.unreadable = self.summary.cells.0.saturating_sub(count);
         let Some(mean) = all.mean.value() else { return };
-        let scale = Scale { column_type: report.column_type, is_utc: all.units.count(&'Z') > 0 };
+        let scale = Scale::new(report.column_type, &all);
 
         let (exact, (least, greatest)) = (all.exact_range.finish(), all.range.finish());
         report.min = Some(scale.value(exact.map(|range| range.0), least));
         report.max = Some(scale.value(exact.map(|range| range.1), greatest));
         report.mean = Some(family.pick(Value::Float(mean), scale.value(None, mean)));
         report.std_dev = all.std_dev().filter(|deviation| !deviation.is_nan());
+        if let Some(totals) = all.totals().filter(|_| family.pick(true, false)) {
+            let sum = totals.real.value();
+            let is_exact = report.column_type == ColumnType::Integer && sum.abs() < 1e38;
+            report.sum =
+                Some(if is_exact { Value::Integer(totals.exact.0.0) } else { Value::Float(sum) });
+            report.zeros = Some(totals.zeros.0);
+        }
         report.histogram = Some(scale.histogram(&all)).filter(|buckets| !buckets.counts.is_empty());
 
         let index = |q: f64| (q * count as f64).ceil() as u64 - 1;
         let [lower, median, upper] = match &self.cells {
             Some(cells) => {
                 let values = sorted_values(cells, family, typing);
+                report.chart = axis
+                    .map(|axis| {
+                        axis.count(values.iter().map(|(value, count)| (value.real, *count)))
+                    })
+                    .unwrap_or_default();
                 report.distinct = values.chunk_by(|a, b| order(&a.0, &b.0).is_eq()).count() as u64;
                 QUARTILES.map(|q| {
                     let (found, _) =
@@ -110,6 +170,10 @@ impl Parts {
                 estimate_distinct(report, &all.distinct, count);
                 report.estimated.push("quantiles".to_owned());
                 let histogram = all.shape.0.clone().finish();
+                report.chart = axis
+                    .zip(finite_range(&all))
+                    .map(|(axis, (low, high))| axis.share_out(&histogram, low, high))
+                    .unwrap_or_default();
                 QUARTILES.map(|q| {
                     // Both summaries count the infinities apart.
                     let finite = count - histogram.below - histogram.above;
@@ -128,6 +192,10 @@ impl Parts {
         };
         report.quantiles = Some(Quartiles { lower, median, upper });
     }
+}
+
+fn finite_range(all: &Quantities) -> Option<(f64, f64)> {
+    all.shape.1.quantile(0.0).zip(all.shape.1.quantile(1.0))
 }
 
 fn set_categories(report: &mut ColumnReport, mut counts: Vec<(String, u64)>) {
@@ -180,67 +248,5 @@ fn closer_estimate(by_sketch: f64, histogram: &HistogramSummary, index: u64) -> 
             low + (high - low) * share
         }
         _ => by_sketch,
-    }
-}
-
-/// The time `exact` nanoseconds after the start of 1970, or else `days`, rounded to a part of a day.
-fn instant(exact: Option<i128>, days: f64, parts_of_a_day: f64) -> DateTime {
-    let rounded = ((days * parts_of_a_day).round() as i128)
-        .saturating_mul(NANOS_PER_DAY / parts_of_a_day as i128);
-    let limit = i128::from(i64::MAX) * 1000;
-    datetime(1970, 1, 1, 0, 0, 0, 0).saturating_add(SignedDuration::from_nanos_i128(
-        exact.unwrap_or(rounded).clamp(-limit, limit),
-    ))
-}
-
-/// How the quantities of a column are shown.
-struct Scale {
-    column_type: ColumnType,
-    is_utc: bool,
-}
-
-impl Scale {
-    /// A value of the column's type: `exact`, or the nearest to `real`.
-    fn value(&self, exact: Option<i128>, real: f64) -> Value {
-        const SECONDS_PER_DAY: f64 = 86_400.0;
-        match self.column_type {
-            ColumnType::Integer => Value::Integer(exact.unwrap_or(real.round() as i128)),
-            ColumnType::Date => Value::Date(instant(exact, real, 1.0).date().to_string()),
-            ColumnType::Month => {
-                Value::Date(instant(exact, real, 1.0).strftime("%Y-%m").to_string())
-            }
-            ColumnType::DateTime => Value::Date(format!(
-                "{}{}",
-                instant(exact, real, SECONDS_PER_DAY),
-                if self.is_utc { "Z" } else { "" }
-            )),
-            // The last edge of a histogram may lie past midnight.
-            ColumnType::Time if real >= 1.0 => Value::Date("24:00:00".to_owned()),
-            ColumnType::Time => {
-                Value::Date(instant(exact, real, SECONDS_PER_DAY).time().to_string())
-            }
-            _ => Value::Float(real),
-        }
-    }
-
-    fn histogram(&self, all: &Quantities) -> Buckets {
-        let (least, greatest) = all.range.finish();
-        if least == greatest {
-            let (low, high) = all.exact_range.finish().unzip();
-            return Buckets {
-                edges: vec![self.value(low, least), self.value(high, greatest)],
-                counts: vec![all.mean.count()],
-            };
-        }
-        // With no more buckets than there are whole numbers in the range, none is narrower than 1.
-        let is_whole =
-            matches!(self.column_type, ColumnType::Integer | ColumnType::Date | ColumnType::Month);
-        let most =
-            if is_whole { MAX_BUCKETS.min((greatest - least + 1.0) as usize) } else { MAX_BUCKETS };
-        let summary = all.shape.0.coarsened(most);
-        Buckets {
-            edges: summary.edges.iter().map(|&edge| self.value(None, edge)).collect(),
-            counts: summary.counts,
-        }
     }
 }

@@ -1,22 +1,81 @@
 //! From the aggregates to the finished report.
 
+pub(crate) mod axis;
 mod describe;
+mod findings;
 mod model;
+mod scale;
 mod typing;
 
+use std::sync::Arc;
+
 use aggregate::prelude::*;
+use axis::Axis;
 use describe::Parts;
-pub use model::{Buckets, Category, ColumnReport, GroupReport, Quartiles, Report, Value};
+pub use model::{
+    Buckets, Category, ColumnReport, FrequentValue, GroupReport, Lengths, Quartiles, Report, Value,
+};
 use typing::{Context, Typing, wanted_short_years};
 
 use crate::cell::{Cell, Family, ShortYears};
-use crate::read::find_column;
+use crate::read::{choose_columns, find_column, picked};
 use crate::saved::SavedProfile;
 use crate::state::{Column, Table};
 use crate::{ColumnType, Error, Options};
 
-pub(crate) fn build(profile: &SavedProfile, options: &Options) -> Result<Report, Error> {
+/// What all the rows decide about a column, so that it means the same in every group.
+struct Decided<'a> {
+    /// Its place in the profile.
+    place: usize,
+    name: &'a str,
+    typing: Typing,
+    axis: Option<Arc<Axis>>,
+}
+
+/// The groups of a report, which are described on request.
+pub(crate) struct PendingGroups<'a> {
+    tables: Vec<(&'a Option<String>, &'a Table)>,
+    columns: Vec<Decided<'a>>,
+}
+
+impl PendingGroups<'_> {
+    /// Each group's key and rows.
+    pub(crate) fn keys(&self) -> impl Iterator<Item = (Option<&str>, u64)> {
+        self.tables.iter().map(|(key, table)| (key.as_deref(), table.rows.0))
+    }
+
+    pub(crate) fn column(&self, group: usize, column: usize) -> ColumnReport {
+        let (table, Decided { place, name, typing, axis }) =
+            (self.tables[group].1, &self.columns[column]);
+        Parts::of(table.columns.0[*place].clone(), typing.short_years).describe(
+            name,
+            table.rows.0,
+            typing,
+            axis.as_ref(),
+        )
+    }
+
+    pub(crate) fn group(&self, group: usize) -> GroupReport {
+        let ((key, table), columns) = (self.tables[group], 0..self.columns.len());
+        GroupReport {
+            key: key.clone(),
+            rows: table.rows.0,
+            columns: columns.map(|column| self.column(group, column)).collect(),
+        }
+    }
+
+    pub(crate) fn describe_all(&self) -> Vec<GroupReport> {
+        (0..self.tables.len()).map(|group| self.group(group)).collect()
+    }
+}
+
+/// The report without its groups, and those.
+pub(crate) fn build<'a>(
+    profile: &'a SavedProfile,
+    options: &Options,
+) -> Result<(Report, PendingGroups<'a>), Error> {
     let names = &profile.names;
+    let chosen = choose_columns(names, &options.columns)?;
     for (name, column_type) in &options.types {
         find_column(names, name, "--type")?;
         if *column_type == ColumnType::Empty {
@@ -35,46 +94,34 @@ pub(crate) fn build(profile: &SavedProfile, options: &Options) -> Result<Report,
     let parts: Vec<Parts> =
         whole.columns.0.into_iter().map(|column| Parts::of(column, wanted)).collect();
 
-    // Types are decided over all the rows, so that a column means the same in every group.
     let context = Context::new(profile, options, parts.iter().map(|part| &part.summary));
-    let typings: Vec<Typing> = names
-        .iter()
-        .zip(&parts)
-        .map(|(name, part)| {
-            context.decide(
-                name,
-                &part.summary,
-                if part.is_exact() { wanted } else { profile.short_years },
-            )
-        })
-        .collect();
-    let columns =
-        names.iter().zip(&parts).zip(&typings).map(|((name, part), typing)| ColumnReport {
-            notes: typing.notes.clone(),
-            warnings: typing.warnings.clone(),
-            ..part.describe(name, rows, typing)
-        });
-
-    sort_groups(&mut tables);
-    let group = |(key, table): (&Option<String>, &Table)| {
-        let describe = |((name, column), typing): ((&String, &Column), &Typing)| {
-            Parts::of(column.clone(), typing.short_years).describe(name, table.rows.0, typing)
-        };
-        GroupReport {
-            key: key.clone(),
-            rows: table.rows.0,
-            columns: names.iter().zip(&table.columns.0).zip(&typings).map(describe).collect(),
-        }
+    let decide = |&place: &usize| {
+        let (name, part) = (names[place].as_str(), &parts[place]);
+        let typing = context.decide(
+            name,
+            &part.summary,
+            if part.is_exact() { wanted } else { profile.short_years },
+        );
+        Decided { place, name, axis: part.axis(&typing), typing }
     };
-    Ok(Report {
+    let decided: Vec<Decided<'_>> = chosen.iter().map(decide).collect();
+    let columns = decided.iter().map(|Decided { place, name, typing, axis }| ColumnReport {
+        notes: typing.notes.clone(),
+        warnings: typing.warnings.clone(),
+        ..parts[*place].describe(name, rows, typing, axis.as_ref())
+    });
+    let report = Report {
         rows,
         columns: columns.collect(),
         by: profile.by.clone(),
-        groups: profile.by.as_ref().map(|_| tables.into_iter().map(group).collect()),
+        groups: None,
         sources: profile.sources.clone(),
         missing_words: profile.missing.iter().cloned().collect(),
-        first_rows: profile.first_rows.clone(),
-    })
+        first_rows: profile.first_rows.iter().map(|row| picked(row, &chosen)).collect(),
+    };
+    tables.retain(|_| profile.by.is_some());
+    sort_groups(&mut tables);
+    Ok((report, PendingGroups { tables, columns: decided }))
 }
 
 /// From the order of their text to numbers by value, then other text, then the missing key.

@@ -2,6 +2,7 @@
 
 use serde::{Serialize, Serializer};
 
+use super::axis::Chart;
 use crate::{ColumnType, Source};
 
 /// A report on every column.
@@ -59,18 +60,37 @@ pub struct ColumnReport {
     pub mean: Option<Value>,
     /// The sample standard deviation; for dates and times, in days.
     pub std_dev: Option<f64>,
+    /// The sum of numbers. Like `zeros`, `lengths` and `frequent`, it is `None` where a part was saved
+    /// without it.
+    pub sum: Option<Value>,
+    /// How many numbers are 0.
+    pub zeros: Option<u64>,
+    /// The lengths of text.
+    pub lengths: Option<Lengths>,
     /// The quartiles.
     pub quantiles: Option<Quartiles>,
     /// The histogram of numbers or dates.
     pub histogram: Option<Buckets>,
     /// Each value of text or booleans, most frequent first, unless there were too many to count.
     pub categories: Option<Vec<Category>>,
+    /// Where there were too many to count: up to ten cells that stand out as frequent, most frequent first.
+    pub frequent: Option<Vec<FrequentValue>>,
     /// The names of the fields here that are estimates. All others are exact, up to rounding.
     pub estimated: Vec<String>,
     /// What was detected of how the column is written.
     pub notes: Vec<String>,
     /// What is ambiguous or does not fit, each with the flag that settles it.
     pub warnings: Vec<String>,
+    /// What deserves a look, such as a column that is mostly missing.
+    pub findings: Vec<String>,
+    #[serde(skip)]
+    pub(crate) chart: Chart,
+}
+
+impl ColumnReport {
+    pub(crate) fn is_estimate(&self, field: &str) -> bool {
+        self.estimated.iter().any(|estimated| estimated == field)
+    }
 }
 
 /// A value of a column.
@@ -126,4 +146,28 @@ pub struct Category {
     pub value: String,
     /// The number of cells.
     pub count: u64,
+}
+
+/// The lengths of the cells of a column, in Unicode characters.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Lengths {
+    /// The least.
+    pub min: u64,
+    /// The mean.
+    pub mean: f64,
+    /// The greatest.
+    pub max: u64,
+}
+
+/// A frequent cell of a column with too many distinct ones to count.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct FrequentValue {
+    /// Its text.
+    pub value: String,
+    /// It occurs at least so often.
+    pub at_least: u64,
+    /// It occurs at most so often.
+    pub at_most: u64,
 }

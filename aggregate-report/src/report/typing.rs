@@ -4,7 +4,7 @@ use aggregate::Count;
 use aggregate::source::cell::DecimalMark as Mark;
 
 use crate::cell::{Family, ShortYears};
-use crate::quoting::excerpt;
+use crate::quoting::{excerpt, grouped};
 use crate::saved::SavedProfile;
 use crate::state::{Conventions, Summary};
 use crate::{ColumnType, DateOrder, DecimalMark, Options};
@@ -158,7 +158,9 @@ impl<'a> Context<'a> {
                 if widest.under(convention).detailed.0 > 0 { "float" } else { "integer" },
             ),
             misfits => format!(
-                "read as text, because {misfits} of {cells} cells{} are not {} like the rest; a --type would lose them",
+                "read as text, because {} of {} cells{} are not {} like the rest; a --type would lose them",
+                grouped(misfits),
+                grouped(cells),
                 example(&widest),
                 family.pick("numbers", if family == Family::Time { "times" } else { "dates" }),
             ),
@@ -247,9 +249,10 @@ impl<'a> Context<'a> {
         let mut units: Vec<(&char, u64)> = quantities.units.iter().collect();
         units.sort_unstable();
         for (unit, cells) in units {
+            let share = format!("{} of {}", grouped(cells), grouped(count));
             let remark = family.pick(
-                format!("{cells} of {count} cells have {unit}, and count as the number written beside it"),
-                format!("{cells} of {count} times have an offset, and are given in UTC; any others are taken as UTC"),
+                format!("{share} cells have {unit}, and count as the number written beside it"),
+                format!("{share} times have an offset, and are given in UTC; any others are taken as UTC"),
             );
             if cells == count { &mut notes } else { &mut warnings }.push(remark);
         }

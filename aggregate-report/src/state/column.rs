@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use super::counts::Counts;
 use super::row::RawCell;
 use super::summary::Summary;
-use crate::cell::{Cell, ShortYears};
+use crate::cell::ShortYears;
 
 /// The cells of a column that are not missing.
 ///
@@ -51,7 +51,7 @@ impl Column {
                     Some(Last(short_years)).filter(|_| short_years != ShortYears::default()),
                 );
             }
-            Self::Summarised(summary) => summarise(summary, cells, short_years),
+            Self::Summarised(summary) => summary.add(cells, short_years),
         }
         self.check_size();
     }
@@ -84,10 +84,4 @@ impl Monoid for Column {
     fn empty() -> Self {
         Self::Exact(Counts::empty())
     }
-}
-
-/// Kept out of the loop over the cells of a row, which is mostly counting.
-#[inline(never)]
-fn summarise(summary: &mut Summary, cells: &[RawCell<'_>], short_years: ShortYears) {
-    cells.iter().for_each(|cell| summary.push(&Cell::read(cell.text, short_years)));
 }

@@ -4,6 +4,7 @@
 
 mod column;
 mod counts;
+mod plain;
 mod row;
 mod summary;
 

@@ -24,8 +24,8 @@ pub(crate) struct Row<'a> {
 
 #[derive(Clone, Copy)]
 pub(crate) enum RowCells<'a> {
-    /// One row of a block.
-    Of(&'a Cells<'a>, usize),
+    /// One row of a block, and the block's columns that are wanted.
+    Of(&'a Cells<'a>, usize, &'a [usize]),
     Listed(&'a [&'a str]),
 }
 
@@ -37,16 +37,22 @@ pub(crate) struct RawCell<'a> {
     pub(super) packed: Option<(u64, u64)>,
 }
 
+impl<'a> RawCell<'a> {
+    #[inline(always)]
+    pub(super) fn new(text: &'a str) -> Self {
+        Self { text, packed: pack(text.as_bytes()) }
+    }
+}
+
 impl<'a> Row<'a> {
     /// The cell of a column, unless it is missing.
     #[inline(always)]
     pub(crate) fn value(&self, column: usize) -> Option<RawCell<'a>> {
         let text = match self.cells {
-            RowCells::Of(block, row) => block.get(row, column),
+            RowCells::Of(block, row, wanted) => block.get(row, wanted[column]),
             RowCells::Listed(cells) => cells[column],
         };
-        (!self.spelling.missing.contains(text))
-            .then(|| RawCell { text, packed: pack(text.as_bytes()) })
+        (!self.spelling.missing.contains(text)).then(|| RawCell::new(text))
     }
 }
 

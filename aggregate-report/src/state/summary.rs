@@ -1,12 +1,14 @@
 //! A column under every meaning that its cells could have, in bounded space.
 
 use std::borrow::Cow;
+use std::num::Wrapping;
 
-use aggregate::DistinctKey;
 use aggregate::prelude::*;
+use aggregate::{DistinctKey, HeavyHitter};
 use serde::{Deserialize, Serialize};
 
 use crate::cell::{Cell, Family, Quantity, Readings, ShortYears};
+use crate::limits::MOST_FREQUENT;
 
 #[derive(Debug, Clone, Aggregate, Serialize, Deserialize)]
 #[aggregate(sample = Cell<'_>)]
@@ -45,6 +47,13 @@ pub(crate) struct Summary {
     #[aggregate(when = sample.has_doubtful_century, of = sample.text)]
     #[serde(default)]
     pub(crate) doubtful_century: Nullable<Min<String>>,
+    /// In characters. This and `frequent` lack the cells of a profile that was saved without them.
+    #[aggregate(of = sample.text.chars().count())]
+    #[serde(default)]
+    pub(super) lengths: (Min<usize>, Mean, Max<usize>),
+    #[aggregate(of = sample.text)]
+    #[serde(default)]
+    pub(super) frequent: HeavyHitters<String, MOST_FREQUENT>,
 }
 
 /// The cells as numbers or as dates. Those that mean the same under both conventions are held once.
@@ -52,11 +61,11 @@ pub(crate) struct Summary {
 #[aggregate(sample = Readings<'_>)]
 pub(crate) struct Conventions {
     #[aggregate(when = sample.is_undisputed(), of = sample.by_convention[0]?)]
-    shared: Nullable<Box<Quantities>>,
+    pub(super) shared: Nullable<Box<Quantities>>,
     #[aggregate(when = !sample.is_undisputed(), of = sample.by_convention[0]?)]
-    first: Nullable<Box<Quantities>>,
+    pub(super) first: Nullable<Box<Quantities>>,
     #[aggregate(when = !sample.is_undisputed(), of = sample.by_convention[1]?)]
-    second: Nullable<Box<Quantities>>,
+    pub(super) second: Nullable<Box<Quantities>>,
     /// An example of a cell whose meaning depends on the convention.
     #[aggregate(when = !sample.is_undisputed(), of = sample.text)]
     pub(crate) disputed: Nullable<Min<String>>,
@@ -86,6 +95,22 @@ pub(crate) struct Quantities {
     pub(crate) detailed: Count,
     #[aggregate(of = sample.unit?)]
     pub(crate) units: Frequencies<char>,
+    #[serde(default = "Monoid::empty")]
+    totals: Totals,
+}
+
+/// These lack the cells of a profile that was saved without them.
+#[derive(Debug, Clone, Aggregate, Serialize, Deserialize)]
+#[aggregate(sample = Quantity)]
+pub(crate) struct Totals {
+    cells: Count,
+    #[aggregate(of = sample.real)]
+    pub(crate) real: ExactSum,
+    /// Of the whole numbers. `real` shows whether it has wrapped.
+    #[aggregate(of = sample.exact?)]
+    pub(crate) exact: Sum<Wrapping<i128>>,
+    #[aggregate(when = sample.real == 0.0)]
+    pub(crate) zeros: Count,
 }
 
 /// `1` and `1.0` are one value.
@@ -100,6 +125,17 @@ impl DistinctKey for Quantity {
 }
 
 impl Summary {
+    /// The least, mean and greatest length, if those of all the cells are known.
+    pub(crate) fn lengths(&self) -> Option<(usize, f64, usize)> {
+        let (least, mean, greatest) = self.lengths.finish();
+        Some((least, mean?, greatest)).filter(|_| self.lengths.1.count() == self.cells.0)
+    }
+
+    /// The most frequent cells, if all have been seen.
+    pub(crate) fn frequent(&self) -> Option<Vec<HeavyHitter<String>>> {
+        self.lengths().map(|_| self.frequent.clone().finish())
+    }
+
     /// The cells of one family. Those of `Padded` are all the numbers, with or without zeros first.
     pub(crate) fn of(&self, family: Family) -> Cow<'_, Conventions> {
         Cow::Borrowed(match family {
@@ -173,6 +209,11 @@ impl Conventions {
 }
 
 impl Quantities {
+    /// The totals, if they are of all the cells.
+    pub(crate) fn totals(&self) -> Option<&Totals> {
+        Some(&self.totals).filter(|totals| totals.cells.0 == self.mean.count())
+    }
+
     pub(crate) fn std_dev(&self) -> Option<f64> {
         let (real, rest) = (self.spread.x(), self.spread.y().sample_variance()?);
         if rest == 0.0 {

@@ -147,3 +147,25 @@ fn links_and_redirections_lose_no_file() {
     );
     assert!(Profile::open(at("target"), &Options::default()).is_ok());
 }
+
+#[test]
+fn the_flags_of_the_examples_work() {
+    let here = Path::new(".");
+    assert!(run(here, "--help", "").1.contains("Examples:"));
+    let (_, overview, _) = run(here, "--overview --columns b", "a,b\n1,2\n");
+    assert!(overview.contains("1 column") && !overview.contains("(integer)"), "{overview}");
+    let (_, csv, _) = run(here, "--format csv --by a", "a,b\n1,2\n");
+    assert!(csv.lines().last().unwrap().starts_with("group,1,b,integer,1,0,"), "{csv}");
+}
+
+#[test]
+fn the_limit_on_groups_says_where_it_comes_from() {
+    let row = |first: String| first + &",1".repeat(199) + "\n";
+    let header = (0..200).map(|column| format!("c{column}")).collect::<Vec<_>>().join(",") + "\n";
+    let input = header + &(0..5001).map(|group| row(group.to_string())).collect::<String>();
+    let (succeeded, _, errors) = run(Path::new("."), "--by c0", &input);
+    assert!(
+        !succeeded && errors.contains("5000 groups") && errors.contains("200 columns"),
+        "{errors}"
+    );
+}

@@ -53,7 +53,7 @@ fn integers_stay_exact_past_2_to_the_53() {
         (&json!(u64::MAX - 4), &json!(u64::MAX - 3))
     );
     assert_eq!((&column["distinct"], &column["std_dev"]), (&json!(3), &json!(1.0)));
-    assert!(report.to_text(200).contains("max 18446744073709551613"));
+    assert!(report.to_text(200).contains("18,446,744,073,709,551,613"));
 }
 
 #[test]
@@ -66,7 +66,7 @@ fn categories_are_exact_up_to_the_stated_limit() {
             report.columns[0].categories.as_ref().map(|all| (all.len(), all[0].count)),
             is_exact.then_some((keys, 2))
         );
-        assert_eq!(report.to_text(80).contains("distinct ~"), !is_exact);
+        assert_eq!(report.to_text(80).contains('~'), !is_exact);
     }
 }
 

@@ -4,9 +4,12 @@ mod bad_input;
 mod cells;
 mod command;
 mod figures;
+mod findings;
+mod formats;
 mod layouts;
 mod merging;
 mod ordinary;
+mod presentation;
 mod public_data;
 
 use aggregate_report::{Options, Profile, Report};

@@ -56,9 +56,8 @@ fn a_difference_is_named() {
     assert!(merge("a,b\n", options(|options| options.missing.clear())).contains("--missing"));
 }
 
-/// The file must open for ever. Never change it.
-#[test]
-fn a_report_saved_in_format_1_opens() {
+/// The rows of the golden files.
+fn golden_input() -> (String, Options) {
     let row = |n: u32| {
         format!(
             "{},{n},{}.5,2024-01-{:02},{},a text that is long {}\n",
@@ -69,14 +68,43 @@ fn a_report_saved_in_format_1_opens() {
             n % 3
         )
     };
-    let input = format!("g,id,x,day,odd,text\n{}", (0..10_100).map(row).collect::<String>());
     let by_group =
         options(|options| (options.by, options.threads) = (Some("g".into()), 1.try_into().ok()));
-    let path = std::path::Path::new("tests/golden/v1.report");
+    (format!("g,id,x,day,odd,text\n{}", (0..10_100).map(row).collect::<String>()), by_group)
+}
+
+/// The files must open for ever. Never change one.
+fn golden(name: &str) -> Profile {
+    let ((input, by_group), path) =
+        (golden_input(), std::path::Path::new("tests/golden").join(name));
     if std::env::var_os("AGGREGATE_ADD_GOLDEN").is_some() && !path.exists() {
-        profile(&input, &by_group).save(path).unwrap();
+        profile(&input, &by_group).save(&path).unwrap();
     }
-    let opened = Profile::open(path, &by_group).unwrap().report(&by_group).unwrap();
-    assert_eq!(opened.to_text(80), report_with(&input, &by_group).to_text(80));
+    Profile::open(path, &by_group).unwrap()
+}
+
+#[test]
+fn a_report_saved_in_format_1_opens() {
+    let (input, by_group) = golden_input();
+    let mut fresh = report_with(&input, &by_group);
+    let opened = golden("v1-with-totals.report").report(&by_group).unwrap();
+    assert_eq!(opened.to_text(80), fresh.to_text(80));
     assert_eq!((opened.rows, opened.columns[3].column_type), (10_100, ColumnType::Date));
+
+    // Only `id` has too many cells to count, so only its totals are not in the older file.
+    for id in [&mut fresh.columns[1], &mut fresh.groups.as_mut().unwrap()[0].columns[1]] {
+        (id.sum, id.zeros, id.frequent) = (None, None, None);
+    }
+    assert_eq!(golden("v1.report").report(&by_group).unwrap().to_text(80), fresh.to_text(80));
+}
+
+#[test]
+fn a_figure_that_an_older_part_lacks_is_absent_from_the_whole() {
+    let mut merged = golden("v1.report");
+    merged.merge(golden("v1-with-totals.report")).unwrap();
+    let report = json(&saved_and_opened(&merged).report(&Options::default()).unwrap());
+    let (id, x) = (&report["columns"][1], &report["columns"][2]);
+    assert!(["sum", "zeros", "frequent"].iter().all(|field| id[field].is_null()), "{id}");
+    assert_near(&id["mean"], 5049.5, 1e-12);
+    assert_near(&x["sum"], 2.0 * 2525.0 * (0.5 + 1.5 + 2.5 + 3.5), 1e-12);
 }

@@ -8,11 +8,20 @@ use clap::{Parser, ValueEnum};
 
 const DETECTED: &str = "Overriding what is detected";
 
-/// Reports on every column of CSV or TSV files, in one pass.
+const EXAMPLES: &str = "\
+Examples:
+  aggregate-report sales.csv
+  aggregate-report sales.parquet --overview
+  aggregate-report sales.csv.gz --by region --columns price,weight -o sales.html
+  aggregate-report log.jsonl --format csv > overview.csv
+  aggregate-report january.csv --save year.report
+  aggregate-report year.report february.csv --save year.report";
+
+/// Reports on every column of CSV, TSV, JSON Lines or Parquet files, in one pass.
 #[derive(Debug, Parser)]
-#[command(version)]
+#[command(version, after_help = EXAMPLES)]
 pub(crate) struct Arguments {
-    /// Text files, or reports saved with --save, all reported together; `-` or none for standard input
+    /// Parquet or text, which may be gzip or Zstandard, or reports saved with --save, all reported together; `-` or none for standard input
     #[arg(value_name = "FILE")]
     pub(crate) files: Vec<PathBuf>,
 
@@ -24,7 +33,15 @@ pub(crate) struct Arguments {
     #[arg(short, long, value_name = "PATH")]
     pub(crate) output: Option<PathBuf>,
 
-    /// Also report on each group of rows that share a value of this column
+    /// Write only the overview: one line for each column
+    #[arg(long)]
+    pub(crate) overview: bool,
+
+    /// Report only on these columns, parted by commas; may be repeated
+    #[arg(short, long, value_name = "NAMES")]
+    pub(crate) columns: Vec<String>,
+
+    /// Also compare the groups of rows that share a value of this column
     #[arg(long, value_name = "COLUMN")]
     by: Option<String>,
 
@@ -94,6 +111,7 @@ pub(crate) enum Format {
     Text,
     Json,
     Html,
+    Csv,
 }
 
 impl Arguments {
@@ -106,6 +124,7 @@ impl Arguments {
     pub(crate) fn options(&self) -> Options {
         let mut options = Options::default();
         options.by.clone_from(&self.by);
+        options.columns.clone_from(&self.columns);
         options.encoding.clone_from(&self.encoding);
         options.header = if self.no_header {
             Header::Absent

@@ -9,7 +9,7 @@ use crate::arguments::Arguments;
 use crate::{Failure, STANDARD_INPUT, at};
 
 /// The destination of `--output`. No file may be written twice or be an input, except a saved report
-/// that is being brought up to date.
+/// that is being brought up to date with all its columns.
 pub(crate) fn check(
     arguments: &Arguments,
     files: &[PathBuf],
@@ -34,7 +34,10 @@ pub(crate) fn check(
             regular_file(path).is_some_and(|file| Handle::stdout().is_ok_and(|out| out == file))
         }
     };
-    let lost = save.filter(|path| gets_the_report(path) || (is_input(path) && is_text(path)));
+    let lost = save.filter(|path| {
+        gets_the_report(path)
+            || (is_input(path) && (is_text(path) || !arguments.columns.is_empty()))
+    });
     match lost.or(output.filter(|path| is_input(path))) {
         Some(path) => {
             Err(at(path, "this run also reads or writes that file, and would overwrite it"))

@@ -10,7 +10,7 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use aggregate_report::{Options, Profile, Report};
+use aggregate_report::{Options, Profile};
 use arguments::{Arguments, Format};
 use clap::Parser;
 use progress::Progress;
@@ -40,8 +40,9 @@ fn run(arguments: &Arguments) -> Result<(), Failure> {
 
     let options = arguments.options();
     let profile = read(files, &options)?;
-    let report = profile.report(&options)?;
-    let page = render(&report, arguments);
+    let report = profile.document(&options)?;
+    let (report, format) =
+        (if arguments.overview { report.overview() } else { report }, format(arguments));
     if arguments.format() != Format::Text || arguments.output.is_some() {
         report
             .warnings()
@@ -52,7 +53,7 @@ fn run(arguments: &Arguments) -> Result<(), Failure> {
     let save = || arguments.save.as_ref().map_or(Ok(()), |path| profile.save(path));
     let Some((path, output)) = arguments.output.as_ref().zip(output) else {
         save()?;
-        return match io::stdout().write_all(page.as_bytes()).and_then(|()| io::stdout().flush()) {
+        return match report.write(format, io::stdout().lock()) {
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
                 Err(format!("standard output: {error}").into())
             }
@@ -61,7 +62,7 @@ fn run(arguments: &Arguments) -> Result<(), Failure> {
     };
     // The report is written beside its place first, so that if either file fails, neither changes.
     let written = output.write(|file| -> Result<(), Failure> {
-        file.write_all(page.as_bytes()).and_then(|()| file.flush())?;
+        report.write(format, file)?;
         Ok(save()?)
     });
     written.map_err(|error| if error.is::<io::Error>() { at(path, error) } else { error })
@@ -77,6 +78,10 @@ fn read(files: &[PathBuf], options: &Options) -> Result<Profile, Failure> {
                 options,
             )?);
         }
+        // Given as a reader, it would be copied.
+        if path.extension().is_some_and(|extension| extension == "parquet") {
+            return Ok(Profile::open(path, options)?);
+        }
         let file = File::open(path).map_err(|error| at(path, error))?;
         Ok(Profile::read(&path.display().to_string(), progress.watch(file), options)?)
     };
@@ -87,7 +92,8 @@ fn read(files: &[PathBuf], options: &Options) -> Result<Profile, Failure> {
     Ok(profile)
 }
 
-fn render(report: &Report, arguments: &Arguments) -> String {
+fn format(arguments: &Arguments) -> aggregate_report::Format {
+    use aggregate_report::Format::{ColoredText, Csv, Html, Json, Text};
     let variable = |name: &str| std::env::var(name).ok().filter(|value| !value.is_empty());
     let terminal =
         terminal_size::terminal_size_of(io::stdout()).filter(|_| arguments.output.is_none());
@@ -98,10 +104,11 @@ fn render(report: &Report, arguments: &Arguments) -> String {
         && variable("NO_COLOR").is_none()
         && variable("TERM").as_deref() != Some("dumb");
     match arguments.format() {
-        Format::Text if is_colored => report.to_colored_text(width.unwrap_or(DEFAULT_WIDTH)),
-        Format::Text => report.to_text(width.unwrap_or(DEFAULT_WIDTH)),
-        Format::Json => report.to_json(),
-        Format::Html => report.to_html(),
+        Format::Text if is_colored => ColoredText(width.unwrap_or(DEFAULT_WIDTH)),
+        Format::Text => Text(width.unwrap_or(DEFAULT_WIDTH)),
+        Format::Json => Json,
+        Format::Html => Html,
+        Format::Csv => Csv,
     }
 }
 

@@ -1,0 +1,102 @@
+//! The overview for a spreadsheet.
+
+use std::io::{self, Write};
+
+use aggregate::Table;
+use serde::Serialize;
+
+use super::Document;
+use crate::quoting::printable;
+use crate::{ColumnReport, ColumnType, Value};
+
+const HEADER: [&str; 14] = [
+    "column",
+    "type",
+    "rows",
+    "missing",
+    "missing_share",
+    "distinct",
+    "mean",
+    "std_dev",
+    "min",
+    "median",
+    "max",
+    "sum",
+    "zeros",
+    "estimated",
+];
+
+/// A grouped report has these first: `all` or `group`, and the group's key.
+const GROUP_HEADER: [&str; 2] = ["scope", "group"];
+
+#[derive(Serialize)]
+struct Line<'a> {
+    scope: &'static str,
+    group: Option<String>,
+    column: String,
+    r#type: ColumnType,
+    rows: u64,
+    missing: u64,
+    missing_share: Option<f64>,
+    distinct: u64,
+    mean: &'a Option<Value>,
+    std_dev: Option<f64>,
+    min: Option<Value>,
+    median: Option<&'a Value>,
+    max: Option<Value>,
+    sum: &'a Option<Value>,
+    zeros: Option<u64>,
+    estimated: String,
+}
+
+pub(super) fn write(document: &Document<'_>, output: &mut impl Write) -> io::Result<()> {
+    let report = &document.report;
+    let is_grouped = report.by.is_some() && !document.is_overview;
+    let header: Vec<&str> = GROUP_HEADER.into_iter().filter(|_| is_grouped).chain(HEADER).collect();
+    writeln!(output, "{}", header.join(","))?;
+    let mut write_rows =
+        |scope: &'static str, group: Option<&str>, rows: u64, columns: &[ColumnReport]| {
+            let lines: Vec<Line<'_>> =
+                columns.iter().map(|column| Line::new(scope, group, rows, column)).collect();
+            let table = Table::new(&lines)
+                .and_then(|table| table.columns(&header))
+                .map_err(io::Error::other)?;
+            let mut bytes: Vec<u8> = Vec::new();
+            table.write_csv(&mut bytes)?;
+            bytes
+                .split_inclusive(|&byte| byte == b'\n')
+                .skip(1)
+                .try_for_each(|line| output.write_all(line))
+        };
+    write_rows("all", None, report.rows, &report.columns)?;
+    document
+        .groups()
+        .try_for_each(|group| write_rows("group", group.key.as_deref(), group.rows, &group.columns))
+}
+
+impl<'a> Line<'a> {
+    fn new(scope: &'static str, group: Option<&str>, rows: u64, column: &'a ColumnReport) -> Self {
+        let safe = |value: &Option<Value>| match value {
+            Some(Value::Text(text)) => Some(Value::Text(printable(text))),
+            other => other.clone(),
+        };
+        Self {
+            scope,
+            group: group.map(printable),
+            column: printable(&column.name),
+            r#type: column.column_type,
+            rows,
+            missing: column.missing,
+            missing_share: (rows > 0).then(|| column.missing as f64 / rows as f64),
+            distinct: column.distinct,
+            mean: &column.mean,
+            std_dev: column.std_dev,
+            min: safe(&column.min),
+            median: column.quantiles.as_ref().map(|all| &all.median),
+            max: safe(&column.max),
+            sum: &column.sum,
+            zeros: column.zeros,
+            estimated: column.estimated.join(" ").replace("quantiles", "median"),
+        }
+    }
+}

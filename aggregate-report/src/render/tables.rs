@@ -1,0 +1,302 @@
+//! What the text and the page show, before it is given a form.
+
+use std::borrow::Cow;
+
+use super::Document;
+use super::figures::{Room, Speller, percent};
+use super::labels::labels;
+use crate::quoting::grouped;
+use crate::{ColumnReport, ColumnType, Value};
+
+/// The categories that a comparison or a small chart shows.
+const COMPARED_CATEGORIES: usize = 8;
+
+pub(super) enum Cells {
+    Words(Vec<String>),
+    Figures(Vec<String>),
+    /// The shares of a category, from 0 to 1, and their texts. Its heading is users' text.
+    Shares(Vec<(f64, String)>),
+    Charts(Vec<Vec<u64>>),
+}
+
+pub(super) struct GridColumn<'a> {
+    pub(super) heading: &'a str,
+    pub(super) cells: Cells,
+    /// Where there is no room for all, the lowest go first. 0 goes before any figure is shortened.
+    pub(super) rank: usize,
+}
+
+/// The columns of a table, after the one that names its rows.
+pub(super) type Grid<'a> = Vec<GridColumn<'a>>;
+
+/// A row of a table: a column of the data, over some rows.
+pub(super) struct Subject<'a> {
+    pub(super) name: Cow<'a, str>,
+    pub(super) column: Cow<'a, ColumnReport>,
+    rows: u64,
+}
+
+impl Document<'_> {
+    pub(super) fn columns(&self) -> Vec<Subject<'_>> {
+        let rows = self.report.rows;
+        self.report
+            .columns
+            .iter()
+            .map(|column| Subject {
+                name: column.name.as_str().into(),
+                column: Cow::Borrowed(column),
+                rows,
+            })
+            .collect()
+    }
+
+    /// One column in each group. There are none for the column that makes the groups.
+    pub(super) fn in_each_group(&self, column: usize) -> Vec<Subject<'_>> {
+        let is_key = Some(&self.report.columns[column].name) == self.report.by.as_ref();
+        let groups = self.keys().into_iter().enumerate().filter(|_| !is_key);
+        groups
+            .filter_map(|(group, (key, rows))| {
+                Some(Subject {
+                    name: key.unwrap_or("(missing)").into(),
+                    column: self.column_of(group, column)?,
+                    rows,
+                })
+            })
+            .collect()
+    }
+}
+
+fn mark(column: &ColumnReport, field: &str) -> &'static str {
+    if column.is_estimate(field) { "~" } else { "" }
+}
+
+/// Each figure of a column, by its name.
+fn figure(name: &str, subject: &Subject<'_>, speller: &Speller) -> Option<String> {
+    let column = &*subject.column;
+    let quartile = |value: &Value| {
+        if column.is_estimate("quantiles") {
+            format!("~{}", speller.rounded(value))
+        } else {
+            speller.value(value)
+        }
+    };
+    let (quartiles, lengths) = (column.quantiles.as_ref(), column.lengths.as_ref());
+    Some(match name {
+        "rows" => speller.count(subject.rows),
+        "missing" => percent(column.missing, subject.rows),
+        "missing cells" => grouped(column.missing),
+        "unreadable" => grouped(Some(column.unreadable).filter(|&cells| cells > 0)?),
+        "distinct" => format!("{}{}", mark(column, "distinct"), speller.count(column.distinct)),
+        "zeros" => grouped(column.zeros?),
+        "min" => speller.value(column.min.as_ref()?),
+        "25%" => quartile(&quartiles?.lower),
+        "median" => quartile(&quartiles?.median),
+        "75%" => quartile(&quartiles?.upper),
+        "max" => speller.value(column.max.as_ref()?),
+        "mean" => speller.total(column.mean.as_ref()?, 1, column),
+        "deviation" => speller.deviation(column)?,
+        "sum" => speller.total(column.sum.as_ref()?, subject.rows.max(2), column),
+        "shortest" => grouped(lengths?.min),
+        "mean length" => speller.float(lengths?.mean, 3),
+        "longest" => grouped(lengths?.max),
+        _ => unreachable!("there is no figure {name}"),
+    })
+}
+
+/// The figures of a column's own section, in the blocks that belong together.
+pub(super) fn details(subject: &Subject<'_>) -> Vec<Vec<(&'static str, String)>> {
+    const BLOCKS: [&[&str]; 3] = [
+        &["missing cells", "unreadable", "distinct", "zeros"],
+        &["min", "25%", "median", "75%", "max"],
+        &["mean", "deviation", "sum", "shortest", "mean length", "longest"],
+    ];
+    let speller = Speller::new(&subject.column, Room::Full);
+    let named = |&name: &&'static str| {
+        Some((name.trim_end_matches(" cells"), figure(name, subject, &speller)?))
+    };
+    let blocks = BLOCKS.iter().map(|names| names.iter().filter_map(named).collect::<Vec<_>>());
+    blocks.filter(|block| !block.is_empty()).collect()
+}
+
+/// A value and how often it occurs, or all the others together.
+pub(super) struct Bar<'a> {
+    pub(super) label: Cow<'a, str>,
+    /// 0 for the others.
+    pub(super) length: u64,
+    pub(super) count: String,
+}
+
+/// The first `most` categories and then the rest, or the frequent values of a column with too many.
+pub(super) fn bars(column: &ColumnReport, most: usize) -> Vec<Bar<'_>> {
+    let all = column.categories.as_deref().unwrap_or_default();
+    let (shown, rest) = all.split_at(if all.len() > most + 1 { most } else { all.len() });
+    let exact = shown.iter().map(|one| Bar {
+        label: one.value.as_str().into(),
+        length: one.count,
+        count: grouped(one.count),
+    });
+    let others = (!rest.is_empty()).then(|| Bar {
+        label: format!("({} others)", grouped(rest.len() as u64)).into(),
+        length: 0,
+        count: grouped(rest.iter().map(|one| one.count).sum::<u64>()),
+    });
+    let frequent = column.frequent.iter().flatten().take(most).map(|one| {
+        let length = one.at_least.midpoint(one.at_most);
+        Bar { label: one.value.as_str().into(), length, count: format!("~{}", grouped(length)) }
+    });
+    exact.chain(others).chain(frequent).collect()
+}
+
+fn small_chart(column: &ColumnReport) -> Vec<u64> {
+    if column.mean.is_some() {
+        return column.chart.counts.clone();
+    }
+    bars(column, COMPARED_CATEGORIES - 1)
+        .iter()
+        .map(|bar| bar.length)
+        .filter(|&length| length > 0)
+        .collect()
+}
+
+/// The columns for some figures, each with its rank. One that is empty in every row is left out.
+fn figure_columns<'a, 'b>(
+    subjects: &[Subject<'_>],
+    names: &[(&'a str, usize)],
+    room: Room,
+    speller: impl Fn(usize) -> &'b Speller,
+) -> Grid<'a> {
+    let column = |&(name, rank): &(&'a str, usize)| {
+        let cell = |(row, subject): (usize, &Subject<'_>)| match (
+            name,
+            &subject.column.min,
+            &subject.column.max,
+        ) {
+            ("min" | "max", Some(Value::Text(min)), Some(Value::Text(max))) => {
+                let ends = [min.as_str(), max].into_iter().take(if min == max { 1 } else { 2 });
+                let mut ends = labels(ends, if room == Room::Tight { 7 } else { 10 });
+                ends.swap_remove(if name == "min" { 0 } else { ends.len() - 1 })
+            }
+            _ => figure(name, subject, speller(row)).unwrap_or_default(),
+        };
+        let cells: Vec<String> = subjects.iter().enumerate().map(cell).collect();
+        let heading = match (name, room) {
+            ("deviation", Room::Tight) => "dev.",
+            ("missing", Room::Tight) => "miss.",
+            ("distinct", Room::Tight) => "dist.",
+            _ => name,
+        };
+        cells.iter().any(|cell| !cell.is_empty()).then_some(GridColumn {
+            heading,
+            cells: Cells::Figures(cells),
+            rank,
+        })
+    };
+    names.iter().filter_map(column).collect()
+}
+
+/// A row for each column.
+pub(super) fn overview(subjects: &[Subject<'_>], room: Room) -> Grid<'static> {
+    const FIGURES: [(&str, usize); 7] = [
+        ("missing", 8),
+        ("distinct", 7),
+        ("mean", 3),
+        ("deviation", 1),
+        ("min", 5),
+        ("median", 2),
+        ("max", 5),
+    ];
+    let spellers: Vec<Speller> =
+        subjects.iter().map(|subject| Speller::new(&subject.column, room)).collect();
+    let kind = |subject: &Subject<'_>| match (subject.column.column_type, room) {
+        (ColumnType::Integer, Room::Tight) => "int".to_owned(),
+        (ColumnType::Boolean, Room::Tight) => "bool".to_owned(),
+        (kind, _) => kind.to_string(),
+    };
+    let mut grid = vec![GridColumn {
+        heading: "type",
+        cells: Cells::Words(subjects.iter().map(kind).collect()),
+        rank: 9,
+    }];
+    grid.extend(figure_columns(subjects, &FIGURES, room, |row| &spellers[row]));
+    let charts = subjects.iter().map(|subject| small_chart(&subject.column)).collect();
+    grid.push(GridColumn { heading: "chart", cells: Cells::Charts(charts), rank: 4 });
+    grid
+}
+
+/// A row for each group: its figures on the axis of the `whole` column, or its shares of that one's categories.
+pub(super) fn comparison<'a>(
+    whole: &'a ColumnReport,
+    groups: &[Subject<'_>],
+    room: Room,
+) -> Grid<'a> {
+    const COUNTS: [(&str, usize); 3] = [("rows", 30), ("missing", 12), ("distinct", 1)];
+    const FIGURES: [(&str, usize); 7] = [
+        ("mean", 20),
+        ("deviation", 2),
+        ("min", 5),
+        ("25%", 0),
+        ("median", 11),
+        ("75%", 0),
+        ("max", 5),
+    ];
+    let speller = Speller::new(whole, room);
+    let mut grid = figure_columns(groups, &COUNTS, room, |_| &speller);
+    if whole.mean.is_some() {
+        grid.extend(figure_columns(groups, &FIGURES, room, |_| &speller));
+        let charts =
+            Cells::Charts(groups.iter().map(|group| group.column.chart.counts.clone()).collect());
+        grid.extend(whole.chart.axis.as_ref().map(|_| GridColumn {
+            heading: "chart",
+            cells: charts,
+            rank: 10,
+        }));
+        return grid;
+    }
+    let exact = whole.categories.iter().flatten().map(|one| one.value.as_str());
+    let values = exact.chain(whole.frequent.iter().flatten().map(|one| one.value.as_str()));
+    for (place, value) in values.take(COMPARED_CATEGORIES).enumerate() {
+        let cells = Cells::Shares(groups.iter().map(|group| share(group, value)).collect());
+        // The last three give way before anything is shortened.
+        grid.push(GridColumn {
+            heading: value,
+            cells,
+            rank: if place < 5 { 20 - place } else { 0 },
+        });
+    }
+    grid
+}
+
+/// The share of a group's values that are `value`.
+fn share(group: &Subject<'_>, value: &str) -> (f64, String) {
+    let column = &group.column;
+    let values = group.rows.saturating_sub(column.missing + column.unreadable);
+    let exact = column
+        .categories
+        .as_ref()
+        .map(|all| all.iter().find(|one| one.value == value).map_or(0, |one| one.count));
+    let frequent = || {
+        column
+            .frequent
+            .iter()
+            .flatten()
+            .find(|one| one.value == value)
+            .map(|one| one.at_least.midpoint(one.at_most))
+    };
+    exact.or_else(frequent).map_or((0.0, "?".to_owned()), |count| {
+        (
+            count as f64 / values.max(1) as f64,
+            format!("{}{}", if exact.is_some() { "" } else { "~" }, percent(count, values)),
+        )
+    })
+}
+
+/// The two ends of some buckets of a column's chart.
+pub(super) fn ends(column: &ColumnReport, first: usize, last: usize) -> Option<[String; 2]> {
+    let speller = Speller::new(column, Room::Full);
+    Some(column.chart.axis.as_ref()?.ends(first, last).map(|end| speller.value(end)))
+}
+
+/// Those of all of it.
+pub(super) fn axis_ends(column: &ColumnReport) -> Option<[String; 2]> {
+    ends(column, 0, column.chart.counts.len().checked_sub(1)?)
+}

@@ -1,0 +1,35 @@
+//! Charts of block characters.
+
+/// `count` in `steps` steps up to `most`, rounded up so that only 0 shows as nothing.
+fn share(count: u128, most: u128, steps: usize) -> usize {
+    (count * steps as u128).div_ceil(most.max(1)) as usize
+}
+
+/// Upright bars, in at most `width` characters. If there are more buckets, each character takes an
+/// equal stretch of them.
+pub(super) fn upright(counts: &[u64], width: usize) -> String {
+    const HEIGHTS: [char; 9] = ['·', '▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
+    let (buckets, width) = (counts.len(), width.min(counts.len()));
+    let height = |place: usize| {
+        let overlap = |bucket: usize| {
+            ((bucket + 1) * width)
+                .min((place + 1) * buckets)
+                .saturating_sub((bucket * width).max(place * buckets))
+        };
+        counts
+            .iter()
+            .enumerate()
+            .map(|(bucket, &count)| u128::from(count) * overlap(bucket) as u128)
+            .sum()
+    };
+    let heights: Vec<u128> = (0..width).map(height).collect();
+    let tallest = heights.iter().copied().max().unwrap_or(0);
+    heights.into_iter().map(|height| HEIGHTS[share(height, tallest, 8)]).collect()
+}
+
+/// A lying bar, which for `most` is `width` long.
+pub(super) fn lying(count: u64, most: u64, width: usize) -> String {
+    const EIGHTHS: [&str; 8] = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"];
+    let eighths = share(count.into(), most.into(), 8 * width);
+    "█".repeat(eighths / 8) + EIGHTHS[eighths % 8]
+}

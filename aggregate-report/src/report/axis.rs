@@ -1,0 +1,194 @@
+//! The buckets of a chart: round numbers or dates, the same for a column in every group.
+//!
+//! The `histogram` of a report has powers of two for edges, since only those can be counted exactly
+//! before the range is known. A chart counts the cells again, or where they were not kept, shares out
+//! that histogram.
+
+use std::sync::Arc;
+
+use aggregate::HistogramSummary;
+use jiff::civil::{Date, date};
+
+use super::Value;
+use super::scale::{Scale, instant};
+use crate::ColumnType;
+use crate::cell::NANOS_PER_DAY;
+
+const MOST_BUCKETS: i64 = 20;
+const DAY: i64 = 86_400;
+
+/// In seconds.
+const CLOCK_STEPS: [i64; 15] =
+    [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21_600];
+const DAY_STEPS: [i64; 4] = [DAY, 2 * DAY, 7 * DAY, 14 * DAY];
+const MONTH_STEPS: [i64; 13] = [1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200, 6000, 12_000];
+
+/// A Monday, from which weeks are counted.
+const MONDAY: i64 = 4 * DAY;
+
+#[derive(Debug)]
+pub(crate) struct Axis {
+    edges: Vec<f64>,
+    /// One for each edge.
+    pub(crate) labels: Vec<Value>,
+    /// Whether each bucket holds one whole number, day or month, and so ends where it starts.
+    pub(crate) is_discrete: bool,
+}
+
+/// Counts on an axis. It is no figure of a report, so all compare equal.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Chart {
+    pub(crate) axis: Option<Arc<Axis>>,
+    pub(crate) counts: Vec<u64>,
+    pub(crate) is_estimate: bool,
+}
+
+impl PartialEq for Chart {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+/// The multiples of `step` that cover `low..=high`, unless there are too many.
+fn multiples(
+    low: i64,
+    high: i64,
+    step: i64,
+    is_discrete: bool,
+) -> Option<impl Iterator<Item = i64>> {
+    let (first, last) =
+        (low.div_euclid(step), (high - i64::from(!is_discrete)).div_euclid(step) + 1);
+    (last - first <= MOST_BUCKETS).then(|| (first..=last).map(move |index| index * step))
+}
+
+impl Axis {
+    /// For finite values from `low` to `high`, unless those are too close to tell apart.
+    pub(super) fn new(scale: &Scale, low: f64, high: f64) -> Option<Self> {
+        (low < high).then_some(())?;
+        match scale.column_type {
+            ColumnType::Integer | ColumnType::Float => Self::of_numbers(scale, low, high),
+            ColumnType::Month => Self::of_months(scale, low, high),
+            _ => Self::of_seconds(scale, low, high).or_else(|| Self::of_months(scale, low, high)),
+        }
+    }
+
+    fn of(edges: impl Iterator<Item = (f64, Value)>, is_discrete: bool) -> Self {
+        let (edges, labels) = edges.unzip();
+        Self { edges, labels, is_discrete }
+    }
+
+    fn of_numbers(scale: &Scale, low: f64, high: f64) -> Option<Self> {
+        let is_whole = scale.column_type == ColumnType::Integer;
+        let power = ((high / 2.0 - low / 2.0).log10().floor().max(-300.0) as i32 - 2)
+            .max(if is_whole { 0 } else { i32::MIN });
+        // Through text, so that each is the float nearest to its decimal.
+        let real = |digits: i64| format!("{digits}e{power}").parse().unwrap_or(f64::NAN);
+        let [first, last] = [low, high].map(|end| (end / real(1)).round());
+        (first.abs().max(last.abs()) < 1e15).then_some(())?;
+        let first = first as i64 - i64::from(real(first as i64) > low);
+        let last = last as i64 + i64::from(real(last as i64) < high);
+        [1, 2, 5, 10, 20, 50, 100, 200].into_iter().find_map(|step| {
+            let is_discrete = is_whole && power == 0 && step == 1;
+            let edge = |digits: i64| {
+                let exact =
+                    is_whole.then(|| i128::from(digits).saturating_mul(10_i128.pow(power as u32)));
+                let real = real(digits).clamp(f64::MIN, f64::MAX);
+                (real, scale.value(exact, real))
+            };
+            Some(Self::of(multiples(first, last, step, is_discrete)?.map(edge), is_discrete))
+        })
+    }
+
+    fn of_seconds(scale: &Scale, low: f64, high: f64) -> Option<Self> {
+        let is_date = scale.column_type == ColumnType::Date;
+        let seconds = |days: f64| (days * DAY as f64 * 1e3).round() / 1e3;
+        let (low, high) = (seconds(low).floor() as i64, seconds(high).ceil() as i64);
+        let steps = CLOCK_STEPS.into_iter().filter(|_| !is_date).chain(DAY_STEPS);
+        steps.filter(|_| low < high).find_map(|step| {
+            let days = Scale { column_type: ColumnType::Date, is_utc: false };
+            let (scale, is_discrete) =
+                (if step >= DAY { &days } else { scale }, is_date && step == DAY);
+            let edge = |since_monday: i64| {
+                let nanos = i128::from(since_monday + MONDAY) * 1_000_000_000;
+                let real = nanos as f64 / NANOS_PER_DAY as f64;
+                (real, scale.value(Some(nanos), real))
+            };
+            Some(Self::of(
+                multiples(low - MONDAY, high - MONDAY, step, is_discrete)?.map(edge),
+                is_discrete,
+            ))
+        })
+    }
+
+    fn of_months(scale: &Scale, low: f64, high: f64) -> Option<Self> {
+        let month = |days: f64| {
+            let day = instant(None, days.floor(), 1.0);
+            i64::from(day.year()) * 12 + i64::from(day.month()) - 1
+        };
+        let is_month = scale.column_type == ColumnType::Month;
+        let labels = Scale {
+            column_type: if is_month { ColumnType::Month } else { ColumnType::Date },
+            is_utc: false,
+        };
+        let edge = |month: i64| {
+            let day = Date::new(month.div_euclid(12) as i16, month.rem_euclid(12) as i8 + 1, 1)
+                .unwrap_or(Date::MAX);
+            let days = (day.duration_since(date(1970, 1, 1)).as_secs() / DAY) as f64;
+            (days, labels.value(None, days))
+        };
+        let of_step = |step: i64| {
+            Some(Self::of(
+                multiples(month(low), month(high), step, true)?.map(edge),
+                is_month && step == 1,
+            ))
+        };
+        MONTH_STEPS.into_iter().find_map(of_step)
+    }
+
+    /// The labels of the two ends of some buckets.
+    pub(crate) fn ends(&self, first: usize, last: usize) -> [&Value; 2] {
+        [&self.labels[first], &self.labels[last + usize::from(!self.is_discrete)]]
+    }
+
+    fn inner_edges(&self) -> &[f64] {
+        &self.edges[1..self.edges.len() - 1]
+    }
+
+    pub(super) fn count(self: &Arc<Self>, values: impl Iterator<Item = (f64, u64)>) -> Chart {
+        let mut counts: Vec<u64> = vec![0; self.edges.len() - 1];
+        for (value, count) in values.filter(|(value, _)| value.is_finite()) {
+            counts[self.inner_edges().partition_point(|&edge| edge <= value)] += count;
+        }
+        Chart { axis: Some(Arc::clone(self)), counts, is_estimate: false }
+    }
+
+    /// As if the values of each of the histogram's buckets were spread evenly over its part of `low..=high`.
+    pub(super) fn share_out(
+        self: &Arc<Self>,
+        histogram: &HistogramSummary,
+        low: f64,
+        high: f64,
+    ) -> Chart {
+        let below = |edge: f64| {
+            let share = |(ends, &count): (&[f64], &u64)| {
+                let (start, end) = (ends[0].max(low) / 2.0, ends[1].min(high) / 2.0);
+                let share = if end > start {
+                    (edge / 2.0 - start) / (end - start)
+                } else {
+                    f64::from(edge / 2.0 > start)
+                };
+                (count as f64 * share.clamp(0.0, 1.0)).round() as u64
+            };
+            histogram.edges.windows(2).zip(&histogram.counts).map(share).sum::<u64>()
+        };
+        let totals = self
+            .inner_edges()
+            .iter()
+            .map(|&edge| below(edge))
+            .chain([histogram.counts.iter().sum()]);
+        let counts = totals.scan(0, |before: &mut u64, total| {
+            Some(total.saturating_sub(std::mem::replace(before, total)))
+        });
+        Chart { axis: Some(Arc::clone(self)), counts: counts.collect(), is_estimate: true }
+    }
+}

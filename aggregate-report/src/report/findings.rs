@@ -1,0 +1,88 @@
+//! What deserves a look in a column.
+
+use std::collections::HashMap;
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::{Category, ColumnReport, Value};
+use crate::ColumnType;
+use crate::quoting::{excerpt, grouped};
+
+/// Fewer values than this say nothing by all differing, or by adding up to one of them.
+const FEWEST_VALUES: u64 = 5;
+
+/// Three times the standard error of an estimate of distinct values.
+const DISTINCT_ERROR: f64 = 0.036;
+
+pub(super) fn findings(column: &ColumnReport, rows: u64) -> Vec<String> {
+    let values = rows.saturating_sub(column.missing + column.unreadable);
+    let twins = column.categories.as_deref().and_then(twins);
+    [missing(column, rows), variety(column, values), total(column, values), twins]
+        .into_iter()
+        .flatten()
+        .collect()
+}
+
+fn missing(column: &ColumnReport, rows: u64) -> Option<String> {
+    match column.missing {
+        missing if missing <= rows / 2 => None,
+        missing if missing == rows => Some("all missing".to_owned()),
+        missing => Some(format!("mostly missing: {} of {} cells", grouped(missing), grouped(rows))),
+    }
+}
+
+fn variety(column: &ColumnReport, values: u64) -> Option<String> {
+    if column.distinct == 1 && values > 1 {
+        return Some("constant: every value is the same".to_owned());
+    }
+    // Measurements differ as a matter of course.
+    (values >= FEWEST_VALUES && column.column_type != ColumnType::Float).then_some(())?;
+    let (is_so, finding) = if column.is_estimate("distinct") {
+        (
+            column.distinct as f64 > values as f64 * (1.0 - DISTINCT_ERROR),
+            "all different, or nearly, as in a key",
+        )
+    } else {
+        (column.distinct == values, "all different, as in a key")
+    };
+    is_so.then(|| finding.to_owned())
+}
+
+fn total(column: &ColumnReport, values: u64) -> Option<String> {
+    let is_total = match (column.sum.as_ref()?, column.max.as_ref()?) {
+        (Value::Integer(sum), Value::Integer(max)) => *max > 0 && max.checked_mul(2) == Some(*sum),
+        (Value::Float(sum), Value::Float(max)) => (sum / max - 2.0).abs() < 1e-12,
+        _ => false,
+    };
+    // Two ones among zeros are no total.
+    (is_total && values >= FEWEST_VALUES - 1 && column.distinct > 2).then(|| {
+        "the greatest value is the sum of all the others, as in a row of totals".to_owned()
+    })
+}
+
+fn twins(categories: &[Category]) -> Option<String> {
+    let mut firsts: HashMap<String, &str> = HashMap::new();
+    let mut pairs = categories.iter().filter_map(|Category { value, .. }| {
+        // Through capitals, so that `ß` meets `SS`.
+        let folded: String =
+            value.nfkd().flat_map(char::to_uppercase).flat_map(char::to_lowercase).nfkd().collect();
+        Some((*firsts.entry(folded).or_insert(value), value))
+            .filter(|(first, value)| first != value)
+    });
+    let (first, second) = pairs.next()?;
+    let shown = |text: &str| {
+        if first.nfkd().eq(second.nfkd()) {
+            excerpt(&text.escape_default().to_string())
+        } else {
+            excerpt(text)
+        }
+    };
+    let more = Some(pairs.count() as u64)
+        .filter(|&more| more > 0)
+        .map_or(String::new(), |more| format!(", and {} more", grouped(more)));
+    Some(format!(
+        "some values differ only in case or Unicode form: {} and {}{more}",
+        shown(first),
+        shown(second)
+    ))
+}
