@@ -19,9 +19,6 @@ use crate::state::{Groups, Row, RowCells, Spelling, Table};
 /// Chunks that may wait for each worker.
 const QUEUE_LEN: usize = 2;
 
-/// Rows that are aggregated together, a column at a time.
-const BLOCK_ROWS: usize = 4096;
-
 /// What a worker needs to know of the table.
 pub(super) struct Plan<'a> {
     /// The file's columns that are wanted.
@@ -123,8 +120,7 @@ impl Plan<'_> {
             width: self.columns.len(),
         };
         let Some(by) = self.by else {
-            let rows: Vec<Row<'_>> = (0..cells.rows()).map(row).collect();
-            rows.chunks(BLOCK_ROWS).for_each(|rows| ungrouped.push_slice(rows));
+            ungrouped.push_block(cells, self.columns, self.spelling);
             return Ok(());
         };
         (0..cells.rows()).try_for_each(|index| {

@@ -2,7 +2,6 @@ use aggregate::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::counts::Counts;
-use super::row::RawCell;
 use super::summary::Summary;
 use crate::cell::ShortYears;
 
@@ -43,10 +42,10 @@ impl Column {
     }
 
     #[inline]
-    pub(super) fn add(&mut self, cells: &[RawCell<'_>], short_years: ShortYears) {
+    pub(super) fn add(&mut self, cells: &[&str], short_years: ShortYears) {
         match self {
             Self::Exact(counts) => {
-                counts.push_slice(cells);
+                counts.add(cells);
                 counts.short_years = Nullable(
                     Some(Last(short_years)).filter(|_| short_years != ShortYears::default()),
                 );

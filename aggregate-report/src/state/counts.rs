@@ -24,6 +24,25 @@ pub(crate) struct Counts {
 }
 
 impl Counts {
+    /// As pushing each cell.
+    #[inline]
+    pub(super) fn add(&mut self, texts: &[&str]) {
+        if let [only] = texts {
+            return self.push(&RawCell::new(only));
+        }
+        let (mut short, mut longest) = (vec![((0_u64, 0_u64), ()); texts.len()], 0);
+        let mut len = 0;
+        for text in texts {
+            longest = longest.max(text.len());
+            match RawCell::new(text) {
+                RawCell { packed: Some(packed), .. } => (short[len].0, len) = (packed, len + 1),
+                long => self.push(&long),
+            }
+        }
+        self.short.push_slice(&short[..len]);
+        self.longest.push(&longest);
+    }
+
     #[inline]
     pub(super) fn len(&self) -> usize {
         self.short.len() + self.long.len()

@@ -9,8 +9,8 @@ mod row;
 mod summary;
 
 use aggregate::prelude::*;
+use aggregate::source::delimited::Cells;
 pub(crate) use column::Column;
-use row::RawCell;
 pub(crate) use row::{Row, RowCells, Spelling};
 use serde::{Deserialize, Serialize};
 pub(crate) use summary::{Conventions, Quantities, Summary};
@@ -58,7 +58,9 @@ impl Monoid for Columns {
 
 impl Aggregate<Row<'_>> for Columns {
     fn from_sample(row: &Row<'_>) -> Self {
-        Self::from_samples(std::slice::from_ref(row))
+        let mut columns = Self::empty();
+        columns.push(row);
+        columns
     }
 
     fn push(&mut self, row: &Row<'_>) {
@@ -68,15 +70,37 @@ impl Aggregate<Row<'_>> for Columns {
         }
     }
 
-    /// A column at a time, so that its counts stay in the cache.
     fn push_slice(&mut self, rows: &[Row<'_>]) {
-        let mut cells: Vec<RawCell<'_>> = Vec::with_capacity(rows.len());
-        for (index, column) in
-            self.widened(rows.first().map_or(0, |row| row.width)).filter(|_| !rows.is_empty())
-        {
-            cells.clear();
-            cells.extend(rows.iter().filter_map(|row| row.value(index)));
-            column.add(&cells, rows[0].spelling.short_years);
+        let Some(first) = rows.first() else { return };
+        let mut texts: Vec<&str> = Vec::with_capacity(rows.len());
+        for (index, column) in self.widened(first.width) {
+            texts.clear();
+            texts.extend(rows.iter().filter_map(|row| row.value(index)));
+            column.add(&texts, first.spelling.short_years);
+        }
+    }
+}
+
+impl Table {
+    /// As pushing each row of a block, but a column at a time, so that its counts stay in the cache.
+    pub(crate) fn push_block(&mut self, block: &Cells<'_>, wanted: &[usize], spelling: &Spelling) {
+        const MOST_ROWS: usize = 4096;
+        self.rows += Count(block.rows() as u64);
+        let mut texts: Vec<&str> = Vec::with_capacity(block.rows().min(MOST_ROWS));
+        for start in (0..block.rows()).step_by(MOST_ROWS) {
+            for (index, column) in self.columns.widened(wanted.len()) {
+                let (rows, place) = (start..block.rows().min(start + MOST_ROWS), wanted[index]);
+                texts.clear();
+                texts.extend(rows.map(
+                    #[inline(always)]
+                    |row| block.get(row, place),
+                ));
+                texts.retain(
+                    #[inline(always)]
+                    |text| !spelling.missing.contains(text),
+                );
+                column.add(&texts, spelling.short_years);
+            }
         }
     }
 }

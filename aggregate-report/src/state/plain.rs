@@ -3,12 +3,10 @@
 //! Cells of one [`Kind`] change the same fields. The least of each kind is pushed plainly, which sets
 //! every example that the kind can give, and the rest go only to the fields that count.
 
-use std::cmp::Ordering;
-
 use aggregate::prelude::*;
 
 use super::row::RawCell;
-use super::summary::Summary;
+use super::summary::{Conventions, Quantities, Summary};
 use crate::cell::{Cell, Quantity, ShortYears};
 
 /// With more digits than this, a float may not hold them all.
@@ -65,22 +63,10 @@ impl Plain {
         Some(Self { kind, digits: if size.len() < text.len() { -digits } else { digits }, places })
     }
 
-    #[inline]
-    fn whole(self) -> Quantity {
-        Quantity {
-            exact: Some(self.digits.into()),
-            real: self.digits as f64,
-            rest: 0.0,
-            detailed: false,
-            unit: None,
-        }
-    }
-
     /// The quotient of two exact floats is correctly rounded.
     #[inline]
-    fn fraction(self) -> Quantity {
-        let real = self.digits as f64 / POWERS_OF_TEN[self.places];
-        Quantity { exact: None, real, rest: 0.0, detailed: true, unit: None }
+    fn fraction(self) -> f64 {
+        self.digits as f64 / POWERS_OF_TEN[self.places]
     }
 }
 
@@ -116,33 +102,40 @@ fn is_word(text: &[u8]) -> bool {
     )
 }
 
-#[inline]
-fn compare(a: &RawCell<'_>, b: &RawCell<'_>) -> Ordering {
-    let in_order = |(first, second): (u64, u64)| (first.swap_bytes(), second.swap_bytes());
-    a.packed
-        .zip(b.packed)
-        .map_or_else(|| a.text.cmp(b.text), |(a, b)| in_order(a).cmp(&in_order(b)))
+/// The first eight bytes, as a number that rises with the text.
+#[inline(always)]
+fn prefix(text: &str) -> u64 {
+    let start = text.as_bytes().first_chunk().copied().map(u64::from_le_bytes);
+    let short = || text.bytes().rev().fold(0, |word, byte| word << 8 | u64::from(byte));
+    start
+        .or_else(|| RawCell::new(text).packed.map(|words| words.0))
+        .unwrap_or_else(short)
+        .swap_bytes()
 }
+
+/// A cell, ordered as its text is.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Ranked<'a>(u64, &'a str);
 
 #[derive(Default)]
 struct Lanes<'a> {
     texts: Vec<&'a str>,
     /// The numbers that both conventions share, and those of each alone.
-    numbers: [Vec<Quantity>; 3],
+    numbers: [Vec<f64>; 3],
 }
 
 impl<'a> Lanes<'a> {
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, text: &'a str, plain: Plain) {
         let [shared, first, second] = &mut self.numbers;
         self.texts.push(text);
         match plain.kind {
             Kind::Word => {}
-            Kind::Whole => shared.push(plain.whole()),
+            Kind::Whole => shared.push(plain.digits as f64),
             Kind::Fraction => first.push(plain.fraction()),
             Kind::Disputed => {
                 first.push(plain.fraction());
-                second.push(plain.whole());
+                second.push(plain.digits as f64);
             }
         }
     }
@@ -150,41 +143,87 @@ impl<'a> Lanes<'a> {
 
 impl Summary {
     #[inline(never)]
-    pub(super) fn add(&mut self, cells: &[RawCell<'_>], short_years: ShortYears) {
-        if let [only] = cells {
-            return self.push(&Cell::read(only.text, short_years));
+    pub(super) fn add(&mut self, texts: &[&str], short_years: ShortYears) {
+        if let [only] = texts {
+            return self.push(&Cell::read(only, short_years));
         }
-        let mut lanes = Lanes { texts: Vec::with_capacity(cells.len()), ..Lanes::default() };
-        let (mut least, mut greatest) = ([None::<(&RawCell<'_>, Plain)>; 4], None::<&RawCell<'_>>);
-        for cell in cells {
-            let Some(plain) = Plain::read(cell.text.as_bytes()) else {
-                self.push(&Cell::read(cell.text, short_years));
+        let mut lanes = Lanes { texts: Vec::with_capacity(texts.len()), ..Lanes::default() };
+        let (mut least, mut greatest) = ([None::<(Ranked<'_>, Plain)>; 4], Ranked(0, ""));
+        for &text in texts {
+            let Some(plain) = Plain::read(text.as_bytes()) else {
+                self.push(&Cell::read(text, short_years));
                 continue;
             };
-            greatest = greatest.filter(|greatest| compare(cell, greatest).is_le()).or(Some(cell));
-            let least = &mut least[plain.kind as usize];
-            let other = match least {
-                Some((least, _)) if compare(cell, least).is_ge() => Some((cell, plain)),
-                _ => least.replace((cell, plain)),
-            };
-            other.inspect(|(cell, plain)| lanes.add(cell.text, *plain));
+            let cell = Ranked(prefix(text), text);
+            if cell > greatest {
+                greatest = cell;
+            }
+            match &mut least[plain.kind as usize] {
+                Some((least, _)) if cell >= *least => lanes.add(text, plain),
+                least => {
+                    _ = least
+                        .replace((cell, plain))
+                        .inspect(|(other, plain)| lanes.add(other.1, *plain))
+                }
+            }
         }
-        least.iter().flatten().for_each(|(cell, _)| self.push(&Cell::read(cell.text, short_years)));
-        greatest.inspect(|cell| self.range.push(&cell.text));
+        for (cell, _) in least.iter().flatten() {
+            self.push(&Cell::read(cell.1, short_years));
+            self.range.push(&greatest.1);
+        }
 
         let Lanes { texts, numbers } = lanes;
         self.cells.push_slice(&texts);
         self.distinct.push_slice(&texts);
         self.frequent.push_slice(&texts);
-        let length = |text: &&str| if text.is_ascii() { text.len() } else { text.chars().count() };
+        let length = |text: &&str| {
+            if text.as_bytes()[0] <= b'9' || text.is_ascii() {
+                text.len()
+            } else {
+                text.chars().count()
+            }
+        };
         self.lengths.push_slice(&texts.iter().map(length).collect::<Vec<usize>>());
-        let conventions = &mut self.numbers;
-        for (all, lane) in
-            [&mut conventions.shared, &mut conventions.first, &mut conventions.second]
-                .into_iter()
-                .zip(numbers)
+        let Conventions { shared, first, second, .. } = &mut self.numbers;
+        for ((all, are_whole), lane) in
+            [(shared, true), (first, false), (second, true)].into_iter().zip(numbers)
         {
-            all.push_slice(&lane);
+            if !lane.is_empty() {
+                all.0.as_mut().expect("the least of its kind is there").add(&lane, are_whole);
+            }
+        }
+    }
+}
+
+impl Quantities {
+    /// Adds numbers with no unit that a float holds exactly, all written with a fraction or all without.
+    fn add(&mut self, numbers: &[f64], are_whole: bool) {
+        let (count, range) =
+            (Count(numbers.len() as u64), <(Min<f64>, Max<f64>)>::from_samples(numbers));
+        self.range.combine_assign(range);
+        self.mean.push_slice(numbers);
+        self.spread
+            .push_slice(&numbers.iter().map(|&number| (number, 0.0)).collect::<Vec<(f64, f64)>>());
+        self.shape.0.push_slice(numbers);
+        self.shape.1.push_slice(numbers);
+        for &real in numbers {
+            self.distinct.push(&Quantity {
+                exact: None,
+                real,
+                rest: 0.0,
+                detailed: false,
+                unit: None,
+            });
+        }
+        self.totals.cells += count;
+        self.totals.real.push_slice(numbers);
+        self.totals.zeros += Count(numbers.iter().filter(|&&number| number == 0.0).count() as u64);
+        if are_whole {
+            self.exact_range.push_slice(&[range.0.0 as i64, range.1.0 as i64]);
+            self.totals.exact.0 +=
+                numbers.iter().map(|&number| i128::from(number as i64)).sum::<i128>();
+        } else {
+            self.detailed += count;
         }
     }
 }
@@ -240,10 +279,7 @@ mod tests {
             let texts: Vec<String> =
                 (0..if round % 50 == 0 { 900 } else { 7 }).map(|_| text()).collect();
             let (mut quick, mut plain) = (Summary::empty(), Summary::empty());
-            quick.add(
-                &texts.iter().map(|text| RawCell::new(text)).collect::<Vec<_>>(),
-                ShortYears::default(),
-            );
+            quick.add(&texts.iter().map(String::as_str).collect::<Vec<_>>(), ShortYears::default());
             texts.iter().for_each(|text| plain.push(&Cell::read(text, ShortYears::default())));
             assert_eq!(state(&quick), state(&plain), "{texts:?}");
         }

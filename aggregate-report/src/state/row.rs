@@ -47,12 +47,12 @@ impl<'a> RawCell<'a> {
 impl<'a> Row<'a> {
     /// The cell of a column, unless it is missing.
     #[inline(always)]
-    pub(crate) fn value(&self, column: usize) -> Option<RawCell<'a>> {
+    pub(crate) fn value(&self, column: usize) -> Option<&'a str> {
         let text = match self.cells {
             RowCells::Of(block, row, wanted) => block.get(row, wanted[column]),
             RowCells::Listed(cells) => cells[column],
         };
-        (!self.spelling.missing.contains(text)).then(|| RawCell::new(text))
+        (!self.spelling.missing.contains(text)).then_some(text)
     }
 }
 

@@ -87,7 +87,7 @@ pub(crate) struct Quantities {
     pub(crate) mean: Mean,
     /// The spread of the sum of the two, which stays right for integers past 2^53.
     #[aggregate(of = (sample.real, sample.rest))]
-    spread: Covariance,
+    pub(super) spread: Covariance,
     #[aggregate(of = sample.real)]
     pub(crate) shape: (Histogram, Quantiles),
     pub(crate) distinct: Distinct,
@@ -96,14 +96,14 @@ pub(crate) struct Quantities {
     #[aggregate(of = sample.unit?)]
     pub(crate) units: Frequencies<char>,
     #[serde(default = "Monoid::empty")]
-    totals: Totals,
+    pub(super) totals: Totals,
 }
 
 /// These lack the cells of a profile that was saved without them.
 #[derive(Debug, Clone, Aggregate, Serialize, Deserialize)]
 #[aggregate(sample = Quantity)]
 pub(crate) struct Totals {
-    cells: Count,
+    pub(super) cells: Count,
     #[aggregate(of = sample.real)]
     pub(crate) real: ExactSum,
     /// Of the whole numbers. `real` shows whether it has wrapped.

@@ -1,3 +1,4 @@
+mod binned;
 #[cfg(feature = "serde")]
 mod stored;
 
@@ -9,10 +10,13 @@ use super::outside::Outside;
 use super::quantiles_summary::{QuantilesSummary, nearest_rank};
 use crate::numeric::measure::Measure;
 use crate::numeric::real::{Real, add_counts};
-use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
+use crate::traits::{Aggregate, Finish, Monoid, Semigroup, push_each};
 
 /// Just under 1%, so that rounding cannot carry an error over it.
 const RELATIVE_ERROR: f64 = 0.0099;
+
+/// The ratio of a bucket's ends.
+const GROWTH: f64 = (1.0 + RELATIVE_ERROR) / (1.0 - RELATIVE_ERROR);
 
 /// More buckets than all of `f64` fills. The sketch then never has to widen them, as it would
 /// with a smaller budget, at the price of its 1%.
@@ -104,6 +108,17 @@ impl<S: Measure> Aggregate<S> for Quantiles {
         let value = sample.number().to_f64();
         // The library would drop these without a word.
         if value.is_finite() { self.sketch.update(value) } else { self.outside.count(value, 0.0) }
+    }
+
+    fn push_slice(&mut self, samples: &[S]) {
+        if samples.len() < binned::FEWEST_SAMPLES {
+            return push_each(self, samples);
+        }
+        for block in samples.chunks(binned::MOST_SAMPLES) {
+            self.push_binned(
+                &block.iter().map(|sample| sample.number().to_f64()).collect::<Vec<f64>>(),
+            );
+        }
     }
 }
 

@@ -5,12 +5,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Quantiles, RELATIVE_ERROR};
+use super::{GROWTH, Quantiles};
 use crate::aggregators::outside::Outside;
 use crate::state::{require, stored_as, total};
 use crate::traits::Monoid;
-
-const GROWTH: f64 = (1.0 + RELATIVE_ERROR) / (1.0 - RELATIVE_ERROR);
 
 type Buckets = Vec<(i32, u64)>;
 
