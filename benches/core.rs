@@ -5,7 +5,7 @@ mod common;
 use std::hint::black_box;
 
 use aggregate::prelude::*;
-use common::{SAMPLES, Target, compare, generate};
+use common::{SAMPLES, Target, compare, generate, is_selected};
 use rand::Rng;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -49,11 +49,15 @@ macro_rules! hand_loop {
     }};
 }
 
-fn grouped() {
-    let samples = generate(SAMPLES, |rng| Sample {
+fn samples(len: usize) -> Vec<Sample> {
+    generate(len, |rng| Sample {
         date: MonthYear { year: rng.random_range(2010..2020), month: rng.random_range(1..=12) },
         value: rng.random_range(0..1000),
-    });
+    })
+}
+
+fn grouped() {
+    let samples = samples(SAMPLES);
     let samples = || black_box(samples.as_slice());
     let tuned = || Stats::from_samples(samples());
     let same_table = || hand_loop!(samples(), hashbrown::HashMap<MonthYear, i64>);
@@ -76,14 +80,38 @@ fn grouped() {
         same_table,
     );
     compare(
-        "Stats, iterator / hashbrown loop",
-        Target::None,
+        "Stats, iterator of a slice / hashbrown loop",
+        Target::SpeedAtLeast(1.0),
         || samples().iter().aggregate::<Stats>(),
         same_table,
     );
+    let any_iterator = || samples().iter().take_while(|sample| sample.value >= 0);
+    compare(
+        "Stats, any other iterator / hashbrown loop",
+        Target::SpeedAtLeast(1.0),
+        || any_iterator().aggregate::<Stats>(),
+        || hand_loop!(any_iterator(), hashbrown::HashMap<MonthYear, i64>),
+    );
+}
+
+/// On so many samples that two threads have half a second of work each.
+fn scaling() {
+    if !is_selected("Scaling") {
+        return;
+    }
+    let samples = samples(30 * SAMPLES);
+    let on_first = |len: usize| Stats::from_samples(black_box(&samples[..len]));
     let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().expect("two threads");
-    let parallel = || pool.install(|| Stats::par_from_samples(samples()));
-    compare("Stats, 2 threads / 1 thread", Target::SpeedAtLeast(1.7), parallel, tuned);
+    let parallel = || pool.install(|| Stats::par_from_samples(black_box(&samples)));
+    compare("Scaling: Stats, 2 threads / 1 thread", Target::SpeedAtLeast(1.8), parallel, || {
+        on_first(samples.len())
+    });
+    compare(
+        "Scaling: Stats, ten times the rows",
+        Target::TimeAtMost(12.0),
+        || on_first(10 * SAMPLES),
+        || on_first(SAMPLES),
+    );
 }
 
 #[derive(Clone, Copy)]
@@ -179,5 +207,6 @@ fn numeric() {
 
 fn main() {
     grouped();
+    scaling();
     numeric();
 }

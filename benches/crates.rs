@@ -27,10 +27,17 @@ fn main() {
     compare("Variance / average", Target::None, ours, theirs);
     compare(
         "Variance of an iterator / average",
-        Target::None,
-        || floats().iter().aggregate::<Variance>(),
-        theirs,
+        Target::SpeedAtLeast(2.0),
+        || floats().iter().map(|x| x * 0.5).aggregate::<Variance>(),
+        || floats().iter().map(|x| x * 0.5).collect::<average::Variance>(),
     );
+    let pushed = || {
+        floats().iter().fold(Variance::empty(), |mut all, x| {
+            all.push(x);
+            all
+        })
+    };
+    compare("Variance by push / average", Target::None, pushed, theirs);
     compare(
         "Moments / average",
         Target::None,

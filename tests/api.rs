@@ -76,7 +76,7 @@ fn each_module_imports_only_those_before_it() {
     let crates = [
         (
             "aggregate",
-            "traits params prefetch text_key packed_key input key_tuple numeric relay state aggregators laws support drivers fold windows live source stream table partial dataflow",
+            "traits params hints input lookup numeric relay stored_form aggregators laws derive_support drivers fold windows live source stream table partial dataflow",
         ),
         (
             "aggregate-derive",
@@ -84,7 +84,7 @@ fn each_module_imports_only_those_before_it() {
         ),
         (
             "aggregate-report",
-            "limits quoting error cell options state read saved report render profile",
+            "limits quoting error cell options aggregates read saved report render profile",
         ),
     ];
     for (name, layers) in crates {
@@ -93,8 +93,9 @@ fn each_module_imports_only_those_before_it() {
             let code = code(&Path::new(name).join("src").join(module));
             for later in &layers[index + 1..] {
                 // `Fold` names the windows that its methods make, as `Iterator` names its adaptors.
+                // `input` lists what stands in for a value, and so for a key.
                 assert!(
-                    (*module, *later) == ("fold", "windows")
+                    [("fold", "windows"), ("input", "lookup")].contains(&(*module, *later))
                         || !code.contains(&format!("crate::{later}::")),
                     "{name}: {module} imports {later}"
                 );

@@ -15,6 +15,8 @@ struct Steps {
     before_all: TokenStream,
     before_block: TokenStream,
     each_row: TokenStream,
+    lanes: Vec<Ident>,
+    /// The call that ends a block, for each of those.
     flushes: Vec<TokenStream>,
 }
 
@@ -31,14 +33,16 @@ pub(crate) fn push_rows(
             steps.gather(model, field, index, sample_type);
         } else if expression::has_cheap_key(&field.source) {
             let guesses = local(&format!("guesses{index}"));
-            steps.before_all.extend(quote!(let mut #guesses = <#library::__support::Guesses as ::core::default::Default>::default();));
+            steps
+                .before_all
+                .extend(quote!(let mut #guesses = #library::__support::Guesses::new();));
             steps.before_block.extend(feed::guess(model, field, &guesses, sample_type));
             steps.each_row.extend(feed::push_guessed(model, field, &guesses));
         } else {
             steps.each_row.extend(feed::push(model, field));
         }
     }
-    let Steps { before_all, before_block, each_row, flushes, .. } = steps;
+    let Steps { before_all, before_block, each_row, lanes, flushes } = steps;
     let (params, params_type) = (local("params"), params_type.into_iter());
     let (part, parts) = (0..flushes.len(), flushes.len());
     quote! {
@@ -50,10 +54,7 @@ pub(crate) fn push_rows(
                     let #sample = #library::__support::visit::<#sample_type, __Row>(#row);
                     #each_row
                 }
-                #(
-                    #library::__support::load_next(#block, #part, #parts);
-                    #flushes
-                )*
+                #(#lanes.load_next(#block, #part, #parts).#flushes)*
             }
         }
     }
@@ -81,9 +82,10 @@ impl Steps {
             self.each_row.extend(quote!(if !#taken { #gather }));
         }
         self.flushes.push(match leader {
-            Some(leader) => quote!(#lane.flush_after(&mut #leader, &mut self.#member);),
-            None => quote!(#lane.flush(&mut self.#member);),
+            Some(leader) => quote!(flush_after(&mut #leader, &mut self.#member);),
+            None => quote!(flush(&mut self.#member);),
         });
+        self.lanes.push(lane);
     }
 }
 

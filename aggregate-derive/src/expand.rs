@@ -105,6 +105,11 @@ fn aggregate(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
         {
             #library::__support::push_slice(self, #samples);
         }
+
+        #[inline]
+        fn __push_all(&mut self, #samples: impl #library::__support::Items<#sample_type>) {
+            #library::__support::iterated::<#sample_type>().push_all(self, #samples);
+        }
     };
     let mut tokens = model.implement(&generics, quote!(#library::Aggregate<#sample_type>), body);
     let blockwise = quote!(#library::__support::Blockwise<#sample_type>);

@@ -97,15 +97,14 @@ pub(crate) fn guess(
 ) -> TokenStream {
     let (library, member, by) = (model.library(), &field.member, &field.source.by[0]);
     let aggregator = aggregator(model, field);
-    let [block, row, sink, key] = ["block", "row", "sink", "key0"].map(local);
+    let [block, sink, key] = ["block", "sink", "key0"].map(local);
     let (support, names) = (quote!(#library::__support), Names::of(&field.source));
     let (bind, value, group) = (names.bind(), names.borrow(by, &support, true), group(by, &key));
     let give = quote!(match #value { #key => #aggregator #group .give_key(#sink, #key) });
     let give = skippable(model, field, under_condition(&field.source, &names, give));
     let sample = local("sample");
     quote! {
-        #support::guesser(&self.#member).guess(&mut self.#member, &mut #guesses, #block, #[inline(always)] |#row, #sink| {
-            let #sample = <__Row as #support::Row<#sample_type>>::get(#row);
+        #support::guesser(&self.#member).guess::<#sample_type, _>(&mut self.#member, &mut #guesses, #block, #[inline(always)] |#sample, #sink| {
             #bind
             #give;
         });
@@ -194,7 +193,8 @@ fn with_value(
 ) -> TokenStream {
     let (library, source, ty) = (model.library(), &field.source, field.ty);
     let support = quote!(#library::__support);
-    let [value, whole, target] = ["value", "whole", "field"].map(local);
+    let [value, whole] = ["value", "whole"].map(local);
+    let target = local(if source.by.is_empty() { "whole" } else { "field" });
 
     let keys: Vec<Ident> =
         (0..source.by.len()).map(|depth| local(&format!("key{depth}"))).collect();
@@ -218,9 +218,12 @@ fn with_value(
         quote!(#target.of(#value) #adapt)
     };
     let action = action(Sample { keys: keys.clone() });
+    if keys.is_empty() {
+        return quote!(match #of { #value => { let #whole = #aggregator; let #value = #adapted; #action } });
+    }
     quote! {
-        match (#(#key_values,)* #of,) {
-            (#(#keys,)* #value,) => {
+        match (#(#key_values,)* #of) {
+            (#(#keys,)* #value) => {
                 let #whole = #aggregator;
                 let #target = #whole #(#groups)*;
                 let #value = #adapted;

@@ -18,6 +18,7 @@
 //! # Ok::<(), aggregate_report::Error>(())
 //! ```
 
+mod aggregates;
 mod cell;
 mod error;
 mod limits;
@@ -28,7 +29,6 @@ mod read;
 mod render;
 mod report;
 mod saved;
-mod state;
 
 pub use error::Error;
 pub use options::{ColumnType, DateOrder, DecimalMark, Header, Options};

@@ -2,9 +2,9 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
+use crate::aggregates::Groups;
 use crate::cell::ShortYears;
 use crate::read::Source;
-use crate::state::Groups;
 
 /// What a profile holds, and is stored as. It must keep its name and fields, and a new one needs a default.
 #[derive(Debug, Clone, Serialize, Deserialize)]

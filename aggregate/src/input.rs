@@ -6,14 +6,13 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::ffi::{OsStr, OsString};
-use std::hash::{Hash, Hasher};
 use std::num::{Saturating, Wrapping};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use crate::packed_key::PackedKey;
-use crate::text_key::{prefetch_text, same_key};
+use crate::lookup::key::viewed_key;
+use crate::lookup::text_key::TextKey;
 
 /// An input that an aggregator takes as a whole sample.
 #[derive(Debug)]
@@ -64,31 +63,7 @@ pub trait OrdInput<T>: Input<T> {
     fn is_nan(&self) -> bool;
 }
 
-/// An [`Input`] that is hashed and compared as its `T` is.
-#[diagnostic::on_unimplemented(
-    message = "a `{Self}` cannot be the key of a map whose keys are `{T}`",
-    label = "expected a key of type `{T}`",
-    note = "a key is `Clone + Eq + Hash`, and may be given by reference or as a `&str`",
-    note = "if the key is an `Option`, end it with `?` to skip the samples that have none"
-)]
-pub trait KeyInput<T>: Input<T> {
-    /// `self.to_value().hash(state)`.
-    fn hash_key<H: Hasher>(&self, state: &mut H);
-
-    /// `self.to_value() == *key`.
-    fn is_key(&self, key: &T) -> bool;
-
-    /// Starts loading what `is_key` will read of `key`.
-    fn prefetch_key(key: &T);
-
-    /// `Self::pack_key(&self.to_value(), packed)`.
-    fn pack(&self, packed: &mut PackedKey);
-
-    /// Gives the members of `key` to `packed`.
-    fn pack_key(key: &T, packed: &mut PackedKey);
-}
-
-/// Implements the three traits for a `$source` that shows the same `$view` as its `$target`.
+/// Implements both traits, and that of keys, for a `$source` that shows the same `$view` as its `$target`.
 macro_rules! viewed {
     (
         [$($generics:tt)*] $source:ty => $target:ty, $role:ty, bounds on $element:ty,
@@ -118,39 +93,7 @@ macro_rules! viewed {
             }
         }
 
-        #[diagnostic::do_not_recommend]
-        impl<$($generics)*> KeyInput<$target> for $source
-        where
-            for<'trivial> $element: Hash + Eq,
-        {
-            #[inline(always)]
-            fn hash_key<H: Hasher>(&self, state: &mut H) {
-                let $this = self;
-                Hash::hash($view, state);
-            }
-
-            #[inline(always)]
-            fn is_key(&self, $other: &$target) -> bool {
-                let $this = self;
-                same_key($view, $other_view)
-            }
-
-            #[inline(always)]
-            fn prefetch_key($other: &$target) {
-                prefetch_text($other_view);
-            }
-
-            #[inline(always)]
-            fn pack(&self, packed: &mut PackedKey) {
-                let $this = self;
-                packed.add($view);
-            }
-
-            #[inline(always)]
-            fn pack_key($other: &$target, packed: &mut PackedKey) {
-                packed.add($other_view);
-            }
-        }
+        viewed_key!([$($generics)*] $source => $target, bounds on $element, |$this| $view, |$other| $other_view);
     };
 }
 
@@ -211,7 +154,9 @@ fn replace_text<T: for<'a> From<&'a str>>(text: &str, target: &mut T) {
 
 borrowed!([] str => String, bounds on str, ToOwned::clone_into;
     &str, Whole; str, Part; &&str, Part;
-    Cow<'_, str>, Whole; Box<str>, Whole; Rc<str>, Whole; Arc<str>, Whole;);
+    Cow<'_, str>, Whole; Box<str>, Whole; Rc<str>, Whole; Arc<str>, Whole; TextKey, Whole;);
+borrowed!([] str => TextKey, bounds on str, replace_text;
+    &str, Whole; str, Part; &&str, Part; String, Whole; &String, Part; Cow<'_, str>, Whole;);
 borrowed!([] str => Box<str>, bounds on str, replace_text;
     &str, Whole; str, Part; &&str, Part; String, Whole; &String, Part;);
 borrowed!([] str => Arc<str>, bounds on str, replace_text;
@@ -225,6 +170,14 @@ viewed!([] Option<&str> => Option<String>, Whole, bounds on str,
     #[inline]
     fn to_value(&self) -> Option<String> {
         self.map(str::to_owned)
+    }
+});
+
+viewed!([] Option<&str> => Option<TextKey>, Whole, bounds on str,
+    |this| this, |other| &other.as_deref(), {
+    #[inline]
+    fn to_value(&self) -> Option<TextKey> {
+        self.map(TextKey::from)
     }
 });
 
@@ -345,36 +298,6 @@ macro_rules! borrowed_tuple {
             #[inline]
             fn is_nan(&self) -> bool {
                 $($source::is_nan(self.0.$index))||+
-            }
-        }
-
-        #[diagnostic::do_not_recommend]
-        impl<$($source: KeyInput<$target> + ?Sized, $target),+> KeyInput<($($target,)+)>
-            for Borrowed<($(&$source,)+)>
-        {
-            #[inline(always)]
-            fn hash_key<State: Hasher>(&self, state: &mut State) {
-                $($source::hash_key(self.0.$index, state);)+
-            }
-
-            #[inline(always)]
-            fn is_key(&self, key: &($($target,)+)) -> bool {
-                $($source::is_key(self.0.$index, &key.$index))&&+
-            }
-
-            #[inline(always)]
-            fn prefetch_key(key: &($($target,)+)) {
-                $($source::prefetch_key(&key.$index);)+
-            }
-
-            #[inline(always)]
-            fn pack(&self, packed: &mut PackedKey) {
-                $($source::pack(self.0.$index, packed);)+
-            }
-
-            #[inline(always)]
-            fn pack_key(key: &($($target,)+), packed: &mut PackedKey) {
-                $($source::pack_key(&key.$index, packed);)+
             }
         }
 

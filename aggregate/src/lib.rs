@@ -5,19 +5,17 @@ mod macros;
 
 mod aggregators;
 mod drivers;
+mod hints;
 mod input;
-mod key_tuple;
+mod lookup;
 mod numeric;
-mod packed_key;
 mod params;
-mod prefetch;
 #[cfg(any(feature = "serde", feature = "json"))]
 mod relay;
 #[cfg(feature = "serde")]
-mod state;
+mod stored_form;
 #[cfg(feature = "table")]
 mod table;
-mod text_key;
 mod traits;
 mod windows;
 
@@ -34,7 +32,7 @@ pub mod source;
 pub mod stream;
 
 #[doc(hidden)]
-#[path = "support/mod.rs"]
+#[path = "derive_support/mod.rs"]
 pub mod __support;
 
 pub use aggregate_derive::{Aggregate, DistinctKey, Monoid, Semigroup};
@@ -43,6 +41,7 @@ pub use drivers::iter::{AggregateIterator, concat, concat_map, reduce};
 #[cfg(feature = "rayon")]
 pub use drivers::parallel::{AggregateParallelIterator, ParallelAggregate};
 pub use fold::{AggregateFold, Fold, MergeFold};
+pub use lookup::text_key::TextKey;
 pub use params::WithParams;
 #[cfg(feature = "stream")]
 pub use stream::{AggregateStream, AsyncFold};
@@ -53,5 +52,6 @@ pub use windows::last_samples::Window;
 
 /// The iterators and the default hasher of [`Mapped`].
 pub mod mapped {
-    pub use crate::aggregators::mapped::{FastHasher, FastState, IntoIter, Iter};
+    pub use crate::aggregators::mapped::{IntoIter, Iter};
+    pub use crate::lookup::hasher::{FastHasher, FastState};
 }

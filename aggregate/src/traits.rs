@@ -1,5 +1,7 @@
 //! The four traits that everything else is written against.
 
+use std::borrow::Borrow;
+
 /// A value that merges with another of its type.
 ///
 /// # Law
@@ -125,7 +127,19 @@ pub trait Aggregate<S: ?Sized>: Semigroup {
         aggregate.push_slice(samples);
         aggregate
     }
+
+    /// Adds the items of an iterator. An override may work by blocks only where no caller can tell.
+    #[doc(hidden)]
+    #[inline]
+    fn __push_all(&mut self, items: impl Items<S>) {
+        push_items(self, items);
+    }
 }
+
+/// An iterator of samples, or of references to them.
+pub trait Items<S: ?Sized>: Iterator<Item: Borrow<S>> {}
+
+impl<I: Iterator<Item: Borrow<S>>, S: ?Sized> Items<S> for I {}
 
 /// Turns a mergeable state into the plain value that it stands for.
 ///
@@ -154,4 +168,10 @@ pub(crate) fn push_each<A: Aggregate<S>, S>(aggregate: &mut A, samples: &[S]) {
     for sample in samples {
         aggregate.push(sample);
     }
+}
+
+/// The definition of `__push_all`.
+#[inline]
+pub(crate) fn push_items<A: Aggregate<S>, S: ?Sized>(aggregate: &mut A, items: impl Items<S>) {
+    items.for_each(|item| aggregate.push(item.borrow()));
 }

@@ -1,6 +1,6 @@
 //! The ten questions, as a user would write them. The file is included once for each type of `Row`.
 
-use aggregate::prelude::*;
+use aggregate::{TextKey, prelude::*};
 use rayon::prelude::*;
 
 use super::Row;
@@ -20,7 +20,7 @@ struct SumAndMean(#[aggregate(of = sample.v1)] Sum, #[aggregate(of = sample.v3)]
 
 #[derive(Aggregate)]
 #[aggregate(sample = Row<'_>)]
-struct Q3(#[aggregate(by = sample.id3)] Mapped<String, SumAndMean>);
+struct Q3(#[aggregate(by = sample.id3)] Mapped<TextKey, SumAndMean>);
 
 #[derive(Aggregate)]
 #[aggregate(sample = Row<'_>)]
@@ -48,7 +48,7 @@ struct Range(#[aggregate(of = sample.v1)] Max<i32>, #[aggregate(of = sample.v2)]
 
 #[derive(Aggregate)]
 #[aggregate(sample = Row<'_>)]
-struct Q7(#[aggregate(by = sample.id3)] Mapped<String, Range>);
+struct Q7(#[aggregate(by = sample.id3)] Mapped<TextKey, Range>);
 
 #[derive(Aggregate)]
 #[aggregate(sample = Row<'_>)]
@@ -58,7 +58,7 @@ struct Q8(#[aggregate(by = sample.id6, of = sample.v3)] Mapped<i32, TopK<f64, 2>
 #[aggregate(sample = Row<'_>)]
 struct Q9(#[aggregate(by = (sample.id2, sample.id4), of = (sample.v1, sample.v2))] Mapped<(String, i32), Covariance>);
 
-type AllIds = (String, String, String, i32, i32, i32);
+type AllIds = (TextKey, TextKey, TextKey, i32, i32, i32);
 
 #[derive(Aggregate)]
 #[aggregate(sample = Row<'_>)]

@@ -13,6 +13,8 @@ mod extremes;
 mod groups;
 mod higher_moments;
 mod histograms;
+mod iterators;
+mod keys;
 mod laws;
 mod mapped;
 mod mean_variance;

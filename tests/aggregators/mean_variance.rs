@@ -124,3 +124,44 @@ fn infinities_and_nan_spread() {
         }
     }
 }
+
+#[test]
+fn pushing_is_accurate_after_each_sample_wherever_the_mean_moves() {
+    const FAR: i64 = 1_000_000_000_000;
+    let shapes: [fn(i64) -> i64; 4] = [
+        |n| FAR + n * n,
+        |n| if n == 0 { FAR } else { n % 3 },
+        |n| n / 257 * FAR + n % 2,
+        |n| FAR + n / 700,
+    ];
+    for shape in shapes {
+        let (mut pushed, mut exact) =
+            <((Variance, Covariance), (ExactVariance, ExactCovariance))>::empty();
+        for n in 0..1100 {
+            let pair = (shape(n), shape(n) / 2 + n % 5);
+            pushed.0.push(&pair.0);
+            pushed.1.push(&pair);
+            exact.0.push(&pair.0);
+            exact.1.push(&pair);
+            let merged = pushed.1.combine(pushed.1);
+            let figures = [
+                (pushed.0.mean(), exact.0.mean()),
+                (pushed.0.population_variance(), exact.0.population_variance()),
+                (pushed.1.y().population_variance(), exact.1.y().population_variance()),
+                (merged.x().population_variance(), exact.0.population_variance()),
+            ];
+            assert!(
+                figures.iter().all(|(a, b)| near(a.unwrap(), b.unwrap(), 3e-14)),
+                "{n}: {figures:?}"
+            );
+            for found in [pushed.1, merged] {
+                assert!(
+                    (found.correlation().unwrap_or(2.0) - exact.1.correlation().unwrap_or(2.0))
+                        .abs()
+                        < 3e-14,
+                    "{n}"
+                );
+            }
+        }
+    }
+}

@@ -7,10 +7,10 @@ use aggregate::source::{self, Csv, Reader};
 
 use super::tally::{self, Plan};
 use super::{Contents, Source, choose_columns, find_column, picked, threads};
+use crate::aggregates::Spelling;
 use crate::error::from_source;
 use crate::limits::{FIRST_ROWS, check_groups};
 use crate::quoting::excerpt;
-use crate::state::Spelling;
 use crate::{Error, Header, Options};
 
 pub(super) fn configured<'a, R: Read>(

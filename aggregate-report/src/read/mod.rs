@@ -17,8 +17,8 @@ use aggregate::source::cell::MissingWords;
 use aggregate::source::{self as sources, ReadErrorKind};
 pub use source::Source;
 
+use crate::aggregates::{Groups, Spelling};
 use crate::error::from_source;
-use crate::state::{Groups, Spelling};
 use crate::{Error, Options};
 
 /// What one input holds.

@@ -8,8 +8,8 @@ use aggregate::fold::Status;
 use aggregate::prelude::*;
 
 use super::{Contents, Source, choose_columns, find_column, picked};
+use crate::aggregates::{Groups, Row, RowCells, Spelling, Table};
 use crate::limits::{FIRST_ROWS, MAX_COLUMNS, check_groups};
-use crate::state::{Groups, Row, RowCells, Spelling, Table};
 use crate::{Error, Options};
 
 /// Rows wait until they have this many cells or bytes, and are then aggregated together.

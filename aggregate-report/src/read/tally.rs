@@ -12,9 +12,9 @@ use aggregate::source::ReadError;
 use aggregate::source::delimited::{Cells, CsvChunk};
 
 use crate::Error;
+use crate::aggregates::{Groups, Row, RowCells, Spelling, Table};
 use crate::error::from_source;
 use crate::limits::{MAX_GROUP_COLUMNS, check_groups};
-use crate::state::{Groups, Row, RowCells, Spelling, Table};
 
 /// Chunks that may wait for each worker.
 const QUEUE_LEN: usize = 2;

@@ -11,8 +11,8 @@ use super::scale::Scale;
 use super::typing::Typing;
 use super::{Category, ColumnReport, FrequentValue, Lengths, Quartiles, Value};
 use crate::ColumnType;
+use crate::aggregates::{Column, Quantities, Summary};
 use crate::cell::{Cell, Family, Quantity, ShortYears};
-use crate::state::{Column, Quantities, Summary};
 
 const QUARTILES: [f64; 3] = [0.25, 0.5, 0.75];
 

@@ -17,10 +17,10 @@ pub use model::{
 };
 use typing::{Context, Typing, wanted_short_years};
 
+use crate::aggregates::{Column, Table};
 use crate::cell::{Cell, Family, ShortYears};
 use crate::read::{choose_columns, find_column, picked};
 use crate::saved::SavedProfile;
-use crate::state::{Column, Table};
 use crate::{ColumnType, Error, Options};
 
 /// What all the rows decide about a column, so that it means the same in every group.

@@ -6,8 +6,8 @@ use jiff::civil::{DateTime, datetime};
 
 use super::{Buckets, Value};
 use crate::ColumnType;
+use crate::aggregates::Quantities;
 use crate::cell::NANOS_PER_DAY;
-use crate::state::Quantities;
 
 const MAX_BUCKETS: usize = 24;
 

@@ -3,10 +3,10 @@
 use aggregate::Count;
 use aggregate::source::cell::DecimalMark as Mark;
 
+use crate::aggregates::{Conventions, Summary};
 use crate::cell::{Family, ShortYears};
 use crate::quoting::{excerpt, grouped};
 use crate::saved::SavedProfile;
-use crate::state::{Conventions, Summary};
 use crate::{ColumnType, DateOrder, DecimalMark, Options};
 
 /// The two conventions of [`Conventions`], by index.

@@ -5,7 +5,7 @@ use super::variance::Variance;
 use crate::numeric::center::Center;
 use crate::numeric::lanes::sums;
 use crate::numeric::real::{Real, RealPart, all_exact, same_result, scale};
-use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
+use crate::traits::{Aggregate, Finish, Items, Monoid, Semigroup};
 
 /// Covariance, correlation and the least-squares line of `(x, y)` pairs of primitive numbers.
 ///
@@ -79,8 +79,9 @@ impl Covariance {
     /// Pearson's correlation, from -1 to 1, or `None` if `x` or `y` does not vary.
     #[must_use]
     pub fn correlation(&self) -> Option<f64> {
-        let squares = self.x.squares * self.y.squares;
-        (squares != 0.0).then(|| (self.products / squares.sqrt()).clamp(-1.0, 1.0))
+        let Self { x, y, products } = self.settled();
+        let squares = x.squares * y.squares;
+        (squares != 0.0).then(|| (products / squares.sqrt()).clamp(-1.0, 1.0))
     }
 
     /// The slope of the least-squares line of `y` on `x`, or `None` if `x` does not vary.
@@ -95,19 +96,32 @@ impl Covariance {
     /// The value of that line at `x = 0`, or `None` if `x` does not vary.
     #[must_use]
     pub fn intercept(&self) -> Option<f64> {
-        let (slope, x, y) = (self.scaled_slope()?, self.x.center, self.y.center);
+        let (slope, x, y) =
+            (self.scaled_slope()?, self.x.settled().center, self.y.settled().center);
         Some(y.unscale((-slope).mul_add(x.high, y.high) + (y.low - slope * x.low)))
     }
 
     fn scaled_slope(&self) -> Option<f64> {
-        (self.x.squares != 0.0).then(|| self.products / self.x.squares)
+        let Self { x, products, .. } = self.settled();
+        (x.squares != 0.0).then(|| products / x.squares)
+    }
+
+    /// With both centres at their means.
+    #[inline]
+    fn settled(self) -> Self {
+        let correction = self.x.drift * (self.y.drift / self.count().max(1) as f64);
+        Self { x: self.x.settled(), y: self.y.settled(), products: self.products - correction }
     }
 
     fn covariance(&self, lost_degrees: u64) -> Option<f64> {
         let divisor = self.count().checked_sub(lost_degrees).filter(|&divisor| divisor > 0)?;
         let exponent = self.x.center.unit_exponent() + self.y.center.unit_exponent();
         let is_finite = self.x.center.is_finite() && self.y.center.is_finite();
-        Some(if is_finite { scale(self.products / divisor as f64, -exponent) } else { f64::NAN })
+        Some(if is_finite {
+            scale(self.settled().products / divisor as f64, -exponent)
+        } else {
+            f64::NAN
+        })
     }
 
     #[inline(always)]
@@ -124,8 +138,8 @@ impl Covariance {
             [dx, dy, dx * dx, dy * dy, dx * dy]
         });
         Some(Self {
-            x: Variance::corrected(block.len(), x, sum_x, squares_x),
-            y: Variance::corrected(block.len(), y, sum_y, squares_y),
+            x: Variance::corrected(block.len() as u64, x, sum_x, squares_x),
+            y: Variance::corrected(block.len() as u64, y, sum_y, squares_y),
             products: products - sum_x * (sum_y / block.len() as f64),
         })
     }
@@ -137,7 +151,8 @@ impl Semigroup for Covariance {
         if self.count() == 0 {
             *self = later;
         } else if later.count() > 0 {
-            let earlier_count = self.count() as f64;
+            *self = self.settled();
+            let (later, earlier_count) = (later.settled(), self.count() as f64);
             let (x, y) = (self.x.meet(later.x), self.y.meet(later.y));
             let later_share = later.count() as f64 / self.count() as f64;
             self.products = self.products * x.earlier * y.earlier
@@ -169,11 +184,20 @@ impl<X: RealPart, Y: RealPart> Aggregate<(X, Y)> for Covariance {
         let deviations =
             (self.x.center.deviation(pair.0.real()), self.y.center.deviation(pair.1.real()));
         if let (Some(dx), Some(dy)) = deviations {
-            self.x.step(dx);
-            self.products += dx * (dy - self.y.step(dy));
+            self.products += dx * dy;
+            self.y.step(dy);
+            if self.x.step(dx) {
+                crate::hints::cold_path();
+                *self = self.settled();
+            }
         } else {
             *self = with_rare_sample(*self, pair);
         }
+    }
+
+    #[inline]
+    fn __push_all(&mut self, items: impl Items<(X, Y)>) {
+        super::iterators::push_as_slice(self, items);
     }
 
     fn push_slice(&mut self, samples: &[(X, Y)]) {
@@ -226,7 +250,7 @@ mod stored {
     use serde::{Deserialize, Serialize};
 
     use super::{Covariance, Monoid, Variance};
-    use crate::state::{require, stored_as};
+    use crate::stored_form::{require, stored_as};
 
     #[derive(Serialize, Deserialize)]
     #[serde(deny_unknown_fields)]
@@ -238,7 +262,8 @@ mod stored {
 
     impl Covariance {
         fn form(&self) -> Form {
-            Form { x: self.x, y: self.y, products: self.products }
+            let Self { x, y, products } = self.settled();
+            Form { x, y, products }
         }
 
         fn from_form(form: Form) -> Result<Self, &'static str> {

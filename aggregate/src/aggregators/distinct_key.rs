@@ -48,7 +48,7 @@ macro_rules! keys {
 }
 
 keys! {
-    &str, String, Box<str>, Rc<str>, Arc<str>, Cow<'_, str> => |text, write| write(text.as_bytes());
+    &str, String, crate::TextKey, Box<str>, Rc<str>, Arc<str>, Cow<'_, str> => |text, write| write(text.as_bytes());
     &[u8], Vec<u8> => |bytes, write| write(bytes);
     char => |letter, write| write(letter.encode_utf8(&mut [0; 4]).as_bytes());
     i64 => |number, write| write(&number.to_le_bytes());

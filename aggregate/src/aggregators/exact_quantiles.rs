@@ -122,7 +122,7 @@ mod stored {
     use serde::{Deserialize, Serialize};
 
     use super::{Aggregate, ExactQuantiles, Monoid, Outside};
-    use crate::state::{require, stored_as, total};
+    use crate::stored_form::{require, stored_as, total};
 
     #[derive(Serialize, Deserialize)]
     #[serde(deny_unknown_fields)]

@@ -173,7 +173,7 @@ mod stored {
     use serde::{Deserialize, Serialize};
 
     use super::{DIGITS, ExactSum, Monoid};
-    use crate::state::{require, stored_as};
+    use crate::stored_form::{require, stored_as};
 
     #[derive(Serialize, Deserialize)]
     #[serde(deny_unknown_fields)]

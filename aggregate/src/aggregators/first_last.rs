@@ -14,7 +14,9 @@ use crate::traits::{Aggregate, Semigroup};
     feature = "serde",
     serde(bound(serialize = "T: serde::Serialize", deserialize = "T: serde::Deserialize<'de>"))
 )]
-pub struct First<T>(#[cfg_attr(feature = "serde", serde(with = "crate::state::lossless"))] pub T);
+pub struct First<T>(
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored_form::lossless"))] pub T,
+);
 
 impl<T> Semigroup for First<T> {
     #[inline]
@@ -43,7 +45,9 @@ impl<T, S: Input<T, Role = Whole>> Aggregate<S> for First<T> {
     feature = "serde",
     serde(bound(serialize = "T: serde::Serialize", deserialize = "T: serde::Deserialize<'de>"))
 )]
-pub struct Last<T>(#[cfg_attr(feature = "serde", serde(with = "crate::state::lossless"))] pub T);
+pub struct Last<T>(
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored_form::lossless"))] pub T,
+);
 
 impl<T> Semigroup for Last<T> {
     #[inline]

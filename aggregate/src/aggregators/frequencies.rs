@@ -5,7 +5,8 @@ use std::hash::Hash;
 
 use super::count::Count;
 use super::mapped::{Keyed, Mapped};
-use crate::input::{KeyInput, Whole};
+use crate::input::Whole;
+use crate::lookup::KeyInput;
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
 /// How often each value occurs. It finishes with the most frequent first, and ties by key.
@@ -201,7 +202,7 @@ mod stored {
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
     use super::{Count, Frequencies, FrequenciesUpTo, Mapped, Monoid};
-    use crate::state::{Reader, require};
+    use crate::stored_form::{Reader, require};
 
     impl<K: Serialize> Serialize for Frequencies<K> {
         fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

@@ -6,7 +6,8 @@ use foldhash::quality::FixedState;
 
 use super::Count;
 use super::mapped::{Keyed, Mapped};
-use crate::input::{KeyInput, Whole};
+use crate::input::Whole;
+use crate::lookup::KeyInput;
 use crate::numeric::real::add_counts;
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup, push_each};
 
@@ -187,7 +188,7 @@ mod stored {
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
     use super::{Count, HeavyHitters, Mapped, Monoid};
-    use crate::state::{Reader, require, total};
+    use crate::stored_form::{Reader, require, total};
 
     #[derive(Serialize, Deserialize)]
     #[serde(deny_unknown_fields)]

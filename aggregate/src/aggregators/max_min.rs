@@ -21,7 +21,9 @@ use crate::traits::{Aggregate, Monoid, Semigroup};
     feature = "serde",
     serde(bound(serialize = "T: serde::Serialize", deserialize = "T: serde::Deserialize<'de>"))
 )]
-pub struct Max<T>(#[cfg_attr(feature = "serde", serde(with = "crate::state::lossless"))] pub T);
+pub struct Max<T>(
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored_form::lossless"))] pub T,
+);
 
 /// The least sample. On a tie the earlier stays, and the first NaN beats everything.
 ///
@@ -39,7 +41,9 @@ pub struct Max<T>(#[cfg_attr(feature = "serde", serde(with = "crate::state::loss
     feature = "serde",
     serde(bound(serialize = "T: serde::Serialize", deserialize = "T: serde::Deserialize<'de>"))
 )]
-pub struct Min<T>(#[cfg_attr(feature = "serde", serde(with = "crate::state::lossless"))] pub T);
+pub struct Min<T>(
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored_form::lossless"))] pub T,
+);
 
 /// Whether a later value replaces `best`, given how it compares with it and which side `wins`.
 #[inline]

@@ -25,8 +25,8 @@ use crate::traits::{Aggregate, Finish, Semigroup};
     ))
 )]
 pub struct MaxBy<K, V>(
-    #[cfg_attr(feature = "serde", serde(with = "crate::state::lossless"))] pub K,
-    #[cfg_attr(feature = "serde", serde(with = "crate::state::lossless"))] pub V,
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored_form::lossless"))] pub K,
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored_form::lossless"))] pub V,
 );
 
 /// The `(key, value)` pair with the least key. Otherwise as [`MaxBy`].
@@ -45,8 +45,8 @@ pub struct MaxBy<K, V>(
     ))
 )]
 pub struct MinBy<K, V>(
-    #[cfg_attr(feature = "serde", serde(with = "crate::state::lossless"))] pub K,
-    #[cfg_attr(feature = "serde", serde(with = "crate::state::lossless"))] pub V,
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored_form::lossless"))] pub K,
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored_form::lossless"))] pub V,
 );
 
 macro_rules! extreme_by {

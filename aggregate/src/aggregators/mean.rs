@@ -3,7 +3,7 @@ use std::fmt;
 use super::kernel::push_blocks;
 use crate::numeric::real::{Real, add_counts, all_exact, increment, same_result};
 use crate::numeric::wide_sum::WideSum;
-use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
+use crate::traits::{Aggregate, Finish, Items, Monoid, Semigroup};
 
 /// The arithmetic mean of any primitive numbers. Of `bool`s, it is the share that are true.
 ///
@@ -99,6 +99,11 @@ impl<S: Real> Aggregate<S> for Mean {
         }
     }
 
+    #[inline]
+    fn __push_all(&mut self, items: impl Items<S>) {
+        super::iterators::push_in_blocks(self, items);
+    }
+
     fn push_slice(&mut self, samples: &[S]) {
         push_blocks(
             self,
@@ -155,7 +160,7 @@ mod stored {
     use serde::{Deserialize, Serialize};
 
     use super::{Mean, Monoid, WideSum};
-    use crate::state::{require, stored_as};
+    use crate::stored_form::{require, stored_as};
 
     #[derive(Serialize, Deserialize)]
     #[serde(deny_unknown_fields)]

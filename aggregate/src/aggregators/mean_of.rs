@@ -128,7 +128,7 @@ mod stored {
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
     use super::{Averaged, Count, MeanOf, Monoid, Sum};
-    use crate::state::{Lossless, Reader, require};
+    use crate::stored_form::{Lossless, Reader, require};
 
     #[derive(Serialize, Deserialize)]
     #[serde(deny_unknown_fields)]

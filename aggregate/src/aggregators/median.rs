@@ -87,7 +87,7 @@ monoid_ops!([] Median);
 #[cfg(feature = "serde")]
 mod stored {
     use super::{Aggregate, Median, Monoid};
-    use crate::state::stored_as;
+    use crate::stored_form::stored_as;
 
     impl Median {
         fn form(&self) -> Vec<f64> {

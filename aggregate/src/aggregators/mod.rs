@@ -18,6 +18,7 @@ mod first_last;
 mod frequencies;
 mod heavy_hitters;
 mod histogram;
+pub(crate) mod iterators;
 mod kernel;
 pub(crate) mod mapped;
 mod max_min;

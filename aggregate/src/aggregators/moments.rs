@@ -5,7 +5,7 @@ use super::variance::{Variance, VarianceSummary};
 use crate::numeric::center::Center;
 use crate::numeric::lanes::sums;
 use crate::numeric::real::{Real, same_result};
-use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
+use crate::traits::{Aggregate, Finish, Items, Monoid, Semigroup};
 
 /// Skewness and kurtosis of any primitive numbers, along with their [`Variance`].
 ///
@@ -147,6 +147,11 @@ impl<S: Real> Aggregate<S> for Moments {
         Self { variance: Variance::from_sample(sample), ..Self::empty() }
     }
 
+    #[inline]
+    fn __push_all(&mut self, items: impl Items<S>) {
+        super::iterators::push_in_blocks(self, items);
+    }
+
     fn push_slice(&mut self, samples: &[S]) {
         push_blocks(
             self,
@@ -196,7 +201,7 @@ mod stored {
     use serde::{Deserialize, Serialize};
 
     use super::{Moments, Monoid, Variance};
-    use crate::state::{require, stored_as};
+    use crate::stored_form::{require, stored_as};
 
     #[derive(Serialize, Deserialize)]
     #[serde(deny_unknown_fields)]

@@ -61,7 +61,7 @@ mod stored {
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
     use super::Nullable;
-    use crate::state::{Reader, require};
+    use crate::stored_form::{Reader, require};
 
     // A list of none or one. As an `Option`, many formats would turn a `None` inside into no value.
     impl<A: Serialize> Serialize for Nullable<A> {

@@ -49,7 +49,7 @@ impl Numbers {
 
     #[inline(always)]
     pub(super) fn prefetch_end(&self) {
-        crate::prefetch::prefetch(self.0.as_ptr_range().end);
+        crate::hints::prefetch(self.0.as_ptr_range().end);
     }
 
     /// The sample that would be at `index` if they were sorted.

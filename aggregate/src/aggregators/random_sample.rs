@@ -105,7 +105,7 @@ mod stored {
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
     use super::{Monoid, RandomSample};
-    use crate::state::{Lossless, Reader, require};
+    use crate::stored_form::{Lossless, Reader, require};
 
     impl<T: Serialize, const N: usize> Serialize for RandomSample<T, N> {
         fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

@@ -84,8 +84,8 @@ impl<T: PartialOrd, const K: usize, const GREATEST: bool> Ranking<T, K, GREATEST
 
     #[cfg(feature = "serde")]
     pub(super) fn checked(items: Vec<T>) -> Result<Self, &'static str> {
-        crate::state::require(items.len() <= K, "it has too many values")?;
-        crate::state::require(
+        crate::stored_form::require(items.len() <= K, "it has too many values")?;
+        crate::stored_form::require(
             items.is_sorted_by(|a, b| best_first::<T, GREATEST>(a, b).is_le()),
             "its values are not best first",
         )?;

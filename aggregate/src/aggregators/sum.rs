@@ -28,7 +28,7 @@ use crate::traits::{Aggregate, Monoid, Semigroup};
     serde(bound(serialize = "T: serde::Serialize", deserialize = "T: serde::Deserialize<'de>"))
 )]
 pub struct Sum<T = i64>(
-    #[cfg_attr(feature = "serde", serde(with = "crate::state::lossless"))] pub T,
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored_form::lossless"))] pub T,
 );
 
 /// A type that [`Sum`] can add up. Implement it to sum a quantity of your own.

@@ -42,7 +42,7 @@ macro_rules! ranking {
 
             #[inline(always)]
             fn prefetch_for_push(&self) {
-                crate::prefetch::prefetch(self.0.0.as_ptr().wrapping_add(K.saturating_sub(1)));
+                crate::hints::prefetch(self.0.0.as_ptr().wrapping_add(K.saturating_sub(1)));
             }
         }
 
@@ -106,7 +106,7 @@ mod stored {
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
     use super::{BottomK, Monoid, Ranking, TopK};
-    use crate::state::{Lossless, Reader};
+    use crate::stored_form::{Lossless, Reader};
 
     macro_rules! stored {
         ($type:ident) => {

@@ -129,7 +129,7 @@ mod stored {
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
     use super::{BottomKBy, ByKey, Monoid, Ranking, TopKBy};
-    use crate::state::{Lossless, Reader};
+    use crate::stored_form::{Lossless, Reader};
 
     macro_rules! stored {
         ($type:ident) => {

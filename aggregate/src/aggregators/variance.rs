@@ -1,10 +1,11 @@
 use std::fmt;
 
 use super::kernel::{push_blocks, with_rare_sample};
+use crate::hints::cold_path;
 use crate::numeric::center::{Center, Meeting};
 use crate::numeric::lanes::sums;
-use crate::numeric::real::{Real, add_counts, all_exact, same_result};
-use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
+use crate::numeric::real::{Real, add_counts, all_exact, increment, same_result};
+use crate::traits::{Aggregate, Finish, Items, Monoid, Semigroup};
 
 /// Count, mean, variance and standard deviation of any primitive numbers.
 ///
@@ -24,8 +25,11 @@ use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 pub struct Variance {
     pub(super) count: u64,
     pub(super) center: Center,
-    /// The sum of squared deviations, in the centre's unit.
+    /// The sum of squared deviations from the centre, in its unit.
     pub(super) squares: f64,
+    /// The sum of the deviations. `push` leaves the centre where it is for a while, which saves a
+    /// division and a long chain of additions. Once [`settled`](Self::settled), this is 0.
+    pub(super) drift: f64,
 }
 
 /// What a [`Variance`] finishes as. Each field is the result of its method of the same name.
@@ -57,7 +61,7 @@ impl Variance {
     /// The mean, or `None` with no samples.
     #[must_use]
     pub fn mean(&self) -> Option<f64> {
-        (self.count > 0).then(|| self.center.mean())
+        (self.count > 0).then(|| self.settled().center.mean())
     }
 
     /// The variance with `n - 1` as divisor, or `None` with fewer than two samples.
@@ -85,7 +89,8 @@ impl Variance {
     }
 
     fn mean_square(&self, lost_degrees: u64) -> Option<f64> {
-        (self.count > lost_degrees).then(|| self.squares / (self.count - lost_degrees) as f64)
+        (self.count > lost_degrees)
+            .then(|| self.settled().squares / (self.count - lost_degrees) as f64)
     }
 
     fn variance(&self, lost_degrees: u64) -> Option<f64> {
@@ -93,18 +98,32 @@ impl Variance {
         Some(self.center.unscale(self.center.unscale(square)))
     }
 
-    /// Adds a sample that lies `deviation` from the mean, and returns how far the mean moved.
+    /// With the centre at the mean.
     #[inline]
-    pub(super) fn step(&mut self, deviation: f64) -> f64 {
-        self.count = add_counts(self.count, 1);
-        // The reciprocal does not wait for the previous sample, as a quotient would.
-        let step = deviation * (1.0 / self.count as f64);
-        self.center.shift(step);
-        self.squares += deviation * (deviation - step);
-        step
+    pub(super) fn settled(self) -> Self {
+        if self.drift == 0.0 {
+            self
+        } else {
+            Self::corrected(self.count, self.center, self.drift, self.squares)
+        }
     }
 
-    /// Merges two states that both hold samples, by the formula of Chan, Golub and LeVeque.
+    /// Adds a sample that lies `deviation` from the centre, and says whether it is time to settle.
+    ///
+    /// It is whenever the count has doubled. The centre is then the mean of at least half the samples,
+    /// so the squares are at most twice the true ones, and correcting them loses at most one bit.
+    #[inline(always)]
+    pub(super) fn step(&mut self, deviation: f64) -> bool {
+        /// Keeps the rounding in `drift` small.
+        const MOST_UNSETTLED: u64 = 256;
+        let before = self.count;
+        increment(&mut self.count);
+        self.drift += deviation;
+        self.squares += deviation * deviation;
+        self.count & before.min(MOST_UNSETTLED - 1) == 0
+    }
+
+    /// Merges two settled states that both hold samples, by the formula of Chan, Golub and LeVeque.
     #[inline]
     pub(super) fn meet(&mut self, later: Self) -> Meeting {
         let earlier_count = self.count as f64;
@@ -119,10 +138,10 @@ impl Variance {
 
     /// The state of a block, from the sums of its deviations from a `rough` mean and their squares.
     #[inline(always)]
-    pub(super) fn corrected(count: usize, mut rough: Center, sum: f64, squares: f64) -> Self {
+    pub(super) fn corrected(count: u64, mut rough: Center, sum: f64, squares: f64) -> Self {
         let error = sum / count as f64;
         rough.shift(error);
-        Self { count: count as u64, center: rough, squares: (squares - sum * error).max(0.0) }
+        Self { count, center: rough, squares: (squares - sum * error).max(0.0), drift: 0.0 }
     }
 
     /// The corrected two-pass algorithm. `None` if the values need scaling, or more than an `f64`.
@@ -136,7 +155,7 @@ impl Variance {
             let [sum, squares] = deviation_sums(block, so_far.high);
             if Center::holds(squares) && 2.0 * sum * sum <= squares * block.len() as f64 {
                 return Some(Self::corrected(
-                    block.len(),
+                    block.len() as u64,
                     Center { low: 0.0, ..so_far },
                     sum,
                     squares,
@@ -145,7 +164,7 @@ impl Variance {
         }
         let rough = Center::near(block, |sample| sample.to_f64())?;
         let [sum, squares] = deviation_sums(block, rough.high);
-        Some(Self::corrected(block.len(), rough, sum, squares))
+        Some(Self::corrected(block.len() as u64, rough, sum, squares))
     }
 }
 
@@ -163,7 +182,8 @@ impl Semigroup for Variance {
         if self.count == 0 {
             *self = later;
         } else if later.count > 0 {
-            self.meet(later);
+            *self = self.settled();
+            self.meet(later.settled());
         }
     }
 }
@@ -171,22 +191,32 @@ impl Semigroup for Variance {
 impl Monoid for Variance {
     #[inline]
     fn empty() -> Self {
-        Self { count: 0, center: Center::EMPTY, squares: 0.0 }
+        Self { count: 0, center: Center::EMPTY, squares: 0.0, drift: 0.0 }
     }
 }
 
 impl<S: Real> Aggregate<S> for Variance {
     #[inline]
     fn from_sample(sample: &S) -> Self {
-        Self { count: 1, center: Center::of(*sample), squares: 0.0 }
+        Self { count: 1, center: Center::of(*sample), squares: 0.0, drift: 0.0 }
     }
 
     #[inline]
     fn push(&mut self, sample: &S) {
         match self.center.deviation(*sample) {
-            Some(deviation) => _ = self.step(deviation),
+            Some(deviation) => {
+                if self.step(deviation) {
+                    cold_path();
+                    *self = self.settled();
+                }
+            }
             None => *self = with_rare_sample(*self, sample),
         }
+    }
+
+    #[inline]
+    fn __push_all(&mut self, items: impl Items<S>) {
+        super::iterators::push_in_blocks(self, items);
     }
 
     fn push_slice(&mut self, samples: &[S]) {
@@ -239,7 +269,7 @@ mod stored {
     use serde::{Deserialize, Serialize};
 
     use super::{Center, Monoid, Variance};
-    use crate::state::{require, stored_as};
+    use crate::stored_form::{require, stored_as};
 
     #[derive(Serialize, Deserialize)]
     #[serde(deny_unknown_fields)]
@@ -252,13 +282,9 @@ mod stored {
 
     impl Variance {
         fn form(&self) -> Form {
-            let scale = if self.center.is_finite() { self.center.unit_exponent() } else { 0 };
-            Form {
-                count: self.count,
-                scale,
-                mean: (self.center.high, self.center.low),
-                squares: self.squares,
-            }
+            let Self { count, center, squares, .. } = self.settled();
+            let scale = if center.is_finite() { center.unit_exponent() } else { 0 };
+            Form { count, scale, mean: (center.high, center.low), squares }
         }
 
         fn from_form(form: Form) -> Result<Self, &'static str> {
@@ -270,7 +296,7 @@ mod stored {
             )?;
             require(count > 1 || squares == 0.0, "it has a spread but too few samples")?;
             require(count > 0 || mean == (0.0, 0.0), "it has a mean but no samples")?;
-            Ok(if count == 0 { Self::empty() } else { Self { count, center, squares } })
+            Ok(if count == 0 { Self::empty() } else { Self { count, center, squares, drift: 0.0 } })
         }
     }
 

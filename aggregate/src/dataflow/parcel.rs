@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 use super::owner::owner;
 use super::share::Share;
 use crate::aggregators::mapped::{Keyed, Mapped};
-use crate::input::KeyInput;
+use crate::lookup::KeyInput;
 use crate::partial;
 use crate::traits::{Aggregate, Semigroup};
 

@@ -4,8 +4,8 @@ use std::hash::Hash;
 use std::marker::PhantomData;
 
 use crate::aggregators::mapped::{Keyed, Mapped};
-use crate::input::KeyInput;
-use crate::key_tuple::{GroupKey, KeyReader};
+use crate::lookup::KeyInput;
+use crate::lookup::tuple::{GroupKey, KeyReader};
 use crate::traits::{Aggregate, Monoid, Semigroup};
 
 /// Combines values in order. With none, gives the empty value.
@@ -70,6 +70,9 @@ pub trait Takes<Item, How> {
     /// Adds the sample that `item` is or refers to.
     fn take(&mut self, item: &Item);
 
+    /// Adds those of all the items.
+    fn take_all(&mut self, items: impl Iterator<Item = Item>);
+
     /// Adds that sample to its group.
     fn take_under<K: Eq + Hash>(groups: &mut Mapped<K, Self>, key: &impl KeyInput<K>, item: &Item)
     where
@@ -84,16 +87,26 @@ impl<A: Aggregate<S>, S> Takes<S, ByValue> for A {
     }
 
     #[inline]
+    fn take_all(&mut self, items: impl Iterator<Item = S>) {
+        Aggregate::<S>::__push_all(self, items);
+    }
+
+    #[inline]
     fn take_under<K: Eq + Hash>(groups: &mut Mapped<K, A>, key: &impl KeyInput<K>, item: &S) {
         groups.push(&Keyed(key, item));
     }
 }
 
 #[diagnostic::do_not_recommend]
-impl<A: Aggregate<S>, S: ?Sized> Takes<&S, ByReference> for A {
+impl<'a, A: Aggregate<S>, S: ?Sized> Takes<&'a S, ByReference> for A {
     #[inline]
     fn take(&mut self, item: &&S) {
         self.push(item);
+    }
+
+    #[inline]
+    fn take_all(&mut self, items: impl Iterator<Item = &'a S>) {
+        Aggregate::<S>::__push_all(self, items);
     }
 
     #[inline]
@@ -146,8 +159,12 @@ impl<T, E> Fallible for Result<T, E> {
 /// cannot be for a lone [`Count`](crate::Count) of references, which takes both: use
 /// [`Iterator::count`] there.
 pub trait AggregateIterator<How>: Iterator + Sized {
-    /// Aggregates the items in order, one at a time. For a slice,
-    /// [`from_samples`](Aggregate::from_samples) is faster.
+    /// Aggregates the items in order.
+    ///
+    /// A derived struct takes the iterator of a slice as [`from_samples`](Aggregate::from_samples)
+    /// takes the slice, which is the fastest way. From any other, each item is added before the next
+    /// is pulled, except that [`Mean`](crate::Mean), [`Variance`](crate::Variance) and
+    /// [`Moments`](crate::Moments) gather their numbers into blocks.
     ///
     /// ```
     /// # use aggregate::prelude::*;
@@ -159,7 +176,7 @@ pub trait AggregateIterator<How>: Iterator + Sized {
     #[must_use]
     fn aggregate<A: Monoid + Takes<Self::Item, How>>(self) -> A {
         let mut total = A::empty();
-        self.for_each(|item| total.take(&item));
+        total.take_all(self);
         total
     }
 

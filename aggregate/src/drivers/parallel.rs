@@ -8,7 +8,7 @@ use rayon::iter::ParallelIterator;
 use super::iter::{Takes, ToGroup};
 use super::ordered_tree;
 use crate::aggregators::Mapped;
-use crate::key_tuple::GroupKey;
+use crate::lookup::tuple::GroupKey;
 use crate::traits::{Aggregate, Monoid, Semigroup};
 
 /// Adds `par_from_samples` to every aggregate that can cross threads.

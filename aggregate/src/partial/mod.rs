@@ -41,7 +41,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use shape::{Growth, Shape};
 
-use crate::state::Stored;
+use crate::stored_form::Stored;
 
 /// Encodes an aggregate. Aggregates with the same state give the same bytes, unless they hold
 /// std's `HashMap` or `HashSet`, which write themselves in any order.

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::tracer::{self, Nil, Record};
 use super::{Error, ErrorKind, defaults};
-use crate::state::Stored;
+use crate::stored_form::Stored;
 
 /// Bounds the work on enums that contain each other.
 const MAX_PLACES: usize = 20_000;

@@ -16,7 +16,7 @@ use serde::de::{
 
 use super::defaults::Trial;
 use crate::relay::decimal;
-use crate::state::{PLACEHOLDER, STATE_PREFIX};
+use crate::stored_form::{PLACEHOLDER, STATE_PREFIX};
 
 /// Tried in turn, where a string must be made up to get past it.
 pub(super) const STRINGS: [&str; 6] = [

@@ -143,7 +143,7 @@ mod stored {
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
     use super::{Monoid, TimeWindow};
-    use crate::state::{Reader, require};
+    use crate::stored_form::{Reader, require};
 
     #[derive(Serialize, Deserialize)]
     #[serde(deny_unknown_fields)]

@@ -7,7 +7,7 @@ use datasketches::hll::HllSketch;
 
 use super::state::State;
 use super::{Distinct, REGISTER_BITS};
-use crate::state::{require, stored_as};
+use crate::stored_form::{require, stored_as};
 use crate::traits::Monoid;
 
 const REGISTERS: usize = 1 << REGISTER_BITS;

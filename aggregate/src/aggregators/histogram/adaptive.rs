@@ -163,7 +163,7 @@ mod stored {
     use serde::{Deserialize, Serialize};
 
     use super::{BUCKETS, Histogram, Monoid, Outside, slot};
-    use crate::state::{require, stored_as, total};
+    use crate::stored_form::{require, stored_as, total};
 
     #[derive(Serialize, Deserialize)]
     #[serde(deny_unknown_fields)]

@@ -152,7 +152,7 @@ mod stored {
     use serde::{Deserialize, Serialize};
 
     use super::{Bins, Edges, Outside};
-    use crate::state::{require, stored_as, total};
+    use crate::stored_form::{require, stored_as, total};
 
     #[derive(Serialize, Deserialize)]
     #[serde(deny_unknown_fields)]

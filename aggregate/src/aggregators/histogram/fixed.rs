@@ -124,7 +124,7 @@ mod stored {
 
     use super::{Bins, FixedEdges, FixedHistogram, Monoid};
     use crate::aggregators::histogram::even::are_twins;
-    use crate::state::{Reader, require};
+    use crate::stored_form::{Reader, require};
 
     impl<E> Serialize for FixedHistogram<E> {
         fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

@@ -4,9 +4,9 @@ use std::borrow::Borrow;
 use std::hash::{BuildHasher, Hash};
 use std::mem;
 
-use super::guesses::Guesses;
-use super::table::{NEAR_KEYS, Table};
-use crate::input::KeyInput;
+use crate::lookup::KeyInput;
+use crate::lookup::guesses::{ENTRIES_AHEAD, Guesses};
+use crate::lookup::table::{NEAR_KEYS, Table};
 use crate::traits::{Aggregate, Semigroup};
 
 #[derive(Clone)]
@@ -32,7 +32,7 @@ impl<K, V, H> Entries<K, V, H> {
         if let Self::Many(table) = self {
             return &mut table.entries;
         }
-        crate::prefetch::cold_path();
+        crate::hints::cold_path();
         if let Self::One(entry) = self { std::slice::from_mut(entry) } else { &mut [] }
     }
 
@@ -119,17 +119,21 @@ impl<K: Eq + Hash, V, H: BuildHasher + Default> Entries<K, V, H> {
     ) where
         V: Aggregate<S>,
     {
-        /// Rows between the one being pushed and the one whose heap parts are being loaded.
-        const AHEAD: usize = 24;
+        /// Rows between the one being pushed and those whose entry and heap parts are being loaded.
+        /// Prefetches are spread over the rows like this, since a CPU drops those of a burst.
+        const AHEAD: [usize; 2] = [ENTRIES_AHEAD, ENTRIES_AHEAD / 2];
         let entries = self.as_mut_slice();
-        if (mem::needs_drop::<V>() || (mem::needs_drop::<K>() && !guesses.are_sure))
-            && entries.len() > NEAR_KEYS
-            && let Some((later_key, later_value)) = entries.get(guesses.get(row + AHEAD))
-        {
-            if !guesses.are_sure {
-                Q::prefetch_key(later_key);
+        if entries.len() > NEAR_KEYS {
+            let [far, near] = AHEAD.map(|rows| guesses.get(row + rows));
+            guesses.prefetch(entries, far);
+            if (mem::needs_drop::<V>() || (mem::needs_drop::<K>() && !guesses.are_sure))
+                && let Some((key, value)) = entries.get(near)
+            {
+                if !guesses.are_sure {
+                    Q::prefetch_key(key);
+                }
+                value.prefetch_for_push();
             }
-            later_value.prefetch_for_push();
         }
         match entries.get_mut(guesses.get(row)) {
             Some((known, value)) if guesses.are_sure || key.is_key(known) => value.push(sample),

@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, Hash};
 
 use super::Mapped;
 use crate::aggregators::ranking::best_first;
-use crate::key_tuple::KeyTuple;
+use crate::lookup::tuple::KeyTuple;
 use crate::traits::Monoid;
 
 impl<K, V, H> Mapped<K, V, H> {

@@ -1,15 +1,10 @@
-//! [`Mapped`], its iterators and its default hasher.
+//! [`Mapped`] and its iterators.
 
 mod entries;
 mod groups;
-pub(crate) mod guesses;
-mod hasher;
 mod iter;
-pub(crate) mod key_sink;
-mod packed;
 #[cfg(feature = "serde")]
 mod stored;
-mod table;
 
 use std::borrow::Borrow;
 use std::collections::BTreeMap;
@@ -18,13 +13,14 @@ use std::hash::{BuildHasher, Hash};
 use std::ops::Index;
 
 use entries::Entries;
-use guesses::Guesses;
-pub use hasher::{FastHasher, FastState};
 pub use iter::{IntoIter, Iter};
-use key_sink::KeySink;
 
-use crate::input::KeyInput;
-use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
+use crate::lookup::KeyInput;
+use crate::lookup::guesses::{self, Guesses};
+use crate::lookup::hasher::FastState;
+use crate::lookup::key_sink::KeySink;
+use crate::lookup::table::NEAR_KEYS;
+use crate::traits::{Aggregate, Finish, Items, Monoid, Semigroup};
 
 /// One aggregate for each key: a group-by.
 ///
@@ -42,11 +38,12 @@ use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 /// assert_eq!(lines, ["a=1", "b=7"]);
 /// ```
 ///
-/// It holds up to 2^32 - 1 keys, and a map of one entry holds it inline. Merging moves the smaller map's entries into the larger,
-/// and combines the values in their true order either way.
+/// It holds up to 2^32 - 1 keys, and a map of one entry holds it inline. Merging moves the smaller map's
+/// entries into the larger, and combines the values in their true order either way.
 ///
-/// A map of up to 262,144 text keys that is built from slices or files keeps a second index, of about
-/// 50 bytes a key, to find short keys sooner.
+/// A map that is built from slices or files keeps a second index, of about 50 bytes a key, if it has up to
+/// 262,143 text keys, or integer keys that lie close together. For millions of text keys, use
+/// [`TextKey`](crate::TextKey) in place of `String`.
 ///
 /// `H` chooses the hasher. The default, [`FastState`], is seeded at random but is not
 /// cryptographic: for keys chosen by an adversary use `Mapped<K, V, std::hash::RandomState>`.
@@ -177,6 +174,11 @@ where
     fn push_slice(&mut self, samples: &[(Q, S)]) {
         self.push_pairs(samples, |(key, sample)| (key, sample));
     }
+
+    #[inline]
+    fn __push_all(&mut self, items: impl Items<(Q, S)>) {
+        super::iterators::push_as_slice(self, items);
+    }
 }
 
 /// The tuned path. A block's keys are all hashed, then all looked up, and only then are its samples
@@ -195,6 +197,10 @@ impl<K: Eq + Hash, V, H: BuildHasher + Default> Mapped<K, V, H> {
             && guesses.are_worth_making()
         {
             table.guess(block, guesses, key_of);
+            if table.entries.len() > NEAR_KEYS {
+                (0..guesses::ENTRIES_AHEAD)
+                    .for_each(|row| guesses.prefetch(&table.entries, guesses.get(row)));
+            }
         }
     }
 
@@ -218,7 +224,7 @@ impl<K: Eq + Hash, V, H: BuildHasher + Default> Mapped<K, V, H> {
     ) where
         V: Aggregate<S>,
     {
-        let mut guesses = Guesses::default();
+        let mut guesses = Guesses::new();
         for block in rows.chunks(guesses::BLOCK) {
             self.guess(
                 block,

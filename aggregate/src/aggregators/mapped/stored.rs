@@ -10,9 +10,9 @@ use serde::ser::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Entries, Mapped};
-use crate::prefetch::prefetch_value;
-use crate::state::ordered::by_key_bytes;
-use crate::state::{Lossless, Reader};
+use crate::hints::prefetch_value;
+use crate::stored_form::ordered::by_key_bytes;
+use crate::stored_form::{Lossless, Reader};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

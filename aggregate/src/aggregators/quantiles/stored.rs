@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{GROWTH, Quantiles};
 use crate::aggregators::outside::Outside;
-use crate::state::{require, stored_as, total};
+use crate::stored_form::{require, stored_as, total};
 use crate::traits::Monoid;
 
 type Buckets = Vec<(i32, u64)>;

@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, HashMap};
 use std::hash::Hash;
 
-use crate::aggregators::mapped::FastState;
 use crate::fold::feed::step_if_open;
 use crate::fold::parts::merge_parts;
 use crate::fold::{Fold, MergeFold, Status};
+use crate::lookup::hasher::FastState;
 
 adaptor! {
     /// Made by [`Fold::group_by`], [`Fold::group_by_ordered`] and [`demux`](crate::fold::demux).

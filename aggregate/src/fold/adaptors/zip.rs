@@ -3,7 +3,7 @@
 use crate::fold::feed::{step_each, step_if_open};
 use crate::fold::parts::merge_parts;
 use crate::fold::{Fold, MergeFold, Status};
-use crate::prefetch::load_next;
+use crate::hints::load_next;
 
 /// The items that each member takes in its turn, while they are in the first-level cache.
 pub(in crate::fold) const BLOCK: usize = 512;

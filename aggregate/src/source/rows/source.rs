@@ -6,7 +6,7 @@ use super::{BadRows, Faults, Feed, Format, Progress, ReadError, Run, Task, Watch
 use crate::__support::{Rows, TakesRows};
 use crate::aggregators::Mapped;
 use crate::fold::{AggregateFold, Fold, MergeFold};
-use crate::input::KeyInput;
+use crate::lookup::KeyInput;
 use crate::traits::{Aggregate, Monoid};
 
 /// An input of rows in the format `F`, and how to read it. The [module](crate::source) lists the formats.

@@ -12,7 +12,7 @@ use serde::de::{Deserializer, Visitor};
 
 use super::RowError;
 use super::native::{self, Native};
-use crate::prefetch::cold_path;
+use crate::hints::cold_path;
 
 /// The cells that are read at once.
 pub(crate) const BATCH: usize = 256;

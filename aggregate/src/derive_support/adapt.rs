@@ -10,7 +10,8 @@ use super::holds::Holds;
 use super::mistakes::{HasKeyFor, HasMapIn, KeyOf, NumberFor, SampleOf, UnwrappedFor};
 use crate::aggregators;
 use crate::aggregators::mapped::{Keyed, Mapped};
-use crate::input::{CloneMembers, Input, KeyInput};
+use crate::input::{CloneMembers, Input};
+use crate::lookup::KeyInput;
 use crate::traits::Aggregate;
 
 /// Stands for the type of a field, or of the values of a `Mapped` in it.

@@ -2,7 +2,11 @@
 
 use castaway::cast;
 
-use crate::text_key::{as_text, short_words};
+use super::guesses::BLOCK;
+use super::text::{as_text, short_words};
+use crate::hints::prefetch;
+
+const TEXT_AHEAD: usize = 4096;
 
 /// The most words of one key.
 pub(crate) const MAX_WORDS: usize = 6;
@@ -25,6 +29,8 @@ impl PackedKey {
     #[inline(always)]
     pub(crate) fn add<T: ?Sized>(&mut self, member: &T) {
         if let Some(text) = as_text(member) {
+            // The texts of later rows usually follow, in a buffer or on the heap.
+            prefetch(text.as_ptr().wrapping_add(TEXT_AHEAD));
             let words = text_words(text.as_bytes());
             self.has_text = true;
             self.has_long_text |= words.is_none();
@@ -47,10 +53,11 @@ impl PackedKey {
         self.len += 1;
     }
 
-    /// Whether keys of this type can be packed, and gain by it. Integers alone are as quick unpacked.
+    /// How keys of this type are packed, if they can be.
     #[inline(always)]
-    pub(crate) fn suits_type(&self) -> bool {
-        self.has_text && !self.has_other_type && self.len <= MAX_WORDS
+    pub(super) fn packing<K>(&self, pack: fn(&K, &mut Self)) -> Option<Packing<K>> {
+        let is_packed = !self.has_other_type && self.len <= MAX_WORDS;
+        is_packed.then_some(Packing { width: self.len, has_text: self.has_text, pack })
     }
 
     /// Whether the words stand for this key alone. If not, they equal those of no key that is whole.
@@ -62,6 +69,49 @@ impl PackedKey {
     #[inline(always)]
     pub(crate) fn words(&self) -> &[u64] {
         &self.words[..self.len.min(MAX_WORDS)]
+    }
+}
+
+/// How keys of type `K` are packed.
+pub(super) struct Packing<K> {
+    /// The words of one key.
+    pub(super) width: usize,
+    pub(super) has_text: bool,
+    pack: fn(&K, &mut PackedKey),
+}
+
+impl<K> Packing<K> {
+    pub(super) fn of(&self, key: &K) -> PackedKey {
+        let mut packed = PackedKey::default();
+        (self.pack)(key, &mut packed);
+        packed
+    }
+}
+
+/// The words of the keys that are being looked up. A row with no key keeps those of an earlier block.
+#[derive(Clone)]
+pub(super) struct PackedBlock([u64; BLOCK * MAX_WORDS]);
+
+impl Default for PackedBlock {
+    fn default() -> Self {
+        Self([0; BLOCK * MAX_WORDS])
+    }
+}
+
+impl PackedBlock {
+    #[inline(always)]
+    pub(super) fn set(&mut self, row: usize, words: &[u64]) {
+        self.0[row % BLOCK * words.len()..][..words.len()].copy_from_slice(words);
+    }
+
+    #[inline(always)]
+    pub(super) fn keys<const WIDTH: usize>(&self) -> &[[u64; WIDTH]] {
+        self.0.as_chunks().0
+    }
+
+    /// Whether a row has the key of the one before.
+    pub(super) fn repeats(&self, row: usize, width: usize) -> bool {
+        row > 0 && (row * width..(row + 1) * width).all(|word| self.0[word] == self.0[word - width])
     }
 }
 

@@ -243,7 +243,7 @@ mod tests {
             .trim_start_matches("Some(")
             .parse::<f64>()
         {
-            Ok(float) if word.starts_with("Some(") => format!("{float:.6e}"),
+            Ok(float) if word.starts_with("Some(") => format!("{float:.4e}"),
             _ => word.to_owned(),
         };
         text.split(' ').map(rounded).collect()

@@ -5,7 +5,9 @@
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
-use crate::input::{Borrowed, KeyInput};
+use super::KeyInput;
+use super::text_key::TextKey;
+use crate::input::Borrowed;
 
 /// A tuple that stands in for the tuple `K`.
 #[diagnostic::on_unimplemented(
@@ -68,6 +70,8 @@ pub trait Lends<K> {}
 
 impl<T> Lends<T> for &T {}
 impl Lends<String> for &str {}
+impl Lends<TextKey> for &str {}
+impl Lends<TextKey> for &String {}
 impl<T> Lends<Vec<T>> for &[T] {}
 impl Lends<PathBuf> for &Path {}
 impl Lends<OsString> for &OsStr {}

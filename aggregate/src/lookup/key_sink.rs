@@ -2,9 +2,8 @@
 
 use std::hash::Hasher;
 
-use super::packed::{PackedBlock, Packing};
-use crate::input::KeyInput;
-use crate::packed_key::PackedKey;
+use super::KeyInput;
+use super::packed_key::{PackedBlock, PackedKey, Packing};
 
 /// Takes the key of one row, if it has one, for a map whose keys are `K`.
 pub struct KeySink<'a, K, State>(pub(super) Use<'a, K, State>);
@@ -32,9 +31,7 @@ impl<K, State: Hasher> KeySink<'_, K, State> {
             Use::Describe(packing) => {
                 let mut packed = PackedKey::default();
                 key.pack(&mut packed);
-                let width = packed.words().len();
-                *packing =
-                    Some(packed.suits_type().then_some(Packing { width, pack: Q::pack_key }));
+                *packing = Some(packed.packing(Q::pack_key));
             }
         }
     }

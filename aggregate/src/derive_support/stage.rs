@@ -114,6 +114,13 @@ impl<'b, B> Lane<'b, B> {
         field()
     }
 
+    /// Starts loading the `part`-th of `parts` shares of the next block, while this lane is flushed.
+    #[inline(always)]
+    pub fn load_next<R>(&mut self, block: &[R], part: usize, parts: usize) -> &mut Self {
+        crate::hints::load_next(block, part, parts);
+        self
+    }
+
     /// Ends a block.
     #[inline(always)]
     pub fn flush<F>(&mut self, field: &mut F)

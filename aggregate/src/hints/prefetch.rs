@@ -1,4 +1,4 @@
-//! Hints to the cache and to the optimiser.
+//! Loads memory ahead of its use.
 //!
 //! Work by blocks reads memory in bursts, which the hardware's own prefetcher does not run ahead
 //! of. Without the hint, a derived struct of numbers spends half its time waiting for samples.
@@ -20,7 +20,7 @@ pub(crate) const CACHE_LINE: usize = 64;
 /// Starts loading the `part`-th of `parts` shares of the rows after `block`, so that memory is
 /// read while a kernel runs.
 #[inline(always)]
-pub fn load_next<R>(block: &[R], part: usize, parts: usize) {
+pub(crate) fn load_next<R>(block: &[R], part: usize, parts: usize) {
     if size_of::<R>() > 8 {
         let lines = (size_of_val(block) / parts / CACHE_LINE).min(LINES_IN_FLIGHT);
         let start = block.as_ptr_range().end.wrapping_byte_add(part * lines * CACHE_LINE);
@@ -31,17 +31,14 @@ pub fn load_next<R>(block: &[R], part: usize, parts: usize) {
 /// About as many loads as a core can have under way. More would make it wait.
 const LINES_IN_FLIGHT: usize = 64;
 
-/// Starts loading both ends of a value, which is all of it if it is small.
+/// Starts loading a value: all of it if it is small, and else its start and its end.
 #[inline(always)]
-pub(crate) fn prefetch_value<T>(value: &T) {
-    let start = std::ptr::from_ref(value);
-    prefetch(start);
+pub(crate) fn prefetch_value<T>(start: *const T) {
+    const MOST_BYTES: usize = 3 * CACHE_LINE;
+    for offset in (0..size_of::<T>().min(MOST_BYTES)).step_by(CACHE_LINE) {
+        prefetch(start.wrapping_byte_add(offset));
+    }
     if size_of::<T>() > align_of::<T>() {
         prefetch(start.wrapping_byte_add(size_of::<T>() - 1));
     }
 }
-
-/// Marks the branch that calls it as rare. Std's own needs Rust 1.95.
-#[cold]
-#[inline]
-pub(crate) fn cold_path() {}

@@ -101,15 +101,16 @@ macro_rules! stored_as {
             fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
                 serializer.serialize_newtype_struct(
                     stringify!($type),
-                    &$crate::state::Lossless::<_>(self.form()),
+                    &$crate::stored_form::Lossless::<_>(self.form()),
                 )
             }
         }
 
         impl<'de> serde::Deserialize<'de> for $type {
             fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                let from_form = |form: $crate::state::Lossless<$form>| Self::from_form(form.0);
-                $crate::state::Reader::<_, _>::new(stringify!($type), from_form, $placeholder)
+                let from_form =
+                    |form: $crate::stored_form::Lossless<$form>| Self::from_form(form.0);
+                $crate::stored_form::Reader::<_, _>::new(stringify!($type), from_form, $placeholder)
                     .read(deserializer)
             }
         }

@@ -5,10 +5,11 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use std::marker::PhantomData;
 
 use super::adapt::Field;
+use super::rows::Row;
 use crate::aggregators::Mapped;
-use crate::aggregators::mapped::guesses::Guesses;
-use crate::aggregators::mapped::key_sink::KeySink;
-use crate::input::KeyInput;
+use crate::lookup::KeyInput;
+use crate::lookup::guesses::Guesses;
+use crate::lookup::key_sink::KeySink;
 use crate::traits::Aggregate;
 
 /// One rung of the ladder that guesses positions in a field of type `F`.
@@ -24,20 +25,25 @@ pub fn guesser<F>(_: &F) -> Guesser<F, 0> {
 impl<K: Eq + Hash, V, H: BuildHasher + Default> Guesser<Mapped<K, V, H>, 0> {
     /// Looks up the key that `key_of` gives for each row.
     #[inline(always)]
-    pub fn guess<R>(
+    pub fn guess<S: ?Sized, R: Row<S>>(
         &self,
         map: &mut Mapped<K, V, H>,
         guesses: &mut Guesses,
         block: &[R],
-        key_of: impl Fn(&R, KeySink<'_, K, H::Hasher>),
+        key_of: impl Fn(&S, KeySink<'_, K, H::Hasher>),
     ) {
-        map.guess(block, guesses, key_of);
+        map.guess(
+            block,
+            guesses,
+            #[inline(always)]
+            |row, sink| key_of(R::get(row), sink),
+        );
     }
 }
 
 impl<F> Guesser<F, 1> {
     /// The field is no map. The closure reports that, as the other uses of its `by` do.
-    pub fn guess<R>(&self, _: &mut F, _: &mut Guesses, _: &[R], _: impl Fn(&R, ())) {}
+    pub fn guess<S: ?Sized, R>(&self, _: &mut F, _: &mut Guesses, _: &[R], _: impl Fn(&S, ())) {}
 }
 
 next_rung!([F] Guesser<F>: 0);

@@ -6,11 +6,11 @@ use std::slice::Chunks;
 use super::adapt::Field;
 use super::params::Parameterized;
 use crate::aggregators::Nullable;
-use crate::prefetch::{CACHE_LINE, prefetch};
-use crate::traits::{Aggregate, push_each};
+use crate::hints::{CACHE_LINE, prefetch};
+use crate::traits::{Aggregate, Items, push_each, push_items};
 
 /// Samples in a block. The gathered values of several fields then fit the first-level cache.
-pub(super) const BLOCK: usize = crate::aggregators::mapped::guesses::BLOCK;
+pub(super) const BLOCK: usize = crate::lookup::guesses::BLOCK;
 
 /// Below this many samples, gathering costs more than it saves.
 pub(super) const SHORTEST_STAGED: usize = 32;
@@ -73,6 +73,35 @@ pub fn push_slice<A: Blockwise<S>, S>(aggregate: &mut A, samples: &[S]) {
         aggregate.push_rows(samples);
     }
 }
+
+/// One choice of how a derived struct takes an iterator of `S`.
+#[derive(Debug)]
+pub struct Iterated<S: ?Sized, const RUNG: u8>(PhantomData<S>);
+
+/// The ladder whose `push_all` does.
+#[inline(always)]
+#[must_use]
+pub fn iterated<S: ?Sized>() -> Iterated<S, 0> {
+    Iterated(PhantomData)
+}
+
+impl<S> Iterated<S, 0> {
+    /// The items may be those of a slice.
+    #[inline(always)]
+    pub fn push_all(&self, aggregate: &mut impl Aggregate<S>, items: impl Items<S>) {
+        crate::aggregators::iterators::push_as_slice(aggregate, items);
+    }
+}
+
+impl<S: ?Sized> Iterated<S, 1> {
+    /// There are no slices of `S`.
+    #[inline(always)]
+    pub fn push_all(&self, aggregate: &mut impl Aggregate<S>, items: impl Items<S>) {
+        push_items(aggregate, items);
+    }
+}
+
+next_rung!([S: ?Sized] Iterated<S>: 0);
 
 /// Cuts rows into blocks.
 #[inline(always)]

@@ -4,12 +4,14 @@
 
 use castaway::cast;
 
-use crate::prefetch::prefetch;
+use super::text_key::TextKey;
+use crate::hints::prefetch;
 
 #[inline(always)]
 pub(crate) fn as_text<T: ?Sized>(key: &T) -> Option<&str> {
     let text = cast!(key, &str).ok();
-    text.or_else(|| cast!(key, &String).ok().map(String::as_str))
+    let text = text.or_else(|| cast!(key, &String).ok().map(String::as_str));
+    text.or_else(|| cast!(key, &TextKey).ok().map(TextKey::as_str))
 }
 
 /// `a == b`.

@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, Hasher};
 
 use foldhash::fast::{FoldHasher, RandomState};
 
-use crate::text_key::short_words;
+use super::text::short_words;
 
 /// The default hasher of [`Mapped`](crate::Mapped): fast, seeded at random, and not cryptographic.
 ///
@@ -44,7 +44,7 @@ impl Hasher for FastHasher {
                 self.0.write_u128(u128::from(outer) << 64 | u128::from(inner));
                 self.0.write_u8(bytes.len() as u8);
             }
-            None => self.0.write(bytes),
+            None => self.0 = with_bytes(self.0.clone(), bytes),
         }
     }
 
@@ -55,6 +55,13 @@ impl Hasher for FastHasher {
     fn finish(&self) -> u64 {
         self.0.finish()
     }
+}
+
+/// Kept apart, so that what is left of hashing a text is inlined and its state stays in registers.
+#[inline(never)]
+fn with_bytes(mut state: FoldHasher<'static>, bytes: &[u8]) -> FoldHasher<'static> {
+    state.write(bytes);
+    state
 }
 
 impl fmt::Debug for FastHasher {

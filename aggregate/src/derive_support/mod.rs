@@ -39,13 +39,13 @@ pub use each::each;
 pub use finished::{Checked, finishes};
 pub use guess::guesser;
 pub use params::{Complete, Parameterized, TakesRowsWith, take_rows_with};
-pub use rows::{Blockwise, Row, blocks, offer, push_slice, visit};
+pub use rows::{Blockwise, Row, blocks, iterated, offer, push_slice, visit};
 pub use stage::{Lane, stage};
 
 pub use crate::aggregators::distinct_key::write_member;
-pub use crate::aggregators::mapped::guesses::Guesses;
 pub use crate::input::Borrowed;
-pub use crate::prefetch::load_next;
+pub use crate::lookup::guesses::Guesses;
+pub use crate::traits::Items;
 
 /// Runs the code of a field whose expressions use `?`.
 #[inline(always)]

@@ -1,8 +1,16 @@
 //! Where the keys of a block of samples probably are. A guess is checked before it is used, unless
 //! it came from comparing the keys themselves.
 
+use crate::hints::prefetch_value;
+
+/// Rows between the one being pushed and the one whose entry is being loaded.
+pub(crate) const ENTRIES_AHEAD: usize = 32;
+
 /// The most rows that are guessed at once.
 pub(crate) const BLOCK: usize = 512;
+
+/// The position of no entry.
+pub(super) const NOWHERE: u32 = u32::MAX;
 
 /// Up to this many keys, a map's positions are read straight from a shortcut.
 pub(super) const MAX_SHORTCUT_KEYS: usize = 256;
@@ -16,8 +24,8 @@ pub(super) const REST: u8 = 15;
 pub struct Guesses {
     /// For each row of the block.
     pub(super) positions: [u32; BLOCK],
-    /// Whether each of those is right, or else past the last entry.
-    pub(super) are_sure: bool,
+    /// Whether each position is right, or else past the last entry.
+    pub(crate) are_sure: bool,
     /// Blocks until guesses are made again, after one in which few rows had a key.
     pub(super) rest: u8,
     /// A position for each value of a hash's last bits. It is so sparse that few keys collide.
@@ -26,9 +34,12 @@ pub struct Guesses {
     shortcut_keys: usize,
 }
 
-impl Default for Guesses {
+impl Guesses {
+    /// None yet.
     #[inline(always)]
-    fn default() -> Self {
+    #[must_use]
+    #[allow(clippy::new_without_default)]
+    pub fn new() -> Self {
         Self {
             positions: [0; BLOCK],
             are_sure: false,
@@ -37,11 +48,9 @@ impl Default for Guesses {
             shortcut_keys: 0,
         }
     }
-}
 
-impl Guesses {
     #[inline(always)]
-    pub(super) fn are_worth_making(&mut self) -> bool {
+    pub(crate) fn are_worth_making(&mut self) -> bool {
         let is_resting = self.rest > 0;
         self.rest -= u8::from(is_resting);
         !is_resting
@@ -75,8 +84,18 @@ impl Guesses {
         self.positions[row % BLOCK] = self.shortcut[hash as usize % SHORTCUT_LEN].into();
     }
 
+    /// Starts loading what a push will read of an entry.
     #[inline(always)]
-    pub(super) fn get(&self, row: usize) -> usize {
+    pub(crate) fn prefetch<K, V>(&self, entries: &[(K, V)], position: usize) {
+        match entries.get(position) {
+            Some((_, value)) if self.are_sure => prefetch_value(value),
+            Some(entry) => prefetch_value(entry),
+            None => {}
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, row: usize) -> usize {
         self.positions[row % BLOCK] as usize
     }
 }

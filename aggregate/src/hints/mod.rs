@@ -1,0 +1,12 @@
+//! Hints to the cache, the operating system and the optimiser. None changes a result.
+
+mod huge_pages;
+mod prefetch;
+
+pub(crate) use huge_pages::prefer_huge_pages;
+pub(crate) use prefetch::{CACHE_LINE, load_next, prefetch, prefetch_value};
+
+/// Marks the branch that calls it as rare. Std's own needs Rust 1.95.
+#[cold]
+#[inline]
+pub(crate) fn cold_path() {}

@@ -1,0 +1,107 @@
+//! Finds integer keys that lie close together, and tuples of them, in an array with a place for each.
+
+use super::guesses::NOWHERE;
+use super::packed_key::{PackedBlock, PackedKey};
+
+const MAX_MEMBERS: usize = 3;
+
+/// The array may have so many places for each key, or the second number in all.
+const PLACES_PER_KEY: usize = 12;
+const FREE_PLACES: usize = 1 << 15;
+
+/// The values of one member of the key.
+#[derive(Clone, Copy, Default)]
+struct Span {
+    start: u64,
+    len: u64,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct DirectIndex {
+    /// The members of one key.
+    width: usize,
+    spans: [Span; MAX_MEMBERS],
+    positions: Vec<u32>,
+    /// It has the table's first so many keys.
+    known: usize,
+    /// The number of keys at which it is tried again, after they lay too far apart.
+    retry_at: usize,
+}
+
+impl DirectIndex {
+    /// Takes in those of `len` keys that are new, and says whether it can be used.
+    pub(super) fn catch_up(
+        &mut self,
+        len: usize,
+        width: usize,
+        key: &dyn Fn(usize) -> PackedKey,
+    ) -> bool {
+        if width > MAX_MEMBERS || len < self.retry_at {
+            return false;
+        }
+        while self.known < len {
+            match self.place(key(self.known).words()) {
+                Some(place) => {
+                    (self.positions[place], self.known) = (self.known as u32, self.known + 1)
+                }
+                None => match Self::spanning(len, width, key) {
+                    Some(wider) => *self = wider,
+                    None => {
+                        *self = Self { retry_at: len.saturating_mul(2), ..Self::default() };
+                        return false;
+                    }
+                },
+            }
+        }
+        len > 0
+    }
+
+    /// An empty index with a place for each key, unless that would be too large.
+    fn spanning(len: usize, width: usize, key: &dyn Fn(usize) -> PackedKey) -> Option<Self> {
+        let mut ends = [(i64::MAX, i64::MIN); MAX_MEMBERS];
+        for packed in (0..len).map(key) {
+            for ((least, greatest), &word) in ends.iter_mut().zip(packed.words()) {
+                (*least, *greatest) = ((*least).min(word as i64), (*greatest).max(word as i64));
+            }
+        }
+        let (mut spans, mut places) = ([Span::default(); MAX_MEMBERS], 1_usize);
+        for (span, (least, greatest)) in spans.iter_mut().zip(ends).take(width) {
+            // With room on both sides, keys that keep rising or falling seldom need a new index.
+            let (range, room) = (greatest.abs_diff(least), greatest.abs_diff(least) / 4);
+            *span = Span {
+                start: (least as u64).wrapping_sub(room),
+                len: range.checked_add(2 * room + 1)?,
+            };
+            places = places.checked_mul(span.len.try_into().ok()?)?;
+        }
+        (places <= len.saturating_mul(PLACES_PER_KEY).max(FREE_PLACES)).then(|| Self {
+            width,
+            spans,
+            positions: vec![NOWHERE; places],
+            known: 0,
+            retry_at: 0,
+        })
+    }
+
+    #[inline(always)]
+    fn place(&self, words: &[u64]) -> Option<usize> {
+        words.iter().zip(&self.spans).try_fold(0, |place, (word, span)| {
+            let offset = word.wrapping_sub(span.start);
+            (offset < span.len).then(|| place * span.len as usize + offset as usize)
+        })
+    }
+
+    pub(super) fn find(&self, block: &PackedBlock, positions: &mut [u32]) {
+        match self.width {
+            1 => self.find_of_width::<1>(block.keys(), positions),
+            2 => self.find_of_width::<2>(block.keys(), positions),
+            _ => self.find_of_width::<MAX_MEMBERS>(block.keys(), positions),
+        }
+    }
+
+    fn find_of_width<const WIDTH: usize>(&self, block: &[[u64; WIDTH]], positions: &mut [u32]) {
+        for (position, words) in positions.iter_mut().zip(block) {
+            *position = self.place(words).map_or(NOWHERE, |place| self.positions[place]);
+        }
+    }
+}

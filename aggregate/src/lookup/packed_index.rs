@@ -1,0 +1,139 @@
+//! Finds short text keys by their words, with no text to hash and no pointer to follow.
+//!
+//! Its hash is weak, which is no danger: a key that finds no room is left to the table.
+
+use super::guesses::NOWHERE;
+use super::packed_key::{MAX_WORDS, PackedBlock, PackedKey};
+use crate::hints::{cold_path, prefetch};
+
+/// So many are likely to be in the nearest caches.
+const CACHED_BUCKETS: usize = 1 << 14;
+
+/// Past so many keys, the index would cost too much memory.
+const POSITION_BITS: u32 = 18;
+
+/// Odd, and otherwise arbitrary.
+const FACTORS: [u64; MAX_WORDS] = [
+    0x9e37_79b9_7f4a_7c15,
+    0xb7e1_5162_8aed_2a6b,
+    0x6a09_e667_f3bc_c909,
+    0xbb67_ae85_84ca_a73b,
+    0xa54f_f53a_5f1d_36f1,
+    0x510e_527f_ade6_82d1,
+];
+
+/// Each slot is a position under a tag, which is more bits of the hash. All are read, so that a
+/// lookup has no branch to mispredict.
+#[derive(Clone, Copy)]
+#[repr(align(16))]
+struct Bucket([u32; 4]);
+
+#[derive(Clone, Default)]
+pub(super) struct PackedIndex {
+    /// The words of one key.
+    width: usize,
+    /// The words of the table's first entries, in their order.
+    keys: Vec<u64>,
+    buckets: Vec<Bucket>,
+}
+
+impl PackedIndex {
+    /// Takes in those of `len` keys that are new, and says whether it can be used.
+    pub(super) fn catch_up(
+        &mut self,
+        len: usize,
+        width: usize,
+        key: &dyn Fn(usize) -> PackedKey,
+    ) -> bool {
+        if len >= 1 << POSITION_BITS {
+            *self = Self::default();
+            return false;
+        }
+        let buckets = (len * 8).min(1 << 12).max(len).next_power_of_two();
+        if (self.width, self.buckets.len()) != (width, buckets) {
+            self.width = width;
+            self.keys.clear();
+            self.buckets = vec![Bucket([NOWHERE; 4]); buckets];
+        }
+        for position in self.keys.len() / width..len {
+            let packed = key(position);
+            // No row has these words, so one with a long text is never taken for this key.
+            self.keys.extend_from_slice(if packed.is_whole() {
+                packed.words()
+            } else {
+                &[u64::MAX; MAX_WORDS][..width]
+            });
+            let hash = hash_of(packed.words());
+            let bucket = self.bucket(hash);
+            let free = self.buckets[bucket].0.iter_mut().find(|slot| **slot == NOWHERE);
+            if let Some(slot) = free.filter(|_| packed.is_whole()) {
+                *slot = tag(hash) | position as u32;
+            }
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn bucket(&self, hash: u32) -> usize {
+        hash as usize & (self.buckets.len() - 1)
+    }
+
+    pub(super) fn find(&self, block: &PackedBlock, positions: &mut [u32]) {
+        match self.width {
+            2 => self.find_of_width::<2>(block.keys(), positions),
+            3 => self.find_of_width::<3>(block.keys(), positions),
+            4 => self.find_of_width::<4>(block.keys(), positions),
+            5 => self.find_of_width::<5>(block.keys(), positions),
+            _ => self.find_of_width::<MAX_WORDS>(block.keys(), positions),
+        }
+    }
+
+    /// In short passes, so that the cache misses of many rows overlap.
+    fn find_of_width<const WIDTH: usize>(&self, block: &[[u64; WIDTH]], positions: &mut [u32]) {
+        let (keys, is_large) =
+            (self.keys.as_chunks::<WIDTH>().0, self.buckets.len() > CACHED_BUCKETS);
+        if is_large {
+            for (hash, words) in positions.iter_mut().zip(block) {
+                *hash = hash_of(words);
+                prefetch(&self.buckets[self.bucket(*hash)]);
+            }
+            for position in positions.iter_mut() {
+                *position = self.candidate(*position);
+                keys.get(*position as usize).inspect(|key| prefetch(*key));
+            }
+        } else {
+            for (position, words) in positions.iter_mut().zip(block) {
+                *position = self.candidate(hash_of(words));
+            }
+        }
+        let differences = |key: &[u64; WIDTH], words: &[u64; WIDTH]| {
+            key.iter().zip(words).fold(0, |all, (a, b)| all | (a ^ b))
+        };
+        for (position, words) in positions.iter_mut().zip(block) {
+            if keys.get(*position as usize).is_none_or(|key| differences(key, words) != 0) {
+                cold_path();
+                *position = NOWHERE;
+            }
+        }
+    }
+
+    /// The position of a key with this tag, or one past the last: only such a slot is left with no high bits.
+    #[inline(always)]
+    fn candidate(&self, hash: u32) -> u32 {
+        let [a, b, c, d] = self.buckets[self.bucket(hash)].0.map(|slot| slot ^ tag(hash));
+        a.min(b).min(c.min(d))
+    }
+}
+
+#[inline(always)]
+fn hash_of(words: &[u64]) -> u32 {
+    let terms = words.iter().zip(FACTORS).map(|(word, factor)| word.wrapping_mul(factor));
+    let sum = terms.fold(0, u64::wrapping_add);
+    // A sum alone would put keys that count upwards in a lattice, and some lattices are crowded.
+    ((sum ^ sum >> 32).wrapping_mul(FACTORS[0]) >> 32) as u32
+}
+
+#[inline(always)]
+fn tag(hash: u32) -> u32 {
+    hash >> POSITION_BITS << POSITION_BITS
+}

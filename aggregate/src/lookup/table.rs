@@ -1,0 +1,193 @@
+//! A hash table whose entries lie side by side, in the order in which they came.
+//!
+//! Only a small index is in hash order. Growing it never touches a key, merging and dropping walk
+//! memory forwards, and an entry has a position that can be looked up ahead of its use.
+
+use std::hash::{BuildHasher, Hash, Hasher};
+
+use super::guesses::{self, Guesses, MAX_SHORTCUT_KEYS};
+use super::hash_index::{AHEAD, CACHED_KEYS, HashIndex};
+use super::key_sink::{KeySink, Use};
+use super::packed_key::Packing;
+use super::second_index::SecondIndex;
+use crate::hints::{prefer_huge_pages, prefetch, prefetch_value};
+
+/// Up to this many keys, the entries are near enough that to prefetch them costs more than it saves.
+pub(crate) const NEAR_KEYS: usize = 1024;
+
+/// The rows of a block that show whether most have a key.
+const SAMPLED_ROWS: usize = 16;
+
+/// Fewer rows than this do not pay for making a second index.
+const FEWEST_PACKED_ROWS: usize = 16_384;
+
+#[derive(Clone)]
+pub(crate) struct Table<K, V, H> {
+    pub(crate) entries: Vec<(K, V)>,
+    index: HashIndex,
+    hasher: H,
+    second: Option<Box<SecondIndex>>,
+    /// The rows that have been looked up by the block with no second index.
+    unpacked_rows: usize,
+}
+
+impl<K, V, H: BuildHasher> Table<K, V, H> {
+    pub(crate) fn with_capacity(capacity: usize) -> Self
+    where
+        H: Default,
+    {
+        Self {
+            entries: Vec::with_capacity(capacity),
+            index: HashIndex::with_capacity(capacity),
+            hasher: H::default(),
+            second: None,
+            unpacked_rows: 0,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn hash(&self, hash_key: impl FnOnce(&mut H::Hasher)) -> u32 {
+        let mut state = self.hasher.build_hasher();
+        hash_key(&mut state);
+        state.finish() as u32
+    }
+
+    #[inline(always)]
+    pub(crate) fn find(&self, hash: u32, is_key: impl Fn(&K) -> bool) -> Option<usize> {
+        self.index.find(hash, |position| is_key(&self.entries[position].0))
+    }
+
+    /// Guesses where the key that `key_of` gives is, for each row of a block.
+    #[inline(always)]
+    pub(crate) fn guess<R>(
+        &mut self,
+        rows: &[R],
+        guesses: &mut Guesses,
+        key_of: impl Fn(&R, KeySink<'_, K, H::Hasher>),
+    ) {
+        let (mut packing, mut keys) = (None, 0);
+        for row in rows.iter().take(SAMPLED_ROWS) {
+            let mut own = None;
+            key_of(row, KeySink(Use::Describe(&mut own)));
+            keys += usize::from(own.is_some());
+            packing = own.unwrap_or(packing);
+        }
+        guesses.saw(keys, rows.len().min(SAMPLED_ROWS));
+        if guesses.rest > 0
+            || packing.is_some_and(|packing| self.find_packed(rows, guesses, packing, &key_of))
+        {
+            return;
+        }
+        if self.entries.len() <= MAX_SHORTCUT_KEYS {
+            guesses.fill_shortcut(self.index.iter());
+            for (place, row) in rows.iter().enumerate() {
+                guesses.by_shortcut(place, self.hash_row(row, &key_of));
+            }
+            return;
+        }
+        let mut hashes = [0_u32; guesses::BLOCK];
+        let hashes = &mut hashes[..rows.len()];
+        for (hash, row) in hashes.iter_mut().zip(rows) {
+            *hash = self.hash_row(row, &key_of);
+        }
+        self.index.guess(hashes, &mut guesses.positions);
+    }
+
+    #[inline(always)]
+    fn hash_row<R>(&self, row: &R, key_of: &impl Fn(&R, KeySink<'_, K, H::Hasher>)) -> u32 {
+        let mut state = self.hasher.build_hasher();
+        key_of(row, KeySink(Use::Hash(&mut state)));
+        state.finish() as u32
+    }
+
+    /// Looks the keys up in the second index, and says whether that found most of them. It does not
+    /// where they are long, or new.
+    #[inline(always)]
+    fn find_packed<R>(
+        &mut self,
+        rows: &[R],
+        guesses: &mut Guesses,
+        packing: Packing<K>,
+        key_of: &impl Fn(&R, KeySink<'_, K, H::Hasher>),
+    ) -> bool {
+        if self.second.is_none() && self.unpacked_rows < FEWEST_PACKED_ROWS {
+            self.unpacked_rows += rows.len();
+            return false;
+        }
+        let second = self.second.get_or_insert_default();
+        let Some(block) = second.prepare(&self.entries, &packing) else { return false };
+        for (place, row) in rows.iter().enumerate() {
+            // Memory would otherwise be idle until the rows are pushed.
+            if size_of::<R>() > 8 {
+                prefetch(rows.as_ptr_range().end.wrapping_byte_add(place * size_of::<R>() / 2));
+            }
+            key_of(row, KeySink(Use::Pack(block, place)));
+        }
+        second.find(&packing, self.entries.len(), guesses, rows.len())
+    }
+
+    /// Adds an entry whose key is known to be absent.
+    #[inline(never)]
+    pub(crate) fn append(&mut self, hash: u32, entry: (K, V)) {
+        self.index.append(hash);
+        if self.entries.len() == self.entries.capacity() {
+            self.entries.reserve(1);
+            prefer_huge_pages(
+                self.entries.as_ptr().addr(),
+                self.entries.capacity() * size_of::<(K, V)>(),
+            );
+        }
+        if self.entries.len() > CACHED_KEYS {
+            prefetch_value(self.entries.as_ptr_range().end.wrapping_add(AHEAD));
+        }
+        self.entries.push(entry);
+    }
+}
+
+impl<K: Eq + Hash, V, H: BuildHasher> Table<K, V, H> {
+    /// Takes an entry out, and moves the last to its place.
+    pub(crate) fn swap_remove(&mut self, position: usize) -> V {
+        let hash_at = |position: usize| self.hash(|state| self.entries[position].0.hash(state));
+        let [hash, last_hash] = [position, self.entries.len() - 1].map(hash_at);
+        self.index.swap_remove(position, hash, last_hash);
+        (self.second, self.unpacked_rows) = (None, 0);
+        self.entries.swap_remove(position).1
+    }
+
+    /// Keeps the entries whose places in `kept` are true.
+    pub(crate) fn retain(&mut self, kept: &[bool]) {
+        self.index.retain(kept);
+        (self.second, self.unpacked_rows) = (None, 0);
+        let mut kept = kept.iter();
+        self.entries.retain(|_| kept.next() == Some(&true));
+    }
+
+    /// Adds entries, calling `merge` with the one that is here for each key that is.
+    pub(crate) fn absorb(
+        &mut self,
+        entries: Vec<(K, V)>,
+        mut merge: impl FnMut(&mut (K, V), (K, V)),
+    ) {
+        const BLOCK: usize = 256;
+        let mut entries = entries.into_iter();
+        while entries.len() > 0 {
+            let mut hashes = [0_u32; BLOCK];
+            let hashes = &mut hashes[..entries.len().min(BLOCK)];
+            for (hash, (key, _)) in hashes.iter_mut().zip(entries.as_slice()) {
+                *hash = self.hash(|state| key.hash(state));
+            }
+            // Only to warm the cache: an earlier entry of this block may have the same key.
+            let mut positions = [0_u32; BLOCK];
+            self.index.guess(hashes, &mut positions);
+            for (row, (&hash, entry)) in hashes.iter().zip(&mut entries).enumerate() {
+                self.entries
+                    .get(positions[(row + AHEAD) % BLOCK] as usize)
+                    .inspect(|later| prefetch_value(*later));
+                match self.find(hash, |known| *known == entry.0) {
+                    Some(position) => merge(&mut self.entries[position], entry),
+                    None => self.append(hash, entry),
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! Iterators go by blocks only where no caller can tell.
+
+use std::cell::{Cell, RefCell};
+
+use aggregate::prelude::*;
+
+use crate::common::*;
+
+#[derive(Debug, PartialEq, Aggregate)]
+#[aggregate(sample = (u8, f64))]
+struct Stats {
+    #[aggregate(by = sample.0, of = sample.1)]
+    groups: Mapped<u8, Vec<f64>>,
+    #[aggregate(of = sample.1)]
+    total: Sum<f64>,
+}
+
+#[test]
+fn the_iterator_of_a_slice_gives_the_bits_of_the_slice() {
+    let samples: Vec<(u8, f64)> = (0..5000).map(|n| (n as u8 % 9, f64::from(n).sin())).collect();
+    let rest = Stats::from_samples(&samples[1..]);
+    let (mut borrowed, mut owned) = (samples.iter(), samples.clone().into_iter());
+    assert_eq!(borrowed.next().copied(), owned.next());
+    assert_eq!(borrowed.aggregate::<Stats>(), rest);
+    assert_eq!(owned.aggregate::<Stats>(), rest);
+    assert_eq!(
+        samples.iter().skip(1).aggregate::<Stats>(),
+        concat_map(&samples[1..], Stats::from_sample)
+    );
+}
+
+#[test]
+fn any_other_item_is_added_and_dropped_before_the_next_is_pulled() {
+    #[derive(Aggregate)]
+    #[aggregate(sample = Cell<i64>)]
+    struct Read(#[aggregate(of = sample.get())] Sum);
+    let cell = Cell::new(0);
+    assert_eq!((1..=1000).map(|n| cell.set(n)).map(|()| &cell).aggregate::<Read>().0, Sum(500_500));
+
+    #[derive(Aggregate)]
+    #[aggregate(sample = std::cell::RefMut<'_, i64>)]
+    struct Guarded(#[aggregate(of = **sample)] Sum);
+    let guarded = RefCell::new(2);
+    assert_eq!((0..1000).map(|_| guarded.borrow_mut()).aggregate::<Guarded>().0, Sum(2000));
+}
+
+#[test]
+fn statistics_take_every_number_of_an_iterator_of_any_length() {
+    for len in [2, 31, 32, 511, 512, 513, 1024, 3000] {
+        let numbers = || (1..=len).filter(|_| true);
+        let (n, moments) = (f64::from(len), numbers().aggregate::<Moments>());
+        assert_eq!(numbers().aggregate::<Mean>().value(), Some((n + 1.0) / 2.0));
+        for variance in [&numbers().aggregate::<Variance>(), moments.as_variance()] {
+            assert_eq!(variance.count(), len as u64);
+            assert!(near(variance.sample_variance().unwrap(), n * (n + 1.0) / 12.0, 1e-14));
+        }
+    }
+}
