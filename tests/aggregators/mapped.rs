@@ -117,6 +117,7 @@ fn reading() {
 }
 
 #[test]
+#[allow(clippy::manual_is_multiple_of)] // Keys are looked up ahead only under plain arithmetic.
 fn short_keys_are_told_apart_in_any_order_and_number() {
     #[derive(Aggregate)]
     #[aggregate(sample = (String, u32))]

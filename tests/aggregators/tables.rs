@@ -170,7 +170,7 @@ fn floats_have_sensible_digits() {
         table(values).to_string().split_whitespace().skip(1).collect::<Vec<_>>().join(" ")
     };
     assert_eq!(shown(&[0.1 + 0.2, 100.0]), "0.3 100.0");
-    assert_eq!(shown(&[55909065222.827692]), "55909065222.83");
+    assert_eq!(shown(&[55_909_065_222.827_7]), "55909065222.83");
     assert_eq!(shown(&[0.0499852, -0.0]), "0.04999 0.00000");
     assert_eq!(
         shown(&[1e300, 2.0, 1.23456e-9, f64::NAN, f64::NEG_INFINITY]),

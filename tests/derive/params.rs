@@ -15,7 +15,7 @@ struct Limits<'a> {
 }
 
 // Public, with a private sample and private parameters.
-#[derive(Debug, Clone, PartialEq, Aggregate)]
+#[derive(Debug, Clone, PartialEq, Eq, Aggregate)]
 #[aggregate(sample = Request<'_>, params = Limits<'_>)]
 pub struct Health {
     #[aggregate(when = sample.ms > params.slow_ms)]
@@ -35,7 +35,7 @@ struct Plain(#[aggregate(of = sample.ms)] Sum);
 struct Service {
     all: Health,
     plain: Plain,
-    #[aggregate(when = sample.ms % 2 == 0)]
+    #[aggregate(when = sample.ms.is_multiple_of(2))]
     even: Health,
     #[aggregate(by = sample.ms / params.slow_ms)]
     bands: Mapped<u32, (Count, Box<Health>)>,
@@ -49,22 +49,25 @@ fn health<'a>(requests: impl Iterator<Item = &'a Request<'a>> + Clone, limits: &
     Health {
         slow: Count(requests.clone().filter(|request| request.ms > limits.slow_ms).count() as u64),
         watched: watched.map(|request| request.ms).collect(),
-        rows: Sum(requests.count() as u16),
+        rows: Sum(requests.count().try_into().unwrap()),
     }
 }
 
 fn requests() -> Vec<Request<'static>> {
     (0..1500)
-        .map(|n| Request { path: ["/a", "/b", "/c"][n % 3], ms: (n * 37 % 1000) as u32 })
+        .map(|n| Request {
+            path: ["/a", "/b", "/c"][n % 3],
+            ms: (n * 37 % 1000).try_into().unwrap(),
+        })
         .collect()
 }
 
 #[test]
 fn parameters_reach_every_nested_struct_by_every_road() {
     let requests = requests();
-    let csv: String =
-        requests.iter().map(|request| format!("{},{}\n", request.path, request.ms)).collect();
-    let csv = format!("path,ms\n{csv}");
+    let lines: Vec<String> =
+        requests.iter().map(|request| format!("{},{}", request.path, request.ms)).collect();
+    let csv = format!("path,ms\n{}\n", lines.join("\n"));
     for limits in
         [Limits { slow_ms: 300, watched: Some("/b") }, Limits { slow_ms: 999, watched: None }]
     {
@@ -103,17 +106,23 @@ fn parameters_may_be_owned_shared_unsized_or_generic() {
     assert_eq!(found, health(requests().iter(), &limits));
 
     let mut recent = Window::<Health>::new(2);
-    requests().iter().for_each(|request| recent.push(&WithParams::new(request, &*limits)));
+    for request in requests() {
+        recent.push(&WithParams::new(&request, &*limits));
+    }
     assert_eq!(recent.value(), health(requests()[1498..].iter(), &limits));
+}
 
+#[test]
+fn parameters_may_be_unsized_or_generic() {
     #[derive(Aggregate)]
     #[aggregate(sample = str, params = str)]
     struct Starting(#[aggregate(when = sample.starts_with(params))] Count);
-    assert_eq!(Starting::with("t").run("to be or not to".split(' ')).0, Count(2));
 
     #[derive(Aggregate)]
     #[aggregate(sample = T, params = T)]
     struct Above<T: Clone + PartialOrd>(#[aggregate(when = sample > params)] Vec<T>);
+
+    assert_eq!(Starting::with("t").run("to be or not to".split(' ')).0, Count(2));
     assert_eq!(Above::<char>::with('b').run_slice(&['a', 'c']).0, ['c']);
 }
 

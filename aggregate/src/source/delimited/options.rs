@@ -49,7 +49,7 @@ pub fn csv<'a, I: Input>(input: I) -> Source<'a, Csv<'a, I>> {
     Source::new(Csv { input, options, on_layout: Watcher::NONE })
 }
 
-/// The format of [`csv`]. Its options are methods of [`Source`].
+/// The format of [`csv()`]. Its options are methods of [`Source`].
 pub struct Csv<'a, I> {
     pub(super) input: I,
     pub(super) options: Options,
@@ -96,7 +96,7 @@ impl Options {
     }
 }
 
-/// The options of [`csv`]. Each overrides what would be detected.
+/// The options of [`csv()`]. Each overrides what would be detected.
 impl<'a, I: Input> Source<'a, Csv<'a, I>> {
     fn with(mut self, change: impl FnOnce(&mut Options)) -> Self {
         change(&mut self.format.options);
