@@ -43,10 +43,15 @@ pub(crate) fn push_rows(
         }
     }
     let Steps { before_all, before_block, each_row, lanes, flushes } = steps;
-    let (params, params_type) = (local("params"), params_type.into_iter());
+    let [params, pace] = ["params", "pace"].map(local);
+    let (last_argument, set_pace) = match params_type {
+        Some(ty) => (quote!(#params: &#ty), quote!(let #pace = #library::__support::Pace::Blocks;)),
+        None => (quote!(#pace: #library::__support::Pace), quote!()),
+    };
     let (part, parts) = (0..flushes.len(), flushes.len());
     quote! {
-        fn push_rows<__Row: #library::__support::Row<#sample_type>>(&mut self, #rows: &[__Row] #(, #params: &#params_type)*) {
+        fn push_rows<__Row: #library::__support::Row<#sample_type>>(&mut self, #rows: &[__Row], #last_argument) {
+            #set_pace
             #before_all
             for #block in #library::__support::blocks(#rows) {
                 #before_block
@@ -54,7 +59,7 @@ pub(crate) fn push_rows(
                     let #sample = #library::__support::visit::<#sample_type, __Row>(#row);
                     #each_row
                 }
-                #(#lanes.load_next(#block, #part, #parts).#flushes)*
+                #(#lanes.__load_next(#block, #part, #parts).#flushes)*
             }
         }
     }
@@ -65,9 +70,10 @@ impl Steps {
         let (library, member, ty) = (model.library(), &field.member, field.ty);
         let [buffer, lane, taken] =
             ["buffer", "lane", "taken"].map(|name| local(&format!("{name}{index}")));
+        let pace = local("pace");
         self.before_all.extend(quote!(let mut #buffer = ::core::default::Default::default();));
         self.before_block
-            .extend(quote!(let mut #lane = #library::__support::Lane::open(&mut #buffer);));
+            .extend(quote!(let mut #lane = #library::__support::Lane::open(&mut #buffer, #pace);));
 
         let leader = leader(&model.fields[..index], field);
         let gather = feed::gather(model, field, &lane, leader.as_ref());
@@ -77,7 +83,7 @@ impl Steps {
             let (block, params) = (local("block"), local("params"));
             let params = if field.source.has_params { quote!(#params) } else { quote!(&()) };
             self.before_block.extend(quote! {
-                let #taken = #library::__support::offer::<#ty, #sample_type, _>(#params).take(&mut self.#member, #block, #params);
+                let #taken = #library::__support::offer::<#ty, #sample_type, _>(#params).take(&mut self.#member, #block, #params, #pace);
             });
             self.each_row.extend(quote!(if !#taken { #gather }));
         }

@@ -108,7 +108,7 @@ fn aggregate(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
 
         #[inline]
         fn __push_all(&mut self, #samples: impl #library::__support::Items<#sample_type>) {
-            #library::__support::iterated::<#sample_type>().push_all(self, #samples);
+            #library::__support::iterated::<#sample_type>().__push_all(self, #samples);
         }
     };
     let mut tokens = model.implement(&generics, quote!(#library::Aggregate<#sample_type>), body);

@@ -15,18 +15,25 @@ struct Stats {
     total: Sum<f64>,
 }
 
+#[derive(Debug, PartialEq, Aggregate)]
+#[aggregate(sample = (u8, f64))]
+struct Nested {
+    all: Stats,
+    #[aggregate(when = sample.0 > 2)]
+    some: Nullable<Stats>,
+    #[aggregate(of = sample.1)]
+    spread: (Variance, Sum<f64>),
+}
+
 #[test]
-fn the_iterator_of_a_slice_gives_the_bits_of_the_slice() {
+fn the_iterator_of_a_slice_gives_the_bits_of_any_other() {
     let samples: Vec<(u8, f64)> = (0..5000).map(|n| (n as u8 % 9, f64::from(n).sin())).collect();
-    let rest = Stats::from_samples(&samples[1..]);
+    let rest: Nested = samples.iter().skip(1).aggregate();
+    assert_eq!(rest.all.total.0, samples[1..].iter().map(|sample| sample.1).sum::<f64>());
     let (mut borrowed, mut owned) = (samples.iter(), samples.clone().into_iter());
     assert_eq!(borrowed.next().copied(), owned.next());
-    assert_eq!(borrowed.aggregate::<Stats>(), rest);
-    assert_eq!(owned.aggregate::<Stats>(), rest);
-    assert_eq!(
-        samples.iter().skip(1).aggregate::<Stats>(),
-        concat_map(&samples[1..], Stats::from_sample)
-    );
+    assert_eq!(borrowed.aggregate::<Nested>(), rest);
+    assert_eq!(owned.aggregate::<Nested>(), rest);
 }
 
 #[test]
@@ -46,7 +53,7 @@ fn any_other_item_is_added_and_dropped_before_the_next_is_pulled() {
 
 #[test]
 fn statistics_take_every_number_of_an_iterator_of_any_length() {
-    for len in [2, 31, 32, 511, 512, 513, 1024, 3000] {
+    for len in [2, 32, 33, 34, 1055, 1056, 1057, 3000] {
         let numbers = || (1..=len).filter(|_| true);
         let (n, moments) = (f64::from(len), numbers().aggregate::<Moments>());
         assert_eq!(numbers().aggregate::<Mean>().value(), Some((n + 1.0) / 2.0));

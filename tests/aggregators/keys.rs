@@ -117,3 +117,37 @@ fn a_text_key_takes_the_place_of_a_string() {
     assert_eq!((opened["home"], partial::to_bytes(&opened).unwrap()), (Count(3), stored));
     assert_eq!(format!("{opened:?}"), format!("{:?}", visits.pages));
 }
+
+#[test]
+fn a_condition_that_changes_puts_no_sample_in_another_group() {
+    struct Restless(std::cell::Cell<usize>);
+    impl Restless {
+        fn len(&self) -> usize {
+            self.0.replace(self.0.get() + 1) % 7
+        }
+    }
+    #[derive(Aggregate)]
+    #[aggregate(sample = (i64, &Restless))]
+    struct Groups(
+        #[aggregate(when = sample.1.len() > 1, by = sample.0, of = sample.0)]
+        Mapped<i64, (Min<i64>, Max<i64>)>,
+    );
+
+    let restless = Restless(0.into());
+    let groups =
+        Groups::from_samples(&(0..ROWS).map(|n| (n % 97, &restless)).collect::<Vec<_>>()).0;
+    assert!(
+        groups.len() == 97 && groups.iter().all(|(&key, &range)| range == (Min(key), Max(key)))
+    );
+}
+
+#[test]
+fn a_file_is_grouped_by_a_text_key() {
+    let rows = aggregate::source::csv(aggregate::source::reader(
+        "cities",
+        "city\nOslo\nOslo\n".as_bytes(),
+    ));
+    let cities: Mapped<TextKey, Count> =
+        rows.rows::<(String,)>().aggregate_by(|row| &row.0).unwrap();
+    assert_eq!(cities["Oslo"], Count(2));
+}

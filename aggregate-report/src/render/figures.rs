@@ -137,7 +137,7 @@ impl Speller {
         match self.room {
             Room::Full => date,
             _ if is_one_day => time.get(.."00:00:00".len()).unwrap_or(time),
-            Room::Tight if self.shared_date < "1970-01".len() => {
+            Room::Tight if self.shared_date < "1970".len() => {
                 day.get(.."1970-01".len()).unwrap_or(day)
             }
             _ => day,
@@ -204,10 +204,13 @@ fn overhang(figure: &str) -> Option<usize> {
         .then_some(rest.len())
 }
 
-/// With `space`s after them, so that when they are set to the right their units stand under each other.
-pub(super) fn lined_up(figures: &[String], space: char) -> Vec<String> {
+/// With spaces after them, so that when they are set to the right their units stand under each other.
+/// `spaces` are as wide as a digit and as a point.
+pub(super) fn lined_up(figures: &[String], spaces: [char; 2]) -> Vec<String> {
     let most = figures.iter().filter_map(|figure| overhang(figure)).max().unwrap_or(0);
-    let padding =
-        |figure: &str| std::iter::repeat_n(space, overhang(figure).map_or(0, |own| most - own));
-    figures.iter().map(|figure| figure.chars().chain(padding(figure)).collect()).collect()
+    let padded = |figure: &String| {
+        let space = |place: usize| spaces[usize::from(place == 0 && !figure.contains('.'))];
+        figure.chars().chain((0..overhang(figure).map_or(0, |own| most - own)).map(space)).collect()
+    };
+    figures.iter().map(padded).collect()
 }

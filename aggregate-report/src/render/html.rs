@@ -19,8 +19,8 @@ const LONGEST_HEADING: usize = 24;
 /// With more groups than this their tables start closed, or the page would be slow to lay out.
 const MOST_OPEN_GROUPS: usize = 50;
 
-/// As wide as a digit.
-const FIGURE_SPACE: char = '\u{2007}';
+/// As wide as a digit, and as a point.
+const SPACES: [char; 2] = ['\u{2007}', '\u{2008}'];
 
 type Output<'a> = &'a mut dyn Write;
 
@@ -143,7 +143,7 @@ fn table(
         };
         columns.push(match &column.cells {
             Cells::Words(words) => words.iter().map(|word| format!("<td>{word}</td>")).collect(),
-            Cells::Figures(all) => lined_up(all, FIGURE_SPACE)
+            Cells::Figures(all) => lined_up(all, SPACES)
                 .iter()
                 .map(|figure| format!("<td{class}>{}</td>", escaped(figure)))
                 .collect(),
@@ -198,7 +198,7 @@ fn card(out: Output<'_>, place: usize, subject: &Subject<'_>) -> io::Result<()> 
     for block in tables::details(subject) {
         let figures = lined_up(
             &block.iter().map(|(_, figure)| figure.clone()).collect::<Vec<String>>(),
-            FIGURE_SPACE,
+            SPACES,
         );
         let pairs = block
             .iter()
@@ -229,7 +229,10 @@ fn comparison(
         counted(groups.len() as u64, "group"),
         escaped(&axis)
     )?;
-    table(out, by, groups, tables::comparison(whole, groups, Room::Brief), false)?;
+    // The charts come first, so that a narrow page shows them.
+    let mut grid = tables::comparison(whole, groups, Room::Brief);
+    grid.sort_by_key(|column| !matches!(column.cells, Cells::Charts(_)));
+    table(out, by, groups, grid, false)?;
     writeln!(out, "</details>")
 }
 

@@ -156,3 +156,13 @@ fn labels_that_differ_never_look_the_same() {
         assert_eq!(bars.iter().any(|bar| bar.contains(&cells[0])), width == 200);
     }
 }
+
+#[test]
+fn dates_of_one_year_keep_their_days() {
+    let text = overview(
+        &column_of(&["2024-01-01", "2024-01-03", "2024-02-01"]),
+        &Options::default(),
+        Format::Text(80),
+    );
+    assert!(line(&text, "x").contains(&"2024-01-01"), "{text}");
+}

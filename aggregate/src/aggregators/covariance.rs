@@ -5,7 +5,7 @@ use super::variance::Variance;
 use crate::numeric::center::Center;
 use crate::numeric::lanes::sums;
 use crate::numeric::real::{Real, RealPart, all_exact, same_result, scale};
-use crate::traits::{Aggregate, Finish, Items, Monoid, Semigroup};
+use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
 /// Covariance, correlation and the least-squares line of `(x, y)` pairs of primitive numbers.
 ///
@@ -193,11 +193,6 @@ impl<X: RealPart, Y: RealPart> Aggregate<(X, Y)> for Covariance {
         } else {
             *self = with_rare_sample(*self, pair);
         }
-    }
-
-    #[inline]
-    fn __push_all(&mut self, items: impl Items<(X, Y)>) {
-        super::iterators::push_as_slice(self, items);
     }
 
     fn push_slice(&mut self, samples: &[(X, Y)]) {

@@ -1,7 +1,5 @@
 use std::fmt;
 
-use num_bigint::Sign;
-
 use super::exact_variance::{TERMS_PER_SAMPLE, single_term};
 use super::{CovarianceSummary, ExactVariance};
 use crate::numeric::exact::{Dyadic, MAX_LOAD, Total};
@@ -59,7 +57,7 @@ impl ExactCovariance {
     pub fn correlation(&self) -> Option<f64> {
         self.of_line(&self.x.scatter() * &self.y.scatter(), |both, squares| {
             let size = (&both * &both).root_over(&squares);
-            if both.sign() == Sign::Minus { -size } else { size }
+            if both.sign().is_lt() { -size } else { size }
         })
     }
 
@@ -82,7 +80,7 @@ impl ExactCovariance {
         if !self.is_finite() {
             return (self.count() > 1).then_some(f64::NAN);
         }
-        (divisor.sign() == Sign::Plus).then(|| figure(self.scatter(), divisor))
+        (divisor.sign().is_gt()).then(|| figure(self.scatter(), divisor))
     }
 
     fn covariance(&self, lost_degrees: u64) -> Option<f64> {
@@ -195,7 +193,7 @@ monoid_ops!([] ExactCovariance);
 mod stored {
     use serde::{Deserialize, Serialize};
 
-    use super::{Dyadic, ExactCovariance, ExactVariance, Monoid, Sign};
+    use super::{Dyadic, ExactCovariance, ExactVariance, Monoid};
     use crate::stored_form::{require, stored_as};
 
     #[derive(Serialize, Deserialize)]
@@ -216,7 +214,7 @@ mod stored {
             let found = Self { x, y, products: products.into() };
             require(found.count() > 0 || found == Self::empty(), "it has a sum but no pairs")?;
             let (both, most) = (found.scatter(), &found.x.scatter() * &found.y.scatter());
-            require((most - &both * &both).sign() != Sign::Minus, "its correlation is past 1")?;
+            require((most - &both * &both).sign().is_ge(), "its correlation is past 1")?;
             Ok(found)
         }
     }

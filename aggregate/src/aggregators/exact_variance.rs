@@ -213,7 +213,6 @@ monoid_ops!([] ExactVariance);
 
 #[cfg(feature = "serde")]
 mod stored {
-    use num_bigint::Sign;
     use serde::{Deserialize, Serialize};
 
     use super::{Dyadic, ExactVariance, Monoid};
@@ -242,8 +241,8 @@ mod stored {
             )?;
             require(count > 0 || found == Self::empty(), "it has a sum but no samples")?;
             let sign = found.scatter().sign();
-            require(sign != Sign::Minus, "its variance is negative")?;
-            require(count > 1 || sign == Sign::NoSign, "it has a spread but too few samples")?;
+            require(sign.is_ge(), "its variance is negative")?;
+            require(count > 1 || sign.is_eq(), "it has a spread but too few samples")?;
             Ok(found)
         }
     }

@@ -6,11 +6,13 @@
 use std::borrow::Borrow;
 use std::{slice, vec};
 
+use crate::numeric::lanes::KERNEL_BLOCK;
 use crate::traits::{Aggregate, Items, push_items};
 
-/// Takes the iterator of a slice or a vector as its slice, and any other an item at a time.
+/// For an aggregate whose `push_slice` equals `push` to the last bit: takes the iterator of a slice or a
+/// vector as its slice, and any other an item at a time.
 #[inline]
-pub(crate) fn push_as_slice<A: Aggregate<S>, S>(aggregate: &mut A, items: impl Items<S>) {
+pub(super) fn push_as_slice<A: Aggregate<S>, S>(aggregate: &mut A, items: impl Items<S>) {
     match as_slice(&items) {
         Some(samples) => aggregate.push_slice(samples),
         None => push_items(aggregate, items),
@@ -19,23 +21,17 @@ pub(crate) fn push_as_slice<A: Aggregate<S>, S>(aggregate: &mut A, items: impl I
 
 /// For a built-in statistic of numbers: copies those of any iterator into blocks.
 #[inline]
-pub(super) fn push_in_blocks<A: Aggregate<S>, S: Copy + Default>(
-    aggregate: &mut A,
-    items: impl Items<S>,
-) {
-    const BLOCK: usize = 512;
+pub(super) fn push_in_blocks<A: Aggregate<S>, S: Copy>(aggregate: &mut A, items: impl Items<S>) {
     /// Fewer do not pay for a kernel.
     const FEWEST: usize = 32;
-    if let Some(samples) = as_slice(&items).filter(|samples| samples.len() >= FEWEST) {
-        return aggregate.push_slice(samples);
-    }
-    if items.size_hint().1.is_some_and(|most| most < FEWEST) {
-        return push_items(aggregate, items);
-    }
-    let mut block = [S::default(); BLOCK];
-    let len = items.fold(0, |len, item| {
-        block[len % BLOCK] = *item.borrow();
-        if len + 1 < BLOCK {
+    let mut items = items.fuse();
+    push_items(aggregate, items.by_ref().take(FEWEST));
+    let Some(next) = items.next() else { return };
+    let mut block = [*next.borrow(); KERNEL_BLOCK];
+    drop(next);
+    let len = items.fold(1, |len, item| {
+        block[len % KERNEL_BLOCK] = *item.borrow();
+        if len + 1 < KERNEL_BLOCK {
             return len + 1;
         }
         aggregate.push_slice(&block);
@@ -44,10 +40,10 @@ pub(super) fn push_in_blocks<A: Aggregate<S>, S: Copy + Default>(
     aggregate.push_slice(&block[..len]);
 }
 
-/// `Any` cannot do this, since an iterator need not be `'static`.
+/// What is left of a slice or a vector. `Any` cannot do this, since an iterator need not be `'static`.
 #[inline(always)]
 #[allow(unsafe_code)]
-fn as_slice<I: Items<S>, S>(items: &I) -> Option<&[S]> {
+pub(crate) fn as_slice<I: Items<S>, S>(items: &I) -> Option<&[S]> {
     let pointer = std::ptr::from_ref(items);
     // SAFETY: types with one id differ at most in their lifetimes. Those in `S` are the same, since
     // the items borrow as `S`, which for these types only std's impls for `T` and `&T` can give. That

@@ -39,7 +39,7 @@ pub use each::each;
 pub use finished::{Checked, finishes};
 pub use guess::guesser;
 pub use params::{Complete, Parameterized, TakesRowsWith, take_rows_with};
-pub use rows::{Blockwise, Row, blocks, iterated, offer, push_slice, visit};
+pub use rows::{Blockwise, Pace, Row, blocks, iterated, offer, push_slice, visit};
 pub use stage::{Lane, stage};
 
 pub use crate::aggregators::distinct_key::write_member;

@@ -6,6 +6,7 @@ use std::slice::Chunks;
 use super::adapt::Field;
 use super::params::Parameterized;
 use crate::aggregators::Nullable;
+use crate::aggregators::iterators::as_slice;
 use crate::hints::{CACHE_LINE, prefetch};
 use crate::traits::{Aggregate, Items, push_each, push_items};
 
@@ -14,6 +15,15 @@ pub(super) const BLOCK: usize = crate::lookup::guesses::BLOCK;
 
 /// Below this many samples, gathering costs more than it saves.
 pub(super) const SHORTEST_STAGED: usize = 32;
+
+/// How a field takes the numbers that were gathered for it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Pace {
+    /// By `push_slice`.
+    Blocks,
+    /// By `push`, so that floats round as they do from any iterator.
+    Singly,
+}
 
 /// A sample, or a gathered reference to one.
 pub trait Row<S: ?Sized>: Sized {
@@ -50,15 +60,15 @@ impl<S: ?Sized> Row<S> for Option<&S> {
 /// A derived struct, which can take samples that do not lie side by side.
 pub trait Blockwise<S: ?Sized>: Aggregate<S> {
     /// Adds the sample of each row, in order.
-    fn push_rows<R: Row<S>>(&mut self, rows: &[R]);
+    fn push_rows<R: Row<S>>(&mut self, rows: &[R], pace: Pace);
 }
 
 impl<A: Blockwise<S>, S: ?Sized> Blockwise<S> for Nullable<A> {
-    fn push_rows<R: Row<S>>(&mut self, rows: &[R]) {
+    fn push_rows<R: Row<S>>(&mut self, rows: &[R], pace: Pace) {
         if let [first, rest @ ..] = rows {
             self.push(R::get(first));
             if let Some(aggregate) = &mut self.0 {
-                aggregate.push_rows(rest);
+                aggregate.push_rows(rest, pace);
             }
         }
     }
@@ -70,7 +80,7 @@ pub fn push_slice<A: Blockwise<S>, S>(aggregate: &mut A, samples: &[S]) {
     if samples.len() < SHORTEST_STAGED {
         push_each(aggregate, samples);
     } else {
-        aggregate.push_rows(samples);
+        aggregate.push_rows(samples, Pace::Blocks);
     }
 }
 
@@ -78,7 +88,7 @@ pub fn push_slice<A: Blockwise<S>, S>(aggregate: &mut A, samples: &[S]) {
 #[derive(Debug)]
 pub struct Iterated<S: ?Sized, const RUNG: u8>(PhantomData<S>);
 
-/// The ladder whose `push_all` does.
+/// The ladder whose `__push_all` does.
 #[inline(always)]
 #[must_use]
 pub fn iterated<S: ?Sized>() -> Iterated<S, 0> {
@@ -88,15 +98,18 @@ pub fn iterated<S: ?Sized>() -> Iterated<S, 0> {
 impl<S> Iterated<S, 0> {
     /// The items may be those of a slice.
     #[inline(always)]
-    pub fn push_all(&self, aggregate: &mut impl Aggregate<S>, items: impl Items<S>) {
-        crate::aggregators::iterators::push_as_slice(aggregate, items);
+    pub fn __push_all(&self, aggregate: &mut impl Blockwise<S>, items: impl Items<S>) {
+        match as_slice(&items).filter(|samples| samples.len() >= SHORTEST_STAGED) {
+            Some(samples) => aggregate.push_rows(samples, Pace::Singly),
+            None => push_items(aggregate, items),
+        }
     }
 }
 
 impl<S: ?Sized> Iterated<S, 1> {
     /// There are no slices of `S`.
     #[inline(always)]
-    pub fn push_all(&self, aggregate: &mut impl Aggregate<S>, items: impl Items<S>) {
+    pub fn __push_all(&self, aggregate: &mut impl Aggregate<S>, items: impl Items<S>) {
         push_items(aggregate, items);
     }
 }
@@ -140,15 +153,15 @@ pub fn offer<F, S: ?Sized, P: ?Sized>(_: &P) -> Offer<F, S, P, 0> {
 impl<F: Aggregate<S>, S: ?Sized, P: ?Sized> Offer<F, S, P, 0> {
     /// The samples need no conversion.
     #[inline(always)]
-    pub fn take<R: Row<S>>(&self, field: &mut F, block: &[R], _: &P) -> bool {
-        R::push_as_slice(field, block)
+    pub fn take<R: Row<S>>(&self, field: &mut F, block: &[R], _: &P, pace: Pace) -> bool {
+        pace == Pace::Blocks && R::push_as_slice(field, block)
     }
 }
 
 impl<F: Parameterized<S, P>, S: ?Sized, P: ?Sized> Offer<F, S, P, 1> {
     /// They need only the parameters.
     #[inline(always)]
-    pub fn take<R: Row<S>>(&self, field: &mut F, block: &[R], params: &P) -> bool {
+    pub fn take<R: Row<S>>(&self, field: &mut F, block: &[R], params: &P, _: Pace) -> bool {
         field.push_rows(block, params);
         true
     }
@@ -157,7 +170,7 @@ impl<F: Parameterized<S, P>, S: ?Sized, P: ?Sized> Offer<F, S, P, 1> {
 impl<F, S: ?Sized, P: ?Sized> Offer<F, S, P, 2> {
     /// They must be gathered.
     #[inline(always)]
-    pub fn take<R>(&self, _: &mut F, _: &[R], _: &P) -> bool {
+    pub fn take<R>(&self, _: &mut F, _: &[R], _: &P, _: Pace) -> bool {
         false
     }
 }

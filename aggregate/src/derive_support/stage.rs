@@ -9,11 +9,11 @@ use std::ops::Deref;
 
 use super::adapt::{Field, Made, field};
 use super::params::Parameterized;
-use super::rows::{BLOCK, Blockwise};
+use super::rows::{BLOCK, Blockwise, Pace};
 use crate::aggregators::Count;
 use crate::numeric::real::Real;
 use crate::params::WithParams;
-use crate::traits::Aggregate;
+use crate::traits::{Aggregate, push_each};
 
 /// What is gathered by copy: a primitive number, or a pair of them.
 pub trait Numbers: Copy + Default {}
@@ -24,7 +24,7 @@ impl<X: Real, Y: Real> Numbers for (X, Y) {}
 /// Holds the values of one block for a field of type `F`.
 pub trait Buffer<F> {
     /// Gives the first `len` values to the field.
-    fn flush(&mut self, len: usize, field: &mut F);
+    fn flush(&mut self, len: usize, field: &mut F, pace: Pace);
 }
 
 /// For a field that takes each value at once.
@@ -33,7 +33,7 @@ pub struct Unbuffered;
 
 impl<F> Buffer<F> for Unbuffered {
     #[inline(always)]
-    fn flush(&mut self, _: usize, _: &mut F) {}
+    fn flush(&mut self, _: usize, _: &mut F, _: Pace) {}
 }
 
 /// Copies of the values.
@@ -50,8 +50,11 @@ impl<T: Copy + Default> Default for Copies<T> {
 
 impl<F: Aggregate<T>, T> Buffer<F> for Copies<T> {
     #[inline]
-    fn flush(&mut self, len: usize, field: &mut F) {
-        field.push_slice(&self.0[..len]);
+    fn flush(&mut self, len: usize, field: &mut F, pace: Pace) {
+        match pace {
+            Pace::Blocks => field.push_slice(&self.0[..len]),
+            Pace::Singly => push_each(field, &self.0[..len]),
+        }
     }
 }
 
@@ -68,8 +71,8 @@ impl<S: ?Sized> Default for References<'_, S> {
 
 impl<F: Blockwise<S>, S: ?Sized> Buffer<F> for References<'_, S> {
     #[inline]
-    fn flush(&mut self, len: usize, field: &mut F) {
-        field.push_rows(&self.0.0[..len]);
+    fn flush(&mut self, len: usize, field: &mut F, pace: Pace) {
+        field.push_rows(&self.0.0[..len], pace);
     }
 }
 
@@ -86,7 +89,7 @@ impl<S: ?Sized, P: ?Sized> Default for ReferencesWith<'_, S, P> {
 
 impl<F: Parameterized<S, P>, S: ?Sized, P: ?Sized> Buffer<F> for ReferencesWith<'_, S, P> {
     #[inline]
-    fn flush(&mut self, len: usize, field: &mut F) {
+    fn flush(&mut self, len: usize, field: &mut F, _: Pace) {
         if let Some(params) = self.1 {
             field.push_rows(&self.0.0.0[..len], params);
         }
@@ -98,13 +101,14 @@ impl<F: Parameterized<S, P>, S: ?Sized, P: ?Sized> Buffer<F> for ReferencesWith<
 pub struct Lane<'b, B> {
     buffer: &'b mut B,
     len: usize,
+    pace: Pace,
 }
 
 impl<'b, B> Lane<'b, B> {
     /// Starts a block.
     #[inline(always)]
-    pub fn open(buffer: &'b mut B) -> Self {
-        Self { buffer, len: 0 }
+    pub fn open(buffer: &'b mut B, pace: Pace) -> Self {
+        Self { buffer, len: 0, pace }
     }
 
     /// Stands for the type of the buffer.
@@ -116,7 +120,7 @@ impl<'b, B> Lane<'b, B> {
 
     /// Starts loading the `part`-th of `parts` shares of the next block, while this lane is flushed.
     #[inline(always)]
-    pub fn load_next<R>(&mut self, block: &[R], part: usize, parts: usize) -> &mut Self {
+    pub fn __load_next<R>(&mut self, block: &[R], part: usize, parts: usize) -> &mut Self {
         crate::hints::load_next(block, part, parts);
         self
     }
@@ -128,7 +132,7 @@ impl<'b, B> Lane<'b, B> {
         B: Buffer<F>,
     {
         if self.len > 0 {
-            self.buffer.flush(self.len, field);
+            self.buffer.flush(self.len, field, self.pace);
         }
     }
 

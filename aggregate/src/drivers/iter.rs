@@ -161,10 +161,10 @@ impl<T, E> Fallible for Result<T, E> {
 pub trait AggregateIterator<How>: Iterator + Sized {
     /// Aggregates the items in order.
     ///
-    /// A derived struct takes the iterator of a slice as [`from_samples`](Aggregate::from_samples)
-    /// takes the slice, which is the fastest way. From any other, each item is added before the next
-    /// is pulled, except that [`Mean`](crate::Mean), [`Variance`](crate::Variance) and
-    /// [`Moments`](crate::Moments) gather their numbers into blocks.
+    /// Each item is added before the next is pulled, except where that cannot be seen: a map looks
+    /// up the keys of a slice's iterator by the block, and [`Mean`](crate::Mean),
+    /// [`Variance`](crate::Variance) and [`Moments`](crate::Moments) gather their numbers into blocks.
+    /// For a slice, [`from_samples`](Aggregate::from_samples) is faster still.
     ///
     /// ```
     /// # use aggregate::prelude::*;

@@ -90,28 +90,34 @@ impl<K> Packing<K> {
 
 /// The words of the keys that are being looked up. A row with no key keeps those of an earlier block.
 #[derive(Clone)]
-pub(super) struct PackedBlock([u64; BLOCK * MAX_WORDS]);
+pub(super) struct PackedBlock {
+    words: [u64; BLOCK * MAX_WORDS],
+    pub(super) has_key: [bool; BLOCK],
+}
 
 impl Default for PackedBlock {
     fn default() -> Self {
-        Self([0; BLOCK * MAX_WORDS])
+        Self { words: [0; BLOCK * MAX_WORDS], has_key: [false; BLOCK] }
     }
 }
 
 impl PackedBlock {
     #[inline(always)]
     pub(super) fn set(&mut self, row: usize, words: &[u64]) {
-        self.0[row % BLOCK * words.len()..][..words.len()].copy_from_slice(words);
+        self.words[row % BLOCK * words.len()..][..words.len()].copy_from_slice(words);
+        self.has_key[row % BLOCK] = true;
     }
 
     #[inline(always)]
     pub(super) fn keys<const WIDTH: usize>(&self) -> &[[u64; WIDTH]] {
-        self.0.as_chunks().0
+        self.words.as_chunks().0
     }
 
     /// Whether a row has the key of the one before.
     pub(super) fn repeats(&self, row: usize, width: usize) -> bool {
-        row > 0 && (row * width..(row + 1) * width).all(|word| self.0[word] == self.0[word - width])
+        row > 0
+            && (row * width..(row + 1) * width)
+                .all(|word| self.words[word] == self.words[word - width])
     }
 }
 

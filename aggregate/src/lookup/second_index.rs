@@ -37,6 +37,7 @@ impl SecondIndex {
         } else {
             self.direct.catch_up(entries.len(), packing.width, &key)
         };
+        self.block.has_key.fill(false);
         is_ready.then_some(&mut self.block)
     }
 
@@ -60,6 +61,10 @@ impl SecondIndex {
         guesses.are_sure = missing as usize <= rows / 4;
         if !guesses.are_sure && self.guess_new_keys(packing.width, keys, positions) > rows / 4 {
             self.rest = REST;
+        }
+        // A row with no key may have one when it is pushed, if its `when` reads something that changes.
+        for (position, &has_key) in positions.iter_mut().zip(&self.block.has_key) {
+            *position = if has_key { *position } else { NOWHERE };
         }
         self.rest == 0
     }

@@ -2,12 +2,13 @@ use std::borrow::Borrow;
 use std::fmt;
 use std::ops::Deref;
 
-use compact_str::CompactString;
+// Not `compact_str`: its impls for `String` make `a == b.as_ref()` ambiguous in every dependent crate.
+use ecow::EcoString;
 
 /// A text that needs no allocation if it is short: the key for a map with very many groups.
 ///
 /// It takes the place of `String` in a key, and is given, looked up, ordered, printed and stored as a
-/// `String` is. It holds up to 24 bytes inline on a 64-bit machine, and longer text on the heap.
+/// `String` is. It holds up to 15 bytes inline, and longer text on the heap.
 ///
 /// ```
 /// use aggregate::{TextKey, prelude::*};
@@ -17,7 +18,7 @@ use compact_str::CompactString;
 /// assert_eq!(visits.keys().map(TextKey::as_str).max(), Some("bob"));
 /// ```
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct TextKey(CompactString);
+pub struct TextKey(EcoString);
 
 impl TextKey {
     /// The text.
@@ -59,13 +60,19 @@ impl AsRef<str> for TextKey {
 impl From<&str> for TextKey {
     #[inline(always)]
     fn from(text: &str) -> Self {
-        Self(CompactString::new(text))
+        Self(text.into())
     }
 }
 
 impl From<String> for TextKey {
     fn from(text: String) -> Self {
         Self(text.into())
+    }
+}
+
+impl From<&String> for TextKey {
+    fn from(text: &String) -> Self {
+        text.as_str().into()
     }
 }
 
@@ -84,6 +91,12 @@ impl PartialEq<str> for TextKey {
 impl PartialEq<&str> for TextKey {
     fn eq(&self, other: &&str) -> bool {
         self.as_str() == *other
+    }
+}
+
+impl PartialEq<String> for TextKey {
+    fn eq(&self, other: &String) -> bool {
+        self.as_str() == other
     }
 }
 

@@ -55,7 +55,7 @@ impl Layout {
                 Cells::Words(words) => (column.heading.to_owned(), words, false),
                 Cells::Figures(figures) => (
                     column.heading.to_owned(),
-                    if lines_up { lined_up(&figures, ' ') } else { figures },
+                    if lines_up { lined_up(&figures, [' '; 2]) } else { figures },
                     true,
                 ),
                 Cells::Shares(shares) => (

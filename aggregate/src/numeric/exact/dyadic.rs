@@ -1,76 +1,66 @@
 //! An integer of any size times a power of two, as every sum or product of floats is.
 
+use std::cmp::Ordering;
 use std::ops::{Add, Mul, Sub};
 
-use num_bigint::{BigInt, BigUint, Sign};
-
+use super::natural::Natural;
 use crate::numeric::real::{LEAST_EXPONENT, scale};
 
-/// Bits of a quotient or a root that are worked out: more than a float has, and few enough for a `u128`.
-const WORKING_BITS: i64 = 64;
+/// Bits of a quotient or a root that are worked out: more than a float has, and so few that a `u128` holds twice as many.
+const WORKING_BITS: i64 = 60;
 
-/// `digits * 2^exponent`. The digits are odd, or both are 0, so equal numbers look alike.
-#[derive(Debug, Clone, PartialEq, Eq)]
+/// `digits * 2^exponent`, with a sign. The digits are odd, or all three are 0, so equal numbers look alike.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(crate) struct Dyadic {
-    pub(super) digits: BigInt,
+    pub(super) is_negative: bool,
+    pub(super) digits: Natural,
     pub(super) exponent: i64,
 }
 
 impl Dyadic {
-    pub(super) fn new(digits: BigInt, exponent: i64) -> Self {
-        match digits.trailing_zeros() {
-            Some(zeros) => Self { digits: digits >> zeros, exponent: exponent + zeros as i64 },
-            None => Self { digits, exponent: 0 },
-        }
+    pub(super) fn new(is_negative: bool, digits: &Natural, exponent: i64) -> Self {
+        let odd = |zeros: i64| Self {
+            is_negative,
+            digits: digits.shifted(-zeros),
+            exponent: exponent + zeros,
+        };
+        digits.trailing_zeros().map(odd).unwrap_or_default()
     }
 
-    pub(crate) fn sign(&self) -> Sign {
-        self.digits.sign()
+    /// How it compares with 0.
+    pub(crate) fn sign(&self) -> Ordering {
+        if self.is_negative { Ordering::Less } else { self.digits.bits().cmp(&0) }
     }
 
     /// The float nearest to `self / divisor`, for a positive divisor.
     pub(crate) fn over(&self, divisor: &Self) -> f64 {
         let (quotient, exponent, is_exact) = self.quotient(divisor, WORKING_BITS);
-        let size = rounded(&quotient, exponent, is_exact);
-        if self.sign() == Sign::Minus { -size } else { size }
+        let size = rounded(quotient, exponent, is_exact);
+        if self.is_negative { -size } else { size }
     }
 
     /// The float nearest to the square root of that, which must not be negative.
     pub(crate) fn root_over(&self, divisor: &Self) -> f64 {
         let (square, exponent, is_exact) = self.quotient(divisor, 2 * WORKING_BITS);
-        let root = square.sqrt();
-        rounded(&root, exponent / 2, is_exact && &root * &root == square)
+        let root = square.isqrt();
+        rounded(root, exponent / 2, is_exact && root * root == square)
     }
 
     /// The size of the quotient, cut to about `bits` bits, with an even exponent, and whether it is exact.
-    fn quotient(&self, divisor: &Self, bits: i64) -> (BigUint, i64, bool) {
-        let (top, bottom) = (self.digits.magnitude(), divisor.digits.magnitude());
+    fn quotient(&self, divisor: &Self, bits: i64) -> (u128, i64, bool) {
+        let (top, bottom) = (&self.digits, &divisor.digits);
         let whole_exponent = self.exponent - divisor.exponent;
-        let exponent = (whole_exponent + top.bits() as i64 - bottom.bits() as i64 - bits) & !1;
+        let exponent = (whole_exponent + top.bits() - bottom.bits() - bits) & !1;
         let shift = whole_exponent - exponent;
-        let (top, bottom) = (top << shift.max(0), bottom << (-shift).max(0));
-        let quotient = &top / &bottom;
-        let is_exact = &quotient * bottom == top;
+        let (quotient, is_exact) = top.shifted(shift.max(0)).over(&bottom.shifted((-shift).max(0)));
         (quotient, exponent, is_exact)
-    }
-
-    fn aligned(self, other: Self) -> (BigInt, BigInt, i64) {
-        let exponent = self.exponent.min(other.exponent);
-        (
-            self.digits << (self.exponent - exponent),
-            other.digits << (other.exponent - exponent),
-            exponent,
-        )
     }
 }
 
 /// The float nearest to `digits * 2^exponent`, or to a little more if that is not exact. Ties go to even.
-fn rounded(digits: &BigUint, exponent: i64, is_exact: bool) -> f64 {
-    let last_bit = (exponent + digits.bits() as i64 - 53).max(LEAST_EXPONENT.into());
-    let digits = u128::try_from(digits).expect("it has about `WORKING_BITS` bits");
-    if digits == 0 {
-        return 0.0;
-    }
+fn rounded(digits: u128, exponent: i64, is_exact: bool) -> f64 {
+    let Some(top_bit) = digits.checked_ilog2() else { return 0.0 };
+    let last_bit = (exponent + i64::from(top_bit) - 52).max(LEAST_EXPONENT.into());
     let dropped = (last_bit - exponent).min(127) as u32;
     let (kept, rest, half) = (digits >> dropped, digits & ((1 << dropped) - 1), 1 << (dropped - 1));
     let goes_up = rest > half || (rest == half && (!is_exact || kept % 2 == 1));
@@ -79,16 +69,24 @@ fn rounded(digits: &BigUint, exponent: i64, is_exact: bool) -> f64 {
 
 impl From<u64> for Dyadic {
     fn from(integer: u64) -> Self {
-        Self::new(integer.into(), 0)
+        Self::new(false, &Natural::of(integer.into()), 0)
     }
 }
 
 impl Add for Dyadic {
     type Output = Self;
 
+    #[allow(clippy::suspicious_arithmetic_impl)] // Exponents are subtracted.
     fn add(self, other: Self) -> Self {
-        let (a, b, exponent) = self.aligned(other);
-        Self::new(a + b, exponent)
+        let exponent = self.exponent.min(other.exponent);
+        let [a, b] = [&self, &other].map(|term| term.digits.shifted(term.exponent - exponent));
+        if self.is_negative == other.is_negative {
+            Self::new(self.is_negative, &a.plus(&b), exponent)
+        } else if a.compare(&b).is_ge() {
+            Self::new(self.is_negative, &a.minus(&b), exponent)
+        } else {
+            Self::new(other.is_negative, &b.minus(&a), exponent)
+        }
     }
 }
 
@@ -96,8 +94,7 @@ impl Sub for Dyadic {
     type Output = Self;
 
     fn sub(self, other: Self) -> Self {
-        let (a, b, exponent) = self.aligned(other);
-        Self::new(a - b, exponent)
+        self + Self { is_negative: !other.is_negative, ..other }
     }
 }
 
@@ -105,7 +102,11 @@ impl Mul for &Dyadic {
     type Output = Dyadic;
 
     fn mul(self, other: Self) -> Dyadic {
-        Dyadic::new(&self.digits * &other.digits, self.exponent + other.exponent)
+        Dyadic::new(
+            self.is_negative != other.is_negative,
+            &self.digits.times(&other.digits),
+            self.exponent + other.exponent,
+        )
     }
 }
 
@@ -113,7 +114,7 @@ impl Mul for &Dyadic {
 mod stored {
     use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error};
 
-    use super::{BigInt, Dyadic, LEAST_EXPONENT, Sign};
+    use super::{Dyadic, LEAST_EXPONENT, Natural};
 
     /// Past the sum of 2^64 squares of `f64::MAX`.
     const MAX_BITS: i64 = 2 * 1024 + 64;
@@ -128,8 +129,8 @@ mod stored {
 
     impl Serialize for Dyadic {
         fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-            let (sign, digits) = self.digits.to_u32_digits();
-            Form { negative: sign == Sign::Minus, digits, exponent: self.exponent as i32 }
+            let digits = self.digits.words().to_vec();
+            Form { negative: self.is_negative, digits, exponent: self.exponent as i32 }
                 .serialize(serializer)
         }
     }
@@ -137,10 +138,10 @@ mod stored {
     impl<'de> Deserialize<'de> for Dyadic {
         fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
             let Form { negative, digits, exponent } = Form::deserialize(deserializer)?;
-            let sign = if negative { Sign::Minus } else { Sign::Plus };
-            let sum = Self::new(BigInt::new(sign, digits), exponent.into());
+
+            let sum = Self::new(negative, &Natural::new(digits), exponent.into());
             let is_in_range = sum.exponent >= (2 * LEAST_EXPONENT).into()
-                && sum.exponent + sum.digits.bits() as i64 <= MAX_BITS;
+                && sum.exponent + sum.digits.bits() <= MAX_BITS;
             is_in_range
                 .then_some(sum)
                 .ok_or_else(|| D::Error::custom("no floats add up to this exact sum"))

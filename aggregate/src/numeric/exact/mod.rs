@@ -1,6 +1,7 @@
 //! Arithmetic with no rounding, for `ExactVariance` and `ExactCovariance`.
 
 mod dyadic;
+mod natural;
 mod total;
 
 pub(crate) use dyadic::Dyadic;

@@ -3,9 +3,10 @@
 //! A float is an integer of 56 bits times a power of 16. Terms with the same power are added in one
 //! `i128`, so adding is a multiplication and an addition, and carries wait for thousands of terms.
 
-use num_bigint::BigInt;
+use std::ops::Add;
 
 use super::Dyadic;
+use super::natural::Natural;
 use crate::numeric::real::decompose;
 
 /// Bits from one power to the next.
@@ -105,8 +106,14 @@ impl Total {
     }
 
     pub(crate) fn value(&self) -> Dyadic {
-        let digits = self.sums.iter().rfold(BigInt::ZERO, |digits, &sum| (digits << STEP) + sum);
-        Dyadic::new(digits, (self.first * STEP).into())
+        let term = |(power, &sum): (i32, &i128)| {
+            Dyadic::new(sum < 0, &Natural::of(sum.unsigned_abs()), (power * STEP).into())
+        };
+        (self.first..)
+            .zip(&self.sums)
+            .filter(|(_, sum)| **sum != 0)
+            .map(term)
+            .fold(Dyadic::default(), Dyadic::add)
     }
 }
 
@@ -114,10 +121,10 @@ impl Total {
 impl From<Dyadic> for Total {
     fn from(value: Dyadic) -> Self {
         let (exponent, mut total) = (value.exponent as i32, Self { load: 1, ..Self::default() });
-        let (sign, words) = (value.digits << exponent.rem_euclid(STEP)).to_u64_digits();
-        let powers = (exponent.div_euclid(STEP)..).step_by((u64::BITS as i32 / STEP) as usize);
-        for (power, word) in powers.zip(words.into_iter().map(i128::from)) {
-            total.add_at(power, if sign == num_bigint::Sign::Minus { -word } else { word });
+        let digits = value.digits.shifted(exponent.rem_euclid(STEP).into());
+        let powers = (exponent.div_euclid(STEP)..).step_by((u32::BITS as i32 / STEP) as usize);
+        for (power, word) in powers.zip(digits.words().iter().copied().map(i128::from)) {
+            total.add_at(power, if value.is_negative { -word } else { word });
         }
         total
     }

@@ -134,7 +134,7 @@ where
     }
 
     /// Aggregates the rows of each key apart. `key` lends a field of the row; for a key that is
-    /// worked out, or has several members, use `by` in a derived struct.
+    /// worked out or has several members, or a row that borrows, use `by` in a derived struct.
     ///
     /// # Errors
     ///
@@ -146,7 +146,7 @@ where
     where
         K: Eq + Hash + Send,
         A: Aggregate<T> + Send,
-        Q: ToOwned<Owned = K> + KeyInput<K> + ?Sized,
+        Q: KeyInput<K> + ?Sized,
     {
         self.0.read(&Grouped(
             |groups: &mut Mapped<K, A>, rows: &[T]| groups.push_pairs(rows, |row| (key(row), row)),
