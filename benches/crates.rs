@@ -32,10 +32,9 @@ fn main() {
         || floats().iter().map(|x| x * 0.5).collect::<average::Variance>(),
     );
     let pushed = || {
-        floats().iter().fold(Variance::empty(), |mut all, x| {
-            all.push(x);
-            all
-        })
+        let mut all = Variance::empty();
+        floats().iter().for_each(|x| all.push(x));
+        all
     };
     compare("Variance by push / average", Target::None, pushed, theirs);
     compare(

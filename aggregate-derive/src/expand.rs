@@ -90,11 +90,14 @@ fn aggregate(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
     let (generics, sample_type) = bounds::of_aggregate(model, sample_type);
     let start = model.construct(|field| feed::start(model, field));
     let pushes = model.fields.iter().map(|field| feed::push(model, field));
+    // Only when it is inlined can the caller's loop keep a small struct in registers.
+    let inline =
+        if model.fields.len() <= 6 { quote!(#[inline(always)]) } else { quote!(#[inline]) };
     let body = quote! {
         #[inline]
         fn from_sample(#sample: &#sample_type) -> Self { #start }
 
-        #[inline]
+        #inline
         fn push(&mut self, #sample: &#sample_type) { #(#pushes)* }
 
         // The `for` lets the bound be false, as it is for `sample = str`.

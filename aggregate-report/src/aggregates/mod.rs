@@ -86,20 +86,17 @@ impl Table {
     pub(crate) fn push_block(&mut self, block: &Cells<'_>, wanted: &[usize], spelling: &Spelling) {
         const MOST_ROWS: usize = 4096;
         self.rows += Count(block.rows() as u64);
-        let mut texts: Vec<&str> = Vec::with_capacity(block.rows().min(MOST_ROWS));
+        let mut texts: Vec<&str> = vec![""; block.rows().min(MOST_ROWS)];
         for start in (0..block.rows()).step_by(MOST_ROWS) {
             for (index, column) in self.columns.widened(wanted.len()) {
                 let (rows, place) = (start..block.rows().min(start + MOST_ROWS), wanted[index]);
-                texts.clear();
-                texts.extend(rows.map(
-                    #[inline(always)]
-                    |row| block.get(row, place),
-                ));
-                texts.retain(
-                    #[inline(always)]
-                    |text| !spelling.missing.contains(text),
-                );
-                column.add(&texts, spelling.short_years);
+                let mut len = 0;
+                for row in rows {
+                    let text = block.get(row, place);
+                    texts[len] = text;
+                    len += usize::from(!spelling.missing.contains(text));
+                }
+                column.add(&texts[..len], spelling.short_years);
             }
         }
     }

@@ -38,7 +38,7 @@ impl Spelling {
     }
 }
 
-fn threads(options: &Options) -> usize {
+pub(crate) fn threads(options: &Options) -> usize {
     options
         .threads
         .or_else(|| std::thread::available_parallelism().ok())

@@ -7,7 +7,7 @@ mod model;
 mod scale;
 mod typing;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, OnceLock};
 
 use aggregate::prelude::*;
 use axis::Axis;
@@ -19,7 +19,7 @@ use typing::{Context, Typing, wanted_short_years};
 
 use crate::aggregates::{Column, Table};
 use crate::cell::{Cell, Family, ShortYears};
-use crate::read::{choose_columns, find_column, picked};
+use crate::read::{choose_columns, find_column, picked, threads};
 use crate::saved::SavedProfile;
 use crate::{ColumnType, Error, Options};
 
@@ -91,8 +91,7 @@ pub(crate) fn build<'a>(
     let mut whole: Table = concat_map(&tables, |(_, table)| Table::clone(table));
     whole.columns.0.resize_with(names.len(), Column::empty);
     let (rows, wanted) = (whole.rows.0, wanted_short_years(options, profile.short_years));
-    let parts: Vec<Parts> =
-        whole.columns.0.into_iter().map(|column| Parts::of(column, wanted)).collect();
+    let parts = in_parallel(whole.columns.0, threads(options), |column| Parts::of(column, wanted));
 
     let context = Context::new(profile, options, parts.iter().map(|part| &part.summary));
     let decide = |&place: &usize| {
@@ -122,6 +121,25 @@ pub(crate) fn build<'a>(
     tables.retain(|_| profile.by.is_some());
     sort_groups(&mut tables);
     Ok((report, PendingGroups { tables, columns: decided }))
+}
+
+/// `work` on each column, in order. This thread takes part, and the others start only if they can.
+fn in_parallel(
+    columns: Vec<Column>,
+    threads: usize,
+    work: impl Fn(Column) -> Parts + Sync,
+) -> Vec<Parts> {
+    let done: Vec<OnceLock<Parts>> = columns.iter().map(|_| OnceLock::new()).collect();
+    let queue = Mutex::new(columns.into_iter().zip(&done));
+    let next = || queue.lock().ok()?.next();
+    let drain = || std::iter::from_fn(next).for_each(|(column, place)| _ = place.set(work(column)));
+    std::thread::scope(|scope| {
+        (1..threads.min(done.len()))
+            .for_each(|_| _ = std::thread::Builder::new().spawn_scoped(scope, drain));
+        drain();
+    });
+    drop(queue);
+    done.into_iter().filter_map(OnceLock::into_inner).collect()
 }
 
 /// From the order of their text to numbers by value, then other text, then the missing key.

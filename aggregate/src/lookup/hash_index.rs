@@ -89,7 +89,7 @@ impl HashIndex {
         let slot =
             Slot { hash, position: position.expect("a `Mapped` holds at most 4,294,967,295 keys") };
         if self.slots.len() == self.slots.capacity() && self.slots.len() > CACHED_KEYS {
-            self.grow_with(slot);
+            self.grow_with(slot, 2 * self.slots.len());
         } else {
             self.insert(slot);
         }
@@ -101,10 +101,20 @@ impl HashIndex {
         self.origin = std::ptr::from_ref(added.get()).wrapping_add(added.bucket_index() + 1).addr();
     }
 
+    /// Makes room for so many more.
+    pub(super) fn reserve(&mut self, more: usize) {
+        let capacity = self.slots.len() + more;
+        if capacity > self.slots.capacity()
+            && let Some(slot) = { self.slots.extract_if(|_| true).next() }
+        {
+            self.grow_with(slot, capacity);
+        }
+    }
+
     /// As the library would grow, but with a hint before the new memory is touched.
     #[cold]
-    fn grow_with(&mut self, slot: Slot) {
-        let known = std::mem::replace(self, Self::with_capacity(2 * self.slots.len())).slots;
+    fn grow_with(&mut self, slot: Slot, capacity: usize) {
+        let known = std::mem::replace(self, Self::with_capacity(capacity)).slots;
         self.insert(slot);
         let len = self.slots.num_buckets() * size_of::<Slot>();
         prefer_huge_pages(self.origin.wrapping_sub(len), len);

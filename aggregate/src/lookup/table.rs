@@ -171,6 +171,7 @@ impl<K: Eq + Hash, V, H: BuildHasher> Table<K, V, H> {
         const BLOCK: usize = 256;
         let mut entries = entries.into_iter();
         while entries.len() > 0 {
+            let before = self.entries.len();
             let mut hashes = [0_u32; BLOCK];
             let hashes = &mut hashes[..entries.len().min(BLOCK)];
             for (hash, (key, _)) in hashes.iter_mut().zip(entries.as_slice()) {
@@ -187,6 +188,10 @@ impl<K: Eq + Hash, V, H: BuildHasher> Table<K, V, H> {
                     Some(position) => merge(&mut self.entries[position], entry),
                     None => self.append(hash, entry),
                 }
+            }
+            // The rest are likely to be new too, and a full index is slow to search.
+            if self.entries.len() - before > BLOCK * 3 / 4 {
+                self.index.reserve(entries.len() * 3 / 4);
             }
         }
     }
