@@ -22,8 +22,8 @@ pub(super) const REST: u8 = 15;
 /// The guesses for one map, block after block.
 #[derive(Debug)]
 pub struct Guesses {
-    /// For each row of the block.
-    pub(super) positions: [u32; BLOCK],
+    /// For each row of the block, and then zeros for looking ahead from its last rows.
+    pub(super) positions: [u32; BLOCK + ENTRIES_AHEAD],
     /// Whether each position is right, or else past the last entry.
     pub(crate) are_sure: bool,
     /// Blocks until guesses are made again, after one in which few rows had a key.
@@ -36,12 +36,12 @@ pub struct Guesses {
 
 impl Guesses {
     /// None yet.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     #[must_use]
     #[allow(clippy::new_without_default)]
     pub fn new() -> Self {
         Self {
-            positions: [0; BLOCK],
+            positions: [0; BLOCK + ENTRIES_AHEAD],
             are_sure: false,
             rest: 0,
             shortcut: [0; SHORTCUT_LEN],
@@ -49,7 +49,7 @@ impl Guesses {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn are_worth_making(&mut self) -> bool {
         let is_resting = self.rest > 0;
         self.rest -= u8::from(is_resting);
@@ -57,7 +57,7 @@ impl Guesses {
     }
 
     /// Notes how many rows of a block had a key.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn saw(&mut self, keys: usize, rows: usize) {
         if keys < rows / 4 {
             self.rest = REST;
@@ -65,7 +65,7 @@ impl Guesses {
     }
 
     /// Takes the hashes and positions of a small map's keys.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn fill_shortcut(&mut self, keys: impl ExactSizeIterator<Item = (u32, u32)>) {
         if self.shortcut_keys != keys.len() {
             self.shortcut_keys = keys.len();
@@ -79,13 +79,13 @@ impl Guesses {
     }
 
     /// Guesses from the hash alone.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn by_shortcut(&mut self, row: usize, hash: u32) {
         self.positions[row % BLOCK] = self.shortcut[hash as usize % SHORTCUT_LEN].into();
     }
 
     /// Starts loading what a push will read of an entry.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn prefetch<K, V>(&self, entries: &[(K, V)], position: usize) {
         match entries.get(position) {
             Some((_, value)) if self.are_sure => prefetch_value(value),
@@ -94,8 +94,8 @@ impl Guesses {
         }
     }
 
-    #[inline(always)]
-    pub(crate) fn get(&self, row: usize) -> usize {
-        self.positions[row % BLOCK] as usize
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn get(&self, row: usize, ahead: usize) -> usize {
+        self.positions[row % BLOCK + ahead] as usize
     }
 }

@@ -19,7 +19,7 @@ pub(super) enum Use<'a, K, State> {
 }
 
 impl<K, State: Hasher> KeySink<'_, K, State> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn take<Q: KeyInput<K> + ?Sized>(self, key: &Q) {
         match self.0 {
             Use::Hash(state) => key.hash_key(state),

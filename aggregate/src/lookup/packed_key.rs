@@ -26,7 +26,7 @@ pub struct PackedKey {
 
 impl PackedKey {
     /// Adds a member.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn add<T: ?Sized>(&mut self, member: &T) {
         if let Some(text) = as_text(member) {
             // The texts of later rows usually follow, in a buffer or on the heap.
@@ -45,7 +45,7 @@ impl PackedKey {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn add_word(&mut self, word: u64) {
         if let Some(place) = self.words.get_mut(self.len) {
             *place = word;
@@ -54,19 +54,19 @@ impl PackedKey {
     }
 
     /// How keys of this type are packed, if they can be.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn packing<K>(&self, pack: fn(&K, &mut Self)) -> Option<Packing<K>> {
         let is_packed = !self.has_other_type && self.len <= MAX_WORDS;
         is_packed.then_some(Packing { width: self.len, has_text: self.has_text, pack })
     }
 
     /// Whether the words stand for this key alone. If not, they equal those of no key that is whole.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn is_whole(&self) -> bool {
         !self.has_long_text
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn words(&self) -> &[u64] {
         &self.words[..self.len.min(MAX_WORDS)]
     }
@@ -102,13 +102,13 @@ impl Default for PackedBlock {
 }
 
 impl PackedBlock {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn set(&mut self, row: usize, words: &[u64]) {
         self.words[row % BLOCK * words.len()..][..words.len()].copy_from_slice(words);
         self.has_key[row % BLOCK] = true;
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn keys<const WIDTH: usize>(&self) -> &[[u64; WIDTH]] {
         self.words.as_chunks().0
     }
@@ -121,7 +121,7 @@ impl PackedBlock {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn text_words(text: &[u8]) -> Option<[u64; 2]> {
     let len = text.len();
     if (4..=LONGEST_TEXT).contains(&len) {
@@ -137,7 +137,7 @@ fn text_words(text: &[u8]) -> Option<[u64; 2]> {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn integer_word<T: ?Sized>(member: &T) -> Option<u64> {
     macro_rules! each {
         ($($type:ty)*) => {$(

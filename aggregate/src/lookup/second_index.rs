@@ -43,23 +43,23 @@ impl SecondIndex {
 
     /// Looks up the first `rows` of the block, and says whether that gave guesses worth having. It does
     /// not where most keys are long, or new.
-    #[inline]
-    pub(super) fn find<K>(
+    pub(super) fn find(
         &mut self,
-        packing: &Packing<K>,
+        has_text: bool,
+        width: usize,
         keys: usize,
         guesses: &mut Guesses,
         rows: usize,
     ) -> bool {
         let positions = &mut guesses.positions[..rows];
-        if packing.has_text {
+        if has_text {
             self.packed.find(&self.block, positions);
         } else {
             self.direct.find(&self.block, positions);
         }
         let missing: u32 = positions.iter().map(|&position| u32::from(position == NOWHERE)).sum();
         guesses.are_sure = missing as usize <= rows / 4;
-        if !guesses.are_sure && self.guess_new_keys(packing.width, keys, positions) > rows / 4 {
+        if !guesses.are_sure && self.guess_new_keys(width, keys, positions) > rows / 4 {
             self.rest = REST;
         }
         // A row with no key may have one when it is pushed, if its `when` reads something that changes.

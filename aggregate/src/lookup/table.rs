@@ -58,7 +58,7 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
     }
 
     /// Guesses where the key that `key_of` gives is, for each row of a block.
-    #[inline(always)]
+    #[inline(never)] // It runs once a block, and a wide struct compiles faster with it apart.
     pub(crate) fn guess<R>(
         &mut self,
         rows: &[R],
@@ -93,6 +93,15 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
         self.index.guess(hashes, &mut guesses.positions);
     }
 
+    /// Starts loading the entries of a block's first rows. Those of the rest are loaded as it is pushed.
+    #[inline(never)]
+    pub(crate) fn prefetch_first(&self, guesses: &Guesses) {
+        if self.entries.len() > NEAR_KEYS {
+            (0..guesses::ENTRIES_AHEAD)
+                .for_each(|row| guesses.prefetch(&self.entries, guesses.get(0, row)));
+        }
+    }
+
     #[inline(always)]
     fn hash_row<R>(&self, row: &R, key_of: &impl Fn(&R, KeySink<'_, K, H::Hasher>)) -> u32 {
         let mut state = self.hasher.build_hasher();
@@ -102,7 +111,7 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
 
     /// Looks the keys up in the second index, and says whether that found most of them. It does not
     /// where they are long, or new.
-    #[inline(always)]
+    #[inline]
     fn find_packed<R>(
         &mut self,
         rows: &[R],
@@ -123,7 +132,7 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
             }
             key_of(row, KeySink(Use::Pack(block, place)));
         }
-        second.find(&packing, self.entries.len(), guesses, rows.len())
+        second.find(packing.has_text, packing.width, self.entries.len(), guesses, rows.len())
     }
 
     /// Adds an entry whose key is known to be absent.

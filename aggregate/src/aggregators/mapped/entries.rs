@@ -18,7 +18,7 @@ pub(super) enum Entries<K, V, H> {
 }
 
 impl<K, V, H> Entries<K, V, H> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn as_slice(&self) -> &[(K, V)] {
         match self {
             Self::Empty => &[],
@@ -27,7 +27,7 @@ impl<K, V, H> Entries<K, V, H> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn as_mut_slice(&mut self) -> &mut [(K, V)] {
         if let Self::Many(table) = self {
             return &mut table.entries;
@@ -75,7 +75,7 @@ impl<K: Eq + Hash, V, H: BuildHasher> Entries<K, V, H> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn find(
         &self,
         hash_key: impl FnOnce(&mut H::Hasher),
@@ -90,7 +90,7 @@ impl<K: Eq + Hash, V, H: BuildHasher> Entries<K, V, H> {
 }
 
 impl<K: Eq + Hash, V, H: BuildHasher + Default> Entries<K, V, H> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn push<Q: KeyInput<K> + ?Sized, S: ?Sized>(&mut self, key: &Q, sample: &S)
     where
         V: Aggregate<S>,
@@ -109,7 +109,7 @@ impl<K: Eq + Hash, V, H: BuildHasher + Default> Entries<K, V, H> {
     }
 
     /// `push`, which is quick if the guess for `row` is right, and right whatever it is.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn push_guessed<Q: KeyInput<K> + ?Sized, S: ?Sized>(
         &mut self,
         guesses: &Guesses,
@@ -124,7 +124,7 @@ impl<K: Eq + Hash, V, H: BuildHasher + Default> Entries<K, V, H> {
         const AHEAD: [usize; 2] = [ENTRIES_AHEAD, ENTRIES_AHEAD / 2];
         let entries = self.as_mut_slice();
         if entries.len() > NEAR_KEYS {
-            let [far, near] = AHEAD.map(|rows| guesses.get(row + rows));
+            let [far, near] = AHEAD.map(|rows| guesses.get(row, rows));
             guesses.prefetch(entries, far);
             if (mem::needs_drop::<V>() || (mem::needs_drop::<K>() && !guesses.are_sure))
                 && let Some((key, value)) = entries.get(near)
@@ -135,7 +135,7 @@ impl<K: Eq + Hash, V, H: BuildHasher + Default> Entries<K, V, H> {
                 value.prefetch_for_push();
             }
         }
-        match entries.get_mut(guesses.get(row)) {
+        match entries.get_mut(guesses.get(row, 0)) {
             Some((known, value)) if guesses.are_sure || key.is_key(known) => value.push(sample),
             _ => self.push_elsewhere(key, sample),
         }
@@ -183,7 +183,7 @@ impl<K: Eq + Hash, V, H: BuildHasher + Default> Entries<K, V, H> {
 
 impl<K: Eq + Hash, V: Semigroup, H: BuildHasher + Default> Entries<K, V, H> {
     /// Adds an entry whose samples came after those here.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn insert(&mut self, key: K, value: V) {
         match self.find(|state| key.hash(state), |known| *known == key) {
             Some(position) => self.as_mut_slice()[position].1.combine_assign(value),
@@ -192,7 +192,7 @@ impl<K: Eq + Hash, V: Semigroup, H: BuildHasher + Default> Entries<K, V, H> {
     }
 
     /// Always inlined, so that merging what `from_sample` just made compiles to a lookup.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn merge(&mut self, later: Self) {
         match later {
             Self::Empty => {}

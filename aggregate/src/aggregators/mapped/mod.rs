@@ -19,7 +19,6 @@ use crate::lookup::KeyInput;
 use crate::lookup::guesses::{self, Guesses};
 use crate::lookup::hasher::FastState;
 use crate::lookup::key_sink::KeySink;
-use crate::lookup::table::NEAR_KEYS;
 use crate::traits::{Aggregate, Finish, Items, Monoid, Semigroup};
 
 /// One aggregate for each key: a group-by.
@@ -197,10 +196,7 @@ impl<K: Eq + Hash, V, H: BuildHasher + Default> Mapped<K, V, H> {
             && guesses.are_worth_making()
         {
             table.guess(block, guesses, key_of);
-            if table.entries.len() > NEAR_KEYS {
-                (0..guesses::ENTRIES_AHEAD)
-                    .for_each(|row| guesses.prefetch(&table.entries, guesses.get(row)));
-            }
+            table.prefetch_first(guesses);
         }
     }
 
