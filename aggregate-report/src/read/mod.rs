@@ -11,12 +11,13 @@ mod tally;
 use std::cell::RefCell;
 use std::io::{self, Read};
 use std::num::NonZeroUsize;
-use std::path::Path;
 
 use aggregate::source::cell::MissingWords;
 use aggregate::source::{self as sources, ReadErrorKind};
 pub use source::Source;
 
+#[cfg(feature = "parquet")]
+pub(crate) use self::parquet::read as read_parquet;
 use crate::aggregates::{Groups, Spelling};
 use crate::error::from_source;
 use crate::{Error, Options};
@@ -45,21 +46,10 @@ pub(crate) fn threads(options: &Options) -> usize {
         .map_or(1, NonZeroUsize::get)
 }
 
-/// Reads the file at `path` if there is one, and otherwise a copy of `input`.
-#[cfg(feature = "parquet")]
-pub(crate) fn read_parquet(
-    name: &str,
-    path: Option<&Path>,
-    input: impl Read,
-    options: &Options,
-) -> Result<Contents, Error> {
-    parquet::read(name, path, input, options)
-}
-
 #[cfg(not(feature = "parquet"))]
 pub(crate) fn read_parquet(
     _: &str,
-    _: Option<&Path>,
+    _: Option<&std::path::Path>,
     _: impl Read,
     _: &Options,
 ) -> Result<Contents, Error> {

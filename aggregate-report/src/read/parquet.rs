@@ -124,7 +124,8 @@ impl<'de> Visitor<'de> for Speller<'_> {
     }
 }
 
-pub(super) fn read(
+/// Reads the file at `path` if there is one, and otherwise a copy of `input`.
+pub(crate) fn read(
     name: &str,
     path: Option<&Path>,
     mut input: impl Read,

@@ -214,3 +214,8 @@ pub(super) fn lined_up(figures: &[String], spaces: [char; 2]) -> Vec<String> {
     };
     figures.iter().map(padded).collect()
 }
+
+/// `count` in `steps` steps up to `most`, rounded up so that only 0 shows as nothing.
+pub(super) fn bar_length(count: u128, most: u128, steps: usize) -> usize {
+    (count * steps as u128).div_ceil(most.max(1)) as usize
+}

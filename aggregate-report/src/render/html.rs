@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::Document;
-use super::figures::{Room, lined_up};
+use super::figures::{Room, bar_length, lined_up};
 use super::labels::labels;
 use super::tables::{self, Bar, Cells, Grid, Subject};
 use super::wording::counted;
@@ -168,12 +168,12 @@ fn table(
 }
 
 fn small_chart(counts: &[u64]) -> String {
-    const HEIGHT: u128 = 20;
+    const HEIGHT: usize = 20;
     let Some(tallest) = counts.iter().copied().max().filter(|&tallest| tallest > 0) else {
         return String::new();
     };
     let bar = |(place, &count): (usize, &u64)| {
-        format!("M{place}.5 {HEIGHT}v-{}", (u128::from(count) * HEIGHT).div_ceil(tallest.into()))
+        format!("M{place}.5 {HEIGHT}v-{}", bar_length(count.into(), tallest.into(), HEIGHT))
     };
     let bars: String =
         counts.iter().enumerate().filter(|(_, count)| **count > 0).map(bar).collect();

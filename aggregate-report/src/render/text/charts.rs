@@ -1,9 +1,6 @@
 //! Charts of block characters.
 
-/// `count` in `steps` steps up to `most`, rounded up so that only 0 shows as nothing.
-fn share(count: u128, most: u128, steps: usize) -> usize {
-    (count * steps as u128).div_ceil(most.max(1)) as usize
-}
+use crate::render::figures::bar_length;
 
 /// Upright bars, in at most `width` characters. If there are more buckets, each character takes an
 /// equal stretch of them.
@@ -24,12 +21,12 @@ pub(super) fn upright(counts: &[u64], width: usize) -> String {
     };
     let heights: Vec<u128> = (0..width).map(height).collect();
     let tallest = heights.iter().copied().max().unwrap_or(0);
-    heights.into_iter().map(|height| HEIGHTS[share(height, tallest, 8)]).collect()
+    heights.into_iter().map(|height| HEIGHTS[bar_length(height, tallest, 8)]).collect()
 }
 
 /// A lying bar, which for `most` is `width` long.
 pub(super) fn lying(count: u64, most: u64, width: usize) -> String {
     const EIGHTHS: [&str; 8] = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"];
-    let eighths = share(count.into(), most.into(), 8 * width);
+    let eighths = bar_length(count.into(), most.into(), 8 * width);
     "█".repeat(eighths / 8) + EIGHTHS[eighths % 8]
 }
