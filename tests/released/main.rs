@@ -5,3 +5,7 @@
 #[rustfmt::skip]
 #[path = "first/mod.rs"]
 mod first;
+
+#[rustfmt::skip]
+#[path = "second/mod.rs"]
+mod second;
