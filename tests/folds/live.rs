@@ -161,3 +161,25 @@ fn the_service_counts_what_its_clients_sent() {
         rows.iter().all(|row| row[3..].iter().map(|ms| ms.parse::<f64>().unwrap()).is_sorted())
     );
 }
+
+#[test]
+fn a_thread_local_records_as_it_is_dropped() {
+    static SEEN: Recorder<Vec<u8>> = Recorder::new();
+    struct Last;
+    impl Drop for Last {
+        fn drop(&mut self) {
+            SEEN.record(&2);
+        }
+    }
+    thread_local!(static LAST: Last = const { Last });
+    // It is dropped before the recorder's own thread-local, after it, or where that was never used.
+    let orders: [(fn(), &[u8]); 3] = [
+        (|| LAST.with(|_| SEEN.record(&1)), &[1, 2]),
+        (|| (SEEN.record(&1), LAST.with(|_| ())).0, &[1, 2]),
+        (|| LAST.with(|_| ()), &[2]),
+    ];
+    for (run, expected) in orders {
+        std::thread::spawn(run).join().unwrap();
+        assert_eq!(SEEN.take(), expected);
+    }
+}

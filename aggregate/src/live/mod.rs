@@ -17,6 +17,7 @@
 //! assert_eq!(recent.value(now).value(), Some(20.0));
 //! ```
 
+mod per_thread;
 mod recorder;
 
 pub use recorder::Recorder;

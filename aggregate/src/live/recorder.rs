@@ -1,7 +1,6 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use thread_local::ThreadLocal;
-
+use super::per_thread::PerThread;
 use crate::traits::{Aggregate, Monoid};
 
 /// An aggregate that any number of threads and tasks add to, through `&self`.
@@ -26,7 +25,7 @@ use crate::traits::{Aggregate, Monoid};
 /// BYTES.record(&20);
 /// assert_eq!((BYTES.snapshot(), BYTES.take(), BYTES.take()), (Sum(520), Sum(520), Sum(0)));
 /// ```
-pub struct Recorder<A: Send>(ThreadLocal<Own<A>>);
+pub struct Recorder<A: Send>(PerThread<Own<A>>);
 
 /// Aligned, so that two threads never write to one cache line or to the pair that is fetched together.
 #[repr(align(128))]
@@ -43,24 +42,29 @@ impl<A: Monoid + Send> Recorder<A> {
     /// A recorder with no samples.
     #[must_use]
     pub const fn new() -> Self {
-        Self(ThreadLocal::new())
+        Self(PerThread::new())
     }
 
     /// Adds a sample. It waits only while a `take` or a `snapshot` is at this thread's share.
     ///
     /// If the aggregate panics, as on an overflow, the panic goes to the caller alone and recording
     /// goes on. That sample may then be in some fields and not in others. The aggregate's own code must
-    /// not use this recorder.
+    /// not use this recorder. A thread-local's `Drop` may.
     #[inline]
     pub fn record<S: ?Sized>(&self, sample: &S)
     where
         A: Aggregate<S>,
     {
-        self.0.get_or(|| Own(Mutex::new(A::empty()))).lock().push(sample);
+        self.0.own(|| Own(Mutex::new(A::empty()))).lock().push(sample);
     }
 
     /// The samples since the last `take`. Each sample is in exactly one: every `record` that has
     /// returned is in this one or an earlier, and one that is under way may be left for the next.
+    ///
+    /// # Panics
+    ///
+    /// If the threads' shares overflow as they are merged. All the shares that were taken up to then are
+    /// lost, with every key and field of theirs. The others stay for the next call, and recording goes on.
     #[must_use = "the samples are in nothing else"]
     pub fn take(&self) -> A {
         self.gather(|own| std::mem::replace(own, A::empty()))
@@ -76,13 +80,11 @@ impl<A: Monoid + Send> Recorder<A> {
     }
 
     fn gather(&self, read: impl Fn(&mut A) -> A) -> A {
-        let mut total = A::empty();
-        for own in &self.0 {
-            // Unlocked before the merge, which may be slow.
-            let part = read(&mut own.lock());
-            total.combine_assign(part);
-        }
-        total
+        // It holds threads' last samples, so it is read before their earlier ones and merged after.
+        let last = self.0.of_ending_threads().map(|own| read(&mut own.lock()));
+        // Each is unlocked before its merge, which may be slow.
+        let parts = self.0.of_threads().map(|own| read(&mut own.lock()));
+        parts.chain(last).fold(A::empty(), A::combine)
     }
 }
 

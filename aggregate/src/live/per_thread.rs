@@ -1,0 +1,61 @@
+//! A value for each running thread. The `thread_local` crate has this too, but aborts the process when it
+//! is used while a thread ends.
+
+use std::collections::BTreeSet;
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+/// The numbers that have been given out, and those of them that are free again.
+static NUMBERS: Mutex<(usize, BTreeSet<usize>)> = Mutex::new((0, BTreeSet::new()));
+
+/// The least number from 1 on that no other running thread has.
+struct ThreadNumber(usize);
+
+impl ThreadNumber {
+    fn new() -> Self {
+        let (given, free) = &mut *NUMBERS.lock().unwrap_or_else(PoisonError::into_inner);
+        Self(free.pop_first().unwrap_or_else(|| {
+            *given += 1;
+            *given
+        }))
+    }
+}
+
+impl Drop for ThreadNumber {
+    fn drop(&mut self) {
+        NUMBERS.lock().unwrap_or_else(PoisonError::into_inner).1.insert(self.0);
+    }
+}
+
+thread_local!(static NUMBER: ThreadNumber = ThreadNumber::new());
+
+pub(super) struct PerThread<T> {
+    /// Page `n` has the values of the threads from number `2^n` on, so it never moves.
+    pages: [OnceLock<Box<[OnceLock<T>]>>; u32::BITS as usize],
+    /// Shared by the threads that have given up their number.
+    ending: OnceLock<Box<T>>,
+}
+
+impl<T> PerThread<T> {
+    pub(super) const fn new() -> Self {
+        Self { pages: [const { OnceLock::new() }; u32::BITS as usize], ending: OnceLock::new() }
+    }
+
+    /// This thread's value. It may have been that of a thread which has ended.
+    #[inline]
+    pub(super) fn own(&self, make: impl FnOnce() -> T) -> &T {
+        let Ok(number) = NUMBER.try_with(|number| number.0) else {
+            return self.ending.get_or_init(|| Box::new(make()));
+        };
+        let (page, first) = (number.ilog2() as usize, 1 << number.ilog2());
+        let page = self.pages[page].get_or_init(|| (0..first).map(|_| OnceLock::new()).collect());
+        page[number - first].get_or_init(make)
+    }
+
+    pub(super) fn of_threads(&self) -> impl Iterator<Item = &T> {
+        self.pages.iter().filter_map(OnceLock::get).flatten().filter_map(OnceLock::get)
+    }
+
+    pub(super) fn of_ending_threads(&self) -> Option<&T> {
+        self.ending.get().map(|value| &**value)
+    }
+}
