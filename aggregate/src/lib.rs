@@ -7,6 +7,14 @@ mod aggregators;
 mod drivers;
 mod hints;
 mod input;
+#[cfg(any(
+    feature = "csv",
+    feature = "json",
+    feature = "parquet",
+    feature = "arrow-60",
+    feature = "table"
+))]
+mod known_types;
 mod lookup;
 mod numeric;
 mod params;

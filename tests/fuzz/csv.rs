@@ -1,4 +1,4 @@
-//! The scanner equals `csv-core`, no size of chunk changes a result, and nothing panics.
+//! The scanner equals `csv-core`, strict reading equals the `csv` crate, no size of chunk changes a result, and nothing panics.
 #![no_main]
 
 #[path = "../sources/oracle.rs"]
@@ -8,6 +8,13 @@ use aggregate::source::{self, BadRows};
 use aggregate::fold;
 
 type Typed = (Option<f64>, Option<jiff::civil::DateTime>, Option<i64>);
+
+#[derive(Debug, Clone, PartialEq, serde::Deserialize)]
+struct Named {
+    a: Option<String>,
+    #[serde(default)]
+    b: Option<i64>,
+}
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let [chunk_len, bytes @ ..] = input else { return };
@@ -21,6 +28,19 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     if let Some(expected) = text.and_then(oracle::by_csv_core) {
         assert_eq!(found, Ok(expected));
     }
+
+    type Strict = (String, Option<u16>, Option<String>);
+    let strict = source::csv(&path).strict().chunk_len(chunk_len).rows::<Strict>().run(&fold::to_vec());
+    let theirs: Option<Vec<Strict>> = csv::Reader::from_path(&path).unwrap().deserialize().map(Result::ok).collect();
+    match (strict, theirs) {
+        (Ok(ours), Some(theirs)) => assert_eq!(ours, theirs),
+        (Err(error), Some(_)) => assert!(error.cause().contains("quote"), "{error}"),
+        (ours, None) => assert!(ours.is_err()),
+    }
+
+    let named = |chunk_len: usize| source::csv(source::reader("input", bytes)).chunk_len(chunk_len).rows::<Named>().run(&fold::to_vec());
+    assert_eq!(named(chunk_len), named(1 << 20));
+    let _ = source::csv(source::reader("input", bytes)).no_header().rows::<(String,)>().run(&fold::count());
 
     let detected = |chunk_len: usize| {
         let mut skipped = BadRows::default();

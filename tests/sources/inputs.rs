@@ -101,3 +101,97 @@ fn progress_rises_to_the_size_of_the_input() {
         (text.len() as u64, Some(text.len() as u64))
     );
 }
+
+#[test]
+fn a_glob_is_its_files_in_order_and_an_empty_one_has_no_rows() {
+    let folder = tempfile::tempdir().unwrap();
+    let files = [("b.csv", numbers(3..6)), ("a.csv", numbers(0..3)), ("ab.csv", String::new())];
+    for (name, text) in files.into_iter().chain([(".a.csv", numbers(0..9))]) {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    let read =
+        |pattern| source::csv(source::glob(folder.path().join(pattern))).aggregate::<InOrder>();
+    assert_eq!(read("*.csv").unwrap().0, [0, 1, 2, 3, 4, 5]);
+    assert!(read("ab.*").unwrap().0.is_empty());
+    assert!(
+        read("*.tsv").unwrap_err().to_string().ends_with("*.tsv: no file matches this pattern")
+    );
+    assert_eq!(read("[a").unwrap_err().kind(), source::ReadErrorKind::InvalidOption);
+    let lines = source::file_lines(source::glob(folder.path().join("*.tsv")));
+    assert!(lines.par_run(&aggregate::fold::count()).unwrap_err().to_string().contains("no file"));
+}
+
+#[test]
+fn padding_long_windows_and_skippable_frames() {
+    let text = numbers(0..3000);
+    let mut long = zstd::Encoder::new(Vec::new(), 1).unwrap();
+    long.window_log(28).unwrap();
+    long.write_all(text.as_bytes()).unwrap();
+    let long = long.finish().unwrap();
+    let (start, end) = text.as_bytes().split_at(77);
+    let inputs = [
+        [gzip(start), vec![0; 3], gzip(end), vec![0; 100_000]].concat(),
+        [&b"\x5e\x2a\x4d\x18\x01\0\0\0?"[..], &long].concat(),
+        long.clone(),
+    ];
+    for packed in inputs {
+        assert!(csv(&packed).aggregate::<InOrder>().unwrap().0.into_iter().eq(0..3000));
+        assert_eq!(
+            source::file_lines(&file(&packed)).par_run(&aggregate::fold::count()).unwrap(),
+            3001
+        );
+    }
+    let error = |packed: &[u8]| csv(packed).aggregate::<InOrder>().unwrap_err().to_string();
+    assert!(error(&[gzip(start), b"\0\0more text".to_vec()].concat()).contains("gzip"));
+    // The sixth byte is the exponent of the window.
+    assert!(error(&[&long[..5], &[22 << 3], &long[6..]].concat()).contains("limit of 2 GiB"));
+}
+
+#[test]
+fn a_file_that_is_replaced_is_read_as_it_was_and_one_that_is_emptied_is_an_error() {
+    let text = numbers(0..60_000);
+    for threads in [1, 2, 4] {
+        let read = |change: fn(&std::path::Path)| {
+            let path = file(&text);
+            // This runs while the file is being opened, before any thread has its range.
+            type Change = (fn(&std::path::Path), std::path::PathBuf);
+            thread_local!(static CHANGE: std::cell::Cell<Option<Change>> = Default::default());
+            struct Changing(Row);
+            impl<'de> serde::Deserialize<'de> for Changing {
+                fn deserialize<D: serde::Deserializer<'de>>(row: D) -> Result<Self, D::Error> {
+                    CHANGE.take().inspect(|(change, path)| change(path));
+                    Row::deserialize(row).map(Self)
+                }
+            }
+            let sum = aggregate::fold::sum().map_input(|row: &Changing| u64::from(row.0.n));
+            on_threads(threads, || {
+                CHANGE.set(Some((change, path.path().to_owned())));
+                source::csv(&path).rows().par_run(&sum)
+            })
+        };
+        let replace = |path: &_| drop(file("half,n\n1,1\n").persist(path).unwrap());
+        assert_eq!(read(replace), Ok((0..60_000).sum()));
+        assert_eq!(read(|path| std::fs::remove_file(path).unwrap()), Ok((0..60_000).sum()));
+        let error = read(|path| std::fs::write(path, "").unwrap()).unwrap_err();
+        assert!(error.cause().contains("cut short"), "{error}");
+    }
+}
+
+#[test]
+fn a_watcher_may_use_rayon() {
+    use rayon::prelude::*;
+    let files: Vec<_> = (0..8).map(|_| file(numbers(0..500))).collect();
+    let busy = || assert_eq!((0..2000_u32).into_par_iter().with_max_len(9).count(), 2000);
+    for count in [1, 8].repeat(10) {
+        let (mut last, mut layouts) = (None, 0);
+        let source = source::csv(source::files(&files[..count]))
+            .chunk_len(200)
+            .on_progress(|now| (last, _) = (Some(now), busy()))
+            .on_layout(|_| (layouts, _) = (layouts + 1, busy()));
+        assert_eq!(on_threads(4, || source.aggregate::<InOrder>()).unwrap().0.len(), 500 * count);
+        assert_eq!(
+            (Some(last.unwrap().bytes_read()), layouts),
+            (last.unwrap().total_bytes(), count)
+        );
+    }
+}

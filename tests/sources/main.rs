@@ -5,9 +5,13 @@
 mod common;
 
 mod bad_input;
+mod evidence;
 mod inputs;
 mod json;
+mod known_types;
+mod like_the_csv_crate;
 mod lines;
+mod odd_rows;
 mod oracle;
 mod rows;
 mod scanner;

@@ -177,3 +177,34 @@ mod special_places {
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 3);
     }
 }
+
+#[test]
+fn a_name_may_be_as_long_as_the_system_allows() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("n".repeat(250));
+    for total in [1_i64, 2] {
+        partial::save(&path, &Sum(total)).unwrap();
+        assert_eq!(partial::load::<Sum>(&path).unwrap(), Sum(total));
+    }
+    assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+}
+
+/// The test runs itself, with its output in a file.
+#[cfg(unix)]
+#[test]
+fn standard_output_keeps_its_order_in_a_file() {
+    use std::io::Write;
+    if std::env::var_os("AGGREGATE_TEST_IS_CHILD").is_some() {
+        write!(std::io::stdout(), "<before ").unwrap();
+        partial::Destination::new("/dev/stdout")
+            .unwrap()
+            .write(|out| write!(out, "ours "))
+            .unwrap();
+        return writeln!(std::io::stdout(), "after>").unwrap();
+    }
+    let output = tempfile::NamedTempFile::new().unwrap();
+    let mut child = std::process::Command::new(std::env::current_exe().unwrap());
+    child.arg("standard_output_keeps").env("AGGREGATE_TEST_IS_CHILD", "1");
+    assert!(child.stdout(output.reopen().unwrap()).status().unwrap().success());
+    assert!(std::fs::read_to_string(&output).unwrap().contains("<before ours after>"));
+}

@@ -24,6 +24,17 @@ impl<A: Aggregate<S>, S: ?Sized> Sink<S> for &mut A {
     }
 }
 
+/// `None` throws the rows away.
+impl<K: Sink<S>, S: ?Sized> Sink<S> for Option<K> {
+    #[inline]
+    fn take(&mut self, rows: &[S])
+    where
+        S: Sized,
+    {
+        self.iter_mut().for_each(|sink| sink.take(rows));
+    }
+}
+
 /// A block of input that lives for `'b`, and can be read as rows of type `S`.
 #[diagnostic::on_unimplemented(
     message = "this source cannot give rows of type `{S}`",

@@ -1,10 +1,8 @@
 //! Writing to a path as a shell user expects, and atomically where that is possible.
 
-use std::fs::{self, OpenOptions};
+use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
-
-use atomic_write_file::AtomicWriteFile;
 
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
@@ -82,15 +80,48 @@ impl Destination {
             Ok::<(), E>(buffered.flush()?)
         };
         if self.is_replaced {
-            let mut file = AtomicWriteFile::open(&self.path)?;
-            fill(&mut file)?;
-            Ok(file.commit()?)
-        } else {
+            return replace(&self.path, fill);
+        }
+        // To open one of these anew would give it a position of its own, and later output would
+        // overwrite ours.
+        match own_descriptor(&self.path) {
+            Some("1") => fill(&mut io::stdout().lock()),
+            Some("2") => fill(&mut io::stderr().lock()),
             // Whoever opened it has already chosen whether to empty it.
-            let is_appended = is_open_file(&self.path);
-            fill(&mut OpenOptions::new().write(true).append(is_appended).open(&self.path)?)
+            _ => fill(
+                &mut OpenOptions::new()
+                    .write(true)
+                    .append(is_open_file(&self.path))
+                    .open(&self.path)?,
+            ),
         }
     }
+}
+
+/// Writes a temporary file, whose name is short however long that of `path` is, and renames it.
+fn replace<E: From<io::Error>>(
+    path: &Path,
+    fill: impl FnOnce(&mut dyn Write) -> Result<(), E>,
+) -> Result<(), E> {
+    let folder = path.parent().unwrap_or(Path::new("."));
+    // With the permissions of any new file, and not the private ones of a temporary one.
+    let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
+    let mut file = tempfile::Builder::new().prefix(".").make_in(folder, create)?;
+    if let Ok(old) = fs::metadata(path) {
+        #[cfg(unix)]
+        {
+            use std::os::unix::fs::{MetadataExt, fchown};
+            // Only root may give a file away, and anyone may keep a group of theirs.
+            let _ = fchown(file.as_file(), Some(old.uid()), Some(old.gid()))
+                .or_else(|_| fchown(file.as_file(), None, Some(old.gid())));
+        }
+        file.as_file().set_permissions(old.permissions())?;
+    }
+    fill(file.as_file_mut())?;
+    file.as_file().sync_all()?;
+    file.persist(path).map_err(io::Error::from)?;
+    // This makes the rename last. Not every system can open a folder.
+    Ok(File::open(folder).map_or(Ok(()), |folder| folder.sync_all())?)
 }
 
 impl PartialEq for Destination {
@@ -130,4 +161,10 @@ fn is_open_file(path: &Path) -> bool {
     path.parent().is_some_and(|folder| {
         folder == Path::new("/dev/fd") || (folder.starts_with("/proc") && folder.ends_with("fd"))
     })
+}
+
+/// The number of the file descriptor of this process that a path stands for.
+fn own_descriptor(path: &Path) -> Option<&str> {
+    let own = Path::new("/dev/fd").canonicalize().ok()?;
+    path.strip_prefix(own).ok()?.to_str()
 }

@@ -2,7 +2,6 @@
 //!
 //! Any crate in a program can turn on a feature of `rust_decimal` that makes it write a float. By the
 //! time a serializer sees that float the digits are gone, so the value has to be caught before.
-#![cfg_attr(not(feature = "serde"), allow(dead_code, unused_imports))] // JSON needs only `is`.
 
 #[cfg(not(feature = "rust_decimal"))]
 pub(crate) use absent::{asks_for_a_float, is, to_text};

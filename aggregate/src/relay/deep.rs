@@ -6,10 +6,24 @@ use serde::de::{
     DeserializeSeed, Deserializer, EnumAccess, Error, MapAccess, SeqAccess, VariantAccess, Visitor,
 };
 
-use super::decimal;
-
 /// What a [`Deep`] does otherwise than the deserializer that it wraps.
 pub(crate) trait Changes<'de>: Copy {
+    /// Whether the keys of maps are wrapped too.
+    const REACHES_KEYS: bool = false;
+
+    /// Whether a visitor makes a decimal.
+    fn is_decimal<V: Visitor<'de>>() -> bool;
+
+    /// For a type that asks for text.
+    #[inline]
+    fn text<D: Deserializer<'de>, V: Visitor<'de>>(
+        self,
+        from: D,
+        visitor: V,
+    ) -> Result<V::Value, D::Error> {
+        from.deserialize_str(Deep(visitor, self))
+    }
+
     /// For a type that asks for anything, and for a `Decimal` that asks for a float.
     fn any<D: Deserializer<'de>, V: Visitor<'de>>(
         self,
@@ -54,7 +68,7 @@ macro_rules! floats {
     ($($method:ident)*) => {$(
         #[inline]
         fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, D::Error> {
-            if decimal::is::<V::Value>() {
+            if C::is_decimal::<V>() {
                 return self.deserialize_any(visitor);
             }
             self.1.float(self.0, visitor, |from, visitor| from.$method(visitor))
@@ -80,15 +94,20 @@ impl<'de, D: Deserializer<'de>, C: Changes<'de>> Deserializer<'de> for Deep<D, C
         deserialize_i8 deserialize_i16 deserialize_i32 deserialize_i64 deserialize_i128
         deserialize_u8 deserialize_u16 deserialize_u32 deserialize_u64 deserialize_u128
         deserialize_bool deserialize_char deserialize_string deserialize_bytes
-        deserialize_byte_buf deserialize_unit deserialize_identifier deserialize_ignored_any
+        deserialize_byte_buf deserialize_unit deserialize_ignored_any
     }
 
     nested! {
-        deserialize_str(); deserialize_option(); deserialize_seq(); deserialize_map(); deserialize_tuple(len: usize);
+        deserialize_identifier(); deserialize_option(); deserialize_seq(); deserialize_map(); deserialize_tuple(len: usize);
         deserialize_unit_struct(name: Name); deserialize_newtype_struct(name: Name);
         deserialize_tuple_struct(name: Name, len: usize);
         deserialize_struct(name: Name, fields: Names);
         deserialize_enum(name: Name, variants: Names);
+    }
+
+    #[inline]
+    fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, D::Error> {
+        self.1.text(self.0, visitor)
     }
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, D::Error> {
@@ -184,7 +203,11 @@ impl<'de, A: MapAccess<'de>, C: Changes<'de>> MapAccess<'de> for Deep<A, C> {
         &mut self,
         seed: S,
     ) -> Result<Option<S::Value>, A::Error> {
-        self.0.next_key_seed(seed)
+        if C::REACHES_KEYS {
+            self.0.next_key_seed(Deep(seed, self.1))
+        } else {
+            self.0.next_key_seed(seed)
+        }
     }
 
     #[inline]

@@ -1,18 +1,14 @@
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Seek, SeekFrom};
-use std::ops::Range;
+use std::io::{self, BufReader};
 use std::path::Path;
 
-use rayon::iter::{IntoParallelIterator, ParallelIterator};
-
 use super::lines::{DEFAULT_MAX_LINE_LEN, as_text, lines};
-use super::text::regular_len;
-use super::{Files, SourceError, SourceResult};
-use crate::fold::parallel::FirstStop;
+use super::parse::{Block, Parse, Parsed};
+use super::rows::{Files, Format, ReadError, ReadErrorKind, Run, Source, Task, files};
+use super::text::{self, regular_len, unpack};
+use super::{SourceError, SourceResult};
 use crate::fold::parts::merge_parts;
 use crate::fold::{Interrupted, MergeFold};
-
-const BUFFER_LEN: usize = 1 << 16;
 
 /// The [`lines`] of a file, or of several [`files`](super::files), to be split across rayon's threads.
 ///
@@ -30,15 +26,8 @@ pub fn file_lines(path: impl Into<Files>) -> FileLines {
 #[derive(Debug, Clone)]
 #[must_use = "a source reads nothing until it is run"]
 pub struct FileLines {
-    pub(super) files: Files,
-    pub(super) max_len: usize,
-}
-
-/// What one thread made of its lines.
-struct Part<S> {
-    state: S,
-    lines: u64,
-    error: Option<SourceError>,
+    files: Files,
+    max_len: usize,
 }
 
 impl FileLines {
@@ -48,7 +37,8 @@ impl FileLines {
     }
 
     /// Folds one part of the file on each thread, and merges the parts in order. What has no
-    /// length, such as a pipe, is read by one thread.
+    /// length, such as a pipe, is read by one thread. With the feature `compression`, a file may be in
+    /// gzip or Zstandard.
     ///
     /// # Errors
     ///
@@ -58,91 +48,123 @@ impl FileLines {
         fold: &F,
     ) -> SourceResult<F::Output> {
         let mut state = fold.start();
-        let read = self.files.0.iter().try_for_each(|path| {
-            if fold.status(&state).is_open() {
-                self.add_file(path, fold, &mut state)
-            } else {
-                Ok(())
-            }
-        });
+        let read = self.add_all(fold, &mut state);
         Interrupted::check(read.err(), fold.finish(state))
     }
 
-    fn add_file<F: MergeFold<Item = str, State: Send> + Sync>(
+    /// Reads each line as a row, by a `fn(&str) -> Result<Row<'_>, E>` whose `E` is `Display`. Every
+    /// line is given to it, empty ones too.
+    ///
+    /// A row that borrows needs a named function: the compiler cannot infer that of a closure.
+    ///
+    /// ```
+    /// use aggregate::{prelude::*, source};
+    ///
+    /// fn request(line: &str) -> Result<(&str, u32), String> {
+    ///     let (path, millis) = line.split_once(' ').ok_or("no space")?;
+    ///     Ok((path, millis.parse().map_err(|error| format!("{error}"))?))
+    /// }
+    ///
+    /// #[derive(Aggregate)]
+    /// #[aggregate(sample = (&str, u32))]
+    /// struct Slowest(#[aggregate(by = sample.0, of = sample.1)] Mapped<String, Max<u32>>);
+    ///
+    /// # let log = tempfile::NamedTempFile::new()?;
+    /// std::fs::write(&log, "/ 12\n/login 80\n/ 31\n")?;
+    /// let slowest: Slowest = source::file_lines(&log).parse(request).aggregate()?;
+    /// assert_eq!(slowest.0["/"], Max(31));
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn parse<'a, P: for<'b> Parse<'b>>(self, parse: P) -> Source<'a, Parsed<Files, P>> {
+        Parsed::source(self.files, self.max_len, parse)
+    }
+
+    fn add_all<F: MergeFold<Item = str, State: Send> + Sync>(
+        &self,
+        fold: &F,
+        state: &mut F::State,
+    ) -> Result<(), SourceError> {
+        let paths = self.files.paths.as_ref().map_err(|error| self.convert(error.clone()))?;
+        let is_regular = |path: &Path| regular_len(path).is_some();
+        for run in paths.chunk_by(|a, b| is_regular(a) && is_regular(b)) {
+            if !fold.status(state).is_open() {
+                break;
+            }
+            if !is_regular(&run[0]) {
+                self.add_pipe(&run[0], fold, state)?;
+                continue;
+            }
+            let format = Parsed::source(files(run), self.max_len, ()).format;
+            let part = format.read_in_parallel(&EachLine(fold), &Run::new());
+            merge_parts(fold, state, part.state);
+            // One pass would have stopped short of an error that came after the fold was done.
+            if let Some(error) = part.faults.stop.filter(|_| fold.status(state).is_open()) {
+                return Err(self.convert(error));
+            }
+        }
+        Ok(())
+    }
+
+    /// A line at a time, so that a fold which is done waits for no more.
+    fn add_pipe<F: MergeFold<Item = str>>(
         &self,
         path: &Path,
         fold: &F,
         state: &mut F::State,
     ) -> Result<(), SourceError> {
-        let len = regular_len(path).unwrap_or(0);
-        let count = (rayon::current_num_threads() as u64).min(len).max(1);
-        let edge = |index: u64| if index == count { u64::MAX } else { len / count * index };
-        let first_stop = FirstStop::new();
-        let parts: Vec<Part<F::State>> = (0..count)
-            .into_par_iter()
-            .map(|index| {
-                let mut part = Part { state: fold.start(), lines: 0, error: None };
-                let go_on = || !first_stop.is_before(index as usize);
-                part.error =
-                    self.read(path, fold, &mut part, edge(index)..edge(index + 1), go_on).err();
-                if part.error.is_some() || !fold.status(&part.state).is_open() {
-                    first_stop.record(index as usize);
-                }
-                part
-            })
-            .collect();
+        let mut read = || {
+            let (input, _) = unpack(Box::new(File::open(path)?)).map_err(io::Error::from)?;
+            lines(BufReader::new(input)).max_len(self.max_len).feed(fold, state, as_text)
+        };
+        read().map_err(|error| self.in_file(&path.display().to_string(), error))
+    }
 
-        let mut lines_before = 0_u64;
-        for part in parts {
-            merge_parts(fold, state, part.state);
-            // One pass would have stopped here, short of any error that this part met later.
-            if !fold.status(state).is_open() {
+    fn convert(&self, error: ReadError) -> SourceError {
+        let (limit, line) = (self.max_len, error.line().unwrap_or(1));
+        let own = match error.kind() {
+            ReadErrorKind::BadRow => SourceError::NotUtf8 { line },
+            _ if error.cause() == (text::Lines { max_len: limit }).too_long().cause() => {
+                SourceError::LineTooLong { line, limit }
+            }
+            _ => return SourceError::Io(error.into()),
+        };
+        self.in_file(error.file().unwrap_or_default(), own)
+    }
+
+    /// Among several files, a line is of no use without its file.
+    fn in_file(&self, name: &str, error: SourceError) -> SourceError {
+        if !self.files.is_set && !matches!(error, SourceError::Io(_)) {
+            return error;
+        }
+        let error = io::Error::from(error);
+        SourceError::Io(io::Error::new(error.kind(), format!("{name}: {error}")))
+    }
+}
+
+/// Gives a fold the lines themselves.
+struct EachLine<'a, F>(&'a F);
+
+impl<F: MergeFold<Item = str, State: Send> + Sync> Task<Parsed<Files, ()>> for EachLine<'_, F> {
+    type State = F::State;
+
+    fn start(&self) -> F::State {
+        self.0.start()
+    }
+
+    fn add(&self, state: &mut F::State, block: Block<'_, ()>) {
+        for line in block.text.lines() {
+            if !self.is_open(state) {
                 break;
             }
-            if let Some(error) = part.error {
-                return Err(self.locate(path, error, lines_before));
-            }
-            lines_before += part.lines;
+            self.0.step(state, line);
         }
-        Ok(())
     }
 
-    /// Folds the lines that start within `bytes`.
-    fn read<F: MergeFold<Item = str>>(
-        &self,
-        path: &Path,
-        fold: &F,
-        part: &mut Part<F::State>,
-        bytes: Range<u64>,
-        go_on: impl Fn() -> bool,
-    ) -> Result<(), SourceError> {
-        let mut reader = BufReader::with_capacity(BUFFER_LEN, File::open(path)?);
-        let mut start = 0;
-        if bytes.start > 0 {
-            start =
-                reader.seek(SeekFrom::Start(bytes.start - 1))? + reader.skip_until(b'\n')? as u64;
-        }
-        let mut source = lines(reader).max_len(self.max_len);
-        source.at_start = bytes.start == 0;
-        let read =
-            source.feed(fold, &mut part.state, as_text, |read| start + read < bytes.end && go_on());
-        part.lines = source.lines_read;
-        read
+    fn merge(&self, state: &mut F::State, later: F::State) {
+        merge_parts(self.0, state, later);
     }
 
-    fn locate(&self, path: &Path, error: SourceError, lines_before: u64) -> SourceError {
-        let in_file = |error: io::Error| {
-            io::Error::new(error.kind(), format!("{}: {error}", path.display())).into()
-        };
-        let error = match error {
-            SourceError::LineTooLong { line, limit } => {
-                SourceError::LineTooLong { line: lines_before + line, limit }
-            }
-            SourceError::NotUtf8 { line } => SourceError::NotUtf8 { line: lines_before + line },
-            SourceError::Io(error) => return in_file(error),
-            other => other,
-        };
-        // Among several files, a line is of no use without its file.
-        if self.files.0.len() > 1 { in_file(error.into()) } else { error }
+    fn is_open(&self, state: &F::State) -> bool {
+        self.0.status(state).is_open()
     }
 }

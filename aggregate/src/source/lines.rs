@@ -12,7 +12,7 @@ const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
 ///
 /// Each line is lent from one buffer, so nothing is allocated for it.
 pub fn lines<R: BufRead>(reader: R) -> Lines<R> {
-    Lines { reader, max_len: DEFAULT_MAX_LINE_LEN, at_start: true, lines_read: 0, bytes_read: 0 }
+    Lines { reader, max_len: DEFAULT_MAX_LINE_LEN }
 }
 
 /// Made by [`lines`].
@@ -21,9 +21,6 @@ pub fn lines<R: BufRead>(reader: R) -> Lines<R> {
 pub struct Lines<R> {
     pub(super) reader: R,
     pub(super) max_len: usize,
-    pub(super) at_start: bool,
-    pub(super) lines_read: u64,
-    bytes_read: u64,
 }
 
 impl<R: BufRead> Lines<R> {
@@ -56,30 +53,29 @@ impl<R: BufRead> Lines<R> {
         decode: impl Fn(&[u8]) -> Option<&F::Item>,
     ) -> SourceResult<F::Output> {
         let mut state = fold.start();
-        let read = self.feed(fold, &mut state, decode, |_| true);
+        let read = self.feed(fold, &mut state, decode);
         Interrupted::check(read.err(), fold.finish(state))
     }
 
-    /// Feeds lines while the fold is open and `go_on` holds for the number of bytes read.
+    /// Feeds lines while the fold is open.
     pub(super) fn feed<F: Fold>(
         &mut self,
         fold: &F,
         state: &mut F::State,
         decode: impl Fn(&[u8]) -> Option<&F::Item>,
-        go_on: impl Fn(u64) -> bool,
     ) -> Result<(), SourceError> {
         // Enough to hold the longest line with all that is taken off it, and to see one longer.
         let most = (self.max_len as u64).saturating_add(BYTE_ORDER_MARK.len() as u64 + 3);
         let mut buffer: Vec<u8> = Vec::new();
-        while fold.status(state).is_open() && go_on(self.bytes_read) {
+        let mut number = 0_u64;
+        while fold.status(state).is_open() {
             buffer.clear();
             if self.reader.by_ref().take(most).read_until(b'\n', &mut buffer)? == 0 {
                 break;
             }
-            self.bytes_read += buffer.len() as u64;
-            self.lines_read += 1;
+            number += 1;
             let mut line = buffer.as_slice();
-            if std::mem::take(&mut self.at_start) {
+            if number == 1 {
                 line = line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line);
                 if line.is_empty() {
                     break;
@@ -89,12 +85,9 @@ impl<R: BufRead> Lines<R> {
                 line = ended.strip_suffix(b"\r").unwrap_or(ended);
             }
             if line.len() > self.max_len {
-                return Err(SourceError::LineTooLong {
-                    line: self.lines_read,
-                    limit: self.max_len,
-                });
+                return Err(SourceError::LineTooLong { line: number, limit: self.max_len });
             }
-            fold.step(state, decode(line).ok_or(SourceError::NotUtf8 { line: self.lines_read })?);
+            fold.step(state, decode(line).ok_or(SourceError::NotUtf8 { line: number })?);
         }
         Ok(())
     }

@@ -13,7 +13,7 @@
 //! | Parquet | `parquet` | `parquet` |
 //! | Arrow batches in memory | `arrow` | `arrow-60` |
 //!
-//! Those of files take a path, or several `files`. `csv` and `json_lines` take a `reader` too, and for lines
+//! Those of files take a path, several `files` or a `glob`. `csv` and `json_lines` take a `reader` too, and for lines
 //! that is `lines(..).parse(..)`. With the feature `compression`, which `csv` and `json` turn on, gzip
 //! and Zstandard are recognised by their first bytes.
 //!
@@ -71,5 +71,5 @@ pub use lines::{DEFAULT_MAX_LINE_LEN, Lines, lines};
 pub use parse::Parsed;
 #[cfg(feature = "rayon")]
 pub use rows::{
-    BadRows, Files, Progress, ReadError, ReadErrorKind, Reader, RowsOf, Source, files, reader,
+    BadRows, Files, Progress, ReadError, ReadErrorKind, Reader, RowsOf, Source, files, glob, reader,
 };

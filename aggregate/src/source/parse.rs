@@ -2,15 +2,15 @@
 
 use std::fmt::Display;
 use std::io::BufRead;
-use std::path::Path;
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use super::Lines;
 use super::rows::{
-    Faults, Feed, Files, Format, Gathered, Input, Part, ReadError, ReadErrorKind, Reader, Run,
+    Cursor, Faults, Feed, Format, Gathered, Input, Part, ReadError, ReadErrorKind, Reader, Run,
     Source, Task, reader,
 };
-use super::text::{self, Chunk, Chunks, Decoding, Reading, TextFormat};
-use super::{FileLines, Lines};
+use super::text::{self, Chunk, Chunks, Decoding, Origin, TextFormat};
 use crate::__support::{Rows, Sink};
 
 /// A function from a line that lives for `'b` to a row, which may borrow from it.
@@ -31,43 +31,14 @@ impl<'b, P: Fn(&'b str) -> Result<R, E> + Send + Sync, R, E: Display> Parse<'b> 
     }
 }
 
-impl FileLines {
-    /// Reads each line as a row, by a `fn(&str) -> Result<Row<'_>, E>` whose `E` is `Display`. Every
-    /// line is given to it, empty ones too.
-    ///
-    /// A row that borrows needs a named function: the compiler cannot infer that of a closure.
-    ///
-    /// ```
-    /// use aggregate::{prelude::*, source};
-    ///
-    /// fn request(line: &str) -> Result<(&str, u32), String> {
-    ///     let (path, millis) = line.split_once(' ').ok_or("no space")?;
-    ///     Ok((path, millis.parse().map_err(|error| format!("{error}"))?))
-    /// }
-    ///
-    /// #[derive(Aggregate)]
-    /// #[aggregate(sample = (&str, u32))]
-    /// struct Slowest(#[aggregate(by = sample.0, of = sample.1)] Mapped<String, Max<u32>>);
-    ///
-    /// # let log = tempfile::NamedTempFile::new()?;
-    /// std::fs::write(&log, "/ 12\n/login 80\n/ 31\n")?;
-    /// let slowest: Slowest = source::file_lines(&log).parse(request).aggregate()?;
-    /// assert_eq!(slowest.0["/"], Max(31));
-    /// # Ok::<(), std::io::Error>(())
-    /// ```
-    pub fn parse<'a, P: for<'b> Parse<'b>>(self, parse: P) -> Source<'a, Parsed<Files, P>> {
-        Parsed::source(self.files, self.max_len, parse)
-    }
-}
-
 impl<R: BufRead> Lines<R> {
-    /// As [`FileLines::parse`].
+    /// As [`FileLines::parse`](super::FileLines::parse).
     pub fn parse<'a, P: for<'b> Parse<'b>>(self, parse: P) -> Source<'a, Parsed<Reader<R>, P>> {
         Parsed::source(reader("input", self.reader), self.max_len, parse)
     }
 }
 
-/// The format of [`FileLines::parse`].
+/// The format of [`FileLines::parse`](super::FileLines::parse).
 pub struct Parsed<I, P> {
     input: I,
     parser: Parser<P>,
@@ -79,7 +50,7 @@ struct Parser<P> {
 }
 
 impl<I: Input, P: Send + Sync> Parsed<I, P> {
-    fn source<'a>(input: I, max_len: usize, parse: P) -> Source<'a, Self> {
+    pub(super) fn source<'a>(input: I, max_len: usize, parse: P) -> Source<'a, Self> {
         Source::new(Self {
             input,
             parser: Parser { lines: text::Lines { max_len }, parse: Arc::new(parse) },
@@ -89,7 +60,7 @@ impl<I: Input, P: Send + Sync> Parsed<I, P> {
 
 /// Some lines. The function is shared and not borrowed, so that it need not outlive every `'b`.
 pub struct Block<'b, P> {
-    text: &'b str,
+    pub(super) text: &'b str,
     first_line: u64,
     parse: Arc<P>,
     faults: &'b mut Faults,
@@ -114,12 +85,15 @@ impl<'b, P: Parse<'b, Row = S>, S> Rows<'b, S> for Block<'b, P> {
 impl<I: Input, P: Send + Sync> Format for Parsed<I, P> {
     type Block<'b> = Block<'b, P>;
 
-    fn read_in_parts<T: Task<Self>>(self, task: &T, run: &Run<'_>) -> Part<T::State> {
-        Reading(&self.parser, run).in_parts::<Self, T>(self.input.into_stream(), task)
+    fn into_cursor<'r>(self, run: &Run<'_>) -> Box<dyn Cursor<Self> + 'r>
+    where
+        Self: 'r,
+    {
+        text::cursor(self.parser, self.input.into_stream(), run)
     }
 
-    fn read_in_turn(self, feed: &mut impl Feed<Self>, run: &Run<'_>) -> Faults {
-        Reading(&self.parser, run).in_turn::<Self>(self.input.into_stream(), feed)
+    fn read_in_parallel<T: Task<Self>>(self, task: &T, run: &Run<'_>) -> Part<T::State> {
+        text::read_in_parallel(&self.parser, self.input.into_stream(), task, run)
     }
 }
 
@@ -133,12 +107,12 @@ impl<I: Input, P: Send + Sync> TextFormat<Parsed<I, P>> for Parser<P> {
 
     fn open(
         &self,
-        _: &str,
-        _: Option<&Path>,
+        _: &Origin,
         chunks: &mut Chunks<'_>,
-    ) -> Result<text::Lines, ReadError> {
+        _: Feed<'_, Parsed<I, P>>,
+    ) -> Result<Option<text::Lines>, ReadError> {
         chunks.read_more(1);
-        Ok(self.lines)
+        Ok(Some(self.lines))
     }
 
     fn read(
@@ -147,11 +121,11 @@ impl<I: Input, P: Send + Sync> TextFormat<Parsed<I, P>> for Parser<P> {
         (): &mut (),
         chunk: &Chunk,
         faults: &mut Faults,
-        feed: &mut impl Feed<Parsed<I, P>>,
-    ) {
+        feed: Feed<'_, Parsed<I, P>>,
+    ) -> ControlFlow<()> {
         lines.check(chunk, faults, |text, first_line, faults| {
             feed(Block { text, first_line, parse: Arc::clone(&self.parse), faults })
-        });
+        })
     }
 }
 

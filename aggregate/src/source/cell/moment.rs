@@ -128,7 +128,7 @@ impl Moment {
         self.short_year.is_some_and(|year| DOUBTFUL_YEARS.contains(&year))
     }
 
-    pub(crate) fn in_utc(self) -> DateTime {
+    fn in_utc(self) -> DateTime {
         self.offset.map_or(self.local, |offset| self.local.saturating_sub(offset))
     }
 }
@@ -232,7 +232,12 @@ impl Spelling {
     fn of_numbers(self, text: &str) -> Option<Day<'_>> {
         let separator =
             text.chars().find(|c| !c.is_ascii_digit()).filter(|c| ['-', '/', '.'].contains(c))?;
-        let mut parts = text.split(separator);
+        // A dot after a number makes it an ordinal, as in `2023.03.14.` and `14. 3. 2023`.
+        let is_ordinal = separator == '.';
+        let text = text.strip_suffix('.').filter(|_| is_ordinal).unwrap_or(text);
+        let mut parts = text
+            .split(separator)
+            .map(|part| part.strip_prefix(' ').filter(|_| is_ordinal).unwrap_or(part));
         let (a, b, c, None) = (parts.next()?, parts.next()?, parts.next()?, parts.next()) else {
             return None;
         };

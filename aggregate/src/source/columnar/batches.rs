@@ -1,16 +1,16 @@
 //! Arrow batches in memory.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
-use arrow_array::RecordBatch;
-use arrow_schema::SchemaRef;
+use arrow_array::{ArrayRef, RecordBatch};
+use arrow_schema::{FieldRef, SchemaRef};
 
-use super::block::{Binding, Block, Stretch};
-use super::spread::{self, Edges, Seekable, bytes_of, overlap};
-use crate::source::rows::{Faults, Feed, Format, Part, Run, Source, Task};
+use super::block::{Block, BlockFeed, Numbering, Reader};
+use super::segments::{self, Edges, Segments, bytes_of};
+use crate::source::rows::{Cursor, Faults, Format, Part, Run, Source, Task};
 
 /// The rows between two looks at whether the run goes on.
-const BLOCK_LEN: usize = 1 << 16;
+const BLOCK_LEN: u64 = 1 << 16;
 
 /// Reads rows from batches of `arrow-array` 60. A `&str` borrows from them.
 ///
@@ -48,73 +48,63 @@ pub struct Arrow<'d>(&'d [RecordBatch]);
 
 opaque_debug!([] Arrow<'_>);
 
-struct Batches<'a, 'w> {
-    batches: &'a [RecordBatch],
-    edges: Edges,
-    run: &'a Run<'w>,
-}
+struct Batches<'a>(&'a [RecordBatch], Edges);
 
-impl<'a, 'w> Batches<'a, 'w> {
-    fn new(batches: &'a [RecordBatch], run: &'a Run<'w>) -> Self {
-        let mut edges: Vec<u64> = vec![0];
-        batches
-            .iter()
-            .for_each(|batch| edges.push(edges[edges.len() - 1] + batch.num_rows() as u64));
-        let all = Self { batches, edges: Edges(edges), run };
-        run.expect_bytes(Some(
-            all.among(&all.edges.share(run)).map(|(batch, _, rows)| size(batch, &rows)).sum(),
-        ));
-        all
-    }
-
-    /// Each batch that has some of the rows, the rows before it, and those of its own.
-    fn among(&self, rows: &Range<u64>) -> impl Iterator<Item = (&RecordBatch, u64, Range<u64>)> {
-        let batches = self.batches.iter().zip(self.edges.0.windows(2));
-        batches.filter_map(|(batch, own)| Some((batch, own[0], overlap(&(own[0]..own[1]), rows)?)))
+impl<'a> Batches<'a> {
+    fn new(batches: &'a [RecordBatch]) -> Self {
+        Self(batches, Edges::of_lens(batches.iter().map(|batch| batch.num_rows() as u64)))
     }
 }
 
-fn size(batch: &RecordBatch, rows: &Range<u64>) -> u64 {
-    bytes_of(rows, batch.num_rows() as u64, batch.get_array_memory_size() as u64)
-}
+impl Segments for Batches<'_> {
+    /// It serves for as long as the schema stays the same.
+    type Reader = Option<(SchemaRef, Reader)>;
 
-impl Seekable for Batches<'_, '_> {
-    fn read(&self, rows: &Range<u64>, faults: &mut Faults, feed: spread::Feed<'_>) -> bool {
-        let (mut schema, mut binding) = (None::<&SchemaRef>, Binding::new(Vec::new()));
-        self.among(rows).all(|(whole, rows_before, rows)| {
-            if schema.replace(whole.schema_ref()) != Some(whole.schema_ref()) {
-                binding = Binding::new(
-                    whole.schema_ref().fields().iter().map(|field| field.name().clone()).collect(),
-                );
-                if !binding.give(None, faults, feed) {
-                    return false;
-                }
+    fn edges(&self) -> &Edges {
+        &self.1
+    }
+
+    fn read(
+        &self,
+        known: &mut Self::Reader,
+        segment: usize,
+        rows: &mut Range<u64>,
+        faults: &mut Faults,
+        feed: BlockFeed<'_>,
+    ) -> ControlFlow<()> {
+        let (batch, schema) = (&self.0[segment], self.0[segment].schema_ref());
+        let (_, reader) = match known {
+            Some(known) if known.0 == *schema => known,
+            _ => {
+                let names: Vec<String> =
+                    schema.fields().iter().map(|field| field.name().clone()).collect();
+                known.insert((schema.clone(), faults.check(Reader::new(&names, feed))?))
             }
-            let batch = &whole.project(&binding.columns_read()).expect("they are its own columns");
-            rows.clone().step_by(BLOCK_LEN).all(|start| {
-                let end = rows.end.min(start + BLOCK_LEN as u64);
-                let goes_on = binding.give(
-                    Some(Stretch { batch, rows: start as usize..end as usize, rows_before }),
-                    faults,
-                    feed,
-                );
-                self.run.advance(size(whole, &(start..end)));
-                goes_on
-            })
-        })
+        };
+        let column = |&place: &usize| (schema.fields()[place].clone(), batch.column(place).clone());
+        let columns: Vec<(FieldRef, ArrayRef)> = reader.columns_read.iter().map(column).collect();
+        let end = rows.end.min(rows.start + BLOCK_LEN);
+        let own = std::mem::replace(&mut rows.start, end) as usize..end as usize;
+        reader.give(&columns, own, Numbering { rows_before: self.1.start(segment) }, faults, feed)
+    }
+
+    fn size(&self, segment: usize, rows: &Range<u64>) -> u64 {
+        let batch = &self.0[segment];
+        bytes_of(rows, batch.num_rows() as u64, batch.get_array_memory_size() as u64)
     }
 }
 
 impl Format for Arrow<'_> {
     type Block<'b> = Block<'b>;
 
-    fn read_in_parts<T: Task<Self>>(self, task: &T, run: &Run<'_>) -> Part<T::State> {
-        let batches = Batches::new(self.0, run);
-        spread::in_parts::<Self, T>(&batches, &batches.edges, task, run)
+    fn into_cursor<'r>(self, run: &Run<'_>) -> Box<dyn Cursor<Self> + 'r>
+    where
+        Self: 'r,
+    {
+        segments::cursor(Batches::new(self.0), run)
     }
 
-    fn read_in_turn(self, feed: &mut impl Feed<Self>, run: &Run<'_>) -> Faults {
-        let batches = Batches::new(self.0, run);
-        spread::in_turn(&batches, &batches.edges, feed, run)
+    fn read_in_parallel<T: Task<Self>>(self, task: &T, run: &Run<'_>) -> Part<T::State> {
+        segments::read_in_parallel::<Self, T>(&Batches::new(self.0), task, run)
     }
 }

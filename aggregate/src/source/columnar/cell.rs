@@ -1,4 +1,4 @@
-//! One value of an array as a Rust value: the definition, which [`ahead`](super::ahead) must equal.
+//! One value of an array as a Rust value: the definition, which [`fill`](super::fill) must equal.
 
 use std::any::type_name;
 use std::ops::Range;
@@ -8,22 +8,22 @@ use serde::de::value::{BorrowedStrDeserializer, MapDeserializer, SeqDeserializer
 use serde::de::{Deserializer, Error as _, IntoDeserializer, Visitor};
 
 use super::node::{Node, Value};
-use super::spelling::spell;
-use crate::source::rows::{Appetite, ReadError, RowError, Wants, Wish, visit_decimal};
+use super::spelling::{spell, stamp};
+use crate::known_types::Known;
+use crate::known_types::digits::{self, visit_decimal};
+use crate::source::rows::{ReadError, RowError, datetime, methods};
 
 pub(super) struct Cell<'a, 'b> {
     node: &'a Node<'b>,
     index: usize,
     value: Value<'b>,
-    /// Only a whole column is read ahead, and no part of one.
-    wish: Option<&'a Wish>,
 }
 
 impl<'a, 'b> Cell<'a, 'b> {
     #[inline]
-    pub(super) fn new(node: &'a Node<'b>, index: usize, wish: Option<&'a Wish>) -> Self {
+    pub(super) fn new(node: &'a Node<'b>, index: usize) -> Self {
         let (node, index, value) = node.get(index);
-        Self { node, index, value, wish }
+        Self { node, index, value }
     }
 
     pub(super) fn is_null(&self) -> bool {
@@ -41,11 +41,7 @@ impl<'a, 'b> Cell<'a, 'b> {
 
     fn text(&self) -> Option<String> {
         let mut text = String::new();
-        spell(&self.value, Appetite::AsWritten, &mut text).ok().map(|()| text)
-    }
-
-    fn want(&self, wants: Wants) {
-        self.wish.inspect(|wish| wish.make(wants));
+        spell(&self.value, &mut text).ok().map(|()| text)
     }
 
     #[cold]
@@ -64,7 +60,6 @@ impl<'a, 'b> Cell<'a, 'b> {
     }
 
     fn integer<T: TryFrom<i128> + std::str::FromStr>(&self) -> Result<T, RowError> {
-        self.want(Wants::Integer);
         let whole = |float: f64| match float {
             _ if float.fract() != 0.0 => None,
             _ if float.abs() < i128::MAX as f64 => T::try_from(float as i128).ok(),
@@ -74,10 +69,7 @@ impl<'a, 'b> Cell<'a, 'b> {
             Value::Integer(integer) => T::try_from(integer).ok(),
             Value::Single(float) => whole(float.into()),
             Value::Double(float) => whole(float),
-            Value::Decimal(..) => self.text().and_then(|text| {
-                let (whole, fraction) = text.split_once('.').unwrap_or((&text, ""));
-                whole.parse().ok().filter(|_| fraction.bytes().all(|digit| digit == b'0'))
-            }),
+            Value::Decimal(..) => self.text().and_then(|text| digits::whole(&text)),
             _ => None,
         };
         integer.ok_or_else(|| self.misfit::<T>())
@@ -102,11 +94,9 @@ impl<'a, 'b> Cell<'a, 'b> {
 
     /// Gives a type that reads text the value in the form that it takes.
     fn spelt<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-        let appetite = self.node.appetite.get();
+        let known = Known::of_visitor::<V>();
         let own = match self.value {
-            _ if matches!(appetite, Appetite::Unknown { .. }) => {
-                return Err(Appetite::learn(&self.node.appetite, visitor));
-            }
+            Value::Null if known == Some(Known::Text) => return visitor.visit_unit(),
             Value::Null | Value::List(_) | Value::Map(_) | Value::Struct | Value::Unsupported => {
                 return Err(self.misfit::<V::Value>());
             }
@@ -123,23 +113,22 @@ impl<'a, 'b> Cell<'a, 'b> {
             _ => None,
         };
         let mut buffer = self.node.buffer.borrow_mut();
-        match own {
-            Some(text) if appetite == Appetite::Decimal => visit_decimal(text, visitor),
-            Some(text) => visitor.visit_borrowed_str(text),
-            None => {
-                spell(&self.value, appetite, &mut buffer).map_err(RowError::custom)?;
-                if appetite == Appetite::Decimal {
-                    visit_decimal(&buffer, visitor)
-                } else {
-                    visitor.visit_str(&buffer)
-                }
+        let is_decimal = known.is_some_and(Known::is_decimal);
+        match (own, known, stamp(&self.value).map_err(RowError::custom)?) {
+            (Some(text), ..) if is_decimal => return visit_decimal(text, visitor),
+            (Some(text), ..) => return visitor.visit_borrowed_str(text),
+            (_, Some(Known::Temporal(holds, notation)), Some(stamp)) => {
+                datetime::write(stamp, holds, notation, &mut buffer)
             }
+            _ => spell(&self.value, &mut buffer),
         }
+        .map_err(RowError::custom)?;
+        if is_decimal { visit_decimal(&buffer, visitor) } else { visitor.visit_str(&buffer) }
     }
 
     /// Gives the value as what it is.
     fn unchanged<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-        let part = |child: usize, index: usize| Cell::new(&self.node.children[child], index, None);
+        let part = |child: usize, index: usize| Cell::new(&self.node.children[child], index);
         match self.value {
             Value::Null => visitor.visit_unit().map_err(|_: RowError| self.misfit::<V::Value>()),
             Value::Bool(truth) => visitor.visit_bool(truth),
@@ -177,7 +166,7 @@ impl<'a, 'b> Cell<'a, 'b> {
             }
             Value::Struct => {
                 let member = |child: &'a Node<'b>| {
-                    (BorrowedStrDeserializer::new(child.name), Cell::new(child, self.index, None))
+                    (BorrowedStrDeserializer::new(child.name), Cell::new(child, self.index))
                 };
                 MapDeserializer::new(self.node.children.iter().map(member)).deserialize_any(visitor)
             }
@@ -192,8 +181,7 @@ impl<'a, 'b> Cell<'a, 'b> {
     fn in_parts<V: Visitor<'b>>(self, by_position: bool, visitor: V) -> Result<V::Value, RowError> {
         match self.value {
             Value::Struct if by_position => {
-                let members =
-                    self.node.children.iter().map(|child| Cell::new(child, self.index, None));
+                let members = self.node.children.iter().map(|child| Cell::new(child, self.index));
                 SeqDeserializer::new(members).deserialize_any(visitor)
             }
             Value::Bytes(bytes) if by_position => {
@@ -221,16 +209,6 @@ impl<'b> IntoDeserializer<'b, RowError> for Cell<'_, 'b> {
     }
 }
 
-/// Methods that are one expression of the cell and the visitor.
-macro_rules! methods {
-    ($($($method:ident($($type:ty),*))+ => |$cell:pat_param, $visitor:ident| $body:expr;)*) => {$($(
-        fn $method<V: Visitor<'b>>(self, $(_: $type,)* $visitor: V) -> Result<V::Value, RowError> {
-            let $cell = self;
-            $body
-        }
-    )+)*};
-}
-
 type Name = &'static str;
 type Names = &'static [&'static str];
 
@@ -249,7 +227,7 @@ impl<'b> Deserializer<'b> for Cell<'_, 'b> {
         deserialize_u64() => |cell, visitor| visitor.visit_u64(cell.integer()?);
         deserialize_u128() => |cell, visitor| visitor.visit_u128(cell.integer()?);
         deserialize_char() deserialize_identifier() => |cell, visitor| cell.unchanged(visitor);
-        deserialize_string() => |cell, visitor| cell.deserialize_str(visitor);
+        deserialize_str() deserialize_string() => |cell, visitor| cell.spelt(visitor);
         deserialize_byte_buf() => |cell, visitor| cell.deserialize_bytes(visitor);
         deserialize_newtype_struct(Name) => |cell, visitor| visitor.visit_newtype_struct(cell);
         deserialize_unit() deserialize_unit_struct(Name) deserialize_ignored_any() => |_, visitor| visitor.visit_unit();
@@ -258,10 +236,9 @@ impl<'b> Deserializer<'b> for Cell<'_, 'b> {
     }
 
     fn deserialize_f64<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-        if self.node.appetite.get().may_be_decimal::<V::Value>() {
+        if Known::of_visitor::<V>().is_some_and(Known::is_decimal) {
             return self.spelt(visitor);
         }
-        self.want(Wants::Float);
         visitor.visit_f64(
             self.exact_float().or_else(|| self.rounded()).ok_or_else(|| self.misfit::<f64>())?,
         )
@@ -279,16 +256,6 @@ impl<'b> Deserializer<'b> for Cell<'_, 'b> {
     fn deserialize_bool<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
         let Value::Bool(truth) = self.value else { return Err(self.misfit::<bool>()) };
         visitor.visit_bool(truth)
-    }
-
-    fn deserialize_str<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-        if matches!(
-            self.node.appetite.get(),
-            Appetite::AsWritten | Appetite::Moment { date: true, .. }
-        ) {
-            self.want(Wants::Text);
-        }
-        self.spelt(visitor)
     }
 
     fn deserialize_bytes<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
@@ -320,10 +287,10 @@ impl<'b> Deserializer<'b> for Cell<'_, 'b> {
     }
 
     fn deserialize_any<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-        if self.node.appetite.get() == Appetite::AsWritten {
-            self.unchanged(visitor)
-        } else {
+        if Known::of_visitor::<V>().is_some_and(Known::reads_text) {
             self.spelt(visitor)
+        } else {
+            self.unchanged(visitor)
         }
     }
 }

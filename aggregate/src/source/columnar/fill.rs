@@ -1,4 +1,4 @@
-//! Reads the plain values of an array into a lane, in a loop for each type.
+//! Reads the plain values of an array into a buffer, in a loop for each type.
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::{self, ArrowPrimitiveType};
@@ -8,13 +8,18 @@ use arrow_schema::DataType;
 
 use super::days::{common_date, common_date_text};
 use crate::numeric::lanes::vectorized;
-use crate::source::rows::{Ahead, BATCH, DECLINED, Wants};
+use crate::source::rows::{BATCH, Buffer, Request, UNREAD};
 
 /// Up to here every power of ten is a float.
 const EXACT_SCALE: i8 = 22;
 
 /// Reads the batch that starts at `first`.
-pub(super) fn read<'b>(array: &'b dyn Array, first: usize, wants: Wants, ahead: &mut Ahead<'b>) {
+pub(super) fn read<'b>(
+    array: &'b dyn Array,
+    first: usize,
+    request: Request,
+    buffer: &mut Buffer<'b>,
+) {
     let len = BATCH.min(array.len() - first);
     let nulls = array
         .nulls()
@@ -22,26 +27,26 @@ pub(super) fn read<'b>(array: &'b dyn Array, first: usize, wants: Wants, ahead: 
         .map(|nulls| nulls.inner().slice(first, len));
     let nulls =
         nulls.iter().flat_map(|nulls| nulls.iter().enumerate()).filter(|&(_, is_valid)| !is_valid);
-    match wants {
-        Wants::Text => {
-            let lane = &mut ahead.texts()[..len];
+    match request {
+        Request::Text | Request::DateText => {
+            let lane = &mut buffer.texts()[..len];
             downcast_dictionary_array!(
                 array => texts(array.values(), array.keys().values()[first..].iter().map(|key| key.as_usize()), lane),
                 _ => texts(array, first..first + len, lane),
             );
-            nulls.for_each(|(row, _)| lane[row] = "");
+            nulls.for_each(|(row, _)| lane[row] = None);
         }
-        Wants::Integer | Wants::Float => {
-            let lane = if wants == Wants::Float { ahead.floats() } else { ahead.integers() };
-            if wants == Wants::Float {
+        Request::Integer | Request::Float => {
+            let lane = if request == Request::Float { buffer.floats() } else { buffer.integers() };
+            if request == Request::Float {
                 floats(array, first, lane)
             } else {
                 integers(array, first, lane)
             }
-            nulls.for_each(|(row, _)| lane[row] = DECLINED);
+            nulls.for_each(|(row, _)| lane[row] = UNREAD);
         }
-        Wants::Date => {
-            let lane = ahead.dates();
+        Request::Date => {
+            let lane = buffer.dates();
             match array.as_primitive_opt::<types::Date32Type>() {
                 Some(days) => natives(lane, &days.values()[first..], common_date),
                 None => lane.fill(None),
@@ -49,22 +54,12 @@ pub(super) fn read<'b>(array: &'b dyn Array, first: usize, wants: Wants, ahead: 
             nulls.for_each(|(row, _)| lane[row] = None);
         }
         #[cfg(feature = "rust_decimal")]
-        Wants::Decimal => {
-            let lane = ahead.decimals();
+        Request::Decimal => {
+            let lane = buffer.decimals();
             exact_decimals(array, first, lane);
             nulls.for_each(|(row, _)| lane[row] = None);
         }
-    }
-}
-
-/// Whether the array's own type is the date or the decimal that a field wants.
-pub(super) fn has_natives(array: &dyn Array, wants: Wants) -> bool {
-    match array.data_type() {
-        DataType::Date32 => wants == Wants::Date,
-        DataType::Decimal32(..) | DataType::Decimal64(..) | DataType::Decimal128(..) => {
-            wants != Wants::Date
-        }
-        _ => false,
+        _ => {}
     }
 }
 
@@ -112,7 +107,7 @@ fn fill<T: Copy>(lane: &mut [u64], values: &[T], bits: impl Fn(T) -> Option<u64>
         #[inline(always)]
         || {
             for (slot, &value) in lane.iter_mut().zip(values) {
-                *slot = bits(value).unwrap_or(DECLINED);
+                *slot = bits(value).unwrap_or(UNREAD);
             }
         },
     );
@@ -125,7 +120,7 @@ fn values<T: ArrowPrimitiveType>(array: &dyn Array, first: usize) -> &[T::Native
 fn integers(array: &dyn Array, first: usize, lane: &mut [u64]) {
     downcast_integer_array!(
         array => fill(lane, &array.values()[first..], |integer| integer.to_i64().map(|integer| integer as u64)),
-        _ => lane.fill(DECLINED),
+        _ => lane.fill(UNREAD),
     );
 }
 
@@ -137,7 +132,7 @@ fn floats(array: &dyn Array, first: usize, lane: &mut [u64]) {
         &DataType::Decimal32(_, scale @ 0..=EXACT_SCALE) => decimals(lane, values::<types::Decimal32Type>(array, first), scale),
         &DataType::Decimal64(_, scale @ 0..=EXACT_SCALE) => decimals(lane, values::<types::Decimal64Type>(array, first), scale),
         &DataType::Decimal128(_, scale @ 0..=EXACT_SCALE) => decimals(lane, values::<types::Decimal128Type>(array, first), scale),
-        _ => lane.fill(DECLINED),
+        _ => lane.fill(UNREAD),
     );
 }
 
@@ -160,13 +155,17 @@ fn decimals<T: Copy + TryInto<i64>>(lane: &mut [u64], digits: &[T], scale: i8) {
 
 /// A null may have any key, and a key may point at a null.
 #[inline(never)]
-fn texts<'b>(array: &'b dyn Array, places: impl Iterator<Item = usize>, lane: &mut [&'b str]) {
+fn texts<'b>(
+    array: &'b dyn Array,
+    places: impl Iterator<Item = usize>,
+    lane: &mut [Option<&'b str>],
+) {
     macro_rules! fill_from {
         ($array:expr, $text:expr) => {{
             let array = $array;
             if array.null_count() == 0 {
                 for (slot, place) in lane.iter_mut().zip(places) {
-                    *slot = if place < array.len() { $text(array.value(place)) } else { "" };
+                    *slot = if place < array.len() { $text(array.value(place)) } else { None };
                 }
                 return;
             }
@@ -174,22 +173,21 @@ fn texts<'b>(array: &'b dyn Array, places: impl Iterator<Item = usize>, lane: &m
                 *slot = if place < array.len() && array.is_valid(place) {
                     $text(array.value(place))
                 } else {
-                    ""
+                    None
                 };
             }
         }};
     }
     match array.data_type() {
-        DataType::Utf8 => fill_from!(array.as_string::<i32>(), std::convert::identity),
-        DataType::LargeUtf8 => fill_from!(array.as_string::<i64>(), std::convert::identity),
-        DataType::Utf8View => fill_from!(array.as_string_view(), std::convert::identity),
+        DataType::Utf8 => fill_from!(array.as_string::<i32>(), Some),
+        DataType::LargeUtf8 => fill_from!(array.as_string::<i64>(), Some),
+        DataType::Utf8View => fill_from!(array.as_string_view(), Some),
         DataType::BinaryView => {
-            fill_from!(array.as_binary_view(), |bytes| std::str::from_utf8(bytes).unwrap_or(""))
+            fill_from!(array.as_binary_view(), |bytes| std::str::from_utf8(bytes).ok())
         }
         DataType::Date32 => {
-            fill_from!(array.as_primitive::<types::Date32Type>(), |days| common_date_text(days)
-                .unwrap_or(""))
+            fill_from!(array.as_primitive::<types::Date32Type>(), common_date_text)
         }
-        _ => lane.fill(""),
+        _ => lane.fill(None),
     }
 }

@@ -1,16 +1,16 @@
 //! Rows from Arrow arrays: those of a caller, or those that Parquet is decoded into.
 
-mod ahead;
 #[cfg(feature = "arrow-60")]
 mod batches;
 mod block;
 mod cell;
 mod days;
+mod fill;
 mod node;
 #[cfg(feature = "parquet")]
 mod parquet;
+mod segments;
 mod spelling;
-mod spread;
 
 #[cfg(feature = "parquet")]
 pub use self::parquet::{Parquet, parquet};

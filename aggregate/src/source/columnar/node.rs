@@ -1,6 +1,6 @@
 //! An array of any type, as the few kinds of value that serde is given.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::ops::Range;
 
 use arrow_array::cast::AsArray;
@@ -9,8 +9,6 @@ use arrow_array::{Array, ArrayAccessor, downcast_dictionary_array, downcast_inte
 use arrow_buffer::{ArrowNativeType, NullBuffer, i256};
 use arrow_schema::{DataType, Field, TimeUnit};
 use jiff::SignedDuration;
-
-use crate::source::rows::Appetite;
 
 /// In a field's metadata, marks twelve bytes as Parquet's old kind of timestamp.
 pub(super) const INT96: &str = "aggregate:int96";
@@ -57,7 +55,6 @@ pub(super) struct Node<'b> {
     pub(super) name: &'b str,
     pub(super) array: &'b dyn Array,
     pub(super) children: Vec<Node<'b>>,
-    pub(super) appetite: Cell<Appetite>,
     /// Holds a value that has been written as text.
     pub(super) buffer: RefCell<String>,
     nulls: Option<&'b NullBuffer>,
@@ -85,7 +82,6 @@ impl<'b> Node<'b> {
             name: field.name(),
             array,
             children,
-            appetite: Cell::new(Appetite::UNKNOWN),
             buffer: RefCell::default(),
             nulls: array.nulls(),
             read: reader(field, array),

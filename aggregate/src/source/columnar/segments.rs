@@ -1,30 +1,58 @@
-//! Spreads rows whose number is known over workers and threads, one range for each.
+//! An input of row groups or batches, whose rows are counted before they are read. Each worker and each
+//! thread takes one range of them.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Deref, Range};
 
-use rayon::iter::{IntoParallelIterator, ParallelIterator};
-
-use super::block::Block;
+use super::block::{Block, BlockFeed};
 use crate::drivers::even_run;
-use crate::fold::parallel::FirstStop;
-use crate::source::rows::{Faults, Format, Part, Run, Task};
+use crate::source::rows::{self, Cursor, Faults, Feed, Format, Part, ReadError, Run, Task};
 
-/// Fewer rows than this are not worth a thread, nor worth starting inside a group.
+/// Fewer rows than this are not worth a thread, nor worth starting inside a segment.
 const FEWEST_ROWS: u64 = 16_384;
 
-/// Takes a block, and says whether it wants more.
-pub(super) type Feed<'f> = &'f mut dyn FnMut(Block<'_>) -> bool;
-
 /// An input that can be read from any row.
-pub(super) trait Seekable: Sync {
-    /// Reads these rows, and the inputs with no rows that lie among them. It says whether to go on.
-    fn read(&self, rows: &Range<u64>, faults: &mut Faults, feed: Feed<'_>) -> bool;
+pub(super) trait Segments: Sync {
+    /// What a thread keeps from one block to the next.
+    type Reader: Default;
+
+    fn edges(&self) -> &Edges;
+
+    /// Feeds the first block of some `rows` of a segment, and takes them off. A segment with no rows is
+    /// read once too, so that its columns are checked.
+    fn read(
+        &self,
+        reader: &mut Self::Reader,
+        segment: usize,
+        rows: &mut Range<u64>,
+        faults: &mut Faults,
+        feed: BlockFeed<'_>,
+    ) -> ControlFlow<()>;
+
+    /// The stored bytes that some rows of a segment stand for.
+    fn size(&self, segment: usize, rows: &Range<u64>) -> u64;
+
+    /// The fault that comes after the last segment.
+    fn ending(&self) -> Option<ReadError> {
+        None
+    }
 }
 
-/// Where each group of rows starts, and then where the last ends. It is cheapest to start there.
-pub(super) struct Edges(pub(super) Vec<u64>);
+/// Where each segment starts, and then where the last ends. It is cheapest to start there.
+pub(super) struct Edges(Vec<u64>);
 
 impl Edges {
+    pub(super) fn of_lens(lens: impl Iterator<Item = u64>) -> Self {
+        let ends = lens.scan(0_u64, |end, len| {
+            *end = end.saturating_add(len);
+            Some(*end)
+        });
+        Self(std::iter::once(0).chain(ends).collect())
+    }
+
+    pub(super) fn start(&self, segment: usize) -> u64 {
+        self.0[segment]
+    }
+
     /// One of `count` parts of `rows`. The last keeps the end that it is given, even `u64::MAX`.
     fn part(&self, rows: &Range<u64>, index: usize, count: usize) -> Range<u64> {
         let len = self.len(rows);
@@ -51,18 +79,15 @@ impl Edges {
         self.0.last().map_or(0, |&end| end.min(rows.end).saturating_sub(rows.start))
     }
 
-    /// The rows that this run is to read.
-    pub(super) fn share(&self, run: &Run<'_>) -> Range<u64> {
-        self.part(&(0..u64::MAX), run.share.index, run.share.count)
+    /// Each segment from the `first` on that has some of `rows`, and those, counted from its start. What
+    /// has no rows lies in just one range too.
+    fn among(&self, first: usize, rows: Range<u64>) -> impl Iterator<Item = (usize, Range<u64>)> {
+        self.0.windows(2).enumerate().skip(first).filter_map(move |(segment, own)| {
+            let (start, end) = (own[0].max(rows.start), own[1].min(rows.end));
+            (start < end || (own[0] == own[1] && rows.contains(&own[0])))
+                .then(|| (segment, start - own[0]..end - own[0]))
+        })
     }
-}
-
-/// The rows of `own` that are among `rows`, counted from the start of `own`. What has no rows lies
-/// in just one range too, so that its columns are checked.
-pub(super) fn overlap(own: &Range<u64>, rows: &Range<u64>) -> Option<Range<u64>> {
-    let (start, end) = (own.start.max(rows.start), own.end.min(rows.end));
-    (start < end || (own.is_empty() && rows.contains(&own.start)))
-        .then(|| start - own.start..end - own.start)
 }
 
 /// The part of `bytes` that some `rows` out of `len` stand for.
@@ -73,42 +98,77 @@ pub(super) fn bytes_of(rows: &Range<u64>, len: u64, bytes: u64) -> u64 {
     before(rows.end) - before(rows.start)
 }
 
-pub(super) fn in_parts<F, T: Task<F>>(
-    input: &impl Seekable,
-    edges: &Edges,
+/// Reads one range of the rows. `P` points to the input.
+struct RangeCursor<S: Segments, P> {
+    input: P,
+    rows: Range<u64>,
+    /// The segment that is being read or looked for, and what is left of it.
+    segment: usize,
+    left: Option<Range<u64>>,
+    reader: S::Reader,
+}
+
+impl<S: Segments, P: Deref<Target = S>> RangeCursor<S, P> {
+    fn new(input: P, rows: Range<u64>) -> Self {
+        Self { input, rows, segment: 0, left: None, reader: S::Reader::default() }
+    }
+}
+
+impl<F, S: Segments, P: Deref<Target = S>> Cursor<F> for RangeCursor<S, P>
+where
+    F: for<'b> Format<Block<'b> = Block<'b>>,
+{
+    fn advance(
+        &mut self,
+        run: &Run<'_>,
+        faults: &mut Faults,
+        feed: Feed<'_, F>,
+    ) -> ControlFlow<()> {
+        let current = self.left.take().map(|left| (self.segment, left));
+        let next = || self.input.edges().among(self.segment, self.rows.clone()).next();
+        let Some((segment, mut left)) = current.or_else(next) else {
+            // Other workers may see a file that this one cannot, and would then divide the rows otherwise.
+            faults.stop =
+                self.input.ending().filter(|_| self.rows.end == u64::MAX || run.share.count > 1);
+            return ControlFlow::Break(());
+        };
+        let start = left.start;
+        let flow = self.input.read(&mut self.reader, segment, &mut left, faults, feed);
+        run.advance(self.input.size(segment, &(start..left.start)));
+        (self.segment, self.left) =
+            if left.is_empty() { (segment + 1, None) } else { (segment, Some(left)) };
+        flow
+    }
+}
+
+/// The rows that this run is to read. It tells the run their size.
+fn share(input: &impl Segments, run: &Run<'_>) -> Range<u64> {
+    let rows = input.edges().part(&(0..u64::MAX), run.share.index, run.share.count);
+    let sizes =
+        input.edges().among(0, rows.clone()).map(|(segment, own)| input.size(segment, &own));
+    run.expect_bytes(Some(sizes.sum()));
+    rows
+}
+
+pub(super) fn cursor<'r, F>(input: impl Segments + 'r, run: &Run<'_>) -> Box<dyn Cursor<F> + 'r>
+where
+    F: for<'b> Format<Block<'b> = Block<'b>>,
+{
+    let rows = share(&input, run);
+    Box::new(RangeCursor::new(Box::new(input), rows))
+}
+
+pub(super) fn read_in_parallel<F, T: Task<F>>(
+    input: &impl Segments,
     task: &T,
     run: &Run<'_>,
 ) -> Part<T::State>
 where
     F: for<'b> Format<Block<'b> = Block<'b>>,
 {
-    let (rows, first_stop) = (edges.share(run), FirstStop::new());
+    let (rows, edges) = (share(input, run), input.edges());
     let count =
         (edges.len(&rows) / FEWEST_ROWS).clamp(1, rayon::current_num_threads() as u64) as usize;
-    let read_part = |index: usize| {
-        let mut part = run.part(task.start());
-        let mut feed =
-            |block: Block<'_>| task.feed(&mut part.state, block) && !first_stop.is_before(index);
-        if !input.read(&edges.part(&rows, index, count), &mut part.faults, &mut feed) {
-            first_stop.record(index);
-        }
-        part
-    };
-    let parts: Vec<Part<T::State>> = (0..count).into_par_iter().map(read_part).collect();
-    let merge = |mut total: Part<T::State>, part: Part<T::State>| {
-        total.append(task, part);
-        total
-    };
-    parts.into_iter().reduce(merge).expect("there is a part")
-}
-
-pub(super) fn in_turn(
-    input: &impl Seekable,
-    edges: &Edges,
-    feed: Feed<'_>,
-    run: &Run<'_>,
-) -> Faults {
-    let mut faults = run.faults();
-    input.read(&edges.share(run), &mut faults, feed);
-    faults
+    let cursor = |index: usize| RangeCursor::new(input, edges.part(&rows, index, count));
+    rows::in_parallel(count, cursor, task, run)
 }

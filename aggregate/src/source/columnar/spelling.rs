@@ -8,43 +8,39 @@ use jiff::civil::{DateTime, Time};
 
 use super::days::START_OF_1970;
 use super::node::{Value, Zone};
-use crate::source::rows::Appetite;
+use crate::source::rows::datetime::{OUT_OF_RANGE, Stamp};
 
-const OUT_OF_RANGE: &str = "this is outside the years -9999 to 9999";
-const NO_ZONE: &str = "the column has no time zone; read it into a type for local times";
-
-/// Replaces `text` by the value, in a form that a type with this appetite takes.
-pub(super) fn spell(
-    value: &Value<'_>,
-    appetite: Appetite,
-    text: &mut String,
-) -> Result<(), &'static str> {
-    let (takes_date, takes_local, takes_offset) = match appetite {
-        Appetite::Moment { date, local, offset, .. } => (date, local, offset),
-        _ => (true, true, true),
-    };
-    let wants_instant = takes_offset && !takes_local && !takes_date;
-    text.clear();
-    match *value {
-        Value::Bool(truth) => add(text, truth),
-        Value::Integer(integer) => add(text, integer),
-        Value::Single(float) => add(text, float),
-        Value::Double(float) => add(text, float),
-        Value::Decimal(digits, scale) => add_decimal(text, digits, scale),
-        Value::Text(own) => text.push_str(own),
-        Value::Date(_) | Value::Moment(_, Zone::Local) if wants_instant => return Err(NO_ZONE),
-        Value::Date(since) if takes_date => add(text, moment(since)?.date()),
-        Value::Date(since) => add(text, moment(since)?),
+/// The date or the time that a value is, if it is one. An `Unsaid` zone counts as UTC.
+pub(super) fn stamp(value: &Value<'_>) -> Result<Option<Stamp>, &'static str> {
+    Ok(Some(match *value {
+        Value::Date(since) => Stamp::Date(moment(since)?.date()),
         Value::Moment(since, zone) => {
-            add(text, moment(since)?);
-            if wants_instant || (zone == Zone::Utc && appetite == Appetite::AsWritten) {
-                text.push('Z');
-            }
+            Stamp::DateTime(moment(since)?, (zone != Zone::Local).then_some(SignedDuration::ZERO))
         }
         Value::Time(since) => {
-            add(text, Time::midnight().checked_add(since).map_err(|_| "this is no time of day")?)
+            Stamp::Time(Time::midnight().checked_add(since).map_err(|_| "this is no time of day")?)
         }
-        Value::Duration(duration) => add(text, duration),
+        _ => return Ok(None),
+    }))
+}
+
+/// Replaces `text` by the value, as a CSV file would have it.
+pub(super) fn spell(value: &Value<'_>, text: &mut String) -> Result<(), &'static str> {
+    text.clear();
+    match (value, stamp(value)?) {
+        (_, Some(Stamp::Date(day))) => add(text, day),
+        (_, Some(Stamp::Time(time))) => add(text, time),
+        (Value::Moment(_, Zone::Utc), Some(Stamp::DateTime(utc, _))) => {
+            add(text, format_args!("{utc}Z"))
+        }
+        (_, Some(Stamp::DateTime(local, _))) => add(text, local),
+        (Value::Bool(truth), _) => add(text, truth),
+        (Value::Integer(integer), _) => add(text, integer),
+        (Value::Single(float), _) => add(text, float),
+        (Value::Double(float), _) => add(text, float),
+        (&Value::Decimal(digits, scale), _) => add_decimal(text, digits, scale),
+        (Value::Text(own), _) => text.push_str(own),
+        (Value::Duration(duration), _) => add(text, duration),
         _ => return Err("this cannot be read as text"),
     }
     Ok(())

@@ -11,6 +11,8 @@ pub struct Cells<'a> {
     pub(super) width: usize,
     /// Whether cells still have their quotes.
     pub(super) is_quoted: bool,
+    /// Whether the spaces round a cell are part of it.
+    pub(super) is_strict: bool,
     pub(super) chunk: &'a Chunk,
     /// Where each row starts in the chunk, unless the text is the chunk's own.
     pub(super) offsets: Option<&'a [u32]>,
@@ -27,7 +29,7 @@ impl<'a> Cells<'a> {
         (self.starts.len() - 1) / self.width
     }
 
-    /// A cell, without its quotes and the spaces round it. One that a short row lacks is empty.
+    /// A cell, without its quotes, and unless it is read strictly, the spaces round it. One that a short row lacks is empty.
     ///
     /// # Panics
     ///
@@ -51,17 +53,32 @@ impl<'a> Cells<'a> {
             {
                 &cell[1..cell.len() - 1]
             }
+            _ if self.is_strict => self.unquoted(cell),
             _ => trim(cell, self.is_quoted),
         }
+    }
+
+    #[inline(never)]
+    fn unquoted(&self, cell: &'a str) -> &'a str {
+        // In the chunk's own text, a row's last cell has the first half of a `\r\n`.
+        let cell = cell.strip_suffix('\r').filter(|_| self.offsets.is_none()).unwrap_or(cell);
+        let inner = cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+        inner.filter(|_| self.is_quoted).unwrap_or(cell)
+    }
+
+    /// The chunk from where a row starts.
+    pub(super) fn written(&self, row: usize) -> &'a [u8] {
+        &self.chunk.text[self.offset(row)..]
+    }
+
+    fn offset(&self, row: usize) -> usize {
+        self.offsets.map_or_else(|| self.starts[row * self.width], |offsets| offsets[row]) as usize
     }
 
     /// The line on which a row starts, counting from 1. It is found by counting, so keep it for errors.
     #[must_use]
     pub fn line(&self, row: usize) -> u64 {
-        self.line_at(
-            self.offsets.map_or_else(|| self.starts[row * self.width], |offsets| offsets[row])
-                as usize,
-        )
+        self.line_at(self.offset(row))
     }
 
     pub(super) fn line_at(&self, offset: usize) -> u64 {

@@ -1,7 +1,8 @@
 //! Which decimal mark and which order of dates a column has.
 //!
 //! Most cells can be read in only one way. For the others, the first rows of the column decide, and
-//! then those of the other columns. If that is not enough, a file is searched to its end.
+//! then those of the other columns. If that is not enough, a file is searched for a cell that settles
+//! it. What has been decided is held to every cell.
 
 use super::Cells;
 use super::options::Options;
@@ -62,6 +63,11 @@ impl Evidence {
             .then(|| DecimalMark::BOTH[usize::from(self.only[1] > self.only[0])])
     }
 
+    /// Whether it is a column of numbers with decimal commas.
+    pub(super) fn shows_commas(&self) -> bool {
+        !self.has_other_than_numbers && self.only[0] == 0 && self.only[1] > 0
+    }
+
     pub(super) fn has_one_order(&self) -> bool {
         self.orders.count_ones() <= 1
     }
@@ -89,6 +95,8 @@ pub(super) struct Convention {
     delimiter: u8,
     unit: Option<char>,
     orders: Orders,
+    /// Whether all the evidence that there is has been seen.
+    is_searched: bool,
 }
 
 /// Why a cell has no value.
@@ -102,23 +110,43 @@ pub(super) enum Unread {
 const NUMBER_IS_AMBIGUOUS: &str =
     "this is ambiguous: its mark may part thousands or a fraction; set `.decimal_mark(..)`";
 
-/// The convention of each column.
-pub(super) fn settle(columns: &[Evidence], delimiter: u8, options: &Options) -> Vec<Convention> {
+const DATE_IS_AMBIGUOUS: &str = "this is ambiguous: its day, month and year may stand in more than one order; set `.date_order(..)`";
+
+/// Whether a cell such as `1,2` may as well be a list.
+pub(super) fn has_lists(delimiter: u8) -> bool {
+    matches!(delimiter, b',' | b' ')
+}
+
+/// The convention of each column. One that `is_text` to the row type may hold lists.
+pub(super) fn settle(
+    columns: &[Evidence],
+    delimiter: u8,
+    options: &Options,
+    is_text: impl Fn(usize) -> bool,
+) -> Vec<Convention> {
     fn agreed<T: PartialEq>(mut shown: impl Iterator<Item = T>) -> Option<T> {
         shown.next().filter(|first| shown.all(|other| other == *first))
     }
-    let of_numbers =
-        columns.iter().filter(|column| !column.has_other_than_numbers && column.only.contains(&0));
-    let elsewhere = agreed(of_numbers.filter_map(Evidence::mark));
+    let of_numbers = columns.iter().enumerate().filter(|&(place, column)| {
+        let is_list = has_lists(delimiter) && column.shows_commas() && is_text(place);
+        !column.has_other_than_numbers && column.only.contains(&0) && !is_list
+    });
+    let elsewhere = agreed(of_numbers.filter_map(|(_, column)| column.mark()));
     let of_dates = columns
         .iter()
         .filter(|column| !column.has_other_than_dates)
         .map(|column| column.orders & (MONTH_FIRST | DAY_FIRST));
     let order_elsewhere = agreed(of_dates.filter(|orders| orders.count_ones() == 1));
     let convention = |column: &Evidence| {
-        let mut convention =
-            Convention { mark: None, elsewhere, delimiter, unit: column.unit, orders: ALL_ORDERS }
-                .with(column);
+        let mut convention = Convention {
+            mark: None,
+            elsewhere,
+            delimiter,
+            unit: column.unit,
+            orders: ALL_ORDERS,
+            is_searched: false,
+        }
+        .with(column);
         if let Some(shown) = order_elsewhere.filter(|&shown| convention.orders & shown != 0) {
             convention.orders &= !(MONTH_FIRST | DAY_FIRST) | shown;
         }
@@ -134,16 +162,33 @@ pub(super) fn settle(columns: &[Evidence], delimiter: u8, options: &Options) -> 
 
 impl Convention {
     /// With more evidence. Dates that contradict each other settle nothing.
-    pub(super) fn with(self, evidence: &Evidence) -> Self {
+    fn with(self, evidence: &Evidence) -> Self {
         let orders = Some(self.orders & evidence.orders).filter(|&orders| orders != 0);
         Self { mark: self.mark.or(evidence.mark()), orders: orders.unwrap_or(self.orders), ..self }
     }
 
+    /// With all the evidence that a search could find.
+    pub(super) fn searched(self, evidence: &Evidence) -> Self {
+        Self { is_searched: true, ..self.with(evidence) }
+    }
+
+    /// The mark of a cell that fits both, and has the `written` one.
+    fn settle_mark(self, written: DecimalMark) -> Option<DecimalMark> {
+        let is_contradicted =
+            self.elsewhere == Some(DecimalMark::Comma) && has_lists(self.delimiter);
+        DecimalMark::settle(written, self.elsewhere, self.delimiter)
+            .ok()
+            .filter(|_| !is_contradicted)
+    }
+
+    /// Whether the first fraction will have the column searched.
+    pub(super) fn awaits_mark(self) -> bool {
+        !self.is_searched && self.sure_mark().is_none()
+    }
+
     /// The mark under which `1.234`, or with a comma `1,234`, is sure to be a fraction.
     pub(super) fn sure_mark(self) -> Option<DecimalMark> {
-        self.mark.or_else(|| {
-            DecimalMark::settle(DecimalMark::Point, self.elsewhere, self.delimiter).ok()
-        })
+        self.mark.or_else(|| self.settle_mark(DecimalMark::Point))
     }
 
     /// The number in a cell, and the mark that it was read with.
@@ -159,12 +204,13 @@ impl Convention {
             None => match (read(Point), read(Comma)) {
                 (Some(point), Some(comma)) if point.0 != comma.0 => {
                     let written = if text.contains(',') { Comma } else { Point };
-                    let mark = DecimalMark::settle(written, self.elsewhere, self.delimiter).map_err(|_| Unread::Open(NUMBER_IS_AMBIGUOUS))?;
+                    let mark = self.settle_mark(written).ok_or(Unread::Open(NUMBER_IS_AMBIGUOUS))?;
                     if mark == Point { point } else { comma }
                 }
                 (Some(point), Some(_)) => point,
+                (Some(_), None) | (None, Some(_)) if self.awaits_mark() => return Err(Unread::Open(NUMBER_IS_AMBIGUOUS)),
                 // Cells such as `1.234` have been read with the other mark.
-                (Some(only), None) | (None, Some(only)) if self.sure_mark().is_some_and(|sure| sure != only.1 && Some(only.1) != self.elsewhere) => {
+                (Some(only), None) | (None, Some(only)) if self.sure_mark().is_some_and(|sure| sure != only.1) => {
                     return Err(Unread::Ambiguous("the first rows suggest another decimal mark than this cell has; set `.decimal_mark(..)`"));
                 }
                 (point, comma) => point.or(comma).ok_or_else(not_one)?,
@@ -180,15 +226,17 @@ impl Convention {
 
     /// The date or time in a cell, or `None` if it spells none that is known.
     pub(super) fn moment(self, text: &str, options: &Options) -> Result<Option<Moment>, Unread> {
-        let mut readings = fitting(self.orders, text, options).map(|(_, moment)| moment);
-        let Some(moment) = readings.next() else {
+        let mut readings = fitting(self.orders, text, options);
+        let Some((mut orders, moment)) = readings.next() else {
             let other = fitting(ALL_ORDERS, text, options).next();
             return other.map_or(Ok(None), |_| Err(Unread::Misfit("this is not a date in the order that the column has; `.date_order(..)` sets that".to_owned())));
         };
-        if readings.any(|other| other != moment) {
-            Err(Unread::Open(
-                "this is ambiguous: its day, month and year may stand in more than one order; set `.date_order(..)`",
-            ))
+        let differs =
+            readings.inspect(|(order, _)| orders |= order).any(|(_, other)| other != moment);
+        // Other cells may have been read by what a search found, so this one must bear that out.
+        let choices = |orders: Orders| (orders & (MONTH_FIRST | DAY_FIRST)).count_ones();
+        if differs || (!self.is_searched && choices(self.orders) == 2 && choices(orders) == 1) {
+            Err(Unread::Open(DATE_IS_AMBIGUOUS))
         } else if options.century.is_none() && moment.has_doubtful_century() {
             Err(Unread::Ambiguous("this is ambiguous: its year has no century; set `.century(..)`"))
         } else {

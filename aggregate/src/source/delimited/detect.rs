@@ -1,43 +1,92 @@
 //! Finds the dialect and the header from the start of a file.
 
 use super::dialect::{
-    Dialect, Quotes, Unfinished, binary, count_lines, is_plainly_comment, unclosed,
+    Comments, Dialect, Quotes, Unfinished, binary, count_lines, is_plainly_comment, lines, unclosed,
 };
-use super::layout::column_names;
 use super::options::{Header, Options};
 use super::sample::{Sample, is_year};
+use super::sniff::Sniffer;
 use super::{Doubt, Layout, MAX_COLUMNS, MAX_ROW_LEN};
-use crate::source::cell::{DateOrder, Moment, is_quantity};
-use crate::source::rows::{ReadError, ReadErrorKind};
-use crate::source::text::{Chunk, Chunks, Cut, Cutter, not_utf_8};
-
-/// In rising order of preference on a tie: a comma is the likeliest to be there for another reason.
-const DELIMITERS: [u8; 4] = *b",|;\t";
+use crate::source::cell::is_quantity;
+use crate::source::rows::{ReadError, ReadErrorKind, RowType, column_names};
+use crate::source::text::{Chunk, Chunks, Cut, Splitter, json, not_utf_8};
 
 /// The layout is found from this many lines that are no comments, or this many bytes if they are long.
 const HEAD_LINES: usize = 200;
 const HEAD_LEN: usize = 4 << 20;
 
-/// Any dialect counts lines alike.
-const LINES: Dialect = Dialect {
-    delimiter: b',',
-    quotes: Quotes::Ordinary,
-    is_aligned: false,
-    has_comments: false,
-    width: 0,
-};
+/// Where the table of a file starts, and how it is written.
+struct Start {
+    dialect: Dialect,
+    has_header: bool,
+    has_row_names: bool,
+    comment_lines: u64,
+    doubt: Option<Doubt>,
+}
 
-/// Reads up to the first row of data.
+/// Reads up to the first row of data. The row type, if there is one, is evidence too.
 pub(super) fn detect(
     name: &str,
     options: &Options,
+    row_type: Option<&RowType>,
     chunks: &mut Chunks<'_>,
 ) -> Result<(Layout, Dialect), ReadError> {
-    let mut delimiter = options.checked_delimiter()?;
-    let mut comment_lines = 0;
+    let delimiter = options.checked_delimiter()?;
     if let Header::Line(line) = options.header {
         skip_to_line(chunks, line)?;
-    } else if options.has_comments {
+    }
+    let start = match delimiter.filter(|_| options.is_strict) {
+        Some(delimiter) => strict_start(delimiter, options, chunks),
+        None => guess_start(delimiter, options, row_type, chunks)?,
+    };
+    let line = chunks.pending.lines_before + 1;
+    let (mut header, len) = first_row(chunks, start.dialect)?;
+    if start.has_header {
+        skip(chunks, len);
+        header.splice(..0, start.has_row_names.then(String::new));
+    } else {
+        header.fill(String::new());
+    }
+    let number = header.iter().find(|name| !is_year(name) && is_quantity(name));
+    let doubt = start.doubt.or_else(|| number.cloned().map(Doubt::NumberInHeader));
+    let dialect = Dialect { width: header.len(), ..start.dialect };
+    let layout = Layout {
+        file: name.to_owned(),
+        encoding: chunks.decoder.encoding().0,
+        delimiter: dialect.delimiter,
+        header_line: start.has_header.then_some(line),
+        columns: column_names(&header),
+        header,
+        comment_lines: start.comment_lines,
+        doubts: doubt.filter(|_| options.header == Header::Detect).into_iter().collect(),
+        notes: Vec::new(),
+    };
+    Ok((layout, dialect))
+}
+
+fn strict_start(delimiter: u8, options: &Options, chunks: &mut Chunks<'_>) -> Start {
+    read_head(chunks);
+    skip(chunks, whole_lines(chunks).iter().take_while(|byte| b"\r\n".contains(byte)).count());
+    let quotes = options.quotes.unwrap_or(Quotes::Doubled);
+    Start {
+        dialect: Dialect { delimiter, quotes, is_strict: true, ..Dialect::LINES },
+        has_header: options.header != Header::Absent,
+        has_row_names: false,
+        comment_lines: 0,
+        doubt: None,
+    }
+}
+
+fn guess_start(
+    mut delimiter: Option<u8>,
+    options: &Options,
+    row_type: Option<&RowType>,
+    chunks: &mut Chunks<'_>,
+) -> Result<Start, ReadError> {
+    // With no header, the row type will tell a row that starts with `#` from a comment.
+    let keeps_rows = options.header == Header::Absent && row_type.is_some();
+    let mut comment_lines = 0;
+    if options.has_comments && !keeps_rows && !matches!(options.header, Header::Line(_)) {
         comment_lines = skip_far_comments(chunks);
     }
     read_head(chunks);
@@ -47,79 +96,70 @@ pub(super) fn detect(
         skip(chunks, 5);
     }
     let head = whole_lines(chunks);
-    if delimiter.is_none() && is_json(head) {
-        return Err(ReadError::new(
-            ReadErrorKind::JsonLines,
-            "this is JSON Lines, not CSV; read it with `source::json_lines`",
-        ));
+    if delimiter.is_none() {
+        refuse_json(head)?;
+    }
+    let sniffer = Sniffer { head, options, delimiter };
+    let mut sample = sniffer.choose();
+    let mut has_header = match options.header {
+        Header::Detect => !starts_with_data(&sample, row_type),
+        given => given != Header::Absent,
+    };
+    if let Some(better) = row_type.and_then(|row_type| sniffer.reconsider(&sample, row_type)) {
+        let is_named = row_type.is_some_and(RowType::is_struct) && options.header != Header::Absent;
+        has_header = is_named
+            || (has_header && !starts_with_data(&better, row_type))
+            || matches!(options.header, Header::Line(_));
+        sample = better;
     }
 
-    let sample = choose(head, delimiter, options);
     let first = sample.rows.first();
-    let is_data = first.is_some_and(|row| row.quantities == row.filled && row.years < row.filled);
-    let has_header =
-        if options.header == Header::Detect { !is_data } else { options.header != Header::Absent };
     let title = sample.title.filter(|_| first.is_some_and(|row| !row.follows_blank)).map(|start| {
         String::from_utf8_lossy(lines(&head[start..]).next().unwrap_or_default()).trim().to_owned()
     });
-    let start = first.map_or_else(
-        || lines(head).take_while(|line| line.trim_ascii().is_empty()).map(<[u8]>::len).sum(),
-        |row| row.start,
-    );
-    skip(chunks, start);
-
-    let line = chunks.pending.lines_before + 1;
-    let (mut header, len) = first_row(chunks, sample.dialect)?;
-    if has_header {
-        skip(chunks, len);
-        if sample.has_row_names() {
-            header.insert(0, String::new());
-        }
-    } else {
-        header.fill(String::new());
-    }
+    let has_row_names = has_header && sample.has_row_names();
     let doubt = match title {
         Some(title) => Some(Doubt::SkippedTitle(title)),
         None if !has_header => Some(Doubt::NoHeader),
-        None if sample.is_partly_named() && !sample.has_row_names() => Some(Doubt::PartlyNamed),
-        None => header
-            .iter()
-            .find(|name| !is_year(name) && is_quantity(name))
-            .cloned()
-            .map(Doubt::NumberInHeader),
+        None => (sample.is_partly_named() && !has_row_names).then_some(Doubt::PartlyNamed),
     };
-    let dialect = Dialect { width: header.len(), ..sample.dialect };
-    let layout = Layout {
-        file: name.to_owned(),
-        encoding: chunks.decoder.encoding().0,
-        delimiter: dialect.delimiter,
-        header_line: has_header.then_some(line),
-        columns: column_names(&header),
-        header,
-        comment_lines: comment_lines + sample.comment_lines,
-        doubts: doubt.filter(|_| options.header == Header::Detect).into_iter().collect(),
-        notes: Vec::new(),
+    let mut dialect = Dialect { width: sample.width(), ..sample.dialect };
+    if options.has_comments && dialect.width == 1 && row_type.is_none() && sample.is_of_quantities()
+    {
+        dialect.comments = Comments::Spaced;
+    }
+    let is_before_rows = |start: usize, line: &[u8]| match first {
+        None => line.trim_ascii().is_empty(),
+        Some(first) if keeps_rows && line.starts_with(b"#") && start < first.start => {
+            dialect.comment(&head[start..], true) != Ok(None)
+        }
+        Some(first) => start < first.start,
     };
-    Ok((layout, dialect))
+    let start = lines(head).try_fold(0, |start, line| {
+        if is_before_rows(start, line) { Ok(start + line.len()) } else { Err(start) }
+    });
+    skip(chunks, start.unwrap_or_else(|start| start));
+    comment_lines += sample.comment_lines;
+    Ok(Start { dialect, has_header, has_row_names, comment_lines, doubt })
 }
 
-/// Each line with its end.
-fn lines(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
-    std::iter::from_fn(move || {
-        let end = memchr::memchr2(b'\n', b'\r', text)
-            .map_or(text.len(), |end| end + 1 + usize::from(text[end..].starts_with(b"\r\n")));
-        text.split_off(..end).filter(|line| !line.is_empty())
+/// Whether the first row is all numbers and dates. Several years are more likely names.
+fn starts_with_data(sample: &Sample, row_type: Option<&RowType>) -> bool {
+    let goes_by_position = row_type.is_some_and(|row_type| !row_type.uses_names());
+    sample.rows.first().is_some_and(|row| {
+        row.quantities == row.filled
+            && (row.years < row.filled || (goes_by_position && row.cells == 1))
     })
 }
 
-fn skip(chunks: &mut Chunks<'_>, len: usize) {
-    chunks.take(&LINES, len, &mut Chunk::default());
+pub(super) fn skip(chunks: &mut Chunks<'_>, len: usize) {
+    chunks.take(&Dialect::LINES, len, &mut Chunk::default());
 }
 
 /// The pending text, less a last line that may go on.
 fn whole_lines<'a>(chunks: &'a Chunks<'_>) -> &'a [u8] {
     let text = &chunks.pending.text;
-    match LINES.cut(text, chunks.at_end()) {
+    match Dialect::LINES.cut(text, chunks.at_end()) {
         Cut::Rows(len @ 1..) => &text[..len],
         _ => text,
     }
@@ -171,75 +211,22 @@ fn skip_far_comments(chunks: &mut Chunks<'_>) -> u64 {
     }
 }
 
-fn is_json(head: &[u8]) -> bool {
+fn refuse_json(head: &[u8]) -> Result<(), ReadError> {
     let mut first =
         lines(head).map(<[u8]>::trim_ascii).filter(|line| !line.is_empty()).take(2).peekable();
-    let is_object = |line: &[u8]| {
-        line.ends_with(b"}")
-            && line.strip_prefix(b"{").is_some_and(|rest| rest.trim_ascii().starts_with(b"\""))
+    let (kind, cause) = match first.peek().copied() {
+        _ if json::starts_array(head) => return Err(json::array()),
+        Some(b"{") if json::starts_object(head) => (
+            ReadErrorKind::Malformed,
+            "this is one JSON object, not CSV; convert its records to JSON Lines, as with `jq -c '.name[]'`",
+        ),
+        Some(_) if first.all(|line| json::starts_object(line) && line.ends_with(b"}")) => (
+            ReadErrorKind::JsonLines,
+            "this is JSON Lines, not CSV; read it with `source::json_lines`",
+        ),
+        _ => return Ok(()),
     };
-    first.peek().is_some() && first.all(is_object)
-}
-
-fn choose(head: &[u8], delimiter: Option<u8>, options: &Options) -> Sample {
-    let sample = |delimiter: u8, is_aligned: bool| {
-        let with = |quotes: Quotes| {
-            let dialect = Dialect {
-                delimiter,
-                quotes,
-                is_aligned,
-                has_comments: options.has_comments,
-                width: 0,
-            };
-            Sample::of(
-                head,
-                dialect,
-                options.header == Header::Detect,
-                matches!(options.header, Header::Line(_)),
-            )
-        };
-        let usual = with(options.quotes.unwrap_or(Quotes::Doubled));
-        let may_escape = options.quotes.is_none() && memchr::memmem::find(head, br#"\""#).is_some();
-        let rank = |sample: &Sample| (!sample.has_stray_quotes(), sample.fit(), sample.rows.len());
-        let escaped = may_escape.then(|| with(Quotes::Backslashed));
-        escaped
-            .filter(|escaped| {
-                !escaped.has_stray_quotes()
-                    && escaped.rows.len() >= usual.rows.len()
-                    && rank(escaped) > rank(&usual)
-            })
-            .unwrap_or(usual)
-    };
-    if let Some(given) = delimiter {
-        return sample(given, false);
-    }
-    let mut candidates: Vec<Sample> =
-        DELIMITERS.iter().map(|&delimiter| sample(delimiter, false)).collect();
-    let fitting = (0..candidates.len()).filter(|&index| candidates[index].fit() > 0);
-    if let Some(best) = fitting.max_by_key(|&index| candidates[index].fit()) {
-        return candidates.swap_remove(best);
-    }
-    // One column, whose commas any other delimiter keeps whole; or columns parted by spaces.
-    let (commas, whole) = (&candidates[0], &candidates[DELIMITERS.len() - 1]);
-    let mostly = |count: usize| 2 * count >= whole.rows.len();
-    let is_moment =
-        |cell: &&str| DateOrder::ALL.iter().any(|&order| Moment::read(cell, order, None).is_some());
-    let has_unit = |cell: &&str| is_quantity(cell) && cell.contains(['%', '$', '€', '£', '¥']);
-    if !mostly(whole.first_cells().filter(|cell| is_moment(cell) || has_unit(cell)).count())
-        && let Some(spaced) = [false, true]
-            .into_iter()
-            .map(|is_aligned| sample(b' ', is_aligned))
-            .find(Sample::is_table_of_words)
-    {
-        return spaced;
-    }
-    let has_commas = commas.rows.iter().filter(|row| row.cells > 1).count();
-    let are_numbers = whole.rows.len() > 2
-        && 2 * whole.rows.iter().map(|row| row.quantities).sum::<usize>() > whole.rows.len()
-        && mostly(has_commas);
-    let is_one_column = whole.rows.iter().all(|row| row.cells == 1)
-        && (are_numbers || (has_commas > 0 && commas.is_prose()));
-    candidates.swap_remove(if is_one_column { DELIMITERS.len() - 1 } else { 0 })
+    Err(ReadError::new(kind, cause))
 }
 
 /// The cells and the length of the row that is next.
@@ -268,7 +255,7 @@ fn first_row(chunks: &mut Chunks<'_>, dialect: Dialect) -> Result<(Vec<String>, 
         _ if text.is_empty() && chunks.at_end() => {
             return Err(ReadError::new(ReadErrorKind::Malformed, "there is no text in the file"));
         }
-        _ if text[..read.unwrap_or(text.len())].contains(&0) => binary(),
+        _ if !dialect.is_strict && text[..read.unwrap_or(text.len())].contains(&0) => binary(),
         Err(Unfinished::Unclosed(quote)) => {
             return Err(unclosed("").at_line(lines_before + count_lines(&text[..quote]) + 1));
         }
@@ -285,7 +272,10 @@ fn first_row(chunks: &mut Chunks<'_>, dialect: Dialect) -> Result<(Vec<String>, 
         ),
         Ok(len) => match cells
             .iter()
-            .map(|cell| std::str::from_utf8(cell).map(|name| name.trim().to_owned()))
+            .map(|cell| {
+                std::str::from_utf8(cell)
+                    .map(|name| if dialect.is_strict { name } else { name.trim() }.to_owned())
+            })
             .collect()
         {
             Ok(names) => return Ok((names, len)),

@@ -5,9 +5,9 @@
 
 use memchr::{memchr, memchr_iter, memchr2, memchr3, memrchr2};
 
-use super::{MAX_ROW_LEN, masks};
+use super::{MAX_COLUMNS, MAX_ROW_LEN, masks};
 use crate::source::rows::{ReadError, ReadErrorKind};
-use crate::source::text::{Cut, Cutter};
+use crate::source::text::{Cut, Splitter};
 
 /// How a quote is written inside a quoted cell.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -18,13 +18,27 @@ pub(super) enum Quotes {
     Ordinary,
 }
 
+/// Which lines that start with `#` are comments.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Comments {
+    None,
+    /// Those that do not have the cells of a row.
+    UnlessRow,
+    /// Also any with a space after the `#`. In a single column, every line has the cells of a row.
+    Spaced,
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct Dialect {
     pub(super) delimiter: u8,
     pub(super) quotes: Quotes,
     /// Whether a run of spaces is one delimiter.
     pub(super) is_aligned: bool,
-    pub(super) has_comments: bool,
+    pub(super) comments: Comments,
+    /// Whether no option says how a quote is escaped, so that a row may show another way.
+    pub(super) guesses_quotes: bool,
+    /// Whether spaces are text, and each row must be well formed.
+    pub(super) is_strict: bool,
     /// The cells in a row, or 0 while that is not known.
     pub(super) width: usize,
 }
@@ -46,12 +60,25 @@ pub(super) enum Unfinished {
 }
 
 impl Dialect {
+    /// Any dialect finds the ends of lines as this one does.
+    pub(super) const LINES: Self = Self {
+        delimiter: b',',
+        quotes: Quotes::Ordinary,
+        is_aligned: false,
+        comments: Comments::None,
+        guesses_quotes: false,
+        is_strict: false,
+        width: 0,
+    };
+
     fn ends_cell(self, byte: u8) -> bool {
         byte == self.delimiter || byte == b'\n' || byte == b'\r'
     }
 
     fn skip_padding(self, text: &[u8], from: usize) -> usize {
-        let is_padding = |byte: &&u8| matches!(byte, b' ' | b'\t') && **byte != self.delimiter;
+        let is_padding = |byte: &&u8| {
+            matches!(byte, b' ' | b'\t') && **byte != self.delimiter && !self.is_strict
+        };
         from + text[from..].iter().take_while(is_padding).count()
     }
 
@@ -140,25 +167,43 @@ impl Dialect {
         out.extend_from_slice(rest);
     }
 
-    /// The number of cells in one line, or `None` if a quote is left open.
-    pub(super) fn cells_in(self, line: &[u8]) -> Option<usize> {
-        let mut cells = 0;
-        self.row(line, true, |_| cells += 1).ok().map(|_| cells)
+    /// Whether a cell of the row that starts `text` has a quote that neither encloses it nor is escaped.
+    pub(super) fn has_stray_quote(self, text: &[u8]) -> bool {
+        let mut is_stray = false;
+        let row =
+            self.row(text, true, |cell| is_stray |= !cell.is_quoted && cell.bytes.contains(&b'"'));
+        is_stray || row.is_err()
+    }
+
+    /// The cells of the row that starts `text`, with no spaces round them.
+    pub(super) fn texts(self, text: &[u8]) -> Vec<String> {
+        let mut cells: Vec<String> = Vec::new();
+        let _ = self.row(text, true, |cell| {
+            let mut bytes: Vec<u8> = Vec::new();
+            self.unescape(cell, &mut bytes);
+            if cells.len() <= MAX_COLUMNS {
+                cells.push(String::from_utf8_lossy(&bytes).trim().to_owned());
+            }
+        });
+        cells
     }
 
     /// The length of the comment line that starts `text`, if one does.
     #[inline]
     pub(super) fn comment(self, text: &[u8], at_end: bool) -> Result<Option<usize>, Unfinished> {
-        if !self.has_comments || text.first() != Some(&b'#') {
+        if self.comments == Comments::None || text.first() != Some(&b'#') {
             return Ok(None);
         }
         let line = &text[..memchr2(b'\n', b'\r', text).unwrap_or(text.len())];
         let len = line_end(text, line.len(), at_end).ok_or(Unfinished::Short(None))?;
+        let mut cells = 0;
+        let row = self.row(text, at_end || text.len() > MAX_ROW_LEN, |_| cells += 1);
         // `#ff0000,3` and `#1,3` are data.
-        let is_comment = match (self.cells_in(line), is_plainly_comment(line)) {
-            (Some(cells), true) => cells != self.width || self.width == 1,
-            (Some(cells), false) => cells == 1 && self.width > 1,
-            (None, is_plainly) => is_plainly,
+        let is_comment = match (row, is_plainly_comment(line)) {
+            (Err(short @ Unfinished::Short(_)), _) => return Err(short),
+            (Ok(_), true) => cells != self.width || self.comments == Comments::Spaced,
+            (Ok(_), false) => cells == 1 && self.width > 1,
+            (Err(_), is_plainly) => is_plainly,
         };
         Ok(is_comment.then_some(len))
     }
@@ -232,7 +277,7 @@ pub(super) fn count_lines(text: &[u8]) -> u64 {
     memchr_iter(b'\n', text).count() as u64 + u64::from(lone_returns)
 }
 
-impl Cutter for Dialect {
+impl Splitter for Dialect {
     fn cut(&self, text: &[u8], at_end: bool) -> Cut {
         let (is_too_long, limit) = (text.len() > MAX_ROW_LEN, MAX_ROW_LEN >> 20);
         match self.whole_rows(text, at_end) {
@@ -274,4 +319,13 @@ pub(super) fn too_long() -> ReadError {
         ReadErrorKind::Malformed,
         format_args!("a row is longer than the limit of {} MiB", MAX_ROW_LEN >> 20),
     )
+}
+
+/// Each line with its end.
+pub(super) fn lines(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || {
+        let end = memchr2(b'\n', b'\r', text)
+            .map_or(text.len(), |end| end + 1 + usize::from(text[end..].starts_with(b"\r\n")));
+        text.split_off(..end).filter(|line| !line.is_empty())
+    })
 }

@@ -9,7 +9,7 @@ use super::dialect::Dialect;
 use super::options::Options;
 use super::scanner::Scanner;
 use super::{Cells, Layout};
-use crate::source::rows::{ReadError, ReadErrorKind, Stream};
+use crate::source::rows::{ReadError, ReadErrorKind, Stream, go_on_if};
 use crate::source::text::{Chunk, Chunks, Decoder, Decoding};
 
 /// An open CSV file. Made by [`Source::open`](crate::source::Source::open).
@@ -32,7 +32,7 @@ impl<'r> CsvFile<'r> {
     pub(super) fn open(input: Stream<'r>, options: &Options) -> Result<Self, ReadError> {
         let (name, input): (String, Result<Box<dyn Read + 'r>, ReadError>) = match input {
             Stream::Reader(name, input) => (name, Ok(input)),
-            Stream::Files(files) => match files.0.as_slice() {
+            Stream::Files(files) => match files.paths?.as_slice() {
                 [path] => (
                     path.display().to_string(),
                     File::open(path).map(|file| Box::new(file) as _).map_err(Into::into),
@@ -49,7 +49,7 @@ impl<'r> CsvFile<'r> {
             let mut chunks =
                 Chunks::new(Decoder::new(input?, Decoding::Labelled(options.encoding.as_deref()))?);
             chunks.chunk_len = options.chunk_len.unwrap_or(chunks.chunk_len);
-            let (layout, dialect) = detect(&name, options, &mut chunks)?;
+            let (layout, dialect) = detect(&name, options, None, &mut chunks)?;
             Ok(Self { chunks, layout: Arc::new(layout), dialect })
         };
         open().map_err(|error: ReadError| error.in_file(&name))
@@ -88,12 +88,12 @@ impl CsvChunk {
     ) -> Result<(), E> {
         thread_local!(static SPARE: std::cell::Cell<Scanner> = std::cell::Cell::default());
         let (mut scanner, mut outcome) = (SPARE.take(), Ok(()));
-        scanner.scan(self.dialect, &self.chunk, |cells, fault| {
+        let _ = scanner.scan(self.dialect, &self.chunk, |cells, fault| {
             let error = fault.map(|fault| {
                 fault.error.at_line(cells.line_at(fault.offset)).in_file(self.layout.file())
             });
             outcome = visit(cells).and(error.map_or(Ok(()), |error| Err(error.into())));
-            outcome.is_ok()
+            go_on_if(outcome.is_ok())
         });
         SPARE.set(scanner);
         outcome

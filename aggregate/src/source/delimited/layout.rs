@@ -1,4 +1,3 @@
-use std::collections::HashSet;
 use std::fmt;
 
 /// How one CSV file was read: what was detected, or set by an option.
@@ -104,18 +103,4 @@ impl fmt::Display for Layout {
         }
         self.notes.iter().try_for_each(|note| write!(f, ", {note}"))
     }
-}
-
-pub(super) fn column_names(header: &[String]) -> Vec<String> {
-    let given: HashSet<&str> = header.iter().map(String::as_str).collect();
-    let mut used: HashSet<String> = HashSet::new();
-    let mut name = |(index, cell): (usize, &String)| {
-        let mut name = if cell.is_empty() { format!("column_{}", index + 1) } else { cell.clone() };
-        while used.contains(&name) || (name != *cell && given.contains(name.as_str())) {
-            name = format!("{name}_{}", index + 1);
-        }
-        used.insert(name.clone());
-        name
-    };
-    header.iter().enumerate().map(&mut name).collect()
 }

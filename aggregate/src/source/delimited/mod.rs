@@ -21,12 +21,15 @@ mod de;
 mod detect;
 mod dialect;
 mod file;
+mod first_line;
+mod format;
 mod layout;
 mod masks;
 pub(super) mod options;
 mod plan;
 mod sample;
 mod scanner;
+mod sniff;
 
 pub use cells::Cells;
 pub use file::{CsvChunk, CsvFile};

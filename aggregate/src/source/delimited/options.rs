@@ -10,7 +10,8 @@ use crate::source::rows::{Input, ReadError, ReadErrorKind, Source, Watcher};
 ///
 /// The row is a serde type. Its fields name the columns that are read, in any letter case, and may
 /// borrow from the input. The encoding, the delimiter, the header, decimal commas and the spelling of
-/// dates are detected. What is ambiguous is an error that names the option.
+/// dates are detected. What is ambiguous is an error that names the option. With
+/// [`strict`](Source::strict), nothing is detected.
 ///
 /// ```
 /// use aggregate::{prelude::*, source};
@@ -45,8 +46,10 @@ pub fn csv<'a, I: Input>(input: I) -> Source<'a, Csv<'a, I>> {
         date_order: None,
         century: None,
         chunk_len: None,
+        is_strict: false,
+        has_own_missing: false,
     };
-    Source::new(Csv { input, options, on_layout: Watcher::NONE })
+    Source::new(Csv { input, options, on_layout: Watcher::none() })
 }
 
 /// The format of [`csv()`]. Its options are methods of [`Source`].
@@ -77,9 +80,20 @@ pub(super) struct Options {
     pub(super) date_order: Option<DateOrder>,
     pub(super) century: Option<u16>,
     pub(super) chunk_len: Option<usize>,
+    pub(super) is_strict: bool,
+    has_own_missing: bool,
 }
 
 impl Options {
+    /// Whether a number must be in its type's own spelling.
+    pub(super) fn has_strict_numbers(&self) -> bool {
+        self.is_strict && self.decimal_mark.is_none()
+    }
+
+    pub(super) fn has_strict_dates(&self) -> bool {
+        self.is_strict && self.date_order.is_none() && self.century.is_none()
+    }
+
     /// The delimiter that was given, once the options have been checked.
     pub(super) fn checked_delimiter(&self) -> Result<Option<u8>, ReadError> {
         let invalid = |cause: String| Err(ReadError::new(ReadErrorKind::InvalidOption, cause));
@@ -101,6 +115,41 @@ impl<'a, I: Input> Source<'a, Csv<'a, I>> {
     fn with(mut self, change: impl FnOnce(&mut Options)) -> Self {
         change(&mut self.format.options);
         self
+    }
+
+    /// Guesses nothing, and reads rows as the `csv` crate does.
+    ///
+    /// The file is RFC 4180 in UTF-8, with a header on its first line. Names must match exactly, and
+    /// `#[serde(deny_unknown_fields)]` is honoured. Nothing is trimmed, there are no comments, and every
+    /// line that is not empty is a row with as many cells as the header. Only an empty cell is missing,
+    /// and numbers and dates are in their types' own spelling. Other options apply, before or after this.
+    ///
+    /// Unlike that crate, it refuses a quote that is not closed or has text after it, and a field with no
+    /// column unless that has `#[serde(default)]`. A decimal keeps every digit, or is refused.
+    ///
+    /// ```
+    /// use aggregate::source;
+    ///
+    /// let file = || source::csv(source::reader("codes", "code\n NO\nNA\n".as_bytes()));
+    /// let detected: Vec<Option<String>> = file().rows::<Option<String>>().aggregate()?;
+    /// let strict: Vec<Option<String>> = file().strict().rows::<Option<String>>().aggregate()?;
+    /// assert_eq!(detected, [Some("NO".into()), None]);
+    /// assert_eq!(strict, [Some(" NO".into()), Some("NA".into())]);
+    /// # Ok::<(), source::ReadError>(())
+    /// ```
+    pub fn strict(self) -> Self {
+        self.with(|options| {
+            (options.is_strict, options.has_comments) = (true, false);
+            options.encoding.get_or_insert_with(|| "utf-8".to_owned());
+            options.delimiter.get_or_insert(b',');
+            options.quotes.get_or_insert(Quotes::Doubled);
+            if options.header == Header::Detect {
+                options.header = Header::Line(1);
+            }
+            if !options.has_own_missing {
+                options.missing = MissingWords::new([""; 0]);
+            }
+        })
     }
 
     /// Sets the encoding, by any of its usual names: `utf-8-sig`, `Latin-1`, `cp932`, `windows-1250`.
@@ -145,7 +194,9 @@ impl<'a, I: Input> Source<'a, Csv<'a, I>> {
 
     /// Sets the cells that mean "no value" besides an empty one, in place of [`MissingWords::USUAL`].
     pub fn missing(self, words: impl IntoIterator<Item: AsRef<str>>) -> Self {
-        self.with(|options| options.missing = MissingWords::new(words))
+        self.with(|options| {
+            (options.missing, options.has_own_missing) = (MissingWords::new(words), true)
+        })
     }
 
     /// Sets the mark before a fraction, in every column.
@@ -170,8 +221,8 @@ impl<'a, I: Input> Source<'a, Csv<'a, I>> {
     }
 
     /// Calls `watch` with how each file was read, once that has ended or a row has failed.
-    pub fn on_layout(mut self, watch: impl FnMut(&Layout) + Send + 'a) -> Self {
-        self.format.on_layout = Watcher::new(watch);
+    pub fn on_layout(mut self, mut watch: impl FnMut(&Layout) + Send + 'a) -> Self {
+        self.format.on_layout = Watcher::new(move |layout| watch(&layout));
         self
     }
 

@@ -1,11 +1,11 @@
 //! The first rows of a file under one dialect, and how well they bear it out.
 
 use super::MAX_COLUMNS;
-use super::dialect::{Dialect, Quotes, is_plainly_comment};
+use super::dialect::{Comments, Dialect, Quotes, is_plainly_comment};
 use crate::source::cell::is_quantity;
 
 const SAMPLE_ROWS: usize = 100;
-const MAX_TITLE_ROWS: usize = 30;
+pub(super) const MAX_TITLE_ROWS: usize = 30;
 
 /// What the layout depends on of one row.
 #[derive(Default)]
@@ -80,19 +80,25 @@ impl Row {
 }
 
 impl Sample {
-    /// With `finds_header`, comments and titles may come first.
+    /// The rows `from` an offset on. With `finds_header`, comments and titles may come first.
     pub(super) fn of(
         head: &[u8],
+        from: usize,
         dialect: Dialect,
         finds_header: bool,
         starts_with_header: bool,
     ) -> Self {
         let mut sample = Self { dialect, rows: Vec::new(), title: None, comment_lines: 0 };
-        let (mut start, mut follows_blank, mut plain_rows) = (0, false, 0);
+        let (mut start, mut follows_blank, mut plain_rows) = (from, false, 0);
         while start < head.len() && plain_rows < SAMPLE_ROWS {
-            let may_be_comment = dialect.has_comments && head[start] == b'#';
-            // A comment ends with its line, whatever its quotes.
-            let is_alone = may_be_comment && is_plainly_comment(&head[start..]);
+            let may_be_comment = dialect.comments != Comments::None && head[start] == b'#';
+            // A comment ends with its line, whatever its quotes. A row may look like one.
+            let width =
+                sample.rows.iter().rfind(|row| !row.starts_with_hash).map_or(0, |row| row.cells);
+            let width = if width == 1 { 0 } else { width };
+            let is_alone = may_be_comment
+                && is_plainly_comment(&head[start..])
+                && Dialect { width, ..dialect }.comment(&head[start..], true) != Ok(None);
             let line = Dialect { quotes: Quotes::Ordinary, ..dialect };
             let text = if is_alone {
                 &head[..start + line.row(&head[start..], true, drop).unwrap_or(0)]
@@ -109,7 +115,7 @@ impl Sample {
             sample.rows.extend((!is_blank).then_some(Row { follows_blank, ..row }));
             (start, follows_blank) = (start + len, is_blank);
         }
-        if dialect.has_comments {
+        if dialect.comments != Comments::None {
             sample.drop_comments(head, starts_with_header, finds_header);
         }
         if finds_header {
@@ -139,8 +145,9 @@ impl Sample {
         if !starts_with_header {
             self.comment_lines = self.rows.drain(..leading - kept).count() as u64;
         }
+        let comments = if width == 1 { Comments::Spaced } else { Comments::UnlessRow };
         let (dialect, first) =
-            (Dialect { width, ..self.dialect }, self.rows.first().map(|row| row.start));
+            (Dialect { width, comments, ..self.dialect }, self.rows.first().map(|row| row.start));
         self.rows.retain(|row| {
             Some(row.start) == first || dialect.comment(&head[row.start..], true) == Ok(None)
         });
@@ -179,6 +186,21 @@ impl Sample {
 
     pub(super) fn is_perfect(&self) -> bool {
         self.fit() == 2 * self.rows.len() && self.rows.len() > 1
+    }
+
+    /// Whether every row has as many cells as the first, even if that is one.
+    pub(super) fn is_even(&self) -> bool {
+        self.is_perfect() || self.rows.iter().all(|row| row.cells == self.width())
+    }
+
+    /// The cells of the first row.
+    pub(super) fn width(&self) -> usize {
+        self.rows.first().map_or(0, |row| row.cells)
+    }
+
+    /// Whether most rows are a number or a date.
+    pub(super) fn is_of_quantities(&self) -> bool {
+        2 * self.rows.iter().map(|row| row.quantities).sum::<usize>() >= self.rows.len().max(1)
     }
 
     pub(super) fn has_stray_quotes(&self) -> bool {

@@ -1,5 +1,7 @@
 //! Turns a chunk into blocks of cells: in place by `masks` where it can, and else row by row.
 
+use std::ops::ControlFlow;
+
 use memchr::{memchr, memchr2, memchr3};
 
 use super::cells::{Cells, trim};
@@ -29,27 +31,25 @@ pub(super) struct Fault {
 }
 
 impl Scanner {
-    /// Gives `visit` each block and the fault after it, for as long as it returns `true`.
+    /// Gives `visit` each block and the fault after it, until it breaks.
     pub(super) fn scan(
         &mut self,
         dialect: Dialect,
         chunk: &Chunk,
-        mut visit: impl FnMut(Cells<'_>, Option<Fault>) -> bool,
-    ) {
+        mut visit: impl FnMut(Cells<'_>, Option<Fault>) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
         let valid = simdutf8::basic::from_utf8(&chunk.text).ok();
         let is_plain = memchr3(b'"', b'\r', 0, &chunk.text).is_none();
         let sound = valid.filter(|text| is_plain || memchr(0, text.as_bytes()).is_none());
         if let Some(cells) = sound.and_then(|text| self.in_place(dialect, chunk, text, is_plain)) {
-            visit(cells, None);
-            return;
+            return visit(cells, None);
         }
         let mut position = 0;
         while position < chunk.text.len() {
             let (cells, fault) = self.row_by_row(dialect, chunk, &mut position, sound.is_some());
-            if !visit(cells, fault) {
-                return;
-            }
+            visit(cells, fault)?;
         }
+        ControlFlow::Continue(())
     }
 
     /// `None` unless every line is a row of the right width, and none is blank or a comment.
@@ -99,7 +99,7 @@ impl Scanner {
             }
             rest = &rest[width..];
         }
-        Some(Cells { is_quoted, ..cells_of(text, starts, width, chunk) })
+        Some(Cells { is_quoted, ..cells_of(text, starts, dialect, chunk) })
     }
 
     /// Copies rows from `position` on, up to a fault. With `is_sound`, the chunk is UTF-8 with no NUL.
@@ -114,7 +114,7 @@ impl Scanner {
         self.offsets.clear();
         self.starts.clear();
         self.starts.push(0);
-        let (mut block, mut fault) = (cells_of("", &[0], dialect.width, chunk), None);
+        let (mut block, mut fault) = (cells_of("", &[0], dialect, chunk), None);
         while *position < chunk.text.len() && self.starts.len() < MOST_CELLS && fault.is_none() {
             let (offset, rest) = (*position, &chunk.text[*position..]);
             if let Ok(Some(len)) = dialect.comment(rest, true) {
@@ -125,19 +125,23 @@ impl Scanner {
             let row = self.copy_row(dialect, rest);
             let written = &rest[..row.len.unwrap_or(rest.len())];
             *position += written.len();
-            let is_encoding =
-                !is_sound && !written.contains(&0) && std::str::from_utf8(written).is_err();
+            let is_binary = !is_sound && !dialect.is_strict && written.contains(&0);
+            let is_encoding = !is_sound && !is_binary && std::str::from_utf8(written).is_err();
+            let is_empty_line = matches!(written[0], b'\r' | b'\n');
             let error = match row.len {
-                _ if !is_sound && written.contains(&0) => Some(binary()),
+                _ if is_binary => Some(binary()),
                 None => Some(unclosed("")),
                 Some(len) if len > MAX_ROW_LEN => Some(too_long()),
                 _ if is_encoding => Some(not_utf_8("set `.encoding(..)`")),
-                _ => row.has_extra.then(|| too_wide(row.cells, dialect, written)),
+                _ if is_empty_line => None,
+                _ => row.misfit(dialect, written),
             };
             fault = error.map(|error| Fault { error, offset, is_encoding });
-            if fault.is_some() || !row.has_value {
-                block.empty_rows +=
-                    u64::from(fault.is_none() && !matches!(written[0], b'\r' | b'\n'));
+            // In a single column, `""` is the only way to write a missing value.
+            let is_written = dialect.is_strict || (row.has_quotes && dialect.width == 1);
+            let is_row = row.has_value || (is_written && !is_empty_line);
+            if fault.is_some() || !is_row {
+                block.empty_rows += u64::from(fault.is_none() && !is_empty_line);
                 self.text.truncate(len_before);
                 self.starts.truncate(cells_before);
                 continue;
@@ -164,6 +168,10 @@ impl Scanner {
                 _ => !String::from_utf8_lossy(cell.bytes).trim().is_empty(),
             };
             (row.cells, row.has_quotes) = (row.cells + 1, row.has_quotes || cell.is_quoted);
+            row.has_unclosed |= !cell.is_quoted
+                && if dialect.is_strict { cell.bytes } else { cell.bytes.trim_ascii() }
+                    .starts_with(b"\"");
+            row.has_unopened |= !cell.is_quoted && cell.bytes.ends_with(b"\"");
             if row.cells > dialect.width {
                 row.has_extra = row.has_extra || is_filled();
                 return;
@@ -186,13 +194,18 @@ struct Row {
     has_quotes: bool,
     /// Whether a cell past the last column is not empty.
     has_extra: bool,
+    /// Whether a cell starts with a quote, and does not end where that is closed.
+    has_unclosed: bool,
+    /// Whether a cell ends with a quote that nothing opened.
+    has_unopened: bool,
 }
 
-fn cells_of<'a>(text: &'a str, starts: &'a [u32], width: usize, chunk: &'a Chunk) -> Cells<'a> {
+fn cells_of<'a>(text: &'a str, starts: &'a [u32], dialect: Dialect, chunk: &'a Chunk) -> Cells<'a> {
     Cells {
         text,
         starts,
-        width,
+        width: dialect.width,
+        is_strict: dialect.is_strict,
         is_quoted: false,
         chunk,
         offsets: None,
@@ -203,17 +216,35 @@ fn cells_of<'a>(text: &'a str, starts: &'a [u32], width: usize, chunk: &'a Chunk
     }
 }
 
-fn too_wide(cells: usize, dialect: Dialect, row: &[u8]) -> ReadError {
-    let remedy = if dialect.quotes == Quotes::Doubled && row.windows(2).any(|pair| pair == br#"\""#)
-    {
-        "if a backslash escapes a quote, use `.backslash_quotes()`"
-    } else {
-        "quote a cell that holds the delimiter, or set `.delimiter(..)` or `.header_line(..)`"
-    };
-    ReadError::new(
-        ReadErrorKind::BadRow,
-        format_args!("{cells} cells, where the first row has {}; {remedy}", dialect.width),
-    )
+impl Row {
+    /// Why it is not a row of this dialect, if it is not.
+    fn misfit(&self, dialect: Dialect, written: &[u8]) -> Option<ReadError> {
+        let has_stray =
+            dialect.quotes != Quotes::Ordinary && (self.has_unclosed || self.has_unopened);
+        let is_backslashed = has_stray
+            && dialect.quotes == Quotes::Doubled
+            && !Dialect { quotes: Quotes::Backslashed, ..dialect }.has_stray_quote(written);
+        // Delimiters at the end of a row do no harm, unless a broken quote has shifted the cells.
+        let is_too_wide =
+            self.has_extra || (self.cells > dialect.width && has_stray && self.has_unclosed);
+        let problem = if is_too_wide || (dialect.is_strict && self.cells != dialect.width) {
+            format!("{} cells, where the first row has {}", self.cells, dialect.width)
+        } else if is_backslashed && dialect.guesses_quotes {
+            "a quote here follows a backslash, as none does in the first rows".to_owned()
+        } else if dialect.is_strict && has_stray && self.has_unclosed {
+            "a quoted cell has text after its closing quote".to_owned()
+        } else {
+            return None;
+        };
+        let remedy = if is_backslashed {
+            "if a backslash escapes a quote, use `.backslash_quotes()`"
+        } else if self.cells == dialect.width {
+            "double each quote inside a cell, or use `.no_quotes()`"
+        } else {
+            "quote a cell that holds the delimiter, or set `.delimiter(..)` or `.header_line(..)`"
+        };
+        Some(ReadError::new(ReadErrorKind::BadRow, format_args!("{problem}; {remedy}")))
+    }
 }
 
 /// Whether a row spans several lines that would each be a row, were quotes ordinary. With commas,

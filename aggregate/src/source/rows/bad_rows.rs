@@ -1,3 +1,5 @@
+use std::ops::ControlFlow;
+
 use super::{ReadError, ReadErrorKind};
 
 /// The errors that are kept.
@@ -42,27 +44,43 @@ pub struct Faults {
 }
 
 impl Faults {
-    pub(super) fn new(skips: bool) -> Self {
+    pub(crate) fn new(skips: bool) -> Self {
         Self { skips, skipped: BadRows::default(), stop: None, saw_other_bytes: false }
     }
 
-    /// Records an error, and says whether to go on. Finding its place can be slow, so `locate` is
+    /// Records an error. Finding its place can be slow, so `locate` is
     /// called only for one that is kept.
     #[cold]
     pub(crate) fn record(
         &mut self,
         error: ReadError,
         locate: impl FnOnce(ReadError) -> ReadError,
-    ) -> bool {
+    ) -> ControlFlow<()> {
         if !(self.skips && error.kind() == ReadErrorKind::BadRow) {
             self.stop.get_or_insert_with(|| locate(error));
-            return false;
+            return ControlFlow::Break(());
         }
         self.skipped.count += 1;
         if self.skipped.first.len() < FIRST_FEW {
             self.skipped.first.push(locate(error));
         }
-        true
+        ControlFlow::Continue(())
+    }
+
+    /// Ends the part with an error that no skipping passes.
+    pub(crate) fn fail<T>(&mut self, error: ReadError) -> ControlFlow<(), T> {
+        self.stop.get_or_insert(error);
+        ControlFlow::Break(())
+    }
+
+    /// The value, or the end of the part.
+    pub(crate) fn check<T>(&mut self, result: Result<T, ReadError>) -> ControlFlow<(), T> {
+        result.map_or_else(|error| self.fail(error), ControlFlow::Continue)
+    }
+
+    /// Whether to go on.
+    pub(crate) fn flow(&self) -> ControlFlow<()> {
+        if self.stop.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
     fn errors(&mut self) -> impl Iterator<Item = &mut ReadError> {

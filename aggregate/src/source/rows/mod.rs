@@ -2,6 +2,9 @@
 
 mod bad_rows;
 mod error;
+mod file;
+mod format;
+mod gathered;
 mod input;
 mod source;
 #[cfg(any(feature = "csv", feature = "parquet", feature = "arrow-60"))]
@@ -12,11 +15,17 @@ mod watch;
 pub use bad_rows::BadRows;
 pub(super) use bad_rows::Faults;
 pub use error::{ReadError, ReadErrorKind};
-pub use input::{Files, Reader, files, reader};
+#[cfg(feature = "parquet")]
+pub(super) use file::FileRange;
+pub(super) use file::SharedFile;
+#[cfg(feature = "csv")]
+pub(super) use format::go_on_if;
+pub(super) use format::{Cursor, Feed, Format, Part, Task, in_parallel};
+pub(super) use gathered::Gathered;
+pub use input::{Files, Reader, files, glob, reader};
 pub(super) use input::{Input, Stream};
 pub use source::{RowsOf, Source};
 #[cfg(any(feature = "csv", feature = "parquet", feature = "arrow-60"))]
 pub(super) use tabular::*;
-pub(super) use task::{Feed, Format, Gathered, Part, Task};
 pub use watch::Progress;
-pub(super) use watch::{Portion, Run, Watcher};
+pub(super) use watch::{Run, Shard, Watcher};

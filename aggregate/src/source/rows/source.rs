@@ -1,6 +1,8 @@
 use std::hash::Hash;
 use std::marker::PhantomData;
+use std::ops::ControlFlow;
 
+use super::format::go_on_if;
 use super::task::{Derived, Folded, Grouped, Parameterized, ParamsOf, Stepper};
 use super::{BadRows, Faults, Feed, Format, Progress, ReadError, Run, Task, Watcher};
 use crate::__support::{Rows, TakesRows};
@@ -29,9 +31,9 @@ impl<'a, F: Format> Source<'a, F> {
         self
     }
 
-    /// Calls `watch` after each block of input, from any thread but one at a time.
-    pub fn on_progress(mut self, mut watch: impl FnMut(Progress) + Send + 'a) -> Self {
-        self.run.on_progress = Watcher::new(move |progress| watch(*progress));
+    /// Calls `watch` after each block of input, from any thread but one at a time. It may use rayon.
+    pub fn on_progress(mut self, watch: impl FnMut(Progress) + Send + 'a) -> Self {
+        self.run.on_progress = Watcher::new(watch);
         self
     }
 
@@ -74,7 +76,7 @@ impl<'a, F: Format> Source<'a, F> {
     {
         self.each_block(&mut |block: F::Block<'_>| {
             aggregate.take_rows(block);
-            true
+            ControlFlow::Continue(())
         })
     }
 
@@ -86,12 +88,12 @@ impl<'a, F: Format> Source<'a, F> {
         RowsOf(self, PhantomData)
     }
 
-    fn each_block(self, feed: &mut impl Feed<F>) -> Result<(), ReadError> {
-        conclude(self.format.read_in_turn(feed, &self.run), true, self.bad_rows)
+    fn each_block(self, feed: Feed<'_, F>) -> Result<(), ReadError> {
+        conclude(self.format.read_sequentially(feed, &self.run), true, self.bad_rows)
     }
 
     fn read<T: Task<F>>(self, task: &T) -> Result<T::State, ReadError> {
-        let part = self.format.read_in_parts(task, &self.run);
+        let part = self.format.read_in_parallel(task, &self.run);
         conclude(part.faults, task.is_open(&part.state), self.bad_rows).map(|()| part.state)
     }
 }
@@ -99,7 +101,7 @@ impl<'a, F: Format> Source<'a, F> {
 #[cfg(feature = "timely")]
 impl<F> Source<'_, F> {
     pub(crate) fn portion(mut self, index: usize, count: usize) -> Self {
-        self.run.share = super::Portion { index, count };
+        self.run.share = super::Shard { index, count };
         self
     }
 }
@@ -162,7 +164,7 @@ where
     pub fn push_to<A: Aggregate<T>>(self, aggregate: &mut A) -> Result<(), ReadError> {
         self.0.each_block(&mut |block: F::Block<'_>| {
             block.give(&mut *aggregate);
-            true
+            ControlFlow::Continue(())
         })
     }
 
@@ -186,10 +188,10 @@ where
     /// the same, so that a writer in it is flushed.
     pub fn run<G: Fold<Item = T>>(self, fold: &G) -> Result<G::Output, ReadError> {
         let (Source { format, run, bad_rows }, mut state) = (self.0, fold.start());
-        let faults = format.read_in_turn(
+        let faults = format.read_sequentially(
             &mut |block: F::Block<'_>| {
                 block.give(Stepper(fold, &mut state));
-                fold.status(&state).is_open()
+                go_on_if(fold.status(&state).is_open())
             },
             &run,
         );

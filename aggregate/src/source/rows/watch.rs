@@ -1,8 +1,9 @@
 //! What the caller sees of a run while it goes on.
 
-use std::sync::{Mutex, PoisonError};
+use std::collections::VecDeque;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::{Faults, Part};
+use super::Faults;
 
 /// How far a source has been read.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -26,46 +27,63 @@ impl Progress {
 }
 
 /// A caller's closure, which the threads call one at a time.
-pub(crate) struct Watcher<'a, T: ?Sized>(Option<Mutex<Callback<'a, T>>>);
+///
+/// No thread waits for it. One that finds it busy leaves its news to the thread that is calling it. For
+/// if the closure uses rayon, its own thread may take up more of our work from inside it.
+pub(crate) struct Watcher<'a, T> {
+    watch: Option<Mutex<Callback<'a, T>>>,
+    waiting: Mutex<VecDeque<T>>,
+}
 
-type Callback<'a, T> = Box<dyn FnMut(&T) + Send + 'a>;
+type Callback<'a, T> = Box<dyn FnMut(T) + Send + 'a>;
 
-impl<'a, T: ?Sized> Watcher<'a, T> {
-    pub(crate) const NONE: Self = Self(None);
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
-    pub(crate) fn new(watch: impl FnMut(&T) + Send + 'a) -> Self {
-        Self(Some(Mutex::new(Box::new(watch))))
+impl<'a, T> Watcher<'a, T> {
+    pub(crate) fn none() -> Self {
+        Self { watch: None, waiting: Mutex::default() }
     }
 
-    pub(crate) fn tell(&self, news: &T) {
-        if let Some(watch) = &self.0 {
-            watch.lock().unwrap_or_else(PoisonError::into_inner)(news);
+    pub(crate) fn new(watch: impl FnMut(T) + Send + 'a) -> Self {
+        Self { watch: Some(Mutex::new(Box::new(watch))), ..Self::none() }
+    }
+
+    /// The closure is given each piece of `news` in the order in which they are made.
+    pub(crate) fn tell(&self, news: impl FnOnce() -> T) {
+        let Some(watch) = &self.watch else { return };
+        lock(&self.waiting).extend(std::iter::once_with(news));
+        let next = || lock(&self.waiting).pop_front();
+        while !lock(&self.waiting).is_empty() {
+            let Ok(mut watch) = watch.try_lock() else { return };
+            std::iter::from_fn(next).for_each(&mut *watch);
         }
     }
 }
 
 /// Which of several workers' parts of the input is to be read.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Portion {
+pub(crate) struct Shard {
     pub(crate) index: usize,
     pub(crate) count: usize,
 }
 
 /// What a format needs to know of the options that all sources share.
 pub struct Run<'a> {
-    pub(crate) share: Portion,
+    pub(crate) share: Shard,
     pub(super) skips_bad_rows: bool,
     pub(super) on_progress: Watcher<'a, Progress>,
     progress: Mutex<Progress>,
 }
 
 impl Run<'_> {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         let progress = Mutex::new(Progress { bytes_read: 0, total_bytes: None });
         Self {
-            share: Portion { index: 0, count: 1 },
+            share: Shard { index: 0, count: 1 },
             skips_bad_rows: false,
-            on_progress: Watcher::NONE,
+            on_progress: Watcher::none(),
             progress,
         }
     }
@@ -74,20 +92,18 @@ impl Run<'_> {
         Faults::new(self.skips_bad_rows)
     }
 
-    pub(crate) fn part<S>(&self, state: S) -> Part<S> {
-        Part { state, faults: self.faults() }
-    }
-
     pub(crate) fn expect_bytes(&self, total: Option<u64>) {
-        self.progress.lock().unwrap_or_else(PoisonError::into_inner).total_bytes = total;
+        lock(&self.progress).total_bytes = total;
     }
 
     pub(crate) fn advance(&self, bytes: u64) {
-        let mut progress = self.progress.lock().unwrap_or_else(PoisonError::into_inner);
-        // A part of a file may be read twice.
-        progress.bytes_read =
-            (progress.bytes_read + bytes).min(progress.total_bytes.unwrap_or(u64::MAX));
-        self.on_progress.tell(&progress);
+        self.on_progress.tell(|| {
+            let mut progress = lock(&self.progress);
+            // A part of a file may be read twice.
+            progress.bytes_read =
+                (progress.bytes_read + bytes).min(progress.total_bytes.unwrap_or(u64::MAX));
+            *progress
+        });
     }
 }
 

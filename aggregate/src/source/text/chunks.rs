@@ -1,15 +1,17 @@
 //! Cuts text into chunks of whole rows.
 
-use memchr::{memchr, memchr_iter, memrchr};
+use memchr::memchr;
 
-use super::Decoder;
-use crate::source::rows::{Faults, ReadError, ReadErrorKind};
+use super::decode::Decoder;
+use crate::source::rows::{ReadError, ReadErrorKind};
 
 /// Long enough to pay for a read, and short enough to stay in the cache while it is parsed.
 const CHUNK_LEN: usize = 128 << 10;
 
+pub(super) const WHOLE: std::ops::Range<u64> = 0..u64::MAX;
+
 /// Knows where the rows of one input end.
-pub(crate) trait Cutter: Sync {
+pub(crate) trait Splitter: Sync {
     /// Finds the whole rows at the start of `text`, which starts with a row.
     fn cut(&self, text: &[u8], at_end: bool) -> Cut;
 
@@ -44,7 +46,7 @@ pub(crate) struct Chunks<'r> {
     /// Text that has been read and not handed on. It starts with a row.
     pub(crate) pending: Chunk,
     /// The length of the text before that.
-    pub(super) passed: u64,
+    pub(crate) passed: u64,
     /// How the input ended, once it has.
     ending: Option<Result<(), ReadError>>,
     /// Whether the end of the input is the end of the file, and so of its last row.
@@ -63,7 +65,7 @@ impl<'r> Chunks<'r> {
             ending: None,
             ends_file: true,
             chunk_len: CHUNK_LEN,
-            bounds: super::share::WHOLE,
+            bounds: WHOLE,
         }
     }
 
@@ -83,36 +85,36 @@ impl<'r> Chunks<'r> {
     }
 
     /// Moves the first `len` bytes into `chunk`.
-    pub(crate) fn take(&mut self, cutter: &impl Cutter, len: usize, chunk: &mut Chunk) {
+    pub(crate) fn take(&mut self, splitter: &impl Splitter, len: usize, chunk: &mut Chunk) {
         std::mem::swap(&mut self.pending, chunk);
         self.pending.text.clear();
         self.pending.text.extend_from_slice(&chunk.text[len..]);
         chunk.text.truncate(len);
-        self.pending.lines_before = chunk.lines_before + cutter.count_lines(&chunk.text);
+        self.pending.lines_before = chunk.lines_before + splitter.count_lines(&chunk.text);
         self.passed += len as u64;
     }
 
     /// Puts the next rows in `chunk`, and says whether there were any.
     pub(crate) fn next(
         &mut self,
-        cutter: &impl Cutter,
+        splitter: &impl Splitter,
         chunk: &mut Chunk,
     ) -> Result<bool, ReadError> {
-        while self.passed < self.bounds.start && self.cut_next(cutter, chunk)? {}
-        Ok(self.passed < self.bounds.end && self.cut_next(cutter, chunk)?)
+        while self.passed < self.bounds.start && self.cut_next(splitter, chunk)? {}
+        Ok(self.passed < self.bounds.end && self.cut_next(splitter, chunk)?)
     }
 
-    fn cut_next(&mut self, cutter: &impl Cutter, chunk: &mut Chunk) -> Result<bool, ReadError> {
+    fn cut_next(&mut self, splitter: &impl Splitter, chunk: &mut Chunk) -> Result<bool, ReadError> {
         let mut window = self.chunk_len;
         loop {
             while self.pending.text.len() < window
                 && self.read_more(window - self.pending.text.len())
             {}
             let Chunk { text, lines_before } = &self.pending;
-            let line_at = |offset: usize| lines_before + cutter.count_lines(&text[..offset]) + 1;
+            let line_at = |offset: usize| lines_before + splitter.count_lines(&text[..offset]) + 1;
             let is_all = text.len() <= window;
             match (
-                cutter.cut(&text[..window.min(text.len())], is_all && self.at_end()),
+                splitter.cut(&text[..window.min(text.len())], is_all && self.at_end()),
                 &self.ending,
             ) {
                 (Cut::Fault(offset, error), _) => return Err(error.at_line(line_at(offset))),
@@ -122,7 +124,7 @@ impl<'r> Chunks<'r> {
                 }
                 (Cut::Rows(0), _) => window += window / 2 + 1,
                 (Cut::Rows(len), _) => {
-                    self.take(cutter, len, chunk);
+                    self.take(splitter, len, chunk);
                     return Ok(true);
                 }
             }
@@ -133,93 +135,4 @@ impl<'r> Chunks<'r> {
 /// The error for a row that is not UTF-8.
 pub(crate) fn not_utf_8(remedy: &str) -> ReadError {
     ReadError::new(ReadErrorKind::BadRow, format_args!("bytes that are not UTF-8; {remedy}"))
-}
-
-/// Rows that are one line each, ended by `\n` or `\r\n`.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Lines {
-    pub(crate) max_len: usize,
-}
-
-impl Cutter for Lines {
-    fn cut(&self, text: &[u8], at_end: bool) -> Cut {
-        match memrchr(b'\n', text) {
-            Some(last) => Cut::Rows(last + 1),
-            None if text.len() > self.max_len.saturating_add(1) => Cut::Fault(0, self.too_long()),
-            None => Cut::Rows(if at_end { text.len() } else { 0 }),
-        }
-    }
-
-    fn count_lines(&self, text: &[u8]) -> u64 {
-        memchr_iter(b'\n', text).count() as u64
-    }
-}
-
-impl Lines {
-    fn too_long(self) -> ReadError {
-        let cause = format!("the line is longer than the limit of {} bytes", self.max_len);
-        ReadError::new(ReadErrorKind::Malformed, cause)
-    }
-
-    /// Gives `read` each run of sound lines, with the number of its first. It says whether to go on.
-    pub(crate) fn check(
-        self,
-        chunk: &Chunk,
-        faults: &mut Faults,
-        mut read: impl FnMut(&str, u64, &mut Faults) -> bool,
-    ) {
-        let (mut rest, mut line) = (chunk.text.as_slice(), chunk.lines_before + 1);
-        while !rest.is_empty() {
-            let valid = simdutf8::compat::from_utf8(rest);
-            let long = self.first_long_line(rest);
-            let Some(fault) =
-                valid.err().map(|error| error.valid_up_to()).into_iter().chain(long).min()
-            else {
-                read(valid.unwrap_or_default(), line, faults);
-                return;
-            };
-            let start = memrchr(b'\n', &rest[..fault]).map_or(0, |end| end + 1);
-            let sound = std::str::from_utf8(&rest[..start]).unwrap_or_default();
-            if !read(sound, line, faults) || faults.stop.is_some() {
-                return;
-            }
-            line += self.count_lines(sound.as_bytes());
-            let error = if long == Some(start) {
-                self.too_long()
-            } else {
-                not_utf_8("save the file as UTF-8")
-            };
-            if !faults.record(error, |error| error.at_line(line)) {
-                return;
-            }
-            (rest, line) = (
-                &rest[memchr(b'\n', &rest[start..]).map_or(rest.len(), |end| start + end + 1)..],
-                line + 1,
-            );
-        }
-    }
-
-    fn first_long_line(self, text: &[u8]) -> Option<usize> {
-        let mut start = 0;
-        while text.len() - start > self.max_len {
-            let end = memchr(b'\n', &text[start..]).map_or(text.len(), |end| start + end);
-            if end - start - usize::from(text[start..end].ends_with(b"\r")) > self.max_len {
-                return Some(start);
-            }
-            start = text.len().min(end + 1);
-        }
-        None
-    }
-
-    /// Each line of sound text without its end, and with its index.
-    #[inline]
-    pub(crate) fn of(text: &str) -> impl Iterator<Item = (usize, &str)> {
-        let unended = (!text.is_empty() && !text.ends_with('\n')).then_some(text.len());
-        let mut start = 0;
-        let line = move |end: usize| {
-            let line = &text[std::mem::replace(&mut start, end + 1)..end];
-            line.strip_suffix('\r').unwrap_or(line)
-        };
-        memchr_iter(b'\n', text.as_bytes()).chain(unended).map(line).enumerate()
-    }
 }

@@ -2,7 +2,9 @@
 //!
 //! What is UTF-8 already passes through unchecked. It is checked with its rows, on any thread.
 
-use std::io::Read;
+use std::cell::Cell;
+use std::io::{self, Read};
+use std::rc::Rc;
 
 use super::unpack::unpack;
 use crate::source::rows::ReadError;
@@ -27,6 +29,8 @@ pub(crate) enum Decoding<'a> {
 
 pub(crate) struct Decoder<'r> {
     input: Box<dyn Read + 'r>,
+    /// The bytes that have been read as they are stored, and not yet reported.
+    unreported: Rc<Cell<u64>>,
     is_compressed: bool,
     at_start: bool,
     /// The length of the byte-order mark that was dropped.
@@ -40,27 +44,36 @@ impl<'r> Decoder<'r> {
         input: Box<dyn Read + 'r>,
         decoding: Decoding<'_>,
     ) -> Result<Self, ReadError> {
-        let (input, is_compressed) = unpack(input).map_err(|error| error.at_line(1))?;
+        let plain = Self::of_part(input);
+        let (input, is_compressed) = unpack(plain.input).map_err(|error| error.at_line(1))?;
         let _ = decoding;
         Ok(Self {
+            input,
             is_compressed,
             at_start: true,
             #[cfg(any(feature = "csv", feature = "json"))]
             other: other::Other::new(decoding)?,
-            ..Self::of_part(input)
+            ..plain
         })
     }
 
     /// For UTF-8 from the middle of a file.
     pub(crate) fn of_part(input: Box<dyn Read + 'r>) -> Self {
+        let unreported: Rc<Cell<u64>> = Rc::default();
         Self {
-            input,
+            input: Box::new(Counted(input, Rc::clone(&unreported))),
+            unreported,
             is_compressed: false,
             at_start: false,
             mark_len: 0,
             #[cfg(any(feature = "csv", feature = "json"))]
             other: other::Other::default(),
         }
+    }
+
+    /// The bytes of the input that have been read since the last call.
+    pub(super) fn take_progress(&self) -> u64 {
+        self.unreported.take()
     }
 
     /// Where the text starts in the input, if the two are the same bytes from there on.
@@ -101,6 +114,14 @@ impl<'r> Decoder<'r> {
     }
 }
 
+struct Counted<R>(R, Rc<Cell<u64>>);
+
+impl<R: Read> Read for Counted<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|&len| self.1.set(self.1.get() + len as u64))
+    }
+}
+
 /// Reads `len` more bytes, and says whether the input ended first.
 fn fill(input: &mut dyn Read, bytes: &mut Vec<u8>, len: usize) -> Result<bool, ReadError> {
     bytes.reserve(len);
@@ -122,6 +143,7 @@ mod other {
         looks_for_a_mark: bool,
         pub(super) is_undecided: bool,
         is_guess: bool,
+        contradiction: encodings::Utf8Lines,
     }
 
     impl Other {
@@ -175,7 +197,18 @@ mod other {
                 self.is_guess = self.decoder.is_some();
             }
             let Some(decoder) = &mut self.decoder else { return read };
-            let block = text.split_off(start);
+            let mut block = text.split_off(start);
+            if self.is_guess
+                && let Some(end) =
+                    self.contradiction.find(&block, decoder.encoding(), read == Ok(true))
+            {
+                block.truncate(end);
+                let cause = format!(
+                    "this line is UTF-8, and others seem to be {}; save the file in one encoding, or set `.encoding(..)`",
+                    decoder.encoding().name()
+                );
+                read = Err(ReadError::new(ReadErrorKind::Ambiguous, cause));
+            }
             let room = decoder.max_utf8_buffer_length_without_replacement(block.len());
             text.resize(start + room.expect("a block is small"), 0);
             let (result, _, written) = decoder.decode_to_utf8_without_replacement(

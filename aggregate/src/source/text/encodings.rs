@@ -65,3 +65,39 @@ pub(super) fn guess(bytes: &[u8], is_last: bool) -> &'static Encoding {
     let read = |encoding: &'static Encoding| encoding.decode_without_bom_handling(bytes).0;
     if read(guess) == read(WINDOWS_1252) { WINDOWS_1252 } else { guess }
 }
+
+/// Holds the guess of a code page to every line. Any bytes are text in one, so UTF-8 would pass.
+#[derive(Default)]
+pub(super) struct Utf8Lines {
+    /// The start of a line that the last block did not end.
+    unended: Vec<u8>,
+}
+
+impl Utf8Lines {
+    /// Where the first line that is UTF-8 ends, in the next block of the file.
+    pub(super) fn find(
+        &mut self,
+        block: &[u8],
+        guess: &'static Encoding,
+        is_last: bool,
+    ) -> Option<usize> {
+        // In other alphabets, a short word can be UTF-8 by chance.
+        let fewest = if guess == WINDOWS_1252 { 2 } else { 8 };
+        let is_utf_8 = |line: &[u8]| {
+            !line.is_ascii()
+                && std::str::from_utf8(line).is_ok()
+                && line.iter().filter(|byte| !byte.is_ascii()).count() >= fewest
+        };
+        let mut start = guess.is_single_byte().then_some(0)?;
+        for end in memchr::memchr2_iter(b'\n', b'\r', block).chain(is_last.then_some(block.len())) {
+            self.unended.extend_from_slice(&block[start..end]);
+            if is_utf_8(&self.unended) {
+                return Some(end);
+            }
+            self.unended.clear();
+            start = end;
+        }
+        self.unended.extend_from_slice(&block[start..]);
+        None
+    }
+}

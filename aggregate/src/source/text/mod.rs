@@ -3,15 +3,32 @@
 
 mod chunks;
 mod decode;
+#[cfg(feature = "compression")]
+mod decompress;
 #[cfg(any(feature = "csv", feature = "json"))]
 mod encodings;
+mod format;
+#[cfg(any(feature = "csv", feature = "json"))]
+pub(super) mod json;
+mod lines;
 mod parallel;
+mod pipeline;
+mod ranges;
+mod sequential;
 mod share;
 mod unpack;
 
-pub(super) use chunks::{Chunk, Chunks, Cutter, Lines};
 #[cfg(feature = "csv")]
-pub(super) use chunks::{Cut, not_utf_8};
-pub(super) use decode::{Decoder, Decoding};
-pub(super) use parallel::{Reading, TextFormat};
+pub(super) use chunks::not_utf_8;
+pub(super) use chunks::{Chunk, Chunks};
+#[cfg(any(feature = "csv", feature = "json"))]
+pub(super) use chunks::{Cut, Splitter};
+#[cfg(feature = "csv")]
+pub(super) use decode::Decoder;
+pub(super) use decode::Decoding;
+pub(super) use format::{Origin, TextFormat};
+pub(super) use lines::Lines;
+pub(super) use parallel::read_in_parallel;
+pub(super) use sequential::cursor;
 pub(super) use share::regular_len;
+pub(super) use unpack::unpack;

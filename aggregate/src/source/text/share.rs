@@ -3,24 +3,21 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use super::chunks::WHOLE;
 use crate::drivers::even_run;
-use crate::source::rows::{Files, Portion, ReadError, ReadErrorKind};
-
-pub(super) const WHOLE: Range<u64> = 0..u64::MAX;
+use crate::source::rows::{Files, ReadError, ReadErrorKind, Run, Shard};
 
 /// The chunks of a file that start within `bounds`. Every worker cuts the same chunks, so each is
 /// read once, even where the text is longer than the file that it is unpacked from.
-pub(super) struct Portioned {
+#[derive(Clone)]
+pub(super) struct FileShard {
     pub(super) path: PathBuf,
     pub(super) bounds: Range<u64>,
+    pub(super) is_of_set: bool,
 }
 
-impl Portioned {
-    pub(super) fn name(&self) -> String {
-        self.path.display().to_string()
-    }
-
-    /// The bytes that are read to reach its end.
+impl FileShard {
+    /// About how many bytes are read to reach its end. The file may change before it is opened.
     pub(super) fn len(&self) -> Option<u64> {
         regular_len(&self.path).map(|len| len.min(self.bounds.end))
     }
@@ -36,9 +33,18 @@ pub(super) fn cannot_be_shared(name: &str) -> ReadError {
         .in_file(name)
 }
 
-pub(super) fn share_of(Files(paths): Files, share: Portion) -> Result<Vec<Portioned>, ReadError> {
+/// This run's share of the files.
+pub(super) fn share_of(files: Files, run: &Run<'_>) -> Result<Vec<FileShard>, ReadError> {
+    let shard =
+        |(path, bounds): (PathBuf, Range<u64>)| FileShard { path, bounds, is_of_set: files.is_set };
+    let shards: Vec<FileShard> = divide(files.paths?, run.share)?.into_iter().map(shard).collect();
+    run.expect_bytes(shards.iter().map(FileShard::len).sum());
+    Ok(shards)
+}
+
+fn divide(paths: Vec<PathBuf>, share: Shard) -> Result<Vec<(PathBuf, Range<u64>)>, ReadError> {
     if share.count == 1 {
-        return Ok(paths.into_iter().map(|path| Portioned { path, bounds: WHOLE }).collect());
+        return Ok(paths.into_iter().map(|path| (path, WHOLE)).collect());
     }
     let (mut edges, mut total) = (vec![0_u64], 0_u64);
     for path in &paths {
@@ -62,5 +68,5 @@ pub(super) fn share_of(Files(paths): Files, share: Portion) -> Result<Vec<Portio
     let bounds = |own: &[u64]| {
         start.saturating_sub(own[0])..if end < own[1] { end - own[0] } else { WHOLE.end }
     };
-    Ok(among.map(|(path, own)| Portioned { path, bounds: bounds(own) }).collect())
+    Ok(among.map(|(path, own)| (path, bounds(own))).collect())
 }

@@ -11,13 +11,18 @@ use crate::relay::{Changes, decimal};
 pub(super) struct Floats;
 
 impl<'de> Changes<'de> for Floats {
+    #[inline]
+    fn is_decimal<V: Visitor<'de>>() -> bool {
+        decimal::is::<V::Value>()
+    }
+
     fn any<D: Deserializer<'de>, V: Visitor<'de>>(
         self,
         from: D,
         visitor: V,
     ) -> Result<V::Value, D::Error> {
         // A `Decimal` is stored as text, whatever it asks for.
-        if decimal::is::<V::Value>() && !from.is_human_readable() {
+        if Self::is_decimal::<V>() && !from.is_human_readable() {
             from.deserialize_str(visitor)
         } else {
             from.deserialize_any(visitor)

@@ -6,25 +6,33 @@ use std::ops::Range;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
 use std::sync::Arc;
+use std::time::SystemTime;
 
 use arrow_array::RecordBatch;
 use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, RowSelector};
 use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
 
-use super::super::spread::overlap;
-use super::group::Group;
+use super::group::{Group, Pages};
 use super::projection::Projection;
-use crate::source::rows::{ReadError, ReadErrorKind};
+use crate::source::rows::{ReadError, ReadErrorKind, SharedFile};
 
 /// The rows that are decoded at once.
 const BATCH_LEN: usize = 8192;
 
 pub(super) struct ParquetFile {
-    file: Arc<File>,
+    file: Arc<Pages>,
     metadata: ParquetMetaData,
-    pub(super) bytes: u64,
+    pub(super) version: Version,
     /// Where each row group starts, and then where the last ends.
     pub(super) edges: Vec<u64>,
+}
+
+/// Differs if a file has been replaced or changed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Version {
+    pub(super) bytes: u64,
+    modified: Option<SystemTime>,
+    rows: u64,
 }
 
 pub(super) fn damaged(cause: impl Display) -> ReadError {
@@ -50,11 +58,11 @@ fn guarded<T, E: Display>(decode: impl FnOnce() -> Result<T, E>) -> Result<T, Re
 
 impl ParquetFile {
     pub(super) fn open(path: &Path) -> Result<Self, ReadError> {
-        let found = path.metadata()?;
-        if !found.is_file() {
-            return Err(damaged("it is not a regular file, and the format is read from its end"));
-        }
-        let file = File::open(path)?;
+        let irregular = || damaged("it is not a regular file, and the format is read from its end");
+        // To open a pipe would wait for its writer.
+        let file = path.metadata()?.is_file().then(|| File::open(path)).ok_or_else(irregular)??;
+        let modified = file.metadata()?.modified().ok();
+        let file = Pages(SharedFile::new(file).map_err(|_| irregular())?);
         let metadata = guarded(|| ParquetMetaDataReader::new().parse_and_finish(&file))?;
         let mut edges: Vec<u64> = vec![0];
         for group in metadata.row_groups() {
@@ -74,7 +82,8 @@ impl ParquetFile {
         if total != 0 && u64::try_from(total).ok() != edges.last().copied() {
             return Err(damaged("its counts of rows disagree"));
         }
-        Ok(Self { file: Arc::new(file), metadata, bytes: found.len(), edges })
+        let version = Version { bytes: file.0.len, modified, rows: edges[edges.len() - 1] };
+        Ok(Self { file: Arc::new(file), metadata, version, edges })
     }
 
     pub(super) fn columns(&self) -> Vec<String> {
@@ -82,57 +91,43 @@ impl ParquetFile {
         columns.iter().map(|column| column.name().to_owned()).collect()
     }
 
-    /// Gives `take` each batch and the rows before it, for as long as it says to go on.
-    pub(super) fn read(
+    /// Starts to decode some columns and rows of a row group.
+    pub(super) fn decode(
         &self,
+        group: usize,
         columns: &[usize],
         rows: &Range<u64>,
-        mut take: impl FnMut(&RecordBatch, u64) -> bool,
-    ) -> Result<bool, ReadError> {
+    ) -> Result<Batches, ReadError> {
         let Projection { levels, leaves } =
             guarded(|| Projection::new(self.metadata.file_metadata(), columns))?;
-        for (metadata, edges) in self.metadata.row_groups().iter().zip(self.edges.windows(2)) {
-            let Some(own) = overlap(&(edges[0]..edges[1]), rows).filter(|own| !own.is_empty())
-            else {
-                continue;
-            };
-            let group = Group {
-                file: &self.file,
-                bytes: self.bytes,
-                footer: &self.metadata,
-                metadata,
-                leaves: &leaves,
-            };
-            let (mut row, end) = (edges[0] + own.start, edges[0] + own.end);
-            let selection = ((row, end) != (edges[0], edges[1])).then(|| {
-                vec![
-                    RowSelector::skip(own.start as usize),
-                    RowSelector::select((end - row) as usize),
-                ]
-                .into()
-            });
-            let mut batches = guarded(|| {
-                ParquetRecordBatchReader::try_new_with_row_groups(
-                    &levels, &group, BATCH_LEN, selection,
-                )
-            })?;
-            while let Some(batch) =
-                guarded(|| batches.next().transpose()).map_err(|error| error.at_row(row + 1))?
-            {
-                let before = row;
-                row += batch.num_rows() as u64;
-                if row > end {
-                    break;
-                }
-                if !take(&batch, before) {
-                    return Ok(false);
-                }
-            }
-            if row != end {
-                return Err(damaged("a row group does not have the rows that the footer says")
-                    .at_row(edges[0] + 1));
-            }
-        }
-        Ok(true)
+        let (footer, metadata) = (&self.metadata, self.metadata.row_group(group));
+        let pages = Group { file: &self.file, footer, metadata, leaves: &leaves };
+        let len = rows.end - rows.start;
+        let selection = (len != metadata.num_rows() as u64).then(|| {
+            vec![RowSelector::skip(rows.start as usize), RowSelector::select(len as usize)].into()
+        });
+        let reader = guarded(|| {
+            ParquetRecordBatchReader::try_new_with_row_groups(&levels, &pages, BATCH_LEN, selection)
+        })?;
+        Ok(Batches { reader, left: len })
+    }
+}
+
+pub(super) struct Batches {
+    reader: ParquetRecordBatchReader,
+    left: u64,
+}
+
+impl Batches {
+    /// Some rows must be left.
+    pub(super) fn next(&mut self) -> Result<RecordBatch, ReadError> {
+        let mut next = || guarded(|| self.reader.next().transpose());
+        let batch = next()?.filter(|batch| (1..=self.left).contains(&(batch.num_rows() as u64)));
+        let left = batch.as_ref().map(|batch| self.left - batch.num_rows() as u64);
+        let has_more = left == Some(0) && next()?.is_some();
+        self.left = left.unwrap_or(0);
+        batch
+            .filter(|_| !has_more)
+            .ok_or_else(|| damaged("a row group does not have the rows that the footer says"))
     }
 }

@@ -1,26 +1,54 @@
 //! The pages of one row group, for the crate to decode.
 
-use std::fs::File;
+use std::io::{BufReader, Read};
 use std::sync::Arc;
 
+use bytes::Bytes;
 use parquet::arrow::arrow_reader::RowGroups;
 use parquet::column::page::{Page, PageIterator, PageMetadata, PageReader};
 use parquet::errors::ParquetError;
 use parquet::file::metadata::{ParquetMetaData, RowGroupMetaData};
+use parquet::file::reader::{ChunkReader, Length};
 use parquet::file::serialized_reader::SerializedPageReader;
 
+use crate::source::rows::{FileRange, SharedFile};
+
+/// The crate's own reader of a `File` moves a position that all threads would share.
+pub(super) struct Pages(pub(super) SharedFile);
+
+impl Length for Pages {
+    fn len(&self) -> u64 {
+        self.0.len
+    }
+}
+
+impl ChunkReader for Pages {
+    type T = BufReader<FileRange>;
+
+    fn get_read(&self, start: u64) -> Result<Self::T, ParquetError> {
+        Ok(BufReader::with_capacity(1024, self.0.range(start..self.0.len)))
+    }
+
+    fn get_bytes(&self, start: u64, len: usize) -> Result<Bytes, ParquetError> {
+        let end = start.checked_add(len as u64).filter(|&end| end <= self.0.len);
+        let end = end.ok_or_else(|| ParquetError::EOF("a page ends past the file".to_owned()))?;
+        let mut bytes = vec![0; len];
+        self.0.range(start..end).read_exact(&mut bytes)?;
+        Ok(bytes.into())
+    }
+}
+
 pub(super) struct Group<'a> {
-    pub(super) file: &'a Arc<File>,
-    pub(super) bytes: u64,
+    pub(super) file: &'a Arc<Pages>,
     pub(super) footer: &'a ParquetMetaData,
     pub(super) metadata: &'a RowGroupMetaData,
     /// The only ones that the crate is shown.
     pub(super) leaves: &'a [usize],
 }
 
-struct Pages(Option<Box<dyn PageReader>>);
+struct OneChunk(Option<Box<dyn PageReader>>);
 
-impl Iterator for Pages {
+impl Iterator for OneChunk {
     type Item = Result<Box<dyn PageReader>, ParquetError>;
 
     fn next(&mut self) -> Option<Self::Item> {
@@ -28,7 +56,7 @@ impl Iterator for Pages {
     }
 }
 
-impl PageIterator for Pages {}
+impl PageIterator for OneChunk {}
 
 impl RowGroups for Group<'_> {
     fn num_rows(&self) -> usize {
@@ -46,7 +74,7 @@ impl RowGroups for Group<'_> {
             .ok()
             .zip(u64::try_from(column.compressed_size()).ok())
             .map(|(start, len)| start + len);
-        if end.is_none_or(|end| end > self.bytes) {
+        if end.is_none_or(|end| end > self.file.len()) {
             return Err(ParquetError::General(format!(
                 "the column {} lies outside the file",
                 column.column_path()
@@ -54,7 +82,7 @@ impl RowGroups for Group<'_> {
         }
         let pages =
             SerializedPageReader::new(Arc::clone(self.file), column, self.num_rows(), None)?;
-        Ok(Box::new(Pages(Some(Box::new(Checked(pages))))))
+        Ok(Box::new(OneChunk(Some(Box::new(Checked(pages))))))
     }
 
     fn row_groups(&self) -> Box<dyn Iterator<Item = &RowGroupMetaData> + '_> {
@@ -67,7 +95,7 @@ impl RowGroups for Group<'_> {
 }
 
 /// The crate allocates for as many values as a dictionary claims, which damage can make gigabytes.
-struct Checked(SerializedPageReader<File>);
+struct Checked(SerializedPageReader<Pages>);
 
 impl Iterator for Checked {
     type Item = Result<Page, ParquetError>;

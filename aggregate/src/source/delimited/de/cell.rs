@@ -1,51 +1,69 @@
-//! One cell as a value: the definition, which also tells the field's lane what to read ahead.
+//! One cell as a value: the definition, which [`column`](super::column) must equal.
+//!
+//! Other spellings are converted only for primitives and [known](Known) types. Any other gets the cell
+//! as it is written.
 
-use std::fmt::Write;
+use std::cell::RefCell;
+use std::str::FromStr;
 
 use serde::de::value::BorrowedStrDeserializer;
 use serde::de::{Deserializer, Error as _, Visitor};
 
-use super::{Context, Slot};
-use crate::source::cell::{self, DecimalMark, Moment, Notation, Number, Precision, plain_decimal};
-use crate::source::rows::{Appetite, ReadErrorKind, RowError, Wants, visit_decimal};
+use crate::known_types::digits::{self, visit_decimal};
+use crate::known_types::{self, Known, Temporal};
+use crate::source::cell::{DecimalMark, Notation, Number, Precision, plain_decimal, truth};
+use crate::source::delimited::Cells;
+use crate::source::delimited::plan::Plan;
+use crate::source::rows::datetime::{self, Stamp, iso_date};
+use crate::source::rows::{ReadError, ReadErrorKind, RowError, methods};
+
+/// The days that spreadsheets count from 1900 to 2200.
+const SERIAL_DAYS: std::ops::Range<f64> = 1.0..110_000.0;
+
+/// What all the rows of a block share.
+pub(super) struct Context<'b> {
+    pub(super) cells: Cells<'b>,
+    pub(super) plan: &'b Plan,
+    /// Holds a cell that has been normalised.
+    pub(super) buffer: RefCell<String>,
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Cell<'a, 'b> {
-    pub(super) context: &'a Context<'b>,
-    pub(super) slot: &'a Slot,
-    pub(super) start: u32,
-    pub(super) end: u32,
+    context: &'a Context<'b>,
+    column: usize,
+    text: &'b str,
+    /// Whether its row ends before it.
+    is_absent: bool,
 }
 
-impl<'b> Cell<'_, 'b> {
-    pub(super) fn text(self) -> &'b str {
-        self.context.cells.between(self.start as usize, self.end as usize)
+impl<'a, 'b> Cell<'a, 'b> {
+    #[inline]
+    pub(super) fn new(context: &'a Context<'b>, row: usize, column: usize) -> Self {
+        let (cells, index) = (&context.cells, row * context.cells.width + column);
+        let (start, end) = (cells.starts[index] as usize, cells.starts[index + 1] as usize - 1);
+        let is_absent = start == end && cells.text.as_bytes()[end] == 0;
+        Self { context, column, text: cells.between(start, end), is_absent }
     }
 
-    pub(super) fn is_missing(self, text: &str) -> bool {
-        self.context.plan.options.missing.contains(text)
-    }
-
-    /// Whether its row ends before it.
-    fn is_absent(self) -> bool {
-        self.start == self.end && self.context.cells.text.as_bytes()[self.end as usize] == 0
+    pub(super) fn is_missing_to(self, known: Option<Known>) -> bool {
+        let options = &self.context.plan.options;
+        // As pandas writes a missing date.
+        let is_no_time = || {
+            matches!(known, Some(Known::Temporal(..))) && self.text == "NaT" && !options.is_strict
+        };
+        options.missing.contains(self.text) || is_no_time()
     }
 
     #[cold]
-    pub(super) fn locate(self, error: RowError) -> RowError {
-        let column = &self.context.plan.layout.columns()[self.slot.column];
-        error.of_cell(|error| {
-            if self.is_absent() {
-                error.in_column(column)
-            } else {
-                error.in_column(column).with_cell(self.text())
-            }
-        })
+    pub(super) fn locate(self, error: ReadError) -> ReadError {
+        let error = error.in_column(&self.context.plan.layout.columns()[self.column]);
+        if self.is_absent { error } else { error.with_cell(self.text) }
     }
 
     #[cold]
     fn no_value(self) -> RowError {
-        RowError::custom(if self.is_absent() {
+        RowError::custom(if self.is_absent {
             "the row ends before this column"
         } else {
             "the value is missing, and the field is not an `Option`"
@@ -53,277 +71,239 @@ impl<'b> Cell<'_, 'b> {
     }
 
     /// The text of a cell that is not missing.
-    fn value(self) -> Result<&'b str, RowError> {
-        Some(self.text()).filter(|text| !self.is_missing(text)).ok_or_else(|| self.no_value())
+    fn value(self, known: Option<Known>) -> Result<&'b str, RowError> {
+        if self.is_missing_to(known) { Err(self.no_value()) } else { Ok(self.text) }
     }
 
-    fn number(self) -> Result<(Number, DecimalMark), RowError> {
-        let text = self.value()?;
-        Ok(self.context.plan.under(self.slot.column, |convention| convention.number(text))?)
+    fn has_strict_numbers(self) -> bool {
+        self.context.plan.options.has_strict_numbers()
+    }
+
+    fn number(self) -> Result<(Number, DecimalMark), ReadError> {
+        self.context.plan.under(self.column, |convention| convention.number(self.text))
     }
 
     /// Gives `read` the number as a program would write it.
     fn with_digits<T>(self, read: impl FnOnce(&str) -> Result<T, RowError>) -> Result<T, RowError> {
-        let (mark, mut buffer) = (self.number()?.1, self.context.binding.buffer.borrow_mut());
-        read(plain_decimal(self.text(), mark, &mut buffer).unwrap_or(self.text()))
+        let (mark, mut buffer) = (self.number()?.1, self.context.buffer.borrow_mut());
+        read(plain_decimal(self.text, mark, &mut buffer).unwrap_or(self.text))
     }
 
     /// Whole numbers in any spelling, `5.0` and `1e3` among them.
-    fn integer<T: TryFrom<i64> + std::str::FromStr>(self) -> Result<T, RowError> {
-        self.slot.want(Wants::Integer);
-        if let Ok(integer) = self.value()?.parse() {
-            return Ok(integer);
+    fn integer<T: TryFrom<u128> + FromStr>(self) -> Result<T, RowError> {
+        let text = self.value(None)?;
+        let hexadecimal =
+            || u128::from_str_radix(text.strip_prefix("0x")?, 16).ok()?.try_into().ok();
+        let misfit = || {
+            let name = std::any::type_name::<T>();
+            RowError::custom(format_args!("this is not a whole number in the range of `{name}`"))
+        };
+        match text.parse().ok().or_else(hexadecimal) {
+            Some(integer) => Ok(integer),
+            None if self.has_strict_numbers() => Err(misfit()),
+            None => self.with_digits(|plain| digits::whole(plain).ok_or_else(misfit)),
         }
-        let real = self.number()?.0.to_f64();
-        self.with_digits(|digits| {
-            let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
-            let exact =
-                fraction.bytes().all(|digit| digit == b'0').then(|| whole.parse().ok()).flatten();
-            let is_scaled = digits.contains(['e', 'E']) && real.fract() == 0.0 && real.abs() < 1e15;
-            let scaled = || T::try_from(real as i64).ok().filter(|_| is_scaled || real == 0.0);
-            exact.or_else(scaled).ok_or_else(|| {
-                RowError::custom(format_args!(
-                    "this is not a whole number in the range of `{}`",
-                    std::any::type_name::<T>()
-                ))
-            })
-        })
     }
 
-    fn float(self) -> Result<f64, RowError> {
-        let text = self.value()?;
-        let plain = (self.slot.mark == b'.' && self.slot.mark_is_sure)
-            .then(|| text.parse::<f64>().ok())
-            .flatten();
-        plain.filter(|plain| plain.is_normal()).map_or_else(|| Ok(self.number()?.0.to_f64()), Ok)
+    fn float<T: FromStr + Copy + Into<f64>>(self) -> Result<T, RowError> {
+        let text = self.value(None)?;
+        let parse =
+            |text: &str| text.parse::<T>().map_err(|_| RowError::custom("this is not a number"));
+        let has_points =
+            self.context.plan.for_fractions(self.column).sure_mark() == Some(DecimalMark::Point);
+        let is_plain = |float: f64| float.is_nan() || (has_points && float.is_normal());
+        match text.parse::<T>() {
+            Ok(float) if is_plain(float.into()) => return Ok(float),
+            _ if self.has_strict_numbers() => return parse(text),
+            _ => {}
+        }
+        let wide = self.number()?.0.to_f64();
+        let float = match wide {
+            0.0 => parse("0")?,
+            f64::INFINITY => parse("inf")?,
+            f64::NEG_INFINITY => parse("-inf")?,
+            _ => self.with_digits(parse)?,
+        };
+        if float.into().is_finite() == wide.is_finite() {
+            Ok(float)
+        } else {
+            Err(RowError::custom("this is past the range of `f32`"))
+        }
     }
 
-    /// Gives a type that reads text the cell in the form that it takes.
-    fn respelt<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-        match self.slot.appetite.get() {
-            Appetite::Unknown { .. } => Err(Appetite::learn(&self.slot.appetite, visitor)),
-            Appetite::AsWritten if self.is_absent() => Err(self.no_value()),
-            Appetite::AsWritten => visitor.visit_borrowed_str(self.text()),
-            Appetite::Decimal => {
-                // Text that is no number at all is the type's own to judge.
-                let text = self.value()?;
-                let is_number =
-                    || DecimalMark::BOTH.iter().any(|&mark| Number::read(text, mark).is_some());
-                match self.number() {
-                    Err(_) if !is_number() => visitor.visit_borrowed_str(text),
-                    _ => self.with_digits(|digits| visit_decimal(digits, visitor)),
-                }
-            }
-            Appetite::Moment { date, local, offset, .. } => {
-                let (text, plan) = (self.value()?, self.context.plan);
-                let is_iso_date =
-                    matches!(text.as_bytes(), [_, _, _, _, b'-', _, _, b'-', _, b'0'..=b'9']);
-                let read = || {
-                    plan.under(self.slot.column, |convention| {
-                        convention.moment(text, &plan.options)
-                    })
-                };
-                let Some(moment) = (!(date && is_iso_date)).then(read).transpose()?.flatten()
-                else {
-                    return visitor.visit_borrowed_str(text);
-                };
-                let mut buffer = self.context.binding.buffer.borrow_mut();
-                buffer.clear();
-                write_moment(&mut buffer, moment, [date, local, offset])
-                    .map_err(RowError::custom)?;
-                visitor.visit_str(&buffer)
-            }
+    fn decimal<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
+        let text = self.value(None)?;
+        // Text that is no number at all is the type's own to judge.
+        let is_number = || DecimalMark::BOTH.iter().any(|&mark| Number::read(text, mark).is_some());
+        if self.has_strict_numbers() || (self.number().is_err() && !is_number()) {
+            return visit_decimal(text, visitor);
         }
+        self.with_digits(|plain| visit_decimal(plain, visitor))
+    }
+
+    fn temporal<V: Visitor<'b>>(
+        self,
+        holds: Temporal,
+        notation: known_types::Notation,
+        visitor: V,
+    ) -> Result<V::Value, RowError> {
+        let (text, plan) = (self.value(Some(Known::Temporal(holds, notation)))?, self.context.plan);
+        if plan.options.has_strict_dates() || (holds == Temporal::Date && iso_date(text).is_some())
+        {
+            return visitor.visit_borrowed_str(text);
+        }
+        let moment =
+            plan.under(self.column, |convention| convention.moment(text, &plan.options))?;
+        let Some(moment) = moment else {
+            if holds != Temporal::Time && text.parse().is_ok_and(|days| SERIAL_DAYS.contains(&days))
+            {
+                return Err(RowError::custom(
+                    "this looks like a spreadsheet's serial number for a date; format the column as dates, and export it again",
+                ));
+            }
+            return visitor.visit_borrowed_str(text);
+        };
+        let stamp = match moment.precision() {
+            Precision::TimeOfDay => Stamp::Time(moment.local.time()),
+            Precision::DayAndTime => Stamp::DateTime(moment.local, moment.offset),
+            _ => Stamp::Date(moment.local.date()),
+        };
+        let mut buffer = self.context.buffer.borrow_mut();
+        datetime::write(stamp, holds, notation, &mut buffer).map_err(RowError::custom)?;
+        // A type that reads a leap second keeps it.
+        if notation == known_types::Notation::Iso
+            && text.contains(":59:60")
+            && let Some(at) = buffer.rfind(":59:59")
+        {
+            buffer.replace_range(at + 4..at + 6, "60");
+        }
+        visitor.visit_str(&buffer)
     }
 
     /// For a type that takes whatever the cell looks like.
     fn inferred<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-        let text = self.text();
-        if self.is_missing(text) {
-            return visitor.visit_unit();
+        let (text, plan, known) = (self.text, self.context.plan, Known::of_visitor::<V>());
+        let is_untyped = matches!(known, Some(Known::Untyped | Known::UntypedAdaptor));
+        // Read strictly, an empty cell is an empty text.
+        let is_missing = self.is_missing_to(None) && !(plan.options.is_strict && text.is_empty());
+        if self.is_absent || (is_untyped && is_missing) {
+            return visitor.visit_unit().map_err(|_: RowError| self.no_value());
         }
-        let number =
-            self.context.plan.under(self.slot.column, |convention| convention.number(text));
-        match number.map(|(number, _)| number) {
-            Ok(number)
-                if !number.is_padded()
-                    && number.unit().is_none()
-                    && number.notation() != Notation::TrailingPoint =>
-            {
-                match number.whole() {
-                    None => visitor.visit_f64(number.to_f64()),
-                    Some(whole) => match (u64::try_from(whole), i64::try_from(whole)) {
-                        (Ok(whole), _) => visitor.visit_u64(whole),
-                        (_, Ok(whole)) => visitor.visit_i64(whole),
-                        _ => visitor.visit_borrowed_str(text),
-                    },
-                }
+        if let Ok(truth) = text.parse() {
+            return visitor.visit_bool(truth);
+        }
+        let plain: Option<f64> = text.parse().ok();
+        let number = match plain {
+            Some(plain) if self.has_strict_numbers() => return visit_plain(text, plain, visitor),
+            _ if self.has_strict_numbers() => None,
+            // Under `flatten` the cell is likely bound for a primitive, which takes any spelling.
+            _ if is_untyped && plan.has_flatten => Some(self.number()),
+            None if is_untyped && has_only_marks(text) => Some(self.number()),
+            Some(_) if is_untyped || !text.starts_with('+') => Some(self.number()),
+            _ => None,
+        };
+        let number = match number {
+            Some(Ok((number, _))) => number,
+            Some(Err(error)) if error.kind() == ReadErrorKind::Ambiguous => {
+                return Err(error.into());
             }
-            Err(error) if error.kind() == ReadErrorKind::Ambiguous => Err(error.into()),
-            _ => match text.parse() {
-                Ok(truth) => visitor.visit_bool(truth),
-                Err(_) => visitor.visit_borrowed_str(text),
-            },
+            _ => return visitor.visit_borrowed_str(text),
+        };
+        let is_code = number.is_padded() || number.notation() == Notation::TrailingPoint;
+        if number.unit().is_some()
+            || (is_code && known != Some(Known::UntypedAdaptor))
+            || (!is_untyped && plain != Some(number.to_f64()))
+        {
+            return visitor.visit_borrowed_str(text);
+        }
+        match number.whole().map(|whole| (u64::try_from(whole), i64::try_from(whole))) {
+            None => visitor.visit_f64(number.to_f64()),
+            Some((Ok(whole), _)) => visitor.visit_u64(whole),
+            Some((_, Ok(whole))) => visitor.visit_i64(whole),
+            Some(_) => visitor.visit_borrowed_str(text),
         }
     }
 }
 
-/// Writes ISO 8601 for a type that takes a date, a local time or a time with an offset.
-fn write_moment(
-    text: &mut String,
-    moment: Moment,
-    [date, local, offset]: [bool; 3],
-) -> Result<(), &'static str> {
-    let written = match (moment.precision(), moment.offset) {
-        (Precision::TimeOfDay, _) => write!(text, "{}", moment.local.time()),
-        (Precision::DayAndTime, Some(from_utc)) if !local && offset => {
-            let minutes = from_utc.as_mins();
-            write!(
-                text,
-                "{}{}{:02}:{:02}",
-                moment.local,
-                if minutes < 0 { '-' } else { '+' },
-                minutes.abs() / 60,
-                minutes.abs() % 60
-            )
-        }
-        (_, None) if !local && !date && offset => {
-            return Err("this has no offset from UTC; read it into a type for local times");
-        }
-        (Precision::Month | Precision::Day, _) if date || !local => {
-            write!(text, "{}", moment.local.date())
-        }
-        // A type for local times would drop the offset.
-        _ => write!(text, "{}", moment.in_utc()),
-    };
-    written.map_err(|_| "the date cannot be written")
+/// Whether it is digits, commas and points, perhaps after a minus.
+fn has_only_marks(text: &str) -> bool {
+    let size = text.strip_prefix('-').unwrap_or(text);
+    size.bytes().all(|byte| byte.is_ascii_digit() || byte == b',' || byte == b'.')
 }
 
-macro_rules! integers {
-    ($($method:ident $visit:ident;)*) => {$(
-                fn $method<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-            visitor.$visit(self.integer()?)
-        }
-    )*};
+/// Gives a number in Rust's own spelling as the narrowest kind that holds it.
+fn visit_plain<'b, V: Visitor<'b>>(
+    text: &str,
+    float: f64,
+    visitor: V,
+) -> Result<V::Value, RowError> {
+    match (text.parse(), text.parse(), text.parse(), text.parse()) {
+        (Ok(whole), ..) => visitor.visit_u64(whole),
+        (_, Ok(whole), ..) => visitor.visit_i64(whole),
+        (.., Ok(whole), _) => visitor.visit_u128(whole),
+        (.., Ok(whole)) => visitor.visit_i128(whole),
+        _ => visitor.visit_f64(float),
+    }
 }
 
 impl<'b> Deserializer<'b> for Cell<'_, 'b> {
     type Error = RowError;
 
-    integers! {
-        deserialize_i8 visit_i8; deserialize_i16 visit_i16; deserialize_i32 visit_i32;
-        deserialize_i64 visit_i64; deserialize_i128 visit_i128;
-        deserialize_u8 visit_u8; deserialize_u16 visit_u16; deserialize_u32 visit_u32;
-        deserialize_u64 visit_u64; deserialize_u128 visit_u128;
-    }
-
-    fn deserialize_f64<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-        if self.slot.appetite.get().may_be_decimal::<V::Value>() {
-            return self.respelt(visitor);
-        }
-        self.slot.want(Wants::Float);
-        visitor.visit_f64(self.float()?)
-    }
-
-    fn deserialize_f32<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-        // To round twice differs only where the `f64` lies halfway between two `f32`s.
-        let wide = self.float()?;
-        let is_halfway = wide.to_bits() << 35 == 1 << 63 || wide.abs() < f32::MIN_POSITIVE.into();
-        let narrow = if is_halfway && wide != 0.0 {
-            self.with_digits(|digits| digits.parse().map_err(RowError::custom))?
-        } else {
-            wide as f32
-        };
-        if narrow.is_finite() != wide.is_finite() {
-            return Err(RowError::custom("this is past the range of `f32`"));
-        }
-        visitor.visit_f32(narrow)
+    methods! {
+        deserialize_i8() => |cell, visitor| visitor.visit_i8(cell.integer()?);
+        deserialize_i16() => |cell, visitor| visitor.visit_i16(cell.integer()?);
+        deserialize_i32() => |cell, visitor| visitor.visit_i32(cell.integer()?);
+        deserialize_i64() => |cell, visitor| visitor.visit_i64(cell.integer()?);
+        deserialize_i128() => |cell, visitor| visitor.visit_i128(cell.integer()?);
+        deserialize_u8() => |cell, visitor| visitor.visit_u8(cell.integer()?);
+        deserialize_u16() => |cell, visitor| visitor.visit_u16(cell.integer()?);
+        deserialize_u32() => |cell, visitor| visitor.visit_u32(cell.integer()?);
+        deserialize_u64() => |cell, visitor| visitor.visit_u64(cell.integer()?);
+        deserialize_u128() => |cell, visitor| visitor.visit_u128(cell.integer()?);
+        deserialize_f32() => |cell, visitor| visitor.visit_f32(cell.float()?);
+        deserialize_f64() => |cell, visitor| visitor.visit_f64(cell.float()?);
+        deserialize_string() => |cell, visitor| cell.deserialize_str(visitor);
+        deserialize_char() deserialize_identifier() => |cell, visitor| visitor.visit_borrowed_str(cell.text);
+        deserialize_bytes() deserialize_byte_buf() => |cell, visitor| visitor.visit_borrowed_bytes(cell.text.as_bytes());
+        deserialize_enum(&str, &[&str]) => |cell, visitor| visitor.visit_enum(BorrowedStrDeserializer::new(cell.text));
+        deserialize_newtype_struct(&str) => |cell, visitor| visitor.visit_newtype_struct(cell);
+        deserialize_unit() deserialize_unit_struct(&str) deserialize_ignored_any() => |_, visitor| visitor.visit_unit();
     }
 
     fn deserialize_bool<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-        let truth = match self.value()? {
-            "1" | "t" | "T" | "y" | "Y" => Some(true),
-            "0" | "f" | "F" | "n" | "N" => Some(false),
-            word => cell::boolean(word),
+        let text = self.value(None)?;
+        let truth = if self.context.plan.options.is_strict {
+            text.parse().map_err(|_| "this is not true or false")
+        } else {
+            truth(text).ok_or("this is not true or false, yes or no, or 1 or 0")
         };
-        visitor.visit_bool(
-            truth.ok_or_else(|| {
-                RowError::custom("this is not true or false, yes or no, or 1 or 0")
-            })?,
-        )
+        visitor.visit_bool(truth.map_err(RowError::custom)?)
     }
 
     fn deserialize_str<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-        if self.slot.appetite.get() == Appetite::AsWritten {
-            self.slot.want(Wants::Text);
+        match Known::of_visitor::<V>() {
+            Some(Known::Temporal(holds, notation)) => self.temporal(holds, notation, visitor),
+            Some(known) if known.is_decimal() => self.decimal(visitor),
+            Some(Known::Text) => visitor.visit_borrowed_str(self.text),
+            _ if self.is_absent => Err(self.no_value()),
+            _ => visitor.visit_borrowed_str(self.text),
         }
-        self.respelt(visitor)
-    }
-
-    fn deserialize_string<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-        self.deserialize_str(visitor)
-    }
-
-    fn deserialize_char<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-        visitor.visit_borrowed_str(self.text())
-    }
-
-    fn deserialize_identifier<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-        visitor.visit_borrowed_str(self.text())
-    }
-
-    fn deserialize_bytes<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-        visitor.visit_borrowed_bytes(self.text().as_bytes())
-    }
-
-    fn deserialize_byte_buf<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-        self.deserialize_bytes(visitor)
-    }
-
-    fn deserialize_option<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-        if self.is_missing(self.text()) { visitor.visit_none() } else { visitor.visit_some(self) }
-    }
-
-    fn deserialize_newtype_struct<V: Visitor<'b>>(
-        self,
-        _: &str,
-        visitor: V,
-    ) -> Result<V::Value, RowError> {
-        visitor.visit_newtype_struct(self)
-    }
-
-    #[inline]
-    fn deserialize_enum<V: Visitor<'b>>(
-        self,
-        _: &str,
-        _: &[&str],
-        visitor: V,
-    ) -> Result<V::Value, RowError> {
-        visitor.visit_enum(BorrowedStrDeserializer::new(self.text()))
     }
 
     fn deserialize_any<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-        if self.slot.appetite.get() == Appetite::AsWritten {
-            self.inferred(visitor)
+        if Known::of_visitor::<V>().is_some_and(Known::reads_text) {
+            self.deserialize_str(visitor)
         } else {
-            self.respelt(visitor)
+            self.inferred(visitor)
         }
     }
 
-    fn deserialize_unit<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-        visitor.visit_unit()
-    }
-
-    fn deserialize_unit_struct<V: Visitor<'b>>(
-        self,
-        _: &str,
-        visitor: V,
-    ) -> Result<V::Value, RowError> {
-        visitor.visit_unit()
-    }
-
-    fn deserialize_ignored_any<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-        visitor.visit_unit()
+    fn deserialize_option<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
+        if self.is_missing_to(Known::of_type::<V::Value>()) {
+            visitor.visit_none()
+        } else {
+            visitor.visit_some(self)
+        }
     }
 
     serde::forward_to_deserialize_any! { <V: Visitor<'b>> seq tuple tuple_struct map struct }

@@ -3,7 +3,7 @@
 
 use multiversion::multiversion;
 
-use crate::source::rows::{BATCH, DECLINED};
+use crate::source::rows::{BATCH, UNREAD};
 
 const ONES: u64 = u64::from_le_bytes([1; 8]);
 const ZEROS: u64 = ONES * b'0' as u64;
@@ -144,7 +144,7 @@ impl Loaded {
                 (0, keep(self.last[row], len))
             };
             let (bits, is_read) = convert(Digits { before, last, sign });
-            *value = if is_read & (1..=LONGEST).contains(&len) { bits } else { DECLINED };
+            *value = if is_read & (1..=LONGEST).contains(&len) { bits } else { UNREAD };
         }
     }
 }
@@ -171,7 +171,7 @@ fn size<const LONG: bool>(before: u64, last: u64) -> (u64, bool) {
 #[inline(always)]
 fn integer<const LONG: bool>(cell: Digits) -> (u64, bool) {
     let (size, is_read) = size::<LONG>(cell.before, cell.last);
-    ((size ^ cell.sign.wrapping_neg()).wrapping_add(cell.sign), is_read)
+    ((size ^ cell.sign.wrapping_neg()).wrapping_add(cell.sign), is_read & (size >= cell.sign))
 }
 
 #[inline(always)]
@@ -196,8 +196,8 @@ fn float<const LONG: bool>(cell: Digits, mark: u8, is_sure: bool) -> (u64, bool)
         & (one & one.wrapping_sub(1) == 0)
         & (one != 1 << 56)
         & (is_sure | (scale != 1000));
-    // Both are exact, so the one division rounds correctly.
-    ((exactly(size) / exactly(scale)).to_bits() | (cell.sign & u64::from(size != 0)) << 63, is_read)
+    // Both are exact, so the one division rounds correctly. A negative zero comes out as `UNREAD`.
+    ((exactly(size) / exactly(scale)).to_bits() | cell.sign << 63, is_read)
 }
 
 /// A number under 2^52, without the conversion that AVX2 lacks.
@@ -209,7 +209,7 @@ fn exactly(number: u64) -> f64 {
 
 #[cfg(test)]
 mod tests {
-    use super::{BATCH, DECLINED, Loaded, Numbers};
+    use super::{BATCH, Loaded, Numbers, UNREAD};
     use crate::source::cell::{DecimalMark, Number};
 
     #[test]
@@ -236,8 +236,7 @@ mod tests {
                 });
                 let (mut loaded, mut values) = (Loaded::default(), [0; BATCH]);
                 loaded.read(text.as_bytes(), &starts, 1, numbers, &mut values);
-                for (cell, value) in
-                    cells.iter().zip(values).filter(|(_, value)| *value != DECLINED)
+                for (cell, value) in cells.iter().zip(values).filter(|(_, value)| *value != UNREAD)
                 {
                     let plain = match mark {
                         Some(mark) => {

@@ -4,119 +4,81 @@ mod cell;
 mod column;
 mod digits;
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 
 use serde::Deserialize;
 
+use self::cell::Context;
 use self::column::Column;
+use super::Cells;
+use super::dialect::is_plainly_comment;
 use super::plan::Plan;
-use super::{Cells, Doubt};
 use crate::__support::{Rows, Sink};
-use crate::source::rows::{Appetite, Faults, Fields, ReadError, ReadErrorKind, Table, Wants, Wish};
+use crate::source::rows::{Binding, Faults, Places, ReadError, RowType};
 
-/// Some rows of a file.
-pub struct Block<'b> {
-    pub(super) cells: Cells<'b>,
-    pub(super) plan: &'b Plan,
-    pub(super) binding: &'b mut Option<Binding>,
-    pub(super) faults: &'b mut Faults,
+/// Some rows of a file, or a question about the type that reads them.
+pub struct Block<'b>(Purpose<'b>);
+
+enum Purpose<'b> {
+    Describe(&'b mut Option<RowType>),
+    Read {
+        context: Context<'b>,
+        binding: &'b Binding,
+        faults: &'b mut Faults,
+        /// Whether the rows are thrown away.
+        is_rehearsal: bool,
+    },
 }
 
 opaque_debug!([] Block<'_>);
 
-/// How one row type reads one file.
-pub(super) struct Binding {
-    fields: Fields,
-    /// One for each field.
-    slots: Vec<Slot>,
-    /// Holds a cell that has been respelt.
-    buffer: RefCell<String>,
-}
-
-/// What the loop over the rows needs to know of a field.
-struct Slot {
-    /// Or `usize::MAX` if the file has none for it.
-    column: usize,
-    /// The mark of the plain fractions that are read quickly, and whether it is sure in `1.234`.
-    mark: u8,
-    mark_is_sure: bool,
-    /// Whether a cell that looks like a plain number is one, and no word for a missing value.
-    takes_digits: bool,
-    appetite: Cell<Appetite>,
-    wish: Wish,
-}
-
-impl Slot {
-    fn want(&self, wants: Wants) {
-        if self.takes_digits || wants == Wants::Text {
-            self.wish.make(wants);
-        }
+impl<'b> Block<'b> {
+    pub(super) fn describing(row_type: &'b mut Option<RowType>) -> Self {
+        Self(Purpose::Describe(row_type))
     }
-}
 
-impl Binding {
-    fn new<'b, S: Deserialize<'b>>(plan: &Plan) -> Result<Self, ReadError> {
-        let layout = &plan.layout;
-        let fields =
-            Fields::of::<S>(layout.header(), layout.columns(), layout.header_line().is_some())?;
-        // Where names are found, they bear out the header.
-        let is_struct = fields.all.iter().any(|field| !field.name.is_empty());
-        let doubt = layout.doubts().iter().find_map(|doubt| match doubt {
-            Doubt::NoHeader if is_struct => Some("the first row holds only numbers and dates; use `.no_header()` to take the columns by position, or set `.header_line(..)`"),
-            Doubt::NoHeader | Doubt::Encoding => None,
-            _ => (!fields.is_by_name()).then_some("it is unclear which line is the header; set `.header_line(..)`, or use `.no_header()`"),
-        });
-        if let Some(doubt) = doubt {
-            return Err(ReadError::new(ReadErrorKind::Ambiguous, doubt));
-        }
-        let slot = |column: Option<usize>| {
-            let sure = column.and_then(|column| plan.conventions[column].sure_mark());
-            Slot {
-                column: column.unwrap_or(usize::MAX),
-                mark: sure.map_or(b'.', |mark| mark.byte()),
-                mark_is_sure: sure.is_some(),
-                takes_digits: !plan.options.missing.has_numbers(),
-                appetite: Cell::new(Appetite::UNKNOWN),
-                wish: Wish::default(),
-            }
-        };
-        Ok(Self {
-            slots: fields.all.iter().map(|field| slot(field.column)).collect(),
-            fields,
-            buffer: RefCell::default(),
-        })
+    pub(super) fn rows(
+        cells: Cells<'b>,
+        plan: &'b Plan,
+        binding: &'b Binding,
+        faults: &'b mut Faults,
+    ) -> Self {
+        let context = Context { cells, plan, buffer: RefCell::default() };
+        Self(Purpose::Read { context, binding, faults, is_rehearsal: false })
     }
-}
 
-/// What all the rows of a block share.
-struct Context<'b> {
-    cells: Cells<'b>,
-    plan: &'b Plan,
-    binding: &'b Binding,
+    pub(super) fn rehearsal(
+        cells: Cells<'b>,
+        plan: &'b Plan,
+        binding: &'b Binding,
+        faults: &'b mut Faults,
+    ) -> Self {
+        let context = Context { cells, plan, buffer: RefCell::default() };
+        Self(Purpose::Read { context, binding, faults, is_rehearsal: true })
+    }
 }
 
 impl<'b, S: Deserialize<'b>> Rows<'b, S> for Block<'b> {
     fn give(self, sink: impl Sink<S>) {
-        let Self { cells, plan, binding, faults } = self;
-        let binding: &Binding = match binding {
-            Some(binding) => binding,
-            None => match Binding::new::<S>(plan) {
-                Ok(new) => binding.insert(new),
-                Err(error) => return faults.stop = Some(error),
-            },
-        };
-        let context = Context { cells, plan, binding };
-        let columns = binding
-            .slots
-            .iter()
-            .map(|slot| (slot.column != usize::MAX).then_some(Column(&context, slot)));
-        let place = |error: ReadError, row: usize| error.at_line(cells.line(row));
-        Table { fields: &binding.fields, columns: plan.layout.columns() }.give(
-            columns,
-            0..cells.rows(),
-            sink,
-            faults,
-            place,
-        );
+        match self.0 {
+            Purpose::Describe(row_type) => *row_type = Some(RowType::of::<S>()),
+            Purpose::Read { context, binding, faults, is_rehearsal } => {
+                let (column, rows) = (|place| Column(&context, place), 0..context.cells.rows());
+                binding.give(column, rows, &context, (!is_rehearsal).then_some(sink), faults);
+            }
+        }
+    }
+}
+
+impl Places for Context<'_> {
+    fn locate(&self, row: usize, error: ReadError) -> ReadError {
+        error.at_line(self.cells.line(row))
+    }
+
+    /// In a single column, only the row type can tell `# 1 fan` from a comment.
+    fn is_comment(&self, row: usize) -> bool {
+        self.cells.width == 1
+            && self.plan.options.has_comments
+            && is_plainly_comment(self.cells.written(row))
     }
 }

@@ -1,63 +1,118 @@
 //! The loop that turns columns into rows.
 
-use std::ops::Range;
+use std::cell::OnceCell;
+use std::ops::{ControlFlow, Range};
 
 use serde::Deserialize;
 
-use super::appetite::has_tried;
-use super::lane::{BATCH, Column, Lane};
+use super::buffer::{BATCH, Column, Requested};
 use super::row::Row;
-use super::{Fields, RowError};
+use super::slot::Slot;
+use super::{Fields, RowError, flatten};
 use crate::__support::Sink;
 use crate::source::rows::{Faults, Gathered, ReadError, ReadErrorKind};
 
-/// The names of an input's columns, and the fields that read them.
-#[derive(Clone, Copy)]
-pub(crate) struct Table<'b> {
-    pub(crate) fields: &'b Fields,
-    pub(crate) columns: &'b [String],
+/// How one thread reads one input as one row type.
+#[derive(Debug)]
+pub(crate) struct Binding {
+    pub(crate) fields: Fields,
+    /// For each field.
+    pub(crate) requested: Vec<Requested>,
+    /// For each field, whether it has its loose key, once a row has shown that.
+    is_loose: OnceCell<Vec<bool>>,
 }
 
-impl<'b> Table<'b> {
-    /// Reads `rows` of one column for each field. `place` adds a row to an error.
+/// Where the rows of a block are in their input.
+pub(crate) trait Places {
+    /// Adds the line or the row to an error.
+    fn locate(&self, row: usize, error: ReadError) -> ReadError;
+
+    /// Whether a row that does not read is no row at all.
+    fn is_comment(&self, _row: usize) -> bool {
+        false
+    }
+}
+
+impl Binding {
+    pub(crate) fn new(fields: Fields) -> Self {
+        let requested = vec![Requested::default(); fields.all.len()];
+        Self { fields, requested, is_loose: OnceCell::new() }
+    }
+
+    /// Reads `rows`, from the `column` at each place of the input.
     #[inline]
-    pub(crate) fn give<S: Deserialize<'b>, C: Column<'b>>(
-        &self,
-        columns: impl Iterator<Item = Option<C>>,
+    pub(crate) fn give<'b, S: Deserialize<'b>, C: Column<'b>>(
+        &'b self,
+        column: impl Fn(usize) -> C,
         rows: Range<usize>,
+        places: &impl Places,
         sink: impl Sink<S>,
         faults: &mut Faults,
-        place: impl Fn(ReadError, usize) -> ReadError,
     ) {
-        let mut lanes: Vec<Lane<'b, C>> = columns.map(Lane::new).collect();
-        let (mut scratch, mut gathered) = (C::Scratch::default(), Gathered::new(sink, rows.len()));
-        let is_plain = self.fields.takes_list && lanes.iter().all(Lane::has_column);
+        let fields = self.fields.all.iter().zip(&self.requested);
+        let mut slots: Vec<Slot<'b, C>> = fields
+            .map(|(field, requested)| Slot::new(&field.key, field.column.map(&column), requested))
+            .collect();
+        self.choose_keys::<S, C>(&mut slots, rows.clone());
+        let takes_list = self.fields.takes_list;
+        let is_plain = takes_list && slots.iter().all(|slot| slot.column.is_some());
         let read_batch =
             if is_plain { S::read_batch::<C, true> } else { S::read_batch::<C, false> };
-        'batches: for first in rows.clone().step_by(BATCH) {
-            lanes.iter_mut().for_each(|lane| lane.load(first, &mut scratch));
+
+        let (mut scratch, mut gathered) = (C::Scratch::default(), Gathered::new(sink, rows.len()));
+        let _ = rows.clone().step_by(BATCH).try_for_each(|first| {
+            slots.iter_mut().for_each(|slot| slot.load(first, &mut scratch));
             let mut left = 0..BATCH.min(rows.end - first);
-            loop {
-                let read = gathered.with_room(left.len());
-                let before = read.len();
-                let outcome = read_batch(self, &lanes, left.clone(), read);
-                if has_tried() {
-                    read.truncate(before);
-                    continue;
-                }
-                let Err((row, error)) = outcome else { break };
-                left.start = row + 1;
-                let error = self.fields.explain(error, self.columns);
-                let is_of_file = error.kind() == ReadErrorKind::MissingColumn;
-                if !faults.record(
-                    error,
-                    |error| if is_of_file { error } else { place(error, first + row) },
-                ) {
-                    break 'batches;
-                }
+            while let Err((index, error)) =
+                read_batch(&slots, takes_list, left.clone(), gathered.with_room(left.len()))
+            {
+                left.start = index + 1;
+                self.record::<S, C>(&slots, first + index, error, places, faults)?;
             }
-        }
+            ControlFlow::Continue(())
+        });
         gathered.finish();
+    }
+
+    fn choose_keys<'b, S: Deserialize<'b>, C: Column<'b>>(
+        &'b self,
+        slots: &mut [Slot<'b, C>],
+        mut rows: Range<usize>,
+    ) {
+        let loose: Vec<Option<&str>> =
+            self.fields.all.iter().map(|field| field.loose_key.as_deref()).collect();
+        if let Some(is_loose) = self.is_loose.get() {
+            for ((slot, key), &is_loose) in slots.iter_mut().zip(loose).zip(is_loose) {
+                slot.key = key.filter(|_| is_loose).unwrap_or(slot.key);
+            }
+        } else if loose.iter().any(Option::is_some)
+            && rows.any(|row| flatten::find_keys::<S, C>(slots, &loose, row))
+        {
+            let chosen = slots.iter().zip(loose).map(|(slot, key)| key == Some(slot.key));
+            self.is_loose.get_or_init(|| chosen.collect());
+        }
+    }
+
+    #[cold]
+    fn record<'b, S: Deserialize<'b>, C: Column<'b>>(
+        &self,
+        slots: &[Slot<'b, C>],
+        row: usize,
+        error: RowError,
+        places: &impl Places,
+        faults: &mut Faults,
+    ) -> ControlFlow<()> {
+        let error = self.fields.explain(error);
+        if error.kind() == ReadErrorKind::BadRow && places.is_comment(row) {
+            return ControlFlow::Continue(());
+        }
+        faults.record(error, |error| match error.kind() {
+            ReadErrorKind::MissingColumn => error,
+            _ if self.fields.has_flatten && error.column().is_none() => {
+                places.locate(row, flatten::locate::<S, C>(slots, row, error))
+            }
+            _ => places.locate(row, error),
+        })
     }
 }
 
@@ -66,18 +121,18 @@ impl<'b> Table<'b> {
 trait ReadBatch<'b>: Deserialize<'b> {
     #[inline(never)]
     fn read_batch<C: Column<'b>, const PLAIN: bool>(
-        table: &Table<'b>,
-        lanes: &[Lane<'b, C>],
-        places: Range<usize>,
+        slots: &[Slot<'b, C>],
+        takes_list: bool,
+        indexes: Range<usize>,
         rows: &mut Vec<Self>,
     ) -> Result<(), (usize, RowError)> {
-        rows.reserve(places.len());
-        for place in places {
-            match Self::deserialize(Row::<C, PLAIN>::new(table, lanes, place as u8)) {
+        rows.reserve(indexes.len());
+        for index in indexes {
+            match Self::deserialize(Row::<C, PLAIN> { slots, index: index as u8, takes_list }) {
                 // With no call to grow the list, its length can stay in a register.
                 Ok(row) if rows.len() < rows.capacity() => rows.push(row),
                 Ok(_) => unreachable!("there is room"),
-                Err(error) => return Err((place, error)),
+                Err(error) => return Err((index, error)),
             }
         }
         Ok(())

@@ -1,366 +1,215 @@
-//! Finds the fields of a row type, and the columns that they name.
+//! Finds the column that each field of a row type reads. A column feeds one field at most.
 
-use std::cell::Cell;
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::collections::HashSet;
 
-use serde::de::value::StrDeserializer;
-use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
-
+use super::error::{Cause, RowError};
+use super::row_type::{RowType, Shape};
 use crate::source::rows::{ReadError, ReadErrorKind};
 
-type Names = &'static [&'static str];
+/// The most names that an error lists.
+const MOST_NAMES: usize = 40;
 
-/// The error of the deserializers of rows.
-#[derive(Debug)]
-pub(crate) struct RowError(pub(crate) Box<Cause>);
-
-#[derive(Debug)]
-pub(crate) enum Cause {
-    Read(ReadError),
-    /// A struct was given no value for the field at this position, or with this name.
-    NoMember(usize),
-    NoField(&'static str),
-    /// The row was read only to learn something about its type.
-    Trial,
-}
-
-impl From<Cause> for RowError {
-    #[cold]
-    fn from(cause: Cause) -> Self {
-        Self(Box::new(cause))
-    }
-}
-
-impl From<ReadError> for RowError {
-    #[cold]
-    fn from(error: ReadError) -> Self {
-        Cause::Read(error).into()
-    }
-}
-
-impl de::Error for RowError {
-    #[cold]
-    fn custom<T: std::fmt::Display>(cause: T) -> Self {
-        ReadError::new(ReadErrorKind::BadRow, cause).into()
-    }
-
-    fn invalid_length(len: usize, _: &dyn de::Expected) -> Self {
-        Cause::NoMember(len).into()
-    }
-
-    fn missing_field(name: &'static str) -> Self {
-        Cause::NoField(name).into()
-    }
-}
-
-impl std::fmt::Display for RowError {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match &*self.0 {
-            Cause::Read(error) => error.fmt(f),
-            Cause::NoMember(len) => write!(f, "the type does not take a length of {len}"),
-            Cause::NoField(name) => write!(f, "the field `{name}` is missing"),
-            Cause::Trial => f.write_str("the value was not read"),
-        }
-    }
-}
-
-impl std::error::Error for RowError {}
-
-impl RowError {
-    /// As the error of one cell, where a lacking member or field is the cell's own.
-    #[cold]
-    pub(crate) fn of_cell(self, place: impl FnOnce(ReadError) -> ReadError) -> Self {
-        match *self.0 {
-            Cause::Trial => self,
-            Cause::Read(error) => place(error).into(),
-            _ => place(ReadError::new(ReadErrorKind::BadRow, self)).into(),
-        }
-    }
+/// The columns of an input.
+#[derive(Clone, Copy)]
+pub(crate) struct Header<'a> {
+    /// As they are written, or `None` if columns are taken by position.
+    pub(crate) written: Option<&'a [String]>,
+    /// A name for each, no two the same.
+    pub(crate) names: &'a [String],
+    /// Whether only the very name counts, and `deny_unknown_fields` does too.
+    pub(crate) is_strict: bool,
 }
 
 /// Which column each field of a row type reads.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Fields {
-    pub(crate) all: Vec<Field>,
-    /// Whether the type takes its fields as a list, which is the quick way.
-    pub(crate) takes_list: bool,
+    pub(super) all: Vec<Field>,
+    pub(super) takes_list: bool,
+    pub(super) has_flatten: bool,
+    /// The names of all the input's columns.
+    columns: Vec<String>,
     is_by_name: bool,
 }
 
-#[derive(Debug)]
-pub(crate) struct Field {
-    /// Its name, or the alias that found the column. Empty unless the type is a struct.
-    pub(crate) name: &'static str,
-    pub(crate) column: Option<usize>,
+#[derive(Debug, Clone)]
+pub(super) struct Field {
+    /// Its name and its aliases. Empty unless the type is a struct.
+    names: Vec<&'static str>,
+    pub(super) column: Option<usize>,
+    /// The key under which a map is given it.
+    pub(super) key: String,
+    /// Under `flatten`, another key that a field may have for it.
+    pub(super) loose_key: Option<String>,
+}
+
+/// A name as a field would spell it.
+fn loose(name: &str) -> String {
+    name.to_lowercase().replace([' ', '-', '.'], "_")
+}
+
+fn quoted<T: AsRef<str>>(names: &[T]) -> Vec<String> {
+    names.iter().take(MOST_NAMES).map(|name| format!("{:?}", name.as_ref())).collect()
 }
 
 impl Fields {
-    /// A struct takes columns by name where there is a `header`, and anything else by position.
-    pub(crate) fn of<'de, S: Deserialize<'de>>(
-        header: &[String],
-        columns: &[String],
-        has_header: bool,
-    ) -> Result<Self, ReadError> {
-        let at = |name: &'static str, index: usize| Field {
-            name,
-            column: (index < columns.len()).then_some(index),
-        };
-        let shape = ask::<S>(Question::Shape).shape.get();
-        let Shape::Struct(names) = shape else {
-            let len = if let Shape::Members(len) = shape { len } else { columns.len() };
-            return Ok(Self {
-                all: (0..len).map(|index| at("", index)).collect(),
-                takes_list: true,
-                is_by_name: false,
-            });
-        };
-        // Serde lists a field's aliases beside its name, and reads them all as one variant of an enum.
-        let keys: Vec<(u64, &'static str)> =
-            names.iter().map(|&name| (ask::<S>(Question::Key(name)).key.get(), name)).collect();
-        let is_derived =
-            keys.iter().any(|&(key, _)| key != ask::<S>(Question::Key("\0")).key.get())
-                || names.len() == 1;
-        let takes_list = is_derived && ask::<S>(Question::List).took_list.get();
-        let field = |(index, names): (usize, &[(u64, &'static str)])| {
-            if has_header {
-                find(names.iter().map(|&(_, name)| name), header, columns)
-            } else {
-                Ok(at(names[0].1, index))
+    /// A struct takes columns by name where they have one, and anything else by position.
+    pub(crate) fn new(row_type: &RowType, header: Header<'_>) -> Result<Self, ReadError> {
+        let fields = Self::find(row_type, header)?;
+        let is_required =
+            |field: &Field| row_type.required.is_some_and(|name| field.names.contains(&name));
+        let lacks = |field: &Field| field.column.is_none() && is_required(field);
+        if let Some(index) = fields.all.iter().position(lacks) {
+            return Err(fields.lacks(index));
+        }
+        if header.is_strict && fields.is_by_name {
+            let read = fields.columns_read();
+            let mut others = header.names.iter().enumerate().filter(|(at, _)| !read.contains(at));
+            if let Some((_, name)) = others.find(|(_, name)| (row_type.refuses)(name)) {
+                let cause = "no field has this name, and the row type denies unknown fields";
+                return Err(ReadError::new(ReadErrorKind::Malformed, cause).in_column(name));
             }
-        };
-        let all = keys
-            .chunk_by(|a, b| is_derived && a.0 == b.0)
-            .enumerate()
-            .map(field)
-            .collect::<Result<_, _>>()?;
-        let fields = Self { all, takes_list, is_by_name: has_header };
-        // This finds the first field that is required, and the first row finds any other.
-        let required = ask::<S>(Question::Nothing).required.get();
-        let lacking = fields
-            .all
-            .iter()
-            .position(|field| field.column.is_none() && Some(field.name) == required);
-        lacking.map_or(Ok(()), |index| Err(fields.lacks(index, columns))).map(|()| fields)
+        }
+        Ok(fields)
     }
 
-    #[cfg(feature = "csv")]
-    pub(crate) fn is_by_name(&self) -> bool {
-        self.is_by_name
+    /// As `new`, though some fields may find no column.
+    pub(crate) fn find(row_type: &RowType, header: Header<'_>) -> Result<Self, ReadError> {
+        let at = |index: usize| {
+            let names = row_type.fields.get(index).cloned().unwrap_or_default();
+            let own = header.names.get(index);
+            let key = names.first().copied().or(own.map(String::as_str)).unwrap_or("").to_owned();
+            let loose_key = (row_type.has_flatten && !header.is_strict)
+                .then(|| loose(&key))
+                .filter(|loose| !header.names.contains(loose));
+            Field { names, column: own.map(|_| index), key, loose_key }
+        };
+        let len = match row_type.shape {
+            Shape::Struct(_) => row_type.fields.len(),
+            Shape::Members(len) => len,
+            Shape::List | Shape::Map => header.names.len(),
+        };
+        let written = header.written.filter(|_| matches!(row_type.shape, Shape::Struct(_)));
+        let mut fields = Self {
+            all: (0..len).map(at).collect(),
+            takes_list: row_type.takes_list,
+            has_flatten: row_type.has_flatten,
+            columns: header.names.to_vec(),
+            is_by_name: written.is_some(),
+        };
+        written.map_or(Ok(()), |written| fields.match_names(written, header.is_strict))?;
+        Ok(fields)
     }
 
-    fn lacks(&self, index: usize, columns: &[String]) -> ReadError {
-        const MOST_NAMES: usize = 40;
-        let cause = match self.all.get(index).filter(|_| self.is_by_name) {
-            Some(field) => {
-                let shown: Vec<String> =
-                    columns.iter().take(MOST_NAMES).map(|name| format!("{name:?}")).collect();
-                let more = Some(columns.len() - shown.len())
-                    .filter(|&more| more > 0)
-                    .map(|more| format!(" and {more} more"));
-                format!(
-                    "there is no column {:?}, only {}{}; a field that may be absent needs `#[serde(default)]`",
-                    field.name,
-                    shown.join(", "),
-                    more.unwrap_or_default()
-                )
+    /// Every field has its exact match before any has a looser one.
+    fn match_names(&mut self, written: &[String], is_strict: bool) -> Result<(), ReadError> {
+        let (names, loosely) =
+            (&self.columns, &written.iter().map(|name| loose(name)).collect::<Vec<String>>());
+        let is_repeated =
+            |column: usize| loosely.iter().filter(|&name| *name == loosely[column]).count() > 1;
+        let numbered = |column: usize| format!("{}_{}", written[column], column + 1);
+        type Test<'t> = &'t dyn Fn(&str, usize) -> bool;
+        let tests: [Test<'_>; 3] = [
+            &|name, column| written[column] == name,
+            &|name, column| {
+                names[column] == name || (numbered(column) == name && is_repeated(column))
+            },
+            &|name, column| loosely[column] == loose(name),
+        ];
+        self.all.iter_mut().for_each(|field| field.column = None);
+        for is_match in &tests[..if is_strict { 2 } else { 3 }] {
+            let taken: Vec<usize> = self.all.iter().filter_map(|field| field.column).collect();
+            let mut claimed: Vec<(usize, &str)> = Vec::new();
+            for field in self.all.iter_mut().filter(|field| field.column.is_none()) {
+                let mut found =
+                    (0..names.len()).filter(|at| !taken.contains(at)).filter_map(|at| {
+                        Some((*field.names.iter().find(|name| is_match(name, at))?, at))
+                    });
+                let Some((name, column)) = found.next() else { continue };
+                let rival = claimed.iter().find(|(other, _)| *other == column);
+                let cause = match (found.next(), rival) {
+                    (Some((_, second)), _) => format!(
+                        "two columns fit the field {name:?}; choose one by renaming it to {:?} or {:?}",
+                        numbered(column),
+                        numbered(second)
+                    ),
+                    (_, Some((_, rival))) => format!(
+                        "the column {:?} fits both the fields {rival:?} and {name:?}; rename one of them to it",
+                        written[column]
+                    ),
+                    (None, None) => {
+                        (field.column, field.key) = (Some(column), name.to_owned());
+                        claimed.push((column, name));
+                        continue;
+                    }
+                };
+                return Err(ReadError::new(ReadErrorKind::Ambiguous, cause));
             }
-            None => format!(
-                "the row type reads column {}, and there are only {}",
-                index + 1,
-                columns.len()
+        }
+        Ok(())
+    }
+
+    /// The column of each field.
+    pub(crate) fn columns(&self) -> impl Iterator<Item = Option<usize>> {
+        self.all.iter().map(|field| field.column)
+    }
+
+    /// The columns that some field reads, in their order.
+    pub(crate) fn columns_read(&self) -> Vec<usize> {
+        let mut columns: Vec<usize> = self.columns().flatten().collect();
+        columns.sort_unstable();
+        columns
+    }
+
+    fn lacks(&self, index: usize) -> ReadError {
+        match self.all.get(index).filter(|_| self.is_by_name) {
+            Some(field) => self.lacks_any_of(&field.names),
+            None => ReadError::new(
+                ReadErrorKind::MissingColumn,
+                format_args!(
+                    "the row type reads column {}, and there are only {}",
+                    index + 1,
+                    self.columns.len()
+                ),
             ),
-        };
+        }
+    }
+
+    fn lacks_any_of(&self, names: &[&str]) -> ReadError {
+        let more = self.columns.len().saturating_sub(MOST_NAMES);
+        let cause = format!(
+            "there is no column {}, only {}{}; a field that may be absent needs `#[serde(default)]`",
+            quoted(names).join(" or "),
+            quoted(&self.columns).join(", "),
+            if more > 0 { format!(" and {more} more") } else { String::new() }
+        );
         ReadError::new(ReadErrorKind::MissingColumn, cause)
     }
 
     /// The error of a whole row.
     #[cold]
-    pub(crate) fn explain(&self, error: RowError, columns: &[String]) -> ReadError {
-        let is_absent =
-            |&index: &usize| self.all.get(index).is_some_and(|field| field.column.is_none());
-        let lacking = match *error.0 {
-            Cause::Read(error) => return error,
-            Cause::NoMember(index) => Some(index).filter(is_absent),
+    pub(super) fn explain(&self, error: RowError) -> ReadError {
+        match *error.0 {
+            Cause::NoMember(index) if self.columns().nth(index) == Some(None) => self.lacks(index),
             Cause::NoField(name) => {
-                let Some(index) = self.all.iter().position(|field| field.name == name) else {
-                    return Self {
-                        all: vec![Field { name, column: None }],
-                        takes_list: false,
-                        is_by_name: true,
-                    }
-                    .lacks(0, columns);
-                };
-                Some(index)
+                let index = self.all.iter().position(|field| field.names.contains(&name));
+                index.map_or_else(|| self.lacks_any_of(&[name]), |index| self.lacks(index))
             }
-            Cause::Trial => None,
-        };
-        lacking.map_or_else(
-            || ReadError::new(ReadErrorKind::BadRow, error),
-            |index| self.lacks(index, columns),
-        )
-    }
-}
-
-/// The one column that any of a field's names has: exactly, or failing that, loosely.
-fn find(
-    names: impl Iterator<Item = &'static str> + Clone,
-    header: &[String],
-    columns: &[String],
-) -> Result<Field, ReadError> {
-    let loose = |name: &str| name.to_lowercase().replace([' ', '-', '.'], "_");
-    type Test<'t> = &'t dyn Fn(&str, usize) -> bool;
-    let tests: [Test<'_>; 3] = [
-        &|name, column| header[column] == name,
-        &|name, column| {
-            columns[column] == name || format!("{}_{}", header[column], column + 1) == name
-        },
-        &|name, column| loose(&header[column]) == loose(name),
-    ];
-    for is_match in tests {
-        let mut found = (0..columns.len()).filter_map(|column| {
-            Some((names.clone().find(|name| is_match(name, column))?, column))
-        });
-        match (found.next(), found.next()) {
-            (Some((name, column)), None) => return Ok(Field { name, column: Some(column) }),
-            (Some((name, first)), Some((_, second))) => {
-                let [first, second] =
-                    [first, second].map(|column| format!("{}_{}", header[column], column + 1));
-                let cause = format!(
-                    "two columns fit the field {name:?}; choose one by renaming it to {first:?} or {second:?}"
-                );
-                return Err(ReadError::new(ReadErrorKind::Ambiguous, cause));
-            }
-            (None, _) => {}
+            _ => error.of_cell(),
         }
     }
-    Ok(Field { name: names.clone().next().unwrap_or_default(), column: None })
 }
 
-#[derive(Clone, Copy, Default)]
-enum Shape {
-    Struct(Names),
-    /// A tuple.
-    Members(usize),
-    /// A map or a list of every column, or a single value from the first.
-    #[default]
-    All,
-}
-
-#[derive(Clone, Copy)]
-enum Question {
-    Shape,
-    /// Which field has this name?
-    Key(&'static str),
-    /// Does it take a list?
-    List,
-    /// What does it miss in an empty map?
-    Nothing,
-}
-
-#[derive(Default)]
-struct Answers {
-    shape: Cell<Shape>,
-    key: Cell<u64>,
-    took_list: Cell<bool>,
-    required: Cell<Option<&'static str>>,
-}
-
-/// Runs a type's `Deserialize` up to the answer. It is given no value, so none of its checks run.
-fn ask<'de, S: Deserialize<'de>>(question: Question) -> Answers {
-    let answers = Answers::default();
-    let _ = S::deserialize(Asker(question, &answers));
-    answers
-}
-
-struct Asker<'a>(Question, &'a Answers);
-
-impl Asker<'_> {
-    fn found<T>(self, shape: Shape) -> Result<T, RowError> {
-        self.1.shape.set(shape);
-        Err(Cause::Trial.into())
-    }
-}
-
-impl<'de> Deserializer<'de> for Asker<'_> {
-    type Error = RowError;
-
-    fn deserialize_struct<V: Visitor<'de>>(
-        self,
-        _: &str,
-        names: Names,
-        visitor: V,
-    ) -> Result<V::Value, RowError> {
-        let answers = self.1;
-        let visited = match self.0 {
-            Question::Shape => return self.found(Shape::Struct(names)),
-            Question::List => visitor.visit_seq(self),
-            Question::Key(_) | Question::Nothing => visitor.visit_map(self),
-        };
-        if let Err(Cause::NoField(name)) = visited.map_err(|error| *error.0) {
-            answers.required.set(Some(name));
+/// A name for each column, no two the same. An empty or repeated one gets its position added.
+pub(crate) fn column_names(header: &[String]) -> Vec<String> {
+    let given: HashSet<&str> = header.iter().map(String::as_str).collect();
+    let mut used: HashSet<String> = HashSet::new();
+    let mut name = |(index, cell): (usize, &String)| {
+        let mut name = if cell.is_empty() { format!("column_{}", index + 1) } else { cell.clone() };
+        while used.contains(&name) || (name != *cell && given.contains(name.as_str())) {
+            name = format!("{name}_{}", index + 1);
         }
-        Err(Cause::Trial.into())
-    }
-
-    fn deserialize_newtype_struct<V: Visitor<'de>>(
-        self,
-        _: &str,
-        visitor: V,
-    ) -> Result<V::Value, RowError> {
-        visitor.visit_newtype_struct(self)
-    }
-
-    fn deserialize_tuple<V: Visitor<'de>>(self, len: usize, _: V) -> Result<V::Value, RowError> {
-        self.found(Shape::Members(len))
-    }
-
-    fn deserialize_tuple_struct<V: Visitor<'de>>(
-        self,
-        _: &str,
-        len: usize,
-        _: V,
-    ) -> Result<V::Value, RowError> {
-        self.found(Shape::Members(len))
-    }
-
-    fn deserialize_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value, RowError> {
-        self.found(Shape::All)
-    }
-
-    serde::forward_to_deserialize_any! {
-        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf option unit
-        unit_struct seq map enum identifier ignored_any
-    }
-}
-
-impl<'de> SeqAccess<'de> for Asker<'_> {
-    type Error = RowError;
-
-    fn next_element_seed<S: DeserializeSeed<'de>>(
-        &mut self,
-        _: S,
-    ) -> Result<Option<S::Value>, RowError> {
-        self.1.took_list.set(true);
-        Err(Cause::Trial.into())
-    }
-}
-
-impl<'de> MapAccess<'de> for Asker<'_> {
-    type Error = RowError;
-
-    fn next_key_seed<S: DeserializeSeed<'de>>(
-        &mut self,
-        seed: S,
-    ) -> Result<Option<S::Value>, RowError> {
-        let Question::Key(name) = self.0 else { return Ok(None) };
-        let key = seed.deserialize(StrDeserializer::<RowError>::new(name))?;
-        self.1.key.set(
-            BuildHasherDefault::<DefaultHasher>::default().hash_one(std::mem::discriminant(&key)),
-        );
-        Err(Cause::Trial.into())
-    }
-
-    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, _: S) -> Result<S::Value, RowError> {
-        Err(Cause::Trial.into())
-    }
+        used.insert(name.clone());
+        name
+    };
+    header.iter().enumerate().map(&mut name).collect()
 }

@@ -1,35 +1,28 @@
 //! One row as a struct, a tuple, a map, a list, or its first cell alone.
 
 use serde::de::value::BorrowedStrDeserializer;
-use serde::de::{DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
+use serde::de::{DeserializeSeed, Deserializer, Error as _, MapAccess, SeqAccess, Visitor};
 
-use super::lane::{Column, Lane, LaneCell};
-use super::{Cause, RowError, Table};
+use super::buffer::Column;
+use super::error::{Cause, RowError};
+use super::slot::{Slot, SlotCell};
 
 /// It is `PLAIN` if the type takes a list, and each field has a column.
 pub(super) struct Row<'a, 'b, C, const PLAIN: bool> {
-    table: &'a Table<'b>,
     /// Those of the fields that are still to come.
-    lanes: &'a [Lane<'b, C>],
+    pub(super) slots: &'a [Slot<'b, C>],
     /// Its place in the batch.
-    index: u8,
+    pub(super) index: u8,
+    /// Whether a struct is given a list of its fields, and not a map.
+    pub(super) takes_list: bool,
 }
 
 impl<'a, 'b, C: Column<'b>, const PLAIN: bool> Row<'a, 'b, C, PLAIN> {
-    #[inline(always)]
-    pub(super) fn new(table: &'a Table<'b>, lanes: &'a [Lane<'b, C>], index: u8) -> Self {
-        Self { table, lanes, index }
-    }
-
     /// The cell of the next field, if the input has its column.
     #[inline(always)]
-    fn next_cell(&mut self) -> Option<LaneCell<'a, 'b, C>> {
-        let lane = self.lanes.split_off_first()?;
-        (PLAIN || lane.has_column()).then_some(LaneCell(lane, self.index))
-    }
-
-    fn next_field(&self) -> usize {
-        self.table.fields.all.len() - self.lanes.len()
+    fn next_cell(&mut self) -> Option<SlotCell<'a, 'b, C>> {
+        let slot = self.slots.split_off_first()?;
+        (PLAIN || slot.column.is_some()).then_some(SlotCell(slot, self.index))
     }
 }
 
@@ -55,11 +48,7 @@ impl<'b, C: Column<'b>, const PLAIN: bool> Deserializer<'b> for Row<'_, 'b, C, P
         _: Names,
         visitor: V,
     ) -> Result<V::Value, RowError> {
-        if PLAIN || self.table.fields.takes_list {
-            visitor.visit_seq(self)
-        } else {
-            visitor.visit_map(self)
-        }
+        if PLAIN || self.takes_list { visitor.visit_seq(self) } else { visitor.visit_map(self) }
     }
 
     #[inline(always)]
@@ -96,7 +85,7 @@ impl<'b, C: Column<'b>, const PLAIN: bool> Deserializer<'b> for Row<'_, 'b, C, P
     }
 
     fn deserialize_any<V: Visitor<'b>>(mut self, visitor: V) -> Result<V::Value, RowError> {
-        if self.lanes.len() > 1 {
+        if self.slots.len() > 1 {
             return visitor.visit_map(self);
         }
         let cell = self.next_cell().ok_or(Cause::NoMember(0))?;
@@ -130,8 +119,8 @@ impl<'b, C: Column<'b>, const PLAIN: bool> SeqAccess<'b> for Row<'_, 'b, C, PLAI
 
     #[inline(always)]
     fn next_element<T: serde::Deserialize<'b>>(&mut self) -> Result<Option<T>, RowError> {
-        let lane = self.lanes.first().filter(|lane| PLAIN || lane.has_column());
-        if let Some(value) = lane.and_then(|lane| LaneCell(lane, self.index).native()) {
+        let slot = self.slots.first().filter(|slot| PLAIN || slot.column.is_some());
+        if let Some(value) = slot.and_then(|slot| SlotCell(slot, self.index).native()) {
             self.next_cell();
             return Ok(Some(value));
         }
@@ -146,11 +135,9 @@ impl<'b, C: Column<'b>, const PLAIN: bool> MapAccess<'b> for Row<'_, 'b, C, PLAI
         &mut self,
         seed: S,
     ) -> Result<Option<S::Value>, RowError> {
-        let Table { fields, columns } = *self.table;
-        while let Some(field) = fields.all.get(self.next_field()) {
-            if let Some(column) = field.column {
-                let name = if field.name.is_empty() { &columns[column] } else { field.name };
-                return seed.deserialize(BorrowedStrDeserializer::new(name)).map(Some);
+        while let Some(slot) = self.slots.first() {
+            if slot.column.is_some() {
+                return seed.deserialize(BorrowedStrDeserializer::new(slot.key)).map(Some);
             }
             self.next_cell();
         }
@@ -158,10 +145,11 @@ impl<'b, C: Column<'b>, const PLAIN: bool> MapAccess<'b> for Row<'_, 'b, C, PLAI
     }
 
     fn next_value<T: serde::Deserialize<'b>>(&mut self) -> Result<T, RowError> {
-        self.next_element()?.ok_or_else(|| Cause::NoMember(self.next_field()).into())
+        self.next_element()?.ok_or_else(|| RowError::custom("the row has no further value"))
     }
 
     fn next_value_seed<S: DeserializeSeed<'b>>(&mut self, seed: S) -> Result<S::Value, RowError> {
-        self.next_element_seed(seed)?.ok_or_else(|| Cause::NoMember(self.next_field()).into())
+        self.next_element_seed(seed)?
+            .ok_or_else(|| RowError::custom("the row has no further value"))
     }
 }

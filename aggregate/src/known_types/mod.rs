@@ -1,0 +1,136 @@
+//! The one list of other crates' types that the readers and tables treat specially.
+//!
+//! Serde does not say what a field is: a date, a decimal and a user's own type all ask for text. But
+//! the name of the visitor shows whose code will get that text, with no dependency on its crate.
+//! Should a name change, its type gets cells as they are written, and its test fails.
+#![allow(dead_code)] // Each feature uses its own share.
+
+pub(crate) mod digits;
+
+use std::any::type_name;
+
+use serde::de::Visitor;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Known {
+    /// That of `rust_decimal`, which would round what it cannot hold.
+    Decimal,
+    BigDecimal,
+    /// With a `BigUint` after it, this is a `BigInt`.
+    Sign,
+    BigUint,
+    Temporal(Temporal, Notation),
+    /// It asks for anything, and takes only text.
+    Text,
+    /// It keeps whatever it is given, as serde does under `flatten` and `untagged`.
+    Untyped,
+    /// The same, for an adaptor that may turn a refusal into a default.
+    UntypedAdaptor,
+}
+
+/// What a type for dates and times holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Temporal {
+    Date,
+    Time,
+    /// A date and a time, with no offset from UTC.
+    Local,
+    Instant,
+}
+
+/// How such a type is written.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Notation {
+    Iso,
+    /// ISO 8601, of which the type takes its own part and drops the rest.
+    Jiff,
+    /// `2024-02-13 10:00:00.0 +01:00:00`
+    TimeCrate,
+}
+
+/// The type with this name, or in an `Option` with this name, and the start of its crate's paths.
+#[inline(always)] // The name is a constant, and so is the answer.
+fn by_name(name: &str) -> Option<(Known, &'static str)> {
+    use Temporal::{Date, Instant, Local, Time};
+    let jiff = |holds: Temporal| (Known::Temporal(holds, Notation::Jiff), "jiff::");
+    let chrono = |holds: Temporal| (Known::Temporal(holds, Notation::Iso), "chrono::");
+    let time = |holds: Temporal| (Known::Temporal(holds, Notation::TimeCrate), "time::");
+    let inner = name.strip_prefix("core::option::Option<").and_then(|rest| rest.strip_suffix(">"));
+    Some(match inner.unwrap_or(name) {
+        "jiff::civil::date::Date" => jiff(Date),
+        "jiff::civil::time::Time" => jiff(Time),
+        "jiff::civil::datetime::DateTime" => jiff(Local),
+        "jiff::timestamp::Timestamp" => jiff(Instant),
+        "chrono::naive::date::NaiveDate" => chrono(Date),
+        "chrono::naive::time::NaiveTime" => chrono(Time),
+        "chrono::naive::datetime::NaiveDateTime" => chrono(Local),
+        other if other.starts_with("chrono::datetime::DateTime<") => chrono(Instant),
+        "time::date::Date" => time(Date),
+        "time::time::Time" => time(Time),
+        "time::plain_date_time::PlainDateTime"
+        | "time::primitive_date_time::PrimitiveDateTime"
+        | "time::utc_date_time::UtcDateTime" => time(Local),
+        "time::offset_date_time::OffsetDateTime" => time(Instant),
+        "rust_decimal::decimal::Decimal" => (Known::Decimal, "rust_decimal::"),
+        "bigdecimal::BigDecimal" => (Known::BigDecimal, "bigdecimal::"),
+        "num_bigint::bigint::Sign" => (Known::Sign, "num_bigint::"),
+        "num_bigint::biguint::BigUint" => (Known::BigUint, "num_bigint::"),
+        "serde_json::value::Value" => (Known::Untyped, "serde_json::"),
+        _ => return None,
+    })
+}
+
+impl Known {
+    /// What `T` is, through any references and one `Option`.
+    #[inline(always)]
+    pub(crate) fn of_type<T: ?Sized>() -> Option<Self> {
+        Self::named(type_name::<T>())
+    }
+
+    #[inline(always)]
+    pub(crate) fn named(mut name: &str) -> Option<Self> {
+        while let Some(rest) = name.strip_prefix("&") {
+            name = rest;
+        }
+        by_name(name).map(|(known, _)| known)
+    }
+
+    /// What a visitor makes, if it is that type's own. A user's visitor is never known, even if it
+    /// makes a date.
+    #[inline(always)]
+    pub(crate) fn of_visitor<'de, V: Visitor<'de>>() -> Option<Self> {
+        let name = type_name::<V>();
+        // A visitor that is declared inside a method is `<Type as Trait>::method::Visitor`.
+        let path = name.strip_prefix("<").unwrap_or(name);
+        let path = path.strip_suffix("<'_>").unwrap_or(path);
+        if path.starts_with("serde") && path.ends_with("::ContentVisitor") {
+            let is_adaptor = path.starts_with("serde_with::");
+            return Some(if is_adaptor { Self::UntypedAdaptor } else { Self::Untyped });
+        }
+        if path.starts_with("serde_with::NoneAsEmptyString")
+            || path.starts_with("serde_with::de::impls::<impl serde_with::de::DeserializeAs")
+                && path.contains("::OptionStringEmptyNone<")
+        {
+            return Some(Self::Text);
+        }
+        let (known, _) =
+            by_name(type_name::<V::Value>()).filter(|(_, own)| path.starts_with(own))?;
+        // The modules of `time::serde` each have a format.
+        match path.strip_prefix("time::serde::visitor::Visitor<time::format_description::") {
+            Some(format) if format.ends_with("Rfc2822>") => None,
+            Some(_) => Some(Self::Temporal(Temporal::Instant, Notation::Iso)),
+            None => Some(known),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_decimal(self) -> bool {
+        matches!(self, Self::Decimal | Self::BigDecimal)
+    }
+
+    /// Whether it stands for one value, which it reads from text whatever it asks for.
+    #[inline(always)]
+    pub(crate) fn reads_text(self) -> bool {
+        self.is_decimal() || matches!(self, Self::Temporal(..) | Self::Text)
+    }
+}

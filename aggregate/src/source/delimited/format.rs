@@ -1,0 +1,216 @@
+//! CSV as a format of typed rows: how a file is opened, and how its chunks become blocks.
+
+use std::ops::ControlFlow;
+use std::sync::OnceLock;
+
+use super::conventions::{Evidence, has_lists, settle};
+use super::de::Block;
+use super::detect::{detect, skip};
+use super::dialect::{Dialect, is_plainly_comment};
+use super::first_line::{Verdict, judge};
+use super::options::{Csv, Header, Options};
+use super::plan::Plan;
+use super::scanner::Scanner;
+use super::{Cells, Doubt, Layout};
+use crate::source::rows::{
+    self, Binding, Cursor, Faults, Feed, Fields, Format, Input, Part, ReadError, ReadErrorKind,
+    Request, RowType, Run, Task, Watcher, go_on_if,
+};
+use crate::source::text::{
+    self, Chunk, Chunks, Cut, Decoder, Decoding, Origin, Splitter, TextFormat,
+};
+
+/// The rows from which conventions are first found, and the most cells of them that are looked at.
+const FIRST_ROWS: usize = 200;
+const FIRST_CELLS: usize = 50_000;
+
+const UNCLEAR_HEADER: &str =
+    "it is unclear which line is the header; set `.header_line(..)`, or use `.no_header()`";
+
+type BlockFeed<'f> = &'f mut dyn FnMut(Block<'_>) -> ControlFlow<()>;
+
+struct Settings<'w> {
+    options: Options,
+    on_layout: Watcher<'w, Layout>,
+}
+
+/// Gives `visit` the blocks of the first rows, and how many of each block's rows are among those.
+fn first_rows(chunks: &Chunks<'_>, dialect: Dialect, mut visit: impl FnMut(Cells<'_>, usize)) {
+    let head = &chunks.pending.text;
+    let Cut::Rows(len) = dialect.cut(head, chunks.at_end()) else { return };
+    let (chunk, mut left) = (
+        Chunk { text: head[..len].to_vec(), lines_before: 0 },
+        FIRST_ROWS.min(FIRST_CELLS / dialect.width),
+    );
+    let _ = Scanner::default().scan(dialect, &chunk, |cells, _| {
+        let rows = cells.rows().min(left);
+        visit(cells, rows);
+        left -= rows;
+        go_on_if(left > 0)
+    });
+}
+
+/// The fields' columns, unless a guess about the header would decide what they get.
+fn find_fields(
+    layout: &Layout,
+    row_type: &RowType,
+    options: &Options,
+) -> Result<Fields, ReadError> {
+    let doubt = layout.doubts().iter().find_map(|doubt| match doubt {
+        Doubt::NoHeader if row_type.is_struct() => Some("the first row holds only numbers and dates; use `.no_header()` to take the columns by position, or set `.header_line(..)`"),
+        Doubt::NoHeader | Doubt::Encoding => None,
+        // Where names are found, they bear out the header.
+        _ => (!row_type.is_struct()).then_some(UNCLEAR_HEADER),
+    });
+    let written = layout.header_line().map(|_| layout.header());
+    let header = rows::Header { written, names: layout.columns(), is_strict: options.is_strict };
+    let fields = Fields::new(row_type, header);
+    doubt.map_or(fields, |doubt| Err(ReadError::new(ReadErrorKind::Ambiguous, doubt)))
+}
+
+/// Reads the first rows for no result, to learn what each field asks of its cells.
+fn rehearse(plan: &Plan, chunks: &Chunks<'_>, feed: BlockFeed<'_>) -> Binding {
+    let binding = Binding::new(plan.fields.clone());
+    first_rows(chunks, plan.dialect, |cells, rows| {
+        let cells = Cells { starts: &cells.starts[..=rows * cells.width], ..cells };
+        let _ = feed(Block::rehearsal(cells, plan, &binding, &mut Faults::new(true)));
+    });
+    binding
+}
+
+impl Settings<'_> {
+    fn plan(
+        &self,
+        origin: &Origin,
+        row_type: &RowType,
+        chunks: &mut Chunks<'_>,
+        feed: BlockFeed<'_>,
+    ) -> Result<Plan, ReadError> {
+        let options = &self.options;
+        let (layout, dialect) = detect(&origin.name, options, Some(row_type), chunks)?;
+        let fields = find_fields(&layout, row_type, options)
+            .inspect_err(|_| self.tell(&layout, &chunks.decoder))?;
+        let mut evidence = vec![Evidence::NONE; dialect.width];
+        if !(options.has_strict_numbers() && options.has_strict_dates()) {
+            first_rows(chunks, dialect, |cells, rows| {
+                (0..cells.width)
+                    .for_each(|column| evidence[column].add(&cells, rows, column, options));
+            });
+        }
+        let mut plan = Plan {
+            conventions: settle(&evidence, dialect.delimiter, options, |_| true),
+            searched: vec![OnceLock::new(); dialect.width],
+            has_flatten: row_type.has_flatten(),
+            options: options.clone(),
+            rows_in: None,
+            fields,
+            layout,
+            dialect,
+        };
+
+        // Three guesses need to know what the fields ask for.
+        let may_be_row = options.header == Header::Detect
+            && plan.layout.header_line().is_some()
+            && !row_type.uses_names();
+        let may_be_comment = |text: &[u8]| {
+            options.header == Header::Absent && options.has_comments && is_plainly_comment(text)
+        };
+        let may_be_list =
+            has_lists(dialect.delimiter) && evidence.iter().any(Evidence::shows_commas);
+        if may_be_row || may_be_comment(&chunks.pending.text) || may_be_list {
+            let seen = rehearse(&plan, chunks, feed);
+            if may_be_row && judge(plan.layout.header(), &seen, options) == Verdict::Row {
+                self.tell(&plan.layout, &chunks.decoder);
+                return Err(ReadError::new(ReadErrorKind::Ambiguous, UNCLEAR_HEADER));
+            }
+            while let text = &chunks.pending.text
+                && may_be_comment(text)
+                && judge(&dialect.texts(text), &seen, options) == Verdict::NoRow
+                && let Ok(len) = Dialect::LINES.row(text, chunks.at_end(), drop)
+            {
+                skip(chunks, len);
+            }
+            let is_text = |column: usize| {
+                let mut fields = seen.fields.columns().zip(&seen.requested);
+                fields.any(|(own, asked)| own == Some(column) && asked.get() == Some(Request::Text))
+            };
+            plan.conventions = settle(&evidence, dialect.delimiter, options, is_text);
+            plan.searched.fill(OnceLock::new());
+        }
+        plan.rows_in = origin.file.clone().map(|file| (file, chunks.passed));
+        Ok(plan)
+    }
+
+    fn tell(&self, layout: &Layout, decoder: &Decoder<'_>) {
+        self.on_layout.tell(|| layout.with_encoding(decoder.encoding()));
+    }
+}
+
+impl<'c, I: Input> TextFormat<Csv<'c, I>> for Settings<'_> {
+    type Plan = Plan;
+    type Scratch = (Scanner, Option<Binding>);
+
+    fn decoding(&self) -> Decoding<'_> {
+        Decoding::Labelled(self.options.encoding.as_deref())
+    }
+
+    fn open(
+        &self,
+        origin: &Origin,
+        chunks: &mut Chunks<'_>,
+        feed: Feed<'_, Csv<'c, I>>,
+    ) -> Result<Option<Plan>, ReadError> {
+        chunks.chunk_len = self.options.chunk_len.unwrap_or(chunks.chunk_len);
+        chunks.read_more(1);
+        let is_empty = chunks.at_end() && chunks.pending.text.trim_ascii().is_empty();
+        if is_empty && (origin.is_of_set || self.options.is_strict) {
+            return Ok(None);
+        }
+        let mut row_type = None;
+        let _ = feed(Block::describing(&mut row_type));
+        self.plan(origin, &row_type.expect("every block is read"), chunks, feed).map(Some)
+    }
+
+    fn read(
+        &self,
+        plan: &Plan,
+        (scanner, binding): &mut Self::Scratch,
+        chunk: &Chunk,
+        faults: &mut Faults,
+        feed: Feed<'_, Csv<'c, I>>,
+    ) -> ControlFlow<()> {
+        let binding = binding.get_or_insert_with(|| Binding::new(plan.fields.clone()));
+        scanner.scan(plan.dialect, chunk, |cells, fault| {
+            if let Some(line) = cells.doubtful_quote().filter(|_| plan.dialect.guesses_quotes) {
+                let cause = "this is ambiguous: a quote here joins lines that look like whole rows; use `.no_quotes()` or `.doubled_quotes()`";
+                return faults.fail(ReadError::new(ReadErrorKind::Ambiguous, cause).at_line(line));
+            }
+            feed(Block::rows(cells, plan, binding, faults))?;
+            faults.flow()?;
+            let Some(fault) = fault else { return ControlFlow::Continue(()) };
+            faults.saw_other_bytes |= fault.is_encoding;
+            faults.record(fault.error, |error| error.at_line(cells.line_at(fault.offset)))
+        })
+    }
+
+    fn close(&self, plan: &Plan, decoder: &Decoder<'_>) {
+        self.tell(&plan.noted_layout(), decoder);
+    }
+}
+
+impl<I: Input> Format for Csv<'_, I> {
+    type Block<'b> = Block<'b>;
+
+    fn into_cursor<'r>(self, run: &Run<'_>) -> Box<dyn Cursor<Self> + 'r>
+    where
+        Self: 'r,
+    {
+        let Self { input, options, on_layout } = self;
+        text::cursor(Settings { options, on_layout }, input.into_stream(), run)
+    }
+
+    fn read_in_parallel<T: Task<Self>>(self, task: &T, run: &Run<'_>) -> Part<T::State> {
+        let Self { input, options, on_layout } = self;
+        text::read_in_parallel(&Settings { options, on_layout }, input.into_stream(), task, run)
+    }
+}

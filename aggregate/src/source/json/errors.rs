@@ -1,0 +1,54 @@
+//! From an error of `serde_json` to one that names the member and the cause.
+
+use std::collections::BTreeMap;
+
+use serde_json::value::RawValue;
+
+use crate::source::rows::{ReadError, ReadErrorKind};
+
+/// Finds the member of the line's object in which reading stopped.
+#[cold]
+pub(super) fn explain(line: &str, error: &serde_json::Error) -> ReadError {
+    let (text, offset) = (error.to_string(), error.column());
+    let cause = text.rsplit_once(" at line ").map_or(text.as_str(), |(cause, _)| cause);
+    let bad = |cause: &str| ReadError::new(ReadErrorKind::BadRow, cause);
+    let Ok(members) = serde_json::from_str::<BTreeMap<String, &RawValue>>(line) else {
+        if let Some(error) = not_finite(line, offset).filter(|_| error.is_syntax()) {
+            return error;
+        }
+        let place = if error.is_data() {
+            String::new()
+        } else {
+            format!(" at byte {offset}; each line must hold one whole JSON value")
+        };
+        return bad(&format!("{cause}{place}")).with_cell(line);
+    };
+    let holds_offset = |value: &RawValue| {
+        let start = value.get().as_ptr().addr() - line.as_ptr().addr();
+        (start..=start + value.get().len()).contains(&offset)
+    };
+    match members.iter().find(|(_, value)| holds_offset(value)) {
+        Some((name, value)) => bad(cause).in_column(name).with_cell(value.get()),
+        None => bad(&format!(
+            "{cause}; the line has {:?}",
+            members.keys().take(40).collect::<Vec<&String>>()
+        )),
+    }
+}
+
+/// The error for a number that Python writes and JSON lacks, if reading stopped in one.
+fn not_finite(line: &str, offset: usize) -> Option<ReadError> {
+    let before = line.get(..offset.checked_sub(1)?)?;
+    let (before, word) = ["NaN", "nan", "Infinity", "inf"].into_iter().find_map(|word| {
+        // The `n` of `nan` could have started a `null`.
+        let start = if word == "nan" { before.strip_suffix('n')? } else { before };
+        line[start.len()..].starts_with(word).then_some((start, word))
+    })?;
+    let sign = if before.ends_with('-') { "-" } else { "" };
+    let cause = "JSON has no NaN and no infinity; write `null` in its place";
+    let error = ReadError::new(ReadErrorKind::BadRow, cause).with_cell(&format!("{sign}{word}"));
+    let name = before
+        .rsplit_once(':')
+        .and_then(|(key, _)| key.trim_end().strip_suffix('"')?.rsplit('"').next());
+    Some(name.map_or(error.clone(), |name| error.in_column(name)))
+}

@@ -1,0 +1,204 @@
+//! JSON Lines: one value on each line, read by `serde_json`.
+
+mod errors;
+
+use std::ops::ControlFlow;
+
+use bumpalo::Bump;
+use serde::de::{Deserialize, Deserializer, Visitor};
+use serde_json::value::RawValue;
+
+use super::rows::{
+    Cursor, Faults, Feed, Format, Gathered, Input, Part, ReadError, Run, Source, Task,
+};
+use super::text::{self, Chunk, Chunks, Cut, Decoding, Lines, Origin, Splitter, TextFormat};
+use crate::__support::{Rows, Sink};
+use crate::known_types::Known;
+use crate::known_types::digits::visit_decimal;
+use crate::relay::{Changes, Deep};
+
+/// As long as a row of CSV may be.
+const LINES: Lines = Lines { max_len: 16 << 20 };
+
+/// Reads rows from JSON Lines: a path, several [`files`](super::files) or any [`reader`](super::reader),
+/// plain or compressed.
+///
+/// Each line that is not blank holds one value of the row type, as `serde_json` reads it. A `&str` may
+/// borrow any string; only a line with escapes allocates. A `Decimal` or a `BigDecimal` keeps
+/// every digit of a number, or refuses it. But not inside `#[serde(flatten)]`, `tag` or `untagged`, where
+/// serde makes a number an `f64` first. There, write the number as a string, or read the member in a
+/// plain struct.
+///
+/// ```
+/// use aggregate::{prelude::*, source};
+///
+/// #[derive(serde::Deserialize)]
+/// struct Sale<'a> { city: &'a str, cents: i64 }
+///
+/// #[derive(Aggregate)]
+/// #[aggregate(sample = Sale<'_>)]
+/// struct Revenue(#[aggregate(by = sample.city, of = sample.cents)] Mapped<String, Sum>);
+///
+/// let log = r#"{"city": "K\u00f6ln", "cents": 500, "note": [1]}"#;
+/// let revenue: Revenue = source::json_lines(source::reader("log", log.as_bytes())).aggregate()?;
+/// assert_eq!(revenue.0["Köln"], Sum(500));
+/// # Ok::<(), source::ReadError>(())
+/// ```
+pub fn json_lines<'a, I: Input>(input: I) -> Source<'a, JsonLines<I>> {
+    Source::new(JsonLines(input))
+}
+
+/// The format of [`json_lines`].
+pub struct JsonLines<I>(I);
+
+/// Some lines.
+pub struct Block<'b> {
+    text: &'b str,
+    first_line: u64,
+    unescaped: &'b Bump,
+    plan: &'b Plan,
+    faults: &'b mut Faults,
+}
+
+opaque_debug!([I] JsonLines<I>, [] Block<'_>);
+
+/// Keeps the strings that had escapes for as long as the lines, and gives decimals their digits.
+#[derive(Clone, Copy)]
+struct Arena<'b>(&'b Bump);
+
+impl<'b> Changes<'b> for Arena<'b> {
+    const REACHES_KEYS: bool = true;
+
+    #[inline]
+    fn is_decimal<V: Visitor<'b>>() -> bool {
+        Known::of_visitor::<V>().is_some_and(Known::is_decimal)
+    }
+
+    #[inline]
+    fn any<D: Deserializer<'b>, V: Visitor<'b>>(
+        self,
+        from: D,
+        visitor: V,
+    ) -> Result<V::Value, D::Error> {
+        if !Self::is_decimal::<V>() {
+            return from.deserialize_any(Deep(visitor, self));
+        }
+        visit_decimal(<&RawValue>::deserialize(from)?.get().trim_matches('"'), visitor)
+    }
+
+    #[inline]
+    fn text<D: Deserializer<'b>, V: Visitor<'b>>(
+        self,
+        from: D,
+        visitor: V,
+    ) -> Result<V::Value, D::Error> {
+        if Self::is_decimal::<V>() {
+            self.any(from, visitor)
+        } else {
+            from.deserialize_str(Deep(visitor, self))
+        }
+    }
+
+    fn keep(self, text: &str) -> Option<&'b str> {
+        Some(self.0.alloc_str(text))
+    }
+}
+
+impl<'b, S: Deserialize<'b>> Rows<'b, S> for Block<'b> {
+    fn give(self, sink: impl Sink<S>) {
+        let read = |(_, line): (usize, &'b str)| {
+            let mut json = serde_json::Deserializer::from_str(line);
+            let row = S::deserialize(Deep(&mut json, Arena(self.unescaped)));
+            row.and_then(|row| json.end().map(|()| row))
+                .map_err(|error| self.plan.instead(errors::explain(line, &error)))
+        };
+        let lines = Lines::of(self.text).filter(|(_, line)| !line.trim_ascii_start().is_empty());
+        let mut gathered = Gathered::new(sink, self.text.len());
+        gathered.extend(lines, read, |(index, _), error| {
+            self.faults.record(error, |error| error.at_line(self.first_line + index as u64))
+        });
+        gathered.finish();
+    }
+}
+
+/// What is known of one input.
+struct Plan {
+    /// Whether it is one array of objects on one line. That is a row only if the row type reads it.
+    is_array: bool,
+}
+
+impl Plan {
+    fn instead(&self, error: ReadError) -> ReadError {
+        if self.is_array { text::json::array() } else { error }
+    }
+}
+
+impl Splitter for Plan {
+    fn cut(&self, text: &[u8], at_end: bool) -> Cut {
+        match LINES.cut(text, at_end) {
+            Cut::Fault(offset, error) => Cut::Fault(offset, self.instead(error)),
+            rows => rows,
+        }
+    }
+
+    fn count_lines(&self, text: &[u8]) -> u64 {
+        LINES.count_lines(text)
+    }
+}
+
+struct Json;
+
+impl<I: Input> TextFormat<JsonLines<I>> for Json {
+    type Plan = Plan;
+    type Scratch = Bump;
+
+    fn decoding(&self) -> Decoding<'_> {
+        Decoding::Unicode
+    }
+
+    fn open(
+        &self,
+        _: &Origin,
+        chunks: &mut Chunks<'_>,
+        _: Feed<'_, JsonLines<I>>,
+    ) -> Result<Option<Plan>, ReadError> {
+        chunks.read_more(1);
+        let head = chunks.pending.text.trim_ascii();
+        let is_array = text::json::starts_array(head);
+        match memchr::memchr(b'\n', head) {
+            Some(end) if is_array && !head[..end].trim_ascii_end().ends_with(b"]") => {
+                Err(text::json::array())
+            }
+            end => Ok(Some(Plan { is_array: is_array && end.is_none() })),
+        }
+    }
+
+    fn read(
+        &self,
+        plan: &Plan,
+        unescaped: &mut Bump,
+        chunk: &Chunk,
+        faults: &mut Faults,
+        feed: Feed<'_, JsonLines<I>>,
+    ) -> ControlFlow<()> {
+        unescaped.reset();
+        LINES.check(chunk, faults, |text, first_line, faults| {
+            feed(Block { text, first_line, unescaped, plan, faults })
+        })
+    }
+}
+
+impl<I: Input> Format for JsonLines<I> {
+    type Block<'b> = Block<'b>;
+
+    fn into_cursor<'r>(self, run: &Run<'_>) -> Box<dyn Cursor<Self> + 'r>
+    where
+        Self: 'r,
+    {
+        text::cursor(Json, self.0.into_stream(), run)
+    }
+
+    fn read_in_parallel<T: Task<Self>>(self, task: &T, run: &Run<'_>) -> Part<T::State> {
+        text::read_in_parallel(&Json, self.0.into_stream(), task, run)
+    }
+}

@@ -1,0 +1,132 @@
+//! The two sides of a run: a format makes blocks of input, and a task aggregates them.
+
+use std::ops::ControlFlow;
+
+use rayon::iter::{IntoParallelIterator, ParallelIterator};
+
+use super::{Faults, Run};
+use crate::fold::parallel::FirstStop;
+
+/// Takes a block, and says whether it wants more.
+pub(crate) type Feed<'f, F> = &'f mut dyn TakesBlocks<F>;
+
+/// With this in place of the closure's own trait, a `Feed` implies that its format outlives it.
+pub trait TakesBlocks<F: Format>: for<'b> FnMut(F::Block<'b>) -> ControlFlow<()> {}
+
+impl<F: Format, G: for<'b> FnMut(F::Block<'b>) -> ControlFlow<()>> TakesBlocks<F> for G {}
+
+pub(crate) fn go_on_if(condition: bool) -> ControlFlow<()> {
+    if condition { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+}
+
+/// An input in some format, with its options.
+pub trait Format: Sized {
+    /// A part of the input that is in memory.
+    type Block<'b>;
+
+    /// Starts to read it in order, on this thread.
+    fn into_cursor<'r>(self, run: &Run<'_>) -> Box<dyn Cursor<Self> + 'r>
+    where
+        Self: 'r;
+
+    /// Reads it all, in parts on the threads of the current pool.
+    fn read_in_parallel<T: Task<Self>>(self, task: &T, run: &Run<'_>) -> Part<T::State>;
+
+    /// Reads it all, on this thread.
+    fn read_sequentially(self, feed: Feed<'_, Self>, run: &Run<'_>) -> Faults {
+        let (mut cursor, mut faults) = (self.into_cursor(run), run.faults());
+        while cursor.advance(run, &mut faults, feed).is_continue() {}
+        faults
+    }
+}
+
+/// A place in an input, from which its blocks are pulled.
+pub trait Cursor<F: Format> {
+    /// Feeds the next few thousand rows. It breaks at the end, at a fault that ends the run, and
+    /// when `feed` does. It must not be called after that.
+    fn advance(&mut self, run: &Run<'_>, faults: &mut Faults, feed: Feed<'_, F>)
+    -> ControlFlow<()>;
+}
+
+/// What is to be made of the blocks of a format.
+pub trait Task<F: Format>: Sync {
+    /// What it has made of some.
+    type State: Send;
+
+    /// The state before any block.
+    fn start(&self) -> Self::State;
+
+    /// Adds a block.
+    fn add(&self, state: &mut Self::State, block: F::Block<'_>);
+
+    /// Merges in the state of the blocks that came later.
+    fn merge(&self, state: &mut Self::State, later: Self::State);
+
+    /// Whether it wants another block.
+    fn is_open(&self, _: &Self::State) -> bool {
+        true
+    }
+}
+
+/// What came of one part of the input.
+#[derive(Debug)]
+pub struct Part<S> {
+    pub(crate) state: S,
+    pub(crate) faults: Faults,
+}
+
+impl<S> Part<S> {
+    pub(crate) fn new<F: Format>(task: &impl Task<F, State = S>, run: &Run<'_>) -> Self {
+        Self { state: task.start(), faults: run.faults() }
+    }
+
+    /// Whether what follows this part still matters.
+    pub(crate) fn is_open<F: Format>(&self, task: &impl Task<F, State = S>) -> bool {
+        self.faults.stop.is_none() && task.is_open(&self.state)
+    }
+
+    /// Gives `read` the faults of this part, and a feed that adds to its state.
+    pub(crate) fn feed<F: Format, R>(
+        &mut self,
+        task: &impl Task<F, State = S>,
+        read: impl FnOnce(&mut Faults, Feed<'_, F>) -> R,
+    ) -> R {
+        read(&mut self.faults, &mut |block: F::Block<'_>| {
+            task.add(&mut self.state, block);
+            go_on_if(task.is_open(&self.state))
+        })
+    }
+
+    pub(crate) fn append<F: Format>(&mut self, task: &impl Task<F, State = S>, later: Self) {
+        if self.is_open(task) {
+            task.merge(&mut self.state, later.state);
+            self.faults.skipped.append(later.faults.skipped);
+            self.faults.stop = later.faults.stop;
+            self.faults.saw_other_bytes |= later.faults.saw_other_bytes;
+        }
+    }
+}
+
+/// Reads `count` parts of an input, each from its own cursor, and merges them in order.
+pub(crate) fn in_parallel<F: Format, T: Task<F>, C: Cursor<F>>(
+    count: usize,
+    cursor: impl Fn(usize) -> C + Sync,
+    task: &T,
+    run: &Run<'_>,
+) -> Part<T::State> {
+    let first_stop = FirstStop::new();
+    let read_part = |index: usize| {
+        let (mut cursor, mut part) = (cursor(index), Part::new(task, run));
+        part.feed(task, |faults, feed| {
+            while !first_stop.is_before(index) && cursor.advance(run, faults, feed).is_continue() {}
+        });
+        if !part.is_open(task) {
+            first_stop.record(index);
+        }
+        part
+    };
+    let mut parts = (0..count).into_par_iter().map(read_part).collect::<Vec<_>>().into_iter();
+    let mut total = parts.next().unwrap_or_else(|| Part::new(task, run));
+    parts.for_each(|part| total.append(task, part));
+    total
+}

@@ -1,0 +1,93 @@
+//! Writes a date or a time as a known type reads it.
+
+use std::fmt::{self, Write};
+
+use jiff::SignedDuration;
+use jiff::civil::{Date, DateTime, Time};
+
+use crate::known_types::{Notation, Temporal};
+
+/// What a cell holds.
+#[derive(Clone, Copy)]
+pub(crate) enum Stamp {
+    Date(Date),
+    Time(Time),
+    /// A local time, and its offset from UTC if that is known.
+    DateTime(DateTime, Option<SignedDuration>),
+}
+
+/// Replaces `text` by the stamp, or says why such a type does not hold it.
+pub(crate) fn write(
+    stamp: Stamp,
+    holds: Temporal,
+    notation: Notation,
+    text: &mut String,
+) -> Result<(), &'static str> {
+    text.clear();
+    let takes_a_part = notation == Notation::Jiff;
+    let written = match (holds, stamp) {
+        (Temporal::Date, Stamp::Date(day)) => write!(text, "{day}"),
+        (Temporal::Date, Stamp::DateTime(local, _))
+            if takes_a_part || local.time() == Time::MIN =>
+        {
+            write!(text, "{}", local.date())
+        }
+        (Temporal::Date, Stamp::DateTime(..)) => {
+            return Err("this has a time of day; read it into a type for a date and a time");
+        }
+        (Temporal::Time, Stamp::Time(time)) => write_time(time, notation, text),
+        (Temporal::Time, Stamp::DateTime(local, _)) if takes_a_part => {
+            write_time(local.time(), notation, text)
+        }
+        (Temporal::Time, _) => return Err("this has a date, and the field is a time of day"),
+        (_, Stamp::Time(_)) => return Err("this is a time of day, with no date"),
+        (Temporal::Local, Stamp::Date(day)) => write_local(day.into(), notation, text),
+        // The type would drop the offset.
+        (Temporal::Local, Stamp::DateTime(local, offset)) => {
+            let in_utc = local.checked_sub(offset.unwrap_or_default());
+            write_local(in_utc.map_err(|_| OUT_OF_RANGE)?, notation, text)
+        }
+        (Temporal::Instant, Stamp::DateTime(local, Some(offset))) => {
+            write_local(local, notation, text).and_then(|()| write_offset(offset, notation, text))
+        }
+        (Temporal::Instant, _) => {
+            return Err(
+                "this has no offset from UTC and no time zone; read it into a type for local times",
+            );
+        }
+    };
+    written.map_err(|_| OUT_OF_RANGE)
+}
+
+pub(crate) const OUT_OF_RANGE: &str = "this is outside the years -9999 to 9999";
+
+fn write_time(time: Time, notation: Notation, text: &mut String) -> fmt::Result {
+    let needs_fraction = notation == Notation::TimeCrate && time.subsec_nanosecond() == 0;
+    write!(text, "{time}{}", if needs_fraction { ".0" } else { "" })
+}
+
+fn write_local(local: DateTime, notation: Notation, text: &mut String) -> fmt::Result {
+    write!(text, "{}{}", local.date(), if notation == Notation::TimeCrate { ' ' } else { 'T' })?;
+    write_time(local.time(), notation, text)
+}
+
+/// With its seconds if it has any. A type that has no room for those then refuses it.
+fn write_offset(offset: SignedDuration, notation: Notation, text: &mut String) -> fmt::Result {
+    let (seconds, is_spaced) = (offset.as_secs().abs(), notation == Notation::TimeCrate);
+    text.extend(is_spaced.then_some(' '));
+    text.push(if offset.is_negative() { '-' } else { '+' });
+    write!(text, "{:02}:{:02}", seconds / 3600, seconds / 60 % 60)?;
+    if is_spaced || seconds % 60 != 0 { write!(text, ":{:02}", seconds % 60) } else { Ok(()) }
+}
+
+/// The date in a text such as `2024-02-13`.
+#[inline]
+pub(crate) fn iso_date(text: &str) -> Option<Date> {
+    let &[y0, y1, y2, y3, b'-', m0, m1, b'-', d0, d1] = text.as_bytes() else { return None };
+    let pair = |tens: u8, ones: u8| {
+        (tens.is_ascii_digit() && ones.is_ascii_digit())
+            .then(|| ((tens - b'0') * 10 + ones - b'0') as i8)
+    };
+    let year = i16::from(pair(y0, y1)?) * 100 + i16::from(pair(y2, y3)?);
+    Date::new(year, pair(m0, m1)?, pair(d0, d1)?).ok()
+}

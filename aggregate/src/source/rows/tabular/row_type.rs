@@ -1,0 +1,280 @@
+//! What a row type reads. Its `Deserialize` is run up to each answer and is given no value, so none of
+//! its checks run.
+
+use std::any::type_name;
+use std::cell::Cell;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
+use serde::de::value::StrDeserializer;
+use serde::de::{
+    Deserialize, DeserializeSeed, Deserializer, Error as _, MapAccess, SeqAccess, Visitor,
+};
+
+use super::error::{Cause, RowError};
+use crate::known_types::Known;
+
+type Names = &'static [&'static str];
+
+#[derive(Debug, Clone)]
+pub(crate) struct RowType {
+    pub(super) shape: Shape,
+    /// For each field of a struct, its name and its aliases.
+    pub(super) fields: Vec<Vec<&'static str>>,
+    /// Whether it takes its fields as a list, which is the quick way.
+    pub(super) takes_list: bool,
+    /// The first field that cannot be absent. The first row finds any other.
+    pub(super) required: Option<&'static str>,
+    /// Whether it is a struct with `#[serde(flatten)]`, which does not list its fields.
+    pub(super) has_flatten: bool,
+    /// Whether a struct refuses a key, as it does under `#[serde(deny_unknown_fields)]`.
+    pub(super) refuses: fn(&str) -> bool,
+    starts_with_number: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Shape {
+    Struct(Names),
+    /// A tuple, or a single value.
+    Members(usize),
+    /// Every column, in order.
+    List,
+    /// Every column, under its name.
+    Map,
+}
+
+impl RowType {
+    pub(crate) fn of<'de, S: Deserialize<'de>>() -> Self {
+        let first = ask::<S>(Question::Shape);
+        let shape = first.shape.get().unwrap_or(Shape::Map);
+        let names = if let Shape::Struct(names) = shape { names } else { &[] };
+        // Serde lists a field's aliases beside its name, and reads them all as one variant of an enum.
+        let empty = ask::<S>(Question::Key(None));
+        let is_derived = empty.has_derived_key.get();
+        let variant = |name: &str| ask::<S>(Question::Key(Some(name))).variant.get();
+        let fields = names.chunk_by(|a, b| is_derived && variant(a) == variant(b));
+        Self {
+            shape,
+            fields: fields.map(<[&str]>::to_vec).collect(),
+            takes_list: !matches!(shape, Shape::Struct(_)) || (is_derived && first.took_list.get()),
+            required: empty.required.get(),
+            has_flatten: is_derived && shape == Shape::Map,
+            refuses: |key| ask::<S>(Question::Key(Some(key))).was_refused.get(),
+            starts_with_number: first.is_number.get(),
+        }
+    }
+}
+
+#[cfg(feature = "csv")]
+impl RowType {
+    /// How many columns it reads, unless it reads all.
+    pub(crate) fn width(&self) -> Option<usize> {
+        match self.shape {
+            Shape::Struct(_) => Some(self.fields.len()),
+            Shape::Members(len) => Some(len),
+            Shape::List | Shape::Map => None,
+        }
+    }
+
+    pub(crate) fn is_struct(&self) -> bool {
+        matches!(self.shape, Shape::Struct(_))
+    }
+
+    /// Whether it takes the names of the columns, or its fields look for them.
+    pub(crate) fn uses_names(&self) -> bool {
+        self.is_struct() || self.shape == Shape::Map
+    }
+
+    pub(crate) fn has_flatten(&self) -> bool {
+        self.has_flatten
+    }
+
+    /// Whether the first value that it reads is a primitive number or a decimal.
+    pub(crate) fn starts_with_number(&self) -> bool {
+        self.starts_with_number
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Question<'a> {
+    /// What does it ask for, and then what does its first member?
+    Shape,
+    /// What does it make of a map with this key, or with none?
+    Key(Option<&'a str>),
+}
+
+#[derive(Default)]
+struct Answers {
+    shape: Cell<Option<Shape>>,
+    took_list: Cell<bool>,
+    is_number: Cell<bool>,
+    has_derived_key: Cell<bool>,
+    /// Stands for the field that the key names.
+    variant: Cell<u64>,
+    was_refused: Cell<bool>,
+    required: Cell<Option<&'static str>>,
+}
+
+fn ask<'de, S: Deserialize<'de>>(question: Question<'_>) -> Answers {
+    let answers = Answers::default();
+    let _ = S::deserialize(Introspector(question, &answers));
+    answers
+}
+
+#[derive(Clone, Copy)]
+struct Introspector<'a>(Question<'a>, &'a Answers);
+
+fn stop<T>() -> Result<T, RowError> {
+    Err(RowError::custom("the type was only asked what it reads"))
+}
+
+impl Introspector<'_> {
+    /// Notes the shape, and says whether it is that of the row and not of a member.
+    fn found(self, shape: Shape) -> bool {
+        let is_outermost = self.1.shape.get().is_none();
+        self.1.shape.set(self.1.shape.get().or(Some(shape)));
+        is_outermost
+    }
+
+    fn members<'de, V: Visitor<'de>>(self, shape: Shape, visitor: V) -> Result<V::Value, RowError> {
+        let visited = match (self.found(shape), self.0, shape) {
+            (true, Question::Shape, Shape::Struct(_) | Shape::Members(_)) => {
+                visitor.visit_seq(self)
+            }
+            (true, Question::Key(_), Shape::Struct(_) | Shape::Map) => visitor.visit_map(self),
+            _ => stop(),
+        };
+        if let Err(Cause::NoField(name)) = visited.map_err(|error| *error.0) {
+            self.1.required.set(Some(name));
+        }
+        stop()
+    }
+
+    fn single<'de, V: Visitor<'de>>(self, is_number: bool) -> Result<V::Value, RowError> {
+        self.found(Shape::Members(1));
+        self.1.is_number.set(is_number || Known::of_visitor::<V>().is_some_and(Known::is_decimal));
+        stop()
+    }
+}
+
+macro_rules! singles {
+    ($($is_number:literal: $($method:ident($($type:ty),*))*;)*) => {$($(
+        fn $method<V: Visitor<'de>>(self, $(_: $type,)* _: V) -> Result<V::Value, RowError> {
+            self.single::<V>($is_number)
+        }
+    )*)*};
+}
+
+impl<'de> Deserializer<'de> for Introspector<'_> {
+    type Error = RowError;
+
+    singles! {
+        true: deserialize_i8() deserialize_i16() deserialize_i32() deserialize_i64() deserialize_i128()
+            deserialize_u8() deserialize_u16() deserialize_u32() deserialize_u64() deserialize_u128()
+            deserialize_f32() deserialize_f64();
+        false: deserialize_bool() deserialize_char() deserialize_str() deserialize_string()
+            deserialize_bytes() deserialize_byte_buf() deserialize_unit() deserialize_identifier()
+            deserialize_ignored_any() deserialize_unit_struct(&str) deserialize_enum(&str, Names);
+    }
+
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, RowError> {
+        self.found(Shape::Members(1));
+        visitor.visit_some(self)
+    }
+
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        _: &str,
+        visitor: V,
+    ) -> Result<V::Value, RowError> {
+        visitor.visit_newtype_struct(self)
+    }
+
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        _: &str,
+        names: Names,
+        visitor: V,
+    ) -> Result<V::Value, RowError> {
+        self.members(Shape::Struct(names), visitor)
+    }
+
+    fn deserialize_tuple<V: Visitor<'de>>(
+        self,
+        len: usize,
+        visitor: V,
+    ) -> Result<V::Value, RowError> {
+        self.members(Shape::Members(len), visitor)
+    }
+
+    fn deserialize_tuple_struct<V: Visitor<'de>>(
+        self,
+        _: &str,
+        len: usize,
+        visitor: V,
+    ) -> Result<V::Value, RowError> {
+        self.members(Shape::Members(len), visitor)
+    }
+
+    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, RowError> {
+        self.members(Shape::List, visitor)
+    }
+
+    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, RowError> {
+        self.members(Shape::Map, visitor)
+    }
+
+    fn deserialize_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value, RowError> {
+        if Known::of_visitor::<V>().is_some_and(Known::reads_text) {
+            return self.single::<V>(false);
+        }
+        self.found(Shape::List);
+        stop()
+    }
+}
+
+impl<'de> SeqAccess<'de> for Introspector<'_> {
+    type Error = RowError;
+
+    fn next_element_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, RowError> {
+        self.1.took_list.set(true);
+        // A field's own code may well unwrap the error, so it is not run. Nor does it matter to a name.
+        if is_plain_value::<S::Value>() {
+            seed.deserialize(*self)?;
+        }
+        stop()
+    }
+}
+
+/// Whether a type is a primitive or a known one, perhaps in an `Option`.
+fn is_plain_value<T>() -> bool {
+    let name = type_name::<T>().trim_start_matches("core::option::Option<");
+    !name.contains("::") || Known::of_type::<T>().is_some()
+}
+
+impl<'de> MapAccess<'de> for Introspector<'_> {
+    type Error = RowError;
+
+    fn next_key_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, RowError> {
+        let key_type = type_name::<S::Value>().trim_end_matches("<'_>");
+        self.1.has_derived_key.set(key_type.ends_with("::__Field"));
+        let Question::Key(Some(name)) = self.0 else { return Ok(None) };
+        match seed.deserialize(StrDeserializer::<RowError>::new(name)) {
+            Ok(key) => self.1.variant.set(
+                BuildHasherDefault::<DefaultHasher>::default()
+                    .hash_one(std::mem::discriminant(&key)),
+            ),
+            Err(_) => self.1.was_refused.set(true),
+        }
+        stop()
+    }
+
+    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, _: S) -> Result<S::Value, RowError> {
+        stop()
+    }
+}

@@ -1,0 +1,54 @@
+//! gzip and Zstandard. Both may hold several members, one after another.
+
+use std::io::{self, BufRead, BufReader, Read};
+
+use flate2::bufread::GzDecoder;
+
+/// A Zstandard window of 2 GiB, the most that its tool writes, takes as much memory.
+const WINDOW_LOG: u32 = if usize::BITS > 32 { 31 } else { 30 };
+
+pub(super) fn open<'r>(input: impl Read + 'r, is_gzip: bool) -> io::Result<Box<dyn Read + 'r>> {
+    if is_gzip {
+        let input = BufReader::with_capacity(1 << 15, input);
+        return Ok(Box::new(Named(Gzip(Some(GzDecoder::new(input))), "gzip")));
+    }
+    let mut decoder = zstd::Decoder::new(input)?;
+    decoder.window_log_max(WINDOW_LOG)?;
+    Ok(Box::new(Named(decoder, "Zstandard")))
+}
+
+/// Says which format an error is about.
+struct Named<R>(R, &'static str);
+
+impl<R: Read> Read for Named<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).map_err(|error| {
+            let mut cause = error.to_string();
+            if cause.contains("too much memory") {
+                cause = format!("its window is past the limit of {} GiB", 1 << (WINDOW_LOG - 30));
+            }
+            io::Error::new(error.kind(), format!("cannot read this {} file: {cause}", self.1))
+        })
+    }
+}
+
+/// The crate's own reader of several members refuses the zeros with which tapes and some tools pad one.
+struct Gzip<R>(Option<GzDecoder<R>>);
+
+impl<R: BufRead> Read for Gzip<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.0 {
+            let len = member.read(buffer)?;
+            if len > 0 || buffer.is_empty() {
+                return Ok(len);
+            }
+            let rest = member.get_mut().fill_buf()?;
+            match rest.iter().take_while(|&&byte| byte == 0).count() {
+                _ if rest.is_empty() => self.0 = None,
+                0 => self.0 = self.0.take().map(|ended| GzDecoder::new(ended.into_inner())),
+                zeros => member.get_mut().consume(zeros),
+            }
+        }
+        Ok(0)
+    }
+}

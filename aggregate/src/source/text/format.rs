@@ -1,0 +1,102 @@
+//! What a text format provides, and one of its inputs once that is open.
+
+use std::fs::File;
+use std::io::Read;
+use std::ops::ControlFlow;
+
+use super::chunks::{Chunk, Chunks, Splitter, WHOLE};
+use super::decode::{Decoder, Decoding};
+use super::share::{FileShard, cannot_be_shared, share_of};
+use crate::source::rows::{Faults, Feed, Format, ReadError, Run, SharedFile, Stream};
+
+/// How the text of the format `F` becomes blocks of rows.
+pub(crate) trait TextFormat<F: Format>: Sync {
+    /// What is known of one input.
+    type Plan: Splitter;
+    /// What a thread keeps from one chunk of an input to the next.
+    type Scratch: Default;
+
+    fn decoding(&self) -> Decoding<'_>;
+
+    /// Reads what comes before the rows, and gives `None` if there is nothing more to read. It may
+    /// `feed` blocks that give no rows, to learn about the row type.
+    fn open(
+        &self,
+        origin: &Origin,
+        chunks: &mut Chunks<'_>,
+        feed: Feed<'_, F>,
+    ) -> Result<Option<Self::Plan>, ReadError>;
+
+    fn read(
+        &self,
+        plan: &Self::Plan,
+        scratch: &mut Self::Scratch,
+        chunk: &Chunk,
+        faults: &mut Faults,
+        feed: Feed<'_, F>,
+    ) -> ControlFlow<()>;
+
+    /// Comes after the last chunk that is read of an input.
+    fn close(&self, _: &Self::Plan, _: &Decoder<'_>) {}
+}
+
+/// Where some text comes from.
+#[cfg_attr(not(feature = "csv"), allow(dead_code))]
+pub(crate) struct Origin {
+    pub(crate) name: String,
+    /// With this, it can be read again.
+    pub(crate) file: Option<SharedFile>,
+    pub(crate) is_of_set: bool,
+}
+
+pub(super) enum Unopened<'r> {
+    File(FileShard),
+    Reader(String, Box<dyn Read + 'r>),
+}
+
+/// This run's share of an input.
+pub(super) fn inputs<'r>(input: Stream<'r>, run: &Run<'_>) -> Result<Vec<Unopened<'r>>, ReadError> {
+    match input {
+        Stream::Files(files) => Ok(share_of(files, run)?.into_iter().map(Unopened::File).collect()),
+        Stream::Reader(name, _) if run.share.count > 1 => Err(cannot_be_shared(&name)),
+        Stream::Reader(name, input) => Ok(vec![Unopened::Reader(name, input)]),
+    }
+}
+
+/// An input whose first row is next.
+pub(super) struct Opened<'r, P> {
+    pub(super) origin: Origin,
+    pub(super) chunks: Chunks<'r>,
+    pub(super) plan: P,
+}
+
+impl<'r> Unopened<'r> {
+    pub(super) fn open<F: Format, X: TextFormat<F>>(
+        self,
+        format: &X,
+        feed: Feed<'_, F>,
+    ) -> Result<Option<Opened<'r, X::Plan>>, ReadError> {
+        let (origin, input, bounds) = match self {
+            Self::Reader(name, input) => {
+                (Origin { name, file: None, is_of_set: false }, input, WHOLE)
+            }
+            Self::File(FileShard { path, bounds, is_of_set }) => {
+                let name = path.display().to_string();
+                let file =
+                    File::open(path).map_err(|error| ReadError::from(error).in_file(&name))?;
+                let (input, file): (Box<dyn Read>, _) = match SharedFile::new(file) {
+                    Ok(file) => (Box::new(file.range(WHOLE)), Some(file)),
+                    Err(pipe) => (Box::new(pipe), None),
+                };
+                (Origin { name, file, is_of_set }, input, bounds)
+            }
+        };
+        let named = |error: ReadError| error.in_file(&origin.name);
+        let mut chunks = Chunks::new(Decoder::new(input, format.decoding()).map_err(named)?);
+        let plan = format.open(&origin, &mut chunks, feed).map_err(named)?;
+        // The first share starts with the first row, however long the text before that is.
+        let shift = |edge: u64| if edge == 0 { 0 } else { edge.saturating_add(chunks.passed) };
+        chunks.bounds = shift(bounds.start)..shift(bounds.end);
+        Ok(plan.map(|plan| Opened { origin, chunks, plan }))
+    }
+}

@@ -1,0 +1,95 @@
+//! Rows that are one line each.
+
+use std::ops::ControlFlow;
+
+use memchr::{memchr, memchr_iter, memrchr};
+
+use super::chunks::{Chunk, Cut, Splitter, not_utf_8};
+use crate::source::rows::{Faults, ReadError, ReadErrorKind};
+
+/// Each is ended by `\n` or `\r\n`.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Lines {
+    pub(crate) max_len: usize,
+}
+
+impl Splitter for Lines {
+    fn cut(&self, text: &[u8], at_end: bool) -> Cut {
+        match memrchr(b'\n', text) {
+            Some(last) => Cut::Rows(last + 1),
+            None if text.len() > self.max_len.saturating_add(1) => Cut::Fault(0, self.too_long()),
+            None => Cut::Rows(if at_end { text.len() } else { 0 }),
+        }
+    }
+
+    fn count_lines(&self, text: &[u8]) -> u64 {
+        memchr_iter(b'\n', text).count() as u64
+    }
+}
+
+impl Lines {
+    pub(crate) fn too_long(self) -> ReadError {
+        let cause = format!("the line is longer than the limit of {} bytes", self.max_len);
+        ReadError::new(ReadErrorKind::Malformed, cause)
+    }
+
+    /// Gives `read` each run of sound lines, with the number of its first.
+    pub(crate) fn check(
+        self,
+        chunk: &Chunk,
+        faults: &mut Faults,
+        mut read: impl FnMut(&str, u64, &mut Faults) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let (mut rest, mut line) = (chunk.text.as_slice(), chunk.lines_before + 1);
+        while !rest.is_empty() {
+            let valid = simdutf8::compat::from_utf8(rest);
+            let long = self.first_long_line(rest);
+            let Some(fault) =
+                valid.err().map(|error| error.valid_up_to()).into_iter().chain(long).min()
+            else {
+                read(valid.unwrap_or_default(), line, faults)?;
+                return faults.flow();
+            };
+            let start = memrchr(b'\n', &rest[..fault]).map_or(0, |end| end + 1);
+            let sound = std::str::from_utf8(&rest[..start]).unwrap_or_default();
+            read(sound, line, faults)?;
+            faults.flow()?;
+            line += self.count_lines(sound.as_bytes());
+            let error = if long == Some(start) {
+                self.too_long()
+            } else {
+                not_utf_8("save the file as UTF-8")
+            };
+            faults.record(error, |error| error.at_line(line))?;
+            (rest, line) = (
+                &rest[memchr(b'\n', &rest[start..]).map_or(rest.len(), |end| start + end + 1)..],
+                line + 1,
+            );
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn first_long_line(self, text: &[u8]) -> Option<usize> {
+        let mut start = 0;
+        while text.len() - start > self.max_len {
+            let end = memchr(b'\n', &text[start..]).map_or(text.len(), |end| start + end);
+            if end - start - usize::from(text[start..end].ends_with(b"\r")) > self.max_len {
+                return Some(start);
+            }
+            start = text.len().min(end + 1);
+        }
+        None
+    }
+
+    /// Each line of sound text without its end, and with its index.
+    #[inline]
+    pub(crate) fn of(text: &str) -> impl Iterator<Item = (usize, &str)> {
+        let unended = (!text.is_empty() && !text.ends_with('\n')).then_some(text.len());
+        let mut start = 0;
+        let line = move |end: usize| {
+            let line = &text[std::mem::replace(&mut start, end + 1)..end];
+            line.strip_suffix('\r').unwrap_or(line)
+        };
+        memchr_iter(b'\n', text.as_bytes()).chain(unended).map(line).enumerate()
+    }
+}

@@ -1,0 +1,110 @@
+//! Reads a plain file in one range for each thread.
+//!
+//! Where a row starts in the middle of a file is only a guess, which is right if the range before ends
+//! exactly there. If it does not, the range is read again from the true start.
+
+use std::io::Read;
+use std::ops::Range;
+use std::panic::{self, AssertUnwindSafe};
+
+use rayon::iter::{IntoParallelIterator, ParallelIterator};
+
+use super::chunks::{Chunk, Chunks, Splitter};
+use super::decode::Decoder;
+use super::format::{Opened, TextFormat};
+use crate::fold::parallel::FirstStop;
+use crate::source::rows::{Format, Part, Run, SharedFile, Task};
+
+/// The text in which the start of a row is looked for.
+const GUESS_LEN: u64 = 64 << 10;
+
+/// What came of the whole rows in one range.
+struct RangeRead<S> {
+    /// Its errors count lines from the start of the range.
+    part: Part<S>,
+    lines: u64,
+    /// Where its last whole row ends.
+    end: u64,
+    /// Whether it was given up, because an earlier range seemed to end the run.
+    is_abandoned: bool,
+}
+
+/// `None` if the input is not a file of plain UTF-8.
+pub(super) fn read<F: Format, X: TextFormat<F>, T: Task<F>>(
+    format: &X,
+    Opened { origin, chunks: head, plan }: &Opened<'_, X::Plan>,
+    task: &T,
+    run: &Run<'_>,
+) -> Option<Part<T::State>> {
+    let file = origin.file.as_ref()?;
+    let (start, chunk_len) = (head.decoder.offset_in_input()? + head.passed, head.chunk_len);
+    let (edges, first_stop) = (guess_edges(file, plan, start, chunk_len), FirstStop::new());
+    let read_range = |index: usize, start: u64, may_abandon: bool| {
+        let end = edges[index + 1];
+        let mut chunks = Chunks::new(Decoder::of_part(Box::new(file.range(start..end))));
+        (chunks.ends_file, chunks.chunk_len) = (end == u64::MAX, chunk_len);
+        let (mut part, mut chunk, mut scratch) =
+            (Part::new(task, run), Chunk::default(), X::Scratch::default());
+        let is_abandoned = part.feed(task, |faults, feed| {
+            while !(may_abandon && first_stop.is_before(index)) {
+                let next = faults.check(chunks.next(plan, &mut chunk));
+                run.advance(chunks.decoder.take_progress());
+                if next.continue_value() != Some(true)
+                    || format.read(plan, &mut scratch, &chunk, faults, feed).is_break()
+                {
+                    return false;
+                }
+            }
+            true
+        });
+        if !part.is_open(task) {
+            first_stop.record(index);
+        }
+        let lines = chunks.pending.lines_before;
+        RangeRead { part, lines, end: start + chunks.passed, is_abandoned }
+    };
+    // A range that starts at a wrong guess holds nonsense, on which an aggregate may even panic.
+    let guess = |index: usize| {
+        panic::catch_unwind(AssertUnwindSafe(|| read_range(index, edges[index], true)))
+    };
+    let guessed: Vec<_> = (0..edges.len() - 1).into_par_iter().map(guess).collect();
+
+    let mut total = Part::new(task, run);
+    let (mut lines, mut position) = (head.pending.lines_before, start);
+    for (index, guessed) in guessed.into_iter().enumerate() {
+        if !total.is_open(task) {
+            break;
+        }
+        let mut read = (position == edges[index])
+            .then(|| guessed.unwrap_or_else(|panic| panic::resume_unwind(panic)))
+            .filter(|read| !read.is_abandoned)
+            .unwrap_or_else(|| read_range(index, position, false));
+        read.part.faults.shift(lines);
+        total.append(task, read.part);
+        (lines, position) = (lines + read.lines, read.end);
+    }
+    // The head was ASCII, and the file has turned out to have another encoding.
+    (!(total.faults.saw_other_bytes && head.decoder.is_undecided())).then_some(total)
+}
+
+/// Where each thread's range starts, and then `u64::MAX`. A fault of reading is left to the ranges.
+fn guess_edges(
+    file: &SharedFile,
+    splitter: &impl Splitter,
+    start: u64,
+    chunk_len: usize,
+) -> Vec<u64> {
+    let len = file.len.saturating_sub(start);
+    let count = (rayon::current_num_threads() as u64).min(len / chunk_len as u64);
+    let guess = |bytes: Range<u64>| {
+        let mut text: Vec<u8> = Vec::new();
+        file.range(bytes.clone()).read_to_end(&mut text).ok()?;
+        splitter.guess_start(&text).map(|offset| bytes.start + offset as u64)
+    };
+    let mut edges = vec![start];
+    for from in (1..count).map(|index| start + len / count * index) {
+        edges.extend(guess(from..from + GUESS_LEN).filter(|edge| Some(edge) > edges.last()));
+    }
+    edges.push(u64::MAX);
+    edges
+}

@@ -1,0 +1,63 @@
+//! Reads inputs one after another, a chunk at a time.
+
+use std::marker::PhantomData;
+use std::ops::{ControlFlow, Deref};
+
+use super::chunks::Chunk;
+use super::format::{Opened, TextFormat, Unopened, inputs};
+use crate::source::rows::{Cursor, Faults, Feed, Format, ReadError, Run, Stream};
+
+/// The cursor of a text format.
+pub(crate) fn cursor<'r, F: Format + 'r, X: TextFormat<F> + 'r>(
+    format: X,
+    input: Stream<'r>,
+    run: &Run<'_>,
+) -> Box<dyn Cursor<F> + 'r> {
+    Box::new(Sequence::new(Box::new(format), inputs(input, run)))
+}
+
+/// `P` points to the format: each thread's sequence borrows it, and a lone one owns it.
+pub(super) struct Sequence<'r, F: Format, X: TextFormat<F>, P> {
+    format: P,
+    waiting: Result<std::vec::IntoIter<Unopened<'r>>, ReadError>,
+    current: Option<(Opened<'r, X::Plan>, X::Scratch)>,
+    chunk: Chunk,
+    blocks: PhantomData<fn(F)>,
+}
+
+impl<'r, F: Format, X: TextFormat<F>, P: Deref<Target = X>> Sequence<'r, F, X, P> {
+    pub(super) fn new(format: P, inputs: Result<Vec<Unopened<'r>>, ReadError>) -> Self {
+        let waiting = inputs.map(Vec::into_iter);
+        Self { format, waiting, current: None, chunk: Chunk::default(), blocks: PhantomData }
+    }
+}
+
+impl<F: Format, X: TextFormat<F>, P: Deref<Target = X>> Cursor<F> for Sequence<'_, F, X, P> {
+    fn advance(
+        &mut self,
+        run: &Run<'_>,
+        faults: &mut Faults,
+        feed: Feed<'_, F>,
+    ) -> ControlFlow<()> {
+        let Some((Opened { origin, chunks, plan }, scratch)) = &mut self.current else {
+            let waiting = faults.check(self.waiting.as_mut().map_err(|error| error.clone()))?;
+            let Some(next) = waiting.next() else { return ControlFlow::Break(()) };
+            let opened = faults.check(next.open(&*self.format, feed))?;
+            self.current = opened.map(|opened| (opened, X::Scratch::default()));
+            return ControlFlow::Continue(());
+        };
+        let next = chunks.next(plan, &mut self.chunk);
+        run.advance(chunks.decoder.take_progress());
+        let flow = match next.clone() {
+            Ok(true) => self.format.read(plan, scratch, &self.chunk, faults, feed),
+            Ok(false) => ControlFlow::Continue(()),
+            Err(error) => faults.fail(error),
+        };
+        faults.name_file(&origin.name);
+        if flow.is_break() || next == Ok(false) {
+            self.format.close(plan, &chunks.decoder);
+            self.current = None;
+        }
+        flow
+    }
+}
