@@ -218,3 +218,35 @@ fn other_shapes() {
         table((Variance::from_samples(&[1, 3]).finish(), Median::empty().finish())).to_string();
     assert_eq!(wide.lines().nth(4), Some("0.sample_std_dev       1.414"));
 }
+
+#[test]
+fn big_integers_and_wrapped_decimals_are_numbers_and_wrapped_text_is_text() {
+    use num_bigint::{BigInt, BigUint};
+    #[derive(serde::Serialize)]
+    #[serde(transparent)]
+    struct Wrapped<T>(T);
+
+    fn sorted<T: std::str::FromStr<Err: std::fmt::Debug>, W: serde::Serialize>(
+        texts: &[&str],
+        wrap: fn(T) -> W,
+    ) -> String {
+        let values = texts.iter().map(|text| wrap(text.parse().unwrap()));
+        let map: std::collections::BTreeMap<u8, W> = (0..).zip(values).collect();
+        let mut json = Vec::new();
+        aggregate::Table::new(&map).unwrap().sort("value").unwrap().write_json(&mut json).unwrap();
+        let rows = String::from_utf8(json).unwrap();
+        let values = rows.lines().map(|row| row.split("value\":").nth(1).unwrap());
+        values.map(|value| value.trim_end_matches(['}', ']', ','])).collect::<Vec<_>>().join(" ")
+    }
+    let huge = "340282366920938463463374607431000000001";
+    let integers = [huge, "9", "-4294967296", "0"];
+    assert_eq!(sorted(&integers, Sum::<BigInt>), format!("-4294967296 0 9 {huge}"));
+    assert_eq!(sorted(&integers, Wrapped::<BigInt>), format!("-4294967296 0 9 {huge}"));
+    assert_eq!(sorted(&[huge, "0"], Sum::<BigUint>), format!("0 {huge}"));
+    let amounts = ["10.50", "9", "-0.25"];
+    assert_eq!(sorted(&amounts, Wrapped::<rust_decimal::Decimal>), "-0.25 9 10.50");
+    assert_eq!(sorted(&["1e-9", "2"], Wrapped::<bigdecimal::BigDecimal>), "0.000000001 2");
+    assert_eq!(sorted(&amounts, Wrapped::<String>), r#""-0.25" "10.50" "9""#);
+    let inline = |text: String| Wrapped(aggregate::TextKey::from(text));
+    assert_eq!(sorted(&amounts, inline), r#""-0.25" "10.50" "9""#);
+}

@@ -5,6 +5,7 @@ mod csv;
 mod error;
 mod json;
 mod layout;
+mod numbers;
 mod part;
 mod text;
 mod value;

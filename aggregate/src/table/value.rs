@@ -1,9 +1,12 @@
 //! Anything `Serialize`, as a tree.
 
+use std::fmt::Display;
+
 use serde::ser::{self, Serialize, Serializer};
 
-use super::TableError;
 use super::cell::Cell;
+use super::{TableError, numbers};
+use crate::known_types::Known;
 use crate::relay::decimal;
 
 pub(super) enum Value {
@@ -21,9 +24,25 @@ pub(super) enum Value {
 
 impl Value {
     pub(super) fn of<T: Serialize + ?Sized>(value: &T) -> Result<Self, TableError> {
-        match decimal::to_text(value) {
-            Some(digits) => Ok(Self::Cell(Cell::Exact(digits))),
-            None => value.serialize(ToValue),
+        if let Some(digits) = decimal::to_text(value) {
+            return Ok(Self::Cell(Cell::Exact(digits)));
+        }
+        let marker = 0_u8;
+        let serializer =
+            ToValue { stack: std::ptr::from_ref(std::hint::black_box(&marker)).addr() };
+        Ok(Self::serialized(value, serializer)?.or_number(numbers::known::<T>()))
+    }
+
+    /// In a frame of its own, which [`numbers::is_written_decimal`] looks into.
+    #[inline(never)]
+    fn serialized<T: Serialize + ?Sized>(value: &T, serializer: ToValue) -> Made {
+        value.serialize(serializer)
+    }
+
+    fn or_number(self, known: Option<Known>) -> Self {
+        match (&self, known) {
+            (Self::Cell(cell), Some(known)) => numbers::of(known, cell).map_or(self, Self::Cell),
+            _ => self,
         }
     }
 
@@ -80,7 +99,10 @@ impl Value {
     }
 }
 
-struct ToValue;
+struct ToValue {
+    /// Where the stack was before the value's own code ran.
+    stack: usize,
+}
 
 type Name = &'static str;
 type Made = Result<Value, TableError>;
@@ -112,8 +134,17 @@ impl Serializer for ToValue {
         // Through its text, or 0.1 would gain digits.
         serialize_f32(f32) => |float| Cell::Float(float.to_string().parse().unwrap_or(float.into()));
         serialize_f64(f64) => |float| Cell::Float(float);
-        serialize_char(char) serialize_str(&str) => |text| Cell::Text(text.to_string());
+        serialize_char(char) => |text| Cell::Text(text.to_string());
         serialize_bytes(&[u8]) => |bytes| Cell::List(bytes.iter().map(|byte| Cell::Exact(byte.to_string())).collect());
+    }
+
+    fn serialize_str(self, text: &str) -> Made {
+        let is_number = numbers::is_written_decimal(text, self.stack);
+        Ok(Value::Cell(if is_number { Cell::Exact(text.into()) } else { Cell::Text(text.into()) }))
+    }
+
+    fn collect_str<T: Display + ?Sized>(self, value: &T) -> Made {
+        Ok(Value::Cell(Cell::Text(value.to_string())).or_number(numbers::known::<T>()))
     }
 
     fn serialize_none(self) -> Made {
@@ -187,7 +218,7 @@ impl Serializer for ToValue {
         variant: Name,
         _: usize,
     ) -> Result<Fields, TableError> {
-        Ok(Fields { name: Some(name), variant: Some(variant), fields: Vec::new() })
+        Ok(Fields { name: Some(name), variant: Some(variant), ..Fields::default() })
     }
 }
 
@@ -244,6 +275,8 @@ struct Fields {
     name: Option<Name>,
     variant: Option<Name>,
     fields: Vec<(String, Value)>,
+    /// Those of its members that are of a known type.
+    known: Vec<Known>,
 }
 
 impl Fields {
@@ -252,6 +285,7 @@ impl Fields {
         name: Option<Name>,
         value: &T,
     ) -> Result<(), TableError> {
+        self.known.extend(numbers::known::<T>());
         let name = name.map_or_else(|| self.fields.len().to_string(), str::to_owned);
         Value::of(value).map(|value| self.fields.push((name, value)))
     }
@@ -267,9 +301,17 @@ impl Fields {
         format!("{secs}.{nanos:0>9}").parse().ok().map(Cell::Float)
     }
 
+    fn big_integer(&self) -> Option<Cell> {
+        let [(_, Value::Cell(sign)), (_, Value::Cell(size))] = &self.fields[..] else {
+            return None;
+        };
+        (self.name.is_none() && self.known == [Known::Sign, Known::BigUint])
+            .then(|| numbers::signed(sign, size))
+    }
+
     fn into_value(self) -> Value {
-        match self.seconds() {
-            Some(seconds) => Value::Cell(seconds),
+        match self.seconds().or_else(|| self.big_integer()) {
+            Some(number) => Value::Cell(number),
             None => Value::Record { fields: self.fields, is_tuple: self.name.is_none() }
                 .under(self.variant),
         }
