@@ -78,11 +78,14 @@ mod decimal {
 
         #[inline]
         fn try_add_assign(&mut self, other: &Self) -> bool {
-            let digits =
-                (self.scale() == other.scale()).then(|| self.mantissa() + other.mantissa());
-            let exact =
-                digits.and_then(|digits| Self::try_from_i128_with_scale(digits, self.scale()).ok());
-            exact.or_else(|| rescaled_sum(self, other)).map(|total| *self = total).is_some()
+            let (digits, scale) = (self.mantissa() + other.mantissa(), self.scale());
+            let size = digits.unsigned_abs();
+            if scale != other.scale() || size >> 96 != 0 {
+                return rescaled_sum(self, other).map(|total| *self = total).is_some();
+            }
+            let [low, middle, high] = [0, 32, 64].map(|shift| (size >> shift) as u32);
+            *self = Self::from_parts(low, middle, high, digits < 0, scale);
+            true
         }
     }
 
