@@ -173,7 +173,8 @@ fn a_thread_local_records_as_it_is_dropped() {
     }
     thread_local!(static LAST: Last = const { Last });
     // It is dropped before the recorder's own thread-local, after it, or where that was never used.
-    let orders: [(fn(), &[u8]); 3] = [
+    type Order = (fn(), &'static [u8]);
+    let orders: [Order; 3] = [
         (|| LAST.with(|_| SEEN.record(&1)), &[1, 2]),
         (|| (SEEN.record(&1), LAST.with(|_| ())).0, &[1, 2]),
         (|| LAST.with(|_| ()), &[2]),
