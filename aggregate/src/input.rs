@@ -12,6 +12,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use crate::lookup::key::viewed_key;
+use crate::lookup::packed_key::AnyMember;
 use crate::lookup::text_key::TextKey;
 
 /// An input that an aggregator takes as a whole sample.

@@ -4,10 +4,15 @@
 mod common;
 
 mod damage;
+mod dictionaries;
+mod filters;
 mod inputs;
+mod partitions;
 mod public;
 mod shares;
+mod statistics;
 mod types;
+mod writers;
 
 use std::fmt::Debug;
 use std::path::Path;

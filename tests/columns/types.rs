@@ -50,7 +50,8 @@ fn a_number_goes_into_any_type_that_holds_it() {
     assert!(read::<f64>(Int64Array::from(vec![i64::MAX])).is_err());
     assert!(read::<f32>(Float64Array::from(vec![0.1])).is_err());
     assert!(read::<i32>(decimals(vec![1201], 2)).is_err());
-    assert!(refusal::<i32>(StringArray::from(vec!["1"])).contains("Utf8 cannot be read as `i32`"));
+    assert_eq!(read::<i32>(StringArray::from(vec!["1"])), Ok(vec![1]));
+    assert!(refusal::<i32>(StringArray::from(vec!["one"])).contains("\"one\""));
 }
 
 /// Values are read ahead from the 257th row on, and a list's items never are.

@@ -8,5 +8,5 @@ pub(crate) use prefetch::{CACHE_LINE, load_next, prefetch, prefetch_value};
 
 /// Marks the branch that calls it as rare. Std's own needs Rust 1.95.
 #[cold]
-#[inline]
+#[inline(never)] // Inlined, it would be gone before the compiler weighs the branch.
 pub(crate) fn cold_path() {}

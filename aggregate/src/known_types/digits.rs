@@ -1,6 +1,7 @@
 //! Numbers as decimal digits, none of which is lost.
 
 use std::borrow::Cow;
+use std::cmp::Ordering;
 
 use serde::de::{Error, Visitor};
 
@@ -41,6 +42,22 @@ pub(crate) fn whole<T: std::str::FromStr>(text: &str) -> Option<T> {
     let (whole, fraction) = plain.split_once('.').unwrap_or((&plain, ""));
     let is_zero = |digits: &str| digits.bytes().all(|digit| matches!(digit, b'0' | b'-' | b'+'));
     is_zero(fraction).then(|| if is_zero(whole) { "0" } else { whole }.parse().ok())?
+}
+
+/// Of two numbers with no exponent.
+pub(crate) fn compare(a: &str, b: &str) -> Ordering {
+    /// Whether it is below zero, and its size.
+    fn parts(number: &str) -> (bool, (usize, &str, &str)) {
+        let size = number.trim_start_matches(['-', '+', '0']);
+        let (whole, fraction) = size.split_once('.').unwrap_or((size, ""));
+        let size = (whole.len(), whole, fraction.trim_end_matches('0'));
+        (number.starts_with('-') && size != (0, "", ""), size)
+    }
+    match (parts(a), parts(b)) {
+        ((true, a), (true, b)) => b.cmp(&a),
+        ((false, a), (false, b)) => a.cmp(&b),
+        ((a, _), (b, _)) => b.cmp(&a),
+    }
 }
 
 /// Gives a number to a type for decimals, unless that would round it. Other text is the type's to judge.

@@ -60,12 +60,12 @@ macro_rules! viewed_key {
             #[inline(always)]
             fn pack(&self, packed: &mut $crate::lookup::packed_key::PackedKey) {
                 let $this = self;
-                packed.add($view);
+                $crate::lookup::packed_key::Member($view).add_to(packed);
             }
 
             #[inline(always)]
             fn pack_key($other: &$target, packed: &mut $crate::lookup::packed_key::PackedKey) {
-                packed.add($other_view);
+                $crate::lookup::packed_key::Member($other_view).add_to(packed);
             }
         }
     };

@@ -3,6 +3,8 @@
 //! `table` is the definition: a hash table. The rest lets a block of rows be looked up at once, before
 //! any of them is pushed, so that no row waits for the cache misses of the one before.
 
+mod address_index;
+pub(crate) mod dictionaries;
 mod direct_index;
 pub(crate) mod guesses;
 mod hash_index;

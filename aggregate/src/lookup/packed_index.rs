@@ -3,7 +3,7 @@
 //! Its hash is weak, which is no danger: a key that finds no room is left to the table.
 
 use super::guesses::NOWHERE;
-use super::packed_key::{MAX_WORDS, PackedBlock, PackedKey};
+use super::packed_key::{FACTORS, MAX_WORDS, PackedBlock, PackedKey};
 use crate::hints::{cold_path, prefetch};
 
 /// So many are likely to be in the nearest caches.
@@ -11,16 +11,6 @@ const CACHED_BUCKETS: usize = 1 << 14;
 
 /// Past so many keys, the index would cost too much memory.
 const POSITION_BITS: u32 = 18;
-
-/// Odd, and otherwise arbitrary.
-const FACTORS: [u64; MAX_WORDS] = [
-    0x9e37_79b9_7f4a_7c15,
-    0xb7e1_5162_8aed_2a6b,
-    0x6a09_e667_f3bc_c909,
-    0xbb67_ae85_84ca_a73b,
-    0xa54f_f53a_5f1d_36f1,
-    0x510e_527f_ade6_82d1,
-];
 
 /// Each slot is a position under a tag, which is more bits of the hash. All are read, so that a
 /// lookup has no branch to mispredict.

@@ -1,9 +1,13 @@
 //! A key of short texts and integers as a few words, which are equal only if the keys are.
 
+use std::num::NonZeroUsize;
+use std::ptr::NonNull;
+
 use castaway::cast;
 
 use super::guesses::BLOCK;
 use super::text::{as_text, short_words};
+use super::text_key::TextKey;
 use crate::hints::prefetch;
 
 const TEXT_AHEAD: usize = 4096;
@@ -11,15 +15,44 @@ const TEXT_AHEAD: usize = 4096;
 /// The most words of one key.
 pub(crate) const MAX_WORDS: usize = 6;
 
+/// For hashing words. They are odd, and otherwise arbitrary.
+pub(super) const FACTORS: [u64; MAX_WORDS] = [
+    0x9e37_79b9_7f4a_7c15,
+    0xb7e1_5162_8aed_2a6b,
+    0x6a09_e667_f3bc_c909,
+    0xbb67_ae85_84ca_a73b,
+    0xa54f_f53a_5f1d_36f1,
+    0x510e_527f_ade6_82d1,
+];
+
 /// The longest text that two words hold, beside its length.
 const LONGEST_TEXT: usize = 15;
+
+/// The most texts of one key.
+pub(super) const MAX_TEXTS: usize = MAX_WORDS / 2;
+
+/// The address and the length of a text, unless it is absent.
+pub(super) type Span = Option<(NonZeroUsize, usize)>;
+
+/// Where the texts of a key are.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Spans {
+    pub(super) texts: [Span; MAX_TEXTS],
+    pub(super) len: usize,
+}
+
+impl Spans {
+    pub(super) fn as_slice(&self) -> &[Span] {
+        &self.texts[..self.len.min(MAX_TEXTS)]
+    }
+}
 
 /// Takes the members of one key. Once this is inlined, all but the words follow from their types.
 #[derive(Debug, Default)]
 pub struct PackedKey {
     words: [u64; MAX_WORDS],
+    pub(super) spans: Spans,
     len: usize,
-    has_text: bool,
     has_other_type: bool,
     has_long_text: bool,
 }
@@ -27,37 +60,60 @@ pub struct PackedKey {
 impl PackedKey {
     /// Adds a member.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn add<T: ?Sized>(&mut self, member: &T) {
+    fn add<T: ?Sized>(&mut self, member: &T) {
         if let Some(text) = as_text(member) {
-            // The texts of later rows usually follow, in a buffer or on the heap.
-            prefetch(text.as_ptr().wrapping_add(TEXT_AHEAD));
-            let words = text_words(text.as_bytes());
-            self.has_text = true;
-            self.has_long_text |= words.is_none();
-            // No short text has this length.
-            let [first, second] = words.unwrap_or([0, u64::MAX]);
-            self.add_word(first);
-            self.add_word(second);
+            self.add_text(Some(text));
         } else if let Some(word) = integer_word(member) {
             self.add_word(word);
+        } else if let Ok(text) = cast!(member, &Option<String>) {
+            self.add_text(text.as_deref());
+        } else if let Ok(text) = cast!(member, &Option<TextKey>) {
+            self.add_text(text.as_deref());
         } else {
             self.has_other_type = true;
         }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
+    fn add_text(&mut self, text: Option<&str>) {
+        /// No short text has these lengths.
+        const ABSENT: [u64; 2] = [0, 0xfe];
+        const LONG: [u64; 2] = [0, u64::MAX];
+        let words = text.map_or(Some(ABSENT), |text| text_words(text.as_bytes()));
+        self.has_long_text |= words.is_none();
+        let [first, second] = words.unwrap_or(LONG);
+        self.add_word(first);
+        self.add_word(second);
+        if let Some(span) = self.spans.texts.get_mut(self.spans.len) {
+            *span = text.map(|text| (NonNull::from(text).addr(), text.len()));
+        }
+        self.spans.len += 1;
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn add_word(&mut self, word: u64) {
-        if let Some(place) = self.words.get_mut(self.len) {
-            *place = word;
+        if let Some(own) = self.words.get_mut(self.len) {
+            *own = word;
         }
         self.len += 1;
+    }
+
+    /// Starts loading the texts of later rows, which usually follow, in a buffer or on the heap.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn prefetch_later_texts(&self) {
+        for member in 0..MAX_TEXTS {
+            if member < self.spans.len {
+                let address = self.spans.texts[member].map_or(0, |(address, _)| address.get());
+                prefetch(address.wrapping_add(TEXT_AHEAD) as *const u8);
+            }
+        }
     }
 
     /// How keys of this type are packed, if they can be.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn packing<K>(&self, pack: fn(&K, &mut Self)) -> Option<Packing<K>> {
         let is_packed = !self.has_other_type && self.len <= MAX_WORDS;
-        is_packed.then_some(Packing { width: self.len, has_text: self.has_text, pack })
+        is_packed.then_some(Packing { width: self.len, texts: self.spans.len, pack })
     }
 
     /// Whether the words stand for this key alone. If not, they equal those of no key that is whole.
@@ -72,11 +128,34 @@ impl PackedKey {
     }
 }
 
+/// A member of a key. An `Option<&str>` has a lifetime, so no cast finds it: it has a method of its own,
+/// which the compiler prefers to the trait's wherever it knows the type.
+pub(crate) struct Member<'a, T: ?Sized>(pub(crate) &'a T);
+
+impl Member<'_, Option<&str>> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn add_to(self, packed: &mut PackedKey) {
+        packed.add_text(*self.0);
+    }
+}
+
+pub(crate) trait AnyMember {
+    fn add_to(self, packed: &mut PackedKey);
+}
+
+impl<T: ?Sized> AnyMember for Member<'_, T> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn add_to(self, packed: &mut PackedKey) {
+        packed.add(self.0);
+    }
+}
+
 /// How keys of type `K` are packed.
 pub(super) struct Packing<K> {
     /// The words of one key.
     pub(super) width: usize,
-    pub(super) has_text: bool,
+    /// Each takes two of them.
+    pub(super) texts: usize,
     pack: fn(&K, &mut PackedKey),
 }
 

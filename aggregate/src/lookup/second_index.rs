@@ -3,6 +3,7 @@
 //! It works on a key's [words](super::packed_key), so what it finds is sure to be right. It may lack
 //! any key: whatever it does not find is looked up in the table itself.
 
+use super::address_index::AddressIndex;
 use super::direct_index::DirectIndex;
 use super::guesses::{Guesses, NOWHERE, REST};
 use super::packed_index::PackedIndex;
@@ -14,6 +15,8 @@ pub(super) struct SecondIndex {
     packed: PackedIndex,
     /// For keys without.
     direct: DirectIndex,
+    /// For keys with text from dictionaries.
+    pub(super) addresses: AddressIndex,
     block: PackedBlock,
     /// Blocks until it is tried again, after one in which it found too few keys.
     rest: u8,
@@ -32,7 +35,7 @@ impl SecondIndex {
             return None;
         }
         let key = |position: usize| packing.of(&entries[position].0);
-        let is_ready = if packing.has_text {
+        let is_ready = if packing.texts > 0 {
             self.packed.catch_up(entries.len(), packing.width, &key)
         } else {
             self.direct.catch_up(entries.len(), packing.width, &key)

@@ -5,7 +5,8 @@
 
 use std::hash::{BuildHasher, Hash, Hasher};
 
-use super::guesses::{self, Guesses, MAX_SHORTCUT_KEYS};
+use super::dictionaries::Dictionaries;
+use super::guesses::{self, Guesses, MAX_SHORTCUT_KEYS, NOWHERE};
 use super::hash_index::{AHEAD, CACHED_KEYS, HashIndex};
 use super::key_sink::{KeySink, Use};
 use super::packed_key::Packing;
@@ -123,6 +124,12 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
             self.unpacked_rows += rows.len();
             return false;
         }
+        if packing.width == 2 * packing.texts
+            && let Some(dictionaries) = Dictionaries::current()
+            && self.find_by_address(rows, guesses, &dictionaries, key_of)
+        {
+            return true;
+        }
         let second = self.second.get_or_insert_default();
         let Some(block) = second.prepare(&self.entries, &packing) else { return false };
         for (place, row) in rows.iter().enumerate() {
@@ -132,7 +139,64 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
             }
             key_of(row, KeySink(Use::Pack(block, place)));
         }
-        second.find(packing.has_text, packing.width, self.entries.len(), guesses, rows.len())
+        second.find(packing.texts > 0, packing.width, self.entries.len(), guesses, rows.len())
+    }
+
+    /// Looks the keys up by where their texts are, and says whether those are in the dictionaries.
+    #[inline(never)]
+    fn find_by_address<R>(
+        &mut self,
+        rows: &[R],
+        guesses: &mut Guesses,
+        dictionaries: &Dictionaries,
+        key_of: &impl Fn(&R, KeySink<'_, K, H::Hasher>),
+    ) -> bool {
+        let index = &mut self.second.get_or_insert_default().addresses;
+        if !index.prepare(dictionaries) {
+            return false;
+        }
+        let (positions, finder) = (&mut guesses.positions[..rows.len()], index.finder());
+        for (position, row) in positions.iter_mut().zip(rows) {
+            // A row with no key is past the entries too, but is no miss.
+            let mut found = NOWHERE - 1;
+            key_of(row, KeySink(Use::Find(finder, &mut found)));
+            *position = found;
+        }
+        guesses.are_sure = !positions.contains(&NOWHERE)
+            || self.learn_addresses(rows, positions, dictionaries, key_of);
+        guesses.are_sure
+    }
+
+    #[inline(never)]
+    fn learn_addresses<R>(
+        &mut self,
+        rows: &[R],
+        positions: &mut [u32],
+        dictionaries: &Dictionaries,
+        key_of: &impl Fn(&R, KeySink<'_, K, H::Hasher>),
+    ) -> bool {
+        let mut second = self.second.take().unwrap_or_default();
+        let mut missed =
+            positions.iter_mut().zip(rows).filter(|(position, _)| **position == NOWHERE);
+        let goes_on = missed.all(|(position, row)| {
+            let mut kept = None;
+            key_of(row, KeySink(Use::Keep(&mut kept)));
+            let Some(key) = kept else { return true };
+            // An earlier row of the block may have had it.
+            *position = second.addresses.finder().find(key);
+            if *position != NOWHERE {
+                return true;
+            }
+            let found = self.find(self.hash_row(row, key_of), |known| {
+                let mut is_same = false;
+                key_of(row, KeySink(Use::Compare(known, &mut is_same)));
+                is_same
+            });
+            *position = found.map_or(NOWHERE, |found| found as u32);
+            second.addresses.learn(key, *position, dictionaries)
+        });
+        self.second = Some(second);
+        goes_on
     }
 
     /// Adds an entry whose key is known to be absent.

@@ -3,6 +3,8 @@
 use std::cmp::Ordering;
 use std::fmt;
 
+use crate::known_types::digits;
+
 #[derive(Debug, Clone, Default)]
 pub(super) enum Cell {
     #[default]
@@ -34,7 +36,7 @@ impl Cell {
     pub(super) fn compare(&self, other: &Self) -> Ordering {
         match (self, other) {
             (Self::Bool(a), Self::Bool(b)) => a.cmp(b),
-            (Self::Exact(a), Self::Exact(b)) => compare_digits(a, b),
+            (Self::Exact(a), Self::Exact(b)) => digits::compare(a, b),
             (Self::Float(a), Self::Float(b)) => (a + 0.0).total_cmp(&(b + 0.0)),
             (Self::Text(a), Self::Text(b)) => a.cmp(b),
             (Self::List(a), Self::List(b)) => {
@@ -58,24 +60,11 @@ impl Cell {
     }
 }
 
-fn compare_mixed(digits: &str, float: f64) -> Ordering {
+fn compare_mixed(exact: &str, float: f64) -> Ordering {
     if float.is_finite() {
-        compare_digits(digits, &(float + 0.0).to_string())
+        digits::compare(exact, &(float + 0.0).to_string())
     } else {
         0_f64.total_cmp(&float)
-    }
-}
-
-/// Of two numbers in plain decimal notation.
-fn compare_digits(a: &str, b: &str) -> Ordering {
-    fn size(digits: &str) -> (usize, &str, &str) {
-        let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
-        (whole.len(), whole, fraction.trim_end_matches('0'))
-    }
-    match (a.strip_prefix('-'), b.strip_prefix('-')) {
-        (Some(a), Some(b)) => size(b).cmp(&size(a)),
-        (None, None) => size(a).cmp(&size(b)),
-        (a, b) => b.is_some().cmp(&a.is_some()),
     }
 }
 

@@ -27,15 +27,6 @@ pub fn boolean(text: &str) -> Option<bool> {
     if is(["true", "yes"]) { Some(true) } else { is(["false", "no"]).then_some(false) }
 }
 
-/// What a field of type `bool` takes.
-pub(super) fn truth(text: &str) -> Option<bool> {
-    match text {
-        "1" | "t" | "T" | "y" | "Y" => Some(true),
-        "0" | "f" | "F" | "n" | "N" => Some(false),
-        word => boolean(word),
-    }
-}
-
 /// Whether a cell is a number or a date, as the name of a column seldom is.
 pub(super) fn is_quantity(text: &str) -> bool {
     let is_number = |mark: DecimalMark| {

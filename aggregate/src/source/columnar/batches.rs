@@ -85,7 +85,13 @@ impl Segments for Batches<'_> {
         let columns: Vec<(FieldRef, ArrayRef)> = reader.columns_read.iter().map(column).collect();
         let end = rows.end.min(rows.start + BLOCK_LEN);
         let own = std::mem::replace(&mut rows.start, end) as usize..end as usize;
-        reader.give(&columns, own, Numbering { rows_before: self.1.start(segment) }, faults, feed)
+        reader.give(
+            &columns,
+            own,
+            Numbering { rows_before: self.1.start(segment), kept: None },
+            faults,
+            feed,
+        )
     }
 
     fn size(&self, segment: usize, rows: &Range<u64>) -> u64 {

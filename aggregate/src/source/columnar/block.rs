@@ -1,8 +1,11 @@
 //! Some rows of some arrays, as a serde type.
 
 use std::ops::{ControlFlow, Range};
+use std::rc::Rc;
 
 use arrow_array::ArrayRef;
+use arrow_array::cast::AsArray;
+use arrow_buffer::BooleanBuffer;
 use arrow_schema::FieldRef;
 use serde::Deserialize;
 
@@ -11,6 +14,7 @@ use super::fill;
 use super::node::Node;
 use crate::__support::{Rows, Sink};
 use crate::known_types::Known;
+use crate::lookup::dictionaries::Dictionaries;
 use crate::source::rows::{
     Binding, Buffer, Column, Faults, Fields, Header, Places, ReadError, Request, RowType,
     column_names,
@@ -39,6 +43,8 @@ pub(super) struct Reader {
     binding: Binding,
     /// In their order.
     pub(super) columns_read: Vec<usize>,
+    /// Those of the last block.
+    dictionaries: Option<Rc<Dictionaries>>,
 }
 
 impl Reader {
@@ -49,19 +55,32 @@ impl Reader {
         let header =
             Header { written: Some(written), names: &column_names(written), is_strict: false };
         let fields = Fields::new(&row_type.expect("every block is read"), header)?;
-        Ok(Self { columns_read: fields.columns_read(), binding: Binding::new(fields) })
+        Ok(Self {
+            columns_read: fields.columns_read(),
+            binding: Binding::new(fields),
+            dictionaries: None,
+        })
     }
 
     /// Feeds `rows` of the columns that are read.
     pub(super) fn give(
-        &self,
+        &mut self,
         columns: &[(FieldRef, ArrayRef)],
         rows: Range<usize>,
         numbering: Numbering,
         faults: &mut Faults,
         feed: BlockFeed<'_>,
     ) -> ControlFlow<()> {
-        feed(Block(Purpose::Read { reader: self, columns, rows, numbering, faults }))?;
+        let dictionaries = columns.iter().filter_map(|(_, array)| array.as_any_dictionary_opt());
+        // The bytes of an array of texts are in its last buffer.
+        let texts = dictionaries
+            .map(|dictionary| dictionary.values().to_data())
+            .filter_map(|texts| Some((texts.buffers().last()?.clone(), texts.len())));
+        let dictionaries = Dictionaries::of(texts.collect(), self.dictionaries.take());
+        self.dictionaries = Some(Rc::clone(&dictionaries));
+        dictionaries.lend(|| {
+            feed(Block(Purpose::Read { reader: self, columns, rows, numbering, faults }))
+        })?;
         faults.flow()
     }
 }
@@ -69,10 +88,13 @@ impl Reader {
 /// Where the rows of some arrays are in their input.
 pub(super) struct Numbering {
     pub(super) rows_before: u64,
+    /// The rows from there on that are in the arrays, unless all are.
+    pub(super) kept: Option<BooleanBuffer>,
 }
 
 impl Places for Numbering {
     fn locate(&self, row: usize, error: ReadError) -> ReadError {
+        let row = self.kept.as_ref().and_then(|kept| kept.set_indices().nth(row)).unwrap_or(row);
         error.at_row(self.rows_before + row as u64 + 1)
     }
 }
@@ -82,7 +104,7 @@ impl<'a, 'b> Column<'b> for &'a Node<'b> {
     type Scratch = ();
 
     fn fill(self, request: Request, first_row: usize, buffer: &mut Buffer<'b>, (): &mut ()) {
-        fill::read(self.array, first_row, request, buffer);
+        fill::read(self, first_row, request, buffer);
     }
 
     #[inline]

@@ -7,11 +7,11 @@ use arrow_schema::DataType;
 use serde::de::value::{BorrowedStrDeserializer, MapDeserializer, SeqDeserializer};
 use serde::de::{Deserializer, Error as _, IntoDeserializer, Visitor};
 
-use super::node::{Node, Value};
+use super::node::{Node, Value, Zone};
 use super::spelling::{spell, stamp};
 use crate::known_types::Known;
 use crate::known_types::digits::{self, visit_decimal};
-use crate::source::rows::{ReadError, RowError, datetime, methods};
+use crate::source::rows::{ReadError, RowError, datetime, is_loosely, methods, truth};
 
 pub(super) struct Cell<'a, 'b> {
     node: &'a Node<'b>,
@@ -48,6 +48,9 @@ impl<'a, 'b> Cell<'a, 'b> {
     fn misfit<T>(&self) -> RowError {
         RowError::custom(match self.value {
             Value::Null => "the value is null, and the field is not an `Option`".to_owned(),
+            Value::Legacy => "Spark wrote this in its legacy calendar, which differs for dates before 1582 and times before 1900; write the file again with its rebase mode `CORRECTED`".to_owned(),
+            Value::Uuid(_) => format!("a UUID cannot be read as `{}`", type_name::<T>()),
+            Value::Text(_) => format!("this text cannot be read as `{}`", type_name::<T>()),
             Value::Integer(_) | Value::Single(_) | Value::Double(_) | Value::Decimal(..) => {
                 format!("`{}` does not hold this value", type_name::<T>())
             }
@@ -70,6 +73,7 @@ impl<'a, 'b> Cell<'a, 'b> {
             Value::Single(float) => whole(float.into()),
             Value::Double(float) => whole(float),
             Value::Decimal(..) => self.text().and_then(|text| digits::whole(&text)),
+            Value::Text(text) => text.parse().ok().or_else(|| digits::whole(text)),
             _ => None,
         };
         integer.ok_or_else(|| self.misfit::<T>())
@@ -87,9 +91,13 @@ impl<'a, 'b> Cell<'a, 'b> {
         }
     }
 
-    /// A decimal, as the nearest float.
+    /// A decimal or a text, as the nearest float.
     fn rounded<T: std::str::FromStr>(&self) -> Option<T> {
-        matches!(self.value, Value::Decimal(..)).then(|| self.text()?.parse().ok())?
+        match self.value {
+            Value::Text(text) => text.parse().ok(),
+            Value::Decimal(..) => self.text()?.parse().ok(),
+            _ => None,
+        }
     }
 
     /// Gives a type that reads text the value in the form that it takes.
@@ -97,7 +105,12 @@ impl<'a, 'b> Cell<'a, 'b> {
         let known = Known::of_visitor::<V>();
         let own = match self.value {
             Value::Null if known == Some(Known::Text) => return visitor.visit_unit(),
-            Value::Null | Value::List(_) | Value::Map(_) | Value::Struct | Value::Unsupported => {
+            Value::Null
+            | Value::List(_)
+            | Value::Map(_)
+            | Value::Struct
+            | Value::Legacy
+            | Value::Unsupported => {
                 return Err(self.misfit::<V::Value>());
             }
             // Bytes of a fixed length, such as a UUID's, are text only by chance.
@@ -114,12 +127,19 @@ impl<'a, 'b> Cell<'a, 'b> {
         };
         let mut buffer = self.node.buffer.borrow_mut();
         let is_decimal = known.is_some_and(Known::is_decimal);
-        match (own, known, stamp(&self.value).map_err(RowError::custom)?) {
+        // A leap second is left to the type.
+        let stamp = match own
+            .filter(|text| matches!(known, Some(Known::Temporal(..))) && !text.contains(":60"))
+        {
+            Some(text) => datetime::iso_stamp(text),
+            None => stamp(&self.value).map_err(RowError::custom)?,
+        };
+        match (own, known, stamp) {
             (Some(text), ..) if is_decimal => return visit_decimal(text, visitor),
-            (Some(text), ..) => return visitor.visit_borrowed_str(text),
             (_, Some(Known::Temporal(holds, notation)), Some(stamp)) => {
                 datetime::write(stamp, holds, notation, &mut buffer)
             }
+            (Some(text), ..) => return visitor.visit_borrowed_str(text),
             _ => spell(&self.value, &mut buffer),
         }
         .map_err(RowError::custom)?;
@@ -164,40 +184,102 @@ impl<'a, 'b> Cell<'a, 'b> {
                 MapDeserializer::new((start..end).map(|entry| (part(0, entry), part(1, entry))))
                     .deserialize_any(visitor)
             }
-            Value::Struct => {
-                let member = |child: &'a Node<'b>| {
-                    (BorrowedStrDeserializer::new(child.name), Cell::new(child, self.index))
-                };
-                MapDeserializer::new(self.node.children.iter().map(member)).deserialize_any(visitor)
-            }
-            Value::Date(_) | Value::Moment(..) | Value::Time(_) | Value::Duration(_) => {
-                self.spelt(visitor)
-            }
-            Value::Entry(_) | Value::Unsupported => Err(self.misfit::<V::Value>()),
+            Value::Struct => self.by_name(&[], visitor),
+            Value::Date(_)
+            | Value::Moment(..)
+            | Value::Time(_)
+            | Value::Duration(_)
+            | Value::Uuid(_) => self.spelt(visitor),
+            Value::Entry(_) | Value::Legacy | Value::Unsupported => Err(self.misfit::<V::Value>()),
         }
     }
 
-    /// For a type that wants a list, a tuple, a map or a struct.
-    fn in_parts<V: Visitor<'b>>(self, by_position: bool, visitor: V) -> Result<V::Value, RowError> {
+    /// For a type that wants a list or a tuple.
+    fn by_position<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
         match self.value {
-            Value::Struct if by_position => {
+            Value::Struct => {
                 let members = self.node.children.iter().map(|child| Cell::new(child, self.index));
                 SeqDeserializer::new(members).deserialize_any(visitor)
             }
-            Value::Bytes(bytes) if by_position => {
-                SeqDeserializer::new(bytes.iter().copied()).deserialize_any(visitor)
+            Value::Bytes(bytes) | Value::Uuid(bytes) => {
+                SeqDeserializer::new(bytes.iter().copied().map(Byte)).deserialize_any(visitor)
             }
-            // As `std::time::Duration` is written.
-            Value::Duration(duration) if !by_position => {
-                let duration = std::time::Duration::try_from(duration)
-                    .map_err(|_| RowError::custom("this is negative"))?;
-                let parts: [(&str, u64); 2] =
-                    [("secs", duration.as_secs()), ("nanos", duration.subsec_nanos().into())];
-                MapDeserializer::new(parts.into_iter()).deserialize_any(visitor)
+            // As `chrono::TimeDelta` is written.
+            Value::Duration(duration) => {
+                let nanos = duration.as_nanos();
+                let parts = [
+                    nanos.div_euclid(1_000_000_000) as i64,
+                    nanos.rem_euclid(1_000_000_000) as i64,
+                ];
+                SeqDeserializer::new(parts.into_iter()).deserialize_any(visitor)
             }
-            Value::List(_) | Value::Map(_) | Value::Struct => self.unchanged(visitor),
+            Value::List(_) | Value::Map(_) => self.unchanged(visitor),
             _ => Err(self.misfit::<V::Value>()),
         }
+    }
+
+    /// For a type that wants a map, or a struct with these `fields`.
+    fn by_name<V: Visitor<'b>>(self, fields: Names, visitor: V) -> Result<V::Value, RowError> {
+        let (span, names) = match (&self.value, fields) {
+            (&Value::Moment(since, zone), ["secs_since_epoch", _]) if zone != Zone::Local => {
+                (since, fields)
+            }
+            (&Value::Duration(duration), _) => (duration, &["secs", "nanos"][..]),
+            (Value::Struct, _) => {
+                let children = &self.node.children;
+                // A member finds its field as a column does.
+                let is_free = |field: &&&str| children.iter().all(|child| child.name != **field);
+                let member = |child: &'a Node<'b>| {
+                    let mut loose =
+                        fields.iter().filter(|field| is_loosely(field, child.name)).filter(is_free);
+                    let field = (!fields.contains(&child.name)).then(|| loose.next()).flatten();
+                    (
+                        BorrowedStrDeserializer::new(field.copied().unwrap_or(child.name)),
+                        Cell::new(child, self.index),
+                    )
+                };
+                return MapDeserializer::new(children.iter().map(member)).deserialize_any(visitor);
+            }
+            (Value::List(_) | Value::Map(_), _) => return self.unchanged(visitor),
+            _ => return Err(self.misfit::<V::Value>()),
+        };
+        // As `std::time::Duration` and `SystemTime` are written.
+        let span = std::time::Duration::try_from(span)
+            .map_err(|_| RowError::custom("this is negative, or before 1970"))?;
+        let parts = names.iter().copied().zip([span.as_secs(), span.subsec_nanos().into()]);
+        MapDeserializer::new(parts).deserialize_any(visitor)
+    }
+}
+
+/// One of some bytes. A list of any other number would misread them.
+struct Byte(u8);
+
+impl<'b> Deserializer<'b> for Byte {
+    type Error = RowError;
+
+    fn deserialize_any<V: Visitor<'b>>(self, _: V) -> Result<V::Value, RowError> {
+        Err(RowError::custom(format_args!(
+            "the column holds bytes, which go into `u8` and not `{}`",
+            type_name::<V::Value>()
+        )))
+    }
+
+    methods! {
+        deserialize_u8() deserialize_ignored_any() => |byte, visitor| visitor.visit_u8(byte.0);
+        deserialize_newtype_struct(Name) => |byte, visitor| visitor.visit_newtype_struct(byte);
+    }
+
+    serde::forward_to_deserialize_any! {
+        <V: Visitor<'b>> bool i8 i16 i32 i64 i128 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf option
+        unit unit_struct seq tuple tuple_struct map struct enum identifier
+    }
+}
+
+impl IntoDeserializer<'_, RowError> for Byte {
+    type Deserializer = Self;
+
+    fn into_deserializer(self) -> Self {
+        self
     }
 }
 
@@ -231,8 +313,17 @@ impl<'b> Deserializer<'b> for Cell<'_, 'b> {
         deserialize_byte_buf() => |cell, visitor| cell.deserialize_bytes(visitor);
         deserialize_newtype_struct(Name) => |cell, visitor| visitor.visit_newtype_struct(cell);
         deserialize_unit() deserialize_unit_struct(Name) deserialize_ignored_any() => |_, visitor| visitor.visit_unit();
-        deserialize_seq() deserialize_tuple(usize) deserialize_tuple_struct(Name, usize) => |cell, visitor| cell.in_parts(true, visitor);
-        deserialize_map() deserialize_struct(Name, Names) => |cell, visitor| cell.in_parts(false, visitor);
+        deserialize_seq() deserialize_tuple(usize) deserialize_tuple_struct(Name, usize) => |cell, visitor| cell.by_position(visitor);
+        deserialize_map() => |cell, visitor| cell.by_name(&[], visitor);
+    }
+
+    fn deserialize_struct<V: Visitor<'b>>(
+        self,
+        _: Name,
+        fields: Names,
+        visitor: V,
+    ) -> Result<V::Value, RowError> {
+        self.by_name(fields, visitor)
     }
 
     fn deserialize_f64<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
@@ -254,13 +345,18 @@ impl<'b> Deserializer<'b> for Cell<'_, 'b> {
     }
 
     fn deserialize_bool<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-        let Value::Bool(truth) = self.value else { return Err(self.misfit::<bool>()) };
-        visitor.visit_bool(truth)
+        let truth = match self.value {
+            Value::Bool(truth) => Some(truth),
+            Value::Integer(bit @ 0..=1) => Some(bit == 1),
+            Value::Text(text) => truth(text),
+            _ => None,
+        };
+        visitor.visit_bool(truth.ok_or_else(|| self.misfit::<bool>())?)
     }
 
     fn deserialize_bytes<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
         match self.value {
-            Value::Bytes(bytes) => visitor.visit_borrowed_bytes(bytes),
+            Value::Bytes(bytes) | Value::Uuid(bytes) => visitor.visit_borrowed_bytes(bytes),
             Value::Text(text) => visitor.visit_borrowed_bytes(text.as_bytes()),
             _ => self.spelt(visitor),
         }

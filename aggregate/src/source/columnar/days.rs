@@ -40,6 +40,6 @@ pub(super) fn common_date(days: i32) -> Option<Date> {
 }
 
 #[inline]
-pub(super) fn common_date_text(days: i32) -> Option<&'static str> {
+pub(super) fn common_date_text<'a>(days: i32) -> Option<&'a str> {
     find(days).and_then(|(page, place)| page.texts.get(place * TEXT_LEN..(place + 1) * TEXT_LEN))
 }

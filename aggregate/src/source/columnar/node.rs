@@ -1,6 +1,6 @@
 //! An array of any type, as the few kinds of value that serde is given.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::ops::Range;
 
 use arrow_array::cast::AsArray;
@@ -12,6 +12,15 @@ use jiff::SignedDuration;
 
 /// In a field's metadata, marks twelve bytes as Parquet's old kind of timestamp.
 pub(super) const INT96: &str = "aggregate:int96";
+
+/// Marks sixteen bytes as a UUID, as Arrow's extension type of this name does too.
+pub(super) const UUID: &str = "arrow.uuid";
+
+/// Marks dates that Spark wrote in the Julian calendar before 1582, and timestamps by its old rules for
+/// time zones. Those agree with ours from so many days after 1970 on, which is 1900.
+pub(super) const LEGACY_CALENDAR: &str = "aggregate:legacy-calendar";
+pub(super) const LEGACY_DAYS: i64 = -25_567;
+const GREGORIAN_DAYS: i64 = -141_427;
 
 const DAY: i64 = 86_400;
 const JULIAN_DAY_OF_1970: i64 = 2_440_588;
@@ -46,6 +55,9 @@ pub(super) enum Value<'b> {
     Entry(usize),
     /// The same place in each child.
     Struct,
+    Uuid(&'b [u8]),
+    /// A date or a time that is too old to be read from Spark's legacy calendar.
+    Legacy,
     Unsupported,
 }
 
@@ -57,6 +69,8 @@ pub(super) struct Node<'b> {
     pub(super) children: Vec<Node<'b>>,
     /// Holds a value that has been written as text.
     pub(super) buffer: RefCell<String>,
+    /// Of a small dictionary, the text of each entry.
+    pub(super) entries: OnceCell<Vec<Option<&'b str>>>,
     nulls: Option<&'b NullBuffer>,
     read: Read<'b>,
 }
@@ -83,8 +97,9 @@ impl<'b> Node<'b> {
             array,
             children,
             buffer: RefCell::default(),
+            entries: OnceCell::new(),
             nulls: array.nulls(),
-            read: reader(field, array),
+            read: checked(field, reader(field, array)),
         }
     }
 
@@ -109,6 +124,17 @@ impl<'b> Node<'b> {
             value => (self, index, value),
         }
     }
+}
+
+fn checked<'b>(field: &Field, read: Read<'b>) -> Read<'b> {
+    if !field.metadata().contains_key(LEGACY_CALENDAR) {
+        return read;
+    }
+    Box::new(move |index| match read(index) {
+        Value::Date(since) if since.as_secs() < GREGORIAN_DAYS * DAY => Value::Legacy,
+        Value::Moment(since, _) if since.as_secs() < LEGACY_DAYS * DAY => Value::Legacy,
+        value => value,
+    })
 }
 
 fn each<'b, A: ArrayAccessor + 'b>(
@@ -146,7 +172,7 @@ fn times<'b>(
     }
 }
 
-fn int96(bytes: &[u8]) -> Value<'_> {
+pub(super) fn int96(bytes: &[u8]) -> Value<'_> {
     let Some((nanos, day)) = bytes.first_chunk().zip(bytes.last_chunk()) else {
         return Value::Unsupported;
     };
@@ -184,6 +210,9 @@ fn reader<'b>(field: &Field, array: &'b dyn Array) -> Read<'b> {
         DataType::LargeBinary => each(array.as_binary::<i64>(), Value::Bytes),
         DataType::BinaryView => each(array.as_binary_view(), Value::Bytes),
         DataType::FixedSizeBinary(12) if field.metadata().contains_key(INT96) => each(array.as_fixed_size_binary(), int96),
+        DataType::FixedSizeBinary(16) if field.metadata().contains_key(UUID) || field.extension_type_name() == Some(UUID) => {
+            each(array.as_fixed_size_binary(), Value::Uuid)
+        }
         DataType::FixedSizeBinary(_) => each(array.as_fixed_size_binary(), Value::Bytes),
         DataType::Date32 => each(array.as_primitive::<types::Date32Type>(), |days| {
             Value::Date(SignedDuration::from_secs(i64::from(days) * DAY))

@@ -49,6 +49,7 @@ impl Edges {
         Self(std::iter::once(0).chain(ends).collect())
     }
 
+    #[cfg(feature = "arrow-60")]
     pub(super) fn start(&self, segment: usize) -> u64 {
         self.0[segment]
     }

@@ -40,6 +40,7 @@ pub(super) fn spell(value: &Value<'_>, text: &mut String) -> Result<(), &'static
         (Value::Double(float), _) => add(text, float),
         (&Value::Decimal(digits, scale), _) => add_decimal(text, digits, scale),
         (Value::Text(own), _) => text.push_str(own),
+        (Value::Uuid(bytes), _) => uuid::write(bytes, text),
         (Value::Duration(duration), _) => add(text, duration),
         _ => return Err("this cannot be read as text"),
     }
@@ -67,4 +68,20 @@ fn add_decimal(text: &mut String, digits: i256, scale: i8) {
         text.insert(sign, '0');
     }
     text.insert(text.len() - places, '.');
+}
+
+/// As in `550e8400-e29b-41d4-a716-446655440000`.
+pub(super) mod uuid {
+    pub(super) fn write(bytes: &[u8], text: &mut String) {
+        for (place, byte) in bytes.iter().enumerate() {
+            text.extend(matches!(place, 4 | 6 | 8 | 10).then_some('-'));
+            super::add(text, format_args!("{byte:02x}"));
+        }
+    }
+
+    #[cfg(feature = "parquet")]
+    pub(in super::super) fn parse(text: &str) -> Option<[u8; 16]> {
+        let digits = Some(text.replace('-', "")).filter(|digits| digits.len() == 32)?;
+        u128::from_str_radix(&digits, 16).ok().map(u128::to_be_bytes)
+    }
 }

@@ -2,8 +2,8 @@
 //! asked of other rows, since a user's own code may panic on a header.
 
 use super::options::Options;
-use crate::source::cell::{DateOrder, DecimalMark, Moment, Number, truth};
-use crate::source::rows::{Binding, Request};
+use crate::source::cell::{DateOrder, DecimalMark, Moment, Number};
+use crate::source::rows::{Binding, Request, truth};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Verdict {

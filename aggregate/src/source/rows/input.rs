@@ -11,6 +11,8 @@ pub struct Files {
     pub(crate) paths: Result<Vec<PathBuf>, ReadError>,
     /// Whether there are several or could have been, so that one may well be empty.
     pub(crate) is_set: bool,
+    #[cfg_attr(not(feature = "parquet"), allow(dead_code))]
+    pub(crate) is_glob: bool,
 }
 
 /// Several files as one input, in the order given. Each is read on its own terms, so their columns
@@ -24,7 +26,7 @@ pub struct Files {
 /// ```
 pub fn files(paths: impl IntoIterator<Item: AsRef<Path>>) -> Files {
     let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
-    Files { is_set: paths.len() > 1, paths: Ok(paths) }
+    Files { is_set: paths.len() > 1, is_glob: false, paths: Ok(paths) }
 }
 
 /// The files that match a pattern, as one input, in the order of their names.
@@ -41,7 +43,7 @@ pub fn files(paths: impl IntoIterator<Item: AsRef<Path>>) -> Files {
 pub fn glob(pattern: impl AsRef<Path>) -> Files {
     let pattern = pattern.as_ref();
     let paths = matches(pattern).map_err(|error| error.in_file(&pattern.display().to_string()));
-    Files { paths, is_set: true }
+    Files { paths, is_set: true, is_glob: true }
 }
 
 fn matches(pattern: &Path) -> Result<Vec<PathBuf>, ReadError> {

@@ -1,27 +1,23 @@
-//! One file, as batches of some of its columns and rows.
+//! One open file and its footer.
 
-use std::fmt::Display;
 use std::fs::File;
 use std::ops::Range;
-use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use arrow_array::RecordBatch;
-use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, RowSelector};
 use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
+use parquet::file::reader::{ChunkReader, Length};
 
-use super::group::{Group, Pages};
+use super::footer;
+use super::group::{Batches, Group, damaged, guarded};
+use super::pages::Storage;
 use super::projection::Projection;
 use crate::source::rows::{ReadError, ReadErrorKind, SharedFile};
 
-/// The rows that are decoded at once.
-const BATCH_LEN: usize = 8192;
-
 pub(super) struct ParquetFile {
-    file: Arc<Pages>,
-    metadata: ParquetMetaData,
+    storage: Arc<Storage>,
+    pub(super) metadata: ParquetMetaData,
     pub(super) version: Version,
     /// Where each row group starts, and then where the last ends.
     pub(super) edges: Vec<u64>,
@@ -32,27 +28,33 @@ pub(super) struct ParquetFile {
 pub(super) struct Version {
     pub(super) bytes: u64,
     modified: Option<SystemTime>,
-    rows: u64,
+    pub(super) rows: u64,
 }
 
-pub(super) fn damaged(cause: impl Display) -> ReadError {
-    ReadError::new(
-        ReadErrorKind::Malformed,
-        format_args!("this cannot be read as Parquet: {cause}"),
-    )
+fn encrypted() -> ReadError {
+    ReadError::new(ReadErrorKind::Malformed, "this Parquet file is encrypted; decrypt it first")
 }
 
-/// The crate panics on some damage.
-fn guarded<T, E: Display>(decode: impl FnOnce() -> Result<T, E>) -> Result<T, ReadError> {
-    let decoded =
-        panic::catch_unwind(AssertUnwindSafe(decode)).map_err(|_| damaged("it is damaged"))?;
-    decoded.map_err(|error| {
-        let cause = error.to_string();
-        damaged(
-            cause
-                .trim_start_matches("Parquet argument error: ")
-                .trim_start_matches("Parquet error: "),
-        )
+/// The bytes of the footer, and the four that end the file.
+fn raw_footer(storage: &Storage) -> Option<(Vec<u8>, [u8; 4])> {
+    let end = storage.len().checked_sub(8)?;
+    let tail = storage.get_bytes(end, 8).ok()?;
+    let len = u32::from_le_bytes(*tail.first_chunk()?);
+    let footer = storage.get_bytes(end.checked_sub(len.into())?, len as usize).ok()?;
+    Some((footer.into(), *tail.last_chunk()?))
+}
+
+fn read_footer(storage: &Storage) -> Result<ParquetMetaData, ReadError> {
+    guarded(|| ParquetMetaDataReader::new().parse_and_finish(storage)).or_else(|error| {
+        match raw_footer(storage) {
+            Some((_, [b'P', b'A', b'R', b'E'])) => Err(encrypted()),
+            Some((bytes, _)) if footer::names_encryption(&bytes) => Err(encrypted()),
+            Some((mut bytes, [b'P', b'A', b'R', b'1'])) => {
+                footer::blank_binary_pairs(&mut bytes);
+                guarded(|| ParquetMetaDataReader::decode_metadata(&bytes))
+            }
+            _ => Err(error),
+        }
     })
 }
 
@@ -62,28 +64,26 @@ impl ParquetFile {
         // To open a pipe would wait for its writer.
         let file = path.metadata()?.is_file().then(|| File::open(path)).ok_or_else(irregular)??;
         let modified = file.metadata()?.modified().ok();
-        let file = Pages(SharedFile::new(file).map_err(|_| irregular())?);
-        let metadata = guarded(|| ParquetMetaDataReader::new().parse_and_finish(&file))?;
-        let mut edges: Vec<u64> = vec![0];
+        let storage = Storage(SharedFile::new(file).map_err(|_| irregular())?);
+        let metadata = read_footer(&storage)?;
+        let (mut edges, mut rows) = (vec![0_u64], 0_u64);
         for group in metadata.row_groups() {
             // Each row has a value, or a null, in each column.
             let is_borne_out =
                 group.columns().iter().all(|column| group.num_rows() <= column.num_values());
-            let end = u64::try_from(group.num_rows())
-                .ok()
-                .and_then(|rows| edges[edges.len() - 1].checked_add(rows));
-            edges.push(
-                end.filter(|_| is_borne_out)
-                    .ok_or_else(|| damaged("its counts of rows disagree"))?,
-            );
+            let end = u64::try_from(group.num_rows()).ok().and_then(|own| rows.checked_add(own));
+            rows = end
+                .filter(|_| is_borne_out)
+                .ok_or_else(|| damaged("its counts of rows disagree"))?;
+            edges.push(rows);
         }
         // Some writers leave the total at zero.
         let total = metadata.file_metadata().num_rows();
-        if total != 0 && u64::try_from(total).ok() != edges.last().copied() {
+        if total != 0 && u64::try_from(total) != Ok(rows) {
             return Err(damaged("its counts of rows disagree"));
         }
-        let version = Version { bytes: file.0.len, modified, rows: edges[edges.len() - 1] };
-        Ok(Self { file: Arc::new(file), metadata, version, edges })
+        let version = Version { bytes: storage.len(), modified, rows };
+        Ok(Self { storage: Arc::new(storage), metadata, version, edges })
     }
 
     pub(super) fn columns(&self) -> Vec<String> {
@@ -91,43 +91,49 @@ impl ParquetFile {
         columns.iter().map(|column| column.name().to_owned()).collect()
     }
 
-    /// Starts to decode some columns and rows of a row group.
+    /// `columns` are in their order.
+    pub(super) fn project(&self, columns: &[usize]) -> Result<Projection, ReadError> {
+        let project =
+            |columns: &[usize]| guarded(|| Projection::new(self.metadata.file_metadata(), columns));
+        project(columns)
+            .map_err(|error| self.blame(error, columns, |column| project(&[column]).is_err()))
+    }
+
     pub(super) fn decode(
         &self,
         group: usize,
-        columns: &[usize],
+        projection: &Projection,
         rows: &Range<u64>,
     ) -> Result<Batches, ReadError> {
-        let Projection { levels, leaves } =
-            guarded(|| Projection::new(self.metadata.file_metadata(), columns))?;
         let (footer, metadata) = (&self.metadata, self.metadata.row_group(group));
-        let pages = Group { file: &self.file, footer, metadata, leaves: &leaves };
-        let len = rows.end - rows.start;
-        let selection = (len != metadata.num_rows() as u64).then(|| {
-            vec![RowSelector::skip(rows.start as usize), RowSelector::select(len as usize)].into()
-        });
-        let reader = guarded(|| {
-            ParquetRecordBatchReader::try_new_with_row_groups(&levels, &pages, BATCH_LEN, selection)
-        })?;
-        Ok(Batches { reader, left: len })
+        Group { file: &self.storage, footer, metadata, projection }.decode(rows)
     }
-}
 
-pub(super) struct Batches {
-    reader: ParquetRecordBatchReader,
-    left: u64,
-}
+    /// Adds the column to an error of decoding, which the crate does not say, by decoding each alone.
+    #[cold]
+    pub(super) fn explain(&self, error: ReadError, group: usize, columns: &[usize]) -> ReadError {
+        let is_encrypted =
+            raw_footer(&self.storage).is_some_and(|(bytes, _)| footer::names_encryption(&bytes));
+        let read = |column: usize| {
+            let rows = 0..self.edges[group + 1] - self.edges[group];
+            let mut batches = self.decode(group, &self.project(&[column])?, &rows)?;
+            std::iter::from_fn(|| (!batches.is_done()).then(|| batches.next().map(drop)))
+                .collect::<Result<(), ReadError>>()
+        };
+        self.blame(if is_encrypted { encrypted() } else { error }, columns, |column| {
+            read(column).is_err()
+        })
+    }
 
-impl Batches {
-    /// Some rows must be left.
-    pub(super) fn next(&mut self) -> Result<RecordBatch, ReadError> {
-        let mut next = || guarded(|| self.reader.next().transpose());
-        let batch = next()?.filter(|batch| (1..=self.left).contains(&(batch.num_rows() as u64)));
-        let left = batch.as_ref().map(|batch| self.left - batch.num_rows() as u64);
-        let has_more = left == Some(0) && next()?.is_some();
-        self.left = left.unwrap_or(0);
-        batch
-            .filter(|_| !has_more)
-            .ok_or_else(|| damaged("a row group does not have the rows that the footer says"))
+    fn blame(
+        &self,
+        error: ReadError,
+        columns: &[usize],
+        fails: impl Fn(usize) -> bool,
+    ) -> ReadError {
+        match columns.iter().find(|&&column| columns.len() == 1 || fails(column)) {
+            Some(&column) => error.in_column(&self.columns()[column]),
+            None => error,
+        }
     }
 }

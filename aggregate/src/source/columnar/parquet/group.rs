@@ -1,49 +1,70 @@
-//! The pages of one row group, for the crate to decode.
+//! One row group, as batches of some of its columns and rows.
 
-use std::io::{BufReader, Read};
+use std::fmt::Display;
+use std::ops::Range;
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 
-use bytes::Bytes;
-use parquet::arrow::arrow_reader::RowGroups;
-use parquet::column::page::{Page, PageIterator, PageMetadata, PageReader};
+use arrow_array::RecordBatch;
+use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, RowGroups, RowSelector};
+use parquet::column::page::{PageIterator, PageReader};
 use parquet::errors::ParquetError;
 use parquet::file::metadata::{ParquetMetaData, RowGroupMetaData};
-use parquet::file::reader::{ChunkReader, Length};
-use parquet::file::serialized_reader::SerializedPageReader;
 
-use crate::source::rows::{FileRange, SharedFile};
+use super::pages::{Pages, Storage};
+use super::projection::Projection;
+use crate::source::rows::{ReadError, ReadErrorKind};
 
-/// The crate's own reader of a `File` moves a position that all threads would share.
-pub(super) struct Pages(pub(super) SharedFile);
+/// The rows that are decoded at once, and the more of them that fit the cache where the columns are few.
+const BATCH_LEN: usize = 8192;
+const NARROW_BATCH_LEN: usize = 32_768;
+const NARROW: usize = 2;
 
-impl Length for Pages {
-    fn len(&self) -> u64 {
-        self.0.len
-    }
+pub(super) fn damaged(cause: impl Display) -> ReadError {
+    ReadError::new(
+        ReadErrorKind::Malformed,
+        format_args!("this cannot be read as Parquet: {cause}"),
+    )
 }
 
-impl ChunkReader for Pages {
-    type T = BufReader<FileRange>;
-
-    fn get_read(&self, start: u64) -> Result<Self::T, ParquetError> {
-        Ok(BufReader::with_capacity(1024, self.0.range(start..self.0.len)))
-    }
-
-    fn get_bytes(&self, start: u64, len: usize) -> Result<Bytes, ParquetError> {
-        let end = start.checked_add(len as u64).filter(|&end| end <= self.0.len);
-        let end = end.ok_or_else(|| ParquetError::EOF("a page ends past the file".to_owned()))?;
-        let mut bytes = vec![0; len];
-        self.0.range(start..end).read_exact(&mut bytes)?;
-        Ok(bytes.into())
-    }
+/// The crate panics on some damage.
+pub(super) fn guarded<T, E: Display>(
+    decode: impl FnOnce() -> Result<T, E>,
+) -> Result<T, ReadError> {
+    let decoded =
+        panic::catch_unwind(AssertUnwindSafe(decode)).map_err(|_| damaged("it is damaged"))?;
+    decoded.map_err(|error| {
+        let cause = error.to_string();
+        damaged(
+            cause
+                .trim_start_matches("Parquet argument error: ")
+                .trim_start_matches("Parquet error: "),
+        )
+    })
 }
 
 pub(super) struct Group<'a> {
-    pub(super) file: &'a Arc<Pages>,
+    pub(super) file: &'a Arc<Storage>,
     pub(super) footer: &'a ParquetMetaData,
     pub(super) metadata: &'a RowGroupMetaData,
-    /// The only ones that the crate is shown.
-    pub(super) leaves: &'a [usize],
+    /// The only columns that the crate is shown.
+    pub(super) projection: &'a Projection,
+}
+
+impl Group<'_> {
+    pub(super) fn decode(&self, rows: &Range<u64>) -> Result<Batches, ReadError> {
+        let len = rows.end - rows.start;
+        let selection = (len != self.num_rows() as u64).then(|| {
+            vec![RowSelector::skip(rows.start as usize), RowSelector::select(len as usize)].into()
+        });
+        let batch_len =
+            if self.projection.leaves.len() <= NARROW { NARROW_BATCH_LEN } else { BATCH_LEN };
+        let reader = guarded(|| {
+            let levels = self.projection.levels(self.metadata)?;
+            ParquetRecordBatchReader::try_new_with_row_groups(&levels, self, batch_len, selection)
+        })?;
+        Ok(Batches { reader, left: len })
+    }
 }
 
 struct OneChunk(Option<Box<dyn PageReader>>);
@@ -64,25 +85,8 @@ impl RowGroups for Group<'_> {
     }
 
     fn column_chunks(&self, leaf: usize) -> Result<Box<dyn PageIterator>, ParquetError> {
-        let column = self.metadata.column(self.leaves[leaf]);
-        // Some writers give 0 for no dictionary.
-        let dictionary = column.dictionary_page_offset().filter(|&offset| offset != 0);
-        let column =
-            &column.clone().into_builder().set_dictionary_page_offset(dictionary).build()?;
-        let start = dictionary.unwrap_or(column.data_page_offset());
-        let end = u64::try_from(start)
-            .ok()
-            .zip(u64::try_from(column.compressed_size()).ok())
-            .map(|(start, len)| start + len);
-        if end.is_none_or(|end| end > self.file.len()) {
-            return Err(ParquetError::General(format!(
-                "the column {} lies outside the file",
-                column.column_path()
-            )));
-        }
-        let pages =
-            SerializedPageReader::new(Arc::clone(self.file), column, self.num_rows(), None)?;
-        Ok(Box::new(OneChunk(Some(Box::new(Checked(pages))))))
+        let chunk = self.metadata.column(self.projection.leaves[leaf]);
+        Ok(Box::new(OneChunk(Some(Box::new(Pages::new(self.file, chunk, self.num_rows())?)))))
     }
 
     fn row_groups(&self) -> Box<dyn Iterator<Item = &RowGroupMetaData> + '_> {
@@ -94,38 +98,25 @@ impl RowGroups for Group<'_> {
     }
 }
 
-/// The crate allocates for as many values as a dictionary claims, which damage can make gigabytes.
-struct Checked(SerializedPageReader<Pages>);
-
-impl Iterator for Checked {
-    type Item = Result<Page, ParquetError>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        self.get_next_page().transpose()
-    }
+pub(super) struct Batches {
+    reader: ParquetRecordBatchReader,
+    left: u64,
 }
 
-impl PageReader for Checked {
-    fn get_next_page(&mut self) -> Result<Option<Page>, ParquetError> {
-        match self.0.get_next_page()? {
-            Some(Page::DictionaryPage { buf, num_values, .. })
-                if num_values as usize / 8 > buf.len() =>
-            {
-                Err(ParquetError::General("a dictionary is too short for its values".to_owned()))
-            }
-            page => Ok(page),
-        }
+impl Batches {
+    pub(super) fn is_done(&self) -> bool {
+        self.left == 0
     }
 
-    fn peek_next_page(&mut self) -> Result<Option<PageMetadata>, ParquetError> {
-        self.0.peek_next_page()
-    }
-
-    fn skip_next_page(&mut self) -> Result<(), ParquetError> {
-        self.0.skip_next_page()
-    }
-
-    fn at_record_boundary(&mut self) -> Result<bool, ParquetError> {
-        self.0.at_record_boundary()
+    /// It must not be done.
+    pub(super) fn next(&mut self) -> Result<RecordBatch, ReadError> {
+        let mut next = || guarded(|| self.reader.next().transpose());
+        let batch = next()?.filter(|batch| (1..=self.left).contains(&(batch.num_rows() as u64)));
+        let left = batch.as_ref().map(|batch| self.left - batch.num_rows() as u64);
+        let has_more = left == Some(0) && next()?.is_some();
+        self.left = left.unwrap_or(0);
+        batch
+            .filter(|_| !has_more)
+            .ok_or_else(|| damaged("a row group does not have the rows that the footer says"))
     }
 }

@@ -1,17 +1,19 @@
-//! The row groups of some files, as one input.
+//! The row groups of some files, less those that the filters rule out, as one input.
 
 use std::ops::{ControlFlow, Range};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use arrow_array::ArrayRef;
-use arrow_schema::FieldRef;
-use rayon::iter::{IntoParallelIterator, ParallelIterator};
+use rayon::iter::{IntoParallelRefIterator, ParallelIterator};
 
-use super::super::block::{BlockFeed, Numbering, Reader};
+use super::super::block::BlockFeed;
 use super::super::segments::{Edges, Segments, bytes_of};
-use super::file::{Batches, ParquetFile, Version, damaged};
+use super::file::{ParquetFile, Version};
+use super::filter::Filter;
 use super::folder;
+use super::group::damaged;
+use super::scan::Scan;
+use super::selection::{Selection, is_ruled_out};
 use crate::source::rows::{Faults, Files, ReadError};
 
 /// Up to so many files stay open from the listing on. More would take too many handles, and a footer may
@@ -24,6 +26,7 @@ struct Listed {
     open: Option<Arc<ParquetFile>>,
     /// Where each row group starts, and then where the last ends.
     edges: Vec<u64>,
+    selection: Arc<Selection>,
 }
 
 pub(super) struct Listing {
@@ -35,20 +38,19 @@ pub(super) struct Listing {
     fault: Option<ReadError>,
 }
 
-/// What a thread has of the file that it is reading.
-pub(super) struct Current {
-    place: usize,
-    file: Arc<ParquetFile>,
-    reader: Reader,
-    batches: Option<Batches>,
-}
-
 impl Listed {
-    fn new(path: PathBuf, stays_open: bool) -> Result<Self, ReadError> {
-        let file =
-            ParquetFile::open(&path).map_err(|error| error.in_file(&path.display().to_string()))?;
+    fn new(path: &Path, filters: &[Filter], stays_open: bool) -> Result<Self, ReadError> {
+        let named = |error: ReadError| error.in_file(&path.to_string_lossy());
+        let file = ParquetFile::open(path).map_err(named)?;
+        let selection = Arc::new(Selection::new(path, &file, filters).map_err(named)?);
         let (version, edges) = (file.version, file.edges.clone());
-        Ok(Self { path, version, edges, open: stays_open.then(|| Arc::new(file)) })
+        Ok(Self {
+            path: path.to_owned(),
+            version,
+            edges,
+            selection,
+            open: stays_open.then(|| Arc::new(file)),
+        })
     }
 
     fn open(&self) -> Result<Arc<ParquetFile>, ReadError> {
@@ -64,75 +66,60 @@ impl Listed {
     fn rows(&self, group: Option<usize>) -> Range<u64> {
         group.map_or(0..0, |group| self.edges[group]..self.edges[group + 1])
     }
+
+    /// Whether a filter is on a column of its own, and one of its folders names such a column.
+    fn overrides_a_folder(&self) -> bool {
+        let named = super::partition::of(&self.path).len();
+        !self.selection.tests.is_empty() && self.selection.partitions.len() < named
+    }
+}
+
+/// Opens the files, but not those in a folder that a filter rules out.
+fn list(
+    paths: &[Result<PathBuf, ReadError>],
+    filters: &[Filter],
+) -> Vec<Result<Listed, ReadError>> {
+    let open = |paths: Vec<&Result<PathBuf, ReadError>>| -> Vec<Result<Listed, ReadError>> {
+        let stay_open = paths.len() <= MOST_OPEN;
+        let open = |path: &&Result<PathBuf, ReadError>| {
+            Listed::new(path.as_ref().map_err(Clone::clone)?, filters, stay_open)
+        };
+        paths.par_iter().map(open).collect()
+    };
+    let likely =
+        paths.iter().filter(|path| !path.as_ref().is_ok_and(|path| is_ruled_out(path, filters)));
+    let listed = open(likely.collect());
+    // A file's own column counts before its folder's name. If it has one, the others will too.
+    let first = open(paths.iter().take(listed.is_empty().into()).collect());
+    let is_overridden = listed.iter().chain(&first).flatten().any(Listed::overrides_a_folder);
+    if is_overridden && listed.len() < paths.len() { open(paths.iter().collect()) } else { listed }
 }
 
 impl Listing {
-    pub(super) fn new(files: Files) -> Self {
-        let paths: Vec<Result<PathBuf, ReadError>> = match files.paths {
-            Ok(paths) => paths.iter().flat_map(|path| folder::files_at(path)).collect(),
-            Err(error) => vec![Err(error)],
-        };
-        let (stay_open, mut fault) = (paths.len() <= MOST_OPEN, None);
-        let listed: Vec<_> =
-            paths.into_par_iter().map(|path| Listed::new(path?, stay_open)).collect();
+    pub(super) fn new(files: Files, filters: &[Filter]) -> Self {
+        let (listed, mut fault) = (list(&folder::expand(files), filters), None);
         let files: Vec<Listed> = listed
             .into_iter()
             .map_while(|file| file.map_err(|error| fault = Some(error)).ok())
             .collect();
         let mut segments: Vec<(usize, Option<usize>)> = Vec::new();
         for (place, file) in files.iter().enumerate() {
-            let groups = 0..file.edges.len() - 1;
-            segments.extend(groups.is_empty().then_some((place, None)));
-            segments.extend(groups.map(|group| (place, Some(group))));
+            segments.extend((file.edges.len() == 1).then_some((place, None)));
+            segments.extend(file.selection.groups.iter().map(|&group| (place, Some(group))));
         }
-        let lens = segments
-            .iter()
-            .map(|&(file, group)| files[file].rows(group))
-            .map(|rows| rows.end - rows.start);
-        Self { edges: Edges::of_lens(lens), files, segments, fault }
-    }
-
-    fn try_read(
-        &self,
-        current: &mut Option<Current>,
-        (place, group): (usize, Option<usize>),
-        rows: &mut Range<u64>,
-        faults: &mut Faults,
-        feed: BlockFeed<'_>,
-    ) -> Result<ControlFlow<()>, ReadError> {
-        let listed = &self.files[place];
-        let Current { file, reader, batches, .. } = match current {
-            Some(current) if current.place == place => current,
-            _ => {
-                let file = listed.open()?;
-                let reader = Reader::new(&file.columns(), feed)?;
-                current.insert(Current { place, file, reader, batches: None })
-            }
-        };
-        let (Some(index), false) = (group, rows.is_empty()) else {
-            return Ok(ControlFlow::Continue(()));
-        };
-        let rows_before = listed.rows(group).start + rows.start;
-        let decoder = match batches {
-            Some(batches) => batches,
-            None => batches.insert(file.decode(index, &reader.columns_read, rows)?),
-        };
-        let batch = decoder.next().map_err(|error| error.at_row(rows_before + 1))?;
-        rows.start += batch.num_rows() as u64;
-        batches.take_if(|_| rows.is_empty());
-        let columns: Vec<(FieldRef, ArrayRef)> = batch
-            .schema_ref()
-            .fields()
-            .iter()
-            .cloned()
-            .zip(batch.columns().iter().cloned())
-            .collect();
-        Ok(reader.give(&columns, 0..batch.num_rows(), Numbering { rows_before }, faults, feed))
+        let rows = segments.iter().map(|&(file, group)| files[file].rows(group));
+        Self {
+            edges: Edges::of_lens(rows.map(|rows| rows.end - rows.start)),
+            files,
+            segments,
+            fault,
+        }
     }
 }
 
 impl Segments for Listing {
-    type Reader = Option<Current>;
+    /// With the place of its file.
+    type Reader = Option<(usize, Scan)>;
 
     fn edges(&self) -> &Edges {
         &self.edges
@@ -140,22 +127,35 @@ impl Segments for Listing {
 
     fn read(
         &self,
-        current: &mut Option<Current>,
+        current: &mut Self::Reader,
         segment: usize,
         rows: &mut Range<u64>,
         faults: &mut Faults,
         feed: BlockFeed<'_>,
     ) -> ControlFlow<()> {
-        let flow = self.try_read(current, self.segments[segment], rows, faults, feed);
-        let flow = flow.unwrap_or_else(|error| faults.fail(error));
-        faults.name_file(&self.files[self.segments[segment].0].path.to_string_lossy());
+        let (place, group) = self.segments[segment];
+        let listed = &self.files[place];
+        let mut read = || {
+            let (_, scan) = match current {
+                Some(current) if current.0 == place => current,
+                _ => current
+                    .insert((place, Scan::new(listed.open()?, listed.selection.clone(), feed)?)),
+            };
+            match group.filter(|_| !rows.is_empty()) {
+                Some(group) => scan.read(group, rows, faults, feed),
+                None => Ok(ControlFlow::Continue(())),
+            }
+        };
+        let flow = read().unwrap_or_else(|error| faults.fail(error));
+        faults.name_file(&listed.path.to_string_lossy());
         flow
     }
 
     fn size(&self, segment: usize, rows: &Range<u64>) -> u64 {
-        let (file, group) = (&self.files[self.segments[segment].0], self.segments[segment].1);
-        let (start, all) = (file.rows(group).start, file.edges[file.edges.len() - 1]);
-        bytes_of(&(start + rows.start..start + rows.end), all, file.version.bytes)
+        let (place, group) = self.segments[segment];
+        let (Listed { version, .. }, start) =
+            (&self.files[place], self.files[place].rows(group).start);
+        bytes_of(&(start + rows.start..start + rows.end), version.rows, version.bytes)
     }
 
     fn ending(&self) -> Option<ReadError> {

@@ -1,19 +1,34 @@
 //! Parquet files, decoded by the `parquet` crate.
 
 mod file;
+mod filter;
 mod folder;
+mod footer;
 mod group;
 mod listing;
+mod literal;
+mod pages;
+mod partition;
 mod projection;
+mod scan;
+mod selection;
+mod statistics;
 
+use std::ops::RangeBounds;
+
+use serde::Serialize;
+
+use self::filter::Filter;
 use self::listing::Listing;
 use super::block::Block;
 use super::segments;
 use crate::source::rows::{Cursor, Files, Format, Part, Run, Source, Task};
 
-/// Reads rows from a Parquet file, a folder of them, or several [`files`](crate::source::files).
+/// Reads rows from a Parquet file, a folder of them, several [`files`](crate::source::files) or a
+/// [`glob`](crate::source::glob()).
 ///
-/// Only the columns that the row names are decoded, and their pages' checksums are checked.
+/// Only the columns that the row names are decoded, and their pages' checksums are checked. A folder
+/// named `year=2024` gives the files in it a column `year`.
 ///
 /// ```no_run
 /// use aggregate::{prelude::*, source};
@@ -29,21 +44,60 @@ use crate::source::rows::{Cursor, Files, Format, Part, Run, Source, Task};
 /// # Ok::<(), source::ReadError>(())
 /// ```
 pub fn parquet<'a>(path: impl Into<Files>) -> Source<'a, Parquet> {
-    Source::new(Parquet(path.into()))
+    Source::new(Parquet { files: path.into(), filters: Vec::new() })
 }
 
 /// The format of [`parquet()`].
 #[derive(Debug)]
-pub struct Parquet(Files);
+pub struct Parquet {
+    files: Files,
+    filters: Vec<Filter>,
+}
+
+/// The filters of [`parquet()`].
+impl Source<'_, Parquet> {
+    /// Keeps the rows whose `column` has this value. It is [`where_in`](Self::where_in) with a range of one.
+    pub fn where_eq(self, column: &str, value: impl Serialize) -> Self {
+        self.where_in::<&_>(column, &value..=&value)
+    }
+
+    /// Keeps the rows whose `column` lies in a range. A folder or a row group that cannot hold one is
+    /// not read. The column need not be a field of the row, and a row must pass every filter.
+    ///
+    /// The ends are numbers, text, booleans, or the dates and timestamps of jiff, chrono, time or std.
+    /// Numbers are compared by value, and text byte by byte. A null never passes, and NaN fails either end.
+    /// Against timestamps, a date is its midnight, and a local time counts as UTC. A value of a kind that
+    /// the column does not hold is an error once the source is run.
+    ///
+    /// ```no_run
+    /// use aggregate::{prelude::*, source};
+    /// use jiff::civil::date;
+    ///
+    /// #[derive(serde::Deserialize)]
+    /// struct Sale { cents: i64 }
+    ///
+    /// // sales/year=2024/city=Oslo/part-0.parquet
+    /// let sales: Count = source::parquet("sales")
+    ///     .where_eq("city", "Oslo")
+    ///     .where_in("day", date(2024, 3, 1)..date(2024, 4, 1))
+    ///     .rows::<Sale>()
+    ///     .aggregate()?;
+    /// # Ok::<(), source::ReadError>(())
+    /// ```
+    pub fn where_in<T: Serialize>(mut self, column: &str, range: impl RangeBounds<T>) -> Self {
+        self.format.filters.push(Filter::new(column, &range));
+        self
+    }
+}
 
 impl Format for Parquet {
     type Block<'b> = Block<'b>;
 
     fn into_cursor<'r>(self, run: &Run<'_>) -> Box<dyn Cursor<Self> + 'r> {
-        segments::cursor(Listing::new(self.0), run)
+        segments::cursor(Listing::new(self.files, &self.filters), run)
     }
 
     fn read_in_parallel<T: Task<Self>>(self, task: &T, run: &Run<'_>) -> Part<T::State> {
-        segments::read_in_parallel::<Self, T>(&Listing::new(self.0), task, run)
+        segments::read_in_parallel::<Self, T>(&Listing::new(self.files, &self.filters), task, run)
     }
 }

@@ -1,25 +1,34 @@
 //! Chooses the Arrow types that some columns of a file are decoded into.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
-use arrow_schema::{DataType, Field, FieldRef, Fields};
+use arrow_schema::{DataType, Field, FieldRef, Fields, TimeUnit};
 use parquet::arrow::{
     FieldLevels, ProjectionMask, parquet_to_arrow_field_levels, parquet_to_arrow_schema,
     parquet_to_arrow_schema_by_columns,
 };
-use parquet::basic::{ConvertedType, Type as Physical};
+use parquet::basic::{ConvertedType, Encoding, LogicalType, Type as Physical};
 use parquet::errors::ParquetError;
-use parquet::file::metadata::FileMetaData;
+use parquet::file::metadata::{ColumnChunkMetaData, FileMetaData, RowGroupMetaData};
 use parquet::schema::types::{ColumnDescPtr, SchemaDescriptor, Type, TypePtr};
 
-use super::super::node::INT96;
+use super::super::node::{INT96, LEGACY_CALENDAR, UUID};
+use super::footer;
+
+/// A dictionary that takes no more than this in the file has not filled up, so no page is plain.
+const SMALL_DICTIONARY: i64 = 64 << 10;
 
 /// Some columns, as if the file had no others. So the others may be of types that Arrow lacks.
 pub(super) struct Projection {
-    pub(super) levels: FieldLevels,
+    schema: SchemaDescriptor,
+    pub(super) fields: Fields,
     /// For each of their leaves, its place in the file.
     pub(super) leaves: Vec<usize>,
 }
+
+/// A leaf of the file, and its unit if it is a duration that the crate does not know as one.
+type Leaf = (ColumnDescPtr, Option<TimeUnit>);
 
 impl Projection {
     pub(super) fn new(file: &FileMetaData, columns: &[usize]) -> Result<Self, ParquetError> {
@@ -33,18 +42,48 @@ impl Projection {
         let own = SchemaDescriptor::new(Arc::new(root));
 
         // Some units of time are only in the Arrow schema that a writer may add.
-        let schema = parquet_to_arrow_schema_by_columns(all, mask, file.key_value_metadata())
-            .or_else(|_| parquet_to_arrow_schema(&own, None))?;
+        let (schema, units) =
+            match parquet_to_arrow_schema_by_columns(all, mask, file.key_value_metadata()) {
+                Ok(schema) => (schema, None),
+                Err(_) => (parquet_to_arrow_schema(&own, None)?, footer::durations(file)),
+            };
         if schema.fields().len() != columns.len() {
             return Err(ParquetError::General("a column has no values".to_owned()));
         }
-        let mut kinds = leaves.iter().map(|&leaf| all.column(leaf));
-        let fields: Fields =
-            schema.fields().iter().map(|field| decoded_as(field, &mut kinds)).collect();
-        Ok(Self {
-            levels: parquet_to_arrow_field_levels(&own, ProjectionMask::all(), Some(&fields))?,
-            leaves,
-        })
+        let mut kinds = leaves
+            .iter()
+            .map(|&leaf| (all.column(leaf), units.as_ref().and_then(|units| units[leaf])));
+        let fields =
+            schema.fields().iter().map(|field| decoded_as(field, file, &mut kinds)).collect();
+        Ok(Self { schema: own, fields, leaves })
+    }
+
+    /// What to decode in one row group. Text that has a dictionary there keeps it.
+    pub(super) fn levels(&self, group: &RowGroupMetaData) -> Result<FieldLevels, ParquetError> {
+        let mut fields = self.fields.to_vec();
+        for (own, &leaf) in self.leaves.iter().enumerate() {
+            let field = &mut fields[self.schema.get_column_root_idx(own)];
+            if *field.data_type() == DataType::Utf8View && is_all_dictionary(group.column(leaf)) {
+                *field = Arc::new(Field::new_dictionary(
+                    field.name(),
+                    DataType::Int32,
+                    DataType::Utf8,
+                    field.is_nullable(),
+                ));
+            }
+        }
+        parquet_to_arrow_field_levels(&self.schema, ProjectionMask::all(), Some(&fields.into()))
+    }
+}
+
+/// A wrong yes costs only time: the crate then makes a dictionary of the plain pages.
+fn is_all_dictionary(chunk: &ColumnChunkMetaData) -> bool {
+    match (chunk.page_encoding_stats_mask(), chunk.dictionary_page_offset()) {
+        (Some(pages), _) => {
+            pages.is_only(Encoding::RLE_DICTIONARY) || pages.is_only(Encoding::PLAIN_DICTIONARY)
+        }
+        (None, Some(start)) => chunk.data_page_offset().saturating_sub(start) <= SMALL_DICTIONARY,
+        (None, None) => false,
     }
 }
 
@@ -71,40 +110,75 @@ fn as_bytes(column: &TypePtr) -> Result<TypePtr, ParquetError> {
 }
 
 /// Text becomes views, which point into a page or its dictionary and copy neither.
-fn decoded_as(field: &Field, kinds: &mut impl Iterator<Item = ColumnDescPtr>) -> FieldRef {
+fn decoded_as(
+    field: &Field,
+    file: &FileMetaData,
+    leaves: &mut impl Iterator<Item = Leaf>,
+) -> FieldRef {
     let plain = |data_type: DataType| Field::new(field.name(), data_type, field.is_nullable());
-    Arc::new(plain(match field.data_type() {
-        DataType::Dictionary(_, values) => return decoded_as(&plain((**values).clone()), kinds),
+    Arc::new(match field.data_type() {
+        DataType::Dictionary(_, values) => {
+            return decoded_as(&plain((**values).clone()), file, leaves);
+        }
         DataType::List(item)
         | DataType::LargeList(item)
         | DataType::ListView(item)
         | DataType::LargeListView(item)
-        | DataType::FixedSizeList(item, _) => DataType::List(decoded_as(item, kinds)),
-        DataType::Struct(members) => {
-            DataType::Struct(members.iter().map(|member| decoded_as(member, kinds)).collect())
+        | DataType::FixedSizeList(item, _) => plain(DataType::List(decoded_as(item, file, leaves))),
+        DataType::Struct(members) => plain(DataType::Struct(
+            members.iter().map(|member| decoded_as(member, file, leaves)).collect(),
+        )),
+        DataType::Map(entries, is_sorted) => {
+            plain(DataType::Map(decoded_as(entries, file, leaves), *is_sorted))
         }
-        DataType::Map(entries, is_sorted) => DataType::Map(decoded_as(entries, kinds), *is_sorted),
-        leaf => {
-            match (leaf, kinds.next().map(|kind| (kind.physical_type(), kind.converted_type()))) {
-                (_, Some((Physical::INT96, _))) => {
-                    let mark = std::collections::HashMap::from([(INT96.to_owned(), String::new())]);
-                    return Arc::new(plain(DataType::FixedSizeBinary(12)).with_metadata(mark));
-                }
-                // Only with this mark does the crate check that it is UTF-8.
-                (_, Some((Physical::BYTE_ARRAY, ConvertedType::UTF8))) => DataType::Utf8View,
-                (
-                    DataType::Binary
-                    | DataType::LargeBinary
-                    | DataType::Utf8
-                    | DataType::LargeUtf8
-                    | DataType::Utf8View,
-                    _,
-                ) => DataType::BinaryView,
-                (&DataType::Decimal128(precision, scale), Some((Physical::INT64, _))) => {
-                    DataType::Decimal64(precision, scale)
-                }
-                _ => leaf.clone(),
+        hinted => match leaves.next() {
+            Some(leaf) => {
+                plain(leaf_type(hinted, &leaf)).with_metadata(marks(hinted, &leaf.0, file))
             }
+            None => plain(hinted.clone()),
+        },
+    })
+}
+
+fn leaf_type(hinted: &DataType, (column, unit): &Leaf) -> DataType {
+    match (hinted, column.physical_type(), *unit) {
+        (_, Physical::INT96, _) => DataType::FixedSizeBinary(12),
+        // Only with this mark does the crate check that it is UTF-8.
+        (_, Physical::BYTE_ARRAY, _) if column.converted_type() == ConvertedType::UTF8 => {
+            DataType::Utf8View
         }
-    }))
+        (
+            DataType::Binary
+            | DataType::LargeBinary
+            | DataType::Utf8
+            | DataType::LargeUtf8
+            | DataType::Utf8View,
+            ..,
+        ) => DataType::BinaryView,
+        (&DataType::Decimal128(precision, scale), Physical::INT64, _) => {
+            DataType::Decimal64(precision, scale)
+        }
+        (DataType::Int64, _, Some(unit)) => DataType::Duration(unit),
+        _ => hinted.clone(),
+    }
+}
+
+/// What Arrow's type does not say of a leaf.
+fn marks(
+    hinted: &DataType,
+    column: &ColumnDescPtr,
+    file: &FileMetaData,
+) -> HashMap<String, String> {
+    let is_int96 = column.physical_type() == Physical::INT96;
+    let is_dated = is_int96 || matches!(hinted, DataType::Date32 | DataType::Timestamp(..));
+    let marks = [
+        (INT96, is_int96),
+        (UUID, column.logical_type_ref() == Some(&LogicalType::Uuid)),
+        (LEGACY_CALENDAR, is_dated && footer::has_legacy_calendar(file, is_int96)),
+    ];
+    marks
+        .iter()
+        .filter(|(_, applies)| *applies)
+        .map(|(mark, _)| ((*mark).to_owned(), String::new()))
+        .collect()
 }

@@ -11,11 +11,11 @@ use serde::de::{Deserializer, Error as _, Visitor};
 
 use crate::known_types::digits::{self, visit_decimal};
 use crate::known_types::{self, Known, Temporal};
-use crate::source::cell::{DecimalMark, Notation, Number, Precision, plain_decimal, truth};
+use crate::source::cell::{DecimalMark, Notation, Number, Precision, plain_decimal};
 use crate::source::delimited::Cells;
 use crate::source::delimited::plan::Plan;
 use crate::source::rows::datetime::{self, Stamp, iso_date};
-use crate::source::rows::{ReadError, ReadErrorKind, RowError, methods};
+use crate::source::rows::{ReadError, ReadErrorKind, RowError, methods, truth};
 
 /// The days that spreadsheets count from 1900 to 2200.
 const SERIAL_DAYS: std::ops::Range<f64> = 1.0..110_000.0;

@@ -97,6 +97,8 @@ pub(crate) struct Buffer<'b> {
     pub(super) integers: Values<u64>,
     pub(super) floats: Values<u64>,
     pub(super) texts: Values<Option<&'b str>>,
+    /// Whether the only texts that are not there are the missing ones.
+    pub(crate) has_all_texts: bool,
     pub(super) dates: Values<Option<Date>>,
     #[cfg(feature = "rust_decimal")]
     pub(super) decimals: Values<Option<Decimal>>,

@@ -91,3 +91,16 @@ pub(crate) fn iso_date(text: &str) -> Option<Date> {
     let year = i16::from(pair(y0, y1)?) * 100 + i16::from(pair(y2, y3)?);
     Date::new(year, pair(m0, m1)?, pair(d0, d1)?).ok()
 }
+
+/// What a text in ISO 8601 holds. A space may stand for its `T`.
+#[cfg(any(feature = "parquet", feature = "arrow-60"))]
+pub(crate) fn iso_stamp(text: &str) -> Option<Stamp> {
+    let Ok(pieces) = jiff::fmt::temporal::Pieces::parse(text) else {
+        // `Time` would drop an offset.
+        return text.parse().ok().filter(|_| !text.contains(['+', '-'])).map(Stamp::Time);
+    };
+    let offset =
+        pieces.to_numeric_offset().map(|offset| SignedDuration::from_secs(offset.seconds().into()));
+    let stamp = pieces.time().map(|time| Stamp::DateTime(pieces.date().to_datetime(time), offset));
+    Some(stamp.unwrap_or(Stamp::Date(pieces.date())))
+}

@@ -44,7 +44,50 @@ pub(super) struct Field {
 
 /// A name as a field would spell it.
 fn loose(name: &str) -> String {
-    name.to_lowercase().replace([' ', '-', '.'], "_")
+    loose_letters(name).collect()
+}
+
+fn loose_letters(name: &str) -> impl Iterator<Item = char> {
+    // A final sigma has the same capital as any other.
+    let plain = |letter: char| match letter {
+        ' ' | '-' | '.' => '_',
+        'ς' => 'σ',
+        other => other,
+    };
+    name.chars().flat_map(char::to_lowercase).map(plain)
+}
+
+#[cfg(any(feature = "parquet", feature = "arrow-60"))]
+pub(crate) fn is_loosely(a: &str, b: &str) -> bool {
+    loose_letters(a).eq(loose_letters(b))
+}
+
+/// The column that a name stands for, as it would if it were a field's.
+#[cfg(feature = "parquet")]
+pub(crate) fn find_column(name: &str, columns: &[String]) -> Result<usize, ReadError> {
+    let places = |is_match: fn(&str, &str) -> bool| {
+        (0..columns.len()).filter(move |&at| is_match(&columns[at], name))
+    };
+    let exact: Vec<usize> = places(|a, b| a == b).collect();
+    match (if exact.is_empty() { places(is_loosely).collect() } else { exact })[..] {
+        [only] => Ok(only),
+        [] => Err(no_column(&[name], columns, "")),
+        _ => Err(ReadError::new(
+            ReadErrorKind::Ambiguous,
+            format_args!("two columns fit the name {name:?}"),
+        )),
+    }
+}
+
+fn no_column(names: &[&str], columns: &[String], remedy: &str) -> ReadError {
+    let more = columns.len().saturating_sub(MOST_NAMES);
+    let cause = format!(
+        "there is no column {}, only {}{}{remedy}",
+        quoted(names).join(" or "),
+        quoted(columns).join(", "),
+        if more > 0 { format!(" and {more} more") } else { String::new() }
+    );
+    ReadError::new(ReadErrorKind::MissingColumn, cause)
 }
 
 fn quoted<T: AsRef<str>>(names: &[T]) -> Vec<String> {
@@ -175,14 +218,7 @@ impl Fields {
     }
 
     fn lacks_any_of(&self, names: &[&str]) -> ReadError {
-        let more = self.columns.len().saturating_sub(MOST_NAMES);
-        let cause = format!(
-            "there is no column {}, only {}{}; a field that may be absent needs `#[serde(default)]`",
-            quoted(names).join(" or "),
-            quoted(&self.columns).join(", "),
-            if more > 0 { format!(" and {more} more") } else { String::new() }
-        );
-        ReadError::new(ReadErrorKind::MissingColumn, cause)
+        no_column(names, &self.columns, "; a field that may be absent needs `#[serde(default)]`")
     }
 
     /// The error of a whole row.

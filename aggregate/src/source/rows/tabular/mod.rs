@@ -18,8 +18,22 @@ mod slot;
 pub(crate) use binding::{Binding, Places};
 pub(crate) use buffer::{BATCH, Buffer, Column, Request, UNREAD};
 pub(crate) use error::RowError;
+#[cfg(feature = "parquet")]
+pub(crate) use fields::find_column;
+#[cfg(any(feature = "parquet", feature = "arrow-60"))]
+pub(crate) use fields::is_loosely;
 pub(crate) use fields::{Fields, Header, column_names};
 pub(crate) use row_type::RowType;
+
+/// The texts that a field of type `bool` takes.
+pub(crate) fn truth(text: &str) -> Option<bool> {
+    let is = |words: [&str; 5]| words.iter().any(|word| text.eq_ignore_ascii_case(word));
+    if is(["true", "1", "t", "yes", "y"]) {
+        Some(true)
+    } else {
+        is(["false", "0", "f", "no", "n"]).then_some(false)
+    }
+}
 
 /// The methods of a cell's `Deserializer<'b>` that are one expression of it and the visitor.
 macro_rules! methods {

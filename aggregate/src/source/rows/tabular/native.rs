@@ -1,9 +1,10 @@
-//! Dates and decimals that go into a row as they are.
+//! Dates, decimals and optional texts that go into a row as they are.
 //!
-//! Serde would pass them as text, to be written and parsed for each cell, which takes several times
-//! as long as all the rest of a row.
+//! Serde would pass the first two as text, to be written and parsed for each cell, which takes several times
+//! as long as all the rest of a row. For the last it would branch on each null.
 
 use jiff::civil::Date;
+use serde::Deserialize;
 
 /// A type with no lifetimes.
 pub(super) trait Native: Copy + 'static {}
@@ -30,4 +31,13 @@ pub(super) fn cast<T, N: Native>(value: N) -> Option<T> {
     } else {
         None
     }
+}
+
+/// The text, if `T` is an `Option<&str>`.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub(super) fn optional_text<'b, T: Deserialize<'b>>(text: Option<&'b str>) -> Option<T> {
+    // SAFETY: `T` is then an `Option<&'a str>`, which implements the trait only where `'b: 'a`.
+    (typeid::of::<T>() == typeid::of::<Option<&str>>())
+        .then(|| unsafe { std::mem::transmute_copy::<Option<&'b str>, T>(&text) })
 }

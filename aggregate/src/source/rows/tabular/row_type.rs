@@ -28,6 +28,7 @@ pub(crate) struct RowType {
     pub(super) has_flatten: bool,
     /// Whether a struct refuses a key, as it does under `#[serde(deny_unknown_fields)]`.
     pub(super) refuses: fn(&str) -> bool,
+    #[cfg(feature = "csv")]
     starts_with_number: bool,
 }
 
@@ -59,6 +60,7 @@ impl RowType {
             required: empty.required.get(),
             has_flatten: is_derived && shape == Shape::Map,
             refuses: |key| ask::<S>(Question::Key(Some(key))).was_refused.get(),
+            #[cfg(feature = "csv")]
             starts_with_number: first.is_number.get(),
         }
     }

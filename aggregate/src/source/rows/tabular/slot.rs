@@ -1,7 +1,7 @@
 //! One field of a batch of rows, and its cell as a `Deserializer`: from the buffer if it is there.
 
 use jiff::civil::Date;
-use serde::de::{Deserializer, Visitor};
+use serde::de::{Deserialize, Deserializer, Visitor};
 
 use super::RowError;
 use super::buffer::{Buffer, Column, Request, Requested, UNREAD, Values};
@@ -68,7 +68,12 @@ impl<'b, C: Column<'b>> SlotCell<'_, 'b, C> {
 
     /// The cell, if `T` is a type that needs no serde and it is in the buffer.
     #[inline(always)]
-    pub(super) fn native<T>(self) -> Option<T> {
+    pub(super) fn native<T: Deserialize<'b>>(self) -> Option<T> {
+        if self.0.buffer.has_all_texts
+            && let Some(text) = native::optional_text(self.text())
+        {
+            return Some(text);
+        }
         #[cfg(feature = "rust_decimal")]
         if native::is::<T, rust_decimal::Decimal>() {
             return self.native_in(&self.0.buffer.decimals, Request::Decimal);

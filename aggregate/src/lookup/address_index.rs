@@ -1,0 +1,186 @@
+//! Finds keys whose texts lie in [`Dictionaries`] by their addresses, with no text to read or to hash.
+//!
+//! Where a text is in its dictionary gives it a small code, and the codes of a key give its position.
+//! The index starts empty for each set of dictionaries, and learns from the table each key that it lacks.
+
+use super::dictionaries::Dictionaries;
+use super::guesses::NOWHERE;
+use super::packed_key::{MAX_TEXTS, Span, Spans};
+
+/// With more bytes in a dictionary, or more keys that could be made, too few rows share each.
+const MOST_BYTES: usize = 1 << 17;
+const MOST_KEYS: usize = 1 << 18;
+
+/// That of a text that has not been learnt. No key with it has a position.
+const NO_CODE: u32 = 0;
+
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    len: u32,
+    code: u32,
+}
+
+/// The codes for one member of the key.
+#[derive(Clone, Default)]
+struct Codes {
+    /// The address of its dictionary, or 0 until a text has shown which that is.
+    start: usize,
+    slots: Vec<Slot>,
+    /// The codes so far are 1 to this.
+    last: u32,
+    /// No code reaches it.
+    limit: usize,
+}
+
+/// A text's slot is the sum of where it starts and where it ends, which no two of a dictionary share, even
+/// if one is empty. With its length, that gives its address. An absent text has the first slot.
+#[inline(always)]
+fn slot_and_len(text: Span, start: usize) -> (usize, usize) {
+    let slot = |address: usize, len: usize| {
+        address
+            .wrapping_mul(2)
+            .wrapping_add(len)
+            .wrapping_sub(start.wrapping_mul(2).wrapping_sub(1))
+    };
+    text.map_or((0, 0), |(address, len)| (slot(address.get(), len), len))
+}
+
+#[derive(Clone, Default)]
+pub(super) struct AddressIndex {
+    /// That of the dictionaries.
+    id: u64,
+    /// Whether they have turned out not to hold the keys, or to hold too many.
+    is_useless: bool,
+    members: [Codes; MAX_TEXTS],
+    /// For each way to choose a code for every member.
+    positions: Vec<u32>,
+}
+
+impl AddressIndex {
+    /// Forgets the keys of other dictionaries, and says whether it is worth trying with these.
+    pub(super) fn prepare(&mut self, dictionaries: &Dictionaries) -> bool {
+        if self.id != dictionaries.id {
+            (self.id, self.is_useless) = (dictionaries.id, false);
+            self.positions.clear();
+            for member in &mut self.members {
+                (member.start, member.last, member.limit) = (0, NO_CODE, 2);
+                member.slots.clear();
+                member.slots.push(Slot::default());
+            }
+        }
+        !self.is_useless
+    }
+
+    #[inline(always)]
+    pub(super) fn finder(&self) -> Finder<'_> {
+        let members = self.members.each_ref().map(|own| (own.start, &*own.slots, own.limit));
+        Finder { members, positions: &self.positions }
+    }
+
+    /// Takes in a key that it lacks, with its position if the table has it. It says whether to go on.
+    pub(super) fn learn(&mut self, key: Spans, position: u32, dictionaries: &Dictionaries) -> bool {
+        self.is_useless = self.insert(key, position, dictionaries).is_none();
+        !self.is_useless
+    }
+
+    fn insert(&mut self, key: Spans, position: u32, dictionaries: &Dictionaries) -> Option<()> {
+        let (mut place, mut places) = (0, 1);
+        for (member, &text) in self.members.iter_mut().zip(key.as_slice()) {
+            if let Some((address, len)) = text {
+                let dictionary = dictionaries.holding(address.get(), len)?;
+                if member.start == 0 && dictionary.addresses.len() <= MOST_BYTES {
+                    member.start = dictionary.addresses.start;
+                    member.slots.resize(2 * dictionary.addresses.len() + 2, Slot::default());
+                    // There is one code for no text, and one for an absent text.
+                    member.limit = dictionary.texts + 2;
+                    self.positions.clear();
+                }
+                (member.start == dictionary.addresses.start).then_some(())?;
+            }
+            let (slot, len) = slot_and_len(text, member.start);
+            let slot = member.slots.get_mut(slot)?;
+            if slot.code == NO_CODE {
+                member.last += 1;
+                *slot = Slot { len: len as u32, code: member.last };
+            }
+            // Parts of a dictionary's texts may share a slot, or be too many.
+            (slot.len as usize == len && (slot.code as usize) < member.limit).then_some(())?;
+            place = place * member.limit + slot.code as usize;
+            places = member.limit.checked_mul(places).filter(|&places| places <= MOST_KEYS)?;
+        }
+        self.positions.resize(places, NOWHERE);
+        self.positions[place] = position;
+        Some(())
+    }
+}
+
+/// An index, in a form that a loop can keep in registers.
+#[derive(Clone, Copy)]
+pub(super) struct Finder<'a> {
+    /// The `start`, `slots` and `limit` of each.
+    members: [(usize, &'a [Slot], usize); MAX_TEXTS],
+    positions: &'a [u32],
+}
+
+impl Finder<'_> {
+    /// The position of the key with these addresses, or `NOWHERE`.
+    #[inline(always)]
+    pub(super) fn find(self, key: Spans) -> u32 {
+        let mut place = 0;
+        // A loop of a fixed length is unrolled.
+        for member in 0..MAX_TEXTS {
+            if member < key.len {
+                let (start, slots, limit) = self.members[member];
+                let (slot, len) = slot_and_len(key.texts[member], start);
+                match slots.get(slot) {
+                    Some(slot) if slot.len as usize == len => {
+                        place = place * limit + slot.code as usize
+                    }
+                    _ => return NOWHERE,
+                }
+            }
+        }
+        self.positions.get(place).copied().unwrap_or(NOWHERE)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::KeyInput;
+    use super::super::packed_key::PackedKey;
+    use super::*;
+
+    fn spans(key: (Option<&str>, &str)) -> Spans {
+        let mut packed = PackedKey::default();
+        KeyInput::<Option<String>>::pack(&key.0, &mut packed);
+        KeyInput::<String>::pack(&key.1, &mut packed);
+        packed.spans
+    }
+
+    #[test]
+    fn it_finds_what_it_learnt_and_nothing_else_until_the_dictionaries_change() {
+        let text: &'static str = "xxxxxx".to_owned().leak();
+        let texts = [&text[..0], &text[..1], &text[1..3], &text[3..], &text[6..]];
+        let dictionaries = || Dictionaries::of(vec![(text.as_bytes(), texts.len())], None);
+        let (first, mut index) = (dictionaries(), AddressIndex::default());
+        let keys =
+            [None].into_iter().chain(texts.map(Some)).flat_map(|a| texts.map(|b| spans((a, b))));
+        let keys: Vec<Spans> = keys.collect();
+
+        assert!(index.prepare(&first));
+        // It forgets those that came before each member had shown its dictionary.
+        for (position, &key) in (0..).zip(&keys).chain((0..).zip(&keys)) {
+            assert!([NOWHERE, position].contains(&index.finder().find(key)));
+            assert!(index.learn(key, position, &first));
+        }
+        assert!(keys.iter().map(|&key| index.finder().find(key)).eq(0..30));
+        for other in ["xx", "", &text[2..2], &text[..4], &text[1..2]] {
+            assert_eq!(index.finder().find(spans((None, other))), NOWHERE);
+        }
+        assert!(!index.learn(spans((None, &text[..4])), 0, &first));
+        assert!(!index.prepare(&first));
+
+        assert!(index.prepare(&dictionaries()));
+        assert!(keys.iter().all(|&key| index.finder().find(key) == NOWHERE));
+    }
+}

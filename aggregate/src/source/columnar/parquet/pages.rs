@@ -1,0 +1,187 @@
+//! The pages of one column chunk, mended where the crate would refuse a writer's or trust a damaged one.
+
+use std::io::{BufReader, Read};
+use std::sync::Arc;
+
+use bytes::Bytes;
+use parquet::basic::{Compression, Encoding, Type};
+use parquet::column::page::{Page, PageMetadata, PageReader};
+use parquet::errors::ParquetError;
+use parquet::file::metadata::ColumnChunkMetaData;
+use parquet::file::reader::{ChunkReader, Length};
+use parquet::file::serialized_reader::SerializedPageReader;
+use parquet::schema::types::ColumnDescPtr;
+
+use crate::source::rows::{FileRange, SharedFile};
+
+/// The crate's own reader of a `File` moves a position that all threads would share.
+pub(super) struct Storage(pub(super) SharedFile);
+
+impl Length for Storage {
+    fn len(&self) -> u64 {
+        self.0.len
+    }
+}
+
+impl ChunkReader for Storage {
+    type T = BufReader<FileRange>;
+
+    fn get_read(&self, start: u64) -> Result<Self::T, ParquetError> {
+        Ok(BufReader::with_capacity(1024, self.0.range(start..self.0.len)))
+    }
+
+    fn get_bytes(&self, start: u64, len: usize) -> Result<Bytes, ParquetError> {
+        let end = start.checked_add(len as u64).filter(|&end| end <= self.0.len);
+        let end = end.ok_or_else(|| ParquetError::EOF("a page ends past the file".to_owned()))?;
+        let mut bytes = vec![0; len];
+        self.0.range(start..end).read_exact(&mut bytes)?;
+        Ok(bytes.into())
+    }
+}
+
+pub(super) struct Pages {
+    reader: SerializedPageReader<Storage>,
+    column: ColumnDescPtr,
+    /// Whether the pages come still compressed, in Hadoop's framing of LZ4.
+    is_hadoop: bool,
+}
+
+fn general(cause: &str) -> ParquetError {
+    ParquetError::General(cause.to_owned())
+}
+
+impl Pages {
+    pub(super) fn new(
+        file: &Arc<Storage>,
+        chunk: &ColumnChunkMetaData,
+        rows: usize,
+    ) -> Result<Self, ParquetError> {
+        // Some writers give 0 for no dictionary.
+        let dictionary = chunk.dictionary_page_offset().filter(|&offset| offset != 0);
+        let start = u64::try_from(dictionary.unwrap_or(chunk.data_page_offset())).ok();
+        let end =
+            start.zip(u64::try_from(chunk.compressed_size()).ok()).map(|(start, len)| start + len);
+        if end.is_none_or(|end| end > file.len()) {
+            return Err(general("it lies outside the file"));
+        }
+        let open = |is_hadoop: bool| {
+            let mut own = chunk.clone().into_builder().set_dictionary_page_offset(dictionary);
+            if is_hadoop {
+                own = own.set_compression(Compression::UNCOMPRESSED);
+            }
+            let reader = SerializedPageReader::new(Arc::clone(file), &own.build()?, rows, None)?;
+            Ok::<Self, ParquetError>(Self { reader, column: chunk.column_descr_ptr(), is_hadoop })
+        };
+        // Old writers used this codec's name for other framings, which the crate knows.
+        open(chunk.compression() == Compression::LZ4 && open(true)?.get_next_page().is_ok())
+    }
+}
+
+/// Appends what Hadoop's blocks stand for. Each has its length and then one or more compressed chunks,
+/// of which the crate reads only the first.
+fn unpack_hadoop(mut blocks: &[u8], page: &mut Vec<u8>) -> Option<()> {
+    /// LZ4 cannot do better.
+    const GREATEST_RATIO: usize = 255;
+    let length =
+        |rest: &mut &[u8]| Some(u32::from_be_bytes(rest.split_off(..4)?.try_into().ok()?) as usize);
+    while !blocks.is_empty() {
+        let len = length(&mut blocks).filter(|len| len / GREATEST_RATIO <= blocks.len())?;
+        let mut filled = page.len();
+        page.resize(filled + len, 0);
+        while filled < page.len() {
+            let chunk = length(&mut blocks).and_then(|len| blocks.split_off(..len))?;
+            filled += lz4_flex::decompress_into(chunk, &mut page[filled..]).ok()?;
+        }
+    }
+    Some(())
+}
+
+/// The length of a page of plain values of one width, less what fastparquet pads it with.
+fn unpadded_len(page: &[u8], column: &ColumnDescPtr) -> Option<usize> {
+    let mut values = page;
+    for _ in [column.max_rep_level(), column.max_def_level()].iter().filter(|&&most| most > 0) {
+        let len = u32::from_le_bytes(values.split_off(..4)?.try_into().ok()?);
+        values.split_off(..len as usize)?;
+    }
+    let width = if column.physical_type() == Type::INT96 {
+        12
+    } else {
+        column.type_length().try_into().ok()?
+    };
+    Some(page.len() - values.len().checked_rem(width)?)
+}
+
+impl Iterator for Pages {
+    type Item = Result<Page, ParquetError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.get_next_page().transpose()
+    }
+}
+
+impl PageReader for Pages {
+    fn get_next_page(&mut self) -> Result<Option<Page>, ParquetError> {
+        let Some(mut page) = self.reader.get_next_page()? else { return Ok(None) };
+        let (buffer, plain_len) = match &mut page {
+            Page::DataPageV2 { buf, is_compressed: false, .. } => (buf, usize::MAX),
+            Page::DataPageV2 { buf, def_levels_byte_len, rep_levels_byte_len, .. } => {
+                (buf, *def_levels_byte_len as usize + *rep_levels_byte_len as usize)
+            }
+            Page::DataPage { buf, .. } | Page::DictionaryPage { buf, .. } => (buf, 0),
+        };
+        if let Some((levels, blocks)) =
+            buffer.split_at_checked(plain_len).filter(|_| self.is_hadoop)
+        {
+            let mut unpacked = levels.to_vec();
+            unpack_hadoop(blocks, &mut unpacked)
+                .ok_or_else(|| general("a page's LZ4 is damaged"))?;
+            *buffer = unpacked.into();
+        }
+        let has_width =
+            matches!(self.column.physical_type(), Type::INT96 | Type::FIXED_LEN_BYTE_ARRAY);
+        match &mut page {
+            // The crate allocates for as many values as a dictionary claims, which damage can make gigabytes.
+            Page::DictionaryPage { buf, num_values, .. }
+                if *num_values as usize / 8 > buf.len() =>
+            {
+                return Err(general("a dictionary is too short for its values"));
+            }
+            Page::DataPage { buf, encoding: Encoding::PLAIN, .. } if has_width => {
+                buf.truncate(unpadded_len(buf, &self.column).unwrap_or(buf.len()));
+            }
+            _ => {}
+        }
+        Ok(Some(page))
+    }
+
+    fn peek_next_page(&mut self) -> Result<Option<PageMetadata>, ParquetError> {
+        self.reader.peek_next_page()
+    }
+
+    fn skip_next_page(&mut self) -> Result<(), ParquetError> {
+        self.reader.skip_next_page()
+    }
+
+    fn at_record_boundary(&mut self) -> Result<bool, ParquetError> {
+        self.reader.at_record_boundary()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_block_of_hadoop_may_have_several_chunks() {
+        let text: Vec<u8> = (0..1000_u32).map(|n| (n * n % 7) as u8).collect();
+        let mut blocks = Vec::new();
+        for block in text.chunks(700) {
+            blocks.extend((block.len() as u32).to_be_bytes());
+            for chunk in block.chunks(256).map(lz4_flex::compress) {
+                blocks.extend((chunk.len() as u32).to_be_bytes());
+                blocks.extend(chunk);
+            }
+        }
+        let mut page = Vec::new();
+        assert_eq!((super::unpack_hadoop(&blocks, &mut page), page), (Some(()), text));
+        assert_eq!(super::unpack_hadoop(&blocks[..blocks.len() - 1], &mut Vec::new()), None);
+    }
+}
