@@ -23,6 +23,16 @@ struct Row1<'a> {
 struct Q1(#[aggregate(by = sample.id1, of = sample.v1)] Mapped<String, Sum>);
 
 #[derive(Deserialize)]
+struct NullableRow<'a> {
+    id1: Option<&'a str>,
+    v1: i32,
+}
+
+#[derive(Aggregate)]
+#[aggregate(sample = NullableRow<'_>)]
+struct NullKeys(#[aggregate(by = sample.id1, of = sample.v1)] Mapped<Option<String>, Sum>);
+
+#[derive(Deserialize)]
 struct Row2<'a> {
     id1: &'a str,
     id2: &'a str,
@@ -142,11 +152,36 @@ fn batches(path: &str) -> Vec<RecordBatch> {
     reader.with_batch_size(1 << 17).build().unwrap().map(Result::unwrap).collect()
 }
 
+/// Question 1 on one month, against all sixty.
+fn months(folder: &str) {
+    use jiff::civil::date;
+    let [sorted, partitioned] = ["sorted.parquet", "partitioned"]
+        .map(|name| move || source::parquet(format!("{folder}/{name}")));
+    let by_day =
+        || sorted().where_in("day", date(2022, 3, 1)..date(2022, 4, 1)).aggregate::<Q1>().unwrap();
+    let by_folder =
+        || partitioned().where_eq("year", 2022).where_eq("month", 3).aggregate::<Q1>().unwrap();
+    assert!(by_day().0 == by_folder().0, "the answers differ");
+    let target = common::Target::TimeAtMost(0.1);
+    common::compare("a month of a sorted file / all", target, by_day, || {
+        sorted().aggregate::<Q1>().unwrap()
+    });
+    common::compare("a month of folders / all", target, by_folder, || {
+        partitioned().aggregate::<Q1>().unwrap()
+    });
+}
+
 fn main() {
     let (bench, path) = (Bench::from_settings("1,2,3,4,5"), &setting("DATA", ""));
     match setting("FORMAT", "").as_str() {
         "csv" | "quoted" => five_questions!(bench, source::csv(path)),
-        "parquet" => five_questions!(bench, source::parquet(path)),
+        "months" => months(path),
+        "null-keys" => bench.question(
+            1,
+            || source::parquet(path).aggregate::<NullKeys>().unwrap().0,
+            |(id, sum)| (id.as_deref().map_or(0, number), vec![Some(sum.0 as f64)]),
+        ),
+        "parquet" | "long-keys" => five_questions!(bench, source::parquet(path)),
         "arrow" => {
             let batches = batches(path);
             five_questions!(bench, source::arrow(&batches));

@@ -80,7 +80,7 @@ def duckdb_engine() -> Callable[[int], Ways]:
 def duckdb_ways(db: duckdb.DuckDBPyConnection, query: str) -> Ways:
     def fetch(_: object) -> pl.DataFrame:
         columns = [row[:2] for row in db.execute("DESCRIBE answer").fetchall()]
-        read = [f"{name}[3:]::INT AS {name}" if name in DIGITS else name if kind == "VARCHAR" else f'coalesce("{name}"::DOUBLE, 0) AS "{name}"' for name, kind in columns]
+        read = [f"coalesce({name}[3:]::INT, 0) AS {name}" if name in DIGITS else name if kind == "VARCHAR" else f'coalesce("{name}"::DOUBLE, 0) AS "{name}"' for name, kind in columns]
         arrays = db.execute(f"SELECT {', '.join(read)} FROM answer").fetchnumpy()
         return pl.DataFrame({name: list(array) if array.dtype == object else array for name, array in arrays.items()})
 
@@ -113,7 +113,7 @@ def sums(question: int, answer: pl.DataFrame) -> list[float]:
     def number(name: str) -> pl.Expr:
         if name not in INTEGERS:
             return pl.col(name).str.len_bytes().cast(pl.Int64)
-        return (pl.col(name).str.slice(2) if answer[name].dtype == pl.String else pl.col(name)).cast(pl.Int64)
+        return (pl.col(name).str.slice(2) if answer[name].dtype == pl.String else pl.col(name)).cast(pl.Int64).fill_null(0)
 
     keys = [name for name in answer.columns if name not in INTEGERS and answer[name].dtype == pl.String] or KEYS[question]
     weight = sum(place * number(name) for place, name in enumerate(keys, 1)) % 1009 + 1

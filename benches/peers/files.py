@@ -14,6 +14,7 @@ FOLDER = Path("target/peers/files")
 
 # For each format: its questions, the least speed for each, and for their geometric mean.
 TARGETS = {"csv": ("1,2,3,4,5", 1.5, 2.0), "stations": ("1", 2.0, 2.0), "json": ("1", 1.0, 1.0), "quoted": ("1", 1.0, 1.0)}
+TARGETS |= {"long-keys": ("1", 1.2, 1.2), "null-keys": ("1", 1.2, 1.2), "months": None}
 TARGETS |= {"parquet": ("1,2,3,4,5", 1.0, 1.5), "arrow": ("1,2,3,4,5", 1.0, 1.5), "tpch": ("1,2", 1.0, 1.0), "processes": None}
 
 
@@ -43,6 +44,14 @@ def stations(rows: int, seed: int):
     return pl.DataFrame({"station": names.gather(picks), "temperature": (rng.normal(means[picks], 10).round(1) + 0.0)})
 
 
+def with_keys(form: str, frame):
+    """Makes `id1` 60 bytes long, or null in a tenth of the rows."""
+    import polars as pl
+
+    keys = {"long-keys": "id" + pl.col("id1").str.slice(2).str.zfill(58), "null-keys": pl.when(pl.col("id6") % 10 > 0).then("id1")}
+    return frame.with_columns(id1=keys.get(form, "id1"))
+
+
 def write_parquet(frame, path: Path) -> None:
     import pyarrow.parquet
 
@@ -63,11 +72,11 @@ def make_set(form: str, rows: int) -> Path:
 def make(form: str, rows: int) -> Path:
     if form == "tpch":
         return tpch.make(FOLDER)
-    if form in ("parquet", "arrow"):
-        path = FOLDER / f"{rows}.parquet"
+    if form in ("parquet", "arrow", "long-keys", "null-keys"):
+        path = FOLDER / (f"{form}-{rows}.parquet" if form.endswith("keys") else f"{rows}.parquet")
         if not path.exists():
             FOLDER.mkdir(parents=True, exist_ok=True)
-            write_parquet(table(rows, 1), path)
+            write_parquet(with_keys(form, table(rows, 1)), path)
         return path
     path = FOLDER / f"{form}-{rows}"
     if not path.exists():
@@ -94,6 +103,7 @@ def polars_engine(form: str, path: str) -> Callable:
         scan = pl.scan_csv(path, separator=";", has_header=False, schema={"station": pl.String, "temperature": pl.Float64}, quote_char=None)
         query = scan.group_by("station").agg(value.min().alias("least"), value.mean(), value.max().alias("greatest"))
         return lambda _: engines.polars_ways(query)
+    form = "parquet" if form.endswith("keys") else form
     if form == "tpch":
         return lambda question: tpch.polars_ways(path, question)
     scans = {"json": pl.scan_ndjson, "parquet": pl.scan_parquet, "arrow": lambda path: pl.read_parquet(path).rechunk().lazy()}
@@ -107,6 +117,7 @@ def duckdb_engine(form: str, path: str) -> Callable:
     if form == "stations":
         read = f"read_csv('{path}', delim = ';', header = false, quote = '', columns = {{station: VARCHAR, t: DOUBLE}}, auto_detect = false)"
         return lambda _: engines.duckdb_ways(db, f"SELECT station, min(t), avg(t), max(t) FROM {read} GROUP BY station")
+    form = "parquet" if form.endswith("keys") else form
     if form == "tpch":
         return lambda question: tpch.duckdb_ways(db, path, question)
     if form == "arrow":
@@ -125,12 +136,32 @@ def processes(rows: int) -> None:
         subprocess.run(["cargo", "bench", "--quiet", "--all-features", "--bench", "files"], env=os.environ | settings, check=True)
 
 
+def months(rows: int) -> None:
+    """Sixty months, in one file sorted by day and in a folder for each."""
+    import datetime
+
+    import numpy as np
+    import polars as pl
+    import pyarrow.parquet
+
+    folder = FOLDER / f"months-{rows}"
+    if not folder.exists():
+        folder.mkdir(parents=True)
+        days = pl.Series(np.arange(rows) * 1826 // rows + (datetime.date(2020, 1, 1) - datetime.date(1970, 1, 1)).days).cast(pl.Date)
+        frame = table(rows, 1).with_columns(day=days).with_columns(year=pl.col("day").dt.year(), month=pl.col("day").dt.month())
+        pyarrow.parquet.write_table(frame.to_arrow(), folder / "sorted.parquet", row_group_size=122_880)
+        pyarrow.parquet.write_to_dataset(frame.to_arrow(), folder / "partitioned", partition_cols=["year", "month"])
+    print(f"\n## one month of sixty, {rows:,} rows\n", flush=True)
+    settings = {"FORMAT": "months", "DATA": str(folder.resolve())}
+    subprocess.run(["cargo", "bench", "--quiet", "--all-features", "--bench", "files"], env=os.environ | settings, check=True)
+
+
 def compare(arguments: argparse.Namespace) -> None:
     from sides import PEERS, check_answers, measure, run_side, show, speeds
 
     for form in arguments.formats:
-        if form == "processes":
-            processes(arguments.rows)
+        if TARGETS[form] is None:
+            {"processes": processes, "months": months}[form](arguments.rows)
             continue
         questions, least, mean = TARGETS[form]
         rows = arguments.rows * (10 if form == "stations" else 1)
