@@ -117,7 +117,7 @@ fn count<T: Serialize>(
     array: impl Array + 'static,
     range: impl RangeBounds<T>,
 ) -> Result<u64, source::ReadError> {
-    let file = file(&column(array), groups_of(2));
+    let file = file(&column(array), groups_of(2).set_statistics_enabled(EnabledStatistics::None));
     Ok(source::parquet(file.path())
         .where_in("x", range)
         .rows::<(serde::de::IgnoredAny,)>()
@@ -135,6 +135,14 @@ fn a_bound_is_compared_by_its_value_whatever_its_type() {
     assert_eq!(count(cents, 0.1..=0.1), Ok(1));
     let seconds = TimestampSecondArray::from(vec![-1, 0, 86_399, 86_400]);
     assert_eq!(count(seconds, date(1970, 1, 1)..date(1970, 1, 2)), Ok(2));
+
+    let days = Arc::new(StringArray::from(vec!["unused", "2024-01-02"]));
+    let days = DictionaryArray::new(Int8Array::from(vec![Some(1), None, None, None]), days);
+    assert_eq!(count(days, date(2024, 1, 1)..), Ok(1));
+    assert_eq!(
+        count(StringArray::from(vec!["soon"]), date(2024, 1, 1)..).unwrap_err().column(),
+        Some("x")
+    );
 
     let error = count(small(), "1"..).unwrap_err();
     assert_eq!((error.kind(), error.column()), (ReadErrorKind::InvalidOption, Some("x")));

@@ -93,6 +93,14 @@ fn a_folder_that_fails_a_filter_is_not_opened() {
     assert_eq!(numbers(autumn(of_2024())), expected);
     assert_eq!(numbers(of_2024().where_eq("month", "2")), Vec::from_iter(2000..2500));
     assert_eq!(numbers(of_2024().where_eq("month", 13)), [0; 0]);
+    let mistyped = of_2024().where_eq("month", 13).where_eq("kay", 1).rows::<Number>();
+    assert_eq!(mistyped.aggregate::<Count>().unwrap_err().kind(), ReadErrorKind::MissingColumn);
+    part(root.path(), "_other", 0..1);
+    let beside = source::parquet(root.path().join("year=2024/../_other")).where_eq("year", 2024);
+    assert_eq!(
+        beside.rows::<Number>().aggregate::<Count>().unwrap_err().kind(),
+        ReadErrorKind::MissingColumn
+    );
     let error = of_2024().rows::<Number>().aggregate::<Count>().unwrap_err();
     assert_eq!(error.kind(), ReadErrorKind::Malformed);
 

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use aggregate::{prelude::*, source};
-use arrow_array::{Array, Float64Array, Int64Array, StringArray, UInt32Array};
+use arrow_array::{Array, Decimal128Array, Float64Array, Int64Array, StringArray, UInt32Array};
 use parquet::file::metadata::{ParquetMetaDataReader, ParquetMetaDataWriter};
 use parquet::file::statistics::Statistics;
 use serde::Serialize;
@@ -12,7 +12,8 @@ use crate::{column, file, groups_of};
 
 /// The rows that equal `value`, in a file that has these statistics.
 fn count(array: impl Array + 'static, statistics: Statistics, value: impl Serialize) -> u64 {
-    let file = file(&column(array), groups_of(100));
+    let file =
+        file(&column(array), groups_of(100).set_created_by("parquet-cpp version 1.5.1".into()));
     let mut footer =
         ParquetMetaDataReader::new().parse_and_finish(file.as_file()).unwrap().into_builder();
     let group = footer.take_row_groups().remove(0);
@@ -45,6 +46,11 @@ fn doubtful_statistics_cost_no_row() {
     for value in [1, 7, u32::MAX] {
         assert_eq!(count(UInt32Array::from(vec![1, 7, u32::MAX]), signed(), value), 1);
     }
+    let bytes = |last: [u8; 2]| Some([&[0; 7], &last[..]].concat().into());
+    let signed =
+        Statistics::fixed_len_byte_array(bytes([0, 200]), bytes([1, 44]), None, Some(0), false);
+    let cents = Decimal128Array::from(vec![100, 200, 300]).with_precision_and_scale(20, 2).unwrap();
+    assert_eq!(count(cents, signed, 1), 1);
     // Cut short, and not rounded up.
     assert_eq!(count(StringArray::from(vec!["aaa", "bbb"]), texts("aa", "bb", false), "bbb"), 1);
     for (least, greatest) in [(f64::NAN, 1.0), (3.0, f64::NAN), (f64::NAN, f64::NAN)] {

@@ -11,6 +11,7 @@ use serde::Serialize;
 
 use super::super::node::{INT96, LEGACY_CALENDAR, LEGACY_DAYS, UUID, Value, int96};
 use super::super::spelling::uuid;
+use super::group::damaged;
 use super::literal::Literal;
 use crate::known_types::digits;
 use crate::source::rows::{ReadError, ReadErrorKind};
@@ -193,9 +194,13 @@ impl Test {
     pub(super) fn mask(&self, array: &dyn Array) -> Result<BooleanBuffer, ReadError> {
         let passing = match (array.as_any_dictionary_opt(), self) {
             (Some(dictionary), _) if !dictionary.values().is_empty() => {
-                let (values, keys) =
-                    (self.mask(dictionary.values())?, dictionary.normalized_keys());
-                each(&keys, |&key| values.value(key))
+                let Ok(values) = self.mask(dictionary.values()) else {
+                    // The text that does not parse may be one that no row has.
+                    let plain =
+                        arrow_select::take::take(dictionary.values(), dictionary.keys(), None);
+                    return self.mask(&plain.map_err(damaged)?);
+                };
+                each(&dictionary.normalized_keys(), |&key| values.value(key))
             }
             (None, Self::Integers(range)) if !range.is_empty() => integer_mask(array, range),
             (None, Self::Floats(bounds)) => match array.data_type() {

@@ -14,7 +14,7 @@ use super::folder;
 use super::group::damaged;
 use super::scan::Scan;
 use super::selection::{Selection, is_ruled_out};
-use crate::source::rows::{Faults, Files, ReadError};
+use crate::source::rows::{Faults, Files, ReadError, ReadErrorKind};
 
 /// Up to so many files stay open from the listing on. More would take too many handles, and a footer may
 /// be megabytes, so each is then opened again when its turn comes.
@@ -89,8 +89,17 @@ fn list(
     let likely =
         paths.iter().filter(|path| !path.as_ref().is_ok_and(|path| is_ruled_out(path, filters)));
     let listed = open(likely.collect());
+    // With no file left, one is opened all the same, so that a filter that is wrong is an error.
+    let is_damaged = |file: &Result<Listed, ReadError>| {
+        file.as_ref().is_err_and(|error| error.kind() == ReadErrorKind::Malformed)
+    };
+    let ruled_out = paths.iter().flatten().take_while(|_| listed.is_empty());
+    let first =
+        ruled_out.map(|path| Listed::new(path, filters, false)).find(|file| !is_damaged(file));
+    if let Some(Err(error)) = first {
+        return vec![Err(error)];
+    }
     // A file's own column counts before its folder's name. If it has one, the others will too.
-    let first = open(paths.iter().take(listed.is_empty().into()).collect());
     let is_overridden = listed.iter().chain(&first).flatten().any(Listed::overrides_a_folder);
     if is_overridden && listed.len() < paths.len() { open(paths.iter().collect()) } else { listed }
 }

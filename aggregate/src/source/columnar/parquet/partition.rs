@@ -1,5 +1,6 @@
 //! The columns that folders such as `year=2024` give the files in them.
 
+use std::ffi::OsStr;
 use std::path::{Component, Path};
 use std::sync::Arc;
 
@@ -15,11 +16,22 @@ pub(super) struct Partition {
     pub(super) value: Arc<StringArray>,
 }
 
+fn folders(file: &Path) -> Vec<&OsStr> {
+    let mut names = Vec::new();
+    for folder in file.parent().into_iter().flat_map(Path::components) {
+        match folder {
+            Component::Normal(name) => names.push(name),
+            Component::ParentDir => drop(names.pop()),
+            _ => {}
+        }
+    }
+    names
+}
+
 /// Those of a file, from the outermost folder on. Of two with one name, the inner counts.
 pub(super) fn of(file: &Path) -> Vec<Partition> {
     let mut all: Vec<Partition> = Vec::new();
-    for folder in file.parent().into_iter().flat_map(Path::components) {
-        let Component::Normal(name) = folder else { continue };
+    for name in folders(file) {
         let Some((key, value)) = name.to_str().and_then(|name| name.split_once('=')) else {
             continue;
         };

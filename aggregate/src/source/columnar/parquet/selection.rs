@@ -57,12 +57,13 @@ impl Selection {
             }
             let projection = file.project(&[column])?;
             let (field, leaf) = (&projection.fields[0], projection.leaves[0]);
-            let (test, order) =
-                (filter.test(field)?, file.metadata.file_metadata().column_order(leaf));
+            let test = filter.test(field)?;
+            let is_ordered =
+                statistics::are_ordered(file.metadata.file_metadata(), leaf, field.data_type());
             groups.retain(|&group| {
                 let chunk = file.metadata.row_group(group).column(leaf);
                 field.data_type().is_nested()
-                    || statistics::may_pass(&test, field.data_type(), chunk, order)
+                    || statistics::may_pass(&test, field.data_type(), chunk, is_ordered)
             });
             tests.push((column, test));
         }

@@ -4,22 +4,28 @@ use std::ops::Bound;
 
 use arrow_schema::DataType;
 use parquet::basic::ColumnOrder;
-use parquet::file::metadata::ColumnChunkMetaData;
+use parquet::file::metadata::{ColumnChunkMetaData, FileMetaData};
 use parquet::file::statistics::{Statistics, ValueStatistics};
 
 use super::filter::Test;
 
-/// `kind` is what the chunk is decoded into, and `order` what the footer says of its statistics.
+/// Whether the statistics of a leaf are in the order of its values. Old writers compared everything as
+/// signed, even the bytes of a text, and pyarrow before 4.0 still did so for a decimal.
+pub(super) fn are_ordered(file: &FileMetaData, leaf: usize, kind: &DataType) -> bool {
+    let is_old_arrow = file.created_by().is_some_and(|by| by.starts_with("parquet-cpp version"));
+    matches!(file.column_order(leaf), ColumnOrder::TYPE_DEFINED_ORDER(_))
+        && !(is_old_arrow && kind.is_decimal())
+}
+
+/// `kind` is what the chunk is decoded into.
 pub(super) fn may_pass(
     test: &Test,
     kind: &DataType,
     chunk: &ColumnChunkMetaData,
-    order: ColumnOrder,
+    is_ordered: bool,
 ) -> bool {
     let Some(statistics) = chunk.statistics() else { return true };
-    // Old writers compared everything as signed, even the bytes of a text or a decimal.
-    let is_ordered =
-        !statistics.is_min_max_deprecated() && matches!(order, ColumnOrder::TYPE_DEFINED_ORDER(_));
+    let is_ordered = is_ordered && !statistics.is_min_max_deprecated();
     let overlaps = match test {
         Test::Integers(range) => integers(statistics, kind, chunk, is_ordered)
             .filter(|(least, greatest)| least <= greatest)
