@@ -137,7 +137,7 @@ fn padding_long_windows_and_skippable_frames() {
     for packed in inputs {
         assert!(csv(&packed).aggregate::<InOrder>().unwrap().0.into_iter().eq(0..3000));
         assert_eq!(
-            source::file_lines(file(&packed)).par_run(&aggregate::fold::count()).unwrap(),
+            source::file_lines(file(&packed).path()).par_run(&aggregate::fold::count()).unwrap(),
             3001
         );
     }
