@@ -208,3 +208,15 @@ fn standard_output_keeps_its_order_in_a_file() {
     assert!(child.stdout(output.reopen().unwrap()).status().unwrap().success());
     assert!(std::fs::read_to_string(&output).unwrap().contains("<before ours after>"));
 }
+
+#[test]
+fn files_are_merged_in_the_order_given() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name);
+    partial::save(path("a"), &vec![1, 2]).unwrap();
+    partial::save(path("b"), &vec![3]).unwrap();
+    assert_eq!(partial::load_all::<Vec<i32>>(["b", "a"].map(path)).unwrap(), [3, 1, 2]);
+    assert_eq!(partial::load_all::<Count>([""; 0]).unwrap(), Count(0));
+    let error = partial::load_all::<Vec<i32>>(["a", "absent", "b"].map(path)).unwrap_err();
+    assert!(error.to_string().contains("absent"));
+}

@@ -42,6 +42,7 @@ use serde::de::DeserializeOwned;
 use shape::{Growth, Shape};
 
 use crate::stored_form::Stored;
+use crate::traits::Monoid;
 
 /// Encodes an aggregate. Aggregates with the same state give the same bytes, unless they hold
 /// std's `HashMap` or `HashSet`, which write themselves in any order.
@@ -120,4 +121,15 @@ pub fn load<A: DeserializeOwned>(path: impl AsRef<Path>) -> Result<A, Error> {
     let path = path.as_ref();
     let read = || from_bytes(&envelope::read(File::open(path)?)?);
     read().map_err(|error| error.at(path))
+}
+
+/// Reads an aggregate from each file, and merges them in that order. With no files it is empty.
+///
+/// # Errors
+///
+/// That of the first file that cannot be [`load`]ed, with its name.
+pub fn load_all<A: DeserializeOwned + Monoid>(
+    paths: impl IntoIterator<Item: AsRef<Path>>,
+) -> Result<A, Error> {
+    paths.into_iter().try_fold(A::empty(), |all, path| Ok(all.combine(load(path)?)))
 }
