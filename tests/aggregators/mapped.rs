@@ -166,3 +166,26 @@ fn short_keys_are_told_apart_in_any_order_and_number() {
         );
     }
 }
+
+#[test]
+fn mapped_values_keep_their_keys_and_the_largest_are_the_first_finished() {
+    for keys in [0, 1, 40_000] {
+        let pairs: Vec<(u32, i64)> = (0..keys).map(|n| (n * 7 % 1001, n.into())).collect();
+        let sums = Mapped::<u32, Sum>::from_samples(&pairs);
+        let mut doubled = sums.clone().map_values(|sum| Sum(2 * sum.0));
+        doubled.push_slice(&pairs);
+        assert_eq!(doubled.len(), sums.len());
+        assert!(sums.iter().all(|(key, sum)| doubled[key].0 == 3 * sum.0));
+
+        let counts: Frequencies<u32> = pairs.iter().map(|pair| pair.0).aggregate();
+        let all = counts.clone().finish();
+        for n in [0, 1, 50, 143, 5000] {
+            assert!(
+                counts
+                    .largest(n)
+                    .into_iter()
+                    .eq(all.iter().take(n).map(|(key, count)| (key, *count)))
+            );
+        }
+    }
+}

@@ -1,4 +1,5 @@
 use std::borrow::Borrow;
+use std::cmp::Ordering;
 use std::error::Error;
 use std::fmt;
 use std::hash::Hash;
@@ -38,6 +39,21 @@ impl<K> Frequencies<K> {
         self.0.iter().map(|(key, count)| (key, count.0))
     }
 
+    /// The `n` most frequent values and their counts, in the order in which it finishes.
+    #[must_use]
+    pub fn largest(&self, n: usize) -> Vec<(&K, u64)>
+    where
+        K: Ord,
+    {
+        let mut counts: Vec<(&K, u64)> = self.iter().collect();
+        if n < counts.len() {
+            counts.select_nth_unstable_by(n, most_frequent_first);
+            counts.truncate(n);
+        }
+        counts.sort_unstable_by(most_frequent_first);
+        counts
+    }
+
     /// How often `key` occurred, which may be 0.
     pub fn count<Q: Eq + Hash + ?Sized>(&self, key: &Q) -> u64
     where
@@ -45,6 +61,10 @@ impl<K> Frequencies<K> {
     {
         self.0.get(key).map_or(0, |count| count.0)
     }
+}
+
+fn most_frequent_first<K: Ord>(a: &(K, u64), b: &(K, u64)) -> Ordering {
+    b.1.cmp(&a.1).then_with(|| a.0.cmp(&b.0))
 }
 
 impl<K: Eq + Hash> Semigroup for Frequencies<K> {
@@ -83,7 +103,7 @@ impl<K: Ord> Finish for Frequencies<K> {
     fn finish(self) -> Vec<(K, u64)> {
         let mut counts: Vec<(K, u64)> =
             self.0.into_iter().map(|(key, count)| (key, count.0)).collect();
-        counts.sort_unstable_by(|a, b| b.1.cmp(&a.1).then_with(|| a.0.cmp(&b.0)));
+        counts.sort_unstable_by(most_frequent_first);
         counts
     }
 }

@@ -32,6 +32,15 @@ pub(crate) struct Table<K, V, H> {
     unpacked_rows: usize,
 }
 
+impl<K, V, H> Table<K, V, H> {
+    /// The keys keep their positions, so the indexes still hold.
+    pub(crate) fn map_values<U>(self, mut change: impl FnMut(V) -> U) -> Table<K, U, H> {
+        let Self { entries, index, hasher, second, unpacked_rows } = self;
+        let entries = entries.into_iter().map(|(key, value)| (key, change(value))).collect();
+        Table { entries, index, hasher, second, unpacked_rows }
+    }
+}
+
 impl<K, V, H: BuildHasher> Table<K, V, H> {
     pub(crate) fn with_capacity(capacity: usize) -> Self
     where

@@ -97,6 +97,23 @@ impl<K, V, H> Mapped<K, V, H> {
     pub fn values(&self) -> impl ExactSizeIterator<Item = &V> {
         self.iter().map(|(_, value)| value)
     }
+
+    /// The same keys, with what `change` makes of each value. It is called in no particular order.
+    ///
+    /// ```
+    /// # use aggregate::prelude::*;
+    /// let cents = Mapped::<char, Sum>::from_samples(&[('a', 150), ('b', 20), ('a', 100)]);
+    /// assert_eq!(cents.map_values(|sum| sum.0 as f64 / 100.0)[&'a'], 2.5);
+    /// ```
+    #[must_use]
+    pub fn map_values<U>(self, mut change: impl FnMut(V) -> U) -> Mapped<K, U, H> {
+        let entries = match self.entries {
+            Entries::Empty => Entries::Empty,
+            Entries::One((key, value)) => Entries::One((key, change(value))),
+            Entries::Many(table) => Entries::Many(table.map_values(change)),
+        };
+        Mapped { entries }
+    }
 }
 
 impl<K: Eq + Hash, V, H: BuildHasher> Mapped<K, V, H> {
