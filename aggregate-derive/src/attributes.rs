@@ -8,7 +8,7 @@ use syn::{
     Attribute, Data, DeriveInput, Error, Fields, Ident, LitStr, Result, Token, WherePredicate,
 };
 
-use crate::model::{Field, Options, Shape, Source, Struct};
+use crate::model::{Computed, Field, Options, Shape, Source, Struct};
 
 /// The keys that go in one place, each with an example of its use.
 struct Keys {
@@ -24,6 +24,7 @@ const STRUCT_KEYS: Keys = Keys {
         ("output", "output = Summary"),
         ("output_derive", "output_derive(Debug, Clone)"),
         ("output_attr", "output_attr(serde(rename_all = \"camelCase\"))"),
+        ("computed", "computed(ratio: f64 = self.a.0 / self.b.0)"),
         ("ops", "ops"),
         ("crate", "crate = my_aggregate"),
         ("bound", "bound = \"T: Clone\""),
@@ -145,6 +146,11 @@ fn struct_key(options: &mut Options, key: &Ident, input: ParseStream<'_>) -> Res
         "params" => set_once(&mut options.params, key, keys.value(key, input)?),
         "output_derive" => set_once(&mut options.output_derives, key, keys.list(key, input)?),
         "output_attr" => keys.list(key, input).map(|attrs| options.output_attrs.extend(attrs)),
+        "computed" => keys.list(key, input).map(|fields| options.computed.extend(fields)),
+        "when" => Err(Error::new(
+            key.span(),
+            "`when` does not go on the struct; `filter` the samples first, or put `when` beside the `by` of the map that holds this struct, so that it has no empty groups",
+        )),
         _ => Err(keys.unknown(key, &FIELD_KEYS)),
     }
 }
@@ -158,6 +164,18 @@ fn field_key(field: &mut Field<'_>, key: &Ident, input: ParseStream<'_>) -> Resu
         "each" => set_once(&mut source.each, key, keys.value(key, input)?),
         "by" => keys.value(key, input).map(|by| source.by.push(by)),
         _ => Err(keys.unknown(key, &STRUCT_KEYS)),
+    }
+}
+
+impl Parse for Computed {
+    fn parse(input: ParseStream<'_>) -> Result<Self> {
+        let (attrs, name): (Vec<Attribute>, Ident) =
+            (input.call(Attribute::parse_outer)?, input.parse()?);
+        let misspelt = |_| STRUCT_KEYS.misspelt_value(&Ident::new("computed", name.span()));
+        input.parse::<Token![:]>().map_err(misspelt)?;
+        let ty = input.parse()?;
+        input.parse::<Token![=]>().map_err(misspelt)?;
+        Ok(Self { attrs, ty, value: input.parse()?, name })
     }
 }
 

@@ -41,6 +41,7 @@ use model::Derive;
 /// | `output = Name` | also generate the struct `Name` of finished values, and `Finish` |
 /// | `output_derive(Debug, ..)` | the derives of that struct |
 /// | `output_attr(serde(..))` | other attributes of that struct; on a field, of its field |
+/// | `computed(name: Type = expr, ..)` | further fields of that struct, after the others; `self` is the aggregate, just before it is finished |
 /// | `ops` | also implement `+` and `+=` |
 /// | `crate = path` | where the library is, if not at `::aggregate` |
 /// | `bound = "T: Trait"` | the bounds of the impls, in place of the inferred ones |

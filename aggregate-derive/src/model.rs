@@ -38,9 +38,18 @@ pub(crate) struct Options {
     pub(crate) output: Option<Ident>,
     pub(crate) output_attrs: Vec<Meta>,
     pub(crate) output_derives: Option<Vec<Path>>,
+    pub(crate) computed: Vec<Computed>,
     pub(crate) ops: Option<()>,
     pub(crate) library: Option<Path>,
     pub(crate) bound: Option<Vec<WherePredicate>>,
+}
+
+/// A further field of the output struct.
+pub(crate) struct Computed {
+    pub(crate) attrs: Vec<Attribute>,
+    pub(crate) name: Ident,
+    pub(crate) ty: Type,
+    pub(crate) value: Expr,
 }
 
 pub(crate) struct Field<'a> {

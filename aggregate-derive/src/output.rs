@@ -1,13 +1,13 @@
 //! `output = Name`: the struct of finished values, and `Finish`.
 
-use proc_macro2::{Ident, TokenStream, TokenTree};
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Generics, Member, Type, parse_quote};
 
 use crate::expression::any_token;
-use crate::model::{Field, Shape, Struct, generated_at, ungrouped};
+use crate::model::{Computed, Field, Shape, Struct, generated_at, ungrouped};
 
 pub(crate) fn expand(model: &Struct<'_>, name: &Ident) -> TokenStream {
     let (library, vis) = (model.library(), model.vis);
@@ -18,6 +18,9 @@ pub(crate) fn expand(model: &Struct<'_>, name: &Ident) -> TokenStream {
         .then(|| format_ident!("__Checked{}", name, span = generated_at(name.span())));
     let alias = checked.as_ref().map(|checked| checked_alias(model, checked));
     let declarations = model.fields.iter().map(|field| declare(model, field, checked.as_ref()));
+    let computed = &model.options.computed;
+    let declarations =
+        declarations.chain(computed.iter().map(|field| declare_computed(model, field)));
     let body = match model.shape {
         Shape::Named => quote!(#where_clause { #(#declarations),* }),
         Shape::Tuple => quote!((#(#declarations),*) #where_clause;),
@@ -27,16 +30,31 @@ pub(crate) fn expand(model: &Struct<'_>, name: &Ident) -> TokenStream {
     let (attrs, allowed) = (&model.options.output_attrs, model.allowed_lints());
     let doc = format!("The finished values of `{}`.", model.name);
 
+    // A macro that writes the derive may not have written the expressions, and `self` must be theirs.
+    let own = computed.iter().find_map(|field| first_self(field.value.to_token_stream()));
+    let receiver = own.map_or_else(|| quote!(self), ToTokens::into_token_stream);
     let members = model.fields.iter().map(|field| &field.member);
     let values = model.fields.iter().map(|Field { member, ty, .. }| match &checked {
-        Some(checked) => quote!(<#checked<#ty> as ::core::convert::From<#ty>>::from(self.#member)),
-        None => quote!(self.#member),
+        Some(checked) => {
+            quote!(<#checked<#ty> as ::core::convert::From<#ty>>::from(#receiver.#member))
+        }
+        None => quote!(#receiver.#member),
     });
+    // Each has a statement of its own, so that what it borrows from `self` ends before a field is moved.
+    let locals: Vec<Ident> = (0..computed.len())
+        .map(|place| format_ident!("computed{place}", span = Span::mixed_site()))
+        .collect();
+    let computed_names = computed.iter().map(|field| &field.name);
+    let computations = computed
+        .iter()
+        .zip(&locals)
+        .map(|(Computed { ty, value, .. }, local)| quote!(let #local: #ty = #value;));
     let finish = quote! {
         type Output = #name #type_generics;
 
-        fn finish(self) -> Self::Output {
-            #name { #(#members: #library::Finish::finish(#values)),* }
+        fn finish(#receiver) -> Self::Output {
+            #(#computations)*
+            #name { #(#members: #library::Finish::finish(#values),)* #(#computed_names: #locals),* }
         }
     };
     let finish = model.implement(&generics, quote!(#library::Finish), finish);
@@ -140,4 +158,23 @@ fn declare(model: &Struct<'_>, field: &Field<'_>, checked: Option<&Ident>) -> To
         Member::Named(name) => quote!(#docs #(#[#attrs])* #vis #name: #output),
         Member::Unnamed(_) => quote!(#docs #(#[#attrs])* #vis #output),
     }
+}
+
+fn declare_computed(
+    model: &Struct<'_>,
+    Computed { attrs, name, ty, .. }: &Computed,
+) -> TokenStream {
+    let (vis, mut ty) = (model.vis, ty.clone());
+    NameSelf(model).visit_type_mut(&mut ty);
+    let has_docs = attrs.iter().any(|attr| attr.path().is_ident("doc"));
+    let docs = (!has_docs).then(|| quote!(#[doc = "Computed from the other fields."]));
+    quote!(#docs #(#attrs)* #vis #name: #ty)
+}
+
+fn first_self(tokens: TokenStream) -> Option<Ident> {
+    tokens.into_iter().find_map(|token| match token {
+        TokenTree::Ident(name) if name == "self" => Some(name),
+        TokenTree::Group(group) => first_self(group.stream()),
+        _ => None,
+    })
 }

@@ -4,7 +4,7 @@ use proc_macro2::TokenTree;
 use quote::ToTokens;
 use syn::{Data, DeriveInput, Error, Expr};
 
-use crate::model::{Derive, Struct};
+use crate::model::{Derive, Shape, Struct};
 
 pub(crate) fn check(
     input: &DeriveInput,
@@ -33,6 +33,7 @@ pub(crate) fn check(
             errors
                 .push(Error::new_spanned(first, "`output_derive` needs `output = Name` beside it"));
         }
+        errors.extend(misplaced_computed(model));
         let of_fields = model.fields.iter().flat_map(|field| &field.output_attrs);
         if let (Some(first), None) =
             (model.options.output_attrs.iter().chain(of_fields).next(), &model.options.output)
@@ -46,6 +47,16 @@ pub(crate) fn check(
     errors.extend(
         model.fields.iter().flat_map(|field| field.source.expressions()).filter_map(not_of_sample),
     );
+}
+
+fn misplaced_computed(model: &Struct<'_>) -> Option<Error> {
+    let first = model.options.computed.first()?;
+    let message = match (&model.options.output, model.shape) {
+        (None, _) => "`computed` needs `output = Name` beside it",
+        (_, Shape::Named) => return None,
+        _ => "`computed` needs a struct whose fields have names",
+    };
+    Some(Error::new(first.name.span(), message))
 }
 
 fn missing_sample(model: &Struct<'_>, derive: Derive) -> Option<Error> {

@@ -171,3 +171,29 @@ fn numbers_reach_their_fields_in_slices() {
     let outer = Outer::from_samples(&repeated(&[Some(Leg { miles: 1 }), None], 1000));
     assert_eq!((outer.direct.0, outer.nested.0.0), (Max(256), Max(256)));
 }
+
+#[test]
+fn computed_fields_come_last_and_see_the_aggregate() {
+    macro_rules! with_computed {
+        ($($fields:tt)*) => {
+            #[derive(Aggregate)]
+            #[aggregate(sample = T, output = Figures, output_derive(serde::Serialize))]
+            #[aggregate(bound = "T: Copy + Ord", computed($($fields)*))]
+            struct Values<T: Copy + Ord> {
+                all: Vec<T>,
+                count: Count,
+            }
+        };
+    }
+    with_computed!(
+        last: Option<T> = self.all.clone().drain(..).chain(self.all.iter().copied()).next_back(),
+        #[serde(rename = "twice")]
+        double: u64 = 2 * self.count.0,
+    );
+    let figures = Values::from_samples(&[3, 4]).finish();
+    assert_eq!((figures.last, figures.double), (Some(4), 4));
+    assert_eq!(
+        serde_json::to_string(&figures).unwrap(),
+        r#"{"all":[3,4],"count":2,"last":4,"twice":4}"#
+    );
+}
