@@ -42,6 +42,7 @@ struct Weather {
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let path = std::env::args_os().nth(1).unwrap_or(SEATTLE.into());
     let weather: Weather = source::csv(path).aggregate()?;
-    println!("{}", Table::new(&weather.finish())?.keys(["year", "weather"]));
+    let table = Table::new(&weather.finish())?;
+    println!("{}", table.keys_of("years", ["year"])?.keys_of("kinds", ["weather"])?);
     Ok(())
 }

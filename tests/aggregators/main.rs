@@ -19,6 +19,7 @@ mod laws;
 mod mapped;
 mod mean_variance;
 mod medians;
+mod pivots;
 mod rankings;
 mod sampling;
 mod simple;

@@ -14,6 +14,8 @@ pub(super) enum Cell {
     Exact(String),
     Float(f64),
     Text(String),
+    /// The name of an enum's variant, and its place among them.
+    Variant(u32, String),
     List(Vec<Cell>),
 }
 
@@ -38,7 +40,7 @@ impl Cell {
             (Self::Bool(a), Self::Bool(b)) => a.cmp(b),
             (Self::Exact(a), Self::Exact(b)) => digits::compare(a, b),
             (Self::Float(a), Self::Float(b)) => (a + 0.0).total_cmp(&(b + 0.0)),
-            (Self::Text(a), Self::Text(b)) => a.cmp(b),
+            (Self::Text(a) | Self::Variant(_, a), Self::Text(b) | Self::Variant(_, b)) => a.cmp(b),
             (Self::List(a), Self::List(b)) => {
                 let first = a.iter().zip(b).map(|(a, b)| a.compare(b)).find(|order| order.is_ne());
                 first.unwrap_or(a.len().cmp(&b.len()))
@@ -53,7 +55,7 @@ impl Cell {
         match self {
             Self::Bool(_) => 0,
             Self::Exact(_) | Self::Float(_) => 1,
-            Self::Text(_) => 2,
+            Self::Text(_) | Self::Variant(..) => 2,
             Self::List(_) => 3,
             Self::Missing => 4,
         }
@@ -74,7 +76,7 @@ impl fmt::Display for Cell {
         match self {
             Self::Missing => Ok(()),
             Self::Bool(truth) => write!(f, "{truth}"),
-            Self::Exact(text) | Self::Text(text) => f.write_str(text),
+            Self::Exact(text) | Self::Text(text) | Self::Variant(_, text) => f.write_str(text),
             Self::Float(float) => write!(f, "{float:?}"),
             Self::List(_) => f.write_str(&super::json::text(self)),
         }

@@ -8,7 +8,7 @@ use super::part::Part;
 pub(super) fn write(part: &Part, writer: impl Write) -> io::Result<()> {
     let mut writer = csv::Writer::from_writer(writer);
     let field = |cell: &Cell| match cell {
-        Cell::Text(text) => as_text(text),
+        Cell::Text(text) | Cell::Variant(_, text) => as_text(text),
         other => other.to_string(),
     };
     writer.write_record(part.header().iter().map(|name| as_text(name))).map_err(cause)?;

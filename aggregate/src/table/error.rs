@@ -6,6 +6,10 @@ use std::fmt;
 pub struct TableError(String);
 
 impl TableError {
+    pub(super) fn new(problem: String) -> Self {
+        Self(problem)
+    }
+
     /// `problem`, followed by the names that there are.
     pub(super) fn listing<'a>(
         problem: impl fmt::Display,

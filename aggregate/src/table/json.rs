@@ -13,7 +13,7 @@ fn quoted(text: &str) -> String {
 pub(super) fn text(cell: &Cell) -> String {
     match cell {
         Cell::Missing => "null".to_owned(),
-        Cell::Text(text) => quoted(text),
+        Cell::Text(text) | Cell::Variant(_, text) => quoted(text),
         Cell::Float(float) if !float.is_finite() => quoted(&float.to_string()),
         Cell::List(items) => {
             format!("[{}]", items.iter().map(text).collect::<Vec<String>>().join(","))

@@ -12,6 +12,7 @@ use super::value::Value;
 struct Shape {
     has_blank: bool,
     has_cell: bool,
+    has_no_pairs: bool,
     is_tuple: bool,
     fields: Vec<(String, Shape)>,
     /// The keys and the values of a collection.
@@ -26,6 +27,7 @@ impl Shape {
         match value {
             Value::Cell(Cell::Missing) => self.has_blank = true,
             Value::Cell(Cell::List(items)) if items.is_empty() => self.has_blank = true,
+            Value::NoPairs => (self.has_blank, self.has_no_pairs) = (true, true),
             Value::Cell(_) => self.has_cell = true,
             Value::Record { fields, is_tuple } => {
                 self.is_tuple = *is_tuple;
@@ -100,7 +102,15 @@ impl Shape {
         if self.is_column() {
             let name = [path, whole_path, "value"].into_iter().find(|name| !name.is_empty());
             self.column = Some(parts[part].columns.len());
-            parts[part].columns.extend(name.map(str::to_owned));
+            let name = name.map(str::to_owned);
+            if self.has_no_pairs {
+                parts[part].hidden_keys.push(Key { name: name.clone(), ..Key::guess(*key_count) });
+                *key_count += 1;
+            }
+            for inner in parts[part + 1..].iter_mut().filter(|inner| inner.next_column.is_none()) {
+                inner.next_column.clone_from(&name);
+            }
+            parts[part].columns.extend(name);
         }
         for (name, field) in &mut self.fields {
             field.plan([&joined(path, name), &joined(whole_path, name)], part, parts, key_count);
@@ -118,6 +128,9 @@ impl Shape {
     fn fill(&mut self, value: Value, keys: &[Cell], row: &mut [Cell], parts: &mut [Part]) {
         let entries: Vec<(Value, Value)> = match value {
             Value::Cell(cell) => return self.column.map_or((), |column| row[column] = cell),
+            Value::NoPairs => {
+                return self.fill(Value::Cell(Cell::List(Vec::new())), keys, row, parts);
+            }
             Value::Record { fields, .. } => {
                 for (place, (name, value)) in fields.into_iter().enumerate() {
                     self.field(place, &name).fill(value, keys, row, parts);
@@ -154,6 +167,7 @@ fn joined(path: &str, name: &str) -> String {
 pub(super) fn parts(value: Value) -> Vec<Part> {
     // A list alone has a row for each item.
     let mut value = match value {
+        Value::NoPairs => Value::Pairs(Vec::new()),
         Value::Cell(Cell::List(items)) if items.is_empty() => Value::Pairs(Vec::new()),
         Value::Cell(Cell::List(items)) => {
             Value::Items(items.into_iter().map(Value::Cell).collect())

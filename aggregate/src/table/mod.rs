@@ -4,9 +4,11 @@ mod cell;
 mod csv;
 mod error;
 mod json;
+mod keys;
 mod layout;
 mod numbers;
 mod part;
+mod pivot;
 mod text;
 mod value;
 
@@ -60,33 +62,6 @@ impl Table {
         Ok(Self { parts: layout::parts(Value::of(value)?) })
     }
 
-    /// Names the leading columns, which are otherwise `key`, or `key1`, `key2` and so on.
-    ///
-    /// With several parts, name the keys of each in turn, less those that it shares with an earlier
-    /// one. An empty map counts as having one key, unless it is the last.
-    pub fn keys(mut self, names: impl IntoIterator<Item: Into<String>>) -> Self {
-        let names: Vec<String> = names.into_iter().map(Into::into).collect();
-        let mut numbers: Vec<usize> =
-            self.parts.iter().flat_map(|part| &part.keys).map(|key| key.number).collect();
-        numbers.sort_unstable();
-        numbers.dedup();
-        for key in self.parts.iter_mut().flat_map(|part| &mut part.keys) {
-            let name = names.get(numbers.partition_point(|&number| number < key.number));
-            key.name = name.cloned().or(key.name.take());
-        }
-        if let Some(Part { keys, .. }) = self.parts.last_mut()
-            && let Some(&Key { number, is_guess: true, .. }) = keys.last()
-        {
-            let more = names.into_iter().skip(numbers.len()).zip(number + 1..);
-            keys.extend(more.map(|(name, number)| Key {
-                name: Some(name),
-                number,
-                is_guess: true,
-            }));
-        }
-        self
-    }
-
     /// Keeps one part: `all`, or that of a field such as `routes` or `routes.carriers`.
     ///
     /// # Errors
@@ -97,16 +72,12 @@ impl Table {
             Some(place) => self.parts.swap_remove(place),
             // An empty list does not show that it would have rows.
             None if self.parts.iter().any(|part| part.may_hide_part(name)) => {
-                let keys = vec![Key { name: None, number: 0, is_guess: true }];
+                let keys = vec![Key::guess(0)];
                 Part { name: name.to_owned(), keys, ..Part::default() }
             }
-            None => {
-                return Err(
-                    self.parts_error(format_args!("there is no part {name:?}; the parts are"))
-                );
-            }
+            None => return Err(self.no_part(name)),
         };
-        Ok(Self { parts: vec![part] })
+        Ok(Self { parts: vec![Part { hidden_keys: Vec::new(), ..part }] })
     }
 
     /// Keeps the keys and these columns, in this order. `delay` stands for all of `delay.mean` and its
@@ -152,6 +123,20 @@ impl Table {
         self.sorted(column, true)
     }
 
+    /// Adds a column such as `revenue_share` after `revenue`: each row's fraction of the column's total.
+    /// It is missing where the value is, or where the total is 0. Call it before [`limit`](Self::limit).
+    ///
+    /// # Errors
+    ///
+    /// If no part has the column, or it holds more than numbers. A part with no rows may have any.
+    pub fn share(mut self, column: &str) -> Result<Self, TableError> {
+        let mut is_known = false;
+        for part in &mut self.parts {
+            is_known |= part.share(column)?;
+        }
+        if is_known { Ok(self) } else { Err(no_column(column, &self.header())) }
+    }
+
     /// Keeps the first `rows` of each part.
     pub fn limit(mut self, rows: usize) -> Self {
         self.parts.iter_mut().for_each(|part| part.rows.truncate(rows));
@@ -176,6 +161,9 @@ impl Table {
     /// Writes a list with an object for each row. Several parts become an object of such lists, by their
     /// names. A missing value is `null`, and NaN and the infinities are `"NaN"`, `"inf"` and `"-inf"`.
     ///
+    /// An empty `Frequencies` is no part until [`keys_of`](Self::keys_of) names it. So to get one shape
+    /// whatever the data, name every part, or choose one with [`part`](Self::part).
+    ///
     /// # Errors
     ///
     /// If writing fails.
@@ -191,6 +179,10 @@ impl Table {
 
     fn header(&self) -> Vec<String> {
         self.parts.iter().flat_map(Part::header).collect()
+    }
+
+    fn no_part(&self, name: &str) -> TableError {
+        self.parts_error(format_args!("there is no part {name:?}; the parts are"))
     }
 
     fn parts_error(&self, problem: impl fmt::Display) -> TableError {

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::TableError;
 use super::cell::Cell;
 
 /// A leading column.
@@ -14,12 +15,22 @@ pub(super) struct Key {
     pub(super) is_guess: bool,
 }
 
+impl Key {
+    pub(super) fn guess(number: usize) -> Self {
+        Self { name: None, number, is_guess: true }
+    }
+}
+
 #[derive(Debug, Clone, Default)]
 pub(super) struct Part {
     /// The fields that lead to it.
     pub(super) name: String,
     pub(super) keys: Vec<Key>,
+    /// One for each column that is an empty list of pairs, and would else be a part. It has the column's name.
+    pub(super) hidden_keys: Vec<Key>,
     pub(super) columns: Vec<String>,
+    /// The column whose field comes after its own, in the part that it lies in.
+    pub(super) next_column: Option<String>,
     /// The keys, and then the other columns.
     pub(super) rows: Vec<Vec<Cell>>,
 }
@@ -68,12 +79,16 @@ impl Part {
 
     /// The same for a part inside this one.
     pub(super) fn may_hide_part(&self, name: &str) -> bool {
-        let inside = if self.name.is_empty() {
-            Some(name)
+        self.path_to(name).is_some_and(|name| self.may_hide(name))
+    }
+
+    /// The fields that lead from its rows to a part inside it.
+    pub(super) fn path_to<'a>(&self, part: &'a str) -> Option<&'a str> {
+        if self.name.is_empty() {
+            Some(part)
         } else {
-            name.strip_prefix(&format!("{}.", self.name))
-        };
-        inside.is_some_and(|name| self.may_hide(name))
+            part.strip_prefix(&self.name)?.strip_prefix('.')
+        }
     }
 
     /// Keeps the keys, and the columns that `names` pick. It gives the names that it knows.
@@ -98,8 +113,35 @@ impl Part {
             let cells: Vec<Cell> = cells.collect();
             row.splice(keys.len().., cells);
         }
+        self.hidden_keys
+            .retain(|key| chosen.iter().any(|(name, _)| key.name.as_ref() == Some(name)));
         self.columns = chosen.into_iter().map(|(name, _)| name).collect();
         known
+    }
+
+    /// Says whether it knows the column.
+    pub(super) fn share(&mut self, name: &str) -> Result<bool, TableError> {
+        let header = self.header();
+        let Some(column) = header[self.keys.len()..].iter().position(|own| own == name) else {
+            return Ok(self.may_hide(name));
+        };
+        let place = self.keys.len() + column;
+        let number = |row: &Vec<Cell>| match &row[place] {
+            blank if blank.is_blank() => Ok(None),
+            Cell::Float(float) => Ok(Some(*float)),
+            Cell::Exact(digits) => Ok(digits.parse().ok()),
+            _ => Err(TableError::new(format!(
+                "the column {name:?} has no total, since it holds more than numbers"
+            ))),
+        };
+        let values: Vec<Option<f64>> = self.rows.iter().map(number).collect::<Result<_, _>>()?;
+        let total: f64 = values.iter().flatten().sum();
+        for (row, value) in self.rows.iter_mut().zip(values) {
+            let share = value.filter(|_| total != 0.0).map(|value| Cell::Float(value / total));
+            row.insert(place + 1, share.unwrap_or_default());
+        }
+        self.columns.insert(column + 1, format!("{name}_share"));
+        Ok(true)
     }
 
     /// Says whether it knows the column.

@@ -18,6 +18,8 @@ pub(super) enum Value {
     },
     /// A map, or a list of pairs.
     Pairs(Vec<(Value, Value)>),
+    /// An empty list that would hold pairs. It is a cell, like any empty list.
+    NoPairs,
     /// A list of anything else that is more than a cell.
     Items(Vec<Value>),
 }
@@ -30,7 +32,12 @@ impl Value {
         let marker = 0_u8;
         let serializer =
             ToValue { stack: std::ptr::from_ref(std::hint::black_box(&marker)).addr() };
-        Ok(Self::serialized(value, serializer)?.or_number(numbers::known::<T>()))
+        Ok(match Self::serialized(value, serializer)? {
+            Self::Cell(Cell::List(items)) if items.is_empty() && is_list_of_pairs::<T>() => {
+                Self::NoPairs
+            }
+            value => value.or_number(numbers::known::<T>()),
+        })
     }
 
     /// In a frame of its own, which [`numbers::is_written_decimal`] looks into.
@@ -56,7 +63,7 @@ impl Value {
 
     fn list(items: Vec<Self>) -> Self {
         let is_pair = |item: &Self| matches!(item, Self::Record { fields, is_tuple: true } if fields.len() == 2);
-        if items.iter().all(|item| matches!(item, Self::Cell(_))) {
+        if items.iter().all(|item| matches!(item, Self::Cell(_) | Self::NoPairs)) {
             Self::Cell(Self::Items(items).into_cell())
         } else if items.iter().all(is_pair) {
             let pair = |item: Self| {
@@ -76,6 +83,7 @@ impl Value {
             Self::Pairs(pairs) => {
                 pairs.into_iter().map(|(key, value)| Self::Items(vec![key, value])).collect()
             }
+            Self::NoPairs => Vec::new(),
             Self::Items(items) => items,
         }
     }
@@ -97,6 +105,18 @@ impl Value {
             other => Self::Cell(other.into_cell()),
         }
     }
+}
+
+/// Only its type can tell, if it is empty.
+fn is_list_of_pairs<T: ?Sized>() -> bool {
+    let name = std::any::type_name::<T>().trim_start_matches('&');
+    let Some(members) = name.strip_prefix("alloc::vec::Vec<(") else { return false };
+    let mut depth = 0;
+    let separators = members.chars().filter(|&mark| {
+        depth += i32::from("<([".contains(mark)) - i32::from(">)]".contains(mark));
+        depth == 0 && mark == ' '
+    });
+    separators.count() == 1
 }
 
 struct ToValue {
@@ -163,8 +183,8 @@ impl Serializer for ToValue {
         self.serialize_unit()
     }
 
-    fn serialize_unit_variant(self, _: Name, _: u32, variant: Name) -> Made {
-        self.serialize_str(variant)
+    fn serialize_unit_variant(self, _: Name, place: u32, variant: Name) -> Made {
+        Ok(Value::Cell(Cell::Variant(place, variant.to_owned())))
     }
 
     fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: Name, value: &T) -> Made {
@@ -259,7 +279,10 @@ impl ser::SerializeMap for Map {
     fn end(self) -> Made {
         // A struct with `#[serde(flatten)]` comes as a map of no stated length.
         if self.has_len
-            || !self.pairs.iter().all(|(key, _)| matches!(key, Value::Cell(Cell::Text(_))))
+            || !self
+                .pairs
+                .iter()
+                .all(|(key, _)| matches!(key, Value::Cell(Cell::Text(_) | Cell::Variant(..))))
         {
             return Ok(Value::Pairs(self.pairs));
         }

@@ -1,0 +1,125 @@
+//! Gives the leading columns their names.
+
+use super::part::{Key, Part};
+use super::{Table, TableError};
+
+impl Table {
+    /// Names the leading columns, which are otherwise `key`, or `key1`, `key2` and so on.
+    ///
+    /// With several parts, [`keys_of`](Self::keys_of) is plainer. Here, name the keys of each part in
+    /// turn, less those that it shares with an earlier one. An empty map does not show how many keys it
+    /// has, and takes the names that are left over. A key between two such maps may stay unnamed.
+    pub fn keys(mut self, names: impl IntoIterator<Item: Into<String>>) -> Self {
+        let names: Vec<String> = names.into_iter().map(Into::into).collect();
+        let all = self.parts.iter().flat_map(|part| part.keys.iter().chain(&part.hidden_keys));
+        let mut all: Vec<(usize, bool)> = all.map(|key| (key.number, key.is_guess)).collect();
+        all.sort_unstable();
+        all.dedup();
+        let surplus = names.len().saturating_sub(all.len());
+        let guesses = all.iter().position(|key| key.1).zip(all.iter().rposition(|key| key.1));
+        for key in self.parts.iter_mut().flat_map(|part| &mut part.keys) {
+            let place = all.partition_point(|known| known.0 < key.number);
+            let name = match guesses.filter(|_| surplus > 0) {
+                Some((_, last)) if place > last => names.get(place + surplus),
+                Some((first, _)) if place > first => None,
+                _ => names.get(place),
+            };
+            key.name = name.cloned().or(key.name.take());
+        }
+        if let Some(last) = self.parts.last_mut()
+            && guesses.is_some_and(|(first, _)| {
+                last.keys.last().is_some_and(|key| key.number == all[first].0)
+                    && first + 1 == all.len()
+            })
+        {
+            let more = names.into_iter().skip(all.len()).zip(all[all.len() - 1].0 + 1..);
+            last.keys
+                .extend(more.map(|(name, number)| Key { name: Some(name), ..Key::guess(number) }));
+        }
+        self
+    }
+
+    /// Names all the keys of one part, and so those that it shares with the parts that it lies in.
+    ///
+    /// The part is there afterwards even if its collection is empty, so the table has the same parts
+    /// whatever the data.
+    ///
+    /// ```
+    /// use aggregate::{Table, prelude::*};
+    ///
+    /// #[derive(Aggregate)]
+    /// #[aggregate(sample = (&str, u16), output = Figures, output_derive(serde::Serialize))]
+    /// struct Hits {
+    ///     #[aggregate(when = sample.1 >= 500, of = sample.1)]
+    ///     errors: Frequencies<u16>,
+    ///     #[aggregate(of = sample.0)]
+    ///     routes: Frequencies<String>,
+    /// }
+    ///
+    /// let table = Table::new(&Hits::from_samples(&[("/", 200)]).finish())?;
+    /// let table = table.keys_of("errors", ["status"])?.keys_of("routes", ["route"])?;
+    /// assert_eq!(table.to_string(), "status  errors\n\nroute  routes\n/           1");
+    /// # Ok::<(), aggregate::TableError>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If there is no such part, or it has another number of keys.
+    pub fn keys_of(
+        mut self,
+        part: &str,
+        names: impl IntoIterator<Item: Into<String>>,
+    ) -> Result<Self, TableError> {
+        let names: Vec<String> = names.into_iter().map(Into::into).collect();
+        let place = match self.parts.iter().position(|own| own.title() == part) {
+            Some(place) => place,
+            None => self.reveal(part).ok_or_else(|| self.no_part(part))?,
+        };
+        let (unused, keys) = (self.unused_key(), &mut self.parts[place].keys);
+        if keys.last().is_some_and(|key| key.is_guess) {
+            keys.extend((unused..).take(names.len().saturating_sub(keys.len())).map(Key::guess));
+        }
+        if keys.len() != names.len() {
+            let (own, named) = (keys.len(), names.len());
+            return Err(TableError::new(format!(
+                "the keys of {part:?} take {own} names, not {named}"
+            )));
+        }
+        let numbers: Vec<usize> = keys.iter().map(|key| key.number).collect();
+        for key in self.parts.iter_mut().flat_map(|part| &mut part.keys) {
+            let place = numbers.iter().position(|&number| number == key.number);
+            key.name = place.map(|place| names[place].clone()).or(key.name.take());
+        }
+        Ok(self)
+    }
+
+    /// A number that no key has.
+    fn unused_key(&self) -> usize {
+        let all = self.parts.iter().flat_map(|part| part.keys.iter().chain(&part.hidden_keys));
+        all.map(|key| key.number + 1).max().unwrap_or(0)
+    }
+
+    /// Adds the part of a collection that is empty in every row, and gives its place.
+    fn reveal(&mut self, name: &str) -> Option<usize> {
+        let mut place = self.parts.iter().rposition(|part| part.may_hide_part(name))?;
+        let (unused, outer) = (self.unused_key(), &mut self.parts[place]);
+        let (column, mut keys) = (outer.path_to(name)?.to_owned(), outer.keys.clone());
+        let hidden = outer.hidden_keys.iter().position(|key| key.name.as_ref() == Some(&column));
+        keys.push(Key::guess(
+            hidden.map_or(unused, |hidden| outer.hidden_keys.remove(hidden).number),
+        ));
+        if let Some(column) = outer.columns.iter().position(|own| *own == column) {
+            outer.columns.remove(column);
+            outer.rows.iter_mut().for_each(|row| drop(row.remove(outer.keys.len() + column)));
+        }
+        // As where there is data, rows with no figures of their own make no part.
+        if outer.columns.is_empty() && !outer.rows.is_empty() {
+            self.parts.remove(place);
+        } else {
+            place += 1;
+        }
+        let columns = vec![name.to_owned()];
+        self.parts.insert(place, Part { name: name.to_owned(), keys, columns, ..Part::default() });
+        Some(place)
+    }
+}
