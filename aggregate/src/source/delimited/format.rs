@@ -73,7 +73,7 @@ fn rehearse(plan: &Plan, chunks: &Chunks<'_>, feed: BlockFeed<'_>) -> Binding {
     let binding = Binding::new(plan.fields.clone());
     first_rows(chunks, plan.dialect, |cells, rows| {
         let cells = Cells { starts: &cells.starts[..=rows * cells.width], ..cells };
-        let _ = feed(Block::rehearsal(cells, plan, &binding, &mut Faults::new(true)));
+        let _ = feed(Block::rows(cells, plan, &binding, &mut Faults::new(true)).rehearsed());
     });
     binding
 }

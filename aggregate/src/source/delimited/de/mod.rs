@@ -47,14 +47,11 @@ impl<'b> Block<'b> {
         Self(Purpose::Read { context, binding, faults, is_rehearsal: false })
     }
 
-    pub(super) fn rehearsal(
-        cells: Cells<'b>,
-        plan: &'b Plan,
-        binding: &'b Binding,
-        faults: &'b mut Faults,
-    ) -> Self {
-        let context = Context { cells, plan, buffer: RefCell::default() };
-        Self(Purpose::Read { context, binding, faults, is_rehearsal: true })
+    pub(super) fn rehearsed(mut self) -> Self {
+        if let Purpose::Read { is_rehearsal, .. } = &mut self.0 {
+            *is_rehearsal = true;
+        }
+        self
     }
 }
 
