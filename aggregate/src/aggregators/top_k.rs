@@ -9,6 +9,8 @@ use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 /// Of equal samples the earlier comes first, and NaN ranks ahead of everything. To carry a value
 /// along, use [`TopKBy`](crate::TopKBy). It holds at most `2 * K` samples.
 ///
+/// These are not the most frequent: for those, use [`Frequencies::largest`](crate::Frequencies::largest).
+///
 /// ```
 /// # use aggregate::prelude::*;
 /// assert_eq!(TopK::<i32, 3>::from_samples(&[3, 9, 4, 9, 5]).finish(), [9, 9, 5]);
