@@ -23,7 +23,8 @@ mistakes! {
         message = "`{F}` does not say how two of its values combine",
         label = "not an aggregator",
         note = "a field's type names its operation, inside a `Mapped` or `Nullable` too: wrap a number in `Sum`, `Max` or `Min`, a `bool` in `Any` or `All`, or any value in `First` or `Last`",
-        note = "for a struct of your own, derive `Aggregate` or implement `Semigroup`; a key must be `Eq + Hash`"
+        note = "for a struct of your own, derive `Aggregate` or implement `Semigroup`; a key must be `Eq + Hash`",
+        note = "`Sum` of a type of your own needs `aggregate::Addend` on that type, and `Product` needs `aggregate::Factor`"
     )]
     FieldOfType;
 

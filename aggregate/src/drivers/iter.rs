@@ -64,7 +64,8 @@ pub enum ByReference {}
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot aggregate items of type `{Item}`",
     note = "the items must be the aggregate's samples, or references to them; for `String` items and `sample = str`, use `.map(String::as_str)`",
-    note = "for items that are `Result`s, use `try_aggregate`"
+    note = "partial results are not samples: merge them with `concat`, or their files with `partial::load_all`",
+    note = "`aggregate` takes plain samples, and `try_aggregate` takes `Result`s of them"
 )]
 pub trait Takes<Item, How> {
     /// Adds the sample that `item` is or refers to.
