@@ -171,7 +171,8 @@ impl Peer {
         self.0.stdout.as_mut().unwrap().read_to_string(&mut output).unwrap();
         let start = output.find("result: ").or(output.find("error: ")).expect(&output);
         assert_eq!(self.0.wait().unwrap().success(), output.contains("result: "));
-        output[start..].trim_end().to_owned()
+        // A slow worker may say that it has started only after its process has failed.
+        output[start..].replace("\nworking", "").trim_end().to_owned()
     }
 }
 
