@@ -23,9 +23,15 @@ impl MissingWords {
     #[must_use]
     #[inline]
     pub fn contains(&self, cell: &str) -> bool {
-        cell.bytes().next().is_none_or(|first| {
-            self.starts[usize::from(first)] && self.words.iter().any(|word| word == cell)
-        })
+        cell.bytes()
+            .next()
+            .is_none_or(|first| self.starts[usize::from(first)] && self.has_word(cell))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn has_word(&self, cell: &str) -> bool {
+        self.words.iter().any(|word| word == cell)
     }
 
     /// Whether a word could be taken for a number, as `-999` could.

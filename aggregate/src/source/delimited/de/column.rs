@@ -47,19 +47,13 @@ impl<'a, 'b> rows::Column<'b> for Column<'a, 'b> {
         }
         let (starts, missing) =
             (&cells.starts[first_row * cells.width + column..], &plan.options.missing);
-        let texts = pairs(starts, cells.width).map(|&[start, next]| {
-            Some(cells.between(start as usize, next as usize - 1))
-                .filter(|text| !missing.contains(text))
-        });
         let (numbers, values) = match request {
-            Request::Text => return fill(buffer.texts(), texts),
+            Request::Text => return self.fill_texts(starts, buffer.texts(), Some),
             Request::DateText => {
-                return fill(
-                    buffer.texts(),
-                    texts.map(|text| text.filter(|text| iso_date(text).is_some())),
-                );
+                return self
+                    .fill_texts(starts, buffer.texts(), |text| iso_date(text).map(|_| text));
             }
-            Request::Date => return fill(buffer.dates(), texts.map(|text| iso_date(text?))),
+            Request::Date => return self.fill_texts(starts, buffer.dates(), iso_date),
             // A word for a missing value may look like a number.
             _ if missing.has_numbers() => return,
             Request::Integer => (Numbers::Integers, buffer.integers()),
@@ -83,7 +77,19 @@ impl<'a, 'b> rows::Column<'b> for Column<'a, 'b> {
     }
 }
 
-#[inline(always)]
-fn fill<T>(buffer: &mut [T], values: impl Iterator<Item = T>) {
-    buffer.iter_mut().zip(values).for_each(|(place, value)| *place = value);
+impl<'b> Column<'_, 'b> {
+    /// What `read` makes of each cell that is not missing.
+    #[inline(never)]
+    fn fill_texts<T>(
+        self,
+        starts: &[u32],
+        buffer: &mut [Option<T>],
+        read: impl Fn(&'b str) -> Option<T>,
+    ) {
+        let (cells, missing) = (&self.0.cells, &self.0.plan.options.missing);
+        for (place, &[start, next]) in buffer.iter_mut().zip(pairs(starts, cells.width)) {
+            let text = cells.between(start as usize, next as usize - 1);
+            *place = if missing.contains(text) { None } else { read(text) };
+        }
+    }
 }
