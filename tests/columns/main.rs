@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod as_iterator;
 mod damage;
 mod dictionaries;
 mod filters;

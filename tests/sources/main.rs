@@ -4,6 +4,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod as_iterator;
 mod bad_input;
 mod evidence;
 mod inputs;

@@ -6,17 +6,17 @@
 
 use crate::traits::Aggregate;
 
-/// Takes rows a slice at a time.
+/// Takes rows, many at a time.
 pub trait Sink<S: ?Sized> {
-    /// Adds the rows, in order.
-    fn take(&mut self, rows: &[S])
+    /// Adds the rows, in order. It may take them out of the list.
+    fn take(&mut self, rows: &mut Vec<S>)
     where
         S: Sized;
 }
 
 impl<A: Aggregate<S>, S: ?Sized> Sink<S> for &mut A {
     #[inline]
-    fn take(&mut self, rows: &[S])
+    fn take(&mut self, rows: &mut Vec<S>)
     where
         S: Sized,
     {
@@ -27,7 +27,7 @@ impl<A: Aggregate<S>, S: ?Sized> Sink<S> for &mut A {
 /// `None` throws the rows away.
 impl<K: Sink<S>, S: ?Sized> Sink<S> for Option<K> {
     #[inline]
-    fn take(&mut self, rows: &[S])
+    fn take(&mut self, rows: &mut Vec<S>)
     where
         S: Sized,
     {

@@ -55,7 +55,7 @@ struct ToParameterized<'a, A, P: ?Sized>(&'a mut A, &'a P);
 
 impl<A: Parameterized<S, P>, S: ?Sized, P: ?Sized> Sink<S> for ToParameterized<'_, A, P> {
     #[inline]
-    fn take(&mut self, rows: &[S])
+    fn take(&mut self, rows: &mut Vec<S>)
     where
         S: Sized,
     {

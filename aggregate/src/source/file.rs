@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::lines::{DEFAULT_MAX_LINE_LEN, as_text, lines};
 use super::parse::{Block, Parse, Parsed};
-use super::rows::{Files, Format, ReadError, ReadErrorKind, Run, Source, Task, files};
+use super::rows::{Files, Folded, Format, ReadError, ReadErrorKind, Run, Source, files};
 use super::text::{self, regular_len, unpack};
 use super::{SourceError, SourceResult};
 use crate::fold::parts::merge_parts;
@@ -65,14 +65,10 @@ impl FileLines {
     ///     Ok((path, millis.parse().map_err(|error| format!("{error}"))?))
     /// }
     ///
-    /// #[derive(Aggregate)]
-    /// #[aggregate(sample = (&str, u32))]
-    /// struct Slowest(#[aggregate(by = sample.0, of = sample.1)] Mapped<String, Max<u32>>);
-    ///
     /// # let log = tempfile::NamedTempFile::new()?;
     /// std::fs::write(&log, "/ 12\n/login 80\n/ 31\n")?;
-    /// let slowest: Slowest = source::file_lines(&log).parse(request).aggregate()?;
-    /// assert_eq!(slowest.0["/"], Max(31));
+    /// let slowest: Mapped<String, Max<u32>> = source::file_lines(&log).parse(request).aggregate()?;
+    /// assert_eq!(slowest["/"], Max(31));
     /// # Ok::<(), std::io::Error>(())
     /// ```
     pub fn parse<'a, P: for<'b> Parse<'b>>(self, parse: P) -> Source<'a, Parsed<Files, P>> {
@@ -95,7 +91,9 @@ impl FileLines {
                 continue;
             }
             let format = Parsed::source(files(run), self.max_len, ()).format;
-            let part = format.read_in_parallel(&EachLine(fold), &Run::new());
+            let add = |state: &mut F::State, block: Block<'_, ()>| step_lines(fold, state, &block);
+            let part =
+                format.read_in_parallel(&Folded::<Parsed<Files, ()>, F>(fold, &add), &Run::new());
             merge_parts(fold, state, part.state);
             // One pass would have stopped short of an error that came after the fold was done.
             if let Some(error) = part.faults.stop.filter(|_| fold.status(state).is_open()) {
@@ -142,29 +140,11 @@ impl FileLines {
 }
 
 /// Gives a fold the lines themselves.
-struct EachLine<'a, F>(&'a F);
-
-impl<F: MergeFold<Item = str, State: Send> + Sync> Task<Parsed<Files, ()>> for EachLine<'_, F> {
-    type State = F::State;
-
-    fn start(&self) -> F::State {
-        self.0.start()
-    }
-
-    fn add(&self, state: &mut F::State, block: Block<'_, ()>) {
-        for line in block.text.lines() {
-            if !self.is_open(state) {
-                break;
-            }
-            self.0.step(state, line);
+fn step_lines<F: MergeFold<Item = str>>(fold: &F, state: &mut F::State, block: &Block<'_, ()>) {
+    for line in block.text.lines() {
+        if !fold.status(state).is_open() {
+            break;
         }
-    }
-
-    fn merge(&self, state: &mut F::State, later: F::State) {
-        merge_parts(self.0, state, later);
-    }
-
-    fn is_open(&self, state: &F::State) -> bool {
-        self.0.status(state).is_open()
+        fold.step(state, line);
     }
 }

@@ -71,5 +71,6 @@ pub use lines::{DEFAULT_MAX_LINE_LEN, Lines, lines};
 pub use parse::Parsed;
 #[cfg(feature = "rayon")]
 pub use rows::{
-    BadRows, Files, Progress, ReadError, ReadErrorKind, Reader, RowsOf, Source, files, glob, reader,
+    BadRows, Files, Progress, ReadError, ReadErrorKind, Reader, RowIter, RowsOf, Source, files,
+    glob, reader,
 };

@@ -7,11 +7,12 @@ use std::sync::Arc;
 
 use super::Lines;
 use super::rows::{
-    Cursor, Faults, Feed, Format, Gathered, Input, Part, ReadError, ReadErrorKind, Reader, Run,
-    Source, Task, reader,
+    Builds, Cursor, Faults, Feed, Format, Gathered, Input, Part, ReadError, ReadErrorKind, Reader,
+    Run, Source, Task, reader,
 };
 use super::text::{self, Chunk, Chunks, Decoding, Origin, TextFormat};
 use crate::__support::{Rows, Sink};
+use crate::traits::Aggregate;
 
 /// A function from a line that lives for `'b` to a row, which may borrow from it.
 pub trait Parse<'b>: Send + Sync {
@@ -79,6 +80,16 @@ impl<'b, P: Parse<'b, Row = S>, S> Rows<'b, S> for Block<'b, P> {
             },
         );
         gathered.finish();
+    }
+}
+
+impl<I: Input, P, A> Builds<A> for Parsed<I, P>
+where
+    P: for<'b> Parse<'b>,
+    A: for<'b> Aggregate<<P as Parse<'b>>::Row>,
+{
+    fn add(aggregate: &mut A, block: Block<'_, P>) {
+        block.give(aggregate);
     }
 }
 

@@ -7,7 +7,7 @@ use arrow_schema::{FieldRef, SchemaRef};
 
 use super::block::{Block, BlockFeed, Numbering, Reader};
 use super::segments::{self, Edges, Segments, bytes_of};
-use crate::source::rows::{Cursor, Faults, Format, Part, Run, Source, Task};
+use crate::source::rows::{Cursor, Faults, Format, Part, Run, SerdeFormat, Source, Task};
 
 /// The rows between two looks at whether the run goes on.
 const BLOCK_LEN: u64 = 1 << 16;
@@ -69,6 +69,7 @@ impl Segments for Batches<'_> {
         known: &mut Self::Reader,
         segment: usize,
         rows: &mut Range<u64>,
+        run: &Run<'_>,
         faults: &mut Faults,
         feed: BlockFeed<'_>,
     ) -> ControlFlow<()> {
@@ -78,7 +79,7 @@ impl Segments for Batches<'_> {
             _ => {
                 let names: Vec<String> =
                     schema.fields().iter().map(|field| field.name().clone()).collect();
-                known.insert((schema.clone(), faults.check(Reader::new(&names, feed))?))
+                known.insert((schema.clone(), faults.check(Reader::new(&names, run, feed))?))
             }
         };
         let column = |&place: &usize| (schema.fields()[place].clone(), batch.column(place).clone());
@@ -99,6 +100,8 @@ impl Segments for Batches<'_> {
         bytes_of(rows, batch.num_rows() as u64, batch.get_array_memory_size() as u64)
     }
 }
+
+impl SerdeFormat for Arrow<'_> {}
 
 impl Format for Arrow<'_> {
     type Block<'b> = Block<'b>;

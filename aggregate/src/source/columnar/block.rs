@@ -16,7 +16,7 @@ use crate::__support::{Rows, Sink};
 use crate::known_types::Known;
 use crate::lookup::dictionaries::Dictionaries;
 use crate::source::rows::{
-    Binding, Buffer, Column, Faults, Fields, Header, Places, ReadError, Request, RowType,
+    Binding, Buffer, Column, Faults, Fields, Header, Places, ReadError, Request, RowType, Run,
     column_names,
 };
 
@@ -49,12 +49,17 @@ pub(super) struct Reader {
 
 impl Reader {
     /// It feeds a block with no rows, to learn the row type.
-    pub(super) fn new(written: &[String], feed: BlockFeed<'_>) -> Result<Self, ReadError> {
+    pub(super) fn new(
+        written: &[String],
+        run: &Run<'_>,
+        feed: BlockFeed<'_>,
+    ) -> Result<Self, ReadError> {
         let mut row_type = None;
         let _ = feed(Block(Purpose::Describe(&mut row_type)));
         let header =
             Header { written: Some(written), names: &column_names(written), is_strict: false };
-        let fields = Fields::new(&row_type.expect("every block is read"), header)?;
+        let row_type = row_type.expect("every block is read").with_columns(run.columns.as_ref())?;
+        let fields = Fields::new(&row_type, header)?;
         Ok(Self {
             columns_read: fields.columns_read(),
             binding: Binding::new(fields),

@@ -24,6 +24,7 @@ pub(super) trait Segments: Sync {
         reader: &mut Self::Reader,
         segment: usize,
         rows: &mut Range<u64>,
+        run: &Run<'_>,
         faults: &mut Faults,
         feed: BlockFeed<'_>,
     ) -> ControlFlow<()>;
@@ -134,7 +135,7 @@ where
             return ControlFlow::Break(());
         };
         let start = left.start;
-        let flow = self.input.read(&mut self.reader, segment, &mut left, faults, feed);
+        let flow = self.input.read(&mut self.reader, segment, &mut left, run, faults, feed);
         run.advance(self.input.size(segment, &(start..left.start)));
         (self.segment, self.left) =
             if left.is_empty() { (segment + 1, None) } else { (segment, Some(left)) };

@@ -106,7 +106,7 @@ fn guess_start(
         given => given != Header::Absent,
     };
     if let Some(better) = row_type.and_then(|row_type| sniffer.reconsider(&sample, row_type)) {
-        let is_named = row_type.is_some_and(RowType::is_struct) && options.header != Header::Absent;
+        let is_named = row_type.is_some_and(RowType::has_names) && options.header != Header::Absent;
         has_header = is_named
             || (has_header && !starts_with_data(&better, row_type))
             || matches!(options.header, Header::Line(_));

@@ -13,8 +13,8 @@ use super::plan::Plan;
 use super::scanner::Scanner;
 use super::{Cells, Doubt, Layout};
 use crate::source::rows::{
-    self, Binding, Cursor, Faults, Feed, Fields, Format, Input, Part, ReadError, ReadErrorKind,
-    Request, RowType, Run, Task, Watcher, go_on_if,
+    self, Binding, ColumnNames, Cursor, Faults, Feed, Fields, Format, Input, Part, ReadError,
+    ReadErrorKind, Request, RowType, Run, SerdeFormat, Task, Watcher, go_on_if,
 };
 use crate::source::text::{
     self, Chunk, Chunks, Cut, Decoder, Decoding, Origin, Splitter, TextFormat,
@@ -31,6 +31,7 @@ type BlockFeed<'f> = &'f mut dyn FnMut(Block<'_>) -> ControlFlow<()>;
 
 struct Settings<'w> {
     options: Options,
+    columns: Option<ColumnNames>,
     on_layout: Watcher<'w, Layout>,
 }
 
@@ -57,10 +58,10 @@ fn find_fields(
     options: &Options,
 ) -> Result<Fields, ReadError> {
     let doubt = layout.doubts().iter().find_map(|doubt| match doubt {
-        Doubt::NoHeader if row_type.is_struct() => Some("the first row holds only numbers and dates; use `.no_header()` to take the columns by position, or set `.header_line(..)`"),
+        Doubt::NoHeader if row_type.has_names() => Some("the first row holds only numbers and dates; use `.no_header()` to take the columns by position, or set `.header_line(..)`"),
         Doubt::NoHeader | Doubt::Encoding => None,
         // Where names are found, they bear out the header.
-        _ => (!row_type.is_struct()).then_some(UNCLEAR_HEADER),
+        _ => (!row_type.has_names()).then_some(UNCLEAR_HEADER),
     });
     let written = layout.header_line().map(|_| layout.header());
     let header = rows::Header { written, names: layout.columns(), is_strict: options.is_strict };
@@ -168,7 +169,9 @@ impl<'c, I: Input> TextFormat<Csv<'c, I>> for Settings<'_> {
         }
         let mut row_type = None;
         let _ = feed(Block::describing(&mut row_type));
-        self.plan(origin, &row_type.expect("every block is read"), chunks, feed).map(Some)
+        let row_type =
+            row_type.expect("every block is read").with_columns(self.columns.as_ref())?;
+        self.plan(origin, &row_type, chunks, feed).map(Some)
     }
 
     fn read(
@@ -198,6 +201,8 @@ impl<'c, I: Input> TextFormat<Csv<'c, I>> for Settings<'_> {
     }
 }
 
+impl<I: Input> SerdeFormat for Csv<'_, I> {}
+
 impl<I: Input> Format for Csv<'_, I> {
     type Block<'b> = Block<'b>;
 
@@ -206,11 +211,20 @@ impl<I: Input> Format for Csv<'_, I> {
         Self: 'r,
     {
         let Self { input, options, on_layout } = self;
-        text::cursor(Settings { options, on_layout }, input.into_stream(), run)
+        text::cursor(
+            Settings { options, columns: run.columns.clone(), on_layout },
+            input.into_stream(),
+            run,
+        )
     }
 
     fn read_in_parallel<T: Task<Self>>(self, task: &T, run: &Run<'_>) -> Part<T::State> {
         let Self { input, options, on_layout } = self;
-        text::read_in_parallel(&Settings { options, on_layout }, input.into_stream(), task, run)
+        text::read_in_parallel(
+            &Settings { options, columns: run.columns.clone(), on_layout },
+            input.into_stream(),
+            task,
+            run,
+        )
     }
 }

@@ -102,7 +102,7 @@ impl Sniffer<'_> {
     /// Another reading than the `chosen`, if it suits the row type better.
     pub(super) fn reconsider(&self, chosen: &Sample, row_type: &RowType) -> Option<Sample> {
         let width = row_type.width()?;
-        if row_type.is_struct() && self.options.header != Header::Absent {
+        if row_type.has_names() && self.options.header != Header::Absent {
             return self.by_names(chosen, row_type, width);
         }
         let is_one_text = width == 1 && !row_type.starts_with_number();

@@ -6,11 +6,16 @@ use serde_json::value::RawValue;
 
 use crate::source::rows::{ReadError, ReadErrorKind};
 
+/// The message, less its place.
+pub(super) fn cause(error: &serde_json::Error) -> String {
+    let text = error.to_string();
+    text.rsplit_once(" at line ").map_or(text.as_str(), |(cause, _)| cause).to_owned()
+}
+
 /// Finds the member of the line's object in which reading stopped.
 #[cold]
 pub(super) fn explain(line: &str, error: &serde_json::Error) -> ReadError {
-    let (text, offset) = (error.to_string(), error.column());
-    let cause = text.rsplit_once(" at line ").map_or(text.as_str(), |(cause, _)| cause);
+    let (cause, offset) = (&cause(error), error.column());
     let bad = |cause: &str| ReadError::new(ReadErrorKind::BadRow, cause);
     let Ok(members) = serde_json::from_str::<BTreeMap<String, &RawValue>>(line) else {
         if let Some(error) = not_finite(line, offset).filter(|_| error.is_syntax()) {

@@ -1,6 +1,7 @@
 //! JSON Lines: one value on each line, read by `serde_json`.
 
 mod errors;
+mod members;
 
 use std::ops::ControlFlow;
 
@@ -8,8 +9,10 @@ use bumpalo::Bump;
 use serde::de::{Deserialize, Deserializer, Visitor};
 use serde_json::value::RawValue;
 
+use self::members::Members;
 use super::rows::{
-    Cursor, Faults, Feed, Format, Gathered, Input, Part, ReadError, Run, Source, Task,
+    ColumnNames, Cursor, Faults, Feed, Format, Gathered, Input, Part, ReadError, RowType, Run,
+    SerdeFormat, Source, Task,
 };
 use super::text::{self, Chunk, Chunks, Cut, Decoding, Lines, Origin, Splitter, TextFormat};
 use crate::__support::{Rows, Sink};
@@ -106,17 +109,48 @@ impl<'b> Changes<'b> for Arena<'b> {
 
 impl<'b, S: Deserialize<'b>> Rows<'b, S> for Block<'b> {
     fn give(self, sink: impl Sink<S>) {
-        let read = |(_, line): (usize, &'b str)| {
-            let mut json = serde_json::Deserializer::from_str(line);
-            let row = S::deserialize(Deep(&mut json, Arena(self.unescaped)));
-            row.and_then(|row| json.end().map(|()| row))
-                .map_err(|error| self.plan.instead(errors::explain(line, &error)))
+        let (plan, arena) = (self.plan, self.unescaped);
+        let explain = |line: &str, error| plan.instead(errors::explain(line, &error));
+        let Some(names) = &plan.columns else {
+            return self
+                .each_line(sink, |line| read(line, arena).map_err(|error| explain(line, error)));
         };
+        let mut members = match RowType::of::<S>().with_columns(Some(names)) {
+            Ok(row_type) => Members::new(names, row_type.is_single),
+            Err(error) => {
+                self.faults.stop.get_or_insert(error);
+                return;
+            }
+        };
+        self.each_line(sink, |line| {
+            let row = members.of(line, arena).map_err(|error| explain(line, error))?;
+            read(row, arena).map_err(|error| members.explain(&error))
+        });
+    }
+}
+
+#[inline(always)]
+fn read<'b, S: Deserialize<'b>>(text: &'b str, arena: &'b Bump) -> serde_json::Result<S> {
+    let mut json = serde_json::Deserializer::from_str(text);
+    S::deserialize(Deep(&mut json, Arena(arena))).and_then(|row| json.end().map(|()| row))
+}
+
+impl<'b> Block<'b> {
+    #[inline(always)]
+    fn each_line<S>(
+        self,
+        sink: impl Sink<S>,
+        mut read: impl FnMut(&'b str) -> Result<S, ReadError>,
+    ) {
         let lines = Lines::of(self.text).filter(|(_, line)| !line.trim_ascii_start().is_empty());
         let mut gathered = Gathered::new(sink, self.text.len());
-        gathered.extend(lines, read, |(index, _), error| {
-            self.faults.record(error, |error| error.at_line(self.first_line + index as u64))
-        });
+        gathered.extend(
+            lines,
+            |(_, line)| read(line),
+            |(index, _), error| {
+                self.faults.record(error, |error| error.at_line(self.first_line + index as u64))
+            },
+        );
         gathered.finish();
     }
 }
@@ -125,6 +159,7 @@ impl<'b, S: Deserialize<'b>> Rows<'b, S> for Block<'b> {
 struct Plan {
     /// Whether it is one array of objects on one line. That is a row only if the row type reads it.
     is_array: bool,
+    columns: Option<ColumnNames>,
 }
 
 impl Plan {
@@ -146,7 +181,7 @@ impl Splitter for Plan {
     }
 }
 
-struct Json;
+struct Json(Option<ColumnNames>);
 
 impl<I: Input> TextFormat<JsonLines<I>> for Json {
     type Plan = Plan;
@@ -169,7 +204,7 @@ impl<I: Input> TextFormat<JsonLines<I>> for Json {
             Some(end) if is_array && !head[..end].trim_ascii_end().ends_with(b"]") => {
                 Err(text::json::array())
             }
-            end => Ok(Some(Plan { is_array: is_array && end.is_none() })),
+            end => Ok(Some(Plan { is_array: is_array && end.is_none(), columns: self.0.clone() })),
         }
     }
 
@@ -188,6 +223,8 @@ impl<I: Input> TextFormat<JsonLines<I>> for Json {
     }
 }
 
+impl<I: Input> SerdeFormat for JsonLines<I> {}
+
 impl<I: Input> Format for JsonLines<I> {
     type Block<'b> = Block<'b>;
 
@@ -195,10 +232,10 @@ impl<I: Input> Format for JsonLines<I> {
     where
         Self: 'r,
     {
-        text::cursor(Json, self.0.into_stream(), run)
+        text::cursor(Json(run.columns.clone()), self.0.into_stream(), run)
     }
 
     fn read_in_parallel<T: Task<Self>>(self, task: &T, run: &Run<'_>) -> Part<T::State> {
-        text::read_in_parallel(&Json, self.0.into_stream(), task, run)
+        text::read_in_parallel(&Json(run.columns.clone()), self.0.into_stream(), task, run)
     }
 }

@@ -40,6 +40,9 @@ pub trait Format: Sized {
     }
 }
 
+/// A format whose columns have names, and whose rows are read by serde.
+pub trait SerdeFormat: Format {}
+
 /// A place in an input, from which its blocks are pulled.
 pub trait Cursor<F: Format> {
     /// Feeds the next few thousand rows. It breaks at the end, at a fault that ends the run, and

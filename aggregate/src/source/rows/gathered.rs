@@ -52,7 +52,7 @@ impl<S, K: Sink<S>> Gathered<S, K> {
 
     #[inline(never)]
     fn flush(&mut self) {
-        self.sink.take(&self.rows);
+        self.sink.take(&mut self.rows);
         self.rows.clear();
     }
 

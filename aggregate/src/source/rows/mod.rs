@@ -6,7 +6,16 @@ mod file;
 mod format;
 mod gathered;
 mod input;
+mod iter;
+#[cfg(any(feature = "csv", feature = "json", feature = "parquet", feature = "arrow-60"))]
+#[cfg_attr(not(any(feature = "csv", feature = "parquet", feature = "arrow-60")), allow(dead_code))]
+mod row_error;
+#[cfg(any(feature = "csv", feature = "json", feature = "parquet", feature = "arrow-60"))]
+#[cfg_attr(not(any(feature = "csv", feature = "parquet", feature = "arrow-60")), allow(dead_code))]
+mod row_type;
+mod rows_of;
 mod source;
+mod steps;
 #[cfg(any(feature = "csv", feature = "parquet", feature = "arrow-60"))]
 mod tabular;
 mod task;
@@ -20,12 +29,17 @@ pub(super) use file::FileRange;
 pub(super) use file::SharedFile;
 #[cfg(feature = "csv")]
 pub(super) use format::go_on_if;
-pub(super) use format::{Cursor, Feed, Format, Part, Task, in_parallel};
+pub(super) use format::{Cursor, Feed, Format, Part, SerdeFormat, Task, in_parallel};
 pub(super) use gathered::Gathered;
 pub use input::{Files, Reader, files, glob, reader};
 pub(super) use input::{Input, Stream};
-pub use source::{RowsOf, Source};
+pub use iter::RowIter;
+#[cfg(any(feature = "csv", feature = "json", feature = "parquet", feature = "arrow-60"))]
+pub(super) use row_type::RowType;
+pub use rows_of::RowsOf;
+pub use source::Source;
 #[cfg(any(feature = "csv", feature = "parquet", feature = "arrow-60"))]
 pub(super) use tabular::*;
+pub(super) use task::{Builds, Folded};
 pub use watch::Progress;
-pub(super) use watch::{Run, Shard, Watcher};
+pub(super) use watch::{ColumnNames, Run, Shard, Watcher};

@@ -1,29 +1,21 @@
 //! What is made of the blocks of a format.
 
-use std::marker::PhantomData;
-
-use super::{Format, Task};
-use crate::__support::{Rows, Sink, TakesRows, TakesRowsWith};
+use super::{Format, SerdeFormat, Task};
+use crate::__support::{TakesRows, TakesRowsWith};
+use crate::fold::MergeFold;
 use crate::fold::parts::merge_parts;
-use crate::fold::{Fold, MergeFold};
 use crate::traits::Monoid;
 
-/// Builds a derived struct.
-pub(super) struct Derived<A>(pub(super) PhantomData<fn() -> A>);
+/// A format whose blocks can be added to an `A`.
+pub trait Builds<A>: Format {
+    /// Adds the rows of the block.
+    fn add(aggregate: &mut A, block: Self::Block<'_>);
+}
 
-impl<F: Format, A: Monoid + Send + for<'b> TakesRows<'b, F::Block<'b>>> Task<F> for Derived<A> {
-    type State = A;
-
-    fn start(&self) -> A {
-        A::empty()
-    }
-
-    fn add(&self, state: &mut A, block: F::Block<'_>) {
-        state.take_rows(block);
-    }
-
-    fn merge(&self, state: &mut A, later: A) {
-        state.combine_assign(later);
+/// Only a derived struct can say which type its rows are to be read as.
+impl<F: SerdeFormat, A: for<'b> TakesRows<'b, F::Block<'b>>> Builds<A> for F {
+    fn add(aggregate: &mut A, block: F::Block<'_>) {
+        aggregate.take_rows(block);
     }
 }
 
@@ -46,65 +38,35 @@ impl<P: Sync + ?Sized, F: Format, A: for<'b> TakesRowsWith<'b, F::Block<'b>, P>>
     }
 }
 
-/// Builds a derived struct with `params`.
-pub(super) struct Parameterized<'a, A, P: ?Sized>(
-    pub(super) &'a P,
-    pub(super) PhantomData<fn() -> A>,
+/// Adds a block to a state.
+pub(super) type AddBlock<'a, F, S> = &'a (dyn Fn(&mut S, <F as Format>::Block<'_>) + Sync);
+
+/// Builds a monoid.
+pub(super) struct Combined<'a, F: Format + 'a, A>(pub(super) AddBlock<'a, F, A>);
+
+impl<F: Format, A: Monoid + Send> Task<F> for Combined<'_, F, A> {
+    type State = A;
+
+    fn start(&self) -> A {
+        A::empty()
+    }
+
+    fn add(&self, state: &mut A, block: F::Block<'_>) {
+        self.0(state, block);
+    }
+
+    fn merge(&self, state: &mut A, later: A) {
+        state.combine_assign(later);
+    }
+}
+
+/// Runs a fold.
+pub(crate) struct Folded<'a, F: Format + 'a, G: MergeFold>(
+    pub(crate) &'a G,
+    pub(crate) AddBlock<'a, F, G::State>,
 );
 
-impl<F: Format, A: Monoid + Send, P: ParamsOf<A, F> + ?Sized> Task<F> for Parameterized<'_, A, P> {
-    type State = A;
-
-    fn start(&self) -> A {
-        A::empty()
-    }
-
-    fn add(&self, state: &mut A, block: F::Block<'_>) {
-        self.0.add(state, block);
-    }
-
-    fn merge(&self, state: &mut A, later: A) {
-        state.combine_assign(later);
-    }
-}
-
-/// Builds an `A` with a function that adds owned rows.
-pub(super) struct Grouped<G, A, T>(pub(super) G, pub(super) PhantomData<fn(&T) -> A>);
-
-impl<F: Format, G: Fn(&mut A, &[T]) + Sync, A: Monoid + Send, T> Task<F> for Grouped<G, A, T>
-where
-    for<'b> F::Block<'b>: Rows<'b, T>,
-{
-    type State = A;
-
-    fn start(&self) -> A {
-        A::empty()
-    }
-
-    fn add(&self, state: &mut A, block: F::Block<'_>) {
-        block.give(SinkFn(|rows: &[T]| self.0(state, rows)));
-    }
-
-    fn merge(&self, state: &mut A, later: A) {
-        state.combine_assign(later);
-    }
-}
-
-struct SinkFn<G>(G);
-
-impl<G: FnMut(&[S]), S> Sink<S> for SinkFn<G> {
-    fn take(&mut self, rows: &[S]) {
-        self.0(rows);
-    }
-}
-
-/// Runs a fold over owned rows.
-pub(super) struct Folded<'a, G>(pub(super) &'a G);
-
-impl<F: Format, G: MergeFold<State: Send, Item: Sized> + Sync> Task<F> for Folded<'_, G>
-where
-    for<'b> F::Block<'b>: Rows<'b, G::Item>,
-{
+impl<F: Format, G: MergeFold<State: Send> + Sync> Task<F> for Folded<'_, F, G> {
     type State = G::State;
 
     fn start(&self) -> G::State {
@@ -112,7 +74,7 @@ where
     }
 
     fn add(&self, state: &mut G::State, block: F::Block<'_>) {
-        block.give(Stepper(self.0, state));
+        self.1(state, block);
     }
 
     fn merge(&self, state: &mut G::State, later: G::State) {
@@ -121,16 +83,5 @@ where
 
     fn is_open(&self, state: &G::State) -> bool {
         self.0.status(state).is_open()
-    }
-}
-
-/// Gives rows to a fold for as long as it is open.
-pub(super) struct Stepper<'a, G: Fold>(pub(super) &'a G, pub(super) &'a mut G::State);
-
-impl<G: Fold<Item = S>, S> Sink<S> for Stepper<'_, G> {
-    fn take(&mut self, rows: &[S]) {
-        if self.0.status(self.1).is_open() {
-            self.0.step_slice(self.1, rows);
-        }
     }
 }

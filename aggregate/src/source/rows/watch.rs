@@ -1,7 +1,7 @@
 //! What the caller sees of a run while it goes on.
 
 use std::collections::VecDeque;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::Faults;
 
@@ -69,9 +69,13 @@ pub(crate) struct Shard {
     pub(crate) count: usize,
 }
 
+/// The names that `columns` was given.
+pub(crate) type ColumnNames = Arc<[String]>;
+
 /// What a format needs to know of the options that all sources share.
 pub struct Run<'a> {
     pub(crate) share: Shard,
+    pub(crate) columns: Option<ColumnNames>,
     pub(super) skips_bad_rows: bool,
     pub(super) on_progress: Watcher<'a, Progress>,
     progress: Mutex<Progress>,
@@ -82,6 +86,7 @@ impl Run<'_> {
         let progress = Mutex::new(Progress { bytes_read: 0, total_bytes: None });
         Self {
             share: Shard { index: 0, count: 1 },
+            columns: None,
             skips_bad_rows: false,
             on_progress: Watcher::none(),
             progress,

@@ -14,7 +14,7 @@ use super::folder;
 use super::group::damaged;
 use super::scan::Scan;
 use super::selection::{Selection, is_ruled_out};
-use crate::source::rows::{Faults, Files, ReadError, ReadErrorKind};
+use crate::source::rows::{Faults, Files, ReadError, ReadErrorKind, Run};
 
 /// Up to so many files stay open from the listing on. More would take too many handles, and a footer may
 /// be megabytes, so each is then opened again when its turn comes.
@@ -139,6 +139,7 @@ impl Segments for Listing {
         current: &mut Self::Reader,
         segment: usize,
         rows: &mut Range<u64>,
+        run: &Run<'_>,
         faults: &mut Faults,
         feed: BlockFeed<'_>,
     ) -> ControlFlow<()> {
@@ -147,8 +148,10 @@ impl Segments for Listing {
         let mut read = || {
             let (_, scan) = match current {
                 Some(current) if current.0 == place => current,
-                _ => current
-                    .insert((place, Scan::new(listed.open()?, listed.selection.clone(), feed)?)),
+                _ => current.insert((
+                    place,
+                    Scan::new(listed.open()?, listed.selection.clone(), run, feed)?,
+                )),
             };
             match group.filter(|_| !rows.is_empty()) {
                 Some(group) => scan.read(group, rows, faults, feed),

@@ -22,7 +22,7 @@ use self::filter::Filter;
 use self::listing::Listing;
 use super::block::Block;
 use super::segments;
-use crate::source::rows::{Cursor, Files, Format, Part, Run, Source, Task};
+use crate::source::rows::{Cursor, Files, Format, Part, Run, SerdeFormat, Source, Task};
 
 /// Reads rows from a Parquet file, a folder of them, several [`files`](crate::source::files) or a
 /// [`glob`](crate::source::glob()).
@@ -89,6 +89,8 @@ impl Source<'_, Parquet> {
         self
     }
 }
+
+impl SerdeFormat for Parquet {}
 
 impl Format for Parquet {
     type Block<'b> = Block<'b>;

@@ -12,7 +12,7 @@ use super::file::ParquetFile;
 use super::group::{Batches, damaged};
 use super::projection::Projection;
 use super::selection::Selection;
-use crate::source::rows::{Faults, ReadError};
+use crate::source::rows::{Faults, ReadError, Run};
 
 /// What a thread has of the file that it is reading.
 pub(super) struct Scan {
@@ -29,13 +29,14 @@ impl Scan {
     pub(super) fn new(
         file: Arc<ParquetFile>,
         selection: Arc<Selection>,
+        run: &Run<'_>,
         feed: BlockFeed<'_>,
     ) -> Result<Self, ReadError> {
         keep_freed_memory();
         let mut names = file.columns();
         let own = names.len();
         names.extend(selection.partitions.iter().map(|partition| partition.field.name().clone()));
-        let reader = Reader::new(&names, feed)?;
+        let reader = Reader::new(&names, run, feed)?;
         let read = reader.columns_read.iter().copied().filter(|&column| column < own);
         let mut decoded: Vec<usize> =
             read.chain(selection.tests.iter().map(|(column, _)| *column)).collect();

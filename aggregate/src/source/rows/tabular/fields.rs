@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use super::error::{Cause, RowError};
-use super::row_type::{RowType, Shape};
+use crate::source::rows::row_error::{Cause, RowError};
+use crate::source::rows::row_type::{RowType, Shape};
 use crate::source::rows::{ReadError, ReadErrorKind};
 
 /// The most names that an error lists.
@@ -29,17 +29,25 @@ pub(crate) struct Fields {
     /// The names of all the input's columns.
     columns: Vec<String>,
     is_by_name: bool,
+    /// For a column that is not there.
+    remedy: &'static str,
 }
 
 #[derive(Debug, Clone)]
 pub(super) struct Field {
-    /// Its name and its aliases. Empty unless the type is a struct.
-    names: Vec<&'static str>,
+    /// Its name and its aliases. Empty if it goes by position.
+    names: Vec<String>,
     pub(super) column: Option<usize>,
     /// The key under which a map is given it.
     pub(super) key: String,
     /// Under `flatten`, another key that a field may have for it.
     pub(super) loose_key: Option<String>,
+}
+
+impl Field {
+    fn has_name(&self, name: &str) -> bool {
+        self.names.iter().any(|own| own == name)
+    }
 }
 
 /// A name as a field would spell it.
@@ -79,7 +87,7 @@ pub(crate) fn find_column(name: &str, columns: &[String]) -> Result<usize, ReadE
     }
 }
 
-fn no_column(names: &[&str], columns: &[String], remedy: &str) -> ReadError {
+fn no_column(names: &[impl AsRef<str>], columns: &[String], remedy: &str) -> ReadError {
     let more = columns.len().saturating_sub(MOST_NAMES);
     let cause = format!(
         "there is no column {}, only {}{}{remedy}",
@@ -98,13 +106,14 @@ impl Fields {
     /// A struct takes columns by name where they have one, and anything else by position.
     pub(crate) fn new(row_type: &RowType, header: Header<'_>) -> Result<Self, ReadError> {
         let fields = Self::find(row_type, header)?;
-        let is_required =
-            |field: &Field| row_type.required.is_some_and(|name| field.names.contains(&name));
+        let is_required = |field: &Field| {
+            row_type.columns.is_some() || row_type.required.is_some_and(|name| field.has_name(name))
+        };
         let lacks = |field: &Field| field.column.is_none() && is_required(field);
         if let Some(index) = fields.all.iter().position(lacks) {
             return Err(fields.lacks(index));
         }
-        if header.is_strict && fields.is_by_name {
+        if header.is_strict && fields.is_by_name && row_type.columns.is_none() {
             let read = fields.columns_read();
             let mut others = header.names.iter().enumerate().filter(|(at, _)| !read.contains(at));
             if let Some((_, name)) = others.find(|(_, name)| (row_type.refuses)(name)) {
@@ -118,19 +127,21 @@ impl Fields {
     /// As `new`, though some fields may find no column.
     pub(crate) fn find(row_type: &RowType, header: Header<'_>) -> Result<Self, ReadError> {
         let at = |index: usize| {
-            let names = row_type.fields.get(index).cloned().unwrap_or_default();
+            let names: Vec<String> = row_type
+                .fields
+                .get(index)
+                .into_iter()
+                .flatten()
+                .map(|&name| name.to_owned())
+                .collect();
             let own = header.names.get(index);
-            let key = names.first().copied().or(own.map(String::as_str)).unwrap_or("").to_owned();
+            let key = names.first().or(own).cloned().unwrap_or_default();
             let loose_key = (row_type.has_flatten && !header.is_strict)
                 .then(|| loose(&key))
                 .filter(|loose| !header.names.contains(loose));
             Field { names, column: own.map(|_| index), key, loose_key }
         };
-        let len = match row_type.shape {
-            Shape::Struct(_) => row_type.fields.len(),
-            Shape::Members(len) => len,
-            Shape::List | Shape::Map => header.names.len(),
-        };
+        let len = row_type.width().unwrap_or(header.names.len());
         let written = header.written.filter(|_| matches!(row_type.shape, Shape::Struct(_)));
         let mut fields = Self {
             all: (0..len).map(at).collect(),
@@ -138,15 +149,27 @@ impl Fields {
             has_flatten: row_type.has_flatten,
             columns: header.names.to_vec(),
             is_by_name: written.is_some(),
+            remedy: "; a field that may be absent needs `#[serde(default)]`",
         };
-        written.map_or(Ok(()), |written| fields.match_names(written, header.is_strict))?;
+        if let Some(names) = &row_type.columns {
+            (fields.is_by_name, fields.remedy) = (true, "");
+            // Each looks on its own, since a column may be named twice.
+            for (field, name) in fields.all.iter_mut().zip(names.iter()) {
+                let mut named = [Field { names: vec![name.clone()], ..field.clone() }];
+                Self::match_names(&mut named, header)?;
+                let [Field { names, column, .. }] = named;
+                (field.names, field.column) = (names, column);
+            }
+        } else if fields.is_by_name {
+            Self::match_names(&mut fields.all, header)?;
+        }
         Ok(fields)
     }
 
     /// Every field has its exact match before any has a looser one.
-    fn match_names(&mut self, written: &[String], is_strict: bool) -> Result<(), ReadError> {
-        let (names, loosely) =
-            (&self.columns, &written.iter().map(|name| loose(name)).collect::<Vec<String>>());
+    fn match_names(fields: &mut [Field], header: Header<'_>) -> Result<(), ReadError> {
+        let (names, written) = (header.names, header.written.unwrap_or(header.names));
+        let loosely: &Vec<String> = &written.iter().map(|name| loose(name)).collect();
         let is_repeated =
             |column: usize| loosely.iter().filter(|&name| *name == loosely[column]).count() > 1;
         let numbered = |column: usize| format!("{}_{}", written[column], column + 1);
@@ -158,14 +181,14 @@ impl Fields {
             },
             &|name, column| loosely[column] == loose(name),
         ];
-        self.all.iter_mut().for_each(|field| field.column = None);
-        for is_match in &tests[..if is_strict { 2 } else { 3 }] {
-            let taken: Vec<usize> = self.all.iter().filter_map(|field| field.column).collect();
+        fields.iter_mut().for_each(|field| field.column = None);
+        for is_match in &tests[..if header.is_strict { 2 } else { 3 }] {
+            let taken: Vec<usize> = fields.iter().filter_map(|field| field.column).collect();
             let mut claimed: Vec<(usize, &str)> = Vec::new();
-            for field in self.all.iter_mut().filter(|field| field.column.is_none()) {
+            for field in fields.iter_mut().filter(|field| field.column.is_none()) {
                 let mut found =
                     (0..names.len()).filter(|at| !taken.contains(at)).filter_map(|at| {
-                        Some((*field.names.iter().find(|name| is_match(name, at))?, at))
+                        Some((field.names.iter().find(|name| is_match(name, at))?.as_str(), at))
                     });
                 let Some((name, column)) = found.next() else { continue };
                 let rival = claimed.iter().find(|(other, _)| *other == column);
@@ -200,6 +223,7 @@ impl Fields {
     pub(crate) fn columns_read(&self) -> Vec<usize> {
         let mut columns: Vec<usize> = self.columns().flatten().collect();
         columns.sort_unstable();
+        columns.dedup();
         columns
     }
 
@@ -217,8 +241,8 @@ impl Fields {
         }
     }
 
-    fn lacks_any_of(&self, names: &[&str]) -> ReadError {
-        no_column(names, &self.columns, "; a field that may be absent needs `#[serde(default)]`")
+    fn lacks_any_of(&self, names: &[impl AsRef<str>]) -> ReadError {
+        no_column(names, &self.columns, self.remedy)
     }
 
     /// The error of a whole row.
@@ -227,7 +251,7 @@ impl Fields {
         match *error.0 {
             Cause::NoMember(index) if self.columns().nth(index) == Some(None) => self.lacks(index),
             Cause::NoField(name) => {
-                let index = self.all.iter().position(|field| field.names.contains(&name));
+                let index = self.all.iter().position(|field| field.has_name(name));
                 index.map_or_else(|| self.lacks_any_of(&[name]), |index| self.lacks(index))
             }
             _ => error.of_cell(),

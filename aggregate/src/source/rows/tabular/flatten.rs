@@ -4,10 +4,10 @@
 use serde::Deserialize;
 
 use super::buffer::Column;
-use super::error::RowError;
 use super::row::Row;
 use super::slot::Slot;
 use crate::source::rows::ReadError;
+use crate::source::rows::row_error::RowError;
 
 /// Reads a row from these fields, each under a key.
 fn outcome<'a, 'b: 'a, S: Deserialize<'b>, C: Column<'b> + 'a>(

@@ -1,29 +1,26 @@
 //! From named columns to serde rows, for CSV, Arrow and Parquet alike.
 //!
-//! `row_type` asks a type what it reads, and `fields` finds those columns. A format then gives a
+//! `fields` finds the columns that a row type reads. A format then gives a
 //! [`Column`] for each, whose cells are the definition of what a value is read as. `binding` loops over
 //! the rows, `row` is one of them, and `slot` is one cell, which is as a rule taken from a `buffer`.
 
 mod binding;
 mod buffer;
 pub(crate) mod datetime;
-mod error;
 mod fields;
 mod flatten;
 mod native;
 mod row;
-mod row_type;
 mod slot;
 
+pub(crate) use super::row_error::RowError;
 pub(crate) use binding::{Binding, Places};
 pub(crate) use buffer::{BATCH, Buffer, Column, Request, UNREAD};
-pub(crate) use error::RowError;
 #[cfg(feature = "parquet")]
 pub(crate) use fields::find_column;
 #[cfg(any(feature = "parquet", feature = "arrow-60"))]
 pub(crate) use fields::is_loosely;
 pub(crate) use fields::{Fields, Header, column_names};
-pub(crate) use row_type::RowType;
 
 /// The texts that a field of type `bool` takes.
 pub(crate) fn truth(text: &str) -> Option<bool> {

@@ -4,8 +4,8 @@ use serde::de::value::BorrowedStrDeserializer;
 use serde::de::{DeserializeSeed, Deserializer, Error as _, MapAccess, SeqAccess, Visitor};
 
 use super::buffer::Column;
-use super::error::{Cause, RowError};
 use super::slot::{Slot, SlotCell};
+use crate::source::rows::row_error::{Cause, RowError};
 
 /// It is `PLAIN` if the type takes a list, and each field has a column.
 pub(super) struct Row<'a, 'b, C, const PLAIN: bool> {

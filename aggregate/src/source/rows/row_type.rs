@@ -10,7 +10,8 @@ use serde::de::{
     Deserialize, DeserializeSeed, Deserializer, Error as _, MapAccess, SeqAccess, Visitor,
 };
 
-use super::error::{Cause, RowError};
+use super::row_error::{Cause, RowError};
+use super::{ColumnNames, ReadError, ReadErrorKind};
 use crate::known_types::Known;
 
 type Names = &'static [&'static str];
@@ -18,6 +19,11 @@ type Names = &'static [&'static str];
 #[derive(Debug, Clone)]
 pub(crate) struct RowType {
     pub(super) shape: Shape,
+    /// The columns that its members take in their order, if the caller has named them.
+    pub(super) columns: Option<ColumnNames>,
+    /// Whether it is one value, and has no members.
+    #[cfg(feature = "json")]
+    pub(crate) is_single: bool,
     /// For each field of a struct, its name and its aliases.
     pub(super) fields: Vec<Vec<&'static str>>,
     /// Whether it takes its fields as a list, which is the quick way.
@@ -55,6 +61,9 @@ impl RowType {
         let fields = names.chunk_by(|a, b| is_derived && variant(a) == variant(b));
         Self {
             shape,
+            columns: None,
+            #[cfg(feature = "json")]
+            is_single: shape == Shape::Members(1) && !first.has_members.get(),
             fields: fields.map(<[&str]>::to_vec).collect(),
             takes_list: !matches!(shape, Shape::Struct(_)) || (is_derived && first.took_list.get()),
             required: empty.required.get(),
@@ -64,26 +73,43 @@ impl RowType {
             starts_with_number: first.is_number.get(),
         }
     }
-}
 
-#[cfg(feature = "csv")]
-impl RowType {
+    /// Gives it the names of `columns`, which must be one for each member.
+    pub(crate) fn with_columns(self, columns: Option<&ColumnNames>) -> Result<Self, ReadError> {
+        let Some(names) = columns else { return Ok(self) };
+        let cause = match self.width() {
+            _ if self.shape == Shape::Map => {
+                "`columns` needs a row that is a tuple, a single value, a `Vec`, or a struct with no `flatten`".to_owned()
+            }
+            _ if names.is_empty() => "`columns` was given no name".to_owned(),
+            Some(width) if width != names.len() => {
+                format!("`columns` names {names:?}, but the row type takes {width}")
+            }
+            _ => return Ok(Self { columns: Some(names.clone()), ..self }),
+        };
+        Err(ReadError::new(ReadErrorKind::InvalidOption, cause))
+    }
+
     /// How many columns it reads, unless it reads all.
     pub(crate) fn width(&self) -> Option<usize> {
         match self.shape {
             Shape::Struct(_) => Some(self.fields.len()),
             Shape::Members(len) => Some(len),
-            Shape::List | Shape::Map => None,
+            Shape::List | Shape::Map => self.columns.as_ref().map(|names| names.len()),
         }
     }
+}
 
-    pub(crate) fn is_struct(&self) -> bool {
-        matches!(self.shape, Shape::Struct(_))
+#[cfg(feature = "csv")]
+impl RowType {
+    /// Whether it looks for certain names: those of a struct's fields, or of `columns`.
+    pub(crate) fn has_names(&self) -> bool {
+        matches!(self.shape, Shape::Struct(_)) || self.columns.is_some()
     }
 
     /// Whether it takes the names of the columns, or its fields look for them.
     pub(crate) fn uses_names(&self) -> bool {
-        self.is_struct() || self.shape == Shape::Map
+        self.has_names() || self.shape == Shape::Map
     }
 
     pub(crate) fn has_flatten(&self) -> bool {
@@ -107,6 +133,7 @@ enum Question<'a> {
 #[derive(Default)]
 struct Answers {
     shape: Cell<Option<Shape>>,
+    has_members: Cell<bool>,
     took_list: Cell<bool>,
     is_number: Cell<bool>,
     has_derived_key: Cell<bool>,
@@ -138,7 +165,9 @@ impl Introspector<'_> {
     }
 
     fn members<'de, V: Visitor<'de>>(self, shape: Shape, visitor: V) -> Result<V::Value, RowError> {
-        let visited = match (self.found(shape), self.0, shape) {
+        let is_outermost = self.found(shape);
+        self.1.has_members.set(self.1.has_members.get() || is_outermost);
+        let visited = match (is_outermost, self.0, shape) {
             (true, Question::Shape, Shape::Struct(_) | Shape::Members(_)) => {
                 visitor.visit_seq(self)
             }

@@ -1,0 +1,58 @@
+//! From a block to the owned rows of a [`RowsOf`](super::RowsOf): reading them, and then each `filter`
+//! and `map`. A step takes thousands of rows at once, so to call it through `dyn` costs nothing.
+
+use super::Format;
+use crate::__support::{Rows, Sink};
+
+/// Takes some rows. It may leave them in the list or take them out.
+pub(super) type Take<'t, T> = &'t mut dyn FnMut(&mut Vec<T>);
+
+/// Gives the rows of a block.
+pub(super) trait Steps<F, T>: Send + Sync {
+    fn give(&self, block: F::Block<'_>, take: Take<'_, T>)
+    where
+        F: Format;
+}
+
+pub(super) type BoxedSteps<'a, F, T> = Box<dyn Steps<F, T> + 'a>;
+
+/// The rows as the format reads them.
+pub(super) struct Read;
+
+impl<F: Format, T> Steps<F, T> for Read
+where
+    for<'b> F::Block<'b>: Rows<'b, T>,
+{
+    fn give(&self, block: F::Block<'_>, take: Take<'_, T>) {
+        block.give(ToClosure(take));
+    }
+}
+
+struct ToClosure<'t, T>(Take<'t, T>);
+
+impl<T> Sink<T> for ToClosure<'_, T> {
+    fn take(&mut self, rows: &mut Vec<T>) {
+        self.0(rows);
+    }
+}
+
+/// The rows of some steps that pass a test.
+pub(super) struct Filter<'a, F, T, G>(pub(super) BoxedSteps<'a, F, T>, pub(super) G);
+
+impl<F: Format, T, G: Fn(&T) -> bool + Send + Sync> Steps<F, T> for Filter<'_, F, T, G> {
+    fn give(&self, block: F::Block<'_>, take: Take<'_, T>) {
+        self.0.give(block, &mut |rows| {
+            rows.retain(&self.1);
+            take(rows);
+        });
+    }
+}
+
+/// What a function makes of the rows of some steps.
+pub(super) struct Map<'a, F, T, G>(pub(super) BoxedSteps<'a, F, T>, pub(super) G);
+
+impl<F: Format, T, U, G: Fn(T) -> U + Send + Sync> Steps<F, U> for Map<'_, F, T, G> {
+    fn give(&self, block: F::Block<'_>, take: Take<'_, U>) {
+        self.0.give(block, &mut |rows| take(&mut rows.drain(..).map(&self.1).collect()));
+    }
+}
