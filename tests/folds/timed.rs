@@ -232,3 +232,35 @@ fn settings_that_would_lose_items_are_refused() {
         assert!(text.unwrap().contains(cause));
     }
 }
+
+#[test]
+fn an_error_ends_windows_after_those_that_closed_before_it() {
+    for_all((times(), 1..12_u64, 0..90_usize), |(times, width, bad)| {
+        let time = |&index: &usize| times[index];
+        macro_rules! check {
+            ($plain:ident, $fallible:ident $(, $key:expr)?) => {
+                let items = (0..times.len()).map(|index| if index == bad { Err(index) } else { Ok(index) });
+                let found: Vec<_> = fold::to_vec().$fallible(width, time, items)$(.by_key($key))?.collect();
+                let pulled = std::cell::Cell::new(0);
+                let counted = (0..times.len()).inspect(|_| pulled.set(pulled.get() + 1));
+                let plain = fold::to_vec().$plain(width, time, counted)$(.by_key($key))?;
+                let before = plain.take_while(|_| pulled.get() <= bad).map(Ok);
+                let expected: Vec<_> = before.chain((bad < times.len()).then_some(Err(bad))).collect();
+                assert_eq!(found, expected);
+            };
+        }
+        check!(time_windows, try_time_windows);
+        check!(time_windows, try_time_windows, |index| index % 3);
+        check!(sessions, try_sessions);
+        check!(sessions, try_sessions, |index| index % 3);
+    });
+}
+
+#[test]
+fn windows_that_an_error_cuts_short_are_still_finished() {
+    let finished = std::cell::Cell::new(0);
+    let counted = fold::count().map(|_| finished.set(finished.get() + 1));
+    let windows = counted.try_time_windows(1, |&time| time, [Ok(1), Ok(2), Ok(3), Err(())]);
+    assert!(windows.allow_lateness(9).eq([Err(())]));
+    assert_eq!(finished.get(), 3);
+}

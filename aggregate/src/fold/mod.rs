@@ -44,5 +44,6 @@ pub use starters::*;
 pub use traits::{Fold, MergeFold, Status};
 
 pub use crate::windows::by_key::ByKey;
+pub use crate::windows::fallible::TryItems;
 pub use crate::windows::sessions::{SessionEvent, Sessions};
 pub use crate::windows::time_windows::{TimeWindows, WindowEvent};

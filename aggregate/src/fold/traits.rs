@@ -9,7 +9,7 @@ use super::adaptors::{
     Skip, SkipWhile, SpanBy, Take, TakeWhile, TryMapInput, Unpack,
 };
 use super::feed::Feed;
-use super::{Interrupted, Running, Runs, Scan, Sessions, Sink, TimeWindows};
+use super::{Interrupted, Running, Runs, Scan, Sessions, Sink, TimeWindows, TryItems};
 use crate::traits::Finish;
 
 /// Whether a fold wants another item.
@@ -305,6 +305,57 @@ pub trait Fold: Sized {
         I: IntoIterator<Item: Feed<Self::Item>>,
     {
         Sessions::new(self, gap, timestamp, items.into_iter())
+    }
+
+    /// As [`time_windows`](Self::time_windows), over `Result`s such as the rows of a file.
+    ///
+    /// The first error is the last event. The windows that are still open then are not yielded, since
+    /// they may lack items.
+    ///
+    /// # Panics
+    ///
+    /// If `width` is 0.
+    ///
+    /// ```
+    /// # use aggregate::{fold::{self, WindowEvent}, prelude::*};
+    /// let times = [Ok(1), Ok(12), Err("unreadable"), Ok(13)];
+    /// let events: Vec<_> = fold::count().try_time_windows(10, |&time| time, times).collect();
+    /// assert_eq!(events, [Ok(WindowEvent::Closed { start: 0, output: 1 }), Err("unreadable")]);
+    /// ```
+    #[track_caller]
+    fn try_time_windows<G, I, T, E>(
+        self,
+        width: u64,
+        timestamp: G,
+        items: I,
+    ) -> TimeWindows<Self, G, TryItems<I::IntoIter>>
+    where
+        G: Fn(&Self::Item) -> i64,
+        I: IntoIterator<Item = Result<T, E>>,
+        T: Feed<Self::Item>,
+    {
+        TimeWindows::new(self, width, timestamp, TryItems(items.into_iter()))
+    }
+
+    /// As [`sessions`](Self::sessions), over `Result`s, which end as those of
+    /// [`try_time_windows`](Self::try_time_windows) do.
+    ///
+    /// # Panics
+    ///
+    /// If `gap` is 0.
+    #[track_caller]
+    fn try_sessions<G, I, T, E>(
+        self,
+        gap: u64,
+        timestamp: G,
+        items: I,
+    ) -> Sessions<Self, G, TryItems<I::IntoIter>>
+    where
+        G: Fn(&Self::Item) -> i64,
+        I: IntoIterator<Item = Result<T, E>>,
+        T: Feed<Self::Item>,
+    {
+        Sessions::new(self, gap, timestamp, TryItems(items.into_iter()))
     }
 
     /// Changes the output: `fold.map(f).run(xs) == f(fold.run(xs))`.

@@ -2,10 +2,11 @@
 //!
 //! Windows by timestamp have three layers. A `Cut` says which items belong together, and when they are
 //! complete. A `Machine` keeps the open windows, for all the items or for each key. `Driven` gives it
-//! the items of an iterator or a stream.
+//! the items of an iterator, of an iterator of `Result`s, or of a stream.
 
 pub(crate) mod by_key;
 mod driven;
+pub(crate) mod fallible;
 pub(crate) mod last_samples;
 pub(crate) mod last_steps;
 pub(crate) mod sessions;
