@@ -128,3 +128,21 @@ fn items_that_are_always_ready_do_not_starve_the_ticks() {
     let windows = tick_windows(fold::count(), stream::iter(0..), slow(0..));
     assert!(block_on(windows.take(3).all(async |count| count > 0)));
 }
+
+#[test]
+fn runs_and_scan_give_what_they_give_over_an_iterator() {
+    use aggregate::stream::{runs, scan};
+    use futures::executor::block_on_stream;
+    use proptest::collection::vec;
+
+    crate::common::for_all((vec(0..30_i64, 0..40), 1..5_usize), |(items, width)| {
+        let checked = || fold::sum().try_map_input(positive).take(width);
+        assert!(block_on_stream(runs(checked(), slow(&items))).eq(checked().runs(&items)));
+        let first = || fold::sum::<i64>().take(width * 9);
+        assert!(block_on_stream(scan(first(), slow(&items))).eq(first().scan(&items)));
+    });
+    // A run that is done does not wait for another item, and an endless one lets other tasks in.
+    let pair = stream::iter([1, 2]).chain(stream::pending());
+    assert_eq!(runs(fold::sum().take(2), pair).next().now_or_never(), Some(Some(3)));
+    assert_eq!(runs(fold::count::<u8>(), stream::repeat(1)).next().now_or_never(), None);
+}

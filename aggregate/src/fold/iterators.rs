@@ -1,12 +1,14 @@
 //! Iterators that run a fold as they go.
 
 use std::iter::once;
+#[cfg(feature = "stream")]
+use std::task::{Poll, ready};
 
 use super::adaptors::repeat::start_open;
 use super::feed::Feed;
 use super::{Fold, Running, Status};
 
-/// The output after each item. Made by [`Fold::scan`].
+/// The output after each item. Made by [`Fold::scan`], and for a stream by `stream::scan`.
 #[derive(Debug)]
 #[must_use = "iterators are lazy"]
 pub struct Scan<F: Fold, I> {
@@ -15,10 +17,31 @@ pub struct Scan<F: Fold, I> {
 }
 
 impl<F: Fold, I> Scan<F, I> {
-    pub(super) fn new(running: Running<F>, items: I) -> Self {
+    pub(crate) fn new(running: Running<F>, items: I) -> Self {
         Self { running, items }
     }
+
+    /// `next`, with items that may not be ready.
+    #[cfg(feature = "stream")]
+    pub(crate) fn poll<T: Feed<F::Item>>(
+        &mut self,
+        mut pull: impl FnMut(&mut I) -> Poll<Option<T>>,
+    ) -> Poll<Option<F::Output>>
+    where
+        F::State: Clone,
+    {
+        let item =
+            if self.running.status().is_open() { ready!(pull(&mut self.items)) } else { None };
+        Poll::Ready(item.map(|item| {
+            self.running.push(item.item());
+            self.running.peek()
+        }))
+    }
 }
+
+// Nothing in them is pinned: a stream has a box of its own.
+impl<F: Fold, I> Unpin for Scan<F, I> {}
+impl<F: Fold, I> Unpin for Runs<F, I> {}
 
 impl<F: Fold<State: Clone>, I: Iterator<Item: Feed<F::Item>>> Iterator for Scan<F, I> {
     type Item = F::Output;
@@ -56,20 +79,47 @@ impl<F: Fold, I: Iterator<Item: Feed<F::Item>>> Iterator for Tap<'_, F, I> {
     }
 }
 
-/// The outputs of a fold that starts again and again. Made by [`Fold::runs`].
+/// The outputs of a fold that starts again and again. Made by [`Fold::runs`], and for a stream
+/// by `stream::runs`.
 #[must_use = "iterators are lazy"]
 pub struct Runs<F: Fold, I> {
     fold: F,
     items: I,
     /// The first run's state, made early to refuse a fold that reads nothing.
     first: Option<F::State>,
+    /// The state of a run that has had an item, and waits for a stream's next.
+    #[cfg(feature = "stream")]
+    waiting: Option<F::State>,
     ended: bool,
 }
 
 impl<F: Fold, I> Runs<F, I> {
     #[track_caller]
-    pub(super) fn new(fold: F, items: I) -> Self {
-        Self { first: Some(start_open(&fold)), fold, items, ended: false }
+    pub(crate) fn new(fold: F, items: I) -> Self {
+        Self {
+            first: Some(start_open(&fold)),
+            fold,
+            items,
+            #[cfg(feature = "stream")]
+            waiting: None,
+            ended: false,
+        }
+    }
+
+    /// `next`, with items that may not be ready.
+    #[cfg(feature = "stream")]
+    pub(crate) fn poll<T: Feed<F::Item>>(
+        &mut self,
+        mut pull: impl FnMut(&mut I) -> Poll<Option<T>>,
+    ) -> Poll<Option<F::Output>> {
+        let Self { fold, items, first, waiting, ended } = self;
+        while !*ended && waiting.as_ref().is_none_or(|state| fold.status(state).is_open()) {
+            let Some(item) = ready!(pull(items)) else { break };
+            let start = || first.take().unwrap_or_else(|| start_open(fold));
+            fold.step_all(waiting.get_or_insert_with(start), once(item));
+        }
+        *ended = waiting.as_ref().is_none_or(|state| fold.status(state) != Status::Done);
+        Poll::Ready(waiting.take().map(|state| fold.finish(state)))
     }
 }
 

@@ -26,10 +26,12 @@ mod adaptors;
 mod aggregate;
 mod async_fold;
 mod many;
+mod outputs;
 
 pub use adaptors::{AsyncSteps, MapAsync, MapInputAsync, ZipAsync, try_new};
 pub use async_fold::AsyncFold;
 pub use many::run_all;
+pub use outputs::{runs, scan};
 
 pub use self::aggregate::{AggregateStream, Aggregating, TryAggregating};
 pub use crate::windows::streamed::{Streamed, sessions, time_windows};

@@ -7,7 +7,6 @@ use std::task::{Context, Poll};
 use futures_util::Stream;
 
 use super::by_key::ByKey;
-use super::driven::{Driven, Machine};
 use super::sessions::{SessionEvent, Sessions};
 use super::time_windows::{TimeWindows, WindowEvent};
 use super::timed::Cut;
@@ -16,10 +15,30 @@ use crate::fold::{Feed, Fold};
 /// Items folded in one poll, before other tasks get their turn.
 pub(super) const ITEMS_PER_POLL: usize = 1024;
 
-/// The items of windows that are a stream, and not an iterator.
+/// Items that are a stream, and not an iterator.
 pub struct Streamed<S>(Pin<Box<S>>);
 
 opaque_debug!([S] Streamed<S>);
+
+impl<S: Stream> Streamed<S> {
+    pub(crate) fn new(items: S) -> Self {
+        Self(Box::pin(items))
+    }
+
+    /// Pulls the items of one poll. After many, it lets other tasks have their turn.
+    pub(crate) fn puller(
+        context: &mut Context<'_>,
+    ) -> impl FnMut(&mut Self) -> Poll<Option<S::Item>> {
+        let mut turns = 0..ITEMS_PER_POLL;
+        move |items| {
+            if turns.next().is_some() {
+                return items.0.as_mut().poll_next(context);
+            }
+            context.waker().wake_by_ref();
+            Poll::Pending
+        }
+    }
+}
 
 /// As [`Fold::time_windows`], as a stream. Only items move its clock; for windows that a timer
 /// closes, see [`tick_windows`](crate::stream::tick_windows).
@@ -47,7 +66,7 @@ where
     G: Fn(&F::Item) -> i64,
     S: Stream<Item: Feed<F::Item>>,
 {
-    TimeWindows::new(fold, width, timestamp, Streamed(Box::pin(items)))
+    TimeWindows::new(fold, width, timestamp, Streamed::new(items))
 }
 
 /// As [`Fold::sessions`], as a stream. Only items move its clock.
@@ -62,20 +81,7 @@ where
     G: Fn(&F::Item) -> i64,
     S: Stream<Item: Feed<F::Item>>,
 {
-    Sessions::new(fold, gap, timestamp, Streamed(Box::pin(items)))
-}
-
-impl<M: Machine<S::Item>, S: Stream> Driven<M, Streamed<S>> {
-    fn poll_stream(&mut self, context: &mut Context<'_>) -> Poll<Option<M::Event>> {
-        let mut turns = 0..ITEMS_PER_POLL;
-        self.poll(|items| {
-            if turns.next().is_some() {
-                return items.0.as_mut().poll_next(context);
-            }
-            context.waker().wake_by_ref();
-            Poll::Pending
-        })
-    }
+    Sessions::new(fold, gap, timestamp, Streamed::new(items))
 }
 
 impl<F, G, S> Stream for TimeWindows<F, G, Streamed<S>>
@@ -87,7 +93,7 @@ where
     type Item = WindowEvent<F::Output, S::Item>;
 
     fn poll_next(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Self::Item>> {
-        self.get_mut().0.poll_stream(context)
+        self.get_mut().0.poll(Streamed::puller(context))
     }
 }
 
@@ -100,7 +106,7 @@ where
     type Item = SessionEvent<F::Output, S::Item>;
 
     fn poll_next(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Self::Item>> {
-        self.get_mut().0.poll_stream(context)
+        self.get_mut().0.poll(Streamed::puller(context))
     }
 }
 
@@ -116,6 +122,6 @@ where
     type Item = (K, C::Event<S::Item>);
 
     fn poll_next(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Self::Item>> {
-        self.get_mut().0.poll_stream(context)
+        self.get_mut().0.poll(Streamed::puller(context))
     }
 }
