@@ -80,7 +80,7 @@ fn each_module_imports_only_those_before_it() {
         ),
         (
             "aggregate-derive",
-            "model groups expression sharing attributes validate bounds feed blockwise output params expand distinct_key",
+            "model groups expression condition sharing attributes validate bounds feed blockwise output params expand distinct_key",
         ),
         (
             "aggregate-report",

@@ -20,8 +20,9 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Expr, Type};
 
+use crate::condition::Condition;
 use crate::expression::{self, Names, local};
-use crate::model::{Field, Source, Struct, generated_at};
+use crate::model::{Field, Struct, generated_at};
 
 /// The sample that a field is given: its value, under its keys.
 struct Sample {
@@ -101,7 +102,8 @@ pub(crate) fn guess(
     let (support, names) = (quote!(#library::__support), Names::of(&field.source));
     let (bind, value, group) = (names.bind(), names.borrow(by, &support, true), group(by, &key));
     let give = quote!(match #value { #key => #aggregator #group .give_key(#sink, #key) });
-    let give = skippable(model, field, under_condition(&field.source, &names, give));
+    let give =
+        skippable(model, field, under(&Condition::of(&field.source).for_each_value, &names, give));
     let sample = local("sample");
     quote! {
         #support::guesser(&self.#member).guess::<#sample_type, _>(&mut self.#member, &mut #guesses, #block, #[inline(always)] |#sample, #sink| {
@@ -142,8 +144,9 @@ fn for_each_value(
     action: impl FnOnce(Sample) -> TokenStream,
 ) -> TokenStream {
     let (library, source) = (model.library(), &field.source);
-    let names = Names::of(source);
-    let mut code = under_condition(source, &names, with_value(model, field, &names, action));
+    let (names, condition) = (Names::of(source), Condition::of(source));
+    let mut code =
+        under(&condition.for_each_value, &names, with_value(model, field, &names, action));
     // Inside the loop, a `?` skips one item and not the rest of them.
     code = skippable(model, field, code);
     if let Some(each) = &source.each {
@@ -156,17 +159,16 @@ fn for_each_value(
         };
         // Spelt out, so that `each` over an `Option` draws no lint.
         let items = quote_spanned!(generated_at(each.span())=> ::core::iter::IntoIterator::into_iter(#items));
-        code = skippable(model, field, quote!(for #item in #items { let _ = &#item; #code; }));
+        code = quote!(for #item in #items { let _ = &#item; #code; });
+        code = skippable(model, field, under(&condition.before_each, &names, code));
     }
     let bind = names.bind();
     quote!({ #bind #code })
 }
 
-fn under_condition(source: &Source, names: &Names, code: TokenStream) -> TokenStream {
-    match source.when.as_ref().map(|when| names.prepare(when)) {
-        Some(when) => quote!(if #when { #code; }),
-        None => code,
-    }
+fn under(terms: &[&Expr], names: &Names, code: TokenStream) -> TokenStream {
+    let prepared = terms.iter().map(|term| names.prepare(term));
+    if terms.is_empty() { code } else { quote!(if #(#prepared)&&* { #code; }) }
 }
 
 /// Gives a `?` in `code` something to return from.

@@ -5,6 +5,7 @@
 mod attributes;
 mod blockwise;
 mod bounds;
+mod condition;
 mod distinct_key;
 mod expand;
 mod expression;

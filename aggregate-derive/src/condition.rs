@@ -1,0 +1,107 @@
+//! Splits a `when` round the loop of `each`.
+//!
+//! A `when` is tested for each item, unless it binds what `each` runs over:
+//!
+//! ```text
+//! when = let Event::Order { lines } = sample && item.cents > 0, each = lines
+//!
+//! if let Event::Order { lines } = sample { for item in lines { if item.cents > 0 { .. } } }
+//! ```
+
+use proc_macro2::{Ident, TokenTree};
+use quote::ToTokens;
+use syn::visit_mut::{self, VisitMut};
+use syn::{BinOp, Expr, PatIdent};
+
+use crate::expression::any_token;
+use crate::model::Source;
+
+/// The terms of a `when` that `&&` joins.
+#[derive(Default)]
+pub(crate) struct Condition<'a> {
+    pub(crate) before_each: Vec<&'a Expr>,
+    pub(crate) for_each_value: Vec<&'a Expr>,
+}
+
+impl<'a> Condition<'a> {
+    pub(crate) fn of(source: &'a Source) -> Self {
+        let mut terms: Vec<&Expr> = source.when.iter().flat_map(terms).collect();
+        let needed = source.each.as_ref().map(free_variables).unwrap_or_default();
+        let binds = |term: &&Expr| {
+            let Expr::Let(binding) = term else { return false };
+            let mut uses = Uses::default();
+            uses.visit_pat_mut(&mut binding.pat.clone());
+            uses.bound.iter().any(|name| needed.contains(name))
+        };
+        let early = terms.iter().take_while(|term| !mentions(term, "item")).count();
+        match terms[..early].iter().rposition(binds) {
+            Some(last) => Self { for_each_value: terms.split_off(last + 1), before_each: terms },
+            None => Self { for_each_value: source.when.iter().collect(), ..Self::default() },
+        }
+    }
+}
+
+fn terms(expr: &Expr) -> Vec<&Expr> {
+    match expr {
+        Expr::Binary(both) if matches!(both.op, BinOp::And(_)) => {
+            [terms(&both.left), terms(&both.right)].concat()
+        }
+        _ => vec![expr],
+    }
+}
+
+fn mentions(expr: &Expr, name: &str) -> bool {
+    any_token(
+        expr.to_token_stream(),
+        &|token| matches!(token, TokenTree::Ident(own) if own == name),
+    )
+}
+
+/// The names in `each` that only a `when` can have bound. None may be that of a function, which a
+/// pattern would hide: so not one that is called, nor an argument beside `sample`, as in
+/// `sample.words.iter().map(length)`.
+fn free_variables(each: &Expr) -> Vec<Ident> {
+    let mut uses = Uses { skips_arguments: mentions(each, "sample"), ..Uses::default() };
+    uses.visit_expr_mut(&mut each.clone());
+    let is_free = |name: &Ident| {
+        let is_constant = name.to_string().starts_with(char::is_uppercase);
+        !is_constant && name != "sample" && name != "params" && !uses.bound.contains(name)
+    };
+    uses.read.iter().filter(|name| is_free(name)).cloned().collect()
+}
+
+#[derive(Default)]
+struct Uses {
+    bound: Vec<Ident>,
+    read: Vec<Ident>,
+    skips_arguments: bool,
+}
+
+impl Uses {
+    fn visit_arguments<'e>(&mut self, arguments: impl Iterator<Item = &'e mut Expr>) {
+        for argument in arguments {
+            if !(self.skips_arguments && matches!(argument, Expr::Path(_))) {
+                self.visit_expr_mut(argument);
+            }
+        }
+    }
+}
+
+impl VisitMut for Uses {
+    fn visit_pat_ident_mut(&mut self, pattern: &mut PatIdent) {
+        self.bound.push(pattern.ident.clone());
+        visit_mut::visit_pat_ident_mut(self, pattern);
+    }
+
+    fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        match expr {
+            Expr::Path(name) => self.read.extend(name.path.get_ident().cloned()),
+            Expr::Call(call) => self.visit_arguments(call.args.iter_mut()),
+            Expr::MethodCall(call) => {
+                self.visit_expr_mut(&mut call.receiver);
+                self.visit_arguments(call.args.iter_mut());
+            }
+            _ => visit_mut::visit_expr_mut(self, expr),
+        }
+    }
+}
