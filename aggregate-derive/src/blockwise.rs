@@ -7,7 +7,7 @@ use syn::Type;
 
 use crate::expression::{self, local};
 use crate::model::{Field, Struct};
-use crate::{feed, sharing};
+use crate::{bounds, feed, sharing};
 
 /// The statements of all the fields, by where they go.
 #[derive(Default)]
@@ -48,9 +48,10 @@ pub(crate) fn push_rows(
         Some(ty) => (quote!(#params: &#ty), quote!(let #pace = #library::__support::Pace::Blocks;)),
         None => (quote!(#pace: #library::__support::Pace), quote!()),
     };
+    let in_bounds = bounds::quietly(model, sample_type);
     let (part, parts) = (0..flushes.len(), flushes.len());
     quote! {
-        fn push_rows<__Row: #library::__support::Row<#sample_type>>(&mut self, #rows: &[__Row], #last_argument) {
+        fn push_rows<__Row: #library::__support::Row<#in_bounds>>(&mut self, #rows: &[__Row], #last_argument) {
             #set_pace
             #before_all
             for #block in #library::__support::blocks(#rows) {

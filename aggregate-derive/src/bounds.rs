@@ -47,6 +47,7 @@ pub(crate) fn of_aggregate(model: &Struct<'_>, sample: &Type) -> (Generics, Type
         }
         // With parameters, only its type tells whether a field wants them too.
         if expression::takes_whole_sample(&field.source) && !field.source.has_params {
+            let sample = quietly(model, &sample);
             required.push(quote!(#library::Aggregate<#sample>));
         }
         required
@@ -83,7 +84,16 @@ pub(crate) fn of_rows(model: &Struct<'_>, sample: &Type) -> (Generics, Type) {
     };
     EachLifetime(rename).visit_type_mut(&mut sample);
     generics.params.insert(0, parse_quote!('__rows));
-    (generics, sample)
+    (generics, quietly(model, &sample))
+}
+
+/// The sample type, for anywhere but the header of an impl.
+///
+/// A lifetime that is left out, as in `Hit` for `Hit<'_>`, is an error in each place that names the
+/// type. Only the header's has the right advice. In the result of a function type it is none.
+pub(crate) fn quietly(model: &Struct<'_>, sample: &Type) -> Type {
+    let library = model.library();
+    parse_quote!(<fn(&'static ()) -> ::core::marker::PhantomData<#sample> as #library::__support::Returns>::Type)
 }
 
 fn is_free(lifetime: &Lifetime, generics: &Generics) -> bool {

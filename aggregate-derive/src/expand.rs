@@ -88,6 +88,7 @@ fn monoid(model: &Struct<'_>) -> TokenStream {
 fn aggregate(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
     let (library, sample, samples) = (model.library(), local("sample"), local("samples"));
     let (generics, sample_type) = bounds::of_aggregate(model, sample_type);
+    let in_bounds = bounds::quietly(model, &sample_type);
     let start = model.construct(|field| feed::start(model, field));
     let pushes = model.fields.iter().map(|field| feed::push(model, field));
     // Only when it is inlined can the caller's loop keep a small struct in registers.
@@ -104,13 +105,13 @@ fn aggregate(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
         #[inline]
         fn push_slice(&mut self, #samples: &[#sample_type])
         where
-            for<'__trivial> #sample_type: ::core::marker::Sized,
+            for<'__trivial> #in_bounds: ::core::marker::Sized,
         {
             #library::__support::push_slice(self, #samples);
         }
 
         #[inline]
-        fn __push_all(&mut self, #samples: impl #library::__support::Items<#sample_type>) {
+        fn __push_all(&mut self, #samples: impl #library::__support::Items<#in_bounds>) {
             #library::__support::iterated::<#sample_type>().__push_all(self, #samples);
         }
     };

@@ -52,3 +52,13 @@ pub use crate::traits::Items;
 pub fn skippable(feed: impl FnOnce() -> Option<()>) {
     feed();
 }
+
+/// Names the `T` of the function type below, inside which `T` may leave its lifetimes out.
+pub trait Returns {
+    /// That type.
+    type Type: ?Sized;
+}
+
+impl<T: ?Sized> Returns for fn(&'static ()) -> std::marker::PhantomData<T> {
+    type Type = T;
+}
