@@ -45,7 +45,7 @@ fn aggregators_have_the_usual_traits_and_default_to_empty() {
         Decayed
     );
     each!(TopKBy<u8, u8, 2>, BottomKBy<u8, u8, 2>, HeavyHitters<u8, 2>, RandomSample<u8, 2>);
-    each!(Mapped<u8, Sum>, Frequencies<u8>, FrequenciesUpTo<u8, 2>, Distinct, Quantiles);
+    each!(Mapped<u8, Sum>, Frequencies<u8>, FrequenciesUpTo<u8, 2>, Distinct, Quantiles, ExactDistinct<u8>);
 }
 
 const _: fn() = || {

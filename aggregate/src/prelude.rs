@@ -9,10 +9,11 @@ pub use aggregate_derive::DistinctKey;
 
 pub use crate::{
     Aggregate, AggregateFold, AggregateIterator, All, Any, BottomK, BottomKBy, Count, Covariance,
-    Decayed, Even, ExactCovariance, ExactQuantiles, ExactSum, ExactVariance, Finish, First,
-    FixedHistogram, Fold, Frequencies, FrequenciesUpTo, HeavyHitters, Histogram, Last, Mapped, Max,
-    MaxBy, Mean, MeanOf, Median, MergeFold, Min, MinBy, Moments, Monoid, Nullable, Product,
-    RandomSample, Semigroup, Sum, TopK, TopKBy, Variance, WeightedMean, concat, concat_map, reduce,
+    Decayed, Even, ExactCovariance, ExactDistinct, ExactQuantiles, ExactSum, ExactVariance, Finish,
+    First, FixedHistogram, Fold, Frequencies, FrequenciesUpTo, HeavyHitters, Histogram, Last,
+    Mapped, Max, MaxBy, Mean, MeanOf, Median, MergeFold, Min, MinBy, Moments, Monoid, Nullable,
+    Product, RandomSample, Semigroup, Sum, TopK, TopKBy, Variance, WeightedMean, concat,
+    concat_map, reduce,
 };
 #[cfg(feature = "rayon")]
 pub use crate::{AggregateParallelIterator, ParallelAggregate};

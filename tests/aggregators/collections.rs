@@ -49,3 +49,30 @@ fn arrays_boxes_and_unit_share_the_sample() {
         assert_roads::<([Sum; 2], Box<Sum>, ()), _>(&xs, ([total; 2], Box::new(total), ()));
     });
 }
+
+#[test]
+fn exact_distinct_counts_what_a_set_holds() {
+    use rand::Rng;
+
+    // Small and large sets, so that samples wait in some and not in others.
+    for (len, values) in [(0, 1), (50, 20), (1500, 1 << 40), (30_000, 3000), (30_000, 40_000)] {
+        let mut rng = rng(len);
+        let ids: Vec<u64> = (0..len).map(|_| rng.random_range(0..values)).collect();
+        let expected: std::collections::BTreeSet<u64> = ids.iter().copied().collect();
+        let whole = ExactDistinct::<u64>::from_samples(&ids);
+        for (road, set) in roads::<ExactDistinct<u64>, _>(&ids) {
+            let mut members: Vec<u64> = set.iter().copied().collect();
+            members.sort_unstable();
+            assert!(members.iter().eq(&expected) && set == whole, "by {road}");
+            assert_eq!((set.len(), set.is_empty()), (expected.len(), len == 0), "by {road}");
+            assert_eq!(set.finish(), expected.len() as u64, "by {road}");
+        }
+        let stored = aggregate::partial::to_bytes(&whole).unwrap();
+        assert_eq!(aggregate::partial::from_bytes::<ExactDistinct<u64>>(&stored).unwrap(), whole);
+        assert_ne!(whole, whole.clone() + ExactDistinct::from_sample(&u64::MAX));
+
+        let names: Vec<String> = ids.iter().map(u64::to_string).collect();
+        let names: Vec<&str> = names.iter().map(String::as_str).collect();
+        assert_roads::<ExactDistinct<String>, _>(&names, expected.len() as u64);
+    }
+}

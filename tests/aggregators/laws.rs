@@ -19,7 +19,7 @@ fn every_exact_aggregator_is_lawful() {
         assert_lawful!(&xs => Nullable<First<i32>>, Option<Last<i32>>, Vec<i32>, VecDeque<i32>, BTreeSet<i32>, HashSet<i32>);
         assert_lawful!(&xs => TopK<i32, 3>, BottomK<i32, 3>, Frequencies<i32>, FrequenciesUpTo<i32, 4>, ExactSum, Mean);
         assert_lawful!(&xs => Histogram, FixedHistogram<Even<-2, 2, 3>>, Distinct, Quantiles, (Count, [Sum; 2], Box<Sum>));
-        assert_lawful!(&xs => Median, ExactQuantiles, ExactVariance, HeavyHitters<i32, 2>, MeanOf<rust_decimal::Decimal>);
+        assert_lawful!(&xs => Median, ExactDistinct<i32>, ExactQuantiles, ExactVariance, HeavyHitters<i32, 2>, MeanOf<rust_decimal::Decimal>);
         let pairs: Vec<(i32, u8)> = xs.iter().copied().zip(0..).collect();
         assert_lawful!(&pairs => Nullable<MaxBy<i32, u8>>, Nullable<MinBy<i32, u8>>, WeightedMean);
         assert_lawful!(&pairs => TopKBy<i32, u8, 3>, BottomKBy<i32, u8, 3>, RandomSample<u8, 3>, ExactCovariance, Decayed);

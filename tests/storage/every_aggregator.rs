@@ -86,6 +86,7 @@ pub fn every_aggregator(xs: &[f64], check: &mut impl Check) {
         "sum-bigint": Sum<BigInt>,
         "heavy-hitters": HeavyHitters<i16, 2>,
         "mean-of-decimal": MeanOf<Decimal>,
+        "exact-distinct": ExactDistinct<i16>,
         "frequencies": Frequencies<i16>,
         "frequencies-up-to": (FrequenciesUpTo<i16, 2>, FrequenciesUpTo<i16, 100>),
         "std": (Vec<i16>, VecDeque<i16>, BTreeSet<i16>, [Box<Count>; 2], ()),
@@ -105,6 +106,7 @@ pub fn every_aggregator(xs: &[f64], check: &mut impl Check) {
     each! { integers().map(|n| (n.to_string(), n)); "mapped": Mapped<String, Sum>, "std-map": BTreeMap<String, Sum>, }
     each! { integers().map(|n| Decimal::new(n.into(), 2)); "sum-decimal": Sum<Decimal>, }
     each! { integers().map(|n| Duration::from_millis(n.unsigned_abs().into())); "sum-duration": Sum<Duration>, "mean-of-duration": MeanOf<Duration>, }
+    each! { floats().map(|x| (x.to_string(), key(x))); "exact-distinct-tuples": ExactDistinct<(String, Key)>, }
     each! { floats().map(|x| x > 0.0); "any-all": (Any, All), }
     each! { floats().map(|x| (x > 0.0).then_some(x as f32)); "last-option": Nullable<Last<Option<f32>>>, }
 }

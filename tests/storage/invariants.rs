@@ -51,6 +51,7 @@ fn a_broken_invariant_is_named() {
     assert_refused(TopKBy::<u8, u8, 2>::empty(), "", json!([[1, 0], [2, 0]]), "best first");
     assert_refused(Decayed::from_sample(&(1, 1)), "/weight", json!(-1), "malformed");
     assert_refused(Nullable(Some(Count(1))), "", json!([1, 2]), "more than one");
+    assert_refused(ExactDistinct::<i32>::from_samples(&xs), "/0", json!(2), "twice");
     assert_refused(Frequencies::<i32>::from_samples(&xs), "/0/key", json!(2), "twice");
     assert_refused(Frequencies::<i32>::from_samples(&xs), "/0/value", json!(0), "never occurred");
     let two = json!([{"key": 1, "value": 1}, {"key": 2, "value": 1}]);

@@ -3,8 +3,8 @@
 use std::collections::{BTreeSet, HashSet, VecDeque};
 
 use crate::aggregators::{
-    BottomK, First, Frequencies, FrequenciesUpTo, HeavyHitters, Last, Max, Min, Nullable, Product,
-    Sum, TopK,
+    BottomK, ExactDistinct, First, Frequencies, FrequenciesUpTo, HeavyHitters, Last, Max, Min,
+    Nullable, Product, Sum, TopK,
 };
 
 /// Has one impl for each aggregator, so the compiler infers `T` from it. Without that, a literal in
@@ -18,7 +18,7 @@ macro_rules! holds {
     };
 }
 
-holds!(Sum Product Max Min First Last Frequencies Vec VecDeque BTreeSet HashSet; TopK BottomK FrequenciesUpTo HeavyHitters);
+holds!(Sum Product Max Min First Last ExactDistinct Frequencies Vec VecDeque BTreeSet HashSet; TopK BottomK FrequenciesUpTo HeavyHitters);
 
 impl<A: Holds<T>, T> Holds<T> for Nullable<A> {}
 impl<A: Holds<T>, T> Holds<T> for Option<A> {}
