@@ -100,6 +100,29 @@ struct Sums(
 #[aggregate(sample = Row5)]
 struct Q5(#[aggregate(by = sample.id6)] Mapped<i32, Sums>);
 
+#[derive(Deserialize)]
+struct Ids<'a> {
+    id1: &'a str,
+    id6: i32,
+}
+
+#[derive(Aggregate)]
+#[aggregate(sample = Ids<'_>)]
+struct DistinctIds(
+    #[aggregate(by = sample.id1, of = sample.id6)] Mapped<String, ExactDistinct<i32>>,
+);
+
+/// Question 1 as the README would write it.
+#[derive(Deserialize)]
+struct OwnedRow {
+    id1: String,
+    v1: i32,
+}
+
+#[derive(Aggregate)]
+#[aggregate(sample = OwnedRow)]
+struct Total(#[aggregate(of = sample.v1)] Sum);
+
 #[derive(Aggregate)]
 #[aggregate(sample = (&str, f64))]
 struct Stations(
@@ -174,7 +197,17 @@ fn months(folder: &str) {
 fn main() {
     let (bench, path) = (Bench::from_settings("1,2,3,4,5"), &setting("DATA", ""));
     match setting("FORMAT", "").as_str() {
-        "csv" | "quoted" => five_questions!(bench, source::csv(path)),
+        "csv" | "quoted" | "gzip" | "zstd" => five_questions!(bench, source::csv(path)),
+        "owned" => bench.question(
+            1,
+            || source::csv(path).rows::<OwnedRow>().aggregate_by(|row| &row.id1).unwrap(),
+            |(id, total): (String, Total)| read_1((id, total.0)),
+        ),
+        "distinct" => bench.question(
+            11,
+            || source::parquet(path).aggregate::<DistinctIds>().unwrap().0.finish(),
+            |(id, count)| (number(&id), vec![Some(count as f64)]),
+        ),
         "months" => months(path),
         "null-keys" => bench.question(
             1,

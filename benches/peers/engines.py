@@ -18,7 +18,7 @@ DIGITS = {"id1": 3, "id2": 3, "id3": 10}
 ALL_IDS = INTEGERS[:6]
 KEYS = {
     1: ["id1"], 2: ["id1", "id2"], 3: ["id3"], 4: ["id4"], 5: ["id6"],
-    6: ["id4", "id5"], 7: ["id3"], 8: ["id6"], 9: ["id2", "id4"], 10: ALL_IDS,
+    6: ["id4", "id5"], 7: ["id3"], 8: ["id6"], 9: ["id2", "id4"], 10: ALL_IDS, 11: ["id1"],
 }  # fmt: skip
 
 # The ways to answer one question, of which the fastest counts, and how to fetch an answer.
@@ -53,6 +53,7 @@ def polars_questions(table: pl.LazyFrame) -> Callable[[int], Ways]:
         8: [v3.top_k(2)],
         9: [pl.corr("v1", "v2") ** 2],
         10: [v3.sum(), pl.len()],
+        11: [pl.col("id6").n_unique().alias("ids")],
     }
 
     def ways(question: int) -> Ways:
@@ -99,6 +100,7 @@ def duckdb_questions(db: duckdb.DuckDBPyConnection, table: str) -> Callable[[int
         8: "unnest(max(v3, 2))",
         9: "pow(corr(v1, v2), 2)",
         10: "sum(v3), count(*)",
+        11: "count(DISTINCT id6)",
     }
 
     def ways(question: int) -> Ways:

@@ -13,9 +13,13 @@ import tpch
 FOLDER = Path("target/peers/files")
 
 # For each format: its questions, the least speed for each, and for their geometric mean.
-TARGETS = {"csv": ("1,2,3,4,5", 1.5, 2.0), "stations": ("1", 2.0, 2.0), "json": ("1", 1.0, 1.0), "quoted": ("1", 1.0, 1.0)}
+TARGETS = {"csv": ("1,2,3,4,5", 1.5, 2.0), "stations": ("1", 2.0, 2.0), "json": ("1", 1.5, 1.5), "quoted": ("1", 1.0, 1.0)}
+TARGETS |= {"owned": ("1", 1.4, 1.4), "gzip": ("1,3", 1.0, 1.2), "zstd": ("1,3", 1.0, 1.2), "distinct": ("11", 1.0, 1.0)}
 TARGETS |= {"long-keys": ("1", 1.2, 1.2), "null-keys": ("1", 1.2, 1.2), "months": None}
 TARGETS |= {"parquet": ("1,2,3,4,5", 1.0, 1.5), "arrow": ("1,2,3,4,5", 1.0, 1.5), "tpch": ("1,2", 1.0, 1.0), "processes": None}
+
+# The formats that ask other questions of another's file, or ask them in another way.
+SAME_FILE = {"owned": "csv", "distinct": "parquet"}
 
 
 def table(rows: int, seed: int):
@@ -69,9 +73,32 @@ def make_set(form: str, rows: int) -> Path:
     return folder
 
 
+def compress(plain: Path, codec: str) -> Path:
+    """At the level that its command takes by default."""
+    import gzip
+    import shutil
+
+    import pyarrow
+
+    path = plain.with_suffix({"gzip": ".csv.gz", "zstd": ".csv.zst"}[codec])
+    if not path.exists():
+        part = path.with_suffix(".part")
+        if codec == "gzip":
+            with plain.open("rb") as source, gzip.open(part, "wb", compresslevel=6) as packed:
+                shutil.copyfileobj(source, packed)
+        else:
+            part.write_bytes(pyarrow.Codec("zstd", 3).compress(plain.read_bytes(), asbytes=True))
+        part.rename(path)
+    return path
+
+
 def make(form: str, rows: int) -> Path:
     if form == "tpch":
         return tpch.make(FOLDER)
+    if form in SAME_FILE:
+        return make(SAME_FILE[form], rows)
+    if form in ("gzip", "zstd"):
+        return compress(make("csv", rows), form)
     if form in ("parquet", "arrow", "long-keys", "null-keys"):
         path = FOLDER / (f"{form}-{rows}.parquet" if form.endswith("keys") else f"{rows}.parquet")
         if not path.exists():
@@ -103,7 +130,7 @@ def polars_engine(form: str, path: str) -> Callable:
         scan = pl.scan_csv(path, separator=";", has_header=False, schema={"station": pl.String, "temperature": pl.Float64}, quote_char=None)
         query = scan.group_by("station").agg(value.min().alias("least"), value.mean(), value.max().alias("greatest"))
         return lambda _: engines.polars_ways(query)
-    form = "parquet" if form.endswith("keys") else form
+    form = "parquet" if form.endswith("keys") else SAME_FILE.get(form, form)
     if form == "tpch":
         return lambda question: tpch.polars_ways(path, question)
     scans = {"json": pl.scan_ndjson, "parquet": pl.scan_parquet, "arrow": lambda path: pl.read_parquet(path).rechunk().lazy()}
@@ -117,7 +144,7 @@ def duckdb_engine(form: str, path: str) -> Callable:
     if form == "stations":
         read = f"read_csv('{path}', delim = ';', header = false, quote = '', columns = {{station: VARCHAR, t: DOUBLE}}, auto_detect = false)"
         return lambda _: engines.duckdb_ways(db, f"SELECT station, min(t), avg(t), max(t) FROM {read} GROUP BY station")
-    form = "parquet" if form.endswith("keys") else form
+    form = "parquet" if form.endswith("keys") else SAME_FILE.get(form, form)
     if form == "tpch":
         return lambda question: tpch.duckdb_ways(db, path, question)
     if form == "arrow":
