@@ -94,6 +94,55 @@ fn grouped() {
     );
 }
 
+struct Sale {
+    year: u16,
+    month: u8,
+    value: i64,
+}
+
+/// As `Stats`, with a tuple for a key and only numbers besides.
+#[derive(Aggregate)]
+#[aggregate(sample = Sale)]
+struct Months {
+    #[aggregate(by = (sample.year, sample.month), of = sample.value)]
+    totals: Mapped<(u16, u8), Sum>,
+    #[aggregate(of = sample.value)]
+    least: Min<i64>,
+    #[aggregate(of = sample.value)]
+    largest: Max<i64>,
+    #[aggregate(when = (100..=200).contains(&sample.value))]
+    in_range: Count,
+}
+
+fn tuple_keys() {
+    let sales = generate(SAMPLES, |rng| {
+        let month: u16 = rng.random_range(0..200);
+        Sale {
+            year: 2000 + month / 12,
+            month: (month % 12 + 1) as u8,
+            value: rng.random_range(0..1000),
+        }
+    });
+    let ours = || Months::from_samples(black_box(&sales));
+    let theirs = || {
+        let mut totals = hashbrown::HashMap::<(u16, u8), i64>::new();
+        let (mut least, mut largest, mut in_range) = (i64::MAX, i64::MIN, 0_u64);
+        for sale in black_box(&sales) {
+            *totals.entry((sale.year, sale.month)).or_insert(0) += sale.value;
+            (least, largest) = (least.min(sale.value), largest.max(sale.value));
+            in_range += u64::from((100..=200).contains(&sale.value));
+        }
+        (totals, least, largest, in_range)
+    };
+    let (found, expected) = (ours(), theirs());
+    assert!(expected.0.iter().all(|(month, total)| found.totals[month].0 == *total));
+    assert_eq!(
+        (found.least.0, found.largest.0, found.in_range.0),
+        (expected.1, expected.2, expected.3)
+    );
+    compare("Months, from_samples / hashbrown loop", Target::SpeedAtLeast(1.5), ours, theirs);
+}
+
 /// On so many samples that two threads have half a second of work each.
 fn scaling() {
     if !is_selected("Scaling") {
@@ -207,6 +256,7 @@ fn numeric() {
 
 fn main() {
     grouped();
+    tuple_keys();
     scaling();
     numeric();
 }
