@@ -67,6 +67,7 @@ fn exact_distinct_counts_what_a_set_holds() {
             assert_eq!((set.len(), set.is_empty()), (expected.len(), len == 0), "by {road}");
             assert_eq!(set.finish(), expected.len() as u64, "by {road}");
         }
+        assert_eq!(whole.to_string(), expected.len().to_string());
         let stored = aggregate::partial::to_bytes(&whole).unwrap();
         assert_eq!(aggregate::partial::from_bytes::<ExactDistinct<u64>>(&stored).unwrap(), whole);
         assert_ne!(whole, whole.clone() + ExactDistinct::from_sample(&u64::MAX));

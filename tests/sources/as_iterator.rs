@@ -72,6 +72,8 @@ fn steps_give_what_an_iterator_gives() {
         let kept = || open().rows::<Sale>().filter(keep);
         let mapped = || kept().map(|sale| sale.id * 2).filter(|n| n % 5 > 0);
         assert_eq!(mapped().aggregate::<Vec<i64>>().unwrap(), doubled);
+        let at_once = kept().filter_map(|sale| Some(sale.id * 2).filter(|n| n % 5 > 0));
+        assert_eq!(at_once.aggregate::<Vec<i64>>().unwrap(), doubled);
         assert_eq!(mapped().par_run(&fold::to_vec()).unwrap(), doubled);
         assert_eq!(mapped().run(&fold::to_vec().take(9000)).unwrap(), doubled[..9000]);
         assert_eq!(mapped().into_iter().collect::<Result<Vec<_>, _>>().unwrap(), doubled);

@@ -157,6 +157,13 @@ impl<T: Eq + Hash + fmt::Debug> fmt::Debug for ExactDistinct<T> {
     }
 }
 
+/// As the number of distinct values.
+impl<T: Eq + Hash> fmt::Display for ExactDistinct<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(&self.len(), f)
+    }
+}
+
 monoid_ops!([T] ExactDistinct<T>);
 
 #[cfg(feature = "serde")]

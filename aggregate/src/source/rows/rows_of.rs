@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use super::format::go_on_if;
 use super::iter::RowIter;
 use super::source::conclude;
-use super::steps::{BoxedSteps, Filter, Map, Read};
+use super::steps::{BoxedSteps, Filter, FilterMap, Read};
 use super::task::{Combined, Folded};
 use super::{Format, ReadError, Source};
 use crate::__support::{Parameterized, Rows};
@@ -68,7 +68,19 @@ impl<'a, F: Format, T> RowsOf<'a, F, T> {
         F: 'a,
         T: 'a,
     {
-        RowsOf { source: self.source, steps: Box::new(Map(self.steps, change)) }
+        self.filter_map(move |row| Some(change(row)))
+    }
+
+    /// Changes each row, and leaves out those that give `None`.
+    pub fn filter_map<U>(
+        self,
+        change: impl Fn(T) -> Option<U> + Send + Sync + 'a,
+    ) -> RowsOf<'a, F, U>
+    where
+        F: 'a,
+        T: 'a,
+    {
+        RowsOf { source: self.source, steps: Box::new(FilterMap(self.steps, change)) }
     }
 
     /// As [`Source::aggregate`], for any aggregate of `T`.

@@ -48,11 +48,15 @@ impl<F: Format, T, G: Fn(&T) -> bool + Send + Sync> Steps<F, T> for Filter<'_, F
     }
 }
 
-/// What a function makes of the rows of some steps.
-pub(super) struct Map<'a, F, T, G>(pub(super) BoxedSteps<'a, F, T>, pub(super) G);
+/// What a function makes of the rows of some steps, where it makes anything.
+pub(super) struct FilterMap<'a, F, T, G>(pub(super) BoxedSteps<'a, F, T>, pub(super) G);
 
-impl<F: Format, T, U, G: Fn(T) -> U + Send + Sync> Steps<F, U> for Map<'_, F, T, G> {
+impl<F: Format, T, U, G: Fn(T) -> Option<U> + Send + Sync> Steps<F, U> for FilterMap<'_, F, T, G> {
     fn give(&self, block: F::Block<'_>, take: Take<'_, U>) {
-        self.0.give(block, &mut |rows| take(&mut rows.drain(..).map(&self.1).collect()));
+        self.0.give(block, &mut |rows| {
+            let mut made: Vec<U> = Vec::with_capacity(rows.len());
+            made.extend(rows.drain(..).filter_map(&self.1));
+            take(&mut made);
+        });
     }
 }
