@@ -1,5 +1,5 @@
-//! The tuned path: one loop over each block of samples. Maps take their samples in the loop, and
-//! the other fields gather theirs into lanes that are flushed after it.
+//! The tuned path: a block of samples at a time. A map with a cheap key takes the block whole. In one
+//! loop over it, other maps take their samples, and other fields gather theirs into lanes that are then flushed.
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -26,7 +26,7 @@ pub(crate) fn push_rows(
     params_type: Option<&Type>,
 ) -> TokenStream {
     let library = model.library();
-    let [rows, row, block, sample, index] = ["rows", "row", "block", "sample", "index"].map(local);
+    let [rows, row, block, sample] = ["rows", "row", "block", "sample"].map(local);
     let mut steps = Steps::default();
     for (index, field) in model.fields.iter().enumerate() {
         if field.source.by.is_empty() {
@@ -36,13 +36,14 @@ pub(crate) fn push_rows(
             steps
                 .before_all
                 .extend(quote!(let mut #guesses = #library::__support::Guesses::new();));
-            steps.before_block.extend(feed::guess(model, field, &guesses, sample_type));
-            steps.each_row.extend(feed::push_guessed(model, field, &guesses));
+            steps.before_block.extend(feed::push_block(model, field, &guesses, sample_type));
         } else {
             steps.each_row.extend(feed::push(model, field));
         }
     }
     let Steps { before_all, before_block, each_row, lanes, flushes } = steps;
+    let visit = quote!(let #sample = #library::__support::visit::<#sample_type, __Row>(#row););
+    let each_row = (!each_row.is_empty()).then(|| quote!(for #row in #block { #visit #each_row }));
     let [params, pace] = ["params", "pace"].map(local);
     let (last_argument, set_pace) = match params_type {
         Some(ty) => (quote!(#params: &#ty), quote!(let #pace = #library::__support::Pace::Blocks;)),
@@ -56,10 +57,7 @@ pub(crate) fn push_rows(
             #before_all
             for #block in #library::__support::blocks(#rows) {
                 #before_block
-                for (#index, #row) in ::core::iter::Iterator::enumerate(#block.iter()) {
-                    let #sample = #library::__support::visit::<#sample_type, __Row>(#row);
-                    #each_row
-                }
+                #each_row
                 #(#lanes.__load_next(#block, #part, #parts).#flushes)*
             }
         }

@@ -89,8 +89,8 @@ pub(crate) fn gather(
     quote!(#feed;)
 }
 
-/// The statement that looks up the keys of a whole block, ahead of [`push_guessed`].
-pub(crate) fn guess(
+/// The statement that gives a whole block to a map, which may read the keys ahead of the samples.
+pub(crate) fn push_block(
     model: &Struct<'_>,
     field: &Field<'_>,
     guesses: &Ident,
@@ -104,23 +104,20 @@ pub(crate) fn guess(
     let give = quote!(match #value { #key => #aggregator #group .give_key(#sink, #key) });
     let give =
         skippable(model, field, under(&Condition::of(&field.source).for_each_value, &names, give));
-    let sample = local("sample");
-    quote! {
-        #support::guesser(&self.#member).guess::<#sample_type, _>(&mut self.#member, &mut #guesses, #block, #[inline(always)] |#sample, #sink| {
-            #bind
-            #give;
-        });
-    }
-}
-
-/// The statement for a field whose keys have been looked up.
-pub(crate) fn push_guessed(model: &Struct<'_>, field: &Field<'_>, guesses: &Ident) -> TokenStream {
-    let (member, target, index) = (&field.member, local("field"), local("index"));
-    let feed = for_each_value(model, field, |mut sample| {
+    let [sample, target] = ["sample", "field"].map(local);
+    let push = for_each_value(model, field, |mut sample| {
         let key = sample.keys.remove(0);
-        quote!(#target.push_guessed(&mut self.#member, &#guesses, #index, #key, #sample))
+        quote!(#target.give_sample(#sink, #key, #sample))
     });
-    quote!(#feed;)
+    quote! {
+        #support::guesser(&self.#member).push_block::<#sample_type, _>(
+            &mut self.#member,
+            &mut #guesses,
+            #block,
+            #[inline(always)] |#sample, #sink| { #bind #give; },
+            #[inline(always)] |#sample, #sink| { #push; },
+        );
+    }
 }
 
 /// The field's empty value.

@@ -7,43 +7,55 @@ use std::marker::PhantomData;
 use super::adapt::Field;
 use super::rows::Row;
 use crate::aggregators::Mapped;
+use crate::aggregators::mapped::blocks::SampleSink;
 use crate::lookup::KeyInput;
 use crate::lookup::guesses::Guesses;
 use crate::lookup::key_sink::KeySink;
-use crate::traits::Aggregate;
+use crate::traits::{Aggregate, Semigroup};
 
 /// One rung of the ladder that guesses positions in a field of type `F`.
 #[derive(Debug)]
 pub struct Guesser<F, const RUNG: u8>(PhantomData<Field<F>>);
 
-/// The ladder whose `guess` fills in [`Guesses`].
+/// The ladder whose `push_block` takes a block of rows.
 #[inline(always)]
 pub fn guesser<F>(_: &F) -> Guesser<F, 0> {
     Guesser(PhantomData)
 }
 
-impl<K: Eq + Hash, V, H: BuildHasher + Default> Guesser<Mapped<K, V, H>, 0> {
-    /// Looks up the key that `key_of` gives for each row.
+impl<K: Eq + Hash, V: Semigroup, H: BuildHasher + Default> Guesser<Mapped<K, V, H>, 0> {
+    /// Adds the rows of a block. `key_of` gives a row's key, and `push` that and its sample.
     #[inline(always)]
-    pub fn guess<S: ?Sized, R: Row<S>>(
+    pub fn push_block<S: ?Sized, R: Row<S>>(
         &self,
         map: &mut Mapped<K, V, H>,
         guesses: &mut Guesses,
         block: &[R],
         key_of: impl Fn(&S, KeySink<'_, K, H::Hasher>),
+        push: impl Fn(&S, SampleSink<'_, K, V, H>),
     ) {
-        map.guess(
+        map.push_block(
             block,
             guesses,
             #[inline(always)]
             |row, sink| key_of(R::get(row), sink),
+            #[inline(always)]
+            |row, sink| push(R::get(row), sink),
         );
     }
 }
 
 impl<F> Guesser<F, 1> {
-    /// The field is no map. The closure reports that, as the other uses of its `by` do.
-    pub fn guess<S: ?Sized, R>(&self, _: &mut F, _: &mut Guesses, _: &[R], _: impl Fn(&S, ())) {}
+    /// The field is no map. The closures report that, as the other uses of its `by` do.
+    pub fn push_block<S: ?Sized, R>(
+        &self,
+        _: &mut F,
+        _: &mut Guesses,
+        _: &[R],
+        _: impl Fn(&S, ()),
+        _: impl Fn(&S, ()),
+    ) {
+    }
 }
 
 next_rung!([F] Guesser<F>: 0);
@@ -60,22 +72,16 @@ impl<F> Field<F> {
         sink.take(key);
     }
 
-    /// Pushes the sample of the row at `index` in its block.
+    /// Gives the map the key and the sample of one row.
     #[inline(always)]
-    pub fn push_guessed<K, V, H, Q, S>(
-        &self,
-        map: &mut Mapped<K, V, H>,
-        guesses: &Guesses,
-        index: usize,
-        key: &Q,
-        sample: &S,
-    ) where
+    pub fn give_sample<K, V, H, Q, S>(&self, sink: SampleSink<'_, K, V, H>, key: &Q, sample: &S)
+    where
         K: Eq + Hash,
         V: Aggregate<S>,
         H: BuildHasher + Default,
         Q: KeyInput<K> + ?Sized,
         S: ?Sized,
     {
-        map.push_guessed(guesses, index, key, sample);
+        sink.take(key, sample);
     }
 }

@@ -7,7 +7,7 @@ use super::adapt::Field;
 use super::params::Parameterized;
 use crate::aggregators::Nullable;
 use crate::aggregators::iterators::as_slice;
-use crate::hints::{CACHE_LINE, prefetch};
+use crate::hints::prefetch_later_row;
 use crate::traits::{Aggregate, Items, push_each, push_items};
 
 /// Samples in a block. The gathered values of several fields then fit the first-level cache.
@@ -125,14 +125,7 @@ pub fn blocks<R>(rows: &[R]) -> Chunks<'_, R> {
 /// The sample of a row. It also starts loading its place in the next block.
 #[inline(always)]
 pub fn visit<S: ?Sized, R: Row<S>>(row: &R) -> &S {
-    // The hardware keeps ahead of small rows by itself.
-    if size_of::<R>() > 8 {
-        let later = std::ptr::from_ref(row).wrapping_add(BLOCK);
-        prefetch(later);
-        if size_of::<R>() > CACHE_LINE {
-            prefetch(later.wrapping_byte_add(CACHE_LINE));
-        }
-    }
+    prefetch_later_row(row, BLOCK);
     R::get(row)
 }
 

@@ -4,7 +4,7 @@ mod huge_pages;
 mod prefetch;
 
 pub(crate) use huge_pages::prefer_huge_pages;
-pub(crate) use prefetch::{CACHE_LINE, load_next, prefetch, prefetch_value};
+pub(crate) use prefetch::{load_next, prefetch, prefetch_later_row, prefetch_value};
 
 /// Marks the branch that calls it as rare. Std's own needs Rust 1.95.
 #[cold]

@@ -15,7 +15,20 @@ pub(crate) fn prefetch<T>(address: *const T) {
     let _ = address;
 }
 
-pub(crate) const CACHE_LINE: usize = 64;
+const CACHE_LINE: usize = 64;
+
+/// Starts loading the row that is so many after this one.
+#[inline(always)]
+pub(crate) fn prefetch_later_row<R>(row: &R, rows: usize) {
+    // The hardware keeps ahead of small rows by itself.
+    if size_of::<R>() > 8 {
+        let later = std::ptr::from_ref(row).wrapping_add(rows);
+        prefetch(later);
+        if size_of::<R>() > CACHE_LINE {
+            prefetch(later.wrapping_byte_add(CACHE_LINE));
+        }
+    }
+}
 
 /// Starts loading the `part`-th of `parts` shares of the rows after `block`, so that memory is
 /// read while a kernel runs.

@@ -1,7 +1,7 @@
 //! Finds integer keys that lie close together, and tuples of them, in an array with a place for each.
 
 use super::guesses::NOWHERE;
-use super::packed_key::{PackedBlock, PackedKey};
+use super::packed_key::PackedKey;
 
 const MAX_MEMBERS: usize = 3;
 
@@ -18,8 +18,6 @@ struct Span {
 
 #[derive(Clone, Default)]
 pub(super) struct DirectIndex {
-    /// The members of one key.
-    width: usize,
     spans: [Span; MAX_MEMBERS],
     positions: Vec<u32>,
     /// It has the table's first so many keys.
@@ -40,7 +38,7 @@ impl DirectIndex {
             return false;
         }
         while self.known < len {
-            match self.place(key(self.known).words()) {
+            match self.finder().place(key(self.known).words()) {
                 Some(place) => {
                     (self.positions[place], self.known) = (self.known as u32, self.known + 1)
                 }
@@ -75,7 +73,6 @@ impl DirectIndex {
             places = places.checked_mul(span.len.try_into().ok()?)?;
         }
         (places <= len.saturating_mul(PLACES_PER_KEY).max(FREE_PLACES)).then(|| Self {
-            width,
             spans,
             positions: vec![NOWHERE; places],
             known: 0,
@@ -84,24 +81,36 @@ impl DirectIndex {
     }
 
     #[inline(always)]
-    fn place(&self, words: &[u64]) -> Option<usize> {
-        words.iter().zip(&self.spans).try_fold(0, |place, (word, span)| {
-            let offset = word.wrapping_sub(span.start);
-            (offset < span.len).then(|| place * span.len as usize + offset as usize)
-        })
+    pub(super) fn finder(&self) -> DirectFinder<'_> {
+        DirectFinder { spans: self.spans, positions: &self.positions }
+    }
+}
+
+/// An index, in a form that a loop can keep in registers.
+#[derive(Clone, Copy)]
+pub(super) struct DirectFinder<'a> {
+    spans: [Span; MAX_MEMBERS],
+    positions: &'a [u32],
+}
+
+impl DirectFinder<'_> {
+    /// The position of the key with these words, or `NOWHERE`.
+    #[inline(always)]
+    pub(super) fn find(self, words: &[u64]) -> u32 {
+        self.place(words).and_then(|place| self.positions.get(place)).copied().unwrap_or(NOWHERE)
     }
 
-    pub(super) fn find(&self, block: &PackedBlock, positions: &mut [u32]) {
-        match self.width {
-            1 => self.find_of_width::<1>(block.keys(), positions),
-            2 => self.find_of_width::<2>(block.keys(), positions),
-            _ => self.find_of_width::<MAX_MEMBERS>(block.keys(), positions),
+    #[inline(always)]
+    fn place(self, words: &[u64]) -> Option<usize> {
+        let mut place = 0;
+        // A loop of a fixed length is unrolled.
+        for member in 0..MAX_MEMBERS {
+            if let Some(word) = words.get(member) {
+                let Span { start, len } = self.spans[member];
+                let offset = Some(word.wrapping_sub(start)).filter(|&offset| offset < len)?;
+                place = place * len as usize + offset as usize;
+            }
         }
-    }
-
-    fn find_of_width<const WIDTH: usize>(&self, block: &[[u64; WIDTH]], positions: &mut [u32]) {
-        for (position, words) in positions.iter_mut().zip(block) {
-            *position = self.place(words).map_or(NOWHERE, |place| self.positions[place]);
-        }
+        Some(place)
     }
 }

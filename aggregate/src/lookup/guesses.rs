@@ -16,18 +16,23 @@ pub(super) const NOWHERE: u32 = u32::MAX;
 pub(super) const MAX_SHORTCUT_KEYS: usize = 256;
 const SHORTCUT_LEN: usize = 4096;
 
-/// The blocks for which a way of guessing is left alone, after it has not paid.
-pub(super) const REST: u8 = 15;
+/// That of a row with no key. It is past the entries too, but is no miss.
+pub(super) const NO_KEY: u32 = NOWHERE - 1;
+
+/// To expect each row to have the key of the one before pays, if runs of a key are so long on average.
+const SHORTEST_RUN: usize = 8;
 
 /// The guesses for one map, block after block.
 #[derive(Debug)]
 pub struct Guesses {
     /// For each row of the block, and then zeros for looking ahead from its last rows.
     pub(super) positions: [u32; BLOCK + ENTRIES_AHEAD],
+    /// Makes a row's place of its index. It is 0 in runs, where all rows share the first position.
+    mask: usize,
+    /// In runs, the rows that have been found, less those that the misses were worth.
+    credit: usize,
     /// Whether each position is right, or else past the last entry.
     pub(crate) are_sure: bool,
-    /// Blocks until guesses are made again, after one in which few rows had a key.
-    pub(super) rest: u8,
     /// A position for each value of a hash's last bits. It is so sparse that few keys collide.
     shortcut: [u8; SHORTCUT_LEN],
     /// The number of keys when that was filled in.
@@ -43,25 +48,51 @@ impl Guesses {
         Self {
             positions: [0; BLOCK + ENTRIES_AHEAD],
             are_sure: false,
-            rest: 0,
+            mask: 0,
+            credit: 2 * SHORTEST_RUN,
             shortcut: [0; SHORTCUT_LEN],
             shortcut_keys: 0,
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn are_worth_making(&mut self) -> bool {
-        let is_resting = self.rest > 0;
-        self.rest -= u8::from(is_resting);
-        !is_resting
+    /// Starts a block, by guessing that each row has the key of the one before.
+    #[inline]
+    pub(crate) fn expect_runs(&mut self) {
+        (self.mask, self.are_sure) = (0, false);
     }
 
-    /// Notes how many rows of a block had a key.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn saw(&mut self, keys: usize, rows: usize) {
-        if keys < rows / 4 {
-            self.rest = REST;
+    pub(crate) fn are_runs(&self) -> bool {
+        self.mask == 0
+    }
+
+    /// Goes on with a position for each row.
+    #[inline]
+    pub(super) fn leave_runs(&mut self) {
+        self.mask = BLOCK - 1;
+    }
+
+    /// Notes rows that were `found`, and then perhaps a miss. Says whether the guesses are still worth having.
+    #[inline]
+    pub(crate) fn bears_miss(&mut self, found: usize, has_missed: bool) -> bool {
+        if !self.are_runs() {
+            return true;
         }
+        let credit = (self.credit + found).min(8 * SHORTEST_RUN);
+        let left = credit.checked_sub(SHORTEST_RUN * usize::from(has_missed));
+        self.credit = left.unwrap_or(0);
+        left.is_some()
+    }
+
+    /// Keeps the position of the last of so many rows, for the next block.
+    #[inline]
+    pub(crate) fn end_block(&mut self, rows: usize) {
+        self.positions[0] = *self.position_mut(rows.saturating_sub(1));
+    }
+
+    #[inline]
+    pub(crate) fn position_mut(&mut self, row: usize) -> &mut u32 {
+        &mut self.positions[(row & self.mask) % BLOCK]
     }
 
     /// Takes the hashes and positions of a small map's keys.
@@ -96,6 +127,6 @@ impl Guesses {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn get(&self, row: usize, ahead: usize) -> usize {
-        self.positions[row % BLOCK + ahead] as usize
+        self.positions[(row & self.mask) % BLOCK + ahead] as usize
     }
 }

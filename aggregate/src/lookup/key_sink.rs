@@ -4,6 +4,7 @@ use std::hash::Hasher;
 
 use super::KeyInput;
 use super::address_index::Finder;
+use super::direct_index::DirectFinder;
 use super::packed_key::{PackedBlock, PackedKey, Packing, Spans};
 
 /// Takes the key of one row, if it has one, for a map whose keys are `K`.
@@ -17,18 +18,26 @@ pub(super) enum Use<'a, K, State> {
     Pack(&'a mut PackedBlock, usize),
     /// Finds its position by its addresses.
     Find(Finder<'a>, &'a mut u32),
-    /// Says whether it is this key.
-    Compare(&'a K, &'a mut bool),
+    /// Finds its position by its integers.
+    Locate(DirectFinder<'a>, &'a mut u32),
+    /// Says whether it is this key, which it is if that is sure.
+    Compare {
+        known: Option<&'a K>,
+        is_sure: bool,
+        verdict: &'a mut Verdict,
+    },
+    /// Starts loading what a comparison would read of another key.
+    Prefetch(&'a K),
     Keep(&'a mut Option<Spans>),
     /// Learns how keys of its type are packed, if they are.
-    Describe(&'a mut Option<Option<Packing<K>>>),
+    Describe(&'a mut Option<Packing<K>>),
 }
 
 impl<K, State: Hasher> KeySink<'_, K, State> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn take<Q: KeyInput<K> + ?Sized>(self, key: &Q) {
         let mut packed = PackedKey::default();
-        if !matches!(self.0, Use::Hash(_) | Use::Compare(..)) {
+        if !matches!(self.0, Use::Hash(_) | Use::Compare { .. } | Use::Prefetch(_)) {
             key.pack(&mut packed);
         }
         match self.0 {
@@ -38,9 +47,44 @@ impl<K, State: Hasher> KeySink<'_, K, State> {
                 block.set(row, packed.words());
             }
             Use::Find(index, position) => *position = index.find(packed.spans),
-            Use::Compare(known, is_same) => *is_same = key.is_key(known),
+            Use::Locate(index, position) => *position = index.find(packed.words()),
+            Use::Compare { known, is_sure, verdict } => {
+                let is_same = known.is_some_and(|known| is_sure || key.is_key(known));
+                *verdict = if is_same { Verdict::Same } else { Verdict::Other };
+            }
+            Use::Prefetch(known) => Q::prefetch_key(known),
             Use::Keep(kept) => *kept = Some(packed.spans),
-            Use::Describe(packing) => *packing = Some(packed.packing(Q::pack_key)),
+            Use::Describe(packing) => *packing = packed.packing(Q::pack_key),
         }
     }
+}
+
+/// How the key of a row compares with one of the map.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    NoKey,
+    Same,
+    Other,
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) fn check<R, K, State>(
+    known: Option<&K>,
+    is_sure: bool,
+    row: &R,
+    key_of: &impl Fn(&R, KeySink<'_, K, State>),
+) -> Verdict {
+    let mut verdict = Verdict::NoKey;
+    key_of(row, KeySink(Use::Compare { known, is_sure, verdict: &mut verdict }));
+    verdict
+}
+
+/// Starts loading what [`check`] will read of a key. Any row will do: it only stands for its type.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) fn prefetch_key<R, K, State>(
+    known: &K,
+    row: &R,
+    key_of: &impl Fn(&R, KeySink<'_, K, State>),
+) {
+    key_of(row, KeySink(Use::Prefetch(known)));
 }

@@ -3,8 +3,18 @@
 //! Its hash is weak, which is no danger: a key that finds no room is left to the table.
 
 use super::guesses::NOWHERE;
-use super::packed_key::{FACTORS, MAX_WORDS, PackedBlock, PackedKey};
+use super::packed_key::{MAX_WORDS, PackedBlock, PackedKey};
 use crate::hints::{cold_path, prefetch};
+
+/// For hashing words. They are odd, and otherwise arbitrary.
+const FACTORS: [u64; MAX_WORDS] = [
+    0x9e37_79b9_7f4a_7c15,
+    0xb7e1_5162_8aed_2a6b,
+    0x6a09_e667_f3bc_c909,
+    0xbb67_ae85_84ca_a73b,
+    0xa54f_f53a_5f1d_36f1,
+    0x510e_527f_ade6_82d1,
+];
 
 /// So many are likely to be in the nearest caches.
 const CACHED_BUCKETS: usize = 1 << 14;

@@ -15,16 +15,6 @@ const TEXT_AHEAD: usize = 4096;
 /// The most words of one key.
 pub(crate) const MAX_WORDS: usize = 6;
 
-/// For hashing words. They are odd, and otherwise arbitrary.
-pub(super) const FACTORS: [u64; MAX_WORDS] = [
-    0x9e37_79b9_7f4a_7c15,
-    0xb7e1_5162_8aed_2a6b,
-    0x6a09_e667_f3bc_c909,
-    0xbb67_ae85_84ca_a73b,
-    0xa54f_f53a_5f1d_36f1,
-    0x510e_527f_ade6_82d1,
-];
-
 /// The longest text that two words hold, beside its length.
 const LONGEST_TEXT: usize = 15;
 
@@ -190,13 +180,6 @@ impl PackedBlock {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn keys<const WIDTH: usize>(&self) -> &[[u64; WIDTH]] {
         self.words.as_chunks().0
-    }
-
-    /// Whether a row has the key of the one before.
-    pub(super) fn repeats(&self, row: usize, width: usize) -> bool {
-        row > 0
-            && (row * width..(row + 1) * width)
-                .all(|word| self.words[word] == self.words[word - width])
     }
 }
 

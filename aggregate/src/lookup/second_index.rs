@@ -5,82 +5,55 @@
 
 use super::address_index::AddressIndex;
 use super::direct_index::DirectIndex;
-use super::guesses::{Guesses, NOWHERE, REST};
+use super::guesses::{NO_KEY, NOWHERE};
 use super::packed_index::PackedIndex;
 use super::packed_key::{PackedBlock, Packing};
+
+/// The blocks for which it is left alone, after it has not paid.
+const REST: u8 = 15;
 
 #[derive(Clone, Default)]
 pub(super) struct SecondIndex {
     /// For keys with text.
     packed: PackedIndex,
     /// For keys without.
-    direct: DirectIndex,
+    pub(super) direct: DirectIndex,
     /// For keys with text from dictionaries.
     pub(super) addresses: AddressIndex,
-    block: PackedBlock,
+    pub(super) block: PackedBlock,
     /// Blocks until it is tried again, after one in which it found too few keys.
     rest: u8,
 }
 
 impl SecondIndex {
-    /// Takes in the entries that are new, and gives the room for a block's keys, unless it is not worth trying.
+    /// Takes in the entries that are new, and says whether it is worth trying.
     #[inline(never)]
-    pub(super) fn prepare<K, V>(
-        &mut self,
-        entries: &[(K, V)],
-        packing: &Packing<K>,
-    ) -> Option<&mut PackedBlock> {
+    pub(super) fn prepare<K, V>(&mut self, entries: &[(K, V)], packing: &Packing<K>) -> bool {
         if self.rest > 0 {
             self.rest -= 1;
-            return None;
+            return false;
         }
         let key = |position: usize| packing.of(&entries[position].0);
-        let is_ready = if packing.texts > 0 {
+        if packing.texts > 0 {
+            self.block.has_key.fill(false);
             self.packed.catch_up(entries.len(), packing.width, &key)
         } else {
             self.direct.catch_up(entries.len(), packing.width, &key)
-        };
-        self.block.has_key.fill(false);
-        is_ready.then_some(&mut self.block)
+        }
     }
 
-    /// Looks up the first `rows` of the block, and says whether that gave guesses worth having. It does
-    /// not where most keys are long, or new.
-    pub(super) fn find(
-        &mut self,
-        has_text: bool,
-        width: usize,
-        keys: usize,
-        guesses: &mut Guesses,
-        rows: usize,
-    ) -> bool {
-        let positions = &mut guesses.positions[..rows];
-        if has_text {
-            self.packed.find(&self.block, positions);
-        } else {
-            self.direct.find(&self.block, positions);
-        }
-        let missing: u32 = positions.iter().map(|&position| u32::from(position == NOWHERE)).sum();
-        guesses.are_sure = missing as usize <= rows / 4;
-        if !guesses.are_sure && self.guess_new_keys(width, keys, positions) > rows / 4 {
-            self.rest = REST;
-        }
-        // A row with no key may have one when it is pushed, if its `when` reads something that changes.
+    /// Looks up the keys that have been packed into its block.
+    pub(super) fn find_packed(&self, positions: &mut [u32]) {
+        self.packed.find(&self.block, positions);
         for (position, &has_key) in positions.iter_mut().zip(&self.block.has_key) {
-            *position = if has_key { *position } else { NOWHERE };
+            *position = if has_key { *position } else { NO_KEY };
         }
-        self.rest == 0
     }
 
-    /// Takes each run of a missing key, as in sorted input, for the next that will be appended, and counts them.
-    fn guess_new_keys(&self, width: usize, keys: usize, positions: &mut [u32]) -> usize {
-        let mut runs = 0;
-        for (row, position) in
-            positions.iter_mut().enumerate().filter(|(_, position)| **position == NOWHERE)
-        {
-            runs += usize::from(!self.block.repeats(row, width));
-            *position = (keys + runs - 1) as u32;
-        }
-        runs
+    /// Whether it has found enough keys to be worth using. It has not where most are long, or new.
+    pub(super) fn has_paid(&mut self, positions: &[u32]) -> bool {
+        let missing: u32 = positions.iter().map(|&position| u32::from(position == NOWHERE)).sum();
+        self.rest = if missing as usize > positions.len() / 4 { REST } else { 0 };
+        self.rest == 0
     }
 }

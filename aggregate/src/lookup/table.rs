@@ -6,18 +6,15 @@
 use std::hash::{BuildHasher, Hash, Hasher};
 
 use super::dictionaries::Dictionaries;
-use super::guesses::{self, Guesses, MAX_SHORTCUT_KEYS, NOWHERE};
+use super::guesses::{self, Guesses, MAX_SHORTCUT_KEYS, NO_KEY, NOWHERE};
 use super::hash_index::{AHEAD, CACHED_KEYS, HashIndex};
-use super::key_sink::{KeySink, Use};
+use super::key_sink::{KeySink, Use, Verdict, check};
 use super::packed_key::Packing;
 use super::second_index::SecondIndex;
 use crate::hints::{prefer_huge_pages, prefetch, prefetch_value};
 
 /// Up to this many keys, the entries are near enough that to prefetch them costs more than it saves.
 pub(crate) const NEAR_KEYS: usize = 1024;
-
-/// The rows of a block that show whether most have a key.
-const SAMPLED_ROWS: usize = 16;
 
 /// Fewer rows than this do not pay for making a second index.
 const FEWEST_PACKED_ROWS: usize = 16_384;
@@ -67,49 +64,49 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
         self.index.find(hash, |position| is_key(&self.entries[position].0))
     }
 
-    /// Guesses where the key that `key_of` gives is, for each row of a block.
-    #[inline(never)] // It runs once a block, and a wide struct compiles faster with it apart.
+    /// Guesses where the key that `key_of` gives is, for each row of a block. The first row has one.
+    #[inline(never)]
     pub(crate) fn guess<R>(
         &mut self,
         rows: &[R],
         guesses: &mut Guesses,
-        key_of: impl Fn(&R, KeySink<'_, K, H::Hasher>),
+        key_of: &impl Fn(&R, KeySink<'_, K, H::Hasher>),
     ) {
-        let (mut packing, mut keys) = (None, 0);
-        for row in rows.iter().take(SAMPLED_ROWS) {
-            let mut own = None;
-            key_of(row, KeySink(Use::Describe(&mut own)));
-            keys += usize::from(own.is_some());
-            packing = own.unwrap_or(packing);
+        let (mut packing, positions) = (None, &mut guesses.positions[..rows.len()]);
+        key_of(&rows[0], KeySink(Use::Describe(&mut packing)));
+        guesses.are_sure =
+            packing.is_some_and(|packing| self.find_packed(rows, positions, packing, key_of));
+        if !guesses.are_sure {
+            self.guess_by_hash(rows, guesses, key_of);
         }
-        guesses.saw(keys, rows.len().min(SAMPLED_ROWS));
-        if guesses.rest > 0
-            || packing.is_some_and(|packing| self.find_packed(rows, guesses, packing, &key_of))
-        {
-            return;
+        guesses.leave_runs();
+        // The entries of later rows are loaded as the block is pushed.
+        if self.entries.len() > NEAR_KEYS {
+            (0..guesses::ENTRIES_AHEAD)
+                .for_each(|row| guesses.prefetch(&self.entries, guesses.get(0, row)));
         }
+    }
+
+    #[inline]
+    fn guess_by_hash<R>(
+        &self,
+        rows: &[R],
+        guesses: &mut Guesses,
+        key_of: &impl Fn(&R, KeySink<'_, K, H::Hasher>),
+    ) {
         if self.entries.len() <= MAX_SHORTCUT_KEYS {
             guesses.fill_shortcut(self.index.iter());
             for (place, row) in rows.iter().enumerate() {
-                guesses.by_shortcut(place, self.hash_row(row, &key_of));
+                guesses.by_shortcut(place, self.hash_row(row, key_of));
             }
             return;
         }
         let mut hashes = [0_u32; guesses::BLOCK];
         let hashes = &mut hashes[..rows.len()];
         for (hash, row) in hashes.iter_mut().zip(rows) {
-            *hash = self.hash_row(row, &key_of);
+            *hash = self.hash_row(row, key_of);
         }
         self.index.guess(hashes, &mut guesses.positions);
-    }
-
-    /// Starts loading the entries of a block's first rows. Those of the rest are loaded as it is pushed.
-    #[inline(never)]
-    pub(crate) fn prefetch_first(&self, guesses: &Guesses) {
-        if self.entries.len() > NEAR_KEYS {
-            (0..guesses::ENTRIES_AHEAD)
-                .for_each(|row| guesses.prefetch(&self.entries, guesses.get(0, row)));
-        }
     }
 
     #[inline(always)]
@@ -125,7 +122,7 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
     fn find_packed<R>(
         &mut self,
         rows: &[R],
-        guesses: &mut Guesses,
+        positions: &mut [u32],
         packing: Packing<K>,
         key_of: &impl Fn(&R, KeySink<'_, K, H::Hasher>),
     ) -> bool {
@@ -135,20 +132,36 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
         }
         if packing.width == 2 * packing.texts
             && let Some(dictionaries) = Dictionaries::current()
-            && self.find_by_address(rows, guesses, &dictionaries, key_of)
+            && self.find_by_address(rows, positions, &dictionaries, key_of)
         {
             return true;
         }
         let second = self.second.get_or_insert_default();
-        let Some(block) = second.prepare(&self.entries, &packing) else { return false };
-        for (place, row) in rows.iter().enumerate() {
-            // Memory would otherwise be idle until the rows are pushed.
-            if size_of::<R>() > 8 {
+        if !second.prepare(&self.entries, &packing) {
+            return false;
+        }
+        // Memory would otherwise be idle until the rows are pushed.
+        let prefetch_next_block = |place: usize| {
+            if size_of::<R>() > 16 {
                 prefetch(rows.as_ptr_range().end.wrapping_byte_add(place * size_of::<R>() / 2));
             }
-            key_of(row, KeySink(Use::Pack(block, place)));
+        };
+        if packing.texts > 0 {
+            for (place, row) in rows.iter().enumerate() {
+                prefetch_next_block(place);
+                key_of(row, KeySink(Use::Pack(&mut second.block, place)));
+            }
+            second.find_packed(positions);
+        } else {
+            let finder = second.direct.finder();
+            for (place, (position, row)) in positions.iter_mut().zip(rows).enumerate() {
+                prefetch_next_block(place);
+                let mut found = NO_KEY;
+                key_of(row, KeySink(Use::Locate(finder, &mut found)));
+                *position = found;
+            }
         }
-        second.find(packing.texts > 0, packing.width, self.entries.len(), guesses, rows.len())
+        second.has_paid(positions)
     }
 
     /// Looks the keys up by where their texts are, and says whether those are in the dictionaries.
@@ -156,7 +169,7 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
     fn find_by_address<R>(
         &mut self,
         rows: &[R],
-        guesses: &mut Guesses,
+        positions: &mut [u32],
         dictionaries: &Dictionaries,
         key_of: &impl Fn(&R, KeySink<'_, K, H::Hasher>),
     ) -> bool {
@@ -164,16 +177,13 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
         if !index.prepare(dictionaries) {
             return false;
         }
-        let (positions, finder) = (&mut guesses.positions[..rows.len()], index.finder());
+        let finder = index.finder();
         for (position, row) in positions.iter_mut().zip(rows) {
-            // A row with no key is past the entries too, but is no miss.
-            let mut found = NOWHERE - 1;
+            let mut found = NO_KEY;
             key_of(row, KeySink(Use::Find(finder, &mut found)));
             *position = found;
         }
-        guesses.are_sure = !positions.contains(&NOWHERE)
-            || self.learn_addresses(rows, positions, dictionaries, key_of);
-        guesses.are_sure
+        !positions.contains(&NOWHERE) || self.learn_addresses(rows, positions, dictionaries, key_of)
     }
 
     #[inline(never)]
@@ -197,9 +207,7 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
                 return true;
             }
             let found = self.find(self.hash_row(row, key_of), |known| {
-                let mut is_same = false;
-                key_of(row, KeySink(Use::Compare(known, &mut is_same)));
-                is_same
+                check(Some(known), false, row, key_of) == Verdict::Same
             });
             *position = found.map_or(NOWHERE, |found| found as u32);
             second.addresses.learn(key, *position, dictionaries)

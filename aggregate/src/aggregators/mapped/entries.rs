@@ -5,8 +5,7 @@ use std::hash::{BuildHasher, Hash};
 use std::mem;
 
 use crate::lookup::KeyInput;
-use crate::lookup::guesses::{ENTRIES_AHEAD, Guesses};
-use crate::lookup::table::{NEAR_KEYS, Table};
+use crate::lookup::table::Table;
 use crate::traits::{Aggregate, Semigroup};
 
 #[derive(Clone)]
@@ -90,64 +89,25 @@ impl<K: Eq + Hash, V, H: BuildHasher> Entries<K, V, H> {
 }
 
 impl<K: Eq + Hash, V, H: BuildHasher + Default> Entries<K, V, H> {
+    /// Gives the position of the key.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn push<Q: KeyInput<K> + ?Sized, S: ?Sized>(&mut self, key: &Q, sample: &S)
+    pub(super) fn push<Q: KeyInput<K> + ?Sized, S: ?Sized>(&mut self, key: &Q, sample: &S) -> usize
     where
         V: Aggregate<S>,
     {
         match self {
             Self::Many(table) => {
                 let hash = table.hash(|state| key.hash_key(state));
-                match table.find(hash, |known| key.is_key(known)) {
-                    Some(position) => table.entries[position].1.push(sample),
-                    None => table.append(hash, (key.to_value(), V::from_sample(sample))),
+                if let Some(position) = table.find(hash, |known| key.is_key(known)) {
+                    table.entries[position].1.push(sample);
+                    return position;
                 }
+                table.append(hash, (key.to_value(), V::from_sample(sample)));
             }
             Self::One((known, value)) if key.is_key(known) => value.push(sample),
             _ => self.insert_new(key.to_value(), V::from_sample(sample)),
         }
-    }
-
-    /// `push`, which is quick if the guess for `row` is right, and right whatever it is.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn push_guessed<Q: KeyInput<K> + ?Sized, S: ?Sized>(
-        &mut self,
-        guesses: &Guesses,
-        row: usize,
-        key: &Q,
-        sample: &S,
-    ) where
-        V: Aggregate<S>,
-    {
-        /// Rows between the one being pushed and those whose entry and heap parts are being loaded.
-        /// Prefetches are spread over the rows like this, since a CPU drops those of a burst.
-        const AHEAD: [usize; 2] = [ENTRIES_AHEAD, ENTRIES_AHEAD / 2];
-        let entries = self.as_mut_slice();
-        if entries.len() > NEAR_KEYS {
-            let [far, near] = AHEAD.map(|rows| guesses.get(row, rows));
-            guesses.prefetch(entries, far);
-            if (mem::needs_drop::<V>() || (mem::needs_drop::<K>() && !guesses.are_sure))
-                && let Some((key, value)) = entries.get(near)
-            {
-                if !guesses.are_sure {
-                    Q::prefetch_key(key);
-                }
-                value.prefetch_for_push();
-            }
-        }
-        match entries.get_mut(guesses.get(row, 0)) {
-            Some((known, value)) if guesses.are_sure || key.is_key(known) => value.push(sample),
-            _ => self.push_elsewhere(key, sample),
-        }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn push_elsewhere<Q: KeyInput<K> + ?Sized, S: ?Sized>(&mut self, key: &Q, sample: &S)
-    where
-        V: Aggregate<S>,
-    {
-        self.push(key, sample);
+        self.as_slice().len().wrapping_sub(1)
     }
 
     /// The entries, unless a key occurs twice.

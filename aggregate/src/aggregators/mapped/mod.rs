@@ -1,5 +1,6 @@
 //! [`Mapped`] and its iterators.
 
+pub(crate) mod blocks;
 mod entries;
 mod groups;
 mod iter;
@@ -16,9 +17,7 @@ use entries::Entries;
 pub use iter::{IntoIter, Iter};
 
 use crate::lookup::KeyInput;
-use crate::lookup::guesses::{self, Guesses};
 use crate::lookup::hasher::FastState;
-use crate::lookup::key_sink::KeySink;
 use crate::traits::{Aggregate, Finish, Items, Monoid, Semigroup};
 
 /// One aggregate for each key: a group-by.
@@ -195,61 +194,6 @@ where
     #[inline]
     fn __push_all(&mut self, items: impl Items<(Q, S)>) {
         super::iterators::push_as_slice(self, items);
-    }
-}
-
-/// The tuned path. A block's keys are all hashed, then all looked up, and only then are its samples
-/// pushed, so that no sample waits for the cache misses or the stores of the one before.
-impl<K: Eq + Hash, V, H: BuildHasher + Default> Mapped<K, V, H> {
-    /// With one key or none, the guesses stay at 0, where they start.
-    #[inline(always)]
-    pub(crate) fn guess<R>(
-        &mut self,
-        block: &[R],
-        guesses: &mut Guesses,
-        key_of: impl Fn(&R, KeySink<'_, K, H::Hasher>),
-    ) {
-        guesses.are_sure = false;
-        if let Entries::Many(table) = &mut self.entries
-            && guesses.are_worth_making()
-        {
-            table.guess(block, guesses, key_of);
-            table.prefetch_first(guesses);
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn push_guessed<Q: KeyInput<K> + ?Sized, S: ?Sized>(
-        &mut self,
-        guesses: &Guesses,
-        row: usize,
-        key: &Q,
-        sample: &S,
-    ) where
-        V: Aggregate<S>,
-    {
-        self.entries.push_guessed(guesses, row, key, sample);
-    }
-
-    pub(crate) fn push_pairs<R, Q: KeyInput<K> + ?Sized, S>(
-        &mut self,
-        rows: &[R],
-        pair: impl Fn(&R) -> (&Q, &S),
-    ) where
-        V: Aggregate<S>,
-    {
-        let mut guesses = Guesses::new();
-        for block in rows.chunks(guesses::BLOCK) {
-            self.guess(
-                block,
-                &mut guesses,
-                #[inline(always)]
-                |row, sink| sink.take(pair(row).0),
-            );
-            for (row, (key, sample)) in block.iter().map(&pair).enumerate() {
-                self.push_guessed(&guesses, row, key, sample);
-            }
-        }
     }
 }
 

@@ -1,0 +1,141 @@
+//! How a `Mapped` takes many rows at once.
+//!
+//! The definition is one lookup for each row, which then waits for the cache misses of the one before.
+//! Instead, a row is first tried against the entry of the row before, which is all that sorted keys need.
+//! Where that keeps failing, the keys of the rest of the block are all looked up, and only then pushed.
+//! A row whose guess turns out wrong takes the way of the definition, so no guess changes a result.
+
+use std::hash::{BuildHasher, Hash};
+use std::mem::needs_drop;
+
+use super::Mapped;
+use super::entries::Entries;
+use crate::hints::prefetch_later_row;
+use crate::lookup::KeyInput;
+use crate::lookup::guesses::{BLOCK, ENTRIES_AHEAD, Guesses};
+use crate::lookup::key_sink::{self, KeySink, Verdict};
+use crate::lookup::table::NEAR_KEYS;
+use crate::traits::{Aggregate, Semigroup};
+
+/// Takes the key and the sample of one row.
+pub struct SampleSink<'a, K, V, H>(Target<'a, K, V, H>);
+
+opaque_debug!([K, V, H] SampleSink<'_, K, V, H>);
+
+enum Target<'a, K, V, H> {
+    /// The aggregate of the row's key.
+    Found(&'a mut V),
+    /// The map, and where to note the key's position.
+    Map(&'a mut Entries<K, V, H>, &'a mut u32),
+}
+
+impl<K: Eq + Hash, V, H: BuildHasher + Default> SampleSink<'_, K, V, H> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn take<Q: KeyInput<K> + ?Sized, S: ?Sized>(self, key: &Q, sample: &S)
+    where
+        V: Aggregate<S>,
+    {
+        match self.0 {
+            Target::Found(value) => value.push(sample),
+            Target::Map(entries, position) => *position = entries.push(key, sample) as u32,
+        }
+    }
+}
+
+impl<K: Eq + Hash, V: Semigroup, H: BuildHasher + Default> Mapped<K, V, H> {
+    pub(crate) fn push_pairs<R, Q: KeyInput<K> + ?Sized, S>(
+        &mut self,
+        rows: &[R],
+        pair: impl Fn(&R) -> (&Q, &S),
+    ) where
+        V: Aggregate<S>,
+    {
+        let mut guesses = Guesses::new();
+        for block in rows.chunks(BLOCK) {
+            self.push_block(
+                block,
+                &mut guesses,
+                #[inline(always)]
+                |row, sink| sink.take(pair(row).0),
+                #[inline(always)]
+                |row, sink| {
+                    let (key, sample) = pair(row);
+                    sink.take(key, sample);
+                },
+            );
+        }
+    }
+
+    /// Adds up to [`BLOCK`] rows. `key_of` and `push` each give their sink nothing for a row that is
+    /// skipped. The first is called several times for a row, and the second once at most.
+    #[inline(never)] // It runs once a block, and a wide struct compiles faster with it apart.
+    pub(crate) fn push_block<R>(
+        &mut self,
+        mut rows: &[R],
+        guesses: &mut Guesses,
+        key_of: impl Fn(&R, KeySink<'_, K, H::Hasher>),
+        push: impl Fn(&R, SampleSink<'_, K, V, H>),
+    ) {
+        let mut next = 0;
+        guesses.expect_runs();
+        loop {
+            let missed =
+                push_while_found(self.entries.as_mut_slice(), rows, next, guesses, &key_of, &push);
+            let keeps_guesses = guesses.bears_miss(missed - next, missed < rows.len());
+            let Some(row) = rows.get(missed) else { return guesses.end_block(rows.len()) };
+            if let (false, Entries::Many(table)) = (keeps_guesses, &mut self.entries) {
+                (rows, next) = (&rows[missed..], 0);
+                table.guess(rows, guesses, &key_of);
+            } else {
+                self.push_elsewhere(row, guesses.position_mut(missed), &push);
+                next = missed + 1;
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn push_elsewhere<R>(
+        &mut self,
+        row: &R,
+        position: &mut u32,
+        push: &impl Fn(&R, SampleSink<'_, K, V, H>),
+    ) {
+        push(row, SampleSink(Target::Map(&mut self.entries, position)));
+    }
+}
+
+/// Pushes the rows from `first` on, and gives the place of the first whose guess is wrong.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn push_while_found<R, K, V: Semigroup, H: BuildHasher>(
+    entries: &mut [(K, V)],
+    rows: &[R],
+    first: usize,
+    guesses: &Guesses,
+    key_of: &impl Fn(&R, KeySink<'_, K, H::Hasher>),
+    push: &impl Fn(&R, SampleSink<'_, K, V, H>),
+) -> usize {
+    let (are_sure, is_far) = (guesses.are_sure, entries.len() > NEAR_KEYS && !guesses.are_runs());
+    for (place, row) in rows.iter().enumerate().skip(first) {
+        prefetch_later_row(row, BLOCK);
+        if is_far {
+            // Prefetches are spread over the rows like this, since a CPU drops those of a burst.
+            guesses.prefetch(entries, guesses.get(place, ENTRIES_AHEAD));
+            if (needs_drop::<V>() || (needs_drop::<K>() && !are_sure))
+                && let Some((key, value)) = entries.get(guesses.get(place, ENTRIES_AHEAD / 2))
+            {
+                if !are_sure {
+                    key_sink::prefetch_key(key, row, key_of);
+                }
+                value.prefetch_for_push();
+            }
+        }
+        let entry = entries.get_mut(guesses.get(place, 0));
+        match (key_sink::check(entry.as_ref().map(|entry| &entry.0), are_sure, row, key_of), entry)
+        {
+            (Verdict::NoKey, _) => {}
+            (Verdict::Same, Some((_, value))) => push(row, SampleSink(Target::Found(value))),
+            _ => return place,
+        }
+    }
+    rows.len()
+}
