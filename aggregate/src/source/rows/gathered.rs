@@ -1,21 +1,40 @@
+use std::mem;
 use std::ops::ControlFlow;
 
 use crate::__support::Sink;
 
-/// Rows that are read before any is aggregated. Enough to pay for the start of a `push_slice`, and
-/// few enough to stay in the cache.
-const ROWS_AT_ONCE: usize = 4096;
-
 /// Rows on their way to a sink.
 pub(crate) struct Gathered<S, K> {
-    rows: Vec<S>,
+    rows: Batch<S>,
     sink: K,
+}
+
+/// The rows that are read before any is aggregated.
+pub(crate) struct Batch<S> {
+    pub(crate) new: Vec<S>,
+    /// Those of the batch before, if they own memory. One is dropped before each new one is read, since an
+    /// allocator hands back the block that was just freed several times as fast as it frees thousands.
+    spent: Vec<S>,
+}
+
+impl<S> Batch<S> {
+    /// Enough to pay for the start of a `push_slice`, and few enough to stay in the cache.
+    const LEN: usize = if mem::needs_drop::<S>() { 256 } else { 4096 };
+
+    /// Comes before a row is read.
+    #[inline(always)]
+    pub(crate) fn drop_one_spent(&mut self) {
+        if mem::needs_drop::<S>() {
+            self.spent.pop();
+        }
+    }
 }
 
 impl<S, K: Sink<S>> Gathered<S, K> {
     /// For at most `most` rows.
     pub(crate) fn new(sink: K, most: usize) -> Self {
-        Self { rows: Vec::with_capacity(most.min(ROWS_AT_ONCE)), sink }
+        let new = Vec::with_capacity(most.min(Batch::<S>::LEN));
+        Self { rows: Batch { new, spent: Vec::new() }, sink }
     }
 
     /// Adds what `read` makes of each item, until `skip` refuses an error.
@@ -27,11 +46,9 @@ impl<S, K: Sink<S>> Gathered<S, K> {
         mut skip: impl FnMut(I, E) -> ControlFlow<()>,
     ) {
         for item in items {
-            if self.rows.len() == self.rows.capacity() {
-                self.flush();
-            }
+            self.with_room(1).drop_one_spent();
             match read(item) {
-                Ok(row) => self.rows.push(row),
+                Ok(row) => self.rows.new.push(row),
                 Err(error) => {
                     if skip(item, error).is_break() {
                         return;
@@ -42,9 +59,9 @@ impl<S, K: Sink<S>> Gathered<S, K> {
     }
 
     /// The rows so far, with room for `more`.
-    #[cfg(any(feature = "csv", feature = "parquet", feature = "arrow-60"))]
-    pub(crate) fn with_room(&mut self, more: usize) -> &mut Vec<S> {
-        if self.rows.len() + more > ROWS_AT_ONCE {
+    #[inline(always)]
+    pub(crate) fn with_room(&mut self, more: usize) -> &mut Batch<S> {
+        if self.rows.new.len() + more > Batch::<S>::LEN {
             self.flush();
         }
         &mut self.rows
@@ -52,8 +69,12 @@ impl<S, K: Sink<S>> Gathered<S, K> {
 
     #[inline(never)]
     fn flush(&mut self) {
-        self.sink.take(&mut self.rows);
-        self.rows.clear();
+        let Batch { new, spent } = &mut self.rows;
+        self.sink.take(new);
+        if mem::needs_drop::<S>() {
+            mem::swap(new, spent);
+        }
+        new.clear();
     }
 
     pub(crate) fn finish(mut self) {

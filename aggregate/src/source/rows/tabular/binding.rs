@@ -10,6 +10,7 @@ use super::row::Row;
 use super::slot::Slot;
 use super::{Fields, RowError, flatten};
 use crate::__support::Sink;
+use crate::source::rows::gathered::Batch;
 use crate::source::rows::{Faults, Gathered, ReadError, ReadErrorKind};
 
 /// How one thread reads one input as one row type.
@@ -124,13 +125,14 @@ trait ReadBatch<'b>: Deserialize<'b> {
         slots: &[Slot<'b, C>],
         takes_list: bool,
         indexes: Range<usize>,
-        rows: &mut Vec<Self>,
+        rows: &mut Batch<Self>,
     ) -> Result<(), (usize, RowError)> {
-        rows.reserve(indexes.len());
+        rows.new.reserve(indexes.len());
         for index in indexes {
+            rows.drop_one_spent();
             match Self::deserialize(Row::<C, PLAIN> { slots, index: index as u8, takes_list }) {
                 // With no call to grow the list, its length can stay in a register.
-                Ok(row) if rows.len() < rows.capacity() => rows.push(row),
+                Ok(row) if rows.new.len() < rows.new.capacity() => rows.new.push(row),
                 Ok(_) => unreachable!("there is room"),
                 Err(error) => return Err((index, error)),
             }
