@@ -67,9 +67,16 @@ fn semigroup(model: &Struct<'_>) -> TokenStream {
         let (member, aggregator) = (&field.member, feed::aggregator(model, field));
         quote!(#aggregator.combine(&mut self.#member, #later.#member);)
     });
+    let keys = model.fields.iter().map(|field| {
+        let (member, aggregator) = (&field.member, feed::aggregator(model, field));
+        quote!(#aggregator.keys(&self.#member))
+    });
     let body = quote! {
         #[inline(always)]
         fn combine_assign(&mut self, #later: Self) { #(#combines)* }
+
+        #[inline]
+        fn __keys(&self) -> ::core::primitive::usize { 0 #(+ #keys)* }
     };
     model.implement(&bounds::of_fields(model, &name), name, body)
 }

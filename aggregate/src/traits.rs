@@ -38,6 +38,13 @@ pub trait Semigroup: Sized {
     #[inline(always)]
     fn prefetch_for_push(&self) {}
 
+    /// About how many lookups it would take to merge this into another.
+    #[doc(hidden)]
+    #[inline]
+    fn __keys(&self) -> usize {
+        0
+    }
+
     /// Runs code that pushes to `state` if a condition holds.
     #[doc(hidden)]
     #[inline(always)]

@@ -72,6 +72,11 @@ impl<K: Eq + Hash> Semigroup for Frequencies<K> {
     fn combine_assign(&mut self, later: Self) {
         self.0.combine_assign(later.0);
     }
+
+    #[inline]
+    fn __keys(&self) -> usize {
+        self.len()
+    }
 }
 
 impl<K: Eq + Hash> Monoid for Frequencies<K> {

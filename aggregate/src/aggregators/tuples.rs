@@ -15,6 +15,11 @@ macro_rules! tuple {
             fn prefetch_for_push(&self) {
                 $(self.$index.prefetch_for_push();)+
             }
+
+            #[inline]
+            fn __keys(&self) -> usize {
+                0 $(+ self.$index.__keys())+
+            }
         }
 
         impl<$($member: Monoid),+> Monoid for ($($member,)+) {

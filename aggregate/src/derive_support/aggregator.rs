@@ -64,6 +64,12 @@ impl<F: Semigroup> Field<F> {
         field.combine_assign(later);
     }
 
+    /// `__keys`.
+    #[inline(always)]
+    pub fn keys(self, field: &F) -> usize {
+        field.__keys()
+    }
+
     /// `F::empty()`.
     #[inline(always)]
     #[must_use]

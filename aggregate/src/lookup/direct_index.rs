@@ -2,6 +2,7 @@
 
 use super::guesses::NOWHERE;
 use super::packed_key::PackedKey;
+use crate::hints::cold_path;
 
 const MAX_MEMBERS: usize = 3;
 
@@ -97,7 +98,11 @@ impl DirectFinder<'_> {
     /// The position of the key with these words, or `NOWHERE`.
     #[inline(always)]
     pub(super) fn find(self, words: &[u64]) -> u32 {
-        self.place(words).and_then(|place| self.positions.get(place)).copied().unwrap_or(NOWHERE)
+        let Some(&position) = self.place(words).and_then(|place| self.positions.get(place)) else {
+            cold_path();
+            return NOWHERE;
+        };
+        position
     }
 
     #[inline(always)]

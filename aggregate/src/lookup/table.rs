@@ -142,7 +142,7 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
         }
         // Memory would otherwise be idle until the rows are pushed.
         let prefetch_next_block = |place: usize| {
-            if size_of::<R>() > 16 {
+            if size_of::<R>() > 8 {
                 prefetch(rows.as_ptr_range().end.wrapping_byte_add(place * size_of::<R>() / 2));
             }
         };

@@ -138,6 +138,11 @@ impl<K: Eq + Hash, V: Semigroup, H: BuildHasher + Default> Semigroup for Mapped<
     fn combine_assign(&mut self, later: Self) {
         self.entries.merge(later.entries);
     }
+
+    #[inline]
+    fn __keys(&self) -> usize {
+        self.len()
+    }
 }
 
 impl<K: Eq + Hash, V: Semigroup, H: BuildHasher + Default> Monoid for Mapped<K, V, H> {

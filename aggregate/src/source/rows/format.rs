@@ -65,6 +65,11 @@ pub trait Task<F: Format>: Sync {
     /// Merges in the state of the blocks that came later.
     fn merge(&self, state: &mut Self::State, later: Self::State);
 
+    /// About how many lookups it would take to merge a state.
+    fn keys(&self, _: &Self::State) -> usize {
+        0
+    }
+
     /// Whether it wants another block.
     fn is_open(&self, _: &Self::State) -> bool {
         true

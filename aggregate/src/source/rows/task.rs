@@ -58,6 +58,10 @@ impl<F: Format, A: Monoid + Send> Task<F> for Combined<'_, F, A> {
     fn merge(&self, state: &mut A, later: A) {
         state.combine_assign(later);
     }
+
+    fn keys(&self, state: &A) -> usize {
+        state.__keys()
+    }
 }
 
 /// Runs a fold.

@@ -8,6 +8,9 @@ use crate::source::rows::{ReadError, ReadErrorKind};
 /// Long enough to pay for a read, and short enough to stay in the cache while it is parsed.
 const CHUNK_LEN: usize = 128 << 10;
 
+/// A decompressor is slower at the start of each read, where it copies from the text of the one before.
+const COMPRESSED_CHUNK_LEN: usize = 512 << 10;
+
 pub(super) const WHOLE: std::ops::Range<u64> = 0..u64::MAX;
 
 /// Knows where the rows of one input end.
@@ -59,12 +62,12 @@ pub(crate) struct Chunks<'r> {
 impl<'r> Chunks<'r> {
     pub(crate) fn new(decoder: Decoder<'r>) -> Self {
         Self {
+            chunk_len: if decoder.is_compressed { COMPRESSED_CHUNK_LEN } else { CHUNK_LEN },
             decoder,
             pending: Chunk::default(),
             passed: 0,
             ending: None,
             ends_file: true,
-            chunk_len: CHUNK_LEN,
             bounds: WHOLE,
         }
     }

@@ -31,7 +31,7 @@ pub(crate) struct Decoder<'r> {
     input: Box<dyn Read + 'r>,
     /// The bytes that have been read as they are stored, and not yet reported.
     unreported: Rc<Cell<u64>>,
-    is_compressed: bool,
+    pub(super) is_compressed: bool,
     at_start: bool,
     /// The length of the byte-order mark that was dropped.
     mark_len: u64,

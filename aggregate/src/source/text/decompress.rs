@@ -9,7 +9,7 @@ const WINDOW_LOG: u32 = if usize::BITS > 32 { 31 } else { 30 };
 
 pub(super) fn open<'r>(input: impl Read + 'r, is_gzip: bool) -> io::Result<Box<dyn Read + 'r>> {
     if is_gzip {
-        let input = BufReader::with_capacity(1 << 15, input);
+        let input = BufReader::with_capacity(1 << 17, input);
         return Ok(Box::new(Named(Gzip(Some(GzDecoder::new(input))), "gzip")));
     }
     let mut decoder = zstd::Decoder::new(input)?;

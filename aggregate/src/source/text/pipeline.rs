@@ -1,4 +1,8 @@
 //! Reads a stream on this thread, while the others each aggregate a few megabytes of it at a time.
+//!
+//! Each piece has its own state, and those are merged in order. But with two threads and many groups, it is
+//! quicker to let one thread only read, and the other add every piece to the total. That choice depends on
+//! the states and never on the time, so that floats round in the same way on every run.
 
 use std::ops::{ControlFlow, Range};
 
@@ -8,9 +12,15 @@ use super::chunks::Chunk;
 use super::format::{Opened, TextFormat};
 use crate::source::rows::{Format, Part, ReadError, Run, Task};
 
-/// The chunks that all the threads together take of a stream at once, and the limits for each.
-const CHUNKS_IN_A_ROUND: usize = 128;
-const CHUNKS_IN_A_PIECE: Range<usize> = 8..32;
+/// The bytes that all the threads together take of a stream at once, and the limits for each.
+const ROUND_LEN: usize = 16 << 20;
+const PIECE_LEN: Range<usize> = 1 << 20..4 << 20;
+
+/// Tests have tiny chunks, and must still have many pieces.
+const MOST_CHUNKS_IN_A_PIECE: usize = 32;
+
+/// With a key for every so many bytes, to start and merge a piece's state costs more than to read its rows.
+const BYTES_PER_KEY: usize = 128;
 
 type Piece = Vec<Result<Chunk, ReadError>>;
 
@@ -21,18 +31,24 @@ pub(super) fn read<F: Format, X: TextFormat<F>, T: Task<F>>(
     run: &Run<'_>,
 ) -> Part<T::State> {
     let (plan, threads) = (&*plan, rayon::current_num_threads());
-    let piece_len =
-        (CHUNKS_IN_A_ROUND / threads).clamp(CHUNKS_IN_A_PIECE.start, CHUNKS_IN_A_PIECE.end);
-    let read_piece = |piece: Piece| {
-        let (mut part, mut scratch) = (Part::new(task, run), X::Scratch::default());
+    let piece_bytes = (ROUND_LEN / threads).clamp(PIECE_LEN.start, PIECE_LEN.end);
+    let piece_len = (piece_bytes / chunks.chunk_len).clamp(1, MOST_CHUNKS_IN_A_PIECE);
+    let add_piece = |part: &mut Part<T::State>, piece: Piece| {
+        let mut scratch = X::Scratch::default();
         let _: ControlFlow<()> = part.feed(task, |faults, feed| {
             piece.into_iter().try_for_each(|chunk| {
                 let chunk = faults.check(chunk)?;
                 format.read(plan, &mut scratch, &chunk, faults, feed)
             })
         });
+    };
+    let read_piece = |piece: Piece| {
+        let mut part = Part::new(task, run);
+        add_piece(&mut part, piece);
         part
     };
+    let most_keys = piece_len * chunks.chunk_len / BYTES_PER_KEY;
+    let is_slow_to_merge = |part: &Part<T::State>| task.keys(&part.state) > most_keys;
     let mut has_failed = false;
     let mut all = std::iter::from_fn(|| {
         let mut chunk = Chunk::default();
@@ -47,12 +63,23 @@ pub(super) fn read<F: Format, X: TextFormat<F>, T: Task<F>>(
     };
 
     let (mut total, mut round, mut parts) = (Part::new(task, run), next_round(), Vec::new());
+    let mut has_one_state = false;
     // Three rounds are under way at once: one is read, one aggregated and one merged.
     while total.is_open(task) && !(round.is_empty() && parts.is_empty()) {
         let (pieces, earlier) = (std::mem::take(&mut round), std::mem::take(&mut parts));
+        has_one_state |= threads == 2 && earlier.iter().any(is_slow_to_merge);
+        let (direct, apart) =
+            if has_one_state { (pieces, Vec::new()) } else { (Vec::new(), pieces) };
         rayon::in_place_scope(|scope| {
-            scope.spawn(|_| earlier.into_iter().for_each(|part| total.append(task, part)));
-            scope.spawn(|_| parts = pieces.into_par_iter().map(read_piece).collect());
+            scope.spawn(|_| {
+                earlier.into_iter().for_each(|part| total.append(task, part));
+                for piece in direct {
+                    if total.is_open(task) {
+                        add_piece(&mut total, piece);
+                    }
+                }
+            });
+            scope.spawn(|_| parts = apart.into_par_iter().map(read_piece).collect());
             round = next_round();
         });
     }
