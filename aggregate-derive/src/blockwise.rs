@@ -15,6 +15,8 @@ struct Steps {
     before_all: TokenStream,
     before_block: TokenStream,
     each_row: TokenStream,
+    /// Whether a map does, so that the loop need not.
+    loads_next_block: bool,
     lanes: Vec<Ident>,
     /// The call that ends a block, for each of those.
     flushes: Vec<TokenStream>,
@@ -36,13 +38,18 @@ pub(crate) fn push_rows(
             steps
                 .before_all
                 .extend(quote!(let mut #guesses = #library::__support::Guesses::new();));
+            steps.loads_next_block = true;
             steps.before_block.extend(feed::push_block(model, field, &guesses, sample_type));
         } else {
             steps.each_row.extend(feed::push(model, field));
         }
     }
-    let Steps { before_all, before_block, each_row, lanes, flushes } = steps;
-    let visit = quote!(let #sample = #library::__support::visit::<#sample_type, __Row>(#row););
+    let Steps { before_all, before_block, each_row, lanes, flushes, loads_next_block } = steps;
+    let visit = if loads_next_block {
+        quote!(let #sample = <__Row as #library::__support::Row<#sample_type>>::get(#row);)
+    } else {
+        quote!(let #sample = #library::__support::visit::<#sample_type, __Row>(#row);)
+    };
     let each_row = (!each_row.is_empty()).then(|| quote!(for #row in #block { #visit #each_row }));
     let [params, pace] = ["params", "pace"].map(local);
     let (last_argument, set_pace) = match params_type {

@@ -70,6 +70,30 @@ fn text_keys_of_any_length() {
 }
 
 #[test]
+fn runs_of_any_length_among_scattered_and_skipped_keys() {
+    #[derive(Aggregate)]
+    #[aggregate(sample = (Option<String>, Option<usize>))]
+    struct Groups(#[aggregate(by = sample.0?, of = sample.1?)] Mapped<String, Vec<usize>>);
+
+    let (mut rng, mut samples) = (rng(4), Vec::new());
+    while samples.len() < 4 * ROWS as usize {
+        let (longest, has_key) = ([1, 9, 30, 1500][rng.random_range(0..4)], rng.random());
+        for _ in 0..1500 / longest {
+            let key = rng.random_range(0..6000).to_string();
+            for _ in 0..rng.random_range(1..=longest) {
+                let value = rng.random_bool(0.9).then_some(samples.len());
+                samples.push((rng.random_bool(has_key).then(|| key.clone()), value));
+            }
+        }
+    }
+    let mut naive: BTreeMap<String, Vec<usize>> = BTreeMap::new();
+    for (key, value) in samples.iter().filter_map(|(key, value)| key.clone().zip(*value)) {
+        naive.entry(key).or_default().push(value);
+    }
+    assert!(Groups::from_samples(&samples).0.finish() == naive);
+}
+
+#[test]
 fn a_map_of_very_many_keys_grows_merges_and_shrinks() {
     let samples: Vec<(String, i64)> =
         (0..400_000).map(|n| ((n * 7 % 300_000).to_string(), n)).collect();

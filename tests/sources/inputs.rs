@@ -195,3 +195,28 @@ fn a_watcher_may_use_rayon() {
         );
     }
 }
+
+#[test]
+fn a_stream_of_many_groups_keeps_its_order_and_its_bad_rows() {
+    let row = |n: u32| {
+        format!("{},{}\n", n * 7 % 5000, if n % 9000 == 8999 { "x".into() } else { n.to_string() })
+    };
+    let text = format!("key,n\n{}", (0..30_000).map(row).collect::<String>());
+    let mut naive = std::collections::BTreeMap::<u32, Vec<u32>>::new();
+    for n in (0..30_000).filter(|n| n % 9000 != 8999) {
+        naive.entry(n * 7 % 5000).or_default().push(n);
+    }
+    // On two threads, the pieces after the first few go straight to the total.
+    for threads in [2, 3] {
+        let mut skipped = source::BadRows::default();
+        let groups = on_threads(threads, || {
+            let source = crate::csv(&text).chunk_len(128).skip_bad_rows(&mut skipped);
+            source.rows::<(u32, u32)>().aggregate::<Mapped<u32, Vec<u32>>>()
+        });
+        assert!(groups.unwrap().finish() == naive);
+        assert!(skipped.first().iter().map(|bad| bad.line().unwrap()).eq([9001, 18_001, 27_001]));
+        let rows = crate::csv(&text).chunk_len(128).rows::<(u32, u32)>();
+        let stopped = on_threads(threads, || rows.aggregate::<Mapped<u32, Count>>());
+        assert_eq!(stopped.unwrap_err(), skipped.first()[0]);
+    }
+}

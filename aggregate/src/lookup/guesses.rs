@@ -125,8 +125,11 @@ impl Guesses {
         }
     }
 
+    /// Gives the position for the row that is so many ahead of another. A loop can keep it in registers.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn get(&self, row: usize, ahead: usize) -> usize {
-        self.positions[(row & self.mask) % BLOCK + ahead] as usize
+    pub(crate) fn reader(&self) -> impl Fn(usize, usize) -> usize {
+        let (positions, mask) = (&self.positions, self.mask % BLOCK);
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        move |row, ahead| positions[(row & mask) + ahead] as usize
     }
 }

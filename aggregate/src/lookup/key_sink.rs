@@ -5,7 +5,8 @@ use std::hash::Hasher;
 use super::KeyInput;
 use super::address_index::Finder;
 use super::direct_index::DirectFinder;
-use super::packed_key::{PackedBlock, PackedKey, Packing, Spans};
+use super::packed_index::PackedFinder;
+use super::packed_key::{PackedKey, Packing, Spans};
 
 /// Takes the key of one row, if it has one, for a map whose keys are `K`.
 pub struct KeySink<'a, K, State>(pub(super) Use<'a, K, State>);
@@ -14,12 +15,14 @@ opaque_debug!([K, State] KeySink<'_, K, State>);
 
 pub(super) enum Use<'a, K, State> {
     Hash(&'a mut State),
-    /// Packs it into this row of a block.
-    Pack(&'a mut PackedBlock, usize),
+    /// Starts loading its place in the index, and gives the hash of its words.
+    PrefetchWords(PackedFinder<'a>, &'a mut u32),
+    /// Gives this position, if the key there has its words.
+    ConfirmWords(PackedFinder<'a>, u32, &'a mut u32),
+    /// Finds its position by its words: in the first index if it has text, and else in the second.
+    FindByWords(PackedFinder<'a>, DirectFinder<'a>, &'a mut u32),
     /// Finds its position by its addresses.
-    Find(Finder<'a>, &'a mut u32),
-    /// Finds its position by its integers.
-    Locate(DirectFinder<'a>, &'a mut u32),
+    FindByAddress(Finder<'a>, &'a mut u32),
     /// Says whether it is this key, which it is if that is sure.
     Compare {
         known: Option<&'a K>,
@@ -42,12 +45,19 @@ impl<K, State: Hasher> KeySink<'_, K, State> {
         }
         match self.0 {
             Use::Hash(state) => key.hash_key(state),
-            Use::Pack(block, row) => {
+            Use::PrefetchWords(index, hash) => {
                 packed.prefetch_later_texts();
-                block.set(row, packed.words());
+                *hash = index.prefetch_bucket(packed.words());
             }
-            Use::Find(index, position) => *position = index.find(packed.spans),
-            Use::Locate(index, position) => *position = index.find(packed.words()),
+            Use::ConfirmWords(index, candidate, position) => {
+                *position = index.confirm(packed.words(), candidate)
+            }
+            Use::FindByWords(texts, _, position) if packed.spans.len > 0 => {
+                packed.prefetch_later_texts();
+                *position = texts.find(packed.words());
+            }
+            Use::FindByWords(_, integers, position) => *position = integers.find(packed.words()),
+            Use::FindByAddress(index, position) => *position = index.find(packed.spans),
             Use::Compare { known, is_sure, verdict } => {
                 let is_same = known.is_some_and(|known| is_sure || key.is_key(known));
                 *verdict = if is_same { Verdict::Same } else { Verdict::Other };

@@ -3,7 +3,7 @@
 //! Its hash is weak, which is no danger: a key that finds no room is left to the table.
 
 use super::guesses::NOWHERE;
-use super::packed_key::{MAX_WORDS, PackedBlock, PackedKey};
+use super::packed_key::{MAX_WORDS, PackedKey};
 use crate::hints::{cold_path, prefetch};
 
 /// For hashing words. They are odd, and otherwise arbitrary.
@@ -17,7 +17,7 @@ const FACTORS: [u64; MAX_WORDS] = [
 ];
 
 /// So many are likely to be in the nearest caches.
-const CACHED_BUCKETS: usize = 1 << 14;
+const CACHED_BUCKETS: usize = 1 << 12;
 
 /// Past so many keys, the index would cost too much memory.
 const POSITION_BITS: u32 = 18;
@@ -64,7 +64,7 @@ impl PackedIndex {
                 &[u64::MAX; MAX_WORDS][..width]
             });
             let hash = hash_of(packed.words());
-            let bucket = self.bucket(hash);
+            let bucket = hash as usize & (buckets - 1);
             let free = self.buckets[bucket].0.iter_mut().find(|slot| **slot == NOWHERE);
             if let Some(slot) = free.filter(|_| packed.is_whole()) {
                 *slot = tag(hash) | position as u32;
@@ -74,53 +74,73 @@ impl PackedIndex {
     }
 
     #[inline(always)]
-    fn bucket(&self, hash: u32) -> usize {
-        hash as usize & (self.buckets.len() - 1)
+    pub(super) fn finder(&self) -> PackedFinder<'_> {
+        PackedFinder { keys: &self.keys, buckets: &self.buckets }
     }
 
-    pub(super) fn find(&self, block: &PackedBlock, positions: &mut [u32]) {
-        match self.width {
-            2 => self.find_of_width::<2>(block.keys(), positions),
-            3 => self.find_of_width::<3>(block.keys(), positions),
-            4 => self.find_of_width::<4>(block.keys(), positions),
-            5 => self.find_of_width::<5>(block.keys(), positions),
-            _ => self.find_of_width::<MAX_WORDS>(block.keys(), positions),
-        }
+    /// Whether its lookups would wait for memory, unless that is loaded ahead.
+    pub(super) fn is_large(&self) -> bool {
+        self.buckets.len() > CACHED_BUCKETS
     }
 
-    /// In short passes, so that the cache misses of many rows overlap.
-    fn find_of_width<const WIDTH: usize>(&self, block: &[[u64; WIDTH]], positions: &mut [u32]) {
-        let (keys, is_large) =
-            (self.keys.as_chunks::<WIDTH>().0, self.buckets.len() > CACHED_BUCKETS);
-        if is_large {
-            for (hash, words) in positions.iter_mut().zip(block) {
-                *hash = hash_of(words);
-                prefetch(&self.buckets[self.bucket(*hash)]);
-            }
-            for position in positions.iter_mut() {
-                *position = self.candidate(*position);
-                keys.get(*position as usize).inspect(|key| prefetch(*key));
-            }
-        } else {
-            for (position, words) in positions.iter_mut().zip(block) {
-                *position = self.candidate(hash_of(words));
-            }
+    /// Turns each hash into the position that it leads to, and starts loading the key there.
+    pub(super) fn find_candidates(&self, hashes: &mut [u32]) {
+        for hash in hashes {
+            *hash = self.finder().candidate(*hash);
+            self.keys
+                .get((*hash as usize).saturating_mul(self.width))
+                .inspect(|&key| prefetch(key));
         }
-        let differences = |key: &[u64; WIDTH], words: &[u64; WIDTH]| {
-            key.iter().zip(words).fold(0, |all, (a, b)| all | (a ^ b))
-        };
-        for (position, words) in positions.iter_mut().zip(block) {
-            if keys.get(*position as usize).is_none_or(|key| differences(key, words) != 0) {
-                cold_path();
-                *position = NOWHERE;
-            }
+    }
+}
+
+/// An index, in a form that a loop can keep in registers.
+#[derive(Clone, Copy)]
+pub(super) struct PackedFinder<'a> {
+    keys: &'a [u64],
+    buckets: &'a [Bucket],
+}
+
+impl<'a> PackedFinder<'a> {
+    /// The position of the key with these words, or `NOWHERE`.
+    #[inline(always)]
+    pub(super) fn find(self, words: &[u64]) -> u32 {
+        self.confirm(words, self.candidate(hash_of(words)))
+    }
+
+    /// The position if the key there has these words, or else `NOWHERE`.
+    #[inline(always)]
+    pub(super) fn confirm(self, words: &[u64], position: u32) -> u32 {
+        let start = (position as usize).saturating_mul(words.len());
+        let differences = |key: &[u64]| key.iter().zip(words).fold(0, |all, (a, b)| all | (a ^ b));
+        if self
+            .keys
+            .get(start..start.saturating_add(words.len()))
+            .is_none_or(|key| differences(key) != 0)
+        {
+            cold_path();
+            return NOWHERE;
         }
+        position
+    }
+
+    /// Starts loading the bucket of a key, and gives its hash.
+    #[inline(always)]
+    pub(super) fn prefetch_bucket(self, words: &[u64]) -> u32 {
+        let hash = hash_of(words);
+        prefetch(self.bucket(hash));
+        hash
+    }
+
+    #[inline(always)]
+    fn bucket(self, hash: u32) -> &'a Bucket {
+        &self.buckets[hash as usize & (self.buckets.len() - 1)]
     }
 
     /// The position of a key with this tag, or one past the last: only such a slot is left with no high bits.
     #[inline(always)]
-    fn candidate(&self, hash: u32) -> u32 {
-        let [a, b, c, d] = self.buckets[self.bucket(hash)].0.map(|slot| slot ^ tag(hash));
+    fn candidate(self, hash: u32) -> u32 {
+        let [a, b, c, d] = self.bucket(hash).0.map(|slot| slot ^ tag(hash));
         a.min(b).min(c.min(d))
     }
 }

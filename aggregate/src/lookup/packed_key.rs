@@ -5,7 +5,6 @@ use std::ptr::NonNull;
 
 use castaway::cast;
 
-use super::guesses::BLOCK;
 use super::text::{as_text, short_words};
 use super::text_key::TextKey;
 use crate::hints::prefetch;
@@ -154,32 +153,6 @@ impl<K> Packing<K> {
         let mut packed = PackedKey::default();
         (self.pack)(key, &mut packed);
         packed
-    }
-}
-
-/// The words of the keys that are being looked up. A row with no key keeps those of an earlier block.
-#[derive(Clone)]
-pub(super) struct PackedBlock {
-    words: [u64; BLOCK * MAX_WORDS],
-    pub(super) has_key: [bool; BLOCK],
-}
-
-impl Default for PackedBlock {
-    fn default() -> Self {
-        Self { words: [0; BLOCK * MAX_WORDS], has_key: [false; BLOCK] }
-    }
-}
-
-impl PackedBlock {
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn set(&mut self, row: usize, words: &[u64]) {
-        self.words[row % BLOCK * words.len()..][..words.len()].copy_from_slice(words);
-        self.has_key[row % BLOCK] = true;
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn keys<const WIDTH: usize>(&self) -> &[[u64; WIDTH]] {
-        self.words.as_chunks().0
     }
 }
 

@@ -5,9 +5,9 @@
 
 use super::address_index::AddressIndex;
 use super::direct_index::DirectIndex;
-use super::guesses::{NO_KEY, NOWHERE};
+use super::guesses::NOWHERE;
 use super::packed_index::PackedIndex;
-use super::packed_key::{PackedBlock, Packing};
+use super::packed_key::Packing;
 
 /// The blocks for which it is left alone, after it has not paid.
 const REST: u8 = 15;
@@ -15,12 +15,11 @@ const REST: u8 = 15;
 #[derive(Clone, Default)]
 pub(super) struct SecondIndex {
     /// For keys with text.
-    packed: PackedIndex,
+    pub(super) packed: PackedIndex,
     /// For keys without.
     pub(super) direct: DirectIndex,
     /// For keys with text from dictionaries.
     pub(super) addresses: AddressIndex,
-    pub(super) block: PackedBlock,
     /// Blocks until it is tried again, after one in which it found too few keys.
     rest: u8,
 }
@@ -35,18 +34,9 @@ impl SecondIndex {
         }
         let key = |position: usize| packing.of(&entries[position].0);
         if packing.texts > 0 {
-            self.block.has_key.fill(false);
             self.packed.catch_up(entries.len(), packing.width, &key)
         } else {
             self.direct.catch_up(entries.len(), packing.width, &key)
-        }
-    }
-
-    /// Looks up the keys that have been packed into its block.
-    pub(super) fn find_packed(&self, positions: &mut [u32]) {
-        self.packed.find(&self.block, positions);
-        for (position, &has_key) in positions.iter_mut().zip(&self.block.has_key) {
-            *position = if has_key { *position } else { NO_KEY };
         }
     }
 

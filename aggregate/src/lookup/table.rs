@@ -83,7 +83,7 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
         // The entries of later rows are loaded as the block is pushed.
         if self.entries.len() > NEAR_KEYS {
             (0..guesses::ENTRIES_AHEAD)
-                .for_each(|row| guesses.prefetch(&self.entries, guesses.get(0, row)));
+                .for_each(|row| guesses.prefetch(&self.entries, guesses.reader()(0, row)));
         }
     }
 
@@ -140,26 +140,31 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
         if !second.prepare(&self.entries, &packing) {
             return false;
         }
-        // Memory would otherwise be idle until the rows are pushed.
-        let prefetch_next_block = |place: usize| {
-            if size_of::<R>() > 8 {
-                prefetch(rows.as_ptr_range().end.wrapping_byte_add(place * size_of::<R>() / 2));
-            }
-        };
-        if packing.texts > 0 {
-            for (place, row) in rows.iter().enumerate() {
-                prefetch_next_block(place);
-                key_of(row, KeySink(Use::Pack(&mut second.block, place)));
-            }
-            second.find_packed(positions);
+        let (texts, integers) = (second.packed.finder(), second.direct.finder());
+        if second.packed.is_large() {
+            // In short passes, so that the cache misses of many rows overlap.
+            each_position(
+                rows,
+                positions,
+                #[inline(always)]
+                |row, _, hash| key_of(row, KeySink(Use::PrefetchWords(texts, hash))),
+            );
+            second.packed.find_candidates(positions);
+            each_position(
+                rows,
+                positions,
+                #[inline(always)]
+                |row, candidate, found| {
+                    key_of(row, KeySink(Use::ConfirmWords(texts, candidate, found)))
+                },
+            );
         } else {
-            let finder = second.direct.finder();
-            for (place, (position, row)) in positions.iter_mut().zip(rows).enumerate() {
-                prefetch_next_block(place);
-                let mut found = NO_KEY;
-                key_of(row, KeySink(Use::Locate(finder, &mut found)));
-                *position = found;
-            }
+            each_position(
+                rows,
+                positions,
+                #[inline(always)]
+                |row, _, found| key_of(row, KeySink(Use::FindByWords(texts, integers, found))),
+            );
         }
         second.has_paid(positions)
     }
@@ -178,11 +183,12 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
             return false;
         }
         let finder = index.finder();
-        for (position, row) in positions.iter_mut().zip(rows) {
-            let mut found = NO_KEY;
-            key_of(row, KeySink(Use::Find(finder, &mut found)));
-            *position = found;
-        }
+        each_position(
+            rows,
+            positions,
+            #[inline(always)]
+            |row, _, found| key_of(row, KeySink(Use::FindByAddress(finder, found))),
+        );
         !positions.contains(&NOWHERE) || self.learn_addresses(rows, positions, dictionaries, key_of)
     }
 
@@ -284,5 +290,19 @@ impl<K: Eq + Hash, V, H: BuildHasher> Table<K, V, H> {
                 self.index.reserve(entries.len() * 3 / 4);
             }
         }
+    }
+}
+
+/// Gives `find` each row, its number in `positions`, and the place for a new one, which starts as `NO_KEY`.
+#[inline(always)]
+fn each_position<R>(rows: &[R], positions: &mut [u32], find: impl Fn(&R, u32, &mut u32)) {
+    for (place, (position, row)) in positions.iter_mut().zip(rows).enumerate() {
+        // Memory would otherwise be idle until the rows are pushed.
+        if size_of::<R>() > 32 {
+            prefetch(rows.as_ptr_range().end.wrapping_byte_add(place * size_of::<R>() / 2));
+        }
+        let mut found = NO_KEY;
+        find(row, *position, &mut found);
+        *position = found;
     }
 }

@@ -115,13 +115,14 @@ fn push_while_found<R, K, V: Semigroup, H: BuildHasher>(
     push: &impl Fn(&R, SampleSink<'_, K, V, H>),
 ) -> usize {
     let (are_sure, is_far) = (guesses.are_sure, entries.len() > NEAR_KEYS && !guesses.are_runs());
+    let position = guesses.reader();
     for (place, row) in rows.iter().enumerate().skip(first) {
         prefetch_later_row(row, BLOCK);
         if is_far {
             // Prefetches are spread over the rows like this, since a CPU drops those of a burst.
-            guesses.prefetch(entries, guesses.get(place, ENTRIES_AHEAD));
+            guesses.prefetch(entries, position(place, ENTRIES_AHEAD));
             if (needs_drop::<V>() || (needs_drop::<K>() && !are_sure))
-                && let Some((key, value)) = entries.get(guesses.get(place, ENTRIES_AHEAD / 2))
+                && let Some((key, value)) = entries.get(position(place, ENTRIES_AHEAD / 2))
             {
                 if !are_sure {
                     key_sink::prefetch_key(key, row, key_of);
@@ -129,7 +130,7 @@ fn push_while_found<R, K, V: Semigroup, H: BuildHasher>(
                 value.prefetch_for_push();
             }
         }
-        let entry = entries.get_mut(guesses.get(place, 0));
+        let entry = entries.get_mut(position(place, 0));
         match (key_sink::check(entry.as_ref().map(|entry| &entry.0), are_sure, row, key_of), entry)
         {
             (Verdict::NoKey, _) => {}

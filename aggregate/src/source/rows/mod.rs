@@ -41,5 +41,7 @@ pub use source::Source;
 #[cfg(any(feature = "csv", feature = "parquet", feature = "arrow-60"))]
 pub(super) use tabular::*;
 pub(super) use task::{Builds, Folded};
+#[cfg(any(feature = "csv", feature = "json", feature = "parquet", feature = "arrow-60"))]
+pub(super) use watch::ColumnNames;
 pub use watch::Progress;
-pub(super) use watch::{ColumnNames, Run, Shard, Watcher};
+pub(super) use watch::{Run, Shard, Watcher};
