@@ -134,3 +134,22 @@ fn a_folder_inside_a_table_that_has_a_log_is_refused() {
         }
     }
 }
+
+#[test]
+fn schemas_list_each_file_with_its_own_columns_and_its_folders() {
+    use aggregate::source::schema::ColumnKind::{Integer, Struct, Text};
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::create_dir(folder.path().join("year=2024")).unwrap();
+    write(&folder.path().join("a.parquet"), &numbered(0..0), groups_of(9));
+    let nested = column(arrow_array::StructArray::from(numbered(0..3)));
+    write(&folder.path().join("year=2024/b.parquet"), &nested, groups_of(2));
+
+    let files = source::parquet(folder.path()).schemas().unwrap();
+    let kinds = |columns: &[source::schema::ColumnSchema]| {
+        columns.iter().map(|column| (column.name().to_owned(), column.kind())).collect::<Vec<_>>()
+    };
+    assert_eq!(kinds(files[0].columns()), [("n".into(), Integer), ("key".into(), Text)]);
+    assert_eq!(kinds(files[1].columns()), [("x".into(), Struct), ("year".into(), Text)]);
+    assert_eq!(files[1].columns()[0].members(), files[0].columns());
+    assert!((files[0].rows(), files[1].rows()) == (0, 3) && files[1].path().ends_with("b.parquet"));
+}

@@ -58,7 +58,7 @@ pub use chunks::{Chunks, chunks};
 #[cfg(feature = "arrow-60")]
 pub use columnar::{Arrow, arrow};
 #[cfg(feature = "parquet")]
-pub use columnar::{Parquet, parquet};
+pub use columnar::{Parquet, parquet, schema};
 #[cfg(feature = "csv")]
 pub use delimited::options::{Csv, csv};
 pub use error::{SourceError, SourceResult};

@@ -13,6 +13,6 @@ mod segments;
 mod spelling;
 
 #[cfg(feature = "parquet")]
-pub use self::parquet::{Parquet, parquet};
+pub use self::parquet::{Parquet, parquet, schema};
 #[cfg(feature = "arrow-60")]
 pub use batches::{Arrow, arrow};

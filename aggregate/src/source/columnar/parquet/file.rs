@@ -93,10 +93,14 @@ impl ParquetFile {
 
     /// `columns` are in their order.
     pub(super) fn project(&self, columns: &[usize]) -> Result<Projection, ReadError> {
-        let project =
-            |columns: &[usize]| guarded(|| Projection::new(self.metadata.file_metadata(), columns));
-        project(columns)
-            .map_err(|error| self.blame(error, columns, |column| project(&[column]).is_err()))
+        self.try_project(columns).map_err(|error| {
+            self.blame(error, columns, |column| self.try_project(&[column]).is_err())
+        })
+    }
+
+    /// As `project`, with no search for the column at fault.
+    pub(super) fn try_project(&self, columns: &[usize]) -> Result<Projection, ReadError> {
+        guarded(|| Projection::new(self.metadata.file_metadata(), columns))
     }
 
     pub(super) fn decode(

@@ -11,18 +11,22 @@ mod pages;
 mod partition;
 mod projection;
 mod scan;
+pub mod schema;
 mod selection;
 mod statistics;
 
 use std::ops::RangeBounds;
+use std::path::PathBuf;
 
+use rayon::iter::{IntoParallelIterator, ParallelIterator};
 use serde::Serialize;
 
 use self::filter::Filter;
 use self::listing::Listing;
+use self::schema::FileSchema;
 use super::block::Block;
 use super::segments;
-use crate::source::rows::{Cursor, Files, Format, Part, Run, SerdeFormat, Source, Task};
+use crate::source::rows::{Cursor, Files, Format, Part, ReadError, Run, SerdeFormat, Source, Task};
 
 /// Reads rows from a Parquet file, a folder of them, several [`files`](crate::source::files) or a
 /// [`glob`](crate::source::glob()).
@@ -54,7 +58,7 @@ pub struct Parquet {
     filters: Vec<Filter>,
 }
 
-/// The filters of [`parquet()`].
+/// The methods of [`parquet()`].
 impl Source<'_, Parquet> {
     /// Keeps the rows whose `column` has this value. It is [`where_in`](Self::where_in) with a range of one.
     pub fn where_eq(self, column: &str, value: impl Serialize) -> Self {
@@ -87,6 +91,22 @@ impl Source<'_, Parquet> {
     pub fn where_in<T: Serialize>(mut self, column: &str, range: impl RangeBounds<T>) -> Self {
         self.format.filters.push(Filter::new(column, &range));
         self
+    }
+
+    /// Lists the files in their order, each with its [columns](schema). Only footers are read, and
+    /// filters do not apply.
+    ///
+    /// # Errors
+    ///
+    /// That of the first file or folder that cannot be read.
+    pub fn schemas(self) -> Result<Vec<FileSchema>, ReadError> {
+        let read = |path: Result<PathBuf, ReadError>| {
+            let path = path?;
+            FileSchema::read(&path).map_err(|error| error.in_file(&path.to_string_lossy()))
+        };
+        let all: Vec<Result<FileSchema, ReadError>> =
+            folder::expand(self.format.files).into_par_iter().map(read).collect();
+        all.into_iter().collect()
     }
 }
 

@@ -1,0 +1,160 @@
+//! The columns of Parquet files, for programs that do not know them in advance.
+//!
+//! ```no_run
+//! for file in aggregate::source::parquet("sales").schemas()? {
+//!     for column in file.columns() {
+//!         println!("{}: {} is {:?}", file.path().display(), column.name(), column.kind());
+//!     }
+//! }
+//! # Ok::<(), aggregate::source::ReadError>(())
+//! ```
+
+use std::path::{Path, PathBuf};
+
+use arrow_schema::{DataType, Field};
+
+use super::super::node::{INT96, UUID};
+use super::file::ParquetFile;
+use super::selection::Selection;
+use crate::source::rows::ReadError;
+
+/// What the footer and the folders of one file say. Made by [`Source::schemas`](crate::source::Source::schemas).
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct FileSchema {
+    path: PathBuf,
+    rows: u64,
+    columns: Vec<ColumnSchema>,
+}
+
+/// A column, or a member of a struct.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct ColumnSchema {
+    name: String,
+    kind: ColumnKind,
+    members: Vec<ColumnSchema>,
+}
+
+/// What the values of a column are.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ColumnKind {
+    /// Only nulls.
+    Null,
+    /// True or false.
+    Boolean,
+    /// Integers of any width.
+    Integer,
+    /// Floats of any width.
+    Float,
+    /// Decimals of any scale.
+    Decimal,
+    /// Text, UUIDs, and the values of folders such as `year=2024`.
+    Text,
+    /// Bytes, which may be text that is not marked as such.
+    Bytes,
+    /// Days.
+    Date,
+    /// Days with a time.
+    Timestamp,
+    /// Times of day.
+    Time,
+    /// Lengths of time.
+    Duration,
+    /// Lists.
+    List,
+    /// Keys and values.
+    Map,
+    /// Named [`members`](ColumnSchema::members).
+    Struct,
+    /// A type that cannot be read, such as an interval.
+    Unsupported,
+}
+
+impl FileSchema {
+    pub(super) fn read(path: &Path) -> Result<Self, ReadError> {
+        let file = ParquetFile::open(path)?;
+        let names = file.columns();
+        // Each is tried alone only if one of them is of a type that Arrow lacks.
+        let all = file.try_project(&Vec::from_iter(0..names.len())).ok();
+        let column = |(place, name): (usize, String)| {
+            let alone = || Some(file.try_project(&[place]).ok()?.fields[0].clone());
+            match all.as_ref().map(|all| all.fields[place].clone()).or_else(alone) {
+                Some(field) => ColumnSchema::of(&field),
+                None => ColumnSchema { name, kind: ColumnKind::Unsupported, members: Vec::new() },
+            }
+        };
+        let mut columns: Vec<ColumnSchema> = names.into_iter().enumerate().map(column).collect();
+        let partitions = Selection::new(path, &file, &[])?.partitions;
+        columns.extend(partitions.iter().map(|partition| ColumnSchema::of(&partition.field)));
+        Ok(Self { path: path.to_owned(), rows: file.version.rows, columns })
+    }
+
+    /// Where the file is.
+    #[must_use]
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The number of its rows.
+    #[must_use]
+    pub fn rows(&self) -> u64 {
+        self.rows
+    }
+
+    /// Its own columns in their order, and then those of its folders.
+    #[must_use]
+    pub fn columns(&self) -> &[ColumnSchema] {
+        &self.columns
+    }
+}
+
+impl ColumnSchema {
+    fn of(field: &Field) -> Self {
+        let members = match field.data_type() {
+            DataType::Struct(members) => members.iter().map(|member| Self::of(member)).collect(),
+            _ => Vec::new(),
+        };
+        Self { name: field.name().clone(), kind: kind_of(field), members }
+    }
+
+    /// As it is written. Two may have the same.
+    #[must_use]
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What its values are.
+    #[must_use]
+    pub fn kind(&self) -> ColumnKind {
+        self.kind
+    }
+
+    /// Those of a struct, in their order. Any other kind has none.
+    #[must_use]
+    pub fn members(&self) -> &[Self] {
+        &self.members
+    }
+}
+
+/// For the types that a [`Projection`](super::projection::Projection) decodes into.
+fn kind_of(field: &Field) -> ColumnKind {
+    match field.data_type() {
+        _ if field.metadata().contains_key(INT96) => ColumnKind::Timestamp,
+        _ if field.metadata().contains_key(UUID) => ColumnKind::Text,
+        own if own.is_integer() => ColumnKind::Integer,
+        own if own.is_floating() => ColumnKind::Float,
+        own if own.is_numeric() => ColumnKind::Decimal,
+        DataType::Null => ColumnKind::Null,
+        DataType::Boolean => ColumnKind::Boolean,
+        DataType::Utf8 | DataType::Utf8View => ColumnKind::Text,
+        DataType::BinaryView | DataType::FixedSizeBinary(_) => ColumnKind::Bytes,
+        DataType::Date32 | DataType::Date64 => ColumnKind::Date,
+        DataType::Timestamp(..) => ColumnKind::Timestamp,
+        DataType::Time32(_) | DataType::Time64(_) => ColumnKind::Time,
+        DataType::Duration(_) => ColumnKind::Duration,
+        DataType::List(_) => ColumnKind::List,
+        DataType::Map(..) => ColumnKind::Map,
+        DataType::Struct(_) => ColumnKind::Struct,
+        _ => ColumnKind::Unsupported,
+    }
+}
