@@ -6,6 +6,7 @@ mod common;
 
 mod as_iterator;
 mod bad_input;
+mod everyday;
 mod evidence;
 mod inputs;
 mod json;

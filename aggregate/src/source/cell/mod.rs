@@ -10,14 +10,15 @@
 //! ```
 
 mod clock;
+mod currency;
 mod missing;
 mod moment;
 mod number;
 
 pub use missing::MissingWords;
 pub use moment::{DateOrder, Moment, Precision};
-pub(super) use number::plain_decimal;
 pub use number::{DecimalMark, Notation, Number};
+pub(super) use number::{Unit, plain_decimal};
 
 /// `true` or `yes`, or `false` or `no`, in any letter case.
 #[must_use]
@@ -31,7 +32,9 @@ pub fn boolean(text: &str) -> Option<bool> {
 pub(super) fn is_quantity(text: &str) -> bool {
     let is_number = |mark: DecimalMark| {
         Number::read(text, mark).is_some_and(|number| {
-            !number.is_padded() && matches!(number.notation(), Notation::Whole | Notation::Fraction)
+            !number.is_padded()
+                && number.currency_code().is_none()
+                && matches!(number.notation(), Notation::Whole | Notation::Fraction)
         })
     };
     let is_day = |order: DateOrder| {

@@ -1,5 +1,7 @@
 //! Numbers as people write them.
 
+use super::currency::Currency;
+
 const UNITS: [char; 5] = ['%', '$', '€', '£', '¥'];
 const MINUS_SIGNS: [char; 2] = ['-', '\u{2212}'];
 
@@ -57,13 +59,14 @@ pub enum Notation {
     Infinite,
 }
 
-/// The number that a cell spells. It may have separators of thousands, a `%` or a currency sign, and
-/// be negative as `(5)` or `5-`.
+/// The number that a cell spells. It may have separators of thousands, a `%`, a currency's sign or its
+/// code, and be negative as `(5)` or `5-`.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Number {
     whole: Option<i128>,
     real: f64,
     unit: Option<char>,
+    currency: Option<Currency>,
     notation: Notation,
     is_padded: bool,
 }
@@ -97,7 +100,8 @@ impl Number {
                 notation,
             ))?
         };
-        Some(Self { whole, real, unit: parts.unit, notation, is_padded: parts.is_padded() })
+        let Parts { unit, currency, .. } = parts;
+        Some(Self { whole, real, unit, currency, notation, is_padded: parts.is_padded() })
     }
 
     /// The nearest `f64`.
@@ -118,6 +122,17 @@ impl Number {
         self.unit
     }
 
+    /// The code of a currency beside it, as in `50 SEK`, which does not change its value.
+    #[must_use]
+    pub fn currency_code(self) -> Option<&'static str> {
+        self.currency.map(Currency::code)
+    }
+
+    /// Its sign or its code.
+    pub(crate) fn any_unit(self) -> Option<Unit> {
+        self.unit.map(Unit::Sign).or(self.currency.map(Unit::Code))
+    }
+
     /// How it was written.
     #[must_use]
     pub fn notation(self) -> Notation {
@@ -128,6 +143,21 @@ impl Number {
     #[must_use]
     pub fn is_padded(self) -> bool {
         self.is_padded
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Unit {
+    Sign(char),
+    Code(Currency),
+}
+
+impl std::fmt::Display for Unit {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Sign(sign) => sign.fmt(f),
+            Self::Code(currency) => currency.code().fmt(f),
+        }
     }
 }
 
@@ -152,6 +182,7 @@ fn infinity(text: &str) -> Option<Number> {
             whole: None,
             real: if size.is_some() { f64::NEG_INFINITY } else { f64::INFINITY },
             unit: None,
+            currency: None,
             notation: Notation::Infinite,
             is_padded: false,
         },
@@ -162,6 +193,7 @@ fn infinity(text: &str) -> Option<Number> {
 struct Parts<'a> {
     is_negative: bool,
     unit: Option<char>,
+    currency: Option<Currency>,
     /// What is left without those: `whole` and then `tail`.
     body: &'a str,
     whole: &'a str,
@@ -173,6 +205,7 @@ struct Parts<'a> {
 impl<'a> Parts<'a> {
     #[inline]
     fn of(text: &'a str, mark: DecimalMark) -> Option<Self> {
+        let (currency, text) = Currency::take(text);
         let (is_negative, unit, body) = unwrap(text)?;
         let (mark, separator) =
             if mark == DecimalMark::Point { (b'.', b',') } else { (b',', b'.') };
@@ -186,7 +219,15 @@ impl<'a> Parts<'a> {
         };
         let is_whole =
             !is_grouped || (!whole.starts_with('0') && has_groups(whole, separator.into()));
-        (is_tail && is_whole).then_some(Self { is_negative, unit, body, whole, tail, is_grouped })
+        (is_tail && is_whole).then_some(Self {
+            is_negative,
+            unit,
+            currency,
+            body,
+            whole,
+            tail,
+            is_grouped,
+        })
     }
 
     fn is_padded(&self) -> bool {

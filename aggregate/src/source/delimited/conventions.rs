@@ -6,7 +6,7 @@
 
 use super::Cells;
 use super::options::Options;
-use crate::source::cell::{DateOrder, DecimalMark, Moment, Number};
+use crate::source::cell::{DateOrder, DecimalMark, Moment, Number, Unit};
 
 /// A set of [`DateOrder::ALL`], a bit for each.
 type Orders = u8;
@@ -15,16 +15,42 @@ const ALL_ORDERS: Orders = 0b111;
 const MONTH_FIRST: Orders = 0b001;
 const DAY_FIRST: Orders = 0b010;
 
+/// Whether some dates are each the first of a month, over several months and years. In the other order
+/// they would be the first days of January, year after year.
+#[derive(Clone, Copy)]
+struct Monthly {
+    has_other_day: bool,
+    /// A bit for each.
+    months: u16,
+    years: (i16, i16),
+}
+
+impl Monthly {
+    const NONE: Self = Self { has_other_day: false, months: 0, years: (i16::MAX, i16::MIN) };
+
+    fn add(&mut self, date: jiff::civil::Date) {
+        self.has_other_day |= date.day() != 1;
+        self.months |= 1 << date.month();
+        self.years = (self.years.0.min(date.year()), self.years.1.max(date.year()));
+    }
+
+    fn is_so(self) -> bool {
+        !self.has_other_day && self.months.count_ones() > 2 && self.years.0 < self.years.1
+    }
+}
+
 /// What some cells of one column show.
 #[derive(Clone, Copy)]
 pub(super) struct Evidence {
     /// The cells that fit a point alone, and a comma alone.
     only: [u64; 2],
-    unit: Option<char>,
+    unit: Option<Unit>,
     has_other_than_numbers: bool,
     /// The orders that all its dates fit.
     orders: Orders,
     has_other_than_dates: bool,
+    /// With the month first, and with the day first.
+    monthly: [Monthly; 2],
 }
 
 impl Evidence {
@@ -34,6 +60,7 @@ impl Evidence {
         has_other_than_numbers: false,
         orders: ALL_ORDERS,
         has_other_than_dates: false,
+        monthly: [Monthly::NONE; 2],
     };
 
     pub(super) fn add(&mut self, cells: &Cells<'_>, rows: usize, column: usize, options: &Options) {
@@ -42,7 +69,7 @@ impl Evidence {
             .filter(|text| !options.missing.contains(text))
         {
             let numbers = DecimalMark::BOTH.map(|mark| Number::read(text, mark));
-            self.unit = self.unit.or_else(|| numbers.iter().flatten().next()?.unit());
+            self.unit = self.unit.or_else(|| numbers.iter().flatten().next()?.any_unit());
             match numbers {
                 [None, None] => self.has_other_than_numbers = true,
                 [Some(_), Some(_)] => continue,
@@ -51,7 +78,12 @@ impl Evidence {
                     continue;
                 }
             }
-            match fitting(ALL_ORDERS, text, options).fold(0, |all, (order, _)| all | order) {
+            let readings = fitting(ALL_ORDERS, text, options).inspect(|(order, moment)| {
+                if let Some(monthly) = self.monthly.get_mut(order.ilog2() as usize) {
+                    monthly.add(moment.local.date());
+                }
+            });
+            match readings.fold(0, |all, (order, _)| all | order) {
                 0 => self.has_other_than_dates = true,
                 orders => self.orders &= orders,
             }
@@ -93,7 +125,7 @@ pub(super) struct Convention {
     pub(super) mark: Option<DecimalMark>,
     elsewhere: Option<DecimalMark>,
     delimiter: u8,
-    unit: Option<char>,
+    unit: Option<Unit>,
     orders: Orders,
     /// Whether all the evidence that there is has been seen.
     is_searched: bool,
@@ -169,7 +201,13 @@ impl Convention {
 
     /// With all the evidence that a search could find.
     pub(super) fn searched(self, evidence: &Evidence) -> Self {
-        Self { is_searched: true, ..self.with(evidence) }
+        let mut searched = Self { is_searched: true, ..self.with(evidence) };
+        if let Some(monthly) = evidence.monthly.iter().position(|monthly| monthly.is_so())
+            && searched.orders & (MONTH_FIRST | DAY_FIRST) == MONTH_FIRST | DAY_FIRST
+        {
+            searched.orders &= ![DAY_FIRST, MONTH_FIRST][monthly];
+        }
+        searched
     }
 
     /// The mark of a cell that fits both, and has the `written` one.
@@ -216,7 +254,7 @@ impl Convention {
                 (point, comma) => point.or(comma).ok_or_else(not_one)?,
             },
         };
-        match (self.unit, number.unit()) {
+        match (self.unit, number.any_unit()) {
             (Some(usual), Some(unit)) if unit != usual => {
                 Err(Unread::Misfit(format!("this has {unit}, where the column has {usual}")))
             }

@@ -1,8 +1,10 @@
 //! Finds the dialect and the header from the start of a file.
 
 use super::dialect::{
-    Comments, Dialect, Quotes, Unfinished, binary, count_lines, is_plainly_comment, lines, unclosed,
+    Comments, Dialect, Quotes, Unfinished, binary, count_lines, is_plainly_comment, lines,
+    too_long, unclosed,
 };
+use super::first_rows::FirstRows;
 use super::options::{Header, Options};
 use super::sample::{Sample, is_year};
 use super::sniff::Sniffer;
@@ -47,9 +49,20 @@ pub(super) fn detect(
     } else {
         header.fill(String::new());
     }
+    let dialect = Dialect { width: header.len(), ..start.dialect };
     let number = header.iter().find(|name| !is_year(name) && is_quantity(name));
     let doubt = start.doubt.or_else(|| number.cloned().map(Doubt::NumberInHeader));
-    let dialect = Dialect { width: header.len(), ..start.dialect };
+    let mut doubt = doubt.filter(|_| options.header == Header::Detect);
+    if options.skipped_rows > 0 {
+        skip_rows(chunks, dialect, options.skipped_rows)?;
+    } else if start.has_header && row_type.is_none() && !options.is_strict {
+        // A row type's own fields show such rows, by not reading them.
+        let (rows, before) =
+            (FirstRows::of(whole_lines(chunks), dialect), chunks.pending.lines_before);
+        let later = rows.later_header().filter(|_| options.header == Header::Detect);
+        doubt = (later.map(|lines| Doubt::LaterHeader(before + lines + 1)).or(doubt))
+            .or_else(|| rows.of_labels(&options.missing).map(Doubt::RowsUnderHeader));
+    }
     let layout = Layout {
         file: name.to_owned(),
         encoding: chunks.decoder.encoding().0,
@@ -58,7 +71,7 @@ pub(super) fn detect(
         columns: column_names(&header),
         header,
         comment_lines: start.comment_lines,
-        doubts: doubt.filter(|_| options.header == Header::Detect).into_iter().collect(),
+        doubts: doubt.into_iter().collect(),
         notes: Vec::new(),
     };
     Ok((layout, dialect))
@@ -102,13 +115,13 @@ fn guess_start(
     let sniffer = Sniffer { head, options, delimiter };
     let mut sample = sniffer.choose();
     let mut has_header = match options.header {
-        Header::Detect => !starts_with_data(&sample, row_type),
+        Header::Detect => !starts_with_data(&sample, head, row_type),
         given => given != Header::Absent,
     };
     if let Some(better) = row_type.and_then(|row_type| sniffer.reconsider(&sample, row_type)) {
         let is_named = row_type.is_some_and(RowType::has_names) && options.header != Header::Absent;
         has_header = is_named
-            || (has_header && !starts_with_data(&better, row_type))
+            || (has_header && !starts_with_data(&better, head, row_type))
             || matches!(options.header, Header::Line(_));
         sample = better;
     }
@@ -117,12 +130,16 @@ fn guess_start(
     let title = sample.title.filter(|_| first.is_some_and(|row| !row.follows_blank)).map(|start| {
         String::from_utf8_lossy(lines(&head[start..]).next().unwrap_or_default()).trim().to_owned()
     });
+    let has_bare_row_names = has_header && row_type.is_none() && sample.has_bare_row_names();
     let has_row_names = has_header && sample.has_row_names();
     let doubt = match title {
         Some(title) => Some(Doubt::SkippedTitle(title)),
         None if !has_header => Some(Doubt::NoHeader),
-        None => (sample.is_partly_named() && !has_row_names).then_some(Doubt::PartlyNamed),
+        None if has_row_names => None,
+        None if has_bare_row_names => Some(Doubt::RowNames),
+        None => sample.is_partly_named().then_some(Doubt::PartlyNamed),
     };
+    let has_row_names = has_row_names || has_bare_row_names;
     let mut dialect = Dialect { width: sample.width(), ..sample.dialect };
     if options.has_comments && dialect.width == 1 && row_type.is_none() && sample.is_of_quantities()
     {
@@ -143,13 +160,32 @@ fn guess_start(
     Ok(Start { dialect, has_header, has_row_names, comment_lines, doubt })
 }
 
-/// Whether the first row is all numbers and dates. Several years are more likely names.
-fn starts_with_data(sample: &Sample, row_type: Option<&RowType>) -> bool {
+/// Whether the first row is all numbers and dates, or like the others. Several years are more likely names.
+fn starts_with_data(sample: &Sample, head: &[u8], row_type: Option<&RowType>) -> bool {
     let goes_by_position = row_type.is_some_and(|row_type| !row_type.uses_names());
     sample.rows.first().is_some_and(|row| {
-        row.quantities == row.filled
-            && (row.years < row.filled || (goes_by_position && row.cells == 1))
+        if row.quantities == row.filled {
+            return row.years < row.filled || (goes_by_position && row.cells == 1);
+        }
+        (goes_by_position || row_type.is_none())
+            && row.quantities > row.years
+            && FirstRows::of(&head[row.start..], sample.dialect).first_is_like_the_rest()
     })
+}
+
+/// Blank lines and comments are no rows.
+fn skip_rows(chunks: &mut Chunks<'_>, dialect: Dialect, mut left: u64) -> Result<(), ReadError> {
+    while left > 0 {
+        read_head(chunks);
+        if chunks.pending.text.is_empty() {
+            break;
+        }
+        let (cells, len) = first_row(chunks, dialect)?;
+        let comment = dialect.comment(&chunks.pending.text, true).ok().flatten();
+        left -= u64::from(comment.is_none() && cells.iter().any(|cell| !cell.is_empty()));
+        skip(chunks, comment.unwrap_or(len));
+    }
+    Ok(())
 }
 
 pub(super) fn skip(chunks: &mut Chunks<'_>, len: usize) {
@@ -264,8 +300,9 @@ fn first_row(chunks: &mut Chunks<'_>, dialect: Dialect) -> Result<(Vec<String>, 
             return Err(chunks
                 .next(&dialect, &mut Chunk::default())
                 .err()
-                .unwrap_or_else(super::dialect::too_long));
+                .unwrap_or_else(too_long));
         }
+        Ok(len) if len > MAX_ROW_LEN => too_long(),
         Ok(_) if count > MAX_COLUMNS => ReadError::new(
             ReadErrorKind::Malformed,
             format_args!("{count} columns are more than the limit of {MAX_COLUMNS}"),

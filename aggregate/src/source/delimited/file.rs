@@ -61,7 +61,7 @@ impl<'r> CsvFile<'r> {
         self.layout.with_encoding(self.chunks.decoder.encoding())
     }
 
-    /// The next rows, about 128 KB of them, or `None` at the end.
+    /// The next rows, about 128 KB of them or 512 KB of a compressed file, or `None` at the end.
     ///
     /// # Errors
     ///

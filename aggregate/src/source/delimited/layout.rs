@@ -24,10 +24,16 @@ pub enum Doubt {
     SkippedTitle(String),
     /// The header names only its first columns, and could be a title.
     PartlyNamed,
-    /// The first row holds only numbers and dates, and was read as data.
+    /// The first row holds only numbers and dates, or is like the others, and was read as data.
     NoHeader,
     /// The header has this number or date as a name, and could be data.
     NumberInHeader(String),
+    /// This line could be the header of a narrower table, and those above it notes on that.
+    LaterHeader(u64),
+    /// So many rows under the header have words where the others have numbers, as labels or units do.
+    RowsUnderHeader(u64),
+    /// Each row has one cell more than the header, and its first was read as the row's name.
+    RowNames,
 }
 
 impl Layout {

@@ -22,6 +22,7 @@ mod detect;
 mod dialect;
 mod file;
 mod first_line;
+mod first_rows;
 mod format;
 mod layout;
 mod masks;

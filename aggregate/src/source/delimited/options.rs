@@ -39,6 +39,7 @@ pub fn csv<'a, I: Input>(input: I) -> Source<'a, Csv<'a, I>> {
         encoding: None,
         delimiter: None,
         header: Header::Detect,
+        skipped_rows: 0,
         quotes: None,
         has_comments: true,
         missing: MissingWords::new(MissingWords::USUAL),
@@ -73,6 +74,7 @@ pub(super) struct Options {
     pub(super) encoding: Option<String>,
     delimiter: Option<u8>,
     pub(super) header: Header,
+    pub(super) skipped_rows: u64,
     pub(super) quotes: Option<Quotes>,
     pub(super) has_comments: bool,
     pub(super) missing: MissingWords,
@@ -170,6 +172,11 @@ impl<'a, I: Input> Source<'a, Csv<'a, I>> {
     /// The first row is data, and the row type takes the columns by position.
     pub fn no_header(self) -> Self {
         self.with(|options| options.header = Header::Absent)
+    }
+
+    /// Skips so many rows under the header, such as labels or units. Blank lines and comments do not count.
+    pub fn skip_rows(self, rows: u64) -> Self {
+        self.with(|options| options.skipped_rows = rows)
     }
 
     /// A quote is an ordinary character.

@@ -1,7 +1,9 @@
 //! The first rows of a file under one dialect, and how well they bear it out.
 
+use std::collections::HashSet;
+
 use super::MAX_COLUMNS;
-use super::dialect::{Comments, Dialect, Quotes, is_plainly_comment};
+use super::dialect::{Comments, Dialect, Quotes, is_plainly_comment, lines};
 use crate::source::cell::is_quantity;
 
 const SAMPLE_ROWS: usize = 100;
@@ -165,6 +167,43 @@ impl Sample {
             && names.len() == rows.len()
             && rows.iter().all(|row| row.first_is_quoted && row.cells == header.cells + 1)
             && (are_counted || rows.iter().any(|row| row.quoted < row.cells))
+    }
+
+    /// As [`has_row_names`](Self::has_row_names) with no quotes, which is less sure: all else is numbers.
+    pub(super) fn has_bare_row_names(&self) -> bool {
+        let [header, rows @ ..] = self.rows.as_slice() else { return false };
+        let names: HashSet<&str> = rows.iter().map(|row| row.first.as_str()).collect();
+        let is_named = |row: &Row| {
+            (row.cells, row.filled, row.quantities) == (header.cells + 1, row.cells, header.cells)
+                && !is_quantity(&row.first)
+        };
+        header.cells > 1
+            && header.filled == header.cells
+            && rows.len() > 1
+            && names.len() == rows.len()
+            && rows.iter().all(is_named)
+    }
+
+    /// Drops the lines above a table of numbers that are set in columns, if that is what the rest is.
+    pub(super) fn after_titles(mut self, head: &[u8]) -> Option<Self> {
+        let cells = self.rows.last()?.cells;
+        let is_of_table = |row: &Row| row.quantities == cells && row.cells == cells;
+        let titles = self.rows.iter().rposition(|row| !is_of_table(row))? + 1;
+        // One space may part the digits of a single number.
+        let is_padded = |row: &Row| {
+            let line = lines(&head[row.start..]).next().unwrap_or_default().trim_ascii();
+            line.windows(2).any(|pair| pair == b"  ")
+        };
+        let table = &self.rows[titles..];
+        (titles <= MAX_TITLE_ROWS && table.len() > titles && table.iter().any(is_padded))
+            .then_some(())?;
+        self.title = self.rows.drain(..titles).next_back().map(|title| title.start);
+        Some(self)
+    }
+
+    /// Whether every row has an empty cell.
+    pub(super) fn has_gaps(&self) -> bool {
+        self.rows.iter().all(|row| row.filled < row.cells)
     }
 
     /// How well the rows bear out the first of them as a header of several columns.

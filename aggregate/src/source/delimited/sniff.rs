@@ -73,10 +73,7 @@ impl Sniffer<'_> {
         };
         let has_unit = |cell: &&str| is_quantity(cell) && cell.contains(['%', '$', '€', '£', '¥']);
         if !mostly(whole.first_cells().filter(|cell| is_moment(cell) || has_unit(cell)).count())
-            && let Some(spaced) = [false, true]
-                .into_iter()
-                .map(|is_aligned| self.sample(b' ', is_aligned))
-                .find(Sample::is_table_of_words)
+            && let Some(spaced) = self.spaced()
         {
             return spaced;
         }
@@ -87,6 +84,19 @@ impl Sniffer<'_> {
         let is_one_column = whole.rows.iter().all(|row| row.cells == 1)
             && (are_numbers || (has_commas > 0 && commas.is_prose()));
         candidates.swap_remove(if is_one_column { DELIMITERS.len() - 1 } else { 0 })
+    }
+
+    /// The columns that single spaces part, or else runs of them.
+    fn spaced(&self) -> Option<Sample> {
+        let [single, aligned] = [false, true].map(|is_aligned| self.sample(b' ', is_aligned));
+        // Spaces that pad every row are no empty cells.
+        if single.is_table_of_words() && !(single.has_gaps() && aligned.is_even()) {
+            return Some(single);
+        }
+        if aligned.is_table_of_words() {
+            return Some(aligned);
+        }
+        aligned.after_titles(self.head).filter(|_| self.options.header == Header::Detect)
     }
 
     /// Every dialect that the options allow, the likeliest first.

@@ -210,7 +210,7 @@ impl<'a, 'b> Cell<'a, 'b> {
             _ => return visitor.visit_borrowed_str(text),
         };
         let is_code = number.is_padded() || number.notation() == Notation::TrailingPoint;
-        if number.unit().is_some()
+        if number.any_unit().is_some()
             || (is_code && known != Some(Known::UntypedAdaptor))
             || (!is_untyped && plain != Some(number.to_f64()))
         {
