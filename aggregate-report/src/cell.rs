@@ -24,7 +24,7 @@ pub(crate) struct Quantity {
     pub(crate) rest: f64,
     /// Whether it was written with a fraction or an exponent, or with a time of day.
     pub(crate) detailed: bool,
-    /// `%` or a currency sign, or `Z` for a time with an offset.
+    /// `%`, a currency's sign or [code](code_as_unit), or `Z` for a time with an offset.
     pub(crate) unit: Option<char>,
 }
 
@@ -34,8 +34,37 @@ impl From<Number> for Quantity {
         // Conversions of `i128` are slow, and small numbers need none.
         let rest =
             exact.filter(|_| real.abs() > 1e15).map_or(0.0, |exact| (exact - real as i128) as f64);
-        Self { exact, real, rest, detailed: exact.is_none(), unit: number.unit() }
+        let unit = number.unit().or_else(|| code_as_unit(number.currency_code()?));
+        Self { exact, real, rest, detailed: exact.is_none(), unit }
     }
+}
+
+/// Units are stored as characters, so three letters take one of those from here on, which are for private use.
+const FIRST_CODE: u32 = 0xF_0000;
+
+fn code_as_unit(code: &str) -> Option<char> {
+    char::from_u32(
+        FIRST_CODE + code.bytes().fold(0, |all, letter| all << 5 | u32::from(letter & 31)),
+    )
+}
+
+/// The code of a currency, if that is what a unit stands for.
+pub(crate) fn unit_as_code(unit: char) -> Option<String> {
+    let letters = u32::from(unit).checked_sub(FIRST_CODE)?;
+    Some([10, 5, 0].map(|shift| char::from(b'@' | (letters >> shift & 31) as u8)).iter().collect())
+}
+
+/// Whether a cell has as many letters as `word`, in the same case.
+#[inline]
+pub(crate) fn is_code_like(text: &str, word: &str) -> bool {
+    let is_like = |(own, other): (u8, u8)| own.is_ascii_alphabetic() && (own ^ other) & 0x20 == 0;
+    text.len() == word.len() && text.bytes().zip(word.bytes()).all(is_like)
+}
+
+/// Whether digits could be a date such as `20240213`.
+#[inline]
+pub(crate) fn may_be_compact_date(digits: &[u8]) -> bool {
+    matches!(digits, [b'1' | b'2', _, _, _, b'0' | b'1', _, b'0'..=b'3', _])
 }
 
 impl From<Moment> for Quantity {
@@ -65,13 +94,15 @@ impl Readings<'_> {
     }
 }
 
-/// The kinds of quantity. A cell is at most one of them.
+/// The kinds of quantity. A cell is at most one of them, or else a `Number` and `Compact`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Family {
     Number,
-    /// `007`, which is a code unless the user says otherwise.
+    /// `007` or `50 SEK`, which are text unless the user says otherwise.
     Padded,
     Date,
+    /// `20240213`, which is a number unless the user says otherwise.
+    Compact,
     Month,
     Time,
 }
@@ -83,6 +114,7 @@ pub(crate) struct Cell<'a> {
     pub(crate) truth: Option<bool>,
     pub(crate) family: Option<Family>,
     by_convention: [Option<Quantity>; 2],
+    compact: Option<Moment>,
     /// Whether it is a number only among others: `1.` or `inf`.
     pub(crate) is_weak_number: bool,
     pub(crate) has_short_year: bool,
@@ -98,6 +130,7 @@ impl<'a> Cell<'a> {
             truth: cell::boolean(text),
             family: None,
             by_convention: [None; 2],
+            compact: None,
             is_weak_number: false,
             has_short_year: false,
             has_doubtful_century: false,
@@ -109,8 +142,14 @@ impl<'a> Cell<'a> {
             [point, if has_mark { Number::read(text, DecimalMark::Comma) } else { point }];
         match numbers.iter().flatten().next() {
             Some(number) => {
-                cell.family =
-                    Some(if number.is_padded() { Family::Padded } else { Family::Number });
+                if may_be_compact_date(text.as_bytes()) && !has_mark {
+                    cell.compact = Moment::read(text, DateOrder::YearFirst, None);
+                }
+                cell.family = Some(if number.is_padded() || number.currency_code().is_some() {
+                    Family::Padded
+                } else {
+                    Family::Number
+                });
                 cell.is_weak_number =
                     !matches!(number.notation(), Notation::Whole | Notation::Fraction);
                 cell.by_convention = numbers.map(|number| number.map(Quantity::from));
@@ -151,9 +190,22 @@ impl<'a> Cell<'a> {
 
     /// Its meanings as one kind of quantity, which are none if it is another.
     pub(crate) fn readings(&self, family: Family) -> Readings<'a> {
-        Readings {
-            text: self.text,
-            by_convention: if self.family == Some(family) { self.by_convention } else { [None; 2] },
-        }
+        let by_convention = match family {
+            Family::Compact => [self.compact.map(Quantity::from); 2],
+            _ if self.family == Some(family) => self.by_convention,
+            _ => [None; 2],
+        };
+        Readings { text: self.text, by_convention }
+    }
+
+    /// Its value in a column of `family`, which may take in a plainer one.
+    pub(crate) fn value(&self, family: Family, convention: usize) -> Option<Quantity> {
+        let family = match (family, self.family?) {
+            (Family::Padded, plain @ Family::Number) | (Family::Compact, plain @ Family::Date) => {
+                plain
+            }
+            _ => family,
+        };
+        self.readings(family).by_convention[convention]
     }
 }

@@ -21,8 +21,9 @@ impl Error {
         Self { line: Some(line), ..Self::new(cause) }
     }
 
+    /// Unless it names one already.
     pub(crate) fn in_file(self, file: &str) -> Self {
-        Self { file: Some(file.to_owned()), ..self }
+        Self { file: self.file.or_else(|| Some(file.to_owned())), ..self }
     }
 
     /// The name of the input at fault, if one is.
@@ -39,13 +40,14 @@ impl Error {
 }
 
 /// The library's messages name its methods, and ours name flags.
-const FLAGS: [(&str, &str); 6] = [
+const FLAGS: [(&str, &str); 7] = [
     ("`.encoding(..)`", "--encoding"),
     ("`.delimiter(..)`", "--delimiter"),
     ("`.header_line(..)`", "--header-line"),
     ("`.no_quotes()`", "--no-quotes"),
     ("`.backslash_quotes()`", "--backslash-quotes"),
     ("`.century(..)`", "--century"),
+    ("with `source::files`", "one by one"),
 ];
 
 /// As ours. It is no `From`, which would put the library's type in this crate's API.

@@ -19,6 +19,7 @@
 //! ```
 
 mod aggregates;
+mod budget;
 mod cell;
 mod error;
 mod limits;
@@ -29,6 +30,7 @@ mod read;
 mod render;
 mod report;
 mod saved;
+mod schema;
 
 pub use error::Error;
 pub use options::{ColumnType, DateOrder, DecimalMark, Header, Options};

@@ -3,6 +3,9 @@
 /// As many as a spreadsheet has.
 pub(crate) const MAX_COLUMNS: usize = 16_384;
 
+/// The members of one JSON object that become columns. More are likely to be data, such as ids.
+pub(crate) const MAX_MEMBERS: usize = 200;
+
 const MAX_GROUPS: usize = 10_000;
 pub(crate) const MAX_GROUP_COLUMNS: usize = 1_000_000;
 

@@ -21,19 +21,25 @@ pub struct Options {
     /// The columns to report on, in this order, or none for all. An entry that names no column is taken
     /// as several, parted by commas. The others are left out in reading, and so from a saved profile.
     pub columns: Vec<String>,
+    /// How many levels of objects in JSON Lines, or of structs in Parquet, give their members as
+    /// columns, such as `size.w`. It is 3 by default. What lies deeper is text.
+    pub depth: usize,
     /// The ASCII character between cells.
     pub delimiter: Option<char>,
     /// The encoding, by any of its usual names, such as `windows-1250`, `cp932` or `utf-8-sig`.
     pub encoding: Option<String>,
     /// Where the names of the columns are.
     pub header: Header,
+    /// The rows under the header that are skipped, such as labels or units.
+    pub skip_rows: u64,
     /// Whether `"` quotes a cell. If not, it is an ordinary character.
     pub quotes: bool,
     /// Whether `\"` stands for a quote inside a quoted cell. If not, that is detected.
     pub backslash_quotes: bool,
     /// Whether a line that starts with `#` may be a comment.
     pub comments: bool,
-    /// The cells that mean "no value", besides an empty one.
+    /// The cells that mean "no value", besides an empty one. In JSON Lines and Parquet, which have
+    /// null for that, only those count that are added to the default.
     pub missing: Vec<String>,
     /// The mark before a fraction.
     pub decimal: Option<DecimalMark>,
@@ -46,6 +52,9 @@ pub struct Options {
     pub types: BTreeMap<String, ColumnType>,
     /// The number of threads, or `None` for one on each core.
     pub threads: Option<NonZeroUsize>,
+    /// The most bytes of memory that the whole process may hold, or `None` for what the machine and its
+    /// limits allow. Past that, reading, merging and reporting end with an error.
+    pub memory: Option<u64>,
 }
 
 impl Default for Options {
@@ -53,9 +62,11 @@ impl Default for Options {
         Self {
             by: None,
             columns: Vec::new(),
+            depth: 3,
             delimiter: None,
             encoding: None,
             header: Header::Detect,
+            skip_rows: 0,
             quotes: true,
             backslash_quotes: false,
             comments: true,
@@ -65,11 +76,25 @@ impl Default for Options {
             date_order: None,
             types: BTreeMap::new(),
             threads: None,
+            memory: None,
         }
     }
 }
 
 impl Options {
+    /// The words for a missing value that the user has chosen.
+    pub(crate) fn own_missing(&self) -> &[String] {
+        match self.missing.split_at_checked(MissingWords::USUAL.len()) {
+            Some((usual, added)) if usual == MissingWords::USUAL => added,
+            _ => &self.missing,
+        }
+    }
+
+    /// Whether a nested value of this name is one column of text, `level` levels down.
+    pub(crate) fn keeps_whole(&self, name: &str, level: usize) -> bool {
+        level >= self.depth || self.by.as_deref() == Some(name) || self.types.contains_key(name)
+    }
+
     pub(crate) fn short_years(&self) -> ShortYears {
         ShortYears {
             come_first: self.date_order == Some(DateOrder::YearFirst),
@@ -164,6 +189,8 @@ words! {
         Month = "month",
         /// Times of day.
         Time = "time",
+        /// Lengths of time, in seconds.
+        Duration = "duration",
     }
 }
 

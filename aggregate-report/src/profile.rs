@@ -1,13 +1,10 @@
-use std::collections::HashMap;
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::Path;
 
-use aggregate::partial::{self, ErrorKind};
-use aggregate::prelude::*;
+use aggregate::partial::{self, Destination, ErrorKind};
 
-use crate::limits::{FIRST_ROWS, check_groups};
-use crate::quoting::quoted_list;
+use crate::budget::Budget;
 use crate::saved::SavedProfile;
 use crate::{Document, Error, Options, Report, read, report};
 
@@ -16,21 +13,32 @@ const MAGIC_LEN: usize = 8;
 
 /// What one pass learnt of one or more files: a partial report, which can be saved and merged.
 #[derive(Debug, Clone)]
-pub struct Profile(SavedProfile);
+pub struct Profile {
+    saved: SavedProfile,
+    /// The limit that it was read with.
+    memory: Option<u64>,
+    /// Why a merge stopped half way, after which the figures would be wrong.
+    failure: Option<Error>,
+}
 
 impl Profile {
-    /// As [`read`](Self::read), from a file.
+    /// As [`read`](Self::read), from a file. A folder, or a pattern such as `sales/*.parquet`, gives its
+    /// Parquet files as one input.
     ///
     /// # Errors
     ///
     /// If the file cannot be opened, or as for `read`.
     pub fn open(path: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {
-        let name = path.as_ref().display().to_string();
-        let file = File::open(&path).map_err(|error| Error::new(error).in_file(&name))?;
-        let path = Some(path.as_ref()).filter(|path| path.is_file());
-        SavedProfile::read(&name, path, file, options)
-            .map(Self)
-            .map_err(|error| error.in_file(&name))
+        let (path, name) = (path.as_ref(), path.as_ref().display().to_string());
+        let is_pattern = !path.exists() && name.contains(['*', '?', '[']);
+        Self::new(&name, options, |budget| {
+            if is_pattern || path.is_dir() {
+                return read::parquet::read(&name, path, options, budget)
+                    .map(|contents| SavedProfile::new(contents, options));
+            }
+            let file = File::open(path).map_err(Error::new)?;
+            read_any(&name, Some(path).filter(|path| path.is_file()), file, options, budget)
+        })
     }
 
     /// Reads delimited text or JSON Lines in one pass, plain or compressed, or Parquet, or a profile that
@@ -42,51 +50,34 @@ impl Profile {
     ///
     /// If the input is not sound rows, or passes a limit, or was saved with another `by`.
     pub fn read(name: &str, input: impl Read, options: &Options) -> Result<Self, Error> {
-        SavedProfile::read(name, None, input, options)
-            .map(Self)
-            .map_err(|error| error.in_file(name))
+        Self::new(name, options, |budget| read_any(name, None, input, options, budget))
     }
 
-    /// Adds the rows of `later`. Its columns are matched by name, and may be in another order.
+    fn new(
+        name: &str,
+        options: &Options,
+        read: impl FnOnce(&Budget) -> Result<SavedProfile, Error>,
+    ) -> Result<Self, Error> {
+        let saved = read(&Budget::new(options.memory)).map_err(|error| error.in_file(name))?;
+        Ok(Self { saved, memory: options.memory, failure: None })
+    }
+
+    fn whole(&self) -> Result<&SavedProfile, Error> {
+        self.failure.clone().map_or(Ok(&self.saved), Err)
+    }
+
+    /// Adds the rows of `later`. Its columns are matched by name, and may be in another order. Nested
+    /// members may differ, and so may any columns if both are Parquet.
     ///
     /// # Errors
     ///
-    /// If the columns, the grouping or the words for a missing value differ, in which case nothing
-    /// is changed; or if there are then too many groups.
+    /// If the columns, the grouping or the words for a missing value differ, or if there would be too
+    /// many groups, in which case nothing is changed. If memory runs out, this is of no further use, and
+    /// gives that error again.
     pub fn merge(&mut self, later: Self) -> Result<(), Error> {
-        let (this, later) = (&mut self.0, later.0);
-        let (first, name) = (&this.sources[0].name, later.sources[0].name.clone());
-        let differs = |what: String| {
-            Error::new(format_args!("cannot be merged with {first}: {what}")).in_file(&name)
-        };
-        let order = column_order(&this.names, &later.names).map_err(differs)?;
-        if this.by != later.by {
-            return Err(differs(format!(
-                "it is {}, and that is {}",
-                grouping(later.by.as_deref()),
-                grouping(this.by.as_deref())
-            )));
-        }
-        if this.missing != later.missing {
-            return Err(differs("they were read with different words for a missing value; give both the same --missing".to_owned()));
-        }
-        if this.short_years != later.short_years {
-            return Err(differs("years of two digits were read differently; give both the same --century, and --date-order ymd or not".to_owned()));
-        }
-        let new_groups =
-            later.groups.tables.keys().filter(|key| !this.groups.tables.contains_key(*key)).count();
-        check_groups(this.groups.len() + new_groups, order.len()).map_err(differs)?;
-
-        this.groups.combine_assign(later.groups.select(&order));
-        this.first_rows.extend(
-            later
-                .first_rows
-                .iter()
-                .map(|row| order.iter().map(|&index| row[index].clone()).collect()),
-        );
-        this.first_rows.truncate(FIRST_ROWS);
-        this.sources.extend(later.sources);
-        Ok(())
+        let merge = self.whole()?.plan_merge(later.whole()?)?;
+        self.failure = self.saved.merge(later.saved, merge, &Budget::new(self.memory)).err();
+        self.whole().map(drop)
     }
 
     /// Writes this to a file, atomically, for [`open`](Self::open) in this or any later release.
@@ -94,9 +85,15 @@ impl Profile {
     ///
     /// # Errors
     ///
-    /// If the file cannot be written.
+    /// If the file cannot be written, or memory runs out.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        partial::save(path, &self.0).map_err(Error::new)
+        // The bytes are gathered in a list that doubles.
+        Budget::new(self.memory).check_room(2 * self.whole()?.groups.stored_len())?;
+        // `partial::save` would read them back, and so hold all of it twice.
+        let bytes = partial::to_bytes(&self.saved).map_err(Error::new)?;
+        let written: io::Result<()> =
+            Destination::new(&path).and_then(|place| place.write(|file| file.write_all(&bytes)));
+        written.map_err(|error| Error::new(format_args!("{}: {error}", path.as_ref().display())))
     }
 
     /// Decides the type of each column, and describes it. The report holds every column of every group,
@@ -104,10 +101,13 @@ impl Profile {
     ///
     /// # Errors
     ///
-    /// If `options.types` names a column that is not there, or gives one the type `Empty`.
+    /// If `options.types` names a column that is not there, or gives one the type `Empty`; or if memory
+    /// runs out.
     pub fn report(&self, options: &Options) -> Result<Report, Error> {
-        let (report, groups) = report::build(&self.0, options)?;
-        Ok(Report { groups: report.by.as_ref().map(|_| groups.describe_all()), ..report })
+        let budget = Budget::new(options.memory);
+        let (report, groups) = report::build(self.whole()?, options, &budget)?;
+        let groups = report.by.as_ref().map(|_| groups.describe_all(&budget)).transpose()?;
+        Ok(Report { groups, ..report })
     }
 
     /// The report, ready to be written. Its groups are described only as they are written.
@@ -116,94 +116,30 @@ impl Profile {
     ///
     /// As for [`report`](Self::report).
     pub fn document(&self, options: &Options) -> Result<Document<'_>, Error> {
-        report::build(&self.0, options).map(|(report, groups)| Document::new(report, groups))
+        report::build(self.whole()?, options, &Budget::new(options.memory))
+            .map(|(report, groups)| Document::new(report, groups))
     }
 }
 
-impl SavedProfile {
-    /// `path` is that of the input, if it is a regular file.
-    fn read(
-        name: &str,
-        path: Option<&Path>,
-        mut input: impl Read,
-        options: &Options,
-    ) -> Result<Self, Error> {
-        let mut bytes: Vec<u8> = Vec::new();
-        input.by_ref().take(MAGIC_LEN as u64).read_to_end(&mut bytes).map_err(Error::new)?;
-        let is_saved = bytes.len() == MAGIC_LEN
-            && !partial::from_bytes::<()>(&bytes)
-                .is_err_and(|error| error.kind() == ErrorKind::NotAPartial);
-        if is_saved {
-            input.read_to_end(&mut bytes).map_err(Error::new)?;
-            return partial::from_bytes::<Self>(&bytes)
-                .map_err(Error::new)?
-                .checked(options)?
-                .chosen(options);
-        }
-        let read::Contents { source, names, first_rows, groups } =
-            if bytes.starts_with(read::PARQUET_MAGIC) {
-                read::read_parquet(name, path, bytes.chain(input), options)?
-            } else {
-                read::read(name, bytes.chain(input), options)?
-            };
-        let missing = options.missing.iter().filter(|word| !word.is_empty()).cloned().collect();
-        let (by, short_years) = (options.by.clone(), options.short_years());
-        Ok(Self { sources: vec![source], names, by, missing, first_rows, groups, short_years })
-    }
-
-    fn chosen(self, options: &Options) -> Result<Self, Error> {
-        let columns = read::choose_columns(&self.names, &options.columns)?;
-        Ok(Self {
-            names: read::picked(&self.names, &columns),
-            first_rows: self.first_rows.iter().map(|row| read::picked(row, &columns)).collect(),
-            groups: self.groups.select(&columns),
-            ..self
-        })
-    }
-
-    /// Refuses a stored profile that the rest of the code could not rely on, or that was not asked for.
-    fn checked(self, options: &Options) -> Result<Self, Error> {
-        let table_widths = self.groups.tables.values().map(|table| table.columns.0.len());
-        let is_sound = table_widths
-            .chain(self.first_rows.iter().map(Vec::len))
-            .all(|width| width == self.names.len());
-        if self.sources.is_empty() || !is_sound {
-            return Err(Error::new("this saved report is inconsistent"));
-        }
-        if options.by.is_some() && options.by != self.by {
-            return Err(Error::new(format_args!(
-                "it was saved {}, and cannot be regrouped",
-                grouping(self.by.as_deref())
-            )));
-        }
-        Ok(self)
-    }
-}
-
-fn grouping(by: Option<&str>) -> String {
-    by.map_or("without --by".to_owned(), |column| format!("with --by {column:?}"))
-}
-
-/// Where each of `names` stands among `later`, or how the two differ.
-fn column_order(names: &[String], later: &[String]) -> Result<Vec<usize>, String> {
-    let mut positions: HashMap<&String, usize> = later.iter().zip(0..).collect();
-    let (mut order, mut lacking) = (Vec::<usize>::new(), Vec::<String>::new());
-    for name in names {
-        match positions.remove(name) {
-            Some(position) => order.push(position),
-            None => lacking.push(name.clone()),
-        }
-    }
-    let extra: Vec<String> =
-        later.iter().filter(|name| positions.contains_key(name)).cloned().collect();
-    let differences: Vec<String> = [("lacks", lacking), ("also has", extra)]
-        .iter()
-        .filter(|(_, names)| !names.is_empty())
-        .map(|(verb, names)| format!("{verb} {}", quoted_list(names)))
-        .collect();
-    if differences.is_empty() {
-        Ok(order)
-    } else {
-        Err(format!("their columns differ: it {}", differences.join(", and ")))
-    }
+/// `path` is that of the input, if it is a regular file.
+fn read_any(
+    name: &str,
+    path: Option<&Path>,
+    mut input: impl Read,
+    options: &Options,
+    budget: &Budget,
+) -> Result<SavedProfile, Error> {
+    let mut start: Vec<u8> = Vec::new();
+    input.by_ref().take(MAGIC_LEN as u64).read_to_end(&mut start).map_err(Error::new)?;
+    let is_saved = start.len() == MAGIC_LEN
+        && !partial::from_bytes::<()>(&start)
+            .is_err_and(|error| error.kind() == ErrorKind::NotAPartial);
+    let (is_parquet, input) = (start.starts_with(read::PARQUET_MAGIC), start.chain(input));
+    let contents = match path {
+        _ if is_saved => return SavedProfile::load(input, options, budget),
+        Some(path) if is_parquet => read::parquet::read(name, path, options, budget),
+        None if is_parquet => read::parquet::read_copy(name, input, options, budget),
+        _ => read::text(name, input, options, budget),
+    };
+    Ok(SavedProfile::new(contents?, options))
 }

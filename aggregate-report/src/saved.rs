@@ -1,10 +1,22 @@
-use std::collections::BTreeSet;
+//! A profile as it is stored: how one is made, loaded and merged.
 
+use std::collections::BTreeSet;
+use std::io::Read;
+
+use aggregate::partial;
+use aggregate::source::cell::MissingWords;
 use serde::{Deserialize, Serialize};
 
 use crate::aggregates::Groups;
+use crate::budget::Budget;
 use crate::cell::ShortYears;
-use crate::read::Source;
+use crate::limits::{FIRST_ROWS, check_groups};
+use crate::read::{Contents, Source};
+use crate::schema::{Kind, Origin, Schema, picked};
+use crate::{Error, Options};
+
+/// A stored profile takes up to about so many times its size in memory.
+const EXPANSION: u64 = 6;
 
 /// What a profile holds, and is stored as. It must keep its name and fields, and a new one needs a default.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -17,4 +29,128 @@ pub(crate) struct SavedProfile {
     pub(crate) groups: Groups,
     #[serde(default)]
     pub(crate) short_years: ShortYears,
+    /// One for each name.
+    #[serde(default)]
+    pub(crate) origins: Vec<Origin>,
+}
+
+/// The columns of two profiles together, and for each its place in the later one.
+pub(crate) struct Merge {
+    schema: Schema,
+    order: Vec<usize>,
+}
+
+impl SavedProfile {
+    pub(crate) fn new(contents: Contents, options: &Options) -> Self {
+        let Contents { source, schema: Schema { names, origins }, first_rows, groups } = contents;
+        let words = if source.is_typed() { options.own_missing() } else { &options.missing };
+        let missing = words.iter().filter(|word| !word.is_empty()).cloned().collect();
+        let (by, short_years) = (options.by.clone(), options.short_years());
+        Self { sources: vec![source], names, by, missing, first_rows, groups, short_years, origins }
+    }
+
+    pub(crate) fn schema(&self) -> Schema {
+        Schema { names: self.names.clone(), origins: self.origins.clone() }
+    }
+
+    /// With only the columns that `options` choose.
+    pub(crate) fn load(
+        mut input: impl Read,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Self, Error> {
+        let mut bytes: Vec<u8> = Vec::new();
+        while input.by_ref().take(1 << 22).read_to_end(&mut bytes).map_err(Error::new)? > 0 {
+            budget.check_room(EXPANSION * bytes.len() as u64).map_err(|_| {
+                Error::new("this saved report needs more memory than may be used; allow more with --memory or ulimit, or save it again with fewer --columns")
+            })?;
+        }
+        let mut saved: Self = partial::from_bytes(&bytes).map_err(Error::new)?;
+        drop(bytes);
+        saved.origins.resize(saved.names.len(), Origin::of(Kind::Text));
+        saved.check(options)?;
+        let columns = saved.schema().choose(&options.columns)?;
+        Ok(Self {
+            names: picked(&saved.names, &columns),
+            origins: picked(&saved.origins, &columns),
+            first_rows: saved.first_rows.iter().map(|row| picked(row, &columns)).collect(),
+            groups: saved.groups.select(&columns, budget)?,
+            ..saved
+        })
+    }
+
+    /// Refuses a stored profile that the rest of the code could not rely on, or that was not asked for.
+    fn check(&self, options: &Options) -> Result<(), Error> {
+        let table_widths = self.groups.tables.values().map(|table| table.columns.0.len());
+        let is_sound = table_widths
+            .chain(self.first_rows.iter().map(Vec::len))
+            .all(|width| width == self.names.len());
+        if self.sources.is_empty() || !is_sound {
+            return Err(Error::new("this saved report is inconsistent"));
+        }
+        if options.by.is_some() && options.by != self.by {
+            return Err(Error::new(format_args!(
+                "it was saved {}, and cannot be regrouped",
+                grouping(self.by.as_deref())
+            )));
+        }
+        Ok(())
+    }
+
+    /// How to add `later`, or why it cannot be.
+    pub(crate) fn plan_merge(&self, later: &Self) -> Result<Merge, Error> {
+        let differs = |what: String| {
+            Error::new(format_args!("cannot be merged with {}: {what}", self.sources[0].name))
+                .in_file(&later.sources[0].name)
+        };
+        let (mut schema, own) = (self.schema(), later.schema());
+        if !self.sources.iter().chain(&later.sources).all(Source::is_parquet) {
+            schema.difference(&own).map_or(Ok(()), |what| Err(differs(what)))?;
+        }
+        if self.by != later.by {
+            return Err(differs(format!(
+                "it is {}, and that is {}",
+                grouping(later.by.as_deref()),
+                grouping(self.by.as_deref())
+            )));
+        }
+        let is_typed = [self, later].iter().any(|part| part.sources.iter().all(Source::is_typed));
+        let matters = |word: &String| !(is_typed && MissingWords::USUAL.contains(&word.as_str()));
+        if self.missing.symmetric_difference(&later.missing).any(matters) {
+            return Err(differs("they were read with different words for a missing value; give both the same --missing".to_owned()));
+        }
+        if self.short_years != later.short_years {
+            return Err(differs("years of two digits were read differently; give both the same --century, and --date-order ymd or not".to_owned()));
+        }
+        let places = schema.unite(&own)?;
+        let new_groups =
+            later.groups.tables.keys().filter(|key| !self.groups.tables.contains_key(*key)).count();
+        check_groups(self.groups.len() + new_groups, schema.names.len()).map_err(differs)?;
+
+        let mut order: Vec<usize> = vec![usize::MAX; schema.names.len()];
+        places.into_iter().enumerate().for_each(|(own, place)| order[place] = own);
+        Ok(Merge { schema, order })
+    }
+
+    pub(crate) fn merge(
+        &mut self,
+        later: Self,
+        merge: Merge,
+        budget: &Budget,
+    ) -> Result<(), Error> {
+        let Merge { schema, order } = merge;
+        (self.names, self.origins) = (schema.names, schema.origins);
+        self.first_rows.iter_mut().for_each(|row| row.resize(order.len(), String::new()));
+        self.first_rows.extend(later.first_rows.iter().map(|row| picked(row, &order)));
+        self.first_rows.truncate(FIRST_ROWS);
+        self.sources.extend(later.sources);
+        self.missing.extend(later.missing);
+        let all: Vec<usize> = (0..order.len()).collect();
+        self.groups = self.groups.take().select(&all, budget)?;
+        self.groups.merge(later.groups.select(&order, budget)?, budget)
+    }
+}
+
+fn grouping(by: Option<&str>) -> String {
+    by.map_or("without --by".to_owned(), |column| format!("with --by {column:?}"))
 }

@@ -1,86 +1,104 @@
+use std::borrow::Cow;
+
 use aggregate::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::counts::Counts;
+use super::kept::Kept;
 use super::summary::Summary;
 use crate::cell::ShortYears;
+use crate::limits::MAX_EXACT_KEYS;
 
 /// The cells of a column that are not missing.
 ///
 /// While there are few distinct ones they are only counted. That is exact, and also fast, since each
 /// is parsed once at the end. Which form a column ends in depends on its cells, not on their split.
 #[derive(Debug, Clone, Serialize, Deserialize)]
+#[allow(clippy::large_enum_variant)] // Where columns are many, nearly all are exact.
 pub(crate) enum Column {
-    Exact(Counts),
+    Exact(Kept),
     Summarised(Box<Summary>),
 }
 
 impl Column {
     pub(super) fn is_empty(&self) -> bool {
-        matches!(self, Self::Exact(counts) if counts.len() == 0)
+        matches!(self, Self::Exact(kept) if kept.counts.len() == 0)
+    }
+
+    pub(super) fn stored_len(&self) -> u64 {
+        match self {
+            Self::Exact(kept) => kept.stored_len(),
+            Self::Summarised(_) => 64 << 10,
+        }
     }
 
     /// Its summary, and each distinct cell with its count if they were few enough to keep. Those can
     /// still be read with other `short_years`.
-    pub(crate) fn into_parts(
-        self,
-        short_years: Option<ShortYears>,
-    ) -> (Summary, Option<Vec<(String, u64)>>) {
+    pub(crate) fn parts(
+        &self,
+        short_years: ShortYears,
+    ) -> (Cow<'_, Summary>, Option<Vec<(String, u64)>>) {
         match self {
-            Self::Exact(counts) => {
-                let cells = counts.sorted();
-                (
-                    Summary::of_counts(
-                        &cells,
-                        short_years.or(counts.short_years.finish()).unwrap_or_default(),
-                    ),
-                    Some(cells),
-                )
+            Self::Exact(kept) => {
+                let (mut summary, cells) = (Summary::empty(), kept.sorted());
+                summary.add_counts(&cells, short_years);
+                (Cow::Owned(summary), Some(cells))
             }
-            Self::Summarised(summary) => (*summary, None),
+            Self::Summarised(summary) => (Cow::Borrowed(summary), None),
         }
     }
 
     #[inline]
-    pub(super) fn add(&mut self, cells: &[&str], short_years: ShortYears) {
+    pub(super) fn add(&mut self, cells: &[&str], short_years: ShortYears, most_keys: usize) {
         match self {
-            Self::Exact(counts) => {
-                counts.add(cells);
-                counts.short_years = Nullable(
+            Self::Exact(kept) => {
+                kept.add(cells);
+                kept.counts.short_years = Nullable(
                     Some(Last(short_years)).filter(|_| short_years != ShortYears::default()),
                 );
             }
             Self::Summarised(summary) => summary.add(cells, short_years),
         }
-        self.check_size();
+        self.check_size(most_keys);
     }
 
     #[inline]
-    fn check_size(&mut self) {
-        if matches!(self, Self::Exact(counts) if counts.is_too_large()) {
+    pub(super) fn check_size(&mut self, most_keys: usize) {
+        if let Self::Exact(kept) = self
+            && kept.is_too_large(most_keys)
+        {
             self.summarise_with(Self::empty());
         }
     }
 
     #[cold]
     fn summarise_with(&mut self, later: Self) {
-        let (earlier, _) = std::mem::replace(self, Self::empty()).into_parts(None);
-        *self = Self::Summarised(Box::new(earlier.combine(later.into_parts(None).0)));
+        let mut summary = Box::new(Summary::empty());
+        for part in [std::mem::replace(self, Self::empty()), later] {
+            match part {
+                Self::Exact(kept) => summary.add_counts(
+                    &kept.sorted(),
+                    kept.counts.short_years.finish().unwrap_or_default(),
+                ),
+                Self::Summarised(own) if summary.cells.0 == 0 => summary = own,
+                Self::Summarised(own) => summary.combine_assign(own),
+            }
+        }
+        *self = Self::Summarised(summary);
     }
 }
 
 impl Semigroup for Column {
     fn combine_assign(&mut self, later: Self) {
         match (&mut *self, later) {
-            (Self::Exact(counts), Self::Exact(later)) => counts.combine_assign(later),
+            (Self::Exact(kept), Self::Exact(later)) => kept.combine_assign(later),
             (_, later) => self.summarise_with(later),
         }
-        self.check_size();
+        self.check_size(MAX_EXACT_KEYS);
     }
 }
 
 impl Monoid for Column {
     fn empty() -> Self {
-        Self::Exact(Counts::empty())
+        Self::Exact(Kept::empty())
     }
 }

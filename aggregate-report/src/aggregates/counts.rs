@@ -3,9 +3,12 @@
 use aggregate::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::row::RawCell;
+use super::row::{PACKED_LEN, RawCell, unpack};
 use crate::cell::ShortYears;
-use crate::limits::{MAX_EXACT_BYTES, MAX_EXACT_KEYS};
+use crate::limits::MAX_EXACT_BYTES;
+
+/// Fewer cells are quicker to push one by one.
+const FEWEST_IN_BLOCK: usize = 32;
 
 #[derive(Debug, Clone, Aggregate, Serialize, Deserialize)]
 #[aggregate(sample = RawCell<'_>)]
@@ -27,19 +30,20 @@ impl Counts {
     /// As pushing each cell.
     #[inline]
     pub(super) fn add(&mut self, texts: &[&str]) {
-        if let [only] = texts {
-            return self.push(&RawCell::new(only));
+        if texts.len() < FEWEST_IN_BLOCK {
+            return texts.iter().for_each(|text| self.push(&RawCell::new(text)));
         }
-        let (mut short, mut longest) = (vec![((0_u64, 0_u64), ()); texts.len()], 0);
-        let mut len = 0;
+        let (mut long, mut longest) = (Vec::<(&str, ())>::new(), 0);
+        let mut short: Vec<((u64, u64), ())> = Vec::with_capacity(texts.len());
         for text in texts {
             longest = longest.max(text.len());
-            match RawCell::new(text) {
-                RawCell { packed: Some(packed), .. } => (short[len].0, len) = (packed, len + 1),
-                long => self.push(&long),
+            match RawCell::new(text).packed {
+                Some(packed) => short.push((packed, ())),
+                None => long.push((text, ())),
             }
         }
-        self.short.push_slice(&short[..len]);
+        self.short.push_slice(&short);
+        self.long.push_slice(&long);
         self.longest.push(&longest);
     }
 
@@ -48,22 +52,26 @@ impl Counts {
         self.short.len() + self.long.len()
     }
 
-    #[inline]
-    pub(super) fn is_too_large(&self) -> bool {
-        self.len() > MAX_EXACT_KEYS
-            || self.long.len().saturating_mul(self.longest.0) > MAX_EXACT_BYTES
+    pub(super) fn cells(&self) -> u64 {
+        (self.short.values().chain(self.long.values()))
+            .fold(0, |all, count| all.saturating_add(count.0))
     }
 
-    /// Each distinct cell with its count, in the order of their text.
-    pub(crate) fn sorted(&self) -> Vec<(String, u64)> {
-        let unpack = |&(low, high): &(u64, u64)| {
-            let bytes = (u128::from(high) << 64 | u128::from(low)).to_le_bytes();
-            String::from_utf8_lossy(&bytes).trim_end_matches('\0').to_owned()
-        };
-        let short = self.short.iter().map(|(packed, count)| (unpack(packed), count.0));
-        let mut cells: Vec<(String, u64)> =
-            short.chain(self.long.iter().map(|(text, count)| (text.clone(), count.0))).collect();
-        cells.sort_unstable();
-        cells
+    /// Whether it could pass the limits with `more` distinct cells.
+    #[inline]
+    pub(super) fn is_too_large(&self, more: usize, most_keys: usize) -> bool {
+        self.len() + more > most_keys
+            || (self.long.len() + more).saturating_mul(self.longest.0) > MAX_EXACT_BYTES
+    }
+
+    pub(super) fn stored_len(&self) -> u64 {
+        let short = self.short.len() * (self.longest.0.min(PACKED_LEN).next_multiple_of(8) + 6);
+        (64 + short + self.long.keys().map(|text| text.len() + 6).sum::<usize>()) as u64
+    }
+
+    /// Each distinct cell with its count.
+    pub(super) fn iter(&self) -> impl Iterator<Item = (String, u64)> {
+        let short = self.short.iter().map(|(packed, count)| (unpack(*packed), count.0));
+        short.chain(self.long.iter().map(|(text, count)| (text.clone(), count.0)))
     }
 }

@@ -4,16 +4,24 @@
 
 mod column;
 mod counts;
+mod kept;
 mod plain;
 mod row;
 mod summary;
 
+use std::ops::Range;
+
 use aggregate::prelude::*;
+use aggregate::source::cell::MissingWords;
 use aggregate::source::delimited::Cells;
 pub(crate) use column::Column;
 pub(crate) use row::{Row, RowCells, Spelling};
 use serde::{Deserialize, Serialize};
 pub(crate) use summary::{Conventions, Quantities, Summary};
+
+use crate::Error;
+use crate::budget::Budget;
+use crate::limits::MAX_EXACT_KEYS;
 
 /// A table for each value of the `--by` column. Without one, all rows are under `None`.
 #[derive(Debug, Clone, Aggregate, Serialize, Deserialize)]
@@ -65,8 +73,13 @@ impl Aggregate<Row<'_>> for Columns {
 
     fn push(&mut self, row: &Row<'_>) {
         for (index, column) in self.widened(row.width) {
-            row.value(index)
-                .inspect(|cell| column.add(std::slice::from_ref(cell), row.spelling.short_years));
+            // The counts of like columns all double in the same row. The caller's check finds the error.
+            if index % 64 == 63 && row.budget.check().is_err() {
+                return;
+            }
+            if let Some(cell) = row.value(index) {
+                column.add(&[cell], row.spelling.short_years, MAX_EXACT_KEYS);
+            }
         }
     }
 
@@ -74,32 +87,68 @@ impl Aggregate<Row<'_>> for Columns {
         let Some(first) = rows.first() else { return };
         let mut texts: Vec<&str> = Vec::with_capacity(rows.len());
         for (index, column) in self.widened(first.width) {
+            if first.budget.check().is_err() {
+                return;
+            }
             texts.clear();
             texts.extend(rows.iter().filter_map(|row| row.value(index)));
-            column.add(&texts, first.spelling.short_years);
+            column.add(&texts, first.spelling.short_years, MAX_EXACT_KEYS);
         }
     }
 }
 
 impl Table {
     /// As pushing each row of a block, but a column at a time, so that its counts stay in the cache.
-    pub(crate) fn push_block(&mut self, block: &Cells<'_>, wanted: &[usize], spelling: &Spelling) {
+    /// Columns may count more cells than they are to keep, until the table is [`settled`](Self::settled).
+    pub(crate) fn push_block(
+        &mut self,
+        block: &Cells<'_>,
+        wanted: &[usize],
+        spelling: &Spelling,
+        budget: &Budget,
+    ) -> Result<(), Error> {
         const MOST_ROWS: usize = 4096;
+        /// Between all the columns.
+        const SPARE_KEYS: usize = 2 << 20;
+        let most_keys = (SPARE_KEYS / wanted.len().max(8)).max(MAX_EXACT_KEYS);
         self.rows += Count(block.rows() as u64);
         let mut texts: Vec<&str> = vec![""; block.rows().min(MOST_ROWS)];
         for start in (0..block.rows()).step_by(MOST_ROWS) {
             for (index, column) in self.columns.widened(wanted.len()) {
                 let (rows, place) = (start..block.rows().min(start + MOST_ROWS), wanted[index]);
-                let mut len = 0;
-                for row in rows {
-                    let text = block.get(row, place);
-                    texts[len] = text;
-                    len += usize::from(!spelling.missing.contains(text));
+                let len = values(*block, rows, place, &spelling.missing, &mut texts);
+                column.add(&texts[..len], spelling.short_years, most_keys);
+                if index % 16 == 0 {
+                    budget.check()?;
                 }
-                column.add(&texts[..len], spelling.short_years);
             }
         }
+        Ok(())
     }
+
+    pub(crate) fn settled(mut self) -> Self {
+        self.columns.0.iter_mut().for_each(|column| column.check_size(MAX_EXACT_KEYS));
+        self
+    }
+}
+
+/// Puts a column's cells that are not missing in `texts`, and counts them. Out of line and with its own
+/// copy of the block, the loop stays in registers.
+#[inline(never)]
+fn values<'a>(
+    block: Cells<'a>,
+    rows: Range<usize>,
+    place: usize,
+    missing: &MissingWords,
+    texts: &mut [&'a str],
+) -> usize {
+    let mut len = 0;
+    for row in rows {
+        let text = block.get(row, place);
+        texts[len] = text;
+        len += usize::from(!missing.contains(text));
+    }
+    len
 }
 
 impl Groups {
@@ -114,18 +163,44 @@ impl Groups {
         self.tables.values().filter_map(last_used).max().map_or(0, |last| last + 1)
     }
 
+    /// About how many bytes it takes when it is stored.
+    pub(crate) fn stored_len(&self) -> u64 {
+        self.tables.values().flat_map(|table| &table.columns.0).map(Column::stored_len).sum()
+    }
+
+    pub(crate) fn take(&mut self) -> Self {
+        std::mem::replace(self, Self::empty())
+    }
+
+    /// As `combine_assign`, a column at a time, since two that are merged can take more than both did.
+    pub(crate) fn merge(&mut self, later: Self, budget: &Budget) -> Result<(), Error> {
+        for (key, later) in later.tables {
+            let Some(table) = self.tables.get_mut(&key) else {
+                self.tables.extend([(key, later)]);
+                continue;
+            };
+            table.rows += later.rows;
+            for ((_, column), later) in
+                table.columns.widened(later.columns.0.len()).zip(later.columns.0)
+            {
+                column.combine_assign(later);
+                budget.check()?;
+            }
+        }
+        Ok(())
+    }
+
     /// Only the columns at `indices`, in that order. One that a table lacks is empty.
-    pub(crate) fn select(self, indices: &[usize]) -> Self {
+    pub(crate) fn select(self, indices: &[usize], budget: &Budget) -> Result<Self, Error> {
         let select = |(key, mut table): (Option<String>, Table)| {
-            let mut take =
-                |index: &usize| {
-                    table.columns.0.get_mut(*index).map_or_else(Column::empty, |column| {
-                        std::mem::replace(column, Column::empty())
-                    })
-                };
+            let mut take = |index: &usize| {
+                let column = table.columns.0.get_mut(*index);
+                column
+                    .map_or_else(Column::empty, |column| std::mem::replace(column, Column::empty()))
+            };
             let columns = Columns(indices.iter().map(&mut take).collect());
-            (key, Table { rows: table.rows, columns })
+            budget.check().map(|()| (key, Table { rows: table.rows, columns }))
         };
-        Self { tables: self.tables.into_iter().map(select).collect() }
+        Ok(Self { tables: self.tables.into_iter().map(select).collect::<Result<_, Error>>()? })
     }
 }

@@ -7,7 +7,7 @@ use aggregate::prelude::*;
 
 use super::row::RawCell;
 use super::summary::{Conventions, Quantities, Summary};
-use crate::cell::{Cell, Quantity, ShortYears};
+use crate::cell::{Cell, Quantity, ShortYears, may_be_compact_date};
 
 /// With more digits than this, a float may not hold them all.
 const MOST_DIGITS: usize = 15;
@@ -56,6 +56,7 @@ impl Plain {
         let kind = match (point, whole, places) {
             (_, 0, _) | (Some(_), _, 0) => return None,
             (_, 2.., _) if size[0] == b'0' => return None,
+            (None, ..) if may_be_compact_date(text) => return None,
             (None, ..) => Kind::Whole,
             (_, ..4, 3) if size[0] != b'0' => Kind::Disputed,
             _ => Kind::Fraction,
@@ -70,36 +71,39 @@ impl Plain {
     }
 }
 
-/// Whether text that starts with a letter is sure to be no truth, infinity or date.
+/// Whether text that starts with a letter is sure to be no truth, number or date.
 #[inline]
 fn is_word(text: &[u8]) -> bool {
     let Some(start) = text.first_chunk::<3>() else { return !text.eq_ignore_ascii_case(b"no") };
-    !matches!(
-        &start.map(|byte| byte | 0x20),
-        b"tru"
-            | b"fal"
-            | b"yes"
-            | b"inf"
-            | b"mon"
-            | b"tue"
-            | b"wed"
-            | b"thu"
-            | b"fri"
-            | b"sat"
-            | b"sun"
-            | b"jan"
-            | b"feb"
-            | b"mar"
-            | b"apr"
-            | b"may"
-            | b"jun"
-            | b"jul"
-            | b"aug"
-            | b"sep"
-            | b"oct"
-            | b"nov"
-            | b"dec"
-    )
+    let may_name_currency =
+        matches!(text, [b'A'..=b'Z', b'A'..=b'Z', b'A'..=b'Z', b' ' | 0xc2, ..]);
+    !may_name_currency
+        && !matches!(
+            &start.map(|byte| byte | 0x20),
+            b"tru"
+                | b"fal"
+                | b"yes"
+                | b"inf"
+                | b"mon"
+                | b"tue"
+                | b"wed"
+                | b"thu"
+                | b"fri"
+                | b"sat"
+                | b"sun"
+                | b"jan"
+                | b"feb"
+                | b"mar"
+                | b"apr"
+                | b"may"
+                | b"jun"
+                | b"jul"
+                | b"aug"
+                | b"sep"
+                | b"oct"
+                | b"nov"
+                | b"dec"
+        )
 }
 
 /// The first eight bytes, as a number that rises with the text.
@@ -142,6 +146,37 @@ impl<'a> Lanes<'a> {
 }
 
 impl Summary {
+    /// Adds each cell `count` times. Doubling a total once for each bit of the counts takes a few pushes
+    /// for a cell, however often it occurs.
+    pub(super) fn add_counts(&mut self, counts: &[(String, u64)], short_years: ShortYears) {
+        let (mut plain, mut others) = (Vec::<(&str, u64)>::new(), Vec::<(Cell<'_>, u64)>::new());
+        for (text, count) in counts {
+            match Plain::read(text.as_bytes()) {
+                Some(_) => plain.push((text, *count)),
+                None => others.push((Cell::read(text, short_years), *count)),
+            }
+        }
+        let add_bit = |total: &mut Self, bit: u32| {
+            let texts =
+                plain.iter().filter(|(_, count)| count >> bit & 1 == 1).map(|(text, _)| *text);
+            total.add(&texts.collect::<Vec<&str>>(), short_years);
+            others
+                .iter()
+                .filter(|(_, count)| count >> bit & 1 == 1)
+                .for_each(|(cell, _)| total.push(cell));
+        };
+        let top = counts.iter().fold(1, |all, (_, count)| all | count).ilog2();
+        if top > 0 {
+            let mut total = Self::empty();
+            for bit in (1..=top).rev() {
+                add_bit(&mut total, bit);
+                total = total.clone().combine(total);
+            }
+            self.combine_assign(total);
+        }
+        add_bit(self, 0);
+    }
+
     #[inline(never)]
     pub(super) fn add(&mut self, texts: &[&str], short_years: ShortYears) {
         if let [only] = texts {
@@ -262,6 +297,9 @@ mod tests {
             ".",
             ".125",
             "123456789",
+            "20240213",
+            "EUR ",
+            " SEK",
             "e",
             "é",
             "x",

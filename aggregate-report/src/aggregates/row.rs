@@ -3,6 +3,7 @@
 use aggregate::source::cell::MissingWords;
 use aggregate::source::delimited::Cells;
 
+use crate::budget::Budget;
 use crate::cell::ShortYears;
 
 /// The longest cell that is kept as two words.
@@ -19,6 +20,7 @@ pub(crate) struct Row<'a> {
     pub(crate) group: Option<&'a str>,
     pub(crate) cells: RowCells<'a>,
     pub(crate) spelling: &'a Spelling,
+    pub(crate) budget: &'a Budget,
     pub(crate) width: usize,
 }
 
@@ -26,7 +28,8 @@ pub(crate) struct Row<'a> {
 pub(crate) enum RowCells<'a> {
     /// One row of a block, and the block's columns that are wanted.
     Of(&'a Cells<'a>, usize, &'a [usize]),
-    Listed(&'a [&'a str]),
+    /// Those that are missing are `None`, or past its end.
+    Listed(&'a [Option<&'a str>]),
 }
 
 /// A cell with no spaces round it.
@@ -50,7 +53,7 @@ impl<'a> Row<'a> {
     pub(crate) fn value(&self, column: usize) -> Option<&'a str> {
         let text = match self.cells {
             RowCells::Of(block, row, wanted) => block.get(row, wanted[column]),
-            RowCells::Listed(cells) => cells[column],
+            RowCells::Listed(cells) => return *cells.get(column)?,
         };
         (!self.spelling.missing.contains(text)).then_some(text)
     }
@@ -59,15 +62,14 @@ impl<'a> Row<'a> {
 /// Loads both ends, which overlap, so that no length needs a loop.
 #[inline(always)]
 fn pack(bytes: &[u8]) -> Option<(u64, u64)> {
-    let (len, last) = (bytes.len(), *bytes.last().filter(|&&last| last != 0)?);
+    let len = bytes.last().filter(|&&last| last != 0).map(|_| bytes.len())?;
     match len {
-        ..4 => Some((
-            u64::from(bytes[0])
-                | u64::from(bytes[len / 2]) << (len / 2 * 8)
-                | u64::from(last) << ((len - 1) * 8),
-            0,
-        )),
-        4..=8 => {
+        // Numbers of three and four digits are often mixed, so they take one branch.
+        ..=4 => {
+            let byte = |place: usize| u64::from(bytes[place]) << (place * 8);
+            Some((byte(0) | byte((len - 1) / 2) | byte(len / 2) | byte(len - 1), 0))
+        }
+        5..=8 => {
             let [low, high] = [bytes.first_chunk()?, bytes.last_chunk()?]
                 .map(|end| u64::from(u32::from_le_bytes(*end)));
             Some((low | high << ((len - 4) * 8), 0))
@@ -78,4 +80,10 @@ fn pack(bytes: &[u8]) -> Option<(u64, u64)> {
         )),
         _ => None,
     }
+}
+
+pub(super) fn unpack((low, high): (u64, u64)) -> String {
+    let bytes = (u128::from(high) << 64 | u128::from(low)).to_le_bytes();
+    let len = PACKED_LEN - u128::from_le_bytes(bytes).leading_zeros() as usize / 8;
+    String::from_utf8_lossy(&bytes[..len]).into_owned()
 }

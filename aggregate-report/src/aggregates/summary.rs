@@ -7,7 +7,7 @@ use aggregate::prelude::*;
 use aggregate::{DistinctKey, HeavyHitter};
 use serde::{Deserialize, Serialize};
 
-use crate::cell::{Cell, Family, Quantity, Readings, ShortYears};
+use crate::cell::{Cell, Family, Quantity, Readings};
 use crate::limits::MOST_FREQUENT;
 
 #[derive(Debug, Clone, Aggregate, Serialize, Deserialize)]
@@ -28,6 +28,10 @@ pub(crate) struct Summary {
     #[aggregate(when = sample.family != Some(Family::Number), of = sample.readings(Family::Padded))]
     #[serde(default = "Monoid::empty")]
     padded: Conventions,
+    /// Likewise, of those that are no ordinary dates.
+    #[aggregate(when = sample.family != Some(Family::Date), of = sample.readings(Family::Compact))]
+    #[serde(default = "Monoid::empty")]
+    compact: Conventions,
     #[aggregate(when = sample.family == Some(Family::Month), of = sample.readings(Family::Month))]
     #[serde(default = "Monoid::empty")]
     months: Conventions,
@@ -136,48 +140,32 @@ impl Summary {
         self.lengths().map(|_| self.frequent.clone().finish())
     }
 
-    /// The cells of one family. Those of `Padded` are all the numbers, with or without zeros first.
+    /// The cells of one family. `Padded` also has the plain numbers, and `Compact` the ordinary dates.
     pub(crate) fn of(&self, family: Family) -> Cow<'_, Conventions> {
         Cow::Borrowed(match family {
             Family::Number => &self.numbers,
             Family::Date => &self.dates,
             Family::Month => &self.months,
             Family::Time => &self.times,
-            Family::Padded => {
-                let mut all = self.numbers.clone().combine(self.padded.clone());
-                for (misfit, other) in [
-                    (&mut all.misfit_first, &self.padded.misfit_first),
-                    (&mut all.misfit_second, &self.padded.misfit_second),
-                ] {
-                    misfit.0 = other.0.clone().or(misfit.0.take());
-                }
-                return Cow::Owned(all);
-            }
-        })
-    }
-
-    /// The summary of each cell taken `count` times. Doubling the total once for each bit of the
-    /// counts takes a few pushes for a cell, however often it occurs.
-    pub(super) fn of_counts(counts: &[(String, u64)], short_years: ShortYears) -> Self {
-        let cells: Vec<(Cell<'_>, u64)> =
-            counts.iter().map(|(text, count)| (Cell::read(text, short_years), *count)).collect();
-        let bits = cells
-            .iter()
-            .fold(0, |all, (_, count)| all | count)
-            .checked_ilog2()
-            .map_or(0, |top| top + 1);
-        (0..bits).rev().fold(Self::empty(), |half, bit| {
-            let mut total = half.clone().combine(half);
-            cells
-                .iter()
-                .filter(|(_, count)| count >> bit & 1 == 1)
-                .for_each(|(cell, _)| total.push(cell));
-            total
+            Family::Padded => return Cow::Owned(self.numbers.with(&self.padded)),
+            Family::Compact => return Cow::Owned(self.dates.with(&self.compact)),
         })
     }
 }
 
 impl Conventions {
+    /// Together with another reading of the cells that are `not_these`.
+    fn with(&self, not_these: &Self) -> Self {
+        let mut all = self.clone().combine(not_these.clone());
+        for (misfit, other) in [
+            (&mut all.misfit_first, &not_these.misfit_first),
+            (&mut all.misfit_second, &not_these.misfit_second),
+        ] {
+            misfit.0 = other.0.clone().or(misfit.0.take());
+        }
+        all
+    }
+
     /// The cells that only this convention reads this way.
     pub(crate) fn own(&self, convention: usize) -> Option<&Quantities> {
         [&self.first, &self.second][convention].0.as_deref()

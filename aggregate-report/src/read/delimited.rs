@@ -6,12 +6,17 @@ use aggregate::source::delimited::{CsvChunk, CsvFile, Doubt, Layout};
 use aggregate::source::{self, Csv, Reader};
 
 use super::tally::{self, Plan};
-use super::{Contents, Source, choose_columns, find_column, picked, threads};
+use super::{Contents, Source};
 use crate::aggregates::Spelling;
+use crate::budget::Budget;
 use crate::error::from_source;
 use crate::limits::{FIRST_ROWS, check_groups};
 use crate::quoting::excerpt;
+use crate::schema::Schema;
 use crate::{Error, Header, Options};
+
+/// Words for a missing value that are also codes: of Namibia, North America and sodium, and of a language.
+const CODE_WORDS: [&str; 2] = ["NA", "nan"];
 
 pub(super) fn configured<'a, R: Read>(
     input: Reader<R>,
@@ -22,6 +27,7 @@ pub(super) fn configured<'a, R: Read>(
         Header::Line(line) => source::csv(input).header_line(line.get()),
         Header::Absent => source::csv(input).no_header(),
     };
+    csv = csv.skip_rows(options.skip_rows);
     if let Some(delimiter) = options.delimiter {
         csv = csv.delimiter(u8::try_from(delimiter).map_err(|_| {
             Error::new(format_args!("{delimiter:?} cannot be the delimiter; it must be ASCII"))
@@ -47,29 +53,35 @@ pub(super) fn read(
     mut file: CsvFile<'_>,
     spelling: &Spelling,
     options: &Options,
+    budget: &Budget,
 ) -> Result<Contents, Error> {
-    let all = file.layout().columns().to_vec();
-    let by = options.by.as_ref().map(|by| find_column(&all, by, "--by")).transpose()?;
-    let columns = &choose_columns(&all, &options.columns)?;
-    let (mut names, width) = (picked(&all, columns), columns.len());
+    let all = Schema::of_text(file.layout().columns().to_vec());
+    let by = options.by.as_ref().map(|by| all.find(by, "--by")).transpose()?;
+    let columns = &all.choose(&options.columns)?;
+    let (mut schema, mut width) = (all.select(columns), columns.len());
 
     let mut first_rows: Vec<Vec<String>> = Vec::new();
     let next = || {
         let chunk = file.next_chunk().map_err(|error| from_source(&error))?;
         Ok(chunk.inspect(|chunk| keep_first_rows(chunk, columns, &mut first_rows)))
     };
-    let tally =
-        tally::in_parallel(&Plan { columns, by, spelling, threads: threads(options) }, next)?;
+    let is_by_default = |word: &&str| {
+        spelling.missing.contains(word) && !options.own_missing().iter().any(|own| own == word)
+    };
+    let (codes, threads) =
+        (CODE_WORDS.into_iter().filter(is_by_default).collect(), budget.threads(options.threads));
+    let tally = tally::in_parallel(&Plan { columns, by, threads, spelling, codes, budget }, next)?;
+    for &(column, word) in &tally.missing_codes {
+        schema.origins[column].missing_code = Some(word.to_owned());
+    }
     check_groups(tally.groups.len(), width).map_err(Error::new)?;
 
     // A delimiter at the end of each line makes a column with no name and no values.
     let layout = file.layout();
     if options.columns.is_empty() {
         let unnamed = layout.header().iter().rev().take_while(|name| name.is_empty()).count();
-        names.truncate(
-            (width - unnamed).max(tally.groups.used_width()).max(by.map_or(1, |by| by + 1)),
-        );
-        first_rows.iter_mut().for_each(|row| row.truncate(names.len()));
+        width = (width - unnamed).max(tally.groups.used_width()).max(by.map_or(1, |by| by + 1));
+        first_rows.iter_mut().for_each(|row| row.truncate(width));
     }
 
     let stray_quote = tally.doubtful_quote.0.map(|line| {
@@ -91,8 +103,9 @@ pub(super) fn read(
         comment_lines: layout.comment_lines() + tally.comment_lines.0,
         format: None,
     };
-    let groups = tally.groups.select(&(0..names.len()).collect::<Vec<usize>>());
-    Ok(Contents { source, names, first_rows, groups })
+    let kept: Vec<usize> = (0..width).collect();
+    let groups = tally.groups.select(&kept, budget)?;
+    Ok(Contents { source, schema: schema.select(&kept), first_rows, groups })
 }
 
 fn keep_first_rows(chunk: &CsvChunk, columns: &[usize], kept: &mut Vec<Vec<String>>) {
@@ -112,7 +125,11 @@ fn warning(doubt: &Doubt, layout: &Layout) -> String {
     match doubt {
         Doubt::Encoding => format!("this is not UTF-8, and was read as {}; if letters look wrong, set --encoding", layout.encoding()),
         Doubt::SkippedTitle(title) => format!("{} was skipped as a title; if it names the columns, set --header-line", excerpt(title)),
-        Doubt::NoHeader => "the first row holds only numbers and dates, and was read as data; if it names the columns, set --header-line".to_owned(),
+        Doubt::NoHeader => "the first row looks like the others, and was read as data; if it names the columns, set --header-line".to_owned(),
+        Doubt::LaterHeader(line) => format!("line {line} looks like the header of a narrower table; if it is, use --header-line {line}"),
+        Doubt::RowsUnderHeader(1) => "the row under the header has words where the others have numbers; if it holds labels or units, use --skip-rows 1".to_owned(),
+        Doubt::RowsUnderHeader(rows) => format!("{rows} rows under the header have words where the others have numbers; if they hold labels or units, use --skip-rows {rows}"),
+        Doubt::RowNames => "each row has one cell more than the header, so its first was read as its name, in column_1; if a cell holds the delimiter, quote it".to_owned(),
         Doubt::NumberInHeader(name) => format!("the header has a column named {name:?}; if that row is data, use --no-header"),
         _ => "the header leaves columns without a name; if that row is a title, set --header-line".to_owned(),
     }

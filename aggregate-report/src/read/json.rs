@@ -1,60 +1,175 @@
-//! JSON Lines.
+//! JSON Lines. A column may first appear in any row, and is missing from those that lack it.
 
-use std::fmt;
+use std::collections::{HashMap, HashSet};
 use std::io::Read;
 
 use aggregate::source;
-use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
-use serde_json::value::RawValue;
 
-use super::Contents;
-use super::named::{Named, Tallying, Texts};
+use super::collector::Collector;
+use super::object::{Object, Tag};
+use super::{Contents, Source};
+use crate::budget::Budget;
 use crate::error::from_source;
+use crate::limits::{MAX_COLUMNS, MAX_MEMBERS};
+use crate::schema::{Kind, Origin, Schema, check_width, is_inside, unique};
 use crate::{Error, Options};
 
-/// A list or an object inside it is kept as it is written.
-struct Object(Texts);
+/// The node of the row itself.
+const ROW: usize = 0;
 
-impl Named for Object {
-    fn texts(&self) -> &Texts {
-        &self.0
-    }
+/// A member that some row has had.
+#[derive(Default)]
+struct Node {
+    key: String,
+    /// As a column.
+    name: String,
+    origin: Origin,
+    /// In the collector, once it has had a value.
+    place: Option<usize>,
+    is_wanted: bool,
+    /// Whether the members of an object here are columns.
+    is_opened: bool,
+    /// Whether it has had members for which there was no room.
+    is_full: bool,
+    members: Vec<usize>,
+    by_key: HashMap<String, usize>,
 }
 
-impl<'de> Deserialize<'de> for Object {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_map(Self(Texts::with_room()))
-    }
+struct Tree<'a> {
+    options: &'a Options,
+    nodes: Vec<Node>,
+    names: HashSet<String>,
+    places: usize,
+    collector: Collector<'a>,
 }
 
-impl<'de> Visitor<'de> for Object {
-    type Value = Self;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("an object")
+pub(super) fn read(
+    name: &str,
+    input: impl Read,
+    options: &Options,
+    budget: &Budget,
+) -> Result<Contents, Error> {
+    let row = Node { is_wanted: options.columns.is_empty(), ..Node::default() };
+    let collector = Collector::new(options, budget);
+    let mut tree = Tree { options, nodes: vec![row], names: HashSet::new(), places: 0, collector };
+    for row in source::json_lines(source::reader(name, input)).rows::<Object>() {
+        tree.add(ROW, 0, &row.map_err(|error| from_source(&error))?)?;
+        tree.collector.end_row()?;
     }
 
-    fn visit_map<A: MapAccess<'de>>(mut self, mut members: A) -> Result<Self, A::Error> {
-        while let Some((name, value)) = members.next_entry::<String, &RawValue>()? {
-            self.0.push(&name);
-            match value.get() {
-                "null" => self.0.end(),
-                string if string.starts_with('"') => {
-                    self.0.push(
-                        &serde_json::from_str::<String>(string)
-                            .map_err(serde::de::Error::custom)?,
-                    );
-                }
-                other => self.0.push(other),
+    let columns = tree.columns();
+    let (names, origins) =
+        columns.iter().map(|node| (node.name.clone(), node.origin.clone())).unzip();
+    let schema = Schema { names, origins };
+    options.by.as_ref().map(|by| schema.find(by, "--by")).transpose()?;
+    let chosen = schema.choose(&options.columns)?;
+    let places: Vec<usize> =
+        chosen.iter().map(|&column| columns[column].place.unwrap_or(usize::MAX)).collect();
+    let warnings = tree.nodes.iter().filter(|node| node.is_full && node.is_wanted).map(|Node { name, members, .. }| {
+        let first = members.len();
+        format!("only the first {first} members of {name:?} are columns, and an object with others is text in {name:?}; to keep them all as text, use --type {name:?}=text")
+    });
+    let source = Source::typed(name, "JSON Lines", warnings.collect());
+    tree.collector.finish()?.into_contents(source, schema.select(&chosen), &places, budget)
+}
+
+impl Tree<'_> {
+    /// Sets the cells of an object's members, and says whether there was room for them all.
+    fn add(&mut self, parent: usize, level: usize, object: &Object) -> Result<bool, Error> {
+        let mut is_complete = true;
+        for (index, (key, tag, text)) in object.members().enumerate() {
+            let Some(node) = self.member(parent, level, index, key)? else {
+                (self.nodes[parent].is_full, is_complete) = (parent != ROW, false);
+                continue;
+            };
+            let inner =
+                (tag == Tag::Object && self.nodes[node].is_opened).then(|| Object::parse(text));
+            let is_done = match inner.flatten() {
+                Some(inner) => self.add(node, level + 1, &inner)?,
+                None => tag == Tag::Null,
+            };
+            if !is_done && self.nodes[node].is_wanted {
+                self.set(node, tag, text)?;
             }
         }
-        Ok(self)
+        Ok(is_complete)
     }
-}
 
-pub(super) fn read(name: &str, input: impl Read, options: &Options) -> Result<Contents, Error> {
-    let tally = source::json_lines(source::reader(name, input))
-        .rows::<Object>()
-        .run(&Tallying::new(options));
-    tally.map_err(|error| from_source(&error))??.into_contents(name, "JSON Lines", options)
+    fn set(&mut self, node: usize, tag: Tag, text: &str) -> Result<(), Error> {
+        let Node { name, origin, place, .. } = &mut self.nodes[node];
+        let place = *place.get_or_insert_with(|| {
+            if self.options.by.as_ref() == Some(name) {
+                self.collector.by = Some(self.places);
+            }
+            self.places += 1;
+            self.places - 1
+        });
+        origin.kinds.insert(if tag == Tag::Number { Kind::Number } else { Kind::Text });
+        if self.collector.set(place, text) {
+            Ok(())
+        } else {
+            Err(Error::new(format_args!("a row has {name:?} twice")))
+        }
+    }
+
+    /// The node of a key, which is added if it is new and there is room.
+    fn member(
+        &mut self,
+        parent: usize,
+        level: usize,
+        index: usize,
+        key: &str,
+    ) -> Result<Option<usize>, Error> {
+        let (outer, next) = (&self.nodes[parent], self.nodes.len());
+        // Most objects have their keys in one order.
+        let in_order = outer.members.get(index).filter(|&&node| self.nodes[node].key == key);
+        if let Some(&node) = in_order.or_else(|| outer.by_key.get(key)) {
+            return Ok(Some(node));
+        }
+        let name = if parent == ROW { key.to_owned() } else { format!("{}.{key}", outer.name) };
+        let (is_named, holds_named) = self.is_named(&name);
+        let has_room = match parent {
+            ROW if outer.is_wanted => check_width(outer.members.len() + 1).map(|()| true)?,
+            ROW => next <= MAX_COLUMNS,
+            _ => outer.members.len() < MAX_MEMBERS && next <= MAX_COLUMNS / 2,
+        };
+        if !(has_room || is_named || holds_named) {
+            return Ok(None);
+        }
+        let is_wanted = outer.is_wanted || is_named;
+        let root =
+            (parent != ROW).then(|| outer.origin.root.as_ref().unwrap_or(&outer.name).clone());
+        self.nodes.push(Node {
+            key: key.to_owned(),
+            origin: Origin { root, ..Origin::default() },
+            is_wanted,
+            is_opened: (is_wanted || holds_named) && !self.options.keeps_whole(&name, level),
+            name: unique(name, next, &mut self.names),
+            ..Node::default()
+        });
+        self.nodes[parent].members.push(next);
+        self.nodes[parent].by_key.insert(key.to_owned(), next);
+        Ok(Some(next))
+    }
+
+    /// Whether `--columns` or `--by` names this, and whether one names a member of it.
+    fn is_named(&self, name: &str) -> (bool, bool) {
+        let entries = self.options.columns.iter().map(String::as_str);
+        let parts = entries.clone().flat_map(|entry| entry.split(',').map(str::trim));
+        let mut all = entries.chain(parts).chain(self.options.by.as_deref());
+        (all.clone().any(|named| named == name), all.any(|named| is_inside(named, name)))
+    }
+
+    /// Each node that has values of its own or no members, with its members after it.
+    fn columns(&self) -> Vec<&Node> {
+        let (mut columns, mut left) = (Vec::<&Node>::new(), vec![ROW]);
+        while let Some(index) = left.pop() {
+            let node = &self.nodes[index];
+            columns.extend(
+                (index != ROW && (node.place.is_some() || node.members.is_empty())).then_some(node),
+            );
+            left.extend(node.members.iter().rev());
+        }
+        columns
+    }
 }

@@ -25,3 +25,30 @@ pub struct Source {
     #[serde(default)]
     pub format: Option<String>,
 }
+
+impl Source {
+    pub(super) const PARQUET: &str = "Parquet";
+
+    pub(super) fn typed(name: &str, format: &str, warnings: Vec<String>) -> Self {
+        Self {
+            name: name.to_owned(),
+            encoding: "UTF-8".to_owned(),
+            delimiter: ',',
+            header_line: None,
+            empty_rows: 0,
+            short_rows: 0,
+            warnings,
+            comment_lines: 0,
+            format: Some(format.to_owned()),
+        }
+    }
+
+    /// Whether its format has types and nulls of its own.
+    pub(crate) fn is_typed(&self) -> bool {
+        self.format.is_some()
+    }
+
+    pub(crate) fn is_parquet(&self) -> bool {
+        self.format.as_deref() == Some(Self::PARQUET)
+    }
+}

@@ -4,6 +4,7 @@
 //! the same input and number of threads give the same bits. The exception is a worker with so many
 //! groups that a copy for each thread would not fit: it hands them in as it goes.
 
+use std::collections::BTreeSet;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -13,6 +14,8 @@ use aggregate::source::delimited::{Cells, CsvChunk};
 
 use crate::Error;
 use crate::aggregates::{Groups, Row, RowCells, Spelling, Table};
+use crate::budget::Budget;
+use crate::cell::is_code_like;
 use crate::error::from_source;
 use crate::limits::{MAX_GROUP_COLUMNS, check_groups};
 
@@ -26,6 +29,9 @@ pub(super) struct Plan<'a> {
     pub(super) by: Option<usize>,
     pub(super) threads: usize,
     pub(super) spelling: &'a Spelling,
+    /// The words for a missing value that may be codes.
+    pub(super) codes: Vec<&'static str>,
+    pub(super) budget: &'a Budget,
 }
 
 #[derive(Semigroup, Monoid)]
@@ -35,6 +41,8 @@ pub(super) struct Tally {
     pub(super) short_rows: Sum<u64>,
     pub(super) comment_lines: Sum<u64>,
     pub(super) doubtful_quote: Nullable<Min<u64>>,
+    /// The columns in which one of the plan's codes stands among cells like it.
+    pub(super) missing_codes: BTreeSet<(usize, &'static str)>,
 }
 
 pub(super) fn in_parallel(
@@ -61,11 +69,14 @@ pub(super) fn in_parallel(
         let (mut total, mut errors) = (Tally::empty(), Vec::<Error>::new());
         for worker in workers {
             match worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)) {
-                Ok(tally) => total.combine_assign(tally),
+                Ok(mut tally) => {
+                    errors.extend(total.groups.merge(tally.groups.take(), plan.budget).err());
+                    total.combine_assign(tally);
+                }
                 Err(error) => errors.push(error),
             }
         }
-        total.groups.combine_assign(std::mem::replace(&mut lock(&handed_in), Groups::empty()));
+        errors.extend(total.groups.merge(lock(&handed_in).take(), plan.budget).err());
         errors.into_iter().min_by_key(Error::line).or(next.err()).map_or(Ok(total), Err)
     })
 }
@@ -94,11 +105,11 @@ impl Plan<'_> {
                 && tally.groups.len() * self.columns.len() > MAX_GROUP_COLUMNS / 2 / self.threads
             {
                 let mut all = lock(handed_in);
-                all.combine_assign(std::mem::replace(&mut tally.groups, Groups::empty()));
+                all.merge(tally.groups.take(), self.budget)?;
                 check_groups(all.len(), self.columns.len()).map_err(Error::new)?;
             }
         }
-        tally.groups.tables.extend((ungrouped.rows.0 > 0).then_some((None, ungrouped)));
+        tally.groups.tables.extend((ungrouped.rows.0 > 0).then_some((None, ungrouped.settled())));
         Ok(tally)
     }
 
@@ -113,22 +124,39 @@ impl Plan<'_> {
         tally.short_rows += Sum(cells.short_rows());
         tally.comment_lines += Sum(cells.comment_lines());
         tally.doubtful_quote += Nullable(cells.doubtful_quote().map(Min));
+        self.find_codes(cells, &mut tally.missing_codes);
         let row = |index: usize| Row {
             group: None,
             cells: RowCells::Of(cells, index, self.columns),
             spelling: self.spelling,
+            budget: self.budget,
             width: self.columns.len(),
         };
         let Some(by) = self.by else {
-            ungrouped.push_block(cells, self.columns, self.spelling);
-            return Ok(());
+            return ungrouped
+                .push_block(cells, self.columns, self.spelling, self.budget)
+                .map_err(Fault);
         };
         (0..cells.rows()).try_for_each(|index| {
             let group =
                 Some(cells.get(index, by)).filter(|key| !self.spelling.missing.contains(key));
             tally.groups.push(&Row { group, ..row(index) });
+            self.budget.check().map_err(Fault)?;
             check_groups(tally.groups.len(), self.columns.len())
                 .map_err(|cause| Fault(Error::at_line(cells.line(index), cause)))
         })
+    }
+
+    /// A column is searched only as far as its cells look like the word, which for most is one cell.
+    fn find_codes(&self, cells: &Cells<'_>, found: &mut BTreeSet<(usize, &'static str)>) {
+        for (index, &column) in self.columns.iter().enumerate() {
+            for &word in &self.codes {
+                let mut alike =
+                    (0..cells.rows()).map(|row| cells.get(row, column)).take_while(|text| {
+                        is_code_like(text, word) || self.spelling.missing.contains(text)
+                    });
+                found.extend(alike.any(|text| text == word).then_some((index, word)));
+            }
+        }
     }
 }

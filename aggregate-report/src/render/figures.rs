@@ -107,7 +107,10 @@ impl Speller {
             (86_400.0, " s", "s"),
         ];
         let deviation = column.std_dev?;
-        if matches!(column.column_type, ColumnType::Integer | ColumnType::Float) {
+        if matches!(
+            column.column_type,
+            ColumnType::Integer | ColumnType::Float | ColumnType::Duration
+        ) {
             return Some(self.float(deviation, self.digits()));
         }
         let fits =

@@ -3,9 +3,10 @@
 use std::io::{self, Write};
 
 use super::Document;
-use super::figures::{Room, bar_length, lined_up};
+use super::figures::{Room, bar_length};
 use super::labels::labels;
-use super::tables::{self, Bar, Cells, Grid, Subject};
+use super::tables::{self, Bar, Cells, Commonest, Grid, Subject};
+use super::ticks::{Tick, ticks};
 use super::wording::counted;
 use crate::quoting::{clipped, grouped, printable};
 use crate::{ColumnReport, Report};
@@ -14,13 +15,11 @@ const STYLE: &str = include_str!("page.css");
 const MOST_CATEGORIES: usize = 8;
 const LONGEST_TEXT: usize = 200;
 const LONGEST_LABEL: usize = 60;
+const LONGEST_COMMONEST: usize = 40;
 const LONGEST_HEADING: usize = 24;
 
 /// With more groups than this their tables start closed, or the page would be slow to lay out.
 const MOST_OPEN_GROUPS: usize = 50;
-
-/// As wide as a digit, and as a point.
-const SPACES: [char; 2] = ['\u{2007}', '\u{2008}'];
 
 type Output<'a> = &'a mut dyn Write;
 
@@ -127,13 +126,21 @@ fn table(
         .map(|column| column.heading);
     let (mut categories, mut columns) =
         (labels(categories, LONGEST_HEADING).into_iter(), Vec::<Vec<String>>::new());
+    let spanned = (grid.iter().skip_while(|column| !matches!(column.cells, Cells::Commonest(_))))
+        .filter(|column| matches!(column.cells, Cells::Figures(_)))
+        .count();
+    let mut commonest: &[Option<Commonest>] = &[];
     for column in &grid {
-        let (class, heading) = match column.cells {
-            Cells::Figures(_) => (r#" class="n""#, column.heading.to_owned()),
-            Cells::Shares(_) => (r#" class="n""#, categories.next().unwrap_or_default()),
-            _ => ("", column.heading.to_owned()),
+        let is_figure = matches!(column.cells, Cells::Figures(_) | Cells::Shares(_));
+        let class = if is_figure { r#" class="n""# } else { "" };
+        let heading = match column.cells {
+            Cells::Shares(_) => categories.next(),
+            Cells::Commonest(_) if spanned > 0 => None,
+            _ => Some(column.heading.to_owned()),
         };
-        write!(out, r#"<th scope="col"{class}>{}</th>"#, escaped(&heading))?;
+        heading.iter().try_for_each(|heading| {
+            write!(out, r#"<th scope="col"{class}>{}</th>"#, escaped(heading))
+        })?;
         let share = |(share, text): &(f64, String)| {
             format!(
                 r#"<td class="n share" style="--share:{:.0}%">{}</td>"#,
@@ -141,15 +148,21 @@ fn table(
                 escaped(text)
             )
         };
+        let figure = |(row, figure): (usize, &String)| match commonest.get(row) {
+            Some(Some(_)) => String::new(),
+            _ => format!("<td{class}>{}</td>", escaped(figure)),
+        };
         columns.push(match &column.cells {
             Cells::Words(words) => words.iter().map(|word| format!("<td>{word}</td>")).collect(),
-            Cells::Figures(all) => lined_up(all, SPACES)
-                .iter()
-                .map(|figure| format!("<td{class}>{}</td>", escaped(figure)))
-                .collect(),
+            Cells::Figures(all) => all.iter().enumerate().map(figure).collect(),
             Cells::Shares(shares) => shares.iter().map(share).collect(),
-            Cells::Charts(charts) => {
-                charts.iter().map(|counts| format!("<td>{}</td>", small_chart(counts))).collect()
+            Cells::Charts(charts) => charts
+                .iter()
+                .map(|counts| format!(r#"<td class="chart">{}</td>"#, small_chart(counts)))
+                .collect(),
+            Cells::Commonest(all) => {
+                commonest = all;
+                all.iter().map(|own| commonest_cell(own.as_ref(), spanned)).collect()
             }
         });
     }
@@ -165,6 +178,20 @@ fn table(
         columns.iter().try_for_each(|cells| out.write_all(cells[row].as_bytes()))?;
     }
     writeln!(out, "</tr></table></div>")
+}
+
+/// It stands across so many figures, or if there are none, in a column of its own.
+fn commonest_cell(commonest: Option<&Commonest>, spanned: usize) -> String {
+    let Some(Commonest { value, share, is_text }) = commonest else {
+        return if spanned == 0 { "<td></td>".to_owned() } else { String::new() };
+    };
+    let caption = if *is_text && spanned > 0 { "<span>commonest:</span> " } else { "" };
+    let value = escaped(&labels([value.as_str()], LONGEST_COMMONEST)[0]);
+    format!(
+        r#"<td class="commonest" colspan="{}">{caption}{value} <span>({})</span></td>"#,
+        spanned.max(1),
+        escaped(share)
+    )
 }
 
 fn small_chart(counts: &[u64]) -> String {
@@ -188,27 +215,26 @@ fn card(out: Output<'_>, place: usize, subject: &Subject<'_>) -> io::Result<()> 
     let column = &*subject.column;
     writeln!(
         out,
-        "<section id=\"column-{place}\"><div>\n<h3>{} <small>{}</small></h3>",
+        "<section id=\"column-{place}\">\n<h3>{} <small>{}</small></h3>\n<div class=\"whole\"><div>",
         cell(&column.name),
         column.column_type
     )?;
     histogram(out, column)?;
     categories(out, &tables::bars(column, MOST_CATEGORIES))?;
-    write!(out, r#"<div class="figures">"#)?;
-    for block in tables::details(subject) {
-        let figures = lined_up(
-            &block.iter().map(|(_, figure)| figure.clone()).collect::<Vec<String>>(),
-            SPACES,
-        );
+    notes(out, &column.notes)?;
+    // The quartiles come first, so that in two columns the others stand beside it.
+    let mut blocks = tables::details(subject);
+    blocks.rotate_left(usize::from(column.quantiles.is_some()));
+    let width = |(name, figure): &(&str, String)| name.len() + figure.chars().count() + 2;
+    let widest = blocks.iter().flatten().map(width).max().unwrap_or(0);
+    write!(out, r#"</div><div class="figures" style="--width:{widest}ch">"#)?;
+    for block in blocks {
         let pairs = block
             .iter()
-            .zip(figures)
-            .map(|((name, _), figure)| format!("<dt>{name}</dt><dd>{}</dd>", escaped(&figure)));
+            .map(|(name, figure)| format!("<dt>{name}</dt><dd>{}</dd>", escaped(figure)));
         write!(out, "<dl>{}</dl>", pairs.collect::<String>())?;
     }
-    writeln!(out, "</div>")?;
-    notes(out, &column.notes)?;
-    writeln!(out, "</div>")
+    writeln!(out, "</div></div>")
 }
 
 fn comparison(
@@ -268,7 +294,12 @@ fn histogram(out: Output<'_>, column: &ColumnReport) -> io::Result<()> {
             grouped(count)
         )?;
     }
-    writeln!(out, "</div>\n<figcaption><span>{low}</span><span>{high}</span></figcaption></figure>")
+    let (ticks, is_crowded) = ticks(column);
+    write!(out, "</div>\n<figcaption{}>", if is_crowded { r#" class="crowded""# } else { "" })?;
+    for Tick { place, label } in ticks {
+        write!(out, r#"<b style="left:{:.1}%">{}</b>"#, 100.0 * place, escaped(&label))?;
+    }
+    writeln!(out, "<span>{low}</span><span>{high}</span></figcaption></figure>")
 }
 
 fn categories(out: Output<'_>, bars: &[Bar<'_>]) -> io::Result<()> {

@@ -9,6 +9,7 @@ mod json;
 mod labels;
 mod tables;
 mod text;
+mod ticks;
 mod wording;
 
 use std::borrow::Cow;
@@ -102,19 +103,23 @@ impl<'a> Document<'a> {
         })
     }
 
-    /// One column of one group. A caller may have taken it out of a report.
-    fn column_of(&self, group: usize, column: usize) -> Option<Cow<'_, ColumnReport>> {
+    /// One column in each group, of whose categories only those `wanted` need be kept. A caller may have
+    /// taken it out of a report.
+    fn in_each(&self, column: usize, wanted: &[&str]) -> Vec<Option<Cow<'_, ColumnReport>>> {
         let Some(pending) = &self.pending else {
-            let (own, name) =
-                (&self.held_groups()[group].columns, &self.report.columns[column].name);
-            return own
-                .get(column)
-                .into_iter()
-                .chain(own)
-                .find(|own| own.name == *name)
-                .map(Cow::Borrowed);
+            let name = &self.report.columns[column].name;
+            let held = self.held_groups().iter().map(|GroupReport { columns, .. }| {
+                columns.get(column).into_iter().chain(columns).find(|own| own.name == *name)
+            });
+            return held.map(|own| own.map(Cow::Borrowed)).collect();
         };
-        Some(Cow::Owned(pending.column(group, column)))
+        let trim = |own: &mut ColumnReport| {
+            own.categories.iter_mut().for_each(|all| {
+                all.retain(|one| wanted.contains(&one.value.as_str()));
+                all.shrink_to_fit();
+            });
+        };
+        pending.in_each(column, trim).into_iter().map(|own| Some(Cow::Owned(own))).collect()
     }
 }
 

@@ -4,7 +4,6 @@ use std::borrow::Cow;
 
 use super::Document;
 use super::figures::{Room, Speller, percent};
-use super::labels::labels;
 use crate::quoting::grouped;
 use crate::{ColumnReport, ColumnType, Value};
 
@@ -17,6 +16,15 @@ pub(super) enum Cells {
     /// The shares of a category, from 0 to 1, and their texts. Its heading is users' text.
     Shares(Vec<(f64, String)>),
     Charts(Vec<Vec<u64>>),
+    /// Each stands across the figures after it, which its row lacks. If there are none, it is a column.
+    Commonest(Vec<Option<Commonest>>),
+}
+
+/// The commonest value of text, or `true`, and its share of the values.
+pub(super) struct Commonest {
+    pub(super) value: String,
+    pub(super) share: String,
+    pub(super) is_text: bool,
 }
 
 pub(super) struct GridColumn<'a> {
@@ -52,18 +60,24 @@ impl Document<'_> {
 
     /// One column in each group. There are none for the column that makes the groups.
     pub(super) fn in_each_group(&self, column: usize) -> Vec<Subject<'_>> {
-        let is_key = Some(&self.report.columns[column].name) == self.report.by.as_ref();
-        let groups = self.keys().into_iter().enumerate().filter(|_| !is_key);
+        let whole = &self.report.columns[column];
+        if Some(&whole.name) == self.report.by.as_ref() {
+            return Vec::new();
+        }
+        let groups = self.keys().into_iter().zip(self.in_each(column, &compared(whole)));
         groups
-            .filter_map(|(group, (key, rows))| {
-                Some(Subject {
-                    name: key.unwrap_or("(missing)").into(),
-                    column: self.column_of(group, column)?,
-                    rows,
-                })
+            .filter_map(|((key, rows), column)| {
+                Some(Subject { name: key.unwrap_or("(missing)").into(), column: column?, rows })
             })
             .collect()
     }
+}
+
+/// The values whose shares a comparison shows.
+fn compared(whole: &ColumnReport) -> Vec<&str> {
+    let exact = whole.categories.iter().flatten().map(|one| one.value.as_str());
+    let values = exact.chain(whole.frequent.iter().flatten().map(|one| one.value.as_str()));
+    values.take(COMPARED_CATEGORIES).collect()
 }
 
 fn mark(column: &ColumnReport, field: &str) -> &'static str {
@@ -81,7 +95,10 @@ fn figure(name: &str, subject: &Subject<'_>, speller: &Speller) -> Option<String
         }
     };
     let (quartiles, lengths) = (column.quantiles.as_ref(), column.lengths.as_ref());
-    Some(match name {
+    let is_value =
+        matches!(name, "min" | "25%" | "median" | "75%" | "max" | "mean" | "deviation" | "sum");
+    let unit = if is_value && column.column_type == ColumnType::Duration { "s" } else { "" };
+    let figure = match name {
         "rows" => speller.count(subject.rows),
         "missing" => percent(column.missing, subject.rows),
         "missing cells" => grouped(column.missing),
@@ -100,7 +117,8 @@ fn figure(name: &str, subject: &Subject<'_>, speller: &Speller) -> Option<String
         "mean length" => speller.float(lengths?.mean, 3),
         "longest" => grouped(lengths?.max),
         _ => unreachable!("there is no figure {name}"),
-    })
+    };
+    Some(figure + unit)
 }
 
 /// The figures of a column's own section, in the blocks that belong together.
@@ -166,17 +184,10 @@ fn figure_columns<'a, 'b>(
     speller: impl Fn(usize) -> &'b Speller,
 ) -> Grid<'a> {
     let column = |&(name, rank): &(&'a str, usize)| {
-        let cell = |(row, subject): (usize, &Subject<'_>)| match (
-            name,
-            &subject.column.min,
-            &subject.column.max,
-        ) {
-            ("min" | "max", Some(Value::Text(min)), Some(Value::Text(max))) => {
-                let ends = [min.as_str(), max].into_iter().take(if min == max { 1 } else { 2 });
-                let mut ends = labels(ends, if room == Room::Tight { 7 } else { 10 });
-                ends.swap_remove(if name == "min" { 0 } else { ends.len() - 1 })
-            }
-            _ => figure(name, subject, speller(row)).unwrap_or_default(),
+        let cell = |(row, subject): (usize, &Subject<'_>)| {
+            let is_text =
+                subject.column.column_type == ColumnType::Text && matches!(name, "min" | "max");
+            figure(name, subject, speller(row)).filter(|_| !is_text).unwrap_or_default()
         };
         let cells: Vec<String> = subjects.iter().enumerate().map(cell).collect();
         let heading = match (name, room) {
@@ -194,17 +205,20 @@ fn figure_columns<'a, 'b>(
     names.iter().filter_map(column).collect()
 }
 
+fn commonest(subject: &Subject<'_>) -> Option<Commonest> {
+    let (value, is_text) = match subject.column.column_type {
+        ColumnType::Text => (*compared(&subject.column).first()?, true),
+        ColumnType::Boolean => ("true", false),
+        _ => return None,
+    };
+    Some(Commonest { value: value.to_owned(), share: share(subject, value).1, is_text })
+}
+
 /// A row for each column.
 pub(super) fn overview(subjects: &[Subject<'_>], room: Room) -> Grid<'static> {
-    const FIGURES: [(&str, usize); 7] = [
-        ("missing", 8),
-        ("distinct", 7),
-        ("mean", 3),
-        ("deviation", 1),
-        ("min", 5),
-        ("median", 2),
-        ("max", 5),
-    ];
+    const COUNTS: [(&str, usize); 2] = [("missing", 8), ("distinct", 7)];
+    const VALUES: [(&str, usize); 5] =
+        [("mean", 2), ("deviation", 1), ("min", 4), ("median", 5), ("max", 4)];
     let spellers: Vec<Speller> =
         subjects.iter().map(|subject| Speller::new(&subject.column, room)).collect();
     let kind = |subject: &Subject<'_>| match (subject.column.column_type, room) {
@@ -217,9 +231,14 @@ pub(super) fn overview(subjects: &[Subject<'_>], room: Room) -> Grid<'static> {
         cells: Cells::Words(subjects.iter().map(kind).collect()),
         rank: 9,
     }];
-    grid.extend(figure_columns(subjects, &FIGURES, room, |row| &spellers[row]));
+    grid.extend(figure_columns(subjects, &COUNTS, room, |row| &spellers[row]));
+    let commonest: Vec<Option<Commonest>> = subjects.iter().map(commonest).collect();
+    if commonest.iter().any(Option::is_some) {
+        grid.push(GridColumn { heading: "commonest", cells: Cells::Commonest(commonest), rank: 0 });
+    }
+    grid.extend(figure_columns(subjects, &VALUES, room, |row| &spellers[row]));
     let charts = subjects.iter().map(|subject| small_chart(&subject.column)).collect();
-    grid.push(GridColumn { heading: "chart", cells: Cells::Charts(charts), rank: 4 });
+    grid.push(GridColumn { heading: "chart", cells: Cells::Charts(charts), rank: 3 });
     grid
 }
 
@@ -252,9 +271,7 @@ pub(super) fn comparison<'a>(
         }));
         return grid;
     }
-    let exact = whole.categories.iter().flatten().map(|one| one.value.as_str());
-    let values = exact.chain(whole.frequent.iter().flatten().map(|one| one.value.as_str()));
-    for (place, value) in values.take(COMPARED_CATEGORIES).enumerate() {
+    for (place, value) in compared(whole).into_iter().enumerate() {
         let cells = Cells::Shares(groups.iter().map(|group| share(group, value)).collect());
         // The last three give way before anything is shortened.
         grid.push(GridColumn {

@@ -61,14 +61,27 @@ impl Report {
     /// What holds for the whole report.
     pub(super) fn footnotes(&self) -> Vec<String> {
         let words: String = self.missing_words.iter().map(|word| format!(", {word}")).collect();
-        let mut notes = vec![format!("Missing means an empty cell{words}.")];
+        let typed = self.sources.iter().filter(|source| source.is_typed()).count();
+        let mut notes = vec![match typed {
+            0 => format!("Missing means an empty cell{words}."),
+            _ if typed == self.sources.len() => {
+                format!("Missing means null, absent, a float that is NaN{words}.")
+            }
+            _ => {
+                format!("Missing means null or absent, and in delimited text an empty cell{words}.")
+            }
+        }];
         if self.columns.iter().any(|column| !column.estimated.is_empty()) {
             notes.push(format!(
                 "~ marks an estimate. Counts are exact up to {} distinct cells in a column, or fewer if cells are very long.",
 grouped(MAX_EXACT_KEYS as u64)
             ));
         }
-        notes.push("To override what was detected: --encoding, --delimiter, --header-line, --no-header, --missing, --decimal, --date-order, --century, --type.".to_owned());
+        notes.push(if typed == self.sources.len() {
+            "To read a column as another type: --type. To open more or fewer levels of nested values: --depth."
+        } else {
+            "To override what was detected: --encoding, --delimiter, --header-line, --no-header, --skip-rows, --missing, --decimal, --date-order, --century, --type."
+        }.to_owned());
         notes
     }
 }

@@ -17,10 +17,16 @@ use crate::cell::NANOS_PER_DAY;
 const MOST_BUCKETS: i64 = 20;
 const DAY: i64 = 86_400;
 
+const NUMBER_STEPS: [i64; 10] = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000];
+
 /// In seconds.
 const CLOCK_STEPS: [i64; 15] =
     [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21_600];
 const DAY_STEPS: [i64; 4] = [DAY, 2 * DAY, 7 * DAY, 14 * DAY];
+#[rustfmt::skip]
+const ROUND_SECONDS: [i64; 22] = [
+    1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21_600, 43_200, DAY, 2 * DAY, 7 * DAY, 14 * DAY, 28 * DAY, 84 * DAY,
+];
 const MONTH_STEPS: [i64; 13] = [1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200, 6000, 12_000];
 
 /// A Monday, from which weeks are counted.
@@ -29,6 +35,9 @@ const MONDAY: i64 = 4 * DAY;
 #[derive(Debug)]
 pub(crate) struct Axis {
     edges: Vec<f64>,
+    /// Each edge as a whole number of the axis's unit, and the multiples of that which are round.
+    units: Vec<i64>,
+    round_steps: &'static [i64],
     /// One for each edge.
     pub(crate) labels: Vec<Value>,
     /// Whether each bucket holds one whole number, day or month, and so ends where it starts.
@@ -66,15 +75,23 @@ impl Axis {
     pub(super) fn new(scale: &Scale, low: f64, high: f64) -> Option<Self> {
         (low < high).then_some(())?;
         match scale.column_type {
-            ColumnType::Integer | ColumnType::Float => Self::of_numbers(scale, low, high),
+            ColumnType::Integer | ColumnType::Float | ColumnType::Duration => {
+                Self::of_numbers(scale, low, high)
+            }
             ColumnType::Month => Self::of_months(scale, low, high),
             _ => Self::of_seconds(scale, low, high).or_else(|| Self::of_months(scale, low, high)),
         }
     }
 
-    fn of(edges: impl Iterator<Item = (f64, Value)>, is_discrete: bool) -> Self {
-        let (edges, labels) = edges.unzip();
-        Self { edges, labels, is_discrete }
+    fn of(
+        units: impl Iterator<Item = i64>,
+        edge: impl Fn(i64) -> (f64, Value),
+        round_steps: &'static [i64],
+        is_discrete: bool,
+    ) -> Self {
+        let units: Vec<i64> = units.collect();
+        let (edges, labels) = units.iter().copied().map(edge).unzip();
+        Self { edges, units, round_steps, labels, is_discrete }
     }
 
     fn of_numbers(scale: &Scale, low: f64, high: f64) -> Option<Self> {
@@ -87,7 +104,7 @@ impl Axis {
         (first.abs().max(last.abs()) < 1e15).then_some(())?;
         let first = first as i64 - i64::from(real(first as i64) > low);
         let last = last as i64 + i64::from(real(last as i64) < high);
-        [1, 2, 5, 10, 20, 50, 100, 200].into_iter().find_map(|step| {
+        NUMBER_STEPS.into_iter().find_map(|step| {
             let is_discrete = is_whole && power == 0 && step == 1;
             let edge = |digits: i64| {
                 let exact =
@@ -95,7 +112,12 @@ impl Axis {
                 let real = real(digits).clamp(f64::MIN, f64::MAX);
                 (real, scale.value(exact, real))
             };
-            Some(Self::of(multiples(first, last, step, is_discrete)?.map(edge), is_discrete))
+            Some(Self::of(
+                multiples(first, last, step, is_discrete)?,
+                edge,
+                &NUMBER_STEPS,
+                is_discrete,
+            ))
         })
     }
 
@@ -114,7 +136,9 @@ impl Axis {
                 (real, scale.value(Some(nanos), real))
             };
             Some(Self::of(
-                multiples(low - MONDAY, high - MONDAY, step, is_discrete)?.map(edge),
+                multiples(low - MONDAY, high - MONDAY, step, is_discrete)?,
+                edge,
+                &ROUND_SECONDS,
                 is_discrete,
             ))
         })
@@ -138,7 +162,9 @@ impl Axis {
         };
         let of_step = |step: i64| {
             Some(Self::of(
-                multiples(month(low), month(high), step, true)?.map(edge),
+                multiples(month(low), month(high), step, true)?,
+                edge,
+                &MONTH_STEPS,
                 is_month && step == 1,
             ))
         };
@@ -148,6 +174,14 @@ impl Axis {
     /// The labels of the two ends of some buckets.
     pub(crate) fn ends(&self, first: usize, last: usize) -> [&Value; 2] {
         [&self.labels[first], &self.labels[last + usize::from(!self.is_discrete)]]
+    }
+
+    /// The edges between the ends that are round, from the finest choice of them to the coarsest.
+    pub(crate) fn ticks(&self) -> impl Iterator<Item = Vec<usize>> {
+        let (own, last) =
+            (self.units[1] - self.units[0], self.units.len() - 1 - usize::from(self.is_discrete));
+        let steps = self.round_steps.iter().filter(move |&step| step % own == 0);
+        steps.map(move |step| (1..last).filter(|&edge| self.units[edge] % step == 0).collect())
     }
 
     fn inner_edges(&self) -> &[f64] {

@@ -1,5 +1,6 @@
 //! The figures of a column whose type is known.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use aggregate::prelude::*;
@@ -19,20 +20,16 @@ const QUARTILES: [f64; 3] = [0.25, 0.5, 0.75];
 /// The relative error of [`Quantiles`].
 const SKETCH_ERROR: f64 = 0.01;
 
-pub(super) struct Parts {
-    pub(super) summary: Summary,
+pub(super) struct Parts<'a> {
+    pub(super) summary: Cow<'a, Summary>,
     /// Each distinct cell with its count, if they were few enough to keep.
-    cells: Option<Vec<(String, u64)>>,
+    pub(super) cells: Option<Vec<(String, u64)>>,
 }
 
-impl Parts {
-    pub(super) fn of(column: Column, short_years: ShortYears) -> Self {
-        let (summary, cells) = column.into_parts(Some(short_years));
+impl<'a> Parts<'a> {
+    pub(super) fn of(column: &'a Column, short_years: ShortYears) -> Self {
+        let (summary, cells) = column.parts(short_years);
         Self { summary, cells }
-    }
-
-    pub(super) fn is_exact(&self) -> bool {
-        self.cells.is_some()
     }
 
     /// The axis that suits these cells.
@@ -73,6 +70,7 @@ impl Parts {
             warnings: Vec::new(),
         };
         match (typing.column_type, typing.family) {
+            _ if typing.is_unreadable => report.unreadable = self.summary.cells.0,
             (_, Some(family)) => self.quantities(&mut report, family, typing, axis),
             (ColumnType::Boolean, _) => self.booleans(&mut report),
             (ColumnType::Text, _) => self.text(&mut report),
@@ -83,7 +81,7 @@ impl Parts {
 
     /// Only those whose bounds say something: where all cells differ, any may come first.
     fn frequent(&self) -> Option<Vec<FrequentValue>> {
-        (!self.is_exact()).then_some(())?;
+        self.cells.is_none().then_some(())?;
         let clear = self
             .summary
             .frequent()?
@@ -212,11 +210,7 @@ fn estimate_distinct(report: &mut ColumnReport, sketch: &Distinct, cells: u64) {
 
 fn sorted_values(cells: &[(String, u64)], family: Family, typing: &Typing) -> Vec<(Quantity, u64)> {
     let read = |(text, count): &(String, u64)| {
-        let cell = Cell::read(text, typing.short_years);
-        let own = cell
-            .family
-            .filter(|&own| own == family || (own, family) == (Family::Number, Family::Padded))?;
-        Some((cell.readings(own).by_convention[typing.convention]?, *count))
+        Some((Cell::read(text, typing.short_years).value(family, typing.convention)?, *count))
     };
     let mut values: Vec<(Quantity, u64)> = cells.iter().filter_map(read).collect();
     values.sort_by(|a, b| order(&a.0, &b.0));

@@ -36,7 +36,9 @@ fn variety(column: &ColumnReport, values: u64) -> Option<String> {
         return Some("constant: every value is the same".to_owned());
     }
     // Measurements differ as a matter of course.
-    (values >= FEWEST_VALUES && column.column_type != ColumnType::Float).then_some(())?;
+    (values >= FEWEST_VALUES
+        && !matches!(column.column_type, ColumnType::Float | ColumnType::Duration))
+    .then_some(())?;
     let (is_so, finding) = if column.is_estimate("distinct") {
         (
             column.distinct as f64 > values as f64 * (1.0 - DISTINCT_ERROR),

@@ -1,13 +1,17 @@
 //! From the aggregates to the finished report.
 
+mod advice;
 pub(crate) mod axis;
 mod describe;
 mod findings;
 mod model;
+mod observed;
+mod parallel;
 mod scale;
 mod typing;
 
-use std::sync::{Arc, Mutex, OnceLock};
+use std::borrow::Cow;
+use std::sync::Arc;
 
 use aggregate::prelude::*;
 use axis::Axis;
@@ -15,12 +19,15 @@ use describe::Parts;
 pub use model::{
     Buckets, Category, ColumnReport, FrequentValue, GroupReport, Lengths, Quartiles, Report, Value,
 };
+use observed::{Evidence, Observed};
+use parallel::in_parallel;
 use typing::{Context, Typing, wanted_short_years};
 
-use crate::aggregates::{Column, Table};
+use crate::aggregates::Table;
+use crate::budget::Budget;
 use crate::cell::{Cell, Family, ShortYears};
-use crate::read::{choose_columns, find_column, picked, threads};
 use crate::saved::SavedProfile;
+use crate::schema::picked;
 use crate::{ColumnType, Error, Options};
 
 /// What all the rows decide about a column, so that it means the same in every group.
@@ -36,6 +43,7 @@ struct Decided<'a> {
 pub(crate) struct PendingGroups<'a> {
     tables: Vec<(&'a Option<String>, &'a Table)>,
     columns: Vec<Decided<'a>>,
+    threads: usize,
 }
 
 impl PendingGroups<'_> {
@@ -44,10 +52,32 @@ impl PendingGroups<'_> {
         self.tables.iter().map(|(key, table)| (key.as_deref(), table.rows.0))
     }
 
-    pub(crate) fn column(&self, group: usize, column: usize) -> ColumnReport {
+    /// One column in each group, each as `trim` leaves it.
+    pub(crate) fn in_each(
+        &self,
+        column: usize,
+        trim: impl Fn(&mut ColumnReport) + Sync,
+    ) -> Vec<ColumnReport> {
+        in_parallel(
+            self.tables.len(),
+            self.threads_for(self.tables.iter().map(|(_, table)| table.rows.0).sum()),
+            |group| {
+                let mut report = self.column(group, column);
+                trim(&mut report);
+                report
+            },
+        )
+    }
+
+    fn threads_for(&self, cells: u64) -> usize {
+        const FEWEST_CELLS: u64 = 2000;
+        if cells < FEWEST_CELLS { 1 } else { self.threads }
+    }
+
+    fn column(&self, group: usize, column: usize) -> ColumnReport {
         let (table, Decided { place, name, typing, axis }) =
             (self.tables[group].1, &self.columns[column]);
-        Parts::of(table.columns.0[*place].clone(), typing.short_years).describe(
+        Parts::of(&table.columns.0[*place], typing.short_years).describe(
             name,
             table.rows.0,
             typing,
@@ -56,62 +86,98 @@ impl PendingGroups<'_> {
     }
 
     pub(crate) fn group(&self, group: usize) -> GroupReport {
-        let ((key, table), columns) = (self.tables[group], 0..self.columns.len());
+        let ((key, table), width) = (self.tables[group], self.columns.len());
+        let threads = self.threads_for(table.rows.0.saturating_mul(width as u64));
         GroupReport {
             key: key.clone(),
             rows: table.rows.0,
-            columns: columns.map(|column| self.column(group, column)).collect(),
+            columns: in_parallel(width, threads, |column| self.column(group, column)),
         }
     }
 
-    pub(crate) fn describe_all(&self) -> Vec<GroupReport> {
-        (0..self.tables.len()).map(|group| self.group(group)).collect()
+    pub(crate) fn describe_all(&self, budget: &Budget) -> Result<Vec<GroupReport>, Error> {
+        (0..self.tables.len()).map(|group| budget.check().map(|()| self.group(group))).collect()
     }
 }
 
-/// The report without its groups, and those.
+/// A column over all the rows.
+struct Finished<'a> {
+    report: ColumnReport,
+    decided: Decided<'a>,
+    evidence: Evidence,
+}
+
+/// The report without its groups, and those. Each column is summarised, described and let go in its
+/// turn, so that no copy of all the cells is made.
 pub(crate) fn build<'a>(
     profile: &'a SavedProfile,
     options: &Options,
+    budget: &Budget,
 ) -> Result<(Report, PendingGroups<'a>), Error> {
-    let names = &profile.names;
-    let chosen = choose_columns(names, &options.columns)?;
+    let schema = profile.schema();
+    let chosen = schema.choose(&options.columns)?;
     for (name, column_type) in &options.types {
-        find_column(names, name, "--type")?;
+        schema.find(name, "--type")?;
         if *column_type == ColumnType::Empty {
             return Err(Error::new("--type cannot make a column empty"));
         }
     }
-
     if options.century.is_some_and(|year| !(100..=9900).contains(&year)) {
         return Err(Error::new("--century takes a year such as 1900"));
     }
 
     let mut tables: Vec<(&Option<String>, &Table)> = profile.groups.tables.iter_sorted().collect();
-    let mut whole: Table = concat_map(&tables, |(_, table)| Table::clone(table));
-    whole.columns.0.resize_with(names.len(), Column::empty);
-    let (rows, wanted) = (whole.rows.0, wanted_short_years(options, profile.short_years));
-    let parts = in_parallel(whole.columns.0, threads(options), |column| Parts::of(column, wanted));
-
-    let context = Context::new(profile, options, parts.iter().map(|part| &part.summary));
-    let decide = |&place: &usize| {
-        let (name, part) = (names[place].as_str(), &parts[place]);
-        let typing = context.decide(
+    let rows: u64 = tables.iter().map(|(_, table)| table.rows.0).sum();
+    let wanted = wanted_short_years(options, profile.short_years);
+    let finish = |place: usize, context: &Context<'_>| {
+        budget.check()?;
+        let whole = match tables[..] {
+            [(_, only)] => Cow::Borrowed(&only.columns.0[place]),
+            _ => Cow::Owned(concat_map(&tables, |(_, table)| table.columns.0[place].clone())),
+        };
+        let (name, parts) = (profile.names[place].as_str(), Parts::of(&whole, wanted));
+        let observed = Observed {
             name,
-            &part.summary,
-            if part.is_exact() { wanted } else { profile.short_years },
-        );
-        Decided { place, name, axis: part.axis(&typing), typing }
+            origin: &profile.origins[place],
+            summary: &parts.summary,
+            cells: parts.cells.as_deref(),
+            short_years: if parts.cells.is_some() { wanted } else { profile.short_years },
+        };
+        let typing = context.decide(&observed);
+        let axis = parts.axis(&typing);
+        let report = ColumnReport {
+            notes: typing.notes.clone(),
+            warnings: typing.warnings.clone(),
+            ..parts.describe(name, rows, &typing, axis.as_ref())
+        };
+        Ok(Finished {
+            report,
+            decided: Decided { place, name, typing, axis },
+            evidence: observed.evidence(),
+        })
     };
-    let decided: Vec<Decided<'_>> = chosen.iter().map(decide).collect();
-    let columns = decided.iter().map(|Decided { place, name, typing, axis }| ColumnReport {
-        notes: typing.notes.clone(),
-        warnings: typing.warnings.clone(),
-        ..parts[*place].describe(name, rows, typing, axis.as_ref())
-    });
+
+    // A column that is ambiguous by itself is finished again, with what the others show.
+    let (threads, alone) = (budget.threads(options.threads), Context::new(profile, options));
+    let finished = in_parallel(schema.names.len(), threads, |place| finish(place, &alone));
+    let mut finished = finished.into_iter().collect::<Result<Vec<Finished<'_>>, Error>>()?;
+    let context = alone.with(finished.iter().map(|column| column.evidence));
+    let open: Vec<usize> =
+        chosen.iter().copied().filter(|&place| context.settles(finished[place].evidence)).collect();
+    let again = in_parallel(open.len(), threads, |index| finish(open[index], &context));
+    for (again, place) in again.into_iter().zip(open) {
+        finished[place] = again?;
+    }
+
+    let mut finished: Vec<Option<Finished<'_>>> = finished.into_iter().map(Some).collect();
+    let (columns, decided) = chosen
+        .iter()
+        .filter_map(|&place| finished[place].take())
+        .map(|column| (column.report, column.decided))
+        .unzip();
     let report = Report {
         rows,
-        columns: columns.collect(),
+        columns,
         by: profile.by.clone(),
         groups: None,
         sources: profile.sources.clone(),
@@ -120,26 +186,7 @@ pub(crate) fn build<'a>(
     };
     tables.retain(|_| profile.by.is_some());
     sort_groups(&mut tables);
-    Ok((report, PendingGroups { tables, columns: decided }))
-}
-
-/// `work` on each column, in order. This thread takes part, and the others start only if they can.
-fn in_parallel(
-    columns: Vec<Column>,
-    threads: usize,
-    work: impl Fn(Column) -> Parts + Sync,
-) -> Vec<Parts> {
-    let done: Vec<OnceLock<Parts>> = columns.iter().map(|_| OnceLock::new()).collect();
-    let queue = Mutex::new(columns.into_iter().zip(&done));
-    let next = || queue.lock().ok()?.next();
-    let drain = || std::iter::from_fn(next).for_each(|(column, place)| _ = place.set(work(column)));
-    std::thread::scope(|scope| {
-        (1..threads.min(done.len()))
-            .for_each(|_| _ = std::thread::Builder::new().spawn_scoped(scope, drain));
-        drain();
-    });
-    drop(queue);
-    done.into_iter().filter_map(OnceLock::into_inner).collect()
+    Ok((report, PendingGroups { tables, columns: decided, threads }))
 }
 
 /// From the order of their text to numbers by value, then other text, then the missing key.

@@ -3,10 +3,13 @@
 use aggregate::Count;
 use aggregate::source::cell::DecimalMark as Mark;
 
+use super::advice;
+use super::observed::{Evidence, Observed};
 use crate::aggregates::{Conventions, Summary};
-use crate::cell::{Family, ShortYears};
-use crate::quoting::{excerpt, grouped};
+use crate::cell::{Family, ShortYears, unit_as_code};
+use crate::quoting::{clipped, excerpt, grouped};
 use crate::saved::SavedProfile;
+use crate::schema::Kind;
 use crate::{ColumnType, DateOrder, DecimalMark, Options};
 
 /// The two conventions of [`Conventions`], by index.
@@ -20,6 +23,8 @@ pub(super) struct Typing {
     pub(super) family: Option<Family>,
     pub(super) convention: usize,
     pub(super) short_years: ShortYears,
+    /// Whether none of its values could be read.
+    pub(super) is_unreadable: bool,
     pub(super) notes: Vec<String>,
     pub(super) warnings: Vec<String>,
 }
@@ -28,8 +33,8 @@ impl Family {
     /// The cells that are read for a type that the user gives.
     fn of_given(column_type: ColumnType) -> Option<Self> {
         match column_type {
-            ColumnType::Integer | ColumnType::Float => Some(Self::Padded),
-            ColumnType::Date | ColumnType::DateTime => Some(Self::Date),
+            ColumnType::Integer | ColumnType::Float | ColumnType::Duration => Some(Self::Padded),
+            ColumnType::Date | ColumnType::DateTime => Some(Self::Compact),
             ColumnType::Month => Some(Self::Month),
             ColumnType::Time => Some(Self::Time),
             _ => None,
@@ -44,7 +49,7 @@ impl Family {
     fn types(self) -> (ColumnType, ColumnType) {
         match self {
             Self::Number | Self::Padded => (ColumnType::Integer, ColumnType::Float),
-            Self::Date => (ColumnType::Date, ColumnType::DateTime),
+            Self::Date | Self::Compact => (ColumnType::Date, ColumnType::DateTime),
             Self::Month => (ColumnType::Month, ColumnType::Month),
             Self::Time => (ColumnType::Time, ColumnType::Time),
         }
@@ -75,47 +80,68 @@ pub(super) struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub(super) fn new<'s>(
-        profile: &SavedProfile,
-        options: &'a Options,
-        summaries: impl Iterator<Item = &'s Summary> + Clone,
-    ) -> Self {
-        let shown = [Family::Number, Family::Date].map(|family| {
-            let mut decided =
-                summaries.clone().filter_map(|summary| match fits(&summary.of(family), summary) {
-                    [true, false] => Some(0),
-                    [false, true] => Some(1),
-                    _ => None,
-                });
-            decided.next().filter(|&first| decided.all(|other| other == first))
-        });
+    /// Before any column has been seen.
+    pub(super) fn new(profile: &SavedProfile, options: &'a Options) -> Self {
         // Of several files, the one whose delimiter leaves the most doubt.
         let delimiters = profile.sources.iter().map(|source| source.delimiter as u8);
         let delimiter = delimiters
             .max_by_key(|&delimiter| (delimiter == b';', delimiter != b','))
             .unwrap_or(b',');
-        Self { options, delimiter, shown }
+        Self { options, delimiter, shown: [None; 2] }
     }
 
-    /// `short_years` is how the summary was made.
-    pub(super) fn decide(&self, name: &str, summary: &Summary, short_years: ShortYears) -> Typing {
+    pub(super) fn with(self, columns: impl Iterator<Item = Evidence> + Clone) -> Self {
+        let shown = [0, 1].map(|family| {
+            let mut decided = columns.clone().filter_map(|column| column.shows[family]);
+            decided.next().filter(|&first| decided.all(|other| other == first))
+        });
+        Self { shown, ..self }
+    }
+
+    /// Whether the other columns have a say in this one.
+    pub(super) fn settles(&self, column: Evidence) -> bool {
+        self.shown.iter().zip(column.is_open).any(|(shown, is_open)| shown.is_some() && is_open)
+    }
+
+    pub(super) fn decide(&self, column: &Observed<'_>) -> Typing {
+        let mut typing = self.type_of(column);
+        typing.warnings.extend(advice::of_files(column));
+        typing
+    }
+
+    fn type_of(&self, column: &Observed<'_>) -> Typing {
         let plain = |column_type: ColumnType| Typing {
             column_type,
             family: None,
             convention: 0,
-            short_years,
+            short_years: column.short_years,
+            is_unreadable: false,
             notes: Vec::new(),
             warnings: Vec::new(),
         };
-        let (cells, given) = (summary.cells.0, self.options.types.get(name).copied());
+        let (summary, kind) = (column.summary, column.origin.kind());
+        let (cells, given) = (summary.cells.0, self.options.types.get(column.name).copied());
+        if kind == Some(Kind::Unsupported) {
+            let warnings = vec!["its type, such as an interval, cannot be read".to_owned()];
+            return Typing { is_unreadable: true, warnings, ..plain(ColumnType::Text) };
+        }
         if let Some(given) = given {
             return Family::of_given(given).map_or_else(
                 || plain(given),
-                |family| self.as_quantity(family, summary, Some(given), short_years),
+                |family| self.as_quantity(family, column, Some(given)),
             );
         }
-        if cells == 0 {
-            return plain(ColumnType::Empty);
+        match kind {
+            _ if cells == 0 => return plain(ColumnType::Empty),
+            Some(Kind::Number) if summary.numbers.fitting(POINT) == cells => {
+                return self.as_quantity(Family::Number, column, None);
+            }
+            Some(Kind::Date) => return self.as_quantity(Family::Date, column, None),
+            Some(Kind::Time) => return self.as_quantity(Family::Time, column, None),
+            Some(Kind::Duration) => {
+                return self.as_quantity(Family::Number, column, Some(ColumnType::Duration));
+            }
+            _ => {}
         }
         if summary.truths.count(&true) + summary.truths.count(&false) == cells {
             return plain(ColumnType::Boolean);
@@ -124,14 +150,12 @@ impl<'a> Context<'a> {
         // `1.`, `2.` and `3.` are ranks, and `inf` is a word, unless plain numbers stand among them.
         let families = [Family::Number, Family::Date, Family::Month, Family::Time];
         for family in families.into_iter().filter(|_| summary.weak_numbers.0 < cells) {
-            let conventions = summary.of(family);
-            let fitting = conventions.fitting(self.convention(family, &conventions).0);
-            if fitting == cells {
-                return self.as_quantity(family, summary, None, short_years);
+            let (conventions, convention) =
+                (summary.of(family), |own: &Conventions| self.convention(family, own, column).0);
+            if conventions.fitting(convention(&conventions)) == cells {
+                return self.as_quantity(family, column, None);
             }
-            if 2 * fitting >= cells {
-                text.warnings.push(self.why_text(name, family, summary));
-            }
+            text.warnings.extend(advice::why_text(column, family, convention));
         }
         if summary.year_first.0.0 == cells {
             text.warnings = vec![
@@ -139,38 +163,21 @@ impl<'a> Context<'a> {
                     .to_owned(),
             ];
         }
+        text.warnings.extend(advice::of_missing_code(column));
         text
     }
 
-    /// For a column of which most cells are of `family`. It recommends nothing that would drop the others.
-    fn why_text(&self, name: &str, family: Family, summary: &Summary) -> String {
-        let (cells, widest) = (summary.cells.0, summary.of(family.pick(Family::Padded, family)));
-        let convention = self.convention(family, &widest).0;
-        let example = |conventions: &Conventions| {
-            conventions
-                .misfit(convention)
-                .map_or(String::new(), |cell| format!(", such as {},", excerpt(cell)))
-        };
-        match cells.saturating_sub(widest.fitting(convention)) {
-            0 => format!(
-                "read as text, because some cells{} start with a zero, as codes do; to read them all as numbers, use --type {name:?}={}",
-                example(&summary.numbers),
-                if widest.under(convention).detailed.0 > 0 { "float" } else { "integer" },
-            ),
-            misfits => format!(
-                "read as text, because {} of {} cells{} are not {} like the rest; a --type would lose them",
-                grouped(misfits),
-                grouped(cells),
-                example(&widest),
-                family.pick("numbers", if family == Family::Time { "times" } else { "dates" }),
-            ),
-        }
-    }
-
     /// The convention to read a column by, and whether that is a mere guess.
-    fn convention(&self, family: Family, conventions: &Conventions) -> (usize, bool) {
+    fn convention(
+        &self,
+        family: Family,
+        conventions: &Conventions,
+        column: &Observed<'_>,
+    ) -> (usize, bool) {
+        let mark =
+            self.options.decimal.map(|mark| if mark == DecimalMark::Point { POINT } else { COMMA });
         let given = family.pick(
-            self.options.decimal.map(|mark| if mark == DecimalMark::Point { POINT } else { COMMA }),
+            if column.has_typed_numbers() { Some(POINT) } else { mark },
             [DateOrder::MonthFirst, DateOrder::DayFirst]
                 .iter()
                 .position(|&order| Some(order) == self.options.date_order),
@@ -183,7 +190,11 @@ impl<'a> Context<'a> {
         let (is_disputed, shown) =
             (conventions.disputed.0.is_some(), self.shown[family.pick(0, 1)]);
         if family.pick(false, true) {
-            return shown.map_or((MONTH_FIRST, is_disputed), |shown| (shown, false));
+            let monthly =
+                || (0..2).find(|&convention| is_disputed && column.is_monthly(convention));
+            return shown
+                .or_else(monthly)
+                .map_or((MONTH_FIRST, is_disputed), |shown| (shown, false));
         }
         let (marks, has_commas) = (
             [Mark::Point, Mark::Comma],
@@ -201,17 +212,27 @@ impl<'a> Context<'a> {
     fn as_quantity(
         &self,
         family: Family,
-        summary: &Summary,
+        column: &Observed<'_>,
         given: Option<ColumnType>,
-        short_years: ShortYears,
     ) -> Typing {
+        let Observed { summary, short_years, .. } = *column;
         let conventions = summary.of(family);
-        let (convention, is_guess) = self.convention(family, &conventions);
+        let (convention, is_guess) = self.convention(family, &conventions, column);
         let (quantities, (whole, detailed)) = (conventions.under(convention), family.types());
-        let column_type = if quantities.detailed.0 > 0 { detailed } else { given.unwrap_or(whole) };
+        let is_detailed = quantities.detailed.0 > 0 && given != Some(ColumnType::Duration);
+        let column_type = if is_detailed { detailed } else { given.unwrap_or(whole) };
         let (mut notes, mut warnings) = (Vec::<String>::new(), Vec::<String>::new());
 
-        if let Some(example) = conventions.disputed.0.as_ref().map(|least| excerpt(&least.0)) {
+        let disputed = conventions.disputed.0.as_ref().map(|least| excerpt(&least.0));
+        if column.has_typed_numbers() {
+            let has_text = column.origin.kinds.contains(&Kind::Text);
+            if has_text && disputed.is_some() && self.options.decimal == Some(DecimalMark::Comma) {
+                warnings.push(
+                    "it has both numbers and text, so the text too was read with a decimal point"
+                        .to_owned(),
+                );
+            }
+        } else if let Some(example) = disputed {
             let (way, other_flag) = (family.describe(convention), family.flag(1 - convention));
             let is_ordinary = family.pick(true, false)
                 && convention == POINT
@@ -229,7 +250,13 @@ impl<'a> Context<'a> {
                 notes.push(format!("cells such as {example} were read with {way}{other}"));
             }
         }
-        if family == Family::Date {
+        if column_type == ColumnType::Integer
+            && given.is_none()
+            && summary.of(Family::Compact).fitting(0) == summary.cells.0
+        {
+            notes.push(format!("if these are dates, use --type {:?}=date", column.name));
+        }
+        if matches!(family, Family::Date | Family::Compact) {
             warnings.extend(self.of_short_years(summary, short_years, convention));
         }
         if given.is_some_and(|given| given != column_type) {
@@ -240,7 +267,17 @@ impl<'a> Context<'a> {
             ));
         }
         let count = quantities.mean.count();
-        if count < summary.cells.0 {
+        if count < summary.cells.0
+            && column.origin.kind().is_some_and(|kind| !matches!(kind, Kind::Text | Kind::Number))
+        {
+            let cause = conventions
+                .misfit(convention)
+                .map_or(String::new(), |cell| format!(" {}", clipped(cell, 200)));
+            warnings.push(format!(
+                "{} of its values cannot be read{cause}",
+                grouped(summary.cells.0 - count)
+            ));
+        } else if count < summary.cells.0 {
             let which = conventions
                 .misfit(convention)
                 .map_or("some cells".to_owned(), |cell| format!("cells such as {}", excerpt(cell)));
@@ -248,7 +285,8 @@ impl<'a> Context<'a> {
         }
         let mut units: Vec<(&char, u64)> = quantities.units.iter().collect();
         units.sort_unstable();
-        for (unit, cells) in units {
+        for (&unit, cells) in units {
+            let unit = unit_as_code(unit).unwrap_or(unit.into());
             let share = format!("{} of {}", grouped(cells), grouped(count));
             let remark = family.pick(
                 format!("{share} cells have {unit}, and count as the number written beside it"),
@@ -256,7 +294,15 @@ impl<'a> Context<'a> {
             );
             if cells == count { &mut notes } else { &mut warnings }.push(remark);
         }
-        Typing { column_type, family: Some(family), convention, short_years, notes, warnings }
+        Typing {
+            column_type,
+            family: Some(family),
+            convention,
+            short_years,
+            is_unreadable: false,
+            notes,
+            warnings,
+        }
     }
 
     fn of_short_years(
@@ -278,7 +324,7 @@ impl<'a> Context<'a> {
         if let Some(example) =
             summary.doubtful_century.0.as_ref().filter(|_| read_with.century.is_none())
         {
-            warnings.push(format!("ambiguous: {} was read as after the year 2000; set --century 1900 or --century 2000", excerpt(&example.0)));
+            warnings.push(format!("ambiguous: {} was read as after the year 2000; if it is before, use --century 1930; or confirm with --century 1969", excerpt(&example.0)));
         }
         if summary.short_years.0 > 0 && read_with != wanted_short_years(self.options, read_with) {
             warnings.push("this column was saved as a summary, to which --century and --date-order ymd do not apply; read its files again with them".to_owned());
@@ -295,8 +341,4 @@ pub(super) fn wanted_short_years(options: &Options, saved: ShortYears) -> ShortY
             .map_or(saved.come_first, |order| order == DateOrder::YearFirst),
         century: options.century.or(saved.century),
     }
-}
-
-fn fits(conventions: &Conventions, summary: &Summary) -> [bool; 2] {
-    [0, 1].map(|convention| conventions.fitting(convention) == summary.cells.0)
 }

@@ -64,6 +64,7 @@ fn limits_end_an_endless_input() {
         301,
         "not closed within 16 MiB",
     );
+    assert_refused(("x".repeat(17 << 20) + "\n1\n").as_bytes(), 1, "16 MiB");
     assert_refused("c,".repeat(20_000).as_bytes(), 1, "limit of 16384");
 
     let input: String = (0..20_000).map(|n| format!("k{n}\n")).collect();

@@ -15,7 +15,7 @@ fn command(folder: &Path, arguments: &str) -> Command {
 }
 
 /// Whether it succeeded, and what it wrote to each stream.
-fn run(folder: &Path, arguments: &str, input: &str) -> (bool, String, String) {
+pub(crate) fn run(folder: &Path, arguments: &str, input: &str) -> (bool, String, String) {
     let mut child = command(folder, arguments).spawn().unwrap();
     let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
     let output = child.wait_with_output().unwrap();

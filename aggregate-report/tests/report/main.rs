@@ -1,13 +1,17 @@
 //! The report, through its library and its command.
 
+mod advice;
 mod bad_input;
 mod cells;
 mod command;
+mod data_sets;
 mod figures;
 mod findings;
 mod formats;
 mod layouts;
+mod memory;
 mod merging;
+mod nested;
 mod ordinary;
 mod presentation;
 mod public_data;
@@ -38,6 +42,18 @@ fn report(input: impl AsRef<[u8]>) -> Report {
 
 fn json(report: &Report) -> Value {
     serde_json::from_str(&report.to_json()).unwrap()
+}
+
+fn names(report: &Report) -> Vec<&str> {
+    report.columns.iter().map(|column| column.name.as_str()).collect()
+}
+
+/// One column, as JSON.
+#[track_caller]
+fn column(report: &Report, name: &str) -> Value {
+    let place = names(report).iter().position(|own| *own == name);
+    json(report)["columns"][place.unwrap_or_else(|| panic!("no {name} in {:?}", names(report)))]
+        .clone()
 }
 
 /// The rows and columns, without the remarks on how they were written.

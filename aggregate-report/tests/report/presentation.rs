@@ -166,3 +166,40 @@ fn dates_of_one_year_keep_their_days() {
     );
     assert!(line(&text, "x").contains(&"2024-01-01"), "{text}");
 }
+
+#[test]
+fn the_overview_shows_the_commonest_text_and_the_share_of_true() {
+    let input = "day,fruit,ripe,n\n2024-01-01,pear,yes,1\n2024-02-01,apple,no,2\n2024-03-09,pear,no,9\n2024-04-01,quince,,4\n";
+    let text = overview(input, &Options::default(), Format::Text(80));
+    assert!(
+        line(&text, "fruit").join(" ").contains("pear (50.0%)") && !text.contains("apple"),
+        "{text}"
+    );
+    assert!(
+        line(&text, "ripe").join(" ").contains("true (33.3%)")
+            && line(&text, "column").contains(&"median"),
+        "{text}"
+    );
+    let page = overview(input, &Options::default(), Format::Html);
+    assert!(page.contains("pear <span>(50.0%)") && !page.contains("quince"));
+    let alone = overview("fruit\nfig\n", &Options::default(), Format::Text(80));
+    assert!(
+        line(&alone, "column").contains(&"commonest") && alone.contains("fig (100%)"),
+        "{alone}"
+    );
+}
+
+#[test]
+fn a_histogram_has_round_ticks() {
+    let ticks = |cells: &[&str]| {
+        let page = report(column_of(cells)).to_html();
+        let ticks = page.split("<b style=\"left:").skip(1);
+        ticks.map(|tick| tick.split("</b>").next().unwrap().replace("\">", " ")).collect::<Vec<_>>()
+    };
+    assert_eq!(ticks(&["0.013", "0.987"]), ["20.0% 0.2", "40.0% 0.4", "60.0% 0.6", "80.0% 0.8"]);
+    assert_eq!(ticks(&["2000-03-17", "2019-11-02"]), ["25.0% 2005", "50.0% 2010", "75.0% 2015"]);
+    assert_eq!(
+        ticks(&["2024-01-01 08:10", "2024-01-01 11:55"]),
+        ["25.0% 09:00", "50.0% 10:00", "75.0% 11:00"]
+    );
+}

@@ -80,3 +80,76 @@ fn the_reader_agrees_with_csv_spectrum() {
         );
     }
 }
+
+#[track_caller]
+fn of_path(name: &str, change: impl FnOnce(&mut Options)) -> Report {
+    let options = options(change);
+    Profile::open(data(name), &options).unwrap().report(&options).unwrap()
+}
+
+#[test]
+#[ignore = "needs AGGREGATE_TEST_DATA"]
+fn the_files_of_other_writers() {
+    let open = |name: &str| of_path(&format!("writers/{name}"), |_| {});
+    assert_eq!(column(&open("empty-part.spark"), "n")["sum"], 5);
+    assert_eq!(open("repeated-names.pyarrow.parquet").columns.len(), 4);
+    for file in ["interval.duckdb.parquet", "infinite-date.duckdb.parquet"] {
+        assert!(open(file).warnings()[0].contains("cannot be read"), "{file}");
+        let chosen =
+            of_path(&format!("writers/{file}"), |options| options.columns = vec!["n".into()]);
+        assert!(chosen.warnings().is_empty() && chosen.rows > 0);
+    }
+    assert_eq!(column(&open("int128-and-duration.polars.parquet"), "d")["max"], 5.0);
+    let hive = open("hive.pyarrow");
+    assert_eq!([&column(&hive, "year")["max"], &column(&hive, "cents")["sum"]], [2024, 10]);
+    let error = Profile::open(data("writers/delta"), &Options::default()).unwrap_err().to_string();
+    assert!(error.contains("deleted rows") && !error.contains("source::"), "{error}");
+}
+
+#[test]
+#[ignore = "needs AGGREGATE_TEST_DATA"]
+fn everyday_files() {
+    let open = |name: &str| of_path(&format!("everyday/{name}"), |_| {});
+    let followed = |name: &str| {
+        advice::followed(&std::fs::read_to_string(data("everyday").join(name)).unwrap())
+    };
+    for (file, name, field, right) in [
+        ("nested.jsonl", "size.w", "mean", json!(2.0)),
+        ("nested.jsonl", "at.$date", "type", json!("datetime")),
+        ("namibia.jsonl", "code", "missing", json!(1)),
+        ("first-of-month.csv", "month", "max", json!("2022-12-01")),
+        ("dotted-dates.csv", "day", "max", json!("2023-04-02")),
+        ("spaces-after-title.dat", "column_6", "sum", json!(246)),
+        ("indented-numbers.txt", "column_1", "mean", json!(2.5)),
+        ("headerless.csv", "column_3", "sum", json!(116)),
+        ("unquoted-row-names.csv", "Web", "mean", json!(55.0)),
+    ] {
+        assert_eq!(column(&open(file), name)[field], right, "{file}");
+    }
+    for (file, place, field, right) in [
+        ("namibia.csv", 0, "missing", json!(0)),
+        ("future-years.csv", 1, "min", json!("1962-07-14")),
+        ("future-years.csv", 1, "max", json!("2004-01-25")),
+        ("dash-majority.csv", 1, "mean", json!(16.25)),
+        ("dash-minority.csv", 1, "mean", json!(13.375)),
+        ("currency-code.csv", 1, "mean", json!(419.25)),
+        ("metadata-wider-than-table.csv", 2, "mean", json!(5.0)),
+        ("survey-three-headers.csv", 1, "mean", json!(45.0)),
+    ] {
+        assert_eq!(followed(file)["columns"][place][field], right, "{file}");
+    }
+    let as_dates =
+        |options: &mut Options| options.types = [("day".into(), "date".parse().unwrap())].into();
+    assert_eq!(
+        column(&of_path("everyday/compact-dates.csv", as_dates), "day")["min"],
+        "2023-12-30"
+    );
+    for file in ["everyday/json-array.json", "everyday/json-array-one-line.json"] {
+        assert!(
+            Profile::open(data(file), &Options::default())
+                .unwrap_err()
+                .to_string()
+                .contains("JSON array")
+        );
+    }
+}

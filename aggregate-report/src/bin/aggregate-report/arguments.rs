@@ -4,6 +4,7 @@ use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 
 use aggregate_report::{ColumnType, DateOrder, DecimalMark, Header, Options};
+use bytesize::ByteSize;
 use clap::{Parser, ValueEnum};
 
 const DETECTED: &str = "Overriding what is detected";
@@ -12,6 +13,7 @@ const EXAMPLES: &str = "\
 Examples:
   aggregate-report sales.csv
   aggregate-report sales.parquet --overview
+  aggregate-report folder-of-parquet --by year
   aggregate-report sales.csv.gz --by region --columns price,weight -o sales.html
   aggregate-report log.jsonl --format csv > overview.csv
   aggregate-report january.csv --save year.report
@@ -21,7 +23,7 @@ Examples:
 #[derive(Debug, Parser)]
 #[command(version, after_help = EXAMPLES)]
 pub(crate) struct Arguments {
-    /// Parquet or text, which may be gzip or Zstandard, or reports saved with --save, all reported together; `-` or none for standard input
+    /// Text, which may be gzip or Zstandard; Parquet files or folders; patterns such as "sales/*.parquet"; or reports saved with --save. All are reported together; `-` or none for standard input
     #[arg(value_name = "FILE")]
     pub(crate) files: Vec<PathBuf>,
 
@@ -53,6 +55,14 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
 
+    /// The most memory to use, such as 500MB or 4GiB [default: what the machine and its limits allow]
+    #[arg(long, value_name = "SIZE")]
+    memory: Option<ByteSize>,
+
+    /// How many levels of nested members are columns, such as size.w; deeper ones are text
+    #[arg(long, value_name = "N", default_value_t = Options::default().depth)]
+    depth: usize,
+
     /// The encoding, such as utf-8, utf-16le or windows-1250
     #[arg(long, value_name = "NAME", help_heading = DETECTED)]
     encoding: Option<String>,
@@ -68,6 +78,10 @@ pub(crate) struct Arguments {
     /// The first row is data
     #[arg(long, conflicts_with = "header_line", help_heading = DETECTED)]
     no_header: bool,
+
+    /// Skip so many rows under the header, such as labels or units
+    #[arg(long, value_name = "N", help_heading = DETECTED)]
+    skip_rows: Option<u64>,
 
     /// A quote is an ordinary character
     #[arg(long, help_heading = DETECTED)]
@@ -101,7 +115,7 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "YEAR", help_heading = DETECTED)]
     century: Option<u16>,
 
-    /// Read a column as integer, float, boolean, date, datetime, month, time or text; may be repeated
+    /// Read a column as integer, float, boolean, date, datetime, month, time, duration or text; may be repeated
     #[arg(long = "type", value_name = "COLUMN=TYPE", value_parser = column_type, help_heading = DETECTED)]
     types: Vec<(String, ColumnType)>,
 }
@@ -139,6 +153,8 @@ impl Arguments {
         (options.decimal, options.date_order) = (self.decimal, self.date_order);
         (options.backslash_quotes, options.comments, options.century) =
             (self.backslash_quotes, !self.no_comments, self.century);
+        (options.depth, options.skip_rows) = (self.depth, self.skip_rows.unwrap_or(0));
+        options.memory = self.memory.map(|size| size.as_u64());
         options
     }
 }

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod destinations;
+mod inputs;
 mod progress;
 
 use std::error::Error;
@@ -31,10 +32,10 @@ fn run(arguments: &Arguments) -> Result<(), Failure> {
     if arguments.files.is_empty() && io::stdin().is_terminal() {
         return Err("no input; name a file or pipe one in, or see --help".into());
     }
-    let files = if arguments.files.is_empty() {
-        &[PathBuf::from(STANDARD_INPUT)]
+    let files: &Vec<PathBuf> = &if arguments.files.is_empty() {
+        vec![PathBuf::from(STANDARD_INPUT)]
     } else {
-        arguments.files.as_slice()
+        arguments.files.iter().flat_map(|path| inputs::expand(path)).collect()
     };
     let output = destinations::check(arguments, files)?;
 
@@ -79,7 +80,7 @@ fn read(files: &[PathBuf], options: &Options) -> Result<Profile, Failure> {
             )?);
         }
         // Given as a reader, it would be copied.
-        if path.extension().is_some_and(|extension| extension == "parquet") {
+        if inputs::is_parquet(path) {
             return Ok(Profile::open(path, options)?);
         }
         let file = File::open(path).map_err(|error| at(path, error))?;

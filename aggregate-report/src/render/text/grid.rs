@@ -6,17 +6,23 @@ use super::charts::upright;
 use crate::quoting::printable;
 use crate::render::figures::{Room, lined_up};
 use crate::render::labels::labels;
-use crate::render::tables::{Cells, Grid, Subject};
+use crate::render::tables::{Cells, Commonest, Grid, Subject};
 
 /// Names get this much before figures get any more than they need, and at least that much.
 const NAME_WIDTHS: [usize; 2] = [20, 10];
 const CHART_WIDTHS: [usize; 2] = [8, 5];
 const CATEGORY_WIDTHS: [usize; 2] = [16, 8];
 
+/// Of the commonest value and its share: as a column of its own, and the least that is worth showing.
+const COMMONEST_WIDTHS: [usize; 2] = [36, 18];
+const NARROWEST_COMMONEST: usize = 11;
+
 /// A column whose heading and cells are all of one width.
 struct Fitted {
     lines: Vec<String>,
     rank: usize,
+    /// Whether a commonest value may stand across it.
+    is_spanned: bool,
 }
 
 /// A line of a table, and the chart that ends it.
@@ -31,11 +37,29 @@ pub(super) fn widest<'a>(texts: impl IntoIterator<Item = &'a String>) -> usize {
     texts.into_iter().map(|text| display_width(text)).max().unwrap_or(0)
 }
 
+impl Commonest {
+    /// After a `caption` if there is room for that.
+    fn within(&self, width: usize, caption: &str) -> String {
+        const SHORTEST_VALUE: usize = 8;
+        let share = format!(" ({})", self.share);
+        let caption = if self.is_text && width >= caption.len() + SHORTEST_VALUE + " (00.0%)".len()
+        {
+            caption
+        } else {
+            ""
+        };
+        let value =
+            labels([self.value.as_str()], width.saturating_sub(caption.len() + share.len()));
+        format!("{caption}{}{share}", value[0])
+    }
+}
+
 /// One way to lay a table out.
 struct Layout {
     columns: Vec<Fitted>,
     /// The charts, and their rank.
     charts: Option<(Vec<Vec<u64>>, usize)>,
+    commonest: Vec<Option<Commonest>>,
     gap: usize,
     /// An index of the widths above.
     squeeze: usize,
@@ -49,8 +73,12 @@ impl Layout {
             .filter(|column| matches!(column.cells, Cells::Shares(_)))
             .map(|column| column.heading);
         let mut categories = labels(categories, CATEGORY_WIDTHS[squeeze]).into_iter();
-        let mut layout = Self { columns: Vec::new(), charts: None, gap, squeeze };
-        for column in grid {
+        let mut layout =
+            Self { columns: Vec::new(), charts: None, commonest: Vec::new(), gap, squeeze };
+        let figures_last = grid.iter().rfind(|column| !matches!(column.cells, Cells::Charts(_)));
+        let has_own_column =
+            figures_last.is_some_and(|column| matches!(column.cells, Cells::Commonest(_)));
+        for mut column in grid {
             let (heading, cells, is_right) = match column.cells {
                 Cells::Words(words) => (column.heading.to_owned(), words, false),
                 Cells::Figures(figures) => (
@@ -63,6 +91,21 @@ impl Layout {
                     shares.into_iter().map(|share| share.1).collect(),
                     true,
                 ),
+                Cells::Commonest(all) if has_own_column => {
+                    let cell = |own: &Option<Commonest>| {
+                        own.as_ref().map(|own| own.within(COMMONEST_WIDTHS[squeeze], ""))
+                    };
+                    column.rank = 4;
+                    (
+                        column.heading.to_owned(),
+                        all.iter().map(|own| cell(own).unwrap_or_default()).collect(),
+                        false,
+                    )
+                }
+                Cells::Commonest(all) => {
+                    layout.commonest = all;
+                    continue;
+                }
                 Cells::Charts(charts) => {
                     layout.charts = Some((charts, column.rank));
                     continue;
@@ -71,9 +114,24 @@ impl Layout {
             let width = widest(cells.iter().chain([&heading]));
             let lines =
                 [&heading].into_iter().chain(&cells).map(|cell| padded(cell, width, is_right));
-            layout.columns.push(Fitted { lines: lines.collect(), rank: column.rank });
+            let is_spanned = !layout.commonest.is_empty();
+            layout.columns.push(Fitted { lines: lines.collect(), rank: column.rank, is_spanned });
         }
         layout
+    }
+
+    /// The cells of a line, where the heading's is 0.
+    fn cells(&self, line: usize) -> Vec<String> {
+        let mut cells: Vec<String> =
+            self.columns.iter().map(|column| column.lines[line].clone()).collect();
+        let first = self.columns.iter().take_while(|column| !column.is_spanned).count();
+        let width = display_width(&cells[first..].join(&" ".repeat(self.gap)));
+        if let Some(Some(commonest)) =
+            self.commonest.get(line.wrapping_sub(1)).filter(|_| width >= NARROWEST_COMMONEST)
+        {
+            cells.splice(first.., [padded(&commonest.within(width, "commonest: "), width, false)]);
+        }
+        cells
     }
 
     /// What the figures and the shortest charts take.
@@ -130,13 +188,17 @@ pub(super) fn fit<'a>(
     let chart_width =
         CHART_WIDTHS[layout.squeeze] + width.saturating_sub(layout.width() + name_width);
     let line = |(row, name): (usize, &String)| {
-        let cells = layout.columns.iter().map(|column| column.lines[row].as_str());
+        let cells = layout.cells(row);
         let chart = layout.charts.as_ref().map(|(charts, _)| {
             if row == 0 { "chart".to_owned() } else { upright(&charts[row - 1], chart_width) }
         });
-        let text = cells.chain([""]).fold(padded(name, name_width, false), |text, cell| {
-            text + &" ".repeat(layout.gap) + cell
-        });
+        let text = cells
+            .iter()
+            .map(String::as_str)
+            .chain([""])
+            .fold(padded(name, name_width, false), |text, cell| {
+                text + &" ".repeat(layout.gap) + cell
+            });
         Line(text, chart.unwrap_or_default())
     };
     names.iter().enumerate().map(line).collect()

@@ -1,0 +1,140 @@
+//! Gathers the values of a typed format, which come one by one, into blocks of rows for the aggregates.
+
+use std::ops::Range;
+
+use aggregate::prelude::*;
+
+use super::{Contents, Source};
+use crate::aggregates::{Groups, Row, RowCells, Spelling, Table};
+use crate::budget::Budget;
+use crate::limits::{FIRST_ROWS, check_groups};
+use crate::schema::{Schema, picked};
+use crate::{Error, Options};
+
+/// Rows wait until they have this many cells or bytes.
+const BLOCK_CELLS: usize = 32_768;
+const BLOCK_BYTES: usize = 1 << 20;
+
+pub(super) struct Collector<'a> {
+    options: &'a Options,
+    budget: &'a Budget,
+    /// The place of the column that makes the groups, once that is known.
+    pub(super) by: Option<usize>,
+    groups: Groups,
+    first_rows: Vec<Vec<String>>,
+    width: usize,
+    /// The rows that wait, and then the one that is being filled. Each ends with its last value.
+    cells: Vec<Option<Range<usize>>>,
+    row_ends: Vec<usize>,
+    text: String,
+}
+
+/// A row or a table may end before the last column.
+pub(super) struct Collected {
+    pub(super) groups: Groups,
+    pub(super) first_rows: Vec<Vec<String>>,
+}
+
+impl<'a> Collector<'a> {
+    pub(super) fn new(options: &'a Options, budget: &'a Budget) -> Self {
+        let (first_rows, cells, row_ends, text) = Default::default();
+        Self {
+            options,
+            budget,
+            by: None,
+            groups: Groups::empty(),
+            first_rows,
+            width: 0,
+            cells,
+            row_ends,
+            text,
+        }
+    }
+
+    fn row_start(&self) -> usize {
+        self.row_ends.last().copied().unwrap_or(0)
+    }
+
+    /// Gives this row a value at `place`, and says whether it had none.
+    pub(super) fn set(&mut self, place: usize, text: &str) -> bool {
+        let (index, start) = (self.row_start() + place, self.text.len());
+        self.cells.resize(self.cells.len().max(index + 1), None);
+        self.width = self.width.max(place + 1);
+        self.text.push_str(text.trim());
+        self.cells[index].replace(start..self.text.len()).is_none()
+    }
+
+    pub(super) fn end_row(&mut self) -> Result<(), Error> {
+        if self.first_rows.len() < FIRST_ROWS {
+            let text = |cell: &Option<Range<usize>>| {
+                self.text[cell.clone().unwrap_or_default()].to_owned()
+            };
+            self.first_rows.push(self.cells[self.row_start()..].iter().map(text).collect());
+        }
+        self.row_ends.push(self.cells.len());
+        let is_full =
+            self.cells.len() + self.row_ends.len() >= BLOCK_CELLS || self.text.len() >= BLOCK_BYTES;
+        if is_full { self.flush() } else { Ok(()) }
+    }
+
+    fn flush(&mut self) -> Result<(), Error> {
+        let (spelling, missing) = (&Spelling::new(self.options), self.options.own_missing());
+        let text = |cell: Option<Range<usize>>| {
+            Some(&self.text[cell?]).filter(|text| !missing.iter().any(|word| word == text))
+        };
+        let cells: Vec<Option<&str>> = self.cells.drain(..).map(text).collect();
+        let rows = self
+            .row_ends
+            .drain(..)
+            .scan(0, |start, end| Some(&cells[std::mem::replace(start, end)..end]));
+        let rows = rows.map(|cells| Row {
+            group: self.by.and_then(|by| *cells.get(by)?),
+            cells: RowCells::Listed(cells),
+            spelling,
+            budget: self.budget,
+            width: self.width,
+        });
+        let rows: Vec<Row<'_>> = rows.collect();
+        if self.options.by.is_some() {
+            for row in &rows {
+                self.groups.push(row);
+                check_groups(self.groups.len(), self.width).map_err(Error::new)?;
+                self.budget.check()?;
+            }
+        } else if let Some(table) = self.groups.tables.get_mut(&None) {
+            table.push_slice(&rows);
+        } else if !rows.is_empty() {
+            self.groups.tables.extend([(None, Table::from_samples(&rows))]);
+        }
+        self.text.clear();
+        self.budget.check()
+    }
+
+    pub(super) fn finish(mut self) -> Result<Collected, Error> {
+        self.flush().map(|()| Collected { groups: self.groups, first_rows: self.first_rows })
+    }
+
+    /// Adds rows that come after its own.
+    #[cfg(feature = "parquet")]
+    pub(super) fn append(&mut self, later: Collected) -> Result<(), Error> {
+        self.flush()?;
+        self.first_rows.extend(later.first_rows);
+        self.first_rows.truncate(FIRST_ROWS);
+        self.groups.merge(later.groups, self.budget)
+    }
+}
+
+impl Collected {
+    /// With the columns at these places.
+    pub(super) fn into_contents(
+        self,
+        source: Source,
+        schema: Schema,
+        places: &[usize],
+        budget: &Budget,
+    ) -> Result<Contents, Error> {
+        check_groups(self.groups.len(), places.len()).map_err(Error::new)?;
+        let first_rows = self.first_rows.iter().map(|row| picked(row, places)).collect();
+        Ok(Contents { source, schema, first_rows, groups: self.groups.select(places, budget)? })
+    }
+}

@@ -1,0 +1,87 @@
+//! Parquet: a file, a folder or a pattern. The footers give the columns, and each value becomes the text
+//! that a CSV file would have for it.
+
+mod layout;
+mod record;
+mod rows;
+
+use std::io::{self, Read};
+use std::path::Path;
+
+use aggregate::source::schema::FileSchema;
+use aggregate::source::{self, Files, ReadError};
+use layout::Layout;
+use rows::Rows;
+use tempfile::NamedTempFile;
+
+use super::collector::Collector;
+use super::{Contents, Source};
+use crate::budget::Budget;
+use crate::error::from_source;
+use crate::schema::Schema;
+use crate::{Error, Options};
+
+/// The format is read from its end, so it needs a file.
+pub(crate) fn read_copy(
+    name: &str,
+    mut input: impl Read,
+    options: &Options,
+    budget: &Budget,
+) -> Result<Contents, Error> {
+    let copy =
+        NamedTempFile::new().and_then(|mut copy| io::copy(&mut input, &mut copy).map(|_| copy));
+    let copy = copy.map_err(|error| {
+        Error::new(format_args!("cannot copy this Parquet input to a file: {error}"))
+    })?;
+    read(name, copy.path(), options, budget)
+}
+
+/// A path that does not exist is a pattern.
+pub(crate) fn read(
+    name: &str,
+    path: &Path,
+    options: &Options,
+    budget: &Budget,
+) -> Result<Contents, Error> {
+    let files: Files = if path.exists() { path.into() } else { source::glob(path) };
+    let is_set = !path.is_file();
+    let fault = |error: ReadError| match error.file().filter(|_| is_set) {
+        Some(file) => from_source(&error).in_file(file),
+        None => from_source(&error),
+    };
+    // Each thread holds its own groups.
+    let threads =
+        budget.threads(options.threads).min(if options.by.is_some() { 2 } else { usize::MAX });
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(Error::new)?;
+    let files: Vec<FileSchema> =
+        pool.install(|| source::parquet(files).schemas()).map_err(fault)?;
+
+    // Each run of like files, its layout, and the place of each of its columns among all.
+    let (mut schema, mut runs) =
+        (Schema::default(), Vec::<(&[FileSchema], Layout, Vec<usize>)>::new());
+    for run in files.chunk_by(|a, b| a.columns() == b.columns()) {
+        let layout = Layout::new(run[0].columns(), options);
+        let places = schema.unite(&layout.schema)?;
+        runs.push((run, layout, places));
+        budget.check()?;
+    }
+    let by = options.by.as_ref().map(|by| schema.find(by, "--by")).transpose()?;
+    let chosen = schema.choose(&options.columns)?;
+    let mut wanted: Vec<Option<usize>> = vec![None; schema.names.len()];
+    chosen.iter().zip(0..).for_each(|(&column, place)| wanted[column] = Some(place));
+    let by = by.map(|by| *wanted[by].get_or_insert(chosen.len()));
+
+    let mut all = Collector::new(options, budget);
+    for (run, layout, columns) in &runs {
+        let places = columns.iter().map(|&column| wanted[column]).collect();
+        let rows = Rows::new(layout, places, by, options, budget);
+        all.append(pool.install(|| rows.read(run)).map_err(fault)??)?;
+    }
+    let source = Source::typed(name, Source::PARQUET, Vec::new());
+    all.finish()?.into_contents(
+        source,
+        schema.select(&chosen),
+        &Vec::from_iter(0..chosen.len()),
+        budget,
+    )
+}

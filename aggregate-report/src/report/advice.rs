@@ -1,0 +1,107 @@
+//! Warnings on a column that is read as text, or that its files disagree on. Each flag that one names
+//! must do what it says when it is given as it is written.
+
+use super::observed::Observed;
+use crate::aggregates::Conventions;
+use crate::cell::{Cell, Family, is_code_like, unit_as_code};
+use crate::quoting::{excerpt, grouped, quoted_list};
+
+/// More distinct cells than this that do not fit are no placeholders.
+const MOST_PLACEHOLDERS: usize = 3;
+
+/// Why a column with some cells of `family` is text, if that is worth saying. It recommends nothing that
+/// would drop a value.
+pub(super) fn why_text(
+    column: &Observed<'_>,
+    family: Family,
+    convention: impl Fn(&Conventions) -> usize,
+) -> Option<String> {
+    let (summary, name, wider) = (column.summary, column.name, family.pick(Family::Padded, family));
+    let (cells, plain, widest) = (summary.cells.0, summary.of(family), summary.of(wider));
+    let is_most = 2 * plain.fitting(convention(&plain)) >= cells;
+    let convention = convention(&widest);
+    let example = |conventions: &Conventions| {
+        conventions
+            .misfit(convention)
+            .map_or(String::new(), |cell| format!(", such as {},", excerpt(cell)))
+    };
+    let misfits =
+        cells.saturating_sub(Some(widest.fitting(convention)).filter(|&fitting| fitting > 0)?);
+    if misfits == 0 {
+        let all = widest.under(convention);
+        let has_code = all.units.iter().any(|(&unit, _)| unit_as_code(unit).is_some());
+        return (is_most || has_code).then(|| format!(
+            "read as text, because some cells{} {}; to read them all as numbers, use --type {name:?}={}",
+            example(&summary.numbers),
+            if has_code { "name a currency" } else { "start with a zero, as codes do" },
+            if all.detailed.0 > 0 { "float" } else { "integer" },
+        ));
+    }
+    let cause = format!(
+        "read as text, because {} of {} cells{} are not {} like the rest",
+        grouped(misfits),
+        grouped(cells),
+        example(&widest),
+        family.pick("numbers", if family == Family::Time { "times" } else { "dates" }),
+    );
+    let placeholders = placeholders(column, wider, convention, widest.misfit(convention), is_most);
+    let flags: Vec<String> =
+        placeholders.iter().map(|word| format!("--missing=\"{word}\"")).collect();
+    match flags.is_empty() {
+        true => is_most.then(|| format!("{cause}; a --type would lose them")),
+        false => Some(format!(
+            "{cause}; a --type would lose them, but if they mean no value, use {}",
+            flags.join(" ")
+        )),
+    }
+}
+
+/// The cells that do not fit, if they look like ways to write "no value". Words do so only among many that fit.
+fn placeholders<'a>(
+    column: &Observed<'a>,
+    family: Family,
+    convention: usize,
+    example: Option<&'a str>,
+    takes_words: bool,
+) -> Vec<&'a str> {
+    let is_placeholder = |text: &str, takes_words: bool| {
+        let is_odd = |c: char| c.is_numeric() || c.is_control() || "\"\\$`!".contains(c);
+        text.chars().count() <= 12
+            && !text.contains(is_odd)
+            && (takes_words || !text.contains(char::is_alphabetic))
+    };
+    let Some(cells) = column.cells else {
+        return example.into_iter().filter(|text| is_placeholder(text, false)).collect();
+    };
+    let misfits = cells
+        .iter()
+        .map(|(text, _)| text.as_str())
+        .filter(|text| Cell::read(text, column.short_years).value(family, convention).is_none());
+    let misfits: Vec<&str> = misfits.take(MOST_PLACEHOLDERS + 1).collect();
+    let are_placeholders = misfits.len() <= MOST_PLACEHOLDERS
+        && misfits.iter().all(|text| is_placeholder(text, takes_words));
+    if are_placeholders { misfits } else { Vec::new() }
+}
+
+/// For a column of text in which `NA` was taken as missing, and all the other cells look like it.
+pub(super) fn of_missing_code(column: &Observed<'_>) -> Option<String> {
+    let (word, cells) = column.origin.missing_code.as_ref().zip(column.cells)?;
+    cells.iter().all(|(text, _)| is_code_like(text, word)).then(|| {
+        format!("{word:?} was taken as missing, but looks like the other codes here; if it is one, use --no-default-missing")
+    })
+}
+
+pub(super) fn of_files(column: &Observed<'_>) -> impl Iterator<Item = String> {
+    let spellings: Vec<String> = column.origin.spellings.iter().cloned().collect();
+    let spelt = (!spellings.is_empty()).then(|| {
+        format!(
+            "some files spell its name {}, and that is taken as the same column",
+            quoted_list(&spellings)
+        )
+    });
+    let partial = column
+        .origin
+        .is_partial
+        .then(|| "some files lack it, and it counts as missing in their rows".to_owned());
+    spelt.into_iter().chain(partial)
+}

@@ -1,0 +1,65 @@
+//! All that is known of a column before its type is.
+
+use super::scale::instant;
+use crate::aggregates::Summary;
+use crate::cell::{Cell, Family, ShortYears};
+use crate::schema::{Kind, Origin};
+
+pub(super) struct Observed<'a> {
+    pub(super) name: &'a str,
+    pub(super) origin: &'a Origin,
+    pub(super) summary: &'a Summary,
+    /// Each distinct cell with its count, if they were few enough to keep.
+    pub(super) cells: Option<&'a [(String, u64)]>,
+    /// How the summary was made.
+    pub(super) short_years: ShortYears,
+}
+
+/// What a column says of the file's conventions: first for numbers, then for dates.
+#[derive(Clone, Copy)]
+pub(super) struct Evidence {
+    /// The only one that all its cells fit.
+    pub(super) shows: [Option<usize>; 2],
+    /// Whether its cells fit both alike, and differ under them.
+    pub(super) is_open: [bool; 2],
+}
+
+impl Observed<'_> {
+    /// Whether some of its numbers came as numbers, and so have a decimal point.
+    pub(super) fn has_typed_numbers(&self) -> bool {
+        self.origin.kinds.iter().any(|kind| matches!(kind, Kind::Number | Kind::Duration))
+    }
+
+    pub(super) fn evidence(&self) -> Evidence {
+        let shows = [Family::Number, Family::Date].map(|family| {
+            let conventions = self.summary.of(family);
+            let fits =
+                [0, 1].map(|convention| conventions.fitting(convention) == self.summary.cells.0);
+            (fits[0] != fits[1] && !self.has_typed_numbers()).then_some(usize::from(fits[1]))
+        });
+        let is_open = [Family::Padded, Family::Date].map(|family| {
+            let conventions = self.summary.of(family);
+            conventions.disputed.0.is_some() && conventions.fitting(0) == conventions.fitting(1)
+        });
+        Evidence { shows, is_open }
+    }
+
+    /// Whether under this convention each date is the first of a month, over several months and years.
+    /// Under the other they would be the first days of January, year after year.
+    pub(super) fn is_monthly(&self, convention: usize) -> bool {
+        let (mut months, mut years) = (0_u16, (i16::MAX, i16::MIN));
+        for (text, _) in self.cells.unwrap_or_default() {
+            let Some(value) = Cell::read(text, self.short_years).value(Family::Date, convention)
+            else {
+                continue;
+            };
+            let day = instant(value.exact, value.real, 1.0);
+            if day.day() != 1 {
+                return false;
+            }
+            (months, years) =
+                (months | 1 << day.month(), (years.0.min(day.year()), years.1.max(day.year())));
+        }
+        months.count_ones() > 2 && years.0 < years.1
+    }
+}

@@ -1,0 +1,167 @@
+//! Parquet: folders, patterns, footers and types.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use arrow_array::builder::{Int32Builder, MapBuilder};
+use arrow_array::*;
+use serde_json::json;
+
+use crate::*;
+
+fn write(path: impl AsRef<Path>, columns: Vec<(&str, ArrayRef)>) {
+    let batch = RecordBatch::try_from_iter(columns).unwrap();
+    std::fs::create_dir_all(path.as_ref().parent().unwrap()).unwrap();
+    let file = std::fs::File::create(path).unwrap();
+    let mut writer = parquet::arrow::ArrowWriter::try_new(file, batch.schema(), None).unwrap();
+    writer.write(&batch).unwrap();
+    writer.close().unwrap();
+}
+
+fn integers(values: &[i64]) -> ArrayRef {
+    Arc::new(Int64Array::from(values.to_vec()))
+}
+
+#[track_caller]
+fn open(path: impl AsRef<Path>, change: impl FnOnce(&mut Options)) -> Report {
+    let options = options(change);
+    Profile::open(path, &options).unwrap().report(&options).unwrap()
+}
+
+fn sales() -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    let at = |name: &str| folder.path().join(name);
+    write(at("year=2023/a.parquet"), vec![("cents", integers(&[1, 2]))]);
+    write(at("year=2024/b.parquet"), vec![("tip", integers(&[7])), ("Cents", integers(&[30]))]);
+    write(at("year=2024/c.parquet"), vec![("cents", integers(&[]))]);
+    std::fs::write(at("year=2024/_SUCCESS"), "").unwrap();
+    folder
+}
+
+#[test]
+fn a_folder_or_a_pattern_is_one_table() {
+    let folder = sales();
+    for path in ["", "*/*", "year=*"].map(|pattern| folder.path().join(pattern)) {
+        let found = open(path, |_| {});
+        assert_eq!(names(&found), ["cents", "year", "tip"]);
+        assert_eq!(found.first_rows, [["1", "2023", ""], ["2", "2023", ""], ["30", "2024", "7"]]);
+        assert_eq!([&column(&found, "cents")["sum"], &column(&found, "tip")["missing"]], [33, 2]);
+        let warnings = found.warnings();
+        assert!(
+            warnings.len() == 2
+                && warnings[0].contains("\"Cents\"")
+                && warnings[1].contains("lack"),
+            "{warnings:?}"
+        );
+    }
+    let tips = open(folder.path(), |options| options.columns = vec!["tip".into()]);
+    assert_eq!((tips.rows, tips.columns[0].missing), (3, 2));
+    let by_year = json(&open(folder.path(), |options| {
+        (options.by, options.columns) = (Some("year".into()), vec!["cents".into()])
+    }));
+    assert_eq!([0, 1].map(|year| &by_year["groups"][year]["columns"][0]["sum"]), [3, 30]);
+}
+
+#[test]
+fn the_command_takes_them_however_they_are_named() {
+    let folder = sales();
+    for files in [".", "**/*.parquet", "year=2023/a.parquet year=2024"] {
+        let (_, text, errors) = command::run(folder.path(), files, "");
+        assert!(text.contains("3 rows, 3 columns"), "{files}: {text}{errors}");
+        assert!(
+            ["--delimiter", "--decimal", "--encoding"].iter().all(|flag| !text.contains(flag)),
+            "{text}"
+        );
+    }
+    ["a.csv", "b.csv"]
+        .iter()
+        .for_each(|name| std::fs::write(folder.path().join(name), "x\n1\n").unwrap());
+    assert!(command::run(folder.path(), "*.csv", "").1.contains("2 rows"));
+    assert!(command::run(folder.path(), "*.csv -o a.csv", "").2.contains("overwrite"));
+    assert!(command::run(folder.path(), "*.tsv", "").2.contains("no file matches"));
+    std::fs::write(folder.path().join("year=2023/cut.parquet"), "PAR1").unwrap();
+    assert!(command::run(folder.path(), ".", "").2.contains("year=2023/cut.parquet: "));
+}
+
+#[test]
+fn a_file_with_no_rows_has_its_columns() {
+    let found = open(sales().path().join("year=2024/c.parquet"), |_| {});
+    assert_eq!((found.rows, names(&found)), (0, vec!["cents", "year"]));
+}
+
+#[test]
+fn a_column_that_is_left_out_is_not_decoded() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    write(&file, vec![("broken", integers(&[1, 2])), ("n", integers(&[3, 4]))]);
+    let mut bytes = std::fs::read(&file).unwrap();
+    bytes[5..24].fill(0xff);
+    std::fs::write(&file, bytes).unwrap();
+    assert!(Profile::open(&file, &Options::default()).unwrap_err().to_string().contains("broken"));
+    assert_eq!(column(&open(&file, |options| options.columns = vec!["n".into()]), "n")["sum"], 7);
+}
+
+#[test]
+fn types_are_believed_whatever_the_flags_for_text_say() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let inner: ArrayRef = Arc::new(DurationMillisecondArray::from(vec![1500, -500, 2000]));
+    let mut maps = MapBuilder::new(None, Int32Builder::new(), Int32Builder::new());
+    for key in 0..3 {
+        maps.keys().append_value(key);
+        maps.values().append_value(9);
+        maps.append(true).unwrap();
+    }
+    let floats: ArrayRef = Arc::new(Float64Array::from(vec![1.125, f64::NAN, 2.375]));
+    let members = vec![("wait", inner), ("x", floats.clone()), ("map", Arc::new(maps.finish()))];
+    write(
+        &file,
+        vec![
+            ("x", floats),
+            (
+                "price",
+                Arc::new(
+                    Decimal128Array::from(vec![1250, 2250, 1000])
+                        .with_precision_and_scale(9, 3)
+                        .unwrap(),
+                ),
+            ),
+            ("day", Arc::new(Date32Array::from(vec![1, i32::MAX, 3]))),
+            ("code", Arc::new(StringArray::from(vec![Some("NA"), Some(""), None]))),
+            ("span", Arc::new(IntervalYearMonthArray::from(vec![1, 2, 3]))),
+            ("trip", Arc::new(StructArray::try_from(members).unwrap())),
+            ("x", integers(&[5, 5, 5])),
+        ],
+    );
+    let found = open(&file, |options| options.decimal = "comma".parse().ok());
+    let of = |name: &str, field: &str| column(&found, name)[field].clone();
+    assert_eq!(
+        ["x", "trip.x", "price", "trip.wait", "x_7"].map(|name| of(name, "mean")),
+        [1.75, 1.75, 1.5, 1.0, 5.0]
+    );
+    assert_eq!(
+        ["trip.wait", "day", "trip.map"].map(|name| of(name, "type")),
+        ["duration", "date", "text"]
+    );
+    assert_eq!(
+        (of("day", "mean"), of("trip.map", "min")),
+        (json!("1970-01-03"), json!("{\"0\":9}"))
+    );
+    assert_eq!(
+        [of("day", "unreadable"), of("span", "unreadable"), of("code", "missing")],
+        [1, 3, 1]
+    );
+    assert!(
+        found.warnings().len() == 2 && !found.to_text(80).contains("--decimal"),
+        "{}",
+        found.to_text(80)
+    );
+    assert_eq!(
+        names(&open(&file, |options| options.columns = vec!["x_7,trip.x".into()])),
+        ["x_7", "trip.x"]
+    );
+    assert!(
+        column(&open(&file, |options| options.depth = 0), "trip")["min"]
+            .as_str()
+            .unwrap()
+            .starts_with("{\"wait\":")
+    );
+}

@@ -1,0 +1,86 @@
+//! JSON Lines: its nested members, its nulls and its numbers.
+
+use serde_json::json;
+
+use crate::*;
+
+const BOXES: &str = r#"{"id": 1, "size": {"w": 2, "in": {"a": {"b": {"c": 5}}}}, "tags": [{"x": 1}]}
+{"id": 2, "size": null}
+{"id": 3, "size": {"h": 7, "w": 4}, "tags": []}
+"#;
+
+#[test]
+fn members_are_columns_to_a_depth() {
+    let at = |depth| report_with(BOXES, &options(|options| options.depth = depth));
+    assert_eq!(names(&report(BOXES)), ["id", "size.w", "size.in.a.b", "size.h", "tags"]);
+    assert_eq!(names(&at(1)), ["id", "size.w", "size.in", "size.h", "tags"]);
+    assert_eq!(names(&at(0)), ["id", "size", "tags"]);
+    assert_eq!(column(&at(4), "size.in.a.b.c")["max"], 5);
+    let width = column(&report(BOXES), "size.w");
+    assert_eq!((&width["mean"], &width["missing"]), (&json!(3.0), &json!(1)));
+    assert_eq!(report(BOXES).first_rows[2], ["3", "4", "", "7", "[]"]);
+}
+
+#[test]
+fn flags_name_a_member_or_all_of_an_object() {
+    let with = |change: fn(&mut Options)| report_with(BOXES, &options(change));
+    assert_eq!(
+        names(&with(|options| options.columns = vec!["size.h,id".into()])),
+        ["size.h", "id"]
+    );
+    assert_eq!(
+        names(&with(|options| options.columns = vec!["size".into()])),
+        ["size.w", "size.in.a.b", "size.h"]
+    );
+    let whole = with(|options| options.types = [("size".into(), "text".parse().unwrap())].into());
+    assert_eq!(names(&whole), ["id", "size", "tags"]);
+    let grouped =
+        with(|options| (options.by, options.columns) = (Some("size.w".into()), vec!["id".into()]));
+    let keys: Vec<_> = grouped.groups.iter().flatten().map(|group| group.key.as_deref()).collect();
+    assert_eq!(keys, [Some("2"), Some("4"), None]);
+    assert_eq!(with(|options| options.by = Some("size".into())).groups.unwrap().len(), 3);
+
+    let typo = options(|options| options.columns = vec!["sise".into()]);
+    let error = Profile::read("in", BOXES.as_bytes(), &typo).unwrap_err().to_string();
+    assert!(error.ends_with(r#"is not among "id", "size", "tags""#), "{error}");
+}
+
+#[test]
+fn nothing_is_lost_where_shapes_differ_or_names_collide() {
+    let found = report("{\"a\": {\"b\": 1}, \"a.b\": 2}\n{\"a\": \"plain\"}\n");
+    assert_eq!(found.first_rows, [["", "1", "2"], ["plain", "", ""]]);
+    assert_eq!(names(&found), ["a", "a.b", "a.b_3"]);
+}
+
+#[test]
+fn keys_that_are_data_do_not_become_endless_columns() {
+    let input: String = (0..500).map(|n| format!("{{\"votes\": {{\"user{n}\": 1}}}}\n")).collect();
+    let found = report(&input);
+    assert_eq!((found.columns.len(), &column(&found, "votes")["distinct"]), (201, &json!(300)));
+    assert_eq!(advice::followed(&input)["columns"][0]["distinct"], 500);
+}
+
+#[test]
+fn files_with_other_members_merge_and_survive_saving() {
+    let (options, folder) = (Options::default(), tempfile::tempdir().unwrap());
+    profile("{\"a\": {\"x\": 1.125}}", &options).save(folder.path().join("saved")).unwrap();
+    let mut all = Profile::open(folder.path().join("saved"), &options).unwrap();
+    all.merge(profile("{\"a\": {\"y\": 2}}", &options)).unwrap();
+    assert!(all.merge(profile("{\"b\": {\"x\": 2}}", &options)).is_err());
+    let found =
+        all.report(&crate::options(|options| options.decimal = "comma".parse().ok())).unwrap();
+    assert_eq!(found.first_rows, [["1.125", ""], ["", "2"]]);
+    assert_eq!((&column(&found, "a.x")["max"], found.warnings().len()), (&json!(1.125), 2));
+}
+
+#[test]
+fn only_null_is_missing_unless_a_word_is_given() {
+    let input = "{\"a\": \"NA\"}\n{\"a\": \"\"}\n{\"a\": null}\n{}\n{\"a\": \"null\"}\n";
+    assert_eq!(report(input).columns[0].missing, 2);
+    let with_word = options(|options| options.missing.extend(["NA".into(), "".into()]));
+    assert_eq!(report_with(input, &with_word).columns[0].missing, 4);
+
+    let mut mixed = profile(input, &Options::default());
+    mixed.merge(profile("a\nNA\n", &Options::default())).unwrap();
+    assert_eq!(mixed.report(&Options::default()).unwrap().columns[0].missing, 3);
+}
