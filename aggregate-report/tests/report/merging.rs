@@ -108,3 +108,19 @@ fn a_figure_that_an_older_part_lacks_is_absent_from_the_whole() {
     assert_near(&id["mean"], 5049.5, 1e-12);
     assert_near(&x["sum"], 2.0 * 2525.0 * (0.5 + 1.5 + 2.5 + 3.5), 1e-12);
 }
+
+#[test]
+fn a_saved_report_keeps_the_kinds_and_the_members_of_its_columns() {
+    let (path, options) = ("tests/golden/v1-with-origins.report", Options::default());
+    let row = |n: u32| format!("{{\"a\": {{\"x\": 1.{n}25, \"code\": \"NA\"}}, \"y\": null}}\n");
+    let input: String = (0..10).map(row).collect();
+    if std::env::var_os("AGGREGATE_ADD_GOLDEN").is_some() && !std::fs::exists(path).unwrap() {
+        profile(&input, &options).save(path).unwrap();
+    }
+    let options = crate::options(|options| {
+        (options.decimal, options.columns) = ("comma".parse().ok(), vec!["a".into()]);
+    });
+    let opened = Profile::open(path, &options).unwrap().report(&options).unwrap();
+    assert_eq!(opened, report_with(&input, &options));
+    assert_eq!(column(&opened, "a.x")["max"], 1.925);
+}
