@@ -141,7 +141,7 @@ fn schemas_list_each_file_with_its_own_columns_and_its_folders() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::create_dir(folder.path().join("year=2024")).unwrap();
     write(&folder.path().join("a.parquet"), &numbered(0..0), groups_of(9));
-    let nested = column(arrow_array::StructArray::from(numbered(0..3)));
+    let nested = crate::column(arrow_array::StructArray::from(numbered(0..3)));
     write(&folder.path().join("year=2024/b.parquet"), &nested, groups_of(2));
 
     let files = source::parquet(folder.path()).schemas().unwrap();
