@@ -76,7 +76,7 @@ fn each_module_imports_only_those_before_it() {
     let crates = [
         (
             "aggregate",
-            "traits params hints input lookup numeric known_types relay stored_form aggregators laws derive_support drivers fold windows live source stream table partial dataflow",
+            "traits params hints input lookup numeric known_types relay stored_form aggregators laws derive_support drivers fold windows live source stream table partial engine dataflow",
         ),
         (
             "aggregate-derive",

@@ -43,7 +43,10 @@ pub(crate) fn stubs(model: &Struct<'_>, derive: Derive) -> TokenStream {
         tokens.extend(model.implement(&generics, quote!(#library::Aggregate<__Sample>), body));
         let mut generics = model.generics.clone();
         generics.params.push(parse_quote!(__Block));
-        let body = quote!(fn take_rows(&mut self, _: __Block) #never);
+        let body = quote! {
+            fn take_rows(&mut self, _: __Block) #never
+            fn take_grouped_rows(_: #library::__support::Groups<'_, '_, Self>, _: __Block) #never
+        };
         tokens.extend(model.implement(
             &generics,
             quote!(#library::__support::TakesRows<'_, __Block>),
@@ -133,7 +136,7 @@ fn aggregate(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
 }
 
 fn takes_rows(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
-    let (library, block) = (model.library(), local("block"));
+    let (library, block, groups) = (model.library(), local("block"), local("groups"));
     let (mut generics, sample_type) = bounds::of_rows(model, sample_type);
     generics.params.push(parse_quote!(__Block: #library::__support::Rows<'__rows, #sample_type>));
     generics
@@ -142,6 +145,10 @@ fn takes_rows(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
         .push(parse_quote!(Self: #library::Aggregate<#sample_type>));
     let body = quote! {
         fn take_rows(&mut self, #block: __Block) { #library::__support::Rows::give(#block, self); }
+
+        fn take_grouped_rows(#groups: #library::__support::Groups<'_, '_, Self>, #block: __Block) {
+            #library::__support::Rows::give(#block, #groups);
+        }
     };
     model.implement(&generics, quote!(#library::__support::TakesRows<'__rows, __Block>), body)
 }

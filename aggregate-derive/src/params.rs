@@ -53,7 +53,8 @@ fn aggregate(model: &Struct<'_>, sample_type: &Type, params_type: &Type) -> Toke
 }
 
 fn takes_rows(model: &Struct<'_>, sample_type: &Type, params_type: &Type) -> TokenStream {
-    let (library, block, params) = (model.library(), local("block"), local("params"));
+    let (library, [block, groups, params]) =
+        (model.library(), ["block", "groups", "params"].map(local));
     let support = quote!(#library::__support);
     let (mut generics, sample_type) = bounds::of_rows(model, sample_type);
     let params_type = bounds::of_params(model, params_type, &mut generics);
@@ -63,6 +64,10 @@ fn takes_rows(model: &Struct<'_>, sample_type: &Type, params_type: &Type) -> Tok
     let body = quote! {
         fn take_rows_with(&mut self, #block: __Block, #params: &#params_type) {
             #support::take_rows_with::<Self, #sample_type, #params_type>(self, #block, #params);
+        }
+
+        fn take_grouped_rows_with(#groups: #support::Groups<'_, '_, Self>, #block: __Block, #params: &#params_type) {
+            #support::take_grouped_rows_with::<Self, #sample_type, #params_type>(#groups, #block, #params);
         }
     };
     model.implement(

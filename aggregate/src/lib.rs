@@ -12,7 +12,7 @@ mod input;
     feature = "json",
     feature = "parquet",
     feature = "arrow-60",
-    feature = "table"
+    feature = "serde"
 ))]
 mod known_types;
 mod lookup;
@@ -29,6 +29,8 @@ mod windows;
 
 #[cfg(feature = "timely")]
 pub mod dataflow;
+#[cfg(all(feature = "arrow-60", feature = "serde"))]
+pub mod engine;
 pub mod fold;
 pub mod laws;
 pub mod live;

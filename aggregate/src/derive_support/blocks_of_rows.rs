@@ -4,6 +4,9 @@
 //! name it in an associated type, since a public struct may have a private sample. So the struct
 //! takes any block that can be read as its sample, and the source asks that for every lifetime.
 
+use std::slice;
+
+use crate::hints::prefetch_value;
 use crate::traits::Aggregate;
 
 /// Takes rows, many at a time.
@@ -35,6 +38,54 @@ impl<K: Sink<S>, S: ?Sized> Sink<S> for Option<K> {
     }
 }
 
+/// Many aggregates, and the index of the one that each coming row belongs to.
+#[derive(Debug)]
+pub struct Groups<'a, 'i, A> {
+    states: &'a mut [A],
+    indices: &'a mut slice::Iter<'i, usize>,
+}
+
+impl<'a, 'i, A> Groups<'a, 'i, A> {
+    /// The indices of the rows that it takes are used up.
+    pub fn new(states: &'a mut [A], indices: &'a mut slice::Iter<'i, usize>) -> Self {
+        Self { states, indices }
+    }
+
+    /// Gives each row to its group by `push`, or all of them to the only group by `push_slice`.
+    #[inline(always)]
+    pub(super) fn distribute<S>(
+        &mut self,
+        rows: &[S],
+        push: impl Fn(&mut A, &S),
+        push_slice: impl Fn(&mut A, &[S]),
+    ) {
+        const AHEAD: usize = 16;
+        let (indices, later) = self.indices.as_slice().split_at(rows.len());
+        *self.indices = later.iter();
+        let states = &mut *self.states;
+        if states.len() == 1 && indices.iter().all(|&index| index == 0) {
+            return push_slice(&mut states[0], rows);
+        }
+        for (place, (row, &index)) in rows.iter().zip(indices).enumerate() {
+            indices
+                .get(place + AHEAD)
+                .and_then(|&index| states.get(index))
+                .inspect(|&state| prefetch_value(state));
+            push(&mut states[index], row);
+        }
+    }
+}
+
+impl<A: Aggregate<S>, S: ?Sized> Sink<S> for Groups<'_, '_, A> {
+    #[inline]
+    fn take(&mut self, rows: &mut Vec<S>)
+    where
+        S: Sized,
+    {
+        self.distribute(rows, A::push, A::push_slice);
+    }
+}
+
 /// A block of input that lives for `'b`, and can be read as rows of type `S`.
 #[diagnostic::on_unimplemented(
     message = "this source cannot give rows of type `{S}`",
@@ -55,4 +106,9 @@ pub trait Rows<'b, S: ?Sized> {
 pub trait TakesRows<'b, B> {
     /// Adds the rows of the block.
     fn take_rows(&mut self, block: B);
+
+    /// Adds each of them to its group.
+    fn take_grouped_rows(groups: Groups<'_, '_, Self>, block: B)
+    where
+        Self: Sized;
 }

@@ -34,11 +34,11 @@ mod rows;
 mod stage;
 
 pub use aggregator::aggregator;
-pub use blocks_of_rows::{Rows, Sink, TakesRows};
+pub use blocks_of_rows::{Groups, Rows, Sink, TakesRows};
 pub use each::each;
 pub use finished::{Checked, finishes};
 pub use guess::guesser;
-pub use params::{Complete, Parameterized, TakesRowsWith, take_rows_with};
+pub use params::{Complete, Parameterized, TakesRowsWith, take_grouped_rows_with, take_rows_with};
 pub use rows::{Blockwise, Pace, Row, blocks, iterated, offer, push_slice, visit};
 pub use stage::{Lane, stage};
 

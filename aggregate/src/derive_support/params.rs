@@ -7,7 +7,7 @@ use std::marker::PhantomData;
 use std::ops::Deref;
 
 use super::adapt::{Adapter, Field, Made, Once, Twice};
-use super::blocks_of_rows::{Rows, Sink};
+use super::blocks_of_rows::{Groups, Rows, Sink};
 use super::holds::Holds;
 use super::rows::{Row, SHORTEST_STAGED};
 use crate::params::WithParams;
@@ -39,9 +39,14 @@ pub trait Parameterized<S: ?Sized, P: ?Sized> {
 pub trait TakesRowsWith<'b, B, P: ?Sized> {
     /// Adds the rows of the block.
     fn take_rows_with(&mut self, block: B, params: &P);
+
+    /// Adds each of them to its group.
+    fn take_grouped_rows_with(groups: Groups<'_, '_, Self>, block: B, params: &P)
+    where
+        Self: Sized;
 }
 
-/// The body of that method.
+/// The body of the method of this name.
 #[inline]
 pub fn take_rows_with<'b, A: Parameterized<S, P>, S: ?Sized, P: ?Sized>(
     aggregate: &mut A,
@@ -49,6 +54,31 @@ pub fn take_rows_with<'b, A: Parameterized<S, P>, S: ?Sized, P: ?Sized>(
     params: &P,
 ) {
     block.give(ToParameterized(aggregate, params));
+}
+
+/// The body of the method of this name.
+#[inline]
+pub fn take_grouped_rows_with<'b, A: Parameterized<S, P>, S: ?Sized, P: ?Sized>(
+    groups: Groups<'_, '_, A>,
+    block: impl Rows<'b, S>,
+    params: &P,
+) {
+    block.give((groups, params));
+}
+
+impl<A: Parameterized<S, P>, S: ?Sized, P: ?Sized> Sink<S> for (Groups<'_, '_, A>, &P) {
+    #[inline]
+    fn take(&mut self, rows: &mut Vec<S>)
+    where
+        S: Sized,
+    {
+        let (groups, params) = self;
+        groups.distribute(
+            rows,
+            |state, row| state.push_with(row, params),
+            |state, rows| state.push_slice_with(rows, params),
+        );
+    }
 }
 
 struct ToParameterized<'a, A, P: ?Sized>(&'a mut A, &'a P);

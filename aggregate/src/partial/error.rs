@@ -36,7 +36,7 @@ pub enum ErrorKind {
 }
 
 impl Error {
-    pub(super) fn new(kind: ErrorKind, detail: impl fmt::Display) -> Self {
+    pub(crate) fn new(kind: ErrorKind, detail: impl fmt::Display) -> Self {
         Self { kind, detail: detail.to_string(), path: None }
     }
 

@@ -29,7 +29,7 @@ mod envelope;
 mod error;
 mod nesting;
 mod shape;
-mod tracer;
+pub(crate) mod tracer;
 
 use std::fs::File;
 use std::path::Path;
@@ -55,10 +55,9 @@ pub fn to_bytes<A: Serialize + DeserializeOwned>(aggregate: &A) -> Result<Vec<u8
     let shape = Shape::of::<A>()?;
     envelope::seal(|bytes| {
         let start = bytes.len();
+        bytes.extend_from_slice(&shape.bytes);
         let mut serializer = rmp_serde::Serializer::new(&mut *bytes).with_struct_map();
-        let written = shape
-            .serialize(&mut serializer)
-            .and_then(|()| Stored::new(aggregate).serialize(&mut serializer));
+        let written = Stored::new(aggregate).serialize(&mut serializer);
         written.map_err(|error| Error::new(ErrorKind::Unstorable, error))?;
         nesting::split(&bytes[start..]).map(drop)
     })
@@ -84,7 +83,10 @@ pub(crate) fn from_peer<A: DeserializeOwned>(bytes: &[u8]) -> Result<A, Error> {
 fn decode<A: DeserializeOwned>(bytes: &[u8], growth: Growth) -> Result<A, Error> {
     let invalid = |error: rmp_serde::decode::Error| Error::new(ErrorKind::Invalid, error);
     let (shape, state) = nesting::split(envelope::open(bytes)?)?;
-    Shape::of::<A>()?.accepts::<A>(&rmp_serde::from_slice(shape).map_err(invalid)?, growth)?;
+    let own = Shape::of::<A>()?;
+    if own.bytes != shape {
+        own.accepts::<A>(&rmp_serde::from_slice(shape).map_err(invalid)?, growth)?;
+    }
     rmp_serde::from_slice(state).map(|state: Stored<A>| state.0).map_err(invalid)
 }
 

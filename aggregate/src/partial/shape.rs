@@ -3,10 +3,11 @@
 //! It comes from serde's names alone, so it does not depend on the compiler or on module paths, and
 //! it covers what is absent from a value, such as the key type of an empty map.
 
+use std::any::TypeId;
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::sync::{Arc, PoisonError, RwLock};
 
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
 
 use super::tracer::{self, Nil, Record};
 use super::{Error, ErrorKind, defaults};
@@ -18,15 +19,15 @@ const MAX_PLACES: usize = 20_000;
 /// What is at each place, such as `"i64"` at `".largest.0"`.
 ///
 /// A place that could not be traced is left out, and matches anything.
-#[derive(Serialize, Deserialize)]
-#[serde(transparent)]
+type Kinds = BTreeMap<String, String>;
+
 pub(super) struct Shape {
-    kinds: BTreeMap<String, String>,
+    kinds: Kinds,
+    /// The kinds, as they are stored.
+    pub(super) bytes: Vec<u8>,
     /// The route to each place that could gain a field.
-    #[serde(skip)]
     records: BTreeMap<String, (Vec<usize>, Record)>,
     /// The places of `Decimal`s that `rust_decimal`'s features once had stored as floats.
-    #[serde(skip)]
     floats_accepted: BTreeSet<String>,
 }
 
@@ -46,8 +47,20 @@ struct Place {
 }
 
 impl Shape {
-    pub(super) fn of<A: DeserializeOwned>() -> Result<Self, Error> {
-        let mut kinds: BTreeMap<String, String> = BTreeMap::new();
+    /// Each type is traced once, since that takes far longer than to write a small state.
+    pub(super) fn of<A: DeserializeOwned>() -> Result<Arc<Self>, Error> {
+        static TRACED: RwLock<BTreeMap<TypeId, Arc<Shape>>> = RwLock::new(BTreeMap::new());
+        let id = typeid::of::<A>();
+        if let Some(shape) = TRACED.read().unwrap_or_else(PoisonError::into_inner).get(&id) {
+            return Ok(Arc::clone(shape));
+        }
+        let shape = Arc::new(Self::trace::<A>()?);
+        TRACED.write().unwrap_or_else(PoisonError::into_inner).insert(id, Arc::clone(&shape));
+        Ok(shape)
+    }
+
+    fn trace<A: DeserializeOwned>() -> Result<Self, Error> {
+        let mut kinds = Kinds::new();
         let mut records: BTreeMap<String, (Vec<usize>, Record)> = BTreeMap::new();
         let mut floats_accepted: BTreeSet<String> = BTreeSet::new();
         let mut pending =
@@ -76,17 +89,19 @@ impl Shape {
             records.extend(node.record.map(|record| (place.name.clone(), (place.route, record))));
             kinds.insert(place.name, node.kind);
         }
-        Ok(Self { kinds, records, floats_accepted })
+        let bytes =
+            rmp_serde::to_vec(&kinds).map_err(|error| Error::new(ErrorKind::Unstorable, error))?;
+        Ok(Self { kinds, bytes, records, floats_accepted })
     }
 
     /// Names the outermost place where `stored` differs from this, the shape of `A`.
     pub(super) fn accepts<A: DeserializeOwned>(
         &self,
-        stored: &Self,
+        stored: &Kinds,
         growth: Growth,
     ) -> Result<(), Error> {
         for (place, expected) in &self.kinds {
-            let Some(found) = stored.kinds.get(place).filter(|found| *found != expected) else {
+            let Some(found) = stored.get(place).filter(|found| *found != expected) else {
                 continue;
             };
             if found == "f64" && self.floats_accepted.contains(place) {

@@ -10,11 +10,12 @@ use std::cell::RefCell;
 
 use serde::de::value::{Error, StrDeserializer};
 use serde::de::{
-    DeserializeOwned, DeserializeSeed, Deserializer, EnumAccess, Error as _, Expected, MapAccess,
-    SeqAccess, VariantAccess, Visitor,
+    Deserialize, DeserializeOwned, DeserializeSeed, Deserializer, EnumAccess, Error as _, Expected,
+    MapAccess, SeqAccess, VariantAccess, Visitor,
 };
 
 use super::defaults::Trial;
+use crate::known_types::{Known, Temporal};
 use crate::relay::decimal;
 use crate::stored_form::{PLACEHOLDER, STATE_PREFIX};
 
@@ -31,29 +32,35 @@ pub(super) const STRINGS: [&str; 6] = [
 /// Bounds a made-up value of an enum whose first variant holds the enum.
 const MAX_MADE_UP_DEPTH: usize = 32;
 
-pub(super) const FLATTENED: &str = "identifier";
+pub(crate) const FLATTENED: &str = "identifier";
+
+/// The kind of a type that takes any value. It is never stored.
+pub(crate) const ANY: &str = "any";
 
 /// What is at a place.
-pub(super) struct Node {
-    pub(super) kind: String,
+pub(crate) struct Node {
+    pub(crate) kind: String,
     /// The label of each place inside it.
-    pub(super) children: Vec<String>,
-    pub(super) nil: Nil,
-    pub(super) record: Option<Record>,
+    pub(crate) children: Vec<String>,
+    pub(crate) nil: Nil,
+    pub(crate) record: Option<Record>,
     /// Whether this is a `Decimal` that, left to itself, asks for a float.
-    pub(super) was_float: bool,
+    pub(crate) was_float: bool,
+    /// Which date or decimal this is, if it is read from text.
+    #[cfg_attr(not(feature = "arrow-60"), allow(dead_code))]
+    pub(crate) known: Option<Known>,
 }
 
 /// A type that could gain a field: its name, and its fields or their number.
 #[derive(Clone, Copy)]
-pub(super) enum Record {
+pub(crate) enum Record {
     Named(&'static str, Names),
     Numbered(&'static str, usize),
 }
 
 /// Whether a value is stored as MessagePack's nil.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Nil {
+pub(crate) enum Nil {
     Never,
     Always,
     Optional,
@@ -64,6 +71,13 @@ pub(super) enum Nil {
 /// it is a type that is inside itself.
 pub(super) fn trace<A: DeserializeOwned>(route: &[usize]) -> Option<Node> {
     STRINGS.into_iter().find_map(|string| Run::new(string, None).to::<A>(route))
+}
+
+/// As [`trace`], for the form that a type has in a format that people read.
+#[cfg(feature = "arrow-60")]
+pub(crate) fn trace_readable<'de, A: Deserialize<'de>>(route: &[usize]) -> Option<Node> {
+    let run = |string: &'static str| Run { is_readable: true, ..Run::new(string, None) };
+    STRINGS.into_iter().find_map(|string| run(string).to::<A>(route))
 }
 
 /// Gives the members of `trial` to the struct or tuple at the end of `route`.
@@ -82,6 +96,7 @@ pub(super) fn make_up<'de, S: DeserializeSeed<'de>>(
 struct Run<'a> {
     string: &'static str,
     trial: Option<&'a Trial>,
+    is_readable: bool,
     /// The Rust types on the route. Their names are compared with each other and never stored.
     enclosing: RefCell<Vec<&'static str>>,
     found: RefCell<Option<Node>>,
@@ -89,10 +104,29 @@ struct Run<'a> {
 
 impl<'a> Run<'a> {
     fn new(string: &'static str, trial: Option<&'a Trial>) -> Self {
-        Self { string, trial, enclosing: RefCell::default(), found: RefCell::default() }
+        Self {
+            string,
+            trial,
+            is_readable: false,
+            enclosing: RefCell::default(),
+            found: RefCell::default(),
+        }
     }
 
-    fn to<A: DeserializeOwned>(self, route: &[usize]) -> Option<Node> {
+    /// The text to make up for a visitor. A stored shape must not depend on the list of known types.
+    fn text_for<'de, V: Visitor<'de>>(&self) -> &'static str {
+        let [number, date, instant, local, time, _] = STRINGS;
+        match Known::of_visitor::<V>().filter(|_| self.is_readable) {
+            Some(Known::Decimal | Known::BigDecimal) => number,
+            Some(Known::Temporal(Temporal::Date, _)) => date,
+            Some(Known::Temporal(Temporal::Instant, _)) => instant,
+            Some(Known::Temporal(Temporal::Local, _)) => local,
+            Some(Known::Temporal(Temporal::Time, _)) => time,
+            _ => self.string,
+        }
+    }
+
+    fn to<'de, A: Deserialize<'de>>(self, route: &[usize]) -> Option<Node> {
         // It always fails, on arrival or before.
         let _ = A::deserialize(Tracer { run: &self, route: Some(route), depth: 0 });
         self.found.into_inner()
@@ -122,6 +156,7 @@ fn node(
         nil,
         record: None,
         was_float: false,
+        known: None,
     }
 }
 
@@ -215,7 +250,7 @@ impl<'de> Deserializer<'de> for Tracer<'_> {
         deserialize_u32 "u32" visit_u32(1); deserialize_u64 "u64" visit_u64(1);
         deserialize_i128 "i128" visit_i128(1); deserialize_u128 "u128" visit_u128(1);
         deserialize_f32 "f32" visit_f32(1.0); deserialize_f64 "f64" visit_f64(1.0);
-        deserialize_bytes "bytes" visit_bytes(&[1; 16]); deserialize_byte_buf "bytes" visit_bytes(&[1; 16]);
+        deserialize_bytes "bytes" visit_borrowed_bytes(&[1; 16]); deserialize_byte_buf "bytes" visit_bytes(&[1; 16]);
     }
 
     serde::forward_to_deserialize_any!(ignored_any);
@@ -226,15 +261,22 @@ impl<'de> Deserializer<'de> for Tracer<'_> {
         Err(stop())
     }
 
-    /// A type that takes anything has no shape.
+    /// A type that takes anything has no stored shape.
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
-        if self.route.is_some() { Err(stop()) } else { visitor.visit_str(self.run.string) }
+        if self.run.is_readable {
+            self.arrive(|| Node {
+                known: Known::of_visitor::<V>(),
+                ..node(ANY, [""; 0], Nil::Never)
+            })?;
+        }
+        if self.route.is_some() { Err(stop()) } else { visitor.visit_str(self.run.text_for::<V>()) }
     }
 
     fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
         let was_float = decimal::is::<V::Value>() && decimal::asks_for_a_float();
-        self.arrive(|| Node { was_float, ..node("string", [""; 0], Nil::Never) })?;
-        visitor.visit_str(self.run.string)
+        let known = Known::of_visitor::<V>();
+        self.arrive(|| Node { was_float, known, ..node("string", [""; 0], Nil::Never) })?;
+        visitor.visit_borrowed_str(self.run.text_for::<V>())
     }
 
     fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
@@ -329,11 +371,11 @@ impl<'de> Deserializer<'de> for Tracer<'_> {
     }
 
     fn is_human_readable(&self) -> bool {
-        false
+        self.run.is_readable
     }
 }
 
-pub(super) type Names = &'static [&'static str];
+pub(crate) type Names = &'static [&'static str];
 
 fn named(name: &'static str, fields: Names) -> Node {
     let labels = fields.iter().map(|field| format!(".{field}"));

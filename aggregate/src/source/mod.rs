@@ -74,3 +74,5 @@ pub use rows::{
     BadRows, Files, Progress, ReadError, ReadErrorKind, Reader, RowIter, RowsOf, Source, files,
     glob, reader,
 };
+#[cfg(all(feature = "arrow-60", feature = "serde"))]
+pub(crate) use {columnar::Block as ArrowBlock, rows::RowType};

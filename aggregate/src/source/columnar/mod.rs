@@ -16,3 +16,5 @@ mod spelling;
 pub use self::parquet::{Parquet, parquet, schema};
 #[cfg(feature = "arrow-60")]
 pub use batches::{Arrow, arrow};
+#[cfg(all(feature = "arrow-60", feature = "serde"))]
+pub(crate) use block::Block;

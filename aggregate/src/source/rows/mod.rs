@@ -35,7 +35,7 @@ pub use input::{Files, Reader, files, glob, reader};
 pub(super) use input::{Input, Stream};
 pub use iter::RowIter;
 #[cfg(any(feature = "csv", feature = "json", feature = "parquet", feature = "arrow-60"))]
-pub(super) use row_type::RowType;
+pub(crate) use row_type::RowType;
 pub use rows_of::RowsOf;
 pub use source::Source;
 #[cfg(any(feature = "csv", feature = "parquet", feature = "arrow-60"))]

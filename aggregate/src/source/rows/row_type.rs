@@ -90,6 +90,12 @@ impl RowType {
         Err(ReadError::new(ReadErrorKind::InvalidOption, cause))
     }
 
+    /// One name for each field of a struct.
+    #[cfg(all(feature = "arrow-60", feature = "serde"))]
+    pub(crate) fn first_names(&self) -> Vec<&'static str> {
+        self.fields.iter().map(|names| names[0]).collect()
+    }
+
     /// How many columns it reads, unless it reads all.
     pub(crate) fn width(&self) -> Option<usize> {
         match self.shape {

@@ -90,7 +90,7 @@ impl<'a, F: Format> Source<'a, F> {
         })
     }
 
-    pub(super) fn each_block(self, feed: Feed<'_, F>) -> Result<(), ReadError> {
+    pub(crate) fn each_block(self, feed: Feed<'_, F>) -> Result<(), ReadError> {
         conclude(self.format.read_sequentially(feed, &self.run), true, self.bad_rows)
     }
 

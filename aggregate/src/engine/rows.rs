@@ -1,0 +1,148 @@
+//! From columns to the aggregates of many groups.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use arrow_array::{ArrayRef, RecordBatch};
+use arrow_schema::{ArrowError, Field, Fields, Schema};
+use serde::Deserialize;
+
+use super::types::row_fields;
+use crate::__support::{Groups, Rows, Sink, TakesRows, TakesRowsWith};
+use crate::source::{self, ArrowBlock, ReadError, ReadErrorKind};
+
+/// A derived struct with no `params`, whose `sample` derives `Deserialize`. Every such struct has this trait.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` does not say what rows it takes",
+    note = "derive `Aggregate` with `#[aggregate(sample = Row<'_>)]`, and `serde::Deserialize` on the row",
+    note = "a struct with `params` must be given them"
+)]
+pub trait FromRows:
+    for<'b> TakesRows<'b, ArrowBlock<'b>> + for<'b> TakesRows<'b, Describe<'b>> + Sized + 'static
+{
+}
+
+#[diagnostic::do_not_recommend]
+impl<A> FromRows for A where
+    A: for<'b> TakesRows<'b, ArrowBlock<'b>> + for<'b> TakesRows<'b, Describe<'b>> + 'static
+{
+}
+
+/// The `params` of the derived struct `A`, whose `sample` derives `Deserialize`. Every such type has this trait.
+#[diagnostic::on_unimplemented(
+    message = "`{A}` does not take parameters of type `{Self}`",
+    note = "it needs `#[aggregate(sample = Row<'_>, params = {Self})]`, and `serde::Deserialize` on the row"
+)]
+pub trait ParamsOf<A>: IntoReader<A> {}
+
+#[diagnostic::do_not_recommend]
+impl<P: IntoReader<A>, A> ParamsOf<A> for P {}
+
+/// Seals `ParamsOf`.
+pub trait IntoReader<A> {
+    /// The reader that has these parameters.
+    fn into_reader(self) -> RowReader<A>;
+}
+
+impl<P: Send + Sync + 'static, A> IntoReader<A> for P
+where
+    A: for<'b> TakesRowsWith<'b, ArrowBlock<'b>, P> + for<'b> TakesRowsWith<'b, Describe<'b>, P>,
+{
+    fn into_reader(self) -> RowReader<A> {
+        let mut fields = Fields::empty();
+        A::take_grouped_rows_with(
+            Groups::new(&mut [], &mut [].iter()),
+            Describe(&mut fields),
+            &self,
+        );
+        let add = move |groups: Groups<'_, '_, A>, block: ArrowBlock<'_>| {
+            A::take_grouped_rows_with(groups, block, &self);
+        };
+        RowReader { fields, add: Box::new(add) }
+    }
+}
+
+/// A block with no rows, which notes the fields of the type that asks for them.
+#[derive(Debug)]
+pub struct Describe<'b>(&'b mut Fields);
+
+impl<'b, S: Deserialize<'b>> Rows<'b, S> for Describe<'b> {
+    fn give(self, _: impl Sink<S>) {
+        *self.0 = row_fields::<S>();
+    }
+}
+
+type AddBlock<A> = dyn Fn(Groups<'_, '_, A>, ArrowBlock<'_>) + Send + Sync;
+
+/// Reads columns as the rows of the derived struct `A`, and adds each row to its group.
+pub struct RowReader<A> {
+    fields: Fields,
+    add: Box<AddBlock<A>>,
+}
+
+opaque_debug!([A] RowReader<A>);
+
+impl<A> RowReader<A> {
+    /// For a struct with no `params`.
+    #[must_use]
+    #[allow(clippy::new_without_default)]
+    pub fn new() -> Self
+    where
+        A: FromRows,
+    {
+        let mut fields = Fields::empty();
+        A::take_grouped_rows(Groups::new(&mut [], &mut [].iter()), Describe(&mut fields));
+        Self { fields, add: Box::new(|groups, block| A::take_grouped_rows(groups, block)) }
+    }
+
+    /// For a struct with these `params`.
+    #[must_use]
+    pub fn with_params(params: impl ParamsOf<A>) -> Self {
+        params.into_reader()
+    }
+
+    /// The row's fields in their order, each as [`field_of`](super::field_of) gives it. There are none
+    /// if the row is a list, a map, or a struct with `#[serde(flatten)]`.
+    #[must_use]
+    pub fn fields(&self) -> &Fields {
+        &self.fields
+    }
+
+    /// Adds row `n` to `groups[indices[n]]`, in order. There is one column for each field, and it is
+    /// read as by [`source::arrow`].
+    ///
+    /// # Errors
+    ///
+    /// If the number or the lengths of the columns are wrong, or at the first row that does not fit.
+    ///
+    /// # Panics
+    ///
+    /// If an index is that of no group.
+    pub fn push(
+        &self,
+        columns: &[ArrayRef],
+        groups: &mut [A],
+        indices: &[usize],
+    ) -> Result<(), ReadError> {
+        let invalid =
+            |cause: &dyn std::fmt::Display| ReadError::new(ReadErrorKind::Malformed, cause);
+        let batch = self.batch(columns).map_err(|error| invalid(&error))?;
+        if batch.num_rows() != indices.len() {
+            return Err(invalid(&"there must be one index for each row"));
+        }
+        let mut indices = indices.iter();
+        source::arrow(&[batch]).each_block(&mut |block: ArrowBlock<'_>| {
+            (self.add)(Groups::new(groups, &mut indices), block);
+            ControlFlow::Continue(())
+        })
+    }
+
+    /// Gives each column the name of its field.
+    fn batch(&self, columns: &[ArrayRef]) -> Result<RecordBatch, ArrowError> {
+        let fields = self.fields.iter().enumerate().map(|(index, field)| {
+            let kind = columns.get(index).map_or(field.data_type(), |column| column.data_type());
+            Field::new(field.name(), kind.clone(), true)
+        });
+        RecordBatch::try_new(Arc::new(Schema::new(fields.collect::<Fields>())), columns.to_vec())
+    }
+}
