@@ -1,0 +1,51 @@
+//! Whether the arguments of a call fit the row's fields.
+
+use datafusion_common::arrow::datatypes::{DataType, FieldRef, Fields};
+
+/// What is wrong with the arguments, if anything.
+pub(crate) fn mismatch(fields: &Fields, given: &[DataType]) -> Option<String> {
+    if fields.len() != given.len() {
+        let names: Vec<&str> = fields.iter().map(|field| field.name().as_str()).collect();
+        return Some(format!("takes ({}), and was given {}", names.join(", "), given.len()));
+    }
+    let is_misfit = |(field, given): &(&FieldRef, &DataType)| !fits(field.data_type(), given);
+    let (field, given) = fields.iter().zip(given).find(is_misfit)?;
+    Some(format!("needs {} for `{}`, and was given {given}", field.data_type(), field.name()))
+}
+
+/// Whether the types are of one kind. A value that its field cannot hold is an error when it is read.
+fn fits(wanted: &DataType, given: &DataType) -> bool {
+    use DataType::{
+        Binary, Date32, Date64, Decimal32, Decimal64, Decimal128, Decimal256, Dictionary, Duration,
+        FixedSizeList, LargeList, List, Map, Null, Struct, Time32, Time64, Timestamp, UInt8, Utf8,
+    };
+    match (wanted, given) {
+        (Null, _) | (_, Null) => true,
+        (_, Dictionary(_, values)) => fits(wanted, values),
+        (_, Decimal32(_, 0) | Decimal64(_, 0) | Decimal128(_, 0) | Decimal256(_, 0)) => {
+            wanted.is_numeric()
+        }
+        (Decimal128(_, 0), _) => given.is_integer(),
+        _ if wanted.is_integer() => given.is_integer(),
+        _ if wanted.is_numeric() => given.is_numeric(),
+        (Utf8, _) => given.is_string(),
+        (Binary, _) => given.is_binary(),
+        (Date32, Date64) | (Time64(_), Time32(_) | Time64(_)) => true,
+        (Timestamp(_, wanted), Timestamp(_, given)) => wanted.is_some() == given.is_some(),
+        (List(item), _) if given.is_binary() => *item.data_type() == UInt8,
+        (
+            List(wanted) | Map(wanted, _),
+            List(given) | LargeList(given) | FixedSizeList(given, _) | Map(given, _),
+        ) => fits(wanted.data_type(), given.data_type()),
+        // A member finds its field by name, or else by position.
+        (Struct(wanted), Struct(given)) => wanted.iter().enumerate().all(|(index, wanted)| {
+            let given = given.find(wanted.name()).map(|(_, field)| field).or(given.get(index));
+            given.is_none_or(|given| fits(wanted.data_type(), given.data_type()))
+        }),
+        // Serde sees an array, a `Duration` and a `SystemTime` as tuples or structs.
+        (Struct(_), List(_) | LargeList(_) | FixedSizeList(..) | Duration(_) | Timestamp(..)) => {
+            true
+        }
+        _ => wanted == given,
+    }
+}

@@ -1,0 +1,237 @@
+//! How much heap memory the states hold, by which DataFusion knows when to spill.
+//!
+//! No trait gives that for every aggregator, a user's own included. But all of them can be
+//! serialized, which visits each text and each item of a collection.
+
+use std::fmt::Error;
+
+use serde::ser::{self, Serialize, Serializer};
+
+/// What the allocator adds to a block, and rounds it up by.
+const BLOCK_OVERHEAD: usize = 24;
+
+/// What a `Vec` or a `String` takes in its owner.
+const HANDLE: usize = size_of::<String>();
+
+/// What a hash table adds to an entry.
+const INDEX_ENTRY: usize = 16;
+
+/// The growth for each row that is feared even where none has been seen.
+const FEARED_GROWTH: f64 = 16.0;
+
+/// DataFusion asks after every batch, and a walk over all the states takes too long for that. So
+/// they are measured each time that they may have grown by half, and extrapolated in between.
+#[derive(Default)]
+pub(crate) struct HeapEstimate {
+    measured: usize,
+    rows_since: usize,
+    /// Between the last two measurements.
+    bytes_per_row: f64,
+}
+
+impl HeapEstimate {
+    pub(crate) fn bytes(&self) -> usize {
+        self.measured + (self.rows_since as f64 * self.bytes_per_row) as usize
+    }
+
+    /// Notes that `states` have just been given more rows.
+    pub(crate) fn add_rows<A: Serialize>(&mut self, rows: usize, states: &[A]) {
+        self.rows_since += rows;
+        let (before, rows) = (self.measured, self.rows_since as f64);
+        if rows * self.bytes_per_row.max(FEARED_GROWTH) > before as f64 / 2.0 {
+            self.measure(states);
+            self.bytes_per_row = self.measured.saturating_sub(before) as f64 / rows;
+        }
+    }
+
+    pub(crate) fn measure<A: Serialize>(&mut self, states: &[A]) {
+        let mut size = Size::default();
+        if std::mem::needs_drop::<A>() {
+            // A state that cannot be serialized is reported when it is written.
+            let _ = states.iter().try_for_each(|state| state.serialize(&mut size));
+        }
+        // The parts that lie in the states themselves are counted already.
+        let boxed = size.inline.saturating_sub(size_of_val(states));
+        (self.measured, self.rows_since) = (size.heap + boxed, 0);
+    }
+}
+
+/// The bytes that some values take where they lie, and those that they point to.
+#[derive(Default)]
+struct Size {
+    inline: usize,
+    heap: usize,
+}
+
+impl Size {
+    fn add_block(&mut self, len: usize) {
+        self.inline += HANDLE;
+        self.heap += if len == 0 { 0 } else { len + BLOCK_OVERHEAD };
+    }
+}
+
+type Name = &'static str;
+
+macro_rules! numbers {
+    ($($method:ident($type:ty))*) => {$(
+        fn $method(self, _: $type) -> Result<(), Error> {
+            self.inline += size_of::<$type>();
+            Ok(())
+        }
+    )*};
+}
+
+macro_rules! records {
+    ($($associated:ident $start:ident($($argument:ty),*);)*) => {$(
+        type $associated = Self;
+
+        fn $start(self, $(_: $argument),*) -> Result<Self, Error> {
+            Ok(self)
+        }
+    )*};
+}
+
+impl<'a> Serializer for &'a mut Size {
+    type Ok = ();
+    type Error = Error;
+    type SerializeSeq = Collection<'a>;
+    type SerializeMap = Collection<'a>;
+
+    numbers! {
+        serialize_bool(bool) serialize_char(char) serialize_f32(f32) serialize_f64(f64)
+        serialize_i8(i8) serialize_i16(i16) serialize_i32(i32) serialize_i64(i64) serialize_i128(i128)
+        serialize_u8(u8) serialize_u16(u16) serialize_u32(u32) serialize_u64(u64) serialize_u128(u128)
+    }
+
+    records! {
+        SerializeTuple serialize_tuple(usize);
+        SerializeTupleStruct serialize_tuple_struct(Name, usize);
+        SerializeTupleVariant serialize_tuple_variant(Name, u32, Name, usize);
+        SerializeStruct serialize_struct(Name, usize);
+        SerializeStructVariant serialize_struct_variant(Name, u32, Name, usize);
+    }
+
+    fn serialize_str(self, text: &str) -> Result<(), Error> {
+        self.serialize_bytes(text.as_bytes())
+    }
+
+    fn serialize_bytes(self, bytes: &[u8]) -> Result<(), Error> {
+        self.add_block(bytes.len());
+        Ok(())
+    }
+
+    fn serialize_none(self) -> Result<(), Error> {
+        self.serialize_u128(0)
+    }
+
+    fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Result<(), Error> {
+        self.inline += size_of::<usize>();
+        value.serialize(self)
+    }
+
+    fn serialize_unit(self) -> Result<(), Error> {
+        Ok(())
+    }
+
+    fn serialize_unit_struct(self, _: Name) -> Result<(), Error> {
+        Ok(())
+    }
+
+    fn serialize_unit_variant(self, _: Name, _: u32, _: Name) -> Result<(), Error> {
+        self.serialize_u8(0)
+    }
+
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(
+        self,
+        _: Name,
+        value: &T,
+    ) -> Result<(), Error> {
+        value.serialize(self)
+    }
+
+    fn serialize_newtype_variant<T: Serialize + ?Sized>(
+        self,
+        _: Name,
+        _: u32,
+        _: Name,
+        value: &T,
+    ) -> Result<(), Error> {
+        self.serialize_some(value)
+    }
+
+    fn serialize_seq(self, _: Option<usize>) -> Result<Collection<'a>, Error> {
+        Ok(Collection { owner: self, items: Size::default() })
+    }
+
+    fn serialize_map(self, len: Option<usize>) -> Result<Collection<'a>, Error> {
+        self.serialize_seq(len)
+    }
+
+    fn is_human_readable(&self) -> bool {
+        false
+    }
+}
+
+struct Collection<'a> {
+    owner: &'a mut Size,
+    items: Size,
+}
+
+impl ser::SerializeSeq for Collection<'_> {
+    type Ok = ();
+    type Error = Error;
+
+    fn serialize_element<T: Serialize + ?Sized>(&mut self, item: &T) -> Result<(), Error> {
+        item.serialize(&mut self.items)
+    }
+
+    fn end(self) -> Result<(), Error> {
+        // A collection that grows by doubling is between half full and full.
+        self.owner.add_block(self.items.inline * 3 / 2);
+        self.owner.heap += self.items.heap;
+        Ok(())
+    }
+}
+
+impl ser::SerializeMap for Collection<'_> {
+    type Ok = ();
+    type Error = Error;
+
+    fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Result<(), Error> {
+        self.items.inline += INDEX_ENTRY;
+        key.serialize(&mut self.items)
+    }
+
+    fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Error> {
+        value.serialize(&mut self.items)
+    }
+
+    fn end(self) -> Result<(), Error> {
+        ser::SerializeSeq::end(self)
+    }
+}
+
+macro_rules! members {
+    ($($trait:ident $method:ident($($name:ty)?);)*) => {$(
+        impl ser::$trait for &mut Size {
+            type Ok = ();
+            type Error = Error;
+
+            fn $method<T: Serialize + ?Sized>(&mut self, $(_: $name,)? value: &T) -> Result<(), Error> {
+                value.serialize(&mut **self)
+            }
+
+            fn end(self) -> Result<(), Error> {
+                Ok(())
+            }
+        }
+    )*};
+}
+
+members! {
+    SerializeTuple serialize_element();
+    SerializeTupleStruct serialize_field();
+    SerializeTupleVariant serialize_field();
+    SerializeStruct serialize_field(Name);
+    SerializeStructVariant serialize_field(Name);
+}

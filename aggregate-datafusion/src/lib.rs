@@ -1,0 +1,72 @@
+//! A struct that derives `Aggregate`, as an aggregate function in DataFusion 56.
+//!
+//! After `register::<Stats>(&mut context, "stats")`:
+//!
+//! | SQL | Gives |
+//! |---|---|
+//! | `stats(product, value)` | the finished struct; the arguments are the row's fields, in their order |
+//! | `stats_state(product, value)` | the partial result, in the bytes of [`aggregate::partial::to_bytes`] |
+//! | `stats_merge(state)` | the finished struct of such partial results |
+//!
+//! The repository's `docs/sql.md` has a whole program, the types, and the limits.
+
+mod accumulator;
+mod arguments;
+mod array_builder;
+mod bounds;
+mod function;
+mod heap;
+
+use std::sync::Arc;
+
+use aggregate::engine::{FromRows, ParamsOf, RowReader};
+use datafusion_common::Result;
+use datafusion_expr::AggregateUDF;
+use datafusion_expr::registry::FunctionRegistry;
+
+pub use bounds::SqlAggregate;
+use function::Function;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/sql.md")]
+mod manual {}
+
+/// Adds the aggregate functions `name`, `name_state` and `name_merge` to a `SessionContext`, or to
+/// any other registry. They replace any functions of those names.
+///
+/// SQL finds a name with capitals only in double quotes.
+///
+/// # Errors
+///
+/// If `A` cannot be stored, if its row has no fixed list of fields, or if a field of its output has
+/// no Arrow type.
+pub fn register<A: SqlAggregate + FromRows>(
+    registry: &mut dyn FunctionRegistry,
+    name: &str,
+) -> Result<()> {
+    register_reader(registry, name, RowReader::<A>::new())
+}
+
+/// As [`register`], for a struct with `params`. Register it under several names for several values.
+///
+/// # Errors
+///
+/// As for [`register`].
+pub fn register_with<A: SqlAggregate>(
+    registry: &mut dyn FunctionRegistry,
+    name: &str,
+    params: impl ParamsOf<A>,
+) -> Result<()> {
+    register_reader(registry, name, RowReader::with_params(params))
+}
+
+fn register_reader<A: SqlAggregate>(
+    registry: &mut dyn FunctionRegistry,
+    name: &str,
+    reader: RowReader<A>,
+) -> Result<()> {
+    for function in Function::all(name, reader)? {
+        registry.register_udaf(Arc::new(AggregateUDF::new_from_impl(function)))?;
+    }
+    Ok(())
+}

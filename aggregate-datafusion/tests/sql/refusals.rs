@@ -1,0 +1,110 @@
+//! What cannot be right is an error.
+
+use super::*;
+
+#[tokio::test]
+async fn wrong_arguments_fail_when_the_query_is_planned() {
+    let cases = [
+        ("stats(product)", "`stats` takes (product, value), and was given 1"),
+        ("stats_state(product, value, shop)", "takes (product, value), and was given 3"),
+        ("stats()", "stats"),
+        ("stats(value, product)", "needs Utf8 for `product`, and was given Int64"),
+        ("stats(product, value * 1.5)", "needs Int64 for `value`, and was given Float64"),
+        ("stats(product, '5')", "needs Int64 for `value`"),
+        ("stats_merge(product)", "needs Binary for `state`"),
+    ];
+    for (call, cause) in cases {
+        assert_fails(context(&[]).sql(&format!("SELECT {call} FROM sales")).await, cause);
+    }
+}
+
+#[tokio::test]
+async fn a_value_that_its_field_cannot_hold_names_the_argument() {
+    let sql = "SELECT stats('p', CAST(18446744073709551615 AS BIGINT UNSIGNED))";
+    let cause = "`stats`: argument `value`: value \"18446744073709551615\": `i64` does not hold";
+    assert_fails(run(&context(&[]), sql).await, cause);
+}
+
+#[tokio::test]
+async fn an_overflow_fails_only_the_query() {
+    // In one partition, and where two partitions are merged.
+    let large = |len| vec![(1, Some("p".to_owned()), Some(i64::MAX / 2000)); len];
+    let small_batches = || SessionConfig::new().with_batch_size(1500).with_target_partitions(4);
+    for context in [context(&large(20_000)), context_with(small_batches(), &large(3000))] {
+        for end in ["", "GROUP BY shop"] {
+            let sql = format!("SELECT stats(product, value) FROM sales {end}");
+            assert_fails(run(&context, &sql).await, "overflow");
+        }
+        assert_eq!(figures(&context, "SELECT 0, stats('p', 4)").await[&0].total, 4);
+    }
+}
+
+#[tokio::test]
+async fn distinct_order_and_sliding_frames_are_refused() {
+    let cases = [
+        ("stats(DISTINCT product, value)", "takes no DISTINCT"),
+        ("stats(DISTINCT product, value) OVER ()", "takes no DISTINCT"),
+        ("stats(product, value ORDER BY value)", "takes no ORDER BY"),
+        ("stats(product, value) OVER (ORDER BY shop ROWS 2 PRECEDING)", "UNBOUNDED PRECEDING"),
+        ("stats(product, value) IGNORE NULLS", "NULLS"),
+    ];
+    for partitions in [1, 3] {
+        let config = SessionConfig::new().with_target_partitions(partitions);
+        let context = context_with(config, &sales(100, 5));
+        for (call, cause) in cases {
+            for end in ["", "GROUP BY shop, product, value"] {
+                assert_fails(
+                    run(&context, &format!("SELECT {call} FROM sales {end}")).await,
+                    cause,
+                );
+            }
+        }
+    }
+}
+
+/// DataFusion rewrites this one as a group-by.
+#[tokio::test]
+async fn distinct_of_one_argument_is_right() {
+    #[derive(Aggregate, Serialize, Deserialize)]
+    #[aggregate(sample = i64, output = Total, output_derive(Serialize, Deserialize))]
+    struct Adder(Sum);
+
+    let mut context = context(&sales(5000, 5));
+    aggregate_datafusion::register::<Adder>(&mut context, "adder").unwrap();
+    assert_eq!(
+        rows::<i64>(&context, "SELECT adder(DISTINCT value) FROM sales").await,
+        rows::<i64>(&context, "SELECT sum(DISTINCT value) FROM sales").await
+    );
+}
+
+#[test]
+fn a_struct_that_sql_cannot_call_is_not_registered() {
+    #[derive(Aggregate, Serialize, Deserialize)]
+    #[aggregate(sample = Vec<i64>, output = A, output_derive(Serialize, Deserialize))]
+    struct AnyWidth(Count);
+
+    #[derive(Aggregate, Serialize, Deserialize)]
+    #[aggregate(sample = i64, output = B, output_derive(Serialize, Deserialize))]
+    struct Unstorable(#[aggregate(of = Some(*sample))] Option<First<Option<i64>>>);
+
+    #[derive(Serialize, Deserialize)]
+    #[serde(untagged)]
+    enum Loose {
+        Number(u64),
+    }
+
+    #[derive(Aggregate, Serialize, Deserialize)]
+    #[aggregate(sample = i64, output = C, output_derive(Serialize, Deserialize))]
+    #[aggregate(computed(loose: Loose = Loose::Number(self.count.0)))]
+    struct Untyped {
+        count: Count,
+    }
+
+    let context = &mut SessionContext::new();
+    assert_fails(aggregate_datafusion::register::<AnyWidth>(context, "f"), "its row must be");
+    assert_fails(aggregate_datafusion::register::<Unstorable>(context, "f"), "cannot be stored");
+    assert_fails(
+        aggregate_datafusion::register::<Untyped>(context, "f"),
+        "`loose` has no Arrow type",
+    );
+}

@@ -1,0 +1,137 @@
+//! The Arrow types of arguments and results.
+
+use jiff::Timestamp;
+use jiff::civil::Date;
+use rust_decimal::Decimal;
+
+use super::*;
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+enum Kind {
+    Sale,
+    Refund,
+}
+
+#[derive(Deserialize)]
+struct Entry {
+    day: Date,
+    at: Timestamp,
+    price: Decimal,
+    kind: Kind,
+    note: Option<String>,
+    sizes: Vec<u8>,
+}
+
+#[derive(Serialize, Deserialize)]
+enum Verdict {
+    Nothing,
+    Pair(u8, char),
+    Named { why: String },
+}
+
+#[derive(Aggregate, Serialize, Deserialize)]
+#[aggregate(sample = Entry, output = Summary, output_derive(Serialize, Deserialize))]
+#[aggregate(computed(
+    verdicts: Vec<Verdict> = vec![Verdict::Nothing, Verdict::Pair(1, 'é'), Verdict::Named { why: "so".into() }],
+    chrono: chrono::NaiveDateTime = "2024-02-29T01:02:03.5".parse().unwrap(),
+    clock: jiff::civil::Time = "01:02:03".parse().unwrap(),
+    time: time::OffsetDateTime = time::OffsetDateTime::UNIX_EPOCH.to_offset(time::UtcOffset::from_hms(1, 0, 0).unwrap()),
+    large: i128 = -(10_i128.pow(37)),
+    narrow: f32 = 0.1,
+))]
+struct Ledger {
+    #[aggregate(of = sample.day)]
+    first_day: Nullable<Min<Date>>,
+    #[aggregate(of = sample.at)]
+    latest: Nullable<Max<Timestamp>>,
+    #[aggregate(by = sample.day, of = sample.price)]
+    takings: Mapped<Date, Sum<Decimal>>,
+    #[aggregate(by = (sample.kind.clone(), sample.day.month()))]
+    kinds: Mapped<(Kind, i8), Count>,
+    #[aggregate(by = sample.note)]
+    notes: Mapped<Option<String>, Count>,
+    #[aggregate(each = sample.sizes)]
+    sizes: TopK<u8, 2>,
+    #[aggregate(of = sample.day)]
+    few_days: FrequenciesUpTo<Date, 1>,
+}
+
+const ENTRIES: &str = "ledger(column1, arrow_cast(column2, 'Timestamp(s, \"+02:00\")'),
+        CAST(column3 AS DECIMAL(10, 2)), arrow_cast(column4, 'Dictionary(Int32, Utf8)'), column5, column6)
+    FROM (VALUES
+        (DATE '2024-03-01', '2024-03-01T10:00:00Z', '0.10', 'Sale', NULL, X'0109'),
+        (DATE '2024-03-01', '2024-03-02T11:00:00Z', '0.20', 'Sale', 'late', X'05'),
+        (DATE '2024-02-29', '2024-03-01T09:00:00Z', '-7.25', 'Refund', NULL, X''))";
+
+fn ledger() -> SessionContext {
+    let mut context = context(&[]);
+    aggregate_datafusion::register::<Ledger>(&mut context, "ledger").unwrap();
+    context
+}
+
+#[tokio::test]
+async fn each_field_has_a_fitting_type_and_its_value() {
+    let cases = [
+        ("first_day", "Date32", "2024-02-29"),
+        ("latest", "Timestamp(ns, \"+00:00\")", "2024-03-02T11:00:00Z"),
+        (
+            "takings",
+            "Decimal128(38, 18)",
+            "{2024-02-29: -7.250000000000000000, 2024-03-01: 0.300000000000000000}",
+        ),
+        ("kinds", "Map(", "{{c0: Sale, c1: 3}: 2, {c0: Refund, c1: 2}: 1}"),
+        ("notes", "List(", "[{key: , value: 2}, {key: late, value: 1}]"),
+        ("sizes", "List(non-null UInt8)", "[9, 5]"),
+        ("few_days", "Struct(", "{Ok: , Err: {limit: 1}}"),
+        (
+            "verdicts",
+            "List(",
+            "[{Nothing: true, Pair: , Named: }, {Nothing: , Pair: {c0: 1, c1: é}, Named: }, {Nothing: , Pair: , Named: {why: so}}]",
+        ),
+        ("chrono", "Timestamp(ns)", "2024-02-29T01:02:03.500"),
+        ("clock", "Time64(ns)", "01:02:03"),
+        ("time", "Timestamp(ns, \"+00:00\")", "1970-01-01T00:00:00Z"),
+        ("large", "Decimal128(38, 0)", "-10000000000000000000000000000000000000"),
+        ("narrow", "Float32", "0.1"),
+    ];
+    let (context, entries) = (ledger(), ENTRIES.replacen("column6)", "column6) AS l", 1));
+    for (field, kind, value) in cases {
+        let sql = format!("SELECT get_field(l, '{field}') FROM (SELECT {entries})");
+        let found = run(&context, &sql).await.unwrap()[0].column(0).data_type().to_string();
+        assert!(found.contains(kind), "{field} is {found}");
+        let shown = text(&context, &sql).await;
+        assert!(shown.contains(&format!("| {value} ")), "{shown}");
+    }
+    let none = text(&context, &format!("SELECT {ENTRIES} WHERE column4 = 'x'")).await;
+    assert!(
+        none.contains("{first_day: , latest: , takings: {}, kinds: {}, notes: [], sizes: []"),
+        "{none}"
+    );
+}
+
+#[tokio::test]
+async fn a_timestamp_with_no_zone_is_no_instant() {
+    let sql = format!("SELECT {}", ENTRIES.replace(", \"+02:00\"", ""));
+    assert_fails(ledger().sql(&sql).await, "for `at`, and was given Timestamp(s)");
+}
+
+#[tokio::test]
+async fn a_result_that_its_type_cannot_hold_is_an_error() {
+    let sql = format!("SELECT {}", ENTRIES.replace("2024-03-02T", "9999-03-02T"));
+    assert_fails(run(&ledger(), &sql).await, "in `latest`");
+    let entries = ENTRIES.replace("(10, 2)", "(28, 2)").replace("-7.25", &"9".repeat(21));
+    assert_fails(run(&ledger(), &format!("SELECT {entries}")).await, "in `takings`");
+}
+
+#[tokio::test]
+async fn a_decimal_is_rounded_at_18_places() {
+    #[derive(Aggregate, Serialize, Deserialize)]
+    #[aggregate(sample = Decimal, output = Exact, output_derive(Serialize, Deserialize))]
+    struct Average(MeanOf<Decimal>);
+
+    let mut context = context(&[]);
+    aggregate_datafusion::register::<Average>(&mut context, "average").unwrap();
+    let mean =
+        rows::<Decimal>(&context, "SELECT average(column1) FROM (VALUES (0), (1), (1))").await;
+    assert_eq!(mean[0].to_string(), "0.666666666666666667");
+}
