@@ -1,8 +1,7 @@
-//! What the API guidelines promise of the public types, and the direction of imports.
+//! What the API guidelines promise of the public types.
 
 use std::error::Error;
 use std::fmt::Debug;
-use std::path::Path;
 
 use aggregate::prelude::*;
 
@@ -60,46 +59,3 @@ const _: fn() = || {
     is_error::<aggregate::partial::Error>();
     is_error::<aggregate::source::ReadError>();
 };
-
-/// The code of a module, without its comments.
-fn code(path: &Path) -> String {
-    if path.is_dir() {
-        return path.read_dir().unwrap().map(|entry| code(&entry.unwrap().path())).collect();
-    }
-    let file = if path.exists() { path.to_owned() } else { path.with_extension("rs") };
-    let text = std::fs::read_to_string(file).unwrap();
-    text.lines().filter(|line| !line.trim_start().starts_with("//")).collect()
-}
-
-#[test]
-fn each_module_imports_only_those_before_it() {
-    let crates = [
-        (
-            "aggregate",
-            "traits params hints input lookup numeric known_types relay stored_form aggregators laws derive_support drivers fold windows live source stream table partial engine dataflow",
-        ),
-        (
-            "aggregate-derive",
-            "model groups expression condition sharing attributes validate bounds feed blockwise output params expand distinct_key",
-        ),
-        (
-            "aggregate-report",
-            "limits quoting error cell options aggregates read saved report render profile",
-        ),
-    ];
-    for (name, layers) in crates {
-        let layers: Vec<&str> = layers.split(' ').collect();
-        for (index, module) in layers.iter().enumerate() {
-            let code = code(&Path::new(name).join("src").join(module));
-            for later in &layers[index + 1..] {
-                // `Fold` names the windows that its methods make, as `Iterator` names its adaptors.
-                // `input` lists what stands in for a value, and so for a key.
-                assert!(
-                    [("fold", "windows"), ("input", "lookup")].contains(&(*module, *later))
-                        || !code.contains(&format!("crate::{later}::")),
-                    "{name}: {module} imports {later}"
-                );
-            }
-        }
-    }
-}

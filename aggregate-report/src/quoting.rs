@@ -1,18 +1,6 @@
 //! Users' text inside our messages and reports.
 
-/// Whether a terminal or a browser would act on a character instead of showing it.
-pub(crate) fn is_control(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
-}
-
-/// The text on one line, with its control characters spelt out.
-pub(crate) fn printable(text: &str) -> String {
-    let mut shown = String::with_capacity(text.len());
-    for c in text.chars() {
-        if is_control(c) { shown.extend(c.escape_default()) } else { shown.push(c) }
-    }
-    shown
-}
+pub(crate) use aggregate::source::cell::printable;
 
 /// The first `most_chars` of the text, and an ellipsis if there are more.
 pub(crate) fn clipped(text: &str, most_chars: usize) -> String {

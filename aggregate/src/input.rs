@@ -11,7 +11,6 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use crate::lookup::key::viewed_key;
 use crate::lookup::packed_key::AnyMember;
 use crate::lookup::text_key::TextKey;
 

@@ -18,6 +18,8 @@ mod known_types;
 mod lookup;
 mod numeric;
 mod params;
+#[cfg(any(feature = "rayon", feature = "table"))]
+mod printable;
 #[cfg(any(feature = "serde", feature = "json"))]
 mod relay;
 #[cfg(feature = "serde")]

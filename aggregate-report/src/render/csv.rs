@@ -77,13 +77,13 @@ pub(super) fn write(document: &Document<'_>, output: &mut impl Write) -> io::Res
 impl<'a> Line<'a> {
     fn new(scope: &'static str, group: Option<&str>, rows: u64, column: &'a ColumnReport) -> Self {
         let safe = |value: &Option<Value>| match value {
-            Some(Value::Text(text)) => Some(Value::Text(printable(text))),
+            Some(Value::Text(text)) => Some(Value::Text(printable(text).into())),
             other => other.clone(),
         };
         Self {
             scope,
-            group: group.map(printable),
-            column: printable(&column.name),
+            group: group.map(|group| printable(group).into()),
+            column: printable(&column.name).into(),
             r#type: column.column_type,
             rows,
             missing: column.missing,

@@ -1,11 +1,12 @@
 //! The report for a program.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 
 use serde::{Serialize, Serializer};
 
 use super::Document;
-use crate::quoting::is_control;
+use crate::quoting::printable;
 use crate::{ColumnReport, Report, Source};
 
 /// A [`Report`] whose groups are made as they are written.
@@ -39,7 +40,7 @@ impl<W: Write> Write for Escaping<W> {
             return self.0.write_all(bytes).map(|()| bytes.len());
         }
         for c in str::from_utf8(bytes).map_err(io::Error::other)?.chars() {
-            if is_control(c) {
+            if let Cow::Owned(_) = printable(c.encode_utf8(&mut [0; 4])) {
                 write!(self.0, "\\u{:04x}", u32::from(c))?
             } else {
                 write!(self.0, "{c}")?

@@ -37,7 +37,7 @@ fn alike<K: Eq + Hash>(texts: &[String], key: impl Fn(&str) -> K) -> Vec<Vec<usi
 /// The texts, printable and at most `width` wide.
 pub(super) fn labels<'a>(texts: impl IntoIterator<Item = &'a str>, width: usize) -> Vec<String> {
     let texts: Vec<&str> = texts.into_iter().collect();
-    let mut whole: Vec<String> = texts.iter().map(|text| printable(text)).collect();
+    let mut whole: Vec<String> = texts.iter().map(|text| printable(text).into()).collect();
     for place in alike(&whole, look).into_iter().flatten() {
         whole[place] = texts[place].escape_default().to_string();
     }

@@ -18,7 +18,7 @@ impl Report {
         let label = |(subject, warnings): (String, &Vec<String>)| {
             warnings
                 .iter()
-                .map(|warning| printable(&format!("{subject}: {warning}")))
+                .map(|warning| printable(&format!("{subject}: {warning}")).into_owned())
                 .collect::<Vec<String>>()
         };
         of_sources.chain(of_columns).flat_map(label).collect()

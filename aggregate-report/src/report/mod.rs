@@ -9,6 +9,7 @@ mod observed;
 mod parallel;
 mod scale;
 mod typing;
+mod value;
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -17,11 +18,12 @@ use aggregate::prelude::*;
 use axis::Axis;
 use describe::Parts;
 pub use model::{
-    Buckets, Category, ColumnReport, FrequentValue, GroupReport, Lengths, Quartiles, Report, Value,
+    Buckets, Category, ColumnReport, FrequentValue, GroupReport, Lengths, Quartiles, Report,
 };
 use observed::{Evidence, Observed};
 use parallel::in_parallel;
 use typing::{Context, Typing, wanted_short_years};
+pub use value::Value;
 
 use crate::aggregates::Table;
 use crate::budget::Budget;

@@ -1,8 +1,9 @@
 //! The finished report. Its JSON is these types.
 
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 
 use super::axis::Chart;
+use super::value::Value;
 use crate::{ColumnType, Source};
 
 /// A report on every column.
@@ -91,25 +92,6 @@ impl ColumnReport {
     pub(crate) fn is_estimate(&self, field: &str) -> bool {
         self.estimated.iter().any(|estimated| estimated == field)
     }
-}
-
-/// A value of a column.
-#[derive(Debug, Clone, PartialEq, Serialize)]
-#[serde(untagged)]
-#[non_exhaustive]
-pub enum Value {
-    /// A whole number, exactly.
-    Integer(i128),
-    /// Any other number. In JSON, one that is not finite is the string `inf`, `-inf` or `NaN`.
-    Float(#[serde(serialize_with = "float")] f64),
-    /// A month, a date, a time or both, in ISO 8601.
-    Date(String),
-    /// Text.
-    Text(String),
-}
-
-fn float<S: Serializer>(value: &f64, serializer: S) -> Result<S::Ok, S::Error> {
-    if value.is_finite() { serializer.serialize_f64(*value) } else { serializer.collect_str(value) }
 }
 
 /// The least values that at least a quarter, a half and three quarters of all do not exceed.

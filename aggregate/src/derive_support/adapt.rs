@@ -73,20 +73,8 @@ impl<T> Deref for Made<T> {
 pub(super) type Once<X> = <X as Deref>::Target;
 pub(super) type Twice<X> = Once<Once<X>>;
 
-macro_rules! rungs {
-    ($($(#[$doc:meta])* $rung:literal if [$($bounds:tt)*] |$value:ident| -> $output:ty $body:block)*) => {$(
-        impl<'a, F, X: ?Sized> Adapter<'a, F, X, $rung>
-        where
-            $($bounds)*
-        {
-            $(#[$doc])*
-            #[inline(always)]
-            pub fn adapt(&self, $value: &'a X) -> $output $body
-        }
-    )*};
-}
-
-rungs! {
+adapters! {
+    ['a, F, X: ?Sized] Adapter<'a, F, X>, &'a X:
     /// The value itself, where its type may still be open: `of = 1` takes the field's own.
     0 if [F: Holds<X> + Aggregate<X>] |value| -> &'a X { value }
     /// The value itself.

@@ -21,6 +21,27 @@ macro_rules! next_rung {
     };
 }
 
+/// Gives each listed rung of a ladder a method `adapt`, which exists only under its bounds.
+macro_rules! adapters {
+    ($generics:tt $ladder:ident<$($argument:tt),*>, $input:ty:) => {};
+    (
+        [$($generics:tt)*] $ladder:ident<$($argument:tt),*>, $input:ty:
+        $(#[$doc:meta])* $rung:literal if [$($bounds:tt)*] |$value:ident| -> $output:ty $body:block
+        $($rest:tt)*
+    ) => {
+        impl<$($generics)*> $ladder<$($argument,)* $rung>
+        where
+            $($bounds)*
+        {
+            $(#[$doc])*
+            #[inline(always)]
+            pub fn adapt(&self, $value: $input) -> $output $body
+        }
+
+        adapters!([$($generics)*] $ladder<$($argument),*>, $input: $($rest)*);
+    };
+}
+
 mod adapt;
 mod aggregator;
 mod blocks_of_rows;
@@ -38,8 +59,8 @@ pub use blocks_of_rows::{Groups, Rows, Sink, TakesRows};
 pub use each::each;
 pub use finished::{Checked, finishes};
 pub use guess::guesser;
-pub use params::{Complete, Parameterized, TakesRowsWith, take_grouped_rows_with, take_rows_with};
-pub use rows::{Blockwise, Pace, Row, blocks, iterated, offer, push_slice, visit};
+pub use params::{Complete, TakesRowsWith, take_grouped_rows_with, take_rows_with};
+pub use rows::{Blockwise, Pace, Parameterized, Row, blocks, iterated, offer, push_slice, visit};
 pub use stage::{Lane, stage};
 
 pub use crate::aggregators::distinct_key::write_member;

@@ -9,31 +9,9 @@ use std::ops::Deref;
 use super::adapt::{Adapter, Field, Made, Once, Twice};
 use super::blocks_of_rows::{Groups, Rows, Sink};
 use super::holds::Holds;
-use super::rows::{Row, SHORTEST_STAGED};
+use super::rows::Parameterized;
 use crate::params::WithParams;
 use crate::traits::Aggregate;
-
-/// A derived struct with parameters.
-pub trait Parameterized<S: ?Sized, P: ?Sized> {
-    /// Adds one sample.
-    fn push_with(&mut self, sample: &S, params: &P);
-
-    /// Adds the sample of each row, in order.
-    fn push_rows<R: Row<S>>(&mut self, rows: &[R], params: &P);
-
-    /// Adds samples in order.
-    #[inline]
-    fn push_slice_with(&mut self, samples: &[S], params: &P)
-    where
-        S: Sized,
-    {
-        if samples.len() < SHORTEST_STAGED {
-            samples.iter().for_each(|sample| self.push_with(sample, params));
-        } else {
-            self.push_rows(samples, params);
-        }
-    }
-}
 
 /// As [`TakesRows`](super::TakesRows), with parameters.
 pub trait TakesRowsWith<'b, B, P: ?Sized> {
@@ -115,20 +93,8 @@ impl<F> Field<F> {
 #[derive(Debug)]
 pub struct Incomplete<'a, X: ?Sized>(&'a X);
 
-macro_rules! rungs {
-    ($($(#[$doc:meta])* $rung:literal if [$($bounds:tt)*] |$value:ident| -> $output:ty $body:block)*) => {$(
-        impl<'a, F, X: ?Sized, P: ?Sized> AdapterWith<'a, F, X, P, $rung>
-        where
-            $($bounds)*
-        {
-            $(#[$doc])*
-            #[inline(always)]
-            pub fn adapt(&self, $value: &'a X) -> $output $body
-        }
-    )*};
-}
-
-rungs! {
+adapters! {
+    ['a, F, X: ?Sized, P: ?Sized] AdapterWith<'a, F, X, P>, &'a X:
     /// As an `Adapter`'s first.
     0 if [F: Holds<X> + Aggregate<X>] |value| -> &'a X { value }
     /// As its second. An aggregator that takes anything gets no parameters.

@@ -4,7 +4,6 @@ use std::marker::PhantomData;
 use std::slice::Chunks;
 
 use super::adapt::Field;
-use super::params::Parameterized;
 use crate::aggregators::Nullable;
 use crate::aggregators::iterators::as_slice;
 use crate::hints::prefetch_later_row;
@@ -14,7 +13,7 @@ use crate::traits::{Aggregate, Items, push_each, push_items};
 pub(super) const BLOCK: usize = crate::lookup::guesses::BLOCK;
 
 /// Below this many samples, gathering costs more than it saves.
-pub(super) const SHORTEST_STAGED: usize = 32;
+const SHORTEST_STAGED: usize = 32;
 
 /// How a field takes the numbers that were gathered for it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -61,6 +60,28 @@ impl<S: ?Sized> Row<S> for Option<&S> {
 pub trait Blockwise<S: ?Sized>: Aggregate<S> {
     /// Adds the sample of each row, in order.
     fn push_rows<R: Row<S>>(&mut self, rows: &[R], pace: Pace);
+}
+
+/// A derived struct with parameters.
+pub trait Parameterized<S: ?Sized, P: ?Sized> {
+    /// Adds one sample.
+    fn push_with(&mut self, sample: &S, params: &P);
+
+    /// Adds the sample of each row, in order.
+    fn push_rows<R: Row<S>>(&mut self, rows: &[R], params: &P);
+
+    /// Adds samples in order.
+    #[inline]
+    fn push_slice_with(&mut self, samples: &[S], params: &P)
+    where
+        S: Sized,
+    {
+        if samples.len() < SHORTEST_STAGED {
+            samples.iter().for_each(|sample| self.push_with(sample, params));
+        } else {
+            self.push_rows(samples, params);
+        }
+    }
 }
 
 impl<A: Blockwise<S>, S: ?Sized> Blockwise<S> for Nullable<A> {

@@ -8,8 +8,7 @@ use std::marker::PhantomData;
 use std::ops::Deref;
 
 use super::adapt::{Field, Made, field};
-use super::params::Parameterized;
-use super::rows::{BLOCK, Blockwise, Pace};
+use super::rows::{BLOCK, Blockwise, Pace, Parameterized};
 use crate::aggregators::Count;
 use crate::numeric::real::Real;
 use crate::params::WithParams;

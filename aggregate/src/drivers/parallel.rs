@@ -1,9 +1,11 @@
 //! Aggregating on rayon's threads.
 
 use std::hash::Hash;
+use std::ops::ControlFlow;
 use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rayon::iter::ParallelIterator;
+use rayon::iter::{IntoParallelIterator, ParallelIterator};
 
 use super::iter::{Takes, ToGroup};
 use super::ordered_tree;
@@ -143,3 +145,22 @@ fn in_order<I: ParallelIterator, A: Monoid + Send>(
 }
 
 impl<I: ParallelIterator, How> AggregateParallelIterator<How> for I {}
+
+/// Runs `count` parts on rayon's threads, and gives their results in order.
+///
+/// A part that breaks ends the run, so the work of those after it would be thrown away. Each part is given
+/// a function that says whether it is still needed.
+pub(crate) fn run_parts<R: Send>(
+    count: usize,
+    run: impl Fn(usize, &dyn Fn() -> bool) -> ControlFlow<R, R> + Sync,
+) -> std::vec::IntoIter<R> {
+    let first_break = AtomicUsize::new(usize::MAX);
+    let run_part = |part: usize| match run(part, &|| part < first_break.load(Ordering::Relaxed)) {
+        ControlFlow::Continue(result) => result,
+        ControlFlow::Break(result) => {
+            first_break.fetch_min(part, Ordering::Relaxed);
+            result
+        }
+    };
+    (0..count).into_par_iter().map(run_part).collect::<Vec<R>>().into_iter()
+}

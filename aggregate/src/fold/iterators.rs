@@ -54,31 +54,6 @@ impl<F: Fold<State: Clone>, I: Iterator<Item: Feed<F::Item>>> Iterator for Scan<
     }
 }
 
-/// Items that a fold reads on their way past. Made by [`Running::tap`].
-#[derive(Debug)]
-#[must_use = "iterators are lazy"]
-pub struct Tap<'a, F: Fold, I> {
-    running: &'a mut Running<F>,
-    items: I,
-}
-
-impl<'a, F: Fold, I> Tap<'a, F, I> {
-    pub(super) fn new(running: &'a mut Running<F>, items: I) -> Self {
-        Self { running, items }
-    }
-}
-
-impl<F: Fold, I: Iterator<Item: Feed<F::Item>>> Iterator for Tap<'_, F, I> {
-    type Item = I::Item;
-
-    #[inline]
-    fn next(&mut self) -> Option<I::Item> {
-        let item = (self.running.status() != Status::Failed).then(|| self.items.next())??;
-        self.running.push(item.item());
-        Some(item)
-    }
-}
-
 /// The outputs of a fold that starts again and again. Made by [`Fold::runs`], and for a stream
 /// by `stream::runs`.
 #[must_use = "iterators are lazy"]

@@ -29,7 +29,7 @@ mod feed;
 mod interrupted;
 mod iterators;
 #[cfg(feature = "rayon")]
-pub(crate) mod parallel;
+mod parallel;
 pub(crate) mod parts;
 mod running;
 mod starters;
@@ -38,8 +38,8 @@ mod traits;
 pub use batch::{Batch, BatchResults, Handle, HandleError};
 pub(crate) use feed::{Feed, step_if_open};
 pub use interrupted::Interrupted;
-pub use iterators::{Runs, Scan, Tap};
-pub use running::{Running, Sink};
+pub use iterators::{Runs, Scan};
+pub use running::{Running, Sink, Tap};
 pub use starters::*;
 pub use traits::{Fold, MergeFold, Status};
 

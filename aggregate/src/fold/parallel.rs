@@ -1,29 +1,10 @@
 //! Running a fold on rayon's threads.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-
-use rayon::iter::{IntoParallelIterator, ParallelIterator};
+use std::ops::ControlFlow;
 
 use super::parts::merge_parts;
 use super::{Fold, MergeFold};
-use crate::drivers::parallel::partition;
-
-/// The first part that stopped. The work of those after it would be thrown away.
-pub(crate) struct FirstStop(AtomicUsize);
-
-impl FirstStop {
-    pub(crate) fn new() -> Self {
-        Self(AtomicUsize::new(usize::MAX))
-    }
-
-    pub(crate) fn record(&self, part: usize) {
-        self.0.fetch_min(part, Ordering::Relaxed);
-    }
-
-    pub(crate) fn is_before(&self, part: usize) -> bool {
-        self.0.load(Ordering::Relaxed) < part
-    }
-}
+use crate::drivers::parallel::{partition, run_parts};
 
 /// An item of a fold that merges. With the bound on the item, a fold that does not merge gets
 /// the message of `MergeFold`, and not "no such method".
@@ -35,22 +16,18 @@ pub trait InParallelBy<F: Fold>: Sized {
 impl<F: MergeFold<Item = T, State: Send> + Sync, T: Sync> InParallelBy<F> for T {
     fn run_in_parts(fold: &F, items: &[T]) -> F::State {
         const ITEMS_BETWEEN_CHECKS: usize = 4096;
-        let (first_stop, count) = (FirstStop::new(), rayon::current_num_threads());
-        let run_part = |part: usize| {
-            let items = partition(items, part, count);
+        let count = rayon::current_num_threads();
+        let stride = if fold.may_stop() { ITEMS_BETWEEN_CHECKS } else { usize::MAX };
+        let mut parts = run_parts(count, |part, is_needed| {
             let mut state = fold.start();
-            let stride = if fold.may_stop() { ITEMS_BETWEEN_CHECKS } else { usize::MAX };
-            for block in items.chunks(stride).take_while(|_| !first_stop.is_before(part)) {
+            for block in partition(items, part, count).chunks(stride).take_while(|_| is_needed()) {
                 fold.step_slice(&mut state, block);
                 if !fold.status(&state).is_open() {
-                    first_stop.record(part);
-                    break;
+                    return ControlFlow::Break(state);
                 }
             }
-            state
-        };
-        let mut parts =
-            (0..count).into_par_iter().map(run_part).collect::<Vec<F::State>>().into_iter();
+            ControlFlow::Continue(state)
+        });
         // From the left, so that a part that is done hides a failure in any part after it.
         let mut state = parts.next().unwrap_or_else(|| fold.start());
         parts.for_each(|later| merge_parts(fold, &mut state, later));

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::feed::{Feed, step_if_open};
 use super::parts::merge_parts;
-use super::{Fold, MergeFold, Status, Tap};
+use super::{Fold, MergeFold, Status};
 
 /// A run that is stepped by hand. Made by [`Fold::begin`].
 #[must_use = "only `finish` gives the output, and flushes a writer"]
@@ -43,7 +43,7 @@ impl<F: Fold> Running<F> {
         &mut self,
         items: I,
     ) -> Tap<'_, F, I::IntoIter> {
-        Tap::new(self, items.into_iter())
+        Tap { running: self, items: items.into_iter() }
     }
 
     /// Whether the fold wants another item.
@@ -85,6 +85,25 @@ impl<F: Fold<State: Clone> + Clone> Clone for Running<F> {
 impl<F: Fold> fmt::Debug for Running<F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Running").field("status", &self.status()).finish_non_exhaustive()
+    }
+}
+
+/// Items that a fold reads on their way past. Made by [`Running::tap`].
+#[derive(Debug)]
+#[must_use = "iterators are lazy"]
+pub struct Tap<'a, F: Fold, I> {
+    running: &'a mut Running<F>,
+    items: I,
+}
+
+impl<F: Fold, I: Iterator<Item: Feed<F::Item>>> Iterator for Tap<'_, F, I> {
+    type Item = I::Item;
+
+    #[inline]
+    fn next(&mut self) -> Option<I::Item> {
+        let item = (self.running.status() != Status::Failed).then(|| self.items.next())??;
+        self.running.push(item.item());
+        Some(item)
     }
 }
 

@@ -29,49 +29,6 @@ pub trait KeyInput<T>: Input<T> {
     fn pack_key(key: &T, packed: &mut PackedKey);
 }
 
-/// Implements the trait for a `$source` that shows the same `$view` as its `$target`. `input` lists them.
-macro_rules! viewed_key {
-    (
-        [$($generics:tt)*] $source:ty => $target:ty, bounds on $element:ty,
-        |$this:ident| $view:expr, |$other:ident| $other_view:expr
-    ) => {
-        #[diagnostic::do_not_recommend]
-        impl<$($generics)*> $crate::lookup::KeyInput<$target> for $source
-        where
-            for<'trivial> $element: std::hash::Hash + Eq,
-        {
-            #[inline(always)]
-            fn hash_key<H: std::hash::Hasher>(&self, state: &mut H) {
-                let $this = self;
-                std::hash::Hash::hash($view, state);
-            }
-
-            #[inline(always)]
-            fn is_key(&self, $other: &$target) -> bool {
-                let $this = self;
-                $crate::lookup::text::same_key($view, $other_view)
-            }
-
-            #[inline(always)]
-            fn prefetch_key($other: &$target) {
-                $crate::lookup::text::prefetch_text($other_view);
-            }
-
-            #[inline(always)]
-            fn pack(&self, packed: &mut $crate::lookup::packed_key::PackedKey) {
-                let $this = self;
-                $crate::lookup::packed_key::Member($view).add_to(packed);
-            }
-
-            #[inline(always)]
-            fn pack_key($other: &$target, packed: &mut $crate::lookup::packed_key::PackedKey) {
-                $crate::lookup::packed_key::Member($other_view).add_to(packed);
-            }
-        }
-    };
-}
-pub(crate) use viewed_key;
-
 macro_rules! borrowed_tuple {
     ($($index:tt $source:ident $target:ident),+) => {
         #[diagnostic::do_not_recommend]

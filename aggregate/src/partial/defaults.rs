@@ -3,12 +3,9 @@
 //! Serde does not say. But read from a list, a derived struct goes on past a missing member exactly
 //! when that has a default. Read from a map, it would let any `Option` be missing too.
 
-use std::cell::Cell;
+use serde::de::DeserializeOwned;
 
-use serde::de::value::{Error, StrDeserializer};
-use serde::de::{DeserializeOwned, DeserializeSeed, MapAccess, SeqAccess, Visitor};
-
-use super::tracer::{Record, STRINGS, make_up, try_members};
+use super::tracer::{Record, STRINGS, Trial, try_members};
 
 /// Whether each field of the record at `route` has a default. `None` where that cannot be known,
 /// which is after a required field that accepts no made-up value.
@@ -49,56 +46,5 @@ fn of_members<A: DeserializeOwned>(route: &[usize], len: usize) -> Vec<bool> {
             Some(tried) if !trial.succeeded.get() && *tried < STRINGS.len() => *tried += 1,
             _ => return strings_tried[..asked].iter().map(|tried| *tried == 0).collect(),
         }
-    }
-}
-
-/// Members to offer a visitor, and how far it got with them.
-pub(super) struct Trial {
-    /// With these it is offered a map, and otherwise a list.
-    names: Option<[&'static str; 2]>,
-    /// What each value is made up from, or `None` to leave it out.
-    values: Vec<Option<&'static str>>,
-    keys: Cell<usize>,
-    asked: Cell<usize>,
-    succeeded: Cell<bool>,
-}
-
-impl Trial {
-    fn new(names: Option<[&'static str; 2]>, values: Vec<Option<&'static str>>) -> Self {
-        Self { names, values, keys: Cell::new(0), asked: Cell::new(0), succeeded: Cell::new(false) }
-    }
-
-    pub(super) fn run<'de>(&self, visitor: impl Visitor<'de>) {
-        let visited =
-            if self.names.is_some() { visitor.visit_map(self) } else { visitor.visit_seq(self) };
-        self.succeeded.set(visited.is_ok());
-    }
-}
-
-impl<'de> SeqAccess<'de> for &Trial {
-    type Error = Error;
-
-    fn next_element_seed<S: DeserializeSeed<'de>>(
-        &mut self,
-        seed: S,
-    ) -> Result<Option<S::Value>, Error> {
-        let string = self.values.get(self.asked.replace(self.asked.get() + 1));
-        string.copied().flatten().map(|string| make_up(seed, string)).transpose()
-    }
-}
-
-impl<'de> MapAccess<'de> for &Trial {
-    type Error = Error;
-
-    fn next_key_seed<S: DeserializeSeed<'de>>(
-        &mut self,
-        seed: S,
-    ) -> Result<Option<S::Value>, Error> {
-        let name = self.names.into_iter().flatten().nth(self.keys.replace(self.keys.get() + 1));
-        name.map(|name| seed.deserialize(StrDeserializer::new(name))).transpose()
-    }
-
-    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, Error> {
-        self.next_element_seed(seed)?.ok_or_else(|| serde::de::Error::custom(""))
     }
 }

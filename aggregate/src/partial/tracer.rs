@@ -6,7 +6,7 @@
 //! The names of the kinds and places are part of stored format 1, and must never change.
 
 use std::any::type_name;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use serde::de::value::{Error, StrDeserializer};
 use serde::de::{
@@ -14,7 +14,6 @@ use serde::de::{
     MapAccess, SeqAccess, VariantAccess, Visitor,
 };
 
-use super::defaults::Trial;
 use crate::known_types::{Known, Temporal};
 use crate::relay::decimal;
 use crate::stored_form::{PLACEHOLDER, STATE_PREFIX};
@@ -86,10 +85,7 @@ pub(super) fn try_members<A: DeserializeOwned>(route: &[usize], trial: &Trial) {
 }
 
 /// A value that a type may accept, built round `string`.
-pub(super) fn make_up<'de, S: DeserializeSeed<'de>>(
-    seed: S,
-    string: &'static str,
-) -> Result<S::Value, Error> {
+fn make_up<'de, S: DeserializeSeed<'de>>(seed: S, string: &'static str) -> Result<S::Value, Error> {
     seed.deserialize(Tracer { run: &Run::new(string, None), route: None, depth: 0 })
 }
 
@@ -481,5 +477,56 @@ impl<'de> VariantAccess<'de> for Tracer<'_> {
     fn struct_variant<V: Visitor<'de>>(self, fields: Names, visitor: V) -> Result<V::Value, Error> {
         let visitor = self.unless_tried(visitor)?;
         self.visit_fields(self.arrive(|| named("variant", fields))?, fields, visitor)
+    }
+}
+
+/// Members to offer a visitor, and how far it got with them.
+pub(super) struct Trial {
+    /// With these it is offered a map, and otherwise a list.
+    names: Option<[&'static str; 2]>,
+    /// What each value is made up from, or `None` to leave it out.
+    values: Vec<Option<&'static str>>,
+    pub(super) keys: Cell<usize>,
+    pub(super) asked: Cell<usize>,
+    pub(super) succeeded: Cell<bool>,
+}
+
+impl Trial {
+    pub(super) fn new(names: Option<[&'static str; 2]>, values: Vec<Option<&'static str>>) -> Self {
+        Self { names, values, keys: Cell::new(0), asked: Cell::new(0), succeeded: Cell::new(false) }
+    }
+
+    fn run<'de>(&self, visitor: impl Visitor<'de>) {
+        let visited =
+            if self.names.is_some() { visitor.visit_map(self) } else { visitor.visit_seq(self) };
+        self.succeeded.set(visited.is_ok());
+    }
+}
+
+impl<'de> SeqAccess<'de> for &Trial {
+    type Error = Error;
+
+    fn next_element_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, Error> {
+        let string = self.values.get(self.asked.replace(self.asked.get() + 1));
+        string.copied().flatten().map(|string| make_up(seed, string)).transpose()
+    }
+}
+
+impl<'de> MapAccess<'de> for &Trial {
+    type Error = Error;
+
+    fn next_key_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, Error> {
+        let name = self.names.into_iter().flatten().nth(self.keys.replace(self.keys.get() + 1));
+        name.map(|name| seed.deserialize(StrDeserializer::new(name))).transpose()
+    }
+
+    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, Error> {
+        self.next_element_seed(seed)?.ok_or_else(stop)
     }
 }

@@ -78,7 +78,25 @@ impl fmt::Display for Cell {
             Self::Bool(truth) => write!(f, "{truth}"),
             Self::Exact(text) | Self::Text(text) | Self::Variant(_, text) => f.write_str(text),
             Self::Float(float) => write!(f, "{float:?}"),
-            Self::List(_) => f.write_str(&super::json::text(self)),
+            Self::List(_) => f.write_str(&json(self)),
         }
+    }
+}
+
+/// As a string of JSON.
+pub(super) fn quoted(text: &str) -> String {
+    serde_json::Value::from(text).to_string()
+}
+
+/// Numbers are written here, since `serde_json` has none with all the digits of a decimal.
+pub(super) fn json(cell: &Cell) -> String {
+    match cell {
+        Cell::Missing => "null".to_owned(),
+        Cell::Text(text) | Cell::Variant(_, text) => quoted(text),
+        Cell::Float(float) if !float.is_finite() => quoted(&float.to_string()),
+        Cell::List(items) => {
+            format!("[{}]", items.iter().map(json).collect::<Vec<String>>().join(","))
+        }
+        _ => cell.to_string(),
     }
 }

@@ -2,25 +2,8 @@
 
 use std::io::{self, BufWriter, Write};
 
-use super::cell::Cell;
+use super::cell::{json, quoted};
 use super::part::{Part, distinct};
-
-fn quoted(text: &str) -> String {
-    serde_json::Value::from(text).to_string()
-}
-
-/// Numbers are written here, since `serde_json` has none with all the digits of a decimal.
-pub(super) fn text(cell: &Cell) -> String {
-    match cell {
-        Cell::Missing => "null".to_owned(),
-        Cell::Text(text) | Cell::Variant(_, text) => quoted(text),
-        Cell::Float(float) if !float.is_finite() => quoted(&float.to_string()),
-        Cell::List(items) => {
-            format!("[{}]", items.iter().map(text).collect::<Vec<String>>().join(","))
-        }
-        _ => cell.to_string(),
-    }
-}
 
 pub(super) fn write(parts: &[Part], writer: impl Write) -> io::Result<()> {
     let mut writer = BufWriter::new(writer);
@@ -43,7 +26,7 @@ fn write_rows(part: &Part, writer: &mut impl Write) -> io::Result<()> {
     write!(writer, "[")?;
     for (place, row) in part.rows.iter().enumerate() {
         let fields: Vec<String> =
-            names.iter().zip(row).map(|(name, cell)| format!("{name}:{}", text(cell))).collect();
+            names.iter().zip(row).map(|(name, cell)| format!("{name}:{}", json(cell))).collect();
         write!(writer, "{}{{{}}}", if place == 0 { "" } else { ",\n" }, fields.join(","))?;
     }
     write!(writer, "]")

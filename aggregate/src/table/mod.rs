@@ -205,7 +205,7 @@ impl fmt::Display for Table {
             // A single column of figures has the part's name already.
             if self.parts.len() > 1 && !part.name.is_empty() && part.columns != [part.name.as_str()]
             {
-                writeln!(f, "{}", text::escaped(&part.name))?;
+                writeln!(f, "{}", crate::printable::printable(&part.name))?;
             }
             text::write(part, f)?;
         }

@@ -6,6 +6,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::cell::Cell;
 use super::part::Part;
+use crate::printable::printable;
 
 /// A single row that is wider than this is written downwards.
 const WIDEST_ROW: usize = 100;
@@ -33,7 +34,7 @@ impl Column {
         let places = precision.or_else(|| cells.clone().map(places_needed).max());
         let texts = cells.clone().map(|cell| show(cell, places.unwrap_or(0), precision));
         let is_number = cells.clone().any(Cell::is_number);
-        Self { texts: std::iter::once(escaped(name)).chain(texts).collect(), is_number }
+        Self { texts: std::iter::once(printable(name).into()).chain(texts).collect(), is_number }
     }
 
     fn width(&self) -> usize {
@@ -98,20 +99,6 @@ fn show(cell: &Cell, places: usize, precision: Option<usize>) -> String {
             };
             format!("[{}]", items.iter().map(item).collect::<Vec<String>>().join(", "))
         }
-        _ => escaped(&cell.to_string()),
+        _ => printable(&cell.to_string()).into(),
     }
-}
-
-/// With nothing that moves the cursor, starts a line or turns the text round.
-pub(super) fn escaped(text: &str) -> String {
-    let is_layout = |letter: char| matches!(letter, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    let mut safe = String::with_capacity(text.len());
-    for letter in text.chars() {
-        if letter.is_control() || is_layout(letter) {
-            safe.extend(letter.escape_default())
-        } else {
-            safe.push(letter)
-        }
-    }
-    safe
 }

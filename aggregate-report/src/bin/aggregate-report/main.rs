@@ -114,5 +114,5 @@ fn format(arguments: &Arguments) -> aggregate_report::Format {
 }
 
 fn at(path: &Path, cause: impl std::fmt::Display) -> Failure {
-    format!("{}: {cause}", path.display().to_string().replace(char::is_control, "?")).into()
+    format!("{}: {cause}", aggregate::source::cell::printable(&path.to_string_lossy())).into()
 }

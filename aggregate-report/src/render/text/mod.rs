@@ -150,7 +150,7 @@ impl Page<'_> {
         let mut lines: Vec<String> = Vec::new();
         for block in blocks {
             let figures = lined_up(
-                &block.iter().map(|(_, figure)| printable(figure)).collect::<Vec<String>>(),
+                &block.iter().map(|(_, figure)| printable(figure).into()).collect::<Vec<String>>(),
                 [' '; 2],
             );
             let name_width = block.iter().map(|(name, _)| name.len()).max().unwrap_or(0);

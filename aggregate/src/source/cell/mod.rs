@@ -15,6 +15,7 @@ mod missing;
 mod moment;
 mod number;
 
+pub use crate::printable::printable;
 pub use missing::MissingWords;
 pub use moment::{DateOrder, Moment, Precision};
 pub use number::{DecimalMark, Notation, Number};

@@ -221,7 +221,10 @@ impl Dialect {
                 None,
             );
         }
-        if let Some(len @ 1..) = masks::regular_rows(self, text) {
+        if self.quotes == Quotes::Doubled
+            && !self.is_aligned
+            && let Some(len @ 1..) = masks::regular_rows(self.delimiter, text)
+        {
             return (len, None);
         }
         let mut len = 0;

@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use super::detect::detect;
 use super::dialect::Dialect;
-use super::options::Options;
+use super::options::{Csv, Options};
 use super::scanner::Scanner;
 use super::{Cells, Layout};
-use crate::source::rows::{ReadError, ReadErrorKind, Stream, go_on_if};
+use crate::source::rows::{Input, ReadError, ReadErrorKind, Source, Stream, go_on_if};
 use crate::source::text::{Chunk, Chunks, Decoder, Decoding};
 
 /// An open CSV file. Made by [`Source::open`](crate::source::Source::open).
@@ -28,8 +28,22 @@ pub struct CsvChunk {
     dialect: Dialect,
 }
 
+impl<'a, I: Input> Source<'a, Csv<'a, I>> {
+    /// Opens one input, to read its cells as text. Only the options of its layout apply.
+    ///
+    /// # Errors
+    ///
+    /// If the input is several files, or cannot be read up to its first row.
+    pub fn open<'r>(self) -> Result<CsvFile<'r>, ReadError>
+    where
+        I: 'r,
+    {
+        CsvFile::open(self.format.input.into_stream(), &self.format.options)
+    }
+}
+
 impl<'r> CsvFile<'r> {
-    pub(super) fn open(input: Stream<'r>, options: &Options) -> Result<Self, ReadError> {
+    fn open(input: Stream<'r>, options: &Options) -> Result<Self, ReadError> {
         let (name, input): (String, Result<Box<dyn Read + 'r>, ReadError>) = match input {
             Stream::Reader(name, input) => (name, Ok(input)),
             Stream::Files(files) => match files.paths?.as_slice() {

@@ -99,7 +99,7 @@ impl fmt::Display for Layout {
         write!(
             f,
             "{}: {}{guessed}, delimiter {:?}, ",
-            self.file.escape_debug(),
+            crate::printable::printable(&self.file),
             self.encoding,
             char::from(self.delimiter)
         )?;

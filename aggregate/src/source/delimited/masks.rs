@@ -6,8 +6,6 @@
 use multiversion::multiversion;
 use wide::u8x16;
 
-use super::dialect::{Dialect, Quotes};
-
 const STRIDE: usize = 64;
 
 /// Positions that are written whether or not there are so many, which saves a branch for each.
@@ -108,20 +106,17 @@ fn real_bytes(text: &[u8], offset: usize) -> u64 {
 
 /// The length of the whole rows up to the last `\n`, if the text is regular.
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
-pub(super) fn regular_rows(dialect: Dialect, text: &[u8]) -> Option<usize> {
-    if dialect.quotes != Quotes::Doubled || dialect.is_aligned {
-        return None;
-    }
+pub(super) fn regular_rows(delimiter: u8, text: &[u8]) -> Option<usize> {
     let (mut quoting, mut len) = (Quoting::new(), 0);
     for_each_stride(
         text,
-        dialect.delimiter,
+        delimiter,
         #[inline(always)]
         |offset, stride| {
             let newlines = stride.mask(b'\n');
             let inside = quoting.inside(
                 &stride,
-                stride.mask(dialect.delimiter),
+                stride.mask(delimiter),
                 newlines | stride.mask(b'\r'),
                 real_bytes(text, offset),
             );

@@ -1,7 +1,7 @@
 //! The way in: `source::csv` and its options.
 
+use super::Layout;
 use super::dialect::Quotes;
-use super::{CsvFile, Layout};
 use crate::source::cell::{DateOrder, DecimalMark, MissingWords};
 use crate::source::rows::{Input, ReadError, ReadErrorKind, Source, Watcher};
 
@@ -231,17 +231,5 @@ impl<'a, I: Input> Source<'a, Csv<'a, I>> {
     pub fn on_layout(mut self, mut watch: impl FnMut(&Layout) + Send + 'a) -> Self {
         self.format.on_layout = Watcher::new(move |layout| watch(&layout));
         self
-    }
-
-    /// Opens one input, to read its cells as text. Only the options of its layout apply.
-    ///
-    /// # Errors
-    ///
-    /// If the input is several files, or cannot be read up to its first row.
-    pub fn open<'r>(self) -> Result<CsvFile<'r>, ReadError>
-    where
-        I: 'r,
-    {
-        CsvFile::open(self.format.input.into_stream(), &self.format.options)
     }
 }

@@ -1,5 +1,6 @@
-use std::fmt::{self, Write};
-use std::io;
+use std::{fmt, io};
+
+use crate::printable::printable;
 
 /// The most characters of a cell that a message shows.
 const LONGEST_CELL: usize = 60;
@@ -130,19 +131,10 @@ impl ReadError {
     }
 }
 
-fn write_printable(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
-    text.chars().try_for_each(|c| match c {
-        '"' | '\'' | '\\' => f.write_char(c),
-        _ if c.is_alphanumeric() => f.write_char(c),
-        _ => write!(f, "{}", c.escape_debug()),
-    })
-}
-
 impl fmt::Display for ReadError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(file) = self.file() {
-            write_printable(f, file)?;
-            f.write_str(": ")?;
+            write!(f, "{}: ", printable(file))?;
         }
         if let Some(line) = self.line() {
             write!(f, "line {line}: ")?;
@@ -158,7 +150,7 @@ impl fmt::Display for ReadError {
             let label = if self.column().is_some() { "cell " } else { "" };
             write!(f, "{label}{shown:?}{}: ", if shown.len() < cell.len() { "…" } else { "" })?;
         }
-        write_printable(f, self.cause())
+        f.write_str(&printable(self.cause()))
     }
 }
 

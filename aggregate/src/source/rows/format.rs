@@ -2,10 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use rayon::iter::{IntoParallelIterator, ParallelIterator};
-
 use super::{Faults, Run};
-use crate::fold::parallel::FirstStop;
+use crate::drivers::parallel::run_parts;
 
 /// Takes a block, and says whether it wants more.
 pub(crate) type Feed<'f, F> = &'f mut dyn TakesBlocks<F>;
@@ -122,18 +120,14 @@ pub(crate) fn in_parallel<F: Format, T: Task<F>, C: Cursor<F>>(
     task: &T,
     run: &Run<'_>,
 ) -> Part<T::State> {
-    let first_stop = FirstStop::new();
-    let read_part = |index: usize| {
-        let (mut cursor, mut part) = (cursor(index), Part::new(task, run));
-        part.feed(task, |faults, feed| {
-            while !first_stop.is_before(index) && cursor.advance(run, faults, feed).is_continue() {}
+    let mut parts =
+        run_parts(count, |index, is_needed| {
+            let (mut cursor, mut part) = (cursor(index), Part::new(task, run));
+            part.feed(task, |faults, feed| {
+                while is_needed() && cursor.advance(run, faults, feed).is_continue() {}
+            });
+            if part.is_open(task) { ControlFlow::Continue(part) } else { ControlFlow::Break(part) }
         });
-        if !part.is_open(task) {
-            first_stop.record(index);
-        }
-        part
-    };
-    let mut parts = (0..count).into_par_iter().map(read_part).collect::<Vec<_>>().into_iter();
     let mut total = parts.next().unwrap_or_else(|| Part::new(task, run));
     parts.for_each(|part| total.append(task, part));
     total

@@ -4,15 +4,13 @@
 //! exactly there. If it does not, the range is read again from the true start.
 
 use std::io::Read;
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 use std::panic::{self, AssertUnwindSafe};
-
-use rayon::iter::{IntoParallelIterator, ParallelIterator};
 
 use super::chunks::{Chunk, Chunks, Splitter};
 use super::decode::Decoder;
 use super::format::{Opened, TextFormat};
-use crate::fold::parallel::FirstStop;
+use crate::drivers::parallel::run_parts;
 use crate::source::rows::{Format, Part, Run, SharedFile, Task};
 
 /// The text in which the start of a row is looked for.
@@ -38,15 +36,15 @@ pub(super) fn read<F: Format, X: TextFormat<F>, T: Task<F>>(
 ) -> Option<Part<T::State>> {
     let file = origin.file.as_ref()?;
     let (start, chunk_len) = (head.decoder.offset_in_input()? + head.passed, head.chunk_len);
-    let (edges, first_stop) = (guess_edges(file, plan, start, chunk_len), FirstStop::new());
-    let read_range = |index: usize, start: u64, may_abandon: bool| {
+    let edges = guess_edges(file, plan, start, chunk_len);
+    let read_range = |index: usize, start: u64, is_needed: &dyn Fn() -> bool| {
         let end = edges[index + 1];
         let mut chunks = Chunks::new(Decoder::of_part(Box::new(file.range(start..end))));
         (chunks.ends_file, chunks.chunk_len) = (end == u64::MAX, chunk_len);
         let (mut part, mut chunk, mut scratch) =
             (Part::new(task, run), Chunk::default(), X::Scratch::default());
         let is_abandoned = part.feed(task, |faults, feed| {
-            while !(may_abandon && first_stop.is_before(index)) {
+            while is_needed() {
                 let next = faults.check(chunks.next(plan, &mut chunk));
                 run.advance(chunks.decoder.take_progress());
                 if next.continue_value() != Some(true)
@@ -57,28 +55,27 @@ pub(super) fn read<F: Format, X: TextFormat<F>, T: Task<F>>(
             }
             true
         });
-        if !part.is_open(task) {
-            first_stop.record(index);
-        }
         let lines = chunks.pending.lines_before;
         RangeRead { part, lines, end: start + chunks.passed, is_abandoned }
     };
     // A range that starts at a wrong guess holds nonsense, on which an aggregate may even panic.
-    let guess = |index: usize| {
-        panic::catch_unwind(AssertUnwindSafe(|| read_range(index, edges[index], true)))
-    };
-    let guessed: Vec<_> = (0..edges.len() - 1).into_par_iter().map(guess).collect();
+    let guessed = run_parts(edges.len() - 1, |index, is_needed| {
+        let read =
+            panic::catch_unwind(AssertUnwindSafe(|| read_range(index, edges[index], is_needed)));
+        let has_stopped = read.as_ref().is_ok_and(|read| !read.part.is_open(task));
+        if has_stopped { ControlFlow::Break(read) } else { ControlFlow::Continue(read) }
+    });
 
     let mut total = Part::new(task, run);
     let (mut lines, mut position) = (head.pending.lines_before, start);
-    for (index, guessed) in guessed.into_iter().enumerate() {
+    for (index, guessed) in guessed.enumerate() {
         if !total.is_open(task) {
             break;
         }
         let mut read = (position == edges[index])
             .then(|| guessed.unwrap_or_else(|panic| panic::resume_unwind(panic)))
             .filter(|read| !read.is_abandoned)
-            .unwrap_or_else(|| read_range(index, position, false));
+            .unwrap_or_else(|| read_range(index, position, &|| true));
         read.part.faults.shift(lines);
         total.append(task, read.part);
         (lines, position) = (lines + read.lines, read.end);

@@ -2,18 +2,19 @@
 
 use serde::ser::{Error, Serialize, SerializeStruct, Serializer};
 
-use super::ser::Writer;
-
 /// The name of that struct, and of its field.
 pub(super) const NAME: &str = "$serde_json::private::Number";
 
 /// A struct being written, which may be such a number.
-pub(super) enum MaybeNumber<S: Serializer, const WHOLE: bool> {
-    Other(Writer<S::SerializeStruct, WHOLE>),
+pub(super) enum MaybeNumber<S, Fields> {
+    Other(Fields),
     Number(S, String),
 }
 
-impl<S: Serializer, const WHOLE: bool> SerializeStruct for MaybeNumber<S, WHOLE> {
+impl<S: Serializer, Fields> SerializeStruct for MaybeNumber<S, Fields>
+where
+    Fields: SerializeStruct<Ok = S::Ok, Error = S::Error>,
+{
     type Ok = S::Ok;
     type Error = S::Error;
 

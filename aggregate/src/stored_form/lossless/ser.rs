@@ -81,7 +81,7 @@ impl<S: Serializer, const WHOLE: bool> Serializer for Writer<S, WHOLE> {
         SerializeStructVariant serialize_struct_variant(name: Name, index: u32, variant: Name, len: usize);
     }
 
-    type SerializeStruct = MaybeNumber<S, WHOLE>;
+    type SerializeStruct = MaybeNumber<S, Writer<S::SerializeStruct, WHOLE>>;
 
     #[inline]
     fn serialize_struct(self, name: Name, len: usize) -> Result<Self::SerializeStruct, S::Error> {
