@@ -10,7 +10,7 @@ use syn::{ItemMod, ItemUse, UseTree, Visibility};
 const LAYERS: [(&str, &str); 4] = [
     (
         "aggregate",
-        "macros traits params printable hints input lookup numeric known_types relay stored_form aggregators laws \
+        "macros traits params printable cpu input lookup numeric known_types serde_adapter stored_form aggregators laws \
         derive_support drivers fold windows live source stream table partial engine dataflow prelude",
     ),
     (

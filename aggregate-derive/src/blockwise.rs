@@ -1,5 +1,5 @@
 //! The tuned path: a block of samples at a time. A map with a cheap key takes the block whole. In one
-//! loop over it, other maps take their samples, and other fields gather theirs into lanes that are then flushed.
+//! loop over it, other maps take their samples, and other fields gather theirs into writers that are then flushed.
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -17,7 +17,7 @@ struct Steps {
     each_row: TokenStream,
     /// Whether a map does, so that the loop need not.
     loads_next_block: bool,
-    lanes: Vec<Ident>,
+    writers: Vec<Ident>,
     /// The call that ends a block, for each of those.
     flushes: Vec<TokenStream>,
 }
@@ -34,19 +34,19 @@ pub(crate) fn push_rows(
         if field.source.by.is_empty() {
             steps.gather(model, field, index, sample_type);
         } else if expression::has_cheap_key(&field.source) {
-            let guesses = local(&format!("guesses{index}"));
+            let hints = local(&format!("hints{index}"));
             steps
                 .before_all
-                .extend(quote!(let mut #guesses = #library::__support::Guesses::new();));
+                .extend(quote!(let mut #hints = #library::__support::SlotHints::new();));
             steps.loads_next_block = true;
-            steps.before_block.extend(feed::push_block(model, field, &guesses, sample_type));
+            steps.before_block.extend(feed::push_block(model, field, &hints, sample_type));
         } else {
             steps.each_row.extend(feed::push(model, field));
         }
     }
-    let Steps { before_all, before_block, each_row, lanes, flushes, loads_next_block } = steps;
+    let Steps { before_all, before_block, each_row, writers, flushes, loads_next_block } = steps;
     let visit = if loads_next_block {
-        quote!(let #sample = <__Row as #library::__support::Row<#sample_type>>::get(#row);)
+        quote!(let #sample = <__Row as #library::__support::SampleRef<#sample_type>>::get(#row);)
     } else {
         quote!(let #sample = #library::__support::visit::<#sample_type, __Row>(#row);)
     };
@@ -59,13 +59,13 @@ pub(crate) fn push_rows(
     let in_bounds = bounds::quietly(model, sample_type);
     let (part, parts) = (0..flushes.len(), flushes.len());
     quote! {
-        fn push_rows<__Row: #library::__support::Row<#in_bounds>>(&mut self, #rows: &[__Row], #last_argument) {
+        fn push_rows<__Row: #library::__support::SampleRef<#in_bounds>>(&mut self, #rows: &[__Row], #last_argument) {
             #set_pace
             #before_all
             for #block in #library::__support::blocks(#rows) {
                 #before_block
                 #each_row
-                #(#lanes.__load_next(#block, #part, #parts).#flushes)*
+                #(#writers.__load_next(#block, #part, #parts).#flushes)*
             }
         }
     }
@@ -74,15 +74,16 @@ pub(crate) fn push_rows(
 impl Steps {
     fn gather(&mut self, model: &Struct<'_>, field: &Field<'_>, index: usize, sample_type: &Type) {
         let (library, member, ty) = (model.library(), &field.member, field.ty);
-        let [buffer, lane, taken] =
-            ["buffer", "lane", "taken"].map(|name| local(&format!("{name}{index}")));
+        let [buffer, writer, taken] =
+            ["buffer", "writer", "taken"].map(|name| local(&format!("{name}{index}")));
         let pace = local("pace");
         self.before_all.extend(quote!(let mut #buffer = ::core::default::Default::default();));
-        self.before_block
-            .extend(quote!(let mut #lane = #library::__support::Lane::open(&mut #buffer, #pace);));
+        self.before_block.extend(
+            quote!(let mut #writer = #library::__support::BufferWriter::open(&mut #buffer, #pace);),
+        );
 
         let leader = leader(&model.fields[..index], field);
-        let gather = feed::gather(model, field, &lane, leader.as_ref());
+        let gather = feed::gather(model, field, &writer, leader.as_ref());
         if field.source.expressions().next().is_some() {
             self.each_row.extend(gather);
         } else {
@@ -97,14 +98,14 @@ impl Steps {
             Some(leader) => quote!(flush_after(&mut #leader, &mut self.#member);),
             None => quote!(flush(&mut self.#member);),
         });
-        self.lanes.push(lane);
+        self.writers.push(writer);
     }
 }
 
-/// The lane of the first of the `earlier` fields that is given the same values.
+/// The writer of the first of the `earlier` fields that is given the same values.
 fn leader(earlier: &[Field<'_>], field: &Field<'_>) -> Option<Ident> {
     let is_same = |other: &Field<'_>| {
         other.source.by.is_empty() && sharing::same_values(&other.source, &field.source)
     };
-    earlier.iter().position(is_same).map(|index| local(&format!("lane{index}")))
+    earlier.iter().position(is_same).map(|index| local(&format!("writer{index}")))
 }

@@ -45,7 +45,7 @@ pub(crate) fn stubs(model: &Struct<'_>, derive: Derive) -> TokenStream {
         generics.params.push(parse_quote!(__Block));
         let body = quote! {
             fn take_rows(&mut self, _: __Block) #never
-            fn take_grouped_rows(_: #library::__support::Groups<'_, '_, Self>, _: __Block) #never
+            fn take_grouped_rows(_: #library::__support::GroupSink<'_, '_, Self>, _: __Block) #never
         };
         tokens.extend(model.implement(
             &generics,
@@ -146,7 +146,7 @@ fn takes_rows(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
     let body = quote! {
         fn take_rows(&mut self, #block: __Block) { #library::__support::Rows::give(#block, self); }
 
-        fn take_grouped_rows(#groups: #library::__support::Groups<'_, '_, Self>, #block: __Block) {
+        fn take_grouped_rows(#groups: #library::__support::GroupSink<'_, '_, Self>, #block: __Block) {
             #library::__support::Rows::give(#block, #groups);
         }
     };

@@ -68,22 +68,23 @@ pub(crate) fn push(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
     quote!(#feed;)
 }
 
-/// The statement that gathers the value of a field with no `by` into its `lane`.
+/// The statement that gathers the value of a field with no `by` into its `writer`.
 pub(crate) fn gather(
     model: &Struct<'_>,
     field: &Field<'_>,
-    lane: &Ident,
+    writer: &Ident,
     leader: Option<&Ident>,
 ) -> TokenStream {
     let (library, member, value) = (model.library(), &field.member, local("value"));
     let kept = expression::borrows_from_sample(&field.source);
     let leader = leader.map_or_else(|| quote!(()), |leader| quote!(#leader.kind()));
-    let make_room = field.source.each.as_ref().map(|_| quote!(#lane.make_room(&mut self.#member);));
+    let make_room =
+        field.source.each.as_ref().map(|_| quote!(#writer.make_room(&mut self.#member);));
     let feed = for_each_value(model, field, |_| {
         quote! {
             #make_room
             #library::__support::stage::<#kept, _, _, _>(&self.#member, &#value, #leader)
-                .add(&mut #lane, &mut self.#member, #value)
+                .add(&mut #writer, &mut self.#member, #value)
         }
     });
     quote!(#feed;)
@@ -93,7 +94,7 @@ pub(crate) fn gather(
 pub(crate) fn push_block(
     model: &Struct<'_>,
     field: &Field<'_>,
-    guesses: &Ident,
+    hints: &Ident,
     sample_type: &Type,
 ) -> TokenStream {
     let (library, member, by) = (model.library(), &field.member, &field.source.by[0]);
@@ -110,9 +111,9 @@ pub(crate) fn push_block(
         quote!(#target.give_sample(#sink, #key, #sample))
     });
     quote! {
-        #support::guesser(&self.#member).push_block::<#sample_type, _>(
+        #support::map_field(&self.#member).push_block::<#sample_type, _>(
             &mut self.#member,
-            &mut #guesses,
+            &mut #hints,
             #block,
             #[inline(always)] |#sample, #sink| { #bind #give; },
             #[inline(always)] |#sample, #sink| { #push; },

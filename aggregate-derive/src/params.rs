@@ -66,7 +66,7 @@ fn takes_rows(model: &Struct<'_>, sample_type: &Type, params_type: &Type) -> Tok
             #support::take_rows_with::<Self, #sample_type, #params_type>(self, #block, #params);
         }
 
-        fn take_grouped_rows_with(#groups: #support::Groups<'_, '_, Self>, #block: __Block, #params: &#params_type) {
+        fn take_grouped_rows_with(#groups: #support::GroupSink<'_, '_, Self>, #block: __Block, #params: &#params_type) {
             #support::take_grouped_rows_with::<Self, #sample_type, #params_type>(#groups, #block, #params);
         }
     };

@@ -16,7 +16,7 @@ pub(crate) fn same_values(a: &Source, b: &Source) -> bool {
         (Some(a), Some(b)) => Comparison::Condition.same(a, b),
         (a, b) => a.is_none() && b.is_none(),
     };
-    // The lanes of `each` are flushed in the middle of a block.
+    // The writers of `each` are flushed in the middle of a block.
     a.each.is_none() && b.each.is_none() && same_condition && Comparison::Value.same(of_a, of_b)
 }
 

@@ -23,7 +23,7 @@ pub enum Whole {}
 /// No built-in aggregator takes both `S` and `&S` as its sample. If one did, `.aggregate()` on
 /// an iterator of `&S` could not infer which was meant.
 #[derive(Debug)]
-pub enum Part {}
+pub enum Component {}
 
 /// Stands in for a `T`.
 #[diagnostic::on_unimplemented(
@@ -31,7 +31,7 @@ pub enum Part {}
     note = "an aggregator of `T` takes a `T` that is `Clone`, a borrowed form such as `&str`, or a narrower number"
 )]
 pub trait Input<T> {
-    /// [`Whole`] or [`Part`].
+    /// [`Whole`] or [`Component`].
     type Role;
 
     /// Makes the `T`.
@@ -126,8 +126,8 @@ fn same<T: ?Sized>(value: &T) -> &T {
 
 references! {
     T, Whole;
-    &T, Part;
-    &&T, Part;
+    &T, Component;
+    &&T, Component;
 }
 
 macro_rules! borrowed {
@@ -153,17 +153,17 @@ fn replace_text<T: for<'a> From<&'a str>>(text: &str, target: &mut T) {
 }
 
 borrowed!([] str => String, bounds on str, ToOwned::clone_into;
-    &str, Whole; str, Part; &&str, Part;
+    &str, Whole; str, Component; &&str, Component;
     Cow<'_, str>, Whole; Box<str>, Whole; Rc<str>, Whole; Arc<str>, Whole; TextKey, Whole;);
 borrowed!([] str => TextKey, bounds on str, replace_text;
-    &str, Whole; str, Part; &&str, Part; String, Whole; &String, Part; Cow<'_, str>, Whole;);
+    &str, Whole; str, Component; &&str, Component; String, Whole; &String, Component; Cow<'_, str>, Whole;);
 borrowed!([] str => Box<str>, bounds on str, replace_text;
-    &str, Whole; str, Part; &&str, Part; String, Whole; &String, Part;);
+    &str, Whole; str, Component; &&str, Component; String, Whole; &String, Component;);
 borrowed!([] str => Arc<str>, bounds on str, replace_text;
-    &str, Whole; str, Part; &&str, Part; String, Whole; &String, Part;);
-borrowed!([T: Clone] [T] => Vec<T>, bounds on T, ToOwned::clone_into; &[T], Whole; [T], Part;);
-borrowed!([] Path => PathBuf, bounds on Path, ToOwned::clone_into; &Path, Whole; Path, Part;);
-borrowed!([] OsStr => OsString, bounds on OsStr, ToOwned::clone_into; &OsStr, Whole; OsStr, Part;);
+    &str, Whole; str, Component; &&str, Component; String, Whole; &String, Component;);
+borrowed!([T: Clone] [T] => Vec<T>, bounds on T, ToOwned::clone_into; &[T], Whole; [T], Component;);
+borrowed!([] Path => PathBuf, bounds on Path, ToOwned::clone_into; &Path, Whole; Path, Component;);
+borrowed!([] OsStr => OsString, bounds on OsStr, ToOwned::clone_into; &OsStr, Whole; OsStr, Component;);
 
 viewed!([] Option<&str> => Option<String>, Whole, bounds on str,
     |this| this, |other| &other.as_deref(), {
@@ -192,7 +192,7 @@ viewed!([T: Clone] Option<&T> => Option<T>, Whole, bounds on T,
 macro_rules! widen {
     ($($wide:ty: $($narrow:ty)*;)*) => {$($(
         widen!(@one $narrow, $narrow => $wide, Whole);
-        widen!(@one &$narrow, $narrow => $wide, Part);
+        widen!(@one &$narrow, $narrow => $wide, Component);
     )*)*};
     (@one $source:ty, $narrow:ty => $wide:ty, $role:ty) => {
         viewed!([] $source => $wide, $role, bounds on $wide,

@@ -4,8 +4,8 @@
 mod macros;
 
 mod aggregators;
+mod cpu;
 mod drivers;
-mod hints;
 mod input;
 #[cfg(any(
     feature = "csv",
@@ -21,7 +21,7 @@ mod params;
 #[cfg(any(feature = "rayon", feature = "table"))]
 mod printable;
 #[cfg(any(feature = "serde", feature = "json"))]
-mod relay;
+mod serde_adapter;
 #[cfg(feature = "serde")]
 mod stored_form;
 #[cfg(feature = "table")]

@@ -133,12 +133,12 @@ macro_rules! viewed_key {
             #[inline(always)]
             fn pack(&self, packed: &mut $crate::lookup::packed_key::PackedKey) {
                 let $this = self;
-                $crate::lookup::packed_key::Member($view).add_to(packed);
+                $crate::lookup::packed_key::KeyMember($view).add_to(packed);
             }
 
             #[inline(always)]
             fn pack_key($other: &$target, packed: &mut $crate::lookup::packed_key::PackedKey) {
-                $crate::lookup::packed_key::Member($other_view).add_to(packed);
+                $crate::lookup::packed_key::KeyMember($other_view).add_to(packed);
             }
         }
     };

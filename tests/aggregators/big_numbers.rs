@@ -9,13 +9,13 @@ use crate::common::*;
 fn big_integers_pass_the_primitive_range() {
     for_all(lists(any::<i64>()), |xs| {
         let total = BigInt::from(xs.iter().map(|&x| i128::from(x)).sum::<i128>());
-        assert_roads::<Sum<BigInt>, _>(&xs, total.clone());
-        assert_roads::<Sum<BigInt>, _>(
+        assert_code_paths::<Sum<BigInt>, _>(&xs, total.clone());
+        assert_code_paths::<Sum<BigInt>, _>(
             &xs.iter().map(|&x| BigInt::from(x) << 200).collect::<Vec<BigInt>>(),
             total << 200,
         );
     });
-    assert_roads::<Product<BigUint>, _>(&[2_u8; 300], BigUint::from(1_u8) << 300);
+    assert_code_paths::<Product<BigUint>, _>(&[2_u8; 300], BigUint::from(1_u8) << 300);
 }
 
 #[test]
@@ -24,8 +24,8 @@ fn decimals_are_exact() {
         let prices: Vec<Decimal> =
             cents.iter().map(|&cents| Decimal::new(cents.into(), 2)).collect();
         let total = Decimal::new(cents.iter().map(|&cents| i64::from(cents)).sum(), 2);
-        for (road, sum) in roads::<Sum<Decimal>, _>(&prices) {
-            assert_eq!(sum.0, total, "by {road}");
+        for (path, sum) in code_paths::<Sum<Decimal>, _>(&prices) {
+            assert_eq!(sum.0, total, "by {path}");
         }
     });
 }

@@ -25,9 +25,9 @@ fn mean_and_deviation() {
         assert_eq!(xs.len().to_string(), cells[1]);
         // Rounding NumAcc3 to `f64` leaves 9.5 digits.
         let digits = if cells[0] == "NumAcc3" { 9.4 } else { 13.0 };
-        assert_roads_near(&xs, Mean::value, mean, 1e-15);
-        assert_roads_near(&xs, Variance::mean, mean, 1e-14);
-        assert_roads_near(&xs, Variance::sample_std_dev, deviation, 10_f64.powf(-digits));
+        assert_code_paths_near(&xs, Mean::value, mean, 1e-15);
+        assert_code_paths_near(&xs, Variance::mean, mean, 1e-14);
+        assert_code_paths_near(&xs, Variance::sample_std_dev, deviation, 10_f64.powf(-digits));
     }
 }
 
@@ -35,6 +35,6 @@ fn mean_and_deviation() {
 #[ignore = "needs AGGREGATE_TEST_DATA"]
 fn the_line_through_norris() {
     let pairs: Vec<(f64, f64)> = numbers("Norris").chunks(2).map(|y_x| (y_x[1], y_x[0])).collect();
-    assert_roads_near(&pairs, Covariance::slope, 1.00211681802045, 1e-14);
-    assert_roads_near(&pairs, Covariance::intercept, -0.262323073774029, 1e-11);
+    assert_code_paths_near(&pairs, Covariance::slope, 1.00211681802045, 1e-14);
+    assert_code_paths_near(&pairs, Covariance::intercept, -0.262323073774029, 1e-11);
 }

@@ -8,12 +8,12 @@ use crate::common::*;
 fn sequences_and_sets_collect() {
     for_all(lists(0..50_u8), |xs| {
         let set: BTreeSet<u8> = xs.iter().copied().collect();
-        assert_roads::<(Vec<u8>, VecDeque<u8>, BTreeSet<u8>), _>(
+        assert_code_paths::<(Vec<u8>, VecDeque<u8>, BTreeSet<u8>), _>(
             &xs,
             (xs.clone(), xs.clone().into(), set),
         );
-        for (road, built) in roads::<HashSet<u8>, _>(&xs) {
-            assert_eq!(built, xs.iter().copied().collect(), "by {road}");
+        for (path, built) in code_paths::<HashSet<u8>, _>(&xs) {
+            assert_eq!(built, xs.iter().copied().collect(), "by {path}");
         }
     });
 }
@@ -22,22 +22,22 @@ fn sequences_and_sets_collect() {
 fn strings_join() {
     for_all(lists("[a-zé]{0,2}"), |words: Vec<String>| {
         let text = words.concat();
-        assert_roads::<String, _>(&words, text.clone());
-        assert_roads::<String, _>(
+        assert_code_paths::<String, _>(&words, text.clone());
+        assert_code_paths::<String, _>(
             &words.iter().map(String::as_str).collect::<Vec<_>>(),
             text.clone(),
         );
-        assert_roads::<String, _>(&text.chars().collect::<Vec<_>>(), text);
+        assert_code_paths::<String, _>(&text.chars().collect::<Vec<_>>(), text);
     });
 }
 
 #[test]
 fn hash_maps_combine_their_values() {
-    for (road, built) in roads::<HashMap<String, Sum>, _>(&[("a", 1), ("b", 2), ("a", 3)]) {
+    for (path, built) in code_paths::<HashMap<String, Sum>, _>(&[("a", 1), ("b", 2), ("a", 3)]) {
         assert_eq!(
             built.finish(),
             HashMap::from([("a".to_owned(), 4), ("b".to_owned(), 2)]),
-            "by {road}"
+            "by {path}"
         );
     }
 }
@@ -46,7 +46,7 @@ fn hash_maps_combine_their_values() {
 fn arrays_boxes_and_unit_share_the_sample() {
     for_all(lists(-9..9_i64), |xs| {
         let total = xs.iter().sum();
-        assert_roads::<([Sum; 2], Box<Sum>, ()), _>(&xs, ([total; 2], Box::new(total), ()));
+        assert_code_paths::<([Sum; 2], Box<Sum>, ()), _>(&xs, ([total; 2], Box::new(total), ()));
     });
 }
 
@@ -60,12 +60,12 @@ fn exact_distinct_counts_what_a_set_holds() {
         let ids: Vec<u64> = (0..len).map(|_| rng.random_range(0..values)).collect();
         let expected: std::collections::BTreeSet<u64> = ids.iter().copied().collect();
         let whole = ExactDistinct::<u64>::from_samples(&ids);
-        for (road, set) in roads::<ExactDistinct<u64>, _>(&ids) {
+        for (path, set) in code_paths::<ExactDistinct<u64>, _>(&ids) {
             let mut members: Vec<u64> = set.iter().copied().collect();
             members.sort_unstable();
-            assert!(members.iter().eq(&expected) && set == whole, "by {road}");
-            assert_eq!((set.len(), set.is_empty()), (expected.len(), len == 0), "by {road}");
-            assert_eq!(set.finish(), expected.len() as u64, "by {road}");
+            assert!(members.iter().eq(&expected) && set == whole, "by {path}");
+            assert_eq!((set.len(), set.is_empty()), (expected.len(), len == 0), "by {path}");
+            assert_eq!(set.finish(), expected.len() as u64, "by {path}");
         }
         assert_eq!(whole.to_string(), expected.len().to_string());
         let stored = aggregate::partial::to_bytes(&whole).unwrap();
@@ -74,6 +74,6 @@ fn exact_distinct_counts_what_a_set_holds() {
 
         let names: Vec<String> = ids.iter().map(u64::to_string).collect();
         let names: Vec<&str> = names.iter().map(String::as_str).collect();
-        assert_roads::<ExactDistinct<String>, _>(&names, expected.len() as u64);
+        assert_code_paths::<ExactDistinct<String>, _>(&names, expected.len() as u64);
     }
 }

@@ -64,8 +64,8 @@ fn assert_floats(pairs: &[(f64, f64)]) {
     let mut shuffled = pairs.to_vec();
     shuffled.shuffle(&mut rng(1));
     let xs: Vec<f64> = shuffled.iter().map(|pair| pair.0).collect();
-    assert_roads::<ExactVariance, _>(&xs, found.x().clone().finish());
-    assert_roads::<ExactCovariance, _>(&shuffled, found.finish());
+    assert_code_paths::<ExactVariance, _>(&xs, found.x().clone().finish());
+    assert_code_paths::<ExactCovariance, _>(&shuffled, found.finish());
 }
 
 #[test]
@@ -110,7 +110,7 @@ fn samples_that_are_not_finite_spread_as_in_variance() {
     for odd in [[f64::INFINITY, 2.0], [f64::INFINITY, f64::NEG_INFINITY], [-f64::NAN, 2.0]] {
         let pairs = [(1.0, 1.0), (odd[0], 2.0), (odd[1], 4.0)];
         let xs = pairs.map(|pair| pair.0);
-        assert_roads::<ExactVariance, _>(&xs, Variance::from_samples(&xs).finish());
-        assert_roads::<ExactCovariance, _>(&pairs, Covariance::from_samples(&pairs).finish());
+        assert_code_paths::<ExactVariance, _>(&xs, Variance::from_samples(&xs).finish());
+        assert_code_paths::<ExactCovariance, _>(&pairs, Covariance::from_samples(&pairs).finish());
     }
 }

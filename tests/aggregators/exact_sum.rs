@@ -27,7 +27,7 @@ fn rounds_once_and_correctly() {
         .prop_map(|(m, e)| f64::from(m) * [1.0, 0.5_f64.powi(53), 0.5_f64.powi(200), 1e-320][e]);
     let tiny = (-(1_i64 << 53)..1 << 53).prop_map(|units| units as f64 * 5e-324);
     for values in [any_finite, near_ties.boxed(), tiny.boxed(), (-1e6..1e6).boxed()] {
-        for_all(lists(values), |xs| assert_roads::<ExactSum, _>(&xs, by_big_integers(&xs)));
+        for_all(lists(values), |xs| assert_code_paths::<ExactSum, _>(&xs, by_big_integers(&xs)));
     }
 }
 
@@ -45,7 +45,7 @@ fn corners() {
         (&[-0.0], 0.0),
     ];
     for (xs, total) in cases {
-        assert_roads::<ExactSum, _>(xs, total);
+        assert_code_paths::<ExactSum, _>(xs, total);
     }
 }
 
@@ -53,5 +53,5 @@ fn corners() {
 fn carries_keep_up_with_the_widest_digits() {
     // Each sample adds nearly 2^52 to one digit.
     let xs = vec![-(4.0_f64.next_down()); 5000];
-    assert_roads::<ExactSum, _>(&xs, by_big_integers(&xs));
+    assert_code_paths::<ExactSum, _>(&xs, by_big_integers(&xs));
 }

@@ -14,12 +14,12 @@ fn naive(xs: &[f64], start: f64, better: fn(f64, f64) -> bool) -> f64 {
 fn integers() {
     for_all(lists(any::<i32>()), |xs| {
         let greatest = xs.iter().max().map_or(i64::MIN, |&x| x.into());
-        assert_roads::<(Max<i64>, Nullable<Min<i32>>), _>(
+        assert_code_paths::<(Max<i64>, Nullable<Min<i32>>), _>(
             &xs,
             (greatest, xs.iter().min().copied()),
         );
     });
-    assert_roads::<Max<i64>, _>(&[-7, -3], -3);
+    assert_code_paths::<Max<i64>, _>(&[-7, -3], -3);
 }
 
 #[test]
@@ -28,9 +28,9 @@ fn floats_with_zeros_infinities_and_nan() {
     for_all(lists(prop_oneof![200 => select(vec![0.0, -0.0]), 1 => rare]), |xs| {
         let expected =
             (naive(&xs, f64::NEG_INFINITY, |a, b| a > b), naive(&xs, f64::INFINITY, |a, b| a < b));
-        assert_roads::<(Max<f64>, Min<f64>), _>(&xs, expected);
+        assert_code_paths::<(Max<f64>, Min<f64>), _>(&xs, expected);
     });
-    assert_roads::<Max<f64>, _>(&[f64::NEG_INFINITY], f64::NEG_INFINITY);
+    assert_code_paths::<Max<f64>, _>(&[f64::NEG_INFINITY], f64::NEG_INFINITY);
 }
 
 #[test]
@@ -39,7 +39,7 @@ fn nan_wins_wherever_it_stands() {
         for at in [0, len / 2, len - 1] {
             let mut xs = vec![1.0; len];
             xs[at] = f64::NAN;
-            assert_roads::<(Max<f64>, Min<f64>), _>(&xs, (f64::NAN, f64::NAN));
+            assert_code_paths::<(Max<f64>, Min<f64>), _>(&xs, (f64::NAN, f64::NAN));
         }
     }
 }
@@ -48,7 +48,7 @@ fn nan_wins_wherever_it_stands() {
 fn text_by_reference() {
     for_all(lists("[a-c]{0,3}"), |words: Vec<String>| {
         let borrowed: Vec<&str> = words.iter().map(String::as_str).collect();
-        assert_roads::<Nullable<Max<String>>, _>(&borrowed, words.iter().max().cloned());
-        assert_roads::<Nullable<Min<&str>>, _>(&borrowed, borrowed.iter().min().copied());
+        assert_code_paths::<Nullable<Max<String>>, _>(&borrowed, words.iter().max().cloned());
+        assert_code_paths::<Nullable<Min<&str>>, _>(&borrowed, borrowed.iter().min().copied());
     });
 }

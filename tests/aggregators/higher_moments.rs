@@ -21,10 +21,10 @@ fn covariance_agrees_with_two_passes_at_any_scale() {
         let (ux, uy) = (2_f64.powi(ex), 2_f64.powi(ey));
         let scaled: Vec<(f64, f64)> =
             pairs.iter().map(|&(x, y)| (f64::from(x) * ux, f64::from(y) * uy)).collect();
-        assert_roads_near(&scaled, Covariance::correlation, xy / (xx * yy).sqrt(), 1e-12);
-        assert_roads_near(&scaled, Covariance::slope, xy / xx * uy / ux, 1e-12);
-        assert_roads_near(&scaled, Covariance::intercept, (my - xy / xx * mx) * uy, 1e-12);
-        assert_roads_near(
+        assert_code_paths_near(&scaled, Covariance::correlation, xy / (xx * yy).sqrt(), 1e-12);
+        assert_code_paths_near(&scaled, Covariance::slope, xy / xx * uy / ux, 1e-12);
+        assert_code_paths_near(&scaled, Covariance::intercept, (my - xy / xx * mx) * uy, 1e-12);
+        assert_code_paths_near(
             &scaled,
             Covariance::sample_covariance,
             xy / (dx.len() - 1) as f64 * ux * uy,
@@ -36,8 +36,8 @@ fn covariance_agrees_with_two_passes_at_any_scale() {
 #[test]
 fn a_constant_has_no_correlation() {
     let pairs: Vec<(f64, f64)> = (0..100).map(|n| (f64::from(n) * 0.7, 0.2345)).collect();
-    for (road, flat) in roads::<Covariance, _>(&pairs) {
-        assert_eq!((flat.correlation(), flat.intercept()), (None, Some(0.2345)), "by {road}");
+    for (path, flat) in code_paths::<Covariance, _>(&pairs) {
+        assert_eq!((flat.correlation(), flat.intercept()), (None, Some(0.2345)), "by {path}");
         assert!(flat.slope().unwrap().abs() < 1e-30);
     }
     let upright = Covariance::from_samples(&[(1, 2), (1, 3)]).finish();
@@ -54,9 +54,9 @@ fn nan_spreads_through_covariance_and_moments() {
             Covariance::intercept,
             Covariance::sample_covariance,
         ] {
-            assert_roads_near(&[(1.0, 1.0), (2.0, odd), (3.0, 0.0)], read, f64::NAN, 0.0);
+            assert_code_paths_near(&[(1.0, 1.0), (2.0, odd), (3.0, 0.0)], read, f64::NAN, 0.0);
         }
-        assert_roads_near(&[1.0, odd, 2.0], Moments::population_kurtosis, f64::NAN, 0.0);
+        assert_code_paths_near(&[1.0, odd, 2.0], Moments::population_kurtosis, f64::NAN, 0.0);
     }
 }
 
@@ -70,13 +70,13 @@ fn moments_agree_with_two_passes_at_any_offset_and_scale() {
             let moment = |k| deviations.iter().map(|d| d.powi(k)).sum::<f64>() / xs.len() as f64;
             let scaled: Vec<f64> =
                 xs.iter().map(|&x| (f64::from(x) + offset) * 2_f64.powi(exponent)).collect();
-            assert_roads_near(
+            assert_code_paths_near(
                 &scaled,
                 Moments::population_skewness,
                 moment(3) / moment(2).powf(1.5),
                 1e-11,
             );
-            assert_roads_near(
+            assert_code_paths_near(
                 &scaled,
                 |m: &Moments| Some(m.population_kurtosis()? + 3.0),
                 moment(4) / moment(2).powi(2),
@@ -93,8 +93,8 @@ fn adjusted_moments_are_those_of_a_spreadsheet() {
     let (_, deviations) = deviations(xs.into_iter());
     let deviation = (deviations.iter().map(|d| d * d).sum::<f64>() / 9.0).sqrt();
     let scores = |k| deviations.iter().map(|d| (d / deviation).powi(k)).sum::<f64>();
-    assert_roads_near(&xs, Moments::sample_skewness, 10.0 / 72.0 * scores(3), 1e-12);
-    assert_roads_near(
+    assert_code_paths_near(&xs, Moments::sample_skewness, 10.0 / 72.0 * scores(3), 1e-12);
+    assert_code_paths_near(
         &xs,
         Moments::sample_kurtosis,
         110.0 / 504.0 * scores(4) - 3.0 * 81.0 / 56.0,
@@ -117,17 +117,20 @@ fn weighted_mean_agrees_with_integers_at_any_scale() {
             .iter()
             .map(|&(v, w)| (f64::from(v) * 2_f64.powi(ev), f64::from(w) * 2_f64.powi(ew)))
             .collect();
-        assert_roads::<WeightedMean, _>(&scaled, Some(mean * 2_f64.powi(ev)));
+        assert_code_paths::<WeightedMean, _>(&scaled, Some(mean * 2_f64.powi(ev)));
     });
 }
 
 #[test]
 fn weighted_mean_corners() {
-    assert_roads::<WeightedMean, _>(
+    assert_code_paths::<WeightedMean, _>(
         &[(f64::MAX, 0.3), (f64::MAX, f64::MAX), (f64::MAX, 0.1)],
         Some(f64::MAX),
     );
-    assert_roads::<WeightedMean, _>(&[(0.1, 0.3), (0.1, 0.7), (f64::INFINITY, 0.0)], Some(0.1));
-    assert_roads::<WeightedMean, _>(&[(1.0, 1.0), (f64::NAN, 0.0)], Some(f64::NAN));
-    assert_roads::<WeightedMean, _>(&[(1, 2), (5, -2)], None);
+    assert_code_paths::<WeightedMean, _>(
+        &[(0.1, 0.3), (0.1, 0.7), (f64::INFINITY, 0.0)],
+        Some(0.1),
+    );
+    assert_code_paths::<WeightedMean, _>(&[(1.0, 1.0), (f64::NAN, 0.0)], Some(f64::NAN));
+    assert_code_paths::<WeightedMean, _>(&[(1, 2), (5, -2)], None);
 }

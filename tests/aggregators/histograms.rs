@@ -51,7 +51,7 @@ fn the_adaptive_histogram_is_exact_in_any_order_or_split() {
                 );
             }
             xs.reverse();
-            assert_roads::<Histogram, _>(&xs, histogram.finish());
+            assert_code_paths::<Histogram, _>(&xs, histogram.finish());
         });
     }
 }
@@ -103,14 +103,14 @@ fn known_cases() {
 }
 
 #[test]
-fn fixed_histograms_by_every_road() {
+fn fixed_histograms_by_every_code_path() {
     struct Uneven;
     impl FixedEdges for Uneven {
         const EDGES: Edges = Edges::listed(&[-1.0, 0.5, 8.0]);
     }
     for_all(lists(-3.0..12.0), |xs| {
         for (_, (even, uneven)) in
-            roads::<(FixedHistogram<Even<0, 10, 7>>, FixedHistogram<Uneven>), _>(&xs)
+            code_paths::<(FixedHistogram<Even<0, 10, 7>>, FixedHistogram<Uneven>), _>(&xs)
         {
             assert_counts(&xs, &even.finish());
             assert_counts(&xs, &uneven.finish());

@@ -1,4 +1,4 @@
-//! Each aggregator against the naive computation, by every road.
+//! Each aggregator against the naive computation, on every code path.
 
 #[path = "../common/mod.rs"]
 mod common;

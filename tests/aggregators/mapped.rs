@@ -15,10 +15,10 @@ fn groups_keep_the_order_of_their_samples() {
         for &(key, value) in &pairs {
             expected.entry(key).or_default().push(value);
         }
-        assert_roads::<Mapped<u8, Vec<i16>>, _>(&pairs, expected.clone());
-        assert_roads::<BTreeMap<u8, Vec<i16>>, _>(&pairs, expected.clone());
+        assert_code_paths::<Mapped<u8, Vec<i16>>, _>(&pairs, expected.clone());
+        assert_code_paths::<BTreeMap<u8, Vec<i16>>, _>(&pairs, expected.clone());
         let firsts = expected.iter().map(|(&key, values)| (u64::from(key), values[0])).collect();
-        assert_roads::<Mapped<u64, First<i16>, RandomState>, _>(&pairs, firsts);
+        assert_code_paths::<Mapped<u64, First<i16>, RandomState>, _>(&pairs, firsts);
     });
 }
 

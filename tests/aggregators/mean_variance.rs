@@ -20,15 +20,15 @@ fn agree_with_exact_arithmetic_at_any_offset_and_scale() {
         let unit = 2_f64.powi(exponent);
         let scaled: Vec<f64> = xs.iter().map(|&x| x as f64 * unit).collect();
         let n = xs.len() as f64;
-        assert_roads_near(&scaled, Mean::value, mean * unit, 3e-16);
-        assert_roads_near(&scaled, Variance::mean, mean * unit, 1e-15);
-        assert_roads_near(
+        assert_code_paths_near(&scaled, Mean::value, mean * unit, 3e-16);
+        assert_code_paths_near(&scaled, Variance::mean, mean * unit, 1e-15);
+        assert_code_paths_near(
             &scaled,
             Variance::population_std_dev,
             (squares / n).sqrt() * unit,
             1e-14,
         );
-        assert_roads_near(
+        assert_code_paths_near(
             &scaled,
             Variance::sample_variance,
             squares / (n - 1.0) * unit * unit,
@@ -61,13 +61,13 @@ fn merged_empties_stay_empty() {
 
 #[test]
 fn narrow_integers_do_not_overflow() {
-    assert_roads::<Mean, _>(&[64_u16; 1025], Some(64.0));
+    assert_code_paths::<Mean, _>(&[64_u16; 1025], Some(64.0));
 }
 
 #[test]
 fn integers_whose_sum_passes_i64_are_still_exact() {
     for large in [(1_i64 << 53) - 1, -(1 << 53), i64::MIN] {
-        assert_roads::<Mean, _>(&[large; 5000], Some(large as f64));
+        assert_code_paths::<Mean, _>(&[large; 5000], Some(large as f64));
     }
 }
 
@@ -76,16 +76,16 @@ fn a_constant_is_its_own_mean_and_has_no_variance() {
     for value in [0.2345, 0.1, 0.0, -1e-310, 5e-324, 1e300, f64::MAX, f64::MIN] {
         for len in [1, 3, 100, 2100] {
             let xs = vec![value; len];
-            assert_roads::<Mean, _>(&xs, Some(value));
-            assert_roads_near(&xs, Variance::mean, value, 0.0);
-            assert_roads_near(&xs, Variance::population_variance, 0.0, 0.0);
+            assert_code_paths::<Mean, _>(&xs, Some(value));
+            assert_code_paths_near(&xs, Variance::mean, value, 0.0);
+            assert_code_paths_near(&xs, Variance::population_variance, 0.0, 0.0);
         }
     }
 }
 
 #[test]
 fn a_large_offset_costs_nothing() {
-    assert_roads_near(
+    assert_code_paths_near(
         &repeated(&[1e12 + 1.0, 1e12 - 1.0], 100),
         Variance::population_std_dev,
         1.0,
@@ -97,13 +97,13 @@ fn a_large_offset_costs_nothing() {
 fn the_ends_of_the_range() {
     for size in [f64::MAX, 1e200, 1e-200, 5e-324] {
         let xs = repeated(&[size, size, -size, -size], 80);
-        assert_roads::<Mean, _>(&xs, Some(0.0));
-        assert_roads_near(&xs, Variance::population_std_dev, size, 1e-15);
+        assert_code_paths::<Mean, _>(&xs, Some(0.0));
+        assert_code_paths_near(&xs, Variance::population_std_dev, size, 1e-15);
     }
-    assert_roads_near(&[1e200, -1e200], Variance::population_variance, f64::INFINITY, 0.0);
-    assert_roads_near(&[1e-300, 1.0, 0.0, 4e300], Variance::sample_std_dev, 2e300, 1e-15);
-    assert_roads::<Mean, _>(&[1e100, 1.0, -1e100], Some(1.0 / 3.0));
-    assert_roads::<Mean, _>(&[f64::MAX, f64::MAX, f64::MIN, f64::MIN, 5.0], Some(1.0));
+    assert_code_paths_near(&[1e200, -1e200], Variance::population_variance, f64::INFINITY, 0.0);
+    assert_code_paths_near(&[1e-300, 1.0, 0.0, 4e300], Variance::sample_std_dev, 2e300, 1e-15);
+    assert_code_paths::<Mean, _>(&[1e100, 1.0, -1e100], Some(1.0 / 3.0));
+    assert_code_paths::<Mean, _>(&[f64::MAX, f64::MAX, f64::MIN, f64::MIN, 5.0], Some(1.0));
 }
 
 #[test]
@@ -118,9 +118,9 @@ fn infinities_and_nan_spread() {
     ];
     for (pair, mean) in cases {
         for xs in [pair.to_vec(), repeated(&pair, 50), [&[1.0; 40][..], &pair].concat()] {
-            assert_roads::<Mean, _>(&xs, Some(mean));
-            assert_roads_near(&xs, Variance::mean, mean, 0.0);
-            assert_roads_near(&xs, Variance::sample_std_dev, nan, 0.0);
+            assert_code_paths::<Mean, _>(&xs, Some(mean));
+            assert_code_paths_near(&xs, Variance::mean, mean, 0.0);
+            assert_code_paths_near(&xs, Variance::sample_std_dev, nan, 0.0);
         }
     }
 }

@@ -12,15 +12,15 @@ fn the_earliest_extreme_key_carries_its_value() {
         let pairs: Vec<(i32, usize)> = keys.into_iter().zip(0..).collect();
         let greatest = pairs.iter().copied().min_by_key(|&(key, index)| (Reverse(key), index));
         let least = pairs.iter().copied().min();
-        assert_roads::<(Nullable<MaxBy<i32, usize>>, Nullable<MinBy<i32, usize>>), _>(
+        assert_code_paths::<(Nullable<MaxBy<i32, usize>>, Nullable<MinBy<i32, usize>>), _>(
             &pairs,
             (greatest, least),
         );
     });
     let pairs: Vec<(i32, u8)> = [3, 0, 4, 9, 5, 9].into_iter().zip(0..).collect();
-    assert_roads::<Nullable<MaxBy<i32, u8>>, _>(&pairs, Some((9, 3)));
+    assert_code_paths::<Nullable<MaxBy<i32, u8>>, _>(&pairs, Some((9, 3)));
     let with_nan = [(1.0, 'a'), (f64::NAN, 'b'), (0.0, 'c'), (f64::NAN, 'd')];
-    assert_roads::<Nullable<MinBy<f64, char>>, _>(&with_nan, Some((f64::NAN, 'b')));
+    assert_code_paths::<Nullable<MinBy<f64, char>>, _>(&with_nan, Some((f64::NAN, 'b')));
 }
 
 fn assert_ranked<const K: usize>(xs: &[f64]) {
@@ -29,7 +29,7 @@ fn assert_ranked<const K: usize>(xs: &[f64]) {
         numbers.sort_by(|a, b| (a * sign).partial_cmp(&(b * sign)).unwrap());
         xs.iter().copied().filter(|x| x.is_nan()).chain(numbers).take(K).collect()
     };
-    assert_roads::<(TopK<f64, K>, BottomK<f64, K>), _>(xs, (ranked(-1.0), ranked(1.0)));
+    assert_code_paths::<(TopK<f64, K>, BottomK<f64, K>), _>(xs, (ranked(-1.0), ranked(1.0)));
 }
 
 #[test]
@@ -51,16 +51,16 @@ fn frequencies_with_and_without_a_limit() {
         xs.iter().for_each(|&x| *counts.entry(x).or_default() += 1);
         let mut expected: Vec<(u8, u64)> = counts.into_iter().collect();
         expected.sort_by_key(|&(_, count)| Reverse(count));
-        assert_roads::<Frequencies<u8>, _>(&xs, expected.clone());
-        for (road, limited) in roads::<FrequenciesUpTo<u8, 10>, _>(&xs) {
+        assert_code_paths::<Frequencies<u8>, _>(&xs, expected.clone());
+        for (path, limited) in code_paths::<FrequenciesUpTo<u8, 10>, _>(&xs) {
             assert_eq!(
                 limited.finish().ok().as_ref(),
                 (expected.len() <= 10).then_some(&expected),
-                "by {road}"
+                "by {path}"
             );
         }
     });
-    assert_roads::<Frequencies<i32>, _>(&[2, 2, 2, 1, 1, 1], vec![(1, 3), (2, 3)]);
+    assert_code_paths::<Frequencies<i32>, _>(&[2, 2, 2, 1, 1, 1], vec![(1, 3), (2, 3)]);
 }
 
 #[test]
@@ -87,7 +87,7 @@ fn pairs_in_a_derived_struct() {
     );
 
     let samples = repeated(&[("a".to_owned(), 1), ("bbbb".to_owned(), 2)], 50);
-    assert_roads::<Pairs, _>(
+    assert_code_paths::<Pairs, _>(
         &samples,
         Done(Some((2, "bbbb".into())), vec![(2, "bbbb".into())], Some(3.0), 2),
     );

@@ -18,19 +18,19 @@ fn heavy_hitters_keep_their_bounds_on_skewed_keys_under_merging() {
         if is_sorted {
             keys.sort_unstable();
         }
-        for (road, built) in roads::<HeavyHitters<u32, 10>, _>(&keys) {
-            assert!(*built.bounds(&0).end() > 0, "nothing was dropped by {road}");
+        for (path, built) in code_paths::<HeavyHitters<u32, 10>, _>(&keys) {
+            assert!(*built.bounds(&0).end() > 0, "nothing was dropped by {path}");
             for (key, count) in &truth {
                 let bounds = built.bounds(key);
-                assert!(bounds.contains(count), "{road}: {key} has {count}, not {bounds:?}");
-                assert!(bounds.end() - bounds.start() <= keys.len() as u64 / 257, "{road}");
+                assert!(bounds.contains(count), "{path}: {key} has {count}, not {bounds:?}");
+                assert!(bounds.end() - bounds.start() <= keys.len() as u64 / 257, "{path}");
             }
             let top = built.finish();
             assert!(top.iter().all(|hit| (hit.at_least..=hit.at_most).contains(&truth[&hit.key])));
             assert_eq!(
                 (top.len(), top[0].key, top[1].key, top[2].key),
                 (10, 77_777, 1, 2),
-                "{road}"
+                "{path}"
             );
         }
     }
@@ -41,9 +41,9 @@ fn heavy_hitters_of_few_keys_are_exact() {
     for_all(lists("[a-e]{0,3}"), |words: Vec<String>| {
         let mut expected = Frequencies::<String>::from_samples(&words).finish();
         expected.truncate(4);
-        for (road, built) in roads::<HeavyHitters<String, 4>, _>(&words) {
+        for (path, built) in code_paths::<HeavyHitters<String, 4>, _>(&words) {
             let found = built.finish().into_iter().map(|hit| (hit.key, hit.at_least, hit.at_most));
-            assert!(found.eq(expected.iter().map(|(key, n)| (key.clone(), *n, *n))), "{road}");
+            assert!(found.eq(expected.iter().map(|(key, n)| (key.clone(), *n, *n))), "{path}");
         }
     });
 }
@@ -57,10 +57,10 @@ fn a_random_sample_is_the_same_in_any_order() {
         assert_eq!(expected.len(), distinct.len().min(8));
         assert!(expected.iter().all(|id| distinct.contains(id)));
         pairs.shuffle(&mut rng(2));
-        assert_roads::<RandomSample<u16, 8>, _>(&pairs, expected);
+        assert_code_paths::<RandomSample<u16, 8>, _>(&pairs, expected);
     });
-    assert_roads::<RandomSample<char, 3>, _>(&[("id", 'a'), ("id", 'b')], vec!['a']);
-    assert_roads::<RandomSample<char, 0>, _>(&[("id", 'a')], vec![]);
+    assert_code_paths::<RandomSample<char, 3>, _>(&[("id", 'a'), ("id", 'b')], vec!['a']);
+    assert_code_paths::<RandomSample<char, 0>, _>(&[("id", 'a')], vec![]);
 }
 
 #[test]
@@ -115,14 +115,17 @@ fn pairs_are_ranked_by_key_alone() {
             keys.iter().enumerate().map(|(place, &key)| (key, Unordered(place))).collect();
         let mut sorted = pairs.clone();
         sorted.sort_by_key(|pair| pair.0);
-        assert_roads::<BottomKBy<u8, Unordered, 4>, _>(
+        assert_code_paths::<BottomKBy<u8, Unordered, 4>, _>(
             &pairs,
             sorted.iter().take(4).cloned().collect(),
         );
         sorted.sort_by_key(|pair| std::cmp::Reverse(pair.0));
-        assert_roads::<TopKBy<u8, Unordered, 4>, _>(&pairs, sorted.into_iter().take(4).collect());
+        assert_code_paths::<TopKBy<u8, Unordered, 4>, _>(
+            &pairs,
+            sorted.into_iter().take(4).collect(),
+        );
     });
-    assert_roads::<TopKBy<f64, u8, 2>, _>(
+    assert_code_paths::<TopKBy<f64, u8, 2>, _>(
         &[(1.0, 1_u8), (f64::NAN, 2), (3.0, 3)],
         vec![(f64::NAN, 2), (3.0, 3)],
     );

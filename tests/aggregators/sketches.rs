@@ -11,8 +11,8 @@ fn distinct_is_the_same_in_any_order_or_split() {
         let mut xs: Vec<u64> = (0..count).chain(0..count / 2).collect();
         let expected = Distinct::from_samples(&xs);
         xs.shuffle(&mut rng(count));
-        for (road, built) in roads::<Distinct, _>(&xs) {
-            assert_eq!((&built, built.estimate()), (&expected, expected.estimate()), "by {road}");
+        for (path, built) in code_paths::<Distinct, _>(&xs) {
+            assert_eq!((&built, built.estimate()), (&expected, expected.estimate()), "by {path}");
         }
         assert!(expected.estimate().abs_diff(count) <= if count <= 768 { 0 } else { count / 30 });
     }
@@ -63,7 +63,7 @@ fn quantiles_are_within_one_percent_in_any_order_or_split() {
                 assert_eq!(sketch.quantile(q).is_some(), truth.is_some());
                 assert!(truth.is_none_or(|&truth| near(sketch.quantile(q).unwrap(), truth, 0.01)));
             }
-            assert!(roads::<Quantiles, _>(&xs).iter().all(|(_, built)| *built == sketch));
+            assert!(code_paths::<Quantiles, _>(&xs).iter().all(|(_, built)| *built == sketch));
         });
     }
 }

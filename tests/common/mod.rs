@@ -1,4 +1,4 @@
-//! Every road from samples to an aggregate, and seeded property tests.
+//! Every code path from samples to an aggregate, and seeded property tests.
 #![allow(dead_code)] // Each test binary uses its own share.
 
 use std::fmt::Debug;
@@ -38,7 +38,7 @@ pub fn lists<T: Debug + Clone>(
 }
 
 /// The aggregate of `samples`, built in every way, each with its name.
-pub fn roads<A, S>(samples: &[S]) -> Vec<(String, A)>
+pub fn code_paths<A, S>(samples: &[S]) -> Vec<(String, A)>
 where
     A: Aggregate<S> + Monoid + Send,
     S: Sync,
@@ -74,21 +74,21 @@ fn random_tree<A: Aggregate<S> + Monoid, S>(samples: &[S], rng: &mut SmallRng) -
     random_tree::<A, S>(earlier, rng).combine(random_tree(later, rng))
 }
 
-/// Asserts that every road finishes as `expected`. It compares text, to tell NaN and -0 exactly.
+/// Asserts that every code path finishes as `expected`. It compares text, to tell NaN and -0 exactly.
 #[track_caller]
-pub fn assert_roads<A, S>(samples: &[S], expected: A::Output)
+pub fn assert_code_paths<A, S>(samples: &[S], expected: A::Output)
 where
     A: Aggregate<S> + Monoid + Send + Finish<Output: Debug>,
     S: Sync,
 {
-    for (road, built) in roads::<A, S>(samples) {
-        assert_eq!(format!("{:?}", built.finish()), format!("{expected:?}"), "by {road}");
+    for (path, built) in code_paths::<A, S>(samples) {
+        assert_eq!(format!("{:?}", built.finish()), format!("{expected:?}"), "by {path}");
     }
 }
 
-/// Asserts that `read` is within a relative `tolerance` of `expected` by every road.
+/// Asserts that `read` is within a relative `tolerance` of `expected` on every code path.
 #[track_caller]
-pub fn assert_roads_near<A, S>(
+pub fn assert_code_paths_near<A, S>(
     samples: &[S],
     read: impl Fn(&A) -> Option<f64>,
     expected: f64,
@@ -97,11 +97,11 @@ pub fn assert_roads_near<A, S>(
     A: Aggregate<S> + Monoid + Send,
     S: Sync,
 {
-    for (road, built) in roads::<A, S>(samples) {
-        let found = read(&built).unwrap_or_else(|| panic!("no value by {road}"));
+    for (path, built) in code_paths::<A, S>(samples) {
+        let found = read(&built).unwrap_or_else(|| panic!("no value by {path}"));
         assert!(
             near(found, expected, tolerance),
-            "by {road}: found {found:e}, expected {expected:e}"
+            "by {path}: found {found:e}, expected {expected:e}"
         );
     }
 }

@@ -96,7 +96,7 @@ fn by_hand(flights: &[Flight]) -> Report {
 
 #[test]
 fn every_attribute_agrees_with_a_hand_loop() {
-    for_all(flights(), |flights| assert_roads::<Stats, _>(&flights, by_hand(&flights)));
+    for_all(flights(), |flights| assert_code_paths::<Stats, _>(&flights, by_hand(&flights)));
 }
 
 #[test]
@@ -114,7 +114,7 @@ fn fields_with_the_same_expressions_each_get_every_value() {
         let values: Vec<u8> = samples.iter().flatten().copied().collect();
         let (total, count) = (values.iter().map(|&x| i64::from(x)).sum(), values.len() as u64);
         let large = values.iter().copied().filter(|&x| x > 9).collect();
-        assert_roads::<Same, _>(&samples, Done(total, values, count, large));
+        assert_code_paths::<Same, _>(&samples, Done(total, values, count, large));
     });
 }
 

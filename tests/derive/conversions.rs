@@ -42,15 +42,15 @@ fn rows() -> Vec<Row<'static>> {
     std::iter::repeat_with(row).take(20).collect()
 }
 
-/// Asserts the `Debug` text of `$read` of a one-field struct, by every road.
+/// Asserts the `Debug` text of `$read` of a one-field struct, on every code path.
 macro_rules! assert_field {
     ($type:ty, [$($attribute:tt)*], $read:expr, $expected:expr) => {{
         #[derive(Aggregate)]
         #[aggregate(sample = Row<'_>)]
         struct One(#[aggregate($($attribute)*)] $type);
 
-        for (road, One(field)) in roads::<One, _>(&rows()) {
-            assert_eq!(format!("{:?}", $read(field)), $expected, "by {road}");
+        for (path, One(field)) in code_paths::<One, _>(&rows()) {
+            assert_eq!(format!("{:?}", $read(field)), $expected, "by {path}");
         }
     }};
 }

@@ -2,7 +2,7 @@
 
 use aggregate::prelude::*;
 
-use crate::common::{assert_roads, roads};
+use crate::common::{assert_code_paths, code_paths};
 
 #[test]
 fn expressions_that_print_alike_keep_their_own_values() {
@@ -17,8 +17,8 @@ fn expressions_that_print_alike_keep_their_own_values() {
         left: sample.0 - sample.1, sample.2;
         right: sample.0, sample.1 - sample.2;
     }
-    for (road, built) in roads::<Differences, _>(&[(10, 3, 1); 100]) {
-        assert_eq!((built.left, built.right), (Sum(600), Sum(800)), "by {road}");
+    for (path, built) in code_paths::<Differences, _>(&[(10, 3, 1); 100]) {
+        assert_eq!((built.left, built.right), (Sum(600), Sum(800)), "by {path}");
     }
 }
 
@@ -37,8 +37,8 @@ fn the_same_tokens_can_give_different_values() {
         narrow: Mean,
     }
     let defined = Twins::from_sample(&31);
-    for (road, built) in roads::<Twins, _>(&[31; 100]) {
-        assert_eq!(built.later_line.0 - built.line.0, 2, "by {road}");
+    for (path, built) in code_paths::<Twins, _>(&[31; 100]) {
+        assert_eq!(built.later_line.0 - built.line.0, 2, "by {path}");
         assert_eq!((built.wide, built.narrow.value()), (Max(1 << 31), defined.narrow.value()));
     }
 }
@@ -52,7 +52,7 @@ fn a_type_is_not_known_by_its_name() {
     #[aggregate(sample = f64, output = Finished, output_derive(Debug))]
     struct Renamed(Option<f64>, Frequencies<f64>);
 
-    assert_roads::<Renamed, _>(&[1.0, 2.0], Finished(3.0, 2.0));
+    assert_code_paths::<Renamed, _>(&[1.0, 2.0], Finished(3.0, 2.0));
 }
 
 const LEAST: usize = 2;

@@ -63,7 +63,7 @@ fn requests() -> Vec<Request<'static>> {
 }
 
 #[test]
-fn parameters_reach_every_nested_struct_by_every_road() {
+fn parameters_reach_every_nested_struct_by_every_code_path() {
     let requests = requests();
     let lines: Vec<String> =
         requests.iter().map(|request| format!("{},{}", request.path, request.ms)).collect();

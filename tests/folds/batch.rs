@@ -7,7 +7,7 @@ use crate::combinators::assert_merges;
 use crate::common::*;
 
 #[test]
-fn each_handle_gets_its_own_type_by_every_road() {
+fn each_handle_gets_its_own_type_by_every_code_path() {
     for_all((lists(-9..10_i64), proptest::bool::ANY), |(xs, with_search)| {
         let mut batch = Batch::new();
         let all = batch.add(fold::to_vec());

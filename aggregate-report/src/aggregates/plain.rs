@@ -122,13 +122,13 @@ fn prefix(text: &str) -> u64 {
 struct Ranked<'a>(u64, &'a str);
 
 #[derive(Default)]
-struct Lanes<'a> {
+struct Buffers<'a> {
     texts: Vec<&'a str>,
     /// The numbers that both conventions share, and those of each alone.
     numbers: [Vec<f64>; 3],
 }
 
-impl<'a> Lanes<'a> {
+impl<'a> Buffers<'a> {
     #[inline(always)]
     fn add(&mut self, text: &'a str, plain: Plain) {
         let [shared, first, second] = &mut self.numbers;
@@ -182,7 +182,7 @@ impl Summary {
         if let [only] = texts {
             return self.push(&Cell::read(only, short_years));
         }
-        let mut lanes = Lanes { texts: Vec::with_capacity(texts.len()), ..Lanes::default() };
+        let mut buffers = Buffers { texts: Vec::with_capacity(texts.len()), ..Buffers::default() };
         let (mut least, mut greatest) = ([None::<(Ranked<'_>, Plain)>; 4], Ranked(0, ""));
         for &text in texts {
             let Some(plain) = Plain::read(text.as_bytes()) else {
@@ -194,11 +194,11 @@ impl Summary {
                 greatest = cell;
             }
             match &mut least[plain.kind as usize] {
-                Some((least, _)) if cell >= *least => lanes.add(text, plain),
+                Some((least, _)) if cell >= *least => buffers.add(text, plain),
                 least => {
                     _ = least
                         .replace((cell, plain))
-                        .inspect(|(other, plain)| lanes.add(other.1, *plain))
+                        .inspect(|(other, plain)| buffers.add(other.1, *plain))
                 }
             }
         }
@@ -207,7 +207,7 @@ impl Summary {
             self.range.push(&greatest.1);
         }
 
-        let Lanes { texts, numbers } = lanes;
+        let Buffers { texts, numbers } = buffers;
         self.cells.push_slice(&texts);
         self.distinct.push_slice(&texts);
         self.frequent.push_slice(&texts);
@@ -220,11 +220,11 @@ impl Summary {
         };
         self.lengths.push_slice(&texts.iter().map(length).collect::<Vec<usize>>());
         let Conventions { shared, first, second, .. } = &mut self.numbers;
-        for ((all, are_whole), lane) in
+        for ((all, are_whole), buffer) in
             [(shared, true), (first, false), (second, true)].into_iter().zip(numbers)
         {
-            if !lane.is_empty() {
-                all.0.as_mut().expect("the least of its kind is there").add(&lane, are_whole);
+            if !buffer.is_empty() {
+                all.0.as_mut().expect("the least of its kind is there").add(&buffer, are_whole);
             }
         }
     }

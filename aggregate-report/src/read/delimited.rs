@@ -110,7 +110,7 @@ pub(super) fn read(
 
 fn keep_first_rows(chunk: &CsvChunk, columns: &[usize], kept: &mut Vec<Vec<String>>) {
     if kept.len() < FIRST_ROWS {
-        // A fault is reported by the thread that aggregates the chunk.
+        // An error is reported by the thread that aggregates the chunk.
         let _: Result<(), source::ReadError> = chunk.for_each_block(|cells| {
             let row = |row: usize| {
                 columns.iter().map(|&column| cells.get(row, column).to_owned()).collect()

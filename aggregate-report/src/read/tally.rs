@@ -85,7 +85,7 @@ fn lock(groups: &Mutex<Groups>) -> MutexGuard<'_, Groups> {
     groups.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// A fault of the reader's or of ours.
+/// An error of the reader's or of ours.
 struct Fault(Error);
 
 impl From<ReadError> for Fault {

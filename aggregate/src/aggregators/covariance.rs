@@ -187,7 +187,7 @@ impl<X: RealPart, Y: RealPart> Aggregate<(X, Y)> for Covariance {
             self.products += dx * dy;
             self.y.step(dy);
             if self.x.step(dx) {
-                crate::hints::cold_path();
+                crate::cpu::cold_path();
                 *self = self.settled();
             }
         } else {

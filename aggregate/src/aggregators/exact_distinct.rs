@@ -175,7 +175,7 @@ mod stored {
 
     use super::{ExactDistinct, Monoid};
     use crate::stored_form::ordered::by_key_bytes;
-    use crate::stored_form::{Lossless, Reader, require};
+    use crate::stored_form::{FormVisitor, Lossless, require};
 
     impl<T: Serialize + Eq + Hash> Serialize for ExactDistinct<T> {
         fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -194,7 +194,7 @@ mod stored {
                 set.insert_all(values.into_iter().map(|value| value.0), |_, _| {});
                 require(set.known.len() == len, "a value occurs twice").map(|()| set)
             };
-            Reader::<_, _, T>::new("ExactDistinct", from_form, Self::empty).read(deserializer)
+            FormVisitor::<_, _, T>::new("ExactDistinct", from_form, Self::empty).read(deserializer)
         }
     }
 }

@@ -1,6 +1,6 @@
 use std::fmt;
 
-use super::numbers::Numbers;
+use super::numbers::SortableFloats;
 use super::outside::Outside;
 use super::quantiles_summary::{QuantilesSummary, nearest_rank};
 use crate::numeric::measure::Measure;
@@ -20,7 +20,7 @@ use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 /// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct ExactQuantiles {
-    finite: Numbers,
+    finite: SortableFloats,
     outside: Outside,
 }
 
@@ -59,11 +59,11 @@ impl ExactQuantiles {
 }
 
 /// `None` unless there is a quantile `q`.
-fn last_index(samples: &Numbers, q: f64) -> Option<usize> {
+fn last_index(samples: &SortableFloats, q: f64) -> Option<usize> {
     samples.len().checked_sub(1).filter(|_| (0.0..=1.0).contains(&q))
 }
 
-fn by_rank(samples: &mut Numbers, q: f64) -> Option<f64> {
+fn by_rank(samples: &mut SortableFloats, q: f64) -> Option<f64> {
     let last = last_index(samples, q)?;
     let rank = nearest_rank(q, samples.len() as f64) as usize;
     Some(samples.nth(rank.saturating_sub(1).min(last)))
@@ -83,7 +83,7 @@ impl Semigroup for ExactQuantiles {
 
 impl Monoid for ExactQuantiles {
     fn empty() -> Self {
-        Self { finite: Numbers::default(), outside: Outside::default() }
+        Self { finite: SortableFloats::default(), outside: Outside::default() }
     }
 }
 

@@ -227,7 +227,7 @@ mod stored {
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
     use super::{Count, Frequencies, FrequenciesUpTo, Mapped, Monoid};
-    use crate::stored_form::{Reader, require};
+    use crate::stored_form::{FormVisitor, require};
 
     impl<K: Serialize> Serialize for Frequencies<K> {
         fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -241,7 +241,7 @@ mod stored {
                 require(counts.values().all(|count| count.0 > 0), "a value never occurred")?;
                 Ok(Self(counts))
             };
-            Reader::<_, _, K>::new("Frequencies", from_form, Self::empty).read(deserializer)
+            FormVisitor::<_, _, K>::new("Frequencies", from_form, Self::empty).read(deserializer)
         }
     }
 
@@ -271,7 +271,7 @@ mod stored {
                 }
                 Limited::TooMany => Ok(Self(None)),
             };
-            Reader::<_, _, K>::new("FrequenciesUpTo", from_form, Self::empty)
+            FormVisitor::<_, _, K>::new("FrequenciesUpTo", from_form, Self::empty)
                 .with_parameters(|| format!(" {LIMIT}"))
                 .read(deserializer)
         }

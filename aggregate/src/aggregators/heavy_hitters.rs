@@ -12,7 +12,7 @@ use crate::numeric::real::add_counts;
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup, push_each};
 
 /// The samples among which a key must repeat to be worth a counter.
-const BLOCK: usize = 2048;
+const COUNTED_AT_ONCE: usize = 2048;
 
 /// The `N` keys that are likely the most frequent, with bounds on each count, in bounded memory.
 ///
@@ -76,9 +76,9 @@ impl<K: Eq + Hash, const N: usize> HeavyHitters<K, N> {
     /// Passes over the keys that come just once in a block, which raises every upper bound by 1. The
     /// bounds allow that only if there are more than `FOLLOWED`, and it says whether there were.
     fn push_repeated<S: KeyInput<K>>(&mut self, block: &[S]) -> bool {
-        const WORDS: usize = 16 * BLOCK / 64;
+        const WORDS: usize = 16 * COUNTED_AT_ONCE / 64;
         let (mut seen, mut repeated) = ([0_u64; WORDS], [0_u64; WORDS]);
-        let (mut places, hasher) = ([0_u16; BLOCK], FixedState::with_seed(self.floor));
+        let (mut places, hasher) = ([0_u16; COUNTED_AT_ONCE], FixedState::with_seed(self.floor));
         let bit = |place: u16| (usize::from(place / 64) % WORDS, 1_u64 << (place % 64));
         for (place, sample) in places.iter_mut().zip(block) {
             let mut state = hasher.build_hasher();
@@ -146,7 +146,7 @@ impl<K: Eq + Hash, const N: usize, S: KeyInput<K, Role = Whole>> Aggregate<S>
     }
 
     fn push_slice(&mut self, samples: &[S]) {
-        for block in samples.chunks(BLOCK) {
+        for block in samples.chunks(COUNTED_AT_ONCE) {
             if self.floor == 0 || block.len() <= Self::FOLLOWED || !self.push_repeated(block) {
                 push_each(self, block);
             }
@@ -188,7 +188,7 @@ mod stored {
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
     use super::{Count, HeavyHitters, Mapped, Monoid};
-    use crate::stored_form::{Reader, require, total};
+    use crate::stored_form::{FormVisitor, require, total};
 
     #[derive(Serialize, Deserialize)]
     #[serde(deny_unknown_fields)]
@@ -217,7 +217,7 @@ mod stored {
                 }
                 Ok(Self { counters, floor })
             };
-            Reader::<_, _, K>::new("HeavyHitters", from_form, Self::empty)
+            FormVisitor::<_, _, K>::new("HeavyHitters", from_form, Self::empty)
                 .with_parameters(|| format!(" {N}"))
                 .read(deserializer)
         }

@@ -3,7 +3,7 @@
 use crate::numeric::lanes::{KERNEL_BLOCK, vectorized};
 use crate::traits::{Aggregate, push_each};
 
-/// Merges in what a vector kernel makes of each block. A block that it declines is pushed plainly.
+/// Merges in what a vector kernel makes of each block. A block for which it gives `None` is pushed plainly.
 #[inline(always)]
 pub(super) fn push_blocks<A: Aggregate<S>, S>(
     aggregate: &mut A,

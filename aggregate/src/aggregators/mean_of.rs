@@ -128,7 +128,7 @@ mod stored {
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
     use super::{Averaged, Count, MeanOf, Monoid, Sum};
-    use crate::stored_form::{Lossless, Reader, require};
+    use crate::stored_form::{FormVisitor, Lossless, require};
 
     #[derive(Serialize, Deserialize)]
     #[serde(deny_unknown_fields)]
@@ -156,7 +156,7 @@ mod stored {
                 )?;
                 Ok(mean)
             };
-            Reader::<_, _, Lossless<T::Total>>::new("MeanOf", from_form, Self::empty)
+            FormVisitor::<_, _, Lossless<T::Total>>::new("MeanOf", from_form, Self::empty)
                 .read(deserializer)
         }
     }

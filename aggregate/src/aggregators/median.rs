@@ -1,6 +1,6 @@
 use std::fmt;
 
-use super::numbers::Numbers;
+use super::numbers::SortableFloats;
 use crate::numeric::measure::Measure;
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
@@ -14,7 +14,7 @@ use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 /// assert_eq!(Median::empty().finish(), None);
 /// ```
 #[derive(Clone, PartialEq, Eq)]
-pub struct Median(Numbers);
+pub struct Median(SortableFloats);
 
 impl Median {
     /// The number of samples.
@@ -43,7 +43,7 @@ impl Semigroup for Median {
 
 impl Monoid for Median {
     fn empty() -> Self {
-        Self(Numbers::default())
+        Self(SortableFloats::default())
     }
 }
 

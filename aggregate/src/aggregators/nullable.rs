@@ -61,7 +61,7 @@ mod stored {
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
     use super::Nullable;
-    use crate::stored_form::{Reader, require};
+    use crate::stored_form::{FormVisitor, require};
 
     // A list of none or one. As an `Option`, many formats would turn a `None` inside into no value.
     impl<A: Serialize> Serialize for Nullable<A> {
@@ -75,7 +75,7 @@ mod stored {
             let from_form = |mut list: Vec<A>| {
                 require(list.len() <= 1, "it has more than one value").map(|()| Self(list.pop()))
             };
-            Reader::<_, _, A>::new("Nullable", from_form, || Self(None)).read(deserializer)
+            FormVisitor::<_, _, A>::new("Nullable", from_form, || Self(None)).read(deserializer)
         }
     }
 }

@@ -5,7 +5,7 @@ use crate::numeric::real::Real;
 
 /// Floats, as integers in the same order, which are quicker to compare. NaN is the greatest.
 #[derive(Clone, Default)]
-pub(super) struct Numbers(Vec<i64>);
+pub(super) struct SortableFloats(Vec<i64>);
 
 const NAN: i64 = i64::MAX;
 
@@ -25,7 +25,7 @@ fn value(key: i64) -> f64 {
     if key == NAN { f64::NAN } else { f64::from_bits(flip(key) as u64) }
 }
 
-impl Numbers {
+impl SortableFloats {
     pub(super) fn len(&self) -> usize {
         self.0.len()
     }
@@ -49,7 +49,7 @@ impl Numbers {
 
     #[inline(always)]
     pub(super) fn prefetch_end(&self) {
-        crate::hints::prefetch(self.0.as_ptr_range().end);
+        crate::cpu::prefetch(self.0.as_ptr_range().end);
     }
 
     /// The sample that would be at `index` if they were sorted.
@@ -79,10 +79,10 @@ impl Numbers {
     }
 }
 
-impl PartialEq for Numbers {
+impl PartialEq for SortableFloats {
     fn eq(&self, other: &Self) -> bool {
         self.len() == other.len() && self.sorted_keys() == other.sorted_keys()
     }
 }
 
-impl Eq for Numbers {}
+impl Eq for SortableFloats {}

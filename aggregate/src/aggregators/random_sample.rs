@@ -105,7 +105,7 @@ mod stored {
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
     use super::{Monoid, RandomSample};
-    use crate::stored_form::{Lossless, Reader, require};
+    use crate::stored_form::{FormVisitor, Lossless, require};
 
     impl<T: Serialize, const N: usize> Serialize for RandomSample<T, N> {
         fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -121,7 +121,7 @@ mod stored {
                 require(pairs.is_sorted_by(|a, b| a.0 < b.0), "its hashes do not rise")?;
                 Ok(Self(pairs.into_iter().collect()))
             };
-            Reader::<_, _, Lossless<T>>::new("RandomSample", from_form, Self::empty)
+            FormVisitor::<_, _, Lossless<T>>::new("RandomSample", from_form, Self::empty)
                 .with_parameters(|| format!(" {N}"))
                 .read(deserializer)
         }

@@ -74,7 +74,7 @@ sequence!(
     push,
     #[inline(always)]
     fn prefetch_for_push(&self) {
-        crate::hints::prefetch(self.as_ptr_range().end);
+        crate::cpu::prefetch(self.as_ptr_range().end);
     }
 );
 sequence!(VecDeque, push_back);

@@ -34,7 +34,7 @@ impl<A: Aggregate<S>, S: ?Sized> Aggregate<S> for Option<A> {
         match self {
             Some(aggregate) => aggregate.push(sample),
             None => {
-                crate::hints::cold_path();
+                crate::cpu::cold_path();
                 *self = Some(A::from_sample(sample));
             }
         }

@@ -44,7 +44,7 @@ macro_rules! ranking {
 
             #[inline(always)]
             fn prefetch_for_push(&self) {
-                crate::hints::prefetch(self.0.0.as_ptr().wrapping_add(K.saturating_sub(1)));
+                crate::cpu::prefetch(self.0.0.as_ptr().wrapping_add(K.saturating_sub(1)));
             }
         }
 
@@ -108,7 +108,7 @@ mod stored {
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
     use super::{BottomK, Monoid, Ranking, TopK};
-    use crate::stored_form::{Lossless, Reader};
+    use crate::stored_form::{FormVisitor, Lossless};
 
     macro_rules! stored {
         ($type:ident) => {
@@ -126,8 +126,11 @@ mod stored {
             {
                 fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
                     let from_form = |items: Lossless<Vec<T>>| Ranking::checked(items.0).map(Self);
-                    let reader =
-                        Reader::<_, _, Lossless<T>>::new(stringify!($type), from_form, Self::empty);
+                    let reader = FormVisitor::<_, _, Lossless<T>>::new(
+                        stringify!($type),
+                        from_form,
+                        Self::empty,
+                    );
                     reader.with_parameters(|| format!(" {K}")).read(deserializer)
                 }
             }

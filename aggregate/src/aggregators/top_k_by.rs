@@ -16,7 +16,7 @@ use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 /// assert_eq!(slowest.finish(), [(90, "/b".to_owned()), (30, "/a".to_owned())]);
 /// ```
 #[derive(Clone)]
-pub struct TopKBy<K, V, const N: usize>(Ranking<ByKey<K, V>, N, true>);
+pub struct TopKBy<K, V, const N: usize>(Ranking<RankedByKey<K, V>, N, true>);
 
 /// The `N` pairs with the least keys, least first. Otherwise as [`TopKBy`].
 ///
@@ -25,18 +25,18 @@ pub struct TopKBy<K, V, const N: usize>(Ranking<ByKey<K, V>, N, true>);
 /// assert_eq!(BottomKBy::<f64, char, 1>::from_samples(&[(2.5, 'a'), (0.5, 'b')]).finish(), [(0.5, 'b')]);
 /// ```
 #[derive(Clone)]
-pub struct BottomKBy<K, V, const N: usize>(Ranking<ByKey<K, V>, N, false>);
+pub struct BottomKBy<K, V, const N: usize>(Ranking<RankedByKey<K, V>, N, false>);
 
 #[derive(Clone)]
-struct ByKey<K, V>(K, V);
+struct RankedByKey<K, V>(K, V);
 
-impl<K: PartialEq, V> PartialEq for ByKey<K, V> {
+impl<K: PartialEq, V> PartialEq for RankedByKey<K, V> {
     fn eq(&self, other: &Self) -> bool {
         self.0 == other.0
     }
 }
 
-impl<K: PartialOrd, V> PartialOrd for ByKey<K, V> {
+impl<K: PartialOrd, V> PartialOrd for RankedByKey<K, V> {
     #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         self.0.partial_cmp(&other.0)
@@ -78,7 +78,7 @@ macro_rules! ranking_by {
             #[inline]
             fn push(&mut self, &Borrowed((key, value)): &Borrowed<(&Q, &W)>) {
                 if self.0.admits(|last| Q::compare(key, &last.0), || Q::is_nan(key)) {
-                    self.0.admit(ByKey(Q::to_value(key), W::to_value(value)));
+                    self.0.admit(RankedByKey(Q::to_value(key), W::to_value(value)));
                 }
             }
         }
@@ -99,7 +99,7 @@ macro_rules! ranking_by {
 
             fn finish(mut self) -> Vec<(K, V)> {
                 self.0.settle();
-                self.0.0.into_iter().map(|ByKey(key, value)| (key, value)).collect()
+                self.0.0.into_iter().map(|RankedByKey(key, value)| (key, value)).collect()
             }
         }
 
@@ -128,8 +128,8 @@ ranking_by!(BottomKBy);
 mod stored {
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-    use super::{BottomKBy, ByKey, Monoid, Ranking, TopKBy};
-    use crate::stored_form::{Lossless, Reader};
+    use super::{BottomKBy, Monoid, RankedByKey, Ranking, TopKBy};
+    use crate::stored_form::{FormVisitor, Lossless};
 
     macro_rules! stored {
         ($type:ident) => {
@@ -148,12 +148,16 @@ mod stored {
             {
                 fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
                     let from_form = |pairs: Lossless<Vec<(K, V)>>| {
-                        let pairs = pairs.0.into_iter().map(|(key, value)| ByKey(key, value));
+                        let pairs = pairs.0.into_iter().map(|(key, value)| RankedByKey(key, value));
                         Ranking::checked(pairs.collect()).map(Self)
                     };
-                    Reader::<_, _, Lossless<(K, V)>>::new(stringify!($type), from_form, Self::empty)
-                        .with_parameters(|| format!(" {N}"))
-                        .read(deserializer)
+                    FormVisitor::<_, _, Lossless<(K, V)>>::new(
+                        stringify!($type),
+                        from_form,
+                        Self::empty,
+                    )
+                    .with_parameters(|| format!(" {N}"))
+                    .read(deserializer)
                 }
             }
         };

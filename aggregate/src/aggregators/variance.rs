@@ -1,7 +1,7 @@
 use std::fmt;
 
 use super::kernel::{push_blocks, with_rare_sample};
-use crate::hints::cold_path;
+use crate::cpu::cold_path;
 use crate::numeric::center::{Center, Meeting};
 use crate::numeric::lanes::sums;
 use crate::numeric::real::{Real, add_counts, all_exact, increment, same_result};

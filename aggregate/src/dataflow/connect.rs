@@ -12,13 +12,13 @@ const PATIENCE: Duration = Duration::from_secs(1);
 const GREETING_MAGIC: u64 = u64::from_be_bytes(*b"aggjob01");
 
 /// Where this process stands in the job.
-pub(super) struct Layout<'a> {
+pub(super) struct Topology<'a> {
     pub(super) addresses: &'a [String],
     pub(super) process: usize,
     pub(super) threads: usize,
 }
 
-impl Layout<'_> {
+impl Topology<'_> {
     /// One socket for each process, but none for this one. It dials those before it in the list,
     /// and is dialled by those after.
     pub(super) fn connect(&self, timeout: Duration) -> Result<Vec<Option<TcpStream>>, String> {

@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use timely::CommunicationConfig;
 
-use super::connect::Layout;
+use super::connect::Topology;
+use super::message::{FIRST_WORKER, Groups, Message, Outgoing, Portable, pack};
 use super::owner::assert_owned;
-use super::parcel::{FIRST_WORKER, Groups, Outgoing, Parcel, Portable, pack};
 use super::share::Share;
 use super::worker::{self, Check, ShareResult};
 use crate::aggregators::Mapped;
@@ -143,7 +143,7 @@ impl Job {
     fn execute<A, F>(&self, check: Check<A>, compute: F) -> Result<Vec<A>, JobError>
     where
         A: Semigroup + Portable + Send,
-        F: Fn(Share, &dyn Fn(Parcel)) -> ShareResult<()> + Send + Sync + 'static,
+        F: Fn(Share, &dyn Fn(Message)) -> ShareResult<()> + Send + Sync + 'static,
     {
         let sockets = self.connect().map_err(JobError)?;
         worker::execute(sockets, self.process, self.threads, check, compute).map_err(JobError)
@@ -161,7 +161,7 @@ impl Job {
         } else if addresses.len() <= 1 {
             Ok(vec![None])
         } else {
-            Layout { addresses, process, threads }.connect(connect_timeout)
+            Topology { addresses, process, threads }.connect(connect_timeout)
         }
     }
 }

@@ -12,13 +12,13 @@
 
 mod connect;
 mod job;
+mod message;
 mod operators;
 mod owner;
-mod parcel;
 mod share;
 mod worker;
 
 pub use job::{Job, JobError};
+pub use message::{Groups, Portable};
 pub use operators::AggregateOperators;
-pub use parcel::{Groups, Portable};
 pub use share::Share;

@@ -8,8 +8,8 @@ use timely::dataflow::operators::generic::Operator;
 use timely::order::TotalOrder;
 use timely::progress::Timestamp;
 
+use super::message::{FIRST_WORKER, Message, Outgoing, Portable, pack, unpack};
 use super::owner::assert_owned;
-use super::parcel::{FIRST_WORKER, Outgoing, Parcel, Portable, pack, unpack};
 use super::share::Share;
 use crate::aggregators::Mapped;
 use crate::drivers::iter::reduce;
@@ -70,32 +70,32 @@ impl<'scope, T: Timestamp + TotalOrder, S: 'static> AggregateOperators<'scope, T
     {
         let (worker, workers) = (self.scope().index(), self.scope().peers());
         let add = move |groups: &mut Outgoing<K, A>, samples: &mut Vec<S>| {
-            let mut parcels: Vec<Parcel> = Vec::new();
+            let mut messages: Vec<Message> = Vec::new();
             for sample in samples.iter() {
                 if groups.push::<K, S>(&key(sample), sample) {
-                    parcels.extend(groups.drain(worker, workers));
+                    messages.extend(groups.drain(worker, workers));
                 }
             }
-            parcels
+            messages
         };
         let finish = move |mut groups: Outgoing<K, A>| groups.drain(worker, workers);
-        let parcels = per_timestamp(self, Pipeline, "AggregateShareByKey", add, finish);
-        merge(parcels, move |groups: Mapped<K, A>| {
+        let messages = per_timestamp(self, Pipeline, "AggregateShareByKey", add, finish);
+        merge(messages, move |groups: Mapped<K, A>| {
             assert_owned(&groups, Share { index: worker, count: workers });
             groups.into_iter().collect()
         })
     }
 }
 
-/// Delivers parcels, and merges each worker's in the order of their senders.
+/// Delivers messages, and merges each worker's in the order of their senders.
 pub(super) fn merge<'scope, T: Timestamp + TotalOrder, A: Semigroup + Portable, O: 'static>(
-    parcels: StreamVec<'scope, T, Parcel>,
+    messages: StreamVec<'scope, T, Message>,
     outputs: impl Fn(A) -> Vec<O> + 'static,
 ) -> StreamVec<'scope, T, O> {
-    // One sender's parcels arrive in the order in which it sent them.
-    let add = |by_sender: &mut BTreeMap<usize, Option<A>>, parcels: &mut Vec<Parcel>| {
-        for parcel in parcels.iter() {
-            by_sender.entry(parcel.1).or_default().combine_assign(Some(unpack(parcel)));
+    // One sender's messages arrive in the order in which it sent them.
+    let add = |by_sender: &mut BTreeMap<usize, Option<A>>, messages: &mut Vec<Message>| {
+        for message in messages.iter() {
+            by_sender.entry(message.1).or_default().combine_assign(Some(unpack(message)));
         }
         Vec::new()
     };
@@ -103,8 +103,8 @@ pub(super) fn merge<'scope, T: Timestamp + TotalOrder, A: Semigroup + Portable, 
         reduce(by_sender.into_values().flatten()).map_or_else(Vec::new, &outputs)
     };
     per_timestamp(
-        parcels,
-        Exchange::new(|parcel: &Parcel| parcel.0 as u64),
+        messages,
+        Exchange::new(|message: &Message| message.0 as u64),
         "AggregateMerge",
         add,
         finish,

@@ -35,6 +35,6 @@ impl<F> crate::source::Source<'_, F> {
     /// A text file in which two shares meet is scanned from its start by both, so that a line break
     /// inside quotes cannot mislead them. A reader or a pipe cannot be shared, and is an error.
     pub fn share(self, share: Share) -> Self {
-        self.portion(share.index, share.count)
+        self.shard(share.index, share.count)
     }
 }

@@ -18,8 +18,8 @@ use timely::dataflow::channels::pact::Pipeline;
 use timely::dataflow::operators::generic::Operator;
 use timely::worker::Worker;
 
+use super::message::{Message, Portable};
 use super::operators::merge;
-use super::parcel::{Parcel, Portable};
 use super::share::Share;
 use crate::traits::Semigroup;
 
@@ -31,7 +31,7 @@ pub(super) type ShareResult<T> = Result<T, Box<dyn Error + Send + Sync>>;
 /// Panics if a worker should not have merged this state.
 pub(super) type Check<A> = fn(&A, Share);
 
-/// What each of this process's workers merged of the parcels that `compute` sent.
+/// What each of this process's workers merged of the messages that `compute` sent.
 pub(super) fn execute<A, F>(
     sockets: Vec<Option<TcpStream>>,
     process: usize,
@@ -41,7 +41,7 @@ pub(super) fn execute<A, F>(
 ) -> Result<Vec<A>, String>
 where
     A: Semigroup + Portable + Send,
-    F: Fn(Share, &dyn Fn(Parcel)) -> ShareResult<()> + Send + Sync + 'static,
+    F: Fn(Share, &dyn Fn(Message)) -> ShareResult<()> + Send + Sync + 'static,
 {
     let clones = sockets.iter().flatten().map(TcpStream::try_clone).collect::<Result<_, _>>();
     let failure = Arc::new(Failure {
@@ -129,11 +129,11 @@ fn work<A, F>(
 ) -> Vec<A>
 where
     A: Semigroup + Portable,
-    F: Fn(Share, &dyn Fn(Parcel)) -> ShareResult<()> + Send + Sync + 'static,
+    F: Fn(Share, &dyn Fn(Message)) -> ShareResult<()> + Send + Sync + 'static,
 {
     let share = Share { index: worker.index(), count: worker.peers() };
     let (mut input, merged) =
-        (InputHandleVec::<u64, Parcel>::new(), Rc::new(RefCell::new(Vec::<A>::new())));
+        (InputHandleVec::<u64, Message>::new(), Rc::new(RefCell::new(Vec::<A>::new())));
     let sink = Rc::clone(&merged);
     worker.dataflow(|scope| {
         merge(input.to_stream(scope), move |state: A| {
@@ -145,11 +145,11 @@ where
         });
     });
 
-    let ((sender, parcels), this, failed) =
-        (sync_channel::<Parcel>(share.count), std::thread::current(), Arc::clone(failure));
+    let ((sender, messages), this, failed) =
+        (sync_channel::<Message>(share.count), std::thread::current(), Arc::clone(failure));
     std::thread::spawn(move || {
-        let send = |parcel: Parcel| {
-            let _ = sender.send(parcel);
+        let send = |message: Message| {
+            let _ = sender.send(message);
             this.unpark();
         };
         let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
@@ -164,13 +164,13 @@ where
 
     let mut input = Some(input);
     while worker.has_dataflows() {
-        let received = parcels.try_recv();
+        let received = messages.try_recv();
         // A failure is recorded before its sender is dropped, so its share never counts as complete.
         if failure.cause.get().is_some() {
             panic::resume_unwind(Box::new(()));
         }
         match (received, &mut input) {
-            (Ok(parcel), Some(input)) => input.send_batch(&mut vec![parcel]),
+            (Ok(message), Some(input)) => input.send_batch(&mut vec![message]),
             (Err(TryRecvError::Disconnected), Some(_)) => input = None,
             _ => _ = worker.step_or_park(Some(CHECK_EVERY)),
         }

@@ -6,8 +6,8 @@
 use std::marker::PhantomData;
 use std::ops::Deref;
 
-use super::holds::Holds;
 use super::mistakes::{HasKeyFor, HasMapIn, KeyOf, NumberFor, SampleOf, UnwrappedFor};
+use super::value_type::HasValueType;
 use crate::aggregators;
 use crate::aggregators::mapped::{Keyed, Mapped};
 use crate::input::{CloneMembers, Input};
@@ -40,22 +40,22 @@ impl<F> Field<F> {
         Keyed(key, sample)
     }
 
-    /// The ladder whose `group` checks one `by`.
+    /// The dispatcher whose `group` checks one `by`.
     #[inline(always)]
     pub fn by<'a, Q: ?Sized>(&self, _: &'a Q) -> Grouper<'a, F, Q, 0> {
         Grouper(PhantomData)
     }
 
-    /// The ladder whose `adapt` makes `value` a sample of this field.
+    /// The dispatcher whose `adapt` makes `value` a sample of this field.
     #[inline(always)]
     pub fn of<'a, X: ?Sized>(&self, _: &'a X) -> Adapter<'a, F, X, 0> {
         Adapter(PhantomData)
     }
 }
 
-/// One rung of the ladder that makes an `X` a sample of `F`.
+/// The dispatcher, at one priority, that makes an `X` a sample of `F`.
 #[derive(Debug)]
-pub struct Adapter<'a, F, X: ?Sized, const RUNG: u8>(pub(super) PhantomData<(Field<F>, &'a X)>);
+pub struct Adapter<'a, F, X: ?Sized, const PRIORITY: u8>(pub(super) PhantomData<(Field<F>, &'a X)>);
 
 /// A sample that had to be made, and is used as a borrowed one is.
 #[derive(Debug)]
@@ -76,7 +76,7 @@ pub(super) type Twice<X> = Once<Once<X>>;
 adapters! {
     ['a, F, X: ?Sized] Adapter<'a, F, X>, &'a X:
     /// The value itself, where its type may still be open: `of = 1` takes the field's own.
-    0 if [F: Holds<X> + Aggregate<X>] |value| -> &'a X { value }
+    0 if [F: HasValueType<X> + Aggregate<X>] |value| -> &'a X { value }
     /// The value itself.
     1 if [F: Aggregate<X>] |value| -> &'a X { value }
     /// What it points to.
@@ -164,14 +164,14 @@ impl<F, X: ?Sized> Adapter<'_, F, X, 18> {
     }
 }
 
-next_rung!(['a, F, X: ?Sized] Adapter<'a, F, X>: 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17);
+fall_back!(['a, F, X: ?Sized] Adapter<'a, F, X>: 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17);
 
-/// One rung of the ladder that checks a `Q` as the key of `F`.
+/// The dispatcher, at one priority, that checks a `Q` as the key of `F`.
 #[derive(Debug)]
-pub struct Grouper<'a, F, Q: ?Sized, const RUNG: u8>(PhantomData<(Field<F>, &'a Q)>);
+pub struct Grouper<'a, F, Q: ?Sized, const PRIORITY: u8>(PhantomData<(Field<F>, &'a Q)>);
 
 impl<K: KeyInput<K>, V, H> Grouper<'_, Mapped<K, V, H>, K, 0> {
-    /// As the next rung, and gives a key whose type is still open the map's own.
+    /// As the next priority, and gives a key whose type is still open the map's own.
     #[inline(always)]
     pub fn group(&self, _: &K) -> Field<V> {
         field()
@@ -206,4 +206,4 @@ impl<F, Q: ?Sized> Grouper<'_, F, Q, 3> {
     }
 }
 
-next_rung!(['a, F, Q: ?Sized] Grouper<'a, F, Q>: 0 1 2);
+fall_back!(['a, F, Q: ?Sized] Grouper<'a, F, Q>: 0 1 2);

@@ -7,11 +7,11 @@ use super::mistakes::{FieldOfType, FloatKeyOf};
 use crate::aggregators::{Frequencies, FrequenciesUpTo, HeavyHitters, Mapped};
 use crate::traits::{Aggregate, Monoid, Semigroup};
 
-/// One rung of the ladder that checks a field of type `F`.
+/// The dispatcher, at one priority, that checks a field of type `F`.
 #[derive(Debug)]
-pub struct Checker<F, const RUNG: u8>(PhantomData<Field<F>>);
+pub struct Checker<F, const PRIORITY: u8>(PhantomData<Field<F>>);
 
-/// The ladder whose `check` gives a `Field`. Derived code reaches every field through it, so that
+/// The dispatcher whose `check` gives a `Field`. Derived code reaches every field through it, so that
 /// a type that is no aggregator is reported once.
 #[inline(always)]
 #[must_use]
@@ -55,7 +55,7 @@ impl<F> Checker<F, 2> {
     }
 }
 
-next_rung!([F] Checker<F>: 0 1);
+fall_back!([F] Checker<F>: 0 1);
 
 impl<F: Semigroup> Field<F> {
     /// `combine_assign`.

@@ -6,18 +6,18 @@
 
 use std::slice;
 
-use crate::hints::prefetch_value;
+use crate::cpu::prefetch_value;
 use crate::traits::Aggregate;
 
 /// Takes rows, many at a time.
-pub trait Sink<S: ?Sized> {
+pub trait RowSink<S: ?Sized> {
     /// Adds the rows, in order. It may take them out of the list.
     fn take(&mut self, rows: &mut Vec<S>)
     where
         S: Sized;
 }
 
-impl<A: Aggregate<S>, S: ?Sized> Sink<S> for &mut A {
+impl<A: Aggregate<S>, S: ?Sized> RowSink<S> for &mut A {
     #[inline]
     fn take(&mut self, rows: &mut Vec<S>)
     where
@@ -28,7 +28,7 @@ impl<A: Aggregate<S>, S: ?Sized> Sink<S> for &mut A {
 }
 
 /// `None` throws the rows away.
-impl<K: Sink<S>, S: ?Sized> Sink<S> for Option<K> {
+impl<K: RowSink<S>, S: ?Sized> RowSink<S> for Option<K> {
     #[inline]
     fn take(&mut self, rows: &mut Vec<S>)
     where
@@ -40,12 +40,12 @@ impl<K: Sink<S>, S: ?Sized> Sink<S> for Option<K> {
 
 /// Many aggregates, and the index of the one that each coming row belongs to.
 #[derive(Debug)]
-pub struct Groups<'a, 'i, A> {
+pub struct GroupSink<'a, 'i, A> {
     states: &'a mut [A],
     indices: &'a mut slice::Iter<'i, usize>,
 }
 
-impl<'a, 'i, A> Groups<'a, 'i, A> {
+impl<'a, 'i, A> GroupSink<'a, 'i, A> {
     /// The indices of the rows that it takes are used up.
     pub fn new(states: &'a mut [A], indices: &'a mut slice::Iter<'i, usize>) -> Self {
         Self { states, indices }
@@ -76,7 +76,7 @@ impl<'a, 'i, A> Groups<'a, 'i, A> {
     }
 }
 
-impl<A: Aggregate<S>, S: ?Sized> Sink<S> for Groups<'_, '_, A> {
+impl<A: Aggregate<S>, S: ?Sized> RowSink<S> for GroupSink<'_, '_, A> {
     #[inline]
     fn take(&mut self, rows: &mut Vec<S>)
     where
@@ -93,7 +93,7 @@ impl<A: Aggregate<S>, S: ?Sized> Sink<S> for Groups<'_, '_, A> {
 )]
 pub trait Rows<'b, S: ?Sized> {
     /// Reads the rows.
-    fn give(self, sink: impl Sink<S>);
+    fn give(self, sink: impl RowSink<S>);
 }
 
 /// A derived struct whose samples a block of type `B` can give.
@@ -108,7 +108,7 @@ pub trait TakesRows<'b, B> {
     fn take_rows(&mut self, block: B);
 
     /// Adds each of them to its group.
-    fn take_grouped_rows(groups: Groups<'_, '_, Self>, block: B)
+    fn take_grouped_rows(groups: GroupSink<'_, '_, Self>, block: B)
     where
         Self: Sized;
 }

@@ -2,19 +2,19 @@
 
 use std::ops::Deref;
 
-/// The ladder whose `items` iterates over a borrowed field.
+/// The dispatcher whose `items` iterates over a borrowed field.
 #[inline(always)]
 pub fn each<T: ?Sized>(place: &T) -> ByCopy<'_, T> {
-    ByCopy(ByReference(ByClone(place)))
+    ByCopy(ByBorrow(ByClone(place)))
 }
 
 /// For a reference, a slice or an array of `Copy` values.
 #[derive(Debug)]
-pub struct ByCopy<'a, T: ?Sized>(ByReference<'a, T>);
+pub struct ByCopy<'a, T: ?Sized>(ByBorrow<'a, T>);
 
 /// For a collection.
 #[derive(Debug)]
-pub struct ByReference<'a, T: ?Sized>(ByClone<'a, T>);
+pub struct ByBorrow<'a, T: ?Sized>(ByClone<'a, T>);
 
 /// For a range or an iterator.
 #[derive(Debug)]
@@ -28,7 +28,7 @@ impl<T: Copy + IntoIterator> ByCopy<'_, T> {
     }
 }
 
-impl<'a, T: ?Sized> ByReference<'a, T>
+impl<'a, T: ?Sized> ByBorrow<'a, T>
 where
     &'a T: IntoIterator,
 {
@@ -51,7 +51,7 @@ impl<T: ?Sized> ByClone<'_, T> {
 }
 
 impl<'a, T: ?Sized> Deref for ByCopy<'a, T> {
-    type Target = ByReference<'a, T>;
+    type Target = ByBorrow<'a, T>;
 
     #[inline(always)]
     fn deref(&self) -> &Self::Target {
@@ -59,7 +59,7 @@ impl<'a, T: ?Sized> Deref for ByCopy<'a, T> {
     }
 }
 
-impl<'a, T: ?Sized> Deref for ByReference<'a, T> {
+impl<'a, T: ?Sized> Deref for ByBorrow<'a, T> {
     type Target = ByClone<'a, T>;
 
     #[inline(always)]

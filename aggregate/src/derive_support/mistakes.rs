@@ -1,7 +1,7 @@
 //! Traits that exist for the message that the compiler gives because they are not implemented.
 //!
-//! The last rungs of a ladder demand one of their argument. That type is not yet known when the
-//! rung is chosen, so it is chosen and then fails. What it returns has no type, which silences the
+//! The last priorities of a dispatcher demand one of their argument. That type is not yet known when the
+//! priority is chosen, so it is chosen and then fails. What it returns has no type, which silences the
 //! errors that would follow.
 
 macro_rules! mistakes {

@@ -1,35 +1,36 @@
 //! What derived code calls. None of it is public API.
 //!
-//! A derive sees tokens and no types, so choices that depend on a type are made here by method
-//! resolution. A *ladder* is a type with a numbered rung that derefs to the next rung. Each rung
-//! has the same method under different bounds, and the compiler takes the first whose bounds hold.
+//! A derive sees tokens and no types, so choices that depend on a type are made here by autoderef
+//! specialisation. A dispatcher is a type with a numbered priority, which derefs to itself at the next
+//! one. Each priority has the same method under different bounds, and the compiler takes the first
+//! whose bounds hold. `aggregate-derive/DESIGN.md` shows how the parts fit.
 
-/// Makes each listed rung of a ladder deref to the next.
-macro_rules! next_rung {
-    ([$($generics:tt)*] $ladder:ident<$($argument:tt),*>:) => {};
-    ([$($generics:tt)*] $ladder:ident<$($argument:tt),*>: $rung:literal $($rest:literal)*) => {
-        impl<$($generics)*> std::ops::Deref for $ladder<$($argument,)* $rung> {
-            type Target = $ladder<$($argument,)* { $rung + 1 }>;
+/// Makes each listed priority of a dispatcher deref to the next.
+macro_rules! fall_back {
+    ([$($generics:tt)*] $dispatcher:ident<$($argument:tt),*>:) => {};
+    ([$($generics:tt)*] $dispatcher:ident<$($argument:tt),*>: $priority:literal $($rest:literal)*) => {
+        impl<$($generics)*> std::ops::Deref for $dispatcher<$($argument,)* $priority> {
+            type Target = $dispatcher<$($argument,)* { $priority + 1 }>;
 
             #[inline(always)]
             fn deref(&self) -> &Self::Target {
-                &$ladder(std::marker::PhantomData)
+                &$dispatcher(std::marker::PhantomData)
             }
         }
 
-        next_rung!([$($generics)*] $ladder<$($argument),*>: $($rest)*);
+        fall_back!([$($generics)*] $dispatcher<$($argument),*>: $($rest)*);
     };
 }
 
-/// Gives each listed rung of a ladder a method `adapt`, which exists only under its bounds.
+/// Gives each listed priority of a dispatcher a method `adapt`, which exists only under its bounds.
 macro_rules! adapters {
-    ($generics:tt $ladder:ident<$($argument:tt),*>, $input:ty:) => {};
+    ($generics:tt $dispatcher:ident<$($argument:tt),*>, $input:ty:) => {};
     (
-        [$($generics:tt)*] $ladder:ident<$($argument:tt),*>, $input:ty:
-        $(#[$doc:meta])* $rung:literal if [$($bounds:tt)*] |$value:ident| -> $output:ty $body:block
+        [$($generics:tt)*] $dispatcher:ident<$($argument:tt),*>, $input:ty:
+        $(#[$doc:meta])* $priority:literal if [$($bounds:tt)*] |$value:ident| -> $output:ty $body:block
         $($rest:tt)*
     ) => {
-        impl<$($generics)*> $ladder<$($argument,)* $rung>
+        impl<$($generics)*> $dispatcher<$($argument,)* $priority>
         where
             $($bounds)*
         {
@@ -38,7 +39,7 @@ macro_rules! adapters {
             pub fn adapt(&self, $value: $input) -> $output $body
         }
 
-        adapters!([$($generics)*] $ladder<$($argument),*>, $input: $($rest)*);
+        adapters!([$($generics)*] $dispatcher<$($argument),*>, $input: $($rest)*);
     };
 }
 
@@ -47,25 +48,27 @@ mod aggregator;
 mod blocks_of_rows;
 mod each;
 mod finished;
-mod guess;
-mod holds;
+mod map_field;
 mod mistakes;
 mod params;
 mod rows;
 mod stage;
+mod value_type;
 
 pub use aggregator::aggregator;
-pub use blocks_of_rows::{Groups, Rows, Sink, TakesRows};
+pub use blocks_of_rows::{GroupSink, RowSink, Rows, TakesRows};
 pub use each::each;
 pub use finished::{Checked, finishes};
-pub use guess::guesser;
+pub use map_field::map_field;
 pub use params::{Complete, TakesRowsWith, take_grouped_rows_with, take_rows_with};
-pub use rows::{Blockwise, Pace, Parameterized, Row, blocks, iterated, offer, push_slice, visit};
-pub use stage::{Lane, stage};
+pub use rows::{
+    Blockwise, Pace, Parameterized, SampleRef, blocks, iterated, offer, push_slice, visit,
+};
+pub use stage::{BufferWriter, stage};
 
 pub use crate::aggregators::distinct_key::write_member;
 pub use crate::input::Borrowed;
-pub use crate::lookup::guesses::Guesses;
+pub use crate::lookup::slot_hints::SlotHints;
 pub use crate::traits::Items;
 
 /// Runs the code of a field whose expressions use `?`.

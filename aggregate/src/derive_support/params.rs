@@ -7,9 +7,9 @@ use std::marker::PhantomData;
 use std::ops::Deref;
 
 use super::adapt::{Adapter, Field, Made, Once, Twice};
-use super::blocks_of_rows::{Groups, Rows, Sink};
-use super::holds::Holds;
+use super::blocks_of_rows::{GroupSink, RowSink, Rows};
 use super::rows::Parameterized;
+use super::value_type::HasValueType;
 use crate::params::WithParams;
 use crate::traits::Aggregate;
 
@@ -19,7 +19,7 @@ pub trait TakesRowsWith<'b, B, P: ?Sized> {
     fn take_rows_with(&mut self, block: B, params: &P);
 
     /// Adds each of them to its group.
-    fn take_grouped_rows_with(groups: Groups<'_, '_, Self>, block: B, params: &P)
+    fn take_grouped_rows_with(groups: GroupSink<'_, '_, Self>, block: B, params: &P)
     where
         Self: Sized;
 }
@@ -37,14 +37,14 @@ pub fn take_rows_with<'b, A: Parameterized<S, P>, S: ?Sized, P: ?Sized>(
 /// The body of the method of this name.
 #[inline]
 pub fn take_grouped_rows_with<'b, A: Parameterized<S, P>, S: ?Sized, P: ?Sized>(
-    groups: Groups<'_, '_, A>,
+    groups: GroupSink<'_, '_, A>,
     block: impl Rows<'b, S>,
     params: &P,
 ) {
     block.give((groups, params));
 }
 
-impl<A: Parameterized<S, P>, S: ?Sized, P: ?Sized> Sink<S> for (Groups<'_, '_, A>, &P) {
+impl<A: Parameterized<S, P>, S: ?Sized, P: ?Sized> RowSink<S> for (GroupSink<'_, '_, A>, &P) {
     #[inline]
     fn take(&mut self, rows: &mut Vec<S>)
     where
@@ -61,7 +61,7 @@ impl<A: Parameterized<S, P>, S: ?Sized, P: ?Sized> Sink<S> for (Groups<'_, '_, A
 
 struct ToParameterized<'a, A, P: ?Sized>(&'a mut A, &'a P);
 
-impl<A: Parameterized<S, P>, S: ?Sized, P: ?Sized> Sink<S> for ToParameterized<'_, A, P> {
+impl<A: Parameterized<S, P>, S: ?Sized, P: ?Sized> RowSink<S> for ToParameterized<'_, A, P> {
     #[inline]
     fn take(&mut self, rows: &mut Vec<S>)
     where
@@ -71,9 +71,9 @@ impl<A: Parameterized<S, P>, S: ?Sized, P: ?Sized> Sink<S> for ToParameterized<'
     }
 }
 
-/// One rung of the ladder that comes before an [`Adapter`] where there are parameters `P`.
+/// The dispatcher, at one priority, that comes before an [`Adapter`] where there are parameters `P`.
 #[derive(Debug)]
-pub struct AdapterWith<'a, F, X: ?Sized, P: ?Sized, const RUNG: u8>(
+pub struct AdapterWith<'a, F, X: ?Sized, P: ?Sized, const PRIORITY: u8>(
     PhantomData<(Field<F>, &'a X, &'a P)>,
 );
 
@@ -96,7 +96,7 @@ pub struct Incomplete<'a, X: ?Sized>(&'a X);
 adapters! {
     ['a, F, X: ?Sized, P: ?Sized] AdapterWith<'a, F, X, P>, &'a X:
     /// As an `Adapter`'s first.
-    0 if [F: Holds<X> + Aggregate<X>] |value| -> &'a X { value }
+    0 if [F: HasValueType<X> + Aggregate<X>] |value| -> &'a X { value }
     /// As its second. An aggregator that takes anything gets no parameters.
     1 if [F: Aggregate<X>] |value| -> &'a X { value }
     /// The value, with the parameters.
@@ -107,7 +107,7 @@ adapters! {
     4 if [X: Deref<Target: Deref>, F: Aggregate<WithParams<'a, Twice<X>, P>>] |value| -> Incomplete<'a, Twice<X>> { Incomplete(value) }
 }
 
-next_rung!(['a, F, X: ?Sized, P: ?Sized] AdapterWith<'a, F, X, P>: 0 1 2 3);
+fall_back!(['a, F, X: ?Sized, P: ?Sized] AdapterWith<'a, F, X, P>: 0 1 2 3);
 
 impl<'a, F, X: ?Sized, P: ?Sized> Deref for AdapterWith<'a, F, X, P, 4> {
     type Target = Adapter<'a, F, X, 2>;

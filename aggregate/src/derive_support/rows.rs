@@ -6,11 +6,11 @@ use std::slice::Chunks;
 use super::adapt::Field;
 use crate::aggregators::Nullable;
 use crate::aggregators::iterators::as_slice;
-use crate::hints::prefetch_later_row;
+use crate::cpu::prefetch_later_row;
 use crate::traits::{Aggregate, Items, push_each, push_items};
 
 /// Samples in a block. The gathered values of several fields then fit the first-level cache.
-pub(super) const BLOCK: usize = crate::lookup::guesses::BLOCK;
+pub(super) const BLOCK: usize = crate::lookup::slot_hints::BLOCK;
 
 /// Below this many samples, gathering costs more than it saves.
 const SHORTEST_STAGED: usize = 32;
@@ -25,7 +25,7 @@ pub enum Pace {
 }
 
 /// A sample, or a gathered reference to one.
-pub trait Row<S: ?Sized>: Sized {
+pub trait SampleRef<S: ?Sized>: Sized {
     /// The sample. It is no method, or the compiler would suggest it for users' mistakes.
     fn get(row: &Self) -> &S;
 
@@ -36,7 +36,7 @@ pub trait Row<S: ?Sized>: Sized {
     }
 }
 
-impl<S> Row<S> for S {
+impl<S> SampleRef<S> for S {
     #[inline(always)]
     fn get(row: &Self) -> &S {
         row
@@ -49,7 +49,7 @@ impl<S> Row<S> for S {
     }
 }
 
-impl<S: ?Sized> Row<S> for Option<&S> {
+impl<S: ?Sized> SampleRef<S> for Option<&S> {
     #[inline(always)]
     fn get(row: &Self) -> &S {
         row.expect("only filled slots are flushed")
@@ -59,7 +59,7 @@ impl<S: ?Sized> Row<S> for Option<&S> {
 /// A derived struct, which can take samples that do not lie side by side.
 pub trait Blockwise<S: ?Sized>: Aggregate<S> {
     /// Adds the sample of each row, in order.
-    fn push_rows<R: Row<S>>(&mut self, rows: &[R], pace: Pace);
+    fn push_rows<R: SampleRef<S>>(&mut self, rows: &[R], pace: Pace);
 }
 
 /// A derived struct with parameters.
@@ -68,7 +68,7 @@ pub trait Parameterized<S: ?Sized, P: ?Sized> {
     fn push_with(&mut self, sample: &S, params: &P);
 
     /// Adds the sample of each row, in order.
-    fn push_rows<R: Row<S>>(&mut self, rows: &[R], params: &P);
+    fn push_rows<R: SampleRef<S>>(&mut self, rows: &[R], params: &P);
 
     /// Adds samples in order.
     #[inline]
@@ -85,7 +85,7 @@ pub trait Parameterized<S: ?Sized, P: ?Sized> {
 }
 
 impl<A: Blockwise<S>, S: ?Sized> Blockwise<S> for Nullable<A> {
-    fn push_rows<R: Row<S>>(&mut self, rows: &[R], pace: Pace) {
+    fn push_rows<R: SampleRef<S>>(&mut self, rows: &[R], pace: Pace) {
         if let [first, rest @ ..] = rows {
             self.push(R::get(first));
             if let Some(aggregate) = &mut self.0 {
@@ -107,9 +107,9 @@ pub fn push_slice<A: Blockwise<S>, S>(aggregate: &mut A, samples: &[S]) {
 
 /// One choice of how a derived struct takes an iterator of `S`.
 #[derive(Debug)]
-pub struct Iterated<S: ?Sized, const RUNG: u8>(PhantomData<S>);
+pub struct Iterated<S: ?Sized, const PRIORITY: u8>(PhantomData<S>);
 
-/// The ladder whose `__push_all` does.
+/// The dispatcher whose `__push_all` does.
 #[inline(always)]
 #[must_use]
 pub fn iterated<S: ?Sized>() -> Iterated<S, 0> {
@@ -135,7 +135,7 @@ impl<S: ?Sized> Iterated<S, 1> {
     }
 }
 
-next_rung!([S: ?Sized] Iterated<S>: 0);
+fall_back!([S: ?Sized] Iterated<S>: 0);
 
 /// Cuts rows into blocks.
 #[inline(always)]
@@ -145,19 +145,19 @@ pub fn blocks<R>(rows: &[R]) -> Chunks<'_, R> {
 
 /// The sample of a row. It also starts loading its place in the next block.
 #[inline(always)]
-pub fn visit<S: ?Sized, R: Row<S>>(row: &R) -> &S {
+pub fn visit<S: ?Sized, R: SampleRef<S>>(row: &R) -> &S {
     prefetch_later_row(row, BLOCK);
     R::get(row)
 }
 
-/// One rung of the ladder that offers a whole block to a field with no attributes. `P` is the type
+/// The dispatcher, at one priority, that offers a whole block to a field with no attributes. `P` is the type
 /// of the parameters, or `()`.
 #[derive(Debug)]
-pub struct Offer<F, S: ?Sized, P: ?Sized, const RUNG: u8>(
+pub struct Offer<F, S: ?Sized, P: ?Sized, const PRIORITY: u8>(
     PhantomData<(Field<F>, PhantomData<S>, PhantomData<P>)>,
 );
 
-/// The ladder whose `take` says whether a field of type `F` took a block as it is.
+/// The dispatcher whose `take` says whether a field of type `F` took a block as it is.
 #[inline(always)]
 #[must_use]
 pub fn offer<F, S: ?Sized, P: ?Sized>(_: &P) -> Offer<F, S, P, 0> {
@@ -167,7 +167,7 @@ pub fn offer<F, S: ?Sized, P: ?Sized>(_: &P) -> Offer<F, S, P, 0> {
 impl<F: Aggregate<S>, S: ?Sized, P: ?Sized> Offer<F, S, P, 0> {
     /// The samples need no conversion.
     #[inline(always)]
-    pub fn take<R: Row<S>>(&self, field: &mut F, block: &[R], _: &P, pace: Pace) -> bool {
+    pub fn take<R: SampleRef<S>>(&self, field: &mut F, block: &[R], _: &P, pace: Pace) -> bool {
         pace == Pace::Blocks && R::push_as_slice(field, block)
     }
 }
@@ -175,7 +175,7 @@ impl<F: Aggregate<S>, S: ?Sized, P: ?Sized> Offer<F, S, P, 0> {
 impl<F: Parameterized<S, P>, S: ?Sized, P: ?Sized> Offer<F, S, P, 1> {
     /// They need only the parameters.
     #[inline(always)]
-    pub fn take<R: Row<S>>(&self, field: &mut F, block: &[R], params: &P, _: Pace) -> bool {
+    pub fn take<R: SampleRef<S>>(&self, field: &mut F, block: &[R], params: &P, _: Pace) -> bool {
         field.push_rows(block, params);
         true
     }
@@ -189,4 +189,4 @@ impl<F, S: ?Sized, P: ?Sized> Offer<F, S, P, 2> {
     }
 }
 
-next_rung!([F, S: ?Sized, P: ?Sized] Offer<F, S, P>: 0 1);
+fall_back!([F, S: ?Sized, P: ?Sized] Offer<F, S, P>: 0 1);

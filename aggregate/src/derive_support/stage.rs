@@ -15,13 +15,13 @@ use crate::params::WithParams;
 use crate::traits::{Aggregate, push_each};
 
 /// What is gathered by copy: a primitive number, or a pair of them.
-pub trait Numbers: Copy + Default {}
+pub trait CopiedNumber: Copy + Default {}
 
-impl<T: Real> Numbers for T {}
-impl<X: Real, Y: Real> Numbers for (X, Y) {}
+impl<T: Real> CopiedNumber for T {}
+impl<X: Real, Y: Real> CopiedNumber for (X, Y) {}
 
 /// Holds the values of one block for a field of type `F`.
-pub trait Buffer<F> {
+pub trait FieldBuffer<F> {
     /// Gives the first `len` values to the field.
     fn flush(&mut self, len: usize, field: &mut F, pace: Pace);
 }
@@ -30,7 +30,7 @@ pub trait Buffer<F> {
 #[derive(Debug, Default)]
 pub struct Unbuffered;
 
-impl<F> Buffer<F> for Unbuffered {
+impl<F> FieldBuffer<F> for Unbuffered {
     #[inline(always)]
     fn flush(&mut self, _: usize, _: &mut F, _: Pace) {}
 }
@@ -47,7 +47,7 @@ impl<T: Copy + Default> Default for Copies<T> {
     }
 }
 
-impl<F: Aggregate<T>, T> Buffer<F> for Copies<T> {
+impl<F: Aggregate<T>, T> FieldBuffer<F> for Copies<T> {
     #[inline]
     fn flush(&mut self, len: usize, field: &mut F, pace: Pace) {
         match pace {
@@ -68,7 +68,7 @@ impl<S: ?Sized> Default for References<'_, S> {
     }
 }
 
-impl<F: Blockwise<S>, S: ?Sized> Buffer<F> for References<'_, S> {
+impl<F: Blockwise<S>, S: ?Sized> FieldBuffer<F> for References<'_, S> {
     #[inline]
     fn flush(&mut self, len: usize, field: &mut F, pace: Pace) {
         field.push_rows(&self.0.0[..len], pace);
@@ -86,7 +86,7 @@ impl<S: ?Sized, P: ?Sized> Default for ReferencesWith<'_, S, P> {
     }
 }
 
-impl<F: Parameterized<S, P>, S: ?Sized, P: ?Sized> Buffer<F> for ReferencesWith<'_, S, P> {
+impl<F: Parameterized<S, P>, S: ?Sized, P: ?Sized> FieldBuffer<F> for ReferencesWith<'_, S, P> {
     #[inline]
     fn flush(&mut self, len: usize, field: &mut F, _: Pace) {
         if let Some(params) = self.1 {
@@ -97,13 +97,13 @@ impl<F: Parameterized<S, P>, S: ?Sized, P: ?Sized> Buffer<F> for ReferencesWith<
 
 /// A buffer being filled. Its length is kept apart from it, so that it can live in a register.
 #[derive(Debug)]
-pub struct Lane<'b, B> {
+pub struct BufferWriter<'b, B> {
     buffer: &'b mut B,
     len: usize,
     pace: Pace,
 }
 
-impl<'b, B> Lane<'b, B> {
+impl<'b, B> BufferWriter<'b, B> {
     /// Starts a block.
     #[inline(always)]
     pub fn open(buffer: &'b mut B, pace: Pace) -> Self {
@@ -117,10 +117,10 @@ impl<'b, B> Lane<'b, B> {
         field()
     }
 
-    /// Starts loading the `part`-th of `parts` shares of the next block, while this lane is flushed.
+    /// Starts loading the `part`-th of `parts` shares of the next block, while this writer is flushed.
     #[inline(always)]
     pub fn __load_next<R>(&mut self, block: &[R], part: usize, parts: usize) -> &mut Self {
-        crate::hints::load_next(block, part, parts);
+        crate::cpu::load_next(block, part, parts);
         self
     }
 
@@ -128,7 +128,7 @@ impl<'b, B> Lane<'b, B> {
     #[inline(always)]
     pub fn flush<F>(&mut self, field: &mut F)
     where
-        B: Buffer<F>,
+        B: FieldBuffer<F>,
     {
         if self.len > 0 {
             self.buffer.flush(self.len, field, self.pace);
@@ -137,7 +137,7 @@ impl<'b, B> Lane<'b, B> {
 
     /// Ends a block for a field whose expressions are the same as those of the `leader`'s.
     #[inline(always)]
-    pub fn flush_after<L, F>(&mut self, leader: &mut Lane<'_, L>, field: &mut F)
+    pub fn flush_after<L, F>(&mut self, leader: &mut BufferWriter<'_, L>, field: &mut F)
     where
         B: Follow<L, F>,
     {
@@ -148,7 +148,7 @@ impl<'b, B> Lane<'b, B> {
     #[inline(always)]
     pub fn make_room<F>(&mut self, field: &mut F)
     where
-        B: Buffer<F>,
+        B: FieldBuffer<F>,
     {
         if self.len == BLOCK {
             self.flush(field);
@@ -170,13 +170,13 @@ pub struct Shared;
 
 /// How a field ends a block when it has a leader, whose buffer is an `L`.
 pub trait Follow<L, F>: Sized {
-    /// Flushes the leader's lane if that is shared, and its own if not.
-    fn flush(own: &mut Lane<'_, Self>, leader: &mut Lane<'_, L>, field: &mut F);
+    /// Flushes the leader's writer if that is shared, and its own if not.
+    fn flush(own: &mut BufferWriter<'_, Self>, leader: &mut BufferWriter<'_, L>, field: &mut F);
 }
 
-impl<L: Buffer<F>, F> Follow<L, F> for Shared {
+impl<L: FieldBuffer<F>, F> Follow<L, F> for Shared {
     #[inline(always)]
-    fn flush(_: &mut Lane<'_, Self>, leader: &mut Lane<'_, L>, field: &mut F) {
+    fn flush(_: &mut BufferWriter<'_, Self>, leader: &mut BufferWriter<'_, L>, field: &mut F) {
         leader.flush(field);
     }
 }
@@ -185,10 +185,10 @@ macro_rules! unshared {
     ($([$($generics:tt)*] $buffer:ty;)*) => {$(
         impl<L, F, $($generics)*> Follow<L, F> for $buffer
         where
-            Self: Buffer<F>,
+            Self: FieldBuffer<F>,
         {
             #[inline(always)]
-            fn flush(own: &mut Lane<'_, Self>, _: &mut Lane<'_, L>, field: &mut F) {
+            fn flush(own: &mut BufferWriter<'_, Self>, _: &mut BufferWriter<'_, L>, field: &mut F) {
                 own.flush(field);
             }
         }
@@ -202,30 +202,30 @@ unshared! {
     [S: ?Sized, P: ?Sized] ReferencesWith<'_, S, P>;
 }
 
-/// One rung of the ladder that chooses the buffer for values `V` of a field `F`.
+/// The dispatcher, at one priority, that chooses the buffer for values `V` of a field `F`.
 /// `L` stands for the buffer of the field's leader, and `KEPT` says that the values outlive the block.
 #[derive(Debug)]
-pub struct Stager<F, V, L, const KEPT: bool, const RUNG: u8>(PhantomData<(Field<F>, V, L)>);
+pub struct Stager<F, V, L, const KEPT: bool, const PRIORITY: u8>(PhantomData<(Field<F>, V, L)>);
 
-/// The ladder whose `add` stages a value. A field with no leader has `()` in its place.
+/// The dispatcher whose `add` stages a value. A field with no leader has `()` in its place.
 #[inline(always)]
 pub fn stage<const KEPT: bool, F, V, L>(_: &F, _: &V, _: L) -> Stager<F, V, L, KEPT, 0> {
     Stager(PhantomData)
 }
 
-impl<F, T: Numbers, V: Deref<Target = T>, const KEPT: bool>
+impl<F, T: CopiedNumber, V: Deref<Target = T>, const KEPT: bool>
     Stager<F, V, Field<Copies<T>>, KEPT, 0>
 {
     /// The leader has gathered this number.
     #[inline(always)]
-    pub fn add(&self, _: &mut Lane<'_, Shared>, _: &mut F, _: V) {}
+    pub fn add(&self, _: &mut BufferWriter<'_, Shared>, _: &mut F, _: V) {}
 }
 
 impl<V, L, const KEPT: bool> Stager<Count, V, L, KEPT, 1> {
     /// Only counts, so that a `when` needs no branch.
     #[inline(always)]
-    pub fn add(&self, lane: &mut Lane<'_, Copies<()>>, _: &mut Count, _: V) {
-        lane.next_slot();
+    pub fn add(&self, writer: &mut BufferWriter<'_, Copies<()>>, _: &mut Count, _: V) {
+        writer.next_slot();
     }
 }
 
@@ -234,24 +234,24 @@ pub trait Mistaken {}
 
 impl<F, V: Mistaken, L, const KEPT: bool> Stager<F, V, L, KEPT, 2> {
     /// Adds no error of its own.
-    pub fn add(&self, _: &mut Lane<'_, Unbuffered>, _: &mut F, _: V) {}
+    pub fn add(&self, _: &mut BufferWriter<'_, Unbuffered>, _: &mut F, _: V) {}
 }
 
-impl<F, V: Deref<Target: Numbers>, L, const KEPT: bool> Stager<F, V, L, KEPT, 3> {
+impl<F, V: Deref<Target: CopiedNumber>, L, const KEPT: bool> Stager<F, V, L, KEPT, 3> {
     /// Gathers a number.
     #[inline(always)]
-    pub fn add(&self, lane: &mut Lane<'_, Copies<V::Target>>, _: &mut F, value: V) {
-        let slot = lane.next_slot();
-        lane.buffer.0[slot] = *value;
+    pub fn add(&self, writer: &mut BufferWriter<'_, Copies<V::Target>>, _: &mut F, value: V) {
+        let slot = writer.next_slot();
+        writer.buffer.0[slot] = *value;
     }
 }
 
 impl<'a, F: Blockwise<S>, S: ?Sized, L> Stager<F, &'a S, L, true, 4> {
     /// Gathers the sample of a nested struct.
     #[inline(always)]
-    pub fn add(&self, lane: &mut Lane<'_, References<'a, S>>, _: &mut F, value: &'a S) {
-        let slot = lane.next_slot();
-        lane.buffer.0.0[slot] = Some(value);
+    pub fn add(&self, writer: &mut BufferWriter<'_, References<'a, S>>, _: &mut F, value: &'a S) {
+        let slot = writer.next_slot();
+        writer.buffer.0.0[slot] = Some(value);
     }
 }
 
@@ -262,20 +262,20 @@ impl<'a, F: Parameterized<S, P>, S: ?Sized, P: ?Sized, L>
     #[inline(always)]
     pub fn add(
         &self,
-        lane: &mut Lane<'_, ReferencesWith<'a, S, P>>,
+        writer: &mut BufferWriter<'_, ReferencesWith<'a, S, P>>,
         _: &mut F,
         value: Made<WithParams<'a, S, P>>,
     ) {
-        let slot = lane.next_slot();
-        lane.buffer.0.0.0[slot] = Some(value.sample);
-        lane.buffer.1 = Some(value.params);
+        let slot = writer.next_slot();
+        writer.buffer.0.0.0[slot] = Some(value.sample);
+        writer.buffer.1 = Some(value.params);
     }
 }
 
 impl<F, V, L, const KEPT: bool> Stager<F, V, L, KEPT, 6> {
     /// Pushes any other value at once.
     #[inline(always)]
-    pub fn add(&self, _: &mut Lane<'_, Unbuffered>, field: &mut F, value: V)
+    pub fn add(&self, _: &mut BufferWriter<'_, Unbuffered>, field: &mut F, value: V)
     where
         V: Deref,
         F: Aggregate<V::Target>,
@@ -284,4 +284,4 @@ impl<F, V, L, const KEPT: bool> Stager<F, V, L, KEPT, 6> {
     }
 }
 
-next_rung!([F, V, L, const KEPT: bool] Stager<F, V, L, KEPT>: 0 1 2 3 4 5);
+fall_back!([F, V, L, const KEPT: bool] Stager<F, V, L, KEPT>: 0 1 2 3 4 5);

@@ -28,7 +28,7 @@ where
     let leaf_len =
         len.div_ceil(LEAVES_PER_THREAD * rayon::current_num_threads()).clamp(1, LARGEST_LEAF);
     let tree = Tree { len, leaf_len };
-    let piece = items.drive_unindexed(Cursor { tree, start: 0, push, aggregate: PhantomData });
+    let piece = items.drive_unindexed(TreeCursor { tree, start: 0, push, aggregate: PhantomData });
     crate::drivers::iter::concat(piece.nodes.into_iter().map(|(_, node)| node))
 }
 
@@ -55,7 +55,7 @@ impl Tree {
 
 /// A run of the input: the items held back, and then whole nodes, of which the last may be a leaf
 /// that is still open.
-struct Piece<'p, T, A, P> {
+struct TreePiece<'p, T, A, P> {
     tree: Tree,
     push: &'p P,
     held_back: Vec<T>,
@@ -64,7 +64,7 @@ struct Piece<'p, T, A, P> {
     leaf_end: usize,
 }
 
-impl<T, A: Monoid, P: Fn(&mut A, T)> Piece<'_, T, A, P> {
+impl<T, A: Monoid, P: Fn(&mut A, T)> TreePiece<'_, T, A, P> {
     #[inline]
     fn add(&mut self, item: T) {
         if self.position == self.leaf_end {
@@ -104,7 +104,7 @@ impl<T, A: Monoid, P: Fn(&mut A, T)> Piece<'_, T, A, P> {
     }
 }
 
-impl<T, A: Monoid, P: Fn(&mut A, T)> Folder<T> for Piece<'_, T, A, P> {
+impl<T, A: Monoid, P: Fn(&mut A, T)> Folder<T> for TreePiece<'_, T, A, P> {
     type Result = Self;
 
     #[inline]
@@ -137,12 +137,12 @@ impl<T, A: Monoid, P: Fn(&mut A, T)> Folder<T> for Piece<'_, T, A, P> {
 
 struct Join;
 
-impl<'p, T, A: Monoid, P: Fn(&mut A, T)> Reducer<Piece<'p, T, A, P>> for Join {
+impl<'p, T, A: Monoid, P: Fn(&mut A, T)> Reducer<TreePiece<'p, T, A, P>> for Join {
     fn reduce(
         self,
-        mut earlier: Piece<'p, T, A, P>,
-        later: Piece<'p, T, A, P>,
-    ) -> Piece<'p, T, A, P> {
+        mut earlier: TreePiece<'p, T, A, P>,
+        later: TreePiece<'p, T, A, P>,
+    ) -> TreePiece<'p, T, A, P> {
         earlier = earlier.consume_iter(later.held_back).complete();
         (earlier.position, earlier.leaf_end) = (later.position, later.leaf_end);
         for node in later.nodes {
@@ -154,17 +154,17 @@ impl<'p, T, A: Monoid, P: Fn(&mut A, T)> Reducer<Piece<'p, T, A, P>> for Join {
 }
 
 /// The consumer of the items from `start` on.
-struct Cursor<'p, A, P> {
+struct TreeCursor<'p, A, P> {
     tree: Tree,
     start: usize,
     push: &'p P,
     aggregate: PhantomData<fn() -> A>,
 }
 
-impl<'p, T: Send, A: Monoid + Send, P: Fn(&mut A, T) + Sync> Consumer<T> for Cursor<'p, A, P> {
-    type Folder = Piece<'p, T, A, P>;
+impl<'p, T: Send, A: Monoid + Send, P: Fn(&mut A, T) + Sync> Consumer<T> for TreeCursor<'p, A, P> {
+    type Folder = TreePiece<'p, T, A, P>;
     type Reducer = Join;
-    type Result = Piece<'p, T, A, P>;
+    type Result = TreePiece<'p, T, A, P>;
 
     fn split_at(self, index: usize) -> (Self, Self, Join) {
         (Self { ..self }, Self { start: self.start + index, ..self }, Join)
@@ -172,7 +172,7 @@ impl<'p, T: Send, A: Monoid + Send, P: Fn(&mut A, T) + Sync> Consumer<T> for Cur
 
     fn into_folder(self) -> Self::Folder {
         let leaf = self.tree.leaf(self.start);
-        Piece {
+        TreePiece {
             tree: self.tree,
             push: self.push,
             held_back: Vec::new(),
@@ -187,7 +187,9 @@ impl<'p, T: Send, A: Monoid + Send, P: Fn(&mut A, T) + Sync> Consumer<T> for Cur
     }
 }
 
-impl<T: Send, A: Monoid + Send, P: Fn(&mut A, T) + Sync> UnindexedConsumer<T> for Cursor<'_, A, P> {
+impl<T: Send, A: Monoid + Send, P: Fn(&mut A, T) + Sync> UnindexedConsumer<T>
+    for TreeCursor<'_, A, P>
+{
     fn split_off_left(&self) -> Self {
         unreachable!("an iterator with an `opt_len` must split its consumer by index")
     }

@@ -8,7 +8,7 @@ use arrow_schema::{ArrowError, Field, Fields, Schema};
 use serde::Deserialize;
 
 use super::types::row_fields;
-use crate::__support::{Groups, Rows, Sink, TakesRows, TakesRowsWith};
+use crate::__support::{GroupSink, RowSink, Rows, TakesRows, TakesRowsWith};
 use crate::source::{self, ArrowBlock, ReadError, ReadErrorKind};
 
 /// A derived struct with no `params`, whose `sample` derives `Deserialize`. Every such struct has this trait.
@@ -51,11 +51,11 @@ where
     fn into_reader(self) -> RowReader<A> {
         let mut fields = Fields::empty();
         A::take_grouped_rows_with(
-            Groups::new(&mut [], &mut [].iter()),
+            GroupSink::new(&mut [], &mut [].iter()),
             Describe(&mut fields),
             &self,
         );
-        let add = move |groups: Groups<'_, '_, A>, block: ArrowBlock<'_>| {
+        let add = move |groups: GroupSink<'_, '_, A>, block: ArrowBlock<'_>| {
             A::take_grouped_rows_with(groups, block, &self);
         };
         RowReader { fields, add: Box::new(add) }
@@ -67,12 +67,12 @@ where
 pub struct Describe<'b>(&'b mut Fields);
 
 impl<'b, S: Deserialize<'b>> Rows<'b, S> for Describe<'b> {
-    fn give(self, _: impl Sink<S>) {
+    fn give(self, _: impl RowSink<S>) {
         *self.0 = row_fields::<S>();
     }
 }
 
-type AddBlock<A> = dyn Fn(Groups<'_, '_, A>, ArrowBlock<'_>) + Send + Sync;
+type AddBlock<A> = dyn Fn(GroupSink<'_, '_, A>, ArrowBlock<'_>) + Send + Sync;
 
 /// Reads columns as the rows of the derived struct `A`, and adds each row to its group.
 pub struct RowReader<A> {
@@ -91,7 +91,7 @@ impl<A> RowReader<A> {
         A: FromRows,
     {
         let mut fields = Fields::empty();
-        A::take_grouped_rows(Groups::new(&mut [], &mut [].iter()), Describe(&mut fields));
+        A::take_grouped_rows(GroupSink::new(&mut [], &mut [].iter()), Describe(&mut fields));
         Self { fields, add: Box::new(|groups, block| A::take_grouped_rows(groups, block)) }
     }
 
@@ -132,7 +132,7 @@ impl<A> RowReader<A> {
         }
         let mut indices = indices.iter();
         source::arrow(&[batch]).each_block(&mut |block: ArrowBlock<'_>| {
-            (self.add)(Groups::new(groups, &mut indices), block);
+            (self.add)(GroupSink::new(groups, &mut indices), block);
             ControlFlow::Continue(())
         })
     }

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use crate::known_types::{Known, Temporal};
-use crate::partial::tracer::{self, Nil, Node, Record};
+use crate::partial::tracer::{self, Nil, Record, Traced};
 use crate::source::RowType;
 
 /// The Arrow field that holds values of `T`.
@@ -54,12 +54,12 @@ pub(super) fn row_fields<'de, S: Deserialize<'de>>() -> Fields {
 
 /// A place inside a type.
 struct Place {
-    trace: fn(&[usize]) -> Option<Node>,
+    trace: fn(&[usize]) -> Option<Traced>,
     route: Vec<usize>,
 }
 
 impl Place {
-    fn node(&self) -> Option<Node> {
+    fn node(&self) -> Option<Traced> {
         (self.trace)(&self.route)
     }
 
@@ -77,7 +77,7 @@ impl Place {
     }
 
     /// Those of a struct or a tuple, or the variants of an enum.
-    fn members(&self, node: &Node) -> Vec<Field> {
+    fn members(&self, node: &Traced) -> Vec<Field> {
         let member = |(index, label): (usize, &String)| {
             self.child(index).field(&match node.record {
                 Some(Record::Named(_, names)) => names[index].to_owned(),
@@ -88,7 +88,7 @@ impl Place {
         node.children.iter().enumerate().map(member).collect()
     }
 
-    fn data_type(&self, node: &Node) -> DataType {
+    fn data_type(&self, node: &Traced) -> DataType {
         if let Some(known) = node.known.and_then(known_type) {
             return known;
         }
@@ -123,7 +123,7 @@ impl Place {
         }
     }
 
-    fn enum_type(&self, node: &Node) -> DataType {
+    fn enum_type(&self, node: &Traced) -> DataType {
         let is_unit =
             |index: usize| self.child(index).node().is_some_and(|node| node.kind == "variant");
         if (0..node.children.len()).all(is_unit) {

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::adaptors::Boxed;
 use super::adaptors::boxed::AnyState;
-use super::adaptors::zip::BLOCK;
+use super::adaptors::zip::ZIP_STRIDE;
 use super::feed::{Feed, step_each};
 use super::{Fold, MergeFold, Status};
 
@@ -133,7 +133,7 @@ impl<T> Fold for Batch<'_, T> {
     #[inline]
     fn step_owned(&self, state: &mut BatchState<T>, item: T) {
         state.waiting.push(item);
-        if self.may_stop || state.waiting.len() == BLOCK {
+        if self.may_stop || state.waiting.len() == ZIP_STRIDE {
             self.flush(state);
         }
     }
@@ -145,7 +145,7 @@ impl<T> Fold for Batch<'_, T> {
         self.flush(state);
         let mut items = items.fuse();
         loop {
-            let references: Vec<I::Item> = items.by_ref().take(BLOCK).collect();
+            let references: Vec<I::Item> = items.by_ref().take(ZIP_STRIDE).collect();
             if references.is_empty() {
                 return;
             }

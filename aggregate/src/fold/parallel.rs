@@ -10,11 +10,11 @@ use crate::drivers::parallel::{partition, run_parts};
 /// the message of `MergeFold`, and not "no such method".
 pub trait InParallelBy<F: Fold>: Sized {
     /// The state of all the items.
-    fn run_in_parts(fold: &F, items: &[Self]) -> F::State;
+    fn run_in_parallel(fold: &F, items: &[Self]) -> F::State;
 }
 
 impl<F: MergeFold<Item = T, State: Send> + Sync, T: Sync> InParallelBy<F> for T {
-    fn run_in_parts(fold: &F, items: &[T]) -> F::State {
+    fn run_in_parallel(fold: &F, items: &[T]) -> F::State {
         const ITEMS_BETWEEN_CHECKS: usize = 4096;
         let count = rayon::current_num_threads();
         let stride = if fold.may_stop() { ITEMS_BETWEEN_CHECKS } else { usize::MAX };

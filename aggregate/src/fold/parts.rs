@@ -1,4 +1,4 @@
-//! Merging the states of a fold that ran in parts.
+//! Merging the states of a fold that ran in parallel.
 
 use super::{MergeFold, Status};
 

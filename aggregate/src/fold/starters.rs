@@ -189,15 +189,15 @@ pub fn position<T: ?Sized, G: Fn(&T) -> bool>(test: G) -> Position<G, T> {
 }
 
 /// Turns the result of a search into a yes or a no.
-type Verdict = fn(Option<usize>) -> bool;
+type Decide = fn(Option<usize>) -> bool;
 
 /// Whether any item passes `test`. It is done at the first that does.
-pub fn any<T: ?Sized, G: Fn(&T) -> bool>(test: G) -> Map<Position<G, T>, Verdict> {
+pub fn any<T: ?Sized, G: Fn(&T) -> bool>(test: G) -> Map<Position<G, T>, Decide> {
     Map::new(Position::new(test, true), |passed| passed.is_some())
 }
 
 /// Whether every item passes `test`. It is done at the first that does not.
-pub fn all<T: ?Sized, G: Fn(&T) -> bool>(test: G) -> Map<Position<G, T>, Verdict> {
+pub fn all<T: ?Sized, G: Fn(&T) -> bool>(test: G) -> Map<Position<G, T>, Decide> {
     Map::new(Position::new(test, false), |failed| failed.is_none())
 }
 

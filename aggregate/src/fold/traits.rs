@@ -206,7 +206,7 @@ pub trait Fold: Sized {
         Self: Fold<Item = T, State: Send> + Sync,
         T: super::parallel::InParallelBy<Self>,
     {
-        self.finish(T::run_in_parts(self, items))
+        self.finish(T::run_in_parallel(self, items))
     }
 
     /// Starts a run that is stepped by hand, and can be left and resumed.

@@ -19,7 +19,7 @@ pub(crate) enum Known {
     /// With a `BigUint` after it, this is a `BigInt`.
     Sign,
     BigUint,
-    Temporal(Temporal, Notation),
+    Temporal(Temporal, TextForm),
     /// It asks for anything, and takes only text.
     Text,
     /// It keeps whatever it is given, as serde does under `flatten` and `untagged`.
@@ -40,7 +40,7 @@ pub(crate) enum Temporal {
 
 /// How such a type is written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Notation {
+pub(crate) enum TextForm {
     Iso,
     /// ISO 8601, of which the type takes its own part and drops the rest.
     Jiff,
@@ -52,9 +52,9 @@ pub(crate) enum Notation {
 #[inline(always)] // The name is a constant, and so is the answer.
 fn by_name(name: &str) -> Option<(Known, &'static str)> {
     use Temporal::{Date, Instant, Local, Time};
-    let jiff = |holds: Temporal| (Known::Temporal(holds, Notation::Jiff), "jiff::");
-    let chrono = |holds: Temporal| (Known::Temporal(holds, Notation::Iso), "chrono::");
-    let time = |holds: Temporal| (Known::Temporal(holds, Notation::TimeCrate), "time::");
+    let jiff = |holds: Temporal| (Known::Temporal(holds, TextForm::Jiff), "jiff::");
+    let chrono = |holds: Temporal| (Known::Temporal(holds, TextForm::Iso), "chrono::");
+    let time = |holds: Temporal| (Known::Temporal(holds, TextForm::TimeCrate), "time::");
     let inner = name.strip_prefix("core::option::Option<").and_then(|rest| rest.strip_suffix(">"));
     Some(match inner.unwrap_or(name) {
         "jiff::civil::date::Date" => jiff(Date),
@@ -118,7 +118,7 @@ impl Known {
         // The modules of `time::serde` each have a format.
         match path.strip_prefix("time::serde::visitor::Visitor<time::format_description::") {
             Some(format) if format.ends_with("Rfc2822>") => None,
-            Some(_) => Some(Self::Temporal(Temporal::Instant, Notation::Iso)),
+            Some(_) => Some(Self::Temporal(Temporal::Instant, TextForm::Iso)),
             None => Some(known),
         }
     }

@@ -4,8 +4,8 @@
 //! The index starts empty for each set of dictionaries, and learns from the table each key that it lacks.
 
 use super::dictionaries::Dictionaries;
-use super::guesses::NOWHERE;
-use super::packed_key::{MAX_TEXTS, Span, Spans};
+use super::packed_key::{MAX_TEXTS, Spans, TextSpan};
+use super::slot_hints::NOWHERE;
 
 /// With more bytes in a dictionary, or more keys that could be made, too few rows share each.
 const MOST_BYTES: usize = 1 << 17;
@@ -15,7 +15,7 @@ const MOST_KEYS: usize = 1 << 18;
 const NO_CODE: u32 = 0;
 
 #[derive(Clone, Copy, Default)]
-struct Slot {
+struct TextCode {
     len: u32,
     code: u32,
 }
@@ -25,7 +25,7 @@ struct Slot {
 struct Codes {
     /// The address of its dictionary, or 0 until a text has shown which that is.
     start: usize,
-    slots: Vec<Slot>,
+    slots: Vec<TextCode>,
     /// The codes so far are 1 to this.
     last: u32,
     /// No code reaches it.
@@ -35,7 +35,7 @@ struct Codes {
 /// A text's slot is the sum of where it starts and where it ends, which no two of a dictionary share, even
 /// if one is empty. With its length, that gives its address. An absent text has the first slot.
 #[inline(always)]
-fn slot_and_len(text: Span, start: usize) -> (usize, usize) {
+fn slot_and_len(text: TextSpan, start: usize) -> (usize, usize) {
     let slot = |address: usize, len: usize| {
         address
             .wrapping_mul(2)
@@ -65,16 +65,16 @@ impl AddressIndex {
             for member in &mut self.members {
                 (member.start, member.last, member.limit) = (0, NO_CODE, 2);
                 member.slots.clear();
-                member.slots.push(Slot::default());
+                member.slots.push(TextCode::default());
             }
         }
         !self.is_useless
     }
 
     #[inline(always)]
-    pub(super) fn finder(&self) -> Finder<'_> {
+    pub(super) fn finder(&self) -> AddressFinder<'_> {
         let members = self.members.each_ref().map(|own| (own.start, &*own.slots, own.limit));
-        Finder { members, positions: &self.positions }
+        AddressFinder { members, positions: &self.positions }
     }
 
     /// Takes in a key that it lacks, with its position if the table has it. It says whether to go on.
@@ -90,7 +90,7 @@ impl AddressIndex {
                 let dictionary = dictionaries.holding(address.get(), len)?;
                 if member.start == 0 && dictionary.addresses.len() <= MOST_BYTES {
                     member.start = dictionary.addresses.start;
-                    member.slots.resize(2 * dictionary.addresses.len() + 2, Slot::default());
+                    member.slots.resize(2 * dictionary.addresses.len() + 2, TextCode::default());
                     // There is one code for no text, and one for an absent text.
                     member.limit = dictionary.texts + 2;
                     self.positions.clear();
@@ -101,7 +101,7 @@ impl AddressIndex {
             let slot = member.slots.get_mut(slot)?;
             if slot.code == NO_CODE {
                 member.last += 1;
-                *slot = Slot { len: len as u32, code: member.last };
+                *slot = TextCode { len: len as u32, code: member.last };
             }
             // Parts of a dictionary's texts may share a slot, or be too many.
             (slot.len as usize == len && (slot.code as usize) < member.limit).then_some(())?;
@@ -116,13 +116,13 @@ impl AddressIndex {
 
 /// An index, in a form that a loop can keep in registers.
 #[derive(Clone, Copy)]
-pub(super) struct Finder<'a> {
+pub(super) struct AddressFinder<'a> {
     /// The `start`, `slots` and `limit` of each.
-    members: [(usize, &'a [Slot], usize); MAX_TEXTS],
+    members: [(usize, &'a [TextCode], usize); MAX_TEXTS],
     positions: &'a [u32],
 }
 
-impl Finder<'_> {
+impl AddressFinder<'_> {
     /// The position of the key with these addresses, or `NOWHERE`.
     #[inline(always)]
     pub(super) fn find(self, key: Spans) -> u32 {

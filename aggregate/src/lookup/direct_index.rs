@@ -1,8 +1,8 @@
 //! Finds integer keys that lie close together, and tuples of them, in an array with a place for each.
 
-use super::guesses::NOWHERE;
 use super::packed_key::PackedKey;
-use crate::hints::cold_path;
+use super::slot_hints::NOWHERE;
+use crate::cpu::cold_path;
 
 const MAX_MEMBERS: usize = 3;
 
@@ -12,14 +12,14 @@ const FREE_PLACES: usize = 1 << 15;
 
 /// The values of one member of the key.
 #[derive(Clone, Copy, Default)]
-struct Span {
+struct Interval {
     start: u64,
     len: u64,
 }
 
 #[derive(Clone, Default)]
 pub(super) struct DirectIndex {
-    spans: [Span; MAX_MEMBERS],
+    spans: [Interval; MAX_MEMBERS],
     positions: Vec<u32>,
     /// It has the table's first so many keys.
     known: usize,
@@ -63,11 +63,11 @@ impl DirectIndex {
                 (*least, *greatest) = ((*least).min(word as i64), (*greatest).max(word as i64));
             }
         }
-        let (mut spans, mut places) = ([Span::default(); MAX_MEMBERS], 1_usize);
+        let (mut spans, mut places) = ([Interval::default(); MAX_MEMBERS], 1_usize);
         for (span, (least, greatest)) in spans.iter_mut().zip(ends).take(width) {
             // With room on both sides, keys that keep rising or falling seldom need a new index.
             let (range, room) = (greatest.abs_diff(least), greatest.abs_diff(least) / 4);
-            *span = Span {
+            *span = Interval {
                 start: (least as u64).wrapping_sub(room),
                 len: range.checked_add(2 * room + 1)?,
             };
@@ -90,7 +90,7 @@ impl DirectIndex {
 /// An index, in a form that a loop can keep in registers.
 #[derive(Clone, Copy)]
 pub(super) struct DirectFinder<'a> {
-    spans: [Span; MAX_MEMBERS],
+    spans: [Interval; MAX_MEMBERS],
     positions: &'a [u32],
 }
 
@@ -111,7 +111,7 @@ impl DirectFinder<'_> {
         // A loop of a fixed length is unrolled.
         for member in 0..MAX_MEMBERS {
             if let Some(word) = words.get(member) {
-                let Span { start, len } = self.spans[member];
+                let Interval { start, len } = self.spans[member];
                 let offset = Some(word.wrapping_sub(start)).filter(|&offset| offset < len)?;
                 place = place * len as usize + offset as usize;
             }

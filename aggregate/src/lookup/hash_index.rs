@@ -2,8 +2,8 @@
 
 use hashbrown::HashTable;
 
-use super::guesses::NOWHERE;
-use crate::hints::{prefer_huge_pages, prefetch};
+use super::slot_hints::NOWHERE;
+use crate::cpu::{prefer_huge_pages, prefetch};
 
 /// Above this many keys, the index is unlikely to be in the cache.
 pub(super) const CACHED_KEYS: usize = 8192;
@@ -12,14 +12,14 @@ pub(super) const CACHED_KEYS: usize = 8192;
 pub(super) const AHEAD: usize = 16;
 
 #[derive(Clone, Copy)]
-struct Slot {
+struct IndexEntry {
     hash: u32,
     position: u32,
 }
 
 #[derive(Clone)]
 pub(super) struct HashIndex {
-    slots: HashTable<Slot>,
+    slots: HashTable<IndexEntry>,
     /// The address from which the library has its tags upwards and its slots downwards. It is used
     /// only for hints, so it does no harm if it is stale or the layout changes.
     origin: usize,
@@ -52,8 +52,8 @@ impl HashIndex {
     }
 
     /// For each hash, the position of an entry that has it.
-    pub(super) fn guess(&self, hashes: &[u32], positions: &mut [u32]) {
-        // A new key will be appended, so the rest of its run, as in sorted input, has a guess too.
+    pub(super) fn find_hints(&self, hashes: &[u32], positions: &mut [u32]) {
+        // A new key will be appended, so the rest of its run, as in sorted input, has a hint too.
         let (mut newest_hash, mut newest) = (None, (self.slots.len() as u32).wrapping_sub(1));
         hashes.iter().take(AHEAD).for_each(|&hash| self.prefetch(hash));
         for (row, (position, &hash)) in positions.iter_mut().zip(hashes).enumerate() {
@@ -77,7 +77,9 @@ impl HashIndex {
                 prefetch(self.origin.wrapping_add(tag) as *const u8);
             }
             for slot in [first, first + 7] {
-                prefetch(self.origin.wrapping_sub((slot + 1) * size_of::<Slot>()) as *const u8);
+                prefetch(
+                    self.origin.wrapping_sub((slot + 1) * size_of::<IndexEntry>()) as *const u8
+                );
             }
         }
     }
@@ -86,8 +88,10 @@ impl HashIndex {
     #[inline]
     pub(super) fn append(&mut self, hash: u32) {
         let position = u32::try_from(self.slots.len()).ok().filter(|&position| position != NOWHERE);
-        let slot =
-            Slot { hash, position: position.expect("a `Mapped` holds at most 4,294,967,295 keys") };
+        let slot = IndexEntry {
+            hash,
+            position: position.expect("a `Mapped` holds at most 4,294,967,295 keys"),
+        };
         if self.slots.len() == self.slots.capacity() && self.slots.len() > CACHED_KEYS {
             self.grow_with(slot, 2 * self.slots.len());
         } else {
@@ -96,7 +100,7 @@ impl HashIndex {
     }
 
     #[inline]
-    fn insert(&mut self, slot: Slot) {
+    fn insert(&mut self, slot: IndexEntry) {
         let added = self.slots.insert_unique(spread(slot.hash), slot, |slot| spread(slot.hash));
         self.origin = std::ptr::from_ref(added.get()).wrapping_add(added.bucket_index() + 1).addr();
     }
@@ -113,10 +117,10 @@ impl HashIndex {
 
     /// As the library would grow, but with a hint before the new memory is touched.
     #[cold]
-    fn grow_with(&mut self, slot: Slot, capacity: usize) {
+    fn grow_with(&mut self, slot: IndexEntry, capacity: usize) {
         let known = std::mem::replace(self, Self::with_capacity(capacity)).slots;
         self.insert(slot);
-        let len = self.slots.num_buckets() * size_of::<Slot>();
+        let len = self.slots.num_buckets() * size_of::<IndexEntry>();
         prefer_huge_pages(self.origin.wrapping_sub(len), len);
         known.into_iter().for_each(|slot| self.insert(slot));
     }

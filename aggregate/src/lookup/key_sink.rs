@@ -3,7 +3,7 @@
 use std::hash::Hasher;
 
 use super::KeyInput;
-use super::address_index::Finder;
+use super::address_index::AddressFinder;
 use super::direct_index::DirectFinder;
 use super::packed_index::PackedFinder;
 use super::packed_key::{PackedKey, Packing, Spans};
@@ -22,12 +22,12 @@ pub(super) enum Use<'a, K, State> {
     /// Finds its position by its words: in the first index if it has text, and else in the second.
     FindByWords(PackedFinder<'a>, DirectFinder<'a>, &'a mut u32),
     /// Finds its position by its addresses.
-    FindByAddress(Finder<'a>, &'a mut u32),
-    /// Says whether it is this key, which it is if that is sure.
+    FindByAddress(AddressFinder<'a>, &'a mut u32),
+    /// Says whether it is this key, which it is if that is verified.
     Compare {
         known: Option<&'a K>,
-        is_sure: bool,
-        verdict: &'a mut Verdict,
+        is_verified: bool,
+        verdict: &'a mut KeyMatch,
     },
     /// Starts loading what a comparison would read of another key.
     Prefetch(&'a K),
@@ -58,9 +58,9 @@ impl<K, State: Hasher> KeySink<'_, K, State> {
             }
             Use::FindByWords(_, integers, position) => *position = integers.find(packed.words()),
             Use::FindByAddress(index, position) => *position = index.find(packed.spans),
-            Use::Compare { known, is_sure, verdict } => {
-                let is_same = known.is_some_and(|known| is_sure || key.is_key(known));
-                *verdict = if is_same { Verdict::Same } else { Verdict::Other };
+            Use::Compare { known, is_verified, verdict } => {
+                let is_same = known.is_some_and(|known| is_verified || key.is_key(known));
+                *verdict = if is_same { KeyMatch::Same } else { KeyMatch::Other };
             }
             Use::Prefetch(known) => Q::prefetch_key(known),
             Use::Keep(kept) => *kept = Some(packed.spans),
@@ -71,7 +71,7 @@ impl<K, State: Hasher> KeySink<'_, K, State> {
 
 /// How the key of a row compares with one of the map.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Verdict {
+pub(crate) enum KeyMatch {
     NoKey,
     Same,
     Other,
@@ -80,12 +80,12 @@ pub(crate) enum Verdict {
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn check<R, K, State>(
     known: Option<&K>,
-    is_sure: bool,
+    is_verified: bool,
     row: &R,
     key_of: &impl Fn(&R, KeySink<'_, K, State>),
-) -> Verdict {
-    let mut verdict = Verdict::NoKey;
-    key_of(row, KeySink(Use::Compare { known, is_sure, verdict: &mut verdict }));
+) -> KeyMatch {
+    let mut verdict = KeyMatch::NoKey;
+    key_of(row, KeySink(Use::Compare { known, is_verified, verdict: &mut verdict }));
     verdict
 }
 

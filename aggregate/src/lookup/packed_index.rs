@@ -2,9 +2,9 @@
 //!
 //! Its hash is weak, which is no danger: a key that finds no room is left to the table.
 
-use super::guesses::NOWHERE;
 use super::packed_key::{MAX_WORDS, PackedKey};
-use crate::hints::{cold_path, prefetch};
+use super::slot_hints::NOWHERE;
+use crate::cpu::{cold_path, prefetch};
 
 /// For hashing words. They are odd, and otherwise arbitrary.
 const FACTORS: [u64; MAX_WORDS] = [

@@ -7,7 +7,7 @@ use castaway::cast;
 
 use super::text::{as_text, short_words};
 use super::text_key::TextKey;
-use crate::hints::prefetch;
+use crate::cpu::prefetch;
 
 const TEXT_AHEAD: usize = 4096;
 
@@ -21,17 +21,17 @@ const LONGEST_TEXT: usize = 15;
 pub(super) const MAX_TEXTS: usize = MAX_WORDS / 2;
 
 /// The address and the length of a text, unless it is absent.
-pub(super) type Span = Option<(NonZeroUsize, usize)>;
+pub(super) type TextSpan = Option<(NonZeroUsize, usize)>;
 
 /// Where the texts of a key are.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Spans {
-    pub(super) texts: [Span; MAX_TEXTS],
+    pub(super) texts: [TextSpan; MAX_TEXTS],
     pub(super) len: usize,
 }
 
 impl Spans {
-    pub(super) fn as_slice(&self) -> &[Span] {
+    pub(super) fn as_slice(&self) -> &[TextSpan] {
         &self.texts[..self.len.min(MAX_TEXTS)]
     }
 }
@@ -119,9 +119,9 @@ impl PackedKey {
 
 /// A member of a key. An `Option<&str>` has a lifetime, so no cast finds it: it has a method of its own,
 /// which the compiler prefers to the trait's wherever it knows the type.
-pub(crate) struct Member<'a, T: ?Sized>(pub(crate) &'a T);
+pub(crate) struct KeyMember<'a, T: ?Sized>(pub(crate) &'a T);
 
-impl Member<'_, Option<&str>> {
+impl KeyMember<'_, Option<&str>> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn add_to(self, packed: &mut PackedKey) {
         packed.add_text(*self.0);
@@ -132,7 +132,7 @@ pub(crate) trait AnyMember {
     fn add_to(self, packed: &mut PackedKey);
 }
 
-impl<T: ?Sized> AnyMember for Member<'_, T> {
+impl<T: ?Sized> AnyMember for KeyMember<'_, T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn add_to(self, packed: &mut PackedKey) {
         packed.add(self.0);

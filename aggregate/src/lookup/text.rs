@@ -5,7 +5,7 @@
 use castaway::cast;
 
 use super::text_key::TextKey;
-use crate::hints::prefetch;
+use crate::cpu::prefetch;
 
 #[inline(always)]
 pub(crate) fn as_text<T: ?Sized>(key: &T) -> Option<&str> {

@@ -15,7 +15,7 @@ use serde::de::{
 };
 
 use crate::known_types::{Known, Temporal};
-use crate::relay::decimal;
+use crate::serde_adapter::decimal;
 use crate::stored_form::{PLACEHOLDER, STATE_PREFIX};
 
 /// Tried in turn, where a string must be made up to get past it.
@@ -37,7 +37,7 @@ pub(crate) const FLATTENED: &str = "identifier";
 pub(crate) const ANY: &str = "any";
 
 /// What is at a place.
-pub(crate) struct Node {
+pub(crate) struct Traced {
     pub(crate) kind: String,
     /// The label of each place inside it.
     pub(crate) children: Vec<String>,
@@ -68,37 +68,37 @@ pub(crate) enum Nil {
 
 /// What is at the end of `route`, a list of child indices. `None` if that cannot be known, or if
 /// it is a type that is inside itself.
-pub(super) fn trace<A: DeserializeOwned>(route: &[usize]) -> Option<Node> {
-    STRINGS.into_iter().find_map(|string| Run::new(string, None).to::<A>(route))
+pub(super) fn trace<A: DeserializeOwned>(route: &[usize]) -> Option<Traced> {
+    STRINGS.into_iter().find_map(|string| Trace::new(string, None).to::<A>(route))
 }
 
 /// As [`trace`], for the form that a type has in a format that people read.
 #[cfg(feature = "arrow-60")]
-pub(crate) fn trace_readable<'de, A: Deserialize<'de>>(route: &[usize]) -> Option<Node> {
-    let run = |string: &'static str| Run { is_readable: true, ..Run::new(string, None) };
+pub(crate) fn trace_readable<'de, A: Deserialize<'de>>(route: &[usize]) -> Option<Traced> {
+    let run = |string: &'static str| Trace { is_readable: true, ..Trace::new(string, None) };
     STRINGS.into_iter().find_map(|string| run(string).to::<A>(route))
 }
 
 /// Gives the members of `trial` to the struct or tuple at the end of `route`.
 pub(super) fn try_members<A: DeserializeOwned>(route: &[usize], trial: &Trial) {
-    STRINGS.into_iter().find_map(|string| Run::new(string, Some(trial)).to::<A>(route));
+    STRINGS.into_iter().find_map(|string| Trace::new(string, Some(trial)).to::<A>(route));
 }
 
 /// A value that a type may accept, built round `string`.
 fn make_up<'de, S: DeserializeSeed<'de>>(seed: S, string: &'static str) -> Result<S::Value, Error> {
-    seed.deserialize(Tracer { run: &Run::new(string, None), route: None, depth: 0 })
+    seed.deserialize(Tracer { run: &Trace::new(string, None), route: None, depth: 0 })
 }
 
-struct Run<'a> {
+struct Trace<'a> {
     string: &'static str,
     trial: Option<&'a Trial>,
     is_readable: bool,
     /// The Rust types on the route. Their names are compared with each other and never stored.
     enclosing: RefCell<Vec<&'static str>>,
-    found: RefCell<Option<Node>>,
+    found: RefCell<Option<Traced>>,
 }
 
-impl<'a> Run<'a> {
+impl<'a> Trace<'a> {
     fn new(string: &'static str, trial: Option<&'a Trial>) -> Self {
         Self {
             string,
@@ -122,7 +122,7 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn to<'de, A: Deserialize<'de>>(self, route: &[usize]) -> Option<Node> {
+    fn to<'de, A: Deserialize<'de>>(self, route: &[usize]) -> Option<Traced> {
         // It always fails, on arrival or before.
         let _ = A::deserialize(Tracer { run: &self, route: Some(route), depth: 0 });
         self.found.into_inner()
@@ -131,7 +131,7 @@ impl<'a> Run<'a> {
 
 #[derive(Clone, Copy)]
 struct Tracer<'a> {
-    run: &'a Run<'a>,
+    run: &'a Trace<'a>,
     /// The way on from here, or `None` off the route, where any value will do.
     route: Option<&'a [usize]>,
     depth: usize,
@@ -145,8 +145,8 @@ fn node(
     kind: impl Into<String>,
     children: impl IntoIterator<Item = impl Into<String>>,
     nil: Nil,
-) -> Node {
-    Node {
+) -> Traced {
+    Traced {
         kind: kind.into(),
         children: children.into_iter().map(Into::into).collect(),
         nil,
@@ -156,10 +156,10 @@ fn node(
     }
 }
 
-fn numbered(name: &'static str, len: usize) -> Node {
+fn numbered(name: &'static str, len: usize) -> Traced {
     let node =
         node(numbered_kind(name, len), (0..len).map(|index| format!(".{index}")), Nil::Never);
-    Node { record: Some(Record::Numbered(name, len)), ..node }
+    Traced { record: Some(Record::Numbered(name, len)), ..node }
 }
 
 pub(super) fn numbered_kind(name: &str, len: usize) -> String {
@@ -168,7 +168,7 @@ pub(super) fn numbered_kind(name: &str, len: usize) -> String {
 
 impl Tracer<'_> {
     /// Ends the run if this is the place. Otherwise gives the child that is on the route, if any.
-    fn arrive(self, describe: impl FnOnce() -> Node) -> Result<Option<usize>, Error> {
+    fn arrive(self, describe: impl FnOnce() -> Traced) -> Result<Option<usize>, Error> {
         match self.route {
             Some([]) => {
                 self.run.found.replace(Some(describe()));
@@ -181,7 +181,7 @@ impl Tracer<'_> {
     }
 
     /// As `arrive`, for a type with a name, which could be inside itself.
-    fn arrive_at<T>(self, describe: impl FnOnce() -> Node) -> Result<Option<usize>, Error> {
+    fn arrive_at<T>(self, describe: impl FnOnce() -> Traced) -> Result<Option<usize>, Error> {
         if self.route.is_some() {
             let mut enclosing = self.run.enclosing.borrow_mut();
             if enclosing.contains(&type_name::<T>()) {
@@ -212,7 +212,7 @@ impl Tracer<'_> {
     ) -> Result<V::Value, Error> {
         match on_route {
             Some(index) => visitor.visit_map(Named::new(self, fields, index)?),
-            None => visitor.visit_seq(Members { parent: self, indices: 0..fields.len() }),
+            None => visitor.visit_seq(Children { parent: self, indices: 0..fields.len() }),
         }
     }
 
@@ -260,7 +260,7 @@ impl<'de> Deserializer<'de> for Tracer<'_> {
     /// A type that takes anything has no stored shape.
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
         if self.run.is_readable {
-            self.arrive(|| Node {
+            self.arrive(|| Traced {
                 known: Known::of_visitor::<V>(),
                 ..node(ANY, [""; 0], Nil::Never)
             })?;
@@ -271,7 +271,7 @@ impl<'de> Deserializer<'de> for Tracer<'_> {
     fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
         let was_float = decimal::is::<V::Value>() && decimal::asks_for_a_float();
         let known = Known::of_visitor::<V>();
-        self.arrive(|| Node { was_float, known, ..node("string", [""; 0], Nil::Never) })?;
+        self.arrive(|| Traced { was_float, known, ..node("string", [""; 0], Nil::Never) })?;
         visitor.visit_borrowed_str(self.run.text_for::<V>())
     }
 
@@ -318,18 +318,18 @@ impl<'de> Deserializer<'de> for Tracer<'_> {
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
         let len = self.arrive(|| node("list", ["[]"], Nil::Never))?.map_or(0, |_| 1);
-        visitor.visit_seq(Members { parent: self, indices: 0..len })
+        visitor.visit_seq(Children { parent: self, indices: 0..len })
     }
 
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
         let len = self.arrive(|| node("map", [".key", ".value"], Nil::Never))?.map_or(0, |_| 2);
-        visitor.visit_map(Members { parent: self, indices: 0..len })
+        visitor.visit_map(Children { parent: self, indices: 0..len })
     }
 
     fn deserialize_tuple<V: Visitor<'de>>(self, len: usize, visitor: V) -> Result<V::Value, Error> {
         let visitor = self.unless_tried(visitor)?;
         self.arrive(|| numbered("tuple", len))?;
-        visitor.visit_seq(Members { parent: self, indices: 0..len })
+        visitor.visit_seq(Children { parent: self, indices: 0..len })
     }
 
     fn deserialize_tuple_struct<V: Visitor<'de>>(
@@ -340,7 +340,7 @@ impl<'de> Deserializer<'de> for Tracer<'_> {
     ) -> Result<V::Value, Error> {
         let visitor = self.unless_tried(visitor)?;
         self.arrive_at::<V::Value>(|| numbered(name, len))?;
-        visitor.visit_seq(Members { parent: self, indices: 0..len })
+        visitor.visit_seq(Children { parent: self, indices: 0..len })
     }
 
     fn deserialize_struct<V: Visitor<'de>>(
@@ -373,9 +373,9 @@ impl<'de> Deserializer<'de> for Tracer<'_> {
 
 pub(crate) type Names = &'static [&'static str];
 
-fn named(name: &'static str, fields: Names) -> Node {
+fn named(name: &'static str, fields: Names) -> Traced {
     let labels = fields.iter().map(|field| format!(".{field}"));
-    Node {
+    Traced {
         record: Some(Record::Named(name, fields)),
         ..node(named_kind(name, fields), labels, Nil::Never)
     }
@@ -389,12 +389,12 @@ pub(super) fn named_kind(name: &str, fields: &[&str]) -> String {
 }
 
 /// The children of a list or a tuple in turn, or the key and the value of a map.
-struct Members<'a> {
+struct Children<'a> {
     parent: Tracer<'a>,
     indices: std::ops::Range<usize>,
 }
 
-impl<'de> SeqAccess<'de> for Members<'_> {
+impl<'de> SeqAccess<'de> for Children<'_> {
     type Error = Error;
 
     fn next_element_seed<S: DeserializeSeed<'de>>(
@@ -405,7 +405,7 @@ impl<'de> SeqAccess<'de> for Members<'_> {
     }
 }
 
-impl<'de> MapAccess<'de> for Members<'_> {
+impl<'de> MapAccess<'de> for Children<'_> {
     type Error = Error;
 
     fn next_key_seed<S: DeserializeSeed<'de>>(

@@ -3,7 +3,7 @@ use std::io::{self, BufReader};
 use std::path::Path;
 
 use super::lines::{DEFAULT_MAX_LINE_LEN, as_text, lines};
-use super::parse::{Block, Parse, Parsed};
+use super::parse::{LineBlock, Parse, Parsed};
 use super::rows::{Files, Folded, Format, ReadError, ReadErrorKind, Run, Source, files};
 use super::text::{self, regular_len, unpack};
 use super::{SourceError, SourceResult};
@@ -91,12 +91,13 @@ impl FileLines {
                 continue;
             }
             let format = Parsed::source(files(run), self.max_len, ()).format;
-            let add = |state: &mut F::State, block: Block<'_, ()>| step_lines(fold, state, &block);
+            let add =
+                |state: &mut F::State, block: LineBlock<'_, ()>| step_lines(fold, state, &block);
             let part =
                 format.read_in_parallel(&Folded::<Parsed<Files, ()>, F>(fold, &add), &Run::new());
             merge_parts(fold, state, part.state);
             // One pass would have stopped short of an error that came after the fold was done.
-            if let Some(error) = part.faults.stop.filter(|_| fold.status(state).is_open()) {
+            if let Some(error) = part.errors.stop.filter(|_| fold.status(state).is_open()) {
                 return Err(self.convert(error));
             }
         }
@@ -121,7 +122,7 @@ impl FileLines {
         let (limit, line) = (self.max_len, error.line().unwrap_or(1));
         let own = match error.kind() {
             ReadErrorKind::BadRow => SourceError::NotUtf8 { line },
-            _ if error.cause() == (text::Lines { max_len: limit }).too_long().cause() => {
+            _ if error.cause() == (text::LineSplitter { max_len: limit }).too_long().cause() => {
                 SourceError::LineTooLong { line, limit }
             }
             _ => return SourceError::Io(error.into()),
@@ -140,7 +141,7 @@ impl FileLines {
 }
 
 /// Gives a fold the lines themselves.
-fn step_lines<F: MergeFold<Item = str>>(fold: &F, state: &mut F::State, block: &Block<'_, ()>) {
+fn step_lines<F: MergeFold<Item = str>>(fold: &F, state: &mut F::State, block: &LineBlock<'_, ()>) {
     for line in block.text.lines() {
         if !fold.status(state).is_open() {
             break;

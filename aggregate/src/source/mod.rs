@@ -75,4 +75,4 @@ pub use rows::{
     glob, reader,
 };
 #[cfg(all(feature = "arrow-60", feature = "serde"))]
-pub(crate) use {columnar::Block as ArrowBlock, rows::RowType};
+pub(crate) use {columnar::ArrowBlock, rows::RowType};

@@ -7,11 +7,11 @@ use std::sync::Arc;
 
 use super::Lines;
 use super::rows::{
-    Builds, Cursor, Faults, Feed, Format, Gathered, Input, Part, ReadError, ReadErrorKind, Reader,
-    Run, Source, Task, reader,
+    BlockFeed, Builds, Cursor, Format, Gathered, Input, PartErrors, PartResult, ReadError,
+    ReadErrorKind, Reader, Run, Source, Task, reader,
 };
-use super::text::{self, Chunk, Chunks, Decoding, Origin, TextFormat};
-use crate::__support::{Rows, Sink};
+use super::text::{self, Chunk, ChunkReader, Decoding, Origin, TextFormat};
+use crate::__support::{RowSink, Rows};
 use crate::traits::Aggregate;
 
 /// A function from a line that lives for `'b` to a row, which may borrow from it.
@@ -46,7 +46,7 @@ pub struct Parsed<I, P> {
 }
 
 struct Parser<P> {
-    lines: text::Lines,
+    lines: text::LineSplitter,
     parse: Arc<P>,
 }
 
@@ -54,27 +54,27 @@ impl<I: Input, P: Send + Sync> Parsed<I, P> {
     pub(super) fn source<'a>(input: I, max_len: usize, parse: P) -> Source<'a, Self> {
         Source::new(Self {
             input,
-            parser: Parser { lines: text::Lines { max_len }, parse: Arc::new(parse) },
+            parser: Parser { lines: text::LineSplitter { max_len }, parse: Arc::new(parse) },
         })
     }
 }
 
 /// Some lines. The function is shared and not borrowed, so that it need not outlive every `'b`.
-pub struct Block<'b, P> {
+pub struct LineBlock<'b, P> {
     pub(super) text: &'b str,
     first_line: u64,
     parse: Arc<P>,
-    faults: &'b mut Faults,
+    errors: &'b mut PartErrors,
 }
 
-impl<'b, P: Parse<'b, Row = S>, S> Rows<'b, S> for Block<'b, P> {
-    fn give(self, sink: impl Sink<S>) {
+impl<'b, P: Parse<'b, Row = S>, S> Rows<'b, S> for LineBlock<'b, P> {
+    fn give(self, sink: impl RowSink<S>) {
         let mut gathered = Gathered::new(sink, self.text.len());
         gathered.extend(
-            text::Lines::of(self.text),
+            text::LineSplitter::of(self.text),
             |(_, line)| self.parse.parse(line),
             |(index, line), error| {
-                self.faults.record(error, |error| {
+                self.errors.record(error, |error| {
                     error.at_line(self.first_line + index as u64).with_cell(line)
                 })
             },
@@ -88,13 +88,13 @@ where
     P: for<'b> Parse<'b>,
     A: for<'b> Aggregate<<P as Parse<'b>>::Row>,
 {
-    fn add(aggregate: &mut A, block: Block<'_, P>) {
+    fn add(aggregate: &mut A, block: LineBlock<'_, P>) {
         block.give(aggregate);
     }
 }
 
 impl<I: Input, P: Send + Sync> Format for Parsed<I, P> {
-    type Block<'b> = Block<'b, P>;
+    type Block<'b> = LineBlock<'b, P>;
 
     fn into_cursor<'r>(self, run: &Run<'_>) -> Box<dyn Cursor<Self> + 'r>
     where
@@ -103,13 +103,13 @@ impl<I: Input, P: Send + Sync> Format for Parsed<I, P> {
         text::cursor(self.parser, self.input.into_stream(), run)
     }
 
-    fn read_in_parallel<T: Task<Self>>(self, task: &T, run: &Run<'_>) -> Part<T::State> {
+    fn read_in_parallel<T: Task<Self>>(self, task: &T, run: &Run<'_>) -> PartResult<T::State> {
         text::read_in_parallel(&self.parser, self.input.into_stream(), task, run)
     }
 }
 
 impl<I: Input, P: Send + Sync> TextFormat<Parsed<I, P>> for Parser<P> {
-    type Plan = text::Lines;
+    type Plan = text::LineSplitter;
     type Scratch = ();
 
     fn decoding(&self) -> Decoding<'_> {
@@ -119,25 +119,25 @@ impl<I: Input, P: Send + Sync> TextFormat<Parsed<I, P>> for Parser<P> {
     fn open(
         &self,
         _: &Origin,
-        chunks: &mut Chunks<'_>,
-        _: Feed<'_, Parsed<I, P>>,
-    ) -> Result<Option<text::Lines>, ReadError> {
+        chunks: &mut ChunkReader<'_>,
+        _: BlockFeed<'_, Parsed<I, P>>,
+    ) -> Result<Option<text::LineSplitter>, ReadError> {
         chunks.read_more(1);
         Ok(Some(self.lines))
     }
 
     fn read(
         &self,
-        lines: &text::Lines,
+        lines: &text::LineSplitter,
         (): &mut (),
         chunk: &Chunk,
-        faults: &mut Faults,
-        feed: Feed<'_, Parsed<I, P>>,
+        errors: &mut PartErrors,
+        feed: BlockFeed<'_, Parsed<I, P>>,
     ) -> ControlFlow<()> {
-        lines.check(chunk, faults, |text, first_line, faults| {
-            feed(Block { text, first_line, parse: Arc::clone(&self.parse), faults })
+        lines.check(chunk, errors, |text, first_line, errors| {
+            feed(LineBlock { text, first_line, parse: Arc::clone(&self.parse), errors })
         })
     }
 }
 
-opaque_debug!([I, P] Parsed<I, P>, [P] Block<'_, P>);
+opaque_debug!([I, P] Parsed<I, P>, [P] LineBlock<'_, P>);

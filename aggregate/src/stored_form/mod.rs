@@ -12,7 +12,7 @@ use std::marker::PhantomData;
 
 use serde::de::{Deserialize, Deserializer, Error, Unexpected, Visitor};
 
-/// How the visitor of a [`Reader`] starts its `expecting`, by which a tracer knows it.
+/// How the visitor of a [`FormVisitor`] starts its `expecting`, by which a tracer knows it.
 pub(crate) const STATE_PREFIX: &str = "the stored state of ";
 
 /// What a tracer gives that visitor when any value will do.
@@ -21,7 +21,7 @@ pub(crate) const PLACEHOLDER: char = '\u{FFFC}';
 /// Reads an aggregator that is stored as a newtype round a plain `Form`, and checked when read.
 ///
 /// `Parts` holds the user's types in it, whose shapes are part of its own.
-pub(crate) struct Reader<A, Form, Parts = ()> {
+pub(crate) struct FormVisitor<A, Form, Parts = ()> {
     name: &'static str,
     /// Checks the form, and names the invariant that it breaks.
     from_form: fn(Form) -> Result<A, &'static str>,
@@ -31,7 +31,7 @@ pub(crate) struct Reader<A, Form, Parts = ()> {
     parts: PhantomData<Parts>,
 }
 
-impl<'de, A, Form: Deserialize<'de>, Parts: Deserialize<'de>> Reader<A, Form, Parts> {
+impl<'de, A, Form: Deserialize<'de>, Parts: Deserialize<'de>> FormVisitor<A, Form, Parts> {
     pub(crate) fn new(
         name: &'static str,
         from_form: fn(Form) -> Result<A, &'static str>,
@@ -51,7 +51,7 @@ impl<'de, A, Form: Deserialize<'de>, Parts: Deserialize<'de>> Reader<A, Form, Pa
 }
 
 impl<'de, A, Form: Deserialize<'de>, Parts: Deserialize<'de>> Visitor<'de>
-    for Reader<A, Form, Parts>
+    for FormVisitor<A, Form, Parts>
 {
     type Value = A;
 
@@ -110,8 +110,12 @@ macro_rules! stored_as {
             fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
                 let from_form =
                     |form: $crate::stored_form::Lossless<$form>| Self::from_form(form.0);
-                $crate::stored_form::Reader::<_, _>::new(stringify!($type), from_form, $placeholder)
-                    .read(deserializer)
+                $crate::stored_form::FormVisitor::<_, _>::new(
+                    stringify!($type),
+                    from_form,
+                    $placeholder,
+                )
+                .read(deserializer)
             }
         }
     };

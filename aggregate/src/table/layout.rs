@@ -1,6 +1,6 @@
 //! From a tree to tables.
 //!
-//! The tree is read twice. The first time finds its [`Shape`], since one row alone does not show all
+//! The tree is read twice. The first time finds its [`Contents`], since one row alone does not show all
 //! the columns: a struct may be `None` in it, or a list empty. The second fills in the rows.
 
 use super::cell::Cell;
@@ -9,20 +9,20 @@ use super::value::Value;
 
 /// What was found at one place in the tree, in any row.
 #[derive(Default)]
-struct Shape {
+struct Contents {
     has_blank: bool,
     has_cell: bool,
     has_no_pairs: bool,
     is_tuple: bool,
-    fields: Vec<(String, Shape)>,
+    fields: Vec<(String, Contents)>,
     /// The keys and the values of a collection.
-    rows: Option<Box<(Shape, Shape)>>,
+    rows: Option<Box<(Contents, Contents)>>,
     /// For a cell, its column among the keys or the values. For a collection, its part.
     column: Option<usize>,
     part: usize,
 }
 
-impl Shape {
+impl Contents {
     fn learn(&mut self, value: &mut Value) {
         match value {
             Value::Cell(Cell::Missing) => self.has_blank = true,
@@ -174,7 +174,7 @@ pub(super) fn parts(value: Value) -> Vec<Part> {
         }
         other => other,
     };
-    let (mut shape, mut parts) = (Shape::default(), vec![Part::default()]);
+    let (mut shape, mut parts) = (Contents::default(), vec![Part::default()]);
     shape.learn(&mut value);
     shape.plan(["", ""], 0, &mut parts, &mut 0);
     shape.add_row(value, Vec::new(), 0, &mut parts);

@@ -19,13 +19,13 @@ const PLACES: i32 = 2;
 /// Floats of other sizes have an exponent.
 const PLAIN_SIZES: std::ops::Range<f64> = 1e-4..1e15;
 
-struct Column {
+struct TextColumn {
     /// The name, and then a text for each row.
     texts: Vec<String>,
     is_number: bool,
 }
 
-impl Column {
+impl TextColumn {
     fn new<'a>(
         name: &str,
         cells: impl Iterator<Item = &'a Cell> + Clone,
@@ -45,19 +45,21 @@ impl Column {
 pub(super) fn write(part: &Part, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     let column = |(place, name): (usize, &String)| {
         let cells = part.rows.iter().map(move |row| &row[place]);
-        Column::new(name, cells, f.precision())
+        TextColumn::new(name, cells, f.precision())
     };
-    let mut columns: Vec<Column> = part.header().iter().enumerate().map(column).collect();
+    let mut columns: Vec<TextColumn> = part.header().iter().enumerate().map(column).collect();
     if part.keys.is_empty()
         && part.rows.len() == 1
         && columns.iter().map(|column| column.width() + GAP).sum::<usize>() > WIDEST_ROW
     {
         let line = |line: usize| columns.iter().map(|column| column.texts[line].clone()).collect();
         let is_number = columns.iter().all(|column| column.texts[1].width() < WIDEST_ROW / 4);
-        columns =
-            vec![Column { texts: line(0), is_number: false }, Column { texts: line(1), is_number }];
+        columns = vec![
+            TextColumn { texts: line(0), is_number: false },
+            TextColumn { texts: line(1), is_number },
+        ];
     }
-    let widths: Vec<usize> = columns.iter().map(Column::width).collect();
+    let widths: Vec<usize> = columns.iter().map(TextColumn::width).collect();
     for line in 0..columns.first().map_or(0, |column| column.texts.len()) {
         let mut text = String::new();
         for (column, width) in columns.iter().zip(&widths) {

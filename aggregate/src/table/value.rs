@@ -7,7 +7,7 @@ use serde::ser::{self, Serialize, Serializer};
 use super::cell::Cell;
 use super::{TableError, numbers};
 use crate::known_types::Known;
-use crate::relay::decimal;
+use crate::serde_adapter::decimal;
 
 pub(super) enum Value {
     Cell(Cell),
@@ -42,7 +42,7 @@ impl Value {
 
     /// In a frame of its own, which [`numbers::is_written_decimal`] looks into.
     #[inline(never)]
-    fn serialized<T: Serialize + ?Sized>(value: &T, serializer: ToValue) -> Made {
+    fn serialized<T: Serialize + ?Sized>(value: &T, serializer: ToValue) -> Serialized {
         value.serialize(serializer)
     }
 
@@ -125,11 +125,11 @@ struct ToValue {
 }
 
 type Name = &'static str;
-type Made = Result<Value, TableError>;
+type Serialized = Result<Value, TableError>;
 
 macro_rules! cells {
     ($($($method:ident($type:ty))+ => |$value:pat_param| $cell:expr;)*) => {$($(
-        fn $method(self, $value: $type) -> Made {
+        fn $method(self, $value: $type) -> Serialized {
             Ok(Value::Cell($cell))
         }
     )+)*};
@@ -139,12 +139,12 @@ impl Serializer for ToValue {
     type Ok = Value;
     type Error = TableError;
     type SerializeSeq = List;
-    type SerializeTuple = Fields;
-    type SerializeTupleStruct = Fields;
-    type SerializeTupleVariant = Fields;
+    type SerializeTuple = RecordBuilder;
+    type SerializeTupleStruct = RecordBuilder;
+    type SerializeTupleVariant = RecordBuilder;
     type SerializeMap = Map;
-    type SerializeStruct = Fields;
-    type SerializeStructVariant = Fields;
+    type SerializeStruct = RecordBuilder;
+    type SerializeStructVariant = RecordBuilder;
 
     cells! {
         serialize_bool(bool) => |truth| Cell::Bool(truth);
@@ -158,36 +158,36 @@ impl Serializer for ToValue {
         serialize_bytes(&[u8]) => |bytes| Cell::List(bytes.iter().map(|byte| Cell::Exact(byte.to_string())).collect());
     }
 
-    fn serialize_str(self, text: &str) -> Made {
+    fn serialize_str(self, text: &str) -> Serialized {
         let is_number = numbers::is_written_decimal(text, self.stack);
         Ok(Value::Cell(if is_number { Cell::Exact(text.into()) } else { Cell::Text(text.into()) }))
     }
 
-    fn collect_str<T: Display + ?Sized>(self, value: &T) -> Made {
+    fn collect_str<T: Display + ?Sized>(self, value: &T) -> Serialized {
         Ok(Value::Cell(Cell::Text(value.to_string())).or_number(numbers::known::<T>()))
     }
 
-    fn serialize_none(self) -> Made {
+    fn serialize_none(self) -> Serialized {
         Ok(Value::Cell(Cell::Missing))
     }
 
-    fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Made {
+    fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Serialized {
         Value::of(value)
     }
 
-    fn serialize_unit(self) -> Made {
+    fn serialize_unit(self) -> Serialized {
         Ok(Value::Record { fields: Vec::new(), is_tuple: true })
     }
 
-    fn serialize_unit_struct(self, _: Name) -> Made {
+    fn serialize_unit_struct(self, _: Name) -> Serialized {
         self.serialize_unit()
     }
 
-    fn serialize_unit_variant(self, _: Name, place: u32, variant: Name) -> Made {
+    fn serialize_unit_variant(self, _: Name, place: u32, variant: Name) -> Serialized {
         Ok(Value::Cell(Cell::Variant(place, variant.to_owned())))
     }
 
-    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: Name, value: &T) -> Made {
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: Name, value: &T) -> Serialized {
         Value::of(value)
     }
 
@@ -197,7 +197,7 @@ impl Serializer for ToValue {
         _: u32,
         variant: Name,
         value: &T,
-    ) -> Made {
+    ) -> Serialized {
         Ok(Value::of(value)?.under(Some(variant).filter(|_| (name, variant) != ("Result", "Ok"))))
     }
 
@@ -205,12 +205,12 @@ impl Serializer for ToValue {
         Ok(List(Vec::new()))
     }
 
-    fn serialize_tuple(self, _: usize) -> Result<Fields, TableError> {
-        Ok(Fields::default())
+    fn serialize_tuple(self, _: usize) -> Result<RecordBuilder, TableError> {
+        Ok(RecordBuilder::default())
     }
 
-    fn serialize_tuple_struct(self, _: Name, _: usize) -> Result<Fields, TableError> {
-        Ok(Fields::default())
+    fn serialize_tuple_struct(self, _: Name, _: usize) -> Result<RecordBuilder, TableError> {
+        Ok(RecordBuilder::default())
     }
 
     fn serialize_tuple_variant(
@@ -219,16 +219,16 @@ impl Serializer for ToValue {
         _: u32,
         variant: Name,
         _: usize,
-    ) -> Result<Fields, TableError> {
-        Ok(Fields { variant: Some(variant), ..Fields::default() })
+    ) -> Result<RecordBuilder, TableError> {
+        Ok(RecordBuilder { variant: Some(variant), ..RecordBuilder::default() })
     }
 
     fn serialize_map(self, len: Option<usize>) -> Result<Map, TableError> {
         Ok(Map { pairs: Vec::new(), key: None, has_len: len.is_some() })
     }
 
-    fn serialize_struct(self, name: Name, _: usize) -> Result<Fields, TableError> {
-        Ok(Fields { name: Some(name), ..Fields::default() })
+    fn serialize_struct(self, name: Name, _: usize) -> Result<RecordBuilder, TableError> {
+        Ok(RecordBuilder { name: Some(name), ..RecordBuilder::default() })
     }
 
     fn serialize_struct_variant(
@@ -237,8 +237,8 @@ impl Serializer for ToValue {
         _: u32,
         variant: Name,
         _: usize,
-    ) -> Result<Fields, TableError> {
-        Ok(Fields { name: Some(name), variant: Some(variant), ..Fields::default() })
+    ) -> Result<RecordBuilder, TableError> {
+        Ok(RecordBuilder { name: Some(name), variant: Some(variant), ..RecordBuilder::default() })
     }
 }
 
@@ -252,7 +252,7 @@ impl ser::SerializeSeq for List {
         Value::of(item).map(|item| self.0.push(item))
     }
 
-    fn end(self) -> Made {
+    fn end(self) -> Serialized {
         Ok(Value::list(self.0))
     }
 }
@@ -276,7 +276,7 @@ impl ser::SerializeMap for Map {
         Value::of(value).map(|value| self.pairs.push((key, value)))
     }
 
-    fn end(self) -> Made {
+    fn end(self) -> Serialized {
         // A struct with `#[serde(flatten)]` comes as a map of no stated length.
         if self.has_len
             || !self
@@ -293,7 +293,7 @@ impl ser::SerializeMap for Map {
 }
 
 #[derive(Default)]
-struct Fields {
+struct RecordBuilder {
     /// A tuple has none.
     name: Option<Name>,
     variant: Option<Name>,
@@ -302,7 +302,7 @@ struct Fields {
     known: Vec<Known>,
 }
 
-impl Fields {
+impl RecordBuilder {
     fn add<T: Serialize + ?Sized>(
         &mut self,
         name: Option<Name>,
@@ -343,7 +343,7 @@ impl Fields {
 
 macro_rules! fields {
     ($($trait:ident $method:ident($($name:ident)?) $given:expr;)*) => {$(
-        impl ser::$trait for Fields {
+        impl ser::$trait for RecordBuilder {
             type Ok = Value;
             type Error = TableError;
 
@@ -351,7 +351,7 @@ macro_rules! fields {
                 self.add($given, value)
             }
 
-            fn end(self) -> Made {
+            fn end(self) -> Serialized {
                 Ok(self.into_value())
             }
         }

@@ -76,7 +76,7 @@ opaque_debug!([F: Fold, G, C: Cut<F>, H, K, I] ByKey<F, G, C, H, K, I>);
 /// The greatest timestamp of all when an item came, and the item's number.
 type Arrival = (i64, u64);
 
-struct Clock<O> {
+struct KeyClock<O> {
     open: O,
     last_seen: Arrival,
 }
@@ -85,7 +85,7 @@ pub(super) struct Clocks<F: Fold, G, C: Cut<F>, H, K> {
     recipe: Recipe<F, G, C>,
     key: H,
     /// Keys come from outside, so this has std's hasher.
-    keys: HashMap<K, Clock<C::Open>>,
+    keys: HashMap<K, KeyClock<C::Open>>,
     /// Each key, by an arrival no later than its last. It is moved up only when it seems idle.
     queue: BTreeMap<Arrival, K>,
     arrivals: u64,
@@ -141,7 +141,7 @@ where
                 self.queue.insert(arrival, key.clone());
                 self.keys
                     .entry(key.clone())
-                    .or_insert(Clock { open: C::Open::default(), last_seen: arrival })
+                    .or_insert(KeyClock { open: C::Open::default(), last_seen: arrival })
             }
         };
         clock.last_seen = arrival;

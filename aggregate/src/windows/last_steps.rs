@@ -143,7 +143,7 @@ mod stored {
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
     use super::{Monoid, TimeWindow};
-    use crate::stored_form::{Reader, require};
+    use crate::stored_form::{FormVisitor, require};
 
     #[derive(Serialize, Deserialize)]
     #[serde(deny_unknown_fields)]
@@ -176,7 +176,7 @@ mod stored {
                 require(window.held().count() == count, "it has steps from before its span")
                     .map(|()| window)
             };
-            Reader::<_, _, A>::new("TimeWindow", from_form, || Self::of_steps(1, 1))
+            FormVisitor::<_, _, A>::new("TimeWindow", from_form, || Self::of_steps(1, 1))
                 .read(deserializer)
         }
     }

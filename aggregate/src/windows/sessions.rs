@@ -98,7 +98,7 @@ struct Session<S> {
 
 /// The open sessions of one clock.
 #[derive(Debug)]
-pub struct Open<S> {
+pub struct OpenSessions<S> {
     /// In order, and each at least a gap from the next.
     sessions: VecDeque<Session<S>>,
     /// Every session whose last item is a gap or more before this has closed.
@@ -107,14 +107,14 @@ pub struct Open<S> {
     closed_until: i128,
 }
 
-impl<S> Default for Open<S> {
+impl<S> Default for OpenSessions<S> {
     fn default() -> Self {
         Self { sessions: VecDeque::with_capacity(1), watermark: i128::MIN, closed_until: i128::MIN }
     }
 }
 
 impl<F: Fold> Cut<F> for Gaps<F> {
-    type Open = Open<F::State>;
+    type Open = OpenSessions<F::State>;
     type Event<T> = SessionEvent<F::Output, T>;
 
     fn add(&self, fold: &F, open: &mut Self::Open, time: i128, item: &F::Item) -> Outcome<()> {

@@ -38,13 +38,13 @@ pub enum WindowEvent<O, T> {
 ///
 /// Each method but `allow_lateness` panics once the first event has been asked for.
 #[must_use = "iterators are lazy"]
-pub struct TimeWindows<F: Fold, G, I>(pub(super) Driven<OneClock<F, G, Even>, I>);
+pub struct TimeWindows<F: Fold, G, I>(pub(super) Driven<OneClock<F, G, EvenWindows>, I>);
 
 impl<F: Fold, G, I> TimeWindows<F, G, I> {
     #[track_caller]
     pub(crate) fn new(fold: F, width: u64, timestamp: G, items: I) -> Self {
         assert!(width > 0, "a window's width must be at least 1, and was 0");
-        let cut = Even {
+        let cut = EvenWindows {
             width: width.into(),
             step: width.into(),
             offset: 0,
@@ -94,7 +94,7 @@ impl<F: Fold, G, I> TimeWindows<F, G, I> {
     pub fn by_key<H: Fn(&F::Item) -> K, K: Clone + Eq + Hash>(
         self,
         key: H,
-    ) -> ByKey<F, G, Even, H, K, I> {
+    ) -> ByKey<F, G, EvenWindows, H, K, I> {
         ByKey::new(self.0, key)
     }
 }
@@ -113,7 +113,7 @@ opaque_debug!([F: Fold, G, I] TimeWindows<F, G, I>);
 
 /// Cuts time into windows of one width.
 #[derive(Debug)]
-pub struct Even {
+pub struct EvenWindows {
     width: i128,
     step: i128,
     offset: i128,
@@ -123,7 +123,7 @@ pub struct Even {
 
 /// The open windows of one clock.
 #[derive(Debug)]
-pub struct Open<S> {
+pub struct OpenWindows<S> {
     by_start: BTreeMap<i128, S>,
     /// Every window that ends at or before this has closed.
     watermark: i128,
@@ -131,14 +131,14 @@ pub struct Open<S> {
     next_start: Option<i128>,
 }
 
-impl<S> Default for Open<S> {
+impl<S> Default for OpenWindows<S> {
     fn default() -> Self {
         Self { by_start: BTreeMap::new(), watermark: i128::MIN, next_start: None }
     }
 }
 
-impl<F: Fold> Cut<F> for Even {
-    type Open = Open<F::State>;
+impl<F: Fold> Cut<F> for EvenWindows {
+    type Open = OpenWindows<F::State>;
     type Event<T> = WindowEvent<F::Output, T>;
 
     fn add(&self, fold: &F, open: &mut Self::Open, time: i128, item: &F::Item) -> Outcome<()> {

@@ -45,7 +45,7 @@ pub(crate) fn read(
 ) -> Result<Contents, Error> {
     let files: Files = if path.exists() { path.into() } else { source::glob(path) };
     let is_set = !path.is_file();
-    let fault = |error: ReadError| match error.file().filter(|_| is_set) {
+    let convert = |error: ReadError| match error.file().filter(|_| is_set) {
         Some(file) => from_source(&error).in_file(file),
         None => from_source(&error),
     };
@@ -54,7 +54,7 @@ pub(crate) fn read(
         budget.threads(options.threads).min(if options.by.is_some() { 2 } else { usize::MAX });
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(Error::new)?;
     let files: Vec<FileSchema> =
-        pool.install(|| source::parquet(files).schemas()).map_err(fault)?;
+        pool.install(|| source::parquet(files).schemas()).map_err(convert)?;
 
     // Each run of like files, its layout, and the place of each of its columns among all.
     let (mut schema, mut runs) =
@@ -75,7 +75,7 @@ pub(crate) fn read(
     for (run, layout, columns) in &runs {
         let places = columns.iter().map(|&column| wanted[column]).collect();
         let rows = Rows::new(layout, places, by, options, budget);
-        all.append(pool.install(|| rows.read(run)).map_err(fault)??)?;
+        all.append(pool.install(|| rows.read(run)).map_err(convert)??)?;
     }
     let source = Source::typed(name, Source::PARQUET, Vec::new());
     all.finish()?.into_contents(

@@ -8,7 +8,8 @@ const MOST_DIGITS: usize = 15;
 pub(super) fn decimal_edges(low: f64, high: f64, buckets: usize) -> Vec<f64> {
     // On these the two ways agree, and the other is quicker.
     let is_small_whole = |bound: f64| bound.fract() == 0.0 && bound.abs() < f64::from(1 << 28);
-    let bounds = (!(is_small_whole(low) && is_small_whole(high))).then(|| Bounds::new(low, high));
+    let bounds =
+        (!(is_small_whole(low) && is_small_whole(high))).then(|| EvenBounds::new(low, high));
     let Some(bounds) = bounds.flatten() else { return binary_edges(low, high, buckets) };
     let inner = (1..buckets).map(|index| bounds.edge(index, buckets));
     [low].into_iter().chain(inner).chain([high]).collect()
@@ -38,13 +39,13 @@ pub(super) fn are_twins(binary: &[f64], decimal: &[f64]) -> bool {
 }
 
 /// Two bounds as whole multiples of `10^exponent`.
-struct Bounds {
+struct EvenBounds {
     low: i128,
     high: i128,
     exponent: i32,
 }
 
-impl Bounds {
+impl EvenBounds {
     fn new(low: f64, high: f64) -> Option<Self> {
         let (low, high) = (shortest_decimal(low)?, shortest_decimal(high)?);
         let exponents = [low, high].into_iter().filter(|(digits, _)| *digits != 0);

@@ -124,7 +124,7 @@ mod stored {
 
     use super::{Bins, FixedEdges, FixedHistogram, Monoid};
     use crate::aggregators::histogram::even::are_twins;
-    use crate::stored_form::{Reader, require};
+    use crate::stored_form::{FormVisitor, require};
 
     impl<E> Serialize for FixedHistogram<E> {
         fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -144,7 +144,7 @@ mod stored {
                 histogram.0 += bins;
                 Ok(histogram)
             };
-            Reader::<_, _>::new("FixedHistogram", from_form, Self::empty)
+            FormVisitor::<_, _>::new("FixedHistogram", from_form, Self::empty)
                 .with_parameters(edges::<E>)
                 .read(deserializer)
         }

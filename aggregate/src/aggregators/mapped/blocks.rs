@@ -3,18 +3,18 @@
 //! The definition is one lookup for each row, which then waits for the cache misses of the one before.
 //! Instead, a row is first tried against the entry of the row before, which is all that sorted keys need.
 //! Where that keeps failing, the keys of the rest of the block are all looked up, and only then pushed.
-//! A row whose guess turns out wrong takes the way of the definition, so no guess changes a result.
+//! A row whose hint turns out wrong takes the way of the definition, so no hint changes a result.
 
 use std::hash::{BuildHasher, Hash};
 use std::mem::needs_drop;
 
 use super::Mapped;
 use super::entries::Entries;
-use crate::hints::prefetch_later_row;
+use crate::cpu::prefetch_later_row;
 use crate::lookup::KeyInput;
-use crate::lookup::guesses::{BLOCK, ENTRIES_AHEAD, Guesses};
-use crate::lookup::key_sink::{self, KeySink, Verdict};
-use crate::lookup::table::NEAR_KEYS;
+use crate::lookup::index_map::NEAR_KEYS;
+use crate::lookup::key_sink::{self, KeyMatch, KeySink};
+use crate::lookup::slot_hints::{BLOCK, ENTRIES_AHEAD, SlotHints};
 use crate::traits::{Aggregate, Semigroup};
 
 /// Takes the key and the sample of one row.
@@ -50,11 +50,11 @@ impl<K: Eq + Hash, V: Semigroup, H: BuildHasher + Default> Mapped<K, V, H> {
     ) where
         V: Aggregate<S>,
     {
-        let mut guesses = Guesses::new();
+        let mut hints = SlotHints::new();
         for block in rows.chunks(BLOCK) {
             self.push_block(
                 block,
-                &mut guesses,
+                &mut hints,
                 #[inline(always)]
                 |row, sink| sink.take(pair(row).0),
                 #[inline(always)]
@@ -72,22 +72,22 @@ impl<K: Eq + Hash, V: Semigroup, H: BuildHasher + Default> Mapped<K, V, H> {
     pub(crate) fn push_block<R>(
         &mut self,
         mut rows: &[R],
-        guesses: &mut Guesses,
+        hints: &mut SlotHints,
         key_of: impl Fn(&R, KeySink<'_, K, H::Hasher>),
         push: impl Fn(&R, SampleSink<'_, K, V, H>),
     ) {
         let mut next = 0;
-        guesses.expect_runs();
+        hints.expect_runs();
         loop {
             let missed =
-                push_while_found(self.entries.as_mut_slice(), rows, next, guesses, &key_of, &push);
-            let keeps_guesses = guesses.bears_miss(missed - next, missed < rows.len());
-            let Some(row) = rows.get(missed) else { return guesses.end_block(rows.len()) };
-            if let (false, Entries::Many(table)) = (keeps_guesses, &mut self.entries) {
+                push_while_found(self.entries.as_mut_slice(), rows, next, hints, &key_of, &push);
+            let keeps_hints = hints.bears_miss(missed - next, missed < rows.len());
+            let Some(row) = rows.get(missed) else { return hints.end_block(rows.len()) };
+            if let (false, Entries::Many(table)) = (keeps_hints, &mut self.entries) {
                 (rows, next) = (&rows[missed..], 0);
-                table.guess(rows, guesses, &key_of);
+                table.find_hints(rows, hints, &key_of);
             } else {
-                self.push_elsewhere(row, guesses.position_mut(missed), &push);
+                self.push_elsewhere(row, hints.position_mut(missed), &push);
                 next = missed + 1;
             }
         }
@@ -104,37 +104,40 @@ impl<K: Eq + Hash, V: Semigroup, H: BuildHasher + Default> Mapped<K, V, H> {
     }
 }
 
-/// Pushes the rows from `first` on, and gives the place of the first whose guess is wrong.
+/// Pushes the rows from `first` on, and gives the place of the first whose hint is wrong.
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn push_while_found<R, K, V: Semigroup, H: BuildHasher>(
     entries: &mut [(K, V)],
     rows: &[R],
     first: usize,
-    guesses: &Guesses,
+    hints: &SlotHints,
     key_of: &impl Fn(&R, KeySink<'_, K, H::Hasher>),
     push: &impl Fn(&R, SampleSink<'_, K, V, H>),
 ) -> usize {
-    let (are_sure, is_far) = (guesses.are_sure, entries.len() > NEAR_KEYS && !guesses.are_runs());
-    let position = guesses.reader();
+    let (are_verified, is_far) =
+        (hints.are_verified, entries.len() > NEAR_KEYS && !hints.are_runs());
+    let position = hints.reader();
     for (place, row) in rows.iter().enumerate().skip(first) {
         prefetch_later_row(row, BLOCK);
         if is_far {
             // Prefetches are spread over the rows like this, since a CPU drops those of a burst.
-            guesses.prefetch(entries, position(place, ENTRIES_AHEAD));
-            if (needs_drop::<V>() || (needs_drop::<K>() && !are_sure))
+            hints.prefetch(entries, position(place, ENTRIES_AHEAD));
+            if (needs_drop::<V>() || (needs_drop::<K>() && !are_verified))
                 && let Some((key, value)) = entries.get(position(place, ENTRIES_AHEAD / 2))
             {
-                if !are_sure {
+                if !are_verified {
                     key_sink::prefetch_key(key, row, key_of);
                 }
                 value.prefetch_for_push();
             }
         }
         let entry = entries.get_mut(position(place, 0));
-        match (key_sink::check(entry.as_ref().map(|entry| &entry.0), are_sure, row, key_of), entry)
-        {
-            (Verdict::NoKey, _) => {}
-            (Verdict::Same, Some((_, value))) => push(row, SampleSink(Target::Found(value))),
+        match (
+            key_sink::check(entry.as_ref().map(|entry| &entry.0), are_verified, row, key_of),
+            entry,
+        ) {
+            (KeyMatch::NoKey, _) => {}
+            (KeyMatch::Same, Some((_, value))) => push(row, SampleSink(Target::Found(value))),
             _ => return place,
         }
     }

@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, Hash};
 use std::mem;
 
 use crate::lookup::KeyInput;
-use crate::lookup::table::Table;
+use crate::lookup::index_map::IndexMap;
 use crate::traits::{Aggregate, Semigroup};
 
 #[derive(Clone)]
@@ -13,7 +13,7 @@ use crate::traits::{Aggregate, Semigroup};
 pub(super) enum Entries<K, V, H> {
     Empty,
     One((K, V)),
-    Many(Table<K, V, H>),
+    Many(IndexMap<K, V, H>),
 }
 
 impl<K, V, H> Entries<K, V, H> {
@@ -31,7 +31,7 @@ impl<K, V, H> Entries<K, V, H> {
         if let Self::Many(table) = self {
             return &mut table.entries;
         }
-        crate::hints::cold_path();
+        crate::cpu::cold_path();
         if let Self::One(entry) = self { std::slice::from_mut(entry) } else { &mut [] }
     }
 
@@ -117,7 +117,7 @@ impl<K: Eq + Hash, V, H: BuildHasher + Default> Entries<K, V, H> {
         if len <= 1 {
             return Some(pairs.into_iter().next().map_or(Self::Empty, Self::One));
         }
-        let mut table = Table::with_capacity(len);
+        let mut table = IndexMap::with_capacity(len);
         table.absorb(pairs, |_, _| {});
         (table.entries.len() == len).then_some(Self::Many(table))
     }
@@ -130,7 +130,7 @@ impl<K: Eq + Hash, V, H: BuildHasher + Default> Entries<K, V, H> {
             Self::Empty => *self = Self::One((key, value)),
             Self::One(_) => {
                 if let Self::One((first_key, first_value)) =
-                    mem::replace(self, Self::Many(Table::with_capacity(2)))
+                    mem::replace(self, Self::Many(IndexMap::with_capacity(2)))
                 {
                     self.insert_new(first_key, first_value);
                 }
@@ -163,7 +163,7 @@ impl<K: Eq + Hash, V: Semigroup, H: BuildHasher + Default> Entries<K, V, H> {
 
     /// Moves the smaller side's entries into the larger. Of two equal keys, the earlier stays.
     #[inline(never)]
-    fn merge_table(&mut self, mut later: Table<K, V, H>) {
+    fn merge_table(&mut self, mut later: IndexMap<K, V, H>) {
         match self {
             Self::Many(earlier) if earlier.entries.len() >= later.entries.len() => {
                 earlier.absorb(later.entries, |known, (_, later)| known.1.combine_assign(later));

@@ -10,9 +10,9 @@ use serde::ser::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Entries, Mapped};
-use crate::hints::prefetch_value;
+use crate::cpu::prefetch_value;
 use crate::stored_form::ordered::by_key_bytes;
-use crate::stored_form::{Lossless, Reader};
+use crate::stored_form::{FormVisitor, Lossless};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -104,6 +104,6 @@ where
                 .map(|entries| Self { entries })
                 .ok_or("a key occurs twice")
         };
-        Reader::<_, _, Entry<K, V>>::new("Mapped", from_form, Self::default).read(deserializer)
+        FormVisitor::<_, _, Entry<K, V>>::new("Mapped", from_form, Self::default).read(deserializer)
     }
 }

@@ -69,7 +69,7 @@ impl<K, F: Fold, C: Fn(&K) -> F> Choose<K> for PerKey<C> {
 }
 
 /// A kind of map.
-pub trait Table<K> {
+pub trait MapKind<K> {
     /// The map that holds the states.
     type Of<V>: Default + IntoIterator<Item = (K, V)>;
     /// The map of outputs.
@@ -89,7 +89,7 @@ pub enum Ordered {}
 
 macro_rules! table {
     ($kind:ty, [$($key:tt)*], $states:ty, $outputs:ty) => {
-        impl<K: $($key)*> Table<K> for $kind {
+        impl<K: $($key)*> MapKind<K> for $kind {
             type Of<V> = $states;
             type Output<V> = $outputs;
 
@@ -108,7 +108,7 @@ impl<C, G, M, K, F> Fold for GroupBy<C, G, M, K>
 where
     C: Choose<K, Fold = F>,
     G: Fn(&F::Item) -> K,
-    M: Table<K>,
+    M: MapKind<K>,
     F: Fold,
 {
     type Item = F::Item;
@@ -153,7 +153,7 @@ impl<C, G, M, K, F> MergeFold for GroupBy<C, G, M, K>
 where
     C: Choose<K, Fold = F>,
     G: Fn(&F::Item) -> K,
-    M: Table<K>,
+    M: MapKind<K>,
     F: MergeFold,
 {
     fn merge(&self, (groups, _): &mut Self::State, (later, _): Self::State) {

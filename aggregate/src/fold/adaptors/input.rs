@@ -1,6 +1,6 @@
 //! Adaptors that change the items.
 
-use super::zip::BLOCK;
+use super::zip::ZIP_STRIDE;
 use crate::fold::feed::{Feed, step_each};
 use crate::fold::{Fold, Interrupted, MergeFold, Sink, Status};
 
@@ -25,12 +25,12 @@ impl<F: Fold<Item: Sized>, G: Fn(&T) -> F::Item, T: ?Sized> Fold for MapInput<F,
     /// them then needs no branch.
     #[inline]
     fn step_all<I: Iterator<Item: Feed<T>>>(&self, state: &mut F::State, mut items: I) {
-        if size_of::<F::Item>() > 16 || self.may_stop() || items.size_hint().0 < BLOCK {
+        if size_of::<F::Item>() > 16 || self.may_stop() || items.size_hint().0 < ZIP_STRIDE {
             return step_each(self, state, items);
         }
         let next =
             |_| (self.map)(items.next().expect("an iterator ended before its `size_hint`").item());
-        let mut values: [F::Item; BLOCK] = std::array::from_fn(next);
+        let mut values: [F::Item; ZIP_STRIDE] = std::array::from_fn(next);
         self.fold.step_slice(state, &values);
         let mut len = 0;
         for item in items {
@@ -38,7 +38,7 @@ impl<F: Fold<Item: Sized>, G: Fn(&T) -> F::Item, T: ?Sized> Fold for MapInput<F,
             let admitted = self.fold.admits(&value);
             values[len] = value;
             len += usize::from(admitted);
-            if len == BLOCK {
+            if len == ZIP_STRIDE {
                 self.fold.step_admitted(state, &values);
                 len = 0;
             }

@@ -1,12 +1,12 @@
 //! Tuples, arrays and `Vec`s of folds: each member reads every item, in one pass.
 
+use crate::cpu::load_next;
 use crate::fold::feed::{step_each, step_if_open};
 use crate::fold::parts::merge_parts;
 use crate::fold::{Fold, MergeFold, Status};
-use crate::hints::load_next;
 
 /// The items that each member takes in its turn, while they are in the first-level cache.
-pub(in crate::fold) const BLOCK: usize = 512;
+pub(in crate::fold) const ZIP_STRIDE: usize = 512;
 
 macro_rules! tuple {
     ($($index:tt $member:ident $unused:ident),+) => {
@@ -48,7 +48,7 @@ macro_rules! tuple {
                 if self.may_stop() {
                     return step_each(self, state, items.iter());
                 }
-                for block in items.chunks(BLOCK) {
+                for block in items.chunks(ZIP_STRIDE) {
                     $(self.$index.step_slice(&mut state.$index, block);)+
                 }
             }
@@ -103,7 +103,7 @@ macro_rules! list {
                 if self.may_stop() {
                     return step_each(self, states, items.iter());
                 }
-                for block in items.chunks(BLOCK) {
+                for block in items.chunks(ZIP_STRIDE) {
                     for (turn, (fold, state)) in self.iter().zip(states.iter_mut()).enumerate() {
                         load_next(block, turn, self.len());
                         fold.step_slice(state, block);

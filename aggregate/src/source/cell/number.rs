@@ -77,7 +77,7 @@ impl Number {
     #[must_use]
     #[inline]
     pub fn read(text: &str, mark: DecimalMark) -> Option<Self> {
-        let Some(parts) = Parts::of(text, mark) else { return infinity(text) };
+        let Some(parts) = NumberParts::of(text, mark) else { return infinity(text) };
         let (whole, real, notation) = if parts.tail.is_empty() {
             let size = parts.whole_size()?;
             let whole = if parts.is_negative { -size } else { size };
@@ -100,7 +100,7 @@ impl Number {
                 notation,
             ))?
         };
-        let Parts { unit, currency, .. } = parts;
+        let NumberParts { unit, currency, .. } = parts;
         Some(Self { whole, real, unit, currency, notation, is_padded: parts.is_padded() })
     }
 
@@ -167,7 +167,7 @@ pub(crate) fn plain_decimal<'a>(
     mark: DecimalMark,
     buffer: &'a mut String,
 ) -> Option<&'a str> {
-    let parts = Parts::of(text, mark)?;
+    let parts = NumberParts::of(text, mark)?;
     buffer.clear();
     buffer.extend(parts.is_negative.then_some('-'));
     buffer.extend(parts.unsigned().map(char::from));
@@ -190,7 +190,7 @@ fn infinity(text: &str) -> Option<Number> {
 }
 
 /// A number taken apart.
-struct Parts<'a> {
+struct NumberParts<'a> {
     is_negative: bool,
     unit: Option<char>,
     currency: Option<Currency>,
@@ -202,7 +202,7 @@ struct Parts<'a> {
     is_grouped: bool,
 }
 
-impl<'a> Parts<'a> {
+impl<'a> NumberParts<'a> {
     #[inline]
     fn of(text: &'a str, mark: DecimalMark) -> Option<Self> {
         let (currency, text) = Currency::take(text);

@@ -5,9 +5,9 @@ use std::ops::{ControlFlow, Range};
 use arrow_array::{ArrayRef, RecordBatch};
 use arrow_schema::{FieldRef, SchemaRef};
 
-use super::block::{Block, BlockFeed, Numbering, Reader};
-use super::segments::{self, Edges, Segments, bytes_of};
-use crate::source::rows::{Cursor, Faults, Format, Part, Run, SerdeFormat, Source, Task};
+use super::block::{ArrayBinding, ArrowBlock, ArrowFeed, Numbering};
+use super::segments::{self, SegmentStarts, Segments, bytes_of};
+use crate::source::rows::{Cursor, Format, PartErrors, PartResult, Run, SerdeFormat, Source, Task};
 
 /// The rows between two looks at whether the run goes on.
 const BLOCK_LEN: u64 = 1 << 16;
@@ -48,19 +48,19 @@ pub struct Arrow<'d>(&'d [RecordBatch]);
 
 opaque_debug!([] Arrow<'_>);
 
-struct Batches<'a>(&'a [RecordBatch], Edges);
+struct BatchList<'a>(&'a [RecordBatch], SegmentStarts);
 
-impl<'a> Batches<'a> {
+impl<'a> BatchList<'a> {
     fn new(batches: &'a [RecordBatch]) -> Self {
-        Self(batches, Edges::of_lens(batches.iter().map(|batch| batch.num_rows() as u64)))
+        Self(batches, SegmentStarts::of_lens(batches.iter().map(|batch| batch.num_rows() as u64)))
     }
 }
 
-impl Segments for Batches<'_> {
+impl Segments for BatchList<'_> {
     /// It serves for as long as the schema stays the same.
-    type Reader = Option<(SchemaRef, Reader)>;
+    type Reader = Option<(SchemaRef, ArrayBinding)>;
 
-    fn edges(&self) -> &Edges {
+    fn edges(&self) -> &SegmentStarts {
         &self.1
     }
 
@@ -70,8 +70,8 @@ impl Segments for Batches<'_> {
         segment: usize,
         rows: &mut Range<u64>,
         run: &Run<'_>,
-        faults: &mut Faults,
-        feed: BlockFeed<'_>,
+        errors: &mut PartErrors,
+        feed: ArrowFeed<'_>,
     ) -> ControlFlow<()> {
         let (batch, schema) = (&self.0[segment], self.0[segment].schema_ref());
         let (_, reader) = match known {
@@ -79,7 +79,7 @@ impl Segments for Batches<'_> {
             _ => {
                 let names: Vec<String> =
                     schema.fields().iter().map(|field| field.name().clone()).collect();
-                known.insert((schema.clone(), faults.check(Reader::new(&names, run, feed))?))
+                known.insert((schema.clone(), errors.check(ArrayBinding::new(&names, run, feed))?))
             }
         };
         let column = |&place: &usize| (schema.fields()[place].clone(), batch.column(place).clone());
@@ -90,7 +90,7 @@ impl Segments for Batches<'_> {
             &columns,
             own,
             Numbering { rows_before: self.1.start(segment), kept: None },
-            faults,
+            errors,
             feed,
         )
     }
@@ -104,16 +104,16 @@ impl Segments for Batches<'_> {
 impl SerdeFormat for Arrow<'_> {}
 
 impl Format for Arrow<'_> {
-    type Block<'b> = Block<'b>;
+    type Block<'b> = ArrowBlock<'b>;
 
     fn into_cursor<'r>(self, run: &Run<'_>) -> Box<dyn Cursor<Self> + 'r>
     where
         Self: 'r,
     {
-        segments::cursor(Batches::new(self.0), run)
+        segments::cursor(BatchList::new(self.0), run)
     }
 
-    fn read_in_parallel<T: Task<Self>>(self, task: &T, run: &Run<'_>) -> Part<T::State> {
-        segments::read_in_parallel::<Self, T>(&Batches::new(self.0), task, run)
+    fn read_in_parallel<T: Task<Self>>(self, task: &T, run: &Run<'_>) -> PartResult<T::State> {
+        segments::read_in_parallel::<Self, T>(&BatchList::new(self.0), task, run)
     }
 }

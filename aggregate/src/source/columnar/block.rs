@@ -9,37 +9,37 @@ use arrow_buffer::BooleanBuffer;
 use arrow_schema::FieldRef;
 use serde::Deserialize;
 
-use super::cell::Cell;
+use super::cell::ArrayCell;
 use super::fill;
 use super::node::Node;
-use crate::__support::{Rows, Sink};
+use crate::__support::{RowSink, Rows};
 use crate::known_types::Known;
 use crate::lookup::dictionaries::Dictionaries;
 use crate::source::rows::{
-    Binding, Buffer, Column, Faults, Fields, Header, Places, ReadError, Request, RowType, Run,
+    Binding, Buffer, Column, Fields, Header, PartErrors, Places, ReadError, Request, RowType, Run,
     column_names,
 };
 
-pub(super) type BlockFeed<'f> = &'f mut dyn FnMut(Block<'_>) -> ControlFlow<()>;
+pub(super) type ArrowFeed<'f> = &'f mut dyn FnMut(ArrowBlock<'_>) -> ControlFlow<()>;
 
 /// Some rows, or a question about the type that reads them.
-pub struct Block<'b>(Purpose<'b>);
+pub struct ArrowBlock<'b>(ArrowRequest<'b>);
 
-enum Purpose<'b> {
+enum ArrowRequest<'b> {
     Describe(&'b mut Option<RowType>),
     Read {
-        reader: &'b Reader,
+        reader: &'b ArrayBinding,
         columns: &'b [(FieldRef, ArrayRef)],
         rows: Range<usize>,
         numbering: Numbering,
-        faults: &'b mut Faults,
+        errors: &'b mut PartErrors,
     },
 }
 
-opaque_debug!([] Block<'_>);
+opaque_debug!([] ArrowBlock<'_>);
 
 /// How the row type reads the columns of one input.
-pub(super) struct Reader {
+pub(super) struct ArrayBinding {
     binding: Binding,
     /// In their order.
     pub(super) columns_read: Vec<usize>,
@@ -47,15 +47,15 @@ pub(super) struct Reader {
     dictionaries: Option<Rc<Dictionaries>>,
 }
 
-impl Reader {
+impl ArrayBinding {
     /// It feeds a block with no rows, to learn the row type.
     pub(super) fn new(
         written: &[String],
         run: &Run<'_>,
-        feed: BlockFeed<'_>,
+        feed: ArrowFeed<'_>,
     ) -> Result<Self, ReadError> {
         let mut row_type = None;
-        let _ = feed(Block(Purpose::Describe(&mut row_type)));
+        let _ = feed(ArrowBlock(ArrowRequest::Describe(&mut row_type)));
         let header =
             Header { written: Some(written), names: &column_names(written), is_strict: false };
         let row_type = row_type.expect("every block is read").with_columns(run.columns.as_ref())?;
@@ -73,8 +73,8 @@ impl Reader {
         columns: &[(FieldRef, ArrayRef)],
         rows: Range<usize>,
         numbering: Numbering,
-        faults: &mut Faults,
-        feed: BlockFeed<'_>,
+        errors: &mut PartErrors,
+        feed: ArrowFeed<'_>,
     ) -> ControlFlow<()> {
         let dictionaries = columns.iter().filter_map(|(_, array)| array.as_any_dictionary_opt());
         // The bytes of an array of texts are in its last buffer.
@@ -84,9 +84,9 @@ impl Reader {
         let dictionaries = Dictionaries::of(texts.collect(), self.dictionaries.take());
         self.dictionaries = Some(Rc::clone(&dictionaries));
         dictionaries.lend(|| {
-            feed(Block(Purpose::Read { reader: self, columns, rows, numbering, faults }))
+            feed(ArrowBlock(ArrowRequest::Read { reader: self, columns, rows, numbering, errors }))
         })?;
-        faults.flow()
+        errors.flow()
     }
 }
 
@@ -105,7 +105,7 @@ impl Places for Numbering {
 }
 
 impl<'a, 'b> Column<'b> for &'a Node<'b> {
-    type Cell = Cell<'a, 'b>;
+    type Cell = ArrayCell<'a, 'b>;
     type Scratch = ();
 
     fn fill(self, request: Request, first_row: usize, buffer: &mut Buffer<'b>, (): &mut ()) {
@@ -113,8 +113,8 @@ impl<'a, 'b> Column<'b> for &'a Node<'b> {
     }
 
     #[inline]
-    fn cell(self, row: usize) -> Cell<'a, 'b> {
-        Cell::new(self, row)
+    fn cell(self, row: usize) -> ArrayCell<'a, 'b> {
+        ArrayCell::new(self, row)
     }
 
     fn is_missing(self, row: usize, _: Option<Known>) -> bool {
@@ -126,17 +126,17 @@ impl<'a, 'b> Column<'b> for &'a Node<'b> {
     }
 }
 
-impl<'b, S: Deserialize<'b>> Rows<'b, S> for Block<'b> {
-    fn give(self, sink: impl Sink<S>) {
+impl<'b, S: Deserialize<'b>> Rows<'b, S> for ArrowBlock<'b> {
+    fn give(self, sink: impl RowSink<S>) {
         match self.0 {
-            Purpose::Describe(row_type) => *row_type = Some(RowType::of::<S>()),
-            Purpose::Read { reader, columns, rows, numbering, faults } => {
+            ArrowRequest::Describe(row_type) => *row_type = Some(RowType::of::<S>()),
+            ArrowRequest::Read { reader, columns, rows, numbering, errors } => {
                 let nodes: Vec<Node<'b>> =
                     columns.iter().map(|(field, array)| Node::new(field, array)).collect();
                 let node = |place: usize| {
                     &nodes[reader.columns_read.partition_point(|&read| read < place)]
                 };
-                reader.binding.give(node, rows, &numbering, sink, faults);
+                reader.binding.give(node, rows, &numbering, sink, errors);
             }
         }
     }

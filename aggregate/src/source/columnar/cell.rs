@@ -13,13 +13,13 @@ use crate::known_types::Known;
 use crate::known_types::digits::{self, visit_decimal};
 use crate::source::rows::{ReadError, RowError, datetime, is_loosely, methods, truth};
 
-pub(super) struct Cell<'a, 'b> {
+pub(super) struct ArrayCell<'a, 'b> {
     node: &'a Node<'b>,
     index: usize,
     value: Value<'b>,
 }
 
-impl<'a, 'b> Cell<'a, 'b> {
+impl<'a, 'b> ArrayCell<'a, 'b> {
     #[inline]
     pub(super) fn new(node: &'a Node<'b>, index: usize) -> Self {
         let (node, index, value) = node.get(index);
@@ -148,7 +148,7 @@ impl<'a, 'b> Cell<'a, 'b> {
 
     /// Gives the value as what it is.
     fn unchanged<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-        let part = |child: usize, index: usize| Cell::new(&self.node.children[child], index);
+        let part = |child: usize, index: usize| ArrayCell::new(&self.node.children[child], index);
         match self.value {
             Value::Null => visitor.visit_unit().map_err(|_: RowError| self.misfit::<V::Value>()),
             Value::Bool(truth) => visitor.visit_bool(truth),
@@ -186,7 +186,7 @@ impl<'a, 'b> Cell<'a, 'b> {
             }
             Value::Struct => self.by_name(&[], visitor),
             Value::Date(_)
-            | Value::Moment(..)
+            | Value::DateTime(..)
             | Value::Time(_)
             | Value::Duration(_)
             | Value::Uuid(_) => self.spelt(visitor),
@@ -198,7 +198,8 @@ impl<'a, 'b> Cell<'a, 'b> {
     fn by_position<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
         match self.value {
             Value::Struct => {
-                let members = self.node.children.iter().map(|child| Cell::new(child, self.index));
+                let members =
+                    self.node.children.iter().map(|child| ArrayCell::new(child, self.index));
                 SeqDeserializer::new(members).deserialize_any(visitor)
             }
             Value::Bytes(bytes) | Value::Uuid(bytes) => {
@@ -221,7 +222,7 @@ impl<'a, 'b> Cell<'a, 'b> {
     /// For a type that wants a map, or a struct with these `fields`.
     fn by_name<V: Visitor<'b>>(self, fields: Names, visitor: V) -> Result<V::Value, RowError> {
         let (span, names) = match (&self.value, fields) {
-            (&Value::Moment(since, zone), ["secs_since_epoch", _]) if zone != Zone::Local => {
+            (&Value::DateTime(since, zone), ["secs_since_epoch", _]) if zone != Zone::Local => {
                 (since, fields)
             }
             (&Value::Duration(duration), _) => (duration, &["secs", "nanos"][..]),
@@ -235,7 +236,7 @@ impl<'a, 'b> Cell<'a, 'b> {
                     let field = (!fields.contains(&child.name)).then(|| loose.next()).flatten();
                     (
                         BorrowedStrDeserializer::new(field.copied().unwrap_or(child.name)),
-                        Cell::new(child, self.index),
+                        ArrayCell::new(child, self.index),
                     )
                 };
                 return MapDeserializer::new(children.iter().map(member)).deserialize_any(visitor);
@@ -283,7 +284,7 @@ impl IntoDeserializer<'_, RowError> for Byte {
     }
 }
 
-impl<'b> IntoDeserializer<'b, RowError> for Cell<'_, 'b> {
+impl<'b> IntoDeserializer<'b, RowError> for ArrayCell<'_, 'b> {
     type Deserializer = Self;
 
     fn into_deserializer(self) -> Self {
@@ -294,7 +295,7 @@ impl<'b> IntoDeserializer<'b, RowError> for Cell<'_, 'b> {
 type Name = &'static str;
 type Names = &'static [&'static str];
 
-impl<'b> Deserializer<'b> for Cell<'_, 'b> {
+impl<'b> Deserializer<'b> for ArrayCell<'_, 'b> {
     type Error = RowError;
 
     methods! {

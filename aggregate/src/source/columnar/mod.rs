@@ -17,4 +17,4 @@ pub use self::parquet::{Parquet, parquet, schema};
 #[cfg(feature = "arrow-60")]
 pub use batches::{Arrow, arrow};
 #[cfg(all(feature = "arrow-60", feature = "serde"))]
-pub(crate) use block::Block;
+pub(crate) use block::ArrowBlock;

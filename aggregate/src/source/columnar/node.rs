@@ -45,7 +45,7 @@ pub(super) enum Value<'b> {
     Bytes(&'b [u8]),
     /// The time since 1970 began.
     Date(SignedDuration),
-    Moment(SignedDuration, Zone),
+    DateTime(SignedDuration, Zone),
     /// The time since midnight.
     Time(SignedDuration),
     Duration(SignedDuration),
@@ -132,7 +132,7 @@ fn checked<'b>(field: &Field, read: Read<'b>) -> Read<'b> {
     }
     Box::new(move |index| match read(index) {
         Value::Date(since) if since.as_secs() < GREGORIAN_DAYS * DAY => Value::Legacy,
-        Value::Moment(since, _) if since.as_secs() < LEGACY_DAYS * DAY => Value::Legacy,
+        Value::DateTime(since, _) if since.as_secs() < LEGACY_DAYS * DAY => Value::Legacy,
         value => value,
     })
 }
@@ -178,7 +178,7 @@ pub(super) fn int96(bytes: &[u8]) -> Value<'_> {
     };
     let midnight =
         SignedDuration::from_secs((i64::from(i32::from_le_bytes(*day)) - JULIAN_DAY_OF_1970) * DAY);
-    Value::Moment(midnight + SignedDuration::from_nanos(i64::from_le_bytes(*nanos)), Zone::Unsaid)
+    Value::DateTime(midnight + SignedDuration::from_nanos(i64::from_le_bytes(*nanos)), Zone::Unsaid)
 }
 
 fn between<O: ArrowNativeType>(offsets: &[O], index: usize) -> Range<usize> {
@@ -220,7 +220,7 @@ fn reader<'b>(field: &Field, array: &'b dyn Array) -> Read<'b> {
         DataType::Date64 => times(array, TimeUnit::Millisecond, Value::Date),
         DataType::Timestamp(unit, zone) => {
             let zone = if zone.as_deref().is_none_or(str::is_empty) { Zone::Local } else { Zone::Utc };
-            times(array, *unit, move |since| Value::Moment(since, zone))
+            times(array, *unit, move |since| Value::DateTime(since, zone))
         }
         DataType::Time32(unit) | DataType::Time64(unit) => times(array, *unit, Value::Time),
         DataType::Duration(unit) => times(array, *unit, Value::Duration),

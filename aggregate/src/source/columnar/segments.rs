@@ -3,9 +3,11 @@
 
 use std::ops::{ControlFlow, Deref, Range};
 
-use super::block::{Block, BlockFeed};
+use super::block::{ArrowBlock, ArrowFeed};
 use crate::drivers::even_run;
-use crate::source::rows::{self, Cursor, Faults, Feed, Format, Part, ReadError, Run, Task};
+use crate::source::rows::{
+    self, BlockFeed, Cursor, Format, PartErrors, PartResult, ReadError, Run, Task,
+};
 
 /// Fewer rows than this are not worth a thread, nor worth starting inside a segment.
 const FEWEST_ROWS: u64 = 16_384;
@@ -15,7 +17,7 @@ pub(super) trait Segments: Sync {
     /// What a thread keeps from one block to the next.
     type Reader: Default;
 
-    fn edges(&self) -> &Edges;
+    fn edges(&self) -> &SegmentStarts;
 
     /// Feeds the first block of some `rows` of a segment, and takes them off. A segment with no rows is
     /// read once too, so that its columns are checked.
@@ -25,23 +27,23 @@ pub(super) trait Segments: Sync {
         segment: usize,
         rows: &mut Range<u64>,
         run: &Run<'_>,
-        faults: &mut Faults,
-        feed: BlockFeed<'_>,
+        errors: &mut PartErrors,
+        feed: ArrowFeed<'_>,
     ) -> ControlFlow<()>;
 
     /// The stored bytes that some rows of a segment stand for.
     fn size(&self, segment: usize, rows: &Range<u64>) -> u64;
 
-    /// The fault that comes after the last segment.
+    /// The error that comes after the last segment.
     fn ending(&self) -> Option<ReadError> {
         None
     }
 }
 
 /// Where each segment starts, and then where the last ends. It is cheapest to start there.
-pub(super) struct Edges(Vec<u64>);
+pub(super) struct SegmentStarts(Vec<u64>);
 
-impl Edges {
+impl SegmentStarts {
     pub(super) fn of_lens(lens: impl Iterator<Item = u64>) -> Self {
         let ends = lens.scan(0_u64, |end, len| {
             *end = end.saturating_add(len);
@@ -118,24 +120,24 @@ impl<S: Segments, P: Deref<Target = S>> RangeCursor<S, P> {
 
 impl<F, S: Segments, P: Deref<Target = S>> Cursor<F> for RangeCursor<S, P>
 where
-    F: for<'b> Format<Block<'b> = Block<'b>>,
+    F: for<'b> Format<Block<'b> = ArrowBlock<'b>>,
 {
     fn advance(
         &mut self,
         run: &Run<'_>,
-        faults: &mut Faults,
-        feed: Feed<'_, F>,
+        errors: &mut PartErrors,
+        feed: BlockFeed<'_, F>,
     ) -> ControlFlow<()> {
         let current = self.left.take().map(|left| (self.segment, left));
         let next = || self.input.edges().among(self.segment, self.rows.clone()).next();
         let Some((segment, mut left)) = current.or_else(next) else {
             // Other workers may see a file that this one cannot, and would then divide the rows otherwise.
-            faults.stop =
+            errors.stop =
                 self.input.ending().filter(|_| self.rows.end == u64::MAX || run.share.count > 1);
             return ControlFlow::Break(());
         };
         let start = left.start;
-        let flow = self.input.read(&mut self.reader, segment, &mut left, run, faults, feed);
+        let flow = self.input.read(&mut self.reader, segment, &mut left, run, errors, feed);
         run.advance(self.input.size(segment, &(start..left.start)));
         (self.segment, self.left) =
             if left.is_empty() { (segment + 1, None) } else { (segment, Some(left)) };
@@ -154,7 +156,7 @@ fn share(input: &impl Segments, run: &Run<'_>) -> Range<u64> {
 
 pub(super) fn cursor<'r, F>(input: impl Segments + 'r, run: &Run<'_>) -> Box<dyn Cursor<F> + 'r>
 where
-    F: for<'b> Format<Block<'b> = Block<'b>>,
+    F: for<'b> Format<Block<'b> = ArrowBlock<'b>>,
 {
     let rows = share(&input, run);
     Box::new(RangeCursor::new(Box::new(input), rows))
@@ -164,9 +166,9 @@ pub(super) fn read_in_parallel<F, T: Task<F>>(
     input: &impl Segments,
     task: &T,
     run: &Run<'_>,
-) -> Part<T::State>
+) -> PartResult<T::State>
 where
-    F: for<'b> Format<Block<'b> = Block<'b>>,
+    F: for<'b> Format<Block<'b> = ArrowBlock<'b>>,
 {
     let (rows, edges) = (share(input, run), input.edges());
     let count =

@@ -13,9 +13,9 @@ use crate::source::rows::datetime::{OUT_OF_RANGE, Stamp};
 /// The date or the time that a value is, if it is one. An `Unsaid` zone counts as UTC.
 pub(super) fn stamp(value: &Value<'_>) -> Result<Option<Stamp>, &'static str> {
     Ok(Some(match *value {
-        Value::Date(since) => Stamp::Date(moment(since)?.date()),
-        Value::Moment(since, zone) => {
-            Stamp::DateTime(moment(since)?, (zone != Zone::Local).then_some(SignedDuration::ZERO))
+        Value::Date(since) => Stamp::Date(datetime(since)?.date()),
+        Value::DateTime(since, zone) => {
+            Stamp::DateTime(datetime(since)?, (zone != Zone::Local).then_some(SignedDuration::ZERO))
         }
         Value::Time(since) => {
             Stamp::Time(Time::midnight().checked_add(since).map_err(|_| "this is no time of day")?)
@@ -30,7 +30,7 @@ pub(super) fn spell(value: &Value<'_>, text: &mut String) -> Result<(), &'static
     match (value, stamp(value)?) {
         (_, Some(Stamp::Date(day))) => add(text, day),
         (_, Some(Stamp::Time(time))) => add(text, time),
-        (Value::Moment(_, Zone::Utc), Some(Stamp::DateTime(utc, _))) => {
+        (Value::DateTime(_, Zone::Utc), Some(Stamp::DateTime(utc, _))) => {
             add(text, format_args!("{utc}Z"))
         }
         (_, Some(Stamp::DateTime(local, _))) => add(text, local),
@@ -51,7 +51,7 @@ fn add(text: &mut String, value: impl Display) {
     write!(text, "{value}").expect("a `String` takes any text");
 }
 
-fn moment(since: SignedDuration) -> Result<DateTime, &'static str> {
+fn datetime(since: SignedDuration) -> Result<DateTime, &'static str> {
     DateTime::from(START_OF_1970).checked_add(since).map_err(|_| OUT_OF_RANGE)
 }
 

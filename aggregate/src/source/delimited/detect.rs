@@ -5,13 +5,13 @@ use super::dialect::{
     too_long, unclosed,
 };
 use super::first_rows::FirstRows;
-use super::options::{Header, Options};
+use super::options::{HeaderOption, Options};
 use super::sample::{Sample, is_year};
 use super::sniff::Sniffer;
 use super::{Doubt, Layout, MAX_COLUMNS, MAX_ROW_LEN};
 use crate::source::cell::is_quantity;
 use crate::source::rows::{ReadError, ReadErrorKind, RowType, column_names};
-use crate::source::text::{Chunk, Chunks, Cut, Splitter, json, not_utf_8};
+use crate::source::text::{Chunk, ChunkReader, Split, Splitter, json, not_utf_8};
 
 /// The layout is found from this many lines that are no comments, or this many bytes if they are long.
 const HEAD_LINES: usize = 200;
@@ -31,10 +31,10 @@ pub(super) fn detect(
     name: &str,
     options: &Options,
     row_type: Option<&RowType>,
-    chunks: &mut Chunks<'_>,
+    chunks: &mut ChunkReader<'_>,
 ) -> Result<(Layout, Dialect), ReadError> {
     let delimiter = options.checked_delimiter()?;
-    if let Header::Line(line) = options.header {
+    if let HeaderOption::Line(line) = options.header {
         skip_to_line(chunks, line)?;
     }
     let start = match delimiter.filter(|_| options.is_strict) {
@@ -52,14 +52,14 @@ pub(super) fn detect(
     let dialect = Dialect { width: header.len(), ..start.dialect };
     let number = header.iter().find(|name| !is_year(name) && is_quantity(name));
     let doubt = start.doubt.or_else(|| number.cloned().map(Doubt::NumberInHeader));
-    let mut doubt = doubt.filter(|_| options.header == Header::Detect);
+    let mut doubt = doubt.filter(|_| options.header == HeaderOption::Detect);
     if options.skipped_rows > 0 {
         skip_rows(chunks, dialect, options.skipped_rows)?;
     } else if start.has_header && row_type.is_none() && !options.is_strict {
         // A row type's own fields show such rows, by not reading them.
         let (rows, before) =
             (FirstRows::of(whole_lines(chunks), dialect), chunks.pending.lines_before);
-        let later = rows.later_header().filter(|_| options.header == Header::Detect);
+        let later = rows.later_header().filter(|_| options.header == HeaderOption::Detect);
         doubt = (later.map(|lines| Doubt::LaterHeader(before + lines + 1)).or(doubt))
             .or_else(|| rows.of_labels(&options.missing).map(Doubt::RowsUnderHeader));
     }
@@ -77,13 +77,13 @@ pub(super) fn detect(
     Ok((layout, dialect))
 }
 
-fn strict_start(delimiter: u8, options: &Options, chunks: &mut Chunks<'_>) -> Start {
+fn strict_start(delimiter: u8, options: &Options, chunks: &mut ChunkReader<'_>) -> Start {
     read_head(chunks);
     skip(chunks, whole_lines(chunks).iter().take_while(|byte| b"\r\n".contains(byte)).count());
     let quotes = options.quotes.unwrap_or(Quotes::Doubled);
     Start {
         dialect: Dialect { delimiter, quotes, is_strict: true, ..Dialect::LINES },
-        has_header: options.header != Header::Absent,
+        has_header: options.header != HeaderOption::Absent,
         has_row_names: false,
         comment_lines: 0,
         doubt: None,
@@ -94,12 +94,12 @@ fn guess_start(
     mut delimiter: Option<u8>,
     options: &Options,
     row_type: Option<&RowType>,
-    chunks: &mut Chunks<'_>,
+    chunks: &mut ChunkReader<'_>,
 ) -> Result<Start, ReadError> {
     // With no header, the row type will tell a row that starts with `#` from a comment.
-    let keeps_rows = options.header == Header::Absent && row_type.is_some();
+    let keeps_rows = options.header == HeaderOption::Absent && row_type.is_some();
     let mut comment_lines = 0;
-    if options.has_comments && !keeps_rows && !matches!(options.header, Header::Line(_)) {
+    if options.has_comments && !keeps_rows && !matches!(options.header, HeaderOption::Line(_)) {
         comment_lines = skip_far_comments(chunks);
     }
     read_head(chunks);
@@ -115,14 +115,15 @@ fn guess_start(
     let sniffer = Sniffer { head, options, delimiter };
     let mut sample = sniffer.choose();
     let mut has_header = match options.header {
-        Header::Detect => !starts_with_data(&sample, head, row_type),
-        given => given != Header::Absent,
+        HeaderOption::Detect => !starts_with_data(&sample, head, row_type),
+        given => given != HeaderOption::Absent,
     };
     if let Some(better) = row_type.and_then(|row_type| sniffer.reconsider(&sample, row_type)) {
-        let is_named = row_type.is_some_and(RowType::has_names) && options.header != Header::Absent;
+        let is_named =
+            row_type.is_some_and(RowType::has_names) && options.header != HeaderOption::Absent;
         has_header = is_named
             || (has_header && !starts_with_data(&better, head, row_type))
-            || matches!(options.header, Header::Line(_));
+            || matches!(options.header, HeaderOption::Line(_));
         sample = better;
     }
 
@@ -174,7 +175,11 @@ fn starts_with_data(sample: &Sample, head: &[u8], row_type: Option<&RowType>) ->
 }
 
 /// Blank lines and comments are no rows.
-fn skip_rows(chunks: &mut Chunks<'_>, dialect: Dialect, mut left: u64) -> Result<(), ReadError> {
+fn skip_rows(
+    chunks: &mut ChunkReader<'_>,
+    dialect: Dialect,
+    mut left: u64,
+) -> Result<(), ReadError> {
     while left > 0 {
         read_head(chunks);
         if chunks.pending.text.is_empty() {
@@ -188,20 +193,20 @@ fn skip_rows(chunks: &mut Chunks<'_>, dialect: Dialect, mut left: u64) -> Result
     Ok(())
 }
 
-pub(super) fn skip(chunks: &mut Chunks<'_>, len: usize) {
+pub(super) fn skip(chunks: &mut ChunkReader<'_>, len: usize) {
     chunks.take(&Dialect::LINES, len, &mut Chunk::default());
 }
 
 /// The pending text, less a last line that may go on.
-fn whole_lines<'a>(chunks: &'a Chunks<'_>) -> &'a [u8] {
+fn whole_lines<'a>(chunks: &'a ChunkReader<'_>) -> &'a [u8] {
     let text = &chunks.pending.text;
     match Dialect::LINES.cut(text, chunks.at_end()) {
-        Cut::Rows(len @ 1..) => &text[..len],
+        Split::Rows(len @ 1..) => &text[..len],
         _ => text,
     }
 }
 
-fn read_head(chunks: &mut Chunks<'_>) {
+fn read_head(chunks: &mut ChunkReader<'_>) {
     let is_short = |text: &[u8]| {
         text.len() < HEAD_LEN
             && lines(text).filter(|line| !is_plainly_comment(line)).nth(HEAD_LINES).is_none()
@@ -209,7 +214,7 @@ fn read_head(chunks: &mut Chunks<'_>) {
     while is_short(&chunks.pending.text) && chunks.read_more(chunks.pending.text.len().max(1)) {}
 }
 
-fn skip_to_line(chunks: &mut Chunks<'_>, line: u64) -> Result<(), ReadError> {
+fn skip_to_line(chunks: &mut ChunkReader<'_>, line: u64) -> Result<(), ReadError> {
     loop {
         read_head(chunks);
         let (left, head) =
@@ -230,7 +235,7 @@ fn skip_to_line(chunks: &mut Chunks<'_>, line: u64) -> Result<(), ReadError> {
 }
 
 /// Skips comments that would fill the head, and counts them. The last may be the header, and stays.
-fn skip_far_comments(chunks: &mut Chunks<'_>) -> u64 {
+fn skip_far_comments(chunks: &mut ChunkReader<'_>) -> u64 {
     let mut skipped = 0;
     loop {
         read_head(chunks);
@@ -266,8 +271,11 @@ fn refuse_json(head: &[u8]) -> Result<(), ReadError> {
 }
 
 /// The cells and the length of the row that is next.
-fn first_row(chunks: &mut Chunks<'_>, dialect: Dialect) -> Result<(Vec<String>, usize), ReadError> {
-    let is_short = |chunks: &Chunks<'_>| {
+fn first_row(
+    chunks: &mut ChunkReader<'_>,
+    dialect: Dialect,
+) -> Result<(Vec<String>, usize), ReadError> {
+    let is_short = |chunks: &ChunkReader<'_>| {
         matches!(
             dialect.row(&chunks.pending.text, chunks.at_end(), drop),
             Err(Unfinished::Short(_))
@@ -287,7 +295,7 @@ fn first_row(chunks: &mut Chunks<'_>, dialect: Dialect) -> Result<(Vec<String>, 
             dialect.unescape(cell, &mut cells[count - 1]);
         }
     });
-    let fault = match read {
+    let error = match read {
         _ if text.is_empty() && chunks.at_end() => {
             return Err(ReadError::new(ReadErrorKind::Malformed, "there is no text in the file"));
         }
@@ -319,5 +327,5 @@ fn first_row(chunks: &mut Chunks<'_>, dialect: Dialect) -> Result<(Vec<String>, 
             Err(_) => not_utf_8("set `.encoding(..)`"),
         },
     };
-    Err(fault.at_line(lines_before + 1))
+    Err(error.at_line(lines_before + 1))
 }

@@ -7,7 +7,7 @@ use memchr::{memchr, memchr_iter, memchr2, memchr3, memrchr2};
 
 use super::{MAX_COLUMNS, MAX_ROW_LEN, masks};
 use crate::source::rows::{ReadError, ReadErrorKind};
-use crate::source::text::{Cut, Splitter};
+use crate::source::text::{Split, Splitter};
 
 /// How a quote is written inside a quoted cell.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -281,16 +281,16 @@ pub(super) fn count_lines(text: &[u8]) -> u64 {
 }
 
 impl Splitter for Dialect {
-    fn cut(&self, text: &[u8], at_end: bool) -> Cut {
+    fn cut(&self, text: &[u8], at_end: bool) -> Split {
         let (is_too_long, limit) = (text.len() > MAX_ROW_LEN, MAX_ROW_LEN >> 20);
         match self.whole_rows(text, at_end) {
-            (0, Some(Unfinished::Unclosed(quote))) => Cut::Fault(quote, unclosed("")),
-            (0, _) if is_too_long && text.contains(&0) => Cut::Fault(0, binary()),
+            (0, Some(Unfinished::Unclosed(quote))) => Split::Error(quote, unclosed("")),
+            (0, _) if is_too_long && text.contains(&0) => Split::Error(0, binary()),
             (0, Some(Unfinished::Short(Some(quote)))) if is_too_long => {
-                Cut::Fault(quote, unclosed(&format!(" within {limit} MiB, the limit of a row")))
+                Split::Error(quote, unclosed(&format!(" within {limit} MiB, the limit of a row")))
             }
-            (0, _) if is_too_long => Cut::Fault(0, too_long()),
-            (len, _) => Cut::Rows(len),
+            (0, _) if is_too_long => Split::Error(0, too_long()),
+            (len, _) => Split::Rows(len),
         }
     }
 

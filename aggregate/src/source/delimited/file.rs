@@ -10,12 +10,12 @@ use super::options::{Csv, Options};
 use super::scanner::Scanner;
 use super::{Cells, Layout};
 use crate::source::rows::{Input, ReadError, ReadErrorKind, Source, Stream, go_on_if};
-use crate::source::text::{Chunk, Chunks, Decoder, Decoding};
+use crate::source::text::{Chunk, ChunkReader, Decoder, Decoding};
 
 /// An open CSV file. Made by [`Source::open`](crate::source::Source::open).
 #[derive(Debug)]
 pub struct CsvFile<'r> {
-    chunks: Chunks<'r>,
+    chunks: ChunkReader<'r>,
     layout: Arc<Layout>,
     dialect: Dialect,
 }
@@ -60,8 +60,10 @@ impl<'r> CsvFile<'r> {
             },
         };
         let open = || {
-            let mut chunks =
-                Chunks::new(Decoder::new(input?, Decoding::Labelled(options.encoding.as_deref()))?);
+            let mut chunks = ChunkReader::new(Decoder::new(
+                input?,
+                Decoding::Labelled(options.encoding.as_deref()),
+            )?);
             chunks.chunk_len = options.chunk_len.unwrap_or(chunks.chunk_len);
             let (layout, dialect) = detect(&name, options, None, &mut chunks)?;
             Ok(Self { chunks, layout: Arc::new(layout), dialect })
@@ -102,9 +104,9 @@ impl CsvChunk {
     ) -> Result<(), E> {
         thread_local!(static SPARE: std::cell::Cell<Scanner> = std::cell::Cell::default());
         let (mut scanner, mut outcome) = (SPARE.take(), Ok(()));
-        let _ = scanner.scan(self.dialect, &self.chunk, |cells, fault| {
-            let error = fault.map(|fault| {
-                fault.error.at_line(cells.line_at(fault.offset)).in_file(self.layout.file())
+        let _ = scanner.scan(self.dialect, &self.chunk, |cells, bad| {
+            let error = bad.map(|bad| {
+                bad.error.at_line(cells.line_at(bad.offset)).in_file(self.layout.file())
             });
             outcome = visit(cells).and(error.map_or(Ok(()), |error| Err(error.into())));
             go_on_if(outcome.is_ok())

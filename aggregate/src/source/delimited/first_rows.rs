@@ -9,14 +9,14 @@ const MOST_CELLS: usize = 10_000;
 /// The most rows of labels or units that a header may have under it.
 const MOST_LABEL_ROWS: usize = 4;
 
-struct Row {
+struct EarlyRow {
     /// Up to the last that is not empty.
     cells: Vec<String>,
     is_quantity: Vec<bool>,
     lines_before: u64,
 }
 
-impl Row {
+impl EarlyRow {
     fn has_quantity(&self) -> bool {
         self.is_quantity.contains(&true)
     }
@@ -27,11 +27,11 @@ impl Row {
 }
 
 /// Less blank ones and comments.
-pub(super) struct FirstRows(Vec<Row>);
+pub(super) struct FirstRows(Vec<EarlyRow>);
 
 impl FirstRows {
     pub(super) fn of(text: &[u8], dialect: Dialect) -> Self {
-        let (mut rows, mut start, mut count) = (Vec::<Row>::new(), 0, 0);
+        let (mut rows, mut start, mut count) = (Vec::<EarlyRow>::new(), 0, 0);
         let mut lines_before = 0;
         while start < text.len() && rows.len() < MOST_ROWS && count < MOST_CELLS {
             let rest = &text[start..];
@@ -42,7 +42,7 @@ impl FirstRows {
             while cells.pop_if(|cell| cell.is_empty()).is_some() {}
             if !cells.is_empty() {
                 let is_quantity = cells.iter().map(|cell| is_quantity(cell)).collect();
-                rows.push(Row { cells, is_quantity, lines_before });
+                rows.push(EarlyRow { cells, is_quantity, lines_before });
             }
             (start, lines_before) = (start + len, lines_before + count_lines(&rest[..len]));
         }
@@ -76,9 +76,9 @@ impl FirstRows {
 
     /// How many rows come first that have words, and no number, where all the others have numbers.
     pub(super) fn of_labels(&self, missing: &MissingWords) -> Option<u64> {
-        let count = self.0.iter().position(Row::has_quantity)?;
+        let count = self.0.iter().position(EarlyRow::has_quantity)?;
         let (labels, data) = self.0.split_at(count);
-        let has_word = |row: &Row| {
+        let has_word = |row: &EarlyRow| {
             row.cells.iter().enumerate().any(|(column, cell)| {
                 cell.contains(char::is_alphabetic)
                     && !missing.contains(cell)

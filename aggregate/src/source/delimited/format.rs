@@ -4,20 +4,20 @@ use std::ops::ControlFlow;
 use std::sync::OnceLock;
 
 use super::conventions::{Evidence, has_lists, settle};
-use super::de::Block;
+use super::de::CsvBlock;
 use super::detect::{detect, skip};
 use super::dialect::{Dialect, is_plainly_comment};
 use super::first_line::{Verdict, judge};
-use super::options::{Csv, Header, Options};
+use super::options::{Csv, HeaderOption, Options};
 use super::plan::Plan;
 use super::scanner::Scanner;
 use super::{Cells, Doubt, Layout};
 use crate::source::rows::{
-    self, Binding, ColumnNames, Cursor, Faults, Feed, Fields, Format, Input, Part, ReadError,
-    ReadErrorKind, Request, RowType, Run, SerdeFormat, Task, Watcher, go_on_if,
+    self, Binding, BlockFeed, ColumnNames, Cursor, Fields, Format, Input, PartErrors, PartResult,
+    ReadError, ReadErrorKind, Request, RowType, Run, SerdeFormat, Task, Watcher, go_on_if,
 };
 use crate::source::text::{
-    self, Chunk, Chunks, Cut, Decoder, Decoding, Origin, Splitter, TextFormat,
+    self, Chunk, ChunkReader, Decoder, Decoding, Origin, Split, Splitter, TextFormat,
 };
 
 /// The rows from which conventions are first found, and the most cells of them that are looked at.
@@ -27,7 +27,7 @@ const FIRST_CELLS: usize = 50_000;
 const UNCLEAR_HEADER: &str =
     "it is unclear which line is the header; set `.header_line(..)`, or use `.no_header()`";
 
-type BlockFeed<'f> = &'f mut dyn FnMut(Block<'_>) -> ControlFlow<()>;
+type CsvFeed<'f> = &'f mut dyn FnMut(CsvBlock<'_>) -> ControlFlow<()>;
 
 struct Settings<'w> {
     options: Options,
@@ -36,9 +36,9 @@ struct Settings<'w> {
 }
 
 /// Gives `visit` the blocks of the first rows, and how many of each block's rows are among those.
-fn first_rows(chunks: &Chunks<'_>, dialect: Dialect, mut visit: impl FnMut(Cells<'_>, usize)) {
+fn first_rows(chunks: &ChunkReader<'_>, dialect: Dialect, mut visit: impl FnMut(Cells<'_>, usize)) {
     let head = &chunks.pending.text;
-    let Cut::Rows(len) = dialect.cut(head, chunks.at_end()) else { return };
+    let Split::Rows(len) = dialect.cut(head, chunks.at_end()) else { return };
     let (chunk, mut left) = (
         Chunk { text: head[..len].to_vec(), lines_before: 0 },
         FIRST_ROWS.min(FIRST_CELLS / dialect.width),
@@ -70,11 +70,11 @@ fn find_fields(
 }
 
 /// Reads the first rows for no result, to learn what each field asks of its cells.
-fn rehearse(plan: &Plan, chunks: &Chunks<'_>, feed: BlockFeed<'_>) -> Binding {
+fn rehearse(plan: &Plan, chunks: &ChunkReader<'_>, feed: CsvFeed<'_>) -> Binding {
     let binding = Binding::new(plan.fields.clone());
     first_rows(chunks, plan.dialect, |cells, rows| {
         let cells = Cells { starts: &cells.starts[..=rows * cells.width], ..cells };
-        let _ = feed(Block::rows(cells, plan, &binding, &mut Faults::new(true)).rehearsed());
+        let _ = feed(CsvBlock::rows(cells, plan, &binding, &mut PartErrors::new(true)).rehearsed());
     });
     binding
 }
@@ -84,8 +84,8 @@ impl Settings<'_> {
         &self,
         origin: &Origin,
         row_type: &RowType,
-        chunks: &mut Chunks<'_>,
-        feed: BlockFeed<'_>,
+        chunks: &mut ChunkReader<'_>,
+        feed: CsvFeed<'_>,
     ) -> Result<Plan, ReadError> {
         let options = &self.options;
         let (layout, dialect) = detect(&origin.name, options, Some(row_type), chunks)?;
@@ -110,11 +110,13 @@ impl Settings<'_> {
         };
 
         // Three guesses need to know what the fields ask for.
-        let may_be_row = options.header == Header::Detect
+        let may_be_row = options.header == HeaderOption::Detect
             && plan.layout.header_line().is_some()
             && !row_type.uses_names();
         let may_be_comment = |text: &[u8]| {
-            options.header == Header::Absent && options.has_comments && is_plainly_comment(text)
+            options.header == HeaderOption::Absent
+                && options.has_comments
+                && is_plainly_comment(text)
         };
         let may_be_list =
             has_lists(dialect.delimiter) && evidence.iter().any(Evidence::shows_commas);
@@ -158,8 +160,8 @@ impl<'c, I: Input> TextFormat<Csv<'c, I>> for Settings<'_> {
     fn open(
         &self,
         origin: &Origin,
-        chunks: &mut Chunks<'_>,
-        feed: Feed<'_, Csv<'c, I>>,
+        chunks: &mut ChunkReader<'_>,
+        feed: BlockFeed<'_, Csv<'c, I>>,
     ) -> Result<Option<Plan>, ReadError> {
         chunks.chunk_len = self.options.chunk_len.unwrap_or(chunks.chunk_len);
         chunks.read_more(1);
@@ -168,7 +170,7 @@ impl<'c, I: Input> TextFormat<Csv<'c, I>> for Settings<'_> {
             return Ok(None);
         }
         let mut row_type = None;
-        let _ = feed(Block::describing(&mut row_type));
+        let _ = feed(CsvBlock::describing(&mut row_type));
         let row_type =
             row_type.expect("every block is read").with_columns(self.columns.as_ref())?;
         self.plan(origin, &row_type, chunks, feed).map(Some)
@@ -179,20 +181,20 @@ impl<'c, I: Input> TextFormat<Csv<'c, I>> for Settings<'_> {
         plan: &Plan,
         (scanner, binding): &mut Self::Scratch,
         chunk: &Chunk,
-        faults: &mut Faults,
-        feed: Feed<'_, Csv<'c, I>>,
+        errors: &mut PartErrors,
+        feed: BlockFeed<'_, Csv<'c, I>>,
     ) -> ControlFlow<()> {
         let binding = binding.get_or_insert_with(|| Binding::new(plan.fields.clone()));
-        scanner.scan(plan.dialect, chunk, |cells, fault| {
+        scanner.scan(plan.dialect, chunk, |cells, bad| {
             if let Some(line) = cells.doubtful_quote().filter(|_| plan.dialect.guesses_quotes) {
                 let cause = "this is ambiguous: a quote here joins lines that look like whole rows; use `.no_quotes()` or `.doubled_quotes()`";
-                return faults.fail(ReadError::new(ReadErrorKind::Ambiguous, cause).at_line(line));
+                return errors.fail(ReadError::new(ReadErrorKind::Ambiguous, cause).at_line(line));
             }
-            feed(Block::rows(cells, plan, binding, faults))?;
-            faults.flow()?;
-            let Some(fault) = fault else { return ControlFlow::Continue(()) };
-            faults.saw_other_bytes |= fault.is_encoding;
-            faults.record(fault.error, |error| error.at_line(cells.line_at(fault.offset)))
+            feed(CsvBlock::rows(cells, plan, binding, errors))?;
+            errors.flow()?;
+            let Some(bad) = bad else { return ControlFlow::Continue(()) };
+            errors.saw_other_bytes |= bad.is_encoding;
+            errors.record(bad.error, |error| error.at_line(cells.line_at(bad.offset)))
         })
     }
 
@@ -204,7 +206,7 @@ impl<'c, I: Input> TextFormat<Csv<'c, I>> for Settings<'_> {
 impl<I: Input> SerdeFormat for Csv<'_, I> {}
 
 impl<I: Input> Format for Csv<'_, I> {
-    type Block<'b> = Block<'b>;
+    type Block<'b> = CsvBlock<'b>;
 
     fn into_cursor<'r>(self, run: &Run<'_>) -> Box<dyn Cursor<Self> + 'r>
     where
@@ -218,7 +220,7 @@ impl<I: Input> Format for Csv<'_, I> {
         )
     }
 
-    fn read_in_parallel<T: Task<Self>>(self, task: &T, run: &Run<'_>) -> Part<T::State> {
+    fn read_in_parallel<T: Task<Self>>(self, task: &T, run: &Run<'_>) -> PartResult<T::State> {
         let Self { input, options, on_layout } = self;
         text::read_in_parallel(
             &Settings { options, columns: run.columns.clone(), on_layout },

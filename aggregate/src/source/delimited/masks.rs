@@ -1,6 +1,6 @@
 //! The fast way to find rows and cells: a bit for each byte, 64 bytes at a time.
 //!
-//! It takes only *regular* text, and declines the rest. There, each quote opens or closes a whole cell
+//! It takes only *regular* text, and leaves the rest to the slow path. There, each quote opens or closes a whole cell
 //! or is one of a doubled pair, so a byte is inside quotes exactly when an odd number come before it.
 
 use multiversion::multiversion;
@@ -134,7 +134,7 @@ pub(super) struct Found {
     pub(super) rows: usize,
 }
 
-/// Writes where each cell starts, and last where the text ends. It declines text that is not regular,
+/// Writes where each cell starts, and last where the text ends. It gives `None` for text that is not regular,
 /// or has a doubled quote, a line break in a cell or a lone `\r`.
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
 pub(super) fn find_starts<const QUOTED: bool, const RETURNS: bool>(
@@ -147,7 +147,7 @@ pub(super) fn find_starts<const QUOTED: bool, const RETURNS: bool>(
     }
     let starts = starts.as_mut_slice();
     let (mut quoting, mut after_return) = (Quoting::new(), Follows::default());
-    let (mut found, mut declined) = (Found { cells: 0, rows: 0 }, 0_u64);
+    let (mut found, mut needs_slow_path) = (Found { cells: 0, rows: 0 }, 0_u64);
     for_each_stride(
         text,
         delimiter,
@@ -155,7 +155,7 @@ pub(super) fn find_starts<const QUOTED: bool, const RETURNS: bool>(
         |offset, stride| {
             let (mut delimiters, newlines) = (stride.mask(delimiter), stride.mask(b'\n'));
             let returns = if RETURNS { stride.mask(b'\r') } else { 0 };
-            declined |= after_return.next(returns) & !newlines;
+            needs_slow_path |= after_return.next(returns) & !newlines;
             if QUOTED {
                 let inside = quoting.inside(
                     &stride,
@@ -163,7 +163,7 @@ pub(super) fn find_starts<const QUOTED: bool, const RETURNS: bool>(
                     newlines | returns,
                     real_bytes(text, offset),
                 );
-                declined |= inside & newlines;
+                needs_slow_path |= inside & newlines;
                 delimiters &= !inside;
             }
             let mut ends = delimiters | newlines;
@@ -181,5 +181,5 @@ pub(super) fn find_starts<const QUOTED: bool, const RETURNS: bool>(
             found.rows += newlines.count_ones() as usize;
         },
     );
-    (declined | quoting.irregular | quoting.doubled == 0).then_some(found)
+    (needs_slow_path | quoting.irregular | quoting.doubled == 0).then_some(found)
 }

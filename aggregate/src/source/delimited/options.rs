@@ -38,7 +38,7 @@ pub fn csv<'a, I: Input>(input: I) -> Source<'a, Csv<'a, I>> {
     let options = Options {
         encoding: None,
         delimiter: None,
-        header: Header::Detect,
+        header: HeaderOption::Detect,
         skipped_rows: 0,
         quotes: None,
         has_comments: true,
@@ -63,7 +63,7 @@ pub struct Csv<'a, I> {
 opaque_debug!([I] Csv<'_, I>);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Header {
+pub(super) enum HeaderOption {
     Detect,
     Line(u64),
     Absent,
@@ -73,7 +73,7 @@ pub(super) enum Header {
 pub(super) struct Options {
     pub(super) encoding: Option<String>,
     delimiter: Option<u8>,
-    pub(super) header: Header,
+    pub(super) header: HeaderOption,
     pub(super) skipped_rows: u64,
     pub(super) quotes: Option<Quotes>,
     pub(super) has_comments: bool,
@@ -145,8 +145,8 @@ impl<'a, I: Input> Source<'a, Csv<'a, I>> {
             options.encoding.get_or_insert_with(|| "utf-8".to_owned());
             options.delimiter.get_or_insert(b',');
             options.quotes.get_or_insert(Quotes::Doubled);
-            if options.header == Header::Detect {
-                options.header = Header::Line(1);
+            if options.header == HeaderOption::Detect {
+                options.header = HeaderOption::Line(1);
             }
             if !options.has_own_missing {
                 options.missing = MissingWords::new([""; 0]);
@@ -166,12 +166,12 @@ impl<'a, I: Input> Source<'a, Csv<'a, I>> {
 
     /// The header is on this line, counting from 1. The lines before it are skipped.
     pub fn header_line(self, line: u64) -> Self {
-        self.with(|options| options.header = Header::Line(line))
+        self.with(|options| options.header = HeaderOption::Line(line))
     }
 
     /// The first row is data, and the row type takes the columns by position.
     pub fn no_header(self) -> Self {
-        self.with(|options| options.header = Header::Absent)
+        self.with(|options| options.header = HeaderOption::Absent)
     }
 
     /// Skips so many rows under the header, such as labels or units. Blank lines and comments do not count.

@@ -9,7 +9,7 @@ use super::dialect::Dialect;
 use super::options::Options;
 use super::scanner::Scanner;
 use crate::source::rows::{Fields, ReadError, ReadErrorKind, SharedFile};
-use crate::source::text::{Chunk, Chunks, Cut, Decoder, Decoding, Splitter};
+use crate::source::text::{Chunk, ChunkReader, Decoder, Decoding, Split, Splitter};
 
 pub(super) struct Plan {
     pub(super) layout: Layout,
@@ -52,7 +52,7 @@ impl Plan {
         self.searched[column].get().copied().filter(|_| first.awaits_mark()).unwrap_or(first)
     }
 
-    /// Reads the file again, up to a cell that settles the column. Its faults are the run's to report.
+    /// Reads the file again, up to a cell that settles the column. Its errors are the run's to report.
     fn search(&self, column: usize) -> Convention {
         let (mut evidence, mut chunk, mut scanner) =
             (Evidence::NONE, Chunk::default(), Scanner::default());
@@ -71,11 +71,11 @@ impl Plan {
     }
 
     /// The rows from their start, if the input is a file.
-    fn reopen(&self) -> Option<Chunks<'static>> {
+    fn reopen(&self) -> Option<ChunkReader<'static>> {
         let (file, before) = self.rows_in.as_ref()?;
         let decoding = Decoding::Labelled(self.options.encoding.as_deref());
         let mut chunks =
-            Chunks::new(Decoder::new(Box::new(file.range(0..u64::MAX)), decoding).ok()?);
+            ChunkReader::new(Decoder::new(Box::new(file.range(0..u64::MAX)), decoding).ok()?);
         while chunks.passed < *before
             && (chunks.read_more(1 << 16) || !chunks.pending.text.is_empty())
         {
@@ -98,7 +98,7 @@ impl Plan {
 }
 
 impl Splitter for Plan {
-    fn cut(&self, text: &[u8], at_end: bool) -> Cut {
+    fn cut(&self, text: &[u8], at_end: bool) -> Split {
         self.dialect.cut(text, at_end)
     }
 

@@ -11,7 +11,7 @@ pub(super) const MAX_TITLE_ROWS: usize = 30;
 
 /// What the layout depends on of one row.
 #[derive(Default)]
-pub(super) struct Row {
+pub(super) struct RowSummary {
     pub(super) start: usize,
     pub(super) follows_blank: bool,
     pub(super) cells: usize,
@@ -33,7 +33,7 @@ pub(super) struct Row {
 pub(super) struct Sample {
     pub(super) dialect: Dialect,
     /// From the header on.
-    pub(super) rows: Vec<Row>,
+    pub(super) rows: Vec<RowSummary>,
     /// The last title line above it.
     pub(super) title: Option<usize>,
     pub(super) comment_lines: u64,
@@ -43,7 +43,7 @@ pub(super) fn is_year(text: &str) -> bool {
     text.parse::<u16>().is_ok_and(|year| (1800..2200).contains(&year))
 }
 
-impl Row {
+impl RowSummary {
     fn read(head: &[u8], start: usize, dialect: Dialect) -> Option<(Self, usize)> {
         let (mut row, mut bytes) =
             (Self { start, starts_with_hash: head[start] == b'#', ..Self::default() }, Vec::new());
@@ -107,14 +107,14 @@ impl Sample {
             } else {
                 head
             };
-            let Some((row, len)) = Row::read(text, start, dialect)
-                .or_else(|| Row::read(text, start, line).filter(|_| is_alone))
+            let Some((row, len)) = RowSummary::read(text, start, dialect)
+                .or_else(|| RowSummary::read(text, start, line).filter(|_| is_alone))
             else {
                 break;
             };
             let is_blank = row.filled == 0;
             plain_rows += usize::from(!is_alone && !is_blank);
-            sample.rows.extend((!is_blank).then_some(Row { follows_blank, ..row }));
+            sample.rows.extend((!is_blank).then_some(RowSummary { follows_blank, ..row }));
             (start, follows_blank) = (start + len, is_blank);
         }
         if dialect.comments != Comments::None {
@@ -133,9 +133,9 @@ impl Sample {
         let width = width.or_else(|| self.rows.last().map(|row| row.cells)).unwrap_or(0);
         let leading = self.rows.iter().take_while(|row| row.starts_with_hash).count();
         // `#id,name` and `# of rooms,price` are headers, unless a plainer one follows.
-        let is_plain = |row: &Row| is_plainly_comment(&head[row.start..]);
+        let is_plain = |row: &RowSummary| is_plainly_comment(&head[row.start..]);
         let header_follows = matches!(&self.rows[leading..], [header, next, ..] if header.values() == 0 && next.quantities > 0);
-        let is_table = |row: &Row| {
+        let is_table = |row: &RowSummary| {
             row.cells == width
                 && !(is_plain(row)
                     && (width == 1 || row.is_prose() || (finds_header && header_follows)))
@@ -173,7 +173,7 @@ impl Sample {
     pub(super) fn has_bare_row_names(&self) -> bool {
         let [header, rows @ ..] = self.rows.as_slice() else { return false };
         let names: HashSet<&str> = rows.iter().map(|row| row.first.as_str()).collect();
-        let is_named = |row: &Row| {
+        let is_named = |row: &RowSummary| {
             (row.cells, row.filled, row.quantities) == (header.cells + 1, row.cells, header.cells)
                 && !is_quantity(&row.first)
         };
@@ -187,10 +187,10 @@ impl Sample {
     /// Drops the lines above a table of numbers that are set in columns, if that is what the rest is.
     pub(super) fn after_titles(mut self, head: &[u8]) -> Option<Self> {
         let cells = self.rows.last()?.cells;
-        let is_of_table = |row: &Row| row.quantities == cells && row.cells == cells;
+        let is_of_table = |row: &RowSummary| row.quantities == cells && row.cells == cells;
         let titles = self.rows.iter().rposition(|row| !is_of_table(row))? + 1;
         // One space may part the digits of a single number.
-        let is_padded = |row: &Row| {
+        let is_padded = |row: &RowSummary| {
             let line = lines(&head[row.start..]).next().unwrap_or_default().trim_ascii();
             line.windows(2).any(|pair| pair == b"  ")
         };
@@ -212,7 +212,7 @@ impl Sample {
             return 2 * self.rows.len();
         }
         let Some(header) = self.rows.first().filter(|header| header.cells > 1) else { return 0 };
-        let points = |row: &Row| match row.cells {
+        let points = |row: &RowSummary| match row.cells {
             cells
                 if cells == header.cells || (cells > header.cells && row.width <= header.cells) =>
             {
@@ -254,7 +254,7 @@ impl Sample {
 
     /// Whether spaces part columns, and not the words of one.
     pub(super) fn is_table_of_words(&self) -> bool {
-        let is_telling = |row: &Row| row.quantities > 0 || row.quoted > 0;
+        let is_telling = |row: &RowSummary| row.quantities > 0 || row.quoted > 0;
         self.is_perfect()
             && self.rows[1..].iter().filter(|row| is_telling(row)).count() * 2
                 >= self.rows.len() - 1
@@ -277,12 +277,13 @@ fn median(values: impl Iterator<Item = usize>) -> Option<usize> {
     values.get(values.len().saturating_sub(1) / 2).copied()
 }
 
-/// How many rows stand above the header. A header that is merely narrower than its rows is a fault
+/// How many rows stand above the header. A header that is merely narrower than its rows is an error
 /// to report, so rows are skipped only when the one after them has the marks of a header.
-fn title_rows(rows: &[Row]) -> usize {
+fn title_rows(rows: &[RowSummary]) -> usize {
     let Some(typical) = median(rows.iter().map(|row| row.width)) else { return 0 };
     // A heading outweighs empty cells further down, if a blank line follows or all the rows are alike.
-    let are_alike = |rows: &[Row]| rows.windows(2).all(|pair| pair[0].cells == pair[1].cells);
+    let are_alike =
+        |rows: &[RowSummary]| rows.windows(2).all(|pair| pair[0].cells == pair[1].cells);
     let typical = match rows {
         [heading, next, ..]
             if heading.width == 1

@@ -24,19 +24,19 @@ pub(super) struct Scanner {
 }
 
 /// A row that is left out of the cells, and comes after them.
-pub(super) struct Fault {
+pub(super) struct ScanError {
     pub(super) error: ReadError,
     pub(super) offset: usize,
     pub(super) is_encoding: bool,
 }
 
 impl Scanner {
-    /// Gives `visit` each block and the fault after it, until it breaks.
+    /// Gives `visit` each block and the error after it, until it breaks.
     pub(super) fn scan(
         &mut self,
         dialect: Dialect,
         chunk: &Chunk,
-        mut visit: impl FnMut(Cells<'_>, Option<Fault>) -> ControlFlow<()>,
+        mut visit: impl FnMut(Cells<'_>, Option<ScanError>) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let valid = simdutf8::basic::from_utf8(&chunk.text).ok();
         let is_plain = memchr3(b'"', b'\r', 0, &chunk.text).is_none();
@@ -46,8 +46,8 @@ impl Scanner {
         }
         let mut position = 0;
         while position < chunk.text.len() {
-            let (cells, fault) = self.row_by_row(dialect, chunk, &mut position, sound.is_some());
-            visit(cells, fault)?;
+            let (cells, bad) = self.row_by_row(dialect, chunk, &mut position, sound.is_some());
+            visit(cells, bad)?;
         }
         ControlFlow::Continue(())
     }
@@ -102,20 +102,20 @@ impl Scanner {
         Some(Cells { is_quoted, ..cells_of(text, starts, dialect, chunk) })
     }
 
-    /// Copies rows from `position` on, up to a fault. With `is_sound`, the chunk is UTF-8 with no NUL.
+    /// Copies rows from `position` on, up to an error. With `is_sound`, the chunk is UTF-8 with no NUL.
     fn row_by_row<'a>(
         &'a mut self,
         dialect: Dialect,
         chunk: &'a Chunk,
         position: &mut usize,
         is_sound: bool,
-    ) -> (Cells<'a>, Option<Fault>) {
+    ) -> (Cells<'a>, Option<ScanError>) {
         self.text.clear();
         self.offsets.clear();
         self.starts.clear();
         self.starts.push(0);
-        let (mut block, mut fault) = (cells_of("", &[0], dialect, chunk), None);
-        while *position < chunk.text.len() && self.starts.len() < MOST_CELLS && fault.is_none() {
+        let (mut block, mut bad) = (cells_of("", &[0], dialect, chunk), None);
+        while *position < chunk.text.len() && self.starts.len() < MOST_CELLS && bad.is_none() {
             let (offset, rest) = (*position, &chunk.text[*position..]);
             if let Ok(Some(len)) = dialect.comment(rest, true) {
                 (*position, block.comment_lines) = (offset + len, block.comment_lines + 1);
@@ -136,12 +136,12 @@ impl Scanner {
                 _ if is_empty_line => None,
                 _ => row.misfit(dialect, written),
             };
-            fault = error.map(|error| Fault { error, offset, is_encoding });
+            bad = error.map(|error| ScanError { error, offset, is_encoding });
             // In a single column, `""` is the only way to write a missing value.
             let is_written = dialect.is_strict || (row.has_quotes && dialect.width == 1);
             let is_row = row.has_value || (is_written && !is_empty_line);
-            if fault.is_some() || !is_row {
-                block.empty_rows += u64::from(fault.is_none() && !is_empty_line);
+            if bad.is_some() || !is_row {
+                block.empty_rows += u64::from(bad.is_none() && !is_empty_line);
                 self.text.truncate(len_before);
                 self.starts.truncate(cells_before);
                 continue;
@@ -157,11 +157,11 @@ impl Scanner {
             }
         }
         let text = simdutf8::basic::from_utf8(&self.text).expect("each row was checked");
-        (Cells { text, starts: &self.starts, offsets: Some(&self.offsets), ..block }, fault)
+        (Cells { text, starts: &self.starts, offsets: Some(&self.offsets), ..block }, bad)
     }
 
-    fn copy_row(&mut self, dialect: Dialect, text: &[u8]) -> Row {
-        let mut row = Row::default();
+    fn copy_row(&mut self, dialect: Dialect, text: &[u8]) -> CopiedRow {
+        let mut row = CopiedRow::default();
         let read = dialect.row(text, true, |cell| {
             let is_filled = || match cell.bytes.first() {
                 Some(first) if first.is_ascii_graphic() => true,
@@ -181,13 +181,13 @@ impl Scanner {
             self.text.push(b',');
             self.starts.push(self.text.len() as u32);
         });
-        Row { len: read.ok(), ..row }
+        CopiedRow { len: read.ok(), ..row }
     }
 }
 
 /// What was seen of a row while it was copied.
 #[derive(Default)]
-struct Row {
+struct CopiedRow {
     len: Option<usize>,
     cells: usize,
     has_value: bool,
@@ -216,7 +216,7 @@ fn cells_of<'a>(text: &'a str, starts: &'a [u32], dialect: Dialect, chunk: &'a C
     }
 }
 
-impl Row {
+impl CopiedRow {
     /// Why it is not a row of this dialect, if it is not.
     fn misfit(&self, dialect: Dialect, written: &[u8]) -> Option<ReadError> {
         let has_stray =

@@ -2,7 +2,7 @@
 //! with the row type as evidence.
 
 use super::dialect::{Comments, Dialect, Quotes, lines};
-use super::options::{Header, Options};
+use super::options::{HeaderOption, Options};
 use super::sample::{MAX_TITLE_ROWS, Sample};
 use crate::source::cell::{DateOrder, Moment, is_quantity};
 use crate::source::rows::{self, Fields, RowType, column_names};
@@ -30,13 +30,13 @@ impl Sniffer<'_> {
     }
 
     fn sample(&self, delimiter: u8, is_aligned: bool) -> Sample {
-        let header = matches!(self.options.header, Header::Line(_)).then_some(0);
+        let header = matches!(self.options.header, HeaderOption::Line(_)).then_some(0);
         self.sample_from(header, self.dialect(delimiter, is_aligned))
     }
 
     /// The rows under the quotes that suit them best, from a `header` that starts there if it is known.
     fn sample_from(&self, header: Option<usize>, dialect: Dialect) -> Sample {
-        let finds_header = header.is_none() && self.options.header == Header::Detect;
+        let finds_header = header.is_none() && self.options.header == HeaderOption::Detect;
         let with = |dialect: Dialect| {
             Sample::of(self.head, header.unwrap_or(0), dialect, finds_header, header.is_some())
         };
@@ -96,7 +96,7 @@ impl Sniffer<'_> {
         if aligned.is_table_of_words() {
             return Some(aligned);
         }
-        aligned.after_titles(self.head).filter(|_| self.options.header == Header::Detect)
+        aligned.after_titles(self.head).filter(|_| self.options.header == HeaderOption::Detect)
     }
 
     /// Every dialect that the options allow, the likeliest first.
@@ -112,7 +112,7 @@ impl Sniffer<'_> {
     /// Another reading than the `chosen`, if it suits the row type better.
     pub(super) fn reconsider(&self, chosen: &Sample, row_type: &RowType) -> Option<Sample> {
         let width = row_type.width()?;
-        if row_type.has_names() && self.options.header != Header::Absent {
+        if row_type.has_names() && self.options.header != HeaderOption::Absent {
             return self.by_names(chosen, row_type, width);
         }
         let is_one_text = width == 1 && !row_type.starts_with_number();
@@ -144,7 +144,9 @@ impl Sniffer<'_> {
             lines(self.head).scan(0, |end, line| Some(std::mem::replace(end, *end + line.len())));
         let mut starts: Vec<usize> = starts.collect();
         starts.truncate(match self.options.header {
-            Header::Detect => starts.partition_point(|&start| start <= usual) + MAX_TITLE_ROWS,
+            HeaderOption::Detect => {
+                starts.partition_point(|&start| start <= usual) + MAX_TITLE_ROWS
+            }
             _ => starts.partition_point(|&start| start <= usual),
         });
         let mut best: Option<(usize, Sample)> = None;
@@ -154,11 +156,11 @@ impl Sniffer<'_> {
         {
             let count = found(start, dialect);
             // One name may be a cell of the data, or a word of another name.
-            let is_sure = count == fields && fields > 1;
+            let is_known = count == fields && fields > 1;
             let is_better = count > best.as_ref().map_or(before, |(most, _)| *most);
-            if is_better && (start <= usual || (is_sure && before == 0)) {
+            if is_better && (start <= usual || (is_known && before == 0)) {
                 let sample = self.sample_from(Some(start), dialect);
-                if sample.is_even() || (is_sure && dialect.delimiter != b' ') {
+                if sample.is_even() || (is_known && dialect.delimiter != b' ') {
                     best = Some((count, sample));
                 }
             }

@@ -70,7 +70,7 @@ struct Finder<'a, 'b> {
 
 /// Borrows a key unless it has escapes, which a bare `Cow` would not.
 #[derive(serde::Deserialize)]
-struct Key<'b>(#[serde(borrow)] Cow<'b, str>);
+struct MemberName<'b>(#[serde(borrow)] Cow<'b, str>);
 
 impl<'b> Visitor<'b> for Finder<'_, 'b> {
     type Value = ();
@@ -80,7 +80,7 @@ impl<'b> Visitor<'b> for Finder<'_, 'b> {
     }
 
     fn visit_map<M: MapAccess<'b>>(self, mut map: M) -> Result<(), M::Error> {
-        while let Some(Key(key)) = map.next_key()? {
+        while let Some(MemberName(key)) = map.next_key()? {
             if !self.names.iter().any(|name| *name == key) {
                 map.next_value::<IgnoredAny>()?;
                 continue;

@@ -11,17 +11,19 @@ use serde_json::value::RawValue;
 
 use self::members::Members;
 use super::rows::{
-    ColumnNames, Cursor, Faults, Feed, Format, Gathered, Input, Part, ReadError, RowType, Run,
-    SerdeFormat, Source, Task,
+    BlockFeed, ColumnNames, Cursor, Format, Gathered, Input, PartErrors, PartResult, ReadError,
+    RowType, Run, SerdeFormat, Source, Task,
 };
-use super::text::{self, Chunk, Chunks, Cut, Decoding, Lines, Origin, Splitter, TextFormat};
-use crate::__support::{Rows, Sink};
+use super::text::{
+    self, Chunk, ChunkReader, Decoding, LineSplitter, Origin, Split, Splitter, TextFormat,
+};
+use crate::__support::{RowSink, Rows};
 use crate::known_types::Known;
 use crate::known_types::digits::visit_decimal;
-use crate::relay::{Changes, Deep};
+use crate::serde_adapter::{Changes, DeAdapter};
 
 /// As long as a row of CSV may be.
-const LINES: Lines = Lines { max_len: 16 << 20 };
+const LINES: LineSplitter = LineSplitter { max_len: 16 << 20 };
 
 /// Reads rows from JSON Lines: a path, several [`files`](super::files) or any [`reader`](super::reader),
 /// plain or compressed.
@@ -55,15 +57,15 @@ pub fn json_lines<'a, I: Input>(input: I) -> Source<'a, JsonLines<I>> {
 pub struct JsonLines<I>(I);
 
 /// Some lines.
-pub struct Block<'b> {
+pub struct JsonBlock<'b> {
     text: &'b str,
     first_line: u64,
     unescaped: &'b Bump,
-    plan: &'b Plan,
-    faults: &'b mut Faults,
+    plan: &'b JsonPlan,
+    errors: &'b mut PartErrors,
 }
 
-opaque_debug!([I] JsonLines<I>, [] Block<'_>);
+opaque_debug!([I] JsonLines<I>, [] JsonBlock<'_>);
 
 /// Keeps the strings that had escapes for as long as the lines, and gives decimals their digits.
 #[derive(Clone, Copy)]
@@ -84,7 +86,7 @@ impl<'b> Changes<'b> for Arena<'b> {
         visitor: V,
     ) -> Result<V::Value, D::Error> {
         if !Self::is_decimal::<V>() {
-            return from.deserialize_any(Deep(visitor, self));
+            return from.deserialize_any(DeAdapter(visitor, self));
         }
         visit_decimal(<&RawValue>::deserialize(from)?.get().trim_matches('"'), visitor)
     }
@@ -98,7 +100,7 @@ impl<'b> Changes<'b> for Arena<'b> {
         if Self::is_decimal::<V>() {
             self.any(from, visitor)
         } else {
-            from.deserialize_str(Deep(visitor, self))
+            from.deserialize_str(DeAdapter(visitor, self))
         }
     }
 
@@ -107,8 +109,8 @@ impl<'b> Changes<'b> for Arena<'b> {
     }
 }
 
-impl<'b, S: Deserialize<'b>> Rows<'b, S> for Block<'b> {
-    fn give(self, sink: impl Sink<S>) {
+impl<'b, S: Deserialize<'b>> Rows<'b, S> for JsonBlock<'b> {
+    fn give(self, sink: impl RowSink<S>) {
         let (plan, arena) = (self.plan, self.unescaped);
         let explain = |line: &str, error| plan.instead(errors::explain(line, &error));
         let Some(names) = &plan.columns else {
@@ -118,7 +120,7 @@ impl<'b, S: Deserialize<'b>> Rows<'b, S> for Block<'b> {
         let mut members = match RowType::of::<S>().with_columns(Some(names)) {
             Ok(row_type) => Members::new(names, row_type.is_single),
             Err(error) => {
-                self.faults.stop.get_or_insert(error);
+                self.errors.stop.get_or_insert(error);
                 return;
             }
         };
@@ -132,23 +134,24 @@ impl<'b, S: Deserialize<'b>> Rows<'b, S> for Block<'b> {
 #[inline(always)]
 fn read<'b, S: Deserialize<'b>>(text: &'b str, arena: &'b Bump) -> serde_json::Result<S> {
     let mut json = serde_json::Deserializer::from_str(text);
-    S::deserialize(Deep(&mut json, Arena(arena))).and_then(|row| json.end().map(|()| row))
+    S::deserialize(DeAdapter(&mut json, Arena(arena))).and_then(|row| json.end().map(|()| row))
 }
 
-impl<'b> Block<'b> {
+impl<'b> JsonBlock<'b> {
     #[inline(always)]
     fn each_line<S>(
         self,
-        sink: impl Sink<S>,
+        sink: impl RowSink<S>,
         mut read: impl FnMut(&'b str) -> Result<S, ReadError>,
     ) {
-        let lines = Lines::of(self.text).filter(|(_, line)| !line.trim_ascii_start().is_empty());
+        let lines =
+            LineSplitter::of(self.text).filter(|(_, line)| !line.trim_ascii_start().is_empty());
         let mut gathered = Gathered::new(sink, self.text.len());
         gathered.extend(
             lines,
             |(_, line)| read(line),
             |(index, _), error| {
-                self.faults.record(error, |error| error.at_line(self.first_line + index as u64))
+                self.errors.record(error, |error| error.at_line(self.first_line + index as u64))
             },
         );
         gathered.finish();
@@ -156,22 +159,22 @@ impl<'b> Block<'b> {
 }
 
 /// What is known of one input.
-struct Plan {
+struct JsonPlan {
     /// Whether it is one array of objects on one line. That is a row only if the row type reads it.
     is_array: bool,
     columns: Option<ColumnNames>,
 }
 
-impl Plan {
+impl JsonPlan {
     fn instead(&self, error: ReadError) -> ReadError {
         if self.is_array { text::json::array() } else { error }
     }
 }
 
-impl Splitter for Plan {
-    fn cut(&self, text: &[u8], at_end: bool) -> Cut {
+impl Splitter for JsonPlan {
+    fn cut(&self, text: &[u8], at_end: bool) -> Split {
         match LINES.cut(text, at_end) {
-            Cut::Fault(offset, error) => Cut::Fault(offset, self.instead(error)),
+            Split::Error(offset, error) => Split::Error(offset, self.instead(error)),
             rows => rows,
         }
     }
@@ -184,7 +187,7 @@ impl Splitter for Plan {
 struct Json(Option<ColumnNames>);
 
 impl<I: Input> TextFormat<JsonLines<I>> for Json {
-    type Plan = Plan;
+    type Plan = JsonPlan;
     type Scratch = Bump;
 
     fn decoding(&self) -> Decoding<'_> {
@@ -194,9 +197,9 @@ impl<I: Input> TextFormat<JsonLines<I>> for Json {
     fn open(
         &self,
         _: &Origin,
-        chunks: &mut Chunks<'_>,
-        _: Feed<'_, JsonLines<I>>,
-    ) -> Result<Option<Plan>, ReadError> {
+        chunks: &mut ChunkReader<'_>,
+        _: BlockFeed<'_, JsonLines<I>>,
+    ) -> Result<Option<JsonPlan>, ReadError> {
         chunks.read_more(1);
         let head = chunks.pending.text.trim_ascii();
         let is_array = text::json::starts_array(head);
@@ -204,21 +207,23 @@ impl<I: Input> TextFormat<JsonLines<I>> for Json {
             Some(end) if is_array && !head[..end].trim_ascii_end().ends_with(b"]") => {
                 Err(text::json::array())
             }
-            end => Ok(Some(Plan { is_array: is_array && end.is_none(), columns: self.0.clone() })),
+            end => {
+                Ok(Some(JsonPlan { is_array: is_array && end.is_none(), columns: self.0.clone() }))
+            }
         }
     }
 
     fn read(
         &self,
-        plan: &Plan,
+        plan: &JsonPlan,
         unescaped: &mut Bump,
         chunk: &Chunk,
-        faults: &mut Faults,
-        feed: Feed<'_, JsonLines<I>>,
+        errors: &mut PartErrors,
+        feed: BlockFeed<'_, JsonLines<I>>,
     ) -> ControlFlow<()> {
         unescaped.reset();
-        LINES.check(chunk, faults, |text, first_line, faults| {
-            feed(Block { text, first_line, unescaped, plan, faults })
+        LINES.check(chunk, errors, |text, first_line, errors| {
+            feed(JsonBlock { text, first_line, unescaped, plan, errors })
         })
     }
 }
@@ -226,7 +231,7 @@ impl<I: Input> TextFormat<JsonLines<I>> for Json {
 impl<I: Input> SerdeFormat for JsonLines<I> {}
 
 impl<I: Input> Format for JsonLines<I> {
-    type Block<'b> = Block<'b>;
+    type Block<'b> = JsonBlock<'b>;
 
     fn into_cursor<'r>(self, run: &Run<'_>) -> Box<dyn Cursor<Self> + 'r>
     where
@@ -235,7 +240,7 @@ impl<I: Input> Format for JsonLines<I> {
         text::cursor(Json(run.columns.clone()), self.0.into_stream(), run)
     }
 
-    fn read_in_parallel<T: Task<Self>>(self, task: &T, run: &Run<'_>) -> Part<T::State> {
+    fn read_in_parallel<T: Task<Self>>(self, task: &T, run: &Run<'_>) -> PartResult<T::State> {
         text::read_in_parallel(&Json(run.columns.clone()), self.0.into_stream(), task, run)
     }
 }

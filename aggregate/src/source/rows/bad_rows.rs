@@ -34,7 +34,7 @@ impl BadRows {
 
 /// What went wrong in one part of the input.
 #[derive(Debug)]
-pub struct Faults {
+pub struct PartErrors {
     skips: bool,
     pub(super) skipped: BadRows,
     /// The error that ended the part.
@@ -43,7 +43,7 @@ pub struct Faults {
     pub(crate) saw_other_bytes: bool,
 }
 
-impl Faults {
+impl PartErrors {
     pub(crate) fn new(skips: bool) -> Self {
         Self { skips, skipped: BadRows::default(), stop: None, saw_other_bytes: false }
     }
@@ -83,17 +83,17 @@ impl Faults {
         if self.stop.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
-    fn errors(&mut self) -> impl Iterator<Item = &mut ReadError> {
+    fn all(&mut self) -> impl Iterator<Item = &mut ReadError> {
         self.skipped.first.iter_mut().chain(&mut self.stop)
     }
 
     pub(crate) fn shift(&mut self, lines: u64) {
-        self.errors().for_each(|error| error.shift(lines));
+        self.all().for_each(|error| error.shift(lines));
     }
 
     /// Gives a file to the errors that have none yet.
     pub(crate) fn name_file(&mut self, file: &str) {
-        self.errors()
+        self.all()
             .filter(|error| error.file().is_none())
             .for_each(|error| *error = error.clone().in_file(file));
     }

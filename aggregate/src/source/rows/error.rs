@@ -88,7 +88,7 @@ impl ReadError {
         self
     }
 
-    /// What kind of fault it is.
+    /// What kind of error it is.
     #[must_use]
     pub fn kind(&self) -> ReadErrorKind {
         self.0.kind

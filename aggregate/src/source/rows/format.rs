@@ -2,13 +2,13 @@
 
 use std::ops::ControlFlow;
 
-use super::{Faults, Run};
+use super::{PartErrors, Run};
 use crate::drivers::parallel::run_parts;
 
 /// Takes a block, and says whether it wants more.
-pub(crate) type Feed<'f, F> = &'f mut dyn TakesBlocks<F>;
+pub(crate) type BlockFeed<'f, F> = &'f mut dyn TakesBlocks<F>;
 
-/// With this in place of the closure's own trait, a `Feed` implies that its format outlives it.
+/// With this in place of the closure's own trait, a `BlockFeed` implies that its format outlives it.
 pub trait TakesBlocks<F: Format>: for<'b> FnMut(F::Block<'b>) -> ControlFlow<()> {}
 
 impl<F: Format, G: for<'b> FnMut(F::Block<'b>) -> ControlFlow<()>> TakesBlocks<F> for G {}
@@ -28,13 +28,13 @@ pub trait Format: Sized {
         Self: 'r;
 
     /// Reads it all, in parts on the threads of the current pool.
-    fn read_in_parallel<T: Task<Self>>(self, task: &T, run: &Run<'_>) -> Part<T::State>;
+    fn read_in_parallel<T: Task<Self>>(self, task: &T, run: &Run<'_>) -> PartResult<T::State>;
 
     /// Reads it all, on this thread.
-    fn read_sequentially(self, feed: Feed<'_, Self>, run: &Run<'_>) -> Faults {
-        let (mut cursor, mut faults) = (self.into_cursor(run), run.faults());
-        while cursor.advance(run, &mut faults, feed).is_continue() {}
-        faults
+    fn read_sequentially(self, feed: BlockFeed<'_, Self>, run: &Run<'_>) -> PartErrors {
+        let (mut cursor, mut errors) = (self.into_cursor(run), run.errors());
+        while cursor.advance(run, &mut errors, feed).is_continue() {}
+        errors
     }
 }
 
@@ -43,10 +43,14 @@ pub trait SerdeFormat: Format {}
 
 /// A place in an input, from which its blocks are pulled.
 pub trait Cursor<F: Format> {
-    /// Feeds the next few thousand rows. It breaks at the end, at a fault that ends the run, and
+    /// Feeds the next few thousand rows. It breaks at the end, at an error that ends the run, and
     /// when `feed` does. It must not be called after that.
-    fn advance(&mut self, run: &Run<'_>, faults: &mut Faults, feed: Feed<'_, F>)
-    -> ControlFlow<()>;
+    fn advance(
+        &mut self,
+        run: &Run<'_>,
+        errors: &mut PartErrors,
+        feed: BlockFeed<'_, F>,
+    ) -> ControlFlow<()>;
 }
 
 /// What is to be made of the blocks of a format.
@@ -76,28 +80,28 @@ pub trait Task<F: Format>: Sync {
 
 /// What came of one part of the input.
 #[derive(Debug)]
-pub struct Part<S> {
+pub struct PartResult<S> {
     pub(crate) state: S,
-    pub(crate) faults: Faults,
+    pub(crate) errors: PartErrors,
 }
 
-impl<S> Part<S> {
+impl<S> PartResult<S> {
     pub(crate) fn new<F: Format>(task: &impl Task<F, State = S>, run: &Run<'_>) -> Self {
-        Self { state: task.start(), faults: run.faults() }
+        Self { state: task.start(), errors: run.errors() }
     }
 
     /// Whether what follows this part still matters.
     pub(crate) fn is_open<F: Format>(&self, task: &impl Task<F, State = S>) -> bool {
-        self.faults.stop.is_none() && task.is_open(&self.state)
+        self.errors.stop.is_none() && task.is_open(&self.state)
     }
 
-    /// Gives `read` the faults of this part, and a feed that adds to its state.
+    /// Gives `read` the errors of this part, and a feed that adds to its state.
     pub(crate) fn feed<F: Format, R>(
         &mut self,
         task: &impl Task<F, State = S>,
-        read: impl FnOnce(&mut Faults, Feed<'_, F>) -> R,
+        read: impl FnOnce(&mut PartErrors, BlockFeed<'_, F>) -> R,
     ) -> R {
-        read(&mut self.faults, &mut |block: F::Block<'_>| {
+        read(&mut self.errors, &mut |block: F::Block<'_>| {
             task.add(&mut self.state, block);
             go_on_if(task.is_open(&self.state))
         })
@@ -106,9 +110,9 @@ impl<S> Part<S> {
     pub(crate) fn append<F: Format>(&mut self, task: &impl Task<F, State = S>, later: Self) {
         if self.is_open(task) {
             task.merge(&mut self.state, later.state);
-            self.faults.skipped.append(later.faults.skipped);
-            self.faults.stop = later.faults.stop;
-            self.faults.saw_other_bytes |= later.faults.saw_other_bytes;
+            self.errors.skipped.append(later.errors.skipped);
+            self.errors.stop = later.errors.stop;
+            self.errors.saw_other_bytes |= later.errors.saw_other_bytes;
         }
     }
 }
@@ -119,16 +123,16 @@ pub(crate) fn in_parallel<F: Format, T: Task<F>, C: Cursor<F>>(
     cursor: impl Fn(usize) -> C + Sync,
     task: &T,
     run: &Run<'_>,
-) -> Part<T::State> {
+) -> PartResult<T::State> {
     let mut parts =
         run_parts(count, |index, is_needed| {
-            let (mut cursor, mut part) = (cursor(index), Part::new(task, run));
-            part.feed(task, |faults, feed| {
-                while is_needed() && cursor.advance(run, faults, feed).is_continue() {}
+            let (mut cursor, mut part) = (cursor(index), PartResult::new(task, run));
+            part.feed(task, |errors, feed| {
+                while is_needed() && cursor.advance(run, errors, feed).is_continue() {}
             });
             if part.is_open(task) { ControlFlow::Continue(part) } else { ControlFlow::Break(part) }
         });
-    let mut total = parts.next().unwrap_or_else(|| Part::new(task, run));
+    let mut total = parts.next().unwrap_or_else(|| PartResult::new(task, run));
     parts.for_each(|part| total.append(task, part));
     total
 }

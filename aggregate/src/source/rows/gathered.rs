@@ -1,23 +1,23 @@
 use std::mem;
 use std::ops::ControlFlow;
 
-use crate::__support::Sink;
+use crate::__support::RowSink;
 
 /// Rows on their way to a sink.
 pub(crate) struct Gathered<S, K> {
-    rows: Batch<S>,
+    rows: RowBatch<S>,
     sink: K,
 }
 
 /// The rows that are read before any is aggregated.
-pub(crate) struct Batch<S> {
+pub(crate) struct RowBatch<S> {
     pub(crate) new: Vec<S>,
     /// Those of the batch before, if they own memory. One is dropped before each new one is read, since an
     /// allocator hands back the block that was just freed several times as fast as it frees thousands.
     spent: Vec<S>,
 }
 
-impl<S> Batch<S> {
+impl<S> RowBatch<S> {
     /// Enough to pay for the start of a `push_slice`, and few enough to stay in the cache.
     const LEN: usize = if mem::needs_drop::<S>() { 256 } else { 4096 };
 
@@ -30,11 +30,11 @@ impl<S> Batch<S> {
     }
 }
 
-impl<S, K: Sink<S>> Gathered<S, K> {
+impl<S, K: RowSink<S>> Gathered<S, K> {
     /// For at most `most` rows.
     pub(crate) fn new(sink: K, most: usize) -> Self {
-        let new = Vec::with_capacity(most.min(Batch::<S>::LEN));
-        Self { rows: Batch { new, spent: Vec::new() }, sink }
+        let new = Vec::with_capacity(most.min(RowBatch::<S>::LEN));
+        Self { rows: RowBatch { new, spent: Vec::new() }, sink }
     }
 
     /// Adds what `read` makes of each item, until `skip` refuses an error.
@@ -60,8 +60,8 @@ impl<S, K: Sink<S>> Gathered<S, K> {
 
     /// The rows so far, with room for `more`.
     #[inline(always)]
-    pub(crate) fn with_room(&mut self, more: usize) -> &mut Batch<S> {
-        if self.rows.new.len() + more > Batch::<S>::LEN {
+    pub(crate) fn with_room(&mut self, more: usize) -> &mut RowBatch<S> {
+        if self.rows.new.len() + more > RowBatch::<S>::LEN {
             self.flush();
         }
         &mut self.rows
@@ -69,7 +69,7 @@ impl<S, K: Sink<S>> Gathered<S, K> {
 
     #[inline(never)]
     fn flush(&mut self) {
-        let Batch { new, spent } = &mut self.rows;
+        let RowBatch { new, spent } = &mut self.rows;
         self.sink.take(new);
         if mem::needs_drop::<S>() {
             mem::swap(new, spent);

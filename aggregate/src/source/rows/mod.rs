@@ -22,14 +22,14 @@ mod task;
 mod watch;
 
 pub use bad_rows::BadRows;
-pub(super) use bad_rows::Faults;
+pub(super) use bad_rows::PartErrors;
 pub use error::{ReadError, ReadErrorKind};
 #[cfg(feature = "parquet")]
 pub(super) use file::FileRange;
 pub(super) use file::SharedFile;
 #[cfg(feature = "csv")]
 pub(super) use format::go_on_if;
-pub(super) use format::{Cursor, Feed, Format, Part, SerdeFormat, Task, in_parallel};
+pub(super) use format::{BlockFeed, Cursor, Format, PartResult, SerdeFormat, Task, in_parallel};
 pub(super) use gathered::Gathered;
 pub use input::{Files, Reader, files, glob, reader};
 pub(super) use input::{Input, Stream};

@@ -18,7 +18,7 @@ type Names = &'static [&'static str];
 
 #[derive(Debug, Clone)]
 pub(crate) struct RowType {
-    pub(super) shape: Shape,
+    pub(super) shape: RowShape,
     /// The columns that its members take in their order, if the caller has named them.
     pub(super) columns: Option<ColumnNames>,
     /// Whether it is one value, and has no members.
@@ -39,7 +39,7 @@ pub(crate) struct RowType {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Shape {
+pub(super) enum RowShape {
     Struct(Names),
     /// A tuple, or a single value.
     Members(usize),
@@ -52,8 +52,8 @@ pub(super) enum Shape {
 impl RowType {
     pub(crate) fn of<'de, S: Deserialize<'de>>() -> Self {
         let first = ask::<S>(Question::Shape);
-        let shape = first.shape.get().unwrap_or(Shape::Map);
-        let names = if let Shape::Struct(names) = shape { names } else { &[] };
+        let shape = first.shape.get().unwrap_or(RowShape::Map);
+        let names = if let RowShape::Struct(names) = shape { names } else { &[] };
         // Serde lists a field's aliases beside its name, and reads them all as one variant of an enum.
         let empty = ask::<S>(Question::Key(None));
         let is_derived = empty.has_derived_key.get();
@@ -63,11 +63,12 @@ impl RowType {
             shape,
             columns: None,
             #[cfg(feature = "json")]
-            is_single: shape == Shape::Members(1) && !first.has_members.get(),
+            is_single: shape == RowShape::Members(1) && !first.has_members.get(),
             fields: fields.map(<[&str]>::to_vec).collect(),
-            takes_list: !matches!(shape, Shape::Struct(_)) || (is_derived && first.took_list.get()),
+            takes_list: !matches!(shape, RowShape::Struct(_))
+                || (is_derived && first.took_list.get()),
             required: empty.required.get(),
-            has_flatten: is_derived && shape == Shape::Map,
+            has_flatten: is_derived && shape == RowShape::Map,
             refuses: |key| ask::<S>(Question::Key(Some(key))).was_refused.get(),
             #[cfg(feature = "csv")]
             starts_with_number: first.is_number.get(),
@@ -78,7 +79,7 @@ impl RowType {
     pub(crate) fn with_columns(self, columns: Option<&ColumnNames>) -> Result<Self, ReadError> {
         let Some(names) = columns else { return Ok(self) };
         let cause = match self.width() {
-            _ if self.shape == Shape::Map => {
+            _ if self.shape == RowShape::Map => {
                 "`columns` needs a row that is a tuple, a single value, a `Vec`, or a struct with no `flatten`".to_owned()
             }
             _ if names.is_empty() => "`columns` was given no name".to_owned(),
@@ -99,9 +100,9 @@ impl RowType {
     /// How many columns it reads, unless it reads all.
     pub(crate) fn width(&self) -> Option<usize> {
         match self.shape {
-            Shape::Struct(_) => Some(self.fields.len()),
-            Shape::Members(len) => Some(len),
-            Shape::List | Shape::Map => self.columns.as_ref().map(|names| names.len()),
+            RowShape::Struct(_) => Some(self.fields.len()),
+            RowShape::Members(len) => Some(len),
+            RowShape::List | RowShape::Map => self.columns.as_ref().map(|names| names.len()),
         }
     }
 }
@@ -110,12 +111,12 @@ impl RowType {
 impl RowType {
     /// Whether it looks for certain names: those of a struct's fields, or of `columns`.
     pub(crate) fn has_names(&self) -> bool {
-        matches!(self.shape, Shape::Struct(_)) || self.columns.is_some()
+        matches!(self.shape, RowShape::Struct(_)) || self.columns.is_some()
     }
 
     /// Whether it takes the names of the columns, or its fields look for them.
     pub(crate) fn uses_names(&self) -> bool {
-        self.has_names() || self.shape == Shape::Map
+        self.has_names() || self.shape == RowShape::Map
     }
 
     pub(crate) fn has_flatten(&self) -> bool {
@@ -138,7 +139,7 @@ enum Question<'a> {
 
 #[derive(Default)]
 struct Answers {
-    shape: Cell<Option<Shape>>,
+    shape: Cell<Option<RowShape>>,
     has_members: Cell<bool>,
     took_list: Cell<bool>,
     is_number: Cell<bool>,
@@ -164,20 +165,26 @@ fn stop<T>() -> Result<T, RowError> {
 
 impl Introspector<'_> {
     /// Notes the shape, and says whether it is that of the row and not of a member.
-    fn found(self, shape: Shape) -> bool {
+    fn found(self, shape: RowShape) -> bool {
         let is_outermost = self.1.shape.get().is_none();
         self.1.shape.set(self.1.shape.get().or(Some(shape)));
         is_outermost
     }
 
-    fn members<'de, V: Visitor<'de>>(self, shape: Shape, visitor: V) -> Result<V::Value, RowError> {
+    fn members<'de, V: Visitor<'de>>(
+        self,
+        shape: RowShape,
+        visitor: V,
+    ) -> Result<V::Value, RowError> {
         let is_outermost = self.found(shape);
         self.1.has_members.set(self.1.has_members.get() || is_outermost);
         let visited = match (is_outermost, self.0, shape) {
-            (true, Question::Shape, Shape::Struct(_) | Shape::Members(_)) => {
+            (true, Question::Shape, RowShape::Struct(_) | RowShape::Members(_)) => {
                 visitor.visit_seq(self)
             }
-            (true, Question::Key(_), Shape::Struct(_) | Shape::Map) => visitor.visit_map(self),
+            (true, Question::Key(_), RowShape::Struct(_) | RowShape::Map) => {
+                visitor.visit_map(self)
+            }
             _ => stop(),
         };
         if let Err(Cause::NoField(name)) = visited.map_err(|error| *error.0) {
@@ -187,7 +194,7 @@ impl Introspector<'_> {
     }
 
     fn single<'de, V: Visitor<'de>>(self, is_number: bool) -> Result<V::Value, RowError> {
-        self.found(Shape::Members(1));
+        self.found(RowShape::Members(1));
         self.1.is_number.set(is_number || Known::of_visitor::<V>().is_some_and(Known::is_decimal));
         stop()
     }
@@ -214,7 +221,7 @@ impl<'de> Deserializer<'de> for Introspector<'_> {
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, RowError> {
-        self.found(Shape::Members(1));
+        self.found(RowShape::Members(1));
         visitor.visit_some(self)
     }
 
@@ -232,7 +239,7 @@ impl<'de> Deserializer<'de> for Introspector<'_> {
         names: Names,
         visitor: V,
     ) -> Result<V::Value, RowError> {
-        self.members(Shape::Struct(names), visitor)
+        self.members(RowShape::Struct(names), visitor)
     }
 
     fn deserialize_tuple<V: Visitor<'de>>(
@@ -240,7 +247,7 @@ impl<'de> Deserializer<'de> for Introspector<'_> {
         len: usize,
         visitor: V,
     ) -> Result<V::Value, RowError> {
-        self.members(Shape::Members(len), visitor)
+        self.members(RowShape::Members(len), visitor)
     }
 
     fn deserialize_tuple_struct<V: Visitor<'de>>(
@@ -249,22 +256,22 @@ impl<'de> Deserializer<'de> for Introspector<'_> {
         len: usize,
         visitor: V,
     ) -> Result<V::Value, RowError> {
-        self.members(Shape::Members(len), visitor)
+        self.members(RowShape::Members(len), visitor)
     }
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, RowError> {
-        self.members(Shape::List, visitor)
+        self.members(RowShape::List, visitor)
     }
 
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, RowError> {
-        self.members(Shape::Map, visitor)
+        self.members(RowShape::Map, visitor)
     }
 
     fn deserialize_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value, RowError> {
         if Known::of_visitor::<V>().is_some_and(Known::reads_text) {
             return self.single::<V>(false);
         }
-        self.found(Shape::List);
+        self.found(RowShape::List);
         stop()
     }
 }

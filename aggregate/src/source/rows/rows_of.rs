@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use super::format::go_on_if;
 use super::iter::RowIter;
 use super::source::conclude;
-use super::steps::{BoxedSteps, Filter, FilterMap, Read};
+use super::steps::{BoxedSteps, FilterMap, FilterStep, ReadStep};
 use super::task::{Combined, Folded};
 use super::{Format, ReadError, Source};
 use crate::__support::{Parameterized, Rows};
@@ -48,7 +48,7 @@ impl<'a, F: Format> Source<'a, F> {
     where
         for<'b> F::Block<'b>: Rows<'b, T>,
     {
-        RowsOf { source: self, steps: Box::new(Read) }
+        RowsOf { source: self, steps: Box::new(ReadStep) }
     }
 }
 
@@ -59,7 +59,7 @@ impl<'a, F: Format, T> RowsOf<'a, F, T> {
         F: 'a,
         T: 'a,
     {
-        Self { source: self.source, steps: Box::new(Filter(self.steps, keep)) }
+        Self { source: self.source, steps: Box::new(FilterStep(self.steps, keep)) }
     }
 
     /// Changes each row.
@@ -87,7 +87,7 @@ impl<'a, F: Format, T> RowsOf<'a, F, T> {
     ///
     /// # Errors
     ///
-    /// The first fault in the order of the input.
+    /// The first error in the order of the input.
     pub fn aggregate<A: Aggregate<T> + Monoid + Send>(self) -> Result<A, ReadError> {
         self.build(A::push_slice)
     }
@@ -96,7 +96,7 @@ impl<'a, F: Format, T> RowsOf<'a, F, T> {
     ///
     /// # Errors
     ///
-    /// The first fault in the order of the input.
+    /// The first error in the order of the input.
     pub fn aggregate_with<A: Parameterized<T, P> + Monoid + Send, P: Sync + ?Sized>(
         self,
         params: &P,
@@ -109,7 +109,7 @@ impl<'a, F: Format, T> RowsOf<'a, F, T> {
     ///
     /// # Errors
     ///
-    /// The first fault in the order of the input.
+    /// The first error in the order of the input.
     pub fn aggregate_by<K, A, Q>(
         self,
         key: impl Fn(&T) -> &Q + Sync,
@@ -127,7 +127,7 @@ impl<'a, F: Format, T> RowsOf<'a, F, T> {
     ///
     /// # Errors
     ///
-    /// The first fault in the order of the input.
+    /// The first error in the order of the input.
     pub fn aggregate_by_owned<K, A>(
         self,
         key: impl Fn(&T) -> K + Sync,
@@ -146,7 +146,7 @@ impl<'a, F: Format, T> RowsOf<'a, F, T> {
     ///
     /// # Errors
     ///
-    /// The first fault in the input. The rows before it have been added.
+    /// The first error in the input. The rows before it have been added.
     pub fn push_to<A: Aggregate<T>>(self, aggregate: &mut A) -> Result<(), ReadError> {
         self.each_slice(|rows| aggregate.push_slice(rows))
     }
@@ -155,7 +155,7 @@ impl<'a, F: Format, T> RowsOf<'a, F, T> {
     ///
     /// # Errors
     ///
-    /// The first fault in the input. The rows before it have been added.
+    /// The first error in the input. The rows before it have been added.
     pub fn push_to_with<A: Parameterized<T, P>, P: ?Sized>(
         self,
         aggregate: &mut A,
@@ -168,7 +168,7 @@ impl<'a, F: Format, T> RowsOf<'a, F, T> {
     ///
     /// # Errors
     ///
-    /// The first fault in the order of the input, unless the fold is done before it.
+    /// The first error in the order of the input, unless the fold is done before it.
     pub fn par_run<G: MergeFold<Item = T, State: Send> + Sync>(
         self,
         fold: &G,
@@ -183,11 +183,11 @@ impl<'a, F: Format, T> RowsOf<'a, F, T> {
     ///
     /// # Errors
     ///
-    /// The first fault in the input, unless the fold is done before it. The fold is finished all
+    /// The first error in the input, unless the fold is done before it. The fold is finished all
     /// the same, so that a writer in it is flushed.
     pub fn run<G: Fold<Item = T>>(self, fold: &G) -> Result<G::Output, ReadError> {
         let (Source { format, run, bad_rows }, mut state) = (self.source, fold.start());
-        let faults = format.read_sequentially(
+        let errors = format.read_sequentially(
             &mut |block: F::Block<'_>| {
                 self.steps.give(block, &mut |rows| step_slice_if_open(fold, &mut state, rows));
                 go_on_if(fold.status(&state).is_open())
@@ -196,7 +196,7 @@ impl<'a, F: Format, T> RowsOf<'a, F, T> {
         );
         let is_open = fold.status(&state).is_open();
         let output = fold.finish(state);
-        conclude(faults, is_open, bad_rows).map(|()| output)
+        conclude(errors, is_open, bad_rows).map(|()| output)
     }
 
     fn build<A: Monoid + Send>(self, add: impl Fn(&mut A, &[T]) + Sync) -> Result<A, ReadError> {

@@ -1,7 +1,9 @@
 use std::ops::ControlFlow;
 
 use super::task::{Builds, Combined, ParamsOf};
-use super::{BadRows, Faults, Feed, Format, Progress, ReadError, Run, SerdeFormat, Task, Watcher};
+use super::{
+    BadRows, BlockFeed, Format, PartErrors, Progress, ReadError, Run, SerdeFormat, Task, Watcher,
+};
 use crate::traits::Monoid;
 
 /// An input of rows in the format `F`, and how to read it. The [module](crate::source) lists the formats.
@@ -17,7 +19,7 @@ impl<'a, F: Format> Source<'a, F> {
         Self { format, run: Run::new(), bad_rows: None }
     }
 
-    /// Leaves out the rows that do not fit, and adds them to `skipped`. A fault of the whole input,
+    /// Leaves out the rows that do not fit, and adds them to `skipped`. An error of the whole input,
     /// such as a missing column or an ambiguous date, is still an error.
     pub fn skip_bad_rows(mut self, skipped: &'a mut BadRows) -> Self {
         (self.run.skips_bad_rows, self.bad_rows) = (true, Some(skipped));
@@ -38,7 +40,7 @@ impl<'a, F: Format> Source<'a, F> {
     ///
     /// # Errors
     ///
-    /// The first fault in the order of the input, whichever thread met it.
+    /// The first error in the order of the input, whichever thread met it.
     pub fn aggregate<A: Monoid + Send>(self) -> Result<A, ReadError>
     where
         F: Builds<A>,
@@ -50,7 +52,7 @@ impl<'a, F: Format> Source<'a, F> {
     ///
     /// # Errors
     ///
-    /// The first fault in the order of the input, whichever thread met it.
+    /// The first error in the order of the input, whichever thread met it.
     pub fn aggregate_with<A: Monoid + Send>(
         self,
         params: &(impl ParamsOf<A, F> + ?Sized),
@@ -63,7 +65,7 @@ impl<'a, F: Format> Source<'a, F> {
     ///
     /// # Errors
     ///
-    /// The first fault in the input. The rows before it have been added.
+    /// The first error in the input. The rows before it have been added.
     pub fn push_to<A>(self, aggregate: &mut A) -> Result<(), ReadError>
     where
         F: Builds<A>,
@@ -78,7 +80,7 @@ impl<'a, F: Format> Source<'a, F> {
     ///
     /// # Errors
     ///
-    /// The first fault in the input. The rows before it have been added.
+    /// The first error in the input. The rows before it have been added.
     pub fn push_to_with<A>(
         self,
         aggregate: &mut A,
@@ -90,13 +92,13 @@ impl<'a, F: Format> Source<'a, F> {
         })
     }
 
-    pub(crate) fn each_block(self, feed: Feed<'_, F>) -> Result<(), ReadError> {
+    pub(crate) fn each_block(self, feed: BlockFeed<'_, F>) -> Result<(), ReadError> {
         conclude(self.format.read_sequentially(feed, &self.run), true, self.bad_rows)
     }
 
     pub(super) fn read<T: Task<F>>(self, task: &T) -> Result<T::State, ReadError> {
         let part = self.format.read_in_parallel(task, &self.run);
-        conclude(part.faults, task.is_open(&part.state), self.bad_rows).map(|()| part.state)
+        conclude(part.errors, task.is_open(&part.state), self.bad_rows).map(|()| part.state)
     }
 }
 
@@ -125,22 +127,22 @@ impl<F: SerdeFormat> Source<'_, F> {
 
 #[cfg(feature = "timely")]
 impl<F> Source<'_, F> {
-    pub(crate) fn portion(mut self, index: usize, count: usize) -> Self {
+    pub(crate) fn shard(mut self, index: usize, count: usize) -> Self {
         self.run.share = super::Shard { index, count };
         self
     }
 }
 
-/// A fold that is no longer open would not have come to the fault.
+/// A fold that is no longer open would not have come to the error.
 pub(super) fn conclude(
-    faults: Faults,
+    errors: PartErrors,
     is_open: bool,
     bad_rows: Option<&mut BadRows>,
 ) -> Result<(), ReadError> {
     if let Some(bad_rows) = bad_rows {
-        bad_rows.append(faults.skipped);
+        bad_rows.append(errors.skipped);
     }
-    faults.stop.filter(|_| is_open).map_or(Ok(()), Err)
+    errors.stop.filter(|_| is_open).map_or(Ok(()), Err)
 }
 
 opaque_debug!([F] Source<'_, F>);

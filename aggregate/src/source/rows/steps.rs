@@ -2,7 +2,7 @@
 //! and `map`. A step takes thousands of rows at once, so to call it through `dyn` costs nothing.
 
 use super::Format;
-use crate::__support::{Rows, Sink};
+use crate::__support::{RowSink, Rows};
 
 /// Takes some rows. It may leave them in the list or take them out.
 pub(super) type Take<'t, T> = &'t mut dyn FnMut(&mut Vec<T>);
@@ -17,9 +17,9 @@ pub(super) trait Steps<F, T>: Send + Sync {
 pub(super) type BoxedSteps<'a, F, T> = Box<dyn Steps<F, T> + 'a>;
 
 /// The rows as the format reads them.
-pub(super) struct Read;
+pub(super) struct ReadStep;
 
-impl<F: Format, T> Steps<F, T> for Read
+impl<F: Format, T> Steps<F, T> for ReadStep
 where
     for<'b> F::Block<'b>: Rows<'b, T>,
 {
@@ -30,16 +30,16 @@ where
 
 struct ToClosure<'t, T>(Take<'t, T>);
 
-impl<T> Sink<T> for ToClosure<'_, T> {
+impl<T> RowSink<T> for ToClosure<'_, T> {
     fn take(&mut self, rows: &mut Vec<T>) {
         self.0(rows);
     }
 }
 
 /// The rows of some steps that pass a test.
-pub(super) struct Filter<'a, F, T, G>(pub(super) BoxedSteps<'a, F, T>, pub(super) G);
+pub(super) struct FilterStep<'a, F, T, G>(pub(super) BoxedSteps<'a, F, T>, pub(super) G);
 
-impl<F: Format, T, G: Fn(&T) -> bool + Send + Sync> Steps<F, T> for Filter<'_, F, T, G> {
+impl<F: Format, T, G: Fn(&T) -> bool + Send + Sync> Steps<F, T> for FilterStep<'_, F, T, G> {
     fn give(&self, block: F::Block<'_>, take: Take<'_, T>) {
         self.0.give(block, &mut |rows| {
             rows.retain(&self.1);

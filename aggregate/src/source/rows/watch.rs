@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::Faults;
+use super::PartErrors;
 
 /// How far a source has been read.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -93,8 +93,8 @@ impl Run<'_> {
         }
     }
 
-    pub(crate) fn faults(&self) -> Faults {
-        Faults::new(self.skips_bad_rows)
+    pub(crate) fn errors(&self) -> PartErrors {
+        PartErrors::new(self.skips_bad_rows)
     }
 
     pub(crate) fn expect_bytes(&self, total: Option<u64>) {

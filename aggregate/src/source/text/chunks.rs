@@ -16,7 +16,7 @@ pub(super) const WHOLE: std::ops::Range<u64> = 0..u64::MAX;
 /// Knows where the rows of one input end.
 pub(crate) trait Splitter: Sync {
     /// Finds the whole rows at the start of `text`, which starts with a row.
-    fn cut(&self, text: &[u8], at_end: bool) -> Cut;
+    fn cut(&self, text: &[u8], at_end: bool) -> Split;
 
     /// The number of line ends.
     fn count_lines(&self, text: &[u8]) -> u64;
@@ -29,11 +29,11 @@ pub(crate) trait Splitter: Sync {
 
 /// What is at the start of a text.
 #[derive(Debug)]
-pub(crate) enum Cut {
+pub(crate) enum Split {
     /// Whole rows of this length, which is 0 if more text is needed.
     Rows(usize),
-    /// A row that no further text can mend, and where its fault is.
-    Fault(usize, ReadError),
+    /// A row that no further text can mend, and where its error is.
+    Error(usize, ReadError),
 }
 
 /// Whole rows.
@@ -44,7 +44,7 @@ pub(crate) struct Chunk {
 }
 
 #[derive(Debug)]
-pub(crate) struct Chunks<'r> {
+pub(crate) struct ChunkReader<'r> {
     pub(crate) decoder: Decoder<'r>,
     /// Text that has been read and not handed on. It starts with a row.
     pub(crate) pending: Chunk,
@@ -59,7 +59,7 @@ pub(crate) struct Chunks<'r> {
     pub(super) bounds: std::ops::Range<u64>,
 }
 
-impl<'r> Chunks<'r> {
+impl<'r> ChunkReader<'r> {
     pub(crate) fn new(decoder: Decoder<'r>) -> Self {
         Self {
             chunk_len: if decoder.is_compressed { COMPRESSED_CHUNK_LEN } else { CHUNK_LEN },
@@ -120,13 +120,13 @@ impl<'r> Chunks<'r> {
                 splitter.cut(&text[..window.min(text.len())], is_all && self.at_end()),
                 &self.ending,
             ) {
-                (Cut::Fault(offset, error), _) => return Err(error.at_line(line_at(offset))),
-                (Cut::Rows(0), Some(Ok(()))) if is_all => return Ok(false),
-                (Cut::Rows(0), Some(Err(error))) if is_all => {
+                (Split::Error(offset, error), _) => return Err(error.at_line(line_at(offset))),
+                (Split::Rows(0), Some(Ok(()))) if is_all => return Ok(false),
+                (Split::Rows(0), Some(Err(error))) if is_all => {
                     return Err(error.clone().at_line(line_at(text.len())));
                 }
-                (Cut::Rows(0), _) => window += window / 2 + 1,
-                (Cut::Rows(len), _) => {
+                (Split::Rows(0), _) => window += window / 2 + 1,
+                (Split::Rows(len), _) => {
                     self.take(splitter, len, chunk);
                     return Ok(true);
                 }

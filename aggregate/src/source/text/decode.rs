@@ -95,7 +95,7 @@ impl<'r> Decoder<'r> {
     }
 
     /// Appends about `len` bytes, and says whether they were the last. After an error, `text` ends
-    /// where the fault is.
+    /// where the error is.
     pub(super) fn append_to(&mut self, text: &mut Vec<u8>, len: usize) -> Result<bool, ReadError> {
         let (start, at_start) = (text.len(), std::mem::take(&mut self.at_start));
         let read = fill(&mut self.input, text, if at_start { len.max(FIRST_BLOCK) } else { len });

@@ -10,17 +10,17 @@ const WINDOW_LOG: u32 = if usize::BITS > 32 { 31 } else { 30 };
 pub(super) fn open<'r>(input: impl Read + 'r, is_gzip: bool) -> io::Result<Box<dyn Read + 'r>> {
     if is_gzip {
         let input = BufReader::with_capacity(1 << 17, input);
-        return Ok(Box::new(Named(Gzip(Some(GzDecoder::new(input))), "gzip")));
+        return Ok(Box::new(NamedReader(Gzip(Some(GzDecoder::new(input))), "gzip")));
     }
     let mut decoder = zstd::Decoder::new(input)?;
     decoder.window_log_max(WINDOW_LOG)?;
-    Ok(Box::new(Named(decoder, "Zstandard")))
+    Ok(Box::new(NamedReader(decoder, "Zstandard")))
 }
 
 /// Says which format an error is about.
-struct Named<R>(R, &'static str);
+struct NamedReader<R>(R, &'static str);
 
-impl<R: Read> Read for Named<R> {
+impl<R: Read> Read for NamedReader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.0.read(buffer).map_err(|error| {
             let mut cause = error.to_string();

@@ -49,13 +49,13 @@ pub(super) fn marked(start: &[u8]) -> Option<&'static Encoding> {
 
 /// The encoding of the first block that is not ASCII.
 pub(super) fn guess(bytes: &[u8], is_last: bool) -> &'static Encoding {
-    // Damaged UTF-8 still has more sound characters than faults, and is reported as that.
-    let (mut sound, mut faults) = (0, 0);
+    // Damaged UTF-8 still has more sound characters than invalid ones, and is reported as that.
+    let (mut sound, mut invalid) = (0, 0);
     for piece in bytes.utf8_chunks() {
         sound += piece.valid().bytes().filter(|&byte| byte >= 0xc0).count();
-        faults += usize::from(!piece.invalid().is_empty());
+        invalid += usize::from(!piece.invalid().is_empty());
     }
-    if sound >= faults {
+    if sound >= invalid {
         return UTF_8;
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);

@@ -4,10 +4,10 @@ use std::fs::File;
 use std::io::Read;
 use std::ops::ControlFlow;
 
-use super::chunks::{Chunk, Chunks, Splitter, WHOLE};
+use super::chunks::{Chunk, ChunkReader, Splitter, WHOLE};
 use super::decode::{Decoder, Decoding};
 use super::share::{FileShard, cannot_be_shared, share_of};
-use crate::source::rows::{Faults, Feed, Format, ReadError, Run, SharedFile, Stream};
+use crate::source::rows::{BlockFeed, Format, PartErrors, ReadError, Run, SharedFile, Stream};
 
 /// How the text of the format `F` becomes blocks of rows.
 pub(crate) trait TextFormat<F: Format>: Sync {
@@ -23,8 +23,8 @@ pub(crate) trait TextFormat<F: Format>: Sync {
     fn open(
         &self,
         origin: &Origin,
-        chunks: &mut Chunks<'_>,
-        feed: Feed<'_, F>,
+        chunks: &mut ChunkReader<'_>,
+        feed: BlockFeed<'_, F>,
     ) -> Result<Option<Self::Plan>, ReadError>;
 
     fn read(
@@ -32,8 +32,8 @@ pub(crate) trait TextFormat<F: Format>: Sync {
         plan: &Self::Plan,
         scratch: &mut Self::Scratch,
         chunk: &Chunk,
-        faults: &mut Faults,
-        feed: Feed<'_, F>,
+        errors: &mut PartErrors,
+        feed: BlockFeed<'_, F>,
     ) -> ControlFlow<()>;
 
     /// Comes after the last chunk that is read of an input.
@@ -66,7 +66,7 @@ pub(super) fn inputs<'r>(input: Stream<'r>, run: &Run<'_>) -> Result<Vec<Unopene
 /// An input whose first row is next.
 pub(super) struct Opened<'r, P> {
     pub(super) origin: Origin,
-    pub(super) chunks: Chunks<'r>,
+    pub(super) chunks: ChunkReader<'r>,
     pub(super) plan: P,
 }
 
@@ -74,7 +74,7 @@ impl<'r> Unopened<'r> {
     pub(super) fn open<F: Format, X: TextFormat<F>>(
         self,
         format: &X,
-        feed: Feed<'_, F>,
+        feed: BlockFeed<'_, F>,
     ) -> Result<Option<Opened<'r, X::Plan>>, ReadError> {
         let (origin, input, bounds) = match self {
             Self::Reader(name, input) => {
@@ -92,7 +92,7 @@ impl<'r> Unopened<'r> {
             }
         };
         let named = |error: ReadError| error.in_file(&origin.name);
-        let mut chunks = Chunks::new(Decoder::new(input, format.decoding()).map_err(named)?);
+        let mut chunks = ChunkReader::new(Decoder::new(input, format.decoding()).map_err(named)?);
         let plan = format.open(&origin, &mut chunks, feed).map_err(named)?;
         // The first share starts with the first row, however long the text before that is.
         let shift = |edge: u64| if edge == 0 { 0 } else { edge.saturating_add(chunks.passed) };

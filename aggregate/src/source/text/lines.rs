@@ -4,21 +4,21 @@ use std::ops::ControlFlow;
 
 use memchr::{memchr, memchr_iter, memrchr};
 
-use super::chunks::{Chunk, Cut, Splitter, not_utf_8};
-use crate::source::rows::{Faults, ReadError, ReadErrorKind};
+use super::chunks::{Chunk, Split, Splitter, not_utf_8};
+use crate::source::rows::{PartErrors, ReadError, ReadErrorKind};
 
 /// Each is ended by `\n` or `\r\n`.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Lines {
+pub(crate) struct LineSplitter {
     pub(crate) max_len: usize,
 }
 
-impl Splitter for Lines {
-    fn cut(&self, text: &[u8], at_end: bool) -> Cut {
+impl Splitter for LineSplitter {
+    fn cut(&self, text: &[u8], at_end: bool) -> Split {
         match memrchr(b'\n', text) {
-            Some(last) => Cut::Rows(last + 1),
-            None if text.len() > self.max_len.saturating_add(1) => Cut::Fault(0, self.too_long()),
-            None => Cut::Rows(if at_end { text.len() } else { 0 }),
+            Some(last) => Split::Rows(last + 1),
+            None if text.len() > self.max_len.saturating_add(1) => Split::Error(0, self.too_long()),
+            None => Split::Rows(if at_end { text.len() } else { 0 }),
         }
     }
 
@@ -27,7 +27,7 @@ impl Splitter for Lines {
     }
 }
 
-impl Lines {
+impl LineSplitter {
     pub(crate) fn too_long(self) -> ReadError {
         let cause = format!("the line is longer than the limit of {} bytes", self.max_len);
         ReadError::new(ReadErrorKind::Malformed, cause)
@@ -37,30 +37,30 @@ impl Lines {
     pub(crate) fn check(
         self,
         chunk: &Chunk,
-        faults: &mut Faults,
-        mut read: impl FnMut(&str, u64, &mut Faults) -> ControlFlow<()>,
+        errors: &mut PartErrors,
+        mut read: impl FnMut(&str, u64, &mut PartErrors) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let (mut rest, mut line) = (chunk.text.as_slice(), chunk.lines_before + 1);
         while !rest.is_empty() {
             let valid = simdutf8::compat::from_utf8(rest);
             let long = self.first_long_line(rest);
-            let Some(fault) =
+            let Some(bad) =
                 valid.err().map(|error| error.valid_up_to()).into_iter().chain(long).min()
             else {
-                read(valid.unwrap_or_default(), line, faults)?;
-                return faults.flow();
+                read(valid.unwrap_or_default(), line, errors)?;
+                return errors.flow();
             };
-            let start = memrchr(b'\n', &rest[..fault]).map_or(0, |end| end + 1);
+            let start = memrchr(b'\n', &rest[..bad]).map_or(0, |end| end + 1);
             let sound = std::str::from_utf8(&rest[..start]).unwrap_or_default();
-            read(sound, line, faults)?;
-            faults.flow()?;
+            read(sound, line, errors)?;
+            errors.flow()?;
             line += self.count_lines(sound.as_bytes());
             let error = if long == Some(start) {
                 self.too_long()
             } else {
                 not_utf_8("save the file as UTF-8")
             };
-            faults.record(error, |error| error.at_line(line))?;
+            errors.record(error, |error| error.at_line(line))?;
             (rest, line) = (
                 &rest[memchr(b'\n', &rest[start..]).map_or(rest.len(), |end| start + end + 1)..],
                 line + 1,

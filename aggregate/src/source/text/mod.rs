@@ -20,14 +20,14 @@ mod unpack;
 
 #[cfg(feature = "csv")]
 pub(super) use chunks::not_utf_8;
-pub(super) use chunks::{Chunk, Chunks};
+pub(super) use chunks::{Chunk, ChunkReader};
 #[cfg(any(feature = "csv", feature = "json"))]
-pub(super) use chunks::{Cut, Splitter};
+pub(super) use chunks::{Split, Splitter};
 #[cfg(feature = "csv")]
 pub(super) use decode::Decoder;
 pub(super) use decode::Decoding;
 pub(super) use format::{Origin, TextFormat};
-pub(super) use lines::Lines;
+pub(super) use lines::LineSplitter;
 pub(super) use parallel::read_in_parallel;
 pub(super) use sequential::cursor;
 pub(super) use share::regular_len;

@@ -11,20 +11,20 @@ use super::format::{TextFormat, Unopened, inputs};
 use super::sequential::Sequence;
 use super::share::FileShard;
 use super::{pipeline, ranges};
-use crate::source::rows::{Cursor, Format, Part, Run, Stream, Task, in_parallel};
+use crate::source::rows::{Cursor, Format, PartResult, Run, Stream, Task, in_parallel};
 
 pub(crate) fn read_in_parallel<F: Format, X: TextFormat<F>, T: Task<F>>(
     format: &X,
     input: Stream<'_>,
     task: &T,
     run: &Run<'_>,
-) -> Part<T::State> {
+) -> PartResult<T::State> {
     let (inputs, threads) = (inputs(input, run), rayon::current_num_threads());
     let inputs = match inputs {
         Ok(inputs) if threads > 1 => inputs,
         inputs => {
-            let (mut cursor, mut all) = (Sequence::new(format, inputs), Part::new(task, run));
-            all.feed(task, |faults, feed| while cursor.advance(run, faults, feed).is_continue() {});
+            let (mut cursor, mut all) = (Sequence::new(format, inputs), PartResult::new(task, run));
+            all.feed(task, |errors, feed| while cursor.advance(run, errors, feed).is_continue() {});
             return all;
         }
     };
@@ -41,7 +41,7 @@ pub(crate) fn read_in_parallel<F: Format, X: TextFormat<F>, T: Task<F>>(
         };
         return in_parallel(runs.len(), cursor, task, run);
     }
-    let mut total = Part::new(task, run);
+    let mut total = PartResult::new(task, run);
     for input in inputs {
         if total.is_open(task) {
             total.append(task, read_one(format, input, task, run));
@@ -56,9 +56,9 @@ fn read_one<F: Format, X: TextFormat<F>, T: Task<F>>(
     input: Unopened<'_>,
     task: &T,
     run: &Run<'_>,
-) -> Part<T::State> {
-    let mut part = Part::new(task, run);
-    let opened = part.feed(task, |faults, feed| faults.check(input.open(format, feed)));
+) -> PartResult<T::State> {
+    let mut part = PartResult::new(task, run);
+    let opened = part.feed(task, |errors, feed| errors.check(input.open(format, feed)));
     if let ControlFlow::Continue(Some(mut opened)) = opened {
         let in_ranges =
             (opened.chunks.bounds == WHOLE).then(|| ranges::read(format, &opened, task, run));
@@ -66,7 +66,7 @@ fn read_one<F: Format, X: TextFormat<F>, T: Task<F>>(
             in_ranges.flatten().unwrap_or_else(|| pipeline::read(format, &mut opened, task, run));
         run.advance(opened.chunks.decoder.take_progress());
         format.close(&opened.plan, &opened.chunks.decoder);
-        part.faults.name_file(&opened.origin.name);
+        part.errors.name_file(&opened.origin.name);
     }
     part
 }

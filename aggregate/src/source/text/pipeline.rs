@@ -10,7 +10,7 @@ use rayon::iter::{IntoParallelIterator, ParallelIterator};
 
 use super::chunks::Chunk;
 use super::format::{Opened, TextFormat};
-use crate::source::rows::{Format, Part, ReadError, Run, Task};
+use crate::source::rows::{Format, PartResult, ReadError, Run, Task};
 
 /// The bytes that all the threads together take of a stream at once, and the limits for each.
 const ROUND_LEN: usize = 16 << 20;
@@ -29,26 +29,26 @@ pub(super) fn read<F: Format, X: TextFormat<F>, T: Task<F>>(
     Opened { chunks, plan, .. }: &mut Opened<'_, X::Plan>,
     task: &T,
     run: &Run<'_>,
-) -> Part<T::State> {
+) -> PartResult<T::State> {
     let (plan, threads) = (&*plan, rayon::current_num_threads());
     let piece_bytes = (ROUND_LEN / threads).clamp(PIECE_LEN.start, PIECE_LEN.end);
     let piece_len = (piece_bytes / chunks.chunk_len).clamp(1, MOST_CHUNKS_IN_A_PIECE);
-    let add_piece = |part: &mut Part<T::State>, piece: Piece| {
+    let add_piece = |part: &mut PartResult<T::State>, piece: Piece| {
         let mut scratch = X::Scratch::default();
-        let _: ControlFlow<()> = part.feed(task, |faults, feed| {
+        let _: ControlFlow<()> = part.feed(task, |errors, feed| {
             piece.into_iter().try_for_each(|chunk| {
-                let chunk = faults.check(chunk)?;
-                format.read(plan, &mut scratch, &chunk, faults, feed)
+                let chunk = errors.check(chunk)?;
+                format.read(plan, &mut scratch, &chunk, errors, feed)
             })
         });
     };
     let read_piece = |piece: Piece| {
-        let mut part = Part::new(task, run);
+        let mut part = PartResult::new(task, run);
         add_piece(&mut part, piece);
         part
     };
     let most_keys = piece_len * chunks.chunk_len / BYTES_PER_KEY;
-    let is_slow_to_merge = |part: &Part<T::State>| task.keys(&part.state) > most_keys;
+    let is_slow_to_merge = |part: &PartResult<T::State>| task.keys(&part.state) > most_keys;
     let mut has_failed = false;
     let mut all = std::iter::from_fn(|| {
         let mut chunk = Chunk::default();
@@ -62,7 +62,7 @@ pub(super) fn read<F: Format, X: TextFormat<F>, T: Task<F>>(
         pieces.take_while(|piece| !piece.is_empty()).collect()
     };
 
-    let (mut total, mut round, mut parts) = (Part::new(task, run), next_round(), Vec::new());
+    let (mut total, mut round, mut parts) = (PartResult::new(task, run), next_round(), Vec::new());
     let mut has_one_state = false;
     // Three rounds are under way at once: one is read, one aggregated and one merged.
     while total.is_open(task) && !(round.is_empty() && parts.is_empty()) {

@@ -7,11 +7,11 @@ use std::io::Read;
 use std::ops::{ControlFlow, Range};
 use std::panic::{self, AssertUnwindSafe};
 
-use super::chunks::{Chunk, Chunks, Splitter};
+use super::chunks::{Chunk, ChunkReader, Splitter};
 use super::decode::Decoder;
 use super::format::{Opened, TextFormat};
 use crate::drivers::parallel::run_parts;
-use crate::source::rows::{Format, Part, Run, SharedFile, Task};
+use crate::source::rows::{Format, PartResult, Run, SharedFile, Task};
 
 /// The text in which the start of a row is looked for.
 const GUESS_LEN: u64 = 64 << 10;
@@ -19,7 +19,7 @@ const GUESS_LEN: u64 = 64 << 10;
 /// What came of the whole rows in one range.
 struct RangeRead<S> {
     /// Its errors count lines from the start of the range.
-    part: Part<S>,
+    part: PartResult<S>,
     lines: u64,
     /// Where its last whole row ends.
     end: u64,
@@ -33,22 +33,22 @@ pub(super) fn read<F: Format, X: TextFormat<F>, T: Task<F>>(
     Opened { origin, chunks: head, plan }: &Opened<'_, X::Plan>,
     task: &T,
     run: &Run<'_>,
-) -> Option<Part<T::State>> {
+) -> Option<PartResult<T::State>> {
     let file = origin.file.as_ref()?;
     let (start, chunk_len) = (head.decoder.offset_in_input()? + head.passed, head.chunk_len);
     let edges = guess_edges(file, plan, start, chunk_len);
     let read_range = |index: usize, start: u64, is_needed: &dyn Fn() -> bool| {
         let end = edges[index + 1];
-        let mut chunks = Chunks::new(Decoder::of_part(Box::new(file.range(start..end))));
+        let mut chunks = ChunkReader::new(Decoder::of_part(Box::new(file.range(start..end))));
         (chunks.ends_file, chunks.chunk_len) = (end == u64::MAX, chunk_len);
         let (mut part, mut chunk, mut scratch) =
-            (Part::new(task, run), Chunk::default(), X::Scratch::default());
-        let is_abandoned = part.feed(task, |faults, feed| {
+            (PartResult::new(task, run), Chunk::default(), X::Scratch::default());
+        let is_abandoned = part.feed(task, |errors, feed| {
             while is_needed() {
-                let next = faults.check(chunks.next(plan, &mut chunk));
+                let next = errors.check(chunks.next(plan, &mut chunk));
                 run.advance(chunks.decoder.take_progress());
                 if next.continue_value() != Some(true)
-                    || format.read(plan, &mut scratch, &chunk, faults, feed).is_break()
+                    || format.read(plan, &mut scratch, &chunk, errors, feed).is_break()
                 {
                     return false;
                 }
@@ -66,7 +66,7 @@ pub(super) fn read<F: Format, X: TextFormat<F>, T: Task<F>>(
         if has_stopped { ControlFlow::Break(read) } else { ControlFlow::Continue(read) }
     });
 
-    let mut total = Part::new(task, run);
+    let mut total = PartResult::new(task, run);
     let (mut lines, mut position) = (head.pending.lines_before, start);
     for (index, guessed) in guessed.enumerate() {
         if !total.is_open(task) {
@@ -76,15 +76,15 @@ pub(super) fn read<F: Format, X: TextFormat<F>, T: Task<F>>(
             .then(|| guessed.unwrap_or_else(|panic| panic::resume_unwind(panic)))
             .filter(|read| !read.is_abandoned)
             .unwrap_or_else(|| read_range(index, position, &|| true));
-        read.part.faults.shift(lines);
+        read.part.errors.shift(lines);
         total.append(task, read.part);
         (lines, position) = (lines + read.lines, read.end);
     }
     // The head was ASCII, and the file has turned out to have another encoding.
-    (!(total.faults.saw_other_bytes && head.decoder.is_undecided())).then_some(total)
+    (!(total.errors.saw_other_bytes && head.decoder.is_undecided())).then_some(total)
 }
 
-/// Where each thread's range starts, and then `u64::MAX`. A fault of reading is left to the ranges.
+/// Where each thread's range starts, and then `u64::MAX`. A read error is left to the ranges.
 fn guess_edges(
     file: &SharedFile,
     splitter: &impl Splitter,

@@ -5,7 +5,7 @@ use std::ops::{ControlFlow, Deref};
 
 use super::chunks::Chunk;
 use super::format::{Opened, TextFormat, Unopened, inputs};
-use crate::source::rows::{Cursor, Faults, Feed, Format, ReadError, Run, Stream};
+use crate::source::rows::{BlockFeed, Cursor, Format, PartErrors, ReadError, Run, Stream};
 
 /// The cursor of a text format.
 pub(crate) fn cursor<'r, F: Format + 'r, X: TextFormat<F> + 'r>(
@@ -36,24 +36,24 @@ impl<F: Format, X: TextFormat<F>, P: Deref<Target = X>> Cursor<F> for Sequence<'
     fn advance(
         &mut self,
         run: &Run<'_>,
-        faults: &mut Faults,
-        feed: Feed<'_, F>,
+        errors: &mut PartErrors,
+        feed: BlockFeed<'_, F>,
     ) -> ControlFlow<()> {
         let Some((Opened { origin, chunks, plan }, scratch)) = &mut self.current else {
-            let waiting = faults.check(self.waiting.as_mut().map_err(|error| error.clone()))?;
+            let waiting = errors.check(self.waiting.as_mut().map_err(|error| error.clone()))?;
             let Some(next) = waiting.next() else { return ControlFlow::Break(()) };
-            let opened = faults.check(next.open(&*self.format, feed))?;
+            let opened = errors.check(next.open(&*self.format, feed))?;
             self.current = opened.map(|opened| (opened, X::Scratch::default()));
             return ControlFlow::Continue(());
         };
         let next = chunks.next(plan, &mut self.chunk);
         run.advance(chunks.decoder.take_progress());
         let flow = match next.clone() {
-            Ok(true) => self.format.read(plan, scratch, &self.chunk, faults, feed),
+            Ok(true) => self.format.read(plan, scratch, &self.chunk, errors, feed),
             Ok(false) => ControlFlow::Continue(()),
-            Err(error) => faults.fail(error),
+            Err(error) => errors.fail(error),
         };
-        faults.name_file(&origin.name);
+        errors.name_file(&origin.name);
         if flow.is_break() || next == Ok(false) {
             self.format.close(plan, &chunks.decoder);
             self.current = None;

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::de::{Deserializer, Error, MapAccess, Unexpected, Visitor};
 
 use super::json_number;
-use crate::relay::{Changes, decimal};
+use crate::serde_adapter::{Changes, decimal};
 
 #[derive(Clone, Copy)]
 pub(super) struct Floats;

@@ -11,7 +11,7 @@ mod ser;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::relay::{Deep, decimal};
+use crate::serde_adapter::{DeAdapter, decimal};
 
 /// A value that survives. With `WHOLE`, it is the whole state of a partial result.
 pub(crate) struct Lossless<T, const WHOLE: bool = false>(pub(crate) T);
@@ -56,5 +56,5 @@ pub(crate) fn serialize<T: Serialize, S: Serializer>(
 pub(crate) fn deserialize<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
     deserializer: D,
 ) -> Result<T, D::Error> {
-    T::deserialize(Deep(deserializer, de::Floats))
+    T::deserialize(DeAdapter(deserializer, de::Floats))
 }

@@ -96,7 +96,7 @@ impl Filter {
             ))
         };
         if has(LEGACY_CALENDAR)
-            && any_of(bounds).any(|end| matches!(end, Literal::Moment { nanos, .. } if *nanos < i128::from(LEGACY_DAYS) * NANOS_IN_DAY))
+            && any_of(bounds).any(|end| matches!(end, Literal::DateTime { nanos, .. } if *nanos < i128::from(LEGACY_DAYS) * NANOS_IN_DAY))
         {
             return Err(invalid("it is in Spark's legacy calendar, which differs before 1900".into()));
         }
@@ -125,10 +125,10 @@ impl Filter {
                 _ => None,
             })
             .map(Test::Floats),
-            DataType::Date32 => moments(bounds, NANOS_IN_DAY, false),
-            DataType::Date64 => moments(bounds, nanos_in(TimeUnit::Millisecond), false),
-            DataType::Timestamp(unit, zone) => moments(bounds, nanos_in(*unit), zone.is_some()),
-            DataType::FixedSizeBinary(_) if has(INT96) => moments(bounds, 1, true),
+            DataType::Date32 => datetimes(bounds, NANOS_IN_DAY, false),
+            DataType::Date64 => datetimes(bounds, nanos_in(TimeUnit::Millisecond), false),
+            DataType::Timestamp(unit, zone) => datetimes(bounds, nanos_in(*unit), zone.is_some()),
+            DataType::FixedSizeBinary(_) if has(INT96) => datetimes(bounds, 1, true),
             DataType::FixedSizeBinary(_) if has(UUID) => converted(bounds, |end| match end {
                 Literal::Text(text) => uuid::parse(text).map(Vec::from),
                 _ => None,
@@ -180,9 +180,9 @@ fn integers(bounds: &Bounds<Literal>, floor: impl Fn(&Literal) -> Option<Floor>)
 }
 
 /// An instant cannot be compared with a column that has no time zone.
-fn moments(bounds: &Bounds<Literal>, unit: i128, has_zone: bool) -> Option<Test> {
+fn datetimes(bounds: &Bounds<Literal>, unit: i128, has_zone: bool) -> Option<Test> {
     integers(bounds, |end| match *end {
-        Literal::Moment { nanos, is_instant } if has_zone || !is_instant => {
+        Literal::DateTime { nanos, is_instant } if has_zone || !is_instant => {
             Some((nanos.div_euclid(unit), nanos % unit == 0))
         }
         _ => None,
@@ -265,7 +265,7 @@ fn integer_mask(array: &dyn Array, range: &RangeInclusive<i128>) -> BooleanBuffe
         DataType::Boolean => BooleanBuffer::collect_bool(len, |row| range.contains(&array.as_boolean().value(row).into())),
         DataType::Decimal128(..) => within(array.as_primitive::<Decimal128Type>().values(), range),
         DataType::FixedSizeBinary(_) => BooleanBuffer::collect_bool(len, |row| {
-            matches!(int96(bytes(array, row)), Value::Moment(since, _) if range.contains(&since.as_nanos()))
+            matches!(int96(bytes(array, row)), Value::DateTime(since, _) if range.contains(&since.as_nanos()))
         }),
         DataType::Date32 | DataType::Decimal32(..) => within(&data.buffer::<i32>(0)[..len], range),
         _ => within(&data.buffer::<i64>(0)[..len], range),

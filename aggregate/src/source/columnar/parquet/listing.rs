@@ -6,15 +6,15 @@ use std::sync::Arc;
 
 use rayon::iter::{IntoParallelRefIterator, ParallelIterator};
 
-use super::super::block::BlockFeed;
-use super::super::segments::{Edges, Segments, bytes_of};
+use super::super::block::ArrowFeed;
+use super::super::segments::{SegmentStarts, Segments, bytes_of};
 use super::file::{ParquetFile, Version};
 use super::filter::Filter;
 use super::folder;
 use super::group::damaged;
-use super::scan::Scan;
+use super::scan::ParquetScan;
 use super::selection::{Selection, is_ruled_out};
-use crate::source::rows::{Faults, Files, ReadError, ReadErrorKind, Run};
+use crate::source::rows::{Files, PartErrors, ReadError, ReadErrorKind, Run};
 
 /// Up to so many files stay open from the listing on. More would take too many handles, and a footer may
 /// be megabytes, so each is then opened again when its turn comes.
@@ -33,9 +33,9 @@ pub(super) struct Listing {
     files: Vec<Listed>,
     /// For each segment its file, and its row group unless the file has none.
     segments: Vec<(usize, Option<usize>)>,
-    edges: Edges,
+    edges: SegmentStarts,
     /// Why the file after the last could not be listed.
-    fault: Option<ReadError>,
+    error: Option<ReadError>,
 }
 
 impl Listed {
@@ -106,10 +106,10 @@ fn list(
 
 impl Listing {
     pub(super) fn new(files: Files, filters: &[Filter]) -> Self {
-        let (listed, mut fault) = (list(&folder::expand(files), filters), None);
+        let (listed, mut error) = (list(&folder::expand(files), filters), None);
         let files: Vec<Listed> = listed
             .into_iter()
-            .map_while(|file| file.map_err(|error| fault = Some(error)).ok())
+            .map_while(|file| file.map_err(|cause| error = Some(cause)).ok())
             .collect();
         let mut segments: Vec<(usize, Option<usize>)> = Vec::new();
         for (place, file) in files.iter().enumerate() {
@@ -118,19 +118,19 @@ impl Listing {
         }
         let rows = segments.iter().map(|&(file, group)| files[file].rows(group));
         Self {
-            edges: Edges::of_lens(rows.map(|rows| rows.end - rows.start)),
+            edges: SegmentStarts::of_lens(rows.map(|rows| rows.end - rows.start)),
             files,
             segments,
-            fault,
+            error,
         }
     }
 }
 
 impl Segments for Listing {
     /// With the place of its file.
-    type Reader = Option<(usize, Scan)>;
+    type Reader = Option<(usize, ParquetScan)>;
 
-    fn edges(&self) -> &Edges {
+    fn edges(&self) -> &SegmentStarts {
         &self.edges
     }
 
@@ -140,8 +140,8 @@ impl Segments for Listing {
         segment: usize,
         rows: &mut Range<u64>,
         run: &Run<'_>,
-        faults: &mut Faults,
-        feed: BlockFeed<'_>,
+        errors: &mut PartErrors,
+        feed: ArrowFeed<'_>,
     ) -> ControlFlow<()> {
         let (place, group) = self.segments[segment];
         let listed = &self.files[place];
@@ -150,16 +150,16 @@ impl Segments for Listing {
                 Some(current) if current.0 == place => current,
                 _ => current.insert((
                     place,
-                    Scan::new(listed.open()?, listed.selection.clone(), run, feed)?,
+                    ParquetScan::new(listed.open()?, listed.selection.clone(), run, feed)?,
                 )),
             };
             match group.filter(|_| !rows.is_empty()) {
-                Some(group) => scan.read(group, rows, faults, feed),
+                Some(group) => scan.read(group, rows, errors, feed),
                 None => Ok(ControlFlow::Continue(())),
             }
         };
-        let flow = read().unwrap_or_else(|error| faults.fail(error));
-        faults.name_file(&listed.path.to_string_lossy());
+        let flow = read().unwrap_or_else(|error| errors.fail(error));
+        errors.name_file(&listed.path.to_string_lossy());
         flow
     }
 
@@ -171,6 +171,6 @@ impl Segments for Listing {
     }
 
     fn ending(&self) -> Option<ReadError> {
-        self.fault.clone()
+        self.error.clone()
     }
 }

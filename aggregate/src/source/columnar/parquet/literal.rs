@@ -20,7 +20,7 @@ pub(super) enum Literal {
     Number(f64, Option<String>),
     Text(String),
     /// The nanoseconds since 1970 began, in UTC if it is an instant.
-    Moment {
+    DateTime {
         nanos: i128,
         is_instant: bool,
     },
@@ -33,7 +33,7 @@ impl Literal {
             (Some(known), Self::Text(text)) if known.is_decimal() => Self::number(text),
             // The `time` crate puts a space before an offset.
             (Some(Known::Temporal(..)), Self::Text(text)) => {
-                Self::moment(&text.replace(" +", "+").replace(" -", "-"))
+                Self::datetime(&text.replace(" +", "+").replace(" -", "-"))
             }
             _ => Some(literal),
         };
@@ -44,14 +44,14 @@ impl Literal {
         Some(Self::Number(text.parse().ok()?, digits::without_exponent(text).map(Into::into)))
     }
 
-    fn moment(text: &str) -> Option<Self> {
+    fn datetime(text: &str) -> Option<Self> {
         let (local, offset): (DateTime, Option<SignedDuration>) = match iso_stamp(text)? {
             Stamp::Date(day) => (day.into(), None),
             Stamp::DateTime(local, offset) => (local, offset),
             Stamp::Time(_) => return None,
         };
         let since = local.duration_since(START_OF_1970.into()) - offset.unwrap_or_default();
-        Some(Self::Moment { nanos: since.as_nanos(), is_instant: offset.is_some() })
+        Some(Self::DateTime { nanos: since.as_nanos(), is_instant: offset.is_some() })
     }
 
     /// A text, as a value of this one's kind.
@@ -60,8 +60,9 @@ impl Literal {
             Self::Bool(_) => truth(text).map(Self::Bool),
             Self::Number(..) => Self::number(text),
             Self::Text(_) => Some(Self::Text(text.to_owned())),
-            Self::Moment { is_instant, .. } => Self::moment(text)
-                .filter(|own| !is_instant || matches!(own, Self::Moment { is_instant: true, .. })),
+            Self::DateTime { is_instant, .. } => Self::datetime(text).filter(|own| {
+                !is_instant || matches!(own, Self::DateTime { is_instant: true, .. })
+            }),
         }
     }
 
@@ -70,8 +71,8 @@ impl Literal {
             Self::Bool(_) => "a boolean",
             Self::Number(..) => "a number",
             Self::Text(_) => "text",
-            Self::Moment { is_instant: true, .. } => "a time with an offset from UTC",
-            Self::Moment { .. } => "a date or a local time",
+            Self::DateTime { is_instant: true, .. } => "a time with an offset from UTC",
+            Self::DateTime { .. } => "a date or a local time",
         }
     }
 }
@@ -83,7 +84,7 @@ impl PartialOrd for Literal {
             (Self::Number(_, Some(a)), Self::Number(_, Some(b))) => Some(digits::compare(a, b)),
             (Self::Number(a, _), Self::Number(b, _)) => a.partial_cmp(b),
             (Self::Text(a), Self::Text(b)) => a.partial_cmp(b),
-            (Self::Moment { nanos: a, .. }, Self::Moment { nanos: b, .. }) => a.partial_cmp(b),
+            (Self::DateTime { nanos: a, .. }, Self::DateTime { nanos: b, .. }) => a.partial_cmp(b),
             _ => None,
         }
     }
@@ -196,6 +197,6 @@ impl SerializeStruct for SinceEpoch {
     }
 
     fn end(self) -> Result<Literal, Error> {
-        Ok(Literal::Moment { nanos: self.0, is_instant: true })
+        Ok(Literal::DateTime { nanos: self.0, is_instant: true })
     }
 }

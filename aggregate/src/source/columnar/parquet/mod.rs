@@ -24,9 +24,11 @@ use serde::Serialize;
 use self::filter::Filter;
 use self::listing::Listing;
 use self::schema::FileSchema;
-use super::block::Block;
+use super::block::ArrowBlock;
 use super::segments;
-use crate::source::rows::{Cursor, Files, Format, Part, ReadError, Run, SerdeFormat, Source, Task};
+use crate::source::rows::{
+    Cursor, Files, Format, PartResult, ReadError, Run, SerdeFormat, Source, Task,
+};
 
 /// Reads rows from a Parquet file, a folder of them, several [`files`](crate::source::files) or a
 /// [`glob`](crate::source::glob()).
@@ -113,13 +115,13 @@ impl Source<'_, Parquet> {
 impl SerdeFormat for Parquet {}
 
 impl Format for Parquet {
-    type Block<'b> = Block<'b>;
+    type Block<'b> = ArrowBlock<'b>;
 
     fn into_cursor<'r>(self, run: &Run<'_>) -> Box<dyn Cursor<Self> + 'r> {
         segments::cursor(Listing::new(self.files, &self.filters), run)
     }
 
-    fn read_in_parallel<T: Task<Self>>(self, task: &T, run: &Run<'_>) -> Part<T::State> {
+    fn read_in_parallel<T: Task<Self>>(self, task: &T, run: &Run<'_>) -> PartResult<T::State> {
         segments::read_in_parallel::<Self, T>(&Listing::new(self.files, &self.filters), task, run)
     }
 }

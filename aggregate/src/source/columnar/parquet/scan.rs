@@ -7,36 +7,36 @@ use arrow_array::{ArrayRef, BooleanArray, RecordBatch};
 use arrow_buffer::BooleanBuffer;
 use arrow_schema::FieldRef;
 
-use super::super::block::{BlockFeed, Numbering, Reader};
+use super::super::block::{ArrayBinding, ArrowFeed, Numbering};
 use super::file::ParquetFile;
 use super::group::{Batches, damaged};
 use super::projection::Projection;
 use super::selection::Selection;
-use crate::source::rows::{Faults, ReadError, Run};
+use crate::source::rows::{PartErrors, ReadError, Run};
 
 /// What a thread has of the file that it is reading.
-pub(super) struct Scan {
+pub(super) struct ParquetScan {
     file: Arc<ParquetFile>,
     selection: Arc<Selection>,
-    reader: Reader,
+    reader: ArrayBinding,
     /// The file's columns that the row type or a filter needs, in their order.
     decoded: Vec<usize>,
     projection: Projection,
     batches: Option<Batches>,
 }
 
-impl Scan {
+impl ParquetScan {
     pub(super) fn new(
         file: Arc<ParquetFile>,
         selection: Arc<Selection>,
         run: &Run<'_>,
-        feed: BlockFeed<'_>,
+        feed: ArrowFeed<'_>,
     ) -> Result<Self, ReadError> {
         keep_freed_memory();
         let mut names = file.columns();
         let own = names.len();
         names.extend(selection.partitions.iter().map(|partition| partition.field.name().clone()));
-        let reader = Reader::new(&names, run, feed)?;
+        let reader = ArrayBinding::new(&names, run, feed)?;
         let read = reader.columns_read.iter().copied().filter(|&column| column < own);
         let mut decoded: Vec<usize> =
             read.chain(selection.tests.iter().map(|(column, _)| *column)).collect();
@@ -57,8 +57,8 @@ impl Scan {
         &mut self,
         group: usize,
         rows: &mut Range<u64>,
-        faults: &mut Faults,
-        feed: BlockFeed<'_>,
+        errors: &mut PartErrors,
+        feed: ArrowFeed<'_>,
     ) -> Result<ControlFlow<()>, ReadError> {
         let rows_before = self.file.edges[group] + rows.start;
         let batch = self.next_batch(group, rows);
@@ -87,7 +87,7 @@ impl Scan {
         };
         let columns: Vec<(FieldRef, ArrayRef)> =
             self.reader.columns_read.iter().map(column).collect::<Result<_, ReadError>>()?;
-        Ok(self.reader.give(&columns, 0..len, Numbering { rows_before, kept }, faults, feed))
+        Ok(self.reader.give(&columns, 0..len, Numbering { rows_before, kept }, errors, feed))
     }
 
     fn next_batch(&mut self, group: usize, rows: &Range<u64>) -> Result<RecordBatch, ReadError> {

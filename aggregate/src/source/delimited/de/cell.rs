@@ -29,7 +29,7 @@ pub(super) struct Context<'b> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Cell<'a, 'b> {
+pub(super) struct CsvCell<'a, 'b> {
     context: &'a Context<'b>,
     column: usize,
     text: &'b str,
@@ -37,7 +37,7 @@ pub(super) struct Cell<'a, 'b> {
     is_absent: bool,
 }
 
-impl<'a, 'b> Cell<'a, 'b> {
+impl<'a, 'b> CsvCell<'a, 'b> {
     #[inline]
     pub(super) fn new(context: &'a Context<'b>, row: usize, column: usize) -> Self {
         let (cells, index) = (&context.cells, row * context.cells.width + column);
@@ -109,8 +109,8 @@ impl<'a, 'b> Cell<'a, 'b> {
         let text = self.value(None)?;
         let parse =
             |text: &str| text.parse::<T>().map_err(|_| RowError::custom("this is not a number"));
-        let has_points =
-            self.context.plan.for_fractions(self.column).sure_mark() == Some(DecimalMark::Point);
+        let has_points = self.context.plan.for_fractions(self.column).verified_mark()
+            == Some(DecimalMark::Point);
         let is_plain = |float: f64| float.is_nan() || (has_points && float.is_normal());
         match text.parse::<T>() {
             Ok(float) if is_plain(float.into()) => return Ok(float),
@@ -144,7 +144,7 @@ impl<'a, 'b> Cell<'a, 'b> {
     fn temporal<V: Visitor<'b>>(
         self,
         holds: Temporal,
-        notation: known_types::Notation,
+        notation: known_types::TextForm,
         visitor: V,
     ) -> Result<V::Value, RowError> {
         let (text, plan) = (self.value(Some(Known::Temporal(holds, notation)))?, self.context.plan);
@@ -171,7 +171,7 @@ impl<'a, 'b> Cell<'a, 'b> {
         let mut buffer = self.context.buffer.borrow_mut();
         datetime::write(stamp, holds, notation, &mut buffer).map_err(RowError::custom)?;
         // A type that reads a leap second keeps it.
-        if notation == known_types::Notation::Iso
+        if notation == known_types::TextForm::Iso
             && text.contains(":59:60")
             && let Some(at) = buffer.rfind(":59:59")
         {
@@ -246,7 +246,7 @@ fn visit_plain<'b, V: Visitor<'b>>(
     }
 }
 
-impl<'b> Deserializer<'b> for Cell<'_, 'b> {
+impl<'b> Deserializer<'b> for CsvCell<'_, 'b> {
     type Error = RowError;
 
     methods! {

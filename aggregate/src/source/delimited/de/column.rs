@@ -1,6 +1,6 @@
 //! One field's cells in a block, and the fast way to read them.
 
-use super::cell::{Cell, Context};
+use super::cell::{Context, CsvCell};
 use super::digits::{Loaded, Numbers, pairs};
 use crate::known_types::Known;
 use crate::source::cell::DecimalMark;
@@ -11,27 +11,27 @@ use crate::source::rows::{self, Buffer, ReadError, Request};
 const FEWEST_ROWS: usize = 8;
 
 #[derive(Clone, Copy)]
-pub(super) struct Column<'a, 'b>(pub(super) &'a Context<'b>, pub(super) usize);
+pub(super) struct CsvColumn<'a, 'b>(pub(super) &'a Context<'b>, pub(super) usize);
 
-impl Column<'_, '_> {
+impl CsvColumn<'_, '_> {
     fn fractions(self) -> Numbers {
         let convention = self.0.plan.for_fractions(self.1);
-        match convention.sure_mark() {
+        match convention.verified_mark() {
             _ if self.0.plan.options.has_strict_numbers() => {
-                Numbers::Floats { mark: b'.', is_sure: true }
+                Numbers::Floats { mark: b'.', is_known: true }
             }
             // No cell has this mark, so each fraction takes the slow path.
-            _ if convention.awaits_mark() => Numbers::Floats { mark: 0, is_sure: false },
-            sure => Numbers::Floats {
-                mark: sure.unwrap_or(DecimalMark::Point).byte(),
-                is_sure: sure.is_some(),
+            _ if convention.awaits_mark() => Numbers::Floats { mark: 0, is_known: false },
+            verified => Numbers::Floats {
+                mark: verified.unwrap_or(DecimalMark::Point).byte(),
+                is_known: verified.is_some(),
             },
         }
     }
 }
 
-impl<'a, 'b> rows::Column<'b> for Column<'a, 'b> {
-    type Cell = Cell<'a, 'b>;
+impl<'a, 'b> rows::Column<'b> for CsvColumn<'a, 'b> {
+    type Cell = CsvCell<'a, 'b>;
     type Scratch = Loaded;
 
     fn fill(
@@ -64,8 +64,8 @@ impl<'a, 'b> rows::Column<'b> for Column<'a, 'b> {
     }
 
     #[inline]
-    fn cell(self, row: usize) -> Cell<'a, 'b> {
-        Cell::new(self.0, row, self.1)
+    fn cell(self, row: usize) -> CsvCell<'a, 'b> {
+        CsvCell::new(self.0, row, self.1)
     }
 
     fn is_missing(self, row: usize, inner: Option<Known>) -> bool {
@@ -77,7 +77,7 @@ impl<'a, 'b> rows::Column<'b> for Column<'a, 'b> {
     }
 }
 
-impl<'b> Column<'_, 'b> {
+impl<'b> CsvColumn<'_, 'b> {
     /// What `read` makes of each cell that is not missing.
     #[inline(never)]
     fn fill_texts<T>(

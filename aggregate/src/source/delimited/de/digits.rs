@@ -1,5 +1,5 @@
 //! Short plain numbers, a column at a time: each cell's last bytes are loaded as words, and vector
-//! code turns those into values. Whatever this declines is read by `Number`, which it must equal.
+//! code turns those into values. Its slow path is `Number`, which it must equal.
 
 use multiversion::multiversion;
 
@@ -16,10 +16,10 @@ const LONGEST: u64 = 15;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Numbers {
     Integers,
-    /// Unless the mark `is_sure`, three digits after it are declined: they may be thousands.
+    /// Unless the mark `is_known`, three digits after it take the slow path: they may be thousands.
     Floats {
         mark: u8,
-        is_sure: bool,
+        is_known: bool,
     },
 }
 
@@ -80,15 +80,15 @@ fn read(
     match (numbers, loaded.lens[..rows].iter().fold(0, |all, len| all | (len + 7)) < 16) {
         (Numbers::Integers, true) => loaded.convert::<false>(values, integer::<false>),
         (Numbers::Integers, false) => loaded.convert::<true>(values, integer::<true>),
-        (Numbers::Floats { mark, is_sure }, true) => loaded.convert::<false>(
+        (Numbers::Floats { mark, is_known }, true) => loaded.convert::<false>(
             values,
             #[inline(always)]
-            |cell| float::<false>(cell, mark, is_sure),
+            |cell| float::<false>(cell, mark, is_known),
         ),
-        (Numbers::Floats { mark, is_sure }, false) => loaded.convert::<true>(
+        (Numbers::Floats { mark, is_known }, false) => loaded.convert::<true>(
             values,
             #[inline(always)]
-            |cell| float::<true>(cell, mark, is_sure),
+            |cell| float::<true>(cell, mark, is_known),
         ),
     }
 }
@@ -151,7 +151,7 @@ impl Loaded {
 
 /// The high bit of each byte that is no digit, and perhaps of later ones.
 #[inline(always)]
-fn faults(digits: u64) -> u64 {
+fn non_digits(digits: u64) -> u64 {
     (digits | digits.wrapping_add(0x76 * ONES)) & HIGH_BITS
 }
 
@@ -165,7 +165,10 @@ fn value(digits: u64) -> u64 {
 #[inline(always)]
 fn size<const LONG: bool>(before: u64, last: u64) -> (u64, bool) {
     let before = if LONG { before } else { 0 };
-    ((value(before) & 0xffff_ffff) * 100_000_000 + value(last), faults(before) | faults(last) == 0)
+    (
+        (value(before) & 0xffff_ffff) * 100_000_000 + value(last),
+        non_digits(before) | non_digits(last) == 0,
+    )
 }
 
 #[inline(always)]
@@ -175,7 +178,7 @@ fn integer<const LONG: bool>(cell: Digits) -> (u64, bool) {
 }
 
 #[inline(always)]
-fn float<const LONG: bool>(cell: Digits, mark: u8, is_sure: bool) -> (u64, bool) {
+fn float<const LONG: bool>(cell: Digits, mark: u8, is_known: bool) -> (u64, bool) {
     let differences = cell.last ^ (u64::from(mark ^ b'0') * ONES);
     // A 1 in the byte of the mark. Read as digits, that is the power of ten to divide by.
     let one = (!(((differences & !HIGH_BITS) + !HIGH_BITS) | differences) & HIGH_BITS) >> 7;
@@ -191,11 +194,11 @@ fn float<const LONG: bool>(cell: Digits, mark: u8, is_sure: bool) -> (u64, bool)
         )
     };
     let (size, are_digits) = size::<LONG>(before, last);
-    // A mark at the end is declined, as `.` alone must be.
+    // A mark at the end takes the slow path, as `.` alone must.
     let is_read = are_digits
         & (one & one.wrapping_sub(1) == 0)
         & (one != 1 << 56)
-        & (is_sure | (scale != 1000));
+        & (is_known | (scale != 1000));
     // Both are exact, so the one division rounds correctly. A negative zero comes out as `UNREAD`.
     ((exactly(size) / exactly(scale)).to_bits() | cell.sign << 63, is_read)
 }
@@ -232,7 +235,7 @@ mod tests {
             for mark in [None, Some(DecimalMark::Point), Some(DecimalMark::Comma)] {
                 let numbers = mark.map_or(Numbers::Integers, |mark| Numbers::Floats {
                     mark: mark.byte(),
-                    is_sure: true,
+                    is_known: true,
                 });
                 let (mut loaded, mut values) = (Loaded::default(), [0; BATCH]);
                 loaded.read(text.as_bytes(), &starts, 1, numbers, &mut values);

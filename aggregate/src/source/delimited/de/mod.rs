@@ -9,59 +9,59 @@ use std::cell::RefCell;
 use serde::Deserialize;
 
 use self::cell::Context;
-use self::column::Column;
+use self::column::CsvColumn;
 use super::Cells;
 use super::dialect::is_plainly_comment;
 use super::plan::Plan;
-use crate::__support::{Rows, Sink};
-use crate::source::rows::{Binding, Faults, Places, ReadError, RowType};
+use crate::__support::{RowSink, Rows};
+use crate::source::rows::{Binding, PartErrors, Places, ReadError, RowType};
 
 /// Some rows of a file, or a question about the type that reads them.
-pub struct Block<'b>(Purpose<'b>);
+pub struct CsvBlock<'b>(CsvRequest<'b>);
 
-enum Purpose<'b> {
+enum CsvRequest<'b> {
     Describe(&'b mut Option<RowType>),
     Read {
         context: Context<'b>,
         binding: &'b Binding,
-        faults: &'b mut Faults,
+        errors: &'b mut PartErrors,
         /// Whether the rows are thrown away.
         is_rehearsal: bool,
     },
 }
 
-opaque_debug!([] Block<'_>);
+opaque_debug!([] CsvBlock<'_>);
 
-impl<'b> Block<'b> {
+impl<'b> CsvBlock<'b> {
     pub(super) fn describing(row_type: &'b mut Option<RowType>) -> Self {
-        Self(Purpose::Describe(row_type))
+        Self(CsvRequest::Describe(row_type))
     }
 
     pub(super) fn rows(
         cells: Cells<'b>,
         plan: &'b Plan,
         binding: &'b Binding,
-        faults: &'b mut Faults,
+        errors: &'b mut PartErrors,
     ) -> Self {
         let context = Context { cells, plan, buffer: RefCell::default() };
-        Self(Purpose::Read { context, binding, faults, is_rehearsal: false })
+        Self(CsvRequest::Read { context, binding, errors, is_rehearsal: false })
     }
 
     pub(super) fn rehearsed(mut self) -> Self {
-        if let Purpose::Read { is_rehearsal, .. } = &mut self.0 {
+        if let CsvRequest::Read { is_rehearsal, .. } = &mut self.0 {
             *is_rehearsal = true;
         }
         self
     }
 }
 
-impl<'b, S: Deserialize<'b>> Rows<'b, S> for Block<'b> {
-    fn give(self, sink: impl Sink<S>) {
+impl<'b, S: Deserialize<'b>> Rows<'b, S> for CsvBlock<'b> {
+    fn give(self, sink: impl RowSink<S>) {
         match self.0 {
-            Purpose::Describe(row_type) => *row_type = Some(RowType::of::<S>()),
-            Purpose::Read { context, binding, faults, is_rehearsal } => {
-                let (column, rows) = (|place| Column(&context, place), 0..context.cells.rows());
-                binding.give(column, rows, &context, (!is_rehearsal).then_some(sink), faults);
+            CsvRequest::Describe(row_type) => *row_type = Some(RowType::of::<S>()),
+            CsvRequest::Read { context, binding, errors, is_rehearsal } => {
+                let (column, rows) = (|place| CsvColumn(&context, place), 0..context.cells.rows());
+                binding.give(column, rows, &context, (!is_rehearsal).then_some(sink), errors);
             }
         }
     }

@@ -6,12 +6,12 @@ use std::ops::{ControlFlow, Range};
 use serde::Deserialize;
 
 use super::buffer::{BATCH, Column, Requested};
-use super::row::Row;
+use super::row::RowDeserializer;
 use super::slot::Slot;
 use super::{Fields, RowError, flatten};
-use crate::__support::Sink;
-use crate::source::rows::gathered::Batch;
-use crate::source::rows::{Faults, Gathered, ReadError, ReadErrorKind};
+use crate::__support::RowSink;
+use crate::source::rows::gathered::RowBatch;
+use crate::source::rows::{Gathered, PartErrors, ReadError, ReadErrorKind};
 
 /// How one thread reads one input as one row type.
 #[derive(Debug)]
@@ -47,8 +47,8 @@ impl Binding {
         column: impl Fn(usize) -> C,
         rows: Range<usize>,
         places: &impl Places,
-        sink: impl Sink<S>,
-        faults: &mut Faults,
+        sink: impl RowSink<S>,
+        errors: &mut PartErrors,
     ) {
         let fields = self.fields.all.iter().zip(&self.requested);
         let mut slots: Vec<Slot<'b, C>> = fields
@@ -68,7 +68,7 @@ impl Binding {
                 read_batch(&slots, takes_list, left.clone(), gathered.with_room(left.len()))
             {
                 left.start = index + 1;
-                self.record::<S, C>(&slots, first + index, error, places, faults)?;
+                self.record::<S, C>(&slots, first + index, error, places, errors)?;
             }
             ControlFlow::Continue(())
         });
@@ -101,13 +101,13 @@ impl Binding {
         row: usize,
         error: RowError,
         places: &impl Places,
-        faults: &mut Faults,
+        errors: &mut PartErrors,
     ) -> ControlFlow<()> {
         let error = self.fields.explain(error);
         if error.kind() == ReadErrorKind::BadRow && places.is_comment(row) {
             return ControlFlow::Continue(());
         }
-        faults.record(error, |error| match error.kind() {
+        errors.record(error, |error| match error.kind() {
             ReadErrorKind::MissingColumn => error,
             _ if self.fields.has_flatten && error.column().is_none() => {
                 places.locate(row, flatten::locate::<S, C>(slots, row, error))
@@ -125,12 +125,16 @@ trait ReadBatch<'b>: Deserialize<'b> {
         slots: &[Slot<'b, C>],
         takes_list: bool,
         indexes: Range<usize>,
-        rows: &mut Batch<Self>,
+        rows: &mut RowBatch<Self>,
     ) -> Result<(), (usize, RowError)> {
         rows.new.reserve(indexes.len());
         for index in indexes {
             rows.drop_one_spent();
-            match Self::deserialize(Row::<C, PLAIN> { slots, index: index as u8, takes_list }) {
+            match Self::deserialize(RowDeserializer::<C, PLAIN> {
+                slots,
+                index: index as u8,
+                takes_list,
+            }) {
                 // With no call to grow the list, its length can stay in a register.
                 Ok(row) if rows.new.len() < rows.new.capacity() => rows.new.push(row),
                 Ok(_) => unreachable!("there is room"),

@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use jiff::SignedDuration;
 use jiff::civil::{Date, DateTime, Time};
 
-use crate::known_types::{Notation, Temporal};
+use crate::known_types::{Temporal, TextForm};
 
 /// What a cell holds.
 #[derive(Clone, Copy)]
@@ -20,11 +20,11 @@ pub(crate) enum Stamp {
 pub(crate) fn write(
     stamp: Stamp,
     holds: Temporal,
-    notation: Notation,
+    notation: TextForm,
     text: &mut String,
 ) -> Result<(), &'static str> {
     text.clear();
-    let takes_a_part = notation == Notation::Jiff;
+    let takes_a_part = notation == TextForm::Jiff;
     let written = match (holds, stamp) {
         (Temporal::Date, Stamp::Date(day)) => write!(text, "{day}"),
         (Temporal::Date, Stamp::DateTime(local, _))
@@ -61,19 +61,19 @@ pub(crate) fn write(
 
 pub(crate) const OUT_OF_RANGE: &str = "this is outside the years -9999 to 9999";
 
-fn write_time(time: Time, notation: Notation, text: &mut String) -> fmt::Result {
-    let needs_fraction = notation == Notation::TimeCrate && time.subsec_nanosecond() == 0;
+fn write_time(time: Time, notation: TextForm, text: &mut String) -> fmt::Result {
+    let needs_fraction = notation == TextForm::TimeCrate && time.subsec_nanosecond() == 0;
     write!(text, "{time}{}", if needs_fraction { ".0" } else { "" })
 }
 
-fn write_local(local: DateTime, notation: Notation, text: &mut String) -> fmt::Result {
-    write!(text, "{}{}", local.date(), if notation == Notation::TimeCrate { ' ' } else { 'T' })?;
+fn write_local(local: DateTime, notation: TextForm, text: &mut String) -> fmt::Result {
+    write!(text, "{}{}", local.date(), if notation == TextForm::TimeCrate { ' ' } else { 'T' })?;
     write_time(local.time(), notation, text)
 }
 
 /// With its seconds if it has any. A type that has no room for those then refuses it.
-fn write_offset(offset: SignedDuration, notation: Notation, text: &mut String) -> fmt::Result {
-    let (seconds, is_spaced) = (offset.as_secs().abs(), notation == Notation::TimeCrate);
+fn write_offset(offset: SignedDuration, notation: TextForm, text: &mut String) -> fmt::Result {
+    let (seconds, is_spaced) = (offset.as_secs().abs(), notation == TextForm::TimeCrate);
     text.extend(is_spaced.then_some(' '));
     text.push(if offset.is_negative() { '-' } else { '+' });
     write!(text, "{:02}:{:02}", seconds / 3600, seconds / 60 % 60)?;

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use crate::source::rows::row_error::{Cause, RowError};
-use crate::source::rows::row_type::{RowType, Shape};
+use crate::source::rows::row_type::{RowShape, RowType};
 use crate::source::rows::{ReadError, ReadErrorKind};
 
 /// The most names that an error lists.
@@ -23,7 +23,7 @@ pub(crate) struct Header<'a> {
 /// Which column each field of a row type reads.
 #[derive(Debug, Clone)]
 pub(crate) struct Fields {
-    pub(super) all: Vec<Field>,
+    pub(super) all: Vec<BoundField>,
     pub(super) takes_list: bool,
     pub(super) has_flatten: bool,
     /// The names of all the input's columns.
@@ -34,7 +34,7 @@ pub(crate) struct Fields {
 }
 
 #[derive(Debug, Clone)]
-pub(super) struct Field {
+pub(super) struct BoundField {
     /// Its name and its aliases. Empty if it goes by position.
     names: Vec<String>,
     pub(super) column: Option<usize>,
@@ -44,7 +44,7 @@ pub(super) struct Field {
     pub(super) loose_key: Option<String>,
 }
 
-impl Field {
+impl BoundField {
     fn has_name(&self, name: &str) -> bool {
         self.names.iter().any(|own| own == name)
     }
@@ -106,10 +106,10 @@ impl Fields {
     /// A struct takes columns by name where they have one, and anything else by position.
     pub(crate) fn new(row_type: &RowType, header: Header<'_>) -> Result<Self, ReadError> {
         let fields = Self::find(row_type, header)?;
-        let is_required = |field: &Field| {
+        let is_required = |field: &BoundField| {
             row_type.columns.is_some() || row_type.required.is_some_and(|name| field.has_name(name))
         };
-        let lacks = |field: &Field| field.column.is_none() && is_required(field);
+        let lacks = |field: &BoundField| field.column.is_none() && is_required(field);
         if let Some(index) = fields.all.iter().position(lacks) {
             return Err(fields.lacks(index));
         }
@@ -139,10 +139,10 @@ impl Fields {
             let loose_key = (row_type.has_flatten && !header.is_strict)
                 .then(|| loose(&key))
                 .filter(|loose| !header.names.contains(loose));
-            Field { names, column: own.map(|_| index), key, loose_key }
+            BoundField { names, column: own.map(|_| index), key, loose_key }
         };
         let len = row_type.width().unwrap_or(header.names.len());
-        let written = header.written.filter(|_| matches!(row_type.shape, Shape::Struct(_)));
+        let written = header.written.filter(|_| matches!(row_type.shape, RowShape::Struct(_)));
         let mut fields = Self {
             all: (0..len).map(at).collect(),
             takes_list: row_type.takes_list,
@@ -155,9 +155,9 @@ impl Fields {
             (fields.is_by_name, fields.remedy) = (true, "");
             // Each looks on its own, since a column may be named twice.
             for (field, name) in fields.all.iter_mut().zip(names.iter()) {
-                let mut named = [Field { names: vec![name.clone()], ..field.clone() }];
+                let mut named = [BoundField { names: vec![name.clone()], ..field.clone() }];
                 Self::match_names(&mut named, header)?;
-                let [Field { names, column, .. }] = named;
+                let [BoundField { names, column, .. }] = named;
                 (field.names, field.column) = (names, column);
             }
         } else if fields.is_by_name {
@@ -167,7 +167,7 @@ impl Fields {
     }
 
     /// Every field has its exact match before any has a looser one.
-    fn match_names(fields: &mut [Field], header: Header<'_>) -> Result<(), ReadError> {
+    fn match_names(fields: &mut [BoundField], header: Header<'_>) -> Result<(), ReadError> {
         let (names, written) = (header.names, header.written.unwrap_or(header.names));
         let loosely: &Vec<String> = &written.iter().map(|name| loose(name)).collect();
         let is_repeated =

@@ -8,7 +8,7 @@ use super::slot::{Slot, SlotCell};
 use crate::source::rows::row_error::{Cause, RowError};
 
 /// It is `PLAIN` if the type takes a list, and each field has a column.
-pub(super) struct Row<'a, 'b, C, const PLAIN: bool> {
+pub(super) struct RowDeserializer<'a, 'b, C, const PLAIN: bool> {
     /// Those of the fields that are still to come.
     pub(super) slots: &'a [Slot<'b, C>],
     /// Its place in the batch.
@@ -17,7 +17,7 @@ pub(super) struct Row<'a, 'b, C, const PLAIN: bool> {
     pub(super) takes_list: bool,
 }
 
-impl<'a, 'b, C: Column<'b>, const PLAIN: bool> Row<'a, 'b, C, PLAIN> {
+impl<'a, 'b, C: Column<'b>, const PLAIN: bool> RowDeserializer<'a, 'b, C, PLAIN> {
     /// The cell of the next field, if the input has its column.
     #[inline(always)]
     fn next_cell(&mut self) -> Option<SlotCell<'a, 'b, C>> {
@@ -38,7 +38,7 @@ macro_rules! from_first_cell {
 
 type Names = &'static [&'static str];
 
-impl<'b, C: Column<'b>, const PLAIN: bool> Deserializer<'b> for Row<'_, 'b, C, PLAIN> {
+impl<'b, C: Column<'b>, const PLAIN: bool> Deserializer<'b> for RowDeserializer<'_, 'b, C, PLAIN> {
     type Error = RowError;
 
     #[inline(always)]
@@ -102,7 +102,7 @@ impl<'b, C: Column<'b>, const PLAIN: bool> Deserializer<'b> for Row<'_, 'b, C, P
     }
 }
 
-impl<'b, C: Column<'b>, const PLAIN: bool> SeqAccess<'b> for Row<'_, 'b, C, PLAIN> {
+impl<'b, C: Column<'b>, const PLAIN: bool> SeqAccess<'b> for RowDeserializer<'_, 'b, C, PLAIN> {
     type Error = RowError;
 
     #[inline(always)]
@@ -128,7 +128,7 @@ impl<'b, C: Column<'b>, const PLAIN: bool> SeqAccess<'b> for Row<'_, 'b, C, PLAI
     }
 }
 
-impl<'b, C: Column<'b>, const PLAIN: bool> MapAccess<'b> for Row<'_, 'b, C, PLAIN> {
+impl<'b, C: Column<'b>, const PLAIN: bool> MapAccess<'b> for RowDeserializer<'_, 'b, C, PLAIN> {
     type Error = RowError;
 
     fn next_key_seed<S: DeserializeSeed<'b>>(

@@ -6,7 +6,7 @@ use serde::de::{Deserialize, Deserializer, Visitor};
 use super::RowError;
 use super::buffer::{Buffer, Column, Request, Requested, UNREAD, Values};
 use super::native::{self, Native};
-use crate::hints::cold_path;
+use crate::cpu::cold_path;
 use crate::known_types::{Known, Temporal};
 
 /// It holds no `Cell` itself, so the compiler knows that it does not change while rows are read.

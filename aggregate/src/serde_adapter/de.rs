@@ -6,7 +6,7 @@ use serde::de::{
     DeserializeSeed, Deserializer, EnumAccess, Error, MapAccess, SeqAccess, VariantAccess, Visitor,
 };
 
-/// What a [`Deep`] does otherwise than the deserializer that it wraps.
+/// What a [`DeAdapter`] does otherwise than the deserializer that it wraps.
 pub(crate) trait Changes<'de>: Copy {
     /// Whether the keys of maps are wrapped too.
     const REACHES_KEYS: bool = false;
@@ -21,7 +21,7 @@ pub(crate) trait Changes<'de>: Copy {
         from: D,
         visitor: V,
     ) -> Result<V::Value, D::Error> {
-        from.deserialize_str(Deep(visitor, self))
+        from.deserialize_str(DeAdapter(visitor, self))
     }
 
     /// For a type that asks for anything, and for a `Decimal` that asks for a float.
@@ -50,7 +50,7 @@ pub(crate) trait Changes<'de>: Copy {
 }
 
 /// Wraps a deserializer, or anything through which a nested one is reached.
-pub(crate) struct Deep<T, C>(pub(crate) T, pub(crate) C);
+pub(crate) struct DeAdapter<T, C>(pub(crate) T, pub(crate) C);
 
 type Name = &'static str;
 type Names = &'static [&'static str];
@@ -80,12 +80,12 @@ macro_rules! nested {
     ($($method:ident($($name:ident: $type:ty),*);)*) => {$(
         #[inline]
         fn $method<V: Visitor<'de>>(self, $($name: $type,)* visitor: V) -> Result<V::Value, Self::Error> {
-            self.0.$method($($name,)* Deep(visitor, self.1))
+            self.0.$method($($name,)* DeAdapter(visitor, self.1))
         }
     )*};
 }
 
-impl<'de, D: Deserializer<'de>, C: Changes<'de>> Deserializer<'de> for Deep<D, C> {
+impl<'de, D: Deserializer<'de>, C: Changes<'de>> Deserializer<'de> for DeAdapter<D, C> {
     type Error = D::Error;
 
     floats!(deserialize_f32 deserialize_f64);
@@ -132,12 +132,12 @@ macro_rules! visits_nested {
     ($($method:ident: $access:ident;)*) => {$(
         #[inline]
         fn $method<A: $access<'de>>(self, access: A) -> Result<V::Value, A::Error> {
-            self.0.$method(Deep(access, self.1))
+            self.0.$method(DeAdapter(access, self.1))
         }
     )*};
 }
 
-impl<'de, V: Visitor<'de>, C: Changes<'de>> Visitor<'de> for Deep<V, C> {
+impl<'de, V: Visitor<'de>, C: Changes<'de>> Visitor<'de> for DeAdapter<V, C> {
     type Value = V::Value;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -170,16 +170,16 @@ impl<'de, V: Visitor<'de>, C: Changes<'de>> Visitor<'de> for Deep<V, C> {
     }
 }
 
-impl<'de, S: DeserializeSeed<'de>, C: Changes<'de>> DeserializeSeed<'de> for Deep<S, C> {
+impl<'de, S: DeserializeSeed<'de>, C: Changes<'de>> DeserializeSeed<'de> for DeAdapter<S, C> {
     type Value = S::Value;
 
     #[inline]
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<S::Value, D::Error> {
-        self.0.deserialize(Deep(deserializer, self.1))
+        self.0.deserialize(DeAdapter(deserializer, self.1))
     }
 }
 
-impl<'de, A: SeqAccess<'de>, C: Changes<'de>> SeqAccess<'de> for Deep<A, C> {
+impl<'de, A: SeqAccess<'de>, C: Changes<'de>> SeqAccess<'de> for DeAdapter<A, C> {
     type Error = A::Error;
 
     #[inline]
@@ -187,7 +187,7 @@ impl<'de, A: SeqAccess<'de>, C: Changes<'de>> SeqAccess<'de> for Deep<A, C> {
         &mut self,
         seed: S,
     ) -> Result<Option<S::Value>, A::Error> {
-        self.0.next_element_seed(Deep(seed, self.1))
+        self.0.next_element_seed(DeAdapter(seed, self.1))
     }
 
     fn size_hint(&self) -> Option<usize> {
@@ -195,7 +195,7 @@ impl<'de, A: SeqAccess<'de>, C: Changes<'de>> SeqAccess<'de> for Deep<A, C> {
     }
 }
 
-impl<'de, A: MapAccess<'de>, C: Changes<'de>> MapAccess<'de> for Deep<A, C> {
+impl<'de, A: MapAccess<'de>, C: Changes<'de>> MapAccess<'de> for DeAdapter<A, C> {
     type Error = A::Error;
 
     #[inline]
@@ -204,7 +204,7 @@ impl<'de, A: MapAccess<'de>, C: Changes<'de>> MapAccess<'de> for Deep<A, C> {
         seed: S,
     ) -> Result<Option<S::Value>, A::Error> {
         if C::REACHES_KEYS {
-            self.0.next_key_seed(Deep(seed, self.1))
+            self.0.next_key_seed(DeAdapter(seed, self.1))
         } else {
             self.0.next_key_seed(seed)
         }
@@ -212,23 +212,23 @@ impl<'de, A: MapAccess<'de>, C: Changes<'de>> MapAccess<'de> for Deep<A, C> {
 
     #[inline]
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, A::Error> {
-        self.0.next_value_seed(Deep(seed, self.1))
+        self.0.next_value_seed(DeAdapter(seed, self.1))
     }
 }
 
-impl<'de, A: EnumAccess<'de>, C: Changes<'de>> EnumAccess<'de> for Deep<A, C> {
+impl<'de, A: EnumAccess<'de>, C: Changes<'de>> EnumAccess<'de> for DeAdapter<A, C> {
     type Error = A::Error;
-    type Variant = Deep<A::Variant, C>;
+    type Variant = DeAdapter<A::Variant, C>;
 
     fn variant_seed<S: DeserializeSeed<'de>>(
         self,
         seed: S,
     ) -> Result<(S::Value, Self::Variant), A::Error> {
-        self.0.variant_seed(seed).map(|(name, variant)| (name, Deep(variant, self.1)))
+        self.0.variant_seed(seed).map(|(name, variant)| (name, DeAdapter(variant, self.1)))
     }
 }
 
-impl<'de, A: VariantAccess<'de>, C: Changes<'de>> VariantAccess<'de> for Deep<A, C> {
+impl<'de, A: VariantAccess<'de>, C: Changes<'de>> VariantAccess<'de> for DeAdapter<A, C> {
     type Error = A::Error;
 
     nested! { tuple_variant(len: usize); struct_variant(fields: Names); }
@@ -238,6 +238,6 @@ impl<'de, A: VariantAccess<'de>, C: Changes<'de>> VariantAccess<'de> for Deep<A,
     }
 
     fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value, A::Error> {
-        self.0.newtype_variant_seed(Deep(seed, self.1))
+        self.0.newtype_variant_seed(DeAdapter(seed, self.1))
     }
 }

@@ -1,12 +1,12 @@
-//! Where the keys of a block of samples probably are. A guess is checked before it is used, unless
+//! Where the keys of a block of samples probably are. A hint is checked before it is used, unless
 //! it came from comparing the keys themselves.
 
-use crate::hints::prefetch_value;
+use crate::cpu::prefetch_value;
 
 /// Rows between the one being pushed and the one whose entry is being loaded.
 pub(crate) const ENTRIES_AHEAD: usize = 32;
 
-/// The most rows that are guessed at once.
+/// The most rows that get their hints at once.
 pub(crate) const BLOCK: usize = 512;
 
 /// The position of no entry.
@@ -22,9 +22,9 @@ pub(super) const NO_KEY: u32 = NOWHERE - 1;
 /// To expect each row to have the key of the one before pays, if runs of a key are so long on average.
 const SHORTEST_RUN: usize = 8;
 
-/// The guesses for one map, block after block.
+/// The hints for one map, block after block.
 #[derive(Debug)]
-pub struct Guesses {
+pub struct SlotHints {
     /// For each row of the block, and then zeros for looking ahead from its last rows.
     pub(super) positions: [u32; BLOCK + ENTRIES_AHEAD],
     /// Makes a row's place of its index. It is 0 in runs, where all rows share the first position.
@@ -32,14 +32,14 @@ pub struct Guesses {
     /// In runs, the rows that have been found, less those that the misses were worth.
     credit: usize,
     /// Whether each position is right, or else past the last entry.
-    pub(crate) are_sure: bool,
+    pub(crate) are_verified: bool,
     /// A position for each value of a hash's last bits. It is so sparse that few keys collide.
     shortcut: [u8; SHORTCUT_LEN],
     /// The number of keys when that was filled in.
     shortcut_keys: usize,
 }
 
-impl Guesses {
+impl SlotHints {
     /// None yet.
     #[cfg_attr(not(debug_assertions), inline(always))]
     #[must_use]
@@ -47,7 +47,7 @@ impl Guesses {
     pub fn new() -> Self {
         Self {
             positions: [0; BLOCK + ENTRIES_AHEAD],
-            are_sure: false,
+            are_verified: false,
             mask: 0,
             credit: 2 * SHORTEST_RUN,
             shortcut: [0; SHORTCUT_LEN],
@@ -55,10 +55,10 @@ impl Guesses {
         }
     }
 
-    /// Starts a block, by guessing that each row has the key of the one before.
+    /// Starts a block, with the hint that each row has the key of the one before.
     #[inline]
     pub(crate) fn expect_runs(&mut self) {
-        (self.mask, self.are_sure) = (0, false);
+        (self.mask, self.are_verified) = (0, false);
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -72,7 +72,7 @@ impl Guesses {
         self.mask = BLOCK - 1;
     }
 
-    /// Notes rows that were `found`, and then perhaps a miss. Says whether the guesses are still worth having.
+    /// Notes rows that were `found`, and then perhaps a miss. Says whether the hints are still worth having.
     #[inline]
     pub(crate) fn bears_miss(&mut self, found: usize, has_missed: bool) -> bool {
         if !self.are_runs() {
@@ -109,7 +109,7 @@ impl Guesses {
         }
     }
 
-    /// Guesses from the hash alone.
+    /// Takes a hint from the hash alone.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn by_shortcut(&mut self, row: usize, hash: u32) {
         self.positions[row % BLOCK] = self.shortcut[hash as usize % SHORTCUT_LEN].into();
@@ -119,7 +119,7 @@ impl Guesses {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn prefetch<K, V>(&self, entries: &[(K, V)], position: usize) {
         match entries.get(position) {
-            Some((_, value)) if self.are_sure => prefetch_value(value),
+            Some((_, value)) if self.are_verified => prefetch_value(value),
             Some(entry) => prefetch_value(entry),
             None => {}
         }

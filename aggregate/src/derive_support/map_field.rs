@@ -5,38 +5,38 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use std::marker::PhantomData;
 
 use super::adapt::Field;
-use super::rows::Row;
+use super::rows::SampleRef;
 use crate::aggregators::Mapped;
 use crate::aggregators::mapped::blocks::SampleSink;
 use crate::lookup::KeyInput;
-use crate::lookup::guesses::Guesses;
 use crate::lookup::key_sink::KeySink;
+use crate::lookup::slot_hints::SlotHints;
 use crate::traits::{Aggregate, Semigroup};
 
-/// One rung of the ladder that guesses positions in a field of type `F`.
+/// The dispatcher, at one priority, that gives a block to a field of type `F`.
 #[derive(Debug)]
-pub struct Guesser<F, const RUNG: u8>(PhantomData<Field<F>>);
+pub struct MapField<F, const PRIORITY: u8>(PhantomData<Field<F>>);
 
-/// The ladder whose `push_block` takes a block of rows.
+/// The dispatcher whose `push_block` takes a block of rows.
 #[inline(always)]
-pub fn guesser<F>(_: &F) -> Guesser<F, 0> {
-    Guesser(PhantomData)
+pub fn map_field<F>(_: &F) -> MapField<F, 0> {
+    MapField(PhantomData)
 }
 
-impl<K: Eq + Hash, V: Semigroup, H: BuildHasher + Default> Guesser<Mapped<K, V, H>, 0> {
+impl<K: Eq + Hash, V: Semigroup, H: BuildHasher + Default> MapField<Mapped<K, V, H>, 0> {
     /// Adds the rows of a block. `key_of` gives a row's key, and `push` that and its sample.
     #[inline(always)]
-    pub fn push_block<S: ?Sized, R: Row<S>>(
+    pub fn push_block<S: ?Sized, R: SampleRef<S>>(
         &self,
         map: &mut Mapped<K, V, H>,
-        guesses: &mut Guesses,
+        hints: &mut SlotHints,
         block: &[R],
         key_of: impl Fn(&S, KeySink<'_, K, H::Hasher>),
         push: impl Fn(&S, SampleSink<'_, K, V, H>),
     ) {
         map.push_block(
             block,
-            guesses,
+            hints,
             #[inline(always)]
             |row, sink| key_of(R::get(row), sink),
             #[inline(always)]
@@ -45,12 +45,12 @@ impl<K: Eq + Hash, V: Semigroup, H: BuildHasher + Default> Guesser<Mapped<K, V, 
     }
 }
 
-impl<F> Guesser<F, 1> {
+impl<F> MapField<F, 1> {
     /// The field is no map. The closures report that, as the other uses of its `by` do.
     pub fn push_block<S: ?Sized, R>(
         &self,
         _: &mut F,
-        _: &mut Guesses,
+        _: &mut SlotHints,
         _: &[R],
         _: impl Fn(&S, ()),
         _: impl Fn(&S, ()),
@@ -58,7 +58,7 @@ impl<F> Guesser<F, 1> {
     }
 }
 
-next_rung!([F] Guesser<F>: 0);
+fall_back!([F] MapField<F>: 0);
 
 // As methods of a `Field`, these have no type after a mistake in a `by`.
 impl<F> Field<F> {

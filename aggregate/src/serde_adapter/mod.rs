@@ -1,7 +1,7 @@
 //! Stands between a serde format and a type, at any depth, to mend what the two would get wrong.
 
+mod de;
 #[cfg(feature = "serde")]
 pub(crate) mod decimal;
-mod deep;
 
-pub(crate) use deep::{Changes, Deep};
+pub(crate) use de::{Changes, DeAdapter};

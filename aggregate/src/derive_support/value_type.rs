@@ -9,23 +9,23 @@ use crate::aggregators::{
 
 /// Has one impl for each aggregator, so the compiler infers `T` from it. Without that, a literal in
 /// `of = 1 << sample.bit` would be an `i32` whatever the field's type, and could wrap.
-pub trait Holds<T: ?Sized> {}
+pub trait HasValueType<T: ?Sized> {}
 
-macro_rules! holds {
+macro_rules! value_types {
     ($($type:ident)*; $($sized:ident)*) => {
-        $(impl<T> Holds<T> for $type<T> {})*
-        $(impl<T, const N: usize> Holds<T> for $sized<T, N> {})*
+        $(impl<T> HasValueType<T> for $type<T> {})*
+        $(impl<T, const N: usize> HasValueType<T> for $sized<T, N> {})*
     };
 }
 
-holds!(Sum Product Max Min First Last ExactDistinct Frequencies Vec VecDeque BTreeSet HashSet; TopK BottomK FrequenciesUpTo HeavyHitters);
+value_types!(Sum Product Max Min First Last ExactDistinct Frequencies Vec VecDeque BTreeSet HashSet; TopK BottomK FrequenciesUpTo HeavyHitters);
 
-impl<A: Holds<T>, T> Holds<T> for Nullable<A> {}
-impl<A: Holds<T>, T> Holds<T> for Option<A> {}
+impl<A: HasValueType<T>, T> HasValueType<T> for Nullable<A> {}
+impl<A: HasValueType<T>, T> HasValueType<T> for Option<A> {}
 
 macro_rules! first_member {
     ($index:tt $first:ident $unused:ident $(, $other_index:tt $other:ident $other_unused:ident)*) => {
-        impl<T, $first: Holds<T> $(, $other)*> Holds<T> for ($first, $($other,)*) {}
+        impl<T, $first: HasValueType<T> $(, $other)*> HasValueType<T> for ($first, $($other,)*) {}
     };
 }
 

@@ -19,12 +19,12 @@ impl<T: Serialize + DeserializeOwned + 'static> Portable for T {}
 
 /// The worker that it goes to, the worker that it comes from, and a stored partial result. Being
 /// in that form, it is refused by a program whose aggregate differs.
-pub(super) type Parcel = (usize, usize, Vec<u8>);
+pub(super) type Message = (usize, usize, Vec<u8>);
 
 /// The worker that merges a whole-input result.
 pub(super) const FIRST_WORKER: usize = 0;
 
-pub(super) fn pack<A: Portable>(to: usize, from: usize, state: &A) -> Parcel {
+pub(super) fn pack<A: Portable>(to: usize, from: usize, state: &A) -> Message {
     (
         to,
         from,
@@ -32,7 +32,7 @@ pub(super) fn pack<A: Portable>(to: usize, from: usize, state: &A) -> Parcel {
     )
 }
 
-pub(super) fn unpack<A: Portable>((_, from, bytes): &Parcel) -> A {
+pub(super) fn unpack<A: Portable>((_, from, bytes): &Message) -> A {
     partial::from_peer(bytes)
         .unwrap_or_else(|error| panic!("cannot read what worker {from} sent: {error}"))
 }
@@ -60,8 +60,8 @@ impl<K: Portable + Eq + Hash, A: Portable + Semigroup> Outgoing<K, A> {
         self.0.len() >= MAX_LOCAL_GROUPS
     }
 
-    /// One parcel for each worker that owns any of the keys.
-    pub(super) fn drain(&mut self, from: usize, workers: usize) -> Vec<Parcel> {
+    /// One message for each worker that owns any of the keys.
+    pub(super) fn drain(&mut self, from: usize, workers: usize) -> Vec<Message> {
         let mut shards: Vec<Mapped<K, A>> = (0..workers).map(|_| Mapped::new()).collect();
         for (key, state) in std::mem::take(&mut self.0) {
             shards[owner(&key, workers)].extend([(key, state)]);
@@ -79,7 +79,7 @@ impl<K: Portable + Eq + Hash, A: Portable + Semigroup> Outgoing<K, A> {
 pub struct Groups<'a, K, A> {
     pub(super) outgoing: Outgoing<K, A>,
     pub(super) share: Share,
-    pub(super) send: &'a dyn Fn(Parcel),
+    pub(super) send: &'a dyn Fn(Message),
 }
 
 impl<K: Portable + Eq + Hash, A: Portable + Semigroup> Groups<'_, K, A> {

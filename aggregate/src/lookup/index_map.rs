@@ -6,12 +6,12 @@
 use std::hash::{BuildHasher, Hash, Hasher};
 
 use super::dictionaries::Dictionaries;
-use super::guesses::{self, Guesses, MAX_SHORTCUT_KEYS, NO_KEY, NOWHERE};
 use super::hash_index::{AHEAD, CACHED_KEYS, HashIndex};
-use super::key_sink::{KeySink, Use, Verdict, check};
+use super::key_sink::{KeyMatch, KeySink, Use, check};
 use super::packed_key::Packing;
 use super::second_index::SecondIndex;
-use crate::hints::{prefer_huge_pages, prefetch, prefetch_value};
+use super::slot_hints::{self, MAX_SHORTCUT_KEYS, NO_KEY, NOWHERE, SlotHints};
+use crate::cpu::{prefer_huge_pages, prefetch, prefetch_value};
 
 /// Up to this many keys, the entries are near enough that to prefetch them costs more than it saves.
 pub(crate) const NEAR_KEYS: usize = 1024;
@@ -20,7 +20,7 @@ pub(crate) const NEAR_KEYS: usize = 1024;
 const FEWEST_PACKED_ROWS: usize = 16_384;
 
 #[derive(Clone)]
-pub(crate) struct Table<K, V, H> {
+pub(crate) struct IndexMap<K, V, H> {
     pub(crate) entries: Vec<(K, V)>,
     index: HashIndex,
     hasher: H,
@@ -29,16 +29,16 @@ pub(crate) struct Table<K, V, H> {
     unpacked_rows: usize,
 }
 
-impl<K, V, H> Table<K, V, H> {
+impl<K, V, H> IndexMap<K, V, H> {
     /// The keys keep their positions, so the indexes still hold.
-    pub(crate) fn map_values<U>(self, mut change: impl FnMut(V) -> U) -> Table<K, U, H> {
+    pub(crate) fn map_values<U>(self, mut change: impl FnMut(V) -> U) -> IndexMap<K, U, H> {
         let Self { entries, index, hasher, second, unpacked_rows } = self;
         let entries = entries.into_iter().map(|(key, value)| (key, change(value))).collect();
-        Table { entries, index, hasher, second, unpacked_rows }
+        IndexMap { entries, index, hasher, second, unpacked_rows }
     }
 }
 
-impl<K, V, H: BuildHasher> Table<K, V, H> {
+impl<K, V, H: BuildHasher> IndexMap<K, V, H> {
     pub(crate) fn with_capacity(capacity: usize) -> Self
     where
         H: Default,
@@ -64,49 +64,49 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
         self.index.find(hash, |position| is_key(&self.entries[position].0))
     }
 
-    /// Guesses where the key that `key_of` gives is, for each row of a block. The first row has one.
+    /// Finds a hint of where the key that `key_of` gives is, for each row of a block. The first row has one.
     #[inline(never)]
-    pub(crate) fn guess<R>(
+    pub(crate) fn find_hints<R>(
         &mut self,
         rows: &[R],
-        guesses: &mut Guesses,
+        hints: &mut SlotHints,
         key_of: &impl Fn(&R, KeySink<'_, K, H::Hasher>),
     ) {
-        let (mut packing, positions) = (None, &mut guesses.positions[..rows.len()]);
+        let (mut packing, positions) = (None, &mut hints.positions[..rows.len()]);
         key_of(&rows[0], KeySink(Use::Describe(&mut packing)));
-        guesses.are_sure =
+        hints.are_verified =
             packing.is_some_and(|packing| self.find_packed(rows, positions, packing, key_of));
-        if !guesses.are_sure {
-            self.guess_by_hash(rows, guesses, key_of);
+        if !hints.are_verified {
+            self.hint_by_hash(rows, hints, key_of);
         }
-        guesses.leave_runs();
+        hints.leave_runs();
         // The entries of later rows are loaded as the block is pushed.
         if self.entries.len() > NEAR_KEYS {
-            (0..guesses::ENTRIES_AHEAD)
-                .for_each(|row| guesses.prefetch(&self.entries, guesses.reader()(0, row)));
+            (0..slot_hints::ENTRIES_AHEAD)
+                .for_each(|row| hints.prefetch(&self.entries, hints.reader()(0, row)));
         }
     }
 
     #[inline]
-    fn guess_by_hash<R>(
+    fn hint_by_hash<R>(
         &self,
         rows: &[R],
-        guesses: &mut Guesses,
+        hints: &mut SlotHints,
         key_of: &impl Fn(&R, KeySink<'_, K, H::Hasher>),
     ) {
         if self.entries.len() <= MAX_SHORTCUT_KEYS {
-            guesses.fill_shortcut(self.index.iter());
+            hints.fill_shortcut(self.index.iter());
             for (place, row) in rows.iter().enumerate() {
-                guesses.by_shortcut(place, self.hash_row(row, key_of));
+                hints.by_shortcut(place, self.hash_row(row, key_of));
             }
             return;
         }
-        let mut hashes = [0_u32; guesses::BLOCK];
+        let mut hashes = [0_u32; slot_hints::BLOCK];
         let hashes = &mut hashes[..rows.len()];
         for (hash, row) in hashes.iter_mut().zip(rows) {
             *hash = self.hash_row(row, key_of);
         }
-        self.index.guess(hashes, &mut guesses.positions);
+        self.index.find_hints(hashes, &mut hints.positions);
     }
 
     #[inline(always)]
@@ -213,7 +213,7 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
                 return true;
             }
             let found = self.find(self.hash_row(row, key_of), |known| {
-                check(Some(known), false, row, key_of) == Verdict::Same
+                check(Some(known), false, row, key_of) == KeyMatch::Same
             });
             *position = found.map_or(NOWHERE, |found| found as u32);
             second.addresses.learn(key, *position, dictionaries)
@@ -240,7 +240,7 @@ impl<K, V, H: BuildHasher> Table<K, V, H> {
     }
 }
 
-impl<K: Eq + Hash, V, H: BuildHasher> Table<K, V, H> {
+impl<K: Eq + Hash, V, H: BuildHasher> IndexMap<K, V, H> {
     /// Takes an entry out, and moves the last to its place.
     pub(crate) fn swap_remove(&mut self, position: usize) -> V {
         let hash_at = |position: usize| self.hash(|state| self.entries[position].0.hash(state));
@@ -264,21 +264,21 @@ impl<K: Eq + Hash, V, H: BuildHasher> Table<K, V, H> {
         entries: Vec<(K, V)>,
         mut merge: impl FnMut(&mut (K, V), (K, V)),
     ) {
-        const BLOCK: usize = 256;
+        const MERGED_AT_ONCE: usize = 256;
         let mut entries = entries.into_iter();
         while entries.len() > 0 {
             let before = self.entries.len();
-            let mut hashes = [0_u32; BLOCK];
-            let hashes = &mut hashes[..entries.len().min(BLOCK)];
+            let mut hashes = [0_u32; MERGED_AT_ONCE];
+            let hashes = &mut hashes[..entries.len().min(MERGED_AT_ONCE)];
             for (hash, (key, _)) in hashes.iter_mut().zip(entries.as_slice()) {
                 *hash = self.hash(|state| key.hash(state));
             }
             // Only to warm the cache: an earlier entry of this block may have the same key.
-            let mut positions = [0_u32; BLOCK];
-            self.index.guess(hashes, &mut positions);
+            let mut positions = [0_u32; MERGED_AT_ONCE];
+            self.index.find_hints(hashes, &mut positions);
             for (row, (&hash, entry)) in hashes.iter().zip(&mut entries).enumerate() {
                 self.entries
-                    .get(positions[(row + AHEAD) % BLOCK] as usize)
+                    .get(positions[(row + AHEAD) % MERGED_AT_ONCE] as usize)
                     .inspect(|later| prefetch_value(*later));
                 match self.find(hash, |known| *known == entry.0) {
                     Some(position) => merge(&mut self.entries[position], entry),
@@ -286,7 +286,7 @@ impl<K: Eq + Hash, V, H: BuildHasher> Table<K, V, H> {
                 }
             }
             // The rest are likely to be new too, and a full index is slow to search.
-            if self.entries.len() - before > BLOCK * 3 / 4 {
+            if self.entries.len() - before > MERGED_AT_ONCE * 3 / 4 {
                 self.index.reserve(entries.len() * 3 / 4);
             }
         }
