@@ -14,6 +14,8 @@ pages! {
     tables: "tables.md",
     windows: "windows.md",
     sources: "sources.md",
+    csv: "csv.md",
+    parquet: "parquet.md",
     folds: "folds.md",
     architecture: "architecture.md",
     cluster: "cluster.md",

@@ -22,6 +22,24 @@
 //!
 //! The bytes hold a format version, checksums, and the shape of the type: the names and types of
 //! its fields as serde sees them. What one release writes, every later one reads.
+//!
+//! # What the shape leaves out
+//!
+//! - The inside of a type that accepts anything: `serde_json::Value`, an untagged or internally tagged enum.
+//! - What follows a validated type of yours in a tuple or a std map. The shape is found by deserializing made-up
+//!   values, such as `"1"` and a date. If `Isbn` refuses them all, the `Sum` of `BTreeMap<Isbn, Sum>` is never
+//!   reached, and a change from `Sum` to `Count` goes unnoticed. The fields of a struct are each reached on their own.
+//!
+//! # Types that need care
+//!
+//! - Serde cannot read an `IpAddr` or a 128-bit integer back out of an untagged or internally tagged enum
+//!   in a compact format. `save` refuses such a state; `to_bytes` does not read back, and so does not notice.
+//!   Use serde's default form of enum.
+//! - With our feature `rust_decimal`, a `Decimal` is stored as text whatever features other crates turn on.
+//!   One inside a `Box` or a `#[serde(transparent)]` struct is out of sight, and follows those features:
+//!   mark it `#[serde(with = "rust_decimal::serde::str")]`.
+//! - With `serde_json/arbitrary_precision`, a `Value` can hold a number that no `f64` prints as, such as
+//!   `1.50`. Only builds with that feature read it back as a number.
 
 mod defaults;
 mod destination;

@@ -6,9 +6,10 @@ use super::{Table, TableError};
 impl Table {
     /// Names the leading columns, which are otherwise `key`, or `key1`, `key2` and so on.
     ///
-    /// With several parts, [`keys_of`](Self::keys_of) is plainer. Here, name the keys of each part in
-    /// turn, less those that it shares with an earlier one. An empty map does not show how many keys it
-    /// has, and takes the names that are left over. A key between two such maps may stay unnamed.
+    /// With several parts, use [`keys_of`](Self::keys_of). This method hands out its names to one part
+    /// after another, so `["city", "from", "to"]` names a map by city and then a map by route. But an
+    /// empty map does not show how many keys it has: it takes the names that the others leave, and a
+    /// part between two empty maps may stay unnamed.
     pub fn keys(mut self, names: impl IntoIterator<Item: Into<String>>) -> Self {
         let names: Vec<String> = names.into_iter().map(Into::into).collect();
         let all = self.parts.iter().flat_map(|part| part.keys.iter().chain(&part.hidden_keys));

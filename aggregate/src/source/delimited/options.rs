@@ -34,6 +34,44 @@ use crate::source::rows::{Input, ReadError, ReadErrorKind, Source, Watcher};
 /// assert_eq!((sales.revenue["Oslo"], sales.rating.value()), (Sum(300), Some(4.0)));
 /// # Ok::<(), std::io::Error>(())
 /// ```
+///
+/// # The header, comments and blank rows
+///
+/// - The first row is data if it is all numbers and dates, or has a number and a text that recurs below.
+/// - A struct gets the delimiter and the header under which its fields find their columns.
+/// - For a tuple whose members would take any text, the first line is the header. If it is not, say
+///   [`no_header`](Source::no_header).
+/// - R's row names become `column_1`.
+/// - In a file of one column, `""` is a row with a missing cell, and `# 1 fan` is a row if the row type reads it.
+///
+/// # What is ambiguous
+///
+/// - `1,234`, `01/02/2024` or `24/01/15`, unless another cell of the column settles it, or the other columns do.
+///   A file is searched for such a cell, but a reader cannot be. Dates that are all the first of a month, over
+///   more than one year, are months.
+/// - `1.234` likewise, unless the delimiter is a comma or spaces and no column has a decimal comma.
+/// - A year from `30` to `68`, which spreadsheets and POSIX put in different centuries.
+/// - A `\"` inside quotes after the first 200 rows, or a line of UTF-8 among others that are not.
+/// - Between tabs or bars, a quote that joins lines which look like whole rows.
+/// - For a tuple, a first line that reads as a row, such as `Oslo,2000` for `(String, i64)`.
+///
+/// # Types that do not say what they want
+///
+/// These get what the cell looks like:
+///
+/// | Type | Gets a number from | Gets a missing cell as |
+/// |---|---|---|
+/// | a field under `#[serde(flatten)]` | any spelling with no unit | none |
+/// | an `untagged` enum, `serde_json::Value` | digits with commas and points | none |
+/// | your visitor, through `deserialize_any` | Rust's own spelling, with no `+` | its text |
+///
+/// A code such as `007` stays text for all three. So under `flatten` a `String` refuses `12` and an empty cell,
+/// and a `Decimal` gets a fraction as an `f64`. A flattened field finds a column by its exact name, or by that
+/// name in `snake_case`. Where any of that matters, leave out `flatten`.
+///
+/// # A time in a field for dates
+///
+/// jiff's `Date` takes the date of any time, as jiff itself does. Those of chrono and time take only midnight.
 pub fn csv<'a, I: Input>(input: I) -> Source<'a, Csv<'a, I>> {
     let options = Options {
         encoding: None,

@@ -49,6 +49,28 @@ use crate::source::rows::{
 /// let revenue: Revenue = source::parquet("sales.parquet").aggregate()?;
 /// # Ok::<(), source::ReadError>(())
 /// ```
+///
+/// # Folders
+///
+/// - A folder gives the files at any depth that end in `.parquet` or start as Parquet does, in the order of
+///   their names. Names that start with `.` are passed over, and those with `_` unless they hold a `=`.
+/// - A Delta, Iceberg or Hudi table is refused, and so is a folder inside one, since it may hold deleted rows.
+/// - A folder's column comes after the file's own. Its value is text, with escapes such as `%2F` undone, and
+///   `__HIVE_DEFAULT_PARTITION__` is null.
+/// - If a file has a column of its folder's name, the file's counts. Where only some files have it, a filter may
+///   still go by the folder.
+/// - Every footer is read first. Of more than 16 files, each is opened again when its rows are read, and one that
+///   has changed since is an error.
+///
+/// # Files
+///
+/// - The codecs are Snappy, gzip, Zstandard, LZ4 and Brotli. Encrypted files are not read.
+/// - A row that is a map, or has `#[serde(flatten)]`, names every column.
+/// - Spark can write dates in a legacy calendar, which differs from ours in early years. In such a file, a date
+///   or a timestamp before 1900 is a bad row.
+/// - Many writers add no checksums, and then a changed value cannot be noticed. Other damage is an error. The
+///   `parquet` crate panics on some of it. That is caught, but the message is still printed, and with
+///   `panic = "abort"` the program ends.
 pub fn parquet<'a>(path: impl Into<Files>) -> Source<'a, Parquet> {
     Source::new(Parquet { files: path.into(), filters: Vec::new() })
 }
