@@ -10,6 +10,7 @@ use std::borrow::Cow;
 /// assert_eq!(aggregate::source::cell::printable("Köln\n\u{202e}"), r"Köln\n\u{202e}");
 /// ```
 #[must_use]
+#[cfg_attr(not(feature = "csv"), allow(unreachable_pub))]
 pub fn printable(text: &str) -> Cow<'_, str> {
     if !text.contains(is_acted_on) {
         return Cow::Borrowed(text);
