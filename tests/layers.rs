@@ -116,13 +116,15 @@ fn read(path: &Path, module: Name, files: &mut BTreeMap<Name, File>) {
 fn home<'a>(name: &[String], files: &'a BTreeMap<Name, File>) -> Option<&'a File> {
     let file = (0..=name.len()).rev().find_map(|len| files.get(&name[..len]))?;
     let Some(item) = name.get(file.module.len()) else { return Some(file) };
-    let exported = file.exports.iter().find_map(|export| {
-        let (last, module) = export.split_last()?;
-        let is_another_file = module != file.module && files.contains_key(module);
-        (is_another_file && (last == item || last == "*"))
-            .then(|| home(&[module, std::slice::from_ref(item)].concat(), files))?
-    });
-    exported.or(file.words.contains(item).then_some(file))
+    let exported_as = |leaf: &str| {
+        file.exports.iter().find_map(|export| {
+            let (last, module) = export.split_last()?;
+            let is_another_file = module != file.module && files.contains_key(module);
+            (is_another_file && last == leaf)
+                .then(|| home(&[module, std::slice::from_ref(item)].concat(), files))?
+        })
+    };
+    exported_as(item).or_else(|| exported_as("*")).or(file.words.contains(item).then_some(file))
 }
 
 /// Each file of a crate, with each other that it imports.
