@@ -8,7 +8,7 @@ use syn::{
     Attribute, Data, DeriveInput, Error, Fields, Ident, LitStr, Result, Token, WherePredicate,
 };
 
-use crate::model::{Computed, Field, Options, Shape, Source, Struct};
+use crate::model::{Computed, Field, Options, Source, Struct, Style};
 
 /// The keys that go in one place, each with an example of its use.
 struct Keys {
@@ -50,10 +50,10 @@ pub(crate) fn parse<'a>(input: &'a DeriveInput, errors: &mut Vec<Error>) -> Stru
         Data::Struct(data) => Some(&data.fields),
         _ => None,
     };
-    let shape = match fields {
-        Some(Fields::Named(_)) => Shape::Named,
-        Some(Fields::Unnamed(_)) => Shape::Tuple,
-        _ => Shape::Unit,
+    let style = match fields {
+        Some(Fields::Named(_)) => Style::Named,
+        Some(Fields::Unnamed(_)) => Style::Tuple,
+        _ => Style::Unit,
     };
     let fields = fields
         .into_iter()
@@ -76,7 +76,7 @@ pub(crate) fn parse<'a>(input: &'a DeriveInput, errors: &mut Vec<Error>) -> Stru
         vis: &input.vis,
         attrs: &input.attrs,
         generics: &input.generics,
-        shape,
+        style,
         options,
         fields,
     }

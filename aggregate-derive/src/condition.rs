@@ -105,3 +105,28 @@ impl VisitMut for Uses {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn terms_before(when: &str, each: &str) -> usize {
+        let parse = |code| Some(syn::parse_str(code).unwrap());
+        let source = Source { when: parse(when), each: parse(each), ..Source::default() };
+        Condition::of(&source).before_each.len()
+    }
+
+    #[test]
+    fn terms_come_before_each_up_to_the_last_that_binds_what_it_reads() {
+        assert_eq!(terms_before("let Order(lines) = sample && *item > 0", "lines"), 1);
+        assert_eq!(terms_before("ok && let A(a) = sample && let B(b) = a && b.ok", "b.iter()"), 3);
+    }
+
+    #[test]
+    fn a_name_that_may_be_a_function_or_an_item_moves_nothing() {
+        for each in ["lines(sample)", "sample.all.map(lines)", "all().map(|lines| lines)"] {
+            assert_eq!(terms_before("let Order(lines) = sample", each), 0, "{each}");
+        }
+        assert_eq!(terms_before("let Some(lines) = item", "lines"), 0);
+    }
+}

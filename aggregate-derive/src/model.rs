@@ -14,7 +14,7 @@ pub(crate) enum Derive {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum Shape {
+pub(crate) enum Style {
     Named,
     Tuple,
     Unit,
@@ -25,7 +25,7 @@ pub(crate) struct Struct<'a> {
     pub(crate) vis: &'a Visibility,
     pub(crate) attrs: &'a [Attribute],
     pub(crate) generics: &'a Generics,
-    pub(crate) shape: Shape,
+    pub(crate) style: Style,
     pub(crate) options: Options,
     pub(crate) fields: Vec<Field<'a>>,
 }

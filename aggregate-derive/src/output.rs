@@ -7,7 +7,7 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{Generics, Member, Type, parse_quote};
 
 use crate::expression::any_token;
-use crate::model::{Computed, Field, Shape, Struct, generated_at, ungrouped};
+use crate::model::{Computed, Field, Struct, Style, generated_at, ungrouped};
 
 pub(crate) fn expand(model: &Struct<'_>, name: &Ident) -> TokenStream {
     let (library, vis) = (model.library(), model.vis);
@@ -21,10 +21,10 @@ pub(crate) fn expand(model: &Struct<'_>, name: &Ident) -> TokenStream {
     let computed = &model.options.computed;
     let declarations =
         declarations.chain(computed.iter().map(|field| declare_computed(model, field)));
-    let body = match model.shape {
-        Shape::Named => quote!(#where_clause { #(#declarations),* }),
-        Shape::Tuple => quote!((#(#declarations),*) #where_clause;),
-        Shape::Unit => quote!(#where_clause;),
+    let body = match model.style {
+        Style::Named => quote!(#where_clause { #(#declarations),* }),
+        Style::Tuple => quote!((#(#declarations),*) #where_clause;),
+        Style::Unit => quote!(#where_clause;),
     };
     let derives = model.options.output_derives.iter().flatten();
     let (attrs, allowed) = (&model.options.output_attrs, model.allowed_lints());

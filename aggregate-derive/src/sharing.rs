@@ -101,3 +101,36 @@ fn same_path(a: &Path, b: &Path) -> bool {
                 && b.arguments.is_none()
         })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn share(when: Option<&str>, a: &str, b: &str) -> bool {
+        let parse = |code| syn::parse_str(code).unwrap();
+        let source =
+            |of| Source { when: when.map(parse), of: Some(parse(of)), ..Source::default() };
+        same_values(&source(a), &source(b))
+    }
+
+    #[test]
+    fn equal_syntax_is_shared_where_it_settles_the_value() {
+        for of in ["sample.a", "sample.a? as f64", "f(sample.a, 1_u8).abs()", "-sample.a[0_usize]"]
+        {
+            assert!(share(Some("sample.b > 0"), of, of), "{of}");
+        }
+        for of in ["1 << sample.a", "m!(sample)", "sample.a.parse::<u8>()", "f(|| sample.a)"] {
+            assert!(!share(None, of, of), "{of}");
+        }
+        assert!(!share(Some("let Some(a) = sample.a"), "a", "a"));
+    }
+
+    #[test]
+    fn any_difference_is_seen() {
+        let all =
+            ["s.a", "s.b", "t.a", "s.a?", "-s.a", "!s.a", "s.a + 1_u8", "s.a + 1_i8", "s.a - 1_u8"];
+        for (a, b) in all.iter().flat_map(|a| all.map(|b| (*a, b))) {
+            assert_eq!(share(None, a, b), a == b, "{a} and {b}");
+        }
+    }
+}

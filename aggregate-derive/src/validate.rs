@@ -4,7 +4,7 @@ use proc_macro2::TokenTree;
 use quote::ToTokens;
 use syn::{Data, DeriveInput, Error, Expr};
 
-use crate::model::{Derive, Shape, Struct};
+use crate::model::{Derive, Struct, Style};
 
 pub(crate) fn check(
     input: &DeriveInput,
@@ -51,9 +51,9 @@ pub(crate) fn check(
 
 fn misplaced_computed(model: &Struct<'_>) -> Option<Error> {
     let first = model.options.computed.first()?;
-    let message = match (&model.options.output, model.shape) {
+    let message = match (&model.options.output, model.style) {
         (None, _) => "`computed` needs `output = Name` beside it",
-        (_, Shape::Named) => return None,
+        (_, Style::Named) => return None,
         _ => "`computed` needs a struct whose fields have names",
     };
     Some(Error::new(first.name.span(), message))

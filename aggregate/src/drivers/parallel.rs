@@ -164,3 +164,19 @@ pub(crate) fn run_parts<R: Send>(
     };
     (0..count).into_par_iter().map(run_part).collect::<Vec<R>>().into_iter()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_part_that_breaks_stops_only_those_after_it() {
+        // With one thread, the parts run in their order.
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+        let run = |part, is_needed: &dyn Fn() -> bool| match part {
+            2 => ControlFlow::Break(is_needed()),
+            _ => ControlFlow::Continue(is_needed()),
+        };
+        assert!(pool.install(|| run_parts(5, run)).eq([true, true, true, false, false]));
+    }
+}

@@ -119,3 +119,36 @@ impl DirectFinder<'_> {
         Some(place)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::KeyInput;
+    use super::*;
+
+    fn packed(key: (i64, i64)) -> PackedKey {
+        let mut packed = PackedKey::default();
+        KeyInput::<(i64, i64)>::pack(&key, &mut packed);
+        packed
+    }
+
+    #[test]
+    fn it_finds_each_key_and_no_other_as_they_spread() {
+        let keys: Vec<_> = (0..60).flat_map(|n| [(n, n % 3), (-n - 1, 0)]).collect();
+        let mut index = DirectIndex::default();
+        for len in 1..=keys.len() {
+            assert!(index.catch_up(len, 2, &|position| packed(keys[position])));
+            for key in keys.iter().chain(&[(0, 1), (0, 3), (0, -1), (i64::MIN, i64::MAX)]) {
+                let expected = keys[..len].iter().position(|known| known == key);
+                let found = index.finder().find(packed(*key).words());
+                assert_eq!(found, expected.map_or(NOWHERE, |position| position as u32));
+            }
+        }
+    }
+
+    #[test]
+    fn keys_that_lie_far_apart_are_refused() {
+        for keys in [[(0, 0), (1 << 20, 0)], [(0, 0), (999, 999)], [(i64::MIN, 0), (i64::MAX, 0)]] {
+            assert!(!DirectIndex::default().catch_up(2, 2, &|position| packed(keys[position])));
+        }
+    }
+}

@@ -157,3 +157,36 @@ fn hash_of(words: &[u64]) -> u32 {
 fn tag(hash: u32) -> u32 {
     hash >> POSITION_BITS << POSITION_BITS
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::KeyInput;
+    use super::*;
+
+    fn packed(key: &str) -> PackedKey {
+        let mut packed = PackedKey::default();
+        KeyInput::<String>::pack(&key, &mut packed);
+        packed
+    }
+
+    #[test]
+    fn it_finds_nearly_every_key_and_never_the_wrong_one() {
+        let keys: Vec<String> = (0..20_000).map(|n| format!("id{n}")).collect();
+        let mut index = PackedIndex::default();
+        for len in [1, 100, 101, 5000, 16_384] {
+            assert!(index.catch_up(len, 2, &|position| packed(&keys[position])));
+            let found = keys.iter().map(|key| index.finder().find(packed(key).words()));
+            let found: Vec<_> = (0..).zip(found).filter(|&(_, found)| found != NOWHERE).collect();
+            assert!(found.iter().all(|&(own, found)| own == found && (own as usize) < len));
+            assert!(found.len() * 100 >= len * 99, "{} of {len}", found.len());
+        }
+    }
+
+    #[test]
+    fn long_texts_have_the_same_words_and_so_are_never_found() {
+        let (long, mut index) = (packed("a text of over 15 bytes"), PackedIndex::default());
+        assert!(index.catch_up(1, 2, &|_| packed("another text of over 15 bytes")));
+        assert_eq!(index.finder().find(long.words()), NOWHERE);
+        assert_eq!(index.finder().confirm(long.words(), 0), NOWHERE);
+    }
+}

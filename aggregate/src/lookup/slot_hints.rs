@@ -133,3 +133,28 @@ impl SlotHints {
         move |row, ahead| positions[(row & mask) + ahead] as usize
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn runs_are_expected_for_as_long_as_they_are_long_enough() {
+        let misses_borne = |run: usize| {
+            let mut hints = SlotHints::new();
+            (0..100).take_while(|_| hints.bears_miss(run, true)).count()
+        };
+        assert_eq!([0, SHORTEST_RUN / 2, SHORTEST_RUN].map(misses_borne), [2, 4, 100]);
+    }
+
+    #[test]
+    fn a_block_starts_with_the_last_position_of_the_one_before() {
+        let mut hints = SlotHints::new();
+        hints.leave_runs();
+        (0..BLOCK).for_each(|row| *hints.position_mut(row) = row as u32);
+        assert_eq!(hints.reader()(7, 2), 9);
+        hints.end_block(300);
+        hints.expect_runs();
+        assert!((0..BLOCK).all(|row| hints.reader()(row, 0) == 299));
+    }
+}

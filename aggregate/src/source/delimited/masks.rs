@@ -183,3 +183,55 @@ pub(super) fn find_starts<const QUOTED: bool, const RETURNS: bool>(
     );
     (needs_slow_path | quoting.irregular | quoting.doubled == 0).then_some(found)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::dialect::{Dialect, Quotes};
+    use super::*;
+
+    /// The number of cells up to the end of each row, and where that is, by the definition.
+    fn row_ends(text: &[u8]) -> Vec<(usize, usize)> {
+        let dialect = Dialect { quotes: Quotes::Doubled, is_strict: true, ..Dialect::LINES };
+        let (mut ends, mut cells, mut end) = (Vec::new(), 0, 0);
+        while end < text.len() {
+            end += dialect.row(&text[end..], true, |_| cells += 1).unwrap();
+            ends.push((cells, end));
+        }
+        ends
+    }
+
+    /// The rows after a first cell of each length, so that each byte meets the edge of a stride.
+    fn shifted(rows: &str) -> impl Iterator<Item = Vec<u8>> {
+        (0..2 * STRIDE).map(move |len| format!("{},{rows}", "x".repeat(len)).into_bytes())
+    }
+
+    #[test]
+    fn regular_rows_end_where_the_definition_says() {
+        let crowded = format!("{}\n", ",".repeat(3 * STRIDE));
+        for text in
+            ["a\nb,c\n", "\"a,b\",\"\"\r\n\"c\"\r\n", &crowded].into_iter().flat_map(shifted)
+        {
+            let (ends, mut starts) = (row_ends(&text), Vec::new());
+            let found = find_starts::<true, true>(b',', &text, &mut starts).unwrap();
+            assert_eq!((found.cells, found.rows), (ends.last().unwrap().0, ends.len()));
+            assert!(ends.iter().all(|&(cells, end)| starts[cells] as usize == end));
+        }
+    }
+
+    #[test]
+    fn a_line_break_in_quotes_ends_no_row() {
+        for text in shifted("\"a\"\"\nb\"\n\"c\n") {
+            assert_eq!(regular_rows(b',', &text), Some(text.len() - 3));
+        }
+    }
+
+    #[test]
+    fn other_text_is_left_to_the_definition() {
+        let rows =
+            ["a\"b\n", "\"a\"b\n", " \"a\"\n", "\"a\"\"b\"\n", "\"a\nb\"\n", "a\rb\n", "a\n#b\n"];
+        for text in rows.into_iter().flat_map(shifted) {
+            let found = find_starts::<true, true>(b',', &text, &mut Vec::new());
+            assert!(found.is_none(), "{}", text.escape_ascii());
+        }
+    }
+}

@@ -139,3 +139,43 @@ impl<'r> ChunkReader<'r> {
 pub(crate) fn not_utf_8(remedy: &str) -> ReadError {
     ReadError::new(ReadErrorKind::BadRow, format_args!("bytes that are not UTF-8; {remedy}"))
 }
+
+#[cfg(test)]
+mod tests {
+    use std::ops::Range;
+
+    use super::super::lines::LineSplitter;
+    use super::*;
+
+    const TEXT: &str = "one\n\na line that is longer than a chunk\ntwo\nthree\nno line end";
+
+    fn chunks(chunk_len: usize, bounds: Range<u64>) -> Vec<(u64, String)> {
+        let mut reader = ChunkReader::new(Decoder::of_part(Box::new(TEXT.as_bytes())));
+        (reader.chunk_len, reader.bounds) = (chunk_len, bounds);
+        let (mut all, mut chunk) = (Vec::new(), Chunk::default());
+        while reader.next(&LineSplitter { max_len: 100 }, &mut chunk).unwrap() {
+            all.push((chunk.lines_before, String::from_utf8(chunk.text.clone()).unwrap()));
+        }
+        all
+    }
+
+    #[test]
+    fn chunks_are_whole_rows_and_know_their_line() {
+        for chunk_len in 1..TEXT.len() + 2 {
+            let mut before = String::new();
+            for (lines_before, text) in chunks(chunk_len, WHOLE) {
+                assert!(before.is_empty() || before.ends_with('\n'));
+                assert_eq!(lines_before as usize, before.matches('\n').count());
+                before += &text;
+            }
+            assert_eq!(before, TEXT);
+        }
+    }
+
+    #[test]
+    fn each_chunk_is_on_one_side_of_any_bound() {
+        for edge in 0..TEXT.len() as u64 + 2 {
+            assert_eq!([chunks(8, 0..edge), chunks(8, edge..u64::MAX)].concat(), chunks(8, WHOLE));
+        }
+    }
+}

@@ -19,13 +19,13 @@ pub(crate) enum Stamp {
 /// Replaces `text` by the stamp, or says why such a type does not hold it.
 pub(crate) fn write(
     stamp: Stamp,
-    holds: Temporal,
+    temporal: Temporal,
     notation: TextForm,
     text: &mut String,
 ) -> Result<(), &'static str> {
     text.clear();
     let takes_a_part = notation == TextForm::Jiff;
-    let written = match (holds, stamp) {
+    let written = match (temporal, stamp) {
         (Temporal::Date, Stamp::Date(day)) => write!(text, "{day}"),
         (Temporal::Date, Stamp::DateTime(local, _))
             if takes_a_part || local.time() == Time::MIN =>
