@@ -127,7 +127,8 @@ mod tests {
 
     fn packed(key: (i64, i64)) -> PackedKey {
         let mut packed = PackedKey::default();
-        KeyInput::<(i64, i64)>::pack(&key, &mut packed);
+        KeyInput::<i64>::pack(&key.0, &mut packed);
+        KeyInput::<i64>::pack(&key.1, &mut packed);
         packed
     }
 
