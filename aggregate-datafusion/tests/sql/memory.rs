@@ -139,7 +139,7 @@ async fn many_groups_spill() {
 }
 
 #[tokio::test(flavor = "multi_thread")]
-#[ignore = "slow without --release"]
+#[ignore = "slow: cargo test --release -p aggregate-datafusion -- --ignored"]
 async fn five_million_groups_spill_in_256_mb() {
     assert_spills_and_is_right(5_000_000, 256_000_000).await;
 }
