@@ -4,7 +4,7 @@
 //! The index starts empty for each set of dictionaries, and learns from the table each key that it lacks.
 
 use super::dictionaries::Dictionaries;
-use super::packed_key::{MAX_TEXTS, Spans, TextSpan};
+use super::packed_key::{MAX_MEMBERS, Spans, TextSpan};
 use super::slot_hints::NOWHERE;
 
 /// With more bytes in a dictionary, or more keys that could be made, too few rows share each.
@@ -51,7 +51,7 @@ pub(super) struct AddressIndex {
     id: u64,
     /// Whether they have turned out not to hold the keys, or to hold too many.
     is_useless: bool,
-    members: [Codes; MAX_TEXTS],
+    members: [Codes; MAX_MEMBERS],
     /// For each way to choose a code for every member.
     positions: Vec<u32>,
 }
@@ -118,7 +118,7 @@ impl AddressIndex {
 #[derive(Clone, Copy)]
 pub(super) struct AddressFinder<'a> {
     /// The `start`, `slots` and `limit` of each.
-    members: [(usize, &'a [TextCode], usize); MAX_TEXTS],
+    members: [(usize, &'a [TextCode], usize); MAX_MEMBERS],
     positions: &'a [u32],
 }
 
@@ -128,7 +128,7 @@ impl AddressFinder<'_> {
     pub(super) fn find(self, key: Spans) -> u32 {
         let mut place = 0;
         // A loop of a fixed length is unrolled.
-        for member in 0..MAX_TEXTS {
+        for member in 0..MAX_MEMBERS {
             if member < key.len {
                 let (start, slots, limit) = self.members[member];
                 let (slot, len) = slot_and_len(key.texts[member], start);

@@ -1,10 +1,8 @@
 //! Finds integer keys that lie close together, and tuples of them, in an array with a place for each.
 
-use super::packed_key::PackedKey;
+use super::packed_key::{MAX_MEMBERS, PackedKey};
 use super::slot_hints::NOWHERE;
 use crate::cpu::cold_path;
-
-const MAX_MEMBERS: usize = 3;
 
 /// The array may have so many places for each key, or the second number in all.
 const PLACES_PER_KEY: usize = 12;
@@ -29,13 +27,8 @@ pub(super) struct DirectIndex {
 
 impl DirectIndex {
     /// Takes in those of `len` keys that are new, and says whether it can be used.
-    pub(super) fn catch_up(
-        &mut self,
-        len: usize,
-        width: usize,
-        key: &dyn Fn(usize) -> PackedKey,
-    ) -> bool {
-        if width > MAX_MEMBERS || len < self.retry_at {
+    pub(super) fn catch_up(&mut self, len: usize, key: &dyn Fn(usize) -> PackedKey) -> bool {
+        if len < self.retry_at {
             return false;
         }
         while self.known < len {
@@ -43,7 +36,7 @@ impl DirectIndex {
                 Some(place) => {
                     (self.positions[place], self.known) = (self.known as u32, self.known + 1)
                 }
-                None => match Self::spanning(len, width, key) {
+                None => match Self::spanning(len, key) {
                     Some(wider) => *self = wider,
                     None => {
                         *self = Self { retry_at: len.saturating_mul(2), ..Self::default() };
@@ -56,7 +49,7 @@ impl DirectIndex {
     }
 
     /// An empty index with a place for each key, unless that would be too large.
-    fn spanning(len: usize, width: usize, key: &dyn Fn(usize) -> PackedKey) -> Option<Self> {
+    fn spanning(len: usize, key: &dyn Fn(usize) -> PackedKey) -> Option<Self> {
         let mut ends = [(i64::MAX, i64::MIN); MAX_MEMBERS];
         for packed in (0..len).map(key) {
             for ((least, greatest), &word) in ends.iter_mut().zip(packed.words()) {
@@ -64,7 +57,7 @@ impl DirectIndex {
             }
         }
         let (mut spans, mut places) = ([Interval::default(); MAX_MEMBERS], 1_usize);
-        for (span, (least, greatest)) in spans.iter_mut().zip(ends).take(width) {
+        for (span, (least, greatest)) in spans.iter_mut().zip(ends).take(key(0).words().len()) {
             // With room on both sides, keys that keep rising or falling seldom need a new index.
             let (range, room) = (greatest.abs_diff(least), greatest.abs_diff(least) / 4);
             *span = Interval {
@@ -137,7 +130,7 @@ mod tests {
         let keys: Vec<_> = (0..60).flat_map(|n| [(n, n % 3), (-n - 1, 0)]).collect();
         let mut index = DirectIndex::default();
         for len in 1..=keys.len() {
-            assert!(index.catch_up(len, 2, &|position| packed(keys[position])));
+            assert!(index.catch_up(len, &|position| packed(keys[position])));
             for key in keys.iter().chain(&[(0, 1), (0, 3), (0, -1), (i64::MIN, i64::MAX)]) {
                 let expected = keys[..len].iter().position(|known| known == key);
                 let found = index.finder().find(packed(*key).words());
@@ -149,7 +142,7 @@ mod tests {
     #[test]
     fn keys_that_lie_far_apart_are_refused() {
         for keys in [[(0, 0), (1 << 20, 0)], [(0, 0), (999, 999)], [(i64::MIN, 0), (i64::MAX, 0)]] {
-            assert!(!DirectIndex::default().catch_up(2, 2, &|position| packed(keys[position])));
+            assert!(!DirectIndex::default().catch_up(2, &|position| packed(keys[position])));
         }
     }
 }

@@ -21,7 +21,7 @@ struct IndexEntry {
 pub(super) struct HashIndex {
     slots: HashTable<IndexEntry>,
     /// The address from which the library has its tags upwards and its slots downwards. It is used
-    /// only for hints, so it does no harm if it is stale or the layout changes.
+    /// only for hints, so it does no harm if it is stale. A test notices if the layout changes.
     origin: usize,
 }
 
@@ -147,5 +147,41 @@ impl HashIndex {
             slot.position = positions[before];
             kept[before]
         });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn index_of(len: u32) -> (HashIndex, impl Fn(u32) -> u32) {
+        let (mut index, hash) =
+            (HashIndex::with_capacity(0), |n: u32| n.wrapping_mul(n ^ 0x9e37_79b9));
+        (0..len).for_each(|n| index.append(hash(n)));
+        (index, hash)
+    }
+
+    /// If this fails, `prefetch` loads the wrong memory, and large maps are slower.
+    #[test]
+    fn hashbrown_has_the_layout_that_prefetch_assumes() {
+        let (index, _) = index_of(20_000);
+        let (buckets, mut near) = (index.slots.num_buckets(), 0);
+        for bucket in 0..buckets {
+            let Some(slot) = index.slots.get_bucket(bucket) else { continue };
+            let expected = index.origin - (bucket + 1) * size_of::<IndexEntry>();
+            assert_eq!(std::ptr::from_ref(slot).addr(), expected);
+            near += usize::from(bucket.wrapping_sub(slot.hash as usize) % buckets < 8);
+        }
+        assert!(near > 18_000, "{near} are where their hashes lead");
+        // The rest of the allocation is a tag for each bucket, and one more group of them.
+        let tags = index.slots.allocation_size() - buckets * size_of::<IndexEntry>();
+        assert!((buckets..=buckets + 64).contains(&tags));
+    }
+
+    #[test]
+    fn a_new_key_is_hinted_where_it_will_be_appended() {
+        let ((index, hash), mut positions) = (index_of(10), [0; 6]);
+        index.find_hints(&[3, 50, 50, 7, 60, 60].map(hash), &mut positions);
+        assert_eq!(positions, [3, 10, 10, 7, 11, 11]);
     }
 }

@@ -5,11 +5,12 @@
 
 use std::hash::{BuildHasher, Hash, Hasher};
 
+use super::address_index::AddressIndex;
 use super::dictionaries::Dictionaries;
+use super::direct_index::DirectIndex;
 use super::hash_index::{AHEAD, CACHED_KEYS, HashIndex};
 use super::key_sink::{KeyMatch, KeySink, Use, check};
-use super::packed_key::Packing;
-use super::second_index::SecondIndex;
+use super::packed_key::{KeyKind, PackedKey};
 use super::slot_hints::{self, MAX_SHORTCUT_KEYS, NO_KEY, NOWHERE, SlotHints};
 use crate::cpu::{prefer_huge_pages, prefetch, prefetch_value};
 
@@ -17,7 +18,14 @@ use crate::cpu::{prefer_huge_pages, prefetch, prefetch_value};
 pub(crate) const NEAR_KEYS: usize = 1024;
 
 /// Fewer rows than this do not pay for making a second index.
-const FEWEST_PACKED_ROWS: usize = 16_384;
+const FEWEST_INDEXED_ROWS: usize = 16_384;
+
+/// What these find is verified. They may lack any key, which is then found by its hash.
+#[derive(Clone, Default)]
+struct SecondIndex {
+    direct: DirectIndex,
+    addresses: AddressIndex,
+}
 
 #[derive(Clone)]
 pub(crate) struct IndexMap<K, V, H> {
@@ -26,15 +34,15 @@ pub(crate) struct IndexMap<K, V, H> {
     hasher: H,
     second: Option<Box<SecondIndex>>,
     /// The rows that have been looked up by the block with no second index.
-    unpacked_rows: usize,
+    unindexed_rows: usize,
 }
 
 impl<K, V, H> IndexMap<K, V, H> {
     /// The keys keep their positions, so the indexes still hold.
     pub(crate) fn map_values<U>(self, mut change: impl FnMut(V) -> U) -> IndexMap<K, U, H> {
-        let Self { entries, index, hasher, second, unpacked_rows } = self;
+        let Self { entries, index, hasher, second, unindexed_rows } = self;
         let entries = entries.into_iter().map(|(key, value)| (key, change(value))).collect();
-        IndexMap { entries, index, hasher, second, unpacked_rows }
+        IndexMap { entries, index, hasher, second, unindexed_rows }
     }
 }
 
@@ -48,7 +56,7 @@ impl<K, V, H: BuildHasher> IndexMap<K, V, H> {
             index: HashIndex::with_capacity(capacity),
             hasher: H::default(),
             second: None,
-            unpacked_rows: 0,
+            unindexed_rows: 0,
         }
     }
 
@@ -72,10 +80,19 @@ impl<K, V, H: BuildHasher> IndexMap<K, V, H> {
         hints: &mut SlotHints,
         key_of: &impl Fn(&R, KeySink<'_, K, H::Hasher>),
     ) {
-        let (mut packing, positions) = (None, &mut hints.positions[..rows.len()]);
-        key_of(&rows[0], KeySink(Use::Describe(&mut packing)));
-        hints.are_verified =
-            packing.is_some_and(|packing| self.find_packed(rows, positions, packing, key_of));
+        let (mut kind, positions) = (KeyKind::Other, &mut hints.positions[..rows.len()]);
+        key_of(&rows[0], KeySink(Use::Describe(&mut kind)));
+        hints.are_verified = match kind {
+            KeyKind::Other => false,
+            _ if self.unindexed_rows < FEWEST_INDEXED_ROWS => {
+                self.unindexed_rows += rows.len();
+                false
+            }
+            KeyKind::Integers(pack) => self.find_by_value(rows, positions, pack, key_of),
+            KeyKind::Texts => Dictionaries::current().is_some_and(|dictionaries| {
+                self.find_by_address(rows, positions, &dictionaries, key_of)
+            }),
+        };
         if !hints.are_verified {
             self.hint_by_hash(rows, hints, key_of);
         }
@@ -116,57 +133,34 @@ impl<K, V, H: BuildHasher> IndexMap<K, V, H> {
         state.finish() as u32
     }
 
-    /// Looks the keys up in the second index, and says whether that found most of them. It does not
-    /// where they are long, or new.
+    /// Looks the keys up by their integers, and says whether that found most of them. It does not where
+    /// they lie far apart, or are new.
     #[inline]
-    fn find_packed<R>(
+    fn find_by_value<R>(
         &mut self,
         rows: &[R],
         positions: &mut [u32],
-        packing: Packing<K>,
+        pack: fn(&K, &mut PackedKey),
         key_of: &impl Fn(&R, KeySink<'_, K, H::Hasher>),
     ) -> bool {
-        if self.second.is_none() && self.unpacked_rows < FEWEST_PACKED_ROWS {
-            self.unpacked_rows += rows.len();
+        let key = |position: usize| {
+            let mut packed = PackedKey::default();
+            pack(&self.entries[position].0, &mut packed);
+            packed
+        };
+        let index = &mut self.second.get_or_insert_default().direct;
+        if !index.catch_up(self.entries.len(), &key) {
             return false;
         }
-        if packing.width == 2 * packing.texts
-            && let Some(dictionaries) = Dictionaries::current()
-            && self.find_by_address(rows, positions, &dictionaries, key_of)
-        {
-            return true;
-        }
-        let second = self.second.get_or_insert_default();
-        if !second.prepare(&self.entries, &packing) {
-            return false;
-        }
-        let (texts, integers) = (second.packed.finder(), second.direct.finder());
-        if second.packed.is_large() {
-            // In short passes, so that the cache misses of many rows overlap.
-            each_position(
-                rows,
-                positions,
-                #[inline(always)]
-                |row, _, hash| key_of(row, KeySink(Use::PrefetchWords(texts, hash))),
-            );
-            second.packed.find_candidates(positions);
-            each_position(
-                rows,
-                positions,
-                #[inline(always)]
-                |row, candidate, found| {
-                    key_of(row, KeySink(Use::ConfirmWords(texts, candidate, found)))
-                },
-            );
-        } else {
-            each_position(
-                rows,
-                positions,
-                #[inline(always)]
-                |row, _, found| key_of(row, KeySink(Use::FindByWords(texts, integers, found))),
-            );
-        }
-        second.has_paid(positions)
+        let finder = index.finder();
+        each_position(
+            rows,
+            positions,
+            #[inline(always)]
+            |row, found| key_of(row, KeySink(Use::FindByValue(finder, found))),
+        );
+        let missing: u32 = positions.iter().map(|&position| u32::from(position == NOWHERE)).sum();
+        missing as usize <= positions.len() / 4
     }
 
     /// Looks the keys up by where their texts are, and says whether those are in the dictionaries.
@@ -187,7 +181,7 @@ impl<K, V, H: BuildHasher> IndexMap<K, V, H> {
             rows,
             positions,
             #[inline(always)]
-            |row, _, found| key_of(row, KeySink(Use::FindByAddress(finder, found))),
+            |row, found| key_of(row, KeySink(Use::FindByAddress(finder, found))),
         );
         !positions.contains(&NOWHERE) || self.learn_addresses(rows, positions, dictionaries, key_of)
     }
@@ -246,14 +240,14 @@ impl<K: Eq + Hash, V, H: BuildHasher> IndexMap<K, V, H> {
         let hash_at = |position: usize| self.hash(|state| self.entries[position].0.hash(state));
         let [hash, last_hash] = [position, self.entries.len() - 1].map(hash_at);
         self.index.swap_remove(position, hash, last_hash);
-        (self.second, self.unpacked_rows) = (None, 0);
+        (self.second, self.unindexed_rows) = (None, 0);
         self.entries.swap_remove(position).1
     }
 
     /// Keeps the entries whose places in `kept` are true.
     pub(crate) fn retain(&mut self, kept: &[bool]) {
         self.index.retain(kept);
-        (self.second, self.unpacked_rows) = (None, 0);
+        (self.second, self.unindexed_rows) = (None, 0);
         let mut kept = kept.iter();
         self.entries.retain(|_| kept.next() == Some(&true));
     }
@@ -293,16 +287,16 @@ impl<K: Eq + Hash, V, H: BuildHasher> IndexMap<K, V, H> {
     }
 }
 
-/// Gives `find` each row, its number in `positions`, and the place for a new one, which starts as `NO_KEY`.
+/// Gives `find` each row and the place for its position, which starts as `NO_KEY`.
 #[inline(always)]
-fn each_position<R>(rows: &[R], positions: &mut [u32], find: impl Fn(&R, u32, &mut u32)) {
+fn each_position<R>(rows: &[R], positions: &mut [u32], find: impl Fn(&R, &mut u32)) {
     for (place, (position, row)) in positions.iter_mut().zip(rows).enumerate() {
         // Memory would otherwise be idle until the rows are pushed.
         if size_of::<R>() > 32 {
             prefetch(rows.as_ptr_range().end.wrapping_byte_add(place * size_of::<R>() / 2));
         }
         let mut found = NO_KEY;
-        find(row, *position, &mut found);
+        find(row, &mut found);
         *position = found;
     }
 }

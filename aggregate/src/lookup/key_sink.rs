@@ -5,8 +5,7 @@ use std::hash::Hasher;
 use super::KeyInput;
 use super::address_index::AddressFinder;
 use super::direct_index::DirectFinder;
-use super::packed_index::PackedFinder;
-use super::packed_key::{PackedKey, Packing, Spans};
+use super::packed_key::{KeyKind, PackedKey, Spans};
 
 /// Takes the key of one row, if it has one, for a map whose keys are `K`.
 pub struct KeySink<'a, K, State>(pub(super) Use<'a, K, State>);
@@ -15,12 +14,8 @@ opaque_debug!([K, State] KeySink<'_, K, State>);
 
 pub(super) enum Use<'a, K, State> {
     Hash(&'a mut State),
-    /// Starts loading its place in the index, and gives the hash of its words.
-    PrefetchWords(PackedFinder<'a>, &'a mut u32),
-    /// Gives this position, if the key there has its words.
-    ConfirmWords(PackedFinder<'a>, u32, &'a mut u32),
-    /// Finds its position by its words: in the first index if it has text, and else in the second.
-    FindByWords(PackedFinder<'a>, DirectFinder<'a>, &'a mut u32),
+    /// Finds its position by its integers.
+    FindByValue(DirectFinder<'a>, &'a mut u32),
     /// Finds its position by its addresses.
     FindByAddress(AddressFinder<'a>, &'a mut u32),
     /// Says whether it is this key, which it is if that is verified.
@@ -32,8 +27,8 @@ pub(super) enum Use<'a, K, State> {
     /// Starts loading what a comparison would read of another key.
     Prefetch(&'a K),
     Keep(&'a mut Option<Spans>),
-    /// Learns how keys of its type are packed, if they are.
-    Describe(&'a mut Option<Packing<K>>),
+    /// Learns which index keys of its type can use.
+    Describe(&'a mut KeyKind<K>),
 }
 
 impl<K, State: Hasher> KeySink<'_, K, State> {
@@ -45,18 +40,7 @@ impl<K, State: Hasher> KeySink<'_, K, State> {
         }
         match self.0 {
             Use::Hash(state) => key.hash_key(state),
-            Use::PrefetchWords(index, hash) => {
-                packed.prefetch_later_texts();
-                *hash = index.prefetch_bucket(packed.words());
-            }
-            Use::ConfirmWords(index, candidate, position) => {
-                *position = index.confirm(packed.words(), candidate)
-            }
-            Use::FindByWords(texts, _, position) if packed.spans.len > 0 => {
-                packed.prefetch_later_texts();
-                *position = texts.find(packed.words());
-            }
-            Use::FindByWords(_, integers, position) => *position = integers.find(packed.words()),
+            Use::FindByValue(index, position) => *position = index.find(packed.words()),
             Use::FindByAddress(index, position) => *position = index.find(packed.spans),
             Use::Compare { known, is_verified, verdict } => {
                 let is_same = known.is_some_and(|known| is_verified || key.is_key(known));
@@ -64,7 +48,7 @@ impl<K, State: Hasher> KeySink<'_, K, State> {
             }
             Use::Prefetch(known) => Q::prefetch_key(known),
             Use::Keep(kept) => *kept = Some(packed.spans),
-            Use::Describe(packing) => *packing = packed.packing(Q::pack_key),
+            Use::Describe(kind) => *kind = packed.kind(Q::pack_key),
         }
     }
 }

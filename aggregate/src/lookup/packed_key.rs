@@ -1,24 +1,15 @@
-//! A key of short texts and integers as a few words, which are equal only if the keys are.
+//! The members of a key, as far as an index can use them: the values of integers, and where texts are.
 
 use std::num::NonZeroUsize;
 use std::ptr::NonNull;
 
 use castaway::cast;
 
-use super::text::{as_text, short_words};
+use super::text::as_text;
 use super::text_key::TextKey;
-use crate::cpu::prefetch;
 
-const TEXT_AHEAD: usize = 4096;
-
-/// The most words of one key.
-pub(crate) const MAX_WORDS: usize = 6;
-
-/// The longest text that two words hold, beside its length.
-const LONGEST_TEXT: usize = 15;
-
-/// The most texts of one key.
-pub(super) const MAX_TEXTS: usize = MAX_WORDS / 2;
+/// The most members of a key that an index takes.
+pub(super) const MAX_MEMBERS: usize = 3;
 
 /// The address and the length of a text, unless it is absent.
 pub(super) type TextSpan = Option<(NonZeroUsize, usize)>;
@@ -26,24 +17,23 @@ pub(super) type TextSpan = Option<(NonZeroUsize, usize)>;
 /// Where the texts of a key are.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Spans {
-    pub(super) texts: [TextSpan; MAX_TEXTS],
+    pub(super) texts: [TextSpan; MAX_MEMBERS],
     pub(super) len: usize,
 }
 
 impl Spans {
     pub(super) fn as_slice(&self) -> &[TextSpan] {
-        &self.texts[..self.len.min(MAX_TEXTS)]
+        &self.texts[..self.len.min(MAX_MEMBERS)]
     }
 }
 
-/// Takes the members of one key. Once this is inlined, all but the words follow from their types.
+/// Takes the members of one key. Once this is inlined, all but their values follows from their types.
 #[derive(Debug, Default)]
 pub struct PackedKey {
-    words: [u64; MAX_WORDS],
-    pub(super) spans: Spans,
+    words: [u64; MAX_MEMBERS],
     len: usize,
+    pub(super) spans: Spans,
     has_other_type: bool,
-    has_long_text: bool,
 }
 
 impl PackedKey {
@@ -65,14 +55,6 @@ impl PackedKey {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn add_text(&mut self, text: Option<&str>) {
-        /// No short text has these lengths.
-        const ABSENT: [u64; 2] = [0, 0xfe];
-        const LONG: [u64; 2] = [0, u64::MAX];
-        let words = text.map_or(Some(ABSENT), |text| text_words(text.as_bytes()));
-        self.has_long_text |= words.is_none();
-        let [first, second] = words.unwrap_or(LONG);
-        self.add_word(first);
-        self.add_word(second);
         if let Some(span) = self.spans.texts.get_mut(self.spans.len) {
             *span = text.map(|text| (NonNull::from(text).addr(), text.len()));
         }
@@ -87,33 +69,20 @@ impl PackedKey {
         self.len += 1;
     }
 
-    /// Starts loading the texts of later rows, which usually follow, in a buffer or on the heap.
+    /// Which index keys of this type can use.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn prefetch_later_texts(&self) {
-        for member in 0..MAX_TEXTS {
-            if member < self.spans.len {
-                let address = self.spans.texts[member].map_or(0, |(address, _)| address.get());
-                prefetch(address.wrapping_add(TEXT_AHEAD) as *const u8);
-            }
+    pub(super) fn kind<K>(&self, pack: fn(&K, &mut Self)) -> KeyKind<K> {
+        match (self.has_other_type, self.len, self.spans.len) {
+            (false, 1..=MAX_MEMBERS, 0) => KeyKind::Integers(pack),
+            (false, 0, 1..=MAX_MEMBERS) => KeyKind::Texts,
+            _ => KeyKind::Other,
         }
     }
 
-    /// How keys of this type are packed, if they can be.
+    /// Its integers.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn packing<K>(&self, pack: fn(&K, &mut Self)) -> Option<Packing<K>> {
-        let is_packed = !self.has_other_type && self.len <= MAX_WORDS;
-        is_packed.then_some(Packing { width: self.len, texts: self.spans.len, pack })
-    }
-
-    /// Whether the words stand for this key alone. If not, they equal those of no key that is whole.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn is_whole(&self) -> bool {
-        !self.has_long_text
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn words(&self) -> &[u64] {
-        &self.words[..self.len.min(MAX_WORDS)]
+    pub(super) fn words(&self) -> &[u64] {
+        &self.words[..self.len.min(MAX_MEMBERS)]
     }
 }
 
@@ -139,37 +108,12 @@ impl<T: ?Sized> AnyMember for KeyMember<'_, T> {
     }
 }
 
-/// How keys of type `K` are packed.
-pub(super) struct Packing<K> {
-    /// The words of one key.
-    pub(super) width: usize,
-    /// Each takes two of them.
-    pub(super) texts: usize,
-    pack: fn(&K, &mut PackedKey),
-}
-
-impl<K> Packing<K> {
-    pub(super) fn of(&self, key: &K) -> PackedKey {
-        let mut packed = PackedKey::default();
-        (self.pack)(key, &mut packed);
-        packed
-    }
-}
-
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn text_words(text: &[u8]) -> Option<[u64; 2]> {
-    let len = text.len();
-    if (4..=LONGEST_TEXT).contains(&len) {
-        let [first, last] = short_words(text)?;
-        // The length takes the place of a byte that is in both words.
-        return Some([first, last & !0xff | len as u64]);
-    }
-    let byte = |at: usize| u64::from(text[at]);
-    match len {
-        0 => Some([0, 0]),
-        1..4 => Some([byte(0) | byte(len / 2) << 8 | byte(len - 1) << 16, len as u64]),
-        _ => None,
-    }
+/// What all the members of a key of type `K` are.
+pub(super) enum KeyKind<K> {
+    /// With the function that packs a key of the map.
+    Integers(fn(&K, &mut PackedKey)),
+    Texts,
+    Other,
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -183,26 +127,4 @@ fn integer_word<T: ?Sized>(member: &T) -> Option<u64> {
     }
     each!(bool char i8 i16 i32 i64 isize u8 u16 u32 u64 usize);
     None
-}
-
-#[cfg(test)]
-mod tests {
-    use std::collections::HashSet;
-
-    #[test]
-    fn texts_that_differ_in_a_byte_or_in_length_have_different_words() {
-        let mut texts: HashSet<Vec<u8>> = HashSet::new();
-        for (len, fill) in (0..=super::LONGEST_TEXT).flat_map(|len| [0, 1, 255].map(|n| (len, n))) {
-            texts.insert(vec![fill; len]);
-            for (at, byte) in (0..len).flat_map(|at| (0..=255).map(move |byte| (at, byte))) {
-                let mut text = vec![fill; len];
-                text[at] = byte;
-                texts.insert(text);
-            }
-        }
-        let words: HashSet<[u64; 2]> =
-            texts.iter().map(|text| super::text_words(text).unwrap()).collect();
-        assert_eq!(words.len(), texts.len());
-        assert_eq!(super::text_words(&[0; 16]), None);
-    }
 }

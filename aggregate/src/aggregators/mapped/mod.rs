@@ -40,8 +40,8 @@ use crate::traits::{Aggregate, Finish, Items, Monoid, Semigroup};
 /// entries into the larger, and combines the values in their true order either way. If a value panics as
 /// it is merged, as on an overflow, any keys of both maps may be lost: catch the panic only if you kept a copy.
 ///
-/// A map that is built from slices or files keeps a second index, of about 50 bytes a key, if it has up to
-/// 262,143 text keys, or integer keys that lie close together. For millions of text keys, use
+/// A map that is built from slices or files keeps a second index, of up to 50 bytes a key, if its keys are
+/// integers that lie close together. For millions of text keys, use
 /// [`TextKey`](crate::TextKey) in place of `String`.
 ///
 /// `H` chooses the hasher. The default, [`FastState`], is seeded at random but is not

@@ -88,7 +88,7 @@ mod tests {
 
     #[test]
     fn rows_that_own_memory_arrive_once_and_in_order_up_to_a_refused_error() {
-        let read = |n: u32| if n % 7 == 0 { Err(n) } else { Ok(n.to_string()) };
+        let read = |n: u32| if n.is_multiple_of(7) { Err(n) } else { Ok(n.to_string()) };
         let skip = |_, n| if n < 1400 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) };
         let mut all = Vec::<String>::new();
         let mut gathered = Gathered::<String, _>::new(&mut all, 2000);
