@@ -2,6 +2,8 @@
 
 mod errors;
 mod members;
+mod quick;
+mod tokens;
 
 use std::ops::ControlFlow;
 
@@ -10,6 +12,7 @@ use serde::de::{Deserialize, Deserializer, Visitor};
 use serde_json::value::RawValue;
 
 use self::members::Members;
+use self::quick::QuickLine;
 use super::rows::{
     BlockFeed, ColumnNames, Cursor, Format, Gathered, Input, PartErrors, PartResult, ReadError,
     RowType, Run, SerdeFormat, Source, Task,
@@ -133,6 +136,16 @@ impl<'b, S: Deserialize<'b>> Rows<'b, S> for JsonBlock<'b> {
 
 #[inline(always)]
 fn read<'b, S: Deserialize<'b>>(text: &'b str, arena: &'b Bump) -> serde_json::Result<S> {
+    let mut json = QuickLine::new(text);
+    match S::deserialize(DeAdapter(&mut json, Arena(arena))) {
+        Ok(row) if json.is_at_end() => Ok(row),
+        _ => read_plainly(text, arena),
+    }
+}
+
+/// The definition.
+#[cold]
+fn read_plainly<'b, S: Deserialize<'b>>(text: &'b str, arena: &'b Bump) -> serde_json::Result<S> {
     let mut json = serde_json::Deserializer::from_str(text);
     S::deserialize(DeAdapter(&mut json, Arena(arena))).and_then(|row| json.end().map(|()| row))
 }
