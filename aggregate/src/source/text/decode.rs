@@ -124,8 +124,22 @@ impl<R: Read> Read for Counted<R> {
 
 /// Reads `len` more bytes, and says whether the input ended first.
 fn fill(input: &mut dyn Read, bytes: &mut Vec<u8>, len: usize) -> Result<bool, ReadError> {
-    bytes.reserve(len);
-    Ok(input.take(len as u64).read_to_end(bytes)? < len)
+    // `read_to_end` would start with short reads, at which a decompressor is slow.
+    let mut end = bytes.len();
+    bytes.resize(end + len, 0);
+    let has_ended = loop {
+        if end == bytes.len() {
+            break Ok(false);
+        }
+        match input.read(&mut bytes[end..]) {
+            Ok(0) => break Ok(true),
+            Ok(len) => end += len,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => break Err(error.into()),
+        }
+    };
+    bytes.truncate(end);
+    has_ended
 }
 
 #[cfg(any(feature = "csv", feature = "json"))]
