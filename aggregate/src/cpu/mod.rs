@@ -1,9 +1,12 @@
-//! Hints to the cache, the operating system and the optimiser. None changes a result.
+//! What depends on the machine: a vector comparison, and hints to the cache, the operating system and the
+//! optimiser. None changes a result.
 
 mod huge_pages;
+mod lanes;
 mod prefetch;
 
 pub(crate) use huge_pages::prefer_huge_pages;
+pub(crate) use lanes::equal_lanes;
 pub(crate) use prefetch::{load_next, prefetch, prefetch_later_row, prefetch_value};
 
 /// Marks the branch that calls it as rare. Std's own needs Rust 1.95.

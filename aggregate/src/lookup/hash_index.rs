@@ -1,9 +1,12 @@
 //! From a key's hash to the position of its entry. Positions count up from 0, with no gaps.
+//!
+//! hashbrown keeps its tags apart from its slots and cannot prefetch either, so a lookup in a large table
+//! waits for memory twice. Here a lookup reads one cache line, whose address follows from the hash.
 
-use hashbrown::HashTable;
+use std::mem;
 
 use super::slot_hints::NOWHERE;
-use crate::cpu::{prefer_huge_pages, prefetch};
+use crate::cpu::{equal_lanes, prefer_huge_pages, prefetch};
 
 /// Above this many keys, the index is unlikely to be in the cache.
 pub(super) const CACHED_KEYS: usize = 8192;
@@ -11,50 +14,93 @@ pub(super) const CACHED_KEYS: usize = 8192;
 /// Lookups between the one being made and the one whose memory is being loaded.
 pub(super) const AHEAD: usize = 16;
 
-#[derive(Clone, Copy)]
-struct IndexEntry {
-    hash: u32,
-    position: u32,
+const SLOTS: usize = 8;
+
+/// The average at which the index grows. So some bucket is never full, and every search ends.
+const MOST_KEYS_PER_BUCKET: usize = 7;
+
+/// Its slots are used from the first on. What a full one cannot take goes to the next.
+#[derive(Clone)]
+#[repr(align(64))]
+struct Bucket {
+    hashes: [u32; SLOTS],
+    positions: [u32; SLOTS],
+}
+
+impl Bucket {
+    const EMPTY: Self = Self { hashes: [NOWHERE; SLOTS], positions: [NOWHERE; SLOTS] };
+
+    #[inline(always)]
+    fn is_full(&self) -> bool {
+        self.positions[SLOTS - 1] != NOWHERE
+    }
+
+    #[inline(always)]
+    fn len(&self) -> usize {
+        (equal_lanes(&self.positions, NOWHERE) | 1 << SLOTS).trailing_zeros() as usize
+    }
+
+    #[inline(always)]
+    fn slot(&self, slot: usize) -> (u32, u32) {
+        (self.hashes[slot], self.positions[slot])
+    }
 }
 
 #[derive(Clone)]
 pub(super) struct HashIndex {
-    slots: HashTable<IndexEntry>,
-    /// The address from which the library has its tags upwards and its slots downwards. It is used
-    /// only for hints, so it does no harm if it is stale. A test notices if the layout changes.
-    origin: usize,
-}
-
-/// The library takes a place from the low bits of a hash, and a tag from the high ones.
-#[inline(always)]
-fn spread(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
+    /// A power of two of them.
+    buckets: Vec<Bucket>,
+    len: usize,
 }
 
 impl HashIndex {
-    #[inline]
     pub(super) fn with_capacity(capacity: usize) -> Self {
-        Self { slots: HashTable::with_capacity(capacity), origin: 0 }
+        let count = capacity.div_ceil(MOST_KEYS_PER_BUCKET).next_power_of_two();
+        let mut buckets: Vec<Bucket> = Vec::with_capacity(count);
+        prefer_huge_pages(buckets.as_ptr().addr(), count * size_of::<Bucket>());
+        buckets.resize(count, Bucket::EMPTY);
+        Self { buckets, len: 0 }
     }
 
-    /// Each hash and its position.
+    /// Each hash and its position. Neighbouring buckets take turns, since to fill one of a new index
+    /// twice in a row would wait for the first write.
     #[inline]
-    pub(super) fn iter(&self) -> impl ExactSizeIterator<Item = (u32, u32)> {
-        self.slots.iter().map(|slot| (slot.hash, slot.position))
+    pub(super) fn iter(&self) -> impl Iterator<Item = (u32, u32)> {
+        let slots = self.buckets.chunks(32).flat_map(|near| {
+            (0..SLOTS).flat_map(move |slot| near.iter().map(move |bucket| bucket.slot(slot)))
+        });
+        slots.filter(|&(_, position)| position != NOWHERE)
+    }
+
+    #[inline(always)]
+    fn wrap(&self, bucket: usize) -> usize {
+        bucket & (self.buckets.len() - 1)
     }
 
     #[inline(always)]
     pub(super) fn find(&self, hash: u32, has_key: impl Fn(usize) -> bool) -> Option<usize> {
-        let slot = self
-            .slots
-            .find(spread(hash), |slot| slot.hash == hash && has_key(slot.position as usize));
-        slot.map(|slot| slot.position as usize)
+        let mut place = hash as usize;
+        loop {
+            let bucket = &self.buckets[self.wrap(place)];
+            let mut slots = equal_lanes(&bucket.hashes, hash);
+            while slots != 0 {
+                let position = bucket.positions[slots.trailing_zeros() as usize % SLOTS];
+                if position != NOWHERE && has_key(position as usize) {
+                    return Some(position as usize);
+                }
+                slots &= slots - 1;
+            }
+            if !bucket.is_full() {
+                return None;
+            }
+            place = place.wrapping_add(1);
+        }
     }
 
     /// For each hash, the position of an entry that has it.
     pub(super) fn find_hints(&self, hashes: &[u32], positions: &mut [u32]) {
         // A new key will be appended, so the rest of its run, as in sorted input, has a hint too.
-        let (mut newest_hash, mut newest) = (None, (self.slots.len() as u32).wrapping_sub(1));
+        let (mut newest_hash, mut newest) = (None, (self.len as u32).wrapping_sub(1));
         hashes.iter().take(AHEAD).for_each(|&hash| self.prefetch(hash));
         for (row, (position, &hash)) in positions.iter_mut().zip(hashes).enumerate() {
             hashes.get(row + AHEAD).inspect(|&&later| self.prefetch(later));
@@ -71,82 +117,85 @@ impl HashIndex {
     /// Starts loading the places where a key with this hash is likely to be, or to be put.
     #[inline(always)]
     fn prefetch(&self, hash: u32) {
-        if self.slots.len() > CACHED_KEYS {
-            let first = hash as usize & (self.slots.num_buckets() - 1);
-            for tag in [first, first + 31] {
-                prefetch(self.origin.wrapping_add(tag) as *const u8);
-            }
-            for slot in [first, first + 7] {
-                prefetch(
-                    self.origin.wrapping_sub((slot + 1) * size_of::<IndexEntry>()) as *const u8
-                );
-            }
+        if self.len > CACHED_KEYS {
+            let first = self.buckets.as_ptr().wrapping_add(self.wrap(hash as usize));
+            prefetch(first);
+            prefetch(first.wrapping_add(1));
         }
     }
 
     /// Adds the next position.
     #[inline]
     pub(super) fn append(&mut self, hash: u32) {
-        let position = u32::try_from(self.slots.len()).ok().filter(|&position| position != NOWHERE);
-        let slot = IndexEntry {
-            hash,
-            position: position.expect("a `Mapped` holds at most 4,294,967,295 keys"),
-        };
-        if self.slots.len() == self.slots.capacity() && self.slots.len() > CACHED_KEYS {
-            self.grow_with(slot, 2 * self.slots.len());
-        } else {
-            self.insert(slot);
-        }
+        let position = u32::try_from(self.len).ok().filter(|&position| position != NOWHERE);
+        self.reserve(1);
+        self.insert(hash, position.expect("a `Mapped` holds at most 4,294,967,295 keys"));
     }
 
-    #[inline]
-    fn insert(&mut self, slot: IndexEntry) {
-        let added = self.slots.insert_unique(spread(slot.hash), slot, |slot| spread(slot.hash));
-        self.origin = std::ptr::from_ref(added.get()).wrapping_add(added.bucket_index() + 1).addr();
+    #[inline(always)]
+    fn insert(&mut self, hash: u32, position: u32) {
+        let mut place = self.wrap(hash as usize);
+        while self.buckets[place].is_full() {
+            place = self.wrap(place + 1);
+        }
+        let bucket = &mut self.buckets[place];
+        let slot = bucket.len() % SLOTS;
+        (bucket.hashes[slot], bucket.positions[slot]) = (hash, position);
+        self.len += 1;
     }
 
     /// Makes room for so many more.
+    #[inline]
     pub(super) fn reserve(&mut self, more: usize) {
-        let capacity = self.slots.len() + more;
-        if capacity > self.slots.capacity()
-            && let Some(slot) = { self.slots.extract_if(|_| true).next() }
-        {
-            self.grow_with(slot, capacity);
+        if self.len + more > self.buckets.len() * MOST_KEYS_PER_BUCKET {
+            self.grow(self.len + more);
         }
     }
 
-    /// As the library would grow, but with a hint before the new memory is touched.
     #[cold]
-    fn grow_with(&mut self, slot: IndexEntry, capacity: usize) {
-        let known = std::mem::replace(self, Self::with_capacity(capacity)).slots;
-        self.insert(slot);
-        let len = self.slots.num_buckets() * size_of::<IndexEntry>();
-        prefer_huge_pages(self.origin.wrapping_sub(len), len);
-        known.into_iter().for_each(|slot| self.insert(slot));
+    fn grow(&mut self, capacity: usize) {
+        let known = mem::replace(self, Self::with_capacity(capacity));
+        known.iter().for_each(|(hash, position)| self.insert(hash, position));
     }
 
     /// Takes a position out, and gives it to the last.
     pub(super) fn swap_remove(&mut self, position: usize, hash: u32, last_hash: u32) {
-        let (position, last) = (position as u32, self.slots.len() as u32 - 1);
-        if let Ok(slot) = self.slots.find_entry(spread(hash), |slot| slot.position == position) {
-            slot.remove();
+        let (position, last) = (position as u32, self.len as u32 - 1);
+        self.remove(hash, position);
+        if position != last {
+            self.remove(last_hash, last);
+            self.insert(last_hash, position);
         }
-        if let Some(slot) = self.slots.find_mut(spread(last_hash), |slot| slot.position == last) {
-            slot.position = position;
+    }
+
+    /// A gap would end the search for keys that overflowed past it, so all that may have are put in anew.
+    fn remove(&mut self, hash: u32, position: u32) {
+        let (mut place, mut others) = (self.wrap(hash as usize), Vec::<(u32, u32)>::new());
+        loop {
+            let bucket = mem::replace(&mut self.buckets[place], Bucket::EMPTY);
+            self.len -= bucket.len();
+            let slots = (0..bucket.len()).map(|slot| bucket.slot(slot));
+            others.extend(slots.filter(|slot| slot.1 != position));
+            if !bucket.is_full() {
+                break;
+            }
+            place = self.wrap(place + 1);
         }
+        others.into_iter().for_each(|(hash, position)| self.insert(hash, position));
     }
 
     /// Keeps the positions whose places in `kept` are true, and closes the gaps.
     pub(super) fn retain(&mut self, kept: &[bool]) {
-        let kept_before = |count: &mut u32, &is_kept: &bool| {
-            Some(std::mem::replace(count, *count + u32::from(is_kept)))
+        let mut count = 0_u32;
+        let kept_before = |&is_kept: &bool| {
+            count += u32::from(is_kept);
+            count - u32::from(is_kept)
         };
-        let positions: Vec<u32> = kept.iter().scan(0, kept_before).collect();
-        self.slots.retain(|slot| {
-            let before = slot.position as usize;
-            slot.position = positions[before];
-            kept[before]
-        });
+        let positions: Vec<u32> = kept.iter().map(kept_before).collect();
+        let known = mem::replace(self, Self::with_capacity(count as usize));
+        for (hash, before) in known.iter().filter(|slot| kept[slot.1 as usize]) {
+            self.insert(hash, positions[before as usize]);
+        }
     }
 }
 
@@ -154,34 +203,46 @@ impl HashIndex {
 mod tests {
     use super::*;
 
-    fn index_of(len: u32) -> (HashIndex, impl Fn(u32) -> u32) {
-        let (mut index, hash) =
-            (HashIndex::with_capacity(0), |n: u32| n.wrapping_mul(n ^ 0x9e37_79b9));
+    /// Good ones; ones that are all alike, or like an empty slot; and ones that crowd the last buckets.
+    const HASHES: [fn(u32) -> u32; 5] =
+        [|n| n.wrapping_mul(n ^ 0x9e37_79b9), |_| 0, |_| NOWHERE, |n| !(n % 3), |n| n << 20];
+
+    fn index_of(len: u32, hash: fn(u32) -> u32) -> HashIndex {
+        let mut index = HashIndex::with_capacity(0);
         (0..len).for_each(|n| index.append(hash(n)));
-        (index, hash)
+        index
     }
 
-    /// If this fails, `prefetch` loads the wrong memory, and large maps are slower.
-    #[test]
-    fn hashbrown_has_the_layout_that_prefetch_assumes() {
-        let (index, _) = index_of(20_000);
-        let (buckets, mut near) = (index.slots.num_buckets(), 0);
-        for bucket in 0..buckets {
-            let Some(slot) = index.slots.get_bucket(bucket) else { continue };
-            let expected = index.origin - (bucket + 1) * size_of::<IndexEntry>();
-            assert_eq!(std::ptr::from_ref(slot).addr(), expected);
-            near += usize::from(bucket.wrapping_sub(slot.hash as usize) % buckets < 8);
+    fn assert_finds(index: &HashIndex, keys: &[u32], hash: fn(u32) -> u32) {
+        assert_eq!((index.len, index.iter().count()), (keys.len(), keys.len()));
+        for key in 0..130 {
+            let found = index.find(hash(key), |position| keys[position] == key);
+            assert_eq!(found, keys.iter().position(|&known| known == key));
         }
-        assert!(near > 18_000, "{near} are where their hashes lead");
-        // The rest of the allocation is a tag for each bucket, and one more group of them.
-        let tags = index.slots.allocation_size() - buckets * size_of::<IndexEntry>();
-        assert!((buckets..=buckets + 64).contains(&tags));
+    }
+
+    #[test]
+    fn positions_are_those_of_a_list_as_keys_come_and_go() {
+        for (hash, len) in
+            HASHES.into_iter().flat_map(|hash| [7, 8, 56, 112].map(|len| (hash, len)))
+        {
+            let (mut index, mut keys) = (index_of(len, hash), Vec::from_iter(0..len));
+            let mut fewer = index.clone();
+            fewer.retain(&Vec::from_iter(keys.iter().map(|key| key % 3 == 1)));
+            assert_finds(&fewer, &Vec::from_iter((1..len).step_by(3)), hash);
+            while let Some(&last) = keys.last() {
+                assert_finds(&index, &keys, hash);
+                let position = 31 * last as usize % keys.len();
+                index.swap_remove(position, hash(keys.swap_remove(position)), hash(last));
+            }
+            assert_finds(&index, &[], hash);
+        }
     }
 
     #[test]
     fn a_new_key_is_hinted_where_it_will_be_appended() {
-        let ((index, hash), mut positions) = (index_of(10), [0; 6]);
-        index.find_hints(&[3, 50, 50, 7, 60, 60].map(hash), &mut positions);
+        let (hash, mut positions) = (HASHES[0], [0; 6]);
+        index_of(10, hash).find_hints(&[3, 50, 50, 7, 60, 60].map(hash), &mut positions);
         assert_eq!(positions, [3, 10, 10, 7, 11, 11]);
     }
 }

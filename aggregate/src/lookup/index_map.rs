@@ -4,6 +4,7 @@
 //! memory forwards, and an entry has a position that can be looked up ahead of its use.
 
 use std::hash::{BuildHasher, Hash, Hasher};
+use std::vec::Drain;
 
 use super::address_index::AddressIndex;
 use super::dictionaries::Dictionaries;
@@ -19,6 +20,9 @@ pub(crate) const NEAR_KEYS: usize = 1024;
 
 /// Fewer rows than this do not pay for making a second index.
 const FEWEST_INDEXED_ROWS: usize = 16_384;
+
+/// Less than this is not worth giving back while a merge goes on.
+const FEWEST_FREED_BYTES: usize = 32 << 20;
 
 /// What these find is verified. They may lack any key, which is then found by its hash.
 #[derive(Clone, Default)]
@@ -72,7 +76,7 @@ impl<K, V, H: BuildHasher> IndexMap<K, V, H> {
         self.index.find(hash, |position| is_key(&self.entries[position].0))
     }
 
-    /// Finds a hint of where the key that `key_of` gives is, for each row of a block. The first row has one.
+    /// Finds a hint of where the key that `key_of` gives is, for each row of a block. The first row has a key.
     #[inline(never)]
     pub(crate) fn find_hints<R>(
         &mut self,
@@ -112,7 +116,7 @@ impl<K, V, H: BuildHasher> IndexMap<K, V, H> {
         key_of: &impl Fn(&R, KeySink<'_, K, H::Hasher>),
     ) {
         if self.entries.len() <= MAX_SHORTCUT_KEYS {
-            hints.fill_shortcut(self.index.iter());
+            hints.fill_shortcut(self.entries.len(), self.index.iter());
             for (place, row) in rows.iter().enumerate() {
                 hints.by_shortcut(place, self.hash_row(row, key_of));
             }
@@ -255,11 +259,26 @@ impl<K: Eq + Hash, V, H: BuildHasher> IndexMap<K, V, H> {
     /// Adds entries, calling `merge` with the one that is here for each key that is.
     pub(crate) fn absorb(
         &mut self,
-        entries: Vec<(K, V)>,
+        mut entries: Vec<(K, V)>,
+        mut merge: impl FnMut(&mut (K, V), (K, V)),
+    ) {
+        // A large list is taken from its end and freed in parts, so that its memory serves this map.
+        let part = (entries.len() / 8).max(FEWEST_FREED_BYTES / size_of::<(K, V)>().max(1)).max(1);
+        while !entries.is_empty() {
+            let left = entries.len().saturating_sub(part);
+            self.absorb_part(entries.drain(left..), left, &mut merge);
+            entries.shrink_to_fit();
+        }
+    }
+
+    /// So many entries are `left` for later parts.
+    fn absorb_part(
+        &mut self,
+        mut entries: Drain<'_, (K, V)>,
+        left: usize,
         mut merge: impl FnMut(&mut (K, V), (K, V)),
     ) {
         const MERGED_AT_ONCE: usize = 256;
-        let mut entries = entries.into_iter();
         while entries.len() > 0 {
             let before = self.entries.len();
             let mut hashes = [0_u32; MERGED_AT_ONCE];
@@ -270,7 +289,9 @@ impl<K: Eq + Hash, V, H: BuildHasher> IndexMap<K, V, H> {
             // Only to warm the cache: an earlier entry of this block may have the same key.
             let mut positions = [0_u32; MERGED_AT_ONCE];
             self.index.find_hints(hashes, &mut positions);
+            let next_block = entries.as_slice().as_ptr().wrapping_add(MERGED_AT_ONCE);
             for (row, (&hash, entry)) in hashes.iter().zip(&mut entries).enumerate() {
+                prefetch_value(next_block.wrapping_add(row));
                 self.entries
                     .get(positions[(row + AHEAD) % MERGED_AT_ONCE] as usize)
                     .inspect(|later| prefetch_value(*later));
@@ -281,7 +302,7 @@ impl<K: Eq + Hash, V, H: BuildHasher> IndexMap<K, V, H> {
             }
             // The rest are likely to be new too, and a full index is slow to search.
             if self.entries.len() - before > MERGED_AT_ONCE * 3 / 4 {
-                self.index.reserve(entries.len() * 3 / 4);
+                self.index.reserve((left + entries.len()) * 3 / 4);
             }
         }
     }
@@ -298,5 +319,28 @@ fn each_position<R>(rows: &[R], positions: &mut [u32], find: impl Fn(&R, &mut u3
         let mut found = NO_KEY;
         find(row, &mut found);
         *position = found;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::hash::RandomState;
+
+    use super::*;
+
+    #[test]
+    fn a_list_that_is_freed_in_parts_is_merged_whole() {
+        const WORDS: usize = 2048;
+        let len = 2 * FEWEST_FREED_BYTES / (8 * WORDS);
+        let entries = |step| (0..len).step_by(step).map(|key| (key, [1_u64; WORDS])).collect();
+        let mut map = IndexMap::<_, _, RandomState>::with_capacity(0);
+        for step in [100, 1] {
+            map.absorb(entries(step), |known, later| known.1[0] += later.1[0]);
+        }
+        assert_eq!(map.entries.len(), len);
+        for key in 0..len {
+            let position = map.find(map.hash(|state| key.hash(state)), |known| *known == key);
+            assert_eq!(map.entries[position.unwrap()].1[0], 1 + u64::from(key % 100 == 0));
+        }
     }
 }

@@ -97,9 +97,9 @@ impl SlotHints {
 
     /// Takes the hashes and positions of a small map's keys.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn fill_shortcut(&mut self, keys: impl ExactSizeIterator<Item = (u32, u32)>) {
-        if self.shortcut_keys != keys.len() {
-            self.shortcut_keys = keys.len();
+    pub(super) fn fill_shortcut(&mut self, len: usize, keys: impl Iterator<Item = (u32, u32)>) {
+        if self.shortcut_keys != len {
+            self.shortcut_keys = len;
             let mut hashes = [0_u32; MAX_SHORTCUT_KEYS];
             keys.for_each(|(hash, position)| hashes[position as usize] = hash);
             // Of two that collide the earlier wins, as it is likely the more frequent.
