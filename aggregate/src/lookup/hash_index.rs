@@ -62,6 +62,11 @@ impl HashIndex {
         Self { buckets, len: 0 }
     }
 
+    #[inline]
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
+
     /// Each hash and its position. Neighbouring buckets take turns, since to fill one of a new index
     /// twice in a row would wait for the first write.
     #[inline]

@@ -39,13 +39,10 @@ impl Hasher for FastHasher {
     #[inline(always)]
     fn write(&mut self, bytes: &[u8]) {
         // Keys of mixed lengths would otherwise cost a mispredicted branch each.
-        match short_words(bytes) {
-            Some([outer, inner]) => {
-                self.0.write_u128(u128::from(outer) << 64 | u128::from(inner));
-                self.0.write_u8(bytes.len() as u8);
-            }
-            None => self.0 = with_bytes(self.0.clone(), bytes),
-        }
+        let [outer, inner] =
+            short_words(bytes).unwrap_or_else(|| [0, digest(self.0.clone(), bytes)]);
+        self.0.write_u128(u128::from(outer) << 64 | u128::from(inner));
+        self.0.write_u8(bytes.len() as u8);
     }
 
     forward!(write_u8: u8, write_u16: u16, write_u32: u32, write_u64: u64);
@@ -57,11 +54,11 @@ impl Hasher for FastHasher {
     }
 }
 
-/// Kept apart, so that what is left of hashing a text is inlined and its state stays in registers.
+/// Kept apart, so that what is left of hashing a text is inlined, and is the same for every length.
 #[inline(never)]
-fn with_bytes(mut state: FoldHasher<'static>, bytes: &[u8]) -> FoldHasher<'static> {
+fn digest(mut state: FoldHasher<'static>, bytes: &[u8]) -> u64 {
     state.write(bytes);
-    state
+    state.finish()
 }
 
 impl fmt::Debug for FastHasher {

@@ -12,23 +12,25 @@ use super::direct_index::DirectIndex;
 use super::hash_index::{AHEAD, CACHED_KEYS, HashIndex};
 use super::key_sink::{KeyMatch, KeySink, Use, check};
 use super::packed_key::{KeyKind, PackedKey};
-use super::slot_hints::{self, MAX_SHORTCUT_KEYS, NO_KEY, NOWHERE, SlotHints};
+use super::shortcut::{self, Shortcut};
+use super::slot_hints::{self, NO_KEY, NOWHERE, SlotHints};
 use crate::cpu::{prefer_huge_pages, prefetch, prefetch_value};
 
 /// Up to this many keys, the entries are near enough that to prefetch them costs more than it saves.
 pub(crate) const NEAR_KEYS: usize = 1024;
 
-/// Fewer rows than this do not pay for making a second index.
+/// Fewer rows than this do not pay for an index of integers or addresses.
 const FEWEST_INDEXED_ROWS: usize = 16_384;
 
 /// Less than this is not worth giving back while a merge goes on.
 const FEWEST_FREED_BYTES: usize = 32 << 20;
 
-/// What these find is verified. They may lack any key, which is then found by its hash.
+/// Quicker ways to a position. Each may lack any key, which is then found by its hash.
 #[derive(Clone, Default)]
 struct SecondIndex {
     direct: DirectIndex,
     addresses: AddressIndex,
+    shortcut: Shortcut,
 }
 
 #[derive(Clone)]
@@ -37,16 +39,16 @@ pub(crate) struct IndexMap<K, V, H> {
     index: HashIndex,
     hasher: H,
     second: Option<Box<SecondIndex>>,
-    /// The rows that have been looked up by the block with no second index.
-    unindexed_rows: usize,
+    /// The rows that have been looked up by the block, which says whether a second index will pay.
+    hinted_rows: usize,
 }
 
 impl<K, V, H> IndexMap<K, V, H> {
     /// The keys keep their positions, so the indexes still hold.
     pub(crate) fn map_values<U>(self, mut change: impl FnMut(V) -> U) -> IndexMap<K, U, H> {
-        let Self { entries, index, hasher, second, unindexed_rows } = self;
+        let Self { entries, index, hasher, second, hinted_rows } = self;
         let entries = entries.into_iter().map(|(key, value)| (key, change(value))).collect();
-        IndexMap { entries, index, hasher, second, unindexed_rows }
+        IndexMap { entries, index, hasher, second, hinted_rows }
     }
 }
 
@@ -60,7 +62,7 @@ impl<K, V, H: BuildHasher> IndexMap<K, V, H> {
             index: HashIndex::with_capacity(capacity),
             hasher: H::default(),
             second: None,
-            unindexed_rows: 0,
+            hinted_rows: 0,
         }
     }
 
@@ -86,12 +88,10 @@ impl<K, V, H: BuildHasher> IndexMap<K, V, H> {
     ) {
         let (mut kind, positions) = (KeyKind::Other, &mut hints.positions[..rows.len()]);
         key_of(&rows[0], KeySink(Use::Describe(&mut kind)));
+        self.hinted_rows = self.hinted_rows.saturating_add(rows.len());
         hints.are_verified = match kind {
             KeyKind::Other => false,
-            _ if self.unindexed_rows < FEWEST_INDEXED_ROWS => {
-                self.unindexed_rows += rows.len();
-                false
-            }
+            _ if self.hinted_rows < FEWEST_INDEXED_ROWS => false,
             KeyKind::Integers(pack) => self.find_by_value(rows, positions, pack, key_of),
             KeyKind::Texts => Dictionaries::current().is_some_and(|dictionaries| {
                 self.find_by_address(rows, positions, &dictionaries, key_of)
@@ -110,31 +110,24 @@ impl<K, V, H: BuildHasher> IndexMap<K, V, H> {
 
     #[inline]
     fn hint_by_hash<R>(
-        &self,
+        &mut self,
         rows: &[R],
         hints: &mut SlotHints,
         key_of: &impl Fn(&R, KeySink<'_, K, H::Hasher>),
     ) {
-        if self.entries.len() <= MAX_SHORTCUT_KEYS {
-            hints.fill_shortcut(self.entries.len(), self.index.iter());
-            for (place, row) in rows.iter().enumerate() {
-                hints.by_shortcut(place, self.hash_row(row, key_of));
+        if self.entries.len() <= shortcut::MOST_KEYS && self.hinted_rows >= slot_hints::BLOCK {
+            let find = self.second.get_or_insert_default().shortcut.finder(&self.index);
+            for (position, row) in hints.positions.iter_mut().zip(rows) {
+                *position = find(hash_row(&self.hasher, row, key_of));
             }
             return;
         }
         let mut hashes = [0_u32; slot_hints::BLOCK];
         let hashes = &mut hashes[..rows.len()];
         for (hash, row) in hashes.iter_mut().zip(rows) {
-            *hash = self.hash_row(row, key_of);
+            *hash = hash_row(&self.hasher, row, key_of);
         }
         self.index.find_hints(hashes, &mut hints.positions);
-    }
-
-    #[inline(always)]
-    fn hash_row<R>(&self, row: &R, key_of: &impl Fn(&R, KeySink<'_, K, H::Hasher>)) -> u32 {
-        let mut state = self.hasher.build_hasher();
-        key_of(row, KeySink(Use::Hash(&mut state)));
-        state.finish() as u32
     }
 
     /// Looks the keys up by their integers, and says whether that found most of them. It does not where
@@ -210,7 +203,7 @@ impl<K, V, H: BuildHasher> IndexMap<K, V, H> {
             if *position != NOWHERE {
                 return true;
             }
-            let found = self.find(self.hash_row(row, key_of), |known| {
+            let found = self.find(hash_row(&self.hasher, row, key_of), |known| {
                 check(Some(known), false, row, key_of) == KeyMatch::Same
             });
             *position = found.map_or(NOWHERE, |found| found as u32);
@@ -244,14 +237,14 @@ impl<K: Eq + Hash, V, H: BuildHasher> IndexMap<K, V, H> {
         let hash_at = |position: usize| self.hash(|state| self.entries[position].0.hash(state));
         let [hash, last_hash] = [position, self.entries.len() - 1].map(hash_at);
         self.index.swap_remove(position, hash, last_hash);
-        (self.second, self.unindexed_rows) = (None, 0);
+        (self.second, self.hinted_rows) = (None, 0);
         self.entries.swap_remove(position).1
     }
 
     /// Keeps the entries whose places in `kept` are true.
     pub(crate) fn retain(&mut self, kept: &[bool]) {
         self.index.retain(kept);
-        (self.second, self.unindexed_rows) = (None, 0);
+        (self.second, self.hinted_rows) = (None, 0);
         let mut kept = kept.iter();
         self.entries.retain(|_| kept.next() == Some(&true));
     }
@@ -306,6 +299,17 @@ impl<K: Eq + Hash, V, H: BuildHasher> IndexMap<K, V, H> {
             }
         }
     }
+}
+
+#[inline(always)]
+fn hash_row<R, K, H: BuildHasher>(
+    hasher: &H,
+    row: &R,
+    key_of: &impl Fn(&R, KeySink<'_, K, H::Hasher>),
+) -> u32 {
+    let mut state = hasher.build_hasher();
+    key_of(row, KeySink(Use::Hash(&mut state)));
+    state.finish() as u32
 }
 
 /// Gives `find` each row and the place for its position, which starts as `NO_KEY`.

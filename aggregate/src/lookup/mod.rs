@@ -13,6 +13,7 @@ pub(crate) mod index_map;
 pub(crate) mod key;
 pub(crate) mod key_sink;
 pub(crate) mod packed_key;
+mod shortcut;
 pub(crate) mod slot_hints;
 pub(crate) mod text;
 pub(crate) mod text_key;

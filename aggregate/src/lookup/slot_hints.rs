@@ -12,10 +12,6 @@ pub(crate) const BLOCK: usize = 512;
 /// The position of no entry.
 pub(super) const NOWHERE: u32 = u32::MAX;
 
-/// Up to this many keys, a map's positions are read straight from a shortcut.
-pub(super) const MAX_SHORTCUT_KEYS: usize = 256;
-const SHORTCUT_LEN: usize = 4096;
-
 /// That of a row with no key. It is past the entries too, but is no miss.
 pub(super) const NO_KEY: u32 = NOWHERE - 1;
 
@@ -33,10 +29,6 @@ pub struct SlotHints {
     credit: usize,
     /// Whether each position is right, or else past the last entry.
     pub(crate) are_verified: bool,
-    /// A position for each value of a hash's last bits. It is so sparse that few keys collide.
-    shortcut: [u8; SHORTCUT_LEN],
-    /// The number of keys when that was filled in.
-    shortcut_keys: usize,
 }
 
 impl SlotHints {
@@ -50,8 +42,6 @@ impl SlotHints {
             are_verified: false,
             mask: 0,
             credit: 2 * SHORTEST_RUN,
-            shortcut: [0; SHORTCUT_LEN],
-            shortcut_keys: 0,
         }
     }
 
@@ -93,26 +83,6 @@ impl SlotHints {
     #[inline]
     pub(crate) fn position_mut(&mut self, row: usize) -> &mut u32 {
         &mut self.positions[(row & self.mask) % BLOCK]
-    }
-
-    /// Takes the hashes and positions of a small map's keys.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn fill_shortcut(&mut self, len: usize, keys: impl Iterator<Item = (u32, u32)>) {
-        if self.shortcut_keys != len {
-            self.shortcut_keys = len;
-            let mut hashes = [0_u32; MAX_SHORTCUT_KEYS];
-            keys.for_each(|(hash, position)| hashes[position as usize] = hash);
-            // Of two that collide the earlier wins, as it is likely the more frequent.
-            for position in (0..self.shortcut_keys).rev() {
-                self.shortcut[hashes[position] as usize % SHORTCUT_LEN] = position as u8;
-            }
-        }
-    }
-
-    /// Takes a hint from the hash alone.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn by_shortcut(&mut self, row: usize, hash: u32) {
-        self.positions[row % BLOCK] = self.shortcut[hash as usize % SHORTCUT_LEN].into();
     }
 
     /// Starts loading what a push will read of an entry.
