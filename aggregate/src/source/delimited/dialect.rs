@@ -4,6 +4,7 @@
 //! cell, keeps the quotes of `"Al" Smith`, and refuses a quote that is never closed.
 
 use memchr::{memchr, memchr_iter, memchr2, memchr3, memrchr2};
+use multiversion::multiversion;
 
 use super::{MAX_COLUMNS, MAX_ROW_LEN, masks};
 use crate::source::rows::{ReadError, ReadErrorKind};
@@ -271,13 +272,24 @@ pub(super) fn unclosed(limit: &str) -> ReadError {
 }
 
 /// The line ends of any kind.
+#[multiversion(targets("x86_64+avx2"))]
 pub(super) fn count_lines(text: &[u8]) -> u64 {
-    let lone_returns = memchr(b'\r', text).map_or(0, |first| {
-        let pairs = text[first..].iter().zip(&text[first + 1..]);
-        pairs.map(|(&byte, &next)| u32::from(byte == b'\r' && next != b'\n')).sum::<u32>()
-            + u32::from(text.ends_with(b"\r"))
-    });
-    memchr_iter(b'\n', text).count() as u64 + u64::from(lone_returns)
+    const LANES: usize = 32;
+    let is_end = |byte: u8, next: u8| (byte == b'\n') | ((byte == b'\r') & (next != b'\n'));
+    let nexts = text.get(1..).unwrap_or_default().as_chunks::<LANES>().0;
+    let mut total = 0;
+    // In parts so short that a byte can count each lane.
+    for (bytes, nexts) in text.as_chunks::<LANES>().0.chunks(255).zip(nexts.chunks(255)) {
+        let mut counts = [0_u8; LANES];
+        for (bytes, nexts) in bytes.iter().zip(nexts) {
+            for lane in 0..LANES {
+                counts[lane] += u8::from(is_end(bytes[lane], nexts[lane]));
+            }
+        }
+        total += counts.into_iter().map(u64::from).sum::<u64>();
+    }
+    let rest = nexts.len() * LANES..text.len();
+    total + rest.filter(|&at| is_end(text[at], *text.get(at + 1).unwrap_or(&0))).count() as u64
 }
 
 impl Splitter for Dialect {
@@ -331,4 +343,19 @@ pub(super) fn lines(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
             .map_or(text.len(), |end| end + 1 + usize::from(text[end..].starts_with(b"\r\n")));
         text.split_off(..end).filter(|line| !line.is_empty())
     })
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_line_ends_in_any_of_three_ways() {
+        for (unit, len) in ["\n", "\r", "\r\n", "ab\r\r\n\n,"]
+            .into_iter()
+            .flat_map(|unit| (0..70).chain([8160, 8161, 8162, 20_000]).map(move |len| (unit, len)))
+        {
+            let text = &unit.repeat(len)[..len];
+            let ends = text.replace("\r\n", "\n").matches(['\n', '\r']).count();
+            assert_eq!(super::count_lines(text.as_bytes()), ends as u64, "{len} of {unit:?}");
+        }
+    }
 }

@@ -8,8 +8,22 @@ use wide::u8x16;
 
 const STRIDE: usize = 64;
 
-/// Positions that are written whether or not there are so many, which saves a branch for each.
-const AT_ONCE: usize = 14;
+/// For each byte, the places of its set bits. All eight are written however many count, so nothing branches.
+static SET_BITS: [Places; 256] = {
+    let (mut table, mut byte) = ([const { Places([0; 8]) }; 256], 0_usize);
+    while byte < 256 {
+        let (mut left, mut count) = (byte, 0);
+        while left != 0 {
+            table[byte].0[count] = left.trailing_zeros();
+            (left, count) = (left & (left - 1), count + 1);
+        }
+        byte += 1;
+    }
+    table
+};
+
+#[repr(align(32))]
+struct Places([u32; 8]);
 
 struct Stride([u8x16; 4]);
 
@@ -148,6 +162,8 @@ pub(super) fn find_starts<const QUOTED: bool, const RETURNS: bool>(
     let starts = starts.as_mut_slice();
     let (mut quoting, mut after_return) = (Quoting::new(), Follows::default());
     let (mut found, mut needs_slow_path) = (Found { cells: 0, rows: 0 }, 0_u64);
+    // Where a cell starts that follows the first of the next eight bytes.
+    let mut first = [1_u32; 8];
     for_each_stride(
         text,
         delimiter,
@@ -166,16 +182,13 @@ pub(super) fn find_starts<const QUOTED: bool, const RETURNS: bool>(
                 needs_slow_path |= inside & newlines;
                 delimiters &= !inside;
             }
-            let mut ends = delimiters | newlines;
-            let (count, out) =
-                (ends.count_ones() as usize, &mut starts[found.cells + 1..][..STRIDE]);
-            let mut write = |place: &mut u32| {
-                *place = offset as u32 + 1 + ends.trailing_zeros();
-                ends &= ends.wrapping_sub(1);
-            };
-            out[..AT_ONCE].iter_mut().for_each(&mut write);
-            if count > AT_ONCE {
-                out[AT_ONCE..count].iter_mut().for_each(write);
+            let (out, mut count) = (&mut starts[found.cells + 1..][..STRIDE], 0);
+            for ends in (delimiters | newlines).to_le_bytes() {
+                let places = &SET_BITS[usize::from(ends)].0;
+                let cells: [u32; 8] = std::array::from_fn(|lane| first[lane] + places[lane]);
+                out[count..count + 8].copy_from_slice(&cells);
+                first = first.map(|start| start + 8);
+                count += ends.count_ones() as usize;
             }
             found.cells += count;
             found.rows += newlines.count_ones() as usize;

@@ -85,21 +85,8 @@ impl Scanner {
             row.windows(2).any(is_filled)
                 && dialect.comment(&bytes[row[0] as usize..], true) == Ok(None)
         };
-        // A row that starts so has a value, and is no comment. The four others start Unicode's spaces.
-        let is_visible = |byte: u8| {
-            byte > b'#' && byte != dialect.delimiter && !matches!(byte, 0xc2 | 0xe1..=0xe3)
-        };
-        let mut rest = starts;
-        while let Some(row) = rest.get(..=width) {
-            let (start, first) = (row[0] as usize, bytes[row[0] as usize]);
-            let is_plainly_filled =
-                is_visible(first) || (first == b'"' && is_visible(bytes[start + 1]));
-            if bytes[row[width] as usize - 1] != b'\n' || !(is_plainly_filled || has_value(row)) {
-                return None;
-            }
-            rest = &rest[width..];
-        }
-        Some(Cells { is_quoted, ..cells_of(text, starts, dialect, chunk) })
+        are_lines(bytes, starts, dialect, &has_value)
+            .then(|| Cells { is_quoted, ..cells_of(text, starts, dialect, chunk) })
     }
 
     /// Copies rows from `position` on, up to an error. With `is_sound`, the chunk is UTF-8 with no NUL.
@@ -183,6 +170,30 @@ impl Scanner {
         });
         CopiedRow { len: read.ok(), ..row }
     }
+}
+
+/// Whether each row ends a line and has a value. `has_value` is asked where its first byte does not show that.
+#[inline(never)]
+fn are_lines(
+    text: &[u8],
+    mut starts: &[u32],
+    Dialect { delimiter, width, .. }: Dialect,
+    has_value: &dyn Fn(&[u32]) -> bool,
+) -> bool {
+    // A row that starts so has a value, and is no comment. The four others start Unicode's spaces.
+    let is_visible: [bool; 256] = std::array::from_fn(|byte| {
+        byte as u8 > b'#' && byte as u8 != delimiter && !matches!(byte, 0xc2 | 0xe1..=0xe3)
+    });
+    while let Some(row) = starts.get(..=width) {
+        let (start, first) = (row[0] as usize, text[row[0] as usize]);
+        let is_plainly_filled = is_visible[usize::from(first)]
+            || (first == b'"' && is_visible[usize::from(text[start + 1])]);
+        if text[row[width] as usize - 1] != b'\n' || !(is_plainly_filled || has_value(row)) {
+            return false;
+        }
+        starts = &starts[width..];
+    }
+    true
 }
 
 /// What was seen of a row while it was copied.

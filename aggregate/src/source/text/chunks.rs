@@ -48,7 +48,9 @@ pub(crate) struct ChunkReader<'r> {
     pub(crate) decoder: Decoder<'r>,
     /// Text that has been read and not handed on. It starts with a row.
     pub(crate) pending: Chunk,
-    /// The length of the text before that.
+    /// The text of a chunk that is done with. Reading over it saves clearing new memory.
+    spent: Vec<u8>,
+    /// The length of the text before the pending one.
     pub(crate) passed: u64,
     /// How the input ended, once it has.
     ending: Option<Result<(), ReadError>>,
@@ -65,6 +67,7 @@ impl<'r> ChunkReader<'r> {
             chunk_len: if decoder.is_compressed { COMPRESSED_CHUNK_LEN } else { CHUNK_LEN },
             decoder,
             pending: Chunk::default(),
+            spent: Vec::new(),
             passed: 0,
             ending: None,
             ends_file: true,
@@ -76,7 +79,12 @@ impl<'r> ChunkReader<'r> {
     pub(crate) fn read_more(&mut self, len: usize) -> bool {
         let goes_on = self.ending.is_none();
         if goes_on {
-            let read = self.decoder.append_to(&mut self.pending.text, len);
+            let (start, text) = (self.pending.text.len(), &mut self.pending.text);
+            if let Some(head) = self.spent.get_mut(..start) {
+                head.copy_from_slice(text);
+                *text = std::mem::take(&mut self.spent);
+            }
+            let read = self.decoder.read_at(text, start, len);
             self.ending = (read != Ok(false)).then(|| read.map(drop));
         }
         goes_on
@@ -89,10 +97,8 @@ impl<'r> ChunkReader<'r> {
 
     /// Moves the first `len` bytes into `chunk`.
     pub(crate) fn take(&mut self, splitter: &impl Splitter, len: usize, chunk: &mut Chunk) {
-        std::mem::swap(&mut self.pending, chunk);
-        self.pending.text.clear();
-        self.pending.text.extend_from_slice(&chunk.text[len..]);
-        chunk.text.truncate(len);
+        self.spent = std::mem::replace(chunk, std::mem::take(&mut self.pending)).text;
+        self.pending.text = chunk.text.split_off(len);
         self.pending.lines_before = chunk.lines_before + splitter.count_lines(&chunk.text);
         self.passed += len as u64;
     }

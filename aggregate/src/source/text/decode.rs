@@ -94,11 +94,17 @@ impl<'r> Decoder<'r> {
         false
     }
 
-    /// Appends about `len` bytes, and says whether they were the last. After an error, `text` ends
+    /// Puts about `len` bytes in place of all from `start` on, and says whether they were the last. After an error, `text` ends
     /// where the error is.
-    pub(super) fn append_to(&mut self, text: &mut Vec<u8>, len: usize) -> Result<bool, ReadError> {
-        let (start, at_start) = (text.len(), std::mem::take(&mut self.at_start));
-        let read = fill(&mut self.input, text, if at_start { len.max(FIRST_BLOCK) } else { len });
+    pub(super) fn read_at(
+        &mut self,
+        text: &mut Vec<u8>,
+        start: usize,
+        len: usize,
+    ) -> Result<bool, ReadError> {
+        let at_start = std::mem::take(&mut self.at_start);
+        let read =
+            fill(&mut self.input, text, start, if at_start { len.max(FIRST_BLOCK) } else { len });
         if at_start && text.starts_with(BYTE_ORDER_MARK) {
             text.drain(..BYTE_ORDER_MARK.len());
             self.mark_len = BYTE_ORDER_MARK.len() as u64;
@@ -122,10 +128,15 @@ impl<R: Read> Read for Counted<R> {
     }
 }
 
-/// Reads `len` more bytes, and says whether the input ended first.
-fn fill(input: &mut dyn Read, bytes: &mut Vec<u8>, len: usize) -> Result<bool, ReadError> {
+/// Reads `len` bytes to follow the first `start`, and says whether the input ended first.
+fn fill(
+    input: &mut dyn Read,
+    bytes: &mut Vec<u8>,
+    start: usize,
+    len: usize,
+) -> Result<bool, ReadError> {
     // `read_to_end` would start with short reads, at which a decompressor is slow.
-    let mut end = bytes.len();
+    let mut end = start;
     bytes.resize(end + len, 0);
     let has_ended = loop {
         if end == bytes.len() {
@@ -205,7 +216,7 @@ mod other {
             if self.is_undecided && !text[start..].is_ascii() {
                 // The block may end with its first letter that is not ASCII, or inside it.
                 if read == Ok(false) {
-                    read = fill(input, text, FIRST_BLOCK);
+                    read = fill(input, text, text.len(), FIRST_BLOCK);
                 }
                 self.choose(encodings::guess(&text[start..], read == Ok(true)));
                 self.is_guess = self.decoder.is_some();

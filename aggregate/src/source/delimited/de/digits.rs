@@ -64,9 +64,7 @@ fn read(
     for (row, &[start, next]) in pairs(starts, width).take(rows).enumerate() {
         let end = (next as usize).wrapping_sub(1);
         // The first cells of a text have too few bytes before them.
-        if let Some(&bytes) =
-            text.get(end.wrapping_sub(16)..end).and_then(<[u8]>::first_chunk::<16>)
-        {
+        if let Some(&bytes) = text.get(..end).and_then(<[u8]>::last_chunk::<16>) {
             let words = u128::from_le_bytes(bytes);
             (loaded.before[row], loaded.last[row], loaded.lens[row]) =
                 (words as u64, (words >> 64) as u64, (end - start as usize) as u64);

@@ -1,7 +1,9 @@
-//! Dates, decimals and optional texts that go into a row as they are.
+//! Dates, decimals, `String`s and optional texts that go into a row as they are.
 //!
 //! Serde would pass the first two as text, to be written and parsed for each cell, which takes several times
-//! as long as all the rest of a row. For the last it would branch on each null.
+//! as long as all the rest of a row. It would make a call for each `String`, and branch on each null.
+
+use std::mem::ManuallyDrop;
 
 use jiff::civil::Date;
 use serde::Deserialize;
@@ -31,6 +33,15 @@ pub(super) fn cast<T, N: Native>(value: N) -> Option<T> {
     } else {
         None
     }
+}
+
+/// A copy of the text, if `T` is a `String`.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub(super) fn string<T>(text: Option<&str>) -> Option<T> {
+    let text = text.filter(|_| typeid::of::<T>() == typeid::of::<String>())?;
+    // SAFETY: `T` is `String`, which has no lifetimes, and the copy is its only owner.
+    Some(unsafe { std::mem::transmute_copy::<String, T>(&ManuallyDrop::new(text.to_owned())) })
 }
 
 /// The text, if `T` is an `Option<&str>`.

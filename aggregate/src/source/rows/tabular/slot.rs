@@ -81,7 +81,7 @@ impl<'b, C: Column<'b>> SlotCell<'_, 'b, C> {
         if native::is::<T, Date>() {
             self.native_in(&self.0.buffer.dates, Request::Date)
         } else {
-            None
+            native::string(self.text())
         }
     }
 
