@@ -17,7 +17,7 @@ struct Interval {
 
 #[derive(Clone, Default)]
 pub(super) struct DirectIndex {
-    spans: [Interval; MAX_MEMBERS],
+    intervals: [Interval; MAX_MEMBERS],
     positions: Vec<u32>,
     /// It has the table's first so many keys.
     known: usize,
@@ -56,18 +56,20 @@ impl DirectIndex {
                 (*least, *greatest) = ((*least).min(word as i64), (*greatest).max(word as i64));
             }
         }
-        let (mut spans, mut places) = ([Interval::default(); MAX_MEMBERS], 1_usize);
-        for (span, (least, greatest)) in spans.iter_mut().zip(ends).take(key(0).words().len()) {
+        let (mut intervals, mut places) = ([Interval::default(); MAX_MEMBERS], 1_usize);
+        for (interval, (least, greatest)) in
+            intervals.iter_mut().zip(ends).take(key(0).words().len())
+        {
             // With room on both sides, keys that keep rising or falling seldom need a new index.
             let (range, room) = (greatest.abs_diff(least), greatest.abs_diff(least) / 4);
-            *span = Interval {
+            *interval = Interval {
                 start: (least as u64).wrapping_sub(room),
                 len: range.checked_add(2 * room + 1)?,
             };
-            places = places.checked_mul(span.len.try_into().ok()?)?;
+            places = places.checked_mul(interval.len.try_into().ok()?)?;
         }
         (places <= len.saturating_mul(PLACES_PER_KEY).max(FREE_PLACES)).then(|| Self {
-            spans,
+            intervals,
             positions: vec![NOWHERE; places],
             known: 0,
             retry_at: 0,
@@ -76,14 +78,14 @@ impl DirectIndex {
 
     #[inline(always)]
     pub(super) fn finder(&self) -> DirectFinder<'_> {
-        DirectFinder { spans: self.spans, positions: &self.positions }
+        DirectFinder { intervals: self.intervals, positions: &self.positions }
     }
 }
 
 /// An index, in a form that a loop can keep in registers.
 #[derive(Clone, Copy)]
 pub(super) struct DirectFinder<'a> {
-    spans: [Interval; MAX_MEMBERS],
+    intervals: [Interval; MAX_MEMBERS],
     positions: &'a [u32],
 }
 
@@ -104,7 +106,7 @@ impl DirectFinder<'_> {
         // A loop of a fixed length is unrolled.
         for member in 0..MAX_MEMBERS {
             if let Some(word) = words.get(member) {
-                let Interval { start, len } = self.spans[member];
+                let Interval { start, len } = self.intervals[member];
                 let offset = Some(word.wrapping_sub(start)).filter(|&offset| offset < len)?;
                 place = place * len as usize + offset as usize;
             }

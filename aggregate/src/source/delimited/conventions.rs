@@ -221,11 +221,11 @@ impl Convention {
 
     /// Whether the first fraction will have the column searched.
     pub(super) fn awaits_mark(self) -> bool {
-        !self.is_searched && self.verified_mark().is_none()
+        !self.is_searched && self.known_mark().is_none()
     }
 
     /// The mark under which `1.234`, or with a comma `1,234`, is sure to be a fraction.
-    pub(super) fn verified_mark(self) -> Option<DecimalMark> {
+    pub(super) fn known_mark(self) -> Option<DecimalMark> {
         self.mark.or_else(|| self.settle_mark(DecimalMark::Point))
     }
 
@@ -248,7 +248,7 @@ impl Convention {
                 (Some(point), Some(_)) => point,
                 (Some(_), None) | (None, Some(_)) if self.awaits_mark() => return Err(Unread::Open(NUMBER_IS_AMBIGUOUS)),
                 // Cells such as `1.234` have been read with the other mark.
-                (Some(only), None) | (None, Some(only)) if self.verified_mark().is_some_and(|mark| mark != only.1) => {
+                (Some(only), None) | (None, Some(only)) if self.known_mark().is_some_and(|mark| mark != only.1) => {
                     return Err(Unread::Ambiguous("the first rows suggest another decimal mark than this cell has; set `.decimal_mark(..)`"));
                 }
                 (point, comma) => point.or(comma).ok_or_else(not_one)?,

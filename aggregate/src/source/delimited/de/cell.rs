@@ -109,8 +109,8 @@ impl<'a, 'b> CsvCell<'a, 'b> {
         let text = self.value(None)?;
         let parse =
             |text: &str| text.parse::<T>().map_err(|_| RowError::custom("this is not a number"));
-        let has_points = self.context.plan.for_fractions(self.column).verified_mark()
-            == Some(DecimalMark::Point);
+        let has_points =
+            self.context.plan.for_fractions(self.column).known_mark() == Some(DecimalMark::Point);
         let is_plain = |float: f64| float.is_nan() || (has_points && float.is_normal());
         match text.parse::<T>() {
             Ok(float) if is_plain(float.into()) => return Ok(float),

@@ -16,15 +16,15 @@ pub(super) struct CsvColumn<'a, 'b>(pub(super) &'a Context<'b>, pub(super) usize
 impl CsvColumn<'_, '_> {
     fn fractions(self) -> Numbers {
         let convention = self.0.plan.for_fractions(self.1);
-        match convention.verified_mark() {
+        match convention.known_mark() {
             _ if self.0.plan.options.has_strict_numbers() => {
                 Numbers::Floats { mark: b'.', is_known: true }
             }
             // No cell has this mark, so each fraction takes the slow path.
             _ if convention.awaits_mark() => Numbers::Floats { mark: 0, is_known: false },
-            verified => Numbers::Floats {
-                mark: verified.unwrap_or(DecimalMark::Point).byte(),
-                is_known: verified.is_some(),
+            known => Numbers::Floats {
+                mark: known.unwrap_or(DecimalMark::Point).byte(),
+                is_known: known.is_some(),
             },
         }
     }
