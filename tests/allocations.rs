@@ -114,7 +114,8 @@ fn one_sample_needs_no_heap_map() {
 
 #[test]
 fn allocations_follow_the_keys_and_not_the_samples() {
-    let (few, many) = (trips(100), trips(10_000));
+    // A map builds its aids to lookup once, within its first thousand samples.
+    let (few, many) = (trips(1000), trips(100_000));
     let by_definition = |trips: &[Trip]| allocations(|| concat_map(trips, ByNumber::from_sample));
     assert_eq!(by_definition(&few), by_definition(&many));
     assert_eq!(
