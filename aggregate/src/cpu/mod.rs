@@ -1,9 +1,11 @@
-//! What depends on the machine: a vector comparison, and hints to the cache, the operating system and the
+//! What depends on the machine: vector instructions, and hints to the cache, the operating system and the
 //! optimiser. None changes a result.
 
 mod huge_pages;
 mod lanes;
 mod prefetch;
+#[cfg(feature = "csv")]
+pub(crate) mod set_bits;
 
 pub(crate) use huge_pages::prefer_huge_pages;
 pub(crate) use lanes::equal_lanes;

@@ -4,26 +4,12 @@
 //! or is one of a doubled pair, so a byte is inside quotes exactly when an odd number come before it.
 
 use multiversion::multiversion;
+use multiversion::target::match_target;
 use wide::u8x16;
 
+use crate::cpu::set_bits;
+
 const STRIDE: usize = 64;
-
-/// For each byte, the places of its set bits. All eight are written however many count, so nothing branches.
-static SET_BITS: [Places; 256] = {
-    let (mut table, mut byte) = ([const { Places([0; 8]) }; 256], 0_usize);
-    while byte < 256 {
-        let (mut left, mut count) = (byte, 0);
-        while left != 0 {
-            table[byte].0[count] = left.trailing_zeros();
-            (left, count) = (left & (left - 1), count + 1);
-        }
-        byte += 1;
-    }
-    table
-};
-
-#[repr(align(32))]
-struct Places([u32; 8]);
 
 struct Stride([u8x16; 4]);
 
@@ -150,7 +136,11 @@ pub(super) struct Found {
 
 /// Writes where each cell starts, and last where the text ends. It gives `None` for text that is not regular,
 /// or has a doubled quote, a line break in a cell or a lone `\r`.
-#[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
+#[multiversion(targets(
+    "x86_64+avx512vbmi2+avx512vl+bmi1+bmi2+popcnt+lzcnt",
+    "x86_64+avx2+bmi1+bmi2+popcnt+lzcnt",
+))]
+#[allow(unsafe_code)]
 pub(super) fn find_starts<const QUOTED: bool, const RETURNS: bool>(
     delimiter: u8,
     text: &[u8],
@@ -162,8 +152,6 @@ pub(super) fn find_starts<const QUOTED: bool, const RETURNS: bool>(
     let starts = starts.as_mut_slice();
     let (mut quoting, mut after_return) = (Quoting::new(), Follows::default());
     let (mut found, mut needs_slow_path) = (Found { cells: 0, rows: 0 }, 0_u64);
-    // Where a cell starts that follows the first of the next eight bytes.
-    let mut first = [1_u32; 8];
     for_each_stride(
         text,
         delimiter,
@@ -182,15 +170,15 @@ pub(super) fn find_starts<const QUOTED: bool, const RETURNS: bool>(
                 needs_slow_path |= inside & newlines;
                 delimiters &= !inside;
             }
-            let (out, mut count) = (&mut starts[found.cells + 1..][..STRIDE], 0);
-            for ends in (delimiters | newlines).to_le_bytes() {
-                let places = &SET_BITS[usize::from(ends)].0;
-                let cells: [u32; 8] = std::array::from_fn(|lane| first[lane] + places[lane]);
-                out[count..count + 8].copy_from_slice(&cells);
-                first = first.map(|start| start + 8);
-                count += ends.count_ones() as usize;
+            // A cell starts after each of these bytes.
+            let (ends, first) = (delimiters | newlines, offset as u32 + 1);
+            let out = starts[found.cells + 1..].first_chunk_mut().expect("there is room");
+            match_target! {
+                // SAFETY: this version of the function runs only on a CPU with that feature.
+                "x86_64+avx512vbmi2" => unsafe { set_bits::by_compress(ends, first, out) },
+                _ => set_bits::by_table(ends, first, out),
             }
-            found.cells += count;
+            found.cells += ends.count_ones() as usize;
             found.rows += newlines.count_ones() as usize;
         },
     );

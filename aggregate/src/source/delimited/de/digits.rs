@@ -51,7 +51,7 @@ impl Loaded {
     }
 }
 
-#[multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
+#[multiversion(targets("x86_64+avx512vbmi2+avx512vl+avx512dq+bmi1+bmi2", "x86_64+avx2+bmi1+bmi2"))]
 fn read(
     loaded: &mut Loaded,
     text: &[u8],
