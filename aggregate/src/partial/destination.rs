@@ -11,7 +11,7 @@ const MOST_LINKS: usize = 40;
 ///
 /// | The path is | It is |
 /// |---|---|
-/// | a regular file, or nothing yet | replaced whole or not at all, keeping its permissions |
+/// | a regular file, or nothing yet | replaced whole or not at all, keeping its permissions; other hard links keep the old contents |
 /// | a symbolic link | followed, even to a file that does not exist yet |
 /// | a pipe, a device, or an open file such as `/dev/stdout` | written to, and left in place |
 /// | a folder, or a read-only file | refused |
