@@ -49,6 +49,24 @@ use model::Derive;
 ///
 /// Expressions are borrowed, not moved. Fields are evaluated in any order, a block of samples at a
 /// time, so their expressions should have no side effects.
+///
+/// # Speed
+///
+/// `from_samples` and the file readers work on blocks of 512 samples.
+///
+/// | A field that | Is fed |
+/// |---|---|
+/// | is given a primitive number | a block of numbers at once, for vector instructions; fields with the same expressions share one block |
+/// | is a nested struct, given a number, the sample or a field of it | in the same way, field by field |
+/// | has a simple `by`, a simple `when` or none, and no `each` | a sample at a time, after all the block's keys are looked up; so `by` and `when` run more than once |
+/// | is anything else, such as a number of a generic type | a sample at a time |
+///
+/// A simple expression only reads fields, does arithmetic, or calls `as_str`, `as_ref`, `as_deref`,
+/// `as_slice`, `len` or `trim`. The quickest keys are sorted ones, integers that lie close together,
+/// and short texts.
+///
+/// `.aggregate()` on the iterator of a slice looks keys up by the block too. But it adds numbers one
+/// by one, so that floats round as they do from any other iterator.
 #[proc_macro_derive(Aggregate, attributes(aggregate))]
 pub fn derive_aggregate(input: TokenStream) -> TokenStream {
     derive(input, Derive::Aggregate)
