@@ -8,6 +8,8 @@ use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 /// be large. NaN spreads, and a time that is not finite makes every result NaN. Two are equal when
 /// their results are, with NaN equal to NaN.
 ///
+/// The weights come from [`f64::exp2`], whose last bit may differ between platforms.
+///
 /// ```
 /// # use aggregate::prelude::*;
 /// let load = Decayed::from_samples(&[(0.0, 8.0), (1.0, 2.0)]);
