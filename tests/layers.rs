@@ -1,10 +1,10 @@
-//! The direction of imports, between modules and between files.
+//! The direction of imports, between modules and between files, and one meaning for each type's name.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use syn::visit::{self, Visit};
-use syn::{ItemMod, ItemUse, UseTree, Visibility};
+use syn::{Item, ItemMod, ItemUse, UseTree, Visibility};
 
 /// Each crate's modules. One imports only those before it.
 const LAYERS: [(&str, &str); 4] = [
@@ -40,6 +40,7 @@ struct File {
     exports: Vec<Name>,
     /// The words of its code, among which are the items that it defines.
     words: BTreeSet<String>,
+    types: Vec<String>,
 }
 
 impl File {
@@ -107,7 +108,14 @@ fn read(path: &Path, module: Name, files: &mut BTreeMap<Name, File>) {
         }
     } else if path.extension().is_some_and(|extension| extension == "rs") {
         let mut file = File { module: module.clone(), ..File::default() };
-        file.visit_file(&syn::parse_file(&std::fs::read_to_string(path).unwrap()).unwrap());
+        let syntax = syn::parse_file(&std::fs::read_to_string(path).unwrap()).unwrap();
+        file.visit_file(&syntax);
+        file.types.extend(syntax.items.iter().filter_map(|item| match item {
+            Item::Struct(item) => Some(item.ident.to_string()),
+            Item::Enum(item) => Some(item.ident.to_string()),
+            Item::Trait(item) => Some(item.ident.to_string()),
+            _ => None,
+        }));
         files.insert(module, file);
     }
 }
@@ -127,10 +135,15 @@ fn home<'a>(name: &[String], files: &'a BTreeMap<Name, File>) -> Option<&'a File
     exported_as(item).or_else(|| exported_as("*")).or(file.words.contains(item).then_some(file))
 }
 
-/// Each file of a crate, with each other that it imports.
-fn imports(crate_name: &str) -> BTreeSet<(String, String)> {
+fn files(crate_name: &str) -> BTreeMap<Name, File> {
     let mut files = BTreeMap::new();
     read(&Path::new(crate_name).join("src"), Vec::new(), &mut files);
+    files
+}
+
+/// Each file of a crate, with each other that it imports.
+fn imports(crate_name: &str) -> BTreeSet<(String, String)> {
+    let files = files(crate_name);
     let pairs = files.values().flat_map(|file| {
         let others = file.imports.iter().filter_map(|name| home(name, &files));
         others.map(|other| (file.module.join("::"), other.module.join("::")))
@@ -171,4 +184,20 @@ fn no_two_files_import_each_other() {
     }
     assert!(wrong.is_empty(), "{wrong:#?}");
     assert!(allowed > 0, "the known pairs are not found");
+}
+
+#[test]
+fn no_two_types_of_a_crate_have_one_name() {
+    for (name, _) in LAYERS {
+        let mut homes = BTreeMap::<String, Vec<String>>::new();
+        for file in files(name).into_values() {
+            for defined in file.types {
+                homes.entry(defined).or_default().push(file.module.join("::"));
+            }
+        }
+        assert!(!homes.is_empty());
+        // Each aggregator's stored form is its private `Form`.
+        homes.retain(|defined, homes| homes.len() > 1 && defined != "Form");
+        assert!(homes.is_empty(), "{name}: {homes:#?}");
+    }
 }

@@ -109,7 +109,7 @@ pub(crate) enum Family {
 
 /// A cell that is not missing.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Cell<'a> {
+pub(crate) struct ParsedCell<'a> {
     pub(crate) text: &'a str,
     pub(crate) truth: Option<bool>,
     pub(crate) family: Option<Family>,
@@ -123,7 +123,7 @@ pub(crate) struct Cell<'a> {
     pub(crate) may_start_with_year: bool,
 }
 
-impl<'a> Cell<'a> {
+impl<'a> ParsedCell<'a> {
     pub(crate) fn read(text: &'a str, short_years: ShortYears) -> Self {
         let mut cell = Self {
             text,

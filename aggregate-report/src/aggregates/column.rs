@@ -13,13 +13,14 @@ use crate::limits::MAX_EXACT_KEYS;
 /// While there are few distinct ones they are only counted. That is exact, and also fast, since each
 /// is parsed once at the end. Which form a column ends in depends on its cells, not on their split.
 #[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(rename = "Column")]
 #[allow(clippy::large_enum_variant)] // Where columns are many, nearly all are exact.
-pub(crate) enum Column {
+pub(crate) enum ColumnState {
     Exact(Kept),
     Summarised(Box<Summary>),
 }
 
-impl Column {
+impl ColumnState {
     pub(super) fn is_empty(&self) -> bool {
         matches!(self, Self::Exact(kept) if kept.counts.len() == 0)
     }
@@ -87,7 +88,7 @@ impl Column {
     }
 }
 
-impl Semigroup for Column {
+impl Semigroup for ColumnState {
     fn combine_assign(&mut self, later: Self) {
         match (&mut *self, later) {
             (Self::Exact(kept), Self::Exact(later)) => kept.combine_assign(later),
@@ -97,7 +98,7 @@ impl Semigroup for Column {
     }
 }
 
-impl Monoid for Column {
+impl Monoid for ColumnState {
     fn empty() -> Self {
         Self::Exact(Kept::empty())
     }

@@ -3,7 +3,7 @@
 use aggregate::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::row::{PACKED_LEN, RawCell, unpack};
+use super::row::{PACKED_LEN, PackedCell, unpack};
 use crate::cell::ShortYears;
 use crate::limits::MAX_EXACT_BYTES;
 
@@ -11,7 +11,7 @@ use crate::limits::MAX_EXACT_BYTES;
 const FEWEST_IN_BLOCK: usize = 32;
 
 #[derive(Debug, Clone, Aggregate, Serialize, Deserialize)]
-#[aggregate(sample = RawCell<'_>)]
+#[aggregate(sample = PackedCell<'_>)]
 pub(crate) struct Counts {
     /// Most cells are short, and are hashed and compared as two words.
     #[aggregate(by = sample.packed?)]
@@ -20,7 +20,7 @@ pub(crate) struct Counts {
     long: Mapped<String, Count>,
     #[aggregate(of = sample.text.len())]
     longest: Max<usize>,
-    /// How these cells will be summarised. `Column` sets it.
+    /// How these cells will be summarised. `ColumnState` sets it.
     #[aggregate(when = false, of = ShortYears::default())]
     #[serde(default)]
     pub(super) short_years: Nullable<Last<ShortYears>>,
@@ -31,13 +31,13 @@ impl Counts {
     #[inline]
     pub(super) fn add(&mut self, texts: &[&str]) {
         if texts.len() < FEWEST_IN_BLOCK {
-            return texts.iter().for_each(|text| self.push(&RawCell::new(text)));
+            return texts.iter().for_each(|text| self.push(&PackedCell::new(text)));
         }
         let (mut long, mut longest) = (Vec::<(&str, ())>::new(), 0);
         let mut short: Vec<((u64, u64), ())> = Vec::with_capacity(texts.len());
         for text in texts {
             longest = longest.max(text.len());
-            match RawCell::new(text).packed {
+            match PackedCell::new(text).packed {
                 Some(packed) => short.push((packed, ())),
                 None => long.push((text, ())),
             }

@@ -1,6 +1,6 @@
-//! The aggregates: groups, of tables, of columns.
+//! The aggregates: groups, each with a state for every column.
 //!
-//! A saved profile is these types, so their names and fields are a stored format.
+//! A saved profile is these types, so the names that serde sees are a stored format.
 
 mod column;
 mod counts;
@@ -14,7 +14,7 @@ use std::ops::Range;
 use aggregate::prelude::*;
 use aggregate::source::cell::MissingWords;
 use aggregate::source::delimited::Cells;
-pub(crate) use column::Column;
+pub(crate) use column::ColumnState;
 pub(crate) use row::{Row, RowCells, Spelling};
 use serde::{Deserialize, Serialize};
 pub(crate) use summary::{Conventions, Quantities, Summary};
@@ -23,29 +23,30 @@ use crate::Error;
 use crate::budget::Budget;
 use crate::limits::MAX_EXACT_KEYS;
 
-/// A table for each value of the `--by` column. Without one, all rows are under `None`.
+/// A state for each value of the `--by` column. Without one, all rows are under `None`.
 #[derive(Debug, Clone, Aggregate, Serialize, Deserialize)]
 #[aggregate(sample = Row<'_>)]
 pub(crate) struct Groups {
     #[aggregate(by = sample.group)]
-    pub(crate) tables: Mapped<Option<String>, Table>,
+    pub(crate) tables: Mapped<Option<String>, GroupState>,
 }
 
 #[derive(Debug, Clone, Aggregate, Serialize, Deserialize)]
 #[aggregate(sample = Row<'_>)]
-pub(crate) struct Table {
+#[serde(rename = "Table")]
+pub(crate) struct GroupState {
     pub(crate) rows: Count,
     pub(crate) columns: Columns,
 }
 
 /// One aggregate for each cell of a row.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct Columns(pub(crate) Vec<Column>);
+pub(crate) struct Columns(pub(crate) Vec<ColumnState>);
 
 impl Columns {
     /// Each column with its index, after adding any that are lacking.
-    fn widened(&mut self, width: usize) -> impl Iterator<Item = (usize, &mut Column)> {
-        self.0.resize_with(self.0.len().max(width), Column::empty);
+    fn widened(&mut self, width: usize) -> impl Iterator<Item = (usize, &mut ColumnState)> {
+        self.0.resize_with(self.0.len().max(width), ColumnState::empty);
         self.0.iter_mut().enumerate()
     }
 }
@@ -97,7 +98,7 @@ impl Aggregate<Row<'_>> for Columns {
     }
 }
 
-impl Table {
+impl GroupState {
     /// As pushing each row of a block, but a column at a time, so that its counts stay in the cache.
     /// Columns may count more cells than they are to keep, until the table is [`settled`](Self::settled).
     pub(crate) fn push_block(
@@ -159,13 +160,13 @@ impl Groups {
     /// The number of columns up to the last that has a value.
     pub(crate) fn used_width(&self) -> usize {
         let last_used =
-            |table: &Table| table.columns.0.iter().rposition(|column| !column.is_empty());
+            |table: &GroupState| table.columns.0.iter().rposition(|column| !column.is_empty());
         self.tables.values().filter_map(last_used).max().map_or(0, |last| last + 1)
     }
 
     /// About how many bytes it takes when it is stored.
     pub(crate) fn stored_len(&self) -> u64 {
-        self.tables.values().flat_map(|table| &table.columns.0).map(Column::stored_len).sum()
+        self.tables.values().flat_map(|table| &table.columns.0).map(ColumnState::stored_len).sum()
     }
 
     pub(crate) fn take(&mut self) -> Self {
@@ -192,14 +193,15 @@ impl Groups {
 
     /// Only the columns at `indices`, in that order. One that a table lacks is empty.
     pub(crate) fn select(self, indices: &[usize], budget: &Budget) -> Result<Self, Error> {
-        let select = |(key, mut table): (Option<String>, Table)| {
+        let select = |(key, mut table): (Option<String>, GroupState)| {
             let mut take = |index: &usize| {
                 let column = table.columns.0.get_mut(*index);
-                column
-                    .map_or_else(Column::empty, |column| std::mem::replace(column, Column::empty()))
+                column.map_or_else(ColumnState::empty, |column| {
+                    std::mem::replace(column, ColumnState::empty())
+                })
             };
             let columns = Columns(indices.iter().map(&mut take).collect());
-            budget.check().map(|()| (key, Table { rows: table.rows, columns }))
+            budget.check().map(|()| (key, GroupState { rows: table.rows, columns }))
         };
         Ok(Self { tables: self.tables.into_iter().map(select).collect::<Result<_, Error>>()? })
     }

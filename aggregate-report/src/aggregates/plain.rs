@@ -1,13 +1,13 @@
-//! The quick way into a [`Summary`] for the commonest cells. It must equal pushing each [`Cell`].
+//! The quick way into a [`Summary`] for the commonest cells. It must equal pushing each [`ParsedCell`].
 //!
-//! Cells of one [`Kind`] change the same fields. The least of each kind is pushed plainly, which sets
+//! Cells of one [`PlainKind`] change the same fields. The least of each kind is pushed plainly, which sets
 //! every example that the kind can give, and the rest go only to the fields that count.
 
 use aggregate::prelude::*;
 
-use super::row::RawCell;
+use super::row::PackedCell;
 use super::summary::{Conventions, Quantities, Summary};
-use crate::cell::{Cell, Quantity, ShortYears, may_be_compact_date};
+use crate::cell::{ParsedCell, Quantity, ShortYears, may_be_compact_date};
 
 /// With more digits than this, a float may not hold them all.
 const MOST_DIGITS: usize = 15;
@@ -15,7 +15,7 @@ const POWERS_OF_TEN: [f64; MOST_DIGITS] =
     [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
 
 #[derive(Clone, Copy)]
-enum Kind {
+enum PlainKind {
     /// It is nothing but text.
     Word,
     /// `-12`
@@ -28,7 +28,7 @@ enum Kind {
 
 #[derive(Clone, Copy)]
 struct Plain {
-    kind: Kind,
+    kind: PlainKind,
     digits: i64,
     places: usize,
 }
@@ -37,7 +37,7 @@ impl Plain {
     #[inline]
     fn read(text: &[u8]) -> Option<Self> {
         if text.first()?.is_ascii_alphabetic() {
-            return is_word(text).then_some(Self { kind: Kind::Word, digits: 0, places: 0 });
+            return is_word(text).then_some(Self { kind: PlainKind::Word, digits: 0, places: 0 });
         }
         let size = text.strip_prefix(b"-").unwrap_or(text);
         if size.len() > MOST_DIGITS {
@@ -57,9 +57,9 @@ impl Plain {
             (_, 0, _) | (Some(_), _, 0) => return None,
             (_, 2.., _) if size[0] == b'0' => return None,
             (None, ..) if may_be_compact_date(text) => return None,
-            (None, ..) => Kind::Whole,
-            (_, ..4, 3) if size[0] != b'0' => Kind::Disputed,
-            _ => Kind::Fraction,
+            (None, ..) => PlainKind::Whole,
+            (_, ..4, 3) if size[0] != b'0' => PlainKind::Disputed,
+            _ => PlainKind::Fraction,
         };
         Some(Self { kind, digits: if size.len() < text.len() { -digits } else { digits }, places })
     }
@@ -112,7 +112,7 @@ fn prefix(text: &str) -> u64 {
     let start = text.as_bytes().first_chunk().copied().map(u64::from_le_bytes);
     let short = || text.bytes().rev().fold(0, |word, byte| word << 8 | u64::from(byte));
     start
-        .or_else(|| RawCell::new(text).packed.map(|words| words.0))
+        .or_else(|| PackedCell::new(text).packed.map(|words| words.0))
         .unwrap_or_else(short)
         .swap_bytes()
 }
@@ -134,10 +134,10 @@ impl<'a> Buffers<'a> {
         let [shared, first, second] = &mut self.numbers;
         self.texts.push(text);
         match plain.kind {
-            Kind::Word => {}
-            Kind::Whole => shared.push(plain.digits as f64),
-            Kind::Fraction => first.push(plain.fraction()),
-            Kind::Disputed => {
+            PlainKind::Word => {}
+            PlainKind::Whole => shared.push(plain.digits as f64),
+            PlainKind::Fraction => first.push(plain.fraction()),
+            PlainKind::Disputed => {
                 first.push(plain.fraction());
                 second.push(plain.digits as f64);
             }
@@ -149,11 +149,12 @@ impl Summary {
     /// Adds each cell `count` times. Doubling a total once for each bit of the counts takes a few pushes
     /// for a cell, however often it occurs.
     pub(super) fn add_counts(&mut self, counts: &[(String, u64)], short_years: ShortYears) {
-        let (mut plain, mut others) = (Vec::<(&str, u64)>::new(), Vec::<(Cell<'_>, u64)>::new());
+        let (mut plain, mut others) =
+            (Vec::<(&str, u64)>::new(), Vec::<(ParsedCell<'_>, u64)>::new());
         for (text, count) in counts {
             match Plain::read(text.as_bytes()) {
                 Some(_) => plain.push((text, *count)),
-                None => others.push((Cell::read(text, short_years), *count)),
+                None => others.push((ParsedCell::read(text, short_years), *count)),
             }
         }
         let add_bit = |total: &mut Self, bit: u32| {
@@ -180,13 +181,13 @@ impl Summary {
     #[inline(never)]
     pub(super) fn add(&mut self, texts: &[&str], short_years: ShortYears) {
         if let [only] = texts {
-            return self.push(&Cell::read(only, short_years));
+            return self.push(&ParsedCell::read(only, short_years));
         }
         let mut buffers = Buffers { texts: Vec::with_capacity(texts.len()), ..Buffers::default() };
         let (mut least, mut greatest) = ([None::<(Ranked<'_>, Plain)>; 4], Ranked(0, ""));
         for &text in texts {
             let Some(plain) = Plain::read(text.as_bytes()) else {
-                self.push(&Cell::read(text, short_years));
+                self.push(&ParsedCell::read(text, short_years));
                 continue;
             };
             let cell = Ranked(prefix(text), text);
@@ -203,7 +204,7 @@ impl Summary {
             }
         }
         for (cell, _) in least.iter().flatten() {
-            self.push(&Cell::read(cell.1, short_years));
+            self.push(&ParsedCell::read(cell.1, short_years));
             self.range.push(&greatest.1);
         }
 
@@ -318,7 +319,9 @@ mod tests {
                 (0..if round % 50 == 0 { 900 } else { 7 }).map(|_| text()).collect();
             let (mut quick, mut plain) = (Summary::empty(), Summary::empty());
             quick.add(&texts.iter().map(String::as_str).collect::<Vec<_>>(), ShortYears::default());
-            texts.iter().for_each(|text| plain.push(&Cell::read(text, ShortYears::default())));
+            texts
+                .iter()
+                .for_each(|text| plain.push(&ParsedCell::read(text, ShortYears::default())));
             assert_eq!(state(&quick), state(&plain), "{texts:?}");
         }
     }

@@ -34,13 +34,13 @@ pub(crate) enum RowCells<'a> {
 
 /// A cell with no spaces round it.
 #[derive(Clone, Copy)]
-pub(crate) struct RawCell<'a> {
+pub(crate) struct PackedCell<'a> {
     pub(crate) text: &'a str,
     /// The bytes in two words, filled up with zeros, if they fit and do not end with a zero byte.
     pub(super) packed: Option<(u64, u64)>,
 }
 
-impl<'a> RawCell<'a> {
+impl<'a> PackedCell<'a> {
     #[inline(always)]
     pub(super) fn new(text: &'a str) -> Self {
         Self { text, packed: pack(text.as_bytes()) }

@@ -7,11 +7,11 @@ use aggregate::prelude::*;
 use aggregate::{DistinctKey, HeavyHitter};
 use serde::{Deserialize, Serialize};
 
-use crate::cell::{Cell, Family, Quantity, Readings};
+use crate::cell::{Family, ParsedCell, Quantity, Readings};
 use crate::limits::MOST_FREQUENT;
 
 #[derive(Debug, Clone, Aggregate, Serialize, Deserialize)]
-#[aggregate(sample = Cell<'_>)]
+#[aggregate(sample = ParsedCell<'_>)]
 pub(crate) struct Summary {
     pub(crate) cells: Count,
     #[aggregate(of = sample.text)]

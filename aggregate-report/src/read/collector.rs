@@ -5,7 +5,7 @@ use std::ops::Range;
 use aggregate::prelude::*;
 
 use super::{Contents, Source};
-use crate::aggregates::{Groups, Row, RowCells, Spelling, Table};
+use crate::aggregates::{GroupState, Groups, Row, RowCells, Spelling};
 use crate::budget::Budget;
 use crate::limits::{FIRST_ROWS, check_groups};
 use crate::schema::{Schema, picked};
@@ -104,7 +104,7 @@ impl<'a> Collector<'a> {
         } else if let Some(table) = self.groups.tables.get_mut(&None) {
             table.push_slice(&rows);
         } else if !rows.is_empty() {
-            self.groups.tables.extend([(None, Table::from_samples(&rows))]);
+            self.groups.tables.extend([(None, GroupState::from_samples(&rows))]);
         }
         self.text.clear();
         self.budget.check()

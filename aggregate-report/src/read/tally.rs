@@ -13,7 +13,7 @@ use aggregate::source::ReadError;
 use aggregate::source::delimited::{Cells, CsvChunk};
 
 use crate::Error;
-use crate::aggregates::{Groups, Row, RowCells, Spelling, Table};
+use crate::aggregates::{GroupState, Groups, Row, RowCells, Spelling};
 use crate::budget::Budget;
 use crate::cell::is_code_like;
 use crate::error::from_source;
@@ -86,9 +86,9 @@ fn lock(groups: &Mutex<Groups>) -> MutexGuard<'_, Groups> {
 }
 
 /// An error of the reader's or of ours.
-struct Fault(Error);
+struct ChunkError(Error);
 
-impl From<ReadError> for Fault {
+impl From<ReadError> for ChunkError {
     fn from(error: ReadError) -> Self {
         Self(from_source(&error))
     }
@@ -96,11 +96,11 @@ impl From<ReadError> for Fault {
 
 impl Plan<'_> {
     fn tally(&self, chunks: Receiver<CsvChunk>, handed_in: &Mutex<Groups>) -> Result<Tally, Error> {
-        let (mut tally, mut ungrouped) = (Tally::empty(), Table::empty());
+        let (mut tally, mut ungrouped) = (Tally::empty(), GroupState::empty());
         for chunk in chunks {
             chunk
                 .for_each_block(|cells| self.add(&cells, &mut tally, &mut ungrouped))
-                .map_err(|Fault(error)| error)?;
+                .map_err(|ChunkError(error)| error)?;
             if self.threads > 1
                 && tally.groups.len() * self.columns.len() > MAX_GROUP_COLUMNS / 2 / self.threads
             {
@@ -118,8 +118,8 @@ impl Plan<'_> {
         &self,
         cells: &Cells<'_>,
         tally: &mut Tally,
-        ungrouped: &mut Table,
-    ) -> Result<(), Fault> {
+        ungrouped: &mut GroupState,
+    ) -> Result<(), ChunkError> {
         tally.empty_rows += Sum(cells.empty_rows());
         tally.short_rows += Sum(cells.short_rows());
         tally.comment_lines += Sum(cells.comment_lines());
@@ -135,15 +135,15 @@ impl Plan<'_> {
         let Some(by) = self.by else {
             return ungrouped
                 .push_block(cells, self.columns, self.spelling, self.budget)
-                .map_err(Fault);
+                .map_err(ChunkError);
         };
         (0..cells.rows()).try_for_each(|index| {
             let group =
                 Some(cells.get(index, by)).filter(|key| !self.spelling.missing.contains(key));
             tally.groups.push(&Row { group, ..row(index) });
-            self.budget.check().map_err(Fault)?;
+            self.budget.check().map_err(ChunkError)?;
             check_groups(tally.groups.len(), self.columns.len())
-                .map_err(|cause| Fault(Error::at_line(cells.line(index), cause)))
+                .map_err(|cause| ChunkError(Error::at_line(cells.line(index), cause)))
         })
     }
 

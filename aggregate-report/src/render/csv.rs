@@ -30,7 +30,7 @@ const HEADER: [&str; 14] = [
 const GROUP_HEADER: [&str; 2] = ["scope", "group"];
 
 #[derive(Serialize)]
-struct Line<'a> {
+struct CsvRow<'a> {
     scope: &'static str,
     group: Option<String>,
     column: String,
@@ -56,8 +56,8 @@ pub(super) fn write(document: &Document<'_>, output: &mut impl Write) -> io::Res
     writeln!(output, "{}", header.join(","))?;
     let mut write_rows =
         |scope: &'static str, group: Option<&str>, rows: u64, columns: &[ColumnReport]| {
-            let lines: Vec<Line<'_>> =
-                columns.iter().map(|column| Line::new(scope, group, rows, column)).collect();
+            let lines: Vec<CsvRow<'_>> =
+                columns.iter().map(|column| CsvRow::new(scope, group, rows, column)).collect();
             let table = Table::new(&lines)
                 .and_then(|table| table.columns(&header))
                 .map_err(io::Error::other)?;
@@ -74,7 +74,7 @@ pub(super) fn write(document: &Document<'_>, output: &mut impl Write) -> io::Res
         .try_for_each(|group| write_rows("group", group.key.as_deref(), group.rows, &group.columns))
 }
 
-impl<'a> Line<'a> {
+impl<'a> CsvRow<'a> {
     fn new(scope: &'static str, group: Option<&str>, rows: u64, column: &'a ColumnReport) -> Self {
         let safe = |value: &Option<Value>| match value {
             Some(Value::Text(text)) => Some(Value::Text(printable(text).into())),

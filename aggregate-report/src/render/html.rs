@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::Document;
 use super::figures::{Room, bar_length};
 use super::labels::labels;
-use super::tables::{self, Bar, Cells, Commonest, Grid, Subject};
+use super::tables::{self, Bar, Commonest, Grid, GridCells, Subject};
 use super::ticks::{Tick, ticks};
 use super::wording::counted;
 use crate::quoting::{clipped, grouped, printable};
@@ -122,20 +122,21 @@ fn table(
     write!(out, r#"<div class="rows"><table><tr><th scope="col">{}</th>"#, cell(heading))?;
     let categories = grid
         .iter()
-        .filter(|column| matches!(column.cells, Cells::Shares(_)))
+        .filter(|column| matches!(column.cells, GridCells::Shares(_)))
         .map(|column| column.heading);
     let (mut categories, mut columns) =
         (labels(categories, LONGEST_HEADING).into_iter(), Vec::<Vec<String>>::new());
-    let spanned = (grid.iter().skip_while(|column| !matches!(column.cells, Cells::Commonest(_))))
-        .filter(|column| matches!(column.cells, Cells::Figures(_)))
-        .count();
+    let spanned =
+        (grid.iter().skip_while(|column| !matches!(column.cells, GridCells::Commonest(_))))
+            .filter(|column| matches!(column.cells, GridCells::Figures(_)))
+            .count();
     let mut commonest: &[Option<Commonest>] = &[];
     for column in &grid {
-        let is_figure = matches!(column.cells, Cells::Figures(_) | Cells::Shares(_));
+        let is_figure = matches!(column.cells, GridCells::Figures(_) | GridCells::Shares(_));
         let class = if is_figure { r#" class="n""# } else { "" };
         let heading = match column.cells {
-            Cells::Shares(_) => categories.next(),
-            Cells::Commonest(_) if spanned > 0 => None,
+            GridCells::Shares(_) => categories.next(),
+            GridCells::Commonest(_) if spanned > 0 => None,
             _ => Some(column.heading.to_owned()),
         };
         heading.iter().try_for_each(|heading| {
@@ -153,14 +154,16 @@ fn table(
             _ => format!("<td{class}>{}</td>", escaped(figure)),
         };
         columns.push(match &column.cells {
-            Cells::Words(words) => words.iter().map(|word| format!("<td>{word}</td>")).collect(),
-            Cells::Figures(all) => all.iter().enumerate().map(figure).collect(),
-            Cells::Shares(shares) => shares.iter().map(share).collect(),
-            Cells::Charts(charts) => charts
+            GridCells::Words(words) => {
+                words.iter().map(|word| format!("<td>{word}</td>")).collect()
+            }
+            GridCells::Figures(all) => all.iter().enumerate().map(figure).collect(),
+            GridCells::Shares(shares) => shares.iter().map(share).collect(),
+            GridCells::Charts(charts) => charts
                 .iter()
                 .map(|counts| format!(r#"<td class="chart">{}</td>"#, small_chart(counts)))
                 .collect(),
-            Cells::Commonest(all) => {
+            GridCells::Commonest(all) => {
                 commonest = all;
                 all.iter().map(|own| commonest_cell(own.as_ref(), spanned)).collect()
             }
@@ -257,7 +260,7 @@ fn comparison(
     )?;
     // The charts come first, so that a narrow page shows them.
     let mut grid = tables::comparison(whole, groups, Room::Brief);
-    grid.sort_by_key(|column| !matches!(column.cells, Cells::Charts(_)));
+    grid.sort_by_key(|column| !matches!(column.cells, GridCells::Charts(_)));
     table(out, by, groups, grid, false)?;
     writeln!(out, "</details>")
 }

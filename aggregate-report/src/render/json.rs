@@ -15,15 +15,15 @@ struct Fields<'a> {
     rows: u64,
     columns: &'a [ColumnReport],
     by: &'a Option<String>,
-    groups: Option<Groups<'a>>,
+    groups: Option<JsonGroups<'a>>,
     sources: &'a [Source],
     missing_words: &'a [String],
     first_rows: &'a [Vec<String>],
 }
 
-struct Groups<'a>(&'a Document<'a>);
+struct JsonGroups<'a>(&'a Document<'a>);
 
-impl Serialize for Groups<'_> {
+impl Serialize for JsonGroups<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_seq(self.0.groups())
     }
@@ -59,7 +59,7 @@ pub(super) fn write(document: &Document<'_>, output: &mut impl Write) -> io::Res
         &*document.report;
     let has_groups =
         !document.is_overview && (groups.is_some() || (by.is_some() && document.pending.is_some()));
-    let groups = has_groups.then_some(Groups(document));
+    let groups = has_groups.then_some(JsonGroups(document));
     let fields = Fields { rows: *rows, columns, by, groups, sources, missing_words, first_rows };
     serde_json::to_writer_pretty(Escaping(&mut *output), &fields)?;
     writeln!(output)

@@ -10,7 +10,7 @@ use crate::{ColumnReport, ColumnType, Value};
 /// The categories that a comparison or a small chart shows.
 const COMPARED_CATEGORIES: usize = 8;
 
-pub(super) enum Cells {
+pub(super) enum GridCells {
     Words(Vec<String>),
     Figures(Vec<String>),
     /// The shares of a category, from 0 to 1, and their texts. Its heading is users' text.
@@ -29,7 +29,7 @@ pub(super) struct Commonest {
 
 pub(super) struct GridColumn<'a> {
     pub(super) heading: &'a str,
-    pub(super) cells: Cells,
+    pub(super) cells: GridCells,
     /// Where there is no room for all, the lowest go first. 0 goes before any figure is shortened.
     pub(super) rank: usize,
 }
@@ -198,7 +198,7 @@ fn figure_columns<'a, 'b>(
         };
         cells.iter().any(|cell| !cell.is_empty()).then_some(GridColumn {
             heading,
-            cells: Cells::Figures(cells),
+            cells: GridCells::Figures(cells),
             rank,
         })
     };
@@ -228,17 +228,21 @@ pub(super) fn overview(subjects: &[Subject<'_>], room: Room) -> Grid<'static> {
     };
     let mut grid = vec![GridColumn {
         heading: "type",
-        cells: Cells::Words(subjects.iter().map(kind).collect()),
+        cells: GridCells::Words(subjects.iter().map(kind).collect()),
         rank: 9,
     }];
     grid.extend(figure_columns(subjects, &COUNTS, room, |row| &spellers[row]));
     let commonest: Vec<Option<Commonest>> = subjects.iter().map(commonest).collect();
     if commonest.iter().any(Option::is_some) {
-        grid.push(GridColumn { heading: "commonest", cells: Cells::Commonest(commonest), rank: 0 });
+        grid.push(GridColumn {
+            heading: "commonest",
+            cells: GridCells::Commonest(commonest),
+            rank: 0,
+        });
     }
     grid.extend(figure_columns(subjects, &VALUES, room, |row| &spellers[row]));
     let charts = subjects.iter().map(|subject| small_chart(&subject.column)).collect();
-    grid.push(GridColumn { heading: "chart", cells: Cells::Charts(charts), rank: 3 });
+    grid.push(GridColumn { heading: "chart", cells: GridCells::Charts(charts), rank: 3 });
     grid
 }
 
@@ -262,8 +266,9 @@ pub(super) fn comparison<'a>(
     let mut grid = figure_columns(groups, &COUNTS, room, |_| &speller);
     if whole.mean.is_some() {
         grid.extend(figure_columns(groups, &FIGURES, room, |_| &speller));
-        let charts =
-            Cells::Charts(groups.iter().map(|group| group.column.chart.counts.clone()).collect());
+        let charts = GridCells::Charts(
+            groups.iter().map(|group| group.column.chart.counts.clone()).collect(),
+        );
         grid.extend(whole.chart.axis.as_ref().map(|_| GridColumn {
             heading: "chart",
             cells: charts,
@@ -272,7 +277,7 @@ pub(super) fn comparison<'a>(
         return grid;
     }
     for (place, value) in compared(whole).into_iter().enumerate() {
-        let cells = Cells::Shares(groups.iter().map(|group| share(group, value)).collect());
+        let cells = GridCells::Shares(groups.iter().map(|group| share(group, value)).collect());
         // The last three give way before anything is shortened.
         grid.push(GridColumn {
             heading: value,

@@ -3,7 +3,7 @@
 
 use super::observed::Observed;
 use crate::aggregates::Conventions;
-use crate::cell::{Cell, Family, is_code_like, unit_as_code};
+use crate::cell::{Family, ParsedCell, is_code_like, unit_as_code};
 use crate::quoting::{excerpt, grouped, quoted_list};
 
 /// More distinct cells than this that do not fit are no placeholders.
@@ -73,10 +73,9 @@ fn placeholders<'a>(
     let Some(cells) = column.cells else {
         return example.into_iter().filter(|text| is_placeholder(text, false)).collect();
     };
-    let misfits = cells
-        .iter()
-        .map(|(text, _)| text.as_str())
-        .filter(|text| Cell::read(text, column.short_years).value(family, convention).is_none());
+    let misfits = cells.iter().map(|(text, _)| text.as_str()).filter(|text| {
+        ParsedCell::read(text, column.short_years).value(family, convention).is_none()
+    });
     let misfits: Vec<&str> = misfits.take(MOST_PLACEHOLDERS + 1).collect();
     let are_placeholders = misfits.len() <= MOST_PLACEHOLDERS
         && misfits.iter().all(|text| is_placeholder(text, takes_words));

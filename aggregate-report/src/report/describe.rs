@@ -12,8 +12,8 @@ use super::scale::Scale;
 use super::typing::Typing;
 use super::{Category, ColumnReport, FrequentValue, Lengths, Quartiles, Value};
 use crate::ColumnType;
-use crate::aggregates::{Column, Quantities, Summary};
-use crate::cell::{Cell, Family, Quantity, ShortYears};
+use crate::aggregates::{ColumnState, Quantities, Summary};
+use crate::cell::{Family, ParsedCell, Quantity, ShortYears};
 
 const QUARTILES: [f64; 3] = [0.25, 0.5, 0.75];
 
@@ -27,7 +27,7 @@ pub(super) struct Parts<'a> {
 }
 
 impl<'a> Parts<'a> {
-    pub(super) fn of(column: &'a Column, short_years: ShortYears) -> Self {
+    pub(super) fn of(column: &'a ColumnState, short_years: ShortYears) -> Self {
         let (summary, cells) = column.parts(short_years);
         Self { summary, cells }
     }
@@ -210,7 +210,7 @@ fn estimate_distinct(report: &mut ColumnReport, sketch: &Distinct, cells: u64) {
 
 fn sorted_values(cells: &[(String, u64)], family: Family, typing: &Typing) -> Vec<(Quantity, u64)> {
     let read = |(text, count): &(String, u64)| {
-        Some((Cell::read(text, typing.short_years).value(family, typing.convention)?, *count))
+        Some((ParsedCell::read(text, typing.short_years).value(family, typing.convention)?, *count))
     };
     let mut values: Vec<(Quantity, u64)> = cells.iter().filter_map(read).collect();
     values.sort_by(|a, b| order(&a.0, &b.0));

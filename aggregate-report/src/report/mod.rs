@@ -25,9 +25,9 @@ use parallel::in_parallel;
 use typing::{Context, Typing, wanted_short_years};
 pub use value::Value;
 
-use crate::aggregates::Table;
+use crate::aggregates::GroupState;
 use crate::budget::Budget;
-use crate::cell::{Cell, Family, ShortYears};
+use crate::cell::{Family, ParsedCell, ShortYears};
 use crate::saved::SavedProfile;
 use crate::schema::picked;
 use crate::{ColumnType, Error, Options};
@@ -43,7 +43,7 @@ struct Decided<'a> {
 
 /// The groups of a report, which are described on request.
 pub(crate) struct PendingGroups<'a> {
-    tables: Vec<(&'a Option<String>, &'a Table)>,
+    tables: Vec<(&'a Option<String>, &'a GroupState)>,
     columns: Vec<Decided<'a>>,
     threads: usize,
 }
@@ -128,7 +128,8 @@ pub(crate) fn build<'a>(
         return Err(Error::new("--century takes a year such as 1900"));
     }
 
-    let mut tables: Vec<(&Option<String>, &Table)> = profile.groups.tables.iter_sorted().collect();
+    let mut tables: Vec<(&Option<String>, &GroupState)> =
+        profile.groups.tables.iter_sorted().collect();
     let rows: u64 = tables.iter().map(|(_, table)| table.rows.0).sum();
     let wanted = wanted_short_years(options, profile.short_years);
     let finish = |place: usize, context: &Context<'_>| {
@@ -192,10 +193,10 @@ pub(crate) fn build<'a>(
 }
 
 /// From the order of their text to numbers by value, then other text, then the missing key.
-fn sort_groups(tables: &mut [(&Option<String>, &Table)]) {
+fn sort_groups(tables: &mut [(&Option<String>, &GroupState)]) {
     let rank = |key: &Option<String>| {
         let number = key.as_deref().and_then(|text| {
-            Cell::read(text, ShortYears::default())
+            ParsedCell::read(text, ShortYears::default())
                 .readings(Family::Number)
                 .by_convention
                 .into_iter()

@@ -2,7 +2,7 @@
 
 use super::scale::instant;
 use crate::aggregates::Summary;
-use crate::cell::{Cell, Family, ShortYears};
+use crate::cell::{Family, ParsedCell, ShortYears};
 use crate::schema::{Kind, Origin};
 
 pub(super) struct Observed<'a> {
@@ -49,7 +49,8 @@ impl Observed<'_> {
     pub(super) fn is_monthly(&self, convention: usize) -> bool {
         let (mut months, mut years) = (0_u16, (i16::MAX, i16::MIN));
         for (text, _) in self.cells.unwrap_or_default() {
-            let Some(value) = Cell::read(text, self.short_years).value(Family::Date, convention)
+            let Some(value) =
+                ParsedCell::read(text, self.short_years).value(Family::Date, convention)
             else {
                 continue;
             };

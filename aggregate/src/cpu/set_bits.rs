@@ -1,8 +1,8 @@
 //! Lists the places of a word's set bits. More are written than count, so that little branches.
 
 /// For each byte, the places of its set bits.
-static PLACES: [Places; 256] = {
-    let (mut table, mut byte) = ([const { Places([0; 8]) }; 256], 0_usize);
+static PLACES: [Offsets; 256] = {
+    let (mut table, mut byte) = ([const { Offsets([0; 8]) }; 256], 0_usize);
     while byte < 256 {
         let (mut left, mut count) = (byte, 0);
         while left != 0 {
@@ -15,7 +15,7 @@ static PLACES: [Places; 256] = {
 };
 
 #[repr(align(32))]
-struct Places([u32; 8]);
+struct Offsets([u32; 8]);
 
 /// Starts `out` with the place of each set bit, where that of the lowest bit is `first`.
 #[inline(always)]

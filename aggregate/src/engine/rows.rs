@@ -72,12 +72,12 @@ impl<'b, S: Deserialize<'b>> Rows<'b, S> for Describe<'b> {
     }
 }
 
-type AddBlock<A> = dyn Fn(GroupSink<'_, '_, A>, ArrowBlock<'_>) + Send + Sync;
+type AddToGroups<A> = dyn Fn(GroupSink<'_, '_, A>, ArrowBlock<'_>) + Send + Sync;
 
 /// Reads columns as the rows of the derived struct `A`, and adds each row to its group.
 pub struct RowReader<A> {
     fields: Fields,
-    add: Box<AddBlock<A>>,
+    add: Box<AddToGroups<A>>,
 }
 
 opaque_debug!([A] RowReader<A>);

@@ -29,13 +29,13 @@ use crate::source::RowType;
 /// | a type that takes any value, or that holds itself | `Null` |
 #[must_use]
 pub fn field_of<T: DeserializeOwned>(name: &str) -> Field {
-    Place { trace: tracer::trace_readable::<T>, route: Vec::new() }.field(name)
+    TypePath { trace: tracer::trace_readable::<T>, route: Vec::new() }.field(name)
 }
 
 /// The fields of a row type, or none if it has no fixed list of them.
 pub(super) fn row_fields<'de, S: Deserialize<'de>>() -> Fields {
     let row_type = RowType::of::<S>();
-    let mut row = Place { trace: tracer::trace_readable::<S>, route: Vec::new() };
+    let mut row = TypePath { trace: tracer::trace_readable::<S>, route: Vec::new() };
     while row.node().is_some_and(|node| node.nil == Nil::AsInside) {
         row = row.child(0);
     }
@@ -53,12 +53,12 @@ pub(super) fn row_fields<'de, S: Deserialize<'de>>() -> Fields {
 }
 
 /// A place inside a type.
-struct Place {
+struct TypePath {
     trace: fn(&[usize]) -> Option<Traced>,
     route: Vec<usize>,
 }
 
-impl Place {
+impl TypePath {
     fn node(&self) -> Option<Traced> {
         (self.trace)(&self.route)
     }

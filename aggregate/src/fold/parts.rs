@@ -1,6 +1,9 @@
 //! Merging the states of a fold that ran in parallel.
 
-use super::{MergeFold, Status};
+use super::{Fold, MergeFold, Status};
+
+/// A way to merge, for code that does not know that its fold can.
+pub(crate) type Merge<F> = fn(&F, &mut <F as Fold>::State, <F as Fold>::State);
 
 /// Merges two states in any condition.
 ///

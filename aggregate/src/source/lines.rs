@@ -6,7 +6,7 @@ use crate::fold::{Fold, Interrupted};
 /// The longest line, in bytes, that a source reads unless it is told otherwise: 1 MiB.
 pub const DEFAULT_MAX_LINE_LEN: usize = 1 << 20;
 
-const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
+pub(super) const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
 
 /// The lines of a reader, without their `\n` or `\r\n` and without a leading byte-order mark.
 ///

@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use super::Lines;
 use super::rows::{
-    BlockFeed, Builds, Cursor, Format, Gathered, Input, PartErrors, PartResult, ReadError,
-    ReadErrorKind, Reader, Run, Source, Task, reader,
+    BlockFeed, Builds, Cursor, Format, Gathered, PartErrors, PartResult, ReadError, ReadErrorKind,
+    Reader, Run, Source, SourceInput, Task, reader,
 };
 use super::text::{self, Chunk, ChunkReader, Decoding, Origin, TextFormat};
 use crate::__support::{RowSink, Rows};
@@ -50,7 +50,7 @@ struct Parser<P> {
     parse: Arc<P>,
 }
 
-impl<I: Input, P: Send + Sync> Parsed<I, P> {
+impl<I: SourceInput, P: Send + Sync> Parsed<I, P> {
     pub(super) fn source<'a>(input: I, max_len: usize, parse: P) -> Source<'a, Self> {
         Source::new(Self {
             input,
@@ -83,7 +83,7 @@ impl<'b, P: Parse<'b, Row = S>, S> Rows<'b, S> for LineBlock<'b, P> {
     }
 }
 
-impl<I: Input, P, A> Builds<A> for Parsed<I, P>
+impl<I: SourceInput, P, A> Builds<A> for Parsed<I, P>
 where
     P: for<'b> Parse<'b>,
     A: for<'b> Aggregate<<P as Parse<'b>>::Row>,
@@ -93,7 +93,7 @@ where
     }
 }
 
-impl<I: Input, P: Send + Sync> Format for Parsed<I, P> {
+impl<I: SourceInput, P: Send + Sync> Format for Parsed<I, P> {
     type Block<'b> = LineBlock<'b, P>;
 
     fn into_cursor<'r>(self, run: &Run<'_>) -> Box<dyn Cursor<Self> + 'r>
@@ -108,7 +108,7 @@ impl<I: Input, P: Send + Sync> Format for Parsed<I, P> {
     }
 }
 
-impl<I: Input, P: Send + Sync> TextFormat<Parsed<I, P>> for Parser<P> {
+impl<I: SourceInput, P: Send + Sync> TextFormat<Parsed<I, P>> for Parser<P> {
     type Plan = text::LineSplitter;
     type Scratch = ();
 

@@ -6,7 +6,7 @@ use std::hash::Hash;
 use super::by_key::ByKey;
 use super::driven::{Driven, Outcome};
 use super::timed::{Cut, OneClock, step};
-use crate::fold::parts::merge_parts;
+use crate::fold::parts::{Merge, merge_parts};
 use crate::fold::{Feed, Fold, MergeFold};
 
 /// What [`Fold::sessions`] yields.
@@ -76,8 +76,6 @@ impl<F: Fold, G: Fn(&F::Item) -> i64, I: Iterator<Item: Feed<F::Item>>> Iterator
         self.0.next()
     }
 }
-
-type Merge<F> = fn(&F, &mut <F as Fold>::State, <F as Fold>::State);
 
 /// Cuts time wherever there is no item for a while.
 pub struct Gaps<F: Fold> {

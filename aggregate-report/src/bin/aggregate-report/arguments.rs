@@ -29,7 +29,7 @@ pub(crate) struct Arguments {
 
     /// What to write [default: by the extension of --output, or text]
     #[arg(short, long)]
-    format: Option<Format>,
+    format: Option<FormatName>,
 
     /// Write the report to a file, which is replaced only by a whole report
     #[arg(short, long, value_name = "PATH")]
@@ -121,7 +121,7 @@ pub(crate) struct Arguments {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Format {
+pub(crate) enum FormatName {
     Text,
     Json,
     Html,
@@ -129,10 +129,10 @@ pub(crate) enum Format {
 }
 
 impl Arguments {
-    pub(crate) fn format(&self) -> Format {
+    pub(crate) fn format(&self) -> FormatName {
         let by_extension =
-            || Format::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
-        self.format.or_else(by_extension).unwrap_or(Format::Text)
+            || FormatName::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
+        self.format.or_else(by_extension).unwrap_or(FormatName::Text)
     }
 
     pub(crate) fn options(&self) -> Options {

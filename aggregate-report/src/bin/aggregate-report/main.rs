@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use aggregate_report::{Options, Profile};
-use arguments::{Arguments, Format};
+use arguments::{Arguments, FormatName};
 use clap::Parser;
 use progress::Progress;
 
@@ -44,7 +44,7 @@ fn run(arguments: &Arguments) -> Result<(), Failure> {
     let report = profile.document(&options)?;
     let (report, format) =
         (if arguments.overview { report.overview() } else { report }, format(arguments));
-    if arguments.format() != Format::Text || arguments.output.is_some() {
+    if arguments.format() != FormatName::Text || arguments.output.is_some() {
         report
             .warnings()
             .iter()
@@ -105,11 +105,11 @@ fn format(arguments: &Arguments) -> aggregate_report::Format {
         && variable("NO_COLOR").is_none()
         && variable("TERM").as_deref() != Some("dumb");
     match arguments.format() {
-        Format::Text if is_colored => ColoredText(width.unwrap_or(DEFAULT_WIDTH)),
-        Format::Text => Text(width.unwrap_or(DEFAULT_WIDTH)),
-        Format::Json => Json,
-        Format::Html => Html,
-        Format::Csv => Csv,
+        FormatName::Text if is_colored => ColoredText(width.unwrap_or(DEFAULT_WIDTH)),
+        FormatName::Text => Text(width.unwrap_or(DEFAULT_WIDTH)),
+        FormatName::Json => Json,
+        FormatName::Html => Html,
+        FormatName::Csv => Csv,
     }
 }
 

@@ -23,7 +23,7 @@ impl<'de> Visitor<'de> for Record {
 
     fn visit_seq<A: SeqAccess<'de>>(mut self, mut cells: A) -> Result<Self, A::Error> {
         while let Some(tag) =
-            cells.next_element_seed(Speller { text: &mut self.0.text, is_inside: false })?
+            cells.next_element_seed(ValueWriter { text: &mut self.0.text, is_inside: false })?
         {
             self.0.end(tag);
         }
@@ -32,12 +32,12 @@ impl<'de> Visitor<'de> for Record {
 }
 
 /// Adds a value to a text. Its tag tells only whether that is null.
-struct Speller<'a> {
+struct ValueWriter<'a> {
     text: &'a mut String,
     is_inside: bool,
 }
 
-impl Speller<'_> {
+impl ValueWriter<'_> {
     fn add<E: serde::de::Error>(self, value: impl fmt::Display) -> Result<Tag, E> {
         write!(self.text, "{value}").map(|()| Tag::Text).map_err(E::custom)
     }
@@ -50,8 +50,8 @@ impl Speller<'_> {
         }
     }
 
-    fn inside(&mut self) -> Speller<'_> {
-        Speller { text: self.text, is_inside: true }
+    fn inside(&mut self) -> ValueWriter<'_> {
+        ValueWriter { text: self.text, is_inside: true }
     }
 
     fn close<E: serde::de::Error>(self, bracket: char) -> Result<Tag, E> {
@@ -60,21 +60,21 @@ impl Speller<'_> {
     }
 }
 
-impl<'de> DeserializeSeed<'de> for Speller<'_> {
+impl<'de> DeserializeSeed<'de> for ValueWriter<'_> {
     type Value = Tag;
 
     /// A value that cannot be read, such as an infinite date, gives its cause in brackets.
     fn deserialize<D: Deserializer<'de>>(self, value: D) -> Result<Tag, D::Error> {
         let Self { text, is_inside } = self;
         let start = text.len();
-        value.deserialize_any(Speller { text, is_inside }).or_else(|cause| {
+        value.deserialize_any(ValueWriter { text, is_inside }).or_else(|cause| {
             text.truncate(start);
-            Speller { text, is_inside }.visit_str(&format!("({cause})"))
+            ValueWriter { text, is_inside }.visit_str(&format!("({cause})"))
         })
     }
 }
 
-impl<'de> Visitor<'de> for Speller<'_> {
+impl<'de> Visitor<'de> for ValueWriter<'_> {
     type Value = Tag;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -127,7 +127,7 @@ impl<'de> Visitor<'de> for Speller<'_> {
         let mut key = String::new();
         self.text.push('{');
         // A key of any type becomes a string.
-        while members.next_key_seed(Speller { text: &mut key, is_inside: false })?.is_some() {
+        while members.next_key_seed(ValueWriter { text: &mut key, is_inside: false })?.is_some() {
             self.inside().visit_str::<A::Error>(&std::mem::take(&mut key))?;
             self.text.push(':');
             members.next_value_seed(self.inside())?;

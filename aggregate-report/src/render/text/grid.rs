@@ -6,7 +6,7 @@ use super::charts::upright;
 use crate::quoting::printable;
 use crate::render::figures::{Room, lined_up};
 use crate::render::labels::labels;
-use crate::render::tables::{Cells, Commonest, Grid, Subject};
+use crate::render::tables::{Commonest, Grid, GridCells, Subject};
 
 /// Names get this much before figures get any more than they need, and at least that much.
 const NAME_WIDTHS: [usize; 2] = [20, 10];
@@ -55,7 +55,7 @@ impl Commonest {
 }
 
 /// One way to lay a table out.
-struct Layout {
+struct Fit {
     columns: Vec<Fitted>,
     /// The charts, and their rank.
     charts: Option<(Vec<Vec<u64>>, usize)>,
@@ -65,33 +65,34 @@ struct Layout {
     squeeze: usize,
 }
 
-impl Layout {
+impl Fit {
     fn new(grid: Grid<'_>, gap: usize, lines_up: bool) -> Self {
         let squeeze = usize::from(gap == 1);
         let categories = grid
             .iter()
-            .filter(|column| matches!(column.cells, Cells::Shares(_)))
+            .filter(|column| matches!(column.cells, GridCells::Shares(_)))
             .map(|column| column.heading);
         let mut categories = labels(categories, CATEGORY_WIDTHS[squeeze]).into_iter();
         let mut layout =
             Self { columns: Vec::new(), charts: None, commonest: Vec::new(), gap, squeeze };
-        let figures_last = grid.iter().rfind(|column| !matches!(column.cells, Cells::Charts(_)));
+        let figures_last =
+            grid.iter().rfind(|column| !matches!(column.cells, GridCells::Charts(_)));
         let has_own_column =
-            figures_last.is_some_and(|column| matches!(column.cells, Cells::Commonest(_)));
+            figures_last.is_some_and(|column| matches!(column.cells, GridCells::Commonest(_)));
         for mut column in grid {
             let (heading, cells, is_right) = match column.cells {
-                Cells::Words(words) => (column.heading.to_owned(), words, false),
-                Cells::Figures(figures) => (
+                GridCells::Words(words) => (column.heading.to_owned(), words, false),
+                GridCells::Figures(figures) => (
                     column.heading.to_owned(),
                     if lines_up { lined_up(&figures, [' '; 2]) } else { figures },
                     true,
                 ),
-                Cells::Shares(shares) => (
+                GridCells::Shares(shares) => (
                     categories.next().unwrap_or_default(),
                     shares.into_iter().map(|share| share.1).collect(),
                     true,
                 ),
-                Cells::Commonest(all) if has_own_column => {
+                GridCells::Commonest(all) if has_own_column => {
                     let cell = |own: &Option<Commonest>| {
                         own.as_ref().map(|own| own.within(COMMONEST_WIDTHS[squeeze], ""))
                     };
@@ -102,11 +103,11 @@ impl Layout {
                         false,
                     )
                 }
-                Cells::Commonest(all) => {
+                GridCells::Commonest(all) => {
                     layout.commonest = all;
                     continue;
                 }
-                Cells::Charts(charts) => {
+                GridCells::Charts(charts) => {
                     layout.charts = Some((charts, column.rank));
                     continue;
                 }
@@ -174,7 +175,7 @@ pub(super) fn fit<'a>(
         (Room::Tight, 1, false, usize::MAX),
     ];
     let layout = ways.into_iter().find_map(|(room, gap, lines_up, rank)| {
-        let mut layout = Layout::new(grid(room), gap, lines_up);
+        let mut layout = Fit::new(grid(room), gap, lines_up);
         let name_width = longest.min(NAME_WIDTHS[layout.squeeze]);
         layout.shed(rank, width.saturating_sub(name_width)).then_some(layout)
     });

@@ -2,12 +2,11 @@
 
 use std::any::Any;
 
+use crate::fold::parts::Merge;
 use crate::fold::{Fold, MergeFold, Status};
 
 /// The state of a fold whose type is hidden.
 pub(in crate::fold) type AnyState = Box<dyn Any + Send>;
-
-type Merge<F> = fn(&F, &mut <F as Fold>::State, <F as Fold>::State);
 
 /// A fold of `T`s into an `O`, whose type is hidden. Made by [`Fold::boxed`], or with `MERGES`
 /// true by [`MergeFold::boxed_mergeable`].

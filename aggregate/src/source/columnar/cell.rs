@@ -7,7 +7,7 @@ use arrow_schema::DataType;
 use serde::de::value::{BorrowedStrDeserializer, MapDeserializer, SeqDeserializer};
 use serde::de::{Deserializer, Error as _, IntoDeserializer, Visitor};
 
-use super::node::{Node, Value, Zone};
+use super::node::{Node, Scalar, Zone};
 use super::spelling::{spell, stamp};
 use crate::known_types::Known;
 use crate::known_types::digits::{self, visit_decimal};
@@ -16,7 +16,7 @@ use crate::source::rows::{ReadError, RowError, datetime, is_loosely, methods, tr
 pub(super) struct ArrayCell<'a, 'b> {
     node: &'a Node<'b>,
     index: usize,
-    value: Value<'b>,
+    value: Scalar<'b>,
 }
 
 impl<'a, 'b> ArrayCell<'a, 'b> {
@@ -27,14 +27,14 @@ impl<'a, 'b> ArrayCell<'a, 'b> {
     }
 
     pub(super) fn is_null(&self) -> bool {
-        matches!(self.value, Value::Null)
+        matches!(self.value, Scalar::Null)
     }
 
     /// Puts the value in an error, if it has a text.
     pub(super) fn show(&self, error: ReadError) -> ReadError {
         match (self.text(), &self.value) {
             (Some(text), _) => error.with_cell(&text),
-            (None, Value::Bytes(bytes)) => error.with_cell(&String::from_utf8_lossy(bytes)),
+            (None, Scalar::Bytes(bytes)) => error.with_cell(&String::from_utf8_lossy(bytes)),
             _ => error,
         }
     }
@@ -47,11 +47,11 @@ impl<'a, 'b> ArrayCell<'a, 'b> {
     #[cold]
     fn misfit<T>(&self) -> RowError {
         RowError::custom(match self.value {
-            Value::Null => "the value is null, and the field is not an `Option`".to_owned(),
-            Value::Legacy => "Spark wrote this in its legacy calendar, which differs for dates before 1582 and times before 1900; write the file again with its rebase mode `CORRECTED`".to_owned(),
-            Value::Uuid(_) => format!("a UUID cannot be read as `{}`", type_name::<T>()),
-            Value::Text(_) => format!("this text cannot be read as `{}`", type_name::<T>()),
-            Value::Integer(_) | Value::Single(_) | Value::Double(_) | Value::Decimal(..) => {
+            Scalar::Null => "the value is null, and the field is not an `Option`".to_owned(),
+            Scalar::Legacy => "Spark wrote this in its legacy calendar, which differs for dates before 1582 and times before 1900; write the file again with its rebase mode `CORRECTED`".to_owned(),
+            Scalar::Uuid(_) => format!("a UUID cannot be read as `{}`", type_name::<T>()),
+            Scalar::Text(_) => format!("this text cannot be read as `{}`", type_name::<T>()),
+            Scalar::Integer(_) | Scalar::Single(_) | Scalar::Double(_) | Scalar::Decimal(..) => {
                 format!("`{}` does not hold this value", type_name::<T>())
             }
             _ => format!(
@@ -69,11 +69,11 @@ impl<'a, 'b> ArrayCell<'a, 'b> {
             _ => format!("{float:.0}").parse().ok(),
         };
         let integer = match self.value {
-            Value::Integer(integer) => T::try_from(integer).ok(),
-            Value::Single(float) => whole(float.into()),
-            Value::Double(float) => whole(float),
-            Value::Decimal(..) => self.text().and_then(|text| digits::whole(&text)),
-            Value::Text(text) => text.parse().ok().or_else(|| digits::whole(text)),
+            Scalar::Integer(integer) => T::try_from(integer).ok(),
+            Scalar::Single(float) => whole(float.into()),
+            Scalar::Double(float) => whole(float),
+            Scalar::Decimal(..) => self.text().and_then(|text| digits::whole(&text)),
+            Scalar::Text(text) => text.parse().ok().or_else(|| digits::whole(text)),
             _ => None,
         };
         integer.ok_or_else(|| self.misfit::<T>())
@@ -82,11 +82,11 @@ impl<'a, 'b> ArrayCell<'a, 'b> {
     /// An integer or a float, if an `f64` holds it exactly.
     fn exact_float(&self) -> Option<f64> {
         match self.value {
-            Value::Integer(integer) => {
+            Scalar::Integer(integer) => {
                 Some(integer as f64).filter(|&float| float as i128 == integer)
             }
-            Value::Single(float) => Some(float.into()),
-            Value::Double(float) => Some(float),
+            Scalar::Single(float) => Some(float.into()),
+            Scalar::Double(float) => Some(float),
             _ => None,
         }
     }
@@ -94,8 +94,8 @@ impl<'a, 'b> ArrayCell<'a, 'b> {
     /// A decimal or a text, as the nearest float.
     fn rounded<T: std::str::FromStr>(&self) -> Option<T> {
         match self.value {
-            Value::Text(text) => text.parse().ok(),
-            Value::Decimal(..) => self.text()?.parse().ok(),
+            Scalar::Text(text) => text.parse().ok(),
+            Scalar::Decimal(..) => self.text()?.parse().ok(),
             _ => None,
         }
     }
@@ -104,17 +104,17 @@ impl<'a, 'b> ArrayCell<'a, 'b> {
     fn spelt<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
         let known = Known::of_visitor::<V>();
         let own = match self.value {
-            Value::Null if known == Some(Known::Text) => return visitor.visit_unit(),
-            Value::Null
-            | Value::List(_)
-            | Value::Map(_)
-            | Value::Struct
-            | Value::Legacy
-            | Value::Unsupported => {
+            Scalar::Null if known == Some(Known::Text) => return visitor.visit_unit(),
+            Scalar::Null
+            | Scalar::List(_)
+            | Scalar::Map(_)
+            | Scalar::Struct
+            | Scalar::Legacy
+            | Scalar::Unsupported => {
                 return Err(self.misfit::<V::Value>());
             }
             // Bytes of a fixed length, such as a UUID's, are text only by chance.
-            Value::Bytes(bytes) => {
+            Scalar::Bytes(bytes) => {
                 match (std::str::from_utf8(bytes), self.node.array.data_type()) {
                     (Err(_), _) | (_, DataType::FixedSizeBinary(_)) => {
                         return visitor.visit_borrowed_bytes(bytes);
@@ -122,7 +122,7 @@ impl<'a, 'b> ArrayCell<'a, 'b> {
                     (Ok(text), _) => Some(text),
                 }
             }
-            Value::Text(text) => Some(text),
+            Scalar::Text(text) => Some(text),
             _ => None,
         };
         let mut buffer = self.node.buffer.borrow_mut();
@@ -150,14 +150,14 @@ impl<'a, 'b> ArrayCell<'a, 'b> {
     fn unchanged<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
         let part = |child: usize, index: usize| ArrayCell::new(&self.node.children[child], index);
         match self.value {
-            Value::Null => visitor.visit_unit().map_err(|_: RowError| self.misfit::<V::Value>()),
-            Value::Bool(truth) => visitor.visit_bool(truth),
-            Value::Integer(integer) if integer < 0 => visitor.visit_i64(integer as i64),
-            Value::Integer(integer) => visitor.visit_u64(integer as u64),
-            Value::Single(float) => visitor.visit_f32(float),
-            Value::Double(float) => visitor.visit_f64(float),
+            Scalar::Null => visitor.visit_unit().map_err(|_: RowError| self.misfit::<V::Value>()),
+            Scalar::Bool(truth) => visitor.visit_bool(truth),
+            Scalar::Integer(integer) if integer < 0 => visitor.visit_i64(integer as i64),
+            Scalar::Integer(integer) => visitor.visit_u64(integer as u64),
+            Scalar::Single(float) => visitor.visit_f32(float),
+            Scalar::Double(float) => visitor.visit_f64(float),
             // It may yet become a `Decimal`, so it is a float only if that gives the digits back.
-            Value::Decimal(..) => {
+            Scalar::Decimal(..) => {
                 let (text, float) =
                     self.text().zip(self.rounded::<f64>()).ok_or_else(|| self.misfit::<f64>())?;
                 let digits = if text.contains('.') {
@@ -171,42 +171,44 @@ impl<'a, 'b> ArrayCell<'a, 'b> {
                     visitor.visit_str(&text)
                 }
             }
-            Value::Text(text) => visitor.visit_borrowed_str(text),
-            Value::Bytes(bytes) => match std::str::from_utf8(bytes) {
+            Scalar::Text(text) => visitor.visit_borrowed_str(text),
+            Scalar::Bytes(bytes) => match std::str::from_utf8(bytes) {
                 Ok(text) => visitor.visit_borrowed_str(text),
                 Err(_) => visitor.visit_borrowed_bytes(bytes),
             },
-            Value::List(Range { start, end }) => {
+            Scalar::List(Range { start, end }) => {
                 SeqDeserializer::new((start..end).map(|item| part(0, item)))
                     .deserialize_any(visitor)
             }
-            Value::Map(Range { start, end }) => {
+            Scalar::Map(Range { start, end }) => {
                 MapDeserializer::new((start..end).map(|entry| (part(0, entry), part(1, entry))))
                     .deserialize_any(visitor)
             }
-            Value::Struct => self.by_name(&[], visitor),
-            Value::Date(_)
-            | Value::DateTime(..)
-            | Value::Time(_)
-            | Value::Duration(_)
-            | Value::Uuid(_) => self.spelt(visitor),
-            Value::Entry(_) | Value::Legacy | Value::Unsupported => Err(self.misfit::<V::Value>()),
+            Scalar::Struct => self.by_name(&[], visitor),
+            Scalar::Date(_)
+            | Scalar::DateTime(..)
+            | Scalar::Time(_)
+            | Scalar::Duration(_)
+            | Scalar::Uuid(_) => self.spelt(visitor),
+            Scalar::Entry(_) | Scalar::Legacy | Scalar::Unsupported => {
+                Err(self.misfit::<V::Value>())
+            }
         }
     }
 
     /// For a type that wants a list or a tuple.
     fn by_position<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
         match self.value {
-            Value::Struct => {
+            Scalar::Struct => {
                 let members =
                     self.node.children.iter().map(|child| ArrayCell::new(child, self.index));
                 SeqDeserializer::new(members).deserialize_any(visitor)
             }
-            Value::Bytes(bytes) | Value::Uuid(bytes) => {
+            Scalar::Bytes(bytes) | Scalar::Uuid(bytes) => {
                 SeqDeserializer::new(bytes.iter().copied().map(Byte)).deserialize_any(visitor)
             }
             // As `chrono::TimeDelta` is written.
-            Value::Duration(duration) => {
+            Scalar::Duration(duration) => {
                 let nanos = duration.as_nanos();
                 let parts = [
                     nanos.div_euclid(1_000_000_000) as i64,
@@ -214,7 +216,7 @@ impl<'a, 'b> ArrayCell<'a, 'b> {
                 ];
                 SeqDeserializer::new(parts.into_iter()).deserialize_any(visitor)
             }
-            Value::List(_) | Value::Map(_) => self.unchanged(visitor),
+            Scalar::List(_) | Scalar::Map(_) => self.unchanged(visitor),
             _ => Err(self.misfit::<V::Value>()),
         }
     }
@@ -222,11 +224,11 @@ impl<'a, 'b> ArrayCell<'a, 'b> {
     /// For a type that wants a map, or a struct with these `fields`.
     fn by_name<V: Visitor<'b>>(self, fields: Names, visitor: V) -> Result<V::Value, RowError> {
         let (span, names) = match (&self.value, fields) {
-            (&Value::DateTime(since, zone), ["secs_since_epoch", _]) if zone != Zone::Local => {
+            (&Scalar::DateTime(since, zone), ["secs_since_epoch", _]) if zone != Zone::Local => {
                 (since, fields)
             }
-            (&Value::Duration(duration), _) => (duration, &["secs", "nanos"][..]),
-            (Value::Struct, _) => {
+            (&Scalar::Duration(duration), _) => (duration, &["secs", "nanos"][..]),
+            (Scalar::Struct, _) => {
                 let children = &self.node.children;
                 // A member finds its field as a column does.
                 let is_free = |field: &&&str| children.iter().all(|child| child.name != **field);
@@ -241,7 +243,7 @@ impl<'a, 'b> ArrayCell<'a, 'b> {
                 };
                 return MapDeserializer::new(children.iter().map(member)).deserialize_any(visitor);
             }
-            (Value::List(_) | Value::Map(_), _) => return self.unchanged(visitor),
+            (Scalar::List(_) | Scalar::Map(_), _) => return self.unchanged(visitor),
             _ => return Err(self.misfit::<V::Value>()),
         };
         // As `std::time::Duration` and `SystemTime` are written.
@@ -347,9 +349,9 @@ impl<'b> Deserializer<'b> for ArrayCell<'_, 'b> {
 
     fn deserialize_bool<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
         let truth = match self.value {
-            Value::Bool(truth) => Some(truth),
-            Value::Integer(bit @ 0..=1) => Some(bit == 1),
-            Value::Text(text) => truth(text),
+            Scalar::Bool(truth) => Some(truth),
+            Scalar::Integer(bit @ 0..=1) => Some(bit == 1),
+            Scalar::Text(text) => truth(text),
             _ => None,
         };
         visitor.visit_bool(truth.ok_or_else(|| self.misfit::<bool>())?)
@@ -357,8 +359,8 @@ impl<'b> Deserializer<'b> for ArrayCell<'_, 'b> {
 
     fn deserialize_bytes<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
         match self.value {
-            Value::Bytes(bytes) | Value::Uuid(bytes) => visitor.visit_borrowed_bytes(bytes),
-            Value::Text(text) => visitor.visit_borrowed_bytes(text.as_bytes()),
+            Scalar::Bytes(bytes) | Scalar::Uuid(bytes) => visitor.visit_borrowed_bytes(bytes),
+            Scalar::Text(text) => visitor.visit_borrowed_bytes(text.as_bytes()),
             _ => self.spelt(visitor),
         }
     }
@@ -374,8 +376,8 @@ impl<'b> Deserializer<'b> for ArrayCell<'_, 'b> {
         visitor: V,
     ) -> Result<V::Value, RowError> {
         let name = match self.value {
-            Value::Text(text) => Some(text),
-            Value::Bytes(bytes) => std::str::from_utf8(bytes).ok(),
+            Scalar::Text(text) => Some(text),
+            Scalar::Bytes(bytes) => std::str::from_utf8(bytes).ok(),
             _ => None,
         };
         visitor.visit_enum(BorrowedStrDeserializer::new(

@@ -12,15 +12,15 @@ const DAYS_IN_PAGE: usize = 512;
 const DAYS_BEFORE: i64 = (PAGES * DAYS_IN_PAGE / 2) as i64;
 const TEXT_LEN: usize = "1970-01-01".len();
 
-struct Page {
+struct PageOfDays {
     dates: Vec<Date>,
     texts: String,
 }
 
 /// The page of a day since 1970, and its place there.
 #[inline]
-fn find(days: i32) -> Option<(&'static Page, usize)> {
-    static ALL: [OnceLock<Page>; PAGES] = [const { OnceLock::new() }; PAGES];
+fn find(days: i32) -> Option<(&'static PageOfDays, usize)> {
+    static ALL: [OnceLock<PageOfDays>; PAGES] = [const { OnceLock::new() }; PAGES];
 
     let index = usize::try_from(i64::from(days) + DAYS_BEFORE).ok()?;
     let (page, place) = (index / DAYS_IN_PAGE, index % DAYS_IN_PAGE);
@@ -29,7 +29,7 @@ fn find(days: i32) -> Option<(&'static Page, usize)> {
         let first = START_OF_1970.saturating_add(hours);
         let days = std::iter::successors(Some(first), |day| day.tomorrow().ok());
         let dates: Vec<Date> = days.take(DAYS_IN_PAGE).collect();
-        Page { texts: dates.iter().map(Date::to_string).collect(), dates }
+        PageOfDays { texts: dates.iter().map(Date::to_string).collect(), dates }
     });
     Some((page, place))
 }

@@ -33,7 +33,7 @@ pub(super) enum Zone {
     Unsaid,
 }
 
-pub(super) enum Value<'b> {
+pub(super) enum Scalar<'b> {
     Null,
     Bool(bool),
     Integer(i128),
@@ -61,7 +61,7 @@ pub(super) enum Value<'b> {
     Unsupported,
 }
 
-type Read<'b> = Box<dyn Fn(usize) -> Value<'b> + 'b>;
+type Read<'b> = Box<dyn Fn(usize) -> Scalar<'b> + 'b>;
 
 pub(super) struct Node<'b> {
     pub(super) name: &'b str,
@@ -115,12 +115,12 @@ impl<'b> Node<'b> {
 
     /// The value at a place, looked up if this is a dictionary.
     #[inline]
-    pub(super) fn get(&self, index: usize) -> (&Self, usize, Value<'b>) {
+    pub(super) fn get(&self, index: usize) -> (&Self, usize, Scalar<'b>) {
         if self.nulls.is_some_and(|nulls| nulls.is_null(index)) {
-            return (self, index, Value::Null);
+            return (self, index, Scalar::Null);
         }
         match (self.read)(index) {
-            Value::Entry(entry) => self.children[0].get(entry),
+            Scalar::Entry(entry) => self.children[0].get(entry),
             value => (self, index, value),
         }
     }
@@ -131,22 +131,22 @@ fn checked<'b>(field: &Field, read: Read<'b>) -> Read<'b> {
         return read;
     }
     Box::new(move |index| match read(index) {
-        Value::Date(since) if since.as_secs() < GREGORIAN_DAYS * DAY => Value::Legacy,
-        Value::DateTime(since, _) if since.as_secs() < LEGACY_DAYS * DAY => Value::Legacy,
+        Scalar::Date(since) if since.as_secs() < GREGORIAN_DAYS * DAY => Scalar::Legacy,
+        Scalar::DateTime(since, _) if since.as_secs() < LEGACY_DAYS * DAY => Scalar::Legacy,
         value => value,
     })
 }
 
 fn each<'b, A: ArrayAccessor + 'b>(
     array: A,
-    value: impl Fn(A::Item) -> Value<'b> + 'b,
+    value: impl Fn(A::Item) -> Scalar<'b> + 'b,
 ) -> Read<'b> {
     Box::new(move |index| value(array.value(index)))
 }
 
 fn decimals<T: ArrowPrimitiveType<Native: Into<i128>>>(array: &dyn Array, scale: i8) -> Read<'_> {
     each(array.as_primitive::<T>(), move |digits| {
-        Value::Decimal(i256::from_i128(digits.into()), scale)
+        Scalar::Decimal(i256::from_i128(digits.into()), scale)
     })
 }
 
@@ -154,7 +154,7 @@ fn decimals<T: ArrowPrimitiveType<Native: Into<i128>>>(array: &dyn Array, scale:
 fn times<'b>(
     array: &dyn Array,
     unit: TimeUnit,
-    value: impl Fn(SignedDuration) -> Value<'b> + 'b,
+    value: impl Fn(SignedDuration) -> Scalar<'b> + 'b,
 ) -> Read<'b> {
     let (data, span): (_, fn(i64) -> SignedDuration) = (
         array.to_data(),
@@ -172,58 +172,61 @@ fn times<'b>(
     }
 }
 
-pub(super) fn int96(bytes: &[u8]) -> Value<'_> {
+pub(super) fn int96(bytes: &[u8]) -> Scalar<'_> {
     let Some((nanos, day)) = bytes.first_chunk().zip(bytes.last_chunk()) else {
-        return Value::Unsupported;
+        return Scalar::Unsupported;
     };
     let midnight =
         SignedDuration::from_secs((i64::from(i32::from_le_bytes(*day)) - JULIAN_DAY_OF_1970) * DAY);
-    Value::DateTime(midnight + SignedDuration::from_nanos(i64::from_le_bytes(*nanos)), Zone::Unsaid)
+    Scalar::DateTime(
+        midnight + SignedDuration::from_nanos(i64::from_le_bytes(*nanos)),
+        Zone::Unsaid,
+    )
 }
 
 fn between<O: ArrowNativeType>(offsets: &[O], index: usize) -> Range<usize> {
     offsets[index].as_usize()..offsets[index + 1].as_usize()
 }
 
-fn viewed<O: ArrowNativeType>(offset: O, len: O) -> Value<'static> {
-    Value::List(offset.as_usize()..offset.as_usize() + len.as_usize())
+fn viewed<O: ArrowNativeType>(offset: O, len: O) -> Scalar<'static> {
+    Scalar::List(offset.as_usize()..offset.as_usize() + len.as_usize())
 }
 
 fn reader<'b>(field: &Field, array: &'b dyn Array) -> Read<'b> {
     downcast_integer_array!(
-        array => each(array, |integer| Value::Integer(integer.into())),
-        DataType::Null => Box::new(|_| Value::Null),
-        DataType::Boolean => each(array.as_boolean(), Value::Bool),
-        DataType::Float16 => each(array.as_primitive::<types::Float16Type>(), |half| Value::Single(half.into())),
-        DataType::Float32 => each(array.as_primitive::<types::Float32Type>(), Value::Single),
-        DataType::Float64 => each(array.as_primitive::<types::Float64Type>(), Value::Double),
+        array => each(array, |integer| Scalar::Integer(integer.into())),
+        DataType::Null => Box::new(|_| Scalar::Null),
+        DataType::Boolean => each(array.as_boolean(), Scalar::Bool),
+        DataType::Float16 => each(array.as_primitive::<types::Float16Type>(), |half| Scalar::Single(half.into())),
+        DataType::Float32 => each(array.as_primitive::<types::Float32Type>(), Scalar::Single),
+        DataType::Float64 => each(array.as_primitive::<types::Float64Type>(), Scalar::Double),
         &DataType::Decimal32(_, scale) => decimals::<types::Decimal32Type>(array, scale),
         &DataType::Decimal64(_, scale) => decimals::<types::Decimal64Type>(array, scale),
         &DataType::Decimal128(_, scale) => decimals::<types::Decimal128Type>(array, scale),
         &DataType::Decimal256(_, scale) => {
-            each(array.as_primitive::<types::Decimal256Type>(), move |digits| Value::Decimal(digits, scale))
+            each(array.as_primitive::<types::Decimal256Type>(), move |digits| Scalar::Decimal(digits, scale))
         }
-        DataType::Utf8 => each(array.as_string::<i32>(), Value::Text),
-        DataType::LargeUtf8 => each(array.as_string::<i64>(), Value::Text),
-        DataType::Utf8View => each(array.as_string_view(), Value::Text),
-        DataType::Binary => each(array.as_binary::<i32>(), Value::Bytes),
-        DataType::LargeBinary => each(array.as_binary::<i64>(), Value::Bytes),
-        DataType::BinaryView => each(array.as_binary_view(), Value::Bytes),
+        DataType::Utf8 => each(array.as_string::<i32>(), Scalar::Text),
+        DataType::LargeUtf8 => each(array.as_string::<i64>(), Scalar::Text),
+        DataType::Utf8View => each(array.as_string_view(), Scalar::Text),
+        DataType::Binary => each(array.as_binary::<i32>(), Scalar::Bytes),
+        DataType::LargeBinary => each(array.as_binary::<i64>(), Scalar::Bytes),
+        DataType::BinaryView => each(array.as_binary_view(), Scalar::Bytes),
         DataType::FixedSizeBinary(12) if field.metadata().contains_key(INT96) => each(array.as_fixed_size_binary(), int96),
         DataType::FixedSizeBinary(16) if field.metadata().contains_key(UUID) || field.extension_type_name() == Some(UUID) => {
-            each(array.as_fixed_size_binary(), Value::Uuid)
+            each(array.as_fixed_size_binary(), Scalar::Uuid)
         }
-        DataType::FixedSizeBinary(_) => each(array.as_fixed_size_binary(), Value::Bytes),
+        DataType::FixedSizeBinary(_) => each(array.as_fixed_size_binary(), Scalar::Bytes),
         DataType::Date32 => each(array.as_primitive::<types::Date32Type>(), |days| {
-            Value::Date(SignedDuration::from_secs(i64::from(days) * DAY))
+            Scalar::Date(SignedDuration::from_secs(i64::from(days) * DAY))
         }),
-        DataType::Date64 => times(array, TimeUnit::Millisecond, Value::Date),
+        DataType::Date64 => times(array, TimeUnit::Millisecond, Scalar::Date),
         DataType::Timestamp(unit, zone) => {
             let zone = if zone.as_deref().is_none_or(str::is_empty) { Zone::Local } else { Zone::Utc };
-            times(array, *unit, move |since| Value::DateTime(since, zone))
+            times(array, *unit, move |since| Scalar::DateTime(since, zone))
         }
-        DataType::Time32(unit) | DataType::Time64(unit) => times(array, *unit, Value::Time),
-        DataType::Duration(unit) => times(array, *unit, Value::Duration),
+        DataType::Time32(unit) | DataType::Time64(unit) => times(array, *unit, Scalar::Time),
+        DataType::Duration(unit) => times(array, *unit, Scalar::Duration),
         _ => nested_reader(array),
     )
 }
@@ -231,14 +234,14 @@ fn reader<'b>(field: &Field, array: &'b dyn Array) -> Read<'b> {
 fn nested_reader(array: &dyn Array) -> Read<'_> {
     match array.data_type() {
         DataType::Dictionary(..) => downcast_dictionary_array!(
-            array => each(array.keys(), |key| Value::Entry(key.as_usize())),
-            _ => Box::new(|_| Value::Unsupported),
+            array => each(array.keys(), |key| Scalar::Entry(key.as_usize())),
+            _ => Box::new(|_| Scalar::Unsupported),
         ),
         DataType::List(_) => {
-            Box::new(|index| Value::List(between(array.as_list::<i32>().value_offsets(), index)))
+            Box::new(|index| Scalar::List(between(array.as_list::<i32>().value_offsets(), index)))
         }
         DataType::LargeList(_) => {
-            Box::new(|index| Value::List(between(array.as_list::<i64>().value_offsets(), index)))
+            Box::new(|index| Scalar::List(between(array.as_list::<i64>().value_offsets(), index)))
         }
         DataType::ListView(_) => {
             let lists = array.as_list_view::<i32>();
@@ -252,9 +255,9 @@ fn nested_reader(array: &dyn Array) -> Read<'_> {
             Box::new(move |index| viewed(index as i64 * i64::from(len), len.into()))
         }
         DataType::Map(..) => {
-            Box::new(|index| Value::Map(between(array.as_map().value_offsets(), index)))
+            Box::new(|index| Scalar::Map(between(array.as_map().value_offsets(), index)))
         }
-        DataType::Struct(_) => Box::new(|_| Value::Struct),
-        _ => Box::new(|_| Value::Unsupported),
+        DataType::Struct(_) => Box::new(|_| Scalar::Struct),
+        _ => Box::new(|_| Scalar::Unsupported),
     }
 }

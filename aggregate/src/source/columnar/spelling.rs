@@ -7,17 +7,17 @@ use jiff::SignedDuration;
 use jiff::civil::{DateTime, Time};
 
 use super::days::START_OF_1970;
-use super::node::{Value, Zone};
+use super::node::{Scalar, Zone};
 use crate::source::rows::datetime::{OUT_OF_RANGE, Stamp};
 
 /// The date or the time that a value is, if it is one. An `Unsaid` zone counts as UTC.
-pub(super) fn stamp(value: &Value<'_>) -> Result<Option<Stamp>, &'static str> {
+pub(super) fn stamp(value: &Scalar<'_>) -> Result<Option<Stamp>, &'static str> {
     Ok(Some(match *value {
-        Value::Date(since) => Stamp::Date(datetime(since)?.date()),
-        Value::DateTime(since, zone) => {
+        Scalar::Date(since) => Stamp::Date(datetime(since)?.date()),
+        Scalar::DateTime(since, zone) => {
             Stamp::DateTime(datetime(since)?, (zone != Zone::Local).then_some(SignedDuration::ZERO))
         }
-        Value::Time(since) => {
+        Scalar::Time(since) => {
             Stamp::Time(Time::midnight().checked_add(since).map_err(|_| "this is no time of day")?)
         }
         _ => return Ok(None),
@@ -25,23 +25,23 @@ pub(super) fn stamp(value: &Value<'_>) -> Result<Option<Stamp>, &'static str> {
 }
 
 /// Replaces `text` by the value, as a CSV file would have it.
-pub(super) fn spell(value: &Value<'_>, text: &mut String) -> Result<(), &'static str> {
+pub(super) fn spell(value: &Scalar<'_>, text: &mut String) -> Result<(), &'static str> {
     text.clear();
     match (value, stamp(value)?) {
         (_, Some(Stamp::Date(day))) => add(text, day),
         (_, Some(Stamp::Time(time))) => add(text, time),
-        (Value::DateTime(_, Zone::Utc), Some(Stamp::DateTime(utc, _))) => {
+        (Scalar::DateTime(_, Zone::Utc), Some(Stamp::DateTime(utc, _))) => {
             add(text, format_args!("{utc}Z"))
         }
         (_, Some(Stamp::DateTime(local, _))) => add(text, local),
-        (Value::Bool(truth), _) => add(text, truth),
-        (Value::Integer(integer), _) => add(text, integer),
-        (Value::Single(float), _) => add(text, float),
-        (Value::Double(float), _) => add(text, float),
-        (&Value::Decimal(digits, scale), _) => add_decimal(text, digits, scale),
-        (Value::Text(own), _) => text.push_str(own),
-        (Value::Uuid(bytes), _) => uuid::write(bytes, text),
-        (Value::Duration(duration), _) => add(text, duration),
+        (Scalar::Bool(truth), _) => add(text, truth),
+        (Scalar::Integer(integer), _) => add(text, integer),
+        (Scalar::Single(float), _) => add(text, float),
+        (Scalar::Double(float), _) => add(text, float),
+        (&Scalar::Decimal(digits, scale), _) => add_decimal(text, digits, scale),
+        (Scalar::Text(own), _) => text.push_str(own),
+        (Scalar::Uuid(bytes), _) => uuid::write(bytes, text),
+        (Scalar::Duration(duration), _) => add(text, duration),
         _ => return Err("this cannot be read as text"),
     }
     Ok(())

@@ -9,7 +9,7 @@ use super::dialect::Dialect;
 use super::options::{Csv, Options};
 use super::scanner::Scanner;
 use super::{Cells, Layout};
-use crate::source::rows::{Input, ReadError, ReadErrorKind, Source, Stream, go_on_if};
+use crate::source::rows::{ReadError, ReadErrorKind, Source, SourceInput, Stream, go_on_if};
 use crate::source::text::{Chunk, ChunkReader, Decoder, Decoding};
 
 /// An open CSV file. Made by [`Source::open`](crate::source::Source::open).
@@ -28,7 +28,7 @@ pub struct CsvChunk {
     dialect: Dialect,
 }
 
-impl<'a, I: Input> Source<'a, Csv<'a, I>> {
+impl<'a, I: SourceInput> Source<'a, Csv<'a, I>> {
     /// Opens one input, to read its cells as text. Only the options of its layout apply.
     ///
     /// # Errors

@@ -13,8 +13,9 @@ use super::plan::Plan;
 use super::scanner::Scanner;
 use super::{Cells, Doubt, Layout};
 use crate::source::rows::{
-    self, Binding, BlockFeed, ColumnNames, Cursor, Fields, Format, Input, PartErrors, PartResult,
-    ReadError, ReadErrorKind, Request, RowType, Run, SerdeFormat, Task, Watcher, go_on_if,
+    self, Binding, BlockFeed, ColumnNames, Cursor, Fields, Format, PartErrors, PartResult,
+    ReadError, ReadErrorKind, Request, RowType, Run, SerdeFormat, SourceInput, Task, Watcher,
+    go_on_if,
 };
 use crate::source::text::{
     self, Chunk, ChunkReader, Decoder, Decoding, Origin, Split, Splitter, TextFormat,
@@ -149,7 +150,7 @@ impl Settings<'_> {
     }
 }
 
-impl<'c, I: Input> TextFormat<Csv<'c, I>> for Settings<'_> {
+impl<'c, I: SourceInput> TextFormat<Csv<'c, I>> for Settings<'_> {
     type Plan = Plan;
     type Scratch = (Scanner, Option<Binding>);
 
@@ -203,9 +204,9 @@ impl<'c, I: Input> TextFormat<Csv<'c, I>> for Settings<'_> {
     }
 }
 
-impl<I: Input> SerdeFormat for Csv<'_, I> {}
+impl<I: SourceInput> SerdeFormat for Csv<'_, I> {}
 
-impl<I: Input> Format for Csv<'_, I> {
+impl<I: SourceInput> Format for Csv<'_, I> {
     type Block<'b> = CsvBlock<'b>;
 
     fn into_cursor<'r>(self, run: &Run<'_>) -> Box<dyn Cursor<Self> + 'r>

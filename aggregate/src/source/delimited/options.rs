@@ -3,7 +3,7 @@
 use super::Layout;
 use super::dialect::Quotes;
 use crate::source::cell::{DateOrder, DecimalMark, MissingWords};
-use crate::source::rows::{Input, ReadError, ReadErrorKind, Source, Watcher};
+use crate::source::rows::{ReadError, ReadErrorKind, Source, SourceInput, Watcher};
 
 /// Reads rows from CSV, TSV and their kin: a path, several [`files`](super::super::files) or any
 /// [`reader`](super::super::reader), plain or compressed.
@@ -72,7 +72,7 @@ use crate::source::rows::{Input, ReadError, ReadErrorKind, Source, Watcher};
 /// # A time in a field for dates
 ///
 /// jiff's `Date` takes the date of any time, as jiff itself does. Those of chrono and time take only midnight.
-pub fn csv<'a, I: Input>(input: I) -> Source<'a, Csv<'a, I>> {
+pub fn csv<'a, I: SourceInput>(input: I) -> Source<'a, Csv<'a, I>> {
     let options = Options {
         encoding: None,
         delimiter: None,
@@ -151,7 +151,7 @@ impl Options {
 }
 
 /// The options of [`csv()`]. Each overrides what would be detected.
-impl<'a, I: Input> Source<'a, Csv<'a, I>> {
+impl<'a, I: SourceInput> Source<'a, Csv<'a, I>> {
     fn with(mut self, change: impl FnOnce(&mut Options)) -> Self {
         change(&mut self.format.options);
         self

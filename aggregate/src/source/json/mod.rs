@@ -14,8 +14,8 @@ use serde_json::value::RawValue;
 use self::members::Members;
 use self::quick::QuickLine;
 use super::rows::{
-    BlockFeed, ColumnNames, Cursor, Format, Gathered, Input, PartErrors, PartResult, ReadError,
-    RowType, Run, SerdeFormat, Source, Task,
+    BlockFeed, ColumnNames, Cursor, Format, Gathered, PartErrors, PartResult, ReadError, RowType,
+    Run, SerdeFormat, Source, SourceInput, Task,
 };
 use super::text::{
     self, Chunk, ChunkReader, Decoding, LineSplitter, Origin, Split, Splitter, TextFormat,
@@ -52,7 +52,7 @@ const LINES: LineSplitter = LineSplitter { max_len: 16 << 20 };
 /// assert_eq!(revenue.0["Köln"], Sum(500));
 /// # Ok::<(), source::ReadError>(())
 /// ```
-pub fn json_lines<'a, I: Input>(input: I) -> Source<'a, JsonLines<I>> {
+pub fn json_lines<'a, I: SourceInput>(input: I) -> Source<'a, JsonLines<I>> {
     Source::new(JsonLines(input))
 }
 
@@ -199,7 +199,7 @@ impl Splitter for JsonPlan {
 
 struct Json(Option<ColumnNames>);
 
-impl<I: Input> TextFormat<JsonLines<I>> for Json {
+impl<I: SourceInput> TextFormat<JsonLines<I>> for Json {
     type Plan = JsonPlan;
     type Scratch = Bump;
 
@@ -241,9 +241,9 @@ impl<I: Input> TextFormat<JsonLines<I>> for Json {
     }
 }
 
-impl<I: Input> SerdeFormat for JsonLines<I> {}
+impl<I: SourceInput> SerdeFormat for JsonLines<I> {}
 
-impl<I: Input> Format for JsonLines<I> {
+impl<I: SourceInput> Format for JsonLines<I> {
     type Block<'b> = JsonBlock<'b>;
 
     fn into_cursor<'r>(self, run: &Run<'_>) -> Box<dyn Cursor<Self> + 'r>

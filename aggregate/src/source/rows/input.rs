@@ -94,7 +94,7 @@ pub enum Stream<'r> {
     message = "`{Self}` is not a path",
     note = "for several files write `source::files(paths)`, and for a `Read`, `source::reader(\"name\", input)`"
 )]
-pub trait Input {
+pub trait SourceInput {
     /// Forgets the type.
     fn into_stream<'r>(self) -> Stream<'r>
     where
@@ -102,13 +102,13 @@ pub trait Input {
 }
 
 #[diagnostic::do_not_recommend]
-impl<P: Into<Files>> Input for P {
+impl<P: Into<Files>> SourceInput for P {
     fn into_stream<'r>(self) -> Stream<'r> {
         Stream::Files(self.into())
     }
 }
 
-impl<R: Read> Input for Reader<R> {
+impl<R: Read> SourceInput for Reader<R> {
     fn into_stream<'r>(self) -> Stream<'r>
     where
         Self: 'r,

@@ -32,7 +32,7 @@ pub(super) use format::go_on_if;
 pub(super) use format::{BlockFeed, Cursor, Format, PartResult, SerdeFormat, Task, in_parallel};
 pub(super) use gathered::Gathered;
 pub use input::{Files, Reader, files, glob, reader};
-pub(super) use input::{Input, Stream};
+pub(super) use input::{SourceInput, Stream};
 pub use iter::RowIter;
 #[cfg(any(feature = "csv", feature = "json", feature = "parquet", feature = "arrow-60"))]
 pub(crate) use row_type::RowType;

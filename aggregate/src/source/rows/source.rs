@@ -1,6 +1,6 @@
 use std::ops::ControlFlow;
 
-use super::task::{Builds, Combined, ParamsOf};
+use super::task::{Builds, Combined, SourceParams};
 use super::{
     BadRows, BlockFeed, Format, PartErrors, Progress, ReadError, Run, SerdeFormat, Task, Watcher,
 };
@@ -55,7 +55,7 @@ impl<'a, F: Format> Source<'a, F> {
     /// The first error in the order of the input, whichever thread met it.
     pub fn aggregate_with<A: Monoid + Send>(
         self,
-        params: &(impl ParamsOf<A, F> + ?Sized),
+        params: &(impl SourceParams<A, F> + ?Sized),
     ) -> Result<A, ReadError> {
         self.read(&Combined(&|aggregate: &mut A, block: F::Block<'_>| params.add(aggregate, block)))
     }
@@ -84,7 +84,7 @@ impl<'a, F: Format> Source<'a, F> {
     pub fn push_to_with<A>(
         self,
         aggregate: &mut A,
-        params: &(impl ParamsOf<A, F> + ?Sized),
+        params: &(impl SourceParams<A, F> + ?Sized),
     ) -> Result<(), ReadError> {
         self.each_block(&mut |block: F::Block<'_>| {
             params.add(aggregate, block);

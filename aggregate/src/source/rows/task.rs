@@ -24,13 +24,13 @@ impl<F: SerdeFormat, A: for<'b> TakesRows<'b, F::Block<'b>>> Builds<A> for F {
     message = "`{A}` cannot be built from this source with parameters of type `{Self}`",
     note = "it needs `#[aggregate(sample = Row<'_>, params = {Self})]`, and `serde::Deserialize` on the row"
 )]
-pub trait ParamsOf<A, F: Format>: Sync {
+pub trait SourceParams<A, F: Format>: Sync {
     /// Adds the rows of the block.
     fn add(&self, aggregate: &mut A, block: F::Block<'_>);
 }
 
 #[diagnostic::do_not_recommend]
-impl<P: Sync + ?Sized, F: Format, A: for<'b> TakesRowsWith<'b, F::Block<'b>, P>> ParamsOf<A, F>
+impl<P: Sync + ?Sized, F: Format, A: for<'b> TakesRowsWith<'b, F::Block<'b>, P>> SourceParams<A, F>
     for P
 {
     fn add(&self, aggregate: &mut A, block: F::Block<'_>) {

@@ -7,9 +7,8 @@ use std::io::{self, Read};
 use std::rc::Rc;
 
 use super::unpack::unpack;
+use crate::source::lines::BYTE_ORDER_MARK;
 use crate::source::rows::ReadError;
-
-const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
 
 /// The first read is at least this long, so that what is detected does not depend on the caller.
 const FIRST_BLOCK: usize = 1 << 16;

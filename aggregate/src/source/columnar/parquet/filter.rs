@@ -9,7 +9,7 @@ use arrow_buffer::BooleanBuffer;
 use arrow_schema::{DataType, Field, TimeUnit};
 use serde::Serialize;
 
-use super::super::node::{INT96, LEGACY_CALENDAR, LEGACY_DAYS, UUID, Value, int96};
+use super::super::node::{INT96, LEGACY_CALENDAR, LEGACY_DAYS, Scalar, UUID, int96};
 use super::super::spelling::uuid;
 use super::group::damaged;
 use super::literal::Literal;
@@ -265,7 +265,7 @@ fn integer_mask(array: &dyn Array, range: &RangeInclusive<i128>) -> BooleanBuffe
         DataType::Boolean => BooleanBuffer::collect_bool(len, |row| range.contains(&array.as_boolean().value(row).into())),
         DataType::Decimal128(..) => within(array.as_primitive::<Decimal128Type>().values(), range),
         DataType::FixedSizeBinary(_) => BooleanBuffer::collect_bool(len, |row| {
-            matches!(int96(bytes(array, row)), Value::DateTime(since, _) if range.contains(&since.as_nanos()))
+            matches!(int96(bytes(array, row)), Scalar::DateTime(since, _) if range.contains(&since.as_nanos()))
         }),
         DataType::Date32 | DataType::Decimal32(..) => within(&data.buffer::<i32>(0)[..len], range),
         _ => within(&data.buffer::<i64>(0)[..len], range),
