@@ -44,6 +44,11 @@ impl Bucket {
     fn slot(&self, slot: usize) -> (u32, u32) {
         (self.hashes[slot], self.positions[slot])
     }
+
+    #[inline(always)]
+    fn set(&mut self, slot: usize, (hash, position): (u32, u32)) {
+        (self.hashes[slot], self.positions[slot]) = (hash, position);
+    }
 }
 
 #[derive(Clone)]
@@ -77,6 +82,13 @@ impl HashIndex {
         slots.filter(|&(_, position)| position != NOWHERE)
     }
 
+    /// Where the search for a hash starts. All its bits count, since a user's hasher may vary few of them.
+    #[inline(always)]
+    fn home(&self, hash: u32) -> usize {
+        const GOLDEN_RATIO: u32 = 0x9e37_79b9;
+        ((u64::from(hash.wrapping_mul(GOLDEN_RATIO)) * self.buckets.len() as u64) >> 32) as usize
+    }
+
     #[inline(always)]
     fn wrap(&self, bucket: usize) -> usize {
         bucket & (self.buckets.len() - 1)
@@ -84,9 +96,9 @@ impl HashIndex {
 
     #[inline(always)]
     pub(super) fn find(&self, hash: u32, has_key: impl Fn(usize) -> bool) -> Option<usize> {
-        let mut place = hash as usize;
+        let mut place = self.home(hash);
         loop {
-            let bucket = &self.buckets[self.wrap(place)];
+            let bucket = &self.buckets[place];
             let mut slots = equal_lanes(&bucket.hashes, hash);
             while slots != 0 {
                 let position = bucket.positions[slots.trailing_zeros() as usize % SLOTS];
@@ -98,7 +110,7 @@ impl HashIndex {
             if !bucket.is_full() {
                 return None;
             }
-            place = place.wrapping_add(1);
+            place = self.wrap(place + 1);
         }
     }
 
@@ -123,7 +135,7 @@ impl HashIndex {
     #[inline(always)]
     fn prefetch(&self, hash: u32) {
         if self.len > CACHED_KEYS {
-            let first = self.buckets.as_ptr().wrapping_add(self.wrap(hash as usize));
+            let first = self.buckets.as_ptr().wrapping_add(self.home(hash));
             prefetch(first);
             prefetch(first.wrapping_add(1));
         }
@@ -139,13 +151,12 @@ impl HashIndex {
 
     #[inline(always)]
     fn insert(&mut self, hash: u32, position: u32) {
-        let mut place = self.wrap(hash as usize);
+        let mut place = self.home(hash);
         while self.buckets[place].is_full() {
             place = self.wrap(place + 1);
         }
         let bucket = &mut self.buckets[place];
-        let slot = bucket.len() % SLOTS;
-        (bucket.hashes[slot], bucket.positions[slot]) = (hash, position);
+        bucket.set(bucket.len() % SLOTS, (hash, position));
         self.len += 1;
     }
 
@@ -168,25 +179,42 @@ impl HashIndex {
         let (position, last) = (position as u32, self.len as u32 - 1);
         self.remove(hash, position);
         if position != last {
-            self.remove(last_hash, last);
-            self.insert(last_hash, position);
+            let (place, slot) = self.locate(last_hash, last);
+            self.buckets[place].positions[slot] = position;
         }
     }
 
-    /// A gap would end the search for keys that overflowed past it, so all that may have are put in anew.
-    fn remove(&mut self, hash: u32, position: u32) {
-        let (mut place, mut others) = (self.wrap(hash as usize), Vec::<(u32, u32)>::new());
+    /// The bucket and the slot of a position that is here.
+    fn locate(&self, hash: u32, position: u32) -> (usize, usize) {
+        let mut place = self.home(hash);
         loop {
-            let bucket = mem::replace(&mut self.buckets[place], Bucket::EMPTY);
-            self.len -= bucket.len();
-            let slots = (0..bucket.len()).map(|slot| bucket.slot(slot));
-            others.extend(slots.filter(|slot| slot.1 != position));
-            if !bucket.is_full() {
-                break;
+            match equal_lanes(&self.buckets[place].positions, position) {
+                0 => place = self.wrap(place + 1),
+                slots => return (place, slots.trailing_zeros() as usize),
             }
-            place = self.wrap(place + 1);
         }
-        others.into_iter().for_each(|(hash, position)| self.insert(hash, position));
+    }
+
+    /// A gap would end the search for a key that overflowed past it, so such a key moves back into it.
+    fn remove(&mut self, hash: u32, position: u32) {
+        let (mut gap, mut slot) = self.locate(hash, position);
+        let mut place = gap;
+        while self.buckets[place].is_full() {
+            place = self.wrap(place + 1);
+            let (later, distance) =
+                (&self.buckets[place], |from: usize| self.wrap(place.wrapping_sub(from)));
+            let has_passed_gap = |&hash: &u32| distance(self.home(hash)) >= distance(gap);
+            if let Some(found) = later.hashes[..later.len()].iter().position(has_passed_gap) {
+                let moved = later.slot(found);
+                self.buckets[gap].set(slot, moved);
+                (gap, slot) = (place, found);
+            }
+        }
+        let bucket = &mut self.buckets[gap];
+        let last = bucket.len() - 1;
+        bucket.set(slot, bucket.slot(last));
+        bucket.set(last, Bucket::EMPTY.slot(last));
+        self.len -= 1;
     }
 
     /// Keeps the positions whose places in `kept` are true, and closes the gaps.
@@ -208,9 +236,17 @@ impl HashIndex {
 mod tests {
     use super::*;
 
+    /// Its product with the golden ratio is 1, so a hash times this has its home in its first bits.
+    const UNMIX: u32 = 0x144c_bc89;
+
     /// Good ones; ones that are all alike, or like an empty slot; and ones that crowd the last buckets.
-    const HASHES: [fn(u32) -> u32; 5] =
-        [|n| n.wrapping_mul(n ^ 0x9e37_79b9), |_| 0, |_| NOWHERE, |n| !(n % 3), |n| n << 20];
+    const HASHES: [fn(u32) -> u32; 5] = [
+        |n| n.wrapping_mul(n ^ 0x9e37_79b9),
+        |_| 0,
+        |_| NOWHERE,
+        |n| (!(n % 3) << 28).wrapping_mul(UNMIX),
+        |n| n << 20,
+    ];
 
     fn index_of(len: u32, hash: fn(u32) -> u32) -> HashIndex {
         let mut index = HashIndex::with_capacity(0);
@@ -241,6 +277,15 @@ mod tests {
                 index.swap_remove(position, hash(keys.swap_remove(position)), hash(last));
             }
             assert_finds(&index, &[], hash);
+        }
+    }
+
+    #[test]
+    fn hashes_that_differ_in_few_bits_are_spread_over_the_buckets() {
+        let weak: [fn(u32) -> u32; 3] = [|n| n, |n| n.wrapping_mul(1_000_000_000), |n| n << 16];
+        for index in weak.map(|hash| index_of(20_000, hash)) {
+            let full = index.buckets.split(|bucket| !bucket.is_full());
+            assert!(full.map(<[Bucket]>::len).max() < Some(20));
         }
     }
 

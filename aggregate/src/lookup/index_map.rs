@@ -1,4 +1,4 @@
-//! A hash table whose entries lie side by side, in the order in which they came.
+//! A hash table whose entries lie side by side, each new one at the end.
 //!
 //! Only a small index is in hash order. Growing it never touches a key, merging and dropping walk
 //! memory forwards, and an entry has a position that can be looked up ahead of its use.
@@ -78,7 +78,8 @@ impl<K, V, H: BuildHasher> IndexMap<K, V, H> {
         self.index.find(hash, |position| is_key(&self.entries[position].0))
     }
 
-    /// Finds a hint of where the key that `key_of` gives is, for each row of a block. The first row has a key.
+    /// Finds a hint of where the key that `key_of` gives is, for each row of a block. `key_of` must
+    /// give a key for the first row.
     #[inline(never)]
     pub(crate) fn find_hints<R>(
         &mut self,
@@ -249,7 +250,8 @@ impl<K: Eq + Hash, V, H: BuildHasher> IndexMap<K, V, H> {
         self.entries.retain(|_| kept.next() == Some(&true));
     }
 
-    /// Adds entries, calling `merge` with the one that is here for each key that is.
+    /// Adds entries, calling `merge` with the one that is here for each key that is. They are taken in no
+    /// particular order, so no two may have one key where that order matters.
     pub(crate) fn absorb(
         &mut self,
         mut entries: Vec<(K, V)>,

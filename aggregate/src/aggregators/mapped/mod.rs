@@ -41,7 +41,7 @@ use crate::traits::{Aggregate, Finish, Items, Monoid, Semigroup};
 /// it is merged, as on an overflow, any keys of both maps may be lost: catch the panic only if you kept a copy.
 ///
 /// A map that is built from slices or files keeps a second index, of up to 50 bytes a key, if its keys are
-/// integers that lie close together. For millions of text keys, use
+/// integers that lie close together, and one of 4 KB if it has at most 256 keys. For millions of text keys, use
 /// [`TextKey`](crate::TextKey) in place of `String`.
 ///
 /// `H` chooses the hasher. The default, [`FastState`], is seeded at random but is not
