@@ -37,6 +37,8 @@ const LINES: LineSplitter = LineSplitter { max_len: 16 << 20 };
 /// serde makes a number an `f64` first. There, write the number as a string, or read the member in a
 /// plain struct.
 ///
+/// A line in which anything fails is deserialized twice, so a row's own serde code should have no effects.
+///
 /// ```
 /// use aggregate::{prelude::*, source};
 ///

@@ -49,13 +49,18 @@ impl<'b> QuickLine<'b> {
 
     #[cold]
     fn give_up(&mut self) -> Error {
+        self.fail(Error::custom("not a plain line"))
+    }
+
+    #[cold]
+    fn fail(&mut self, error: Error) -> Error {
         self.offset = self.text.len() + 1;
-        Error::custom("not a plain line")
+        error
     }
 
     #[inline(always)]
     fn checked<T>(&mut self, read: Result<T>) -> Result<T> {
-        read.map_err(|_| self.give_up())
+        read.map_err(|error| self.fail(error))
     }
 
     #[inline(always)]
@@ -158,7 +163,8 @@ impl<'b> MapAccess<'b> for Object<'_, 'b> {
 
     #[inline(always)]
     fn next_key_seed<S: DeserializeSeed<'b>>(&mut self, seed: S) -> Result<Option<S::Value>> {
-        if self.line.peek() == Some(b'}') {
+        // The members end after an error too, or a visitor that skips bad ones would never stop.
+        if matches!(self.line.peek(), Some(b'}') | None) {
             return Ok(None);
         }
         if !std::mem::take(&mut self.is_first) {
@@ -254,5 +260,28 @@ mod tests {
         }
         assert_eq!(quickly(r#"{"b":1}"#), Some(Row { b: Some(1) }));
         assert_eq!(quickly::<Row>(r#"{"b":"n/a"}"#), None);
+    }
+
+    #[test]
+    fn a_visitor_that_skips_bad_members_comes_to_an_end_and_sees_the_true_error() {
+        struct Errors<'a>(&'a mut Vec<String>);
+
+        impl<'b> Visitor<'b> for Errors<'_> {
+            type Value = ();
+
+            fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.write_str("numbers")
+            }
+
+            fn visit_map<M: MapAccess<'b>>(self, mut map: M) -> std::result::Result<(), M::Error> {
+                let entries = std::iter::from_fn(|| map.next_entry::<String, u32>().transpose());
+                self.0.extend(entries.take(10).filter_map(|entry| Some(entry.err()?.to_string())));
+                Ok(())
+            }
+        }
+
+        let (mut json, mut errors) = (QuickLine::new(r#"{"a":"not a number","b":1}"#), Vec::new());
+        assert!(json.deserialize_struct("", &[], Errors(&mut errors)).is_err());
+        assert!(matches!(&errors[..], [only] if only.contains("expected u32")), "{errors:?}");
     }
 }

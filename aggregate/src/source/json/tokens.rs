@@ -1,6 +1,6 @@
-//! Where the commonest JSON values end, found eight bytes at a time. `None` says nothing of a value.
+//! Where the commonest JSON values end, found sixteen bytes at a time. `None` says nothing of a value.
 
-const ONES: u64 = u64::from_le_bytes([1; 8]);
+use wide::u8x16;
 
 /// The end of a string at `start` that has no escape.
 #[inline(always)]
@@ -8,13 +8,14 @@ pub(super) fn end_of_string(text: &[u8], start: usize) -> Option<usize> {
     if text.get(start) != Some(&b'"') {
         return None;
     }
-    let equal = |word: u64, byte: u8| below(word ^ (ONES * u64::from(byte)), 1);
-    let end =
-        find(text, start + 1, |word| equal(word, b'"') | equal(word, b'\\') | below(word, b' '));
+    let end = find(text, start + 1, |bytes| {
+        let equal = |byte: u8| bytes.simd_eq(u8x16::splat(byte));
+        (equal(b'"') | equal(b'\\') | at_most(bytes, b' ' - 1)).to_bitmask()
+    })?;
     (text.get(end) == Some(&b'"')).then_some(end + 1)
 }
 
-/// The end of a number at `start` that has no exponent.
+/// The end of a number at `start` that has no exponent, and does not end the text.
 #[inline(always)]
 pub(super) fn end_of_number(text: &[u8], start: usize) -> Option<usize> {
     let start = start + usize::from(text.get(start) == Some(&b'-'));
@@ -30,34 +31,25 @@ pub(super) fn end_of_number(text: &[u8], start: usize) -> Option<usize> {
 
 #[inline(always)]
 fn end_of_digits(text: &[u8], start: usize) -> Option<usize> {
-    let end = find(text, start, |word| {
-        let values = word ^ (ONES * u64::from(b'0'));
-        values | values.wrapping_add(ONES * (128 - 10))
-    });
-    (end > start).then_some(end)
+    find(text, start, |bytes| at_most(bytes - u8x16::splat(b'0'), 9).to_bitmask() ^ 0xffff)
+        .filter(|&end| end > start)
 }
 
-/// Sets the high bit of the first byte that is less than `limit`, and of none before it.
 #[inline(always)]
-fn below(word: u64, limit: u8) -> u64 {
-    word.wrapping_sub(ONES * u64::from(limit)) & !word
+fn at_most(bytes: u8x16, limit: u8) -> u8x16 {
+    bytes.min(u8x16::splat(limit)).simd_eq(bytes)
 }
 
-/// The place of the first byte whose high bit `stops` sets. Past the end all are zeros, and those must stop.
+/// The place of the first byte for which `stops` sets a bit, in a text of 16 bytes or more.
 #[inline(always)]
-fn find(text: &[u8], mut place: usize, stops: impl Fn(u64) -> u64) -> usize {
-    loop {
-        let rest = text.get(place..).unwrap_or_default();
-        let word = match (rest.first_chunk(), text.last_chunk()) {
-            (Some(&next), _) => u64::from_le_bytes(next),
-            (None, Some(&last)) => {
-                u64::from_le_bytes(last).unbounded_shr(8 * (8 - rest.len() as u32))
-            }
-            (None, None) => rest.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
-        };
-        match stops(word) & (ONES << 7) {
-            0 => place += 8,
-            found => return place + found.trailing_zeros() as usize / 8,
+fn find(text: &[u8], mut place: usize, stops: impl Fn(u8x16) -> u32) -> Option<usize> {
+    let last = text.len().checked_sub(16)?;
+    while place <= last {
+        match stops(u8x16::from(*text[place..].first_chunk::<16>()?)) {
+            0 => place += 16,
+            found => return Some(place + found.trailing_zeros() as usize),
         }
     }
+    let found = stops(u8x16::from(*text.last_chunk::<16>()?)).checked_shr((place - last) as u32)?;
+    (found != 0).then(|| place + found.trailing_zeros() as usize)
 }
