@@ -93,8 +93,8 @@ impl<'r> Decoder<'r> {
         false
     }
 
-    /// Puts about `len` bytes in place of all from `start` on, and says whether they were the last. After an error, `text` ends
-    /// where the error is.
+    /// Puts about `len` bytes in place of all from `start` on, and says whether they were the last. After an
+    /// error, `text` ends where the error is, or at `start` if a decompressor met damage and kept nothing.
     pub(super) fn read_at(
         &mut self,
         text: &mut Vec<u8>,
@@ -114,7 +114,6 @@ impl<'r> Decoder<'r> {
         }
         #[cfg(any(feature = "csv", feature = "json"))]
         let read = self.other.convert(&mut self.input, text, start, read);
-        let _ = start;
         read
     }
 }

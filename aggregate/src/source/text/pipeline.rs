@@ -33,16 +33,16 @@ pub(super) fn read<F: Format, X: TextFormat<F>, T: Task<F>>(
     let (plan, threads) = (&*plan, rayon::current_num_threads());
     let piece_bytes = (ROUND_LEN / threads).clamp(PIECE_LEN.start, PIECE_LEN.end);
     let piece_len = (piece_bytes / chunks.chunk_len).clamp(1, MOST_CHUNKS_IN_A_PIECE);
-    let add_piece = |part: &mut PartResult<T::State>, piece: Piece| {
+    let add_piece = |part: &mut PartResult<T::State>, piece: &Piece| {
         let mut scratch = X::Scratch::default();
         let _: ControlFlow<()> = part.feed(task, |errors, feed| {
-            piece.into_iter().try_for_each(|chunk| {
-                let chunk = errors.check(chunk)?;
-                format.read(plan, &mut scratch, &chunk, errors, feed)
+            piece.iter().try_for_each(|chunk| {
+                let chunk = errors.check(chunk.as_ref().map_err(ReadError::clone))?;
+                format.read(plan, &mut scratch, chunk, errors, feed)
             })
         });
     };
-    let read_piece = |piece: Piece| {
+    let read_piece = |piece: &Piece| {
         let mut part = PartResult::new(task, run);
         add_piece(&mut part, piece);
         part
@@ -50,26 +50,28 @@ pub(super) fn read<F: Format, X: TextFormat<F>, T: Task<F>>(
     let most_keys = piece_len * chunks.chunk_len / BYTES_PER_KEY;
     let is_slow_to_merge = |part: &PartResult<T::State>| task.keys(&part.state) > most_keys;
     let mut has_failed = false;
-    let mut all = std::iter::from_fn(|| {
-        let mut chunk = Chunk::default();
-        let next = (!has_failed).then(|| chunks.next(plan, &mut chunk))?;
-        run.advance(chunks.decoder.take_progress());
-        has_failed = next.is_err();
-        next.map(|any| any.then_some(chunk)).transpose()
-    });
-    let mut next_round = || -> Vec<Piece> {
-        let pieces = (0..threads).map(|_| all.by_ref().take(piece_len).collect::<Piece>());
-        pieces.take_while(|piece| !piece.is_empty()).collect()
+    // Reading over spent chunks saves this thread, which is often the slowest, clearing new memory.
+    let mut next_piece = |spent: &mut Vec<Chunk>| -> Option<Piece> {
+        let all = std::iter::from_fn(|| {
+            let mut chunk = spent.pop().unwrap_or_default();
+            let next = (!has_failed).then(|| chunks.next(plan, &mut chunk))?;
+            run.advance(chunks.decoder.take_progress());
+            has_failed = next.is_err();
+            next.map(|any| any.then_some(chunk)).transpose()
+        });
+        Some(all.take(piece_len).collect::<Piece>()).filter(|piece| !piece.is_empty())
     };
 
-    let (mut total, mut round, mut parts) = (PartResult::new(task, run), next_round(), Vec::new());
+    let (mut total, mut parts) = (PartResult::new(task, run), Vec::new());
+    let mut spent: Vec<Chunk> = Vec::new();
+    let mut round: Vec<Piece> = (0..threads).map_while(|_| next_piece(&mut spent)).collect();
     let mut has_one_state = false;
     // Three rounds are under way at once: one is read, one aggregated and one merged.
     while total.is_open(task) && !(round.is_empty() && parts.is_empty()) {
         let (pieces, earlier) = (std::mem::take(&mut round), std::mem::take(&mut parts));
         has_one_state |= threads == 2 && earlier.iter().any(is_slow_to_merge);
-        let (direct, apart) =
-            if has_one_state { (pieces, Vec::new()) } else { (Vec::new(), pieces) };
+        let (direct, apart) = pieces.split_at(if has_one_state { pieces.len() } else { 0 });
+        let (at_once, mut last_part) = (&apart[..apart.len().saturating_sub(1)], None);
         rayon::in_place_scope(|scope| {
             scope.spawn(|_| {
                 earlier.into_iter().for_each(|part| total.append(task, part));
@@ -79,9 +81,14 @@ pub(super) fn read<F: Format, X: TextFormat<F>, T: Task<F>>(
                     }
                 }
             });
-            scope.spawn(|_| parts = apart.into_par_iter().map(read_piece).collect());
-            round = next_round();
+            scope.spawn(|_| parts = at_once.into_par_iter().map(read_piece).collect());
+            // The last piece starts late, so that this thread keeps a core to itself if the others are quick.
+            round.extend(next_piece(&mut spent));
+            scope.spawn(|_| last_part = apart.last().map(read_piece));
+            round.extend((1..threads).map_while(|_| next_piece(&mut spent)));
         });
+        parts.extend(last_part);
+        spent.extend(pieces.into_iter().flatten().flatten());
     }
     total
 }
