@@ -7,22 +7,27 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 /// The numbers that have been given out, and those of them that are free again.
 static NUMBERS: Mutex<(usize, BTreeSet<usize>)> = Mutex::new((0, BTreeSet::new()));
 
-/// The least number from 1 on that no other running thread has.
-struct ThreadNumber(usize);
+/// The least number from 1 on that no other running thread has, as `2^page + index`.
+struct ThreadNumber {
+    page: u32,
+    index: usize,
+}
 
 impl ThreadNumber {
     fn new() -> Self {
         let (given, free) = &mut *NUMBERS.lock().unwrap_or_else(PoisonError::into_inner);
-        Self(free.pop_first().unwrap_or_else(|| {
+        let number = free.pop_first().unwrap_or_else(|| {
             *given += 1;
             *given
-        }))
+        });
+        Self { page: number.ilog2(), index: number - (1 << number.ilog2()) }
     }
 }
 
 impl Drop for ThreadNumber {
     fn drop(&mut self) {
-        NUMBERS.lock().unwrap_or_else(PoisonError::into_inner).1.insert(self.0);
+        let number = (1 << self.page) + self.index;
+        NUMBERS.lock().unwrap_or_else(PoisonError::into_inner).1.insert(number);
     }
 }
 
@@ -43,12 +48,11 @@ impl<T> PerThread<T> {
     /// This thread's value. It may have been that of a thread which has ended.
     #[inline]
     pub(super) fn own(&self, make: impl FnOnce() -> T) -> &T {
-        let Ok(number) = NUMBER.try_with(|number| number.0) else {
+        let Ok((page, index)) = NUMBER.try_with(|number| (number.page, number.index)) else {
             return self.ending.get_or_init(|| Box::new(make()));
         };
-        let (page, first) = (number.ilog2() as usize, 1 << number.ilog2());
-        let page = self.pages[page].get_or_init(|| (0..first).map(|_| OnceLock::new()).collect());
-        page[number - first].get_or_init(make)
+        let values = || (0..1_usize << page).map(|_| OnceLock::new()).collect();
+        self.pages[page as usize].get_or_init(values)[index].get_or_init(make)
     }
 
     pub(super) fn of_threads(&self) -> impl Iterator<Item = &T> {
