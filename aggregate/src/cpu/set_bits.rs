@@ -1,12 +1,12 @@
 //! Lists the places of a word's set bits. More are written than count, so that little branches.
 
-/// For each byte, the places of its set bits.
+/// For each byte, the places of its set bits, each less its own index.
 static PLACES: [Offsets; 256] = {
     let (mut table, mut byte) = ([const { Offsets([0; 8]) }; 256], 0_usize);
     while byte < 256 {
         let (mut left, mut count) = (byte, 0);
         while left != 0 {
-            table[byte].0[count] = left.trailing_zeros();
+            table[byte].0[count] = left.trailing_zeros() - count as u32;
             (left, count) = (left & (left - 1), count + 1);
         }
         byte += 1;
@@ -20,7 +20,9 @@ struct Offsets([u32; 8]);
 /// Starts `out` with the place of each set bit, where that of the lowest bit is `first`.
 #[inline(always)]
 pub(crate) fn by_table(bits: u64, first: u32, out: &mut [u32; 64]) {
-    let (mut first, mut count) = ([first; 8], 0);
+    // Were the lanes all alike, the compiler would count in one number, and spread that anew for each byte.
+    let mut first: [u32; 8] = std::array::from_fn(|lane| first + lane as u32);
+    let mut count = 0;
     for byte in bits.to_le_bytes() {
         let places = &PLACES[usize::from(byte)].0;
         let places: [u32; 8] = std::array::from_fn(|lane| first[lane] + places[lane]);

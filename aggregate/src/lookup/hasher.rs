@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, Hasher};
 
 use foldhash::fast::{FoldHasher, RandomState};
 
-use super::text::short_words;
+use super::text::short_parts;
 
 /// The default hasher of [`Mapped`](crate::Mapped): fast, seeded at random, and not cryptographic.
 ///
@@ -39,8 +39,11 @@ impl Hasher for FastHasher {
     #[inline(always)]
     fn write(&mut self, bytes: &[u8]) {
         // Keys of mixed lengths would otherwise cost a mispredicted branch each.
-        let [outer, inner] =
-            short_words(bytes).unwrap_or_else(|| [0, digest(self.0.clone(), bytes)]);
+        let join = |low: u32, high: u32| u64::from(low) | u64::from(high) << 32;
+        let [outer, inner] = match short_parts(bytes) {
+            Some([a, b, c, d]) => [join(a, b), join(c, d)],
+            None => [0, digest(self.0.clone(), bytes)],
+        };
         self.0.write_u128(u128::from(outer) << 64 | u128::from(inner));
         self.0.write_u8(bytes.len() as u8);
     }

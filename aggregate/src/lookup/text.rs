@@ -32,27 +32,24 @@ pub(crate) fn prefetch_text<T: ?Sized>(key: &T) {
 }
 
 /// A text of 4 to 16 bytes as four overlapping parts, so that no length needs a branch of its own.
-/// From 8 bytes on, the words are its first and its last eight.
 #[inline(always)]
-pub(crate) fn short_words(text: &[u8]) -> Option<[u64; 2]> {
+pub(super) fn short_parts(text: &[u8]) -> Option<[u32; 4]> {
     if !(4..=16).contains(&text.len()) {
         return None;
     }
-    let inset = (text.len() >> 3) << 2;
-    let join = |a: &[u8; 4], b: &[u8; 4]| {
-        u64::from(u32::from_le_bytes(*a)) | u64::from(u32::from_le_bytes(*b)) << 32
-    };
-    Some([
-        join(text.first_chunk()?, text.get(inset..)?.first_chunk()?),
-        join(text.get(..text.len() - inset)?.last_chunk()?, text.last_chunk()?),
-    ])
+    let half = text.len().min(8);
+    let (start, end) = (&text[..half], &text[text.len() - half..]);
+    let parts = [start.first_chunk()?, start.last_chunk()?, end.first_chunk()?, end.last_chunk()?];
+    Some(parts.map(|part| u32::from_le_bytes(*part)))
 }
 
 #[inline(always)]
 fn same_bytes(a: &[u8], b: &[u8]) -> bool {
     a.len() == b.len()
-        && match (short_words(a), short_words(b)) {
-            (Some(a), Some(b)) => (a[0] ^ b[0]) | (a[1] ^ b[1]) == 0,
+        && match (short_parts(a), short_parts(b)) {
+            (Some(a), Some(b)) => {
+                (a[0] ^ b[0]) | (a[1] ^ b[1]) | (a[2] ^ b[2]) | (a[3] ^ b[3]) == 0
+            }
             _ if (1..4).contains(&a.len()) => {
                 [0, a.len() / 2, a.len() - 1].iter().all(|&at| a[at] == b[at])
             }

@@ -11,30 +11,37 @@ pub(crate) struct Gathered<S, K> {
 
 /// The rows that are read before any is aggregated.
 pub(crate) struct RowBatch<S> {
-    pub(crate) new: Vec<S>,
-    /// Those of the batch before, if they own memory. One is dropped before each new one is read, since an
-    /// allocator hands back the block that was just freed several times as fast as it frees thousands.
-    spent: Vec<S>,
+    /// Rows that own memory stay until new ones take their places, since an allocator hands back the block
+    /// that was just freed several times as fast as it frees hundreds.
+    rows: Vec<S>,
+    /// How many of them are new.
+    len: usize,
 }
 
 impl<S> RowBatch<S> {
     /// Enough to pay for the start of a `push_slice`, and few enough to stay in the cache.
     const LEN: usize = if mem::needs_drop::<S>() { 256 } else { 4096 };
 
-    /// Comes before a row is read.
+    /// Adds a row, for which there must be room.
     #[inline(always)]
-    pub(crate) fn drop_one_spent(&mut self) {
-        if mem::needs_drop::<S>() {
-            self.spent.pop();
+    pub(crate) fn push(&mut self, row: S) {
+        match self.rows.get_mut(self.len) {
+            Some(spent) if mem::needs_drop::<S>() => *spent = row,
+            _ => {
+                // With no call to grow the list, its length can stay in a register.
+                assert!(self.rows.len() < self.rows.capacity());
+                self.rows.push(row);
+            }
         }
+        self.len += 1;
     }
 }
 
 impl<S, K: RowSink<S>> Gathered<S, K> {
     /// For at most `most` rows.
     pub(crate) fn new(sink: K, most: usize) -> Self {
-        let new = Vec::with_capacity(most.min(RowBatch::<S>::LEN));
-        Self { rows: RowBatch { new, spent: Vec::new() }, sink }
+        let rows = Vec::with_capacity(most.min(RowBatch::<S>::LEN));
+        Self { rows: RowBatch { rows, len: 0 }, sink }
     }
 
     /// Adds what `read` makes of each item, until `skip` refuses an error.
@@ -46,9 +53,8 @@ impl<S, K: RowSink<S>> Gathered<S, K> {
         mut skip: impl FnMut(I, E) -> ControlFlow<()>,
     ) {
         for item in items {
-            self.with_room(1).drop_one_spent();
             match read(item) {
-                Ok(row) => self.rows.new.push(row),
+                Ok(row) => self.with_room(1).push(row),
                 Err(error) => {
                     if skip(item, error).is_break() {
                         return;
@@ -61,20 +67,22 @@ impl<S, K: RowSink<S>> Gathered<S, K> {
     /// The rows so far, with room for `more`.
     #[inline(always)]
     pub(crate) fn with_room(&mut self, more: usize) -> &mut RowBatch<S> {
-        if self.rows.new.len() + more > RowBatch::<S>::LEN {
+        if self.rows.len + more > RowBatch::<S>::LEN {
             self.flush();
         }
+        let RowBatch { rows, len } = &mut self.rows;
+        rows.reserve((*len + more).saturating_sub(rows.len()));
         &mut self.rows
     }
 
     #[inline(never)]
     fn flush(&mut self) {
-        let RowBatch { new, spent } = &mut self.rows;
-        self.sink.take(new);
-        if mem::needs_drop::<S>() {
-            mem::swap(new, spent);
+        let RowBatch { rows, len } = &mut self.rows;
+        rows.truncate(mem::take(len));
+        self.sink.take(rows);
+        if !mem::needs_drop::<S>() {
+            rows.clear();
         }
-        new.clear();
     }
 
     pub(crate) fn finish(mut self) {

@@ -87,7 +87,7 @@ impl<'b> CsvColumn<'_, 'b> {
         read: impl Fn(&'b str) -> Option<T>,
     ) {
         let (cells, missing) = (self.0.cells, &self.0.plan.options.missing);
-        for (place, &[start, next]) in buffer.iter_mut().zip(pairs(starts, cells.width)) {
+        for (place, [start, next]) in buffer.iter_mut().zip(pairs(starts, cells.width)) {
             let text = cells.between(start as usize, next as usize - 1);
             *place = if missing.contains(text) { None } else { read(text) };
         }

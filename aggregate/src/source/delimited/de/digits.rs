@@ -61,10 +61,14 @@ fn read(
     values: &mut [u64; BATCH],
 ) {
     let rows = (starts.len() - 1).div_ceil(width).min(BATCH);
-    for (row, &[start, next]) in pairs(starts, width).take(rows).enumerate() {
+    let Some(last_first) = text.len().checked_sub(16) else { return values.fill(UNREAD) };
+    for (row, [start, next]) in (0..BATCH).zip(pairs(starts, width)) {
         let end = (next as usize).wrapping_sub(1);
         // The first cells of a text have too few bytes before them.
-        if let Some(&bytes) = text.get(..end).and_then(<[u8]>::last_chunk::<16>) {
+        let first = end.wrapping_sub(16);
+        if first <= last_first
+            && let Some(&bytes) = text[first..].first_chunk::<16>()
+        {
             let words = u128::from_le_bytes(bytes);
             (loaded.before[row], loaded.last[row], loaded.lens[row]) =
                 (words as u64, (words >> 64) as u64, (end - start as usize) as u64);
@@ -91,10 +95,11 @@ fn read(
     }
 }
 
-/// The start and the next start of one cell in each row.
+/// The start and the next start of one cell in each row of a batch.
 #[inline(always)]
-pub(super) fn pairs(starts: &[u32], width: usize) -> impl Iterator<Item = &[u32; 2]> {
-    (0..).map_while(move |row: usize| starts.get(row * width..)?.first_chunk())
+pub(super) fn pairs(starts: &[u32], width: usize) -> impl Iterator<Item = [u32; 2]> {
+    let (firsts, nexts) = (&starts[..starts.len() - 1], &starts[1..]);
+    (0..BATCH).map_while(move |row| Some([*firsts.get(row * width)?, nexts[row * width]]))
 }
 
 /// One cell with each digit as its value, and 0 in the bytes before it.

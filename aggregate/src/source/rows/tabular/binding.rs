@@ -127,17 +127,13 @@ trait ReadBatch<'b>: Deserialize<'b> {
         indexes: Range<usize>,
         rows: &mut RowBatch<Self>,
     ) -> Result<(), (usize, RowError)> {
-        rows.new.reserve(indexes.len());
         for index in indexes {
-            rows.drop_one_spent();
             match Self::deserialize(RowDeserializer::<C, PLAIN> {
                 slots,
                 index: index as u8,
                 takes_list,
             }) {
-                // With no call to grow the list, its length can stay in a register.
-                Ok(row) if rows.new.len() < rows.new.capacity() => rows.new.push(row),
-                Ok(_) => unreachable!("there is room"),
+                Ok(row) => rows.push(row),
                 Err(error) => return Err((index, error)),
             }
         }
