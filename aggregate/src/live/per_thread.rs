@@ -33,16 +33,19 @@ impl Drop for ThreadNumber {
 
 thread_local!(static NUMBER: ThreadNumber = ThreadNumber::new());
 
+/// Enough for more threads than can run.
+const PAGES: usize = 32;
+
 pub(super) struct PerThread<T> {
     /// Page `n` has the values of the threads from number `2^n` on, so it never moves.
-    pages: [OnceLock<Box<[OnceLock<T>]>>; u32::BITS as usize],
+    pages: [OnceLock<Box<[OnceLock<T>]>>; PAGES],
     /// Shared by the threads that have given up their number.
     ending: OnceLock<Box<T>>,
 }
 
 impl<T> PerThread<T> {
     pub(super) const fn new() -> Self {
-        Self { pages: [const { OnceLock::new() }; u32::BITS as usize], ending: OnceLock::new() }
+        Self { pages: [const { OnceLock::new() }; PAGES], ending: OnceLock::new() }
     }
 
     /// This thread's value. It may have been that of a thread which has ended.
@@ -52,7 +55,7 @@ impl<T> PerThread<T> {
             return self.ending.get_or_init(|| Box::new(make()));
         };
         let values = || (0..1_usize << page).map(|_| OnceLock::new()).collect();
-        self.pages[page as usize].get_or_init(values)[index].get_or_init(make)
+        self.pages[page as usize % PAGES].get_or_init(values)[index].get_or_init(make)
     }
 
     pub(super) fn of_threads(&self) -> impl Iterator<Item = &T> {

@@ -16,8 +16,11 @@ pub(super) const AHEAD: usize = 16;
 
 const SLOTS: usize = 8;
 
-/// The average at which the index grows. So some bucket is never full, and every search ends.
-const MOST_KEYS_PER_BUCKET: usize = 7;
+/// The keys that so many buckets take. Some bucket is never full, so every search ends. While they are in
+/// the cache they are kept emptier, since a search that goes on to the next one is then what costs most.
+const fn capacity(buckets: usize) -> usize {
+    buckets * if buckets > 1 && buckets * SLOTS <= CACHED_KEYS { 4 } else { 7 }
+}
 
 /// Its slots are used from the first on. What a full one cannot take goes to the next.
 #[derive(Clone)]
@@ -37,7 +40,7 @@ impl Bucket {
 
     #[inline(always)]
     fn len(&self) -> usize {
-        (equal_lanes(&self.positions, NOWHERE) | 1 << SLOTS).trailing_zeros() as usize
+        equal_lanes(&self.positions, NOWHERE).next().unwrap_or(SLOTS)
     }
 
     #[inline(always)]
@@ -59,8 +62,9 @@ pub(super) struct HashIndex {
 }
 
 impl HashIndex {
-    pub(super) fn with_capacity(capacity: usize) -> Self {
-        let count = capacity.div_ceil(MOST_KEYS_PER_BUCKET).next_power_of_two();
+    pub(super) fn with_capacity(keys: usize) -> Self {
+        let fewest = keys.div_ceil(SLOTS).next_power_of_two();
+        let count = if capacity(fewest) < keys { 2 * fewest } else { fewest };
         let mut buckets: Vec<Bucket> = Vec::with_capacity(count);
         prefer_huge_pages(buckets.as_ptr().addr(), count * size_of::<Bucket>());
         buckets.resize(count, Bucket::EMPTY);
@@ -82,11 +86,10 @@ impl HashIndex {
         slots.filter(|&(_, position)| position != NOWHERE)
     }
 
-    /// Where the search for a hash starts. All its bits count, since a user's hasher may vary few of them.
+    /// Where the search for a hash starts.
     #[inline(always)]
     fn home(&self, hash: u32) -> usize {
-        const GOLDEN_RATIO: u32 = 0x9e37_79b9;
-        ((u64::from(hash.wrapping_mul(GOLDEN_RATIO)) * self.buckets.len() as u64) >> 32) as usize
+        self.wrap(hash as usize)
     }
 
     #[inline(always)]
@@ -99,19 +102,24 @@ impl HashIndex {
         let mut place = self.home(hash);
         loop {
             let bucket = &self.buckets[place];
-            let mut slots = equal_lanes(&bucket.hashes, hash);
-            while slots != 0 {
-                let position = bucket.positions[slots.trailing_zeros() as usize % SLOTS];
+            for slot in equal_lanes(&bucket.hashes, hash) {
+                let position = bucket.positions[slot];
                 if position != NOWHERE && has_key(position as usize) {
                     return Some(position as usize);
                 }
-                slots &= slots - 1;
             }
             if !bucket.is_full() {
                 return None;
             }
             place = self.wrap(place + 1);
         }
+    }
+
+    /// The position of an entry that has this hash and is in its home bucket, or else `NOWHERE`.
+    #[inline(always)]
+    pub(super) fn hint(&self, hash: u32) -> u32 {
+        let bucket = &self.buckets[self.home(hash)];
+        equal_lanes(&bucket.hashes, hash).next().map_or(NOWHERE, |slot| bucket.positions[slot])
     }
 
     /// For each hash, the position of an entry that has it.
@@ -163,14 +171,14 @@ impl HashIndex {
     /// Makes room for so many more.
     #[inline]
     pub(super) fn reserve(&mut self, more: usize) {
-        if self.len + more > self.buckets.len() * MOST_KEYS_PER_BUCKET {
+        if self.len + more > capacity(self.buckets.len()) {
             self.grow(self.len + more);
         }
     }
 
     #[cold]
-    fn grow(&mut self, capacity: usize) {
-        let known = mem::replace(self, Self::with_capacity(capacity));
+    fn grow(&mut self, keys: usize) {
+        let known = mem::replace(self, Self::with_capacity(keys));
         known.iter().for_each(|(hash, position)| self.insert(hash, position));
     }
 
@@ -188,9 +196,9 @@ impl HashIndex {
     fn locate(&self, hash: u32, position: u32) -> (usize, usize) {
         let mut place = self.home(hash);
         loop {
-            match equal_lanes(&self.buckets[place].positions, position) {
-                0 => place = self.wrap(place + 1),
-                slots => return (place, slots.trailing_zeros() as usize),
+            match equal_lanes(&self.buckets[place].positions, position).next() {
+                Some(slot) => return (place, slot),
+                None => place = self.wrap(place + 1),
             }
         }
     }
@@ -236,17 +244,9 @@ impl HashIndex {
 mod tests {
     use super::*;
 
-    /// Its product with the golden ratio is 1, so a hash times this has its home in its first bits.
-    const UNMIX: u32 = 0x144c_bc89;
-
     /// Good ones; ones that are all alike, or like an empty slot; and ones that crowd the last buckets.
-    const HASHES: [fn(u32) -> u32; 5] = [
-        |n| n.wrapping_mul(n ^ 0x9e37_79b9),
-        |_| 0,
-        |_| NOWHERE,
-        |n| (!(n % 3) << 28).wrapping_mul(UNMIX),
-        |n| n << 20,
-    ];
+    const HASHES: [fn(u32) -> u32; 5] =
+        [|n| n.wrapping_mul(n ^ 0x9e37_79b9), |_| 0, |_| NOWHERE, |n| !(n % 3), |n| n << 20];
 
     fn index_of(len: u32, hash: fn(u32) -> u32) -> HashIndex {
         let mut index = HashIndex::with_capacity(0);
@@ -281,11 +281,21 @@ mod tests {
     }
 
     #[test]
-    fn hashes_that_differ_in_few_bits_are_spread_over_the_buckets() {
-        let weak: [fn(u32) -> u32; 3] = [|n| n, |n| n.wrapping_mul(1_000_000_000), |n| n << 16];
-        for index in weak.map(|hash| index_of(20_000, hash)) {
-            let full = index.buckets.split(|bucket| !bucket.is_full());
-            assert!(full.map(<[Bucket]>::len).max() < Some(20));
+    fn keys_are_found_as_others_leave_an_index_at_its_fullest() {
+        let (hash, len) =
+            (|n: u32| n.wrapping_mul(0x9e37_79b9).wrapping_mul(n | 1) >> 12, capacity(2048) as u32);
+        let (mut index, mut keys) = (index_of(len, hash), Vec::from_iter(0..len));
+        assert!(
+            index.buckets.len() == 2048
+                && index.buckets.windows(4).any(|run| run.iter().all(Bucket::is_full))
+        );
+        for position in (0..keys.len()).step_by(5).rev() {
+            let last = keys[keys.len() - 1];
+            index.swap_remove(position, hash(keys.swap_remove(position)), hash(last));
+        }
+        for key in 0..len {
+            let found = index.find(hash(key), |position| keys[position] == key);
+            assert_eq!(found.is_some(), key % 5 != 0);
         }
     }
 

@@ -64,8 +64,43 @@ fn digest(mut state: FoldHasher<'static>, bytes: &[u8]) -> u64 {
     state.finish()
 }
 
+/// The 32 bits of a hash that an index keeps. It goes by the last of them, which a user's hasher may never vary.
+#[inline(always)]
+pub(super) fn short_hash<S: Hasher>(state: &S) -> u32 {
+    const GOLDEN_RATIO: u128 = 0x9e37_79b9_7f4a_7c15;
+    if typeid::of::<S>() == typeid::of::<FastHasher>() {
+        return state.finish() as u32;
+    }
+    let product = u128::from(state.finish()) * GOLDEN_RATIO;
+    (product ^ product >> 64) as u32
+}
+
 impl fmt::Debug for FastHasher {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("FastHasher").finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Fixed(u64);
+
+    impl Hasher for Fixed {
+        fn write(&mut self, _: &[u8]) {}
+
+        fn finish(&self) -> u64 {
+            self.0
+        }
+    }
+
+    #[test]
+    fn hashes_that_differ_in_few_bits_are_spread_evenly() {
+        for step in [1, 1_000_000_000, 1 << 16, 1 << 40] {
+            let mut counts = [0; 1024];
+            (0..8192).for_each(|n| counts[short_hash(&Fixed(n * step)) as usize % 1024] += 1);
+            assert!(counts.iter().all(|&count| count < 32), "{step}");
+        }
     }
 }

@@ -3,13 +3,14 @@
 //! Only a small index is in hash order. Growing it never touches a key, merging and dropping walk
 //! memory forwards, and an entry has a position that can be looked up ahead of its use.
 
-use std::hash::{BuildHasher, Hash, Hasher};
+use std::hash::{BuildHasher, Hash};
 use std::vec::Drain;
 
 use super::address_index::AddressIndex;
 use super::dictionaries::Dictionaries;
 use super::direct_index::DirectIndex;
 use super::hash_index::{AHEAD, CACHED_KEYS, HashIndex};
+use super::hasher::short_hash;
 use super::key_sink::{KeyMatch, KeySink, Use, check};
 use super::packed_key::{KeyKind, PackedKey};
 use super::shortcut::{self, Shortcut};
@@ -70,12 +71,26 @@ impl<K, V, H: BuildHasher> IndexMap<K, V, H> {
     pub(crate) fn hash(&self, hash_key: impl FnOnce(&mut H::Hasher)) -> u32 {
         let mut state = self.hasher.build_hasher();
         hash_key(&mut state);
-        state.finish() as u32
+        short_hash(&state)
     }
 
     #[inline(always)]
     pub(crate) fn find(&self, hash: u32, is_key: impl Fn(&K) -> bool) -> Option<usize> {
         self.index.find(hash, |position| is_key(&self.entries[position].0))
+    }
+
+    /// As [`find`](Self::find), with the value. Its first try nearly always ends it, and is quicker outside the loop.
+    #[inline(always)]
+    pub(crate) fn find_mut(
+        &mut self,
+        hash: u32,
+        is_key: impl Fn(&K) -> bool,
+    ) -> Option<(usize, &mut V)> {
+        let hint = self.index.hint(hash) as usize;
+        if self.entries.get(hint).is_some_and(|entry| is_key(&entry.0)) {
+            return Some((hint, &mut self.entries[hint].1));
+        }
+        self.find(hash, is_key).map(|position| (position, &mut self.entries[position].1))
     }
 
     /// Finds a hint of where the key that `key_of` gives is, for each row of a block. `key_of` must
@@ -311,7 +326,7 @@ fn hash_row<R, K, H: BuildHasher>(
 ) -> u32 {
     let mut state = hasher.build_hasher();
     key_of(row, KeySink(Use::Hash(&mut state)));
-    state.finish() as u32
+    short_hash(&state)
 }
 
 /// Gives `find` each row and the place for its position, which starts as `NO_KEY`.

@@ -98,8 +98,8 @@ impl<K: Eq + Hash, V, H: BuildHasher + Default> Entries<K, V, H> {
         match self {
             Self::Many(table) => {
                 let hash = table.hash(|state| key.hash_key(state));
-                if let Some(position) = table.find(hash, |known| key.is_key(known)) {
-                    table.entries[position].1.push(sample);
+                if let Some((position, value)) = table.find_mut(hash, |known| key.is_key(known)) {
+                    value.push(sample);
                     return position;
                 }
                 table.append(hash, (key.to_value(), V::from_sample(sample)));
@@ -145,8 +145,16 @@ impl<K: Eq + Hash, V: Semigroup, H: BuildHasher + Default> Entries<K, V, H> {
     /// Adds an entry whose samples came after those here.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn insert(&mut self, key: K, value: V) {
-        match self.find(|state| key.hash(state), |known| *known == key) {
-            Some(position) => self.as_mut_slice()[position].1.combine_assign(value),
+        let known = match self {
+            Self::Many(table) => {
+                let hash = table.hash(|state| key.hash(state));
+                table.find_mut(hash, |known| *known == key).map(|(_, known)| known)
+            }
+            Self::One((known, value)) if *known == key => Some(value),
+            _ => None,
+        };
+        match known {
+            Some(known) => known.combine_assign(value),
             None => self.insert_new(key, value),
         }
     }
