@@ -26,12 +26,14 @@ const fn capacity(buckets: usize) -> usize {
 #[derive(Clone)]
 #[repr(align(64))]
 struct Bucket {
-    hashes: [u32; SLOTS],
+    /// The halves of the hashes. A search compares only the high ones, since the low ones chose the bucket.
+    high: [u16; SLOTS],
+    low: [u16; SLOTS],
     positions: [u32; SLOTS],
 }
 
 impl Bucket {
-    const EMPTY: Self = Self { hashes: [NOWHERE; SLOTS], positions: [NOWHERE; SLOTS] };
+    const EMPTY: Self = Self { high: [0; SLOTS], low: [0; SLOTS], positions: [NOWHERE; SLOTS] };
 
     #[inline(always)]
     fn is_full(&self) -> bool {
@@ -40,17 +42,24 @@ impl Bucket {
 
     #[inline(always)]
     fn len(&self) -> usize {
-        equal_lanes(&self.positions, NOWHERE).next().unwrap_or(SLOTS)
+        self.positions.iter().map(|&position| u32::from(position != NOWHERE)).sum::<u32>() as usize
+    }
+
+    /// The slots that may have this hash, in order. Unused ones may be among them.
+    #[inline(always)]
+    fn matches(&self, hash: u32) -> impl Iterator<Item = usize> + use<> {
+        equal_lanes(&self.high, (hash >> 16) as u16)
     }
 
     #[inline(always)]
     fn slot(&self, slot: usize) -> (u32, u32) {
-        (self.hashes[slot], self.positions[slot])
+        (u32::from(self.high[slot]) << 16 | u32::from(self.low[slot]), self.positions[slot])
     }
 
     #[inline(always)]
     fn set(&mut self, slot: usize, (hash, position): (u32, u32)) {
-        (self.hashes[slot], self.positions[slot]) = (hash, position);
+        (self.high[slot], self.low[slot], self.positions[slot]) =
+            ((hash >> 16) as u16, hash as u16, position);
     }
 }
 
@@ -102,7 +111,7 @@ impl HashIndex {
         let mut place = self.home(hash);
         loop {
             let bucket = &self.buckets[place];
-            for slot in equal_lanes(&bucket.hashes, hash) {
+            for slot in bucket.matches(hash) {
                 let position = bucket.positions[slot];
                 if position != NOWHERE && has_key(position as usize) {
                     return Some(position as usize);
@@ -115,14 +124,14 @@ impl HashIndex {
         }
     }
 
-    /// The position of an entry that has this hash and is in its home bucket, or else `NOWHERE`.
+    /// The position of an entry in its home bucket that probably has this hash, or else `NOWHERE`.
     #[inline(always)]
     pub(super) fn hint(&self, hash: u32) -> u32 {
         let bucket = &self.buckets[self.home(hash)];
-        equal_lanes(&bucket.hashes, hash).next().map_or(NOWHERE, |slot| bucket.positions[slot])
+        bucket.matches(hash).next().map_or(NOWHERE, |slot| bucket.positions[slot])
     }
 
-    /// For each hash, the position of an entry that has it.
+    /// For each hash, the position of an entry that probably has it.
     pub(super) fn find_hints(&self, hashes: &[u32], positions: &mut [u32]) {
         // A new key will be appended, so the rest of its run, as in sorted input, has a hint too.
         let (mut newest_hash, mut newest) = (None, (self.len as u32).wrapping_sub(1));
@@ -196,7 +205,7 @@ impl HashIndex {
     fn locate(&self, hash: u32, position: u32) -> (usize, usize) {
         let mut place = self.home(hash);
         loop {
-            match equal_lanes(&self.buckets[place].positions, position).next() {
+            match self.buckets[place].positions.iter().position(|&known| known == position) {
                 Some(slot) => return (place, slot),
                 None => place = self.wrap(place + 1),
             }
@@ -211,8 +220,9 @@ impl HashIndex {
             place = self.wrap(place + 1);
             let (later, distance) =
                 (&self.buckets[place], |from: usize| self.wrap(place.wrapping_sub(from)));
-            let has_passed_gap = |&hash: &u32| distance(self.home(hash)) >= distance(gap);
-            if let Some(found) = later.hashes[..later.len()].iter().position(has_passed_gap) {
+            let has_passed_gap =
+                |&slot: &usize| distance(self.home(later.slot(slot).0)) >= distance(gap);
+            if let Some(found) = (0..later.len()).find(has_passed_gap) {
                 let moved = later.slot(found);
                 self.buckets[gap].set(slot, moved);
                 (gap, slot) = (place, found);
