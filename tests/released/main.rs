@@ -9,3 +9,7 @@ mod first;
 #[rustfmt::skip]
 #[path = "second/mod.rs"]
 mod second;
+
+#[rustfmt::skip]
+#[path = "third/mod.rs"]
+mod third;

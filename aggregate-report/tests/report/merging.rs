@@ -124,3 +124,48 @@ fn a_saved_report_keeps_the_kinds_and_the_members_of_its_columns() {
     assert_eq!(opened, report_with(&input, &options));
     assert_eq!(column(&opened, "a.x")["max"], 1.925);
 }
+
+#[test]
+fn a_saved_report_of_parquet_keeps_every_kind_of_column() {
+    use arrow_array::types::{IntervalDayTime, IntervalDayTimeType};
+    use arrow_array::*;
+
+    fn array(values: impl Array + 'static) -> ArrayRef {
+        std::sync::Arc::new(values)
+    }
+    let decimals = Decimal128Array::from(vec![150, -25, 150]).with_precision_and_scale(9, 2);
+    let interval = IntervalDayTime::new(1, 0);
+    let batch = RecordBatch::try_from_iter([
+        ("group", array(Int32Array::from(vec![1, 2, 1]))),
+        ("float", array(Float64Array::from(vec![Some(0.1), None, Some(1e21)]))),
+        ("narrow", array(Float32Array::from(vec![0.1, 2.0, f32::NAN]))),
+        ("decimal", array(decimals.unwrap())),
+        ("flag", array(BooleanArray::from(vec![true, false, true]))),
+        ("text", array(StringArray::from(vec!["NA", "", "Köln"]))),
+        ("bytes", array(BinaryArray::from_vec(vec![b"\xff", b"a", b"a"]))),
+        ("day", array(Date32Array::from(vec![0, 19_000, -1]))),
+        ("local", array(TimestampMicrosecondArray::from(vec![0, 1_500_000, 1 << 50]))),
+        ("instant", array(TimestampMillisecondArray::from(vec![0, 1, 2]).with_timezone("UTC"))),
+        ("clock", array(Time64MicrosecondArray::from(vec![0, 1, 3_600_000_000]))),
+        ("wait", array(DurationMillisecondArray::from(vec![1500, 0, -2]))),
+        ("interval", array(PrimitiveArray::<IntervalDayTimeType>::from(vec![interval; 3]))),
+    ])
+    .unwrap();
+    let mut writer =
+        parquet::arrow::ArrowWriter::try_new(Vec::new(), batch.schema(), None).unwrap();
+    writer.write(&batch).unwrap();
+    let input = writer.into_inner().unwrap();
+
+    let (path, options) =
+        ("tests/golden/v1-parquet.report", options(|options| options.by = Some("group".into())));
+    if std::env::var_os("AGGREGATE_ADD_GOLDEN").is_some() && !std::fs::exists(path).unwrap() {
+        profile(&input, &options).save(path).unwrap();
+    }
+    let (mut opened, mut fresh) =
+        (Profile::open(path, &options).unwrap(), profile(&input, &options));
+    assert_eq!(opened.report(&options).unwrap(), fresh.report(&options).unwrap());
+    // Merged with a fresh one, so that a value whose stored spelling had changed would count twice.
+    opened.merge(profile(&input, &options)).unwrap();
+    fresh.merge(profile(&input, &options)).unwrap();
+    assert_eq!(opened.report(&options).unwrap(), fresh.report(&options).unwrap());
+}
