@@ -3,7 +3,7 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
-use aggregate::prelude::*;
+use aggregate::{Window, live::TimeWindow, prelude::*};
 
 thread_local! {
     static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
@@ -205,4 +205,28 @@ fn closed_windows_and_old_steps_are_freed() {
         (0..20).for_each(|n| assert!(recent.push(start + n, &())));
         assert!(HELD.get() - before < 5000);
     }
+}
+
+#[test]
+fn a_window_of_kept_samples_takes_little_more_than_those() {
+    /// The most bytes that are held for each sample of the width.
+    fn peak<W>(width: u64, mut window: W, push: impl Fn(&mut W, u64)) -> u64 {
+        let before = HELD.get();
+        let held = (0..width * 5 / 2).map(|n| {
+            push(&mut window, n);
+            HELD.get() - before
+        });
+        held.max().unwrap() as u64 / width
+    }
+    fn check<A: Aggregate<u64> + Monoid + Clone>(most: u64) {
+        for width in [300, 1200] {
+            let by_count = peak(width, Window::<A>::new(width as usize), |all, n| all.push(&n));
+            let by_time = peak(width, TimeWindow::<A>::new(width, 1), |all, n| {
+                all.push(n as i64, &n);
+            });
+            assert!(by_count.max(by_time) < most, "{by_count} and {by_time} at {width}");
+        }
+    }
+    check::<Median>(300);
+    check::<ExactDistinct<u64>>(1000);
 }

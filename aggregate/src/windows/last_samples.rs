@@ -1,12 +1,15 @@
 //! A sliding window with no inverse.
 
+use std::mem::needs_drop;
+
 use crate::traits::{Aggregate, Monoid};
 
 /// The aggregate of the last `n` samples, for any monoid that is `Clone`.
 ///
 /// A sample costs a fixed number of combines on average, whatever the width, and nothing is ever
 /// subtracted: it works for `Max`, floats do not drift, and a NaN leaves with its sample. It holds
-/// one aggregate for each sample in the window.
+/// one aggregate for each sample in the window. Where those keep their samples, as a `Median` does,
+/// memory grows as `n log n`.
 ///
 /// ```
 /// use aggregate::{Window, prelude::*};
@@ -21,7 +24,10 @@ use crate::traits::{Aggregate, Monoid};
 #[derive(Debug, Clone)]
 pub struct Window<A> {
     width: usize,
-    /// For each older sample, the aggregate from it to the newest of them. The oldest is last.
+    /// An aggregate for each older sample, with the oldest last. Their places count from 1.
+    ///
+    /// The one at a place holds its own sample and the newer ones down to that place's [`base`](Self::base).
+    /// The oldest, its base, that one's base and so on are *complete*: they hold all the places down to 1.
     older: Vec<A>,
     /// The samples since then, one aggregate each, and all of them together.
     newer: Vec<A>,
@@ -76,6 +82,29 @@ impl<A: Monoid + Clone> Window<A> {
                 self.turn_over();
             }
             self.older.pop();
+            self.complete_above(Self::base(self.older.len() + 1));
+        }
+    }
+
+    /// The greatest place under `place` that its aggregate leaves out until it is complete.
+    ///
+    /// An aggregate with no heap takes the same room however much it holds, so each holds all from the
+    /// start. For any other, that could be `n² / 2` samples, so the places form a Fenwick tree.
+    #[inline]
+    fn base(place: usize) -> usize {
+        if needs_drop::<A>() { place & (place - 1) } else { 0 }
+    }
+
+    /// Completes the oldest aggregate and its bases, of which the one at `done` is complete already.
+    #[inline]
+    fn complete_above(&mut self, mut done: usize) {
+        while needs_drop::<A>() && done < self.older.len() {
+            let next: usize = done + (1 << (self.older.len() - done).ilog2());
+            if done > 0 {
+                let newer: A = self.older[done - 1].clone();
+                self.older[next - 1].combine_assign(newer);
+            }
+            done = next;
         }
     }
 
@@ -105,11 +134,14 @@ impl<A: Monoid + Clone> Window<A> {
     /// Makes the newer samples the older ones. It happens once every `width` samples.
     fn turn_over(&mut self) {
         for mut from_here in self.newer.drain(..).rev() {
-            if let Some(after) = self.older.last() {
-                from_here.combine_assign(after.clone());
+            let (mut next, base) = (self.older.len(), Self::base(self.older.len() + 1));
+            while next > base {
+                from_here.combine_assign(self.older[next - 1].clone());
+                next = Self::base(next);
             }
             self.older.push(from_here);
         }
+        self.complete_above(0);
         self.newer_total = A::empty();
     }
 }

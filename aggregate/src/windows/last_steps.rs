@@ -1,13 +1,12 @@
 //! A window that slides with a clock.
 
-use std::collections::BTreeMap;
-
+use super::step_tree::StepTree;
 use crate::traits::{Aggregate, Monoid};
 
 /// The aggregate of the recent past, for any monoid that is `Clone`.
 ///
 /// Time is cut into steps, at the multiples of `step`, and it holds one aggregate for each step of the
-/// span that has samples. Times are in any unit, and it reads no clock itself. Steps are combined in
+/// span that has samples, and subtotals of those. Times are in any unit, and it reads no clock itself. Steps are combined in
 /// the order of time, and the samples of one step in the order in which they came.
 ///
 /// ```
@@ -33,7 +32,7 @@ pub struct TimeWindow<A> {
     len: u64,
     newest: A,
     /// The steps before it, by their numbers.
-    older: BTreeMap<i64, A>,
+    older: StepTree<A>,
 }
 
 impl<A: Monoid + Clone> TimeWindow<A> {
@@ -53,7 +52,7 @@ impl<A: Monoid + Clone> TimeWindow<A> {
     }
 
     fn of_steps(steps: u64, step: u64) -> Self {
-        Self { steps, step, first: 0, len: 0, newest: A::empty(), older: BTreeMap::new() }
+        Self { steps, step, first: 0, len: 0, newest: A::empty(), older: StepTree::new(steps) }
     }
 
     /// Adds a sample to the step of its time, and says whether it did. It does not if that step has
@@ -73,13 +72,15 @@ impl<A: Monoid + Clone> TimeWindow<A> {
 
     /// The aggregate of the step that holds `now`, and of those before it in the span.
     ///
-    /// It combines a clone of each. For a `now` before the latest push, the oldest may have gone.
+    /// It takes about `log n` combines for a span of `n` steps. For a `now` before the latest push, the
+    /// oldest steps may have gone.
     #[must_use]
     pub fn value(&self, now: i64) -> A {
-        let last = self.number(now);
-        let wanted =
-            self.held().filter(|&(number, _)| number <= last && self.is_within(number, last));
-        wanted.fold(A::empty(), |total, (_, step)| total.combine(step.clone()))
+        let Some(newest) = self.newest_number() else { return A::empty() };
+        let last: i64 = self.number(now);
+        let first: i64 = self.span_start(last.max(newest));
+        let older: A = self.older.total((first, last));
+        if (first..=last).contains(&newest) { older.combine(self.newest.clone()) } else { older }
     }
 
     #[inline]
@@ -95,24 +96,17 @@ impl<A: Monoid + Clone> TimeWindow<A> {
     fn other_step(&mut self, time: i64) -> Option<&mut A> {
         let (number, newest) = (self.number(time), self.newest_number());
         if let Some(newest) = newest.filter(|&newest| number < newest) {
-            return self
-                .is_within(number, newest)
-                .then(|| self.older.entry(number).or_insert_with(A::empty));
-        }
-        let before = std::mem::replace(&mut self.newest, A::empty());
-        self.older.extend(newest.map(|newest| (newest, before)));
-        while self
-            .older
-            .first_key_value()
-            .is_some_and(|(&oldest, _)| !self.is_within(oldest, number))
-        {
-            self.older.pop_first();
+            return (number >= self.span_start(newest)).then(|| self.older.step_mut(number));
         }
         // The first and the last step of all may reach past the ends of `i64`.
         let start = i128::from(number) * i128::from(self.step);
         let (first, end) =
             (start.max(i64::MIN.into()), (start + i128::from(self.step)).min(1 << 63));
         (self.first, self.len) = (first as i64, (end - first) as u64);
+        let closed: A = std::mem::replace(&mut self.newest, A::empty());
+        if let Some(newest) = newest {
+            self.older.append(newest, closed, (self.span_start(number), number - 1));
+        }
         Some(&mut self.newest)
     }
 }
@@ -127,14 +121,14 @@ impl<A> TimeWindow<A> {
         (self.len > 0).then(|| self.number(self.first))
     }
 
-    fn is_within(&self, number: i64, last: i64) -> bool {
-        last.abs_diff(number) < self.steps
+    /// The number of the first step of the span that ends with `last`.
+    fn span_start(&self, last: i64) -> i64 {
+        last.saturating_sub_unsigned(self.steps - 1)
     }
 
     /// The steps and their numbers, oldest first.
     fn held(&self) -> impl Iterator<Item = (i64, &A)> {
-        let older = self.older.iter().map(|(&number, step)| (number, step));
-        older.chain(self.newest_number().map(|number| (number, &self.newest)))
+        self.older.iter().chain(self.newest_number().map(|number| (number, &self.newest)))
     }
 }
 

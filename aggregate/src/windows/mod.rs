@@ -10,6 +10,7 @@ pub(crate) mod fallible;
 pub(crate) mod last_samples;
 pub(crate) mod last_steps;
 pub(crate) mod sessions;
+mod step_tree;
 #[cfg(feature = "stream")]
 pub(crate) mod streamed;
 #[cfg(feature = "stream")]

@@ -67,7 +67,9 @@ impl<F: Fold, G, I> TimeWindows<F, G, I> {
     }
 
     /// Starts a window at every `step`, so that they overlap. An item is folded into each of its
-    /// windows that is still open, and is late if none is.
+    /// windows that is still open, and is late if none is. Each window has a state of its own, so a fold
+    /// that keeps its items holds each of them up to `width / step` times. A
+    /// [`TimeWindow`](crate::live::TimeWindow) shares them.
     ///
     /// # Panics
     ///
