@@ -31,6 +31,15 @@ fn each_sample_is_in_one_take_and_a_thread_keeps_its_order() {
 }
 
 #[test]
+fn partial_results_are_recorded_among_samples_in_order() {
+    let recorder = Recorder::<Vec<u8>>::new();
+    recorder.record(&1_u8);
+    recorder.record_partial(vec![2, 3]);
+    recorder.record(&4_u8);
+    assert_eq!(recorder.take(), [1, 2, 3, 4]);
+}
+
+#[test]
 fn a_panic_stops_no_other_record() {
     let recorder = Recorder::<Sum<u8>>::new();
     recorder.record(&200_u8);

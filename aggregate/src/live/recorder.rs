@@ -55,7 +55,26 @@ impl<A: Monoid + Send> Recorder<A> {
     where
         A: Aggregate<S>,
     {
-        self.0.own(|| Own(Mutex::new(A::empty()))).lock().push(sample);
+        self.share().push(sample);
+    }
+
+    /// As [`record`](Self::record), for an aggregate of any number of samples. This is the way in for a
+    /// struct that has no `sample`.
+    ///
+    /// ```
+    /// # use aggregate::{live::Recorder, prelude::*};
+    /// let requests = Recorder::new();
+    /// requests.record_partial(Count(50));
+    /// assert_eq!(requests.take(), Count(50));
+    /// ```
+    #[inline]
+    pub fn record_partial(&self, partial: A) {
+        self.share().combine_assign(partial);
+    }
+
+    #[inline]
+    fn share(&self) -> MutexGuard<'_, A> {
+        self.0.own(|| Own(Mutex::new(A::empty()))).lock()
     }
 
     /// The samples since the last `take`. Each sample is in exactly one: every `record` that has
