@@ -220,3 +220,24 @@ fn a_name_that_finds_no_column_or_two_is_an_error() {
     assert!(json(r#"{"a": 1, "b": 1, "a": 2}"#).contains("comes twice"));
     assert!(json("[1, 2]").contains("expected an object"));
 }
+
+#[test]
+fn a_computed_key_is_the_same_call_on_a_file_and_on_a_list() {
+    use rayon::prelude::*;
+
+    type Row = (String, i64);
+    #[derive(Debug, PartialEq, Aggregate)]
+    #[aggregate(sample = Row)]
+    struct Cents(#[aggregate(of = sample.1)] Vec<i64>);
+
+    let rows = || csv("city,cents\nOslo,5\nRome,8\nBonn,7\n").rows::<Row>();
+    let list: Vec<Row> = rows().into_iter().map(Result::unwrap).collect();
+    let all: [Mapped<_, Cents>; 4] = [
+        rows().aggregate_by_owned(|row| (row.0.len(), row.1 % 2)).unwrap(),
+        list.iter().aggregate_by_owned(|row| (row.0.len(), row.1 % 2)),
+        list.par_iter().aggregate_by_owned(|row| (row.0.len(), row.1 % 2)),
+        list.into_iter().aggregate_by_owned(|row| (row.0.len(), row.1 % 2)),
+    ];
+    let expected = Mapped::from([((4, 1), Cents(vec![5, 7])), ((4, 0), Cents(vec![8]))]);
+    assert!(all.iter().all(|found| *found == expected), "{all:?}");
+}

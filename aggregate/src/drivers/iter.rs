@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 
 use crate::aggregators::mapped::{Keyed, Mapped};
 use crate::lookup::KeyInput;
-use crate::lookup::tuple::{GroupKey, KeyReader};
+use crate::lookup::tuple::{AsWhole, GroupKey, KeyReader};
 use crate::traits::{Aggregate, Monoid, Semigroup};
 
 /// Combines values in order. With none, gives the empty value.
@@ -210,6 +210,24 @@ pub trait AggregateIterator<How>: Iterator + Sized {
         let mut groups = Mapped::new();
         self.for_each(|item| key(&item).lend(ToGroup::<_, _, _, How>::new(&mut groups, &item)));
         groups
+    }
+
+    /// As [`aggregate_by`](Self::aggregate_by), where the closure gives the key itself. So the type of
+    /// the keys need not be named, and the call reads as it does on the rows of a file.
+    ///
+    /// ```
+    /// # use aggregate::prelude::*;
+    /// let totals: Mapped<_, Sum> = (1..=4).aggregate_by_owned(|n| n % 2 == 0);
+    /// assert_eq!(totals[&true], Sum(6));
+    /// ```
+    #[inline]
+    #[must_use]
+    fn aggregate_by_owned<K, A>(self, key: impl FnMut(&Self::Item) -> K) -> Mapped<K, A>
+    where
+        K: Clone + Eq + Hash,
+        A: Takes<Self::Item, How>,
+    {
+        AggregateIterator::<How>::aggregate_by::<K, A, K, AsWhole>(self, key)
     }
 
     /// Aggregates an iterator of `Result`s.

@@ -10,7 +10,7 @@ use rayon::iter::{IntoParallelIterator, ParallelIterator};
 use super::iter::{Takes, ToGroup};
 use super::ordered_tree;
 use crate::aggregators::Mapped;
-use crate::lookup::tuple::GroupKey;
+use crate::lookup::tuple::{AsWhole, GroupKey};
 use crate::traits::{Aggregate, Monoid, Semigroup};
 
 /// Adds `par_from_samples` to every aggregate that can cross threads.
@@ -126,6 +126,16 @@ pub trait AggregateParallelIterator<How>: ParallelIterator {
         Q: GroupKey<K, Way>,
     {
         in_order(self, |groups, item| key(&item).lend(ToGroup::<_, _, _, How>::new(groups, &item)))
+    }
+
+    /// As [`aggregate_by_owned`](crate::AggregateIterator::aggregate_by_owned) on an iterator, in parallel.
+    #[must_use]
+    fn aggregate_by_owned<K, A>(self, key: impl Fn(&Self::Item) -> K + Sync) -> Mapped<K, A>
+    where
+        K: Clone + Eq + Hash + Send,
+        A: Semigroup + Send + Takes<Self::Item, How>,
+    {
+        AggregateParallelIterator::<How>::aggregate_by::<K, A, K, AsWhole>(self, key)
     }
 }
 
