@@ -165,3 +165,29 @@ fn pushing_is_accurate_after_each_sample_wherever_the_mean_moves() {
         }
     }
 }
+
+#[test]
+fn every_statistic_takes_a_duration_as_its_seconds() {
+    use std::time::Duration;
+
+    #[derive(Aggregate)]
+    #[aggregate(sample = (Duration, u8))]
+    struct Waits {
+        #[aggregate(of = sample.0)]
+        plain: (Mean, Variance, Moments, ExactVariance),
+        #[aggregate(of = (sample.0, sample.1))]
+        paired: (WeightedMean, Covariance),
+    }
+    let millis = repeated(&[250_u32, 1500, 4000, 250], 1200);
+    let waits: Vec<_> = millis.iter().map(|&n| (Duration::from_millis(n.into()), 2)).collect();
+    let check = |read: fn(&Waits) -> Option<f64>, expected| {
+        assert_code_paths_near::<Waits, _>(&waits, read, expected, 1e-13);
+    };
+    let variance = (2.0 * 1.25 * 1.25 + 2.5 * 2.5) / 4.0;
+    check(|all| all.plain.0.value(), 1.5);
+    check(|all| all.plain.1.population_variance(), variance);
+    check(|all| all.plain.2.finish().variance.population_variance, variance);
+    check(|all| all.plain.3.population_variance(), variance);
+    check(|all| all.paired.0.value(), 1.5);
+    assert_eq!(aggregate::fold::mean().run([Duration::MAX]), Some(2_f64.powi(64)));
+}

@@ -3,7 +3,6 @@ use std::fmt;
 use super::numbers::SortableFloats;
 use super::outside::Outside;
 use super::quantiles_summary::{QuantilesSummary, nearest_rank};
-use crate::numeric::measure::Measure;
 use crate::numeric::real::{Real, add_counts};
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
@@ -87,14 +86,14 @@ impl Monoid for ExactQuantiles {
     }
 }
 
-impl<S: Measure> Aggregate<S> for ExactQuantiles {
+impl<S: Real> Aggregate<S> for ExactQuantiles {
     fn from_sample(sample: &S) -> Self {
         Self::from_samples(std::slice::from_ref(sample))
     }
 
     #[inline]
     fn push(&mut self, sample: &S) {
-        let value = sample.number().to_f64();
+        let value = sample.to_f64();
         if value.is_finite() { self.finite.push(&value) } else { self.outside.count(value, 0.0) }
     }
 }

@@ -5,7 +5,8 @@ use crate::numeric::real::{Real, add_counts, all_exact, increment, same_result};
 use crate::numeric::wide_sum::WideSum;
 use crate::traits::{Aggregate, Finish, Items, Monoid, Semigroup};
 
-/// The arithmetic mean of any primitive numbers. Of `bool`s, it is the share that are true.
+/// The arithmetic mean of any primitive numbers, or of the seconds of `Duration`s. Of `bool`s, it is
+/// the share that are true.
 ///
 /// The sum is kept to about 30 digits and cannot overflow, so the mean of finite values is finite.
 /// NaN and the infinities spread as they do in a sum. Two `Mean`s are equal when their counts and

@@ -1,7 +1,7 @@
 use std::fmt;
 
 use super::numbers::SortableFloats;
-use crate::numeric::measure::Measure;
+use crate::numeric::real::Real;
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
 /// The exact median. Of an even number of samples it is halfway between the middle two, as in SQL.
@@ -47,7 +47,7 @@ impl Monoid for Median {
     }
 }
 
-impl<S: Measure> Aggregate<S> for Median {
+impl<S: Real> Aggregate<S> for Median {
     fn from_sample(sample: &S) -> Self {
         Self::from_samples(std::slice::from_ref(sample))
     }

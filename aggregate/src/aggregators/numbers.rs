@@ -1,6 +1,5 @@
 //! Every sample of an exact median or quantile.
 
-use crate::numeric::measure::Measure;
 use crate::numeric::real::Real;
 
 /// Floats, as integers in the same order, which are quicker to compare. NaN is the greatest.
@@ -16,8 +15,8 @@ fn flip(bits: i64) -> i64 {
 }
 
 #[inline(always)]
-fn key(sample: &impl Measure) -> i64 {
-    let value = sample.number().to_f64();
+fn key(sample: &impl Real) -> i64 {
+    let value = sample.to_f64();
     if value.is_nan() { NAN } else { flip(value.to_bits() as i64) }
 }
 
@@ -31,12 +30,12 @@ impl SortableFloats {
     }
 
     #[inline]
-    pub(super) fn push(&mut self, sample: &impl Measure) {
+    pub(super) fn push(&mut self, sample: &impl Real) {
         self.0.push(key(sample));
     }
 
     #[inline]
-    pub(super) fn extend(&mut self, samples: &[impl Measure]) {
+    pub(super) fn extend(&mut self, samples: &[impl Real]) {
         self.0.extend(samples.iter().map(key));
     }
 

@@ -71,9 +71,9 @@ mistakes! {
     /// Reports a statistic of something other than a number.
     #[diagnostic::on_unimplemented(
         message = "`{F}` cannot aggregate `{Self}`",
-        label = "this is not a primitive number",
-        note = "for the mean of `Decimal`s or `Duration`s, make the field a `MeanOf<Decimal>` or a `MeanOf<Duration>`",
-        note = "otherwise give it a number with `of = ..`, as in `sample.price.to_f64()?`, `sample.elapsed.as_secs_f64()` or `u8::from(sample.paid)`"
+        label = "this is neither a primitive number nor a `Duration`",
+        note = "for the mean of `Decimal`s, make the field a `MeanOf<Decimal>`",
+        note = "otherwise give it a number with `of = ..`, as in `sample.price.to_f64()?` or `u8::from(sample.paid)`"
     )]
     NumberFor;
 
@@ -84,7 +84,7 @@ mistakes! {
         note = "give the field a value of its own type with `of = ..`, or change the field's type; without `of` it is given the whole sample",
         note = "a number widens only where nothing can be lost: an `f64` needs `Sum<f64>`, a `usize` needs `Sum<u64>`, and a `bool` needs a cast",
         note = "use `each = ..` for the elements of a collection, and bounds on the struct for a generic type",
-        note = "in a tuple, `Mean` of a `Decimal` or a `Duration` is `MeanOf`; a nested struct with `params` needs the same `params` on this one"
+        note = "in a tuple, `Mean` of a `Decimal` is `MeanOf`; a nested struct with `params` needs the same `params` on this one"
     )]
     SampleOf;
 }

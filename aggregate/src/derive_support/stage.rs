@@ -14,7 +14,7 @@ use crate::numeric::real::Real;
 use crate::params::WithParams;
 use crate::traits::{Aggregate, push_each};
 
-/// What is gathered by copy: a primitive number, or a pair of them.
+/// What is gathered by copy: a primitive number or a `Duration`, or a pair of them.
 pub trait CopiedNumber: Copy + Default {}
 
 impl<T: Real> CopiedNumber for T {}

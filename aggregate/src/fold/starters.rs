@@ -15,7 +15,6 @@ use super::adaptors::{
 use crate::aggregators::{
     Addend, Bins, Count, Edges, Factor, Last, Max, Mean, Min, Nullable, Product, Sum, Variance,
 };
-use crate::numeric::measure::Measure;
 use crate::numeric::real::Real;
 use crate::traits::{Aggregate, Monoid};
 
@@ -154,7 +153,7 @@ pub fn variance<T: Real>() -> Finished<Aggregated<Variance, T>> {
 /// assert_eq!(histogram.run([1, 7, 10]).counts(), [1, 2]);
 /// # Ok::<(), aggregate::InvalidEdges>(())
 /// ```
-pub fn histogram<T: Measure>(edges: &Edges) -> Binned<T> {
+pub fn histogram<T: Real>(edges: &Edges) -> Binned<T> {
     Binned::new(Bins::new(edges))
 }
 

@@ -3,6 +3,5 @@
 pub(crate) mod center;
 pub(crate) mod exact;
 pub(crate) mod lanes;
-pub(crate) mod measure;
 pub(crate) mod real;
 pub(crate) mod wide_sum;

@@ -1,10 +1,12 @@
 //! Primitive numbers as `f64`, and exact operations on floats.
 
-/// A primitive number.
+use std::time::Duration;
+
+/// What a statistic takes: a primitive number, or a `Duration`, which stands for its seconds.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a primitive number",
-    note = "for the mean of `Decimal`s or `Duration`s, use `MeanOf<Decimal>` or `MeanOf<Duration>`",
-    note = "other statistics take any primitive integer or float; convert it, as in `of = sample.elapsed.as_secs_f64()`"
+    message = "`{Self}` is neither a primitive number nor a `Duration`",
+    note = "for the mean of `Decimal`s, use `MeanOf<Decimal>`",
+    note = "otherwise convert it, as in `of = sample.price.to_f64()?`"
 )]
 pub trait Real: Copy + Default {
     /// The nearest `f64`.
@@ -27,8 +29,8 @@ pub trait Real: Copy + Default {
     }
 }
 
-/// A member of a pair: a primitive number, or a reference to one.
-#[diagnostic::on_unimplemented(message = "`{Self}` is not a primitive number")]
+/// A member of a pair: a [`Real`], or a reference to one.
+#[diagnostic::on_unimplemented(message = "`{Self}` is neither a primitive number nor a `Duration`")]
 pub trait RealPart {
     /// The type of the number.
     type Real: Real;
@@ -47,11 +49,11 @@ impl<T: RealPart> RealPart for &T {
 }
 
 macro_rules! reals {
-    ($rest:expr, $integer:expr; $($type:ty)*) => {$(
+    ($float:expr, $rest:expr, $integer:expr; $($type:ty)*) => {$(
         impl Real for $type {
             #[inline(always)]
             fn to_f64(self) -> f64 {
-                self as f64
+                $float(self)
             }
 
             #[inline(always)]
@@ -76,11 +78,18 @@ macro_rules! reals {
     )*};
 }
 
-reals!(|n| rest_of_signed(n as i128), to_integer; i8 i16 i32 i64 isize);
-reals!(rest_of_signed, to_integer; i128);
-reals!(|n| rest_of_unsigned(n as u128), to_integer; u8 u16 u32 u64 usize);
-reals!(rest_of_unsigned, to_integer; u128);
-reals!(|_| None, |_| None; f32 f64);
+reals!(|n| n as f64, |n| rest_of_signed(n as i128), to_integer; i8 i16 i32 i64 isize);
+reals!(|n| n as f64, rest_of_signed, to_integer; i128);
+reals!(|n| n as f64, |n| rest_of_unsigned(n as u128), to_integer; u8 u16 u32 u64 usize);
+reals!(|n| n as f64, rest_of_unsigned, to_integer; u128);
+reals!(|n| n as f64, |_| None, |_| None; f32 f64);
+reals!(seconds, |_| None, |_| None; Duration);
+
+/// `as_secs_f64` rounds twice, so that 1.14 s would miss a histogram's edge at 1.14.
+#[inline]
+fn seconds(time: Duration) -> f64 {
+    u64::try_from(time.as_nanos()).map_or_else(|_| time.as_secs_f64(), |nanos| nanos as f64 / 1e9)
+}
 
 #[inline(always)]
 fn to_integer(integer: impl TryInto<i64>) -> Option<i64> {

@@ -3,7 +3,6 @@ use std::ops::RangeInclusive;
 
 use super::HistogramSummary;
 use crate::aggregators::outside::Outside;
-use crate::numeric::measure::Measure;
 use crate::numeric::real::{LEAST_EXPONENT, Real, add_counts, decompose, scale};
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
@@ -121,14 +120,14 @@ impl Monoid for Histogram {
     }
 }
 
-impl<S: Measure> Aggregate<S> for Histogram {
+impl<S: Real> Aggregate<S> for Histogram {
     fn from_sample(sample: &S) -> Self {
         Self::from_samples(std::slice::from_ref(sample))
     }
 
     #[inline]
     fn push(&mut self, sample: &S) {
-        let value = sample.number().to_f64_down();
+        let value = sample.to_f64_down();
         if !(self.min..=self.max).contains(&value) {
             if !value.is_finite() {
                 return self.outside.count(value, 0.0);

@@ -1,7 +1,6 @@
 use super::even::are_twins;
 use super::{Edges, HistogramSummary};
 use crate::aggregators::outside::Outside;
-use crate::numeric::measure::Measure;
 use crate::numeric::real::{Real, add_counts};
 use crate::traits::{Finish, Semigroup};
 
@@ -69,17 +68,17 @@ impl Bins {
 
     /// Counts a primitive number, or the seconds of a `Duration`.
     #[inline]
-    pub fn push<S: Measure>(&mut self, sample: &S) {
+    pub fn push<S: Real>(&mut self, sample: &S) {
         self.push_slice(std::slice::from_ref(sample));
     }
 
     /// Counts each of them.
     #[inline]
-    pub fn push_slice<S: Measure>(&mut self, samples: &[S]) {
+    pub fn push_slice<S: Real>(&mut self, samples: &[S]) {
         let counts = self.counts.as_mut_slice();
         let (lows, highs) = (&self.edges[..counts.len()], &self.edges[1..=counts.len()]);
         let (low, high) = (self.edges[0], self.edges[counts.len()]);
-        for sample in samples.iter().map(S::number) {
+        for sample in samples {
             let value = sample.to_f64_down();
             let is_past_high = value == high && sample.rest().is_some_and(|rest| rest != 0.0);
             if !(low..=high).contains(&value) || is_past_high {

@@ -2,7 +2,7 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use super::{Bins, Edges, HistogramSummary};
-use crate::numeric::measure::Measure;
+use crate::numeric::real::Real;
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
 /// A histogram whose edges are part of its type, so that unequal edges cannot meet.
@@ -71,7 +71,7 @@ impl<E: FixedEdges> Monoid for FixedHistogram<E> {
     }
 }
 
-impl<E: FixedEdges, S: Measure> Aggregate<S> for FixedHistogram<E> {
+impl<E: FixedEdges, S: Real> Aggregate<S> for FixedHistogram<E> {
     fn from_sample(sample: &S) -> Self {
         Self::from_samples(std::slice::from_ref(sample))
     }

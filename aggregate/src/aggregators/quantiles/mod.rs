@@ -8,7 +8,6 @@ use datasketches::uddsketch::UddSketch;
 
 use super::outside::Outside;
 use super::quantiles_summary::{QuantilesSummary, nearest_rank};
-use crate::numeric::measure::Measure;
 use crate::numeric::real::{Real, add_counts};
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup, push_each};
 
@@ -98,14 +97,14 @@ impl Monoid for Quantiles {
     }
 }
 
-impl<S: Measure> Aggregate<S> for Quantiles {
+impl<S: Real> Aggregate<S> for Quantiles {
     fn from_sample(sample: &S) -> Self {
         Self::from_samples(std::slice::from_ref(sample))
     }
 
     #[inline]
     fn push(&mut self, sample: &S) {
-        let value = sample.number().to_f64();
+        let value = sample.to_f64();
         // The library would drop these without a word.
         if value.is_finite() { self.sketch.update(value) } else { self.outside.count(value, 0.0) }
     }
@@ -115,9 +114,7 @@ impl<S: Measure> Aggregate<S> for Quantiles {
             return push_each(self, samples);
         }
         for block in samples.chunks(binned::MOST_SAMPLES) {
-            self.push_binned(
-                &block.iter().map(|sample| sample.number().to_f64()).collect::<Vec<f64>>(),
-            );
+            self.push_binned(&block.iter().map(|sample| sample.to_f64()).collect::<Vec<f64>>());
         }
     }
 }

@@ -5,7 +5,7 @@ use std::borrow::Borrow;
 use crate::__support::Parameterized;
 use crate::aggregators::Bins;
 use crate::fold::{Fold, MergeFold};
-use crate::numeric::measure::Measure;
+use crate::numeric::real::Real;
 use crate::traits::{Aggregate, Monoid, Semigroup};
 
 /// The methods of a fold whose state is its output, and that reads every item.
@@ -136,7 +136,7 @@ adaptor! {
     Binned<; T> { empty: Bins }
 }
 
-impl<T: Measure> Fold for Binned<T> {
+impl<T: Real> Fold for Binned<T> {
     type Item = T;
     type State = Bins;
     type Output = Bins;

@@ -5,6 +5,6 @@ include!("row.in");
 #[derive(Aggregate)]
 #[aggregate(sample = Row)]
 struct Stats {
-    #[aggregate(of = std::time::Duration::from_secs(sample.value as u64))]
-    wait: Mean,
+    #[aggregate(of = sample.city)]
+    city: Mean,
 }
