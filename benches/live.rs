@@ -107,4 +107,14 @@ fn main() {
         metrics
     };
     compare("TimeWindow::push / push", Target::TimeAtMost(1.5), ours, plain);
+
+    let slide = |span: u64| {
+        let mut window = TimeWindow::<Sum>::new(black_box(span), 1);
+        (0..60_000).fold(0, |checksum, now| {
+            window.push(now, &1);
+            checksum ^ window.value(now).0
+        })
+    };
+    let name = "TimeWindow::value, span 30,000 / span 3,000";
+    compare(name, Target::TimeAtMost(2.0), || slide(30_000), || slide(3000));
 }

@@ -208,6 +208,22 @@ fn closed_windows_and_old_steps_are_freed() {
 }
 
 #[test]
+fn a_known_text_is_not_cloned_for_one_of_stds_maps() {
+    #[derive(Aggregate)]
+    #[aggregate(sample = Trip)]
+    struct Counts {
+        #[aggregate(by = sample.origin.trim())]
+        typed: std::collections::BTreeMap<String, Count>,
+        #[aggregate(sum, by = sample.driver.as_deref()?, of = 1)]
+        plain: std::collections::HashMap<String, u64>,
+    }
+    let trips = trips(1000);
+    let mut counts = Counts::from_samples(&trips);
+    assert_eq!(allocations(|| counts.push_slice(&trips)), 0);
+    assert_eq!((counts.typed["city 0"], counts.plain["driver 0"]), (Count(400), 200));
+}
+
+#[test]
 fn a_window_of_kept_samples_takes_little_more_than_those() {
     /// The most bytes that are held for each sample of the width.
     fn peak<W>(width: u64, mut window: W, push: impl Fn(&mut W, u64)) -> u64 {

@@ -10,12 +10,13 @@ use syn::{Item, ItemMod, ItemUse, UseTree, Visibility};
 const LAYERS: [(&str, &str); 4] = [
     (
         "aggregate",
-        "macros traits params printable cpu input lookup numeric known_types serde_adapter stored_form aggregators laws \
+        "macros traits params printable cpu input lookup numeric known_types serde_adapter stored_form operations aggregators laws \
         derive_support drivers fold windows live source stream table partial engine dataflow prelude",
     ),
     (
         "aggregate-derive",
-        "model groups expression condition sharing attributes validate bounds feed blockwise output params expand distinct_key",
+        "model groups expression condition sharing attributes validate operation bounds feed blockwise operators output params expand \
+        addend distinct_key",
     ),
     (
         "aggregate-report",

@@ -54,3 +54,17 @@ fn the_remedy_comes_from_the_type_and_not_from_its_name() {
     }
     let _ = Sum(Decimal) + Sum(Decimal);
 }
+
+#[test]
+fn a_plain_sum() {
+    #[derive(Clone, Copy, Addend)]
+    struct Money(u8);
+    #[derive(Aggregate)]
+    #[aggregate(sample = u8, sum, ops(by_ref))]
+    struct Stats(u8, #[aggregate(of = [*sample])] [u8; 1]);
+
+    assert_overflows("u8", || Stats(200, [0]) + Stats(200, [0]));
+    assert_overflows("u8", || Stats(0, [200]) + &Stats(0, [200]));
+    assert_overflows("u8", || Stats::from_samples(&[1; 256]));
+    assert!(catch_unwind(|| Sum(Money(200)) + Sum(Money(200))).is_err());
+}

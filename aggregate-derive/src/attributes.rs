@@ -8,7 +8,7 @@ use syn::{
     Attribute, Data, DeriveInput, Error, Fields, Ident, LitStr, Result, Token, WherePredicate,
 };
 
-use crate::model::{Computed, Field, Options, Source, Struct, Style};
+use crate::model::{Computed, Field, Operation, Operators, Options, Source, Struct, Style};
 
 /// The keys that go in one place, each with an example of its use.
 struct Keys {
@@ -25,7 +25,7 @@ const STRUCT_KEYS: Keys = Keys {
         ("output_derive", "output_derive(Debug, Clone)"),
         ("output_attr", "output_attr(serde(rename_all = \"camelCase\"))"),
         ("computed", "computed(ratio: f64 = self.a.0 / self.b.0)"),
-        ("ops", "ops"),
+        ("ops", "ops(by_ref, iter_sum)"),
         ("crate", "crate = my_aggregate"),
         ("bound", "bound = \"T: Clone\""),
     ],
@@ -38,9 +38,23 @@ const FIELD_KEYS: Keys = Keys {
         ("by", "by = sample.city"),
         ("when", "when = sample.value > 0"),
         ("each", "each = &sample.tags"),
+        ("empty", "empty = String::new()"),
         ("output_attr", "output_attr(serde(rename = \"name\"))"),
     ],
 };
+
+/// The keys that name an operation with no value. They go on the struct or on a field.
+const OPERATIONS: [(&str, Operation); 9] = [
+    ("sum", Operation::Sum),
+    ("saturating_sum", Operation::SaturatingSum),
+    ("max", Operation::Max),
+    ("min", Operation::Min),
+    ("or", Operation::Or),
+    ("and", Operation::And),
+    ("first", Operation::First),
+    ("last", Operation::Last),
+    ("merge", Operation::Merge),
+];
 
 pub(crate) fn parse<'a>(input: &'a DeriveInput, errors: &mut Vec<Error>) -> Struct<'a> {
     let mut options = Options::default();
@@ -58,8 +72,12 @@ pub(crate) fn parse<'a>(input: &'a DeriveInput, errors: &mut Vec<Error>) -> Stru
     let fields = fields
         .into_iter()
         .flat_map(|fields| fields.iter().zip(fields.members()))
-        .map(|(field, member)| {
+        .enumerate()
+        .map(|(index, (field, member))| {
             let mut field = Field {
+                index,
+                operation: None,
+                empty: None,
                 member,
                 vis: &field.vis,
                 ty: &field.ty,
@@ -72,6 +90,7 @@ pub(crate) fn parse<'a>(input: &'a DeriveInput, errors: &mut Vec<Error>) -> Stru
         })
         .collect();
     Struct {
+        derives_both: false,
         name: &input.ident,
         vis: &input.vis,
         attrs: &input.attrs,
@@ -126,7 +145,7 @@ fn struct_key(options: &mut Options, key: &Ident, input: ParseStream<'_>) -> Res
     match key.to_string().as_str() {
         "sample" => set_once(&mut options.sample, key, keys.value(key, input)?),
         "output" => set_once(&mut options.output, key, keys.value(key, input)?),
-        "ops" => set_once(&mut options.ops, key, ()),
+        "ops" => set_once(&mut options.ops, key, operators(key, input)?),
         "crate" => {
             keys.equals(key, input)?;
             let path = if input.peek(LitStr) {
@@ -151,7 +170,8 @@ fn struct_key(options: &mut Options, key: &Ident, input: ParseStream<'_>) -> Res
             key.span(),
             "`when` does not go on the struct; `filter` the samples first, or put `when` beside the `by` of the map that holds this struct, so that it has no empty groups",
         )),
-        _ => Err(keys.unknown(key, &FIELD_KEYS)),
+        _ => operation(&mut options.operation, key, input)
+            .unwrap_or_else(|| Err(keys.unknown(key, &FIELD_KEYS))),
     }
 }
 
@@ -163,8 +183,64 @@ fn field_key(field: &mut Field<'_>, key: &Ident, input: ParseStream<'_>) -> Resu
         "when" => set_once(&mut source.when, key, keys.value(key, input)?),
         "each" => set_once(&mut source.each, key, keys.value(key, input)?),
         "by" => keys.value(key, input).map(|by| source.by.push(by)),
-        _ => Err(keys.unknown(key, &STRUCT_KEYS)),
+        "empty" => {
+            set_once(&mut field.empty, key, keys.equals(key, input).and_then(|()| input.parse())?)
+        }
+        _ => operation(&mut field.operation, key, input)
+            .unwrap_or_else(|| Err(keys.unknown(key, &STRUCT_KEYS))),
     }
+}
+
+/// Reads a key that names an operation. For any other key it gives `None`.
+fn operation(
+    slot: &mut Option<Operation>,
+    key: &Ident,
+    input: ParseStream<'_>,
+) -> Option<Result<()>> {
+    let function = |later: &str| {
+        input.parse::<Token![=]>().and_then(|_| input.parse()).map_err(|_| {
+            let message = format!(
+                "`{key}` takes the path of a `fn(&mut T, {later})`, with no quotes, as in `{key} = add_digest`"
+            );
+            Error::new(key.span(), message)
+        })
+    };
+    let operation: Result<Operation> = match key.to_string().as_str() {
+        "with" => function("T").map(Operation::With),
+        "with_ref" => function("&T").map(Operation::WithRef),
+        name => {
+            let (_, operation) = OPERATIONS.into_iter().find(|(known, _)| *known == name)?;
+            let message = format!(
+                "`{key}` takes no value; give a field its values with `of`, as in `{key}, of = sample.value`"
+            );
+            if input.peek(Token![=]) { Err(Error::new(key.span(), message)) } else { Ok(operation) }
+        }
+    };
+    Some(operation.and_then(|operation| match slot.replace(operation) {
+        None => Ok(()),
+        Some(_) => {
+            Err(Error::new(key.span(), format!("`{key}` is a second operation; remove one")))
+        }
+    }))
+}
+
+/// Parses what follows `ops`: nothing, or a list.
+fn operators(key: &Ident, input: ParseStream<'_>) -> Result<Operators> {
+    let mut operators = Operators::default();
+    if input.is_empty() || input.peek(Token![,]) {
+        return Ok(operators);
+    }
+    for name in STRUCT_KEYS.list::<Ident>(key, input)? {
+        match name.to_string().as_str() {
+            "by_ref" => operators.by_ref = true,
+            "iter_sum" => operators.iter_sum = true,
+            _ => {
+                let message = format!("unknown key `{name}`; `ops` takes `by_ref` and `iter_sum`");
+                return Err(Error::new(name.span(), message));
+            }
+        }
+    }
+    Ok(operators)
 }
 
 impl Parse for Computed {
@@ -236,9 +312,14 @@ impl Keys {
         let message = if elsewhere.example(key).is_some() {
             format!("`{key}` goes on {}, not on {}", elsewhere.place, self.place)
         } else {
-            let names: Vec<String> =
-                self.examples.iter().map(|(name, _)| format!("`{name}`")).collect();
-            format!("unknown key `{key}`; {} takes {}", self.place, names.join(", "))
+            let (keys, operations) =
+                (self.examples.iter().map(|(name, _)| *name), OPERATIONS.map(|(name, _)| name));
+            format!(
+                "unknown key `{key}`; {} takes `{}`, and one of the operations `{}`, `with`, `with_ref`",
+                self.place,
+                keys.collect::<Vec<&str>>().join("`, `"),
+                operations.join("`, `"),
+            )
         };
         Error::new(key.span(), message)
     }

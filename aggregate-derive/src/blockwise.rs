@@ -30,9 +30,10 @@ pub(crate) fn push_rows(
     let library = model.library();
     let [rows, row, block, sample] = ["rows", "row", "block", "sample"].map(local);
     let mut steps = Steps::default();
-    for (index, field) in model.fields.iter().enumerate() {
+    for field in &model.fields {
+        let index: usize = field.index;
         if field.source.by.is_empty() {
-            steps.gather(model, field, index, sample_type);
+            steps.gather(model, field, sample_type);
         } else if expression::has_cheap_key(&field.source) {
             let hints = local(&format!("hints{index}"));
             steps
@@ -72,8 +73,10 @@ pub(crate) fn push_rows(
 }
 
 impl Steps {
-    fn gather(&mut self, model: &Struct<'_>, field: &Field<'_>, index: usize, sample_type: &Type) {
-        let (library, member, ty) = (model.library(), &field.member, field.ty);
+    fn gather(&mut self, model: &Struct<'_>, field: &Field<'_>, sample_type: &Type) {
+        let index: usize = field.index;
+        let (library, member, kind) =
+            (model.library(), &field.member, feed::aggregator(model, field));
         let [buffer, writer, taken] =
             ["buffer", "writer", "taken"].map(|name| local(&format!("{name}{index}")));
         let pace = local("pace");
@@ -90,13 +93,13 @@ impl Steps {
             let (block, params) = (local("block"), local("params"));
             let params = if field.source.has_params { quote!(#params) } else { quote!(&()) };
             self.before_block.extend(quote! {
-                let #taken = #library::__support::offer::<#ty, #sample_type, _>(#params).take(&mut self.#member, #block, #params, #pace);
+                let #taken = #kind.offer::<#sample_type, _>(#params).take(&mut self.#member, #block, #params, #pace);
             });
             self.each_row.extend(quote!(if !#taken { #gather }));
         }
         self.flushes.push(match leader {
-            Some(leader) => quote!(flush_after(&mut #leader, &mut self.#member);),
-            None => quote!(flush(&mut self.#member);),
+            Some(leader) => quote!(flush_after(&mut #leader, #kind, &mut self.#member);),
+            None => quote!(flush(#kind, &mut self.#member);),
         });
         self.writers.push(writer);
     }

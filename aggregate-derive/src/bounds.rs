@@ -15,16 +15,57 @@
 //! `bound = ".."` replaces all the inferred bounds.
 
 use proc_macro2::{Span, TokenStream, TokenTree};
-use quote::{ToTokens, quote};
+use quote::ToTokens;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Generics, Ident, Lifetime, Type, TypeReference, WherePredicate, parse_quote};
 
 use crate::expression::{self, any_token};
-use crate::model::{Field, Struct};
+use crate::model::{Field, Operation, Struct};
+use crate::operation;
 
-/// The struct's generics, with `required` demanded of its generic fields.
-pub(crate) fn of_fields(model: &Struct<'_>, required: &TokenStream) -> Generics {
-    with_inferred(model, |_| vec![required.clone()])
+/// What an impl does with each field.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Need {
+    Combine,
+    /// That, and start from the empty value.
+    Empty,
+    /// Combine it with a borrowed one.
+    CombineRef,
+}
+
+/// The struct's generics, with what is needed of its generic fields.
+pub(crate) fn of_fields(model: &Struct<'_>, need: Need) -> Generics {
+    with_inferred(model, |field| vec![of_field(model, field, need)])
+}
+
+/// The struct's generics, with the trait `required` demanded of its generic fields.
+pub(crate) fn on_each_field(model: &Struct<'_>, required: &TokenStream) -> Generics {
+    with_inferred(model, |Field { ty, .. }| vec![parse_quote!(#ty: #required)])
+}
+
+/// The struct's generics, with only the bounds that the user has written.
+pub(crate) fn stated(model: &Struct<'_>) -> Generics {
+    with_inferred(model, |_| Vec::new())
+}
+
+fn of_field(model: &Struct<'_>, field: &Field<'_>, need: Need) -> WherePredicate {
+    let (library, ty, operation) = (model.library(), field.ty, operation::of(model, field).ty);
+    // Under `first` or `last`, whether there is an empty value does not depend on a type parameter.
+    let is_settled = field.empty.is_some()
+        || matches!(model.operation(field), Operation::First | Operation::Last);
+    match (
+        model.is_typed(field),
+        if need == Need::Empty && is_settled { Need::Combine } else { need },
+    ) {
+        (true, Need::Combine) => parse_quote!(#ty: #library::Semigroup),
+        (true, Need::Empty) => parse_quote!(#ty: #library::Monoid),
+        (true, Need::CombineRef) => parse_quote!(#ty: #library::Semigroup + ::core::clone::Clone),
+        (false, Need::Combine) => parse_quote!(#operation: #library::__support::Operation<#ty>),
+        (false, Need::Empty) => parse_quote!(#operation: #library::__support::HasEmpty<#ty>),
+        (false, Need::CombineRef) => {
+            parse_quote!(#operation: #library::__support::CombinesRef<#ty>)
+        }
+    }
 }
 
 /// The generics of the `Aggregate` impl, and its sample type with every lifetime named.
@@ -41,14 +82,17 @@ pub(crate) fn of_aggregate(model: &Struct<'_>, sample: &Type) -> (Generics, Type
 
     let library = model.library();
     let mut generics = with_inferred(model, |field| {
-        let mut required = vec![quote!(#library::Semigroup)];
-        if expression::may_skip(&field.source) {
-            required.push(quote!(#library::Monoid));
-        }
+        let need = if expression::may_skip(&field.source) { Need::Empty } else { Need::Combine };
+        let mut required = vec![of_field(model, field, need)];
         // With parameters, only its type tells whether a field wants them too.
         if expression::takes_whole_sample(&field.source) && !field.source.has_params {
-            let sample = quietly(model, &sample);
-            required.push(quote!(#library::Aggregate<#sample>));
+            let (ty, sample) = (field.ty, quietly(model, &sample));
+            let operation = operation::of(model, field).ty;
+            required.push(if model.is_typed(field) {
+                parse_quote!(#ty: #library::Aggregate<#sample>)
+            } else {
+                parse_quote!(#operation: #library::__support::AddsSample<#ty, #sample>)
+            });
         }
         required
     });
@@ -102,16 +146,11 @@ fn is_free(lifetime: &Lifetime, generics: &Generics) -> bool {
 
 fn with_inferred(
     model: &Struct<'_>,
-    required: impl Fn(&Field<'_>) -> Vec<TokenStream>,
+    required: impl Fn(&Field<'_>) -> Vec<WherePredicate>,
 ) -> Generics {
     let predicates: Vec<WherePredicate> = model.options.bound.clone().unwrap_or_else(|| {
         let generic_fields = model.fields.iter().filter(|field| needs_bound(model, field.ty));
-        generic_fields
-            .map(|field| {
-                let (ty, required) = (field.ty, required(field));
-                parse_quote!(#ty: #(#required)+*)
-            })
-            .collect()
+        generic_fields.flat_map(required).collect()
     });
     let mut generics = model.generics.clone();
     generics.make_where_clause().predicates.extend(predicates);
@@ -119,14 +158,15 @@ fn with_inferred(
 }
 
 fn needs_bound(model: &Struct<'_>, ty: &Type) -> bool {
-    let mentions = |is_wanted: &dyn Fn(&Ident) -> bool| {
-        any_token(
-            ty.to_token_stream(),
-            &|token| matches!(token, TokenTree::Ident(name) if is_wanted(name)),
-        )
-    };
-    mentions(&|name| model.generics.type_params().any(|parameter| parameter.ident == *name))
-        && !mentions(&|name| name == model.name || name == "Self")
+    mentions(ty, |name| model.generics.type_params().any(|parameter| parameter.ident == *name))
+        && !mentions(ty, |name| name == model.name || name == "Self")
+}
+
+fn mentions(ty: &Type, is_wanted: impl Fn(&Ident) -> bool) -> bool {
+    any_token(
+        ty.to_token_stream(),
+        &|token| matches!(token, TokenTree::Ident(name) if is_wanted(name)),
+    )
 }
 
 /// Visits each lifetime of a type, with an elided one as `'_`.

@@ -1,18 +1,21 @@
 //! The impls.
 
 use proc_macro2::TokenStream;
-use quote::quote;
-use syn::{Type, parse_quote};
+use quote::{quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::{Ident, Type, parse_quote};
 
+use crate::bounds::Need;
 use crate::expression::local;
-use crate::model::{Derive, Struct};
-use crate::{blockwise, bounds, feed, output, params};
+use crate::model::{Derive, Field, Operation, Struct, generated_at};
+use crate::{blockwise, bounds, feed, operators, output, params};
 
 pub(crate) fn impls(model: &Struct<'_>, derive: Derive) -> TokenStream {
     let mut tokens = TokenStream::new();
     // The `Semigroup` derive carries the options, since every use of the others includes it.
     if derive != Derive::Monoid {
         tokens.extend(semigroup(model));
+        tokens.extend(model.fields.iter().filter_map(|field| custom_code(model, field)));
         match (&model.options.sample, &model.options.params) {
             (Some(sample), None) => {
                 tokens.extend([aggregate(model, sample), takes_rows(model, sample)])
@@ -20,7 +23,7 @@ pub(crate) fn impls(model: &Struct<'_>, derive: Derive) -> TokenStream {
             (Some(sample), Some(params)) => tokens.extend(params::impls(model, sample, params)),
             (None, _) => {}
         }
-        tokens.extend(model.options.ops.map(|()| ops(model)));
+        tokens.extend(model.options.ops.map(|wanted| operators::impls(model, wanted)));
         tokens.extend(model.options.output.as_ref().map(|name| output::expand(model, name)));
     }
     if derive != Derive::Semigroup {
@@ -81,7 +84,7 @@ fn semigroup(model: &Struct<'_>) -> TokenStream {
         #[inline]
         fn __keys(&self) -> ::core::primitive::usize { 0 #(+ #keys)* }
     };
-    model.implement(&bounds::of_fields(model, &name), name, body)
+    model.implement(&bounds::of_fields(model, Need::Combine), name, body)
 }
 
 fn monoid(model: &Struct<'_>) -> TokenStream {
@@ -92,7 +95,7 @@ fn monoid(model: &Struct<'_>) -> TokenStream {
         #[inline]
         fn empty() -> Self { #empty }
     };
-    model.implement(&bounds::of_fields(model, &name), name, body)
+    model.implement(&bounds::of_fields(model, Need::Empty), name, body)
 }
 
 fn aggregate(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
@@ -153,20 +156,30 @@ fn takes_rows(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
     model.implement(&generics, quote!(#library::__support::TakesRows<'__rows, __Block>), body)
 }
 
-fn ops(model: &Struct<'_>) -> TokenStream {
-    let (library, later) = (model.library(), local("later"));
-    let generics = bounds::of_fields(model, &quote!(#library::Semigroup));
-    let add = quote! {
-        type Output = Self;
-
-        #[inline]
-        fn add(self, #later: Self) -> Self { #library::Semigroup::combine(self, #later) }
+/// The impl that holds the user's own code for a field: its function, or its empty value.
+fn custom_code(model: &Struct<'_>, field: &Field<'_>) -> Option<TokenStream> {
+    let (library, ty, index) = (model.library(), field.ty, field.index);
+    let [own, later] = ["own", "later"].map(local);
+    let mut generics = bounds::stated(model);
+    let (function, later_type) = match (model.operation(field), &field.empty) {
+        (Operation::With(function), _) => (function, quote!(#ty)),
+        (Operation::WithRef(function), _) => {
+            generics.params.insert(0, parse_quote!('__later));
+            (function, quote!(&'__later #ty))
+        }
+        (Operation::First | Operation::Last, Some(_)) => {
+            let empty = feed::empty(model, field);
+            let body = quote!(#[inline] fn empty_field() -> #ty { #empty });
+            let name = quote!(#library::__support::EmptiesField<#ty, #index>);
+            return Some(model.implement(&generics, name, body));
+        }
+        _ => return None,
     };
-    let add_assign = quote! {
-        #[inline]
-        fn add_assign(&mut self, #later: Self) { #library::Semigroup::combine_assign(self, #later); }
-    };
-    let mut tokens = model.implement(&generics, quote!(::core::ops::Add), add);
-    tokens.extend(model.implement(&generics, quote!(::core::ops::AddAssign), add_assign));
-    tokens
+    // The call must give `()`. A function that returned the merged value would otherwise change nothing.
+    let span = generated_at(function.span());
+    let arguments = [&own, &later].map(|argument| Ident::new(&argument.to_string(), span));
+    let call = quote_spanned!(span=> #function(#(#arguments),*));
+    let body = quote!(#[inline] fn merge_field(#own: &mut #ty, #later: #later_type) { #call });
+    let name = quote!(#library::__support::MergesField<#ty, #later_type, #index>);
+    Some(model.implement(&generics, name, body))
 }

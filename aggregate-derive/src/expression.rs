@@ -2,9 +2,10 @@
 
 use proc_macro2::{Group, Ident, Literal, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
+use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
-use syn::{Expr, Lit, UnOp, parse_quote_spanned};
+use syn::{Expr, Lit, Token, UnOp, parse_quote_spanned};
 
 use crate::groups;
 use crate::model::{Source, generated_at};
@@ -212,6 +213,31 @@ pub(crate) fn uses_try(source: &Source) -> bool {
     let is_try =
         |token: &TokenTree| matches!(token, TokenTree::Punct(punct) if punct.as_char() == '?');
     source.expressions().any(|expr| any_token(expr.to_token_stream(), &is_try))
+}
+
+/// Whether the expression has a `?` that would return from the function round it.
+pub(crate) fn returns_early(expr: &Expr) -> bool {
+    struct Finder(bool);
+
+    impl VisitMut for Finder {
+        fn visit_expr_try_mut(&mut self, _: &mut syn::ExprTry) {
+            self.0 = true;
+        }
+
+        // The arguments of a macro are not parsed, so most are read here as a list of expressions.
+        fn visit_macro_mut(&mut self, call: &mut syn::Macro) {
+            let arguments = call.parse_body_with(Punctuated::<Expr, Token![,]>::parse_terminated);
+            self.0 |= arguments.is_ok_and(|arguments| arguments.iter().any(returns_early));
+        }
+
+        fn visit_expr_closure_mut(&mut self, _: &mut syn::ExprClosure) {}
+        fn visit_expr_async_mut(&mut self, _: &mut syn::ExprAsync) {}
+        fn visit_item_mut(&mut self, _: &mut syn::Item) {}
+    }
+
+    let mut finder = Finder(false);
+    finder.visit_expr_mut(&mut expr.clone());
+    finder.0
 }
 
 /// Whether a sample can leave the field with no value, so that it must have an empty one.

@@ -6,7 +6,7 @@
 //! if sample.paid {
 //!     match (&sample.city, &sample.price) {        // a `match` keeps temporaries alive
 //!         (key, value) => {
-//!             let whole = aggregator::<Mapped<String, Sum>>().check(&());
+//!             let whole = aggregator::<Mapped<String, Sum>, Own>().check(&());
 //!             let field = whole.by(key).group(key);
 //!             let value = field.of(value).adapt(value);
 //!             whole.push(&mut self.totals, &field.keyed(key, &*value));
@@ -20,9 +20,11 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Expr, Type};
 
+use crate::bounds::Need;
 use crate::condition::Condition;
 use crate::expression::{self, Names, local};
 use crate::model::{Field, Struct, generated_at};
+use crate::operation::{self, Spelling};
 
 /// The sample that a field is given: its value, under its keys.
 struct Sample {
@@ -43,16 +45,33 @@ impl ToTokens for Sample {
 /// The expression for the field in `from_sample`.
 pub(crate) fn start(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
     let (whole, ty) = (local("whole"), field.ty);
+    let warning = ignored_value(field);
     if !expression::may_skip(&field.source) {
-        return for_each_value(model, field, |sample| quote!(#whole.start(#sample)));
+        return for_each_value(model, field, |sample| quote!(#warning #whole.start(#sample)));
     }
     let (state, empty) = (local("state"), empty(model, field));
-    let feed = for_each_value(model, field, |sample| quote!(#whole.push(&mut #state, #sample)));
+    let feed =
+        for_each_value(model, field, |sample| quote!(#warning #whole.push(&mut #state, #sample)));
     quote!({
         let mut #state: #ty = #empty;
         #feed;
         #state
     })
+}
+
+/// The statement that warns if the field is a `Count`, and its `of` was meant as a condition.
+fn ignored_value(field: &Field<'_>) -> Option<TokenStream> {
+    // With `?` at its end, it counts the values that are there, as SQL's `count(column)` does.
+    let of = field.source.of.as_ref().filter(|of| !matches!(expression::bare(of), Expr::Try(_)))?;
+    let (target, value) = (target(field), local("value"));
+    // The compiler reports no deprecation in a derive's own span.
+    let warn = Ident::new("counts_every_sample", of.span());
+    Some(quote!(#target.given(&*#value).#warn();))
+}
+
+/// The variable that stands for what takes the field's values: the field, or a value of its map.
+fn target(field: &Field<'_>) -> Ident {
+    local(if field.source.by.is_empty() { "whole" } else { "field" })
 }
 
 /// The statement for the field in `push`.
@@ -75,15 +94,15 @@ pub(crate) fn gather(
     writer: &Ident,
     leader: Option<&Ident>,
 ) -> TokenStream {
-    let (library, member, value) = (model.library(), &field.member, local("value"));
+    let (member, [whole, value]) = (&field.member, ["whole", "value"].map(local));
     let kept = expression::borrows_from_sample(&field.source);
     let leader = leader.map_or_else(|| quote!(()), |leader| quote!(#leader.kind()));
     let make_room =
-        field.source.each.as_ref().map(|_| quote!(#writer.make_room(&mut self.#member);));
+        field.source.each.as_ref().map(|_| quote!(#writer.make_room(#whole, &mut self.#member);));
     let feed = for_each_value(model, field, |_| {
         quote! {
             #make_room
-            #library::__support::stage::<#kept, _, _, _>(&self.#member, &#value, #leader)
+            #whole.stage::<#kept, _, _>(&#value, #leader)
                 .add(&mut #writer, &mut self.#member, #value)
         }
     });
@@ -111,7 +130,7 @@ pub(crate) fn push_block(
         quote!(#target.give_sample(#sink, #key, #sample))
     });
     quote! {
-        #support::map_field(&self.#member).push_block::<#sample_type, _>(
+        #aggregator.map_field().push_block::<#sample_type, _>(
             &mut self.#member,
             &mut #hints,
             #block,
@@ -123,16 +142,46 @@ pub(crate) fn push_block(
 
 /// The field's empty value.
 pub(crate) fn empty(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
-    let aggregator = aggregator(model, field);
-    quote_spanned!(field.ty.span()=> #aggregator.empty())
+    let Some(empty) = &field.empty else {
+        let checked = checked(model, field, Need::Empty);
+        return quote!(#checked.empty());
+    };
+    // With the type beside it, a wrong value gives the same error wherever it is written.
+    let (value, ty) = (local("empty"), field.ty);
+    quote!({ let #value: #ty = #empty; #value })
 }
 
-/// Stands for the field's type. If that is no aggregator, every use gives the same one error.
+/// Stands for the field's type and its operation.
 pub(crate) fn aggregator(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
+    // A lack of an empty value is an error anyway, and can be the cause of others, as it is for `Bins`.
+    // But each impl of a generic struct has only the bounds that it needs itself.
+    let needs_empty =
+        model.derives_both && field.empty.is_none() && model.generics.params.is_empty();
+    checked(model, field, if needs_empty { Need::Empty } else { Need::Combine })
+}
+
+/// The same, where this is needed of it. If the field falls short, every use gives the same one error.
+pub(crate) fn checked(model: &Struct<'_>, field: &Field<'_>, need: Need) -> TokenStream {
+    check(model, field, field.ty, need)
+}
+
+/// The same, with the field's type written as `ty`.
+pub(crate) fn check(model: &Struct<'_>, field: &Field<'_>, ty: &Type, need: Need) -> TokenStream {
     // In the user's own span, an error reads the same from `Semigroup` and `Monoid`, and shows once.
-    let (span, ty) = (field.ty.span(), field.ty);
-    let (library, unit) = (model.library_at(span), quote_spanned!(last_span(ty)=> ()));
-    quote_spanned!(span=> #library::__support::aggregator::<#ty>().check(&#unit))
+    let span = field.ty.span();
+    let (support, unit) = (model.support_at(span), quote_spanned!(last_span(field.ty)=> ()));
+    let arguments = match operation::of(model, field) {
+        Spelling { ty: operation, value: None } => quote_spanned!(span=> <#ty, #operation>()),
+        Spelling { value: Some(operation), .. } => {
+            quote_spanned!(span=> <#ty, #support::Own>().under(#operation))
+        }
+    };
+    let further = match need {
+        Need::Combine => TokenStream::new(),
+        Need::Empty => quote_spanned!(span=> .with_empty().check(&#unit)),
+        Need::CombineRef => quote_spanned!(span=> .by_ref().check(&#unit)),
+    };
+    quote_spanned!(span=> #support::aggregator::#arguments.check(&#unit) #further)
 }
 
 /// Runs `action` on each sample that the field gets: none, one, or one for each item.
@@ -194,7 +243,7 @@ fn with_value(
     let (library, source, ty) = (model.library(), &field.source, field.ty);
     let support = quote!(#library::__support);
     let [value, whole] = ["value", "whole"].map(local);
-    let target = local(if source.by.is_empty() { "whole" } else { "field" });
+    let target = target(field);
 
     let keys: Vec<Ident> =
         (0..source.by.len()).map(|depth| local(&format!("key{depth}"))).collect();

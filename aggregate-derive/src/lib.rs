@@ -2,6 +2,7 @@
 //!
 //! The input is parsed into a model, checked, and then expanded.
 
+mod addend;
 mod attributes;
 mod blockwise;
 mod bounds;
@@ -12,6 +13,8 @@ mod expression;
 mod feed;
 mod groups;
 mod model;
+mod operation;
+mod operators;
 mod output;
 mod params;
 mod sharing;
@@ -20,7 +23,7 @@ mod validate;
 use proc_macro::TokenStream;
 use syn::{DeriveInput, parse_macro_input};
 
-use model::Derive;
+use model::{Derive, Struct};
 
 /// Derives `Semigroup`, `Monoid` and `Aggregate<T>`: the short spelling of
 /// `#[derive(Semigroup, Monoid)]` on a struct with `#[aggregate(sample = T)]`.
@@ -87,6 +90,14 @@ pub fn derive_monoid(input: TokenStream) -> TokenStream {
     derive(input, Derive::Monoid)
 }
 
+/// Derives `Addend` for a struct of one field, so that `sum` and `Sum<T>` can add it up.
+///
+/// It adds as that field does, and an overflow panics. To be the value of an `of`, it must be `Clone` too.
+#[proc_macro_derive(Addend, attributes(aggregate))]
+pub fn derive_addend(input: TokenStream) -> TokenStream {
+    addend::expand(&parse_macro_input!(input as DeriveInput)).into()
+}
+
 /// Derives `DistinctKey`, so that `Distinct` can count a struct or an enum of your own.
 ///
 /// A struct of one field counts as that field does, and any other as the tuple of its fields. A
@@ -100,7 +111,10 @@ pub fn derive_distinct_key(input: TokenStream) -> TokenStream {
 fn derive(input: TokenStream, derive: Derive) -> TokenStream {
     let input = parse_macro_input!(input as DeriveInput);
     let mut errors: Vec<syn::Error> = Vec::new();
-    let model = attributes::parse(&input, &mut errors);
+    let model = Struct {
+        derives_both: derive == Derive::Aggregate,
+        ..attributes::parse(&input, &mut errors)
+    };
     validate::check(&input, &model, derive, &mut errors);
     if errors.is_empty() {
         return expand::impls(&model, derive).into();

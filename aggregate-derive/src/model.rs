@@ -1,8 +1,11 @@
 //! A struct and its `#[aggregate(..)]` attributes, as the derives understand them.
 
 use proc_macro2::{Span, TokenStream};
-use quote::{ToTokens, quote};
-use syn::{Attribute, Expr, Generics, Ident, Member, Meta, Path, Type, Visibility, WherePredicate};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::{
+    Attribute, Expr, ExprPath, Generics, Ident, Member, Meta, Path, Type, Visibility,
+    WherePredicate,
+};
 
 /// Which derive is running.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,6 +24,8 @@ pub(crate) enum Style {
 }
 
 pub(crate) struct Struct<'a> {
+    /// Whether this run of a derive writes `Monoid` beside `Semigroup`.
+    pub(crate) derives_both: bool,
     pub(crate) name: &'a Ident,
     pub(crate) vis: &'a Visibility,
     pub(crate) attrs: &'a [Attribute],
@@ -39,9 +44,34 @@ pub(crate) struct Options {
     pub(crate) output_attrs: Vec<Meta>,
     pub(crate) output_derives: Option<Vec<Path>>,
     pub(crate) computed: Vec<Computed>,
-    pub(crate) ops: Option<()>,
+    pub(crate) operation: Option<Operation>,
+    pub(crate) ops: Option<Operators>,
     pub(crate) library: Option<Path>,
     pub(crate) bound: Option<Vec<WherePredicate>>,
+}
+
+/// What `ops(..)` asks for, beyond `+` and `+=`.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Operators {
+    pub(crate) by_ref: bool,
+    pub(crate) iter_sum: bool,
+}
+
+/// How the values of a field merge.
+#[derive(Clone)]
+pub(crate) enum Operation {
+    /// As the field's type says. This is also the operation of a field that has none.
+    Merge,
+    Sum,
+    SaturatingSum,
+    Max,
+    Min,
+    Or,
+    And,
+    First,
+    Last,
+    With(ExprPath),
+    WithRef(ExprPath),
 }
 
 /// A further field of the output struct.
@@ -53,12 +83,17 @@ pub(crate) struct Computed {
 }
 
 pub(crate) struct Field<'a> {
+    /// Its place among the fields.
+    pub(crate) index: usize,
     pub(crate) member: Member,
     pub(crate) vis: &'a Visibility,
     pub(crate) ty: &'a Type,
     pub(crate) attrs: &'a [Attribute],
     pub(crate) output_attrs: Vec<Meta>,
     pub(crate) source: Source,
+    /// The operation that the field itself names.
+    pub(crate) operation: Option<Operation>,
+    pub(crate) empty: Option<Expr>,
 }
 
 /// The attributes on a field: where its values come from.
@@ -73,6 +108,16 @@ pub(crate) struct Source {
 }
 
 impl Struct<'_> {
+    /// The field's own operation, or else the struct's.
+    pub(crate) fn operation<'s>(&'s self, field: &'s Field<'_>) -> &'s Operation {
+        field.operation.as_ref().or(self.options.operation.as_ref()).unwrap_or(&Operation::Merge)
+    }
+
+    /// Whether the field's type is an aggregator, and not a plain value.
+    pub(crate) fn is_typed(&self, field: &Field<'_>) -> bool {
+        matches!(self.operation(field), Operation::Merge)
+    }
+
     /// An impl of the trait `name` for this struct.
     pub(crate) fn implement(
         &self,
@@ -125,6 +170,15 @@ impl Struct<'_> {
             token
         };
         self.library().into_iter().map(place).collect()
+    }
+
+    /// The path of what derived code calls, for an error at `span`.
+    ///
+    /// One segment of it is the macro's own, or the lint `unused_qualifications` would blame the user for it.
+    pub(crate) fn support_at(&self, span: Span) -> TokenStream {
+        let (library, support) =
+            (self.library_at(span), Ident::new("__support", generated_at(span)));
+        quote_spanned!(span=> #library::#support)
     }
 }
 

@@ -6,7 +6,9 @@ use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Generics, Member, Type, parse_quote};
 
-use crate::expression::any_token;
+use crate::bounds::Need;
+use crate::expression::{self, any_token};
+use crate::feed;
 use crate::model::{Computed, Field, Struct, Style, generated_at, ungrouped};
 
 pub(crate) fn expand(model: &Struct<'_>, name: &Ident) -> TokenStream {
@@ -34,11 +36,12 @@ pub(crate) fn expand(model: &Struct<'_>, name: &Ident) -> TokenStream {
     let own = computed.iter().find_map(|field| first_self(field.value.to_token_stream()));
     let receiver = own.map_or_else(|| quote!(self), ToTokens::into_token_stream);
     let members = model.fields.iter().map(|field| &field.member);
-    let values = model.fields.iter().map(|Field { member, ty, .. }| match &checked {
-        Some(checked) => {
-            quote!(<#checked<#ty> as ::core::convert::From<#ty>>::from(#receiver.#member))
-        }
-        None => quote!(#receiver.#member),
+    let values = model.fields.iter().map(|field @ Field { member, ty, .. }| match &checked {
+        _ if !model.is_typed(field) => quote!(#receiver.#member),
+        Some(checked) => quote! {
+            #library::Finish::finish(<#checked<#ty> as ::core::convert::From<#ty>>::from(#receiver.#member))
+        },
+        None => quote!(#library::Finish::finish(#receiver.#member)),
     });
     // Each has a statement of its own, so that what it borrows from `self` ends before a field is moved.
     let locals: Vec<Ident> = (0..computed.len())
@@ -48,13 +51,19 @@ pub(crate) fn expand(model: &Struct<'_>, name: &Ident) -> TokenStream {
     let computations = computed
         .iter()
         .zip(&locals)
-        .map(|(Computed { ty, value, .. }, local)| quote!(let #local: #ty = #value;));
+        .map(|(Computed { ty, value, .. }, local)| {
+            if !expression::returns_early(value) {
+                return quote!(let #local: #ty = #value;);
+            }
+            // `Into` lets the expression give the `Option`, or only the value for it.
+            quote!(let #local = #library::__support::computed::<#ty>(|| ::core::convert::Into::into(#value));)
+        });
     let finish = quote! {
         type Output = #name #type_generics;
 
         fn finish(#receiver) -> Self::Output {
             #(#computations)*
-            #name { #(#members: #library::Finish::finish(#values),)* #(#computed_names: #locals),* }
+            #name { #(#members: #values,)* #(#computed_names: #locals),* }
         }
     };
     let finish = model.implement(&generics, quote!(#library::Finish), finish);
@@ -74,23 +83,30 @@ fn can_check(model: &Struct<'_>, output: &Ident) -> bool {
     let is_output = |token: &TokenTree| matches!(token, TokenTree::Ident(name) if name == output);
     let holds_output =
         model.fields.iter().any(|field| any_token(field.ty.to_token_stream(), &is_output));
-    model.generics.params.is_empty() && !model.fields.is_empty() && !holds_output
+    model.generics.params.is_empty() && typed_fields(model).next().is_some() && !holds_output
+}
+
+/// The fields that are finished. A plain one stays as it is.
+fn typed_fields<'a>(model: &'a Struct<'a>) -> impl Iterator<Item = &'a Field<'a>> {
+    model.fields.iter().filter(|field| model.is_typed(field))
 }
 
 /// The wrapper through which fields are finished, so that one with no finished form is one error.
 fn checked_alias(model: &Struct<'_>, checked: &Ident) -> TokenStream {
     let (library, allowed) = (model.library(), model.allowed_lints());
-    let checks = model.fields.iter().map(|field| {
+    let checks = typed_fields(model).map(|field| {
+        // The same check as the other impls make, so that a type that is no aggregator is still one error.
         let (ty, span) = (named_type(model, field), generated_at(field.ty.span()));
-        let library = model.library_at(span);
-        quote_spanned!(span=> #library::__support::finishes::<#ty>())
+        let (support, checked) =
+            (model.support_at(span), feed::check(model, field, &ty, Need::Combine));
+        quote_spanned!(span=> #support::finishes(#checked.kind());)
     });
     quote! {
         #[cfg(doc)]
         type #checked<__Field> = __Field;
         #[cfg(not(doc))]
         #allowed
-        type #checked<__Field> = #library::__support::Checked<__Field, { #(#checks)&* }>;
+        type #checked<__Field> = #library::__support::Checked<__Field, { let _ = || { #(#checks)* }; true }>;
     }
 }
 
@@ -109,7 +125,7 @@ fn generics(model: &Struct<'_>) -> Generics {
     let mut generics = model.generics.clone();
     let predicates = &mut generics.make_where_clause().predicates;
     predicates.extend(model.options.bound.iter().flatten().cloned());
-    for parameter in model.fields.iter().filter_map(|field| type_parameter(model, field.ty)) {
+    for parameter in typed_fields(model).filter_map(|field| type_parameter(model, field.ty)) {
         predicates.push(parse_quote!(#parameter: #library::Finish));
     }
     generics
@@ -140,6 +156,7 @@ fn declare(model: &Struct<'_>, field: &Field<'_>, checked: Option<&Ident>) -> To
     let (ty, library) = (named_type(model, field), model.library_at(span));
     // Derives see `A::Output` as something to bound, and `<A as Finish>::Output` they do not.
     let output = match (type_parameter(model, &ty), checked) {
+        _ if !model.is_typed(field) => quote!(#ty),
         (Some(parameter), _) => quote!(#parameter::Output),
         (None, Some(checked)) => quote_spanned!(span=> <#checked<#ty> as #library::Finish>::Output),
         (None, None) => quote_spanned!(span=> <#ty as #library::Finish>::Output),

@@ -3,9 +3,10 @@
 //!
 //! Users cannot name these traits, so they are sealed.
 
-use std::borrow::Cow;
+use std::borrow::{Borrow, Cow};
 use std::cmp::Ordering;
 use std::ffi::{OsStr, OsString};
+use std::hash::Hash;
 use std::num::{Saturating, Wrapping};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -48,7 +49,31 @@ pub trait Input<T> {
     fn with_value<R>(&self, read: impl FnOnce(&T) -> R) -> R {
         read(&self.to_value())
     }
+
+    /// Looks this up in one of std's maps. No `T` is made for text or a path.
+    #[inline]
+    fn search<M: Search<T>>(&self, map: M) -> M::Found {
+        self.with_value(|key| map.by_key(key))
+    }
 }
+
+/// A lookup in a map whose keys are `K`.
+pub trait Search<K> {
+    /// What it gives.
+    type Found;
+
+    /// Looks up a key.
+    fn by_key(self, key: &K) -> Self::Found;
+
+    /// Looks up a borrowed form of one.
+    fn by_view<Q: Ord + Hash + ?Sized>(self, view: &Q) -> Self::Found
+    where
+        K: Borrow<Q>;
+}
+
+/// A sample with its key, both borrowed: what a field with `by` is given.
+#[derive(Debug)]
+pub struct Keyed<'a, Q: ?Sized, S: ?Sized>(pub &'a Q, pub &'a S);
 
 /// An [`Input`] that is ordered as its `T` is.
 #[diagnostic::on_unimplemented(
@@ -143,8 +168,21 @@ macro_rules! borrowed {
             fn assign_to(&self, target: &mut $target) {
                 $assign(same::<$view>(self), target);
             }
+
+            search_by_view!($generics $view => $target);
         });
     )*};
+}
+
+/// A view with generics, as `[T]` has, may be neither `Ord` nor `Hash`.
+macro_rules! search_by_view {
+    ([] $view:ty => $target:ty) => {
+        #[inline]
+        fn search<M: Search<$target>>(&self, map: M) -> M::Found {
+            map.by_view(same::<$view>(self))
+        }
+    };
+    ($($generic:tt)*) => {};
 }
 
 #[inline]

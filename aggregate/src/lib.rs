@@ -17,6 +17,7 @@ mod input;
 mod known_types;
 mod lookup;
 mod numeric;
+mod operations;
 mod params;
 #[cfg(any(feature = "rayon", feature = "table"))]
 mod printable;
@@ -47,7 +48,7 @@ pub mod stream;
 #[path = "derive_support/mod.rs"]
 pub mod __support;
 
-pub use aggregate_derive::{Aggregate, DistinctKey, Monoid, Semigroup};
+pub use aggregate_derive::{Addend, Aggregate, DistinctKey, Monoid, Semigroup};
 pub use aggregators::*;
 pub use drivers::iter::{AggregateIterator, concat, concat_map, reduce};
 #[cfg(feature = "rayon")]

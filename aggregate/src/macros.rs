@@ -67,6 +67,35 @@ macro_rules! monoid_ops {
     };
 }
 
+/// Implements `Semigroup` and `Aggregate` for a newtype, as an operation on its one field.
+macro_rules! typed_twin {
+    ([$($generics:tt)*] $type:ty = $operation:ty, taking S: $input:path) => {
+        impl<$($generics)*> $crate::traits::Semigroup for $type {
+            #[inline]
+            fn combine_assign(&mut self, later: Self) {
+                <$operation as $crate::operations::Operation<T>>::combine(&mut self.0, later.0);
+            }
+        }
+
+        impl<$($generics)*, S: $input> $crate::traits::Aggregate<S> for $type {
+            #[inline]
+            fn from_sample(sample: &S) -> Self {
+                Self(<$operation as $crate::operations::AddsSample<T, S>>::start(sample))
+            }
+
+            #[inline]
+            fn push(&mut self, sample: &S) {
+                <$operation as $crate::operations::AddsSample<T, S>>::push(&mut self.0, sample);
+            }
+
+            #[inline]
+            fn push_slice(&mut self, samples: &[S]) {
+                <$operation as $crate::operations::AddsSample<T, S>>::push_slice(&mut self.0, samples);
+            }
+        }
+    };
+}
+
 /// Implements `Finish` and `Display` for a newtype whose result is its one field.
 macro_rules! finish_as_field {
     ([$($generics:tt)*] $type:ty => $output:ty) => {

@@ -4,8 +4,8 @@
 //! use aggregate::prelude::*;
 //! ```
 
-// The derive alone: the trait would give every number and text a method.
-pub use aggregate_derive::DistinctKey;
+// The derives alone: their traits would give every number a method.
+pub use aggregate_derive::{Addend, DistinctKey};
 
 pub use crate::{
     Aggregate, AggregateFold, AggregateIterator, All, Any, BottomK, BottomKBy, Count, Covariance,

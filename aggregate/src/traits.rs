@@ -61,7 +61,8 @@ pub trait Semigroup: Sized {
 #[diagnostic::on_unimplemented(
     message = "`{Self}` has no value for \"no samples\"",
     label = "needs an empty value",
-    note = "wrap the aggregator in `Nullable<..>`, which is empty until its first sample"
+    note = "wrap the aggregator in `Nullable<..>`, which is empty until its first sample",
+    note = "for a struct of your own, derive `Monoid`; or merge its values with `reduce`, which needs no empty value"
 )]
 pub trait Monoid: Semigroup {
     /// The aggregate of no samples.

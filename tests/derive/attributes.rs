@@ -197,3 +197,23 @@ fn computed_fields_come_last_and_see_the_aggregate() {
         r#"{"all":[3,4],"count":2,"last":4,"twice":4}"#
     );
 }
+
+#[test]
+fn a_question_mark_in_a_computed_field_gives_none() {
+    #[derive(Aggregate)]
+    #[aggregate(sample = u8, output = Figures, output_derive(Debug, PartialEq))]
+    #[aggregate(computed(
+        wrapped: Option<f64> = Some(self.mean.value()? * 2.0),
+        bare: Option<f64> = self.mean.value()? + 1.0,
+        text: Option<String> = format!("{:?}", self.mean.value()?),
+        outside: u64 = [self.count.0].iter().find_map(|n| n.checked_sub(1)?.checked_add(5)).unwrap_or(9),
+    ))]
+    struct Stats {
+        count: Count,
+        mean: Mean,
+    }
+    let Figures { wrapped, bare, text, outside, .. } = Stats::from_samples(&[3]).finish();
+    assert_eq!((wrapped, bare, text.as_deref(), outside), (Some(6.0), Some(4.0), Some("3.0"), 5));
+    let Figures { wrapped, bare, text, outside, .. } = Stats::empty().finish();
+    assert_eq!((wrapped, bare, text, outside), (None, None, None, 9));
+}

@@ -93,3 +93,30 @@ fn through_a_re_export() {
         (Count(3), Count(3))
     );
 }
+
+/// Under `unused_qualifications`, a path to the library could be shortened by these imports.
+mod through_a_facade {
+    use super::facade::inner::*;
+
+    #[derive(Addend, Clone, DistinctKey)]
+    #[aggregate(crate = crate::hygiene::facade::inner)]
+    struct Cents(u8);
+
+    #[derive(Aggregate)]
+    #[aggregate(crate = crate::hygiene::facade::inner, sample = u8, ops(by_ref, iter_sum), output = Done)]
+    struct Stats {
+        count: Count,
+        #[aggregate(by = *sample, of = Cents(*sample))]
+        cents: Mapped<u8, Sum<Cents>>,
+        #[aggregate(or, of = *sample > 1)]
+        any: bool,
+        #[aggregate(max)]
+        top: Option<u8>,
+    }
+
+    #[test]
+    fn a_path_that_is_also_imported() {
+        let done = concat([Stats::from_samples(&[2, 2])]).finish();
+        assert_eq!((done.count, done.cents[&2].0, done.any, done.top), (2, 4, true, Some(2)));
+    }
+}

@@ -13,3 +13,5 @@ mod hygiene;
 mod look_alikes;
 mod params;
 mod patterns;
+#[allow(clippy::pedantic, clippy::nursery)]
+mod plain;

@@ -135,3 +135,39 @@ async fn a_decimal_is_rounded_at_18_places() {
         rows::<Decimal>(&context, "SELECT average(column1) FROM (VALUES (0), (1), (1))").await;
     assert_eq!(mean[0].to_string(), "0.666666666666666667");
 }
+
+#[tokio::test]
+async fn plain_fields_finish_as_themselves() {
+    #[derive(Aggregate, Serialize, Deserialize)]
+    #[aggregate(sample = Sale<'_>, sum, output = Done, output_derive(Debug, PartialEq, Serialize, Deserialize))]
+    struct Plain {
+        #[aggregate(of = 1)]
+        rows: u64,
+        #[aggregate(of = std::time::Duration::from_millis(sample.value.unsigned_abs()))]
+        busy: std::time::Duration,
+        #[aggregate(min, of = sample.value)]
+        least: Option<i64>,
+        #[aggregate(of = [u32::from(sample.value < 0), u32::from(sample.value >= 0)])]
+        signs: [u32; 2],
+        #[aggregate(by = sample.product, of = (1, sample.value))]
+        products: std::collections::HashMap<String, (u64, i64)>,
+        #[aggregate(merge, of = sample.value)]
+        mean: Mean,
+    }
+    let sales = sales(5000, 7);
+    let mut context = context(&sales);
+    aggregate_datafusion::register::<Plain>(&mut context, "plain").unwrap();
+    let states =
+        "SELECT shop, plain_state(product, value) AS state FROM sales GROUP BY shop, product";
+    for sql in [
+        "SELECT shop, plain(product, value) FROM sales GROUP BY shop",
+        &format!("SELECT shop, plain_merge(state) FROM ({states}) GROUP BY shop"),
+    ] {
+        let found = rows::<(i64, Done)>(&context, sql).await;
+        assert_eq!(found.len(), 7);
+        for (shop, figures) in found {
+            let own = samples(sales.iter().filter(|row| row.0 == shop));
+            assert_eq!(figures, Plain::from_samples(&own).finish());
+        }
+    }
+}

@@ -1,3 +1,4 @@
+use crate::operations::copied::on_copies;
 use crate::traits::{Aggregate, Monoid, Semigroup};
 
 /// Whether any sample is true. Empty is `false`.
@@ -43,6 +44,8 @@ macro_rules! boolean {
             }
         }
 
+        // The aggregator also names the operation of a plain field: `or` or `and`.
+        on_copies!([] $type: bool, $type::empty().0, |a, b| $type(a).combine($type(b)).0);
         finish_as_field!([] $type => bool);
         monoid_ops!([] $type);
     };

@@ -1,5 +1,5 @@
 use crate::input::{Input, Whole};
-use crate::traits::{Aggregate, Semigroup};
+use crate::operations::{AddsSample, Duplicates, Expects, Operation, combines_clones};
 
 /// The earliest sample. It has no empty value: a field is usually `Nullable<First<T>>`.
 ///
@@ -18,21 +18,6 @@ pub struct First<T>(
     #[cfg_attr(feature = "serde", serde(with = "crate::stored_form::lossless"))] pub T,
 );
 
-impl<T> Semigroup for First<T> {
-    #[inline]
-    fn combine_assign(&mut self, _: Self) {}
-}
-
-impl<T, S: Input<T, Role = Whole>> Aggregate<S> for First<T> {
-    #[inline]
-    fn from_sample(sample: &S) -> Self {
-        Self(sample.to_value())
-    }
-
-    #[inline]
-    fn push(&mut self, _: &S) {}
-}
-
 /// The latest sample. It has no empty value: a field is usually `Nullable<Last<T>>`.
 ///
 /// ```
@@ -49,33 +34,72 @@ pub struct Last<T>(
     #[cfg_attr(feature = "serde", serde(with = "crate::stored_form::lossless"))] pub T,
 );
 
-impl<T> Semigroup for Last<T> {
+/// The operation `first`.
+#[derive(Debug)]
+pub struct Earliest;
+
+/// The operation `last`.
+#[derive(Debug)]
+pub struct Latest;
+
+impl<T> Operation<T> for Earliest {
     #[inline]
-    fn combine_assign(&mut self, later: Self) {
-        *self = later;
+    fn combine(_: &mut T, _: T) {}
+}
+
+impl<T, S: Input<T, Role = Whole>> AddsSample<T, S> for Earliest {
+    #[inline]
+    fn start(sample: &S) -> T {
+        sample.to_value()
+    }
+
+    #[inline]
+    fn push(_: &mut T, _: &S) {}
+}
+
+impl<T> Operation<T> for Latest {
+    #[inline]
+    fn combine(last: &mut T, later: T) {
+        *last = later;
     }
 }
 
-impl<T, S: Input<T, Role = Whole>> Aggregate<S> for Last<T> {
+impl<T, S: Input<T, Role = Whole>> AddsSample<T, S> for Latest {
     #[inline]
-    fn from_sample(sample: &S) -> Self {
-        Self(sample.to_value())
+    fn start(sample: &S) -> T {
+        sample.to_value()
     }
 
     #[inline]
-    fn push(&mut self, sample: &S) {
-        sample.assign_to(&mut self.0);
+    fn push(last: &mut T, sample: &S) {
+        sample.assign_to(last);
     }
 
     #[inline]
-    fn push_slice(&mut self, samples: &[S]) {
-        if let Some(last) = samples.last() {
-            self.push(last);
+    fn push_slice(last: &mut T, samples: &[S]) {
+        if let Some(sample) = samples.last() {
+            sample.assign_to(last);
         }
     }
 }
 
-finish_as_field!([T] First<T> => T);
-finish_as_field!([T] Last<T> => T);
-semigroup_ops!([T] First<T>);
-semigroup_ops!([T] Last<T>);
+macro_rules! end {
+    ($type:ident, $operation:ident) => {
+        impl<T: Clone> Duplicates<T> for $operation {
+            #[inline]
+            fn copy(later: &T) -> T {
+                later.clone()
+            }
+        }
+
+        impl<T> Expects<T, T> for $operation {}
+
+        combines_clones!([] $operation);
+        typed_twin!([T] $type<T> = $operation, taking S: Input<T, Role = Whole>);
+        finish_as_field!([T] $type<T> => T);
+        semigroup_ops!([T] $type<T>);
+    };
+}
+
+end!(First, Earliest);
+end!(Last, Latest);

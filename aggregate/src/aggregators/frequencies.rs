@@ -5,7 +5,8 @@ use std::fmt;
 use std::hash::Hash;
 
 use super::count::Count;
-use super::mapped::{Keyed, Mapped};
+use super::mapped::Mapped;
+use crate::input::Keyed;
 use crate::input::Whole;
 use crate::lookup::KeyInput;
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup};

@@ -5,7 +5,8 @@ use std::ops::RangeInclusive;
 use foldhash::quality::FixedState;
 
 use super::Count;
-use super::mapped::{Keyed, Mapped};
+use super::mapped::Mapped;
+use crate::input::Keyed;
 use crate::input::Whole;
 use crate::lookup::KeyInput;
 use crate::numeric::real::add_counts;

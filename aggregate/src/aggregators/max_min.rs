@@ -3,7 +3,8 @@ use std::cmp::Ordering;
 use super::bounded::Bounded;
 use crate::input::{OrdInput, Whole};
 use crate::numeric::lanes::vectorized;
-use crate::traits::{Aggregate, Monoid, Semigroup};
+use crate::operations::{AddsSample, CombinesRef, Duplicates, Expects, HasEmpty, Operation};
+use crate::traits::Monoid;
 
 /// The greatest sample. On a tie the earlier stays, and the first NaN beats everything.
 ///
@@ -69,52 +70,84 @@ const fn is_scalar<T>() -> bool {
     !std::mem::needs_drop::<T>() && size_of::<T>() <= 8
 }
 
+/// The operation `max`.
+#[derive(Debug)]
+pub struct Greatest;
+
+/// The operation `min`.
+#[derive(Debug)]
+pub struct Least;
+
 macro_rules! extreme {
-    ($type:ident, $wins:expr, $empty:ident) => {
-        impl<T: PartialOrd> Semigroup for $type<T> {
+    ($type:ident, $operation:ident, $wins:expr, $empty:ident) => {
+        impl<T: PartialOrd> Operation<T> for $operation {
             #[inline]
-            fn combine_assign(&mut self, later: Self) {
-                if replaces(&self.0, later.0.partial_cmp(&self.0), || is_nan(&later.0), $wins) {
-                    *self = later;
+            fn combine(best: &mut T, later: T) {
+                if replaces(best, later.partial_cmp(best), || is_nan(&later), $wins) {
+                    *best = later;
                 }
             }
         }
 
-        impl<T: Bounded> Monoid for $type<T> {
+        impl<T: Bounded> HasEmpty<T> for $operation {
             #[inline]
-            fn empty() -> Self {
-                Self(T::$empty)
+            fn empty() -> T {
+                T::$empty
             }
         }
 
-        impl<T: PartialOrd, S: OrdInput<T, Role = Whole>> Aggregate<S> for $type<T> {
+        impl<T: PartialOrd + Clone> CombinesRef<T> for $operation {
             #[inline]
-            fn from_sample(sample: &S) -> Self {
-                Self(sample.to_value())
+            fn combine_ref(best: &mut T, later: &T) {
+                offer(best, later, $wins);
+            }
+        }
+
+        impl<T: PartialOrd + Clone> Duplicates<T> for $operation {
+            #[inline]
+            fn copy(later: &T) -> T {
+                later.clone()
+            }
+        }
+
+        impl<T: PartialOrd, S: OrdInput<T, Role = Whole>> AddsSample<T, S> for $operation {
+            #[inline]
+            fn start(sample: &S) -> T {
+                sample.to_value()
             }
 
             #[inline]
-            fn push(&mut self, sample: &S) {
-                offer(&mut self.0, sample, $wins);
+            fn push(best: &mut T, sample: &S) {
+                offer(best, sample, $wins);
             }
 
             #[inline]
-            fn push_slice(&mut self, mut samples: &[S]) {
+            fn push_slice(best: &mut T, mut samples: &[S]) {
                 while !samples.is_empty() {
-                    let (run, rest) = next_contenders::<T, S, { $wins.is_gt() }>(samples, Some(&self.0));
-                    offer_each(&mut self.0, run, $wins);
+                    let (run, rest) = next_contenders::<T, S, { $wins.is_gt() }>(samples, Some(best));
+                    offer_each(best, run, $wins);
                     samples = rest;
                 }
             }
         }
 
+        impl<T> Expects<T, T> for $operation {}
+
+        impl<T: Bounded> Monoid for $type<T> {
+            #[inline]
+            fn empty() -> Self {
+                Self($operation::empty())
+            }
+        }
+
+        typed_twin!([T: PartialOrd] $type<T> = $operation, taking S: OrdInput<T, Role = Whole>);
         finish_as_field!([T] $type<T> => T);
         monoid_ops!([T] $type<T>);
     };
 }
 
-extreme!(Max, Ordering::Greater, LEAST);
-extreme!(Min, Ordering::Less, GREATEST);
+extreme!(Max, Greatest, Ordering::Greater, LEAST);
+extreme!(Min, Least, Ordering::Less, GREATEST);
 
 #[inline]
 fn offer<T: PartialOrd, S: OrdInput<T>>(best: &mut T, sample: &S, wins: Ordering) {

@@ -1,4 +1,5 @@
 use std::fmt;
+use std::marker::PhantomData;
 use std::time::Duration;
 
 use super::{Addend, Count, Sum};
@@ -17,10 +18,13 @@ use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 /// let waits = [100, 200].map(Duration::from_millis);
 /// assert_eq!(MeanOf::<Duration>::from_samples(&waits).finish(), Some(Duration::from_millis(150)));
 /// ```
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct MeanOf<T: Averaged> {
+#[derive(Clone, Copy)]
+pub struct MeanOf<T> {
     count: Count,
-    total: Sum<T::Total>,
+    /// The bits of a `T::Total`. To name that here would need a bound on `T`, and a field of a wrong
+    /// `MeanOf` would then give an error for each time that a derive writes its type.
+    total: u128,
+    of: PhantomData<T>,
 }
 
 /// A type that has a mean of its own type.
@@ -35,6 +39,12 @@ pub trait Averaged: Copy {
     /// The total of this alone.
     fn to_total(self) -> Self::Total;
 
+    /// The bits of a total.
+    fn to_bits(total: Self::Total) -> u128;
+
+    /// The total with those bits.
+    fn from_bits(bits: u128) -> Self::Total;
+
     /// The mean, unless the count is 0 or the type cannot hold it.
     fn mean(total: Self::Total, count: u64) -> Option<Self>;
 }
@@ -46,6 +56,16 @@ impl Averaged for Duration {
     #[inline]
     fn to_total(self) -> u128 {
         self.as_nanos()
+    }
+
+    #[inline]
+    fn to_bits(total: u128) -> u128 {
+        total
+    }
+
+    #[inline]
+    fn from_bits(bits: u128) -> u128 {
+        bits
     }
 
     fn mean(total: u128, count: u64) -> Option<Self> {
@@ -64,12 +84,32 @@ impl Averaged for rust_decimal::Decimal {
         self
     }
 
+    #[inline]
+    fn to_bits(total: Self) -> u128 {
+        u128::from_le_bytes(total.serialize())
+    }
+
+    #[inline]
+    fn from_bits(bits: u128) -> Self {
+        Self::deserialize(bits.to_le_bytes())
+    }
+
     fn mean(total: Self, count: u64) -> Option<Self> {
         total.checked_div(count.into())
     }
 }
 
 impl<T: Averaged> MeanOf<T> {
+    #[inline]
+    fn new(count: Count, total: Sum<T::Total>) -> Self {
+        Self { count, total: T::to_bits(total.0), of: PhantomData }
+    }
+
+    #[inline]
+    fn total(&self) -> Sum<T::Total> {
+        Sum(T::from_bits(self.total))
+    }
+
     /// The number of samples.
     #[must_use]
     pub fn count(&self) -> u64 {
@@ -79,28 +119,27 @@ impl<T: Averaged> MeanOf<T> {
     /// The mean, or `None` with no samples.
     #[must_use]
     pub fn value(&self) -> Option<T> {
-        T::mean(self.total.0, self.count.0)
+        T::mean(self.total().0, self.count.0)
     }
 }
 
 impl<T: Averaged> Semigroup for MeanOf<T> {
     #[inline]
     fn combine_assign(&mut self, later: Self) {
-        self.total += later.total;
-        self.count += later.count;
+        *self = Self::new(self.count + later.count, self.total() + later.total());
     }
 }
 
 impl<T: Averaged> Monoid for MeanOf<T> {
     fn empty() -> Self {
-        Self { count: Count(0), total: Sum::empty() }
+        Self::new(Count(0), Sum::empty())
     }
 }
 
 impl<T: Averaged, S: Input<T, Role = Whole>> Aggregate<S> for MeanOf<T> {
     #[inline]
     fn from_sample(sample: &S) -> Self {
-        Self { count: Count(1), total: Sum(sample.to_value().to_total()) }
+        Self::new(Count(1), Sum(sample.to_value().to_total()))
     }
 }
 
@@ -111,6 +150,14 @@ impl<T: Averaged> Finish for MeanOf<T> {
         self.value()
     }
 }
+
+impl<T: Averaged> PartialEq for MeanOf<T> {
+    fn eq(&self, other: &Self) -> bool {
+        (self.count, self.total()) == (other.count, other.total())
+    }
+}
+
+impl<T: Averaged> Eq for MeanOf<T> {}
 
 impl<T: Averaged + fmt::Debug> fmt::Debug for MeanOf<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -141,7 +188,7 @@ mod stored {
         fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
             serializer.serialize_newtype_struct(
                 "MeanOf",
-                &Form { count: self.count.0, total: self.total },
+                &Form { count: self.count.0, total: self.total() },
             )
         }
     }
@@ -149,7 +196,7 @@ mod stored {
     impl<'de, T: Averaged<Total: Deserialize<'de>>> Deserialize<'de> for MeanOf<T> {
         fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
             let from_form = |Form { count, total }: Form<Sum<T::Total>>| {
-                let mean = Self { count: Count(count), total };
+                let mean = Self::new(Count(count), total);
                 require(
                     mean.value().is_some() || (count, total) == (0, Sum::empty()),
                     "its count cannot give its total",

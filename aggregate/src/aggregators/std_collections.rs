@@ -1,10 +1,12 @@
 //! The std collections as aggregators. Sequences append, sets unite, and maps combine the values
 //! of equal keys.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque, btree_map, hash_map};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 use std::hash::{BuildHasher, Hash};
 
-use crate::input::{Input, Whole};
+use crate::input::{Input, Keyed, Whole};
+use crate::operations::containers::EachOwn;
+use crate::operations::{AddsSample, Operation};
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
 /// Implements `Monoid` as `Default`, and `Finish` as the collection itself.
@@ -152,16 +154,11 @@ set!([T: Ord] BTreeSet<T>);
 set!([T: Eq + Hash, H: BuildHasher + Default] HashSet<T, H>);
 
 macro_rules! map {
-    ($module:ident, [$($key:tt)*], $type:ident<K, V $(, $hasher:ident)?>) => {
+    ([$($key:tt)*], $type:ident<K, V $(, $hasher:ident)?>) => {
         /// The union, with the values of equal keys combined.
         impl<K: $($key)*, V: Semigroup $(, $hasher: BuildHasher)?> Semigroup for $type<K, V $(, $hasher)?> {
             fn combine_assign(&mut self, later: Self) {
-                for (key, value) in later {
-                    match self.entry(key) {
-                        $module::Entry::Occupied(entry) => entry.into_mut().combine_assign(value),
-                        $module::Entry::Vacant(entry) => _ = entry.insert(value),
-                    }
-                }
+                EachOwn::combine(self, later);
             }
         }
 
@@ -172,18 +169,30 @@ macro_rules! map {
             }
         }
 
+        impl<K: $($key)*, V: Aggregate<S>, Q: Input<K> + ?Sized, S: ?Sized $(, $hasher: BuildHasher + Default)?>
+            Aggregate<Keyed<'_, Q, S>> for $type<K, V $(, $hasher)?>
+        {
+            fn from_sample(sample: &Keyed<'_, Q, S>) -> Self {
+                EachOwn::start(sample)
+            }
+
+            #[inline]
+            fn push(&mut self, sample: &Keyed<'_, Q, S>) {
+                EachOwn::push(self, sample);
+            }
+        }
+
         /// Groups `(key, sample)` pairs.
         impl<K: $($key)*, V: Aggregate<S>, Q: Input<K>, S $(, $hasher: BuildHasher + Default)?>
             Aggregate<(Q, S)> for $type<K, V $(, $hasher)?>
         {
             fn from_sample((key, sample): &(Q, S)) -> Self {
-                Self::from_iter([(key.to_value(), V::from_sample(sample))])
+                EachOwn::start(&Keyed(key, sample))
             }
 
+            #[inline]
             fn push(&mut self, (key, sample): &(Q, S)) {
-                if key.with_value(|key| self.get_mut(key).map(|value| value.push(sample))).is_none() {
-                    self.insert(key.to_value(), V::from_sample(sample));
-                }
+                EachOwn::push(self, &Keyed(key, sample));
             }
         }
 
@@ -197,5 +206,5 @@ macro_rules! map {
     };
 }
 
-map!(btree_map, [Ord], BTreeMap<K, V>);
-map!(hash_map, [Eq + Hash], HashMap<K, V, H>);
+map!([Ord], BTreeMap<K, V>);
+map!([Eq + Hash], HashMap<K, V, H>);

@@ -2,17 +2,15 @@
 
 use std::marker::PhantomData;
 
+use crate::operations::containers::EachOwn;
+use crate::operations::{AddsSample, Operation};
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
 /// `None` is the empty value, as in [`Nullable`](crate::Nullable).
 impl<A: Semigroup> Semigroup for Option<A> {
     #[inline]
     fn combine_assign(&mut self, later: Self) {
-        match (self, later) {
-            (_, None) => {}
-            (Some(earlier), Some(later)) => earlier.combine_assign(later),
-            (empty, later) => *empty = later,
-        }
+        EachOwn::combine(self, later);
     }
 }
 
@@ -26,18 +24,12 @@ impl<A: Semigroup> Monoid for Option<A> {
 impl<A: Aggregate<S>, S: ?Sized> Aggregate<S> for Option<A> {
     #[inline]
     fn from_sample(sample: &S) -> Self {
-        Some(A::from_sample(sample))
+        EachOwn::start(sample)
     }
 
     #[inline]
     fn push(&mut self, sample: &S) {
-        match self {
-            Some(aggregate) => aggregate.push(sample),
-            None => {
-                crate::cpu::cold_path();
-                *self = Some(A::from_sample(sample));
-            }
-        }
+        EachOwn::push(self, sample);
     }
 
     #[inline]
@@ -45,11 +37,7 @@ impl<A: Aggregate<S>, S: ?Sized> Aggregate<S> for Option<A> {
     where
         S: Sized,
     {
-        match (self, samples) {
-            (Some(aggregate), _) => aggregate.push_slice(samples),
-            (empty, [first, rest @ ..]) => empty.insert(A::from_sample(first)).push_slice(rest),
-            (_, []) => {}
-        }
+        EachOwn::push_slice(self, samples);
     }
 }
 

@@ -4,7 +4,9 @@ use std::time::Duration;
 
 use crate::input::{Input, Whole};
 use crate::numeric::lanes::{KERNEL_BLOCK, sums, vectorized};
-use crate::traits::{Aggregate, Monoid, Semigroup};
+use crate::operations::containers::Throughout;
+use crate::operations::{AddsSample, CombinesRef, Duplicates, Expects, HasEmpty, Operation};
+use crate::traits::Monoid;
 
 /// The total of the samples. Narrower numbers widen to `T`.
 ///
@@ -31,7 +33,8 @@ pub struct Sum<T = i64>(
     #[cfg_attr(feature = "serde", serde(with = "crate::stored_form::lossless"))] pub T,
 );
 
-/// A type that [`Sum`] can add up. Implement it to sum a quantity of your own.
+/// A type that [`Sum`] and a plain field's `sum` can add up. For a struct of one field,
+/// [derive it](derive@crate::Addend). For any other quantity of your own, implement it.
 ///
 /// ```
 /// use aggregate::{Addend, prelude::*};
@@ -53,7 +56,7 @@ pub struct Sum<T = i64>(
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`Sum` cannot add up values of type `{Self}`",
-    note = "use a primitive number or `Duration`, or implement `aggregate::Addend`"
+    note = "use a primitive number or `Duration`, or derive or implement `aggregate::Addend`"
 )]
 pub trait Addend: Sized {
     /// What the panic says after `Sum<T>`, when a total cannot be represented.
@@ -74,10 +77,30 @@ pub trait Addend: Sized {
     }
 }
 
-impl<T: Addend> Sum<T> {
+/// The operation `sum`.
+#[derive(Debug)]
+pub enum Adding {}
+
+type Adder = Throughout<Adding, false>;
+
+impl<T: Addend, const L: bool> Operation<T> for Throughout<Adding, L> {
     #[inline]
-    fn add_value(&mut self, value: &T) {
-        if !self.0.try_add_assign(value) {
+    fn combine(total: &mut T, later: T) {
+        Self::combine_ref(total, &later);
+    }
+}
+
+impl<T: Addend, const L: bool> HasEmpty<T> for Throughout<Adding, L> {
+    #[inline]
+    fn empty() -> T {
+        T::zero()
+    }
+}
+
+impl<T: Addend, const L: bool> CombinesRef<T> for Throughout<Adding, L> {
+    #[inline]
+    fn combine_ref(total: &mut T, later: &T) {
+        if !total.try_add_assign(later) {
             overflow(type_name::<T>(), T::OVERFLOW_MESSAGE);
         }
     }
@@ -88,37 +111,46 @@ fn overflow(number: &str, message: &str) -> ! {
     panic!("`Sum<{number}>` {message}")
 }
 
-impl<T: Addend> Semigroup for Sum<T> {
+impl<T: Addend, const L: bool> Duplicates<T> for Throughout<Adding, L> {
     #[inline]
-    fn combine_assign(&mut self, later: Self) {
-        self.add_value(&later.0);
+    fn copy(later: &T) -> T {
+        let mut total: T = T::zero();
+        Self::combine_ref(&mut total, later);
+        total
     }
 }
+
+impl<T: Addend, S, const L: bool> AddsSample<T, S> for Throughout<Adding, L>
+where
+    S: Input<T, Role = Whole>,
+{
+    #[inline]
+    fn start(sample: &S) -> T {
+        sample.to_value()
+    }
+
+    #[inline]
+    fn push(total: &mut T, sample: &S) {
+        sample.with_value(|value| Self::combine_ref(total, value));
+    }
+
+    fn push_slice(total: &mut T, samples: &[S]) {
+        for block in samples.chunks(KERNEL_BLOCK) {
+            if !total.try_add_block(block) {
+                block.iter().for_each(|sample| Self::push(total, sample));
+            }
+        }
+    }
+}
+
+impl<T: Addend, const L: bool> Expects<T, T> for Throughout<Adding, L> {}
+
+typed_twin!([T: Addend] Sum<T> = Adder, taking S: Input<T, Role = Whole>);
 
 impl<T: Addend> Monoid for Sum<T> {
     #[inline]
     fn empty() -> Self {
-        Self(T::zero())
-    }
-}
-
-impl<T: Addend, S: Input<T, Role = Whole>> Aggregate<S> for Sum<T> {
-    #[inline]
-    fn from_sample(sample: &S) -> Self {
-        Self(sample.to_value())
-    }
-
-    #[inline]
-    fn push(&mut self, sample: &S) {
-        sample.with_value(|value| self.add_value(value));
-    }
-
-    fn push_slice(&mut self, samples: &[S]) {
-        for block in samples.chunks(KERNEL_BLOCK) {
-            if !self.0.try_add_block(block) {
-                block.iter().for_each(|sample| self.push(sample));
-            }
-        }
+        Self(Adder::empty())
     }
 }
 
@@ -129,7 +161,7 @@ macro_rules! integers {
     ($($type:ty: $unsigned:ty, $add_room:ident, $sub_room:expr;)*) => {$(
         impl Addend for $type {
             const OVERFLOW_MESSAGE: &'static str = "overflowed: use a wider type such as `Sum<i128>`, \
-                or choose what overflow does with `Wrapping` or `Saturating`";
+                or choose what overflow does with `Wrapping`, `Saturating` or a plain field's `saturating_sum`";
 
             #[inline]
             fn zero() -> Self {

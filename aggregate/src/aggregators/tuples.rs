@@ -1,6 +1,8 @@
 //! Tuples and arrays of aggregators. Each member gets every sample.
 
 use crate::numeric::lanes::KERNEL_BLOCK;
+use crate::operations::Operation;
+use crate::operations::containers::EachOwn;
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
 macro_rules! tuple {
@@ -65,9 +67,7 @@ for_each_tuple!(tuple);
 impl<A: Semigroup, const N: usize> Semigroup for [A; N] {
     #[inline]
     fn combine_assign(&mut self, later: Self) {
-        for (earlier, later) in self.iter_mut().zip(later) {
-            earlier.combine_assign(later);
-        }
+        EachOwn::combine(self, later);
     }
 }
 

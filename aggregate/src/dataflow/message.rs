@@ -7,7 +7,8 @@ use serde::de::DeserializeOwned;
 
 use super::owner::owner;
 use super::share::Share;
-use crate::aggregators::mapped::{Keyed, Mapped};
+use crate::aggregators::mapped::Mapped;
+use crate::input::Keyed;
 use crate::lookup::KeyInput;
 use crate::partial;
 use crate::traits::{Aggregate, Semigroup};

@@ -4,17 +4,25 @@
 //! it goes through a constant that checks the fields: once a constant has failed to compile, the
 //! compiler is silent about the types that depend on it.
 
+use std::marker::PhantomData;
+
+use super::field::Field;
 use crate::traits::Finish;
 
 /// Finishes as `A` does.
 #[derive(Debug)]
 pub struct Checked<A, const ALL_FINISH: bool>(A);
 
-/// Compiles if `A` has a finished form.
-#[must_use]
-pub const fn finishes<A: Finish>() -> bool {
-    true
+impl<F, Op> Field<F, Op> {
+    /// Gives the field's type, unless it has failed its checks.
+    #[must_use]
+    pub fn kind(self) -> PhantomData<F> {
+        PhantomData
+    }
 }
+
+/// Compiles if `A` has a finished form.
+pub fn finishes<A: Finish>(_: PhantomData<A>) {}
 
 impl<A, const ALL_FINISH: bool> From<A> for Checked<A, ALL_FINISH> {
     #[inline(always)]

@@ -44,10 +44,15 @@ macro_rules! adapters {
 }
 
 mod adapt;
-mod aggregator;
 mod blocks_of_rows;
+mod checks;
+mod custom;
+mod depth;
 mod each;
+mod field;
 mod finished;
+mod group;
+mod ignored_value;
 mod map_field;
 mod mistakes;
 mod params;
@@ -55,26 +60,37 @@ mod rows;
 mod stage;
 mod value_type;
 
-pub use aggregator::aggregator;
 pub use blocks_of_rows::{GroupSink, RowSink, Rows, TakesRows};
+pub use checks::aggregator;
+pub use custom::{EmptiesField, MergesField, NotEmpty, WithRef, WithValue};
+pub use depth::depth;
 pub use each::each;
 pub use finished::{Checked, finishes};
-pub use map_field::map_field;
 pub use params::{Complete, TakesRowsWith, take_grouped_rows_with, take_rows_with};
-pub use rows::{
-    Blockwise, Pace, Parameterized, SampleRef, blocks, iterated, offer, push_slice, visit,
-};
-pub use stage::{BufferWriter, stage};
+pub use rows::{Blockwise, Pace, Parameterized, SampleRef, blocks, iterated, push_slice, visit};
+pub use stage::BufferWriter;
 
 pub use crate::aggregators::distinct_key::write_member;
+pub use crate::aggregators::first_last::{Earliest, Latest};
+pub use crate::aggregators::max_min::{Greatest, Least};
+pub use crate::aggregators::saturating::Clamping;
+pub use crate::aggregators::sum::Adding;
 pub use crate::input::Borrowed;
 pub use crate::lookup::slot_hints::SlotHints;
+pub use crate::operations::containers::{Throughout, Within};
+pub use crate::operations::{AddsSample, CombinesRef, HasEmpty, Operation, Own};
 pub use crate::traits::Items;
 
 /// Runs the code of a field whose expressions use `?`.
 #[inline(always)]
 pub fn skippable(feed: impl FnOnce() -> Option<()>) {
     feed();
+}
+
+/// Runs the code of a `computed` field whose expression uses `?`.
+#[inline(always)]
+pub fn computed<T>(value: impl FnOnce() -> T) -> T {
+    value()
 }
 
 /// Names the `T` of the function type below, inside which `T` may leave its lifetimes out.

@@ -6,12 +6,12 @@
 use std::marker::PhantomData;
 use std::ops::Deref;
 
-use super::adapt::{Adapter, Field, Made, Once, Twice};
+use super::adapt::{Adapter, Made, Once, Twice};
 use super::blocks_of_rows::{GroupSink, RowSink, Rows};
+use super::field::Field;
 use super::rows::Parameterized;
-use super::value_type::HasValueType;
+use crate::operations::{AddsSample, Expects};
 use crate::params::WithParams;
-use crate::traits::Aggregate;
 
 /// As [`TakesRows`](super::TakesRows), with parameters.
 pub trait TakesRowsWith<'b, B, P: ?Sized> {
@@ -73,18 +73,18 @@ impl<A: Parameterized<S, P>, S: ?Sized, P: ?Sized> RowSink<S> for ToParameterize
 
 /// The dispatcher, at one priority, that comes before an [`Adapter`] where there are parameters `P`.
 #[derive(Debug)]
-pub struct AdapterWith<'a, F, X: ?Sized, P: ?Sized, const PRIORITY: u8>(
-    PhantomData<(Field<F>, &'a X, &'a P)>,
+pub struct AdapterWith<'a, F, Op, X: ?Sized, P: ?Sized, const PRIORITY: u8>(
+    PhantomData<(Field<F, Op>, &'a X, &'a P)>,
 );
 
-impl<F> Field<F> {
+impl<F, Op> Field<F, Op> {
     /// As [`of`](Self::of). What its `adapt` gives must go through [`Complete`].
     #[inline(always)]
     pub fn of_with<'a, X: ?Sized, P: ?Sized>(
         &self,
         _: &'a X,
         _: &'a P,
-    ) -> AdapterWith<'a, F, X, P, 0> {
+    ) -> AdapterWith<'a, F, Op, X, P, 0> {
         AdapterWith(PhantomData)
     }
 }
@@ -94,23 +94,23 @@ impl<F> Field<F> {
 pub struct Incomplete<'a, X: ?Sized>(&'a X);
 
 adapters! {
-    ['a, F, X: ?Sized, P: ?Sized] AdapterWith<'a, F, X, P>, &'a X:
+    ['a, F, Op, X: ?Sized, P: ?Sized] AdapterWith<'a, F, Op, X, P>, &'a X:
     /// As an `Adapter`'s first.
-    0 if [F: HasValueType<X> + Aggregate<X>] |value| -> &'a X { value }
+    0 if [Op: Expects<F, X> + AddsSample<F, X>] |value| -> &'a X { value }
     /// As its second. An aggregator that takes anything gets no parameters.
-    1 if [F: Aggregate<X>] |value| -> &'a X { value }
+    1 if [Op: AddsSample<F, X>] |value| -> &'a X { value }
     /// The value, with the parameters.
-    2 if [F: Aggregate<WithParams<'a, X, P>>] |value| -> Incomplete<'a, X> { Incomplete(value) }
+    2 if [Op: AddsSample<F, WithParams<'a, X, P>>] |value| -> Incomplete<'a, X> { Incomplete(value) }
     /// What it points to, with them.
-    3 if [X: Deref, F: Aggregate<WithParams<'a, Once<X>, P>>] |value| -> Incomplete<'a, Once<X>> { Incomplete(value) }
+    3 if [X: Deref, Op: AddsSample<F, WithParams<'a, Once<X>, P>>] |value| -> Incomplete<'a, Once<X>> { Incomplete(value) }
     /// What that points to, with them.
-    4 if [X: Deref<Target: Deref>, F: Aggregate<WithParams<'a, Twice<X>, P>>] |value| -> Incomplete<'a, Twice<X>> { Incomplete(value) }
+    4 if [X: Deref<Target: Deref>, Op: AddsSample<F, WithParams<'a, Twice<X>, P>>] |value| -> Incomplete<'a, Twice<X>> { Incomplete(value) }
 }
 
-fall_back!(['a, F, X: ?Sized, P: ?Sized] AdapterWith<'a, F, X, P>: 0 1 2 3);
+fall_back!(['a, F, Op, X: ?Sized, P: ?Sized] AdapterWith<'a, F, Op, X, P>: 0 1 2 3);
 
-impl<'a, F, X: ?Sized, P: ?Sized> Deref for AdapterWith<'a, F, X, P, 4> {
-    type Target = Adapter<'a, F, X, 2>;
+impl<'a, F, Op, X: ?Sized, P: ?Sized> Deref for AdapterWith<'a, F, Op, X, P, 4> {
+    type Target = Adapter<'a, F, Op, X, 2>;
 
     #[inline(always)]
     fn deref(&self) -> &Self::Target {

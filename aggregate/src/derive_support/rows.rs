@@ -3,10 +3,11 @@
 use std::marker::PhantomData;
 use std::slice::Chunks;
 
-use super::adapt::Field;
+use super::field::Field;
 use crate::aggregators::Nullable;
 use crate::aggregators::iterators::as_slice;
 use crate::cpu::prefetch_later_row;
+use crate::operations::{AddsSample, Own};
 use crate::traits::{Aggregate, Items, push_each, push_items};
 
 /// Samples in a block. The gathered values of several fields then fit the first-level cache.
@@ -31,7 +32,7 @@ pub trait SampleRef<S: ?Sized>: Sized {
 
     /// Calls `push_slice` if the rows are the samples themselves, and says whether they were.
     #[inline(always)]
-    fn push_as_slice<F: Aggregate<S>>(_field: &mut F, _rows: &[Self]) -> bool {
+    fn push_as_slice<F, Op: AddsSample<F, S>>(_field: &mut F, _rows: &[Self]) -> bool {
         false
     }
 }
@@ -43,8 +44,8 @@ impl<S> SampleRef<S> for S {
     }
 
     #[inline(always)]
-    fn push_as_slice<F: Aggregate<S>>(field: &mut F, rows: &[S]) -> bool {
-        field.push_slice(rows);
+    fn push_as_slice<F, Op: AddsSample<F, S>>(field: &mut F, rows: &[S]) -> bool {
+        Op::push_slice(field, rows);
         true
     }
 }
@@ -153,26 +154,28 @@ pub fn visit<S: ?Sized, R: SampleRef<S>>(row: &R) -> &S {
 /// The dispatcher, at one priority, that offers a whole block to a field with no attributes. `P` is the type
 /// of the parameters, or `()`.
 #[derive(Debug)]
-pub struct Offer<F, S: ?Sized, P: ?Sized, const PRIORITY: u8>(
-    PhantomData<(Field<F>, PhantomData<S>, PhantomData<P>)>,
+pub struct Offer<F, Op, S: ?Sized, P: ?Sized, const PRIORITY: u8>(
+    PhantomData<(Field<F, Op>, PhantomData<S>, PhantomData<P>)>,
 );
 
-/// The dispatcher whose `take` says whether a field of type `F` took a block as it is.
-#[inline(always)]
-#[must_use]
-pub fn offer<F, S: ?Sized, P: ?Sized>(_: &P) -> Offer<F, S, P, 0> {
-    Offer(PhantomData)
-}
-
-impl<F: Aggregate<S>, S: ?Sized, P: ?Sized> Offer<F, S, P, 0> {
-    /// The samples need no conversion.
+impl<F, Op> Field<F, Op> {
+    /// The dispatcher whose `take` says whether the field took a block as it is.
     #[inline(always)]
-    pub fn take<R: SampleRef<S>>(&self, field: &mut F, block: &[R], _: &P, pace: Pace) -> bool {
-        pace == Pace::Blocks && R::push_as_slice(field, block)
+    #[must_use]
+    pub fn offer<S: ?Sized, P: ?Sized>(self, _: &P) -> Offer<F, Op, S, P, 0> {
+        Offer(PhantomData)
     }
 }
 
-impl<F: Parameterized<S, P>, S: ?Sized, P: ?Sized> Offer<F, S, P, 1> {
+impl<F, Op: AddsSample<F, S>, S: ?Sized, P: ?Sized> Offer<F, Op, S, P, 0> {
+    /// The samples need no conversion.
+    #[inline(always)]
+    pub fn take<R: SampleRef<S>>(&self, field: &mut F, block: &[R], _: &P, pace: Pace) -> bool {
+        pace == Pace::Blocks && R::push_as_slice::<F, Op>(field, block)
+    }
+}
+
+impl<F: Parameterized<S, P>, S: ?Sized, P: ?Sized> Offer<F, Own, S, P, 1> {
     /// They need only the parameters.
     #[inline(always)]
     pub fn take<R: SampleRef<S>>(&self, field: &mut F, block: &[R], params: &P, _: Pace) -> bool {
@@ -181,7 +184,7 @@ impl<F: Parameterized<S, P>, S: ?Sized, P: ?Sized> Offer<F, S, P, 1> {
     }
 }
 
-impl<F, S: ?Sized, P: ?Sized> Offer<F, S, P, 2> {
+impl<F, Op, S: ?Sized, P: ?Sized> Offer<F, Op, S, P, 2> {
     /// They must be gathered.
     #[inline(always)]
     pub fn take<R>(&self, _: &mut F, _: &[R], _: &P, _: Pace) -> bool {
@@ -189,4 +192,4 @@ impl<F, S: ?Sized, P: ?Sized> Offer<F, S, P, 2> {
     }
 }
 
-fall_back!([F, S: ?Sized, P: ?Sized] Offer<F, S, P>: 0 1);
+fall_back!([F, Op, S: ?Sized, P: ?Sized] Offer<F, Op, S, P>: 0 1);

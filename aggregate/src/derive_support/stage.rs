@@ -7,12 +7,13 @@
 use std::marker::PhantomData;
 use std::ops::Deref;
 
-use super::adapt::{Field, Made, field};
+use super::adapt::Made;
+use super::field::Field;
 use super::rows::{BLOCK, Blockwise, Pace, Parameterized};
 use crate::aggregators::Count;
 use crate::numeric::real::Real;
+use crate::operations::{AddsSample, Own};
 use crate::params::WithParams;
-use crate::traits::{Aggregate, push_each};
 
 /// What is gathered by copy: a primitive number or a `Duration`, or a pair of them.
 pub trait CopiedNumber: Copy + Default {}
@@ -20,8 +21,8 @@ pub trait CopiedNumber: Copy + Default {}
 impl<T: Real> CopiedNumber for T {}
 impl<X: Real, Y: Real> CopiedNumber for (X, Y) {}
 
-/// Holds the values of one block for a field of type `F`.
-pub trait FieldBuffer<F> {
+/// Holds the values of one block for a field of type `F`, with the operation `Op`.
+pub trait FieldBuffer<F, Op> {
     /// Gives the first `len` values to the field.
     fn flush(&mut self, len: usize, field: &mut F, pace: Pace);
 }
@@ -30,7 +31,7 @@ pub trait FieldBuffer<F> {
 #[derive(Debug, Default)]
 pub struct Unbuffered;
 
-impl<F> FieldBuffer<F> for Unbuffered {
+impl<F, Op> FieldBuffer<F, Op> for Unbuffered {
     #[inline(always)]
     fn flush(&mut self, _: usize, _: &mut F, _: Pace) {}
 }
@@ -47,12 +48,12 @@ impl<T: Copy + Default> Default for Copies<T> {
     }
 }
 
-impl<F: Aggregate<T>, T> FieldBuffer<F> for Copies<T> {
+impl<F, Op: AddsSample<F, T>, T> FieldBuffer<F, Op> for Copies<T> {
     #[inline]
     fn flush(&mut self, len: usize, field: &mut F, pace: Pace) {
         match pace {
-            Pace::Blocks => field.push_slice(&self.0[..len]),
-            Pace::Singly => push_each(field, &self.0[..len]),
+            Pace::Blocks => Op::push_slice(field, &self.0[..len]),
+            Pace::Singly => self.0[..len].iter().for_each(|value| Op::push(field, value)),
         }
     }
 }
@@ -68,7 +69,7 @@ impl<S: ?Sized> Default for References<'_, S> {
     }
 }
 
-impl<F: Blockwise<S>, S: ?Sized> FieldBuffer<F> for References<'_, S> {
+impl<F: Blockwise<S>, S: ?Sized> FieldBuffer<F, Own> for References<'_, S> {
     #[inline]
     fn flush(&mut self, len: usize, field: &mut F, pace: Pace) {
         field.push_rows(&self.0.0[..len], pace);
@@ -86,7 +87,9 @@ impl<S: ?Sized, P: ?Sized> Default for ReferencesWith<'_, S, P> {
     }
 }
 
-impl<F: Parameterized<S, P>, S: ?Sized, P: ?Sized> FieldBuffer<F> for ReferencesWith<'_, S, P> {
+impl<F: Parameterized<S, P>, S: ?Sized, P: ?Sized> FieldBuffer<F, Own>
+    for ReferencesWith<'_, S, P>
+{
     #[inline]
     fn flush(&mut self, len: usize, field: &mut F, _: Pace) {
         if let Some(params) = self.1 {
@@ -113,8 +116,8 @@ impl<'b, B> BufferWriter<'b, B> {
     /// Stands for the type of the buffer.
     #[inline(always)]
     #[must_use]
-    pub fn kind(&self) -> Field<B> {
-        field()
+    pub fn kind(&self) -> PhantomData<B> {
+        PhantomData
     }
 
     /// Starts loading the `part`-th of `parts` shares of the next block, while this writer is flushed.
@@ -126,9 +129,9 @@ impl<'b, B> BufferWriter<'b, B> {
 
     /// Ends a block.
     #[inline(always)]
-    pub fn flush<F>(&mut self, field: &mut F)
+    pub fn flush<F, Op>(&mut self, _: Field<F, Op>, field: &mut F)
     where
-        B: FieldBuffer<F>,
+        B: FieldBuffer<F, Op>,
     {
         if self.len > 0 {
             self.buffer.flush(self.len, field, self.pace);
@@ -137,21 +140,25 @@ impl<'b, B> BufferWriter<'b, B> {
 
     /// Ends a block for a field whose expressions are the same as those of the `leader`'s.
     #[inline(always)]
-    pub fn flush_after<L, F>(&mut self, leader: &mut BufferWriter<'_, L>, field: &mut F)
-    where
-        B: Follow<L, F>,
+    pub fn flush_after<L, F, Op>(
+        &mut self,
+        leader: &mut BufferWriter<'_, L>,
+        kind: Field<F, Op>,
+        field: &mut F,
+    ) where
+        B: Follow<L, F, Op>,
     {
-        B::flush(self, leader, field);
+        B::flush(self, leader, kind, field);
     }
 
     /// Comes before each value of a field with `each`, which can have more than one a sample.
     #[inline(always)]
-    pub fn make_room<F>(&mut self, field: &mut F)
+    pub fn make_room<F, Op>(&mut self, kind: Field<F, Op>, field: &mut F)
     where
-        B: FieldBuffer<F>,
+        B: FieldBuffer<F, Op>,
     {
         if self.len == BLOCK {
-            self.flush(field);
+            self.flush(kind, field);
             self.len = 0;
         }
     }
@@ -169,27 +176,37 @@ impl<'b, B> BufferWriter<'b, B> {
 pub struct Shared;
 
 /// How a field ends a block when it has a leader, whose buffer is an `L`.
-pub trait Follow<L, F>: Sized {
+pub trait Follow<L, F, Op>: Sized {
     /// Flushes the leader's writer if that is shared, and its own if not.
-    fn flush(own: &mut BufferWriter<'_, Self>, leader: &mut BufferWriter<'_, L>, field: &mut F);
+    fn flush(
+        own: &mut BufferWriter<'_, Self>,
+        leader: &mut BufferWriter<'_, L>,
+        kind: Field<F, Op>,
+        field: &mut F,
+    );
 }
 
-impl<L: FieldBuffer<F>, F> Follow<L, F> for Shared {
+impl<L: FieldBuffer<F, Op>, F, Op> Follow<L, F, Op> for Shared {
     #[inline(always)]
-    fn flush(_: &mut BufferWriter<'_, Self>, leader: &mut BufferWriter<'_, L>, field: &mut F) {
-        leader.flush(field);
+    fn flush(
+        _: &mut BufferWriter<'_, Self>,
+        leader: &mut BufferWriter<'_, L>,
+        kind: Field<F, Op>,
+        field: &mut F,
+    ) {
+        leader.flush(kind, field);
     }
 }
 
 macro_rules! unshared {
     ($([$($generics:tt)*] $buffer:ty;)*) => {$(
-        impl<L, F, $($generics)*> Follow<L, F> for $buffer
+        impl<L, F, Op, $($generics)*> Follow<L, F, Op> for $buffer
         where
-            Self: FieldBuffer<F>,
+            Self: FieldBuffer<F, Op>,
         {
             #[inline(always)]
-            fn flush(own: &mut BufferWriter<'_, Self>, _: &mut BufferWriter<'_, L>, field: &mut F) {
-                own.flush(field);
+            fn flush(own: &mut BufferWriter<'_, Self>, _: &mut BufferWriter<'_, L>, kind: Field<F, Op>, field: &mut F) {
+                own.flush(kind, field);
             }
         }
     )*};
@@ -205,23 +222,27 @@ unshared! {
 /// The dispatcher, at one priority, that chooses the buffer for values `V` of a field `F`.
 /// `L` stands for the buffer of the field's leader, and `KEPT` says that the values outlive the block.
 #[derive(Debug)]
-pub struct Stager<F, V, L, const KEPT: bool, const PRIORITY: u8>(PhantomData<(Field<F>, V, L)>);
+pub struct Stager<F, Op, V, L, const KEPT: bool, const PRIORITY: u8>(
+    PhantomData<(Field<F, Op>, V, L)>,
+);
 
-/// The dispatcher whose `add` stages a value. A field with no leader has `()` in its place.
-#[inline(always)]
-pub fn stage<const KEPT: bool, F, V, L>(_: &F, _: &V, _: L) -> Stager<F, V, L, KEPT, 0> {
-    Stager(PhantomData)
+impl<F, Op> Field<F, Op> {
+    /// The dispatcher whose `add` stages a value. A field with no leader has `()` in its place.
+    #[inline(always)]
+    pub fn stage<const KEPT: bool, V, L>(self, _: &V, _: L) -> Stager<F, Op, V, L, KEPT, 0> {
+        Stager(PhantomData)
+    }
 }
 
-impl<F, T: CopiedNumber, V: Deref<Target = T>, const KEPT: bool>
-    Stager<F, V, Field<Copies<T>>, KEPT, 0>
+impl<F, Op, T: CopiedNumber, V: Deref<Target = T>, const KEPT: bool>
+    Stager<F, Op, V, PhantomData<Copies<T>>, KEPT, 0>
 {
     /// The leader has gathered this number.
     #[inline(always)]
     pub fn add(&self, _: &mut BufferWriter<'_, Shared>, _: &mut F, _: V) {}
 }
 
-impl<V, L, const KEPT: bool> Stager<Count, V, L, KEPT, 1> {
+impl<V, L, const KEPT: bool> Stager<Count, Own, V, L, KEPT, 1> {
     /// Only counts, so that a `when` needs no branch.
     #[inline(always)]
     pub fn add(&self, writer: &mut BufferWriter<'_, Copies<()>>, _: &mut Count, _: V) {
@@ -232,12 +253,12 @@ impl<V, L, const KEPT: bool> Stager<Count, V, L, KEPT, 1> {
 /// Only a value that has no type, after a mistake, seems to have this.
 pub trait Mistaken {}
 
-impl<F, V: Mistaken, L, const KEPT: bool> Stager<F, V, L, KEPT, 2> {
+impl<F, Op, V: Mistaken, L, const KEPT: bool> Stager<F, Op, V, L, KEPT, 2> {
     /// Adds no error of its own.
     pub fn add(&self, _: &mut BufferWriter<'_, Unbuffered>, _: &mut F, _: V) {}
 }
 
-impl<F, V: Deref<Target: CopiedNumber>, L, const KEPT: bool> Stager<F, V, L, KEPT, 3> {
+impl<F, Op, V: Deref<Target: CopiedNumber>, L, const KEPT: bool> Stager<F, Op, V, L, KEPT, 3> {
     /// Gathers a number.
     #[inline(always)]
     pub fn add(&self, writer: &mut BufferWriter<'_, Copies<V::Target>>, _: &mut F, value: V) {
@@ -246,7 +267,7 @@ impl<F, V: Deref<Target: CopiedNumber>, L, const KEPT: bool> Stager<F, V, L, KEP
     }
 }
 
-impl<'a, F: Blockwise<S>, S: ?Sized, L> Stager<F, &'a S, L, true, 4> {
+impl<'a, F: Blockwise<S>, S: ?Sized, L> Stager<F, Own, &'a S, L, true, 4> {
     /// Gathers the sample of a nested struct.
     #[inline(always)]
     pub fn add(&self, writer: &mut BufferWriter<'_, References<'a, S>>, _: &mut F, value: &'a S) {
@@ -256,7 +277,7 @@ impl<'a, F: Blockwise<S>, S: ?Sized, L> Stager<F, &'a S, L, true, 4> {
 }
 
 impl<'a, F: Parameterized<S, P>, S: ?Sized, P: ?Sized, L>
-    Stager<F, Made<WithParams<'a, S, P>>, L, true, 5>
+    Stager<F, Own, Made<WithParams<'a, S, P>>, L, true, 5>
 {
     /// Gathers the sample of a nested struct with parameters.
     #[inline(always)]
@@ -272,16 +293,16 @@ impl<'a, F: Parameterized<S, P>, S: ?Sized, P: ?Sized, L>
     }
 }
 
-impl<F, V, L, const KEPT: bool> Stager<F, V, L, KEPT, 6> {
+impl<F, Op, V, L, const KEPT: bool> Stager<F, Op, V, L, KEPT, 6> {
     /// Pushes any other value at once.
     #[inline(always)]
     pub fn add(&self, _: &mut BufferWriter<'_, Unbuffered>, field: &mut F, value: V)
     where
         V: Deref,
-        F: Aggregate<V::Target>,
+        Op: AddsSample<F, V::Target>,
     {
-        field.push(&*value);
+        Op::push(field, &*value);
     }
 }
 
-fall_back!([F, V, L, const KEPT: bool] Stager<F, V, L, KEPT>: 0 1 2 3 4 5);
+fall_back!([F, Op, V, L, const KEPT: bool] Stager<F, Op, V, L, KEPT>: 0 1 2 3 4 5);

@@ -6,10 +6,12 @@ use crate::aggregators::{
     BottomK, ExactDistinct, First, Frequencies, FrequenciesUpTo, HeavyHitters, Last, Max, Min,
     Nullable, Product, Sum, TopK,
 };
+use crate::operations::{Expects, Own};
 
-/// Has one impl for each aggregator, so the compiler infers `T` from it. Without that, a literal in
-/// `of = 1 << sample.bit` would be an `i32` whatever the field's type, and could wrap.
+/// Has one impl for each aggregator, as [`Expects`] needs.
 pub trait HasValueType<T: ?Sized> {}
+
+impl<F: HasValueType<X>, X: ?Sized> Expects<F, X> for Own {}
 
 macro_rules! value_types {
     ($($type:ident)*; $($sized:ident)*) => {

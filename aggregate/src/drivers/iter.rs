@@ -3,7 +3,8 @@
 use std::hash::Hash;
 use std::marker::PhantomData;
 
-use crate::aggregators::mapped::{Keyed, Mapped};
+use crate::aggregators::mapped::Mapped;
+use crate::input::Keyed;
 use crate::lookup::KeyInput;
 use crate::lookup::tuple::{AsWhole, GroupKey, KeyReader};
 use crate::traits::{Aggregate, Monoid, Semigroup};

@@ -25,13 +25,13 @@ use crate::traits::{Aggregate, Monoid};
 /// BYTES.record(&20);
 /// assert_eq!((BYTES.snapshot(), BYTES.take(), BYTES.take()), (Sum(520), Sum(520), Sum(0)));
 /// ```
-pub struct Recorder<A: Send>(PerThread<Own<A>>);
+pub struct Recorder<A: Send>(PerThread<ThreadShare<A>>);
 
 /// Aligned, so that two threads never write to one cache line or to the pair that is fetched together.
 #[repr(align(128))]
-struct Own<A>(Mutex<A>);
+struct ThreadShare<A>(Mutex<A>);
 
-impl<A> Own<A> {
+impl<A> ThreadShare<A> {
     #[inline]
     fn lock(&self) -> MutexGuard<'_, A> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
@@ -74,7 +74,7 @@ impl<A: Monoid + Send> Recorder<A> {
 
     #[inline]
     fn share(&self) -> MutexGuard<'_, A> {
-        self.0.own(|| Own(Mutex::new(A::empty()))).lock()
+        self.0.own(|| ThreadShare(Mutex::new(A::empty()))).lock()
     }
 
     /// The samples since the last `take`. Each sample is in exactly one: every `record` that has

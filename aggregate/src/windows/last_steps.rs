@@ -127,6 +127,7 @@ impl<A> TimeWindow<A> {
     }
 
     /// The steps and their numbers, oldest first.
+    #[cfg(feature = "serde")]
     fn held(&self) -> impl Iterator<Item = (i64, &A)> {
         self.older.iter().chain(self.newest_number().map(|number| (number, &self.newest)))
     }

@@ -22,6 +22,7 @@ pub(super) struct StepTree<A> {
     levels: Vec<BTreeMap<i64, Option<A>>>,
 }
 
+#[cfg(feature = "serde")]
 impl<A> StepTree<A> {
     pub(super) fn iter(&self) -> impl Iterator<Item = (i64, &A)> {
         self.steps.iter().map(|(&number, step)| (number, step))

@@ -16,6 +16,7 @@ use std::ops::Index;
 use entries::Entries;
 pub use iter::{IntoIter, Iter};
 
+use crate::input::Keyed;
 use crate::lookup::KeyInput;
 use crate::lookup::hasher::FastState;
 use crate::traits::{Aggregate, Finish, Items, Monoid, Semigroup};
@@ -151,10 +152,6 @@ impl<K: Eq + Hash, V: Semigroup, H: BuildHasher + Default> Monoid for Mapped<K, 
         Self::default()
     }
 }
-
-/// A sample with its key, both borrowed: what a field with `by` is given.
-#[derive(Debug)]
-pub struct Keyed<'a, Q: ?Sized, S: ?Sized>(pub &'a Q, pub &'a S);
 
 impl<K, V, H, Q, S> Aggregate<Keyed<'_, Q, S>> for Mapped<K, V, H>
 where

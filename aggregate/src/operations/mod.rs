@@ -1,0 +1,135 @@
+//! How the values of a field merge, as a type apart from the field's own.
+//!
+//! Derived code reaches every field through these traits. An aggregator has the operation [`Own`]. A
+//! plain field has the one that it names, which lives beside its typed twin: `sum` beside `Sum`.
+//! `containers` takes an operation through an `Option`, a tuple, a list or a map to the values inside.
+
+pub(crate) mod containers;
+pub(crate) mod copied;
+pub(crate) mod std_maps;
+
+use crate::traits::{Aggregate, Monoid, Semigroup};
+
+/// As [`Semigroup`], for a field of type `F`.
+pub trait Operation<F> {
+    /// Merges in `later`.
+    fn combine(field: &mut F, later: F);
+
+    /// `Semigroup::__keys`.
+    #[inline(always)]
+    fn keys(_field: &F) -> usize {
+        0
+    }
+
+    /// `Semigroup::__push_if`.
+    #[inline(always)]
+    fn push_if(field: &mut F, push: impl FnOnce(&mut F)) {
+        push(field);
+    }
+}
+
+/// As [`Monoid`].
+pub trait HasEmpty<F>: Operation<F> {
+    /// The value for no samples.
+    fn empty() -> F;
+}
+
+/// An operation whose later side may be borrowed.
+pub trait CombinesRef<F>: Operation<F> {
+    /// Merges in `later`.
+    fn combine_ref(field: &mut F, later: &F);
+}
+
+/// One that works inside a container, where the earlier side may have no value.
+pub trait Duplicates<F>: CombinesRef<F> {
+    /// A copy. A sum makes one without `Clone`.
+    fn copy(later: &F) -> F;
+}
+
+/// Gives an operation a borrowed side, by a clone of that.
+macro_rules! combines_clones {
+    ([$($generics:tt)*] $operation:ty) => {
+        impl<F: Clone, $($generics)*> $crate::operations::CombinesRef<F> for $operation
+        where
+            Self: $crate::operations::Operation<F>,
+        {
+            #[inline]
+            fn combine_ref(field: &mut F, later: &F) {
+                <Self as $crate::operations::Operation<F>>::combine(field, later.clone());
+            }
+        }
+    };
+}
+pub(crate) use combines_clones;
+
+/// As [`Aggregate`].
+pub trait AddsSample<F, S: ?Sized>: Operation<F> {
+    /// The value for one sample.
+    fn start(sample: &S) -> F;
+
+    /// Adds one sample.
+    fn push(field: &mut F, sample: &S);
+
+    /// Adds samples in order.
+    #[inline]
+    fn push_slice(field: &mut F, samples: &[S])
+    where
+        S: Sized,
+    {
+        samples.iter().for_each(|sample| Self::push(field, sample));
+    }
+}
+
+/// Names the type `X` of a field's values. There is one impl for a field, so the compiler infers `X` from
+/// it. Without that, a literal in `of = 1 << sample.bit` would be an `i32` whatever the field, and could wrap.
+pub trait Expects<F, X: ?Sized> {}
+
+/// The operation that the field's own type names.
+#[derive(Debug)]
+pub struct Own;
+
+impl<F: Semigroup> Operation<F> for Own {
+    #[inline(always)]
+    fn combine(field: &mut F, later: F) {
+        field.combine_assign(later);
+    }
+
+    #[inline(always)]
+    fn keys(field: &F) -> usize {
+        field.__keys()
+    }
+
+    #[inline(always)]
+    fn push_if(field: &mut F, push: impl FnOnce(&mut F)) {
+        F::__push_if(field, push);
+    }
+}
+
+impl<F: Monoid> HasEmpty<F> for Own {
+    #[inline(always)]
+    fn empty() -> F {
+        F::empty()
+    }
+}
+
+combines_clones!([] Own);
+
+impl<F: Aggregate<S>, S: ?Sized> AddsSample<F, S> for Own {
+    #[inline(always)]
+    fn start(sample: &S) -> F {
+        F::from_sample(sample)
+    }
+
+    #[inline(always)]
+    fn push(field: &mut F, sample: &S) {
+        field.push(sample);
+    }
+
+    #[inline(always)]
+    fn push_slice(field: &mut F, samples: &[S])
+    where
+        S: Sized,
+    {
+        field.push_slice(samples);
+    }
+}

@@ -1,0 +1,10 @@
+use aggregate::prelude::*;
+
+include!("row.in");
+
+#[derive(Aggregate)]
+#[aggregate(sample = Row)]
+struct Stats {
+    #[aggregate(of = sample.value)]
+    sizes: aggregate::Bins,
+}

@@ -1,0 +1,11 @@
+use aggregate::prelude::*;
+
+#[derive(Semigroup, Monoid)]
+struct Stats {
+    #[aggregate(with = String::push_str)]
+    name: String,
+}
+
+fn main() {
+    let _ = concat::<Stats>([]);
+}
