@@ -62,9 +62,14 @@ fn a_plain_sum() {
     #[derive(Aggregate)]
     #[aggregate(sample = u8, sum, ops(by_ref))]
     struct Stats(u8, #[aggregate(of = [*sample])] [u8; 1]);
+    #[derive(Aggregate)]
+    #[aggregate(sample = ())]
+    struct Rows(#[aggregate(sum, of = 1)] u8);
 
     assert_overflows("u8", || Stats(200, [0]) + Stats(200, [0]));
     assert_overflows("u8", || Stats(0, [200]) + &Stats(0, [200]));
     assert_overflows("u8", || Stats::from_samples(&[1; 256]));
+    assert_eq!(Rows::from_samples(&[(); 255]).0, 255);
+    assert_overflows("u8", || Rows::from_samples(&[(); 256]));
     assert!(catch_unwind(|| Sum(Money(200)) + Sum(Money(200))).is_err());
 }

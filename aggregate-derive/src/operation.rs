@@ -10,10 +10,11 @@
 //! ```
 
 use proc_macro2::TokenStream;
-use quote::quote;
-use syn::{GenericArgument, PathArguments, Type};
+use quote::{ToTokens, quote};
+use syn::{Expr, GenericArgument, PathArguments, Type};
 
-use crate::model::{Field, Operation, Struct, ungrouped};
+use crate::expression::bare;
+use crate::model::{Field, Operation, Source, Struct, ungrouped};
 
 /// The operation of one field.
 pub(crate) struct Spelling {
@@ -32,6 +33,13 @@ pub(crate) fn of(model: &Struct<'_>, field: &Field<'_>) -> Spelling {
     let walk = Walk { support: &support, lists };
     let ty: TokenStream = match (model.operation(field), &field.empty) {
         (Operation::Merge, _) => quote!(#support::Own),
+        (Operation::Sum, _) if counts(&field.source) => {
+            let (ty, sum) = (field.ty, throughout(quote!(#support::Adding)));
+            return Spelling {
+                value: Some(quote!(#support::ones::<#ty, #sum>().operation())),
+                ty: sum,
+            };
+        }
         (Operation::Sum, _) => throughout(quote!(#support::Adding)),
         (Operation::SaturatingSum, _) => throughout(quote!(#support::Clamping)),
         (Operation::Or, _) => throughout(quote!(#library::Any)),
@@ -46,6 +54,12 @@ pub(crate) fn of(model: &Struct<'_>, field: &Field<'_>) -> Spelling {
         (Operation::Min, _) => return walk.reach(field.ty, &quote!(#support::Least)),
     };
     Spelling { ty, value: None }
+}
+
+/// Whether the field itself is given a plain 1 for each sample.
+fn counts(source: &Source) -> bool {
+    let is_one = |of: &Expr| bare(of).to_token_stream().to_string() == "1";
+    source.by.is_empty() && source.of.as_ref().is_some_and(is_one)
 }
 
 struct Walk<'a> {

@@ -81,7 +81,7 @@ pub trait Addend: Sized {
 #[derive(Debug)]
 pub enum Adding {}
 
-type Adder = Throughout<Adding, false>;
+pub(crate) type Adder = Throughout<Adding, false>;
 
 impl<T: Addend, const L: bool> Operation<T> for Throughout<Adding, L> {
     #[inline]

@@ -46,6 +46,7 @@ macro_rules! adapters {
 mod adapt;
 mod blocks_of_rows;
 mod checks;
+mod counter;
 mod custom;
 mod depth;
 mod each;
@@ -62,6 +63,7 @@ mod value_type;
 
 pub use blocks_of_rows::{GroupSink, RowSink, Rows, TakesRows};
 pub use checks::aggregator;
+pub use counter::ones;
 pub use custom::{EmptiesField, MergesField, NotEmpty, WithRef, WithValue};
 pub use depth::depth;
 pub use each::each;

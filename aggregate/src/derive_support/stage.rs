@@ -8,6 +8,7 @@ use std::marker::PhantomData;
 use std::ops::Deref;
 
 use super::adapt::Made;
+use super::counter::Counting;
 use super::field::Field;
 use super::rows::{BLOCK, Blockwise, Pace, Parameterized};
 use crate::aggregators::Count;
@@ -242,10 +243,16 @@ impl<F, Op, T: CopiedNumber, V: Deref<Target = T>, const KEPT: bool>
     pub fn add(&self, _: &mut BufferWriter<'_, Shared>, _: &mut F, _: V) {}
 }
 
-impl<V, L, const KEPT: bool> Stager<Count, Own, V, L, KEPT, 1> {
+/// An operation under which a field of type `F` reads nothing of its samples.
+pub trait IgnoresSamples<F> {}
+
+impl IgnoresSamples<Count> for Own {}
+impl<F> IgnoresSamples<F> for Counting {}
+
+impl<F, Op: IgnoresSamples<F>, V, L, const KEPT: bool> Stager<F, Op, V, L, KEPT, 1> {
     /// Only counts, so that a `when` needs no branch.
     #[inline(always)]
-    pub fn add(&self, writer: &mut BufferWriter<'_, Copies<()>>, _: &mut Count, _: V) {
+    pub fn add(&self, writer: &mut BufferWriter<'_, Copies<()>>, _: &mut F, _: V) {
         writer.next_slot();
     }
 }

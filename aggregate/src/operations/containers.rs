@@ -11,6 +11,12 @@ use crate::input::{Borrowed, Input, Whole};
 #[derive(Debug)]
 pub struct Throughout<Kind, const LISTS: bool>(PhantomData<Kind>);
 
+impl<Kind, const LISTS: bool> Default for Throughout<Kind, LISTS> {
+    fn default() -> Self {
+        Self(PhantomData)
+    }
+}
+
 /// The operation `Op`, exactly one container down.
 ///
 /// This serves where a container could be taken for a value, as an `Option` is `PartialOrd`.
