@@ -21,4 +21,5 @@ pages! {
     cluster: "cluster.md",
     storage: "storage.md",
     derives: "derives.md",
+    plain_fields: "plain-fields.md",
 }

@@ -32,7 +32,7 @@ use model::{Derive, Struct};
 /// |---|---|
 /// | nothing | the field gets the whole sample |
 /// | `of = expr` | the value that the field aggregates |
-/// | `by = expr` | the key of a `Mapped`; repeat it for a `Mapped` inside a `Mapped` |
+/// | `by = expr` | the key of a `Mapped`, a `BTreeMap` or a `HashMap`; repeat it for a map inside a map |
 /// | `when = expr` | the field skips the sample unless this is true |
 /// | `when = let pattern = expr` | the same unless the pattern matches; `by` and `of` see what it binds |
 /// | `each = expr` | the field runs once per element, which `when`, `by` and `of` see as `item` |
@@ -45,13 +45,39 @@ use model::{Derive, Struct};
 /// | `output = Name` | also generate the struct `Name` of finished values, and `Finish` |
 /// | `output_derive(Debug, ..)` | the derives of that struct |
 /// | `output_attr(serde(..))` | other attributes of that struct; on a field, of its field |
-/// | `computed(name: Type = expr, ..)` | further fields of that struct, after the others; `self` is the aggregate, just before it is finished |
-/// | `ops` | also implement `+` and `+=` |
+/// | `computed(name: Type = expr, ..)` | further fields of that struct, after the others; `self` is the aggregate, just before it is finished; `?` gives `None` |
+/// | `ops` | also implement `+` and `+=`; `ops(by_ref)` adds `+ &other` and `+= &other`, and `ops(iter_sum)` adds `std::iter::Sum` |
 /// | `crate = path` | where the library is, if not at `::aggregate` |
 /// | `bound = "T: Trait"` | the bounds of the impls, in place of the inferred ones |
 ///
 /// Expressions are borrowed, not moved. Fields are evaluated in any order, a block of samples at a
 /// time, so their expressions should have no side effects.
+///
+/// # Plain fields
+///
+/// A field of a plain type, such as `u64`, names its operation. One on the struct stands for every field
+/// that names none. Such a field finishes as itself, unless its operation is `merge`.
+///
+/// | Operation | Takes | Empty value |
+/// |---|---|---|
+/// | `sum` | any `Addend`; an overflow panics | zero |
+/// | `saturating_sum` | integers, `Duration` | zero |
+/// | `max`, `min` | anything `PartialOrd`, as `Max` and `Min` do; NaN spreads | the bound of a `Bounded` type |
+/// | `or`, `and` | `bool` | `false`; `true` |
+/// | `first`, `last` | anything: the first or the last value that is not the empty one | `None` for an `Option` |
+/// | `merge` | the field's own `Semigroup` | its own |
+/// | `with = path`, `with_ref = path` | a `fn(&mut T, T)`; a `fn(&mut T, &T)` | `Default` |
+///
+/// `empty = expr` on a field gives it another empty value. The first four rows reach through `Option`, tuples,
+/// arrays, `HashMap` and `BTreeMap`, and through a `Vec` by position if the field itself names the operation.
+///
+/// # Errors that give no remedy
+///
+/// | Message | Remedy |
+/// |---|---|
+/// | E0599, "no method named `finish` found" | add `#[aggregate(output = Name)]` to the struct |
+/// | E0509, on a struct that implements `Drop` | a merge moves its fields: put the `Drop` on a wrapper round it, or implement `Semigroup` by hand |
+/// | E0793, on a field of a packed sample | copy the field with braces, as in `of = { sample.len }` |
 ///
 /// # Speed
 ///
@@ -59,9 +85,9 @@ use model::{Derive, Struct};
 ///
 /// | A field that | Is fed |
 /// |---|---|
-/// | is given a primitive number | a block of numbers at once, for vector instructions; fields with the same expressions share one block |
+/// | is given a primitive number or a `Duration` | a block of numbers at once, for vector instructions; fields with the same expressions share one block |
 /// | is a nested struct, given a number, the sample or a field of it | in the same way, field by field |
-/// | has a simple `by`, a simple `when` or none, and no `each` | a sample at a time, after all the block's keys are looked up; so `by` and `when` run more than once |
+/// | is a `Mapped` with a simple `by`, a simple `when` or none, and no `each` | a sample at a time, after all the block's keys are looked up; so `by` and `when` run more than once |
 /// | is anything else, such as a number of a generic type | a sample at a time |
 ///
 /// A simple expression only reads fields, does arithmetic, or calls `as_str`, `as_ref`, `as_deref`,
@@ -77,8 +103,8 @@ pub fn derive_aggregate(input: TokenStream) -> TokenStream {
 
 /// Derives `Semigroup`, field by field.
 ///
-/// With `#[aggregate(sample = T)]` it also implements `Aggregate<T>`, and takes all the attributes
-/// of [`Aggregate`](derive@Aggregate).
+/// It takes all the attributes of [`Aggregate`](derive@Aggregate), among them the operations of plain
+/// fields. With `#[aggregate(sample = T)]` it also implements `Aggregate<T>`.
 #[proc_macro_derive(Semigroup, attributes(aggregate))]
 pub fn derive_semigroup(input: TokenStream) -> TokenStream {
     derive(input, Derive::Semigroup)

@@ -179,3 +179,18 @@ fn the_sample_may_be_unsized() {
         (Count(3), Some("c".into()), Count(2))
     );
 }
+
+#[test]
+fn braces_copy_a_field_of_a_packed_sample() {
+    #[repr(C, packed)]
+    struct Header {
+        kind: u8,
+        len: u32,
+    }
+    #[derive(Aggregate)]
+    #[aggregate(sample = Header)]
+    struct Lengths(#[aggregate(by = sample.kind, of = { sample.len })] Mapped<u8, Sum>);
+
+    let headers = [3, 4].map(|len| Header { kind: 1, len });
+    assert_eq!(Lengths::from_samples(&headers).0[&1], Sum(7));
+}
