@@ -7,7 +7,7 @@ use crate::numeric::lanes::sums;
 use crate::numeric::real::{Real, RealPart, all_exact, same_result, scale};
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
-/// Covariance, correlation and the least-squares line of `(x, y)` pairs of primitive numbers.
+/// Covariance, correlation and the least-squares line of `(x, y)` pairs of primitive numbers or `Duration`s.
 ///
 /// It is as accurate as [`Variance`], over the same range. After a NaN or an infinity the results
 /// are NaN. Two `Covariance`s are equal when their results are, with NaN equal to NaN.

@@ -7,7 +7,7 @@ use crate::numeric::lanes::sums;
 use crate::numeric::real::{Real, same_result};
 use crate::traits::{Aggregate, Finish, Items, Monoid, Semigroup};
 
-/// Skewness and kurtosis of any primitive numbers, along with their [`Variance`].
+/// Skewness and kurtosis of primitive numbers or `Duration`s, along with their [`Variance`].
 ///
 /// Both are `None` for a constant, and NaN after a NaN or an infinity. Kurtosis is the *excess*
 /// kurtosis, which is 0 for a normal distribution. Two `Moments` are equal when their results

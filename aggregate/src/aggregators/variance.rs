@@ -7,7 +7,7 @@ use crate::numeric::lanes::sums;
 use crate::numeric::real::{Real, add_counts, all_exact, increment, same_result};
 use crate::traits::{Aggregate, Finish, Items, Monoid, Semigroup};
 
-/// Count, mean, variance and standard deviation of any primitive numbers.
+/// Count, mean, variance and standard deviation of primitive numbers or `Duration`s.
 ///
 /// A large common offset costs no accuracy, a constant has a variance of exactly 0, and a
 /// deviation is right even where its square is out of the range of `f64`. After a NaN or an

@@ -4,7 +4,7 @@ use crate::numeric::real::{Real, RealPart, same_result};
 use crate::numeric::wide_sum::WideSum;
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
-/// The weighted mean of `(value, weight)` pairs of primitive numbers: `Σ value·weight / Σ weight`.
+/// The weighted mean of `(value, weight)` pairs of primitive numbers or `Duration`s: `Σ value·weight / Σ weight`.
 ///
 /// Like [`Mean`](crate::Mean) it cannot overflow on the way. A weight may be negative. A value of
 /// weight 0 counts for nothing, unless it is NaN. Two `WeightedMean`s are equal when their values

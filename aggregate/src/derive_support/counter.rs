@@ -73,7 +73,7 @@ impl<T: Counter, S> AddsSample<T, S> for Counting {
 #[derive(Debug)]
 pub struct Ones<F, Sum, const PRIORITY: u8>(PhantomData<fn(F, Sum)>);
 
-/// The dispatcher whose `operation` is [`Counting`] or else the plain `Sum`.
+/// The dispatcher whose `operation` is `Counting` or else the plain `Sum`.
 #[inline(always)]
 #[must_use]
 pub fn ones<F, Sum>() -> Ones<F, Sum, 0> {

@@ -9,7 +9,7 @@ use crate::operations::{AddsSample, Operation};
 ///
 /// After a mistake this has no type, so its methods add no errors of their own.
 #[derive(Debug)]
-pub struct Field<F, Op>(PhantomData<fn(F, Op) -> (F, Op)>);
+pub struct Field<F, Op>(PhantomData<fn(F) -> F>, PhantomData<fn(Op) -> Op>);
 
 impl<F, Op> Clone for Field<F, Op> {
     fn clone(&self) -> Self {
@@ -22,7 +22,7 @@ impl<F, Op> Copy for Field<F, Op> {}
 #[inline(always)]
 #[must_use]
 pub(super) fn field<F, Op>() -> Field<F, Op> {
-    Field(PhantomData)
+    Field(PhantomData, PhantomData)
 }
 
 impl<F, Op> Field<F, Op> {

@@ -151,11 +151,13 @@ pub fn visit<S: ?Sized, R: SampleRef<S>>(row: &R) -> &S {
     R::get(row)
 }
 
+type Offered<F, Op, S, P> = (Field<F, Op>, PhantomData<S>, PhantomData<P>);
+
 /// The dispatcher, at one priority, that offers a whole block to a field with no attributes. `P` is the type
 /// of the parameters, or `()`.
 #[derive(Debug)]
 pub struct Offer<F, Op, S: ?Sized, P: ?Sized, const PRIORITY: u8>(
-    PhantomData<(Field<F, Op>, PhantomData<S>, PhantomData<P>)>,
+    PhantomData<Offered<F, Op, S, P>>,
 );
 
 impl<F, Op> Field<F, Op> {

@@ -82,7 +82,7 @@ reals!(|n| n as f64, |n| rest_of_signed(n as i128), to_integer; i8 i16 i32 i64 i
 reals!(|n| n as f64, rest_of_signed, to_integer; i128);
 reals!(|n| n as f64, |n| rest_of_unsigned(n as u128), to_integer; u8 u16 u32 u64 usize);
 reals!(|n| n as f64, rest_of_unsigned, to_integer; u128);
-reals!(|n| n as f64, |_| None, |_| None; f32 f64);
+reals!(f64::from, |_| None, |_| None; f32 f64);
 reals!(seconds, |_| None, |_| None; Duration);
 
 /// `as_secs_f64` rounds twice, so that 1.14 s would miss a histogram's edge at 1.14.

@@ -188,7 +188,7 @@ fn parameters_and_generics() {
 #[test]
 fn one_for_each_sample_counts_in_any_type() {
     #[derive(Aggregate)]
-    #[aggregate(sample = u8, sum, ops(by_ref), output = Counts, output_derive(Debug))]
+    #[aggregate(sample = u8, sum, ops(by_ref), output = Counts, output_derive(Debug, PartialEq))]
     struct Ones(
         #[aggregate(when = sample % 3 == 0, of = 1)] i16,
         #[aggregate(each = 0..*sample, when = item > 0, of = 1)] usize,
