@@ -57,6 +57,30 @@ fn a_killed_writer_leaves_a_whole_file() {
         let text: String = partial::load(&path).unwrap();
         assert_eq!(text, text[..1].repeat(LEN));
     }
+    partial::save(&path, &0).unwrap();
+    assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+}
+
+#[test]
+fn a_save_removes_the_files_that_were_left_and_not_one_that_is_being_written() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("state");
+    let names = || {
+        let entries = folder.path().read_dir().unwrap();
+        let mut names = Vec::from_iter(entries.map(|entry| entry.unwrap().file_name()));
+        names.sort();
+        names
+    };
+    let written = partial::Destination::new(&path).unwrap().write(|out| {
+        for left in [".state.3.tmp", ".other.0.tmp"] {
+            std::fs::write(folder.path().join(left), "left")?;
+        }
+        partial::save(&path, &0).unwrap();
+        assert_eq!(names(), [".other.0.tmp", ".state.0.tmp", "state"]);
+        out.write_all(b"last")
+    });
+    written.unwrap();
+    assert_eq!((names().len(), std::fs::read(&path).unwrap()), (2, b"last".to_vec()));
 }
 
 #[cfg(unix)]

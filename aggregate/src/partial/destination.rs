@@ -4,6 +4,8 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+use super::temporary;
+
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
 
@@ -64,8 +66,8 @@ impl Destination {
     }
 
     /// Gives `contents` a buffered writer. A regular file is replaced only if that succeeds, by a
-    /// temporary file beside it that is synced and renamed. A crash can leave that one behind, with
-    /// a name that starts with a dot.
+    /// temporary file beside it that is synced and renamed. A crash can leave that one behind, as
+    /// `.name.0.tmp`. The next write to the same place removes it.
     ///
     /// # Errors
     ///
@@ -98,15 +100,13 @@ impl Destination {
     }
 }
 
-/// Writes a temporary file, whose name is short however long that of `path` is, and renames it.
+/// Writes a temporary file, and renames it.
 fn replace<E: From<io::Error>>(
     path: &Path,
     fill: impl FnOnce(&mut dyn Write) -> Result<(), E>,
 ) -> Result<(), E> {
     let folder = path.parent().unwrap_or(Path::new("."));
-    // With the permissions of any new file, and not the private ones of a temporary one.
-    let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
-    let mut file = tempfile::Builder::new().prefix(".").make_in(folder, create)?;
+    let mut file = temporary::beside(path, folder)?;
     if let Ok(old) = fs::metadata(path) {
         #[cfg(unix)]
         {

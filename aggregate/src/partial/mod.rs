@@ -47,6 +47,7 @@ mod envelope;
 mod error;
 mod nesting;
 mod shape;
+mod temporary;
 pub(crate) mod tracer;
 
 use std::fs::File;
