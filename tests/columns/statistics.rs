@@ -66,3 +66,31 @@ fn doubtful_statistics_cost_no_row() {
         );
     }
 }
+
+#[test]
+fn statistics_in_an_unknown_order_are_ignored() {
+    let file = file(
+        &column(Int64Array::from(vec![0x5151, 0x5252])),
+        groups_of(100).set_dictionary_enabled(false),
+    );
+    let mut bytes = std::fs::read(&file).unwrap();
+    // The greatest value becomes the least, wherever the footer has it.
+    let footer = bytes.len()
+        - 8
+        - u32::from_le_bytes(bytes[bytes.len() - 8..][..4].try_into().unwrap()) as usize;
+    for at in footer..bytes.len() - 2 {
+        if bytes[at..].starts_with(&[0x52, 0x52, 0]) {
+            bytes[at..at + 2].fill(0x51);
+        }
+    }
+    let count = |bytes: &[u8]| {
+        std::fs::write(&file, bytes).unwrap();
+        source::parquet(file.path()).where_eq("x", 0x5252).rows::<i64>().aggregate::<Count>()
+    };
+    assert_eq!(count(&bytes), Ok(Count(0)));
+    // The footer ends with the one order, as a union's field of type struct, and three ends of structs.
+    let order = bytes.len() - 12;
+    assert_eq!(bytes[order..order + 4], [0x1c, 0, 0, 0]);
+    bytes[order] = 0x9c;
+    assert_eq!(count(&bytes), Ok(Count(1)));
+}

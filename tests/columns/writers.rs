@@ -67,16 +67,36 @@ fn timestamps_go_into_system_time_and_durations_into_time_delta() {
 
 #[test]
 fn an_early_date_in_the_legacy_calendar_is_refused() {
-    let mark = KeyValue::new("org.apache.spark.legacyDateTime".to_owned(), String::new());
-    let dates = |days: Vec<i32>| {
-        let properties = groups_of(1000).set_key_value_metadata(Some(vec![mark.clone()]));
-        source::parquet(file(&column(Date32Array::from(days)), properties).path())
-            .rows::<Date>()
-            .aggregate::<Vec<Date>>()
-    };
-    assert_eq!(dates(vec![1]), Ok(vec![date(1970, 1, 2)]));
-    let error = dates([vec![1; 600], vec![-171_490]].concat()).unwrap_err();
-    assert!(error.row() == Some(601) && error.to_string().contains("calendar"), "{error}");
+    for key in ["org.apache.spark.legacyDateTime", "org.apache.spark.sql.parquet.row.metadata"] {
+        let mark = KeyValue::new(key.to_owned(), String::new());
+        let dates = |days: Vec<i32>| {
+            let properties = groups_of(1000).set_key_value_metadata(Some(vec![mark.clone()]));
+            source::parquet(file(&column(Date32Array::from(days)), properties).path())
+                .rows::<Date>()
+                .aggregate::<Vec<Date>>()
+        };
+        assert_eq!(dates(vec![1]), Ok(vec![date(1970, 1, 2)]));
+        let error = dates([vec![1; 600], vec![-171_490]].concat()).unwrap_err();
+        assert!(error.row() == Some(601) && error.to_string().contains("calendar"), "{error}");
+    }
+}
+
+#[test]
+fn lz4_with_a_page_of_no_values() {
+    let lists = [None, Some(vec![]), None::<Vec<Option<i32>>>];
+    let batch =
+        column(arrow_array::ListArray::from_iter_primitive::<arrow_array::types::Int32Type, _, _>(
+            lists,
+        ));
+    let properties = groups_of(1000)
+        .set_compression(parquet::basic::Compression::LZ4)
+        .set_writer_version(parquet::file::properties::WriterVersion::PARQUET_2_0)
+        .set_data_page_v2_compression_ratio_threshold(f64::MAX)
+        .set_encoding(parquet::basic::Encoding::PLAIN)
+        .set_dictionary_enabled(false);
+    let rows =
+        source::parquet(file(&batch, properties).path()).rows::<(Option<Vec<i32>>,)>().aggregate();
+    assert_eq!(rows, Ok(vec![(None,), (Some(vec![]),), (None,)]));
 }
 
 #[test]

@@ -161,3 +161,23 @@ fn adaptors_decide_for_themselves() {
         Either: "10 200 300" => "Text(\"10 200 300\")";
     }
 }
+
+#[test]
+fn a_duration_of_std_names_a_type_that_reads_the_cell() {
+    let text = "lap\n01:16:00\n";
+    assert!(crate::refusal::<(std::time::Duration,)>(text).contains("jiff::SignedDuration"));
+    assert_eq!(
+        crate::read::<(jiff::SignedDuration,)>(text),
+        Ok(vec![(jiff::SignedDuration::from_mins(76),)])
+    );
+}
+
+#[test]
+fn a_decimal_in_json_may_have_escapes() {
+    let lines =
+        aggregate::source::json_lines(aggregate::source::reader("in", &br#""\u0031.5""#[..]));
+    assert_eq!(
+        lines.rows::<rust_decimal::Decimal>().aggregate(),
+        Ok(vec![rust_decimal::Decimal::new(15, 1)])
+    );
+}

@@ -133,3 +133,34 @@ fn rows_that_contradict_each_other_are_refused_wherever_they_stand() {
         on_threads(2, || source::csv(&path).rows::<Date>().aggregate::<Vec<Date>>()).unwrap_err();
     assert!(error.line() == Some(40_003) && error.cause().contains(".date_order("), "{error}");
 }
+
+#[test]
+fn a_delimiter_at_the_end_of_each_row_is_no_sign_of_row_names() {
+    #[derive(Clone, serde::Deserialize)]
+    struct Day {
+        temp: f64,
+    }
+    let days =
+        crate::read::<Day>("\"day\";\"temp\"\n\"Mon\";\"9.8\";\n\"Tue\";\"11.2\";\n").unwrap();
+    assert_eq!((days[0].temp, days[1].temp), (9.8, 11.2));
+}
+
+#[test]
+fn with_no_header_a_skipped_row_does_not_set_the_width() {
+    let rows = |text| {
+        crate::csv(text)
+            .no_header()
+            .skip_rows(1)
+            .rows::<Vec<String>>()
+            .aggregate::<Vec<Vec<String>>>()
+    };
+    assert_eq!(rows("day,ppm\n2020-01,1.5,7,1\n").unwrap(), [["2020-01", "1.5", "7", "1"]]);
+    assert_eq!(rows("a,b,c\n1,2\n").unwrap(), [["1", "2"]]);
+    assert_eq!(rows("day,ppm\n"), Ok(vec![]));
+}
+
+#[test]
+fn a_missing_word_does_not_make_the_first_row_a_header() {
+    let rows = crate::csv("1,?\n2,4\n3,5\n").missing(["?"]).rows::<(u8, Option<u8>)>().aggregate();
+    assert_eq!(rows, Ok(vec![(1, None), (2, Some(4)), (3, Some(5))]));
+}

@@ -134,3 +134,16 @@ impl Known {
         self.is_decimal() || matches!(self, Self::Temporal(..) | Self::Text)
     }
 }
+
+/// Whether the value of a folder is how some writers spell a null, as in `k=NULL` and `k=`.
+pub(crate) fn spells_null(value: &str) -> bool {
+    value.is_empty() || value.eq_ignore_ascii_case("null")
+}
+
+/// Whether it is `None` to an `Option` of a type that cannot mean it as text: a number, a `bool` or a date.
+pub(crate) fn is_none_in_folder<T>(value: &str) -> bool {
+    let name = type_name::<T>().trim_start_matches("core::option::Option<").trim_end_matches('>');
+    let is_primitive = name.starts_with(['i', 'u', 'f', 'b']) && !name.contains("::");
+    let is_known = |known: Known| known.is_decimal() || matches!(known, Known::Temporal(..));
+    spells_null(value) && (is_primitive || Known::of_type::<T>().is_some_and(is_known))
+}

@@ -1,11 +1,12 @@
-use std::fs::File;
 use std::io::{self, BufReader};
 use std::path::Path;
 
 use super::lines::{DEFAULT_MAX_LINE_LEN, as_text, lines};
+use super::listing::{Files, Wanted, files};
 use super::parse::{LineBlock, Parse, Parsed};
-use super::rows::{Files, Folded, Format, ReadError, ReadErrorKind, Run, Source, files};
-use super::text::{self, regular_len, unpack};
+use super::rows::{Folded, Format, ReadError, ReadErrorKind, Run, Source};
+use super::store::{OpenFile, regular_len};
+use super::text::{self, unpack};
 use super::{SourceError, SourceResult};
 use crate::fold::parts::merge_parts;
 use crate::fold::{Interrupted, MergeFold};
@@ -80,14 +81,23 @@ impl FileLines {
         fold: &F,
         state: &mut F::State,
     ) -> Result<(), SourceError> {
-        let paths = self.files.paths.as_ref().map_err(|error| self.convert(error.clone()))?;
+        let list = self.files.list(Wanted::All).map_err(|error| SourceError::Io(error.into()))?;
+        // Among several files, a line is of no use without its file.
+        let in_file = |name: &str, error: SourceError| {
+            if self.files.is_one(&list) && !matches!(error, SourceError::Io(_)) {
+                return error;
+            }
+            let error = io::Error::from(error);
+            SourceError::Io(io::Error::new(error.kind(), format!("{name}: {error}")))
+        };
         let is_regular = |path: &Path| regular_len(path).is_some();
-        for run in paths.chunk_by(|a, b| is_regular(a) && is_regular(b)) {
+        for run in list.paths.chunk_by(|a, b| is_regular(a) && is_regular(b)) {
             if !fold.status(state).is_open() {
                 break;
             }
             if !is_regular(&run[0]) {
-                self.add_pipe(&run[0], fold, state)?;
+                self.add_pipe(&run[0], fold, state)
+                    .map_err(|error| in_file(&run[0].to_string_lossy(), error))?;
                 continue;
             }
             let format = Parsed::source(files(run), self.max_len, ()).format;
@@ -98,7 +108,10 @@ impl FileLines {
             merge_parts(fold, state, part.state);
             // One pass would have stopped short of an error that came after the fold was done.
             if let Some(error) = part.errors.stop.filter(|_| fold.status(state).is_open()) {
-                return Err(self.convert(error));
+                return Err(match self.of_line(&error) {
+                    Some(own) => in_file(error.file().unwrap_or_default(), own),
+                    None => SourceError::Io(error.into()),
+                });
             }
         }
         Ok(())
@@ -111,32 +124,19 @@ impl FileLines {
         fold: &F,
         state: &mut F::State,
     ) -> Result<(), SourceError> {
-        let mut read = || {
-            let (input, _) = unpack(Box::new(File::open(path)?)).map_err(io::Error::from)?;
-            lines(BufReader::new(input)).max_len(self.max_len).feed(fold, state, as_text)
-        };
-        read().map_err(|error| self.in_file(&path.display().to_string(), error))
+        let (input, _) = unpack(Box::new(OpenFile::new(path)?)).map_err(io::Error::from)?;
+        lines(BufReader::new(input)).max_len(self.max_len).feed(fold, state, as_text)
     }
 
-    fn convert(&self, error: ReadError) -> SourceError {
+    /// The error as that of a line, if it is one.
+    fn of_line(&self, error: &ReadError) -> Option<SourceError> {
         let (limit, line) = (self.max_len, error.line().unwrap_or(1));
-        let own = match error.kind() {
-            ReadErrorKind::BadRow => SourceError::NotUtf8 { line },
-            _ if error.cause() == (text::LineSplitter { max_len: limit }).too_long().cause() => {
-                SourceError::LineTooLong { line, limit }
-            }
-            _ => return SourceError::Io(error.into()),
-        };
-        self.in_file(error.file().unwrap_or_default(), own)
-    }
-
-    /// Among several files, a line is of no use without its file.
-    fn in_file(&self, name: &str, error: SourceError) -> SourceError {
-        if !self.files.is_set && !matches!(error, SourceError::Io(_)) {
-            return error;
+        if error.kind() == ReadErrorKind::BadRow {
+            return Some(SourceError::NotUtf8 { line });
         }
-        let error = io::Error::from(error);
-        SourceError::Io(io::Error::new(error.kind(), format!("{name}: {error}")))
+        let is_too_long =
+            error.cause() == (text::LineSplitter { max_len: limit }).too_long().cause();
+        is_too_long.then_some(SourceError::LineTooLong { line, limit })
     }
 }
 

@@ -13,7 +13,7 @@
 //! | Parquet | `parquet` | `parquet` |
 //! | Arrow batches in memory | `arrow` | `arrow-60` |
 //!
-//! Those of files take a path, several `files` or a `glob`. `csv` and `json_lines` take a `reader` too, and for lines
+//! Those of files take a file, a folder, several `files` or a `glob`. `csv` and `json_lines` take a `reader` too, and for lines
 //! that is `lines(..).parse(..)`. With the feature `compression`, which `csv` and `json` turn on, gzip
 //! and Zstandard are recognised by their first bytes.
 //!
@@ -47,9 +47,13 @@ mod file;
 mod json;
 mod lines;
 #[cfg(feature = "rayon")]
+mod listing;
+#[cfg(feature = "rayon")]
 mod parse;
 #[cfg(feature = "rayon")]
 mod rows;
+#[cfg(feature = "rayon")]
+mod store;
 #[cfg(feature = "rayon")]
 mod text;
 
@@ -67,12 +71,17 @@ pub use file::{FileLines, file_lines};
 #[cfg(feature = "json")]
 pub use json::{JsonLines, json_lines};
 pub use lines::{DEFAULT_MAX_LINE_LEN, Lines, lines};
+#[cfg(any(feature = "csv", feature = "json", feature = "parquet"))]
+pub use listing::Partition;
+#[cfg(feature = "rayon")]
+pub use listing::{Files, files, glob};
 #[cfg(feature = "rayon")]
 pub use parse::Parsed;
 #[cfg(feature = "rayon")]
 pub use rows::{
-    BadRows, Files, Progress, ReadError, ReadErrorKind, Reader, RowIter, RowsOf, Source, files,
-    glob, reader,
+    BadRows, Progress, ReadError, ReadErrorKind, Reader, RowIter, RowsOf, Source, reader,
 };
+#[cfg(feature = "rayon")]
+pub use store::{OpenFile, open};
 #[cfg(all(feature = "arrow-60", feature = "serde"))]
 pub(crate) use {columnar::ArrowBlock, rows::RowType};

@@ -13,7 +13,6 @@ use super::cell::ArrayCell;
 use super::fill;
 use super::node::Node;
 use crate::__support::{RowSink, Rows};
-use crate::known_types::Known;
 use crate::lookup::dictionaries::Dictionaries;
 use crate::source::rows::{
     Binding, Buffer, Column, Fields, Header, PartErrors, Places, ReadError, Request, RowType, Run,
@@ -40,7 +39,7 @@ opaque_debug!([] ArrowBlock<'_>);
 
 /// How the row type reads the columns of one input.
 pub(super) struct ArrayBinding {
-    binding: Binding,
+    pub(super) binding: Binding,
     /// In their order.
     pub(super) columns_read: Vec<usize>,
     /// Those of the last block.
@@ -56,8 +55,12 @@ impl ArrayBinding {
     ) -> Result<Self, ReadError> {
         let mut row_type = None;
         let _ = feed(ArrowBlock(ArrowRequest::Describe(&mut row_type)));
-        let header =
-            Header { written: Some(written), names: &column_names(written), is_strict: false };
+        let header = Header {
+            written: Some(written),
+            names: &column_names(written),
+            folders: &[],
+            is_strict: false,
+        };
         let row_type = row_type.expect("every block is read").with_columns(run.columns.as_ref())?;
         let fields = Fields::new(&row_type, header)?;
         Ok(Self {
@@ -117,8 +120,8 @@ impl<'a, 'b> Column<'b> for &'a Node<'b> {
         ArrayCell::new(self, row)
     }
 
-    fn is_missing(self, row: usize, _: Option<Known>) -> bool {
-        self.cell(row).is_null()
+    fn is_missing<T>(self, row: usize) -> bool {
+        self.cell(row).is_none_to::<T>()
     }
 
     fn locate(self, row: usize, error: ReadError) -> ReadError {

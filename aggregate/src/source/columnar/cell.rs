@@ -9,8 +9,8 @@ use serde::de::{Deserializer, Error as _, IntoDeserializer, Visitor};
 
 use super::node::{Node, Scalar, Zone};
 use super::spelling::{spell, stamp};
-use crate::known_types::Known;
 use crate::known_types::digits::{self, visit_decimal};
+use crate::known_types::{Known, is_none_in_folder};
 use crate::source::rows::{ReadError, RowError, datetime, is_loosely, methods, truth};
 
 pub(super) struct ArrayCell<'a, 'b> {
@@ -26,8 +26,13 @@ impl<'a, 'b> ArrayCell<'a, 'b> {
         Self { node, index, value }
     }
 
-    pub(super) fn is_null(&self) -> bool {
-        matches!(self.value, Scalar::Null)
+    /// Whether it is `None` to a `T`, which is an `Option`.
+    #[inline]
+    pub(super) fn is_none_to<T>(&self) -> bool {
+        match self.value {
+            Scalar::Text(text) => self.node.is_of_folder && is_none_in_folder::<T>(text),
+            _ => matches!(self.value, Scalar::Null),
+        }
     }
 
     /// Puts the value in an error, if it has a text.
@@ -366,7 +371,7 @@ impl<'b> Deserializer<'b> for ArrayCell<'_, 'b> {
     }
 
     fn deserialize_option<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-        if self.is_null() { visitor.visit_none() } else { visitor.visit_some(self) }
+        if self.is_none_to::<V::Value>() { visitor.visit_none() } else { visitor.visit_some(self) }
     }
 
     fn deserialize_enum<V: Visitor<'b>>(

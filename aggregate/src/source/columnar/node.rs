@@ -13,6 +13,9 @@ use jiff::SignedDuration;
 /// In a field's metadata, marks twelve bytes as Parquet's old kind of timestamp.
 pub(super) const INT96: &str = "aggregate:int96";
 
+/// Marks the text of a folder such as `year=2024`.
+pub(super) const FOLDER: &str = "aggregate:folder";
+
 /// Marks sixteen bytes as a UUID, as Arrow's extension type of this name does too.
 pub(super) const UUID: &str = "arrow.uuid";
 
@@ -67,6 +70,7 @@ pub(super) struct Node<'b> {
     pub(super) name: &'b str,
     pub(super) array: &'b dyn Array,
     pub(super) children: Vec<Node<'b>>,
+    pub(super) is_of_folder: bool,
     /// Holds a value that has been written as text.
     pub(super) buffer: RefCell<String>,
     /// Of a small dictionary, the text of each entry.
@@ -96,6 +100,7 @@ impl<'b> Node<'b> {
             name: field.name(),
             array,
             children,
+            is_of_folder: field.metadata().contains_key(FOLDER),
             buffer: RefCell::default(),
             entries: OnceCell::new(),
             nulls: array.nulls(),

@@ -1,12 +1,17 @@
 //! Which decimal mark and which order of dates a column has.
 //!
 //! Most cells can be read in only one way. For the others, the first rows of the column decide, and
-//! then those of the other columns. If that is not enough, a file is searched for a cell that settles
-//! it. What has been decided is held to every cell.
+//! then those of the other columns. If that is not enough, the file is searched for a cell that settles
+//! it, and then the other files of its set. What has been decided is held to every cell.
+
+use std::ops::ControlFlow;
 
 use super::Cells;
+use super::dialect::Dialect;
 use super::options::Options;
+use super::scanner::Scanner;
 use crate::source::cell::{DateOrder, DecimalMark, Moment, Number, Unit};
+use crate::source::text::{Chunk, ChunkReader};
 
 /// A set of [`DateOrder::ALL`], a bit for each.
 type Orders = u8;
@@ -39,12 +44,25 @@ impl Monthly {
     }
 }
 
+/// What a column is searched for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Sought {
+    /// The decimal mark or the order of dates, in files with this delimiter.
+    Spelling { delimiter: u8 },
+    /// Its first unit, and if that is `%`, a number with none.
+    Unit,
+}
+
+pub(super) const PERCENT: Option<Unit> = Some(Unit::Sign('%'));
+
 /// What some cells of one column show.
 #[derive(Clone, Copy)]
 pub(super) struct Evidence {
     /// The cells that fit a point alone, and a comma alone.
     only: [u64; 2],
-    unit: Option<Unit>,
+    pub(super) unit: Option<Unit>,
+    /// Whether a number other than zero has no unit.
+    pub(super) has_bare_number: bool,
     has_other_than_numbers: bool,
     /// The orders that all its dates fit.
     orders: Orders,
@@ -57,6 +75,7 @@ impl Evidence {
     pub(super) const NONE: Self = Self {
         only: [0; 2],
         unit: None,
+        has_bare_number: false,
         has_other_than_numbers: false,
         orders: ALL_ORDERS,
         has_other_than_dates: false,
@@ -69,7 +88,10 @@ impl Evidence {
             .filter(|text| !options.missing.contains(text))
         {
             let numbers = DecimalMark::BOTH.map(|mark| Number::read(text, mark));
-            self.unit = self.unit.or_else(|| numbers.iter().flatten().next()?.any_unit());
+            if let Some(number) = numbers.iter().flatten().next() {
+                self.unit = self.unit.or(number.any_unit());
+                self.has_bare_number |= number.any_unit().is_none() && number.to_f64() != 0.0;
+            }
             match numbers {
                 [None, None] => self.has_other_than_numbers = true,
                 [Some(_), Some(_)] => continue,
@@ -100,8 +122,42 @@ impl Evidence {
         !self.has_other_than_numbers && self.only[0] == 0 && self.only[1] > 0
     }
 
-    pub(super) fn has_one_order(&self) -> bool {
-        self.orders.count_ones() <= 1
+    pub(super) fn settles(&self, sought: Sought) -> bool {
+        match sought {
+            Sought::Spelling { .. } => self.mark().is_some() || self.orders.count_ones() <= 1,
+            Sought::Unit => self.unit.is_some() && (self.unit != PERCENT || self.has_bare_number),
+        }
+    }
+
+    /// Adds rows, up to those that settle what is sought. Their errors are the run's to report.
+    pub(super) fn search(
+        &mut self,
+        rows: &mut ChunkReader<'_>,
+        dialect: Dialect,
+        column: usize,
+        sought: Sought,
+        options: &Options,
+    ) {
+        let (mut chunk, mut scanner) = (Chunk::default(), Scanner::default());
+        while !self.settles(sought) && rows.next(&dialect, &mut chunk) == Ok(true) {
+            let _ = scanner.scan(dialect, &chunk, |cells, _| {
+                self.add(&cells, cells.rows(), column, options);
+                ControlFlow::Continue(())
+            });
+        }
+    }
+
+    /// With only what takes several files to show.
+    pub(super) fn for_next_file(self) -> Self {
+        Self { monthly: self.monthly, ..Self::NONE }
+    }
+
+    /// Files that contradict each other settle nothing.
+    pub(super) fn agreed_with(self, next: Self) -> Self {
+        let shown = |index: usize| {
+            self.only[index].max((next.mark() == Some(DecimalMark::BOTH[index])).into())
+        };
+        Self { only: [shown(0), shown(1)], orders: self.orders & next.orders, ..next }
     }
 }
 
@@ -125,7 +181,6 @@ pub(super) struct Convention {
     pub(super) mark: Option<DecimalMark>,
     elsewhere: Option<DecimalMark>,
     delimiter: u8,
-    unit: Option<Unit>,
     orders: Orders,
     /// Whether all the evidence that there is has been seen.
     is_searched: bool,
@@ -170,15 +225,9 @@ pub(super) fn settle(
         .map(|column| column.orders & (MONTH_FIRST | DAY_FIRST));
     let order_elsewhere = agreed(of_dates.filter(|orders| orders.count_ones() == 1));
     let convention = |column: &Evidence| {
-        let mut convention = Convention {
-            mark: None,
-            elsewhere,
-            delimiter,
-            unit: column.unit,
-            orders: ALL_ORDERS,
-            is_searched: false,
-        }
-        .with(column);
+        let mut convention =
+            Convention { mark: None, elsewhere, delimiter, orders: ALL_ORDERS, is_searched: false }
+                .with(column);
         if let Some(shown) = order_elsewhere.filter(|&shown| convention.orders & shown != 0) {
             convention.orders &= !(MONTH_FIRST | DAY_FIRST) | shown;
         }
@@ -193,6 +242,15 @@ pub(super) fn settle(
 }
 
 impl Convention {
+    /// That of a folder's name, which a program has written.
+    pub(super) const OF_FOLDER: Self = Self {
+        mark: Some(DecimalMark::Point),
+        elsewhere: None,
+        delimiter: b',',
+        orders: ALL_ORDERS,
+        is_searched: true,
+    };
+
     /// With more evidence. Dates that contradict each other settle nothing.
     fn with(self, evidence: &Evidence) -> Self {
         let orders = Some(self.orders & evidence.orders).filter(|&orders| orders != 0);
@@ -234,7 +292,7 @@ impl Convention {
         use DecimalMark::{Comma, Point};
         let read = |mark: DecimalMark| Number::read(text, mark).map(|number| (number, mark));
         let not_one = || Unread::Misfit("this is not a number".to_owned());
-        let (number, mark) = match self.mark {
+        Ok(match self.mark {
             Some(mark) => read(mark).ok_or_else(|| {
                 let (other, name) = if mark == Point { (Comma, "point") } else { (Point, "comma") };
                 read(other).map_or_else(not_one, |_| Unread::Misfit(format!("this is not a number with a decimal {name}, as the column has; `.decimal_mark(..)` sets that")))
@@ -253,13 +311,7 @@ impl Convention {
                 }
                 (point, comma) => point.or(comma).ok_or_else(not_one)?,
             },
-        };
-        match (self.unit, number.any_unit()) {
-            (Some(usual), Some(unit)) if unit != usual => {
-                Err(Unread::Misfit(format!("this has {unit}, where the column has {usual}")))
-            }
-            _ => Ok((number, mark)),
-        }
+        })
     }
 
     /// The date or time in a cell, or `None` if it spells none that is known.

@@ -24,6 +24,8 @@ struct Start {
     has_row_names: bool,
     comment_lines: u64,
     doubt: Option<Doubt>,
+    /// If every row has been skipped.
+    width_of_no_rows: Option<usize>,
 }
 
 /// Reads up to the first row of data. The row type, if there is one, is evidence too.
@@ -37,12 +39,32 @@ pub(super) fn detect(
     if let HeaderOption::Line(line) = options.header {
         skip_to_line(chunks, line)?;
     }
-    let start = match delimiter.filter(|_| options.is_strict) {
-        Some(delimiter) => strict_start(delimiter, options, chunks),
-        None => guess_start(delimiter, options, row_type, chunks)?,
+    let find_start = |chunks: &mut ChunkReader<'_>| match delimiter.filter(|_| options.is_strict) {
+        Some(delimiter) => Ok(strict_start(delimiter, options, chunks)),
+        None => guess_start(delimiter, options, row_type, chunks),
     };
+    let (mut start, mut skipped_rows) = (find_start(chunks)?, options.skipped_rows);
+    // With no header, the rows that are kept give the width.
+    if options.header == HeaderOption::Absent && skipped_rows > 0 {
+        let first = first_row(chunks, start.dialect)?.0;
+        skip_rows(
+            chunks,
+            Dialect { width: first.len(), ..start.dialect },
+            std::mem::take(&mut skipped_rows),
+        )?;
+        read_head(chunks);
+        if chunks.pending.text.trim_ascii().is_empty() {
+            start.width_of_no_rows = Some(first.len());
+        } else {
+            let next = find_start(chunks)?;
+            start = Start { comment_lines: start.comment_lines + next.comment_lines, ..next };
+        }
+    }
     let line = chunks.pending.lines_before + 1;
-    let (mut header, len) = first_row(chunks, start.dialect)?;
+    let (mut header, len) = match start.width_of_no_rows {
+        Some(width) => (vec![String::new(); width], 0),
+        None => first_row(chunks, start.dialect)?,
+    };
     if start.has_header {
         skip(chunks, len);
         header.splice(..0, start.has_row_names.then(String::new));
@@ -53,8 +75,8 @@ pub(super) fn detect(
     let number = header.iter().find(|name| !is_year(name) && is_quantity(name));
     let doubt = start.doubt.or_else(|| number.cloned().map(Doubt::NumberInHeader));
     let mut doubt = doubt.filter(|_| options.header == HeaderOption::Detect);
-    if options.skipped_rows > 0 {
-        skip_rows(chunks, dialect, options.skipped_rows)?;
+    if skipped_rows > 0 {
+        skip_rows(chunks, dialect, skipped_rows)?;
     } else if start.has_header && row_type.is_none() && !options.is_strict {
         // A row type's own fields show such rows, by not reading them.
         let (rows, before) =
@@ -87,6 +109,7 @@ fn strict_start(delimiter: u8, options: &Options, chunks: &mut ChunkReader<'_>) 
         has_row_names: false,
         comment_lines: 0,
         doubt: None,
+        width_of_no_rows: None,
     }
 }
 
@@ -115,14 +138,14 @@ fn guess_start(
     let sniffer = Sniffer { head, options, delimiter };
     let mut sample = sniffer.choose();
     let mut has_header = match options.header {
-        HeaderOption::Detect => !starts_with_data(&sample, head, row_type),
+        HeaderOption::Detect => !starts_with_data(&sample, head, options, row_type),
         given => given != HeaderOption::Absent,
     };
     if let Some(better) = row_type.and_then(|row_type| sniffer.reconsider(&sample, row_type)) {
         let is_named =
             row_type.is_some_and(RowType::has_names) && options.header != HeaderOption::Absent;
         has_header = is_named
-            || (has_header && !starts_with_data(&better, head, row_type))
+            || (has_header && !starts_with_data(&better, head, options, row_type))
             || matches!(options.header, HeaderOption::Line(_));
         sample = better;
     }
@@ -158,14 +181,25 @@ fn guess_start(
     });
     skip(chunks, start.unwrap_or_else(|start| start));
     comment_lines += sample.comment_lines;
-    Ok(Start { dialect, has_header, has_row_names, comment_lines, doubt })
+    Ok(Start { dialect, has_header, has_row_names, comment_lines, doubt, width_of_no_rows: None })
 }
 
 /// Whether the first row is all numbers and dates, or like the others. Several years are more likely names.
-fn starts_with_data(sample: &Sample, head: &[u8], row_type: Option<&RowType>) -> bool {
+fn starts_with_data(
+    sample: &Sample,
+    head: &[u8],
+    options: &Options,
+    row_type: Option<&RowType>,
+) -> bool {
     let goes_by_position = row_type.is_some_and(|row_type| !row_type.uses_names());
     sample.rows.first().is_some_and(|row| {
-        if row.quantities == row.filled {
+        let cells = sample.dialect.texts(&head[row.start..]);
+        let is_missing = |cell: &&String| {
+            !cell.is_empty() && options.missing.contains(cell) && !is_quantity(cell)
+        };
+        let missing =
+            if row.quantities > row.years { cells.iter().filter(is_missing).count() } else { 0 };
+        if row.quantities + missing == row.filled {
             return row.years < row.filled || (goes_by_position && row.cells == 1);
         }
         (goes_by_position || row_type.is_none())
@@ -253,15 +287,15 @@ fn skip_far_comments(chunks: &mut ChunkReader<'_>) -> u64 {
 }
 
 fn refuse_json(head: &[u8]) -> Result<(), ReadError> {
-    let mut first =
-        lines(head).map(<[u8]>::trim_ascii).filter(|line| !line.is_empty()).take(2).peekable();
-    let (kind, cause) = match first.peek().copied() {
+    let all = lines(head).map(<[u8]>::trim_ascii).filter(|line| !line.is_empty());
+    let rows: Vec<&[u8]> =
+        all.skip_while(|line| line.starts_with(b"#") || line.starts_with(b"//")).collect();
+    let objects = rows.iter().filter(|line| line.starts_with(b"{")).count();
+    let (kind, cause) = match rows.first().copied() {
         _ if json::starts_array(head) => return Err(json::array()),
-        Some(b"{") if json::starts_object(head) => (
-            ReadErrorKind::Malformed,
-            "this is one JSON object, not CSV; convert its records to JSON Lines, as with `jq -c '.name[]'`",
-        ),
-        Some(_) if first.all(|line| json::starts_object(line) && line.ends_with(b"}")) => (
+        Some(b"{") if json::starts_object(head) => return Err(json::object()),
+        // A row of CSV may start with an object too, but then it has other cells after it.
+        Some(first) if json::is_object(first) && 2 * objects >= rows.len() => (
             ReadErrorKind::JsonLines,
             "this is JSON Lines, not CSV; read it with `source::json_lines`",
         ),

@@ -1,6 +1,5 @@
 //! One file's cells as text.
 
-use std::fs::File;
 use std::io::Read;
 use std::sync::Arc;
 
@@ -9,7 +8,9 @@ use super::dialect::Dialect;
 use super::options::{Csv, Options};
 use super::scanner::Scanner;
 use super::{Cells, Layout};
+use crate::source::listing::Wanted;
 use crate::source::rows::{ReadError, ReadErrorKind, Source, SourceInput, Stream, go_on_if};
+use crate::source::store;
 use crate::source::text::{Chunk, ChunkReader, Decoder, Decoding};
 
 /// An open CSV file. Made by [`Source::open`](crate::source::Source::open).
@@ -44,13 +45,10 @@ impl<'a, I: SourceInput> Source<'a, Csv<'a, I>> {
 
 impl<'r> CsvFile<'r> {
     fn open(input: Stream<'r>, options: &Options) -> Result<Self, ReadError> {
-        let (name, input): (String, Result<Box<dyn Read + 'r>, ReadError>) = match input {
-            Stream::Reader(name, input) => (name, Ok(input)),
-            Stream::Files(files) => match files.paths?.as_slice() {
-                [path] => (
-                    path.display().to_string(),
-                    File::open(path).map(|file| Box::new(file) as _).map_err(Into::into),
-                ),
+        let (name, input): (String, Box<dyn Read + 'r>) = match input {
+            Stream::Reader(name, input) => (name, input),
+            Stream::Files(files) => match files.list(Wanted::All)?.paths.as_slice() {
+                [path] => (path.display().to_string(), Box::new(store::open(path)?)),
                 _ => {
                     return Err(ReadError::new(
                         ReadErrorKind::InvalidOption,
@@ -61,7 +59,7 @@ impl<'r> CsvFile<'r> {
         };
         let open = || {
             let mut chunks = ChunkReader::new(Decoder::new(
-                input?,
+                input,
                 Decoding::Labelled(options.encoding.as_deref()),
             )?);
             chunks.chunk_len = options.chunk_len.unwrap_or(chunks.chunk_len);

@@ -1,15 +1,17 @@
 //! CSV as a format of typed rows: how a file is opened, and how its chunks become blocks.
 
 use std::ops::ControlFlow;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
-use super::conventions::{Evidence, has_lists, settle};
+use super::conventions::{Convention, Evidence, has_lists, settle};
 use super::de::CsvBlock;
 use super::detect::{detect, skip};
 use super::dialect::{Dialect, is_plainly_comment};
 use super::first_line::{Verdict, judge};
 use super::options::{Csv, HeaderOption, Options};
-use super::plan::Plan;
+use super::plan::{ColumnPlan, Plan};
+use super::siblings::Siblings;
+
 use super::scanner::Scanner;
 use super::{Cells, Doubt, Layout};
 use crate::source::rows::{
@@ -34,6 +36,7 @@ struct Settings<'w> {
     options: Options,
     columns: Option<ColumnNames>,
     on_layout: Watcher<'w, Layout>,
+    siblings: OnceLock<Arc<Siblings>>,
 }
 
 /// Gives `visit` the blocks of the first rows, and how many of each block's rows are among those.
@@ -55,6 +58,7 @@ fn first_rows(chunks: &ChunkReader<'_>, dialect: Dialect, mut visit: impl FnMut(
 /// The fields' columns, unless a guess about the header would decide what they get.
 fn find_fields(
     layout: &Layout,
+    folders: &[String],
     row_type: &RowType,
     options: &Options,
 ) -> Result<Fields, ReadError> {
@@ -65,7 +69,8 @@ fn find_fields(
         _ => (!row_type.has_names()).then_some(UNCLEAR_HEADER),
     });
     let written = layout.header_line().map(|_| layout.header());
-    let header = rows::Header { written, names: layout.columns(), is_strict: options.is_strict };
+    let header =
+        rows::Header { written, names: layout.columns(), folders, is_strict: options.is_strict };
     let fields = Fields::new(row_type, header);
     doubt.map_or(fields, |doubt| Err(ReadError::new(ReadErrorKind::Ambiguous, doubt)))
 }
@@ -89,8 +94,11 @@ impl Settings<'_> {
         feed: CsvFeed<'_>,
     ) -> Result<Plan, ReadError> {
         let options = &self.options;
-        let (layout, dialect) = detect(&origin.name, options, Some(row_type), chunks)?;
-        let fields = find_fields(&layout, row_type, options)
+        let folders = origin.folders();
+        let keys: Vec<String> = folders.iter().map(|folder| folder.key().to_owned()).collect();
+        let (layout, dialect) =
+            detect(&origin.name, options, Some(&row_type.without(&keys)), chunks)?;
+        let fields = find_fields(&layout, &keys, row_type, options)
             .inspect_err(|_| self.tell(&layout, &chunks.decoder))?;
         let mut evidence = vec![Evidence::NONE; dialect.width];
         if !(options.has_strict_numbers() && options.has_strict_dates()) {
@@ -99,9 +107,16 @@ impl Settings<'_> {
                     .for_each(|column| evidence[column].add(&cells, rows, column, options));
             });
         }
+        let columns = |is_text: &dyn Fn(usize) -> bool| {
+            let own =
+                settle(&evidence, dialect.delimiter, options, is_text).into_iter().zip(&evidence);
+            let all = own.chain(keys.iter().map(|_| (Convention::OF_FOLDER, &Evidence::NONE)));
+            all.map(|(first, evidence)| ColumnPlan::new(first, evidence)).collect()
+        };
         let mut plan = Plan {
-            conventions: settle(&evidence, dialect.delimiter, options, |_| true),
-            searched: vec![OnceLock::new(); dialect.width],
+            columns: columns(&|_| true),
+            siblings: None,
+            folders,
             has_flatten: row_type.has_flatten(),
             options: options.clone(),
             rows_in: None,
@@ -138,10 +153,16 @@ impl Settings<'_> {
                 let mut fields = seen.fields.columns().zip(&seen.requested);
                 fields.any(|(own, asked)| own == Some(column) && asked.get() == Some(Request::Text))
             };
-            plan.conventions = settle(&evidence, dialect.delimiter, options, is_text);
-            plan.searched.fill(OnceLock::new());
+            plan.columns = columns(&is_text);
         }
         plan.rows_in = origin.file.clone().map(|file| (file, chunks.passed));
+        if let Some((_, list)) = origin.listed.as_ref().filter(|(_, list)| list.paths.len() > 1) {
+            let new =
+                || Arc::new(Siblings::new(Arc::clone(list), options.clone(), row_type.clone()));
+            plan.siblings
+                .insert(Arc::clone(self.siblings.get_or_init(new)))
+                .check_positions(&plan.fields)?;
+        }
         Ok(plan)
     }
 
@@ -167,7 +188,8 @@ impl<'c, I: SourceInput> TextFormat<Csv<'c, I>> for Settings<'_> {
         chunks.chunk_len = self.options.chunk_len.unwrap_or(chunks.chunk_len);
         chunks.read_more(1);
         let is_empty = chunks.at_end() && chunks.pending.text.trim_ascii().is_empty();
-        if is_empty && (origin.is_of_set || self.options.is_strict) {
+        let is_of_set = origin.listed.as_ref().is_some_and(|(_, list)| list.is_set);
+        if is_empty && (is_of_set || self.options.is_strict) {
             return Ok(None);
         }
         let mut row_type = None;
@@ -215,7 +237,12 @@ impl<I: SourceInput> Format for Csv<'_, I> {
     {
         let Self { input, options, on_layout } = self;
         text::cursor(
-            Settings { options, columns: run.columns.clone(), on_layout },
+            Settings {
+                options,
+                columns: run.columns.clone(),
+                on_layout,
+                siblings: OnceLock::new(),
+            },
             input.into_stream(),
             run,
         )
@@ -224,7 +251,12 @@ impl<I: SourceInput> Format for Csv<'_, I> {
     fn read_in_parallel<T: Task<Self>>(self, task: &T, run: &Run<'_>) -> PartResult<T::State> {
         let Self { input, options, on_layout } = self;
         text::read_in_parallel(
-            &Settings { options, columns: run.columns.clone(), on_layout },
+            &Settings {
+                options,
+                columns: run.columns.clone(),
+                on_layout,
+                siblings: OnceLock::new(),
+            },
             input.into_stream(),
             task,
             run,

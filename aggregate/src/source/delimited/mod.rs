@@ -30,6 +30,7 @@ pub(super) mod options;
 mod plan;
 mod sample;
 mod scanner;
+mod siblings;
 mod sniff;
 
 pub use cells::Cells;

@@ -5,7 +5,7 @@ use super::dialect::Quotes;
 use crate::source::cell::{DateOrder, DecimalMark, MissingWords};
 use crate::source::rows::{ReadError, ReadErrorKind, Source, SourceInput, Watcher};
 
-/// Reads rows from CSV, TSV and their kin: a path, several [`files`](super::super::files) or any
+/// Reads rows from CSV, TSV and their kin: a file, [several](super::super::Files) or any
 /// [`reader`](super::super::reader), plain or compressed.
 ///
 /// The row is a serde type. Its fields name the columns that are read, in any letter case, and may
@@ -47,9 +47,11 @@ use crate::source::rows::{ReadError, ReadErrorKind, Source, SourceInput, Watcher
 /// # What is ambiguous
 ///
 /// - `1,234`, `01/02/2024` or `24/01/15`, unless another cell of the column settles it, or the other columns do.
-///   A file is searched for such a cell, but a reader cannot be. Dates that are all the first of a month, over
+///   A file and then the others of its set are searched for such a cell, but a reader cannot be.
+///   Dates that are all the first of a month, over
 ///   more than one year, are months.
 /// - `1.234` likewise, unless the delimiter is a comma or spaces and no column has a decimal comma.
+/// - A number other than zero with no `%`, in a column that has some with one.
 /// - A year from `30` to `68`, which spreadsheets and POSIX put in different centuries.
 /// - A `\"` inside quotes after the first 200 rows, or a line of UTF-8 among others that are not.
 /// - Between tabs or bars, a quote that joins lines which look like whole rows.

@@ -1,14 +1,16 @@
 //! What is known of one file that is read as typed rows.
 
-use std::ops::ControlFlow;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::Layout;
-use super::conventions::{Convention, Evidence, Unread};
+use super::conventions::{Convention, Evidence, PERCENT, Sought, Unread};
 use super::dialect::Dialect;
 use super::options::Options;
-use super::scanner::Scanner;
-use crate::source::rows::{Fields, ReadError, ReadErrorKind, SharedFile};
+use super::siblings::Siblings;
+use crate::source::cell::{Number, Unit};
+use crate::source::listing::Partition;
+use crate::source::rows::{Fields, ReadError, ReadErrorKind};
+use crate::source::store::SharedFile;
 use crate::source::text::{Chunk, ChunkReader, Decoder, Decoding, Split, Splitter};
 
 pub(super) struct Plan {
@@ -17,27 +19,67 @@ pub(super) struct Plan {
     pub(super) options: Options,
     pub(super) fields: Fields,
     pub(super) has_flatten: bool,
-    /// For each column, what the first rows show.
-    pub(super) conventions: Vec<Convention>,
-    /// For each column, what a search of the whole file found.
-    pub(super) searched: Vec<OnceLock<Convention>>,
+    /// Their columns come after the file's own.
+    pub(super) folders: Vec<Partition>,
+    pub(super) columns: Vec<ColumnPlan>,
     /// The file, and the length of its text before the rows.
     pub(super) rows_in: Option<(SharedFile, u64)>,
+    /// If the input has several files.
+    pub(super) siblings: Option<Arc<Siblings>>,
+}
+
+/// What is known of one column.
+pub(super) struct ColumnPlan {
+    /// What the first rows show.
+    first: Convention,
+    first_unit: Option<Unit>,
+    starts_with_bare_number: bool,
+    /// What a search of the whole file found, and then of its siblings.
+    searched: OnceLock<Convention>,
+    among_siblings: OnceLock<Convention>,
+    /// The first unit of the whole input, and whether any number has none.
+    unit: OnceLock<(Unit, bool)>,
+}
+
+impl ColumnPlan {
+    pub(super) fn new(first: Convention, evidence: &Evidence) -> Self {
+        let (searched, among_siblings, unit) = Default::default();
+        let (first_unit, starts_with_bare_number) = (evidence.unit, evidence.has_bare_number);
+        Self { first, first_unit, starts_with_bare_number, searched, among_siblings, unit }
+    }
+
+    /// Whether a number with no unit cannot be taken at once.
+    #[inline]
+    pub(super) fn has_percents(&self) -> bool {
+        self.first_unit == PERCENT
+    }
 }
 
 impl Plan {
-    /// Reads a cell under its column's convention, which the whole file may be needed for.
+    /// Reads a cell under its column's convention, which the whole input may be needed for.
     pub(super) fn under<T>(
         &self,
         column: usize,
         read: impl Fn(Convention) -> Result<T, Unread>,
     ) -> Result<T, ReadError> {
-        let outcome = match read(self.conventions[column]) {
-            Err(Unread::Open(_)) => {
-                read(*self.searched[column].get_or_init(|| self.search(column)))
-            }
-            outcome => outcome,
+        let (own, sought) =
+            (&self.columns[column], Sought::Spelling { delimiter: self.dialect.delimiter });
+        let searched =
+            || *own.searched.get_or_init(|| own.first.searched(&self.search(column, sought)));
+        let among_siblings = || {
+            let widen = || {
+                self.search_siblings(column, sought)
+                    .map_or(searched(), |found| searched().searched(&found))
+            };
+            *own.among_siblings.get_or_init(widen)
         };
+        let mut outcome = read(own.first);
+        if matches!(outcome, Err(Unread::Open(_))) {
+            outcome = read(searched());
+        }
+        if matches!(outcome, Err(Unread::Open(_))) {
+            outcome = read(among_siblings());
+        }
         outcome.map_err(|unread| match unread {
             Unread::Misfit(cause) => ReadError::new(ReadErrorKind::BadRow, cause),
             Unread::Open(cause) | Unread::Ambiguous(cause) => {
@@ -48,26 +90,62 @@ impl Plan {
 
     /// The convention that `under` would use for a plain fraction, as far as that is known yet.
     pub(super) fn for_fractions(&self, column: usize) -> Convention {
-        let first = self.conventions[column];
-        self.searched[column].get().copied().filter(|_| first.awaits_mark()).unwrap_or(first)
+        let ColumnPlan { first, searched, .. } = &self.columns[column];
+        *searched.get().filter(|_| first.awaits_mark()).unwrap_or(first)
     }
 
-    /// Reads the file again, up to a cell that settles the column. Its errors are the run's to report.
-    fn search(&self, column: usize) -> Convention {
-        let (mut evidence, mut chunk, mut scanner) =
-            (Evidence::NONE, Chunk::default(), Scanner::default());
-        if let Some(mut chunks) = self.reopen() {
-            while evidence.mark().is_none()
-                && !evidence.has_one_order()
-                && chunks.next(self, &mut chunk) == Ok(true)
-            {
-                let _ = scanner.scan(self.dialect, &chunk, |cells, _| {
-                    evidence.add(&cells, cells.rows(), column, &self.options);
-                    ControlFlow::Continue(())
-                });
-            }
+    /// Refuses a number that cannot be added to the others of its column, in any file of the input.
+    pub(super) fn check_unit(&self, column: usize, number: Number) -> Result<(), ReadError> {
+        let own = &self.columns[column];
+        let mixed = || {
+            let cause = "this is ambiguous: some numbers of the column have a % and some have none; read it as text";
+            Err(ReadError::new(ReadErrorKind::Ambiguous, cause))
+        };
+        let Some(unit) = number.any_unit() else {
+            return if own.has_percents() && number.to_f64() != 0.0 { mixed() } else { Ok(()) };
+        };
+        let &(usual, has_bare_number) = own.unit.get_or_init(|| {
+            let found = self
+                .search_siblings(column, Sought::Unit)
+                .unwrap_or_else(|| self.search(column, Sought::Unit));
+            (
+                found.unit.or(own.first_unit).unwrap_or(unit),
+                found.has_bare_number || own.starts_with_bare_number,
+            )
+        });
+        if unit != usual {
+            // Of a reader, any thread may have been the first to come to a unit. So no row is to blame.
+            let is_known = self.rows_in.is_some() || own.first_unit.is_some();
+            let kind = if is_known { ReadErrorKind::BadRow } else { ReadErrorKind::Ambiguous };
+            return Err(ReadError::new(
+                kind,
+                format!("this has {unit}, where the column has {usual}"),
+            ));
         }
-        self.conventions[column].searched(&evidence)
+        if Some(usual) == PERCENT && has_bare_number { mixed() } else { Ok(()) }
+    }
+
+    /// Reads the file again.
+    fn search(&self, column: usize, sought: Sought) -> Evidence {
+        let mut evidence = Evidence::NONE;
+        if column < self.dialect.width
+            && let Some(mut rows) = self.reopen()
+        {
+            evidence.search(&mut rows, self.dialect, column, sought, &self.options);
+        }
+        evidence
+    }
+
+    fn search_siblings(&self, column: usize, sought: Sought) -> Option<Evidence> {
+        let siblings = self.siblings.as_ref()?;
+        Some(siblings.search(siblings.key(&self.layout, &self.fields, column)?, sought))
+    }
+
+    pub(super) fn name_of(&self, column: usize) -> &str {
+        match self.layout.columns().get(column) {
+            Some(name) => name,
+            None => self.folders[column - self.dialect.width].key(),
+        }
     }
 
     /// The rows from their start, if the input is a file.
@@ -87,8 +165,10 @@ impl Plan {
 
     /// The layout, with the decimal marks and the orders of dates that have been found.
     pub(super) fn noted_layout(&self) -> Layout {
-        let found = (self.conventions.iter().zip(&self.searched))
-            .map(|(first, searched)| *searched.get().unwrap_or(first));
+        let found = self
+            .columns
+            .iter()
+            .map(|own| own.among_siblings.get().or(own.searched.get()).unwrap_or(&own.first));
         let notes = found
             .zip(self.layout.columns())
             .filter_map(|(found, name)| Some(format!("{} in {name:?}", found.note()?)));

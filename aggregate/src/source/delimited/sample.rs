@@ -166,7 +166,9 @@ impl Sample {
             && !rows.is_empty()
             && names.len() == rows.len()
             && rows.iter().all(|row| row.first_is_quoted && row.cells == header.cells + 1)
-            && (are_counted || rows.iter().any(|row| row.quoted < row.cells))
+            // R writes no empty cell, so one at the end of each row is from a delimiter there.
+            && (are_counted
+                || (rows.iter().any(|row| row.quoted < row.cells) && rows.iter().any(|row| row.width == row.cells)))
     }
 
     /// As [`has_row_names`](Self::has_row_names) with no quotes, which is less sure: all else is numbers.

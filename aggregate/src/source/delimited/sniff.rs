@@ -132,7 +132,8 @@ impl Sniffer<'_> {
         let found = |start: usize, dialect: Dialect| {
             let written = dialect.texts(&self.head[start..]);
             let names = &column_names(&written);
-            let header = rows::Header { written: Some(&written), names, is_strict: false };
+            let header =
+                rows::Header { written: Some(&written), names, folders: &[], is_strict: false };
             // Names that are ambiguous have been found too.
             Fields::find(row_type, header).map_or(fields, |found| found.columns().flatten().count())
         };

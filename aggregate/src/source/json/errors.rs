@@ -21,6 +21,9 @@ pub(super) fn explain(line: &str, error: &serde_json::Error) -> ReadError {
         if let Some(error) = not_finite(line, offset).filter(|_| error.is_syntax()) {
             return error;
         }
+        if ["#", "//", "/*"].iter().any(|start| line.trim_ascii_start().starts_with(start)) {
+            return bad("this is a comment, and JSON Lines has none").with_cell(line);
+        }
         let place = if error.is_data() {
             String::new()
         } else {

@@ -1,6 +1,7 @@
 //! JSON Lines: one value on each line, read by `serde_json`.
 
 mod errors;
+mod folders;
 mod members;
 mod quick;
 mod tokens;
@@ -8,11 +9,13 @@ mod tokens;
 use std::ops::ControlFlow;
 
 use bumpalo::Bump;
-use serde::de::{Deserialize, Deserializer, Visitor};
+use serde::de::{Deserialize, Deserializer, Error as _, Visitor};
 use serde_json::value::RawValue;
 
+use self::folders::{FolderField, InFolders};
 use self::members::Members;
 use self::quick::QuickLine;
+use super::listing::Partition;
 use super::rows::{
     BlockFeed, ColumnNames, Cursor, Format, Gathered, PartErrors, PartResult, ReadError, RowType,
     Run, SerdeFormat, Source, SourceInput, Task,
@@ -28,7 +31,7 @@ use crate::serde_adapter::{Changes, DeAdapter};
 /// As long as a row of CSV may be.
 const LINES: LineSplitter = LineSplitter { max_len: 16 << 20 };
 
-/// Reads rows from JSON Lines: a path, several [`files`](super::files) or any [`reader`](super::reader),
+/// Reads rows from JSON Lines: a file, [several](super::Files) or any [`reader`](super::reader),
 /// plain or compressed.
 ///
 /// Each line that is not blank holds one value of the row type, as `serde_json` reads it. A `&str` may
@@ -36,6 +39,9 @@ const LINES: LineSplitter = LineSplitter { max_len: 16 << 20 };
 /// every digit of a number, or refuses it. But not inside `#[serde(flatten)]`, `tag` or `untagged`, where
 /// serde makes a number an `f64` first. There, write the number as a string, or read the member in a
 /// plain struct.
+///
+/// A [folder](super::Files) named `year=2024` gives a struct's field `year` its value, in the lines that have no
+/// such member.
 ///
 /// A line in which anything fails is deserialized twice, so a row's own serde code should have no effects.
 ///
@@ -93,7 +99,13 @@ impl<'b> Changes<'b> for Arena<'b> {
         if !Self::is_decimal::<V>() {
             return from.deserialize_any(DeAdapter(visitor, self));
         }
-        visit_decimal(<&RawValue>::deserialize(from)?.get().trim_matches('"'), visitor)
+        match <&RawValue>::deserialize(from)?.get() {
+            json if json.contains('\\') => visit_decimal(
+                &serde_json::from_str::<String>(json).map_err(D::Error::custom)?,
+                visitor,
+            ),
+            json => visit_decimal(json.trim_matches('"'), visitor),
+        }
     }
 
     #[inline]
@@ -119,6 +131,14 @@ impl<'b, S: Deserialize<'b>> Rows<'b, S> for JsonBlock<'b> {
         let (plan, arena) = (self.plan, self.unescaped);
         let explain = |line: &str, error| plan.instead(errors::explain(line, &error));
         let Some(names) = &plan.columns else {
+            if !plan.folders.is_empty()
+                && let fields @ [_, ..] = &FolderField::all(&plan.folders, RowType::of::<S>())[..]
+            {
+                let read = |line: &'b str| {
+                    read_in_folders(line, arena, fields).map_err(|error| explain(line, error))
+                };
+                return self.each_line(sink, read);
+            }
             return self
                 .each_line(sink, |line| read(line, arena).map_err(|error| explain(line, error)));
         };
@@ -152,6 +172,22 @@ fn read_plainly<'b, S: Deserialize<'b>>(text: &'b str, arena: &'b Bump) -> serde
     S::deserialize(DeAdapter(&mut json, Arena(arena))).and_then(|row| json.end().map(|()| row))
 }
 
+fn read_in_folders<'b, S: Deserialize<'b>>(
+    text: &'b str,
+    arena: &'b Bump,
+    fields: &[FolderField<'b>],
+) -> serde_json::Result<S> {
+    let mut quick = QuickLine::new(text);
+    if let Ok(row) = S::deserialize(InFolders(DeAdapter(&mut quick, Arena(arena)), fields))
+        && quick.is_at_end()
+    {
+        return Ok(row);
+    }
+    let mut json = serde_json::Deserializer::from_str(text);
+    S::deserialize(InFolders(DeAdapter(&mut json, Arena(arena)), fields))
+        .and_then(|row| json.end().map(|()| row))
+}
+
 impl<'b> JsonBlock<'b> {
     #[inline(always)]
     fn each_line<S>(
@@ -178,6 +214,7 @@ struct JsonPlan {
     /// Whether it is one array of objects on one line. That is a row only if the row type reads it.
     is_array: bool,
     columns: Option<ColumnNames>,
+    folders: Vec<Partition>,
 }
 
 impl JsonPlan {
@@ -211,7 +248,7 @@ impl<I: SourceInput> TextFormat<JsonLines<I>> for Json {
 
     fn open(
         &self,
-        _: &Origin,
+        origin: &Origin,
         chunks: &mut ChunkReader<'_>,
         _: BlockFeed<'_, JsonLines<I>>,
     ) -> Result<Option<JsonPlan>, ReadError> {
@@ -222,9 +259,16 @@ impl<I: SourceInput> TextFormat<JsonLines<I>> for Json {
             Some(end) if is_array && !head[..end].trim_ascii_end().ends_with(b"]") => {
                 Err(text::json::array())
             }
-            end => {
-                Ok(Some(JsonPlan { is_array: is_array && end.is_none(), columns: self.0.clone() }))
+            Some(end)
+                if head[..end].trim_ascii_end() == b"{" && text::json::starts_object(head) =>
+            {
+                Err(text::json::object())
             }
+            end => Ok(Some(JsonPlan {
+                is_array: is_array && end.is_none(),
+                columns: self.0.clone(),
+                folders: origin.folders(),
+            })),
         }
     }
 

@@ -2,7 +2,6 @@
 
 mod bad_rows;
 mod error;
-mod file;
 mod format;
 mod gathered;
 mod input;
@@ -24,14 +23,11 @@ mod watch;
 pub use bad_rows::BadRows;
 pub(super) use bad_rows::PartErrors;
 pub use error::{ReadError, ReadErrorKind};
-#[cfg(feature = "parquet")]
-pub(super) use file::FileRange;
-pub(super) use file::SharedFile;
 #[cfg(feature = "csv")]
 pub(super) use format::go_on_if;
 pub(super) use format::{BlockFeed, Cursor, Format, PartResult, SerdeFormat, Task, in_parallel};
 pub(super) use gathered::Gathered;
-pub use input::{Files, Reader, files, glob, reader};
+pub use input::{Reader, reader};
 pub(super) use input::{SourceInput, Stream};
 pub use iter::RowIter;
 #[cfg(any(feature = "csv", feature = "json", feature = "parquet", feature = "arrow-60"))]

@@ -25,7 +25,7 @@ pub(crate) struct RowType {
     #[cfg(feature = "json")]
     pub(crate) is_single: bool,
     /// For each field of a struct, its name and its aliases.
-    pub(super) fields: Vec<Vec<&'static str>>,
+    pub(crate) fields: Vec<Vec<&'static str>>,
     /// Whether it takes its fields as a list, which is the quick way.
     pub(super) takes_list: bool,
     /// The first field that cannot be absent. The first row finds any other.
@@ -97,6 +97,16 @@ impl RowType {
         self.fields.iter().map(|names| names[0]).collect()
     }
 
+    /// Whether it looks for certain names: those of a struct's fields, or of `columns`.
+    pub(crate) fn has_names(&self) -> bool {
+        matches!(self.shape, RowShape::Struct(_)) || self.columns.is_some()
+    }
+
+    /// Whether it takes the names of the columns, or its fields look for them.
+    pub(crate) fn uses_names(&self) -> bool {
+        self.has_names() || self.shape == RowShape::Map
+    }
+
     /// How many columns it reads, unless it reads all.
     pub(crate) fn width(&self) -> Option<usize> {
         match self.shape {
@@ -109,14 +119,27 @@ impl RowType {
 
 #[cfg(feature = "csv")]
 impl RowType {
-    /// Whether it looks for certain names: those of a struct's fields, or of `columns`.
-    pub(crate) fn has_names(&self) -> bool {
-        matches!(self.shape, RowShape::Struct(_)) || self.columns.is_some()
+    /// Less the fields that `folders` name, for a header need not have those.
+    pub(crate) fn without(&self, folders: &[String]) -> Self {
+        let is_own = |name: &str| !folders.iter().any(|key| key == name);
+        let mut less = self.clone();
+        match &self.columns {
+            Some(names) => {
+                let left: ColumnNames = names.iter().filter(|name| is_own(name)).cloned().collect();
+                less.fields.truncate(left.len());
+                if let RowShape::Members(len) = &mut less.shape {
+                    *len = left.len();
+                }
+                less.columns = Some(left);
+            }
+            None => less.fields.retain(|names| names.iter().all(|name| is_own(name))),
+        }
+        less
     }
 
-    /// Whether it takes the names of the columns, or its fields look for them.
-    pub(crate) fn uses_names(&self) -> bool {
-        self.has_names() || self.shape == RowShape::Map
+    /// Whether its fields are the input's columns, whichever those are.
+    pub(crate) fn is_map(&self) -> bool {
+        self.shape == RowShape::Map
     }
 
     pub(crate) fn has_flatten(&self) -> bool {

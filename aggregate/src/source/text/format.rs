@@ -1,13 +1,18 @@
 //! What a text format provides, and one of its inputs once that is open.
 
-use std::fs::File;
 use std::io::Read;
 use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::chunks::{Chunk, ChunkReader, Splitter, WHOLE};
 use super::decode::{Decoder, Decoding};
 use super::share::{FileShard, cannot_be_shared, share_of};
-use crate::source::rows::{BlockFeed, Format, PartErrors, ReadError, Run, SharedFile, Stream};
+use crate::source::listing::FileList;
+#[cfg(any(feature = "csv", feature = "json"))]
+use crate::source::listing::Partition;
+use crate::source::rows::{BlockFeed, Format, PartErrors, ReadError, Run, Stream};
+use crate::source::store::{self, SharedFile};
 
 /// How the text of the format `F` becomes blocks of rows.
 pub(crate) trait TextFormat<F: Format>: Sync {
@@ -46,7 +51,15 @@ pub(crate) struct Origin {
     pub(crate) name: String,
     /// With this, it can be read again.
     pub(crate) file: Option<SharedFile>,
-    pub(crate) is_of_set: bool,
+    /// Unless it is a reader: its path, and all the files of the input.
+    pub(crate) listed: Option<(PathBuf, Arc<FileList>)>,
+}
+
+#[cfg(any(feature = "csv", feature = "json"))]
+impl Origin {
+    pub(crate) fn folders(&self) -> Vec<Partition> {
+        self.listed.as_ref().map_or(Vec::new(), |(path, _)| Partition::of(path))
+    }
 }
 
 pub(super) enum Unopened<'r> {
@@ -77,18 +90,11 @@ impl<'r> Unopened<'r> {
         feed: BlockFeed<'_, F>,
     ) -> Result<Option<Opened<'r, X::Plan>>, ReadError> {
         let (origin, input, bounds) = match self {
-            Self::Reader(name, input) => {
-                (Origin { name, file: None, is_of_set: false }, input, WHOLE)
-            }
-            Self::File(FileShard { path, bounds, is_of_set }) => {
-                let name = path.display().to_string();
-                let file =
-                    File::open(path).map_err(|error| ReadError::from(error).in_file(&name))?;
-                let (input, file): (Box<dyn Read>, _) = match SharedFile::new(file) {
-                    Ok(file) => (Box::new(file.range(WHOLE)), Some(file)),
-                    Err(pipe) => (Box::new(pipe), None),
-                };
-                (Origin { name, file, is_of_set }, input, bounds)
+            Self::Reader(name, input) => (Origin { name, file: None, listed: None }, input, WHOLE),
+            Self::File(FileShard { path, bounds, list }) => {
+                let (name, input) = (path.display().to_string(), store::open(&path)?);
+                let origin = Origin { name, file: input.shared(), listed: Some((path, list)) };
+                (origin, Box::new(input) as Box<dyn Read>, bounds)
             }
         };
         let named = |error: ReadError| error.in_file(&origin.name);

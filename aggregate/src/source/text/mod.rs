@@ -30,5 +30,4 @@ pub(super) use format::{Origin, TextFormat};
 pub(super) use lines::LineSplitter;
 pub(super) use parallel::read_in_parallel;
 pub(super) use sequential::cursor;
-pub(super) use share::regular_len;
 pub(super) use unpack::unpack;

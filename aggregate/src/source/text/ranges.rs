@@ -11,7 +11,8 @@ use super::chunks::{Chunk, ChunkReader, Splitter};
 use super::decode::Decoder;
 use super::format::{Opened, TextFormat};
 use crate::drivers::parallel::run_parts;
-use crate::source::rows::{Format, PartResult, Run, SharedFile, Task};
+use crate::source::rows::{Format, PartResult, Run, Task};
+use crate::source::store::SharedFile;
 
 /// The text in which the start of a row is looked for.
 const GUESS_LEN: u64 = 64 << 10;
@@ -91,7 +92,7 @@ fn guess_edges(
     start: u64,
     chunk_len: usize,
 ) -> Vec<u64> {
-    let len = file.len.saturating_sub(start);
+    let len = file.version.len.saturating_sub(start);
     let count = (rayon::current_num_threads() as u64).min(len / chunk_len as u64);
     let guess = |bytes: Range<u64>| {
         let mut text: Vec<u8> = Vec::new();

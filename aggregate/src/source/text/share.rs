@@ -1,11 +1,14 @@
 //! Finds a worker's share of some text files.
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::chunks::WHOLE;
 use crate::drivers::even_run;
-use crate::source::rows::{Files, ReadError, ReadErrorKind, Run, Shard};
+use crate::source::listing::{FileList, Files, Wanted};
+use crate::source::rows::{ReadError, ReadErrorKind, Run, Shard};
+use crate::source::store::{self, regular_len};
 
 /// The chunks of a file that start within `bounds`. Every worker cuts the same chunks, so each is
 /// read once, even where the text is longer than the file that it is unpacked from.
@@ -13,7 +16,8 @@ use crate::source::rows::{Files, ReadError, ReadErrorKind, Run, Shard};
 pub(super) struct FileShard {
     pub(super) path: PathBuf,
     pub(super) bounds: Range<u64>,
-    pub(super) is_of_set: bool,
+    /// All the files of the input, those of other workers too.
+    pub(super) list: Arc<FileList>,
 }
 
 impl FileShard {
@@ -23,11 +27,6 @@ impl FileShard {
     }
 }
 
-/// The length of a file that can be read from any place, and more than once.
-pub(crate) fn regular_len(path: &Path) -> Option<u64> {
-    path.metadata().ok().filter(std::fs::Metadata::is_file).map(|file| file.len())
-}
-
 pub(super) fn cannot_be_shared(name: &str) -> ReadError {
     ReadError::new(ReadErrorKind::InvalidOption, "only regular files can be shared among workers")
         .in_file(name)
@@ -35,9 +34,11 @@ pub(super) fn cannot_be_shared(name: &str) -> ReadError {
 
 /// This run's share of the files.
 pub(super) fn share_of(files: Files, run: &Run<'_>) -> Result<Vec<FileShard>, ReadError> {
+    let list = Arc::new(files.list(Wanted::All)?);
     let shard =
-        |(path, bounds): (PathBuf, Range<u64>)| FileShard { path, bounds, is_of_set: files.is_set };
-    let shards: Vec<FileShard> = divide(files.paths?, run.share)?.into_iter().map(shard).collect();
+        |(path, bounds): (PathBuf, Range<u64>)| FileShard { path, bounds, list: Arc::clone(&list) };
+    let shards: Vec<FileShard> =
+        divide(list.paths.clone(), run.share)?.into_iter().map(shard).collect();
     run.expect_bytes(shards.iter().map(FileShard::len).sum());
     Ok(shards)
 }
@@ -49,10 +50,9 @@ fn divide(paths: Vec<PathBuf>, share: Shard) -> Result<Vec<(PathBuf, Range<u64>)
     let (mut edges, mut total) = (vec![0_u64], 0_u64);
     for path in &paths {
         let name = path.display().to_string();
-        let file = path.metadata().map_err(|error| ReadError::from(error).in_file(&name))?;
+        store::kind(path).map_err(|error| ReadError::from(error).in_file(&name))?;
         // An empty file has a place too, so that one worker looks at it.
-        total +=
-            file.is_file().then(|| file.len().max(1)).ok_or_else(|| cannot_be_shared(&name))?;
+        total += regular_len(path).ok_or_else(|| cannot_be_shared(&name))?.max(1);
         edges.push(total);
     }
     let edge = |index: usize| {

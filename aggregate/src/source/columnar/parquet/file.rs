@@ -1,10 +1,8 @@
 //! One open file and its footer.
 
-use std::fs::File;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
-use std::time::SystemTime;
 
 use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
 use parquet::file::reader::{ChunkReader, Length};
@@ -13,7 +11,8 @@ use super::footer;
 use super::group::{Batches, Group, damaged, guarded};
 use super::pages::Storage;
 use super::projection::Projection;
-use crate::source::rows::{ReadError, ReadErrorKind, SharedFile};
+use crate::source::rows::{ReadError, ReadErrorKind};
+use crate::source::store::{self, EntryKind, FileVersion, OpenFile};
 
 pub(super) struct ParquetFile {
     storage: Arc<Storage>,
@@ -26,8 +25,7 @@ pub(super) struct ParquetFile {
 /// Differs if a file has been replaced or changed.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Version {
-    pub(super) bytes: u64,
-    modified: Option<SystemTime>,
+    pub(super) file: FileVersion,
     pub(super) rows: u64,
 }
 
@@ -62,9 +60,8 @@ impl ParquetFile {
     pub(super) fn open(path: &Path) -> Result<Self, ReadError> {
         let irregular = || damaged("it is not a regular file, and the format is read from its end");
         // To open a pipe would wait for its writer.
-        let file = path.metadata()?.is_file().then(|| File::open(path)).ok_or_else(irregular)??;
-        let modified = file.metadata()?.modified().ok();
-        let storage = Storage(SharedFile::new(file).map_err(|_| irregular())?);
+        (store::kind(path)? == EntryKind::File).then_some(()).ok_or_else(irregular)?;
+        let storage = Storage(OpenFile::new(path)?.shared().ok_or_else(irregular)?);
         let metadata = read_footer(&storage)?;
         let (mut edges, mut rows) = (vec![0_u64], 0_u64);
         for group in metadata.row_groups() {
@@ -82,7 +79,7 @@ impl ParquetFile {
         if total != 0 && u64::try_from(total) != Ok(rows) {
             return Err(damaged("its counts of rows disagree"));
         }
-        let version = Version { bytes: storage.len(), modified, rows };
+        let version = Version { file: storage.0.version, rows };
         Ok(Self { storage: Arc::new(storage), metadata, version, edges })
     }
 

@@ -1,19 +1,20 @@
 //! Which rows pass a `where_eq` or a `where_in`.
 
+use std::cmp::Ordering;
 use std::ops::{Bound, RangeBounds, RangeInclusive};
 
 use arrow_array::cast::AsArray;
-use arrow_array::types::{Decimal128Type, Float16Type, Float32Type, Float64Type};
+use arrow_array::types::{Decimal128Type, Decimal256Type, Float16Type, Float32Type, Float64Type};
 use arrow_array::{Array, downcast_integer_array};
-use arrow_buffer::BooleanBuffer;
+use arrow_buffer::{BooleanBuffer, i256};
 use arrow_schema::{DataType, Field, TimeUnit};
 use serde::Serialize;
 
-use super::super::node::{INT96, LEGACY_CALENDAR, LEGACY_DAYS, Scalar, UUID, int96};
+use super::super::node::{FOLDER, INT96, LEGACY_CALENDAR, LEGACY_DAYS, Scalar, UUID, int96};
 use super::super::spelling::uuid;
 use super::group::damaged;
 use super::literal::Literal;
-use crate::known_types::digits;
+use crate::known_types::{digits, spells_null};
 use crate::source::rows::{ReadError, ReadErrorKind};
 
 type Bounds<T> = (Bound<T>, Bound<T>);
@@ -32,10 +33,15 @@ pub(super) struct Filter {
 pub(super) enum Test {
     /// Of a decimal its digits, of a time its count of units, and of a boolean 0 or 1.
     Integers(RangeInclusive<i128>),
+    /// The digits of a decimal of 256 bits.
+    Wide(RangeInclusive<i256>),
     Floats(Bounds<f64>),
     Bytes(Bounds<Vec<u8>>),
     /// Each value is text, and is read as the bounds ask.
-    Parsed(Bounds<Literal>),
+    Parsed {
+        bounds: Bounds<Literal>,
+        is_of_folder: bool,
+    },
     NotNull,
 }
 
@@ -55,20 +61,24 @@ fn any_of<T>(bounds: &Bounds<T>) -> impl Iterator<Item = &T> {
 }
 
 /// The greatest integer that is no more than some value, and whether it is that value.
-type Floor = (i128, bool);
+type Floor = (i256, bool);
 
 /// Of a number times a power of ten. One that is out of range is past every stored value.
 fn scaled(literal: &Literal, scale: i8) -> Option<Floor> {
     let Literal::Number(float, digits) = literal else { return None };
-    let far = (if *float < 0.0 { i128::MIN } else { i128::MAX - 1 }, false);
+    let far = (if *float < 0.0 { i256::MIN } else { i256::MAX - i256::ONE }, false);
     let moved = digits.as_ref().and_then(|digits| {
         digits::without_exponent(&format!("{digits}e{scale}")).map(|moved| moved.into_owned())
     });
     let Some(moved) = moved else { return Some(far) };
     let (whole, fraction) = moved.split_once('.').unwrap_or((&moved, ""));
     let is_exact = fraction.bytes().all(|digit| digit == b'0');
-    let below = i128::from(!is_exact && whole.starts_with('-'));
-    Some(whole.parse::<i128>().map_or(far, |whole| (whole.saturating_sub(below), is_exact)))
+    let below = i256::from(i8::from(!is_exact && whole.starts_with('-')));
+    Some(
+        i256::from_string(whole)
+            .and_then(|whole| whole.checked_sub(below))
+            .map_or(far, |floor| (floor, is_exact)),
+    )
 }
 
 impl Filter {
@@ -77,6 +87,12 @@ impl Filter {
             .and_then(|start| Ok((start, try_map(range.end_bound(), Literal::of)?)))
             .map_err(|cause| ReadError::new(ReadErrorKind::InvalidOption, cause).in_column(column));
         Self { column: column.to_owned(), bounds }
+    }
+
+    pub(super) fn is_of_text(&self) -> bool {
+        self.bounds
+            .as_ref()
+            .is_ok_and(|bounds| any_of(bounds).all(|end| matches!(end, Literal::Text(_))))
     }
 
     /// The test of a column of this type.
@@ -109,22 +125,17 @@ impl Filter {
             }
             DataType::Null => Some(Test::NotNull),
             DataType::Boolean => integers(bounds, |end| match end {
-                Literal::Bool(truth) => Some((i128::from(*truth), true)),
+                Literal::Bool(truth) => Some((i8::from(*truth).into(), true)),
                 _ => None,
             }),
             kind if kind.is_integer() => integers(bounds, |end| scaled(end, 0)),
             &(DataType::Decimal32(_, scale)
             | DataType::Decimal64(_, scale)
             | DataType::Decimal128(_, scale)) => integers(bounds, |end| scaled(end, scale)),
-            kind if kind.is_floating() => converted(bounds, |end| match end {
-                // As a reader of the column would write the value.
-                Literal::Number(float, _) if *kind == DataType::Float32 => {
-                    Some(f64::from(*float as f32))
-                }
-                Literal::Number(float, _) => Some(*float),
-                _ => None,
-            })
-            .map(Test::Floats),
+            &DataType::Decimal256(_, scale) => {
+                whole_range(bounds, |end| scaled(end, scale)).map(Test::Wide)
+            }
+            kind if kind.is_floating() => floats(bounds, *kind == DataType::Float32),
             DataType::Date32 => datetimes(bounds, NANOS_IN_DAY, false),
             DataType::Date64 => datetimes(bounds, nanos_in(TimeUnit::Millisecond), false),
             DataType::Timestamp(unit, zone) => datetimes(bounds, nanos_in(*unit), zone.is_some()),
@@ -139,7 +150,8 @@ impl Filter {
                     Literal::Text(text) => Some(text.clone().into_bytes()),
                     _ => None,
                 });
-                Some(texts.map_or_else(|| Test::Parsed(bounds.clone()), Test::Bytes))
+                let parsed = || Test::Parsed { bounds: bounds.clone(), is_of_folder: has(FOLDER) };
+                Some(texts.map_or_else(parsed, Test::Bytes))
             }
             _ => None,
         };
@@ -164,26 +176,54 @@ fn converted<T>(
     end(&bounds.0).zip(end(&bounds.1))
 }
 
-fn integers(bounds: &Bounds<Literal>, floor: impl Fn(&Literal) -> Option<Floor>) -> Option<Test> {
+fn whole_range(
+    bounds: &Bounds<Literal>,
+    floor: impl Fn(&Literal) -> Option<Floor>,
+) -> Option<RangeInclusive<i256>> {
     let (start, end) = converted(bounds, floor)?;
     let least = match start {
-        Bound::Unbounded => i128::MIN,
+        Bound::Unbounded => i256::MIN,
         Bound::Included((floor, true)) => floor,
-        Bound::Included((floor, _)) | Bound::Excluded((floor, _)) => floor.saturating_add(1),
+        Bound::Included((floor, _)) | Bound::Excluded((floor, _)) => {
+            floor.checked_add(i256::ONE).unwrap_or(floor)
+        }
     };
     let greatest = match end {
-        Bound::Unbounded => i128::MAX,
-        Bound::Excluded((floor, true)) => floor.saturating_sub(1),
+        Bound::Unbounded => i256::MAX,
+        Bound::Excluded((floor, true)) => floor.checked_sub(i256::ONE).unwrap_or(floor),
         Bound::Included((floor, _)) | Bound::Excluded((floor, _)) => floor,
     };
-    Some(Test::Integers(least..=greatest))
+    Some(least..=greatest)
+}
+
+/// No stored value is at either end of `i128`.
+fn integers(bounds: &Bounds<Literal>, floor: impl Fn(&Literal) -> Option<Floor>) -> Option<Test> {
+    let narrow = |wide: i256| {
+        wide.to_i128().unwrap_or(if wide.is_negative() { i128::MIN } else { i128::MAX })
+    };
+    let (least, greatest) = whole_range(bounds, floor)?.into_inner();
+    Some(Test::Integers(narrow(least)..=narrow(greatest)))
+}
+
+/// An end that no float equals lies between two, and so takes in one of them.
+fn floats(bounds: &Bounds<Literal>, is_single: bool) -> Option<Test> {
+    let settle = |bound: Bound<(f64, Ordering)>, inwards: Ordering| match bound {
+        Bound::Included((float, Ordering::Equal)) => Bound::Included(float),
+        Bound::Included((float, side)) | Bound::Excluded((float, side)) if side == inwards => {
+            Bound::Included(float)
+        }
+        Bound::Included((float, _)) | Bound::Excluded((float, _)) => Bound::Excluded(float),
+        Bound::Unbounded => Bound::Unbounded,
+    };
+    let (start, end) = converted(bounds, |end| end.nearest_float(is_single))?;
+    Some(Test::Floats((settle(start, Ordering::Greater), settle(end, Ordering::Less))))
 }
 
 /// An instant cannot be compared with a column that has no time zone.
 fn datetimes(bounds: &Bounds<Literal>, unit: i128, has_zone: bool) -> Option<Test> {
     integers(bounds, |end| match *end {
         Literal::DateTime { nanos, is_instant } if has_zone || !is_instant => {
-            Some((nanos.div_euclid(unit), nanos % unit == 0))
+            Some((i256::from_i128(nanos.div_euclid(unit)), nanos % unit == 0))
         }
         _ => None,
     })
@@ -203,6 +243,11 @@ impl Test {
                 each(&dictionary.normalized_keys(), |&key| values.value(key))
             }
             (None, Self::Integers(range)) if !range.is_empty() => integer_mask(array, range),
+            (None, Self::Wide(range)) => {
+                each(array.as_primitive::<Decimal256Type>().values(), |digits| {
+                    range.contains(digits)
+                })
+            }
             (None, Self::Floats(bounds)) => match array.data_type() {
                 DataType::Float16 => each(array.as_primitive::<Float16Type>().values(), |&half| {
                     bounds.contains(&f64::from(half))
@@ -220,14 +265,18 @@ impl Test {
                     RangeBounds::<[u8]>::contains(&bounds, bytes(array, row))
                 })
             }
-            (None, Self::Parsed(bounds)) => {
+            (None, Self::Parsed { bounds, is_of_folder }) => {
                 let like = any_of(bounds).next().expect("it has a bound");
                 let passes = |row: usize| {
                     let text = String::from_utf8_lossy(bytes(array, row));
                     let cause = || format!("this cannot be compared with {}", like.kind());
                     let error =
                         || ReadError::new(ReadErrorKind::InvalidOption, cause()).with_cell(&text);
-                    like.parse_alike(&text).map(|value| bounds.contains(&value)).ok_or_else(error)
+                    let null = (*is_of_folder && spells_null(&text)).then_some(false);
+                    like.parse_alike(&text)
+                        .map(|value| bounds.contains(&value))
+                        .or(null)
+                        .ok_or_else(error)
                 };
                 (0..array.len())
                     .map(|row| Ok(array.is_valid(row) && passes(row)?))

@@ -120,7 +120,10 @@ pub(super) fn has_legacy_calendar(file: &FileMetaData, is_int96: bool) -> bool {
         if is_int96 { "org.apache.spark.legacyINT96" } else { "org.apache.spark.legacyDateTime" };
     let is_old =
         |version: &str| version.starts_with("2.") || (is_int96 && version.starts_with("3.0."));
-    value_of(file, key).is_some() || value_of(file, "org.apache.spark.version").is_some_and(is_old)
+    // Before 2.4.6 it gave no version.
+    let is_of_spark = || value_of(file, "org.apache.spark.sql.parquet.row.metadata").is_some();
+    value_of(file, key).is_some()
+        || value_of(file, "org.apache.spark.version").map_or_else(is_of_spark, is_old)
 }
 
 /// For each leaf of the file, its unit if the writer's Arrow schema calls it a duration.

@@ -1,5 +1,6 @@
 //! The values that `where_eq` and `where_in` are given.
 
+use std::any::type_name;
 use std::cmp::Ordering;
 use std::fmt::{Display, Write};
 
@@ -35,6 +36,11 @@ impl Literal {
             (Some(Known::Temporal(..)), Self::Text(text)) => {
                 Self::datetime(&text.replace(" +", "+").replace(" -", "-"))
             }
+            (None, Self::Text(text))
+                if type_name::<T>().trim_start_matches('&').starts_with("jiff::zoned::Zoned") =>
+            {
+                Self::datetime(text)
+            }
             _ => Some(literal),
         };
         typed.ok_or_else(unsupported)
@@ -52,6 +58,21 @@ impl Literal {
         };
         let since = local.duration_since(START_OF_1970.into()) - offset.unwrap_or_default();
         Some(Self::DateTime { nanos: since.as_nanos(), is_instant: offset.is_some() })
+    }
+
+    /// The float that stands for a number, and on which side of it that is. A fraction such as 0.1 means the
+    /// nearest float of the column's width, as a reader would write that. A whole number means itself.
+    pub(super) fn nearest_float(&self, is_single: bool) -> Option<(f64, Ordering)> {
+        let Self::Number(wide, digits) = self else { return None };
+        let narrow = Some(*wide as f32).filter(|narrow| narrow.is_normal() && wide.fract() != 0.0);
+        Some(match (narrow, digits) {
+            (Some(narrow), _) if is_single => (narrow.into(), Ordering::Equal),
+            (_, Some(_)) if wide.is_infinite() => (*wide, wide.total_cmp(&0.0)),
+            (_, Some(digits)) if wide.fract() == 0.0 => {
+                (*wide, digits::compare(&format!("{wide:.0}"), digits))
+            }
+            _ => (*wide, Ordering::Equal),
+        })
     }
 
     /// A text, as a value of this one's kind.

@@ -2,14 +2,13 @@
 
 mod file;
 mod filter;
-mod folder;
 mod footer;
 mod group;
-mod listing;
 mod literal;
 mod pages;
 mod partition;
 mod projection;
+mod row_groups;
 mod scan;
 pub mod schema;
 mod selection;
@@ -22,13 +21,12 @@ use rayon::iter::{IntoParallelIterator, ParallelIterator};
 use serde::Serialize;
 
 use self::filter::Filter;
-use self::listing::Listing;
+use self::row_groups::RowGroupList;
 use self::schema::FileSchema;
 use super::block::ArrowBlock;
 use super::segments;
-use crate::source::rows::{
-    Cursor, Files, Format, PartResult, ReadError, Run, SerdeFormat, Source, Task,
-};
+use crate::source::listing::{Files, Wanted};
+use crate::source::rows::{Cursor, Format, PartResult, ReadError, Run, SerdeFormat, Source, Task};
 
 /// Reads rows from a Parquet file, a folder of them, several [`files`](crate::source::files) or a
 /// [`glob`](crate::source::glob()).
@@ -52,12 +50,12 @@ use crate::source::rows::{
 ///
 /// # Folders
 ///
-/// - A folder gives the files at any depth that end in `.parquet` or start as Parquet does, in the order of
-///   their names. Names that start with `.` are passed over, and those with `_` unless they hold a `=`.
+/// - Of the [files](Files) in a folder, those are read that end in `.parquet` or start as Parquet does. Names that
+///   start with `_` are passed over, unless they hold a `=`. A pattern that ends in `/*` chooses in the same way.
 /// - A Delta, Iceberg or Hudi table is refused, and so is a folder inside one, since it may hold deleted rows.
 /// - A folder's column comes after the file's own. Its value is text, with escapes such as `%2F` undone, and
-///   `__HIVE_DEFAULT_PARTITION__` is null.
-/// - If a file has a column of its folder's name, the file's counts. Where only some files have it, a filter may
+///   `__HIVE_DEFAULT_PARTITION__` is null. To a number or a date, so are `NULL` and nothing.
+/// - If a file has a column of exactly its folder's name, the file's counts. Where only some files have it, a filter may
 ///   still go by the folder.
 /// - Every footer is read first. Of more than 16 files, each is opened again when its rows are read, and one that
 ///   has changed since is an error.
@@ -95,7 +93,8 @@ impl Source<'_, Parquet> {
     /// The ends are numbers, text, booleans, or the dates and timestamps of jiff, chrono, time or std.
     /// Numbers are compared by value, and text byte by byte. A null never passes, and NaN fails either end.
     /// Against timestamps, a date is its midnight, and a local time counts as UTC. A value of a kind that
-    /// the column does not hold is an error once the source is run.
+    /// the column does not hold is an error once the source is run. So is a column that no file has. A file
+    /// that lacks it gives no rows.
     ///
     /// ```no_run
     /// use aggregate::{prelude::*, source};
@@ -124,12 +123,11 @@ impl Source<'_, Parquet> {
     ///
     /// That of the first file or folder that cannot be read.
     pub fn schemas(self) -> Result<Vec<FileSchema>, ReadError> {
-        let read = |path: Result<PathBuf, ReadError>| {
-            let path = path?;
+        let read = |path: PathBuf| {
             FileSchema::read(&path).map_err(|error| error.in_file(&path.to_string_lossy()))
         };
         let all: Vec<Result<FileSchema, ReadError>> =
-            folder::expand(self.format.files).into_par_iter().map(read).collect();
+            self.format.files.list(Wanted::Parquet)?.paths.into_par_iter().map(read).collect();
         all.into_iter().collect()
     }
 }
@@ -140,10 +138,14 @@ impl Format for Parquet {
     type Block<'b> = ArrowBlock<'b>;
 
     fn into_cursor<'r>(self, run: &Run<'_>) -> Box<dyn Cursor<Self> + 'r> {
-        segments::cursor(Listing::new(self.files, &self.filters), run)
+        segments::cursor(RowGroupList::new(&self.files, &self.filters), run)
     }
 
     fn read_in_parallel<T: Task<Self>>(self, task: &T, run: &Run<'_>) -> PartResult<T::State> {
-        segments::read_in_parallel::<Self, T>(&Listing::new(self.files, &self.filters), task, run)
+        segments::read_in_parallel::<Self, T>(
+            &RowGroupList::new(&self.files, &self.filters),
+            task,
+            run,
+        )
     }
 }

@@ -12,14 +12,14 @@ use parquet::file::reader::{ChunkReader, Length};
 use parquet::file::serialized_reader::SerializedPageReader;
 use parquet::schema::types::ColumnDescPtr;
 
-use crate::source::rows::{FileRange, SharedFile};
+use crate::source::store::{FileRange, SharedFile};
 
 /// The crate's own reader of a `File` moves a position that all threads would share.
 pub(super) struct Storage(pub(super) SharedFile);
 
 impl Length for Storage {
     fn len(&self) -> u64 {
-        self.0.len
+        self.0.version.len
     }
 }
 
@@ -27,11 +27,11 @@ impl ChunkReader for Storage {
     type T = BufReader<FileRange>;
 
     fn get_read(&self, start: u64) -> Result<Self::T, ParquetError> {
-        Ok(BufReader::with_capacity(1024, self.0.range(start..self.0.len)))
+        Ok(BufReader::with_capacity(1024, self.0.range(start..self.len())))
     }
 
     fn get_bytes(&self, start: u64, len: usize) -> Result<Bytes, ParquetError> {
-        let end = start.checked_add(len as u64).filter(|&end| end <= self.0.len);
+        let end = start.checked_add(len as u64).filter(|&end| end <= self.len());
         let end = end.ok_or_else(|| ParquetError::EOF("a page ends past the file".to_owned()))?;
         let mut bytes = vec![0; len];
         self.0.range(start..end).read_exact(&mut bytes)?;
@@ -86,6 +86,8 @@ fn unpack_hadoop(mut blocks: &[u8], page: &mut Vec<u8>) -> Option<()> {
         |rest: &mut &[u8]| Some(u32::from_be_bytes(rest.split_off(..4)?.try_into().ok()?) as usize);
     while !blocks.is_empty() {
         let len = length(&mut blocks).filter(|len| len / GREATEST_RATIO <= blocks.len())?;
+        // Some writers follow an empty block with a chunk of nothing.
+        blocks = blocks.strip_prefix(&[0, 0, 0, 1, 0]).filter(|_| len == 0).unwrap_or(blocks);
         let mut filled = page.len();
         page.resize(filled + len, 0);
         while filled < page.len() {
@@ -97,11 +99,22 @@ fn unpack_hadoop(mut blocks: &[u8], page: &mut Vec<u8>) -> Option<()> {
 }
 
 /// The length of a page of plain values of one width, less what fastparquet pads it with.
-fn unpadded_len(page: &[u8], column: &ColumnDescPtr) -> Option<usize> {
+fn unpadded_len(
+    page: &[u8],
+    count: u32,
+    levels: [Encoding; 2],
+    column: &ColumnDescPtr,
+) -> Option<usize> {
     let mut values = page;
-    for _ in [column.max_rep_level(), column.max_def_level()].iter().filter(|&&most| most > 0) {
-        let len = u32::from_le_bytes(values.split_off(..4)?.try_into().ok()?);
-        values.split_off(..len as usize)?;
+    for (most, encoding) in [column.max_rep_level(), column.max_def_level()].into_iter().zip(levels)
+    {
+        let len = match encoding {
+            _ if most <= 0 => 0,
+            Encoding::RLE => u32::from_le_bytes(values.split_off(..4)?.try_into().ok()?) as usize,
+            // The old `BIT_PACKED` has no length before it.
+            _ => (count as usize * (most.ilog2() as usize + 1)).div_ceil(8),
+        };
+        values.split_off(..len)?;
     }
     let width = if column.physical_type() == Type::INT96 {
         12
@@ -146,8 +159,18 @@ impl PageReader for Pages {
             {
                 return Err(general("a dictionary is too short for its values"));
             }
-            Page::DataPage { buf, encoding: Encoding::PLAIN, .. } if has_width => {
-                buf.truncate(unpadded_len(buf, &self.column).unwrap_or(buf.len()));
+            Page::DataPage {
+                buf,
+                encoding: Encoding::PLAIN,
+                num_values,
+                rep_level_encoding,
+                def_level_encoding,
+                ..
+            } if has_width => {
+                let levels = [*rep_level_encoding, *def_level_encoding];
+                buf.truncate(
+                    unpadded_len(buf, *num_values, levels, &self.column).unwrap_or(buf.len()),
+                );
             }
             _ => {}
         }
@@ -169,6 +192,20 @@ impl PageReader for Pages {
 
 #[cfg(test)]
 mod tests {
+    #[test]
+    #[allow(deprecated)]
+    fn levels_that_are_bit_packed_have_no_length() {
+        use parquet::basic::Encoding::{BIT_PACKED, RLE};
+        let root =
+            parquet::schema::parser::parse_message_type("message m { optional int96 t; }").unwrap();
+        let column = parquet::schema::types::SchemaDescriptor::new(root.into()).column(0);
+        // Of 25 rows only the first has a value, and its bit would pass for a length.
+        let page = [&[1, 0, 0, 0][..], &[7; 12]].concat();
+        assert_eq!(super::unpadded_len(&page, 25, [BIT_PACKED; 2], &column), Some(16));
+        let padded = [&[2, 0, 0, 0, 2, 1][..], &[7; 12], &[0; 8]].concat();
+        assert_eq!(super::unpadded_len(&padded, 1, [BIT_PACKED, RLE], &column), Some(18));
+    }
+
     #[test]
     fn a_block_of_hadoop_may_have_several_chunks() {
         let text: Vec<u8> = (0..1000_u32).map(|n| (n * n % 7) as u8).collect();

@@ -12,7 +12,7 @@ use super::file::ParquetFile;
 use super::group::{Batches, damaged};
 use super::projection::Projection;
 use super::selection::Selection;
-use crate::source::rows::{PartErrors, ReadError, Run};
+use crate::source::rows::{Fields, PartErrors, ReadError, Run};
 
 /// What a thread has of the file that it is reading.
 pub(super) struct ParquetScan {
@@ -33,9 +33,8 @@ impl ParquetScan {
         feed: ArrowFeed<'_>,
     ) -> Result<Self, ReadError> {
         keep_freed_memory();
-        let mut names = file.columns();
-        let own = names.len();
-        names.extend(selection.partitions.iter().map(|partition| partition.field.name().clone()));
+        let names = selection.columns(&file);
+        let own = names.len() - selection.partitions.len();
         let reader = ArrayBinding::new(&names, run, feed)?;
         let read = reader.columns_read.iter().copied().filter(|&column| column < own);
         let mut decoded: Vec<usize> =
@@ -50,6 +49,10 @@ impl ParquetScan {
             decoded,
             batches: None,
         })
+    }
+
+    pub(super) fn fields(&self) -> &Fields {
+        &self.reader.binding.fields
     }
 
     /// Feeds the first batch of some `rows` of a row group, and takes them off.

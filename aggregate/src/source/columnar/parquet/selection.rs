@@ -4,35 +4,41 @@ use std::path::Path;
 
 use super::file::ParquetFile;
 use super::filter::{Filter, Test};
-use super::partition::{self, Partition};
+use super::partition::FolderColumn;
 use super::statistics;
-use crate::source::rows::{ReadError, find_column};
+use crate::source::rows::{ReadError, ReadErrorKind, find_column};
 
 pub(super) struct Selection {
     /// The columns of its folders that it does not have itself.
-    pub(super) partitions: Vec<Partition>,
+    pub(super) partitions: Vec<FolderColumn>,
     /// What its own columns must pass.
     pub(super) tests: Vec<(usize, Test)>,
     /// The row groups that may hold a row that does.
     pub(super) groups: Vec<usize>,
+    /// For each filter, the error if the file lacks its column.
+    pub(super) lacking: Vec<Option<ReadError>>,
+    /// Whether a filter is on a column of its own, and could be taken to be on a folder's.
+    pub(super) overrides_a_folder: bool,
 }
 
-fn passes(filter: &Filter, partition: &Partition) -> Result<bool, ReadError> {
-    let mask = filter.test(&partition.field)?.mask(&*partition.value);
-    Ok(mask.map_err(|error| error.in_column(partition.field.name()))?.value(0))
+fn passes(filter: &Filter, folder: &FolderColumn) -> Result<bool, ReadError> {
+    let mask = filter.test(&folder.field)?.mask(&*folder.value);
+    Ok(mask.map_err(|error| error.in_column(folder.field.name()))?.value(0))
 }
 
-fn names(partitions: &[Partition]) -> impl Iterator<Item = String> {
-    partitions.iter().map(|partition| partition.field.name().clone())
+fn names(folders: &[FolderColumn]) -> impl Iterator<Item = String> {
+    folders.iter().map(|folder| folder.field.name().clone())
+}
+
+fn folder_of<'a>(filter: &Filter, folders: &'a [FolderColumn]) -> Option<&'a FolderColumn> {
+    find_column(&filter.column, &Vec::from_iter(names(folders))).ok().map(|place| &folders[place])
 }
 
 /// Whether a folder of the file fails a filter. An error is left for when the file is opened.
 pub(super) fn is_ruled_out(path: &Path, filters: &[Filter]) -> bool {
-    let partitions = partition::of(path);
-    let names: Vec<String> = names(&partitions).collect();
+    let folders = if filters.is_empty() { Vec::new() } else { FolderColumn::of(path) };
     filters.iter().any(|filter| {
-        find_column(&filter.column, &names).and_then(|place| passes(filter, &partitions[place]))
-            == Ok(false)
+        folder_of(filter, &folders).is_some_and(|folder| passes(filter, folder) == Ok(false))
     })
 }
 
@@ -42,31 +48,69 @@ impl Selection {
         file: &ParquetFile,
         filters: &[Filter],
     ) -> Result<Self, ReadError> {
-        let (mut columns, mut partitions) = (file.columns(), partition::of(path));
-        let own = columns.len();
-        partitions.retain(|partition| find_column(partition.field.name(), &columns).is_err());
-        columns.extend(names(&partitions));
-
-        let (mut tests, mut groups) =
-            (Vec::new(), Vec::from_iter(0..file.metadata.num_row_groups()));
+        let (own, folders) = (file.columns(), FolderColumn::of(path));
+        let mut selection = Self {
+            partitions: folders
+                .iter()
+                .filter(|folder| !own.contains(folder.field.name()))
+                .cloned()
+                .collect(),
+            tests: Vec::new(),
+            groups: Vec::from_iter(0..file.metadata.num_row_groups()),
+            lacking: Vec::new(),
+            overrides_a_folder: false,
+        };
+        let columns = selection.columns(file);
         for filter in filters {
-            let column = find_column(&filter.column, &columns)?;
-            if let Some(partition) = column.checked_sub(own).map(|place| &partitions[place]) {
-                groups.truncate(if passes(filter, partition)? { groups.len() } else { 0 });
-                continue;
-            }
-            let projection = file.project(&[column])?;
-            let (field, leaf) = (&projection.fields[0], projection.leaves[0]);
-            let test = filter.test(field)?;
-            let is_ordered =
-                statistics::are_ordered(file.metadata.file_metadata(), leaf, field.data_type());
-            groups.retain(|&group| {
-                let chunk = file.metadata.row_group(group).column(leaf);
-                field.data_type().is_nested()
-                    || statistics::may_pass(&test, field.data_type(), chunk, is_ordered)
-            });
-            tests.push((column, test));
+            let (has_rows, lack) = match find_column(&filter.column, &columns) {
+                Err(error) if error.kind() == ReadErrorKind::MissingColumn => (false, Some(error)),
+                Err(error) => return Err(error),
+                Ok(column) if column >= own.len() => {
+                    (passes(filter, &selection.partitions[column - own.len()])?, None)
+                }
+                Ok(column) => {
+                    (selection.add_test(file, column, filter, folder_of(filter, &folders))?, None)
+                }
+            };
+            selection.groups.retain(|_| has_rows);
+            selection.lacking.push(lack);
         }
-        Ok(Self { partitions, tests, groups })
+        Ok(selection)
+    }
+
+    /// The file's own, and then those of its folders.
+    pub(super) fn columns(&self, file: &ParquetFile) -> Vec<String> {
+        file.columns().into_iter().chain(names(&self.partitions)).collect()
+    }
+
+    /// Says whether any row may pass.
+    fn add_test(
+        &mut self,
+        file: &ParquetFile,
+        column: usize,
+        filter: &Filter,
+        folder: Option<&FolderColumn>,
+    ) -> Result<bool, ReadError> {
+        let projection = file.project(&[column])?;
+        let (field, leaf) = (&projection.fields[0], projection.leaves[0]);
+        let test = match (filter.test(field), folder) {
+            // Some writers keep a folder's column in the file too. Text can still be held against the folder.
+            (Err(_), Some(folder))
+                if filter.is_of_text() && folder.field.name() == field.name() =>
+            {
+                return passes(filter, folder);
+            }
+            (test, _) => test?,
+        };
+        let (footer, kind) = (file.metadata.file_metadata(), field.data_type());
+        if !kind.is_nested() && statistics::are_readable(footer, leaf) {
+            let is_ordered = statistics::are_ordered(footer, leaf, kind);
+            let chunk = |group: usize| file.metadata.row_group(group).column(leaf);
+            self.groups
+                .retain(|&group| statistics::may_pass(&test, kind, chunk(group), is_ordered));
+        }
+        self.tests.push((column, test));
+        self.overrides_a_folder |= folder.is_some();
+        Ok(true)
     }
 }

@@ -9,6 +9,11 @@ use parquet::file::statistics::{Statistics, ValueStatistics};
 
 use super::filter::Test;
 
+/// Those in an order that a later version of the format defines are not.
+pub(super) fn are_readable(file: &FileMetaData, leaf: usize) -> bool {
+    file.column_order(leaf) != ColumnOrder::UNKNOWN
+}
+
 /// Whether the statistics of a leaf are in the order of its values. Old writers compared everything as
 /// signed, even the bytes of a text, and pyarrow before 4.0 still did so for a decimal.
 pub(super) fn are_ordered(file: &FileMetaData, leaf: usize, kind: &DataType) -> bool {

@@ -40,6 +40,10 @@ pub(super) struct CsvCell<'a, 'b> {
 impl<'a, 'b> CsvCell<'a, 'b> {
     #[inline]
     pub(super) fn new(context: &'a Context<'b>, row: usize, column: usize) -> Self {
+        if let Some(folder) = column.checked_sub(context.cells.width) {
+            let text = context.plan.folders[folder].value().unwrap_or("");
+            return Self { context, column, text, is_absent: false };
+        }
         let (cells, index) = (&context.cells, row * context.cells.width + column);
         let (start, end) = (cells.starts[index] as usize, cells.starts[index + 1] as usize - 1);
         let is_absent = start == end && cells.text.as_bytes()[end] == 0;
@@ -57,7 +61,7 @@ impl<'a, 'b> CsvCell<'a, 'b> {
 
     #[cold]
     pub(super) fn locate(self, error: ReadError) -> ReadError {
-        let error = error.in_column(&self.context.plan.layout.columns()[self.column]);
+        let error = error.in_column(self.context.plan.name_of(self.column));
         if self.is_absent { error } else { error.with_cell(self.text) }
     }
 
@@ -83,9 +87,19 @@ impl<'a, 'b> CsvCell<'a, 'b> {
         self.context.plan.under(self.column, |convention| convention.number(self.text))
     }
 
+    /// The number, for a type that will drop its unit.
+    fn amount(self) -> Result<(Number, DecimalMark), ReadError> {
+        let (number, mark) = self.number()?;
+        self.context.plan.check_unit(self.column, number).map(|()| (number, mark))
+    }
+
+    fn has_percents(self) -> bool {
+        self.context.plan.columns[self.column].has_percents() && !self.has_strict_numbers()
+    }
+
     /// Gives `read` the number as a program would write it.
     fn with_digits<T>(self, read: impl FnOnce(&str) -> Result<T, RowError>) -> Result<T, RowError> {
-        let (mark, mut buffer) = (self.number()?.1, self.context.buffer.borrow_mut());
+        let (mark, mut buffer) = (self.amount()?.1, self.context.buffer.borrow_mut());
         read(plain_decimal(self.text, mark, &mut buffer).unwrap_or(self.text))
     }
 
@@ -98,7 +112,7 @@ impl<'a, 'b> CsvCell<'a, 'b> {
             let name = std::any::type_name::<T>();
             RowError::custom(format_args!("this is not a whole number in the range of `{name}`"))
         };
-        match text.parse().ok().or_else(hexadecimal) {
+        match text.parse().ok().or_else(hexadecimal).filter(|_| !self.has_percents()) {
             Some(integer) => Ok(integer),
             None if self.has_strict_numbers() => Err(misfit()),
             None => self.with_digits(|plain| digits::whole(plain).ok_or_else(misfit)),
@@ -111,13 +125,15 @@ impl<'a, 'b> CsvCell<'a, 'b> {
             |text: &str| text.parse::<T>().map_err(|_| RowError::custom("this is not a number"));
         let has_points =
             self.context.plan.for_fractions(self.column).known_mark() == Some(DecimalMark::Point);
-        let is_plain = |float: f64| float.is_nan() || (has_points && float.is_normal());
+        let is_plain = |float: f64| {
+            float.is_nan() || (has_points && float.is_normal() && !self.has_percents())
+        };
         match text.parse::<T>() {
             Ok(float) if is_plain(float.into()) => return Ok(float),
             _ if self.has_strict_numbers() => return parse(text),
             _ => {}
         }
-        let wide = self.number()?.0.to_f64();
+        let wide = self.amount()?.0.to_f64();
         let float = match wide {
             0.0 => parse("0")?,
             f64::INFINITY => parse("inf")?,
@@ -306,5 +322,22 @@ impl<'b> Deserializer<'b> for CsvCell<'_, 'b> {
         }
     }
 
-    serde::forward_to_deserialize_any! { <V: Visitor<'b>> seq tuple tuple_struct map struct }
+    fn deserialize_struct<V: Visitor<'b>>(
+        self,
+        name: &str,
+        fields: &[&str],
+        visitor: V,
+    ) -> Result<V::Value, RowError> {
+        Err(RowError::custom(match (name, fields) {
+            ("Duration", ["secs", "nanos"]) => {
+                "std's `Duration` reads no text; use `jiff::SignedDuration` for `01:16:00`, or `f64` for seconds"
+            }
+            ("SystemTime", ["secs_since_epoch", _]) => {
+                "`SystemTime` reads no text; use `jiff::Timestamp`"
+            }
+            _ => return self.deserialize_any(visitor),
+        }))
+    }
+
+    serde::forward_to_deserialize_any! { <V: Visitor<'b>> seq tuple tuple_struct map }
 }

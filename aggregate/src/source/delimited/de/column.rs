@@ -5,7 +5,7 @@ use super::digits::{Loaded, Numbers, pairs};
 use crate::known_types::Known;
 use crate::source::cell::DecimalMark;
 use crate::source::rows::datetime::iso_date;
-use crate::source::rows::{self, Buffer, ReadError, Request};
+use crate::source::rows::{self, Buffer, ReadError, Request, UNREAD};
 
 /// Fewer rows than this, as a block of very wide ones has, are not worth reading ahead.
 const FEWEST_ROWS: usize = 8;
@@ -45,6 +45,9 @@ impl<'a, 'b> rows::Column<'b> for CsvColumn<'a, 'b> {
         if cells.rows() < FEWEST_ROWS {
             return;
         }
+        if column >= cells.width {
+            return self.fill_from_folder(request, buffer);
+        }
         let (starts, missing) =
             (&cells.starts[first_row * cells.width + column..], &plan.options.missing);
         let (numbers, values) = match request {
@@ -55,7 +58,7 @@ impl<'a, 'b> rows::Column<'b> for CsvColumn<'a, 'b> {
             }
             Request::Date => return self.fill_texts(starts, buffer.dates(), iso_date),
             // A word for a missing value may look like a number.
-            _ if missing.has_numbers() => return,
+            _ if missing.has_numbers() || plan.columns[column].has_percents() => return,
             Request::Integer => (Numbers::Integers, buffer.integers()),
             Request::Float => (self.fractions(), buffer.floats()),
             _ => return,
@@ -68,8 +71,8 @@ impl<'a, 'b> rows::Column<'b> for CsvColumn<'a, 'b> {
         CsvCell::new(self.0, row, self.1)
     }
 
-    fn is_missing(self, row: usize, inner: Option<Known>) -> bool {
-        self.cell(row).is_missing_to(inner)
+    fn is_missing<T>(self, row: usize) -> bool {
+        self.cell(row).is_missing_to(Known::of_type::<T>())
     }
 
     fn locate(self, row: usize, error: ReadError) -> ReadError {
@@ -78,6 +81,19 @@ impl<'a, 'b> rows::Column<'b> for CsvColumn<'a, 'b> {
 }
 
 impl<'b> CsvColumn<'_, 'b> {
+    fn fill_from_folder(self, request: Request, buffer: &mut Buffer<'b>) {
+        let (plan, folder) = (self.0.plan, self.1 - self.0.cells.width);
+        let text = plan.folders[folder].value().filter(|text| !plan.options.missing.contains(text));
+        match request {
+            Request::Text => buffer.texts().fill(text),
+            Request::Date => buffer.dates().fill(text.and_then(iso_date)),
+            Request::Integer => buffer
+                .integers()
+                .fill(text.and_then(|text| text.parse::<u32>().ok()).map_or(UNREAD, u64::from)),
+            _ => {}
+        }
+    }
+
     /// What `read` makes of each cell that is not missing.
     #[inline(never)]
     fn fill_texts<T>(

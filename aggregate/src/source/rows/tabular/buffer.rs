@@ -11,7 +11,6 @@ use rust_decimal::Decimal;
 use serde::Deserializer;
 
 use super::RowError;
-use crate::known_types::Known;
 use crate::source::rows::ReadError;
 
 /// The values that are read at once.
@@ -82,8 +81,8 @@ pub(crate) trait Column<'b>: Copy {
 
     fn cell(self, row: usize) -> Self::Cell;
 
-    /// Whether the cell is `None` to an `Option` of this type.
-    fn is_missing(self, row: usize, inner: Option<Known>) -> bool;
+    /// Whether the cell is `None` to a `T`, which is an `Option`.
+    fn is_missing<T>(self, row: usize) -> bool;
 
     /// Adds the column and the cell to an error.
     fn locate(self, row: usize, error: ReadError) -> ReadError;

@@ -16,6 +16,9 @@ pub(crate) struct Header<'a> {
     pub(crate) written: Option<&'a [String]>,
     /// A name for each, no two the same.
     pub(crate) names: &'a [String],
+    /// The keys of the folders that a file of text is in. Their columns come after its own, and only a
+    /// field with such a name reads one.
+    pub(crate) folders: &'a [String],
     /// Whether only the very name counts, and `deny_unknown_fields` does too.
     pub(crate) is_strict: bool,
 }
@@ -29,6 +32,9 @@ pub(crate) struct Fields {
     /// The names of all the input's columns.
     columns: Vec<String>,
     is_by_name: bool,
+    /// The header, if there is one and the row goes by position all the same.
+    #[cfg_attr(not(any(feature = "csv", feature = "parquet")), allow(dead_code))]
+    pub(super) header_passed_over: Option<Vec<String>>,
     /// For a column that is not there.
     remedy: &'static str,
 }
@@ -48,10 +54,33 @@ impl BoundField {
     fn has_name(&self, name: &str) -> bool {
         self.names.iter().any(|own| own == name)
     }
+
+    /// Takes the column of a folder that fits it better than any of the file's.
+    fn take_folder(&mut self, header: Header<'_>) {
+        let own = header.written.unwrap_or(header.names);
+        let find = |fits: fn(&str, &str) -> bool| {
+            let mut free = header
+                .folders
+                .iter()
+                .zip(header.names.len()..)
+                .filter(|(key, _)| !own.contains(key));
+            free.find_map(|(key, column)| {
+                Some((self.names.iter().find(|name| fits(name, key))?.clone(), Some(column)))
+            })
+        };
+        let found = match self.column {
+            Some(column) if self.has_name(&own[column]) => None,
+            None if !header.is_strict => find(|name, key| name == key).or_else(|| find(is_loosely)),
+            _ => find(|name, key| name == key),
+        };
+        if let Some(found) = found {
+            (self.key, self.column) = found;
+        }
+    }
 }
 
 /// A name as a field would spell it.
-fn loose(name: &str) -> String {
+pub(super) fn loose(name: &str) -> String {
     loose_letters(name).collect()
 }
 
@@ -65,7 +94,6 @@ fn loose_letters(name: &str) -> impl Iterator<Item = char> {
     name.chars().flat_map(char::to_lowercase).map(plain)
 }
 
-#[cfg(any(feature = "parquet", feature = "arrow-60"))]
 pub(crate) fn is_loosely(a: &str, b: &str) -> bool {
     loose_letters(a).eq(loose_letters(b))
 }
@@ -149,6 +177,10 @@ impl Fields {
             has_flatten: row_type.has_flatten,
             columns: header.names.to_vec(),
             is_by_name: written.is_some(),
+            header_passed_over: header
+                .written
+                .filter(|_| !row_type.uses_names())
+                .map(<[String]>::to_vec),
             remedy: "; a field that may be absent needs `#[serde(default)]`",
         };
         if let Some(names) = &row_type.columns {
@@ -162,6 +194,18 @@ impl Fields {
             }
         } else if fields.is_by_name {
             Self::match_names(&mut fields.all, header)?;
+        }
+        let width = header.names.len();
+        if fields.is_by_name {
+            fields.all.iter_mut().for_each(|field| field.take_folder(header));
+        } else if width < len && !header.folders.is_empty() {
+            // With no header, a file that is too narrow for the row has left out the columns of its folders.
+            let mut own = 0..width;
+            for field in &mut fields.all {
+                field.column = None;
+                field.take_folder(Header { written: Some(&[]), ..header });
+                field.column = field.column.or_else(|| own.next());
+            }
         }
         Ok(fields)
     }

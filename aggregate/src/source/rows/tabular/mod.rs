@@ -10,6 +10,8 @@ pub(crate) mod datetime;
 mod fields;
 mod flatten;
 mod native;
+#[cfg(any(feature = "csv", feature = "parquet"))]
+mod positions;
 mod row;
 mod slot;
 
@@ -21,6 +23,8 @@ pub(crate) use fields::find_column;
 #[cfg(any(feature = "parquet", feature = "arrow-60"))]
 pub(crate) use fields::is_loosely;
 pub(crate) use fields::{Fields, Header, column_names};
+#[cfg(any(feature = "csv", feature = "parquet"))]
+pub(crate) use positions::ColumnPositions;
 
 /// The texts that a field of type `bool` takes.
 pub(crate) fn truth(text: &str) -> Option<bool> {

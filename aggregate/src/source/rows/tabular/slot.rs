@@ -213,7 +213,7 @@ impl<'b, C: Column<'b>> Deserializer<'b> for SlotCell<'_, 'b, C> {
         let Slot { buffer, requested, .. } = self.0;
         let is_missing = |column: C, row: usize| {
             requested.is_optional.set(true);
-            column.is_missing(row, Known::of_type::<V::Value>())
+            column.is_missing::<V::Value>(row)
         };
         if self.number(&buffer.integers).or_else(|| self.number(&buffer.floats)).is_some()
             || self.text().is_some()

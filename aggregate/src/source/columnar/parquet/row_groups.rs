@@ -10,11 +10,11 @@ use super::super::block::ArrowFeed;
 use super::super::segments::{SegmentStarts, Segments, bytes_of};
 use super::file::{ParquetFile, Version};
 use super::filter::Filter;
-use super::folder;
 use super::group::damaged;
 use super::scan::ParquetScan;
 use super::selection::{Selection, is_ruled_out};
-use crate::source::rows::{Files, PartErrors, ReadError, ReadErrorKind, Run};
+use crate::source::listing::{Files, Wanted};
+use crate::source::rows::{ColumnPositions, PartErrors, ReadError, ReadErrorKind, Run};
 
 /// Up to so many files stay open from the listing on. More would take too many handles, and a footer may
 /// be megabytes, so each is then opened again when its turn comes.
@@ -29,13 +29,14 @@ struct Listed {
     selection: Arc<Selection>,
 }
 
-pub(super) struct Listing {
+pub(super) struct RowGroupList {
     files: Vec<Listed>,
     /// For each segment its file, and its row group unless the file has none.
     segments: Vec<(usize, Option<usize>)>,
     edges: SegmentStarts,
     /// Why the file after the last could not be listed.
     error: Option<ReadError>,
+    positions: ColumnPositions,
 }
 
 impl Listed {
@@ -66,47 +67,64 @@ impl Listed {
     fn rows(&self, group: Option<usize>) -> Range<u64> {
         group.map_or(0..0, |group| self.edges[group]..self.edges[group + 1])
     }
-
-    /// Whether a filter is on a column of its own, and one of its folders names such a column.
-    fn overrides_a_folder(&self) -> bool {
-        let named = super::partition::of(&self.path).len();
-        !self.selection.tests.is_empty() && self.selection.partitions.len() < named
-    }
 }
 
 /// Opens the files, but not those in a folder that a filter rules out.
-fn list(
-    paths: &[Result<PathBuf, ReadError>],
-    filters: &[Filter],
-) -> Vec<Result<Listed, ReadError>> {
-    let open = |paths: Vec<&Result<PathBuf, ReadError>>| -> Vec<Result<Listed, ReadError>> {
+fn list(paths: &[PathBuf], filters: &[Filter]) -> Vec<Result<Listed, ReadError>> {
+    let open = |paths: Vec<&PathBuf>| -> Vec<Result<Listed, ReadError>> {
         let stay_open = paths.len() <= MOST_OPEN;
-        let open = |path: &&Result<PathBuf, ReadError>| {
-            Listed::new(path.as_ref().map_err(Clone::clone)?, filters, stay_open)
-        };
-        paths.par_iter().map(open).collect()
+        paths.par_iter().map(|path| Listed::new(path, filters, stay_open)).collect()
     };
-    let likely =
-        paths.iter().filter(|path| !path.as_ref().is_ok_and(|path| is_ruled_out(path, filters)));
-    let listed = open(likely.collect());
-    // With no file left, one is opened all the same, so that a filter that is wrong is an error.
-    let is_damaged = |file: &Result<Listed, ReadError>| {
-        file.as_ref().is_err_and(|error| error.kind() == ReadErrorKind::Malformed)
+    let (ruled_out, likely): (Vec<&PathBuf>, Vec<&PathBuf>) =
+        paths.iter().partition(|path| is_ruled_out(path, filters));
+    let mut listed = open(likely);
+
+    // A filter that is wrong is an error, though no file is left to show that. So others are opened until each
+    // filter has found its column.
+    let mut others = ruled_out.iter().map(|path| Listed::new(path, filters, false));
+    let mut witnesses: Vec<Listed> = Vec::new();
+    let mut unfound: Vec<Option<ReadError>> = Vec::new();
+    let mut note = |file: &Listed| {
+        let lacking = &file.selection.lacking;
+        unfound.extend(
+            lacking[unfound.len()..]
+                .iter()
+                .map(|error| Some(error.clone()?.in_file(&file.path.to_string_lossy()))),
+        );
+        unfound
+            .iter_mut()
+            .zip(lacking)
+            .for_each(|(error, own)| *error = error.take().filter(|_| own.is_some()));
+        unfound.iter().flatten().next().cloned()
     };
-    let ruled_out = paths.iter().flatten().take_while(|_| listed.is_empty());
-    let first =
-        ruled_out.map(|path| Listed::new(path, filters, false)).find(|file| !is_damaged(file));
-    if let Some(Err(error)) = first {
-        return vec![Err(error)];
+    let mut lack: Option<Option<ReadError>> = listed.iter().flatten().map(&mut note).last();
+    let is_sound = listed.iter().all(Result::is_ok);
+    while is_sound && lack != Some(None) {
+        match others.next() {
+            Some(Ok(file)) => {
+                lack = Some(note(&file));
+                witnesses.push(file);
+            }
+            Some(Err(error)) if error.kind() == ReadErrorKind::Malformed => {}
+            Some(Err(error)) => return vec![Err(error)],
+            None => return lack.flatten().map_or(listed, |error| vec![Err(error)]),
+        }
     }
     // A file's own column counts before its folder's name. If it has one, the others will too.
-    let is_overridden = listed.iter().chain(&first).flatten().any(Listed::overrides_a_folder);
-    if is_overridden && listed.len() < paths.len() { open(paths.iter().collect()) } else { listed }
+    let is_overridden =
+        listed.iter().flatten().chain(&witnesses).any(|file| file.selection.overrides_a_folder);
+    if is_overridden && !ruled_out.is_empty() {
+        listed = open(paths.iter().collect());
+    }
+    listed
 }
 
-impl Listing {
-    pub(super) fn new(files: Files, filters: &[Filter]) -> Self {
-        let (listed, mut error) = (list(&folder::expand(files), filters), None);
+impl RowGroupList {
+    pub(super) fn new(files: &Files, filters: &[Filter]) -> Self {
+        let found = files.list(Wanted::Parquet);
+        let listed =
+            found.map_or_else(|error| vec![Err(error)], |found| list(&found.paths, filters));
+        let mut error = None;
         let files: Vec<Listed> = listed
             .into_iter()
             .map_while(|file| file.map_err(|cause| error = Some(cause)).ok())
@@ -122,11 +140,12 @@ impl Listing {
             files,
             segments,
             error,
+            positions: ColumnPositions::default(),
         }
     }
 }
 
-impl Segments for Listing {
+impl Segments for RowGroupList {
     /// With the place of its file.
     type Reader = Option<(usize, ParquetScan)>;
 
@@ -148,10 +167,18 @@ impl Segments for Listing {
         let mut read = || {
             let (_, scan) = match current {
                 Some(current) if current.0 == place => current,
-                _ => current.insert((
-                    place,
-                    ParquetScan::new(listed.open()?, listed.selection.clone(), run, feed)?,
-                )),
+                _ => {
+                    let scan =
+                        ParquetScan::new(listed.open()?, listed.selection.clone(), run, feed)?;
+                    let first = || {
+                        let first = &self.files[0];
+                        Some(first.selection.columns(&*first.open().ok()?))
+                    };
+                    if self.files.len() > 1 {
+                        self.positions.check(scan.fields(), first)?;
+                    }
+                    current.insert((place, scan))
+                }
             };
             match group.filter(|_| !rows.is_empty()) {
                 Some(group) => scan.read(group, rows, errors, feed),
@@ -167,7 +194,7 @@ impl Segments for Listing {
         let (place, group) = self.segments[segment];
         let (Listed { version, .. }, start) =
             (&self.files[place], self.files[place].rows(group).start);
-        bytes_of(&(start + rows.start..start + rows.end), version.rows, version.bytes)
+        bytes_of(&(start + rows.start..start + rows.end), version.rows, version.file.len)
     }
 
     fn ending(&self) -> Option<ReadError> {

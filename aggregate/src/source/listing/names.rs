@@ -1,0 +1,77 @@
+//! What the names that writers use mean: litter, and tables whose current files only a log knows.
+
+use std::collections::HashSet;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+
+use crate::source::rows::{ReadError, ReadErrorKind};
+use crate::source::store;
+
+const STREAM_LOG: &str = "_spark_metadata";
+const TABLE_LOGS: [&str; 2] = ["_delta_log", ".hoodie"];
+
+/// Markers, checksums and unfinished files.
+pub(super) fn is_litter(name: &OsStr) -> bool {
+    let name = name.to_string_lossy();
+    ["_temporary", "_SUCCESS", "_metadata", "_common_metadata"].contains(&&*name)
+        || ["_committed_", "_started_"].iter().any(|start| name.starts_with(start))
+        || [".crc", "._COPYING_", "_$folder$"].iter().any(|end| name.ends_with(end))
+}
+
+pub(super) fn is_hidden(name: &OsStr) -> bool {
+    name.as_encoded_bytes().starts_with(b".")
+}
+
+/// Readers of Parquet pass over such a name.
+pub(super) fn is_underscored(name: &OsStr) -> bool {
+    let name = name.as_encoded_bytes();
+    name.starts_with(b"_") && !name.contains(&b'=')
+}
+
+fn is_iceberg_log(name: &OsStr) -> bool {
+    name.as_encoded_bytes().ends_with(b".metadata.json")
+}
+
+/// Finds the logs of Spark's streams, and for Parquet those of Delta, Hudi and Iceberg.
+pub(super) struct LogSearch {
+    is_parquet: bool,
+    /// Folders that are in no such table.
+    cleared: HashSet<PathBuf>,
+}
+
+impl LogSearch {
+    pub(super) fn new(is_parquet: bool) -> Self {
+        Self { is_parquet, cleared: HashSet::new() }
+    }
+
+    /// Refuses a folder that has such an entry.
+    pub(super) fn check_entry(&self, folder: &Path, name: &OsStr) -> Result<(), ReadError> {
+        let is_of_table = || TABLE_LOGS.iter().any(|log| name == *log) || is_iceberg_log(name);
+        refuse_if(name == STREAM_LOG || (self.is_parquet && is_of_table()), folder)
+    }
+
+    /// Refuses a folder that is such a table, or lies in one.
+    pub(super) fn check_folder(&mut self, folder: &Path) -> Result<(), ReadError> {
+        let real = store::real_path(folder).unwrap_or_default();
+        let has_log = |outer: &Path| {
+            let has = |log: &str| store::is_folder(&outer.join(log));
+            let is_iceberg = || {
+                let entries = store::entries(&outer.with_file_name("metadata"));
+                entries.is_ok_and(|entries| entries.iter().any(|entry| is_iceberg_log(&entry.name)))
+            };
+            has(STREAM_LOG)
+                || (self.is_parquet
+                    && (TABLE_LOGS.into_iter().any(has)
+                        || (outer.ends_with("data") && is_iceberg())))
+        };
+        let mut unseen =
+            real.ancestors().take_while(|&outer| self.cleared.insert(outer.to_owned()));
+        refuse_if(unseen.any(has_log), folder)
+    }
+}
+
+fn refuse_if(has_log: bool, folder: &Path) -> Result<(), ReadError> {
+    let cause = "this is a table with a log, whose folder may hold deleted rows; name its current files with `source::files`";
+    let error = || ReadError::new(ReadErrorKind::Ambiguous, cause);
+    if has_log { Err(error().in_file(&folder.to_string_lossy())) } else { Ok(()) }
+}

@@ -1,0 +1,139 @@
+//! The paths that match a pattern. The `glob` crate matches each name. Its own walk would follow links
+//! round in circles, and go through writers' litter.
+
+use std::collections::{HashSet, VecDeque};
+use std::ffi::OsStr;
+use std::io::ErrorKind;
+use std::path::{Component, Path, PathBuf};
+
+use glob::{MatchOptions, Pattern};
+
+use super::names::{is_hidden, is_litter};
+use crate::source::rows::{ReadError, ReadErrorKind};
+use crate::source::store::{self, Identity};
+
+/// A path that has been come to.
+#[derive(Debug, Clone)]
+pub(super) struct Reached {
+    pub(super) path: PathBuf,
+    /// Whether a link is on the way, so that the file may have a better name.
+    pub(super) is_linked: bool,
+}
+
+impl Reached {
+    pub(super) fn join(&self, name: &OsStr, is_link: bool) -> Self {
+        Self { path: self.path.join(name), is_linked: self.is_linked || is_link }
+    }
+
+    /// Adds work on it to a queue, where what is linked waits for all else.
+    pub(super) fn queue<T>(self, with: T, waiting: &mut VecDeque<(Self, T)>) {
+        if self.is_linked {
+            waiting.push_back((self, with))
+        } else {
+            waiting.push_front((self, with))
+        }
+    }
+}
+
+/// The files and folders that a pattern matches, or one folder.
+#[derive(Debug, Clone)]
+pub(super) struct Matches {
+    pub(super) name: PathBuf,
+    pub(super) found: Vec<Reached>,
+    /// The last part of the pattern.
+    pub(super) last: Option<String>,
+}
+
+enum PatternPart<'a> {
+    Name(&'a OsStr),
+    Wildcard(Pattern),
+    AnyFolders,
+}
+
+fn invalid(cause: &str) -> ReadError {
+    ReadError::new(ReadErrorKind::InvalidOption, format_args!("this is no pattern: {cause}"))
+}
+
+impl<'a> PatternPart<'a> {
+    fn new(component: Component<'a>) -> Result<Self, ReadError> {
+        let name = component.as_os_str();
+        Ok(match name.to_str().ok_or_else(|| invalid("it is not UTF-8"))? {
+            "**" => Self::AnyFolders,
+            text if matches!(component, Component::Normal(_)) && text.contains(['*', '?', '[']) => {
+                Self::Wildcard(Pattern::new(text).map_err(|error| invalid(error.msg))?)
+            }
+            _ => Self::Name(name),
+        })
+    }
+}
+
+fn fits(pattern: &Pattern, name: &OsStr) -> bool {
+    let options = MatchOptions { require_literal_leading_dot: true, ..MatchOptions::new() };
+    pattern.matches_with(&name.to_string_lossy(), options)
+        && (!is_litter(name) || is_litter(pattern.as_str().as_ref()))
+}
+
+impl Matches {
+    pub(super) fn folder(path: &Path) -> Self {
+        let found = vec![Reached { path: path.to_owned(), is_linked: false }];
+        Self { name: path.to_owned(), found, last: None }
+    }
+
+    pub(super) fn of(pattern: &Path) -> Result<Self, ReadError> {
+        let components = pattern.components().filter(|component| *component != Component::CurDir);
+        let parts: Vec<PatternPart<'_>> =
+            components.map(PatternPart::new).collect::<Result<_, _>>()?;
+        let (mut found, mut seen) = (Vec::<Reached>::new(), HashSet::<(usize, Identity)>::new());
+        let mut waiting = VecDeque::from([(Reached { path: PathBuf::new(), is_linked: false }, 0)]);
+        while let Some((place, index)) = waiting.pop_front() {
+            let entries = || {
+                let named = |error| ReadError::from(error).in_file(&place.path.to_string_lossy());
+                store::entries(&place.path).map_err(named)
+            };
+            match parts.get(index) {
+                None => found.push(place),
+                Some(PatternPart::Name(name)) => {
+                    // The start of a path on Windows is not there until its root is added.
+                    let is_link = store::is_link(&place.path.join(name))
+                        .or((index == 0 && parts.len() > 1).then_some(false));
+                    if let Some(is_link) = is_link {
+                        place
+                            .join(name, is_link && index + 1 == parts.len())
+                            .queue(index + 1, &mut waiting);
+                    }
+                }
+                Some(_) if !store::is_folder(&place.path) => {}
+                Some(PatternPart::Wildcard(wildcard)) => {
+                    for entry in entries()?.iter().filter(|entry| fits(wildcard, &entry.name)) {
+                        place.join(&entry.name, entry.is_link).queue(index + 1, &mut waiting);
+                    }
+                }
+                // At the end it is the folder itself, which stands for all below it.
+                Some(PatternPart::AnyFolders) if index + 1 == parts.len() => found.push(place),
+                Some(PatternPart::AnyFolders) => {
+                    if !seen.insert((index, store::identify(&place.path)?.1)) {
+                        continue;
+                    }
+                    for entry in entries()?.iter().filter(|entry| entry.may_be_folder) {
+                        if !is_hidden(&entry.name) && !is_litter(&entry.name) {
+                            place.join(&entry.name, entry.is_link).queue(index, &mut waiting);
+                        }
+                    }
+                    place.queue(index + 1, &mut waiting);
+                }
+            }
+        }
+        if pattern.to_string_lossy().ends_with(std::path::is_separator) {
+            found.retain(|place| store::is_folder(&place.path));
+        }
+        if found.is_empty() || pattern.as_os_str().is_empty() {
+            return Err(none_found("no file matches this pattern"));
+        }
+        let last = pattern.file_name().map(|name| name.to_string_lossy().into_owned());
+        Ok(Self { name: pattern.to_owned(), found, last: last.or(Some(String::new())) })
+    }
+}
+
+pub(super) fn none_found(cause: &str) -> ReadError {
+    ReadError::new(ReadErrorKind::Io(ErrorKind::NotFound), cause)
+}

@@ -1,0 +1,45 @@
+//! A row that goes by position must find each column in one place in all the files of a set.
+
+use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
+
+use super::fields::{Fields, loose};
+use crate::source::rows::{ReadError, ReadErrorKind};
+
+/// Where each name has been seen, once a file has been checked.
+#[derive(Default)]
+pub(crate) struct ColumnPositions(Mutex<Option<HashMap<String, usize>>>);
+
+/// Less those that are empty or come twice.
+fn positions(header: &[String]) -> Vec<(String, usize)> {
+    let mut counts: HashMap<String, usize> = HashMap::new();
+    header.iter().for_each(|name| *counts.entry(loose(name)).or_default() += 1);
+    let all = header.iter().map(|name| loose(name)).zip(0..);
+    all.filter(|(name, _)| !name.is_empty() && counts[name] == 1).collect()
+}
+
+impl ColumnPositions {
+    /// `first` gives the header of the set's first file, which this worker or thread may not read.
+    pub(crate) fn check(
+        &self,
+        fields: &Fields,
+        first: impl FnOnce() -> Option<Vec<String>>,
+    ) -> Result<(), ReadError> {
+        let Some(header) = &fields.header_passed_over else { return Ok(()) };
+        let mut seen = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let seen = seen
+            .get_or_insert_with(|| positions(&first().unwrap_or_default()).into_iter().collect());
+        for (name, own) in positions(header) {
+            let other = *seen.entry(name).or_insert(own);
+            if other != own && other.min(own) < fields.all.len() {
+                let cause = format!(
+                    "this is column {} here and column {} in another file, and the row goes by position; name its columns with `.columns(..)`, or use a struct",
+                    own + 1,
+                    other + 1
+                );
+                return Err(ReadError::new(ReadErrorKind::Ambiguous, cause).in_column(&header[own]));
+            }
+        }
+        Ok(())
+    }
+}
