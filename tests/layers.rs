@@ -20,7 +20,7 @@ const LAYERS: [(&str, &str); 4] = [
     ),
     (
         "aggregate-report",
-        "limits quoting error cell options budget schema aggregates read saved report render profile",
+        "limits quoting error cell options budget schema aggregates read saved inputs report render profile",
     ),
     ("aggregate-datafusion", "bounds arguments array_builder heap accumulator function"),
 ];

@@ -26,6 +26,11 @@ impl Error {
         Self { file: self.file.or_else(|| Some(file.to_owned())), ..self }
     }
 
+    #[cfg(feature = "parquet")]
+    pub(crate) fn of_no_file(self) -> Self {
+        Self { file: None, ..self }
+    }
+
     /// The name of the input at fault, if one is.
     #[must_use]
     pub fn file(&self) -> Option<&str> {

@@ -22,6 +22,7 @@ mod aggregates;
 mod budget;
 mod cell;
 mod error;
+mod inputs;
 mod limits;
 mod options;
 mod profile;
@@ -33,6 +34,8 @@ mod saved;
 mod schema;
 
 pub use error::Error;
+#[doc(hidden)]
+pub use inputs::Inputs;
 pub use options::{ColumnType, DateOrder, DecimalMark, Header, Options};
 pub use profile::Profile;
 pub use read::Source;

@@ -82,6 +82,13 @@ impl Default for Options {
 }
 
 impl Options {
+    /// Whatever `by` and `columns` may be naming.
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> + Clone {
+        let entries = self.columns.iter().map(String::as_str);
+        let parts = entries.clone().flat_map(|entry| entry.split(',').map(str::trim));
+        entries.chain(parts).chain(self.by.as_deref())
+    }
+
     /// The words for a missing value that the user has chosen.
     pub(crate) fn own_missing(&self) -> &[String] {
         match self.missing.split_at_checked(MissingWords::USUAL.len()) {

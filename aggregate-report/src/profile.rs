@@ -1,15 +1,12 @@
-use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use aggregate::partial::{self, Destination, ErrorKind};
+use aggregate::partial::{self, Destination};
 
 use crate::budget::Budget;
+use crate::inputs::{Gathering, Inputs};
 use crate::saved::SavedProfile;
-use crate::{Document, Error, Options, Report, read, report};
-
-/// Enough of an input to tell a saved profile from text.
-const MAGIC_LEN: usize = 8;
+use crate::{Document, Error, Options, Report, report};
 
 /// What one pass learnt of one or more files: a partial report, which can be saved and merged.
 #[derive(Debug, Clone)]
@@ -22,27 +19,31 @@ pub struct Profile {
 }
 
 impl Profile {
-    /// As [`read`](Self::read), from a file. A folder, or a pattern such as `sales/*.parquet`, gives its
-    /// Parquet files as one input.
+    /// As [`read`](Self::read), from a file. A folder, or a pattern such as `sales/*.csv`, gives its
+    /// [files](aggregate::source::Files::paths) as one table.
     ///
     /// # Errors
     ///
     /// If the file cannot be opened, or as for `read`.
     pub fn open(path: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {
-        let (path, name) = (path.as_ref(), path.as_ref().display().to_string());
-        let is_pattern = !path.exists() && name.contains(['*', '?', '[']);
-        Self::new(&name, options, |budget| {
-            if is_pattern || path.is_dir() {
-                return read::parquet::read(&name, path, options, budget)
-                    .map(|contents| SavedProfile::new(contents, options));
-            }
-            let file = File::open(path).map_err(Error::new)?;
-            read_any(&name, Some(path).filter(|path| path.is_file()), file, options, budget)
-        })
+        let mut inputs = Inputs::default();
+        inputs.add(path.as_ref())?;
+        Self::of_inputs(&inputs, options, &|_| {})
+    }
+
+    /// For the command. `on_bytes` is told of each piece of text that is read.
+    #[doc(hidden)]
+    pub fn of_inputs(
+        inputs: &Inputs,
+        options: &Options,
+        on_bytes: &dyn Fn(usize),
+    ) -> Result<Self, Error> {
+        Ok(Self::new(inputs.read(options, on_bytes)?, options))
     }
 
     /// Reads delimited text or JSON Lines in one pass, plain or compressed, or Parquet, or a profile that
-    /// was [`save`](Self::save)d. `name` is for the report and for errors.
+    /// was [`save`](Self::save)d. `name` is for the report and for errors. One that ends in `.jsonl`,
+    /// `.ndjson` or `.json` says that the text is JSON Lines, unless a delimiter is set.
     ///
     /// Parquet is first copied to a temporary file, which [`open`](Self::open) has no need of.
     ///
@@ -50,16 +51,14 @@ impl Profile {
     ///
     /// If the input is not sound rows, or passes a limit, or was saved with another `by`.
     pub fn read(name: &str, input: impl Read, options: &Options) -> Result<Self, Error> {
-        Self::new(name, options, |budget| read_any(name, None, input, options, budget))
+        let budget = Budget::new(options.memory);
+        let mut all = Gathering::new(options, &budget);
+        all.add(name, &[], input)?;
+        Ok(Self::new(all.finish()?, options))
     }
 
-    fn new(
-        name: &str,
-        options: &Options,
-        read: impl FnOnce(&Budget) -> Result<SavedProfile, Error>,
-    ) -> Result<Self, Error> {
-        let saved = read(&Budget::new(options.memory)).map_err(|error| error.in_file(name))?;
-        Ok(Self { saved, memory: options.memory, failure: None })
+    fn new(saved: SavedProfile, options: &Options) -> Self {
+        Self { saved, memory: options.memory, failure: None }
     }
 
     fn whole(&self) -> Result<&SavedProfile, Error> {
@@ -67,7 +66,7 @@ impl Profile {
     }
 
     /// Adds the rows of `later`. Its columns are matched by name, and may be in another order. Nested
-    /// members may differ, and so may any columns if both are Parquet.
+    /// members may differ, and so may any columns if neither is delimited text.
     ///
     /// # Errors
     ///
@@ -119,27 +118,4 @@ impl Profile {
         report::build(self.whole()?, options, &Budget::new(options.memory))
             .map(|(report, groups)| Document::new(report, groups))
     }
-}
-
-/// `path` is that of the input, if it is a regular file.
-fn read_any(
-    name: &str,
-    path: Option<&Path>,
-    mut input: impl Read,
-    options: &Options,
-    budget: &Budget,
-) -> Result<SavedProfile, Error> {
-    let mut start: Vec<u8> = Vec::new();
-    input.by_ref().take(MAGIC_LEN as u64).read_to_end(&mut start).map_err(Error::new)?;
-    let is_saved = start.len() == MAGIC_LEN
-        && !partial::from_bytes::<()>(&start)
-            .is_err_and(|error| error.kind() == ErrorKind::NotAPartial);
-    let (is_parquet, input) = (start.starts_with(read::PARQUET_MAGIC), start.chain(input));
-    let contents = match path {
-        _ if is_saved => return SavedProfile::load(input, options, budget),
-        Some(path) if is_parquet => read::parquet::read(name, path, options, budget),
-        None if is_parquet => read::parquet::read_copy(name, input, options, budget),
-        _ => read::text(name, input, options, budget),
-    };
-    Ok(SavedProfile::new(contents?, options))
 }

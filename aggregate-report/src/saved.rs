@@ -42,11 +42,11 @@ pub(crate) struct Merge {
 
 impl SavedProfile {
     pub(crate) fn new(contents: Contents, options: &Options) -> Self {
-        let Contents { source, schema: Schema { names, origins }, first_rows, groups } = contents;
-        let words = if source.is_typed() { options.own_missing() } else { &options.missing };
+        let Contents { sources, schema: Schema { names, origins }, first_rows, groups } = contents;
+        let words = if sources[0].is_typed() { options.own_missing() } else { &options.missing };
         let missing = words.iter().filter(|word| !word.is_empty()).cloned().collect();
         let (by, short_years) = (options.by.clone(), options.short_years());
-        Self { sources: vec![source], names, by, missing, first_rows, groups, short_years, origins }
+        Self { sources, names, by, missing, first_rows, groups, short_years, origins }
     }
 
     pub(crate) fn schema(&self) -> Schema {
@@ -104,8 +104,10 @@ impl SavedProfile {
                 .in_file(&later.sources[0].name)
         };
         let (mut schema, own) = (self.schema(), later.schema());
-        if !self.sources.iter().chain(&later.sources).all(Source::is_parquet) {
-            schema.difference(&own).map_or(Ok(()), |what| Err(differs(what)))?;
+        let is_typed = |part: &Self| part.sources.iter().all(Source::is_typed);
+        if let Some(what) = schema.difference(&own).filter(|_| !(is_typed(later) && is_typed(self)))
+        {
+            return Err(differs(what));
         }
         if self.by != later.by {
             return Err(differs(format!(
@@ -114,8 +116,9 @@ impl SavedProfile {
                 grouping(self.by.as_deref())
             )));
         }
-        let is_typed = [self, later].iter().any(|part| part.sources.iter().all(Source::is_typed));
-        let matters = |word: &String| !(is_typed && MissingWords::USUAL.contains(&word.as_str()));
+        let matters = |word: &String| {
+            !(MissingWords::USUAL.contains(&word.as_str()) && (is_typed(later) || is_typed(self)))
+        };
         if self.missing.symmetric_difference(&later.missing).any(matters) {
             return Err(differs("they were read with different words for a missing value; give both the same --missing".to_owned()));
         }
@@ -139,14 +142,15 @@ impl SavedProfile {
         budget: &Budget,
     ) -> Result<(), Error> {
         let Merge { schema, order } = merge;
+        if order.len() > self.names.len() {
+            self.groups = self.groups.take().select(&Vec::from_iter(0..order.len()), budget)?;
+        }
         (self.names, self.origins) = (schema.names, schema.origins);
         self.first_rows.iter_mut().for_each(|row| row.resize(order.len(), String::new()));
         self.first_rows.extend(later.first_rows.iter().map(|row| picked(row, &order)));
         self.first_rows.truncate(FIRST_ROWS);
         self.sources.extend(later.sources);
         self.missing.extend(later.missing);
-        let all: Vec<usize> = (0..order.len()).collect();
-        self.groups = self.groups.take().select(&all, budget)?;
         self.groups.merge(later.groups.select(&order, budget)?, budget)
     }
 }

@@ -157,6 +157,27 @@ impl Groups {
         self.tables.len()
     }
 
+    /// Adds columns after the first `width`, each with one value in all its rows.
+    pub(crate) fn add_constants(
+        &mut self,
+        width: usize,
+        values: &[Option<&str>],
+        spelling: &Spelling,
+    ) {
+        const MOST_ROWS: u64 = 4096;
+        for (key, mut table) in self.take().tables {
+            let added = table.columns.widened(width + values.len()).skip(width).zip(values);
+            for (column, text) in added.filter_map(|((_, column), &text)| Some((column, text?))) {
+                let texts = vec![text; table.rows.0.min(MOST_ROWS) as usize];
+                for start in (0..table.rows.0).step_by(MOST_ROWS as usize) {
+                    let len = (table.rows.0 - start).min(MOST_ROWS) as usize;
+                    column.add(&texts[..len], spelling.short_years, MAX_EXACT_KEYS);
+                }
+            }
+            self.tables.extend([(key, table)]);
+        }
+    }
+
     /// The number of columns up to the last that has a value.
     pub(crate) fn used_width(&self) -> usize {
         let last_used =

@@ -128,13 +128,13 @@ impl Collected {
     /// With the columns at these places.
     pub(super) fn into_contents(
         self,
-        source: Source,
+        sources: Vec<Source>,
         schema: Schema,
         places: &[usize],
         budget: &Budget,
     ) -> Result<Contents, Error> {
         check_groups(self.groups.len(), places.len()).map_err(Error::new)?;
         let first_rows = self.first_rows.iter().map(|row| picked(row, places)).collect();
-        Ok(Contents { source, schema, first_rows, groups: self.groups.select(places, budget)? })
+        Ok(Contents { sources, schema, first_rows, groups: self.groups.select(places, budget)? })
     }
 }

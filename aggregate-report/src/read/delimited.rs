@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use aggregate::source::delimited::{CsvChunk, CsvFile, Doubt, Layout};
-use aggregate::source::{self, Csv, Reader};
+use aggregate::source::{self, Csv, Partition, Reader};
 
 use super::tally::{self, Plan};
 use super::{Contents, Source};
@@ -12,7 +12,7 @@ use crate::budget::Budget;
 use crate::error::from_source;
 use crate::limits::{FIRST_ROWS, check_groups};
 use crate::quoting::excerpt;
-use crate::schema::Schema;
+use crate::schema::{Schema, picked};
 use crate::{Error, Header, Options};
 
 /// Words for a missing value that are also codes: of Namibia, North America and sodium, and of a language.
@@ -27,7 +27,7 @@ pub(super) fn configured<'a, R: Read>(
         Header::Line(line) => source::csv(input).header_line(line.get()),
         Header::Absent => source::csv(input).no_header(),
     };
-    csv = csv.skip_rows(options.skip_rows);
+    csv = csv.skip_rows(options.skip_rows).missing(&options.missing);
     if let Some(delimiter) = options.delimiter {
         csv = csv.delimiter(u8::try_from(delimiter).map_err(|_| {
             Error::new(format_args!("{delimiter:?} cannot be the delimiter; it must be ASCII"))
@@ -49,16 +49,22 @@ pub(super) fn configured<'a, R: Read>(
     })
 }
 
-pub(super) fn read(
+pub(crate) fn read(
     mut file: CsvFile<'_>,
-    spelling: &Spelling,
+    folders: &[&Partition],
     options: &Options,
     budget: &Budget,
 ) -> Result<Contents, Error> {
-    let all = Schema::of_text(file.layout().columns().to_vec());
+    let (spelling, mut names) = (&Spelling::new(options), file.layout().columns().to_vec());
+    let folders: Vec<&&Partition> =
+        folders.iter().filter(|folder| !names.iter().any(|name| name == folder.key())).collect();
+    let own = names.len();
+    names.extend(folders.iter().map(|folder| folder.key().to_owned()));
+    let mut all = Schema::of_text(names);
     let by = options.by.as_ref().map(|by| all.find(by, "--by")).transpose()?;
-    let columns = &all.choose(&options.columns)?;
-    let (mut schema, mut width) = (all.select(columns), columns.len());
+    let mut chosen = all.choose(&options.columns)?;
+    let columns: &Vec<usize> = &chosen.iter().copied().filter(|&column| column < own).collect();
+    let (by_folder, by) = (by.and_then(|by| by.checked_sub(own)), by.filter(|&by| by < own));
 
     let mut first_rows: Vec<Vec<String>> = Vec::new();
     let next = || {
@@ -72,16 +78,16 @@ pub(super) fn read(
         (CODE_WORDS.into_iter().filter(is_by_default).collect(), budget.threads(options.threads));
     let tally = tally::in_parallel(&Plan { columns, by, threads, spelling, codes, budget }, next)?;
     for &(column, word) in &tally.missing_codes {
-        schema.origins[column].missing_code = Some(word.to_owned());
+        all.origins[columns[column]].missing_code = Some(word.to_owned());
     }
-    check_groups(tally.groups.len(), width).map_err(Error::new)?;
+    check_groups(tally.groups.len(), chosen.len()).map_err(Error::new)?;
 
     // A delimiter at the end of each line makes a column with no name and no values.
     let layout = file.layout();
     if options.columns.is_empty() {
         let unnamed = layout.header().iter().rev().take_while(|name| name.is_empty()).count();
-        width = (width - unnamed).max(tally.groups.used_width()).max(by.map_or(1, |by| by + 1));
-        first_rows.iter_mut().for_each(|row| row.truncate(width));
+        let width = (own - unnamed).max(tally.groups.used_width()).max(by.map_or(1, |by| by + 1));
+        chosen.retain(|column| !(width..own).contains(column));
     }
 
     let stray_quote = tally.doubtful_quote.0.map(|line| {
@@ -103,9 +109,34 @@ pub(super) fn read(
         comment_lines: layout.comment_lines() + tally.comment_lines.0,
         format: None,
     };
-    let kept: Vec<usize> = (0..width).collect();
-    let groups = tally.groups.select(&kept, budget)?;
-    Ok(Contents { source, schema: schema.select(&kept), first_rows, groups })
+    let (mut groups, written) =
+        (tally.groups, folders.iter().map(|folder| folder.value().unwrap_or("")));
+    let values: Vec<Option<&str>> = written
+        .clone()
+        .map(|text| Some(text).filter(|text| !spelling.missing.contains(text)))
+        .collect();
+    if !values.is_empty() {
+        groups.add_constants(columns.len(), &values, spelling);
+    }
+    if let Some(folder) = by_folder {
+        groups.tables = groups
+            .take()
+            .tables
+            .into_iter()
+            .map(|(_, all)| (values[folder].map(str::to_owned), all))
+            .collect();
+    }
+    let mut next_own = 0..;
+    let place = |&column: &usize| {
+        column.checked_sub(own).map(|folder| columns.len() + folder).or_else(|| next_own.next())
+    };
+    let places: Vec<usize> = chosen.iter().filter_map(place).collect();
+    for row in &mut first_rows {
+        row.extend(written.clone().map(str::to_owned));
+        *row = picked(row, &places);
+    }
+    let groups = groups.select(&places, budget)?;
+    Ok(Contents { sources: vec![source], schema: all.select(&chosen), first_rows, groups })
 }
 
 fn keep_first_rows(chunk: &CsvChunk, columns: &[usize], kept: &mut Vec<Vec<String>>) {

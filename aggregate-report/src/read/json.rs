@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::io::Read;
 
-use aggregate::source;
+use aggregate::source::{self, Partition};
 
 use super::collector::Collector;
 use super::object::{Object, Tag};
@@ -35,45 +35,79 @@ struct Node {
     by_key: HashMap<String, usize>,
 }
 
-struct Tree<'a> {
+/// The members and the rows of some files.
+pub(crate) struct Tree<'a> {
     options: &'a Options,
+    budget: &'a Budget,
+    /// Those that have a row.
+    sources: Vec<Source>,
     nodes: Vec<Node>,
     names: HashSet<String>,
     places: usize,
     collector: Collector<'a>,
 }
 
-pub(super) fn read(
-    name: &str,
-    input: impl Read,
-    options: &Options,
-    budget: &Budget,
-) -> Result<Contents, Error> {
-    let row = Node { is_wanted: options.columns.is_empty(), ..Node::default() };
-    let collector = Collector::new(options, budget);
-    let mut tree = Tree { options, nodes: vec![row], names: HashSet::new(), places: 0, collector };
-    for row in source::json_lines(source::reader(name, input)).rows::<Object>() {
-        tree.add(ROW, 0, &row.map_err(|error| from_source(&error))?)?;
-        tree.collector.end_row()?;
+impl<'a> Tree<'a> {
+    pub(crate) fn new(options: &'a Options, budget: &'a Budget) -> Self {
+        let nodes = vec![Node { is_wanted: options.columns.is_empty(), ..Node::default() }];
+        let collector = Collector::new(options, budget);
+        Self {
+            options,
+            budget,
+            sources: Vec::new(),
+            nodes,
+            names: HashSet::new(),
+            places: 0,
+            collector,
+        }
     }
 
-    let columns = tree.columns();
-    let (names, origins) =
-        columns.iter().map(|node| (node.name.clone(), node.origin.clone())).unzip();
-    let schema = Schema { names, origins };
-    options.by.as_ref().map(|by| schema.find(by, "--by")).transpose()?;
-    let chosen = schema.choose(&options.columns)?;
-    let places: Vec<usize> =
-        chosen.iter().map(|&column| columns[column].place.unwrap_or(usize::MAX)).collect();
-    let warnings = tree.nodes.iter().filter(|node| node.is_full && node.is_wanted).map(|Node { name, members, .. }| {
-        let first = members.len();
-        format!("only the first {first} members of {name:?} are columns, and an object with others is text in {name:?}; to keep them all as text, use --type {name:?}=text")
-    });
-    let source = Source::typed(name, "JSON Lines", warnings.collect());
-    tree.collector.finish()?.into_contents(source, schema.select(&chosen), &places, budget)
-}
+    pub(crate) fn read(
+        &mut self,
+        name: &str,
+        folders: &[&Partition],
+        input: impl Read,
+    ) -> Result<(), Error> {
+        let mut source = Some(Source::typed(name, "JSON Lines", Vec::new()));
+        for row in source::json_lines(source::reader(name, input)).rows::<Object>() {
+            let mut row = row.map_err(|error| from_source(&error))?;
+            folders.iter().for_each(|folder| row.or_insert(folder.key(), folder.value()));
+            self.add(ROW, 0, &row)?;
+            self.collector.end_row()?;
+            self.sources.extend(source.take());
+        }
+        Ok(())
+    }
 
-impl Tree<'_> {
+    /// `None` if no file had a row.
+    pub(crate) fn finish(mut self) -> Result<Option<Contents>, Error> {
+        let warnings = self.nodes.iter().filter(|node| node.is_full && node.is_wanted).map(|Node { name, members, .. }| {
+            let first = members.len();
+            format!("only the first {first} members of {name:?} are columns, and an object with others is text in {name:?}; to keep them all as text, use --type {name:?}=text")
+        });
+        let Some(first) = self.sources.first_mut() else { return Ok(None) };
+        first.warnings.extend(warnings);
+        let name = first.name.clone();
+        self.into_contents().map(Some).map_err(|error| error.in_file(&name))
+    }
+
+    fn into_contents(self) -> Result<Contents, Error> {
+        let columns = self.columns();
+        let (names, origins) =
+            columns.iter().map(|node| (node.name.clone(), node.origin.clone())).unzip();
+        let schema = Schema { names, origins };
+        self.options.by.as_ref().map(|by| schema.find(by, "--by")).transpose()?;
+        let chosen = schema.choose(&self.options.columns)?;
+        let places: Vec<usize> =
+            chosen.iter().map(|&column| columns[column].place.unwrap_or(usize::MAX)).collect();
+        self.collector.finish()?.into_contents(
+            self.sources,
+            schema.select(&chosen),
+            &places,
+            self.budget,
+        )
+    }
+
     /// Sets the cells of an object's members, and says whether there was room for them all.
     fn add(&mut self, parent: usize, level: usize, object: &Object) -> Result<bool, Error> {
         let mut is_complete = true;
@@ -154,9 +188,7 @@ impl Tree<'_> {
 
     /// Whether `--columns` or `--by` names this, and whether one names a member of it.
     fn is_named(&self, name: &str) -> (bool, bool) {
-        let entries = self.options.columns.iter().map(String::as_str);
-        let parts = entries.clone().flat_map(|entry| entry.split(',').map(str::trim));
-        let mut all = entries.chain(parts).chain(self.options.by.as_deref());
+        let mut all = self.options.names();
         (all.clone().any(|named| named == name), all.any(|named| is_inside(named, name)))
     }
 

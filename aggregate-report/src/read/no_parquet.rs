@@ -1,7 +1,7 @@
 //! Stands in for `parquet` where that feature is off.
 
 use std::io::Read;
-use std::path::Path;
+use std::path::PathBuf;
 
 use super::Contents;
 use crate::budget::Budget;
@@ -9,7 +9,7 @@ use crate::{Error, Options};
 
 const CAUSE: &str = "this needs the feature `parquet`, and the report was built without it";
 
-pub(crate) fn read(_: &str, _: &Path, _: &Options, _: &Budget) -> Result<Contents, Error> {
+pub(crate) fn read(_: &str, _: &[PathBuf], _: &Options, _: &Budget) -> Result<Contents, Error> {
     Err(Error::new(CAUSE))
 }
 

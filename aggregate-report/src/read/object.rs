@@ -54,6 +54,14 @@ impl Object {
         serde_json::from_str(json).ok()
     }
 
+    /// Adds a member, unless it has one of that name.
+    pub(super) fn or_insert(&mut self, name: &str, text: Option<&str>) {
+        if self.members().all(|(own, ..)| own != name) {
+            self.0.push(Tag::Text, name);
+            self.0.push(text.map_or(Tag::Null, |_| Tag::Text), text.unwrap_or(""));
+        }
+    }
+
     pub(super) fn members(&self) -> impl Iterator<Item = (&str, Tag, &str)> {
         let mut texts = self.0.iter();
         std::iter::from_fn(move || {

@@ -27,8 +27,6 @@ pub struct Source {
 }
 
 impl Source {
-    pub(super) const PARQUET: &str = "Parquet";
-
     pub(super) fn typed(name: &str, format: &str, warnings: Vec<String>) -> Self {
         Self {
             name: name.to_owned(),
@@ -46,9 +44,5 @@ impl Source {
     /// Whether its format has types and nulls of its own.
     pub(crate) fn is_typed(&self) -> bool {
         self.format.is_some()
-    }
-
-    pub(crate) fn is_parquet(&self) -> bool {
-        self.format.as_deref() == Some(Self::PARQUET)
     }
 }

@@ -54,7 +54,7 @@ fn a_failed_run_says_why_and_changes_no_file() {
     let failures = [
         ("bad.csv -o out", "error: bad.csv: line 3: 3 cells"),
         ("absent.csv -o out", "error: absent.csv: "),
-        (". -o out", "error: .: "),
+        (". -o out", "would overwrite"),
         ("good.csv -o out --by b", "--by names no column"),
         ("good.csv -o out --type b=text", "--type names no column"),
         ("good.csv -o out --encoding klingon", "not an encoding"),

@@ -15,6 +15,7 @@ mod nested;
 mod ordinary;
 mod presentation;
 mod public_data;
+mod sets;
 
 use aggregate_report::{Options, Profile, Report};
 use serde_json::Value;

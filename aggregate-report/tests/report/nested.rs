@@ -66,7 +66,7 @@ fn files_with_other_members_merge_and_survive_saving() {
     profile("{\"a\": {\"x\": 1.125}}", &options).save(folder.path().join("saved")).unwrap();
     let mut all = Profile::open(folder.path().join("saved"), &options).unwrap();
     all.merge(profile("{\"a\": {\"y\": 2}}", &options)).unwrap();
-    assert!(all.merge(profile("{\"b\": {\"x\": 2}}", &options)).is_err());
+    assert!(all.merge(profile("b\n2\n", &options)).is_err());
     let found =
         all.report(&crate::options(|options| options.decimal = "comma".parse().ok())).unwrap();
     assert_eq!(found.first_rows, [["1.125", ""], ["", "2"]]);

@@ -1,29 +1,28 @@
 //! Checks, before any work, that a run can write its files and will lose none.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use aggregate::partial::{self, Destination, ErrorKind};
+use aggregate_report::Inputs;
 use same_file::Handle;
 
 use crate::arguments::Arguments;
-use crate::{Failure, STANDARD_INPUT, at};
+use crate::{Failure, at};
 
 /// The destination of `--output`. No file may be written twice or be an input, except a saved report
 /// that is being brought up to date with all its columns.
 pub(crate) fn check(
     arguments: &Arguments,
-    files: &[PathBuf],
+    inputs: &Inputs,
 ) -> Result<Option<Destination>, Failure> {
     let (output, save) = (arguments.output.as_deref(), arguments.save.as_deref());
     let find = |path: &Path| Destination::new(path).map_err(|error| at(path, error));
     let (output_place, save_place) = (output.map(find).transpose()?, save.map(find).transpose()?);
 
-    let open_input = |file: &PathBuf| {
-        if file.as_os_str() == STANDARD_INPUT { Handle::stdin().ok() } else { regular_file(file) }
-    };
+    let open_input = |file: Option<&Path>| file.map_or_else(|| Handle::stdin().ok(), regular_file);
     let is_input = |path: &Path| {
         regular_file(path)
-            .is_some_and(|file| files.iter().filter_map(open_input).any(|input| input == file))
+            .is_some_and(|file| inputs.files().filter_map(open_input).any(|input| input == file))
     };
     let is_text = |path: &Path| {
         partial::load::<()>(path).is_err_and(|error| error.kind() == ErrorKind::NotAPartial)

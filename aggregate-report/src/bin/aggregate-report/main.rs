@@ -2,16 +2,14 @@
 
 mod arguments;
 mod destinations;
-mod inputs;
 mod progress;
 
 use std::error::Error;
-use std::fs::File;
 use std::io::{self, IsTerminal, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::ExitCode;
 
-use aggregate_report::{Options, Profile};
+use aggregate_report::{Inputs, Options, Profile};
 use arguments::{Arguments, FormatName};
 use clap::Parser;
 use progress::Progress;
@@ -32,15 +30,21 @@ fn run(arguments: &Arguments) -> Result<(), Failure> {
     if arguments.files.is_empty() && io::stdin().is_terminal() {
         return Err("no input; name a file or pipe one in, or see --help".into());
     }
-    let files: &Vec<PathBuf> = &if arguments.files.is_empty() {
-        vec![PathBuf::from(STANDARD_INPUT)]
-    } else {
-        arguments.files.iter().flat_map(|path| inputs::expand(path)).collect()
-    };
-    let output = destinations::check(arguments, files)?;
+    let mut inputs = Inputs::default();
+    if arguments.files.is_empty() {
+        inputs.add_standard_input();
+    }
+    for path in &arguments.files {
+        if path.as_os_str() == STANDARD_INPUT {
+            inputs.add_standard_input()
+        } else {
+            inputs.add(path)?
+        }
+    }
+    let output = destinations::check(arguments, &inputs)?;
 
     let options = arguments.options();
-    let profile = read(files, &options)?;
+    let profile = read(&inputs, &options)?;
     let report = profile.document(&options)?;
     let (report, format) =
         (if arguments.overview { report.overview() } else { report }, format(arguments));
@@ -53,44 +57,26 @@ fn run(arguments: &Arguments) -> Result<(), Failure> {
 
     let save = || arguments.save.as_ref().map_or(Ok(()), |path| profile.save(path));
     let Some((path, output)) = arguments.output.as_ref().zip(output) else {
-        save()?;
-        return match report.write(format, io::stdout().lock()) {
+        // A run that fails saves nothing, so that it can be tried again.
+        return match report.write(format, io::stdout().lock()).and_then(|()| io::stdout().flush()) {
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
                 Err(format!("standard output: {error}").into())
             }
-            _ => Ok(()),
+            _ => Ok(save()?),
         };
     };
     // The report is written beside its place first, so that if either file fails, neither changes.
     let written = output.write(|file| -> Result<(), Failure> {
-        report.write(format, file)?;
+        report.write(format, &mut *file)?;
+        file.flush()?;
         Ok(save()?)
     });
     written.map_err(|error| if error.is::<io::Error>() { at(path, error) } else { error })
 }
 
-fn read(files: &[PathBuf], options: &Options) -> Result<Profile, Failure> {
-    let progress = Progress::new(files);
-    let read_one = |path: &PathBuf| -> Result<Profile, Failure> {
-        if path.as_os_str() == STANDARD_INPUT {
-            return Ok(Profile::read(
-                "standard input",
-                progress.watch(io::stdin().lock()),
-                options,
-            )?);
-        }
-        // Given as a reader, it would be copied.
-        if inputs::is_parquet(path) {
-            return Ok(Profile::open(path, options)?);
-        }
-        let file = File::open(path).map_err(|error| at(path, error))?;
-        Ok(Profile::read(&path.display().to_string(), progress.watch(file), options)?)
-    };
-    let mut profile = read_one(&files[0])?;
-    for path in &files[1..] {
-        profile.merge(read_one(path)?)?;
-    }
-    Ok(profile)
+fn read(inputs: &Inputs, options: &Options) -> Result<Profile, Failure> {
+    let progress = Progress::new(inputs);
+    Ok(Profile::of_inputs(inputs, options, &|bytes| progress.advance(bytes))?)
 }
 
 fn format(arguments: &Arguments) -> aggregate_report::Format {

@@ -6,10 +6,10 @@ mod record;
 mod rows;
 
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::PathBuf;
 
 use aggregate::source::schema::FileSchema;
-use aggregate::source::{self, Files, ReadError};
+use aggregate::source::{self, ReadError};
 use layout::Layout;
 use rows::Rows;
 use tempfile::NamedTempFile;
@@ -33,19 +33,16 @@ pub(crate) fn read_copy(
     let copy = copy.map_err(|error| {
         Error::new(format_args!("cannot copy this Parquet input to a file: {error}"))
     })?;
-    read(name, copy.path(), options, budget)
+    read(name, &[copy.path().to_owned()], options, budget).map_err(Error::of_no_file)
 }
 
-/// A path that does not exist is a pattern.
 pub(crate) fn read(
     name: &str,
-    path: &Path,
+    paths: &[PathBuf],
     options: &Options,
     budget: &Budget,
 ) -> Result<Contents, Error> {
-    let files: Files = if path.exists() { path.into() } else { source::glob(path) };
-    let is_set = !path.is_file();
-    let convert = |error: ReadError| match error.file().filter(|_| is_set) {
+    let convert = |error: ReadError| match error.file() {
         Some(file) => from_source(&error).in_file(file),
         None => from_source(&error),
     };
@@ -54,7 +51,7 @@ pub(crate) fn read(
         budget.threads(options.threads).min(if options.by.is_some() { 2 } else { usize::MAX });
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(Error::new)?;
     let files: Vec<FileSchema> =
-        pool.install(|| source::parquet(files).schemas()).map_err(convert)?;
+        pool.install(|| source::parquet(source::files(paths)).schemas()).map_err(convert)?;
 
     // Each run of like files, its layout, and the place of each of its columns among all.
     let (mut schema, mut runs) =
@@ -77,9 +74,9 @@ pub(crate) fn read(
         let rows = Rows::new(layout, places, by, options, budget);
         all.append(pool.install(|| rows.read(run)).map_err(convert)??)?;
     }
-    let source = Source::typed(name, Source::PARQUET, Vec::new());
+    let source = Source::typed(name, "Parquet", Vec::new());
     all.finish()?.into_contents(
-        source,
+        vec![source],
         schema.select(&chosen),
         &Vec::from_iter(0..chosen.len()),
         budget,

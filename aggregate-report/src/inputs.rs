@@ -1,0 +1,171 @@
+//! What some paths stand for, and the reading of them all as one table.
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use aggregate::source::{self, Files, Partition};
+
+use crate::budget::Budget;
+use crate::error::from_source;
+use crate::read::format::{NO_TEXT, Recognised, is_parquet_file, recognise};
+use crate::read::json::Tree;
+use crate::read::{self, Contents};
+use crate::saved::SavedProfile;
+use crate::{Error, Options};
+
+/// The inputs of the command. This is no part of the library's API.
+#[doc(hidden)]
+#[derive(Debug, Default)]
+pub struct Inputs(Vec<Input>);
+
+#[derive(Debug)]
+enum Input {
+    Standard,
+    /// A file, a folder or a pattern, and its files.
+    Named(PathBuf, Vec<PathBuf>),
+}
+
+impl Inputs {
+    /// Lists a file, a folder, or a pattern that names no file itself.
+    pub fn add(&mut self, path: &Path) -> Result<(), Error> {
+        let name = path.to_string_lossy();
+        let is_pattern = !path.exists() && name.contains(['*', '?', '[']);
+        let files: Files = if is_pattern { source::glob(path) } else { path.into() };
+        let paths = files
+            .paths()
+            .map_err(|error| from_source(&error).in_file(error.file().unwrap_or(&name)))?;
+        self.0.push(Input::Named(path.to_owned(), paths));
+        Ok(())
+    }
+
+    pub fn add_standard_input(&mut self) {
+        self.0.push(Input::Standard);
+    }
+
+    /// With `None` for standard input.
+    pub fn files(&self) -> impl Iterator<Item = Option<&Path>> {
+        self.0.iter().flat_map(|input| match input {
+            Input::Standard => vec![None],
+            Input::Named(_, paths) => paths.iter().map(|path| Some(path.as_path())).collect(),
+        })
+    }
+
+    /// `on_bytes` is told of each piece of text that is read.
+    pub(crate) fn read(
+        &self,
+        options: &Options,
+        on_bytes: &dyn Fn(usize),
+    ) -> Result<SavedProfile, Error> {
+        let budget = Budget::new(options.memory);
+        let mut all = Gathering::new(options, &budget);
+        for input in &self.0 {
+            let Input::Named(named, paths) = input else {
+                all.add("standard input", &[], Watched(io::stdin().lock(), on_bytes))?;
+                continue;
+            };
+            let name = named.to_string_lossy();
+            if paths.iter().any(|path| is_parquet_file(path)) {
+                let contents = read::parquet::read(&name, paths, options, &budget);
+                all.add_contents(contents.map_err(|error| error.in_file(&name))?)?;
+                continue;
+            }
+            let saved_before = all.saved_count;
+            for path in paths {
+                let name = path.to_string_lossy();
+                let file =
+                    source::open(path).map_err(|error| from_source(&error).in_file(&name))?;
+                all.add(&name, &Partition::of(path), Watched(file, on_bytes))?;
+            }
+            if named.is_dir() && (1..paths.len()).contains(&(all.saved_count - saved_before)) {
+                let cause = "this folder has saved reports and other files, whose rows they may hold; choose with a pattern";
+                return Err(Error::new(cause).in_file(&name));
+            }
+        }
+        all.finish()
+    }
+}
+
+struct Watched<'a, R>(R, &'a dyn Fn(usize));
+
+impl<R: Read> Read for Watched<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|&len| self.1(len))
+    }
+}
+
+/// The inputs so far. Those that are empty count for nothing, unless all are.
+pub(crate) struct Gathering<'a> {
+    options: &'a Options,
+    budget: &'a Budget,
+    merged: Option<SavedProfile>,
+    /// Files of JSON Lines that follow each other are read as one, since any line may bring a new column.
+    json: Option<Tree<'a>>,
+    first_name: Option<String>,
+    saved_count: usize,
+}
+
+impl<'a> Gathering<'a> {
+    pub(crate) fn new(options: &'a Options, budget: &'a Budget) -> Self {
+        Self { options, budget, merged: None, json: None, first_name: None, saved_count: 0 }
+    }
+
+    pub(crate) fn add(
+        &mut self,
+        name: &str,
+        folders: &[Partition],
+        input: impl Read,
+    ) -> Result<(), Error> {
+        let (options, budget) = (self.options, self.budget);
+        self.first_name.get_or_insert_with(|| name.to_owned());
+        // As a struct does, the report takes the column of a folder where it is asked for.
+        let folders: Vec<&Partition> = folders
+            .iter()
+            .filter(|folder| options.names().any(|name| name == folder.key()))
+            .collect();
+        let read = || match recognise(name, input, options)? {
+            Recognised::Empty => Ok(()),
+            Recognised::JsonLines(input) => self
+                .json
+                .get_or_insert_with(|| Tree::new(options, budget))
+                .read(name, &folders, input),
+            Recognised::Delimited(file) => {
+                self.add_contents(read::delimited::read(*file, &folders, options, budget)?)
+            }
+            Recognised::Parquet(input) => {
+                self.add_contents(read::parquet::read_copy(name, input, options, budget)?)
+            }
+            Recognised::Saved(input) => {
+                self.saved_count += 1;
+                self.end_json()?;
+                self.merge(SavedProfile::load(input, options, budget)?)
+            }
+        };
+        read().map_err(|error| error.in_file(name))
+    }
+
+    fn add_contents(&mut self, contents: Contents) -> Result<(), Error> {
+        self.end_json()?;
+        self.merge(SavedProfile::new(contents, self.options))
+    }
+
+    fn end_json(&mut self) -> Result<(), Error> {
+        match self.json.take().map(Tree::finish).transpose()?.flatten() {
+            Some(contents) => self.merge(SavedProfile::new(contents, self.options)),
+            None => Ok(()),
+        }
+    }
+
+    fn merge(&mut self, later: SavedProfile) -> Result<(), Error> {
+        let Some(merged) = &mut self.merged else {
+            self.merged = Some(later);
+            return Ok(());
+        };
+        let merge = merged.plan_merge(&later)?;
+        merged.merge(later, merge, self.budget)
+    }
+
+    pub(crate) fn finish(mut self) -> Result<SavedProfile, Error> {
+        self.end_json()?;
+        self.merged.ok_or_else(|| Error::new(NO_TEXT).in_file(&self.first_name.unwrap_or_default()))
+    }
+}
