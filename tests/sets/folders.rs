@@ -62,11 +62,12 @@ fn a_field_reads_a_folder_as_its_own_type() {
 }
 
 #[test]
-fn only_a_column_of_exactly_its_name_displaces_a_folder() {
+fn a_column_of_the_file_displaces_a_folder() {
     for format in FORMATS {
         assert_eq!(key(format, "k=folder", "k"), Ok("own".to_owned()));
-        assert_eq!(key(format, "k=folder", "K"), Ok("folder".to_owned()));
     }
+    let in_other_case = FORMATS.map(|format| key::<String>(format, "k=folder", "K").unwrap());
+    assert_eq!(in_other_case, ["own", "folder", "folder"]);
 }
 
 #[test]

@@ -105,3 +105,52 @@ fn the_output_of_a_spark_stream_is_refused_unless_its_files_are_named() {
         assert_eq!(read::<Sale>(format, named).unwrap().len(), lake.rows.len());
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn of_several_links_that_in_a_partition_is_read() {
+    use std::os::unix::fs::symlink;
+    let folder = folder_of(&[("disk/a", "x\n"), ("t/day=1/a", "x\n")]);
+    let root = &folder.path().join("t");
+    for (target, name) in
+        [("../disk", "day=2"), ("day=2", "a"), ("day=2", "latest"), ("day=1", "day=first")]
+    {
+        symlink(target, root.join(name)).unwrap();
+    }
+    for files in ["*/a", "**/a", "*"]
+        .map(|end| source::glob(root.join(end)))
+        .into_iter()
+        .chain([root.into()])
+    {
+        assert_eq!(names(root, files), ["day=1/a", "day=2/a"]);
+    }
+}
+
+#[test]
+fn data_with_a_name_like_litter_is_kept() {
+    let all = ["_started_at=1/a", "_started_jobs.csv", "ext=.crc/a"];
+    let folder = folder_of(&[all[0], all[1], all[2], "_started_42"].map(|name| (name, "x\n")));
+    assert_eq!(names(folder.path(), folder.path().into()), all);
+}
+
+#[test]
+fn a_match_that_is_not_parquet_is_an_error_unless_the_pattern_is_a_whole_folder() {
+    let lake = lake("parquet", 2);
+    crate::lake::put(&lake.folder, "README.md", "Sales");
+    assert_eq!(
+        read::<Sale>("parquet", source::glob(lake.folder.join("**/*"))).unwrap().len(),
+        lake.rows.len()
+    );
+    let error = read::<Sale>("parquet", source::glob(lake.folder.join("*"))).unwrap_err();
+    assert!(error.file().unwrap().ends_with("README.md"));
+}
+
+#[test]
+fn a_table_with_only_its_log_is_no_folder_of_json() {
+    let folder = folder_of(&[("_delta_log/0.json", "{}")]);
+    assert_eq!(Files::from(&folder).paths().unwrap_err().kind(), ReadErrorKind::Ambiguous);
+    assert_eq!(
+        names(folder.path(), source::glob(folder.path().join("_delta_log/*"))),
+        ["_delta_log/0.json"]
+    );
+}

@@ -80,6 +80,10 @@ pub(crate) fn read(
     for &(column, word) in &tally.missing_codes {
         all.origins[columns[column]].missing_code = Some(word.to_owned());
     }
+    for (origin, folder) in all.origins[own..].iter_mut().zip(&folders) {
+        let code = folder.value().filter(|word| CODE_WORDS.contains(word) && is_by_default(word));
+        origin.missing_code = code.map(str::to_owned);
+    }
     check_groups(tally.groups.len(), chosen.len()).map_err(Error::new)?;
 
     // A delimiter at the end of each line makes a column with no name and no values.

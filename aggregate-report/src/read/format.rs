@@ -91,6 +91,9 @@ pub(crate) fn recognise<'r>(
     if starts_parquet(name, &start) {
         return Ok(Recognised::Parquet(input));
     }
+    if start.len() < MAGIC_LEN as usize && start.trim_ascii().is_empty() {
+        return Ok(Recognised::Empty);
+    }
     if options.delimiter.is_none() && has_extension(name, &["jsonl", "ndjson", "json"]) {
         return Ok(Recognised::JsonLines(input));
     }

@@ -156,3 +156,13 @@ fn a_file_that_is_emptied_while_it_is_read_is_an_error() {
     let error = Profile::of_inputs(&inputs, &Options::default(), &empty).unwrap_err();
     assert!(error.to_string().contains("cut short"), "{error}");
 }
+
+#[test]
+fn an_empty_file_has_no_header_to_look_for_and_a_folder_may_be_a_code() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in [("k=NA/a.csv", "x\n1\n"), ("k=SE/a.csv", "x\n2\n"), ("k=SE/b.csv", "")] {
+        put(folder.path(), name, text);
+    }
+    let (succeeded, _, errors) = run(folder.path(), ". --header-line 1 --by k --format json", "");
+    assert!(succeeded && errors.contains("\"NA\""), "{errors}");
+}

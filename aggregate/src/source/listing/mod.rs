@@ -4,6 +4,7 @@ mod names;
 #[cfg(any(feature = "csv", feature = "json", feature = "parquet"))]
 mod partition;
 mod pattern;
+mod reached;
 mod walk;
 
 use std::io;
@@ -21,9 +22,10 @@ use super::store;
 /// # Folders and patterns
 ///
 /// - A folder stands for its files, at any depth, in the order of their paths.
-/// - A file that a folder or a pattern reaches twice, also by a link, is read once.
+/// - A file that a folder or a pattern reaches twice, also by a link, is read once. To read equal files that a tool has
+///   stored as links to one, list them with [`files`].
 /// - Both leave out names that start with a dot, and what writers leave behind: `_temporary`, `_SUCCESS`,
-///   `_metadata`, `_common_metadata`, `_committed_*`, `_started_*`, `*.crc`, `*._COPYING_` and `*_$folder$`. A
+///   `_metadata`, `_common_metadata`, `_committed_123`, `_started_123`, `*.crc`, `*._COPYING_` and `*_$folder$`. A
 ///   pattern that spells out such a name keeps it.
 /// - Both refuse the output of a Spark stream, which has a `_spark_metadata`, since it may hold rows twice.
 /// - An empty file of text has no rows, unless its path alone is the input.

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
+use super::reached::is_partition;
 use crate::source::rows::{ReadError, ReadErrorKind};
 use crate::source::store;
 
@@ -12,10 +13,14 @@ const TABLE_LOGS: [&str; 2] = ["_delta_log", ".hoodie"];
 
 /// Markers, checksums and unfinished files.
 pub(super) fn is_litter(name: &OsStr) -> bool {
-    let name = name.to_string_lossy();
-    ["_temporary", "_SUCCESS", "_metadata", "_common_metadata"].contains(&&*name)
-        || ["_committed_", "_started_"].iter().any(|start| name.starts_with(start))
-        || [".crc", "._COPYING_", "_$folder$"].iter().any(|end| name.ends_with(end))
+    let text = name.to_string_lossy();
+    let commit = ["_committed_", "_started_"].iter().find_map(|start| text.strip_prefix(start));
+    ["_temporary", "_SUCCESS", "_metadata", "_common_metadata"].contains(&&*text)
+        || commit.is_some_and(|id| {
+            id.trim_start_matches("vacuum").bytes().all(|byte| byte.is_ascii_digit())
+        })
+        || ["._COPYING_", "_$folder$"].iter().any(|end| text.ends_with(end))
+        || (text.ends_with(".crc") && !is_partition(name))
 }
 
 pub(super) fn is_hidden(name: &OsStr) -> bool {
@@ -24,8 +29,7 @@ pub(super) fn is_hidden(name: &OsStr) -> bool {
 
 /// Readers of Parquet pass over such a name.
 pub(super) fn is_underscored(name: &OsStr) -> bool {
-    let name = name.as_encoded_bytes();
-    name.starts_with(b"_") && !name.contains(&b'=')
+    name.as_encoded_bytes().starts_with(b"_") && !is_partition(name)
 }
 
 fn is_iceberg_log(name: &OsStr) -> bool {

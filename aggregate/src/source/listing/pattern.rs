@@ -1,7 +1,7 @@
 //! The paths that match a pattern. The `glob` crate matches each name. Its own walk would follow links
 //! round in circles, and go through writers' litter.
 
-use std::collections::{HashSet, VecDeque};
+use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::io::ErrorKind;
 use std::path::{Component, Path, PathBuf};
@@ -9,39 +9,16 @@ use std::path::{Component, Path, PathBuf};
 use glob::{MatchOptions, Pattern};
 
 use super::names::{is_hidden, is_litter};
+use super::reached::{Frontier, Reached};
 use crate::source::rows::{ReadError, ReadErrorKind};
 use crate::source::store::{self, Identity};
-
-/// A path that has been come to.
-#[derive(Debug, Clone)]
-pub(super) struct Reached {
-    pub(super) path: PathBuf,
-    /// Whether a link is on the way, so that the file may have a better name.
-    pub(super) is_linked: bool,
-}
-
-impl Reached {
-    pub(super) fn join(&self, name: &OsStr, is_link: bool) -> Self {
-        Self { path: self.path.join(name), is_linked: self.is_linked || is_link }
-    }
-
-    /// Adds work on it to a queue, where what is linked waits for all else.
-    pub(super) fn queue<T>(self, with: T, waiting: &mut VecDeque<(Self, T)>) {
-        if self.is_linked {
-            waiting.push_back((self, with))
-        } else {
-            waiting.push_front((self, with))
-        }
-    }
-}
 
 /// The files and folders that a pattern matches, or one folder.
 #[derive(Debug, Clone)]
 pub(super) struct Matches {
     pub(super) name: PathBuf,
     pub(super) found: Vec<Reached>,
-    /// The last part of the pattern.
-    pub(super) last: Option<String>,
+    pub(super) is_pattern: bool,
 }
 
 enum PatternPart<'a> {
@@ -75,8 +52,8 @@ fn fits(pattern: &Pattern, name: &OsStr) -> bool {
 
 impl Matches {
     pub(super) fn folder(path: &Path) -> Self {
-        let found = vec![Reached { path: path.to_owned(), is_linked: false }];
-        Self { name: path.to_owned(), found, last: None }
+        let found = vec![Reached::new(path)];
+        Self { name: path.to_owned(), found, is_pattern: false }
     }
 
     pub(super) fn of(pattern: &Path) -> Result<Self, ReadError> {
@@ -84,8 +61,9 @@ impl Matches {
         let parts: Vec<PatternPart<'_>> =
             components.map(PatternPart::new).collect::<Result<_, _>>()?;
         let (mut found, mut seen) = (Vec::<Reached>::new(), HashSet::<(usize, Identity)>::new());
-        let mut waiting = VecDeque::from([(Reached { path: PathBuf::new(), is_linked: false }, 0)]);
-        while let Some((place, index)) = waiting.pop_front() {
+        let mut waiting = Frontier::new();
+        waiting.push(Reached::new(Path::new("")), 0);
+        while let Some((place, index)) = waiting.pop() {
             let entries = || {
                 let named = |error| ReadError::from(error).in_file(&place.path.to_string_lossy());
                 store::entries(&place.path).map_err(named)
@@ -97,15 +75,14 @@ impl Matches {
                     let is_link = store::is_link(&place.path.join(name))
                         .or((index == 0 && parts.len() > 1).then_some(false));
                     if let Some(is_link) = is_link {
-                        place
-                            .join(name, is_link && index + 1 == parts.len())
-                            .queue(index + 1, &mut waiting);
+                        waiting
+                            .push(place.join(name, is_link && index + 1 == parts.len()), index + 1);
                     }
                 }
                 Some(_) if !store::is_folder(&place.path) => {}
                 Some(PatternPart::Wildcard(wildcard)) => {
                     for entry in entries()?.iter().filter(|entry| fits(wildcard, &entry.name)) {
-                        place.join(&entry.name, entry.is_link).queue(index + 1, &mut waiting);
+                        waiting.push(place.join(&entry.name, entry.is_link), index + 1);
                     }
                 }
                 // At the end it is the folder itself, which stands for all below it.
@@ -116,10 +93,10 @@ impl Matches {
                     }
                     for entry in entries()?.iter().filter(|entry| entry.may_be_folder) {
                         if !is_hidden(&entry.name) && !is_litter(&entry.name) {
-                            place.join(&entry.name, entry.is_link).queue(index, &mut waiting);
+                            waiting.push(place.join(&entry.name, entry.is_link), index);
                         }
                     }
-                    place.queue(index + 1, &mut waiting);
+                    waiting.push(place, index + 1);
                 }
             }
         }
@@ -129,8 +106,7 @@ impl Matches {
         if found.is_empty() || pattern.as_os_str().is_empty() {
             return Err(none_found("no file matches this pattern"));
         }
-        let last = pattern.file_name().map(|name| name.to_string_lossy().into_owned());
-        Ok(Self { name: pattern.to_owned(), found, last: last.or(Some(String::new())) })
+        Ok(Self { name: pattern.to_owned(), found, is_pattern: true })
     }
 }
 

@@ -1,11 +1,12 @@
 //! From folders and matches to their files, each once.
 
-use std::collections::{HashSet, VecDeque};
+use std::collections::{HashMap, HashSet};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::names::{LogSearch, is_hidden, is_litter, is_underscored};
-use super::pattern::{Matches, Reached, none_found};
+use super::pattern::{Matches, none_found};
+use super::reached::{Frontier, Reached};
 use crate::source::rows::ReadError;
 use crate::source::store::{self, EntryKind, Identity, OpenFile};
 
@@ -20,39 +21,42 @@ pub(crate) enum Wanted {
 
 /// In the order of their paths.
 pub(super) fn files(matches: &Matches, wanted: Wanted) -> Result<Vec<PathBuf>, ReadError> {
-    let mut paths = walk(matches, wanted == Wanted::Parquet)?;
-    let has_parquet = || paths.iter().any(|path| is_parquet(path).unwrap_or(false));
-    if wanted == Wanted::Either && has_parquet() {
-        paths = walk(matches, true)?;
-    }
-    let cause = match (&matches.last, wanted) {
+    let has_parquet =
+        |paths: &[PathBuf]| paths.iter().any(|path| is_parquet(path).unwrap_or(false));
+    let paths = match (wanted, walk(matches, wanted != Wanted::All)) {
+        (Wanted::Either, Ok(paths)) if !has_parquet(&paths) => walk(matches, false)?,
+        // A pattern may pick text out of a table, such as its log.
+        (Wanted::Either, Err(error)) if matches.is_pattern => {
+            walk(matches, false).ok().filter(|paths| !has_parquet(paths)).ok_or(error)?
+        }
+        (_, paths) => paths?,
+    };
+    let cause = match wanted {
         _ if !paths.is_empty() => return Ok(paths),
-        (Some(_), _) => "no file matches this pattern",
-        (None, Wanted::Parquet) => "the folder has no Parquet files",
-        (None, _) => "the folder has no files",
+        _ if matches.is_pattern => "no file matches this pattern",
+        Wanted::Parquet => "the folder has no Parquet files",
+        _ => "the folder has no files",
     };
     Err(none_found(cause).in_file(&matches.name.to_string_lossy()))
 }
 
 fn walk(matches: &Matches, only_parquet: bool) -> Result<Vec<PathBuf>, ReadError> {
-    let last = matches.last.as_deref();
-    let is_passed_over = |place: &Reached| {
-        only_parquet
-            && last.is_some_and(|last| last != "**" && !last.starts_with('_'))
-            && place.path.file_name().is_some_and(is_underscored)
-    };
-    // With each place, whether it is only among all that its folder has.
-    let mut waiting: VecDeque<(Reached, bool)> = VecDeque::new();
-    for place in matches.found.iter().filter(|place| !is_passed_over(place)) {
-        waiting.push_back((place.clone(), last == Some("*") && only_parquet));
+    let last = matches.name.file_name().unwrap_or_default();
+    let skips_underscored =
+        only_parquet && matches.is_pattern && last != "**" && !is_underscored(last);
+    let is_whole_folder = only_parquet && matches.is_pattern && matches.name.ends_with("**/*");
+    // With each place, whether it is only one of all that a folder has.
+    let mut waiting: Frontier<bool> = Frontier::new();
+    for place in &matches.found {
+        if !(skips_underscored && place.path.file_name().is_some_and(is_underscored)) {
+            waiting.push(place.clone(), is_whole_folder);
+        }
     }
-    waiting
-        .make_contiguous()
-        .sort_by(|(a, _), (b, _)| (a.is_linked, &a.path).cmp(&(b.is_linked, &b.path)));
 
-    let (mut paths, mut seen) = (Vec::<PathBuf>::new(), HashSet::<Identity>::new());
+    let (mut files, mut folders) =
+        (HashMap::<Identity, Reached>::new(), HashSet::<Identity>::new());
     let mut logs = LogSearch::new(only_parquet);
-    while let Some((place, is_any)) = waiting.pop_front() {
+    while let Some((place, is_any)) = waiting.pop() {
         let named =
             |error: io::Error| ReadError::from(error).in_file(&place.path.to_string_lossy());
         let (kind, identity) = match store::identify(&place.path) {
@@ -66,22 +70,28 @@ fn walk(matches: &Matches, only_parquet: bool) -> Result<Vec<PathBuf>, ReadError
             EntryKind::File if is_any && only_parquet => is_parquet(&place.path).map_err(named)?,
             _ => true,
         };
-        if !is_wanted || !seen.insert(identity) {
+        if kind != EntryKind::Folder {
+            if is_wanted {
+                let best = files.entry(identity).or_insert_with(|| place.clone());
+                if place < *best {
+                    *best = place;
+                }
+            }
             continue;
         }
-        if kind != EntryKind::Folder {
-            paths.push(place.path);
+        if !folders.insert(identity) {
             continue;
         }
         logs.check_folder(&place.path)?;
-        for entry in store::entries(&place.path).map_err(named)?.iter().rev() {
+        for entry in &store::entries(&place.path).map_err(named)? {
             let name = &entry.name;
             logs.check_entry(&place.path, name)?;
             if !(is_hidden(name) || is_litter(name) || (only_parquet && is_underscored(name))) {
-                place.join(name, entry.is_link).queue(true, &mut waiting);
+                waiting.push(place.join(name, entry.is_link), true);
             }
         }
     }
+    let mut paths: Vec<PathBuf> = files.into_values().map(|place| place.path).collect();
     paths.sort_unstable();
     for neighbours in paths.chunk_by(|a, b| a.parent() == b.parent()) {
         logs.check_folder(neighbours[0].parent().unwrap_or(&neighbours[0]))?;

@@ -51,7 +51,7 @@ use crate::source::rows::{Cursor, Format, PartResult, ReadError, Run, SerdeForma
 /// # Folders
 ///
 /// - Of the [files](Files) in a folder, those are read that end in `.parquet` or start as Parquet does. Names that
-///   start with `_` are passed over, unless they hold a `=`. A pattern that ends in `/*` chooses in the same way.
+///   start with `_` are passed over, unless they hold a `=`. A pattern that ends in `**/*` chooses in the same way.
 /// - A Delta, Iceberg or Hudi table is refused, and so is a folder inside one, since it may hold deleted rows.
 /// - A folder's column comes after the file's own. Its value is text, with escapes such as `%2F` undone, and
 ///   `__HIVE_DEFAULT_PARTITION__` is null. To a number or a date, so are `NULL` and nothing.

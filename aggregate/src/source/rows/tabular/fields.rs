@@ -55,7 +55,7 @@ impl BoundField {
         self.names.iter().any(|own| own == name)
     }
 
-    /// Takes the column of a folder that fits it better than any of the file's.
+    /// Takes the column of a folder, if it has found none in the file.
     fn take_folder(&mut self, header: Header<'_>) {
         let own = header.written.unwrap_or(header.names);
         let find = |fits: fn(&str, &str) -> bool| {
@@ -68,12 +68,10 @@ impl BoundField {
                 Some((self.names.iter().find(|name| fits(name, key))?.clone(), Some(column)))
             })
         };
-        let found = match self.column {
-            Some(column) if self.has_name(&own[column]) => None,
-            None if !header.is_strict => find(|name, key| name == key).or_else(|| find(is_loosely)),
-            _ => find(|name, key| name == key),
-        };
-        if let Some(found) = found {
+        let loosely = || find(is_loosely).filter(|_| !header.is_strict);
+        if self.column.is_none()
+            && let Some(found) = find(|name, key| name == key).or_else(loosely)
+        {
             (self.key, self.column) = found;
         }
     }
