@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use aggregate::source::{self, Files, Partition};
+use aggregate::source::{self, Files, PartitionFolder};
 
 use crate::budget::Budget;
 use crate::error::from_source;
@@ -74,7 +74,7 @@ impl Inputs {
                 let name = path.to_string_lossy();
                 let file =
                     source::open(path).map_err(|error| from_source(&error).in_file(&name))?;
-                all.add(&name, &Partition::of(path), Watched(file, on_bytes))?;
+                all.add(&name, &PartitionFolder::of(path), Watched(file, on_bytes))?;
             }
             if named.is_dir() && (1..paths.len()).contains(&(all.saved_count - saved_before)) {
                 let cause = "this folder has saved reports and other files, whose rows they may hold; choose with a pattern";
@@ -112,13 +112,13 @@ impl<'a> Gathering<'a> {
     pub(crate) fn add(
         &mut self,
         name: &str,
-        folders: &[Partition],
+        folders: &[PartitionFolder],
         input: impl Read,
     ) -> Result<(), Error> {
         let (options, budget) = (self.options, self.budget);
         self.first_name.get_or_insert_with(|| name.to_owned());
         // As a struct does, the report takes the column of a folder where it is asked for.
-        let folders: Vec<&Partition> = folders
+        let folders: Vec<&PartitionFolder> = folders
             .iter()
             .filter(|folder| options.names().any(|name| name == folder.key()))
             .collect();

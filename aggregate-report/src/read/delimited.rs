@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use aggregate::source::delimited::{CsvChunk, CsvFile, Doubt, Layout};
-use aggregate::source::{self, Csv, Partition, Reader};
+use aggregate::source::{self, Csv, PartitionFolder, Reader};
 
 use super::tally::{self, Plan};
 use super::{Contents, Source};
@@ -51,12 +51,12 @@ pub(super) fn configured<'a, R: Read>(
 
 pub(crate) fn read(
     mut file: CsvFile<'_>,
-    folders: &[&Partition],
+    folders: &[&PartitionFolder],
     options: &Options,
     budget: &Budget,
 ) -> Result<Contents, Error> {
     let (spelling, mut names) = (&Spelling::new(options), file.layout().columns().to_vec());
-    let folders: Vec<&&Partition> =
+    let folders: Vec<&&PartitionFolder> =
         folders.iter().filter(|folder| !names.iter().any(|name| name == folder.key())).collect();
     let own = names.len();
     names.extend(folders.iter().map(|folder| folder.key().to_owned()));

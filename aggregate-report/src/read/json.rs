@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::io::Read;
 
-use aggregate::source::{self, Partition};
+use aggregate::source::{self, PartitionFolder};
 
 use super::collector::Collector;
 use super::object::{Object, Tag};
@@ -65,7 +65,7 @@ impl<'a> Tree<'a> {
     pub(crate) fn read(
         &mut self,
         name: &str,
-        folders: &[&Partition],
+        folders: &[&PartitionFolder],
         input: impl Read,
     ) -> Result<(), Error> {
         let mut source = Some(Source::typed(name, "JSON Lines", Vec::new()));

@@ -72,7 +72,7 @@ pub use file::{FileLines, file_lines};
 pub use json::{JsonLines, json_lines};
 pub use lines::{DEFAULT_MAX_LINE_LEN, Lines, lines};
 #[cfg(any(feature = "csv", feature = "json", feature = "parquet"))]
-pub use listing::Partition;
+pub use listing::PartitionFolder;
 #[cfg(feature = "rayon")]
 pub use listing::{Files, files, glob};
 #[cfg(feature = "rayon")]

@@ -8,7 +8,7 @@ use super::dialect::Dialect;
 use super::options::Options;
 use super::siblings::Siblings;
 use crate::source::cell::{Number, Unit};
-use crate::source::listing::Partition;
+use crate::source::listing::PartitionFolder;
 use crate::source::rows::{Fields, ReadError, ReadErrorKind};
 use crate::source::store::SharedFile;
 use crate::source::text::{Chunk, ChunkReader, Decoder, Decoding, Split, Splitter};
@@ -20,7 +20,7 @@ pub(super) struct Plan {
     pub(super) fields: Fields,
     pub(super) has_flatten: bool,
     /// Their columns come after the file's own.
-    pub(super) folders: Vec<Partition>,
+    pub(super) folders: Vec<PartitionFolder>,
     pub(super) columns: Vec<ColumnPlan>,
     /// The file, and the length of its text before the rows.
     pub(super) rows_in: Option<(SharedFile, u64)>,

@@ -9,7 +9,7 @@ use super::detect::detect;
 use super::dialect::Dialect;
 use super::layout::Layout;
 use super::options::Options;
-use crate::source::listing::{FileList, Partition};
+use crate::source::listing::{FileList, PartitionFolder};
 use crate::source::rows::{ColumnPositions, Fields, Header, ReadError, RowType};
 use crate::source::store::{self, OpenFile};
 use crate::source::text::{ChunkReader, Decoder, Decoding};
@@ -57,7 +57,7 @@ impl Siblings {
         let mut chunks =
             ChunkReader::new(Decoder::new(Box::new(OpenFile::new(path).ok()?), decoding).ok()?);
         let folders: &Vec<String> =
-            &Partition::of(path).iter().map(|folder| folder.key().to_owned()).collect();
+            &PartitionFolder::of(path).iter().map(|folder| folder.key().to_owned()).collect();
         let (layout, dialect) =
             detect("", &self.options, Some(&self.row_type.without(folders)), &mut chunks).ok()?;
         let written = layout.header_line().map(|_| layout.header());

@@ -7,17 +7,17 @@ use serde::de::{DeserializeSeed, Deserializer, Error as _, MapAccess, SeqAccess,
 use serde_json::Error;
 
 use crate::known_types::is_none_in_folder;
-use crate::source::listing::Partition;
+use crate::source::listing::PartitionFolder;
 use crate::source::rows::RowType;
 
 /// A folder, and the name and aliases of the field that reads it.
 pub(super) struct FolderField<'b> {
-    folder: &'b Partition,
+    folder: &'b PartitionFolder,
     names: Vec<&'static str>,
 }
 
 impl<'b> FolderField<'b> {
-    pub(super) fn all(folders: &'b [Partition], row_type: RowType) -> Vec<Self> {
+    pub(super) fn all(folders: &'b [PartitionFolder], row_type: RowType) -> Vec<Self> {
         let field = |names: Vec<&'static str>| {
             Some(Self {
                 folder: folders.iter().rfind(|folder| names.contains(&folder.key()))?,
@@ -85,7 +85,7 @@ struct AllMembers<'a, 'b, M> {
     /// A bit for each field that has had its value.
     given: u64,
     /// Once the line has ended, the one whose value is next.
-    folder: Option<&'b Partition>,
+    folder: Option<&'b PartitionFolder>,
 }
 
 impl<'b, M: MapAccess<'b>> MapAccess<'b> for AllMembers<'_, 'b, M> {
@@ -99,7 +99,7 @@ impl<'b, M: MapAccess<'b>> MapAccess<'b> for AllMembers<'_, 'b, M> {
         let own: Option<&'b str> = if self.folder.is_none() { self.line.next_key()? } else { None };
         let key = own.or_else(|| {
             self.folder = Some(self.fields.get(self.given.trailing_ones() as usize)?.folder);
-            self.folder.map(Partition::key)
+            self.folder.map(PartitionFolder::key)
         });
         let Some(key) = key else { return Ok(None) };
         if let Some(field) = self.fields.iter().position(|field| field.names.contains(&key)) {

@@ -15,7 +15,7 @@ use serde_json::value::RawValue;
 use self::folders::{FolderField, InFolders};
 use self::members::Members;
 use self::quick::QuickLine;
-use super::listing::Partition;
+use super::listing::PartitionFolder;
 use super::rows::{
     BlockFeed, ColumnNames, Cursor, Format, Gathered, PartErrors, PartResult, ReadError, RowType,
     Run, SerdeFormat, Source, SourceInput, Task,
@@ -214,7 +214,7 @@ struct JsonPlan {
     /// Whether it is one array of objects on one line. That is a row only if the row type reads it.
     is_array: bool,
     columns: Option<ColumnNames>,
-    folders: Vec<Partition>,
+    folders: Vec<PartitionFolder>,
 }
 
 impl JsonPlan {

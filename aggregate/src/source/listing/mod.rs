@@ -11,7 +11,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 #[cfg(any(feature = "csv", feature = "json", feature = "parquet"))]
-pub use self::partition::Partition;
+pub use self::partition::PartitionFolder;
 use self::pattern::Matches;
 pub(super) use self::walk::Wanted;
 use super::rows::ReadError;

@@ -8,18 +8,18 @@ const NULL: &str = "__HIVE_DEFAULT_PARTITION__";
 /// A folder named `key=value`, which gives the files in it a column.
 ///
 /// ```
-/// use aggregate::source::Partition;
+/// use aggregate::source::PartitionFolder;
 ///
-/// let folders = Partition::of("sales/city=S%C3%A3o Paulo/part-0.csv");
+/// let folders = PartitionFolder::of("sales/city=S%C3%A3o Paulo/part-0.csv");
 /// assert_eq!((folders[0].key(), folders[0].value()), ("city", Some("São Paulo")));
 /// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Partition {
+pub struct PartitionFolder {
     key: String,
     value: Option<String>,
 }
 
-impl Partition {
+impl PartitionFolder {
     /// Those on the path of a file, from the outermost on. Of two with one key, the inner counts.
     pub fn of(file: impl AsRef<Path>) -> Vec<Self> {
         let mut all: Vec<Self> = Vec::new();

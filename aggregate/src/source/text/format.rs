@@ -10,7 +10,7 @@ use super::decode::{Decoder, Decoding};
 use super::share::{FileShard, cannot_be_shared, share_of};
 use crate::source::listing::FileList;
 #[cfg(any(feature = "csv", feature = "json"))]
-use crate::source::listing::Partition;
+use crate::source::listing::PartitionFolder;
 use crate::source::rows::{BlockFeed, Format, PartErrors, ReadError, Run, Stream};
 use crate::source::store::{self, SharedFile};
 
@@ -57,8 +57,8 @@ pub(crate) struct Origin {
 
 #[cfg(any(feature = "csv", feature = "json"))]
 impl Origin {
-    pub(crate) fn folders(&self) -> Vec<Partition> {
-        self.listed.as_ref().map_or(Vec::new(), |(path, _)| Partition::of(path))
+    pub(crate) fn folders(&self) -> Vec<PartitionFolder> {
+        self.listed.as_ref().map_or(Vec::new(), |(path, _)| PartitionFolder::of(path))
     }
 }
 

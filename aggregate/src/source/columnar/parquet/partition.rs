@@ -8,7 +8,7 @@ use arrow_array::{ArrayRef, DictionaryArray, Int32Array, StringArray};
 use arrow_schema::{DataType, Field, FieldRef};
 
 use super::super::node::FOLDER;
-use crate::source::listing::Partition;
+use crate::source::listing::PartitionFolder;
 
 /// A column of text that has one value.
 #[derive(Debug, Clone)]
@@ -19,7 +19,7 @@ pub(super) struct FolderColumn {
 
 impl FolderColumn {
     pub(super) fn of(file: &Path) -> Vec<Self> {
-        let column = |folder: &Partition| {
+        let column = |folder: &PartitionFolder| {
             let marks = HashMap::from([(FOLDER.to_owned(), String::new())]);
             Self {
                 field: Arc::new(
@@ -28,7 +28,7 @@ impl FolderColumn {
                 value: Arc::new(StringArray::from(vec![folder.value()])),
             }
         };
-        Partition::of(file).iter().map(column).collect()
+        PartitionFolder::of(file).iter().map(column).collect()
     }
 
     pub(super) fn repeated(&self, rows: usize) -> ArrayRef {

@@ -77,46 +77,58 @@ fn list(paths: &[PathBuf], filters: &[Filter]) -> Vec<Result<Listed, ReadError>>
     };
     let (ruled_out, likely): (Vec<&PathBuf>, Vec<&PathBuf>) =
         paths.iter().partition(|path| is_ruled_out(path, filters));
-    let mut listed = open(likely);
+    let listed = open(likely);
+    let mut survey = FilterSurvey::default();
+    listed.iter().flatten().for_each(|file| survey.add(file));
 
     // A filter that is wrong is an error, though no file is left to show that. So others are opened until each
     // filter has found its column.
-    let mut others = ruled_out.iter().map(|path| Listed::new(path, filters, false));
-    let mut witnesses: Vec<Listed> = Vec::new();
-    let mut unfound: Vec<Option<ReadError>> = Vec::new();
-    let mut note = |file: &Listed| {
-        let lacking = &file.selection.lacking;
-        unfound.extend(
-            lacking[unfound.len()..]
-                .iter()
-                .map(|error| Some(error.clone()?.in_file(&file.path.to_string_lossy()))),
-        );
-        unfound
-            .iter_mut()
-            .zip(lacking)
-            .for_each(|(error, own)| *error = error.take().filter(|_| own.is_some()));
-        unfound.iter().flatten().next().cloned()
-    };
-    let mut lack: Option<Option<ReadError>> = listed.iter().flatten().map(&mut note).last();
-    let is_sound = listed.iter().all(Result::is_ok);
-    while is_sound && lack != Some(None) {
-        match others.next() {
-            Some(Ok(file)) => {
-                lack = Some(note(&file));
-                witnesses.push(file);
+    if listed.iter().all(Result::is_ok) {
+        let mut others = ruled_out.iter();
+        while (survey.lacking.is_none() || survey.error().is_some())
+            && let Some(path) = others.next()
+        {
+            match Listed::new(path, filters, false) {
+                Ok(file) => survey.add(&file),
+                Err(error) if error.kind() == ReadErrorKind::Malformed => {}
+                Err(error) => return vec![Err(error)],
             }
-            Some(Err(error)) if error.kind() == ReadErrorKind::Malformed => {}
-            Some(Err(error)) => return vec![Err(error)],
-            None => return lack.flatten().map_or(listed, |error| vec![Err(error)]),
+        }
+        if let Some(error) = survey.error() {
+            return vec![Err(error.clone())];
         }
     }
     // A file's own column counts before its folder's name. If it has one, the others will too.
-    let is_overridden =
-        listed.iter().flatten().chain(&witnesses).any(|file| file.selection.overrides_a_folder);
-    if is_overridden && !ruled_out.is_empty() {
-        listed = open(paths.iter().collect());
+    if survey.overrides_a_folder && !ruled_out.is_empty() {
+        open(paths.iter().collect())
+    } else {
+        listed
     }
-    listed
+}
+
+/// What some files show of the filters.
+#[derive(Default)]
+struct FilterSurvey {
+    /// From the first file on: for each filter, the error if no file has its column.
+    lacking: Option<Vec<Option<ReadError>>>,
+    overrides_a_folder: bool,
+}
+
+impl FilterSurvey {
+    fn add(&mut self, Listed { path, selection, .. }: &Listed) {
+        let named =
+            |error: &Option<ReadError>| Some(error.clone()?.in_file(&path.to_string_lossy()));
+        let lacking =
+            self.lacking.get_or_insert_with(|| selection.lacking.iter().map(named).collect());
+        for (error, own) in lacking.iter_mut().zip(&selection.lacking) {
+            error.take_if(|_| own.is_none());
+        }
+        self.overrides_a_folder |= selection.overrides_a_folder;
+    }
+
+    fn error(&self) -> Option<&ReadError> {
+        self.lacking.iter().flatten().flatten().next()
+    }
 }
 
 impl RowGroupList {
@@ -131,7 +143,8 @@ impl RowGroupList {
             .collect();
         let mut segments: Vec<(usize, Option<usize>)> = Vec::new();
         for (place, file) in files.iter().enumerate() {
-            segments.extend((file.edges.len() == 1).then_some((place, None)));
+            let has_columns = file.selection.lacking.iter().all(Option::is_none);
+            segments.extend((file.edges.len() == 1 && has_columns).then_some((place, None)));
             segments.extend(file.selection.groups.iter().map(|&group| (place, Some(group))));
         }
         let rows = segments.iter().map(|&(file, group)| files[file].rows(group));
