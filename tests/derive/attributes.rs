@@ -206,7 +206,7 @@ fn a_question_mark_in_a_computed_field_gives_none() {
         wrapped: Option<f64> = Some(self.mean.value()? * 2.0),
         bare: Option<f64> = self.mean.value()? + 1.0,
         text: Option<String> = format!("{:?}", self.mean.value()?),
-        outside: u64 = [self.count.0].iter().find_map(|n| n.checked_sub(1)?.checked_add(5)).unwrap_or(9),
+        outside: u64 = [self.count.0, 0].iter().find_map(|n| n.checked_sub(1)?.checked_add(5)).unwrap_or(9),
     ))]
     struct Stats {
         count: Count,

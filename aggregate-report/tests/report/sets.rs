@@ -152,7 +152,11 @@ fn a_file_that_is_emptied_while_it_is_read_is_an_error() {
         aggregate_report::Inputs::default(),
     );
     inputs.add(&path).unwrap();
-    let empty = |bytes: usize| (bytes > 1000).then(|| fs::write(&path, "").unwrap()).unwrap_or(());
+    let empty = |bytes: usize| {
+        if bytes > 1000 {
+            fs::write(&path, "").unwrap();
+        }
+    };
     let error = Profile::of_inputs(&inputs, &Options::default(), &empty).unwrap_err();
     assert!(error.to_string().contains("cut short"), "{error}");
 }

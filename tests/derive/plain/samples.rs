@@ -190,7 +190,7 @@ fn one_for_each_sample_counts_in_any_type() {
     #[derive(Aggregate)]
     #[aggregate(sample = u8, sum, ops(by_ref), output = Counts, output_derive(Debug, PartialEq))]
     struct Ones(
-        #[aggregate(when = sample % 3 == 0, of = 1)] i16,
+        #[aggregate(when = sample % 3 == 1, of = 1)] i16,
         #[aggregate(each = 0..*sample, when = item > 0, of = 1)] usize,
         #[aggregate(when = *sample == 9, of = 1)] Option<u32>,
         #[aggregate(of = 1)] f64,
@@ -199,7 +199,7 @@ fn one_for_each_sample_counts_in_any_type() {
         let count = |test: fn(u8) -> bool| xs.iter().filter(|&&x| test(x)).count();
         let items = xs.iter().map(|&x| usize::from(x.saturating_sub(1))).sum();
         let nines = Some(count(|x| x == 9) as u32).filter(|&nines| nines > 0);
-        let expected = Counts(count(|x| x % 3 == 0) as i16, items, nines, xs.len() as f64);
+        let expected = Counts(count(|x| x % 3 == 1) as i16, items, nines, xs.len() as f64);
         assert_code_paths::<Ones, _>(&xs, expected);
     });
 }
