@@ -14,6 +14,7 @@ use crate::source::store::{self, EntryKind, Identity, OpenFile};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Wanted {
     All,
+    #[cfg_attr(not(feature = "parquet"), allow(dead_code))]
     Parquet,
     /// Those of Parquet if there are any, and otherwise all.
     Either,
