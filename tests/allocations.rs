@@ -9,6 +9,7 @@ thread_local! {
     static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
     static LARGEST: Cell<usize> = const { Cell::new(0) };
     static HELD: Cell<isize> = const { Cell::new(0) };
+    static PEAK: Cell<isize> = const { Cell::new(0) };
 }
 
 struct Counting;
@@ -19,6 +20,7 @@ unsafe impl GlobalAlloc for Counting {
         ALLOCATIONS.set(ALLOCATIONS.get() + 1);
         LARGEST.set(LARGEST.get().max(layout.size()));
         HELD.set(HELD.get() + layout.size() as isize);
+        PEAK.set(PEAK.get().max(HELD.get()));
         unsafe { System.alloc(layout) }
     }
 
@@ -245,4 +247,18 @@ fn a_window_of_kept_samples_takes_little_more_than_those() {
     }
     check::<Median>(300);
     check::<ExactDistinct<u64>>(1000);
+}
+
+#[test]
+fn a_table_of_three_cells_takes_under_150_bytes_a_row() {
+    // Just past a power of two, a vector has the most room to spare.
+    const ROWS: u32 = 66_000;
+    let rows: Vec<_> =
+        (0..ROWS).map(|n| (format!("customer-{n:07}"), (n + 1, f64::from(n)))).collect();
+    let before = HELD.get();
+    PEAK.set(before);
+    let table = aggregate::Table::new(&rows).unwrap().sort_desc("1").unwrap();
+    table.write_csv(std::io::sink()).unwrap();
+    let peak = (PEAK.get() - before) / ROWS as isize;
+    assert!(peak < 150, "{peak}");
 }

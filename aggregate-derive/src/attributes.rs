@@ -1,6 +1,7 @@
 //! Reads the input into the model. It goes on after an error, so that all are reported at once.
 
 use proc_macro2::TokenTree;
+use quote::format_ident;
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream, Parser};
 use syn::punctuated::Punctuated;
@@ -8,7 +9,9 @@ use syn::{
     Attribute, Data, DeriveInput, Error, Fields, Ident, LitStr, Result, Token, WherePredicate,
 };
 
-use crate::model::{Computed, Field, Operation, Operators, Options, Source, Struct, Style};
+use crate::model::{
+    Computed, Field, Operation, Operators, Options, Source, Struct, Style, generated_at,
+};
 
 /// The keys that go in one place, each with an example of its use.
 struct Keys {
@@ -21,6 +24,7 @@ const STRUCT_KEYS: Keys = Keys {
     examples: &[
         ("sample", "sample = Row"),
         ("params", "params = Limits"),
+        ("table", "table"),
         ("output", "output = Summary"),
         ("output_derive", "output_derive(Debug, Clone)"),
         ("output_attr", "output_attr(serde(rename_all = \"camelCase\"))"),
@@ -59,6 +63,10 @@ const OPERATIONS: [(&str, Operation); 9] = [
 pub(crate) fn parse<'a>(input: &'a DeriveInput, errors: &mut Vec<Error>) -> Struct<'a> {
     let mut options = Options::default();
     for_each_key(&input.attrs, errors, |key, rest| struct_key(&mut options, key, rest));
+    if let Some(table) = &options.table {
+        let hidden = format_ident!("__OutputOf{}", input.ident, span = generated_at(table.span()));
+        options.output.get_or_insert(hidden);
+    }
 
     let fields = match &input.data {
         Data::Struct(data) => Some(&data.fields),
@@ -145,6 +153,13 @@ fn struct_key(options: &mut Options, key: &Ident, input: ParseStream<'_>) -> Res
     match key.to_string().as_str() {
         "sample" => set_once(&mut options.sample, key, keys.value(key, input)?),
         "output" => set_once(&mut options.output, key, keys.value(key, input)?),
+        "table" if input.is_empty() || input.peek(Token![,]) => {
+            set_once(&mut options.table, key, key.clone())
+        }
+        "table" => Err(Error::new(
+            key.span(),
+            "`table` takes no value; name the struct of finished values with `output = Name` beside it",
+        )),
         "ops" => set_once(&mut options.ops, key, operators(key, input)?),
         "crate" => {
             keys.equals(key, input)?;

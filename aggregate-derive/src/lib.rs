@@ -12,12 +12,14 @@ mod expand;
 mod expression;
 mod feed;
 mod groups;
+mod key_names;
 mod model;
 mod operation;
 mod operators;
 mod output;
 mod params;
 mod sharing;
+mod table;
 mod validate;
 
 use proc_macro::TokenStream;
@@ -42,7 +44,8 @@ use model::{Derive, Struct};
 /// |---|---|
 /// | `sample = T` | the sample type; in the expressions, `sample` is a `&T` |
 /// | `params = P` | the expressions also see `params`, a `&P`; `Name::with(&params)` is then the fold that builds the struct |
-/// | `output = Name` | also generate the struct `Name` of finished values, and `Finish` |
+/// | `table` | also generate a struct of finished values that is `Serialize`, and `Finish`, for `Table::of`; it needs the feature `table` |
+/// | `output = Name` | also generate the struct `Name` of finished values, and `Finish`; with `table`, this names that one struct |
 /// | `output_derive(Debug, ..)` | the derives of that struct |
 /// | `output_attr(serde(..))` | other attributes of that struct; on a field, of its field |
 /// | `computed(name: Type = expr, ..)` | further fields of that struct, after the others; `self` is the aggregate, just before it is finished; `?` gives `None` |
@@ -75,7 +78,7 @@ use model::{Derive, Struct};
 ///
 /// | Message | Remedy |
 /// |---|---|
-/// | E0599, "no method named `finish` found" | add `#[aggregate(output = Name)]` to the struct |
+/// | E0599, "no method named `finish` found" | add `#[aggregate(table)]` or `#[aggregate(output = Name)]` to the struct |
 /// | E0509, on a struct that implements `Drop` | a merge moves its fields: put the `Drop` on a wrapper round it, or implement `Semigroup` by hand |
 /// | E0793, on a field of a packed sample | copy the field with braces, as in `of = { sample.len }` |
 ///

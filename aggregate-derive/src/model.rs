@@ -40,7 +40,9 @@ pub(crate) struct Struct<'a> {
 pub(crate) struct Options {
     pub(crate) sample: Option<Type>,
     pub(crate) params: Option<Type>,
+    /// With `table`, there is one even if the user has named none.
     pub(crate) output: Option<Ident>,
+    pub(crate) table: Option<Ident>,
     pub(crate) output_attrs: Vec<Meta>,
     pub(crate) output_derives: Option<Vec<Path>>,
     pub(crate) computed: Vec<Computed>,

@@ -1,4 +1,4 @@
-//! `output = Name`: the struct of finished values, and `Finish`.
+//! `output = Name` and `table`: the struct of finished values, and `Finish`.
 
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
@@ -8,8 +8,8 @@ use syn::{Generics, Member, Type, parse_quote};
 
 use crate::bounds::Need;
 use crate::expression::{self, any_token};
-use crate::feed;
 use crate::model::{Computed, Field, Struct, Style, generated_at, ungrouped};
+use crate::{feed, table};
 
 pub(crate) fn expand(model: &Struct<'_>, name: &Ident) -> TokenStream {
     let (library, vis) = (model.library(), model.vis);
@@ -29,6 +29,8 @@ pub(crate) fn expand(model: &Struct<'_>, name: &Ident) -> TokenStream {
         Style::Unit => quote!(#where_clause;),
     };
     let derives = model.options.output_derives.iter().flatten();
+    let derives = derives.filter(|path| !table::derives(model, path));
+    let (serialize, table_items) = (table::derive(model), table::items(model));
     let (attrs, allowed) = (&model.options.output_attrs, model.allowed_lints());
     let doc = format!("The finished values of `{}`.", model.name);
 
@@ -70,11 +72,13 @@ pub(crate) fn expand(model: &Struct<'_>, name: &Ident) -> TokenStream {
     quote! {
         #[doc = #doc]
         #[derive(#(#derives),*)]
+        #serialize
         #(#[#attrs])*
         #allowed
         #vis struct #name #generics #body
         #finish
         #alias
+        #table_items
     }
 }
 
@@ -170,10 +174,10 @@ fn declare(model: &Struct<'_>, field: &Field<'_>, checked: Option<&Ident>) -> To
     if docs.is_empty() {
         docs = quote!(#[doc = "The finished value of the same field."]);
     }
-    let attrs = &field.output_attrs;
+    let (attrs, in_table) = (&field.output_attrs, table::field_attribute(model, field, &output));
     match &field.member {
-        Member::Named(name) => quote!(#docs #(#[#attrs])* #vis #name: #output),
-        Member::Unnamed(_) => quote!(#docs #(#[#attrs])* #vis #output),
+        Member::Named(name) => quote!(#docs #(#[#attrs])* #in_table #vis #name: #output),
+        Member::Unnamed(_) => quote!(#docs #(#[#attrs])* #in_table #vis #output),
     }
 }
 
@@ -185,7 +189,8 @@ fn declare_computed(
     NameSelf(model).visit_type_mut(&mut ty);
     let has_docs = attrs.iter().any(|attr| attr.path().is_ident("doc"));
     let docs = (!has_docs).then(|| quote!(#[doc = "Computed from the other fields."]));
-    quote!(#docs #(#attrs)* #vis #name: #ty)
+    let in_table = table::computed_attribute(model, attrs, &ty);
+    quote!(#docs #(#attrs)* #in_table #vis #name: #ty)
 }
 
 fn first_self(tokens: TokenStream) -> Option<Ident> {

@@ -24,14 +24,21 @@ pub(crate) fn check(
         errors.push(Error::new(span, message));
     }
 
+    if let Some(table) = model.options.table.as_ref().filter(|_| !cfg!(feature = "table")) {
+        let message = "`table` needs the library's feature of that name; add `features = [\"table\"]` to `aggregate` in Cargo.toml";
+        errors.push(Error::new(table.span(), message));
+    }
+
     // After another error, the `sample` or `output` may be there and misspelt.
     if errors.is_empty() {
         errors.extend(missing_sample(model, derive));
         if let (Some([first, ..]), None) =
             (model.options.output_derives.as_deref(), &model.options.output)
         {
-            errors
-                .push(Error::new_spanned(first, "`output_derive` needs `output = Name` beside it"));
+            errors.push(Error::new_spanned(
+                first,
+                "`output_derive` needs `table` or `output = Name` beside it",
+            ));
         }
         errors.extend(misplaced_computed(model));
         let of_fields = model.fields.iter().flat_map(|field| &field.output_attrs);
@@ -40,7 +47,7 @@ pub(crate) fn check(
         {
             errors.push(Error::new_spanned(
                 first,
-                "`output_attr` needs `output = Name` on the struct",
+                "`output_attr` needs `table` or `output = Name` on the struct",
             ));
         }
     }
@@ -52,7 +59,7 @@ pub(crate) fn check(
 fn misplaced_computed(model: &Struct<'_>) -> Option<Error> {
     let first = model.options.computed.first()?;
     let message = match (&model.options.output, model.style) {
-        (None, _) => "`computed` needs `output = Name` beside it",
+        (None, _) => "`computed` needs `table` or `output = Name` beside it",
         (_, Style::Named) => return None,
         _ => "`computed` needs a struct whose fields have names",
     };

@@ -19,7 +19,6 @@ mod laws;
 mod mapped;
 mod mean_variance;
 mod medians;
-mod pivots;
 mod rankings;
 mod sampling;
 mod simple;

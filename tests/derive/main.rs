@@ -15,3 +15,4 @@ mod params;
 mod patterns;
 #[allow(clippy::pedantic, clippy::nursery)]
 mod plain;
+mod tables;

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use aggregate::Table;
+use aggregate::{Table, TableError};
 use serde::Serialize;
 
 use super::Document;
@@ -31,8 +31,6 @@ const GROUP_HEADER: [&str; 2] = ["scope", "group"];
 
 #[derive(Serialize)]
 struct CsvRow<'a> {
-    scope: &'static str,
-    group: Option<String>,
     column: String,
     r#type: ColumnType,
     rows: u64,
@@ -46,7 +44,7 @@ struct CsvRow<'a> {
     max: Option<Value>,
     sum: &'a Option<Value>,
     zeros: Option<u64>,
-    estimated: String,
+    estimated: Option<String>,
 }
 
 pub(super) fn write(document: &Document<'_>, output: &mut impl Write) -> io::Result<()> {
@@ -54,35 +52,42 @@ pub(super) fn write(document: &Document<'_>, output: &mut impl Write) -> io::Res
     let is_grouped = report.by.is_some() && !document.is_overview;
     let header: Vec<&str> = GROUP_HEADER.into_iter().filter(|_| is_grouped).chain(HEADER).collect();
     writeln!(output, "{}", header.join(","))?;
-    let mut write_rows =
-        |scope: &'static str, group: Option<&str>, rows: u64, columns: &[ColumnReport]| {
-            let lines: Vec<CsvRow<'_>> =
-                columns.iter().map(|column| CsvRow::new(scope, group, rows, column)).collect();
-            let table = Table::new(&lines)
-                .and_then(|table| table.columns(&header))
-                .map_err(io::Error::other)?;
-            let mut bytes: Vec<u8> = Vec::new();
-            table.write_csv(&mut bytes)?;
-            bytes
-                .split_inclusive(|&byte| byte == b'\n')
-                .skip(1)
-                .try_for_each(|line| output.write_all(line))
-        };
+    let mut write_rows = |scope: &str, group: Option<&str>, rows: u64, columns: &[ColumnReport]| {
+        let start = if is_grouped { group_cells(scope, group)? } else { String::new() };
+        let rows: Vec<CsvRow<'_>> =
+            columns.iter().map(|column| CsvRow::new(rows, column)).collect();
+        let text = as_csv(Table::new(&rows))?;
+        text.lines().skip(1).try_for_each(|line| writeln!(output, "{start}{line}"))
+    };
     write_rows("all", None, report.rows, &report.columns)?;
     document
         .groups()
         .try_for_each(|group| write_rows("group", group.key.as_deref(), group.rows, &group.columns))
 }
 
+/// The start of each of a group's lines. A key keeps its spelling, but a negative number is no formula.
+fn group_cells(scope: &str, key: Option<&str>) -> io::Result<String> {
+    let size = key.and_then(|key| key.strip_prefix('-'));
+    let is_negative = size.is_some_and(|size| size.replace([',', '.'], "").parse::<f64>().is_ok());
+    let table = Table::new(&(scope, key.map(printable)));
+    let text = as_csv(if is_negative { table.map(Table::verbatim) } else { table })?;
+    Ok(text.lines().skip(1).chain([","]).collect())
+}
+
+/// Every text is printable, so each row is one line.
+fn as_csv(table: Result<Table, TableError>) -> io::Result<String> {
+    let mut bytes: Vec<u8> = Vec::new();
+    table.map_err(io::Error::other)?.write_csv(&mut bytes)?;
+    String::from_utf8(bytes).map_err(io::Error::other)
+}
+
 impl<'a> CsvRow<'a> {
-    fn new(scope: &'static str, group: Option<&str>, rows: u64, column: &'a ColumnReport) -> Self {
+    fn new(rows: u64, column: &'a ColumnReport) -> Self {
         let safe = |value: &Option<Value>| match value {
             Some(Value::Text(text)) => Some(Value::Text(printable(text).into())),
             other => other.clone(),
         };
         Self {
-            scope,
-            group: group.map(|group| printable(group).into()),
             column: printable(&column.name).into(),
             r#type: column.column_type,
             rows,
@@ -96,7 +101,8 @@ impl<'a> CsvRow<'a> {
             max: safe(&column.max),
             sum: &column.sum,
             zeros: column.zeros,
-            estimated: column.estimated.join(" ").replace("quantiles", "median"),
+            estimated: (!column.estimated.is_empty())
+                .then(|| column.estimated.join(" ").replace("quantiles", "median")),
         }
     }
 }

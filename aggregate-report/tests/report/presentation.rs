@@ -76,6 +76,20 @@ fn the_csv_overview_keeps_text_from_becoming_a_formula() {
 }
 
 #[test]
+fn each_group_has_its_own_key_in_csv() {
+    let by_g = options(|options| options.by = Some("g".into()));
+    let input =
+        ["-1", "-1.50", "\"-x\"", "\"\"", "null"].map(|key| format!("{{\"g\":{key},\"n\":1}}\n"));
+    let (profile, mut bytes) = (profile(input.concat(), &by_g), Vec::new());
+    profile.document(&by_g).unwrap().write(Format::Csv, &mut bytes).unwrap();
+    let text = String::from_utf8(bytes).unwrap();
+    let lines = text.lines().filter(|line| line.starts_with("group,") && line.contains(",n,"));
+    let keys: Vec<&str> = lines.map(|line| line.split(',').nth(1).unwrap()).collect();
+    assert_eq!(keys, ["-1.50", "-1", "\"\"", "'-x", ""], "{text}");
+    assert!(text.lines().skip(1).all(|line| line.ends_with(',')), "{text}");
+}
+
+#[test]
 fn columns_are_chosen_by_name_and_need_not_hold_the_groups() {
     let chosen = |names: &str| {
         options(|options| (options.columns, options.by) = (vec![names.into()], Some("b".into())))

@@ -70,6 +70,8 @@ pub use each::each;
 pub use finished::{Checked, finishes};
 pub use params::{Complete, TakesRowsWith, take_grouped_rows_with, take_rows_with};
 pub use rows::{Blockwise, Pace, Parameterized, SampleRef, blocks, iterated, push_slice, visit};
+#[cfg(feature = "table")]
+pub use serde;
 pub use stage::BufferWriter;
 
 pub use crate::aggregators::distinct_key::write_member;

@@ -60,6 +60,38 @@ pub(crate) fn compare(a: &str, b: &str) -> Ordering {
     }
 }
 
+/// The exact total of numbers with no exponent.
+pub(crate) fn sum(numbers: impl Iterator<Item: AsRef<str>>) -> String {
+    // The total of the digits in each place, outwards from the point.
+    let (mut wholes, mut fractions) = (Vec::<i64>::new(), Vec::<i64>::new());
+    for number in numbers {
+        let sign: i64 = if number.as_ref().starts_with('-') { -1 } else { 1 };
+        let add = |places: &mut Vec<i64>, digits: &mut dyn ExactSizeIterator<Item = u8>| {
+            places.resize(places.len().max(digits.len()), 0);
+            places
+                .iter_mut()
+                .zip(digits)
+                .for_each(|(sum, digit)| *sum += sign * i64::from(digit - b'0'));
+        };
+        let size = number.as_ref().trim_start_matches(['-', '+']);
+        let (whole, fraction) = size.split_once('.').unwrap_or((size, ""));
+        add(&mut wholes, &mut whole.bytes().rev());
+        add(&mut fractions, &mut fraction.bytes());
+    }
+    // The total times `sign`, unless that is negative.
+    let carried = |sign: i64| {
+        let (mut carry, mut digits) = (0_i64, Vec::<char>::new());
+        for sum in fractions.iter().rev().chain(&wholes) {
+            carry += sign * sum;
+            digits.push(char::from(b'0' + carry.rem_euclid(10) as u8));
+            carry = carry.div_euclid(10);
+        }
+        digits.insert(fractions.len(), '.');
+        (carry >= 0).then(|| format!("{carry}{}", digits.iter().rev().collect::<String>()))
+    };
+    carried(1).or_else(|| Some(format!("-{}", carried(-1)?))).expect("one sign is right")
+}
+
 /// Gives a number to a type for decimals, unless that would round it. Other text is the type's to judge.
 #[inline]
 pub(crate) fn visit_decimal<'de, V: Visitor<'de>, E: Error>(

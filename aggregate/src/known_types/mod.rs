@@ -6,6 +6,7 @@
 #![allow(dead_code)] // Each feature uses its own share.
 
 pub(crate) mod digits;
+pub(crate) mod written;
 
 use std::any::type_name;
 
@@ -16,9 +17,6 @@ pub(crate) enum Known {
     /// That of `rust_decimal`, which would round what it cannot hold.
     Decimal,
     BigDecimal,
-    /// With a `BigUint` after it, this is a `BigInt`.
-    Sign,
-    BigUint,
     Temporal(Temporal, TextForm),
     /// It asks for anything, and takes only text.
     Text,
@@ -73,8 +71,6 @@ fn by_name(name: &str) -> Option<(Known, &'static str)> {
         "time::offset_date_time::OffsetDateTime" => time(Instant),
         "rust_decimal::decimal::Decimal" => (Known::Decimal, "rust_decimal::"),
         "bigdecimal::BigDecimal" => (Known::BigDecimal, "bigdecimal::"),
-        "num_bigint::bigint::Sign" => (Known::Sign, "num_bigint::"),
-        "num_bigint::biguint::BigUint" => (Known::BigUint, "num_bigint::"),
         "serde_json::value::Value" => (Known::Untyped, "serde_json::"),
         _ => return None,
     })

@@ -1,102 +1,310 @@
-//! One value of a table.
+//! One value of a table: its kind, its text and its order.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
-use std::fmt;
+use std::fmt::Write;
 
-use crate::known_types::digits;
+use crate::known_types::{Temporal, digits};
 
-#[derive(Debug, Clone, Default)]
-pub(super) enum Cell {
-    #[default]
+pub(super) const NANOS_IN_SECOND: i128 = 1_000_000_000;
+
+/// What a cell holds, and so what its number and its text mean.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum CellKind {
     Missing,
-    Bool(bool),
-    /// An integer or a decimal, with all its digits.
-    Exact(String),
-    Float(f64),
-    Text(String),
-    /// The name of an enum's variant, and its place among them.
-    Variant(u32, String),
-    List(Vec<Cell>),
+    /// The number is 0 or 1.
+    Boolean,
+    Integer(IntegerType),
+    /// The text has every digit, and no exponent. An integer beyond `i128` is one too.
+    Decimal,
+    /// The number is the bits of an `f32`.
+    Single,
+    /// The number is the bits of an `f64`.
+    Double,
+    /// The number is its nanoseconds. One with no text is written as its seconds.
+    Duration,
+    /// The number is its nanoseconds since 1970 began, in UTC for an instant, or else since midnight.
+    Temporal(Temporal),
+    /// The number is the bits of the address, in their order. The text may end in a port.
+    Address(IpVersion),
+    /// The number is its place among the variants of its enum.
+    Variant,
+    /// The number is 0, or its place among keys whose map does not have them in the order of their text.
+    Text,
+    List,
 }
 
-impl Cell {
-    pub(super) fn is_number(&self) -> bool {
-        matches!(self, Self::Exact(_) | Self::Float(_))
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum IntegerType {
+    I8,
+    I16,
+    I32,
+    I64,
+    U8,
+    U16,
+    U32,
+    U64,
+    /// `i128` or `u128`.
+    Wide,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum IpVersion {
+    V4,
+    V6,
+}
+
+/// Kinds whose values can be compared. A column that mixes these is sorted in their order.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum KindFamily {
+    Boolean,
+    /// A duration counts as its seconds.
+    Number,
+    /// A date counts as its midnight, and a local time as UTC.
+    DateTime,
+    TimeOfDay,
+    Address,
+    Variant,
+    Text,
+    List,
+    Missing,
+}
+
+impl CellKind {
+    #[inline]
+    pub(super) fn family(self) -> KindFamily {
+        match self {
+            Self::Missing => KindFamily::Missing,
+            Self::Boolean => KindFamily::Boolean,
+            Self::Integer(_) | Self::Decimal | Self::Single | Self::Double | Self::Duration => {
+                KindFamily::Number
+            }
+            Self::Temporal(Temporal::Time) => KindFamily::TimeOfDay,
+            Self::Temporal(_) => KindFamily::DateTime,
+            Self::Address(_) => KindFamily::Address,
+            Self::Variant => KindFamily::Variant,
+            Self::Text => KindFamily::Text,
+            Self::List => KindFamily::List,
+        }
+    }
+
+    pub(super) fn is_float(self) -> bool {
+        matches!(self, Self::Single | Self::Double)
+    }
+
+    /// Its name in a message.
+    pub(super) fn described(self) -> &'static str {
+        match self {
+            Self::Missing => "a missing value",
+            Self::Boolean => "a boolean",
+            Self::Integer(_) | Self::Decimal | Self::Single | Self::Double => "a number",
+            Self::Duration => "a duration",
+            Self::Temporal(Temporal::Date) => "a date",
+            Self::Temporal(Temporal::Time) => "a time of day",
+            Self::Temporal(Temporal::Local) => "a local time",
+            Self::Temporal(Temporal::Instant) => "an instant",
+            Self::Address(_) => "an address",
+            Self::Variant => "a variant of an enum",
+            Self::Text => "text",
+            Self::List => "a list",
+        }
+    }
+}
+
+/// A column, in which a list finds its items.
+pub(super) trait ListItems {
+    fn item(&self, place: usize) -> Cell<'_>;
+}
+
+/// A value that serde gave as text keeps that text, so it is written as its own type writes it.
+#[derive(Clone, Copy)]
+pub(super) struct Cell<'a> {
+    pub(super) kind: CellKind,
+    pub(super) number: i128,
+    pub(super) text: &'a str,
+    /// Where the items of a list are. The halves of the number are their start and their end.
+    pub(super) items: Option<&'a dyn ListItems>,
+}
+
+impl<'a> Cell<'a> {
+    pub(super) const MISSING: Self = Self::new(CellKind::Missing, 0, "");
+
+    #[inline]
+    pub(super) const fn new(kind: CellKind, number: i128, text: &'a str) -> Self {
+        Self { kind, number, text, items: None }
+    }
+
+    #[inline]
+    pub(super) fn double(float: f64) -> Self {
+        Self::new(CellKind::Double, (float.to_bits() as i64).into(), "")
+    }
+
+    pub(super) fn decimal(digits: &'a str) -> Self {
+        Self::new(CellKind::Decimal, 0, digits)
+    }
+
+    pub(super) fn text(text: &'a str) -> Self {
+        Self::new(CellKind::Text, 0, text)
+    }
+
+    /// A list whose items are at these places of the column of items.
+    pub(super) fn list(start: usize, end: usize) -> Self {
+        Self::new(CellKind::List, (start as i128) << 64 | end as i128, "")
+    }
+
+    pub(super) fn items(self) -> impl Iterator<Item = Self> + Clone {
+        let places = (self.number >> 64) as usize..self.number as u64 as usize;
+        self.items.into_iter().flat_map(move |items| places.clone().map(|place| items.item(place)))
+    }
+
+    #[inline]
+    pub(super) fn is_missing(self) -> bool {
+        self.kind == CellKind::Missing
+    }
+
+    /// Whether it is written as a number.
+    #[inline]
+    pub(super) fn is_number(self) -> bool {
+        self.kind == CellKind::Decimal
+            || self.kind.family() == KindFamily::Number && self.text.is_empty()
     }
 
     /// Whether it is missing, NaN or an empty list.
-    pub(super) fn is_blank(&self) -> bool {
-        match self {
-            Self::Missing => true,
-            Self::Float(float) => float.is_nan(),
-            Self::List(items) => items.is_empty(),
+    #[inline]
+    pub(super) fn is_blank(self) -> bool {
+        match self.kind {
+            CellKind::Missing => true,
+            CellKind::Single => f32::from_bits(self.number as u32).is_nan(),
+            CellKind::Double => self.nearest_float().is_nan(),
+            CellKind::List => self.items().next().is_none(),
             _ => false,
         }
     }
 
-    /// A total order: by kind, and numbers by value.
-    pub(super) fn compare(&self, other: &Self) -> Ordering {
-        match (self, other) {
-            (Self::Bool(a), Self::Bool(b)) => a.cmp(b),
-            (Self::Exact(a), Self::Exact(b)) => digits::compare(a, b),
-            (Self::Float(a), Self::Float(b)) => (a + 0.0).total_cmp(&(b + 0.0)),
-            (Self::Text(a) | Self::Variant(_, a), Self::Text(b) | Self::Variant(_, b)) => a.cmp(b),
-            (Self::List(a), Self::List(b)) => {
-                let first = a.iter().zip(b).map(|(a, b)| a.compare(b)).find(|order| order.is_ne());
-                first.unwrap_or(a.len().cmp(&b.len()))
+    /// Its value, if it is written as a float.
+    #[inline]
+    pub(super) fn float(self) -> Option<f64> {
+        let is_seconds = self.kind == CellKind::Duration && self.text.is_empty();
+        (self.kind.is_float() || is_seconds).then(|| self.nearest_float())
+    }
+
+    /// Of a number.
+    #[inline]
+    pub(super) fn nearest_float(self) -> f64 {
+        let parsed = |text: &str| text.parse().expect("these are the digits of a number");
+        match self.kind {
+            CellKind::Double => f64::from_bits(self.number as u64),
+            // Through its text, or 0.1 would gain digits.
+            CellKind::Single => parsed(&f32::from_bits(self.number as u32).to_string()),
+            CellKind::Integer(_) => self.number as f64,
+            CellKind::Duration if self.number.unsigned_abs() >> f64::MANTISSA_DIGITS == 0 => {
+                self.number as i64 as f64 / 1e9
             }
-            (Self::Exact(a), Self::Float(b)) => compare_mixed(a, *b),
-            (Self::Float(a), Self::Exact(b)) => compare_mixed(b, *a).reverse(),
-            _ => self.kind().cmp(&other.kind()),
+            _ => parsed(&self.digits()),
         }
     }
 
-    fn kind(&self) -> u8 {
-        match self {
-            Self::Bool(_) => 0,
-            Self::Exact(_) | Self::Float(_) => 1,
-            Self::Text(_) | Self::Variant(..) => 2,
-            Self::List(_) => 3,
-            Self::Missing => 4,
+    /// Of a finite number. A whole float stands for its exact value, and any other for its shortest digits.
+    pub(super) fn digits(self) -> Cow<'a, str> {
+        match self.kind {
+            CellKind::Integer(_) => self.number.to_string().into(),
+            CellKind::Duration => {
+                let (sign, size) = (if self.number < 0 { "-" } else { "" }, self.number.abs());
+                format!("{sign}{}.{:09}", size / NANOS_IN_SECOND, size % NANOS_IN_SECOND).into()
+            }
+            CellKind::Single | CellKind::Double => match self.nearest_float() {
+                whole if whole.fract() == 0.0 => format!("{whole:.0}").into(),
+                float => float.to_string().into(),
+            },
+            _ => self.text.into(),
         }
     }
-}
 
-fn compare_mixed(exact: &str, float: f64) -> Ordering {
-    if float.is_finite() {
-        digits::compare(exact, &(float + 0.0).to_string())
-    } else {
-        0_f64.total_cmp(&float)
+    /// A total order: by family, and then by value. NaN is the greatest number.
+    pub(super) fn compare(self, other: Self) -> Ordering {
+        let family = self.kind.family();
+        family.cmp(&other.kind.family()).then_with(|| match family {
+            KindFamily::Number => self.compare_numbers(other),
+            KindFamily::Text => self.text.cmp(other.text),
+            KindFamily::Variant => (self.number, self.text).cmp(&(other.number, other.text)),
+            KindFamily::Address => {
+                // The texts of one address differ only in the port, and a longer port is greater.
+                let rank = |cell: Self| {
+                    let is_v6 = cell.kind == CellKind::Address(IpVersion::V6);
+                    (is_v6, cell.number, cell.text.len(), cell.text)
+                };
+                rank(self).cmp(&rank(other))
+            }
+            KindFamily::List => {
+                let mut orders = self.items().zip(other.items()).map(|(a, b)| a.compare(b));
+                let by_length = || self.items().count().cmp(&other.items().count());
+                orders.find(|order| order.is_ne()).unwrap_or_else(by_length)
+            }
+            _ => self.number.cmp(&other.number),
+        })
     }
-}
 
-/// In full: a float has the digits that give it back.
-impl fmt::Display for Cell {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Missing => Ok(()),
-            Self::Bool(truth) => write!(f, "{truth}"),
-            Self::Exact(text) | Self::Text(text) | Self::Variant(_, text) => f.write_str(text),
-            Self::Float(float) => write!(f, "{float:?}"),
-            Self::List(_) => f.write_str(&json(self)),
+    fn compare_numbers(self, other: Self) -> Ordering {
+        let by_value = |a: f64, b: f64| a.partial_cmp(&b).unwrap_or(a.is_nan().cmp(&b.is_nan()));
+        let single = |cell: Self| f64::from(f32::from_bits(cell.number as u32));
+        match (self.kind, other.kind) {
+            (CellKind::Integer(_), CellKind::Integer(_))
+            | (CellKind::Duration, CellKind::Duration) => self.number.cmp(&other.number),
+            (CellKind::Decimal, CellKind::Decimal) => digits::compare(self.text, other.text),
+            (CellKind::Single, CellKind::Single) => by_value(single(self), single(other)),
+            (a, b) => {
+                // Rounding keeps an order, so the digits need only decide a tie.
+                let nearest = self.nearest_float();
+                by_value(nearest, other.nearest_float()).then_with(|| {
+                    match (a.is_float(), b.is_float()) {
+                        (true, true) => Ordering::Equal,
+                        (true, false) if nearest.is_infinite() => nearest.total_cmp(&0.0),
+                        (false, true) if nearest.is_infinite() => 0_f64.total_cmp(&nearest),
+                        _ => digits::compare(&self.digits(), &other.digits()),
+                    }
+                })
+            }
         }
+    }
+
+    /// Appends it in full: a float has the digits that give it back, and a list is JSON.
+    #[inline]
+    pub(super) fn write(self, out: &mut String) {
+        match (self.kind, self.float()) {
+            (_, Some(float)) => write!(out, "{float:?}").expect("a `String` takes any text"),
+            (CellKind::Boolean, _) => out.push_str(if self.number == 0 { "false" } else { "true" }),
+            (CellKind::Integer(_), _) => out.push_str(itoa::Buffer::new().format(self.number)),
+            (CellKind::List, _) => self.write_json(out),
+            _ => out.push_str(self.text),
+        }
+    }
+
+    /// Numbers are written here, since `serde_json` has none with all the digits of a decimal.
+    pub(super) fn write_json(self, out: &mut String) {
+        match (self.kind, self.float()) {
+            (CellKind::Missing, _) => out.push_str("null"),
+            (_, Some(float)) if !float.is_finite() => out.push_str(&quoted(&float.to_string())),
+            (CellKind::List, _) => {
+                out.push('[');
+                for (place, item) in self.items().enumerate() {
+                    out.extend((place > 0).then_some(','));
+                    item.write_json(out);
+                }
+                out.push(']');
+            }
+            _ if self.is_number() || self.kind == CellKind::Boolean => self.write(out),
+            _ => out.push_str(&quoted(self.text)),
+        }
+    }
+
+    pub(super) fn written(self) -> String {
+        let mut text = String::new();
+        self.write(&mut text);
+        text
     }
 }
 
 /// As a string of JSON.
 pub(super) fn quoted(text: &str) -> String {
-    serde_json::Value::from(text).to_string()
-}
-
-/// Numbers are written here, since `serde_json` has none with all the digits of a decimal.
-pub(super) fn json(cell: &Cell) -> String {
-    match cell {
-        Cell::Missing => "null".to_owned(),
-        Cell::Text(text) | Cell::Variant(_, text) => quoted(text),
-        Cell::Float(float) if !float.is_finite() => quoted(&float.to_string()),
-        Cell::List(items) => {
-            format!("[{}]", items.iter().map(json).collect::<Vec<String>>().join(","))
-        }
-        _ => cell.to_string(),
-    }
+    serde_json::to_string(text).expect("any text is JSON")
 }

@@ -1,10 +1,13 @@
 //! Gives the leading columns their names.
 
-use super::part::{Key, Part};
+use super::column::CellColumn;
+use super::heading::{Claim, Heading};
+use super::part::{Figure, Key, KeyRole, Part};
 use super::{Table, TableError};
 
 impl Table {
-    /// Names the leading columns, which are otherwise `key`, or `key1`, `key2` and so on.
+    /// Names the leading columns. In a struct with `table` they are otherwise named after their `by`, and
+    /// elsewhere `key`, or `key1`, `key2` and so on. A histogram's `from` and `to` keep their names.
     ///
     /// With several parts, use [`keys_of`](Self::keys_of). This method hands out its names to one part
     /// after another, so `["city", "from", "to"]` names a map by city and then a map by route. But an
@@ -13,19 +16,22 @@ impl Table {
     pub fn keys(mut self, names: impl IntoIterator<Item: Into<String>>) -> Self {
         let names: Vec<String> = names.into_iter().map(Into::into).collect();
         let all = self.parts.iter().flat_map(|part| part.keys.iter().chain(&part.hidden_keys));
+        let all = all.filter(|key| key.role != KeyRole::Edge);
         let mut all: Vec<(usize, bool)> = all.map(|key| (key.number, key.is_guess)).collect();
         all.sort_unstable();
         all.dedup();
         let surplus = names.len().saturating_sub(all.len());
         let guesses = all.iter().position(|key| key.1).zip(all.iter().rposition(|key| key.1));
         for key in self.parts.iter_mut().flat_map(|part| &mut part.keys) {
-            let place = all.partition_point(|known| known.0 < key.number);
+            let Ok(place) = all.binary_search_by_key(&key.number, |known| known.0) else {
+                continue;
+            };
             let name = match guesses.filter(|_| surplus > 0) {
                 Some((_, last)) if place > last => names.get(place + surplus),
                 Some((first, _)) if place > first => None,
                 _ => names.get(place),
             };
-            key.name = name.cloned().or(key.name.take());
+            name.inspect(|name| key.rename(name));
         }
         if let Some(last) = self.parts.last_mut()
             && guesses.is_some_and(|(first, _)| {
@@ -49,7 +55,7 @@ impl Table {
     /// use aggregate::{Table, prelude::*};
     ///
     /// #[derive(Aggregate)]
-    /// #[aggregate(sample = (&str, u16), output = Figures, output_derive(serde::Serialize))]
+    /// #[aggregate(sample = (&str, u16), table)]
     /// struct Hits {
     ///     #[aggregate(when = sample.1 >= 500, of = sample.1)]
     ///     errors: Frequencies<u16>,
@@ -57,7 +63,7 @@ impl Table {
     ///     routes: Frequencies<String>,
     /// }
     ///
-    /// let table = Table::new(&Hits::from_samples(&[("/", 200)]).finish())?;
+    /// let table = Table::of(Hits::from_samples(&[("/", 200)]))?;
     /// let table = table.keys_of("errors", ["status"])?.keys_of("routes", ["route"])?;
     /// assert_eq!(table.to_string(), "status  errors\n\nroute  routes\n/           1");
     /// # Ok::<(), aggregate::TableError>(())
@@ -80,16 +86,19 @@ impl Table {
         if keys.last().is_some_and(|key| key.is_guess) {
             keys.extend((unused..).take(names.len().saturating_sub(keys.len())).map(Key::guess));
         }
-        if keys.len() != names.len() {
-            let (own, named) = (keys.len(), names.len());
+        let own = keys.iter().filter(|key| key.role != KeyRole::Edge).count();
+        if ![own, keys.len()].contains(&names.len()) {
+            let named = names.len();
             return Err(TableError::new(format!(
                 "the keys of {part:?} take {own} names, not {named}"
             )));
         }
         let numbers: Vec<usize> = keys.iter().map(|key| key.number).collect();
         for key in self.parts.iter_mut().flat_map(|part| &mut part.keys) {
-            let place = numbers.iter().position(|&number| number == key.number);
-            key.name = place.map(|place| names[place].clone()).or(key.name.take());
+            if let Some((_, name)) = numbers.iter().zip(&names).find(|named| *named.0 == key.number)
+            {
+                key.rename(name);
+            }
         }
         Ok(self)
     }
@@ -104,23 +113,21 @@ impl Table {
     fn reveal(&mut self, name: &str) -> Option<usize> {
         let mut place = self.parts.iter().rposition(|part| part.may_hide_part(name))?;
         let (unused, outer) = (self.unused_key(), &mut self.parts[place]);
-        let (column, mut keys) = (outer.path_to(name)?.to_owned(), outer.keys.clone());
+        let column = outer.path_to(name)?.to_owned();
+        let mut keys: Vec<Key> = outer.keys.iter().map(|key| key.take([])).collect();
         let hidden = outer.hidden_keys.iter().position(|key| key.name.as_ref() == Some(&column));
         keys.push(Key::guess(
             hidden.map_or(unused, |hidden| outer.hidden_keys.remove(hidden).number),
         ));
-        if let Some(column) = outer.columns.iter().position(|own| *own == column) {
-            outer.columns.remove(column);
-            outer.rows.iter_mut().for_each(|row| drop(row.remove(outer.keys.len() + column)));
-        }
+        outer.figures.retain(|figure| figure.heading.name != column);
         // As where there is data, rows with no figures of their own make no part.
-        if outer.columns.is_empty() && !outer.rows.is_empty() {
+        if outer.figures.is_empty() && outer.rows > 0 {
             self.parts.remove(place);
         } else {
             place += 1;
         }
-        let columns = vec![name.to_owned()];
-        self.parts.insert(place, Part { name: name.to_owned(), keys, columns, ..Part::default() });
+        let figures = vec![Figure::new(Heading::new(name, Claim::Made), CellColumn::default())];
+        self.parts.insert(place, Part { name: name.to_owned(), keys, figures, ..Part::default() });
         Some(place)
     }
 }

@@ -1,161 +1,207 @@
-//! From a tree to tables.
-//!
-//! The tree is read twice. The first time finds its [`Contents`], since one row alone does not show all
-//! the columns: a struct may be `None` in it, or a list empty. The second fills in the rows.
+//! From the branches of a value to its parts, with their keys and their figures.
 
-use super::cell::Cell;
-use super::part::{Key, Part};
-use super::value::Value;
+use super::branch::{Branch, Collection, Held};
+use super::cell::{CellKind, IntegerType};
+use super::column::CellColumn;
+use super::heading::{Claim, Heading};
+use super::histogram::BucketRows;
+use super::map_order;
+use super::part::{Figure, Key, KeyRole, Part};
+use crate::known_types::written::unwrapped;
 
-/// What was found at one place in the tree, in any row.
-#[derive(Default)]
-struct Contents {
-    has_blank: bool,
-    has_cell: bool,
-    has_no_pairs: bool,
-    is_tuple: bool,
-    fields: Vec<(String, Contents)>,
-    /// The keys and the values of a collection.
-    rows: Option<Box<(Contents, Contents)>>,
-    /// For a cell, its column among the keys or the values. For a collection, its part.
-    column: Option<usize>,
-    part: usize,
+/// The tables of a value: at least one.
+pub(super) fn parts(mut root: Branch) -> Vec<Part> {
+    let mut planner = Planner { parts: vec![Part { rows: 1, ..Part::default() }], key_count: 0 };
+    let at = Location { part: 0, path: "", whole_path: "", key_names: root.key_names };
+    // A list alone has a row for each item. One of pairs in a struct with `table` needs no help.
+    let is_typed = at.key_names.is_some() && is_list_of_pairs(root.type_name);
+    match root.list.take_if(|_| !is_typed) {
+        Some(list) => {
+            let has_keys = list.len() == 0 || holds_pairs(&list);
+            planner.add_rows(*list, has_keys, false, at);
+        }
+        None => planner.add(root, at),
+    }
+
+    // A part with no figures of its own only repeats the keys of the part after it, if that is inside it.
+    let leads_on = |pair: &[Part]| {
+        pair[0].figures.is_empty()
+            && pair[0].key_numbers().eq(pair[1].key_numbers().take(pair[0].keys.len()))
+    };
+    let parts = planner.parts;
+    let is_kept: Vec<bool> = parts.windows(2).map(|pair| !leads_on(pair)).chain([true]).collect();
+    parts.into_iter().zip(is_kept).filter_map(|(part, is_kept)| is_kept.then_some(part)).collect()
 }
 
-impl Contents {
-    fn learn(&mut self, value: &mut Value) {
-        match value {
-            Value::Cell(Cell::Missing) => self.has_blank = true,
-            Value::Cell(Cell::List(items)) if items.is_empty() => self.has_blank = true,
-            Value::NoPairs => (self.has_blank, self.has_no_pairs) = (true, true),
-            Value::Cell(_) => self.has_cell = true,
-            Value::Record { fields, is_tuple } => {
-                self.is_tuple = *is_tuple;
-                for (place, (name, value)) in fields.iter_mut().enumerate() {
-                    self.field(place, name).learn(value);
-                }
-            }
-            Value::Pairs(pairs) => {
-                let (keys, values) = &mut **self.rows.get_or_insert_default();
-                for (key, value) in pairs {
-                    *key = std::mem::replace(key, Value::Items(Vec::new())).into_key();
-                    keys.learn(key);
-                    values.learn(value);
-                }
-            }
-            Value::Items(items) => {
-                let (keys, values) = &mut **self.rows.get_or_insert_default();
-                // As a key, a tuple of nothing has no column.
-                keys.is_tuple |= keys.is_unknown();
-                items.iter_mut().for_each(|item| values.learn(item));
-            }
-        }
-    }
+/// Where a branch is.
+#[derive(Clone, Copy)]
+struct Location<'a> {
+    /// The part that has its rows.
+    part: usize,
+    /// The fields that lead to it from those rows, and from the root.
+    path: &'a str,
+    whole_path: &'a str,
+    /// Inside a struct with `table`, the names for the keys of this collection and of those inside it.
+    ///
+    /// A `;` ends those of one collection. `=day` names a whole key, and `0=year,1=month` its members.
+    key_names: Option<&'a str>,
+}
 
-    /// The field, which is most likely at `place`.
-    fn field(&mut self, place: usize, name: &str) -> &mut Self {
-        let is_there = self.fields.get(place).is_some_and(|field| field.0 == name);
-        let found = is_there
-            .then_some(place)
-            .or_else(|| self.fields.iter().position(|field| field.0 == name));
-        let place = found.unwrap_or_else(|| {
-            self.fields.push((name.to_owned(), Self::default()));
-            self.fields.len() - 1
-        });
-        &mut self.fields[place].1
-    }
+struct Planner {
+    parts: Vec<Part>,
+    key_count: usize,
+}
 
-    /// Whether nothing was ever here, as in a map with no entries.
-    fn is_unknown(&self) -> bool {
-        !(self.has_blank || self.has_cell || self.is_tuple)
-            && self.fields.is_empty()
-            && self.rows.is_none()
-    }
-
-    fn is_column(&self) -> bool {
-        self.has_cell || (self.has_blank && self.fields.is_empty() && self.rows.is_none())
-    }
-
-    /// Adds a key column for each cell. Only the fields of a struct have names.
-    fn plan_keys(&mut self, name: Option<String>, keys: &mut Vec<Key>, count: &mut usize) {
-        if self.is_column() || self.is_unknown() {
-            self.column = Some(keys.len());
-            keys.push(Key { name: name.clone(), number: *count, is_guess: self.is_unknown() });
-            *count += 1;
+impl Planner {
+    /// Adds a figure for each cell in the branch, and a part for each collection.
+    fn add(&mut self, mut branch: Branch, mut at: Location<'_>) {
+        at.key_names = branch.key_names.or(at.key_names);
+        if let Some(buckets) = at.key_names.and_then(|_| BucketRows::of(&branch)) {
+            return self.add_buckets(buckets, at);
         }
-        for (own, field) in &mut self.fields {
-            let own = (name.is_some() || !self.is_tuple)
-                .then(|| joined(name.as_deref().unwrap_or(""), own));
-            field.plan_keys(own, keys, count);
-        }
-    }
-
-    /// Adds a column to `parts[part]` for each cell, and a part for each collection. `path` leads here
-    /// from the row, and `whole_path` from the root.
-    fn plan(
-        &mut self,
-        [path, whole_path]: [&str; 2],
-        part: usize,
-        parts: &mut Vec<Part>,
-        key_count: &mut usize,
-    ) {
-        if self.is_column() {
-            let name = [path, whole_path, "value"].into_iter().find(|name| !name.is_empty());
-            self.column = Some(parts[part].columns.len());
-            let name = name.map(str::to_owned);
-            if self.has_no_pairs {
-                parts[part].hidden_keys.push(Key { name: name.clone(), ..Key::guess(*key_count) });
-                *key_count += 1;
-            }
-            for inner in parts[part + 1..].iter_mut().filter(|inner| inner.next_column.is_none()) {
-                inner.next_column.clone_from(&name);
-            }
-            parts[part].columns.extend(name);
-        }
-        for (name, field) in &mut self.fields {
-            field.plan([&joined(path, name), &joined(whole_path, name)], part, parts, key_count);
-        }
-        if let Some((key, value)) = self.rows.as_deref_mut() {
-            let mut keys = parts[part].keys.clone();
-            key.plan_keys(None, &mut keys, key_count);
-            self.part = parts.len();
-            parts.push(Part { name: whole_path.to_owned(), keys, ..Part::default() });
-            value.plan(["", whole_path], self.part, parts, key_count);
-        }
-    }
-
-    /// Puts each cell in `row`, and the rows of each collection in their part, after `keys`.
-    fn fill(&mut self, value: Value, keys: &[Cell], row: &mut [Cell], parts: &mut [Part]) {
-        let entries: Vec<(Value, Value)> = match value {
-            Value::Cell(cell) => return self.column.map_or((), |column| row[column] = cell),
-            Value::NoPairs => {
-                return self.fill(Value::Cell(Cell::List(Vec::new())), keys, row, parts);
-            }
-            Value::Record { fields, .. } => {
-                for (place, (name, value)) in fields.into_iter().enumerate() {
-                    self.field(place, &name).fill(value, keys, row, parts);
-                }
-                return;
-            }
-            Value::Pairs(pairs) => pairs,
-            Value::Items(items) => {
-                items.into_iter().map(|item| (Value::Cell(Cell::Missing), item)).collect()
-            }
+        let has_no_pairs = branch.list.as_ref().is_some_and(|list| list.len() == 0)
+            && is_list_of_pairs(branch.type_name);
+        // A struct with `table` has the same parts whether or not such a list is empty.
+        let is_part = |list: &mut Box<Collection>| {
+            !list.item.fits_cells() || has_no_pairs && at.key_names.is_some()
         };
-        let (key_shape, value_shape) = &mut **self.rows.as_mut().expect("the shape was learnt");
-        for (key, value) in entries {
-            let mut own = keys.to_vec();
-            own.resize(parts[self.part].keys.len(), Cell::Missing);
-            key_shape.fill(key, &[], &mut own, parts);
-            value_shape.add_row(value, own, self.part, parts);
+        let (list, map) = (branch.list.take_if(is_part), branch.map.take());
+        let is_leaf = branch.fields.is_empty() && list.is_none() && map.is_none();
+        let has_cell =
+            branch.holds(Held::Cell) || branch.list.as_ref().is_some_and(|list| list.len() > 0);
+        if has_cell || is_leaf && (branch.holds(Held::Missing) || branch.holds(Held::List)) {
+            self.add_figure(branch.take_column(), has_no_pairs && list.is_none(), at);
+        }
+        for (name, field) in branch.fields {
+            let (path, whole_path) = (&joined(at.path, &name), &joined(at.whole_path, &name));
+            self.add(
+                field,
+                Location { path, whole_path, key_names: at.key_names.and(Some("")), ..at },
+            );
+        }
+        if let Some(list) = list {
+            let has_keys = has_no_pairs || holds_pairs(&list);
+            self.add_rows(*list, has_keys, false, at);
+            if has_no_pairs && branch.type_name.ends_with(", u64)>") {
+                // An empty `Frequencies` still has its column of counts.
+                let counts = CellColumn::of_kind(CellKind::Integer(IntegerType::U64));
+                self.add_figure(
+                    counts,
+                    false,
+                    Location { part: self.parts.len() - 1, path: "", ..at },
+                );
+            }
+        }
+        if let Some(map) = map {
+            let is_sorted = unwrapped(branch.type_name).starts_with("alloc::collections::btree::");
+            self.add_rows(*map, true, is_sorted, at);
         }
     }
 
-    fn add_row(&mut self, value: Value, mut keys: Vec<Cell>, part: usize, parts: &mut [Part]) {
-        let mut values = vec![Cell::Missing; parts[part].columns.len()];
-        self.fill(value, &keys, &mut values, parts);
-        keys.extend(values);
-        parts[part].rows.push(keys);
+    fn add_figure(&mut self, cells: CellColumn, has_no_pairs: bool, at: Location<'_>) {
+        let heading = match (at.path, at.whole_path) {
+            ("", "") => Heading::new("value", Claim::Made),
+            ("", collection) => Heading::new(collection, Claim::Made),
+            (field, _) => Heading::new(field, Claim::Field),
+        };
+        if has_no_pairs {
+            let key = Key { name: Some(heading.name.clone()), ..Key::guess(self.key_number()) };
+            self.parts[at.part].hidden_keys.push(key);
+        }
+        for inner in &mut self.parts[at.part + 1..] {
+            inner.next_column.get_or_insert_with(|| heading.name.clone());
+        }
+        self.parts[at.part].figures.push(Figure::new(heading, cells));
+    }
+
+    fn key_number(&mut self) -> usize {
+        self.key_count += 1;
+        self.key_count - 1
+    }
+
+    /// A part with a row for each of `owners`, which are rows of the part that it lies in. It has their keys.
+    fn inner_part(&self, owners: impl Iterator<Item = usize> + Clone, at: Location<'_>) -> Part {
+        let keys = self.parts[at.part].keys.iter().map(|key| key.take(owners.clone())).collect();
+        Part { name: at.whole_path.to_owned(), keys, rows: owners.count(), ..Part::default() }
+    }
+
+    fn add_rows(
+        &mut self,
+        mut rows: Collection,
+        has_keys: bool,
+        is_sorted: bool,
+        at: Location<'_>,
+    ) {
+        let mut part = self.inner_part(rows.owners(), at);
+        let (mut values, mut key_names) = (std::mem::take(&mut rows.item), at.key_names);
+        if has_keys {
+            let mut members = values.fields.into_iter().map(|field| field.1);
+            let keys = members.next().unwrap_or_default();
+            values = members.next().unwrap_or_default();
+            let levels = key_names.map(|names| names.split_once(';').unwrap_or((names, "")));
+            key_names = levels.map(|(_, inner)| inner);
+            let names = levels.into_iter().flat_map(|(own, _)| own.split(','));
+            let names: Vec<(&str, &str)> = names.filter_map(|name| name.split_once('=')).collect();
+
+            let outer = part.keys.len();
+            self.add_keys(keys, None, "", &names, &mut part.keys);
+            if is_sorted {
+                let own = part.keys[outer..].iter_mut().map(|key| &mut key.cells);
+                map_order::rank_texts(&mut own.collect::<Vec<&mut CellColumn>>(), rows.owners());
+            }
+        }
+        self.parts.push(part);
+        self.add(values, Location { part: self.parts.len() - 1, path: "", key_names, ..at });
+    }
+
+    /// Adds a key for each cell in the branch. `member` leads to it through tuples, as in `names`.
+    fn add_keys(
+        &mut self,
+        mut branch: Branch,
+        name: Option<(String, KeyRole)>,
+        member: &str,
+        names: &[(&str, &str)],
+        keys: &mut Vec<Key>,
+    ) {
+        let inferred =
+            |name: &str| (!name.is_empty()).then(|| (name.to_owned(), KeyRole::Inferred));
+        let mut add = |name: Option<(String, KeyRole)>, cells: CellColumn, is_guess: bool| {
+            let (name, role) = name.unzip();
+            let role = role.unwrap_or(KeyRole::Given);
+            keys.push(Key { name, role, number: self.key_number(), is_guess, cells });
+        };
+        if branch.rows().is_empty() {
+            for (_, name) in if names.is_empty() { &[("", "")] } else { names } {
+                add(inferred(name), CellColumn::default(), true);
+            }
+            return;
+        }
+        let name = name.or_else(|| inferred(names.iter().find(|name| name.0 == member)?.1));
+        let has_cell =
+            [Held::Cell, Held::List, Held::Map].into_iter().any(|held| branch.holds(held));
+        if has_cell || branch.fields.is_empty() && branch.holds(Held::Missing) {
+            add(name.clone(), branch.take_column(), false);
+        }
+        for (own, field) in branch.fields {
+            // The members of a tuple have no names of their own.
+            let name = match &name {
+                Some((outer, role)) => Some((joined(outer, &own), *role)),
+                None => (!branch.is_tuple).then(|| (own.clone(), KeyRole::Given)),
+            };
+            self.add_keys(field, name, &joined(member, &own), names, keys);
+        }
+    }
+
+    fn add_buckets(&mut self, buckets: BucketRows, at: Location<'_>) {
+        let mut part = self.inner_part(buckets.owners.into_iter(), at);
+        let [from, to, counts] = buckets.columns;
+        for (name, cells) in [("from", from), ("to", to)] {
+            let (name, number) = (Some(name.to_owned()), self.key_number());
+            part.keys.push(Key { name, role: KeyRole::Edge, number, is_guess: false, cells });
+        }
+        let counts = Figure::new(Heading::new("count", Claim::Field), counts);
+        part.figures.push(Figure { has_bars: true, ..counts });
+        self.parts.push(part);
     }
 }
 
@@ -163,25 +209,22 @@ fn joined(path: &str, name: &str) -> String {
     if path.is_empty() { name.to_owned() } else { format!("{path}.{name}") }
 }
 
-/// The tables of a value: at least one.
-pub(super) fn parts(value: Value) -> Vec<Part> {
-    // A list alone has a row for each item.
-    let mut value = match value {
-        Value::NoPairs => Value::Pairs(Vec::new()),
-        Value::Cell(Cell::List(items)) if items.is_empty() => Value::Pairs(Vec::new()),
-        Value::Cell(Cell::List(items)) => {
-            Value::Items(items.into_iter().map(Value::Cell).collect())
-        }
-        other => other,
-    };
-    let (mut shape, mut parts) = (Contents::default(), vec![Part::default()]);
-    shape.learn(&mut value);
-    shape.plan(["", ""], 0, &mut parts, &mut 0);
-    shape.add_row(value, Vec::new(), 0, &mut parts);
+fn holds_pairs(list: &Collection) -> bool {
+    let item = &list.item;
+    item.is_tuple
+        && item.fields_named(["0", "1"]).is_some()
+        && item.rows().all(|row| item.held(row) == Held::Record)
+}
 
-    // A part with no figures of its own only repeats the keys of the part after it, if that is inside it.
-    let leads_on =
-        |pair: &[Part]| pair[0].columns.is_empty() && pair[1].keys.starts_with(&pair[0].keys);
-    let is_kept: Vec<bool> = parts.windows(2).map(|pair| !leads_on(pair)).chain([true]).collect();
-    parts.into_iter().zip(is_kept).filter_map(|(part, is_kept)| is_kept.then_some(part)).collect()
+/// Only its type can tell, if it is empty.
+fn is_list_of_pairs(type_name: &str) -> bool {
+    let Some(members) = unwrapped(type_name).strip_prefix("alloc::vec::Vec<(") else {
+        return false;
+    };
+    let mut depth = 0;
+    let separators = members.chars().filter(|&mark| {
+        depth += i32::from("<([".contains(mark)) - i32::from(">)]".contains(mark));
+        depth == 0 && mark == ' '
+    });
+    separators.count() == 1
 }

@@ -1,26 +1,43 @@
 //! Results as rows and columns.
+//!
+//! `shred` serializes a value into the columns of a `Branch`, and `layout` makes parts of those. Every
+//! step and every writer then goes by the kind of each `Cell`.
 
+#[cfg(any(feature = "arrow-60", feature = "parquet"))]
+mod arrow;
+mod branch;
 mod cell;
+mod column;
+mod compound;
 mod csv;
 mod error;
+mod heading;
+mod histogram;
 mod json;
 mod keys;
 mod layout;
-mod numbers;
+mod map_order;
+#[cfg(feature = "parquet")]
+mod parquet;
+mod parse;
 mod part;
 mod pivot;
+mod rows;
+mod share;
+mod shred;
 mod text;
-mod value;
 
 use std::fmt;
 use std::io::{self, Write};
 
+use branch::Branch;
 pub use error::TableError;
 use part::{Key, Part};
-use serde::Serialize;
-use value::Value;
+use serde::{Serialize, Serializer};
 
-/// A finished aggregate as rows and columns, to print or to write as CSV or JSON.
+use crate::traits::Finish;
+
+/// A finished aggregate as rows and columns, to print or to write as CSV, JSON, Parquet or Arrow.
 ///
 /// | In the value | In the table |
 /// |---|---|
@@ -28,20 +45,34 @@ use value::Value;
 /// | a struct or a tuple | a column for each field, as in `delay.mean` or `range.0` |
 /// | a list of numbers or texts | one cell |
 /// | a `Duration` | its seconds |
+/// | a histogram, in a struct with `table` | a part with a row for each bucket: `from`, `to` and `count` |
 /// | a struct with collections in it | a *part* for each, named by its field, and the part `all` for its other fields |
 ///
 /// ```
 /// use aggregate::{Table, prelude::*};
 ///
-/// let sales = [(("Oslo", 2024), 1.5), (("Rome", 2024), 30.25), (("Oslo", 2024), 2.0)];
-/// let totals = Mapped::<(&str, i32), Sum<f64>>::from_samples(&sales);
-/// let table = Table::new(&totals.finish())?.keys(["city", "year"]).sort_desc("value")?;
+/// struct Sale { city: &'static str, year: i16, price: f64 }
+///
+/// #[derive(Aggregate)]
+/// #[aggregate(sample = Sale, table)]
+/// struct Sales {
+///     #[aggregate(by = (sample.city, sample.year), of = sample.price)]
+///     total: Mapped<(String, i16), Sum<f64>>,
+/// }
+///
+/// let sales = [("Oslo", 1.5), ("Rome", 30.25), ("Oslo", 2.0)];
+/// let sales = Sales::from_samples(&sales.map(|(city, price)| Sale { city, year: 2024, price }));
+/// let table = Table::of(sales)?.sort_desc("total")?;
 /// assert_eq!(table.to_string(), "\
-/// city  year  value
+/// city  year  total
 /// Rome  2024  30.25
 /// Oslo  2024   3.50");
 /// # Ok::<(), aggregate::TableError>(())
 /// ```
+///
+/// A cell keeps its kind, so sorting, filtering and writing go by its value and not by its text. The kinds are
+/// integers, floats, decimals, booleans, text, the dates, times and durations of std, jiff, chrono and time,
+/// IP addresses, variants and lists. Any other type that serializes as a string is text.
 ///
 /// When printed, a float has at least four digits and two decimal places, less the zeros that end all
 /// of its column. `{:.1}` sets the places. Integers and `Decimal`s keep every digit, a missing value
@@ -50,16 +81,45 @@ use value::Value;
 #[must_use = "a table does nothing until it is printed or written"]
 pub struct Table {
     parts: Vec<Part>,
+    is_verbatim: bool,
 }
 
 impl Table {
-    /// Lays out a value. Give it what `finish` returns: an aggregate itself would show its state.
+    /// Finishes an aggregate, and lays it out. A derived struct needs `#[aggregate(table)]`.
+    ///
+    /// # Errors
+    ///
+    /// If the `Serialize` of a finished value fails.
+    pub fn of<A: Finish<Output: Serialize>>(aggregate: A) -> Result<Self, TableError> {
+        Self::new(&aggregate.finish())
+    }
+
+    /// Lays out any value. Give an aggregate to [`of`](Self::of): here it would show its inner state.
     ///
     /// # Errors
     ///
     /// If the value's `Serialize` fails.
     pub fn new<T: Serialize + ?Sized>(value: &T) -> Result<Self, TableError> {
-        Ok(Self { parts: layout::parts(Value::of(value)?) })
+        let mut root = Branch::default();
+        shred::shred(value, &mut root, 0)?;
+        compound::join_members(&mut root, false);
+        Ok(Self { parts: layout::parts(root), is_verbatim: false })
+    }
+
+    /// Serializes a field of a struct with `table`. Only a table is told the names of its keys: to any
+    /// other format, the field is as it would be without them.
+    #[doc(hidden)]
+    #[inline]
+    pub fn __field<T: Serialize + ?Sized, S: Serializer>(
+        key_names: &'static str,
+        value: &T,
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
+        if typeid::of::<S::Error>() == typeid::of::<TableError>() {
+            serializer.serialize_newtype_struct(key_names, value)
+        } else {
+            value.serialize(serializer)
+        }
     }
 
     /// Keeps one part: `all`, or that of a field such as `routes` or `routes.carriers`.
@@ -77,7 +137,7 @@ impl Table {
             }
             None => return Err(self.no_part(name)),
         };
-        Ok(Self { parts: vec![Part { hidden_keys: Vec::new(), ..part }] })
+        Ok(Self { parts: vec![Part { hidden_keys: Vec::new(), ..part }], ..self })
     }
 
     /// Keeps the keys and these columns, in this order. `delay` stands for all of `delay.mean` and its
@@ -104,65 +164,65 @@ impl Table {
             .map_or(Ok(self), |name| Err(no_column(name, &header)))
     }
 
-    /// Sorts each part that has this column by it, least first. Missing values and NaN come last, and
-    /// ties keep their order, so to sort by two columns, sort by the less important first.
-    ///
-    /// # Errors
-    ///
-    /// If no part has the column. A part with no rows may have any.
-    pub fn sort(self, column: &str) -> Result<Self, TableError> {
-        self.sorted(column, false)
+    /// Makes [`write_csv`](Self::write_csv) put no apostrophe before any text. It is for a file that a
+    /// program will read, and not a spreadsheet.
+    pub fn verbatim(self) -> Self {
+        Self { is_verbatim: true, ..self }
     }
 
-    /// As [`sort`](Self::sort), greatest first.
+    /// Writes a header and the rows. A missing value is an empty cell, and empty text is `""`. In a table of
+    /// one column both are `""`, since readers would skip a blank line.
     ///
-    /// # Errors
-    ///
-    /// If no part has the column.
-    pub fn sort_desc(self, column: &str) -> Result<Self, TableError> {
-        self.sorted(column, true)
-    }
-
-    /// Adds a column such as `revenue_share` after `revenue`: each row's fraction of the column's total.
-    /// It is missing where the value is, or where the total is 0. Call it before [`limit`](Self::limit).
-    ///
-    /// # Errors
-    ///
-    /// If no part has the column, or it holds more than numbers. A part with no rows may have any.
-    pub fn share(mut self, column: &str) -> Result<Self, TableError> {
-        let mut is_known = false;
-        for part in &mut self.parts {
-            is_known |= part.share(column)?;
-        }
-        if is_known { Ok(self) } else { Err(no_column(column, &self.header())) }
-    }
-
-    /// Keeps the first `rows` of each part.
-    pub fn limit(mut self, rows: usize) -> Self {
-        self.parts.iter_mut().for_each(|part| part.rows.truncate(rows));
-        self
-    }
-
-    /// Writes a header and the rows. A missing value is an empty cell. Text that a spreadsheet would run
-    /// as a formula, such as `=A1` or `-x`, gets an apostrophe before it.
+    /// Text that a spreadsheet would run as a formula, such as `=A1` or `-x`, gets an apostrophe before it,
+    /// unless the table is [`verbatim`](Self::verbatim).
     ///
     /// # Errors
     ///
     /// If writing fails, or if there are several parts: choose one with [`part`](Self::part).
     pub fn write_csv(&self, writer: impl Write) -> io::Result<()> {
-        let [only] = self.parts.as_slice() else {
-            let error =
-                self.parts_error("a CSV file holds one table; choose it with `.part(..)` from");
-            return Err(io::Error::new(io::ErrorKind::InvalidInput, error));
-        };
-        csv::write(only, writer)
+        csv::write(self.only_part("a CSV file").map_err(invalid)?, self.is_verbatim, writer)
+    }
+
+    /// The rows as one batch, of `arrow-array` 60. Every column is nullable.
+    ///
+    /// | Cell | Arrow |
+    /// |---|---|
+    /// | `bool`, floats, integers to 64 bits | the same |
+    /// | decimals and wider integers | `Decimal128`, or `Decimal256` beyond 38 digits, with the places of the longest fraction |
+    /// | dates | `Date32` |
+    /// | times of day, local times, instants | `Time64`, `Timestamp`, `Timestamp` in UTC; in microseconds, unless one needs nanoseconds |
+    /// | durations | `Duration` in nanoseconds; beyond 292 years, in microseconds or seconds |
+    /// | lists | `List` |
+    /// | text, variants, addresses, or a mixture of kinds | `Utf8`, or `LargeUtf8` beyond 2 GiB |
+    ///
+    /// A column with no value keeps the type of its field. It is `Null` if that is a type of your own, or if the
+    /// map that it belongs to was empty.
+    ///
+    /// # Errors
+    ///
+    /// If there are several parts, or if no such type holds every value of a column exactly.
+    #[cfg(feature = "arrow-60")]
+    pub fn to_arrow(&self) -> Result<arrow_array::RecordBatch, TableError> {
+        arrow::batch(self.only_part("a batch")?)
+    }
+
+    /// Writes the rows as a Parquet file, compressed with Snappy. Numbers, decimals, booleans, dates, timestamps,
+    /// durations and lists keep their kinds, as in `to_arrow`.
+    ///
+    /// # Errors
+    ///
+    /// If writing fails, if there are several parts, or if no one type holds every value of a column exactly.
+    #[cfg(feature = "parquet")]
+    pub fn write_parquet(&self, writer: impl Write) -> io::Result<()> {
+        let batch = self.only_part("a Parquet file").and_then(arrow::batch).map_err(invalid)?;
+        parquet::write(&batch, writer)
     }
 
     /// Writes a list with an object for each row. Several parts become an object of such lists, by their
     /// names. A missing value is `null`, and NaN and the infinities are `"NaN"`, `"inf"` and `"-inf"`.
     ///
-    /// An empty `Frequencies` is no part until [`keys_of`](Self::keys_of) names it. So to get one shape
-    /// whatever the data, name every part, or choose one with [`part`](Self::part).
+    /// Outside a struct with `table`, an empty `Frequencies` is no part until [`keys_of`](Self::keys_of) names it.
+    /// So to get one shape whatever the data, name every part, or choose one with [`part`](Self::part).
     ///
     /// # Errors
     ///
@@ -171,10 +231,17 @@ impl Table {
         json::write(&self.parts, writer)
     }
 
-    fn sorted(mut self, column: &str, is_descending: bool) -> Result<Self, TableError> {
-        let knowing =
-            self.parts.iter_mut().map(|part| usize::from(part.sort(column, is_descending)));
-        if knowing.sum::<usize>() > 0 { Ok(self) } else { Err(no_column(column, &self.header())) }
+    fn only_part(&self, holder: &str) -> Result<&Part, TableError> {
+        let [only] = self.parts.as_slice() else {
+            return Err(self.parts_error(format_args!(
+                "{holder} holds one table; choose it with `.part(..)` from"
+            )));
+        };
+        Ok(only)
+    }
+
+    fn no_column(&self, name: &str) -> TableError {
+        no_column(name, &self.header())
     }
 
     fn header(&self) -> Vec<String> {
@@ -190,6 +257,10 @@ impl Table {
     }
 }
 
+fn invalid(error: TableError) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidInput, error)
+}
+
 fn no_column(name: &str, header: &[String]) -> TableError {
     TableError::listing(
         format_args!("there is no column {name:?}; the columns are"),
@@ -203,8 +274,8 @@ impl fmt::Display for Table {
         for (place, part) in self.parts.iter().enumerate() {
             f.write_str(if place == 0 { "" } else { "\n\n" })?;
             // A single column of figures has the part's name already.
-            if self.parts.len() > 1 && !part.name.is_empty() && part.columns != [part.name.as_str()]
-            {
+            let names = part.figures.iter().map(|figure| &figure.heading.name);
+            if self.parts.len() > 1 && !part.name.is_empty() && names.ne([&part.name]) {
                 writeln!(f, "{}", crate::printable::printable(&part.name))?;
             }
             text::write(part, f)?;

@@ -1,23 +1,67 @@
 //! One table: the figures of a struct, or the rows of one of its collections.
 
-use std::collections::HashSet;
-
-use super::TableError;
-use super::cell::Cell;
+use super::column::CellColumn;
+use super::heading::{Claim, Heading, distinct, is_within};
 
 /// A leading column.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone)]
 pub(super) struct Key {
     pub(super) name: Option<String>,
+    pub(super) role: KeyRole,
     /// Its place among the keys of all the parts. A part shares the keys of those that it lies in.
     pub(super) number: usize,
     /// The map was empty, so its key may be a tuple.
     pub(super) is_guess: bool,
+    pub(super) cells: CellColumn,
+}
+
+/// Who named a key.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum KeyRole {
+    /// The user, or nobody.
+    Given,
+    /// The derive, after its `by`.
+    Inferred,
+    /// It is an edge of a histogram's bucket, which `keys` passes over.
+    Edge,
 }
 
 impl Key {
     pub(super) fn guess(number: usize) -> Self {
-        Self { name: None, number, is_guess: true }
+        Self {
+            name: None,
+            role: KeyRole::Given,
+            number,
+            is_guess: true,
+            cells: CellColumn::default(),
+        }
+    }
+
+    /// The same key, with these of its rows.
+    pub(super) fn take(&self, rows: impl IntoIterator<Item = usize>) -> Self {
+        Self { name: self.name.clone(), cells: self.cells.take(rows), ..*self }
+    }
+
+    pub(super) fn rename(&mut self, name: &str) {
+        self.name = Some(name.to_owned());
+        if self.role == KeyRole::Inferred {
+            self.role = KeyRole::Given;
+        }
+    }
+}
+
+/// A column after the keys.
+#[derive(Debug, Clone)]
+pub(super) struct Figure {
+    pub(super) heading: Heading,
+    pub(super) cells: CellColumn,
+    /// Whether each row is printed with a bar as long as this figure.
+    pub(super) has_bars: bool,
+}
+
+impl Figure {
+    pub(super) fn new(heading: Heading, cells: CellColumn) -> Self {
+        Self { heading, cells, has_bars: false }
     }
 }
 
@@ -25,29 +69,13 @@ impl Key {
 pub(super) struct Part {
     /// The fields that lead to it.
     pub(super) name: String,
+    pub(super) rows: usize,
     pub(super) keys: Vec<Key>,
-    /// One for each column that is an empty list of pairs, and would else be a part. It has the column's name.
+    pub(super) figures: Vec<Figure>,
+    /// One for each figure that is an empty list of pairs, and would else be a part. It has the figure's name.
     pub(super) hidden_keys: Vec<Key>,
-    pub(super) columns: Vec<String>,
     /// The column whose field comes after its own, in the part that it lies in.
     pub(super) next_column: Option<String>,
-    /// The keys, and then the other columns.
-    pub(super) rows: Vec<Vec<Cell>>,
-}
-
-/// Whether `name` is `path`, or a field inside it.
-fn is_within(name: &str, path: &str) -> bool {
-    name.strip_prefix(path).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
-}
-
-/// The names, with a number after any that has come before.
-pub(super) fn distinct(names: impl Iterator<Item = String>) -> Vec<String> {
-    let mut seen: HashSet<String> = HashSet::new();
-    let first_free = |name: String| {
-        let numbered = (2_usize..).map(|number| format!("{name}_{number}"));
-        std::iter::once(name.clone()).chain(numbered).find(|name| seen.insert(name.clone()))
-    };
-    names.filter_map(first_free).collect()
 }
 
 impl Part {
@@ -57,24 +85,45 @@ impl Part {
 
     pub(super) fn header(&self) -> Vec<String> {
         let keys = self.keys.iter().enumerate().map(|(place, key)| match &key.name {
-            Some(name) => name.clone(),
-            None if self.keys.len() == 1 => "key".to_owned(),
-            None => format!("key{}", place + 1),
+            Some(name) if key.role == KeyRole::Inferred => (name.clone(), Claim::InferredKey),
+            Some(name) => (name.clone(), Claim::Key),
+            None if self.keys.len() == 1 => ("key".to_owned(), Claim::Key),
+            None => (format!("key{}", place + 1), Claim::Key),
         });
-        distinct(keys.chain(self.columns.iter().cloned()))
+        let figures = self.figures.iter().map(|figure| &figure.heading);
+        distinct(keys.chain(figures.map(|heading| (heading.name.clone(), heading.claim))))
+    }
+
+    pub(super) fn key_numbers(&self) -> impl Iterator<Item = usize> {
+        self.keys.iter().map(|key| key.number)
+    }
+
+    /// The keys, and then the figures.
+    pub(super) fn columns(&self) -> impl Iterator<Item = &CellColumn> {
+        let figures = self.figures.iter().map(|figure| &figure.cells);
+        self.keys.iter().map(|key| &key.cells).chain(figures)
+    }
+
+    pub(super) fn column(&self, name: &str) -> Option<&CellColumn> {
+        self.columns().nth(self.header().iter().position(|own| own == name)?)
+    }
+
+    /// Keeps these rows, in this order.
+    pub(super) fn keep(&mut self, rows: &[usize]) {
+        let figures = self.figures.iter_mut().map(|figure| &mut figure.cells);
+        for column in self.keys.iter_mut().map(|key| &mut key.cells).chain(figures) {
+            *column = column.take(rows.iter().copied());
+        }
+        self.rows = rows.len();
     }
 
     /// Whether `name` could be a column if there were more data: there are no rows, or it would be
     /// inside a column that has no value in any.
-    fn may_hide(&self, name: &str) -> bool {
-        let is_blank =
-            |column: usize| self.rows.iter().all(|row| row[self.keys.len() + column].is_blank());
-        self.rows.is_empty()
-            || self
-                .columns
-                .iter()
-                .enumerate()
-                .any(|(column, own)| is_within(name, own) && is_blank(column))
+    pub(super) fn may_hide(&self, name: &str) -> bool {
+        let hides = |figure: &Figure| {
+            is_within(name, &figure.heading.name) && figure.cells.iter().all(|cell| cell.is_blank())
+        };
+        self.rows == 0 || self.figures.iter().any(hides)
     }
 
     /// The same for a part inside this one.
@@ -91,73 +140,31 @@ impl Part {
         }
     }
 
-    /// Keeps the keys, and the columns that `names` pick. It gives the names that it knows.
+    /// Keeps the keys, and the figures that `names` pick. It gives the names that it knows.
     pub(super) fn choose<'a>(&mut self, names: &[&'a str]) -> Vec<&'a str> {
         let header = self.header();
-        let (keys, columns) = header.split_at(self.keys.len());
-        let (mut known, mut chosen) = (Vec::new(), Vec::<(String, Option<usize>)>::new());
+        let (keys, figures) = header.split_at(self.keys.len());
+        let (mut known, mut chosen) = (Vec::<&str>::new(), Vec::<Figure>::new());
         for &name in names {
             let before = chosen.len();
-            let picked = (keys.len()..).zip(columns).filter(|(_, own)| is_within(own, name));
-            chosen.extend(picked.map(|(place, own)| (own.clone(), Some(place))));
+            for (own, figure) in figures.iter().zip(&self.figures) {
+                if is_within(own, name) && !figure.heading.inner_dots.contains(&name.len()) {
+                    // A figure keeps the name that it was chosen by, though its rival may now be gone.
+                    let mut figure = figure.clone();
+                    figure.heading.is_number &= figure.heading.name == *own;
+                    figure.heading.name.clone_from(own);
+                    chosen.push(figure);
+                }
+            }
             let is_key = keys.iter().any(|key| key == name);
             if !is_key && chosen.len() == before && self.may_hide(name) {
-                chosen.push((name.to_owned(), None));
+                chosen.push(Figure::new(Heading::new(name, Claim::Field), CellColumn::default()));
             }
             known.extend((is_key || chosen.len() > before).then_some(name));
         }
-        for row in &mut self.rows {
-            let cells = chosen
-                .iter()
-                .map(|(_, place)| place.map_or(Cell::Missing, |place| row[place].clone()));
-            let cells: Vec<Cell> = cells.collect();
-            row.splice(keys.len().., cells);
-        }
         self.hidden_keys
-            .retain(|key| chosen.iter().any(|(name, _)| key.name.as_ref() == Some(name)));
-        self.columns = chosen.into_iter().map(|(name, _)| name).collect();
+            .retain(|key| chosen.iter().any(|own| key.name.as_ref() == Some(&own.heading.name)));
+        self.figures = chosen;
         known
-    }
-
-    /// Says whether it knows the column.
-    pub(super) fn share(&mut self, name: &str) -> Result<bool, TableError> {
-        let header = self.header();
-        let Some(column) = header[self.keys.len()..].iter().position(|own| own == name) else {
-            return Ok(self.may_hide(name));
-        };
-        let place = self.keys.len() + column;
-        let number = |row: &Vec<Cell>| match &row[place] {
-            blank if blank.is_blank() => Ok(None),
-            Cell::Float(float) => Ok(Some(*float)),
-            Cell::Exact(digits) => Ok(digits.parse().ok()),
-            _ => Err(TableError::new(format!(
-                "the column {name:?} has no total, since it holds more than numbers"
-            ))),
-        };
-        let values: Vec<Option<f64>> = self.rows.iter().map(number).collect::<Result<_, _>>()?;
-        let total: f64 = values.iter().flatten().sum();
-        for (row, value) in self.rows.iter_mut().zip(values) {
-            let share = value.filter(|_| total != 0.0).map(|value| Cell::Float(value / total));
-            row.insert(place + 1, share.unwrap_or_default());
-        }
-        self.columns.insert(column + 1, format!("{name}_share"));
-        Ok(true)
-    }
-
-    /// Says whether it knows the column.
-    pub(super) fn sort(&mut self, name: &str, is_descending: bool) -> bool {
-        let Some(column) = self.header().iter().position(|own| own == name) else {
-            return self.may_hide(name);
-        };
-        self.rows.sort_by(|a, b| {
-            let (a, b) = (&a[column], &b[column]);
-            let order = if is_descending { b.compare(a) } else { a.compare(b) };
-            a.is_blank().cmp(&b.is_blank()).then(if a.is_blank() {
-                std::cmp::Ordering::Equal
-            } else {
-                order
-            })
-        });
-        true
     }
 }

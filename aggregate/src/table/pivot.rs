@@ -1,53 +1,29 @@
 //! Turns the values of a key into columns.
 
 use std::cmp::Ordering;
-use std::collections::{BTreeMap, BTreeSet};
 
-use super::cell::Cell;
-use super::part::Part;
+use super::cell::{Cell, CellKind};
+use super::column::{CellColumn, groups};
+use super::heading::{Claim, Heading};
+use super::part::{Figure, Key, Part};
 use super::{Table, TableError};
 
-/// Some keys of a row, in the order of their own type.
-#[derive(Clone, Copy)]
-struct Keys<'a>(&'a [Cell]);
-
-impl Ord for Keys<'_> {
-    fn cmp(&self, other: &Self) -> Ordering {
-        let order = |(a, b): (&Cell, &Cell)| match (a, b) {
-            (Cell::Variant(a, a_name), Cell::Variant(b, b_name)) => (a, a_name).cmp(&(b, b_name)),
-            _ => a.compare(b),
-        };
-        self.0.iter().zip(other.0).map(order).find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
-    }
-}
-
-impl PartialOrd for Keys<'_> {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Keys<'_> {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Keys<'_> {}
+/// A pivot may add so many missing cells. Without a limit, a small table could ask for any amount of memory.
+const MOST_GAPS: usize = 50_000_000;
 
 impl Table {
     /// Makes a column of each value of a key, in their own order, with a missing cell where a row lacks one.
     ///
     /// The columns of a map inside other rows join those rows. Where there are several figures for each
     /// value, they are named as in `2024.mean`. Where several parts have the key, as in `sales.2024`.
-    /// The column of `None` is `null`.
+    /// The column of `None` is `null`. A value that is also the name of another column gets a number, as in `sales_2`.
     ///
     /// ```
     /// use aggregate::{Table, prelude::*};
     ///
     /// let sales = [(("Oslo", 2024), 1), (("Rome", 2023), 30), (("Oslo", 2023), 2)];
     /// let totals = Mapped::<(&str, i32), Sum>::from_samples(&sales);
-    /// let table = Table::new(&totals.finish())?.keys(["city", "year"]).pivot("year")?;
+    /// let table = Table::of(totals)?.keys(["city", "year"]).pivot("year")?;
     /// assert_eq!(table.to_string(), "\
     /// city  2023  2024
     /// Oslo     2     1
@@ -57,7 +33,7 @@ impl Table {
     ///
     /// # Errors
     ///
-    /// If no part has the key, or if two rows have the same keys.
+    /// If no part has the key, if two rows have the same keys, or if over 50 million cells would be missing.
     pub fn pivot(mut self, key: &str) -> Result<Self, TableError> {
         let key_names = |part: &Part| part.header().into_iter().take(part.keys.len());
         let places: Vec<Option<usize>> =
@@ -68,84 +44,132 @@ impl Table {
             let problem = format_args!("there is no key {key:?}; the keys are");
             return Err(TableError::listing(problem, names.iter().map(String::as_str)));
         }
-        for (mut part, place) in std::mem::take(&mut self.parts).into_iter().zip(places) {
-            if let Some(place) = place {
-                part = pivoted(part, place, count > 1)?;
-                if self.parts.iter_mut().rev().any(|outer| join(outer, &part)) {
-                    continue;
-                }
+        for (part, place) in std::mem::take(&mut self.parts).into_iter().zip(places) {
+            match place {
+                Some(place) => self.add_pivoted(pivoted(part, place, count > 1)?)?,
+                None => self.parts.push(part),
             }
-            self.parts.push(part);
         }
         Ok(self)
     }
+
+    /// Joins the part to the last one with the same keys, or else keeps it apart.
+    fn add_pivoted(&mut self, part: Part) -> Result<(), TableError> {
+        for outer in self.parts.iter_mut().rev() {
+            if join(outer, &part)? {
+                return Ok(());
+            }
+        }
+        self.parts.push(part);
+        Ok(())
+    }
+}
+
+fn check_gaps(rows: usize, columns: usize, filled: usize) -> Result<(), TableError> {
+    if rows.saturating_mul(columns).saturating_sub(filled) <= MOST_GAPS {
+        return Ok(());
+    }
+    Err(TableError::new(format!(
+        "a pivot may have at most 50 million missing cells, and this one has {rows} rows of {columns} columns; \
+         pivot a key with fewer values"
+    )))
 }
 
 fn pivoted(mut part: Part, key: usize, is_prefixed: bool) -> Result<Part, TableError> {
-    part.keys.remove(key);
-    let values: Vec<Cell> = part.rows.iter_mut().map(|row| row.remove(key)).collect();
-    let sorted: BTreeSet<Keys<'_>> = values.chunks(1).map(Keys).collect();
-    let sorted: Vec<Keys<'_>> = sorted.into_iter().collect();
+    let values = part.keys.remove(key).cells;
+    let others: Vec<&CellColumn> = part.keys.iter().map(|key| &key.cells).collect();
+    let (new_row, first_rows) = groups(&others, part.rows);
 
-    let (keys, width) = (part.keys.len(), part.columns.len());
-    let (mut rows, mut places) = (Vec::<Vec<Cell>>::new(), BTreeMap::<Keys<'_>, usize>::new());
-    let mut filled = BTreeSet::<(usize, usize)>::new();
-    for (row, value) in part.rows.iter().zip(values.chunks(1)) {
-        let place = *places.entry(Keys(&row[..keys])).or_insert_with(|| {
-            let missing = std::iter::repeat_n(Cell::Missing, width * sorted.len());
-            rows.push(row[..keys].iter().cloned().chain(missing).collect());
-            rows.len() - 1
-        });
-        let column = sorted.partition_point(|own| *own < Keys(value));
-        if !filled.insert((place, column)) {
-            let value = value[0].to_string();
+    let by_value = |&a: &usize, &b: &usize| -> Ordering {
+        let (a, b) = (values.get(a), values.get(b));
+        let by_map = if [a.kind, b.kind] == [CellKind::Text; 2] {
+            a.number.cmp(&b.number)
+        } else {
+            Ordering::Equal
+        };
+        by_map.then_with(|| a.compare(b))
+    };
+    let mut sorted: Vec<usize> = (0..part.rows).collect();
+    sorted.sort_by(|a, b| by_value(a, b).then(new_row[*a].cmp(&new_row[*b])));
+    let runs: Vec<&[usize]> = sorted.chunk_by(|a, b| by_value(a, b).is_eq()).collect();
+    let width = part.figures.len();
+    check_gaps(first_rows.len(), runs.len() * width, part.rows * width)?;
+
+    let prefix = (is_prefixed && !part.name.is_empty()).then_some(part.name.as_str());
+    let mut figures: Vec<Figure> = Vec::new();
+    for run in runs {
+        let value = values.get(run[0]);
+        if run.windows(2).any(|pair| new_row[pair[0]] == new_row[pair[1]]) {
+            let value = value.written();
             return Err(TableError::new(format!(
                 "two rows with the same keys have {value:?}, and one cell cannot hold both"
             )));
         }
-        rows[place][keys + column * width..][..width].clone_from_slice(&row[keys..]);
+        for figure in &part.figures {
+            let mut cells = figure.cells.emptied();
+            run.iter().for_each(|&row| cells.set(new_row[row], figure.cells.get(row)));
+            figures.push(Figure::new(
+                heading(prefix, value, (width > 1).then_some(&figure.heading)),
+                cells.compacted(),
+            ));
+        }
     }
-
-    let name = |value: &Cell, column: &str| {
-        let value =
-            if matches!(value, Cell::Missing) { "null".to_owned() } else { value.to_string() };
-        let prefix = (is_prefixed && !part.name.is_empty()).then_some(part.name.as_str());
-        let pieces = [prefix, Some(value.as_str()), (width > 1).then_some(column)];
-        pieces.into_iter().flatten().collect::<Vec<&str>>().join(".")
-    };
-    let columns =
-        sorted.iter().flat_map(|value| part.columns.iter().map(|own| name(&value.0[0], own)));
-    Ok(Part { columns: columns.collect(), rows, hidden_keys: Vec::new(), ..part })
+    let keys: Vec<Key> = part.keys.iter().map(|key| key.take(first_rows.iter().copied())).collect();
+    Ok(Part { rows: first_rows.len(), keys, figures, hidden_keys: Vec::new(), ..part })
 }
 
-/// Adds the columns of `inner` to the rows with the same keys, and says whether `outer` has such rows.
-fn join(outer: &mut Part, inner: &Part) -> bool {
-    let keys = outer.keys.len();
-    if !outer.keys.iter().map(|key| key.number).eq(inner.keys.iter().map(|key| key.number)) {
-        return false;
+/// As in `prefix.value.figure`.
+fn heading(prefix: Option<&str>, value: Cell<'_>, figure: Option<&Heading>) -> Heading {
+    let (text, claim) = if value.is_missing() {
+        ("null".to_owned(), Claim::Null)
+    } else {
+        (value.written(), Claim::Data)
+    };
+    let mut name = prefix.map_or_else(String::new, |prefix| format!("{prefix}."));
+    let mut inner_dots: Vec<usize> =
+        text.match_indices('.').map(|dot| name.len() + dot.0).collect();
+    name.push_str(&text);
+    if let Some(figure) = figure {
+        name.push('.');
+        inner_dots.extend(figure.inner_dots.iter().map(|dot| name.len() + dot));
+        name.push_str(&figure.name);
     }
-    let known: BTreeMap<Keys<'_>, usize> =
-        outer.rows.iter().map(|row| Keys(&row[..keys])).zip(0..).collect();
-    if known.len() < outer.rows.len() {
-        return false;
-    }
-    let places: Vec<Option<usize>> =
-        inner.rows.iter().map(|row| known.get(&Keys(&row[..keys])).copied()).collect();
+    Heading { is_number: value.is_number() && name == text, name, claim, inner_dots }
+}
 
-    let next = outer.columns.iter().position(|own| Some(own) == inner.next_column.as_ref());
-    let (column, width) = (next.unwrap_or(outer.columns.len()), inner.columns.len());
-    outer.columns.splice(column..column, inner.columns.iter().cloned());
-    let start = keys + column;
-    for row in &mut outer.rows {
-        row.splice(start..start, std::iter::repeat_n(Cell::Missing, width));
+/// Adds the figures of `inner` to the rows with the same keys, and says whether `outer` has such rows.
+fn join(outer: &mut Part, inner: &Part) -> Result<bool, TableError> {
+    if !outer.key_numbers().eq(inner.key_numbers()) {
+        return Ok(false);
     }
-    for (row, place) in inner.rows.iter().zip(places) {
-        let place = place.unwrap_or_else(|| {
-            let missing = std::iter::repeat_n(Cell::Missing, outer.columns.len());
-            outer.rows.push(row[..keys].iter().cloned().chain(missing).collect());
-            outer.rows.len() - 1
-        });
-        outer.rows[place][start..][..width].clone_from_slice(&row[keys..]);
+    // The rows of both are grouped together. So the groups are the rows of `outer`, and then those it lacks.
+    let mut keys: Vec<Key> = outer.keys.clone();
+    for (key, own) in keys.iter_mut().zip(&inner.keys) {
+        (0..inner.rows).for_each(|row| key.cells.set(outer.rows + row, own.cells.get(row)));
     }
-    true
+    let columns: Vec<&CellColumn> = keys.iter().map(|key| &key.cells).collect();
+    let (new_row, first_rows) = groups(&columns, outer.rows + inner.rows);
+    if !new_row[..outer.rows].iter().copied().eq(0..outer.rows) {
+        return Ok(false);
+    }
+    check_gaps(first_rows.len(), inner.figures.len(), inner.rows * inner.figures.len())?;
+
+    let mut moves: Vec<(usize, usize)> = new_row[outer.rows..].iter().copied().zip(0..).collect();
+    moves.sort_unstable();
+    let moved = |figure: &Figure| {
+        let mut cells = figure.cells.emptied();
+        for &(to, from) in moves.iter().filter(|row| !figure.cells.get(row.1).is_missing()) {
+            cells.set(to, figure.cells.get(from));
+        }
+        Figure::new(figure.heading.clone(), cells.compacted())
+    };
+    let is_next = |figure: &Figure| {
+        figure.heading.claim < Claim::Null
+            && Some(&figure.heading.name) == inner.next_column.as_ref()
+    };
+    let place = outer.figures.iter().position(is_next).unwrap_or(outer.figures.len());
+    outer.figures.splice(place..place, inner.figures.iter().map(moved));
+    outer.keys = keys.iter().map(|key| key.take(first_rows.iter().copied())).collect();
+    outer.rows = first_rows.len();
+    Ok(true)
 }

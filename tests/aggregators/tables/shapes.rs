@@ -6,6 +6,7 @@ use rust_decimal::Decimal;
 use serde::Serialize;
 use serde_json::json;
 
+use super::{csv, json, table};
 use crate::common::*;
 
 type Flight = (&'static str, &'static str, Option<f64>);
@@ -48,22 +49,6 @@ const FLIGHTS: [Flight; 4] = [
 
 fn airline(flights: &[Flight]) -> Table {
     Table::new(&Airline::from_samples(flights).finish()).unwrap()
-}
-
-fn csv(table: &Table) -> String {
-    let mut bytes = Vec::new();
-    table.write_csv(&mut bytes).unwrap();
-    String::from_utf8(bytes).unwrap()
-}
-
-fn json(table: &Table) -> serde_json::Value {
-    let mut bytes = Vec::new();
-    table.write_json(&mut bytes).unwrap();
-    serde_json::from_slice(&bytes).unwrap()
-}
-
-fn table(value: impl Serialize) -> Table {
-    Table::new(&value).unwrap()
 }
 
 #[test]
@@ -244,7 +229,12 @@ fn big_integers_and_wrapped_decimals_are_numbers_and_wrapped_text_is_text() {
     assert_eq!(sorted(&integers, Wrapped::<BigInt>), format!("-4294967296 0 9 {huge}"));
     assert_eq!(sorted(&[huge, "0"], Sum::<BigUint>), format!("0 {huge}"));
     let amounts = ["10.50", "9", "-0.25"];
-    assert_eq!(sorted(&amounts, Wrapped::<rust_decimal::Decimal>), "-0.25 9 10.50");
+    // `transparent` hides a `Decimal` from serde, and a plain newtype does not.
+    #[derive(serde::Serialize)]
+    struct Money(Decimal);
+    assert_eq!(sorted(&amounts, Sum::<Decimal>), "-0.25 9 10.50");
+    assert_eq!(sorted(&amounts, Money), "-0.25 9 10.50");
+    assert_eq!(sorted(&amounts, Wrapped::<Decimal>), r#""-0.25" "10.50" "9""#);
     assert_eq!(sorted(&["1e-9", "2"], Wrapped::<bigdecimal::BigDecimal>), "0.000000001 2");
     assert_eq!(sorted(&amounts, Wrapped::<String>), r#""-0.25" "10.50" "9""#);
     let inline = |text: String| Wrapped(aggregate::TextKey::from(text));

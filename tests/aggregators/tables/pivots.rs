@@ -5,20 +5,13 @@ use std::collections::BTreeMap;
 use aggregate::{Table, TableError, prelude::*};
 use rand::Rng;
 use serde::Serialize;
-use serde_json::{Value, json};
+use serde_json::json;
 
+use super::json;
 use crate::common::rng;
 
 fn csv(table: Result<Table, TableError>) -> String {
-    let mut bytes = Vec::new();
-    table.unwrap().write_csv(&mut bytes).unwrap();
-    String::from_utf8(bytes).unwrap()
-}
-
-fn json(table: &Table) -> Value {
-    let mut bytes = Vec::new();
-    table.write_json(&mut bytes).unwrap();
-    serde_json::from_slice(&bytes).unwrap()
+    super::csv(&table.unwrap())
 }
 
 type Sale = (&'static str, i8, f64, f64);

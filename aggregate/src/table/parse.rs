@@ -1,0 +1,89 @@
+//! Reads the value in the text that a date, a duration or an address gives to serde.
+
+use std::net::{IpAddr, SocketAddr};
+
+use jiff::civil::{Date, date};
+use jiff::{SignedDuration, Span, SpanRelativeTo};
+
+use super::cell::{Cell, CellKind, IpVersion, NANOS_IN_SECOND};
+use crate::known_types::Temporal;
+use crate::known_types::written::Written;
+
+pub(super) const NANOS_IN_DAY: i128 = 86_400 * NANOS_IN_SECOND;
+
+/// The cell for a text of this type. `None` leaves it text, as for a `Span` of months, which has no length.
+pub(super) fn cell(written: Written, text: &str) -> Option<Cell<'_>> {
+    let (kind, number) = match written {
+        Written::Temporal(Temporal::Time) => (CellKind::Temporal(Temporal::Time), clock(text)?),
+        Written::Temporal(holds) => (CellKind::Temporal(holds), since_1970(text)?),
+        Written::IsoDuration => (CellKind::Duration, iso_duration(text)?.as_nanos()),
+        Written::Seconds => (CellKind::Duration, signed(text, seconds)?),
+        Written::Address => address(text)?,
+        Written::Enum(names) => {
+            (CellKind::Variant, names.iter().position(|name| text.starts_with(name))? as i128)
+        }
+        Written::Decimal | Written::Sign | Written::BigUint | Written::SecondsAndNanos => {
+            return None;
+        }
+    };
+    Some(Cell::new(kind, number, text))
+}
+
+fn iso_duration(text: &str) -> Option<SignedDuration> {
+    let with_days = |_| text.parse::<Span>()?.to_duration(SpanRelativeTo::days_are_24_hours());
+    text.parse().or_else(with_days).ok()
+}
+
+fn address(text: &str) -> Option<(CellKind, i128)> {
+    let with_port = |_| text.parse::<SocketAddr>().map(|socket| socket.ip());
+    Some(match text.parse().or_else(with_port).ok()? {
+        IpAddr::V4(ip) => (CellKind::Address(IpVersion::V4), ip.to_bits().into()),
+        IpAddr::V6(ip) => {
+            (CellKind::Address(IpVersion::V6), i128::MIN.wrapping_add_unsigned(ip.to_bits()))
+        }
+    })
+}
+
+/// The nanoseconds of `2024-02-13`, with any time after a `T` or a space, less any offset.
+///
+/// No one crate's parser takes the texts of all three: each writes a year outside 0 to 9999 in its own
+/// way, and `time` puts a space before the offset.
+fn since_1970(text: &str) -> Option<i128> {
+    let text = text.split_once('[').map_or(text, |(before_zone, _)| before_zone);
+    let Some((day, time)) = text.split_once(['T', ' ']) else { return midnight(text) };
+    let (time, offset) = time.split_at(time.find(['Z', '+', '-']).unwrap_or(time.len()));
+    let offset = if matches!(offset, "" | "Z") { 0 } else { signed(offset, clock)? };
+    Some(midnight(day)? + clock(time.trim_end())? - offset)
+}
+
+fn midnight(text: &str) -> Option<i128> {
+    // The calendar repeats every 400 years, which brings chrono's years into jiff's range.
+    const DAYS_IN_400_YEARS: i128 = 146_097;
+    let mut pieces = text.rsplitn(3, '-');
+    let (day, month) = (pieces.next()?.parse().ok()?, pieces.next()?.parse().ok()?);
+    let year: i32 = pieces.next()?.parse().ok()?;
+    let alike = Date::new(year.rem_euclid(400) as i16, month, day).ok()?;
+    let cycles = i128::from(year.div_euclid(400)) * DAYS_IN_400_YEARS * NANOS_IN_DAY;
+    Some(alike.duration_since(date(1970, 1, 1)).as_nanos() + cycles)
+}
+
+/// The nanoseconds of `10:30`, `10:30:05` or `10:30:05.25`. A leap second is the last instant of its minute.
+fn clock(text: &str) -> Option<i128> {
+    const MINUTE: i128 = 60 * NANOS_IN_SECOND;
+    let mut pieces = text.splitn(3, ':');
+    let (hour, minute): (u8, u8) = (pieces.next()?.parse().ok()?, pieces.next()?.parse().ok()?);
+    let in_minute = pieces.next().map_or(Some(0), seconds)?.min(MINUTE - 1);
+    Some((i128::from(hour) * 60 + i128::from(minute)) * MINUTE + in_minute)
+}
+
+/// The nanoseconds of `5` or `5.25`.
+fn seconds(text: &str) -> Option<i128> {
+    let (whole, fraction) = text.split_once('.').unwrap_or((text, "0"));
+    let scale = 10_u32.pow(9_u32.checked_sub(fraction.len() as u32)?);
+    let (whole, fraction): (u64, u32) = (whole.parse().ok()?, fraction.parse().ok()?);
+    Some(i128::from(whole) * NANOS_IN_SECOND + i128::from(fraction * scale))
+}
+
+fn signed(text: &str, size: fn(&str) -> Option<i128>) -> Option<i128> {
+    text.strip_prefix('-').map_or_else(|| size(text), |text| Some(-size(text)?))
+}

@@ -1,0 +1,347 @@
+//! The serializer that takes a value apart into the columns of a [`Branch`].
+
+use std::any::type_name;
+use std::fmt::Display;
+
+use serde::ser::{self, Serialize, Serializer};
+
+use super::branch::{Branch, Collection, Held};
+use super::cell::{Cell, CellKind, IntegerType};
+use super::{TableError, parse};
+use crate::known_types::digits;
+use crate::known_types::written::Written;
+use crate::serde_adapter::decimal;
+
+/// A field of a struct with `table` comes as a newtype, whose name is this and then the names of its keys.
+pub(super) const KEY_NAMES: &str = "$aggregate::keys ";
+
+type Name = &'static str;
+type Shredded = Result<(), TableError>;
+
+/// Stores the value as one row of the branch.
+#[inline]
+pub(super) fn shred<T: Serialize + ?Sized>(value: &T, branch: &mut Branch, row: usize) -> Shredded {
+    let shredder = Shredder { branch, row, type_name: type_name::<T>() };
+    match decimal::to_text(value) {
+        Some(digits) => shredder.cell(Cell::decimal(&digits)),
+        None => value.serialize(shredder),
+    }
+}
+
+struct Shredder<'a> {
+    branch: &'a mut Branch,
+    row: usize,
+    /// That of the innermost type that serde has shown.
+    type_name: Name,
+}
+
+impl<'a> Shredder<'a> {
+    #[inline]
+    fn cell(self, cell: Cell<'_>) -> Shredded {
+        self.branch.set(self.row, cell);
+        self.branch.type_name = self.type_name;
+        Ok(())
+    }
+
+    /// `displayed` is the type that the value had serde display, which shows through a `transparent` wrapper.
+    #[inline]
+    fn text(self, text: &str, displayed: Name) -> Shredded {
+        let written = self.branch.written([self.type_name, displayed]);
+        if written == Some(Written::Decimal)
+            && let Some(digits) = digits::without_exponent(text)
+        {
+            return self.cell(Cell::decimal(&digits));
+        }
+        self.cell(
+            written.and_then(|written| parse::cell(written, text)).unwrap_or(Cell::text(text)),
+        )
+    }
+
+    #[inline]
+    fn record(self, is_tuple: bool) -> RecordShredder<'a> {
+        self.branch.hold(self.row, Held::Record);
+        (self.branch.is_tuple, self.branch.type_name) = (is_tuple, self.type_name);
+        RecordShredder { branch: self.branch, row: self.row, place: 0, key: None }
+    }
+
+    /// A variant's contents go under its name.
+    fn under(self, variant: Name) -> Self {
+        let RecordShredder { branch, row, .. } = self.record(false);
+        Self { branch: branch.field_mut(0, variant), row, type_name: "" }
+    }
+}
+
+macro_rules! cells {
+    ($($method:ident($type:ty) => |$value:ident| $cell:expr;)*) => {$(
+        #[inline]
+        fn $method(self, $value: $type) -> Shredded {
+            self.cell($cell)
+        }
+    )*};
+}
+
+macro_rules! integers {
+    ($($method:ident($type:ty) $width:ident)*) => {
+        cells! { $($method($type) => |whole| Cell::new(CellKind::Integer(IntegerType::$width), whole.into(), "");)* }
+    };
+}
+
+impl<'a> Serializer for Shredder<'a> {
+    type Ok = ();
+    type Error = TableError;
+    type SerializeSeq = &'a mut Collection;
+    type SerializeTuple = RecordShredder<'a>;
+    type SerializeTupleStruct = RecordShredder<'a>;
+    type SerializeTupleVariant = RecordShredder<'a>;
+    type SerializeMap = RecordShredder<'a>;
+    type SerializeStruct = RecordShredder<'a>;
+    type SerializeStructVariant = RecordShredder<'a>;
+
+    integers! {
+        serialize_i8(i8) I8 serialize_i16(i16) I16 serialize_i32(i32) I32 serialize_i64(i64) I64
+        serialize_u8(u8) U8 serialize_u16(u16) U16 serialize_u32(u32) U32 serialize_u64(u64) U64
+        serialize_i128(i128) Wide
+    }
+
+    cells! {
+        serialize_bool(bool) => |truth| Cell::new(CellKind::Boolean, truth.into(), "");
+        serialize_f32(f32) => |float| Cell::new(CellKind::Single, float.to_bits().into(), "");
+        serialize_f64(f64) => |float| Cell::double(float);
+        serialize_char(char) => |text| Cell::text(text.encode_utf8(&mut [0; 4]));
+    }
+
+    fn serialize_u128(self, whole: u128) -> Shredded {
+        match i128::try_from(whole) {
+            Ok(whole) => self.serialize_i128(whole),
+            Err(_) => self.cell(Cell::decimal(&whole.to_string())),
+        }
+    }
+
+    fn serialize_bytes(self, bytes: &[u8]) -> Shredded {
+        self.collect_seq(bytes)
+    }
+
+    #[inline]
+    fn serialize_str(self, text: &str) -> Shredded {
+        self.text(text, "")
+    }
+
+    fn collect_str<T: Display + ?Sized>(self, value: &T) -> Shredded {
+        self.text(&value.to_string(), type_name::<T>())
+    }
+
+    #[inline]
+    fn serialize_none(self) -> Shredded {
+        self.branch.hold(self.row, Held::Missing);
+        // The name that a value left says more than that of its `Option`.
+        if self.branch.type_name.is_empty() {
+            self.branch.type_name = self.type_name;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Shredded {
+        shred(value, self.branch, self.row)
+    }
+
+    fn serialize_unit(self) -> Shredded {
+        self.record(true);
+        Ok(())
+    }
+
+    fn serialize_unit_struct(self, _: Name) -> Shredded {
+        self.serialize_unit()
+    }
+
+    fn serialize_unit_variant(self, _: Name, place: u32, variant: Name) -> Shredded {
+        self.cell(Cell::new(CellKind::Variant, place.into(), variant))
+    }
+
+    #[inline]
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, name: Name, value: &T) -> Shredded {
+        if let Some(names) = name.strip_prefix(KEY_NAMES) {
+            self.branch.key_names = Some(names);
+        } else if matches!(name, "Sum" | "Product")
+            && self.type_name.contains("aggregate::aggregators")
+        {
+            // The wrapper that stores an unfinished total hides its type, which this name still shows.
+            return value.serialize(self);
+        }
+        shred(value, self.branch, self.row)
+    }
+
+    fn serialize_newtype_variant<T: Serialize + ?Sized>(
+        self,
+        name: Name,
+        _: u32,
+        variant: Name,
+        value: &T,
+    ) -> Shredded {
+        let place = if (name, variant) == ("Result", "Ok") { self } else { self.under(variant) };
+        shred(value, place.branch, place.row)
+    }
+
+    fn serialize_seq(self, _: Option<usize>) -> Result<&'a mut Collection, TableError> {
+        self.branch.hold(self.row, Held::List);
+        self.branch.type_name = self.type_name;
+        let list = self.branch.list.get_or_insert_default();
+        list.open(self.row);
+        Ok(list)
+    }
+
+    #[inline]
+    fn serialize_tuple(self, _: usize) -> Result<RecordShredder<'a>, TableError> {
+        Ok(self.record(true))
+    }
+
+    fn serialize_tuple_struct(self, _: Name, _: usize) -> Result<RecordShredder<'a>, TableError> {
+        Ok(self.record(true))
+    }
+
+    fn serialize_tuple_variant(
+        self,
+        _: Name,
+        _: u32,
+        variant: Name,
+        _: usize,
+    ) -> Result<RecordShredder<'a>, TableError> {
+        Ok(self.under(variant).record(true))
+    }
+
+    /// A struct with `#[serde(flatten)]` comes as a map of no stated length, so that starts as a record.
+    fn serialize_map(self, len: Option<usize>) -> Result<RecordShredder<'a>, TableError> {
+        let mut record = self.record(false);
+        if len.is_some() {
+            record.entries();
+        }
+        Ok(record)
+    }
+
+    #[inline]
+    fn serialize_struct(self, name: Name, _: usize) -> Result<RecordShredder<'a>, TableError> {
+        self.branch.struct_name = name;
+        Ok(self.record(false))
+    }
+
+    fn serialize_struct_variant(
+        self,
+        _: Name,
+        _: u32,
+        variant: Name,
+        _: usize,
+    ) -> Result<RecordShredder<'a>, TableError> {
+        Ok(self.under(variant).record(false))
+    }
+}
+
+impl ser::SerializeSeq for &mut Collection {
+    type Ok = ();
+    type Error = TableError;
+
+    #[inline]
+    fn serialize_element<T: Serialize + ?Sized>(&mut self, item: &T) -> Shredded {
+        let row = self.add();
+        shred(item, &mut self.item, row)
+    }
+
+    fn end(self) -> Shredded {
+        Ok(())
+    }
+}
+
+struct RecordShredder<'a> {
+    branch: &'a mut Branch,
+    row: usize,
+    /// That of the next field.
+    place: usize,
+    /// In a map, the key whose value comes next.
+    key: Option<PendingKey>,
+}
+
+enum PendingKey {
+    Field(String),
+    /// The row of its pair.
+    Entry(usize),
+}
+
+impl RecordShredder<'_> {
+    #[inline]
+    fn field<T: Serialize + ?Sized>(&mut self, name: &str, value: &T) -> Shredded {
+        self.place += 1;
+        shred(value, self.branch.field_mut(self.place - 1, name), self.row)
+    }
+
+    /// Makes this row a map.
+    #[inline]
+    fn entries(&mut self) -> &mut Collection {
+        self.branch.hold(self.row, Held::Map);
+        let map = self.branch.map.get_or_insert_default();
+        map.open(self.row);
+        map
+    }
+}
+
+impl ser::SerializeMap for RecordShredder<'_> {
+    type Ok = ();
+    type Error = TableError;
+
+    fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Shredded {
+        if self.branch.held(self.row) == Held::Record {
+            let mut name = Branch::default();
+            shred(key, &mut name, 0)?;
+            let name = name.cells.get(0);
+            if name.kind == CellKind::Text || !(name.text.is_empty() || name.is_number()) {
+                self.key = Some(PendingKey::Field(name.text.to_owned()));
+                return Ok(());
+            }
+        }
+        let map = self.entries();
+        let row = map.add();
+        map.item.hold(row, Held::Record);
+        shred(key, map.item.field_mut(0, "0"), row)?;
+        self.key = Some(PendingKey::Entry(row));
+        Ok(())
+    }
+
+    fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Shredded {
+        match self.key.take() {
+            Some(PendingKey::Field(name)) => self.field(&name, value),
+            Some(PendingKey::Entry(row)) => {
+                shred(value, self.entries().item.field_mut(1, "1"), row)
+            }
+            None => Err(ser::Error::custom("a value has no key")),
+        }
+    }
+
+    fn end(self) -> Shredded {
+        Ok(())
+    }
+}
+
+macro_rules! fields {
+    ($($trait:ident $method:ident($($name:ident)?) |$record:ident| $given:expr;)*) => {$(
+        impl ser::$trait for RecordShredder<'_> {
+            type Ok = ();
+            type Error = TableError;
+
+            #[inline]
+            fn $method<T: Serialize + ?Sized>(&mut self, $($name: Name,)? value: &T) -> Shredded {
+                let $record = self;
+                $record.field($given, value)
+            }
+
+            fn end(self) -> Shredded {
+                Ok(())
+            }
+        }
+    )*};
+}
+
+fields! {
+    SerializeTuple serialize_element() |tuple| itoa::Buffer::new().format(tuple.place);
+    SerializeTupleStruct serialize_field() |tuple| itoa::Buffer::new().format(tuple.place);
+    SerializeTupleVariant serialize_field() |tuple| itoa::Buffer::new().format(tuple.place);
+    SerializeStruct serialize_field(name) |record| name;
+    SerializeStructVariant serialize_field(name) |record| name;
+}
