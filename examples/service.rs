@@ -27,7 +27,7 @@ struct Served<'a> {
 }
 
 #[derive(Clone, Aggregate)]
-#[aggregate(sample = Served<'_>, output = Figures, output_derive(serde::Serialize))]
+#[aggregate(sample = Served<'_>, table)]
 struct Endpoint {
     requests: Count,
     #[aggregate(of = !sample.status.is_success())]
@@ -37,7 +37,7 @@ struct Endpoint {
 }
 
 #[derive(Clone, Aggregate)]
-#[aggregate(sample = Served<'_>)]
+#[aggregate(sample = Served<'_>, table)]
 struct Endpoints(#[aggregate(by = sample.endpoint)] Mapped<String, Endpoint>);
 
 struct Metrics {
@@ -66,9 +66,9 @@ async fn measure(State(metrics): State<Arc<Metrics>>, request: Request, next: Ne
 }
 
 async fn report(State(metrics): State<Arc<Metrics>>) -> Result<String, (StatusCode, String)> {
-    let endpoints = metrics.catch_up(TimeWindow::value).0.finish();
     let columns = ["requests", "error_rate", "ms.median", "ms.p90", "ms.p99"];
-    let table = Table::new(&endpoints).and_then(|table| table.keys(["endpoint"]).columns(columns));
+    let table =
+        Table::of(metrics.catch_up(TimeWindow::value)).and_then(|table| table.columns(columns));
     table
         .map(|table| format!("{table}\n"))
         .map_err(|error| (StatusCode::INTERNAL_SERVER_ERROR, error.to_string()))

@@ -37,7 +37,7 @@ impl Item<'_> {
 }
 
 #[derive(Aggregate)]
-#[aggregate(sample = Item<'_>, output = Figures, output_derive(serde::Serialize))]
+#[aggregate(sample = Item<'_>, table)]
 struct Totals {
     #[aggregate(of = sample.l_quantity)]
     quantity: Sum<Decimal>,
@@ -57,7 +57,7 @@ struct Totals {
 }
 
 #[derive(Aggregate)]
-#[aggregate(sample = Item<'_>)]
+#[aggregate(sample = Item<'_>, table)]
 struct Pricing {
     #[aggregate(when = sample.l_shipdate <= LAST_DAY, by = (sample.l_returnflag, sample.l_linestatus))]
     groups: Mapped<(String, String), Totals>,
@@ -69,7 +69,7 @@ pub fn answer(path: Option<String>) -> Result<Table, Box<dyn Error>> {
         Some(path) => source::parquet(path).aggregate()?,
         None => source::csv(source::reader("sample", A_FEW_ROWS.as_bytes())).aggregate()?,
     };
-    Ok(Table::new(&pricing.groups.finish())?.keys(["flag", "status"]))
+    Ok(Table::of(pricing)?.keys(["flag", "status"]))
 }
 
 fn main() -> Result<(), Box<dyn Error>> {

@@ -16,7 +16,7 @@ struct Day<'a> {
 }
 
 #[derive(Aggregate)]
-#[aggregate(sample = Day<'_>, output = Figures, output_derive(serde::Serialize))]
+#[aggregate(sample = Day<'_>, table)]
 struct Days {
     days: Count,
     #[aggregate(of = sample.precipitation)]
@@ -30,7 +30,7 @@ struct Days {
 }
 
 #[derive(Aggregate)]
-#[aggregate(sample = Day<'_>, output = Summary, output_derive(serde::Serialize))]
+#[aggregate(sample = Day<'_>, table)]
 struct Weather {
     overall: Days,
     #[aggregate(by = sample.date.year())]
@@ -42,7 +42,6 @@ struct Weather {
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let path = std::env::args_os().nth(1).unwrap_or(SEATTLE.into());
     let weather: Weather = source::csv(path).aggregate()?;
-    let table = Table::new(&weather.finish())?;
-    println!("{}", table.keys_of("years", ["year"])?.keys_of("kinds", ["weather"])?);
+    println!("{}", Table::of(weather)?);
     Ok(())
 }

@@ -112,7 +112,7 @@ struct DistinctIds(
     #[aggregate(by = sample.id1, of = sample.id6)] Mapped<String, ExactDistinct<i32>>,
 );
 
-/// Question 1 as the README would write it.
+/// Question 1 with an owned row and a closure.
 #[derive(Deserialize)]
 struct OwnedRow {
     id1: String,

@@ -5,13 +5,26 @@ use std::cell::RefCell;
 
 thread_local!(static PRINTED: RefCell<Vec<u8>> = RefCell::default());
 
-/// What the programs see as `std`: it gives them arguments, and keeps what they print.
+/// What the programs see as `std`: it gives them arguments, keeps what they print, and leaves no file behind.
 mod harness {
     pub use std::*;
 
     pub mod env {
         pub fn args() -> impl Iterator<Item = String> {
             ["program", "product", "value"].map(String::from).into_iter()
+        }
+    }
+
+    pub mod fs {
+        #[allow(non_snake_case)]
+        pub mod File {
+            pub fn open(path: &str) -> std::io::Result<std::fs::File> {
+                std::fs::File::open(path)
+            }
+
+            pub fn create(_: &str) -> std::io::Result<std::fs::File> {
+                tempfile::tempfile()
+            }
         }
     }
 
@@ -92,4 +105,4 @@ macro_rules! recipes {
     };
 }
 
-recipes!(pivot funnel lookup windows named);
+recipes!(worst pivot funnel lookup windows named);

@@ -5,8 +5,8 @@
 
 use std::ops::Range;
 
-use super::cell::{Cell, CellKind, IntegerType, IpVersion};
-use super::column::CellColumn;
+use super::cell::{CellKind, IntegerType, IpVersion};
+use super::column::{CellColumn, put};
 use crate::known_types::Temporal;
 use crate::known_types::written::{Written, unwrapped};
 
@@ -38,6 +38,8 @@ pub(super) struct Branch {
     pub(super) struct_name: &'static str,
     /// For a field of a struct with `table`, the names of its keys.
     pub(super) key_names: Option<&'static str>,
+    /// Where `collect_str` writes, kept for its room.
+    pub(super) scratch: String,
     /// The names of the types that last gave a text here, and what those are.
     last_written: ([&'static str; 2], Option<Written>),
 }
@@ -51,6 +53,11 @@ pub(super) struct Collection {
 }
 
 impl Collection {
+    pub(super) fn of_pairs() -> Self {
+        let fields = ["0", "1"].map(|name| (name.to_owned(), Branch::default()));
+        Self { ends: Vec::new(), item: Branch { fields: fields.into(), ..Branch::default() } }
+    }
+
     /// The items that come next are those of this row.
     pub(super) fn open(&mut self, row: usize) {
         self.ends.resize(row + 1, self.len());
@@ -81,10 +88,10 @@ impl Collection {
 impl Branch {
     #[inline]
     pub(super) fn hold(&mut self, row: usize, held: Held) {
-        self.held.resize(row, Held::Nothing);
-        self.held.push(held);
+        put(&mut self.held, row, held, Held::Nothing);
     }
 
+    #[inline]
     pub(super) fn held(&self, row: usize) -> Held {
         self.held.get(row).copied().unwrap_or(Held::Nothing)
     }
@@ -174,12 +181,6 @@ impl Branch {
                 collection.item.copy_as_cell(item, items, items.len());
             }
         });
-    }
-
-    #[inline]
-    pub(super) fn set(&mut self, row: usize, cell: Cell<'_>) {
-        self.hold(row, Held::Cell);
-        self.cells.set(row, cell);
     }
 }
 

@@ -195,7 +195,9 @@ impl<'a> Cell<'a> {
         match self.kind {
             CellKind::Double => f64::from_bits(self.number as u64),
             // Through its text, or 0.1 would gain digits.
-            CellKind::Single => parsed(&f32::from_bits(self.number as u32).to_string()),
+            CellKind::Single => {
+                parsed(zmij::Buffer::new().format(f32::from_bits(self.number as u32)))
+            }
             CellKind::Integer(_) => self.number as f64,
             CellKind::Duration if self.number.unsigned_abs() >> f64::MANTISSA_DIGITS == 0 => {
                 self.number as i64 as f64 / 1e9
@@ -271,6 +273,10 @@ impl<'a> Cell<'a> {
     #[inline]
     pub(super) fn write(self, out: &mut String) {
         match (self.kind, self.float()) {
+            // In this range zmij spells a float as `Debug` does, and several times as fast.
+            (_, Some(float)) if (1e-4..1e16).contains(&float.abs()) => {
+                out.push_str(zmij::Buffer::new().format_finite(float));
+            }
             (_, Some(float)) => write!(out, "{float:?}").expect("a `String` takes any text"),
             (CellKind::Boolean, _) => out.push_str(if self.number == 0 { "false" } else { "true" }),
             (CellKind::Integer(_), _) => out.push_str(itoa::Buffer::new().format(self.number)),

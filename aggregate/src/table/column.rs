@@ -26,7 +26,7 @@ impl CellColumn {
         Self { usual_kind: Some(kind), ..Self::default() }
     }
 
-    #[inline]
+    #[inline(always)] // A caller then loads only the parts that it reads.
     pub(super) fn get(&self, row: usize) -> Cell<'_> {
         let Some(&kind) = self.kinds.get(row) else { return Cell::MISSING };
         let text = |&end: &usize| &self.texts[self.text_start(row)..end];
@@ -54,16 +54,20 @@ impl CellColumn {
     }
 
     /// Rows are set in order. Setting the last one again replaces it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn set(&mut self, row: usize, cell: Cell<'_>) {
         match cell.items {
-            Some(_) => self.set_list(row, |items| cell.items().for_each(|item| items.push(item))),
+            Some(_) => self.copy_list(row, cell),
             None => self.store(row, cell),
         }
     }
 
     pub(super) fn push(&mut self, cell: Cell<'_>) {
         self.set(self.len(), cell);
+    }
+
+    fn copy_list(&mut self, row: usize, list: Cell<'_>) {
+        self.set_list(row, |items| list.items().for_each(|item| items.push(item)));
     }
 
     /// Sets a row to the list of whatever `fill` pushes.
@@ -79,25 +83,24 @@ impl CellColumn {
         self.items.get_or_insert_default()
     }
 
-    #[inline]
+    #[inline(always)] // Most of it falls away where the kind is known.
     fn store(&mut self, row: usize, cell: Cell<'_>) {
         if row < self.len() {
             self.forget_from(row);
         }
-        self.kinds.resize(row, CellKind::Missing);
-        self.kinds.push(cell.kind);
+        put(&mut self.kinds, row, cell.kind, CellKind::Missing);
         let low = cell.number as i64;
         let high = (cell.number.wrapping_sub(low.into()) >> 64) as i64;
-        for (parts, part) in [(&mut self.lows, low), (&mut self.highs, high)] {
-            if part != 0 {
-                parts.resize(row, 0);
-                parts.push(part);
-            }
+        if low != 0 {
+            put(&mut self.lows, row, low, 0);
+        }
+        if high != 0 {
+            put(&mut self.highs, row, high, 0);
         }
         if !cell.text.is_empty() {
-            self.ends.resize(row, self.texts.len());
+            let start = self.texts.len();
             self.texts.push_str(cell.text);
-            self.ends.push(self.texts.len());
+            put(&mut self.ends, row, self.texts.len(), start);
         }
         if self.usual_kind.is_none() && !cell.is_missing() {
             self.usual_kind = Some(cell.kind);
@@ -134,6 +137,15 @@ impl CellColumn {
         self.texts.shrink_to_fit();
         self
     }
+}
+
+/// Makes `value` the last item, at `row`. Any rows that were skipped get `gap`.
+#[inline(always)]
+pub(super) fn put<T: Clone>(items: &mut Vec<T>, row: usize, value: T, gap: T) {
+    if items.len() != row {
+        items.resize(row, gap);
+    }
+    items.push(value);
 }
 
 impl ListItems for CellColumn {

@@ -17,7 +17,7 @@ pub(super) fn cell(written: Written, text: &str) -> Option<Cell<'_>> {
         Written::Temporal(Temporal::Time) => (CellKind::Temporal(Temporal::Time), clock(text)?),
         Written::Temporal(holds) => (CellKind::Temporal(holds), since_1970(text)?),
         Written::IsoDuration => (CellKind::Duration, iso_duration(text)?.as_nanos()),
-        Written::Seconds => (CellKind::Duration, signed(text, seconds)?),
+        Written::Seconds => (CellKind::Duration, seconds(text)?),
         Written::Address => address(text)?,
         Written::Enum(names) => {
             (CellKind::Variant, names.iter().position(|name| text.starts_with(name))? as i128)
@@ -49,19 +49,33 @@ fn address(text: &str) -> Option<(CellKind, i128)> {
 /// No one crate's parser takes the texts of all three: each writes a year outside 0 to 9999 in its own
 /// way, and `time` puts a space before the offset.
 fn since_1970(text: &str) -> Option<i128> {
-    let text = text.split_once('[').map_or(text, |(before_zone, _)| before_zone);
-    let Some((day, time)) = text.split_once(['T', ' ']) else { return midnight(text) };
-    let (time, offset) = time.split_at(time.find(['Z', '+', '-']).unwrap_or(time.len()));
-    let offset = if matches!(offset, "" | "Z") { 0 } else { signed(offset, clock)? };
-    Some(midnight(day)? + clock(time.trim_end())? - offset)
+    // The year has any length, and all that follows it up to the seconds has a fixed one.
+    let year_end = 1 + text.bytes().skip(1).position(|byte| byte == b'-')?;
+    let (year, rest) = text.split_at(year_end);
+    let midnight = midnight(year.parse().ok()?, two_digits(rest, 1)?, two_digits(rest, 4)?)?;
+    let Some(rest) = rest.get(7..) else { return Some(midnight) };
+    let (time, offset) = split_clock(rest);
+    let offset = match offset.trim_start().split_at_checked(1) {
+        Some(("+", offset)) => clock(split_clock(offset).0)?,
+        Some(("-", offset)) => -clock(split_clock(offset).0)?,
+        _ => 0,
+    };
+    Some(midnight + clock(time)? - offset)
 }
 
-fn midnight(text: &str) -> Option<i128> {
+/// A time or an offset, and what follows it.
+fn split_clock(text: &str) -> (&str, &str) {
+    let end = text.bytes().position(|byte| !matches!(byte, b'0'..=b':' | b'.'));
+    text.split_at(end.unwrap_or(text.len()))
+}
+
+fn two_digits(text: &str, place: usize) -> Option<i8> {
+    text.get(place..place + 2)?.parse().ok()
+}
+
+fn midnight(year: i32, month: i8, day: i8) -> Option<i128> {
     // The calendar repeats every 400 years, which brings chrono's years into jiff's range.
     const DAYS_IN_400_YEARS: i128 = 146_097;
-    let mut pieces = text.rsplitn(3, '-');
-    let (day, month) = (pieces.next()?.parse().ok()?, pieces.next()?.parse().ok()?);
-    let year: i32 = pieces.next()?.parse().ok()?;
     let alike = Date::new(year.rem_euclid(400) as i16, month, day).ok()?;
     let cycles = i128::from(year.div_euclid(400)) * DAYS_IN_400_YEARS * NANOS_IN_DAY;
     Some(alike.duration_since(date(1970, 1, 1)).as_nanos() + cycles)
@@ -70,20 +84,16 @@ fn midnight(text: &str) -> Option<i128> {
 /// The nanoseconds of `10:30`, `10:30:05` or `10:30:05.25`. A leap second is the last instant of its minute.
 fn clock(text: &str) -> Option<i128> {
     const MINUTE: i128 = 60 * NANOS_IN_SECOND;
-    let mut pieces = text.splitn(3, ':');
-    let (hour, minute): (u8, u8) = (pieces.next()?.parse().ok()?, pieces.next()?.parse().ok()?);
-    let in_minute = pieces.next().map_or(Some(0), seconds)?.min(MINUTE - 1);
-    Some((i128::from(hour) * 60 + i128::from(minute)) * MINUTE + in_minute)
+    let minutes = i128::from(two_digits(text, 0)?) * 60 + i128::from(two_digits(text, 3)?);
+    Some(minutes * MINUTE + text.get(6..).map_or(Some(0), seconds)?.min(MINUTE - 1))
 }
 
-/// The nanoseconds of `5` or `5.25`.
+/// The nanoseconds of `5` or `-5.25`.
 fn seconds(text: &str) -> Option<i128> {
-    let (whole, fraction) = text.split_once('.').unwrap_or((text, "0"));
+    let point = text.bytes().position(|byte| byte == b'.');
+    let (whole, fraction) = point.map_or((text, "0"), |point| (&text[..point], &text[point + 1..]));
     let scale = 10_u32.pow(9_u32.checked_sub(fraction.len() as u32)?);
-    let (whole, fraction): (u64, u32) = (whole.parse().ok()?, fraction.parse().ok()?);
-    Some(i128::from(whole) * NANOS_IN_SECOND + i128::from(fraction * scale))
-}
-
-fn signed(text: &str, size: fn(&str) -> Option<i128>) -> Option<i128> {
-    text.strip_prefix('-').map_or_else(|| size(text), |text| Some(-size(text)?))
+    let (whole, fraction): (i64, u32) = (whole.parse().ok()?, fraction.parse().ok()?);
+    let sign = if text.starts_with('-') { -1 } else { 1 };
+    Some(i128::from(whole) * NANOS_IN_SECOND + sign * i128::from(fraction * scale))
 }

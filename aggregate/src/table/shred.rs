@@ -1,7 +1,7 @@
 //! The serializer that takes a value apart into the columns of a [`Branch`].
 
 use std::any::type_name;
-use std::fmt::Display;
+use std::fmt::{Display, Write};
 
 use serde::ser::{self, Serialize, Serializer};
 
@@ -21,7 +21,7 @@ type Shredded = Result<(), TableError>;
 /// Stores the value as one row of the branch.
 #[inline]
 pub(super) fn shred<T: Serialize + ?Sized>(value: &T, branch: &mut Branch, row: usize) -> Shredded {
-    let shredder = Shredder { branch, row, type_name: type_name::<T>() };
+    let mut shredder = Shredder { branch, row, type_name: type_name::<T>() };
     match decimal::to_text(value) {
         Some(digits) => shredder.cell(Cell::decimal(&digits)),
         None => value.serialize(shredder),
@@ -36,16 +36,17 @@ struct Shredder<'a> {
 }
 
 impl<'a> Shredder<'a> {
-    #[inline]
-    fn cell(self, cell: Cell<'_>) -> Shredded {
-        self.branch.set(self.row, cell);
+    #[inline(always)]
+    fn cell(&mut self, cell: Cell<'_>) -> Shredded {
+        self.branch.hold(self.row, Held::Cell);
+        self.branch.cells.set(self.row, cell);
         self.branch.type_name = self.type_name;
         Ok(())
     }
 
     /// `displayed` is the type that the value had serde display, which shows through a `transparent` wrapper.
     #[inline]
-    fn text(self, text: &str, displayed: Name) -> Shredded {
+    fn text(&mut self, text: &str, displayed: Name) -> Shredded {
         let written = self.branch.written([self.type_name, displayed]);
         if written == Some(Written::Decimal)
             && let Some(digits) = digits::without_exponent(text)
@@ -74,7 +75,7 @@ impl<'a> Shredder<'a> {
 macro_rules! cells {
     ($($method:ident($type:ty) => |$value:ident| $cell:expr;)*) => {$(
         #[inline]
-        fn $method(self, $value: $type) -> Shredded {
+        fn $method(mut self, $value: $type) -> Shredded {
             self.cell($cell)
         }
     )*};
@@ -110,7 +111,7 @@ impl<'a> Serializer for Shredder<'a> {
         serialize_char(char) => |text| Cell::text(text.encode_utf8(&mut [0; 4]));
     }
 
-    fn serialize_u128(self, whole: u128) -> Shredded {
+    fn serialize_u128(mut self, whole: u128) -> Shredded {
         match i128::try_from(whole) {
             Ok(whole) => self.serialize_i128(whole),
             Err(_) => self.cell(Cell::decimal(&whole.to_string())),
@@ -122,12 +123,15 @@ impl<'a> Serializer for Shredder<'a> {
     }
 
     #[inline]
-    fn serialize_str(self, text: &str) -> Shredded {
+    fn serialize_str(mut self, text: &str) -> Shredded {
         self.text(text, "")
     }
 
-    fn collect_str<T: Display + ?Sized>(self, value: &T) -> Shredded {
-        self.text(&value.to_string(), type_name::<T>())
+    fn collect_str<T: Display + ?Sized>(mut self, value: &T) -> Shredded {
+        let mut text = std::mem::take(&mut self.branch.scratch);
+        text.clear();
+        write!(text, "{value}").map_err(ser::Error::custom)?;
+        self.text(&text, type_name::<T>()).map(|()| self.branch.scratch = text)
     }
 
     #[inline]
@@ -154,7 +158,7 @@ impl<'a> Serializer for Shredder<'a> {
         self.serialize_unit()
     }
 
-    fn serialize_unit_variant(self, _: Name, place: u32, variant: Name) -> Shredded {
+    fn serialize_unit_variant(mut self, _: Name, place: u32, variant: Name) -> Shredded {
         self.cell(Cell::new(CellKind::Variant, place.into(), variant))
     }
 
@@ -272,14 +276,24 @@ impl RecordShredder<'_> {
         shred(value, self.branch.field_mut(self.place - 1, name), self.row)
     }
 
-    /// Makes this row a map.
+    /// Makes this row a map, if it is not one yet.
     #[inline]
     fn entries(&mut self) -> &mut Collection {
-        self.branch.hold(self.row, Held::Map);
-        let map = self.branch.map.get_or_insert_default();
-        map.open(self.row);
-        map
+        if self.branch.held(self.row) != Held::Map {
+            self.branch.hold(self.row, Held::Map);
+            self.branch.map.get_or_insert_with(|| Box::new(Collection::of_pairs())).open(self.row);
+        }
+        self.branch.map.as_mut().expect("a row that holds a map has made it")
     }
+}
+
+/// The key's text, if serde gives it as text.
+fn field_name<T: Serialize + ?Sized>(key: &T) -> Result<Option<String>, TableError> {
+    let mut branch = Branch::default();
+    shred(key, &mut branch, 0)?;
+    let name = branch.cells.get(0);
+    let is_text = name.kind == CellKind::Text || !(name.text.is_empty() || name.is_number());
+    Ok(is_text.then(|| name.text.to_owned()))
 }
 
 impl ser::SerializeMap for RecordShredder<'_> {
@@ -287,19 +301,16 @@ impl ser::SerializeMap for RecordShredder<'_> {
     type Error = TableError;
 
     fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Shredded {
-        if self.branch.held(self.row) == Held::Record {
-            let mut name = Branch::default();
-            shred(key, &mut name, 0)?;
-            let name = name.cells.get(0);
-            if name.kind == CellKind::Text || !(name.text.is_empty() || name.is_number()) {
-                self.key = Some(PendingKey::Field(name.text.to_owned()));
-                return Ok(());
-            }
+        if self.branch.held(self.row) == Held::Record
+            && let Some(name) = field_name(key)?
+        {
+            self.key = Some(PendingKey::Field(name));
+            return Ok(());
         }
         let map = self.entries();
         let row = map.add();
         map.item.hold(row, Held::Record);
-        shred(key, map.item.field_mut(0, "0"), row)?;
+        shred(key, &mut map.item.fields[0].1, row)?;
         self.key = Some(PendingKey::Entry(row));
         Ok(())
     }
@@ -307,9 +318,7 @@ impl ser::SerializeMap for RecordShredder<'_> {
     fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Shredded {
         match self.key.take() {
             Some(PendingKey::Field(name)) => self.field(&name, value),
-            Some(PendingKey::Entry(row)) => {
-                shred(value, self.entries().item.field_mut(1, "1"), row)
-            }
+            Some(PendingKey::Entry(row)) => shred(value, &mut self.entries().item.fields[1].1, row),
             None => Err(ser::Error::custom("a value has no key")),
         }
     }

@@ -50,6 +50,17 @@ fn a_printed_float_gains_no_digit_but_zeros() {
 }
 
 #[test]
+fn a_written_float_is_spelt_as_debug_spells_it() {
+    let mut rng = rng(2);
+    let powers = (-8..20).map(|power| 10_f64.powi(power));
+    let floats: Vec<f64> = powers
+        .flat_map(|power| [power, power.next_down(), -power * f64::from(rng.random::<u8>())])
+        .collect();
+    let lines: String = floats.iter().map(|float| format!("{float:?}\n")).collect();
+    assert_eq!(csv(&table(floats)), format!("value\n{lines}"));
+}
+
+#[test]
 fn text_is_text_wherever_it_lies() {
     struct Postcode(u32);
     impl Serialize for Postcode {

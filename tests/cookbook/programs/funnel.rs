@@ -8,7 +8,7 @@ struct Event { time: jiff::civil::DateTime, user: String, #[serde(flatten)] acti
 enum Action { View, Cart, Buy { cents: i64 } }
 
 #[derive(Aggregate)]
-#[aggregate(sample = Event, output = Figures, output_derive(serde::Serialize))]
+#[aggregate(sample = Event, table)]
 #[aggregate(computed(conversion: f64 = self.bought.len() as f64 / self.users.len() as f64))]
 struct Funnel {
     #[aggregate(of = sample.user)]
@@ -24,6 +24,6 @@ struct Funnel {
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let events = source::json_lines("data/events.jsonl").rows::<Event>();
     let days: Mapped<_, Funnel> = events.aggregate_by_owned(|event| event.time.date())?;
-    println!("{}", Table::new(&days.finish())?.keys(["day"]));
+    println!("{}", Table::of(days)?.keys(["day"]));
     Ok(())
 }
