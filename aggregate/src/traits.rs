@@ -159,7 +159,7 @@ impl<I: Iterator<Item: Borrow<S>>, S: ?Sized> Items<S> for I {}
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` has no finished form",
-    note = "give a derived struct `#[aggregate(table)]` or `#[aggregate(output = Name)]`, or implement `Finish`"
+    note = "give a derived struct `#[aggregate(table)]`, or `#[aggregate(output = Name)]` if it is for no table; or implement `Finish`"
 )]
 pub trait Finish {
     /// The plain value.

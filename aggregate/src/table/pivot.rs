@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::cell::{Cell, CellKind};
 use super::column::{CellColumn, groups};
 use super::heading::{Claim, Heading};
-use super::part::{Figure, Key, Part};
+use super::part::{Figure, Key, KeyRole, Part};
 use super::{Table, TableError};
 
 /// A pivot may add so many missing cells. Without a limit, a small table could ask for any amount of memory.
@@ -115,7 +115,19 @@ fn pivoted(mut part: Part, key: usize, is_prefixed: bool) -> Result<Part, TableE
         }
     }
     let keys: Vec<Key> = part.keys.iter().map(|key| key.take(first_rows.iter().copied())).collect();
-    Ok(Part { rows: first_rows.len(), keys, figures, hidden_keys: Vec::new(), ..part })
+    let mut part = Part { rows: first_rows.len(), keys, figures, hidden_keys: Vec::new(), ..part };
+    sort_buckets(&mut part);
+    Ok(part)
+}
+
+/// Histograms need not have the same buckets, so a later one's may belong before an earlier one's.
+fn sort_buckets(part: &mut Part) {
+    let Some(from) = part.keys.iter().position(|key| key.role == KeyRole::Edge) else { return };
+    let outer: Vec<&CellColumn> = part.columns().take(from).collect();
+    let (histogram, edges) = (groups(&outer, part.rows).0, &part.keys[from].cells);
+    let mut rows: Vec<usize> = (0..part.rows).collect();
+    rows.sort_by(|&a, &b| histogram[a].cmp(&histogram[b]).then(edges.get(a).compare(edges.get(b))));
+    part.keep(&rows);
 }
 
 /// As in `prefix.value.figure`.

@@ -37,7 +37,13 @@ impl Table {
             part.figures.insert(place + 1, Figure::new(heading, shares));
             is_known = true;
         }
-        if is_known { Ok(self) } else { Err(self.no_column(column)) }
+        match is_known {
+            true => Ok(self),
+            false if self.header().iter().any(|key| key == column) => Err(TableError::new(
+                format!("the column {column:?} has no total, since it is a key"),
+            )),
+            false => Err(self.no_column(column)),
+        }
     }
 }
 

@@ -192,7 +192,9 @@ b        4  inf      1  ██████████
 b      NaN  NaN      1  ██████████";
     assert_eq!(table.to_string(), expected);
     assert_eq!(through_parquet::<(String, f64, f64, u64)>(&table)[0], ("a".into(), 0.0, 2.0, 3));
-    assert!(csv(&table.pivot("city").unwrap()).starts_with("from,to,a,b\n0.0,2.0,3,0\n"));
+    assert!(
+        csv(&table.pivot("city").unwrap()).starts_with("from,to,a,b\n-inf,0.0,,1\n0.0,2.0,3,0\n")
+    );
 
     #[derive(Aggregate)]
     #[aggregate(sample = f64, table)]

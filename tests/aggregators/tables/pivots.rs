@@ -104,6 +104,7 @@ fn what_cannot_be_done_is_an_error() {
     assert!(error(table().pivot("key")).contains("same keys"));
     assert!(error(table().pivot("value")).contains("the keys are \"key\""));
     assert!(error(table().share("value")).contains("more than numbers"));
+    assert!(error(table().share("key")).contains("it is a key"));
     assert!(error(table().share("valeu")).contains("no column"));
     assert!(error(table().keys_of("al", ["k"])).contains("no part"));
     assert!(error(table().keys_of("all", ["k", "l"])).contains("not 2"));
