@@ -262,3 +262,38 @@ fn a_table_of_three_cells_takes_under_150_bytes_a_row() {
     let peak = (PEAK.get() - before) / ROWS as isize;
     assert!(peak < 150, "{peak}");
 }
+
+#[test]
+fn long_cells_make_short_batches() {
+    use arrow_array::{ArrayRef, DictionaryArray, Int32Array, RecordBatch, StringArray};
+    use parquet::file::properties::WriterProperties;
+    use std::sync::Arc;
+
+    const ROWS: usize = 4000;
+    let entries = Arc::new(StringArray::from(vec!["a".repeat(20_000), "b".repeat(20_000)]));
+    let keys = Int32Array::from_iter_values((0..ROWS as i32).map(|row| row % 2));
+    let texts: ArrayRef = Arc::new(DictionaryArray::new(keys, entries));
+    let batches = [RecordBatch::try_from_iter([("text", texts)]).unwrap()];
+    let check = |rows: &mut dyn Iterator<Item = Result<String, aggregate::source::ReadError>>| {
+        let before = HELD.get();
+        PEAK.set(before);
+        assert!(rows.map(|text| text.unwrap().as_bytes()[19_999]).eq(b"ab".repeat(ROWS / 2)));
+        assert!(PEAK.get() - before < 32 << 20, "{}", PEAK.get() - before);
+    };
+    check(&mut aggregate::source::arrow(&batches).rows().into_iter());
+    for has_dictionary in [true, false] {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let properties = WriterProperties::builder()
+            .set_dictionary_enabled(has_dictionary)
+            .set_write_batch_size(50);
+        let mut writer = parquet::arrow::ArrowWriter::try_new(
+            &file,
+            batches[0].schema(),
+            Some(properties.build()),
+        )
+        .unwrap();
+        writer.write(&batches[0]).unwrap();
+        writer.close().unwrap();
+        check(&mut aggregate::source::parquet(file.path()).rows().into_iter());
+    }
+}

@@ -8,6 +8,7 @@ mod damage;
 mod dictionaries;
 mod filters;
 mod inputs;
+mod kinds;
 mod partitions;
 mod public;
 mod shares;

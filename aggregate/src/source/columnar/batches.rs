@@ -85,6 +85,8 @@ impl Segments for BatchList<'_> {
         let column = |&place: &usize| (schema.fields()[place].clone(), batch.column(place).clone());
         let columns: Vec<(FieldRef, ArrayRef)> = reader.columns_read.iter().map(column).collect();
         let end = rows.end.min(rows.start + BLOCK_LEN);
+        let arrays = columns.iter().map(|column| &column.1);
+        let end = rows.start + reader.block_len(arrays, rows.start as usize..end as usize) as u64;
         let own = std::mem::replace(&mut rows.start, end) as usize..end as usize;
         reader.give(
             &columns,

@@ -10,12 +10,13 @@ use arrow_schema::FieldRef;
 use serde::Deserialize;
 
 use super::cell::ArrayCell;
-use super::fill;
 use super::node::Node;
+use super::{bytes, fill};
 use crate::__support::{RowSink, Rows};
 use crate::lookup::dictionaries::Dictionaries;
+use crate::source::rows::typed::TypedColumn;
 use crate::source::rows::{
-    Binding, Buffer, Column, Fields, Header, PartErrors, Places, ReadError, Request, RowType, Run,
+    Binding, Column, Fields, Header, PartErrors, Places, ReadError, Requested, RowType, Run,
     column_names,
 };
 
@@ -25,7 +26,8 @@ pub(super) type ArrowFeed<'f> = &'f mut dyn FnMut(ArrowBlock<'_>) -> ControlFlow
 pub struct ArrowBlock<'b>(ArrowRequest<'b>);
 
 enum ArrowRequest<'b> {
-    Describe(&'b mut Option<RowType>),
+    /// The row type, and whether it owns memory.
+    Describe(&'b mut Option<(RowType, bool)>),
     Read {
         reader: &'b ArrayBinding,
         columns: &'b [(FieldRef, ArrayRef)],
@@ -42,6 +44,7 @@ pub(super) struct ArrayBinding {
     pub(super) binding: Binding,
     /// In their order.
     pub(super) columns_read: Vec<usize>,
+    copies_cells: bool,
     /// Those of the last block.
     dictionaries: Option<Rc<Dictionaries>>,
 }
@@ -61,13 +64,24 @@ impl ArrayBinding {
             folders: &[],
             is_strict: false,
         };
-        let row_type = row_type.expect("every block is read").with_columns(run.columns.as_ref())?;
+        let (row_type, copies_cells) = row_type.expect("every block is read");
+        let row_type = row_type.with_columns(run.columns.as_ref())?;
         let fields = Fields::new(&row_type, header)?;
         Ok(Self {
             columns_read: fields.columns_read(),
             binding: Binding::new(fields),
+            copies_cells,
             dictionaries: None,
         })
+    }
+
+    /// How many of the first of `rows` to feed at once.
+    pub(super) fn block_len<'a>(
+        &self,
+        columns: impl Iterator<Item = &'a ArrayRef> + Clone,
+        rows: Range<usize>,
+    ) -> usize {
+        if self.copies_cells { bytes::rows_in_block(columns, rows) } else { rows.len() }
     }
 
     /// Feeds `rows` of the columns that are read.
@@ -111,8 +125,14 @@ impl<'a, 'b> Column<'b> for &'a Node<'b> {
     type Cell = ArrayCell<'a, 'b>;
     type Scratch = ();
 
-    fn fill(self, request: Request, first_row: usize, buffer: &mut Buffer<'b>, (): &mut ()) {
-        fill::read(self, first_row, request, buffer);
+    fn fill(
+        self,
+        requested: &Requested,
+        first_row: usize,
+        typed: &mut TypedColumn<'b>,
+        (): &mut (),
+    ) {
+        fill::read(self, first_row, requested, typed);
     }
 
     #[inline]
@@ -132,7 +152,9 @@ impl<'a, 'b> Column<'b> for &'a Node<'b> {
 impl<'b, S: Deserialize<'b>> Rows<'b, S> for ArrowBlock<'b> {
     fn give(self, sink: impl RowSink<S>) {
         match self.0 {
-            ArrowRequest::Describe(row_type) => *row_type = Some(RowType::of::<S>()),
+            ArrowRequest::Describe(row_type) => {
+                *row_type = Some((RowType::of::<S>(), std::mem::needs_drop::<S>()))
+            }
             ArrowRequest::Read { reader, columns, rows, numbering, errors } => {
                 let nodes: Vec<Node<'b>> =
                     columns.iter().map(|(field, array)| Node::new(field, array)).collect();

@@ -346,9 +346,9 @@ impl<'b> Deserializer<'b> for ArrayCell<'_, 'b> {
     fn deserialize_f32<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
         let exact =
             self.exact_float().filter(|&wide| f64::from(wide as f32) == wide || wide.is_nan());
-        let narrow = exact
-            .map(|wide| wide as f32)
-            .or_else(|| self.rounded().filter(|float: &f32| float.is_finite()));
+        let is_in_range =
+            |float: &f32| float.is_finite() || !self.rounded().is_some_and(f64::is_finite);
+        let narrow = exact.map(|wide| wide as f32).or_else(|| self.rounded().filter(is_in_range));
         visitor.visit_f32(narrow.ok_or_else(|| self.misfit::<f32>())?)
     }
 

@@ -1,197 +1,315 @@
-//! Reads the plain values of an array into a buffer, in a loop for each type.
+//! Reads the values of an array into a typed column, in a loop for each pair of types.
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::{self, ArrowPrimitiveType};
 use arrow_array::{Array, downcast_dictionary_array, downcast_integer_array};
 use arrow_buffer::{ArrowNativeType, BooleanBuffer};
-use arrow_schema::DataType;
+use arrow_schema::{DataType, TimeUnit};
 
-use super::days::{common_date, common_date_text};
-use super::node::Node;
+use super::node::{LEGACY_DAYS, Node, Scalar};
+use crate::known_types::Temporal;
 use crate::numeric::lanes::vectorized;
-use crate::source::rows::datetime::iso_date;
-use crate::source::rows::{BATCH, Buffer, Request, UNREAD};
+use crate::source::rows::calendar::{COMMON_SECONDS, DAY, iso_ticks};
+use crate::source::rows::typed::{
+    BATCH, Lane, Lanes, Presence, ReadEntries, Scaled, Ticks, TypedColumn, fill_lanes,
+    rounded_again,
+};
+use crate::source::rows::{Request, Requested, truth};
 
 /// Up to here every power of ten is a float.
 const EXACT_SCALE: i8 = 22;
 
+/// The rows of an array that make one batch.
+#[derive(Clone, Copy)]
+struct ArrayBatch<'a, 'b> {
+    node: &'a Node<'b>,
+    array: &'b dyn Array,
+    first: usize,
+    len: usize,
+}
+
 /// Reads the batch that starts at `first`.
-pub(super) fn read<'b>(node: &Node<'b>, first: usize, request: Request, buffer: &mut Buffer<'b>) {
-    let array = node.array;
-    let len = BATCH.min(array.len() - first);
-    let nulls = array.nulls().filter(|nulls| nulls.null_count() > 0);
-    let nulls = nulls.map(|nulls| !&nulls.inner().slice(first, len));
-    let nulls = nulls.iter().flat_map(BooleanBuffer::set_indices);
-    match request {
-        Request::Text => {
-            buffer.has_all_texts = holds_text(array.data_type());
-            let values = &mut buffer.texts()[..len];
-            any_texts(node, first, values);
-            nulls.for_each(|row| values[row] = None);
-        }
-        Request::DateText => {
-            let values = &mut buffer.texts()[..len];
-            match array.as_primitive_opt::<types::Date32Type>() {
-                Some(days) => natives(values, &days.values()[first..], common_date_text),
-                None => {
-                    parsed(node, first, values, |text| text.filter(|text| iso_date(text).is_some()))
-                }
-            }
-            nulls.for_each(|row| values[row] = None);
-        }
-        Request::Integer => {
-            let values = &mut buffer.integers()[..len];
-            let bits = |text: Option<&str>| text?.parse().ok().map(i64::cast_unsigned);
-            if holds_text(array.data_type()) {
-                parsed(node, first, values, |text| bits(text).unwrap_or(UNREAD));
-            } else {
-                integers(array, first, values);
-            }
-            nulls.for_each(|row| values[row] = UNREAD);
-        }
-        Request::Float => {
-            let values = &mut buffer.floats()[..len];
-            floats(array, first, values);
-            nulls.for_each(|row| values[row] = UNREAD);
-        }
-        Request::Date => {
-            let values = &mut buffer.dates()[..len];
-            match array.as_primitive_opt::<types::Date32Type>() {
-                Some(days) => natives(values, &days.values()[first..], common_date),
-                None => parsed(node, first, values, |text| iso_date(text?)),
-            }
-            nulls.for_each(|row| values[row] = None);
-        }
-        #[cfg(feature = "rust_decimal")]
-        Request::Decimal => {
-            let values = &mut buffer.decimals()[..len];
-            exact_decimals(array, first, values);
-            nulls.for_each(|row| values[row] = None);
-        }
-        _ => {}
-    }
-}
-
-fn holds_text(kind: &DataType) -> bool {
-    match kind {
-        DataType::Dictionary(_, values) => values.is_string(),
-        plain => plain.is_string(),
-    }
-}
-
-/// The texts of a plain array or of a dictionary's keys. A null may have any key.
-fn any_texts<'b>(node: &Node<'b>, first: usize, values: &mut [Option<&'b str>]) {
-    let array = node.array;
-    downcast_dictionary_array!(
-        array => {
-            let (keys, entries) = (array.keys().values()[first..].iter().map(|key| key.as_usize()), array.values());
-            if entries.len() > array.len() / 4 {
-                return texts(entries, keys, values);
-            }
-            let entries = node.entries.get_or_init(|| {
-                let mut all = vec![None; entries.len()];
-                texts(entries, 0..entries.len(), &mut all);
-                all
-            });
-            let Some(last) = entries.len().checked_sub(1) else { return values.fill(None) };
-            let entries = &entries[..=last];
-            values.iter_mut().zip(keys).for_each(|(value, key)| *value = entries[key.min(last)]);
-        }
-        _ => texts(array, first..first + values.len(), values),
-    );
-}
-
-/// What `parse` makes of each text. A folder's column is one text over and over, and is parsed once.
-fn parsed<'b, T: Copy>(
+pub(super) fn read<'b>(
     node: &Node<'b>,
     first: usize,
-    values: &mut [T],
-    parse: impl Fn(Option<&'b str>) -> T,
+    requested: &Requested,
+    typed: &mut TypedColumn<'b>,
 ) {
-    let mut texts = [None; BATCH];
-    any_texts(node, first, &mut texts[..values.len()]);
-    let (mut last, mut known) = (None, parse(None));
-    for (value, text) in values.iter_mut().zip(texts) {
-        if std::mem::replace(&mut last, text.map(std::ptr::from_ref))
-            != text.map(std::ptr::from_ref)
-        {
-            known = parse(text);
-        }
-        *value = known;
+    let (array, Some(request)) = (node.array, requested.get()) else { return };
+    let batch = ArrayBatch { node, array, first, len: BATCH.min(array.len() - first) };
+    let kind = match array.data_type() {
+        DataType::Dictionary(_, entries) => entries,
+        plain => plain,
+    };
+    // Bytes with no mark are text only to a field that wants text.
+    match request {
+        _ if kind.is_string() => batch.read_texts(request, requested, typed),
+        Request::Text if *kind == DataType::BinaryView => batch.texts(typed.lanes(), Some),
+        _ => batch.read_plain(request, typed),
     }
-}
-
-#[inline]
-fn natives<T: Copy, N>(buffer: &mut [Option<N>], values: &[T], native: impl Fn(T) -> Option<N>) {
-    buffer.iter_mut().zip(values).for_each(|(slot, &value)| *slot = native(value));
-}
-
-#[cfg(feature = "rust_decimal")]
-fn exact_decimals(array: &dyn Array, first: usize, buffer: &mut [Option<rust_decimal::Decimal>]) {
-    fn of_scale<T: Copy + TryInto<i64>>(
-        buffer: &mut [Option<rust_decimal::Decimal>],
-        digits: &[T],
-        scale: i8,
-    ) {
-        natives(buffer, digits, |digits| {
-            let digits: i64 = digits.try_into().ok()?;
-            let (size, scale) = (digits.unsigned_abs(), scale.unsigned_abs().into());
-            Some(rust_decimal::Decimal::from_parts(
-                size as u32,
-                (size >> 32) as u32,
-                0,
-                digits < 0,
-                scale,
-            ))
+    if let Some(nulls) = array.nulls().filter(|nulls| nulls.null_count() > 0) {
+        batch.with_bits(nulls.inner(), &mut typed.mask, |presence, is_valid| {
+            *presence = if is_valid { *presence } else { Presence::Null };
         });
     }
-    match *array.data_type() {
-        DataType::Decimal32(_, scale @ 0..=EXACT_SCALE) => {
-            of_scale(buffer, values::<types::Decimal32Type>(array, first), scale)
+}
+
+impl<'b> ArrayBatch<'_, 'b> {
+    fn read_texts(self, request: Request, requested: &Requested, typed: &mut TypedColumn<'b>) {
+        match request {
+            Request::Text | Request::Duration => self.texts(typed.lanes(), Some),
+            Request::Integer => self.texts::<i64>(typed.lanes(), |text| text.parse().ok()),
+            Request::Bool => self.texts(typed.lanes(), truth),
+            Request::Variant(_) => self.texts(typed.lanes(), |text| requested.variant(text)),
+            Request::Temporal(holds) => self.texts(typed.lanes(), |text| iso_ticks(text, holds)),
+            _ => {}
         }
-        DataType::Decimal64(_, scale @ 0..=EXACT_SCALE) => {
-            of_scale(buffer, values::<types::Decimal64Type>(array, first), scale)
+    }
+
+    fn read_plain(self, request: Request, typed: &mut TypedColumn<'b>) {
+        let array = self.array;
+        match (request, array.data_type()) {
+            (Request::Bool, DataType::Boolean) => {
+                let lanes = typed.lanes::<bool>();
+                self.with_bits(array.as_boolean().values(), lanes.values, |value, bit| {
+                    *value = bit
+                });
+                lanes.mask.fill(Presence::Value);
+            }
+            (Request::Integer, _) => downcast_integer_array!(
+                array => self.each(array.values(), typed, |integer| integer.to_i64()),
+                _ => {}
+            ),
+            (Request::Single, DataType::Float32) => {
+                self.each(self.values::<types::Float32Type>(), typed, Some)
+            }
+            (Request::Single, kind) if kind.is_decimal() => self.floats(typed, rounded_again),
+            (Request::Single, _) => {
+                self.floats(typed, |wide| {
+                    Some(wide as f32).filter(|&narrow| f64::from(narrow) == wide)
+                });
+            }
+            (Request::Double, _) => self.floats(typed, Some),
+            (Request::Decimal, _) => {
+                self.decimals(typed, |digits, scale, _| Some(Scaled { digits, scale }))
+            }
+            (Request::Temporal(_) | Request::SystemTime | Request::Duration, _) => {
+                self.times(request, typed)
+            }
+            _ => {}
         }
-        DataType::Decimal128(_, scale @ 0..=EXACT_SCALE) => {
-            of_scale(buffer, values::<types::Decimal128Type>(array, first), scale)
+    }
+
+    fn values<T: ArrowPrimitiveType>(self) -> &'b [T::Native] {
+        self.array.as_primitive::<T>().values()
+    }
+
+    /// `all` has a value for each row of the array.
+    #[inline]
+    fn each<N: Copy, L: Lane<'b>>(
+        self,
+        all: &[N],
+        typed: &mut TypedColumn<'b>,
+        read: impl Fn(N) -> Option<L>,
+    ) {
+        let (mut lanes, values) = (typed.lanes::<L>(), &all[self.first..][..self.len]);
+        let slices = lanes.slices();
+        vectorized(
+            #[inline(always)]
+            move || {
+                fill_lanes(
+                    slices,
+                    values,
+                    #[inline(always)]
+                    |&value| read(value),
+                )
+            },
+        );
+    }
+
+    #[inline]
+    fn with_bits<T>(
+        self,
+        bits: &BooleanBuffer,
+        slots: &mut [T; BATCH],
+        apply: impl Fn(&mut T, bool),
+    ) {
+        let words = bits.inner().bit_chunks(bits.offset() + self.first, self.len);
+        let bytes = words.iter_padded().flat_map(u64::to_le_bytes);
+        // Each bit becomes a byte first, which leaves a loop that vector code can do.
+        let mut spread = [[0_u8; 8]; BATCH / 8];
+        for (eight, byte) in spread.iter_mut().zip(bytes) {
+            *eight =
+                ((u64::from(byte) * 0x0101_0101_0101_0101) & 0x8040_2010_0804_0201).to_le_bytes();
         }
-        _ => buffer.fill(None),
+        slots.iter_mut().zip(spread.as_flattened()).for_each(|(slot, &bit)| apply(slot, bit != 0));
+    }
+
+    /// `narrow` gets each number's nearest `f64`, which is exact unless the number is a decimal.
+    fn floats<L: Lane<'b>>(self, typed: &mut TypedColumn<'b>, narrow: impl Fn(f64) -> Option<L>) {
+        let array = self.array;
+        downcast_integer_array!(
+            array => self.each(array.values(), typed, |integer| narrow(exact(integer)?)),
+            DataType::Float64 => self.each(self.values::<types::Float64Type>(), typed, narrow),
+            DataType::Float32 => self.each(self.values::<types::Float32Type>(), typed, |float| narrow(float.into())),
+            // The quotient of two exact floats is correctly rounded.
+            _ => self.decimals(typed, |digits, _, divisor| narrow(exact(digits)? / divisor)),
+        );
+    }
+
+    /// `read` gets the digits, the scale, and ten to the power of that.
+    fn decimals<L: Lane<'b>>(
+        self,
+        typed: &mut TypedColumn<'b>,
+        read: impl Fn(i64, u8, f64) -> Option<L>,
+    ) {
+        use DataType::{Decimal32, Decimal64, Decimal128};
+        let kind = self.array.data_type();
+        let (&Decimal32(_, scale @ 0..=EXACT_SCALE)
+        | &Decimal64(_, scale @ 0..=EXACT_SCALE)
+        | &Decimal128(_, scale @ 0..=EXACT_SCALE)) = kind
+        else {
+            return;
+        };
+        let divisor = 10_u128.pow(scale as u32) as f64;
+        let read = |digits: i64| read(digits, scale as u8, divisor);
+        match kind {
+            Decimal32(..) => self
+                .each(self.values::<types::Decimal32Type>(), typed, |digits| read(digits.into())),
+            Decimal64(..) => self.each(self.values::<types::Decimal64Type>(), typed, read),
+            _ => self.each(self.values::<types::Decimal128Type>(), typed, |digits| {
+                read(digits.try_into().ok()?)
+            }),
+        }
+    }
+
+    fn times(self, request: Request, typed: &mut TypedColumn<'b>) {
+        use Temporal::{Date, Instant, Local, Time};
+        let earliest =
+            if self.node.has_legacy_calendar { LEGACY_DAYS * DAY } else { COMMON_SECONDS.start };
+        let common = earliest..COMMON_SECONDS.end;
+        let is_local = matches!(request, Request::Temporal(Date | Local));
+        let is_instant = matches!(request, Request::Temporal(Instant) | Request::SystemTime);
+        match self.array.data_type() {
+            DataType::Date32 if is_local => {
+                self.each(self.values::<types::Date32Type>(), typed, |days| {
+                    let seconds = i64::from(days) * DAY;
+                    common.contains(&seconds).then_some(Ticks { seconds, ..Ticks::default() })
+                })
+            }
+            DataType::Timestamp(unit, zone)
+                if is_local
+                    || is_instant && zone.as_deref().is_some_and(|zone| !zone.is_empty()) =>
+            {
+                self.counted(*unit, common, typed);
+            }
+            DataType::Time64(unit) if request == Request::Temporal(Time) => {
+                self.counted(*unit, 0..DAY, typed)
+            }
+            DataType::Duration(unit) if request == Request::Duration => {
+                self.counted(*unit, i64::MIN..i64::MAX, typed)
+            }
+            // The rarer types are read by their definition.
+            DataType::Date64 | DataType::Time32(_) | DataType::FixedSizeBinary(12) => {
+                let rows = self.first..self.first + self.len;
+                fill_lanes(typed.lanes().slices(), rows, |row| {
+                    let (since, range) = match self.node.get(row).2 {
+                        Scalar::Date(since)
+                            if is_local && since.as_millis() % (1000 * i128::from(DAY)) == 0 =>
+                        {
+                            (since, &common)
+                        }
+                        Scalar::DateTime(since, _) if is_local || is_instant => (since, &common),
+                        Scalar::Time(since) if request == Request::Temporal(Time) => {
+                            (since, &(0..DAY))
+                        }
+                        _ => return None,
+                    };
+                    let (seconds, nanos) = (since.as_secs(), since.subsec_nanos());
+                    let seconds = seconds - i64::from(nanos < 0);
+                    let nanos = nanos.rem_euclid(1_000_000_000) as u32;
+                    range.contains(&seconds).then_some(Ticks { seconds, nanos, offset: 0 })
+                });
+            }
+            _ => {}
+        }
+    }
+
+    /// Any of the types that count a unit of time in 64 bits. Those whose seconds are in `range` are read.
+    fn counted(self, unit: TimeUnit, range: std::ops::Range<i64>, typed: &mut TypedColumn<'b>) {
+        #[inline(always)]
+        fn ticks<const IN_SECOND: i64>(count: i64, range: &std::ops::Range<i64>) -> Option<Ticks> {
+            let nanos = (count.rem_euclid(IN_SECOND) * (1_000_000_000 / IN_SECOND)) as u32;
+            let seconds = count.div_euclid(IN_SECOND);
+            range.contains(&seconds).then_some(Ticks { seconds, nanos, offset: 0 })
+        }
+        let counts: &[i64] = self.node.counts.get_or_init(|| {
+            let data = self.array.to_data();
+            arrow_buffer::ScalarBuffer::new(data.buffers()[0].clone(), data.offset(), data.len())
+        });
+        match unit {
+            TimeUnit::Second => self.each(counts, typed, move |count| ticks::<1>(count, &range)),
+            TimeUnit::Millisecond => {
+                self.each(counts, typed, move |count| ticks::<1000>(count, &range))
+            }
+            TimeUnit::Microsecond => {
+                self.each(counts, typed, move |count| ticks::<1_000_000>(count, &range))
+            }
+            TimeUnit::Nanosecond => {
+                self.each(counts, typed, move |count| ticks::<1_000_000_000>(count, &range))
+            }
+        }
+    }
+
+    /// What `read` makes of each text, of a plain array or of a dictionary's keys. A null may have any key.
+    fn texts<L: Lane<'b>>(self, mut lanes: Lanes<'_, L>, read: impl Fn(&'b str) -> Option<L>) {
+        let (array, rows) = (self.array, self.first..self.first + self.len);
+        let Some(entries) = array.as_any_dictionary_opt().map(|dictionary| &**dictionary.values())
+        else {
+            return texts_at(array, rows, lanes.slices(), &read);
+        };
+        let mut widened: [i32; BATCH];
+        let keys: &[i32] = match array.as_dictionary_opt::<types::Int32Type>() {
+            Some(dictionary) => &dictionary.keys().values()[rows],
+            None => {
+                widened = [0; BATCH];
+                narrow_keys(array, self.first, &mut widened);
+                &widened[..self.len]
+            }
+        };
+        let keys = keys.iter().map(|&key| key as u32 as usize);
+        if entries.len() > array.len() / 4 || entries.is_empty() {
+            return texts_at(entries, keys, lanes.slices(), &read);
+        }
+        let ReadEntries { values, mask } = lanes.entries.get_or_insert_with(|| {
+            let (mut values, mut mask) =
+                (vec![L::default(); entries.len()], vec![Presence::Unread; entries.len()]);
+            texts_at(entries, 0..entries.len(), (&mut values, &mut mask), &read);
+            mask.truncate(if mask.contains(&Presence::Unread) { usize::MAX } else { 0 });
+            ReadEntries { values, mask }
+        });
+        look_up(keys.clone(), values, lanes.values);
+        lanes.mask.fill(Presence::Value);
+        look_up(keys, mask, lanes.mask);
     }
 }
 
-#[inline]
-fn fill<T: Copy>(buffer: &mut [u64], values: &[T], bits: impl Fn(T) -> Option<u64>) {
-    vectorized(
-        #[inline(always)]
-        || {
-            for (slot, &value) in buffer.iter_mut().zip(values) {
-                *slot = bits(value).unwrap_or(UNREAD);
-            }
-        },
+/// Keys of any type. One that does not fit is past every entry.
+fn narrow_keys(array: &dyn Array, first: usize, narrow: &mut [i32; BATCH]) {
+    downcast_dictionary_array!(
+        array => {
+            let keys = array.keys().values()[first..].iter();
+            narrow.iter_mut().zip(keys).for_each(|(slot, key)| *slot = key.as_usize().try_into().unwrap_or(-1));
+        }
+        _ => {}
     );
 }
 
-fn values<T: ArrowPrimitiveType>(array: &dyn Array, first: usize) -> &[T::Native] {
-    &array.as_primitive::<T>().values()[first..]
-}
-
-fn integers(array: &dyn Array, first: usize, buffer: &mut [u64]) {
-    downcast_integer_array!(
-        array => fill(buffer, &array.values()[first..], |integer| integer.to_i64().map(|integer| integer as u64)),
-        _ => buffer.fill(UNREAD),
-    );
-}
-
-fn floats(array: &dyn Array, first: usize, buffer: &mut [u64]) {
-    downcast_integer_array!(
-        array => fill(buffer, &array.values()[first..], |integer| exact(integer).map(f64::to_bits)),
-        DataType::Float64 => fill(buffer, values::<types::Float64Type>(array, first), |float| Some(float.to_bits())),
-        DataType::Float32 => fill(buffer, values::<types::Float32Type>(array, first), |float| Some(f64::from(float).to_bits())),
-        &DataType::Decimal32(_, scale @ 0..=EXACT_SCALE) => decimals(buffer, values::<types::Decimal32Type>(array, first), scale),
-        &DataType::Decimal64(_, scale @ 0..=EXACT_SCALE) => decimals(buffer, values::<types::Decimal64Type>(array, first), scale),
-        &DataType::Decimal128(_, scale @ 0..=EXACT_SCALE) => decimals(buffer, values::<types::Decimal128Type>(array, first), scale),
-        _ => buffer.fill(UNREAD),
-    );
+#[inline(never)]
+fn look_up<T: Copy>(keys: impl Iterator<Item = usize>, entries: &[T], slots: &mut [T; BATCH]) {
+    if let Some(last) = entries.len().checked_sub(1) {
+        slots.iter_mut().zip(keys).for_each(|(slot, key)| *slot = entries[key.min(last)]);
+    }
 }
 
 /// The float of an integer, unless that is large. Vectors have no instruction for this, so the integer
@@ -205,34 +323,24 @@ fn exact(integer: impl TryInto<i64>) -> Option<f64> {
     (-REACH..REACH).contains(&integer).then_some(float)
 }
 
-/// The quotient of two exact floats is correctly rounded.
-fn decimals<T: Copy + TryInto<i64>>(buffer: &mut [u64], digits: &[T], scale: i8) {
-    let divisor = 10_u128.pow(scale.unsigned_abs().into()) as f64;
-    fill(buffer, digits, |digits| exact(digits).map(|digits| (digits / divisor).to_bits()));
-}
-
 /// A place may lie outside the array, or at a null.
 #[inline(never)]
-fn texts<'b>(
+fn texts_at<'b, L: Default>(
     array: &'b dyn Array,
     places: impl Iterator<Item = usize>,
-    buffer: &mut [Option<&'b str>],
+    slices: (&mut [L], &mut [Presence]),
+    read: &impl Fn(&'b str) -> Option<L>,
 ) {
     macro_rules! fill_from {
         ($array:expr, $text:expr) => {{
             let array = $array;
+            let text = |place: usize| read($text(array.value(place))?);
             if array.null_count() == 0 {
-                for (slot, place) in buffer.iter_mut().zip(places) {
-                    *slot = if place < array.len() { $text(array.value(place)) } else { None };
-                }
-                return;
-            }
-            for (slot, place) in buffer.iter_mut().zip(places) {
-                *slot = if place < array.len() && array.is_valid(place) {
-                    $text(array.value(place))
-                } else {
-                    None
-                };
+                fill_lanes(slices, places, |place| (place < array.len()).then(|| text(place))?);
+            } else {
+                fill_lanes(slices, places, |place| {
+                    (place < array.len() && array.is_valid(place)).then(|| text(place))?
+                });
             }
         }};
     }
@@ -243,9 +351,6 @@ fn texts<'b>(
         DataType::BinaryView => {
             fill_from!(array.as_binary_view(), |bytes| std::str::from_utf8(bytes).ok())
         }
-        DataType::Date32 => {
-            fill_from!(array.as_primitive::<types::Date32Type>(), common_date_text)
-        }
-        _ => buffer.fill(None),
+        _ => {}
     }
 }

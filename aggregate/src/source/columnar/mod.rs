@@ -3,8 +3,8 @@
 #[cfg(feature = "arrow-60")]
 mod batches;
 mod block;
+mod bytes;
 mod cell;
-mod days;
 mod fill;
 mod node;
 #[cfg(feature = "parquet")]

@@ -6,9 +6,11 @@ use std::ops::Range;
 use arrow_array::cast::AsArray;
 use arrow_array::types::{self, ArrowPrimitiveType};
 use arrow_array::{Array, ArrayAccessor, downcast_dictionary_array, downcast_integer_array};
-use arrow_buffer::{ArrowNativeType, NullBuffer, i256};
+use arrow_buffer::{ArrowNativeType, NullBuffer, ScalarBuffer, i256};
 use arrow_schema::{DataType, Field, TimeUnit};
 use jiff::SignedDuration;
+
+use crate::source::rows::calendar::DAY;
 
 /// In a field's metadata, marks twelve bytes as Parquet's old kind of timestamp.
 pub(super) const INT96: &str = "aggregate:int96";
@@ -25,7 +27,6 @@ pub(super) const LEGACY_CALENDAR: &str = "aggregate:legacy-calendar";
 pub(super) const LEGACY_DAYS: i64 = -25_567;
 const GREGORIAN_DAYS: i64 = -141_427;
 
-const DAY: i64 = 86_400;
 const JULIAN_DAY_OF_1970: i64 = 2_440_588;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -73,8 +74,9 @@ pub(super) struct Node<'b> {
     pub(super) is_of_folder: bool,
     /// Holds a value that has been written as text.
     pub(super) buffer: RefCell<String>,
-    /// Of a small dictionary, the text of each entry.
-    pub(super) entries: OnceCell<Vec<Option<&'b str>>>,
+    pub(super) has_legacy_calendar: bool,
+    /// Of a type that counts a unit of time in 64 bits, its values.
+    pub(super) counts: OnceCell<ScalarBuffer<i64>>,
     nulls: Option<&'b NullBuffer>,
     read: Read<'b>,
 }
@@ -102,7 +104,8 @@ impl<'b> Node<'b> {
             children,
             is_of_folder: field.metadata().contains_key(FOLDER),
             buffer: RefCell::default(),
-            entries: OnceCell::new(),
+            has_legacy_calendar: field.metadata().contains_key(LEGACY_CALENDAR),
+            counts: OnceCell::new(),
             nulls: array.nulls(),
             read: checked(field, reader(field, array)),
         }

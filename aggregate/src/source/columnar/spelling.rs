@@ -6,8 +6,8 @@ use arrow_buffer::i256;
 use jiff::SignedDuration;
 use jiff::civil::{DateTime, Time};
 
-use super::days::START_OF_1970;
 use super::node::{Scalar, Zone};
+use crate::source::rows::calendar::START_OF_1970;
 use crate::source::rows::datetime::{OUT_OF_RANGE, Stamp};
 
 /// The date or the time that a value is, if it is one. An `Unsaid` zone counts as UTC.

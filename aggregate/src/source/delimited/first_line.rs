@@ -20,7 +20,8 @@ pub(super) fn judge(cells: &[String], binding: &Binding, options: &Options) -> V
         let is_temporal =
             || DateOrder::ALL.iter().any(|&order| Moment::read(text, order, None).is_some());
         let is_missing_word = !text.is_empty() && options.missing.contains(text);
-        let fits = match requested.get() {
+        // A type for durations judges its text itself.
+        let fits = match requested.get().filter(|request| *request != Request::Duration) {
             None | Some(Request::Text) if is_number || is_temporal() => true,
             None | Some(Request::Text) if !(is_missing_word && requested.is_optional()) => {
                 return Verdict::Unknown;
@@ -29,7 +30,9 @@ pub(super) fn judge(cells: &[String], binding: &Binding, options: &Options) -> V
             _ if is_missing_word => true,
             Some(Request::Bool) => truth(text).is_some(),
             Some(Request::Variant(names)) => names.contains(&text),
-            Some(Request::Date | Request::DateText | Request::OtherTemporal) => is_temporal(),
+            Some(Request::Temporal(_) | Request::SystemTime | Request::OtherTemporal) => {
+                is_temporal()
+            }
             _ => is_number,
         };
         if fits { Verdict::Row } else { Verdict::NoRow }

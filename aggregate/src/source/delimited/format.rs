@@ -151,7 +151,10 @@ impl Settings<'_> {
             }
             let is_text = |column: usize| {
                 let mut fields = seen.fields.columns().zip(&seen.requested);
-                fields.any(|(own, asked)| own == Some(column) && asked.get() == Some(Request::Text))
+                fields.any(|(own, asked)| {
+                    own == Some(column)
+                        && matches!(asked.get(), Some(Request::Text | Request::Duration))
+                })
             };
             plan.columns = columns(&is_text);
         }

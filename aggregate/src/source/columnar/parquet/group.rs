@@ -7,9 +7,10 @@ use std::sync::Arc;
 
 use arrow_array::RecordBatch;
 use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, RowGroups, RowSelector};
+use parquet::basic::Encoding;
 use parquet::column::page::{PageIterator, PageReader};
 use parquet::errors::ParquetError;
-use parquet::file::metadata::{ParquetMetaData, RowGroupMetaData};
+use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData, RowGroupMetaData};
 
 use super::pages::{Pages, Storage};
 use super::projection::Projection;
@@ -19,6 +20,9 @@ use crate::source::rows::{ReadError, ReadErrorKind};
 const BATCH_LEN: usize = 8192;
 const NARROW_BATCH_LEN: usize = 32_768;
 const NARROW: usize = 2;
+
+/// A batch has fewer rows where they would take more bytes than this.
+const BATCH_BYTES: u64 = 8 << 20;
 
 pub(super) fn damaged(cause: impl Display) -> ReadError {
     ReadError::new(
@@ -57,13 +61,30 @@ impl Group<'_> {
         let selection = (len != self.num_rows() as u64).then(|| {
             vec![RowSelector::skip(rows.start as usize), RowSelector::select(len as usize)].into()
         });
-        let batch_len =
-            if self.projection.leaves.len() <= NARROW { NARROW_BATCH_LEN } else { BATCH_LEN };
+        let batch_len = self.batch_len();
         let reader = guarded(|| {
             let levels = self.projection.levels(self.metadata)?;
             ParquetRecordBatchReader::try_new_with_row_groups(&levels, self, batch_len, selection)
         })?;
         Ok(Batches { reader, left: len })
+    }
+
+    fn batch_len(&self) -> usize {
+        // Pages may hold many values in a few bytes, and texts as the ends that they do not share.
+        let decoded = |chunk: &ColumnChunkMetaData| {
+            let texts = chunk.unencoded_byte_array_data_bytes();
+            let texts =
+                texts.filter(|_| chunk.encodings().any(|own| own == Encoding::DELTA_BYTE_ARRAY));
+            let width = chunk.column_descr().type_length().max(8);
+            let values = chunk.num_values().saturating_mul(width.into());
+            chunk.uncompressed_size().max(values).max(texts.unwrap_or(0)).max(0) as u64
+        };
+        let chunks = self.projection.leaves.iter().map(|&leaf| self.metadata.column(leaf));
+        let in_row =
+            chunks.map(decoded).fold(0, u64::saturating_add) / (self.num_rows() as u64).max(1);
+        let most =
+            if self.projection.leaves.len() <= NARROW { NARROW_BATCH_LEN } else { BATCH_LEN };
+        ((BATCH_BYTES / in_row.max(1)) as usize).clamp(1, most)
     }
 }
 

@@ -9,8 +9,8 @@ use jiff::civil::DateTime;
 use serde::de::value::Error;
 use serde::ser::{Error as _, Impossible, Serialize, SerializeStruct, Serializer};
 
-use super::super::days::START_OF_1970;
 use crate::known_types::{Known, digits};
+use crate::source::rows::calendar::START_OF_1970;
 use crate::source::rows::datetime::{Stamp, iso_stamp};
 use crate::source::rows::truth;
 

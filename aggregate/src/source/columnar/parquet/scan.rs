@@ -23,6 +23,8 @@ pub(super) struct ParquetScan {
     decoded: Vec<usize>,
     projection: Projection,
     batches: Option<Batches>,
+    /// The rows of the last batch that were too many for its block.
+    rest: Option<RecordBatch>,
 }
 
 impl ParquetScan {
@@ -48,6 +50,7 @@ impl ParquetScan {
             reader,
             decoded,
             batches: None,
+            rest: None,
         })
     }
 
@@ -64,10 +67,15 @@ impl ParquetScan {
         feed: ArrowFeed<'_>,
     ) -> Result<ControlFlow<()>, ReadError> {
         let rows_before = self.file.edges[group] + rows.start;
-        let batch = self.next_batch(group, rows);
-        let batch = batch.map_err(|error| {
+        let batch = self.rest.take().map_or_else(|| self.next_batch(group, rows), Ok);
+        let mut batch = batch.map_err(|error| {
             self.file.explain(error, group, &self.decoded).at_row(rows_before + 1)
         })?;
+        let len = self.reader.block_len(batch.columns().iter(), 0..batch.num_rows());
+        if len < batch.num_rows() {
+            (self.rest, batch) =
+                (Some(batch.slice(len, batch.num_rows() - len)), batch.slice(0, len));
+        }
         rows.start += batch.num_rows() as u64;
 
         let kept = self.passing(&batch)?.filter(|kept| kept.count_set_bits() < kept.len());

@@ -14,7 +14,8 @@ use crate::known_types::{self, Known, Temporal};
 use crate::source::cell::{DecimalMark, Notation, Number, Precision, plain_decimal};
 use crate::source::delimited::Cells;
 use crate::source::delimited::plan::Plan;
-use crate::source::rows::datetime::{self, Stamp, iso_date};
+use crate::source::rows::calendar::iso_day;
+use crate::source::rows::datetime::{self, Stamp};
 use crate::source::rows::{ReadError, ReadErrorKind, RowError, methods, truth};
 
 /// The days that spreadsheets count from 1900 to 2200.
@@ -164,7 +165,8 @@ impl<'a, 'b> CsvCell<'a, 'b> {
         visitor: V,
     ) -> Result<V::Value, RowError> {
         let (text, plan) = (self.value(Some(Known::Temporal(holds, notation)))?, self.context.plan);
-        if plan.options.has_strict_dates() || (holds == Temporal::Date && iso_date(text).is_some())
+        if plan.options.has_strict_dates()
+            || (holds == Temporal::Date && iso_day(text.as_bytes()).is_some())
         {
             return visitor.visit_borrowed_str(text);
         }

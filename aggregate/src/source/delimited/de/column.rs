@@ -1,11 +1,12 @@
 //! One field's cells in a block, and the fast way to read them.
 
 use super::cell::{Context, CsvCell};
-use super::digits::{Loaded, Numbers, pairs};
-use crate::known_types::Known;
+use super::digits::{Loaded, Mark, Strided, pairs};
+use crate::known_types::{Known, Temporal};
 use crate::source::cell::DecimalMark;
-use crate::source::rows::datetime::iso_date;
-use crate::source::rows::{self, Buffer, ReadError, Request, UNREAD};
+use crate::source::rows::calendar::iso_ticks;
+use crate::source::rows::typed::{Lane, Presence, TypedColumn};
+use crate::source::rows::{self, ReadError, Request, Requested, truth};
 
 /// Fewer rows than this, as a block of very wide ones has, are not worth reading ahead.
 const FEWEST_ROWS: usize = 8;
@@ -14,18 +15,15 @@ const FEWEST_ROWS: usize = 8;
 pub(super) struct CsvColumn<'a, 'b>(pub(super) &'a Context<'b>, pub(super) usize);
 
 impl CsvColumn<'_, '_> {
-    fn fractions(self) -> Numbers {
+    fn mark(self) -> Mark {
         let convention = self.0.plan.for_fractions(self.1);
         match convention.known_mark() {
-            _ if self.0.plan.options.has_strict_numbers() => {
-                Numbers::Floats { mark: b'.', is_known: true }
-            }
+            _ if self.0.plan.options.has_strict_numbers() => Mark { byte: b'.', is_known: true },
             // No cell has this mark, so each fraction takes the slow path.
-            _ if convention.awaits_mark() => Numbers::Floats { mark: 0, is_known: false },
-            known => Numbers::Floats {
-                mark: known.unwrap_or(DecimalMark::Point).byte(),
-                is_known: known.is_some(),
-            },
+            _ if convention.awaits_mark() => Mark { byte: 0, is_known: false },
+            known => {
+                Mark { byte: known.unwrap_or(DecimalMark::Point).byte(), is_known: known.is_some() }
+            }
         }
     }
 }
@@ -36,34 +34,47 @@ impl<'a, 'b> rows::Column<'b> for CsvColumn<'a, 'b> {
 
     fn fill(
         self,
-        request: Request,
+        requested: &Requested,
         first_row: usize,
-        buffer: &mut Buffer<'b>,
+        typed: &mut TypedColumn<'b>,
         loaded: &mut Loaded,
     ) {
         let Self(Context { cells, plan, .. }, column) = self;
-        if cells.rows() < FEWEST_ROWS {
-            return;
-        }
-        if column >= cells.width {
-            return self.fill_from_folder(request, buffer);
-        }
-        let (starts, missing) =
-            (&cells.starts[first_row * cells.width + column..], &plan.options.missing);
-        let (numbers, values) = match request {
-            Request::Text => return self.fill_texts(starts, buffer.texts(), Some),
-            Request::DateText => {
-                return self
-                    .fill_texts(starts, buffer.texts(), |text| iso_date(text).map(|_| text));
+        let (options, Some(request)) = (&plan.options, requested.get()) else { return };
+        match request {
+            _ if cells.rows() < FEWEST_ROWS => {}
+            Request::Text | Request::Duration => self.texts(first_row, typed, Some),
+            Request::Bool if options.is_strict => {
+                self.texts::<bool>(first_row, typed, |text| text.parse().ok())
             }
-            Request::Date => return self.fill_texts(starts, buffer.dates(), iso_date),
+            Request::Bool => self.texts(first_row, typed, truth),
+            Request::Variant(_) => self.texts(first_row, typed, |text| requested.variant(text)),
+            // Read strictly, a type gets its text, and only a date is spelt alike by all of them.
+            Request::Temporal(holds) if options.has_strict_dates() => {
+                let is_date =
+                    |text: &str| holds == Temporal::Date && text.len() == "2024-02-13".len();
+                self.texts(first_row, typed, |text| {
+                    iso_ticks(text, holds).filter(|_| is_date(text))
+                });
+            }
+            Request::Temporal(holds) => self.texts(first_row, typed, |text| iso_ticks(text, holds)),
+            Request::Integer if column >= cells.width => {
+                self.texts(first_row, typed, |text| text.parse::<u32>().ok().map(i64::from));
+            }
             // A word for a missing value may look like a number.
-            _ if missing.has_numbers() || plan.columns[column].has_percents() => return,
-            Request::Integer => (Numbers::Integers, buffer.integers()),
-            Request::Float => (self.fractions(), buffer.floats()),
-            _ => return,
-        };
-        loaded.read(cells.text.as_bytes(), starts, cells.width, numbers, values);
+            _ if column >= cells.width
+                || options.missing.has_numbers()
+                || plan.columns[column].has_percents() => {}
+            Request::Integer | Request::Double | Request::Single | Request::Decimal => {
+                let starts = &cells.starts[first_row * cells.width + column..];
+                let strided = Strided { text: cells.text.as_bytes(), starts, width: cells.width };
+                loaded.read(strided, request, self.mark(), typed);
+                if requested.is_optional() {
+                    self.find_nulls(first_row, typed);
+                }
+            }
+            Request::SystemTime | Request::OtherNumber | Request::OtherTemporal => {}
+        }
     }
 
     #[inline]
@@ -81,31 +92,42 @@ impl<'a, 'b> rows::Column<'b> for CsvColumn<'a, 'b> {
 }
 
 impl<'b> CsvColumn<'_, 'b> {
-    fn fill_from_folder(self, request: Request, buffer: &mut Buffer<'b>) {
-        let (plan, folder) = (self.0.plan, self.1 - self.0.cells.width);
-        let text = plan.folders[folder].value().filter(|text| !plan.options.missing.contains(text));
-        match request {
-            Request::Text => buffer.texts().fill(text),
-            Request::Date => buffer.dates().fill(text.and_then(iso_date)),
-            Request::Integer => buffer
-                .integers()
-                .fill(text.and_then(|text| text.parse::<u32>().ok()).map_or(UNREAD, u64::from)),
-            _ => {}
+    /// What `read` makes of each cell that is not missing.
+    #[inline(never)]
+    fn texts<L: Lane<'b>>(
+        self,
+        first_row: usize,
+        typed: &mut TypedColumn<'b>,
+        read: impl Fn(&'b str) -> Option<L>,
+    ) {
+        let (cells, missing, lanes) =
+            (self.0.cells, &self.0.plan.options.missing, typed.lanes::<L>());
+        let read = |text: &'b str| match missing.contains(text) {
+            true => (L::default(), Presence::Null),
+            false => read(text)
+                .map_or((L::default(), Presence::Unread), |value| (value, Presence::Value)),
+        };
+        if let Some(folder) = self.1.checked_sub(cells.width) {
+            let (value, presence) = read(self.0.plan.folders[folder].value().unwrap_or(""));
+            lanes.values.fill(value);
+            return lanes.mask.fill(presence);
+        }
+        let starts = pairs(&cells.starts[first_row * cells.width + self.1..], cells.width);
+        for ((value, presence), [start, next]) in
+            lanes.values.iter_mut().zip(lanes.mask).zip(starts)
+        {
+            (*value, *presence) = read(cells.between(start as usize, next as usize - 1));
         }
     }
 
-    /// What `read` makes of each cell that is not missing.
-    #[inline(never)]
-    fn fill_texts<T>(
-        self,
-        starts: &[u32],
-        buffer: &mut [Option<T>],
-        read: impl Fn(&'b str) -> Option<T>,
-    ) {
+    /// Marks those of the unread cells that are missing.
+    fn find_nulls(self, first_row: usize, typed: &mut TypedColumn<'b>) {
         let (cells, missing) = (self.0.cells, &self.0.plan.options.missing);
-        for (place, [start, next]) in buffer.iter_mut().zip(pairs(starts, cells.width)) {
-            let text = cells.between(start as usize, next as usize - 1);
-            *place = if missing.contains(text) { None } else { read(text) };
+        let rows = typed.mask.iter_mut().zip(first_row..cells.rows());
+        for (presence, row) in rows.filter(|row| *row.0 == Presence::Unread) {
+            if missing.contains(cells.get(row, self.1)) {
+                *presence = Presence::Null;
+            }
         }
     }
 }

@@ -3,7 +3,10 @@
 
 use multiversion::multiversion;
 
-use crate::source::rows::{BATCH, UNREAD};
+use crate::source::rows::Request;
+use crate::source::rows::typed::{
+    BATCH, Lane, Lanes, Presence, Scaled, TypedColumn, rounded_again,
+};
 
 const ONES: u64 = u64::from_le_bytes([1; 8]);
 const ZEROS: u64 = ONES * b'0' as u64;
@@ -12,15 +15,20 @@ const HIGH_BITS: u64 = ONES * 0x80;
 /// So many digits are exactly a float, and so is their power of ten.
 const LONGEST: u64 = 15;
 
-/// How the cells of a column are to be read.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Numbers {
-    Integers,
-    /// Unless the mark `is_known`, three digits after it take the slow path: they may be thousands.
-    Floats {
-        mark: u8,
-        is_known: bool,
-    },
+/// The decimal mark of a column.
+#[derive(Clone, Copy)]
+pub(super) struct Mark {
+    pub(super) byte: u8,
+    /// Unless it is, three digits after it take the slow path: they may be thousands.
+    pub(super) is_known: bool,
+}
+
+/// The cells of one column. `starts` begins with the first cell's start, and has `width` more for each further row.
+#[derive(Clone, Copy)]
+pub(super) struct Strided<'a> {
+    pub(super) text: &'a [u8],
+    pub(super) starts: &'a [u32],
+    pub(super) width: usize,
 }
 
 /// The ends of some cells. In a word, the last byte is the most significant.
@@ -37,31 +45,29 @@ impl Default for Loaded {
 }
 
 impl Loaded {
-    /// Writes the bits of each cell's value. `starts` begins with the first cell's start, and has
-    /// `width` more for each further row.
+    /// Reads the cells as the kind of number that is asked for.
     pub(super) fn read(
         &mut self,
-        text: &[u8],
-        starts: &[u32],
-        width: usize,
-        numbers: Numbers,
-        values: &mut [u64; BATCH],
+        cells: Strided<'_>,
+        request: Request,
+        mark: Mark,
+        typed: &mut TypedColumn<'_>,
     ) {
-        read(self, text, starts, width, numbers, values);
+        read(self, cells, request, mark, typed);
     }
 }
 
 #[multiversion(targets("x86_64+avx512vbmi2+avx512vl+avx512dq+bmi1+bmi2", "x86_64+avx2+bmi1+bmi2"))]
 fn read(
     loaded: &mut Loaded,
-    text: &[u8],
-    starts: &[u32],
-    width: usize,
-    numbers: Numbers,
-    values: &mut [u64; BATCH],
+    cells: Strided<'_>,
+    request: Request,
+    mark: Mark,
+    typed: &mut TypedColumn<'_>,
 ) {
+    let Strided { text, starts, width } = cells;
     let rows = (starts.len() - 1).div_ceil(width).min(BATCH);
-    let Some(last_first) = text.len().checked_sub(16) else { return values.fill(UNREAD) };
+    let Some(last_first) = text.len().checked_sub(16) else { return };
     for (row, [start, next]) in (0..BATCH).zip(pairs(starts, width)) {
         let end = (next as usize).wrapping_sub(1);
         // The first cells of a text have too few bytes before them.
@@ -79,19 +85,10 @@ fn read(
     if loaded.last[..rows].last().is_some_and(|last| last >> 56 == u64::from(b'\r')) {
         loaded.drop_returns();
     }
-    match (numbers, loaded.lens[..rows].iter().fold(0, |all, len| all | (len + 7)) < 16) {
-        (Numbers::Integers, true) => loaded.convert::<false>(values, integer::<false>),
-        (Numbers::Integers, false) => loaded.convert::<true>(values, integer::<true>),
-        (Numbers::Floats { mark, is_known }, true) => loaded.convert::<false>(
-            values,
-            #[inline(always)]
-            |cell| float::<false>(cell, mark, is_known),
-        ),
-        (Numbers::Floats { mark, is_known }, false) => loaded.convert::<true>(
-            values,
-            #[inline(always)]
-            |cell| float::<true>(cell, mark, is_known),
-        ),
+    if loaded.lens[..rows].iter().fold(0, |all, len| all | (len + 7)) < 16 {
+        loaded.convert_to::<false>(request, mark, typed);
+    } else {
+        loaded.convert_to::<true>(request, mark, typed);
     }
 }
 
@@ -127,12 +124,42 @@ impl Loaded {
 
     /// Unless the cells are `LONG`, each lies in its last word.
     #[inline(always)]
-    fn convert<const LONG: bool>(
+    fn convert_to<const LONG: bool>(
         &self,
-        values: &mut [u64; BATCH],
-        convert: impl Fn(Digits) -> (u64, bool),
+        request: Request,
+        mark: Mark,
+        typed: &mut TypedColumn<'_>,
     ) {
-        for (row, value) in values.iter_mut().enumerate() {
+        match request {
+            Request::Integer => self.convert::<LONG, _>(typed.lanes(), integer::<LONG>),
+            Request::Double => self.convert::<LONG, _>(
+                typed.lanes(),
+                #[inline(always)]
+                |cell| float::<LONG>(cell, mark),
+            ),
+            Request::Single => self.convert::<LONG, _>(
+                typed.lanes(),
+                #[inline(always)]
+                |cell| {
+                    let (wide, is_read) = float::<LONG>(cell, mark);
+                    (wide as f32, is_read & rounded_again(wide).is_some())
+                },
+            ),
+            _ => self.convert::<LONG, _>(
+                typed.lanes(),
+                #[inline(always)]
+                |cell| decimal::<LONG>(cell, mark),
+            ),
+        }
+    }
+
+    #[inline(always)]
+    fn convert<'b, const LONG: bool, L: Lane<'b>>(
+        &self,
+        lanes: Lanes<'_, L>,
+        convert: impl Fn(Digits) -> (L, bool),
+    ) {
+        for row in 0..BATCH {
             let whole_len = self.lens[row];
             let first_word = if LONG && whole_len > 8 { self.before[row] } else { self.last[row] };
             let sign = u64::from(
@@ -146,8 +173,9 @@ impl Loaded {
             } else {
                 (0, keep(self.last[row], len))
             };
-            let (bits, is_read) = convert(Digits { before, last, sign });
-            *value = if is_read & (1..=LONGEST).contains(&len) { bits } else { UNREAD };
+            let (value, is_read) = convert(Digits { before, last, sign });
+            (lanes.values[row], lanes.mask[row]) =
+                (value, Presence::of(is_read & (1..=LONGEST).contains(&len)));
         }
     }
 }
@@ -174,20 +202,50 @@ fn size<const LONG: bool>(before: u64, last: u64) -> (u64, bool) {
     )
 }
 
+/// A negative zero is left to the slow path.
 #[inline(always)]
-fn integer<const LONG: bool>(cell: Digits) -> (u64, bool) {
-    let (size, is_read) = size::<LONG>(cell.before, cell.last);
-    ((size ^ cell.sign.wrapping_neg()).wrapping_add(cell.sign), is_read & (size >= cell.sign))
+fn signed(size: u64, sign: u64) -> (i64, bool) {
+    ((size ^ sign.wrapping_neg()).wrapping_add(sign) as i64, size >= sign)
 }
 
 #[inline(always)]
-fn float<const LONG: bool>(cell: Digits, mark: u8, is_known: bool) -> (u64, bool) {
+fn integer<const LONG: bool>(cell: Digits) -> (i64, bool) {
+    let (size, are_digits) = size::<LONG>(cell.before, cell.last);
+    let (integer, is_plain) = signed(size, cell.sign);
+    (integer, are_digits & is_plain)
+}
+
+#[inline(always)]
+fn float<const LONG: bool>(cell: Digits, mark: Mark) -> (f64, bool) {
+    let Unscaled { size, divisor, is_read, .. } = unscaled::<LONG>(cell, mark);
+    // Both are exact, so the one division rounds correctly.
+    (f64::from_bits((exactly(size) / exactly(divisor)).to_bits() | cell.sign << 63), is_read)
+}
+
+#[inline(always)]
+fn decimal<const LONG: bool>(cell: Digits, mark: Mark) -> (Scaled, bool) {
+    let Unscaled { size, one, is_read, .. } = unscaled::<LONG>(cell, mark);
+    // With no mark, that is 8 bytes, and so no places.
+    let scale = (one.leading_zeros() / 8 % 8) as u8;
+    (Scaled { digits: signed(size, cell.sign).0, scale }, is_read)
+}
+
+/// A cell's digits without their mark.
+struct Unscaled {
+    size: u64,
+    /// A 1 in the byte of the mark. Read as digits, that is the power of ten to divide by.
+    one: u64,
+    divisor: u64,
+    is_read: bool,
+}
+
+#[inline(always)]
+fn unscaled<const LONG: bool>(cell: Digits, Mark { byte: mark, is_known }: Mark) -> Unscaled {
     let differences = cell.last ^ (u64::from(mark ^ b'0') * ONES);
-    // A 1 in the byte of the mark. Read as digits, that is the power of ten to divide by.
     let one = (!(((differences & !HIGH_BITS) + !HIGH_BITS) | differences) & HIGH_BITS) >> 7;
     let (whole, fraction) =
         (cell.last & one.wrapping_sub(1), cell.last & (one << 8).wrapping_neg());
-    let (before, last, scale) = if one == 0 {
+    let (before, last, divisor) = if one == 0 {
         (cell.before, cell.last, 1)
     } else {
         (
@@ -201,9 +259,9 @@ fn float<const LONG: bool>(cell: Digits, mark: u8, is_known: bool) -> (u64, bool
     let is_read = are_digits
         & (one & one.wrapping_sub(1) == 0)
         & (one != 1 << 56)
-        & (is_known | (scale != 1000));
-    // Both are exact, so the one division rounds correctly. A negative zero comes out as `UNREAD`.
-    ((exactly(size) / exactly(scale)).to_bits() | cell.sign << 63, is_read)
+        & (is_known | (divisor != 1000))
+        & signed(size, cell.sign).1;
+    Unscaled { size, one, divisor, is_read }
 }
 
 /// A number under 2^52, without the conversion that AVX2 lacks.
@@ -215,7 +273,7 @@ fn exactly(number: u64) -> f64 {
 
 #[cfg(test)]
 mod tests {
-    use super::{BATCH, Loaded, Numbers, UNREAD};
+    use super::{BATCH, Loaded, Mark, Presence, Request, Scaled, Strided, TypedColumn};
     use crate::source::cell::{DecimalMark, Number};
 
     #[test]
@@ -235,22 +293,45 @@ mod tests {
                 .into_iter()
                 .chain(text.match_indices('\n').map(|(end, _)| end as u32 + 1))
                 .collect();
-            for mark in [None, Some(DecimalMark::Point), Some(DecimalMark::Comma)] {
-                let numbers = mark.map_or(Numbers::Integers, |mark| Numbers::Floats {
-                    mark: mark.byte(),
-                    is_known: true,
-                });
-                let (mut loaded, mut values) = (Loaded::default(), [0; BATCH]);
-                loaded.read(text.as_bytes(), &starts, 1, numbers, &mut values);
-                for (cell, value) in cells.iter().zip(values).filter(|(_, value)| *value != UNREAD)
-                {
-                    let plain = match mark {
-                        Some(mark) => {
-                            Number::read(cell.trim(), mark).map(|number| number.to_f64().to_bits())
+            let requests = [Request::Integer, Request::Double, Request::Single, Request::Decimal];
+            for (request, mark) in
+                requests.into_iter().flat_map(|own| DecimalMark::BOTH.map(|mark| (own, mark)))
+            {
+                let (strided, mut typed) = (
+                    Strided { text: text.as_bytes(), starts: &starts, width: 1 },
+                    TypedColumn::default(),
+                );
+                Loaded::default().read(
+                    strided,
+                    request,
+                    Mark { byte: mark.byte(), is_known: true },
+                    &mut typed,
+                );
+                for (row, cell) in cells.iter().map(|cell| cell.trim()).enumerate() {
+                    if typed.mask[row] != Presence::Value {
+                        continue;
+                    }
+                    let (number, plain) =
+                        (Number::read(cell, mark).unwrap().to_f64(), cell.replace(',', "."));
+                    match request {
+                        Request::Integer => {
+                            assert_eq!(Ok(typed.lanes::<i64>().values[row]), cell.parse())
                         }
-                        None => cell.trim().parse::<i64>().ok().map(|integer| integer as u64),
-                    };
-                    assert_eq!(Some(value), plain, "{cell:?}");
+                        Request::Double => {
+                            assert_eq!(typed.lanes::<f64>().values[row].to_bits(), number.to_bits())
+                        }
+                        Request::Single => {
+                            assert_eq!(Ok(typed.lanes::<f32>().values[row]), plain.parse())
+                        }
+                        _ => {
+                            let Scaled { digits, scale } = typed.lanes().values[row];
+                            let places = plain.split_once('.').map_or(0, |parts| parts.1.len());
+                            assert_eq!(
+                                (Ok(digits), scale.into()),
+                                (plain.replace('.', "").parse(), places)
+                            );
+                        }
+                    }
                     quick += 1;
                 }
             }

@@ -5,9 +5,10 @@ use std::ops::{ControlFlow, Range};
 
 use serde::Deserialize;
 
-use super::buffer::{BATCH, Column, Requested};
+use super::column::{Column, Requested};
 use super::row::RowDeserializer;
 use super::slot::Slot;
+use super::typed::BATCH;
 use super::{Fields, RowError, flatten};
 use crate::__support::RowSink;
 use crate::source::rows::gathered::RowBatch;

@@ -80,18 +80,6 @@ fn write_offset(offset: SignedDuration, notation: TextForm, text: &mut String) -
     if is_spaced || seconds % 60 != 0 { write!(text, ":{:02}", seconds % 60) } else { Ok(()) }
 }
 
-/// The date in a text such as `2024-02-13`.
-#[inline]
-pub(crate) fn iso_date(text: &str) -> Option<Date> {
-    let &[y0, y1, y2, y3, b'-', m0, m1, b'-', d0, d1] = text.as_bytes() else { return None };
-    let pair = |tens: u8, ones: u8| {
-        (tens.is_ascii_digit() && ones.is_ascii_digit())
-            .then(|| ((tens - b'0') * 10 + ones - b'0') as i8)
-    };
-    let year = i16::from(pair(y0, y1)?) * 100 + i16::from(pair(y2, y3)?);
-    Date::new(year, pair(m0, m1)?, pair(d0, d1)?).ok()
-}
-
 /// What a text in ISO 8601 holds. A space may stand for its `T`.
 #[cfg(any(feature = "parquet", feature = "arrow-60"))]
 pub(crate) fn iso_stamp(text: &str) -> Option<Stamp> {

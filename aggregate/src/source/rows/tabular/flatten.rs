@@ -3,7 +3,7 @@
 
 use serde::Deserialize;
 
-use super::buffer::Column;
+use super::column::Column;
 use super::row::RowDeserializer;
 use super::slot::Slot;
 use crate::source::rows::ReadError;

@@ -2,10 +2,11 @@
 //!
 //! `fields` finds the columns that a row type reads. A format then gives a
 //! [`Column`] for each, whose cells are the definition of what a value is read as. `binding` loops over
-//! the rows, `row` is one of them, and `slot` is one cell, which is as a rule taken from a `buffer`.
+//! the rows, `row` is one of them, and `slot` is one cell, which is as a rule taken from a `typed` column.
 
 mod binding;
-mod buffer;
+pub(crate) mod calendar;
+mod column;
 pub(crate) mod datetime;
 mod fields;
 mod flatten;
@@ -14,10 +15,12 @@ mod native;
 mod positions;
 mod row;
 mod slot;
+pub(crate) mod typed;
+mod variants;
 
 pub(crate) use super::row_error::RowError;
 pub(crate) use binding::{Binding, Places};
-pub(crate) use buffer::{BATCH, Buffer, Column, Request, UNREAD};
+pub(crate) use column::{Column, Request, Requested};
 #[cfg(feature = "parquet")]
 pub(crate) use fields::find_column;
 #[cfg(any(feature = "parquet", feature = "arrow-60"))]

@@ -3,7 +3,7 @@
 use serde::de::value::BorrowedStrDeserializer;
 use serde::de::{DeserializeSeed, Deserializer, Error as _, MapAccess, SeqAccess, Visitor};
 
-use super::buffer::Column;
+use super::column::Column;
 use super::slot::{Slot, SlotCell};
 use crate::source::rows::row_error::{Cause, RowError};
 
@@ -120,7 +120,7 @@ impl<'b, C: Column<'b>, const PLAIN: bool> SeqAccess<'b> for RowDeserializer<'_,
     #[inline(always)]
     fn next_element<T: serde::Deserialize<'b>>(&mut self) -> Result<Option<T>, RowError> {
         let slot = self.slots.first().filter(|slot| PLAIN || slot.column.is_some());
-        if let Some(value) = slot.and_then(|slot| SlotCell(slot, self.index).native()) {
+        if let Some(value) = slot.and_then(|slot| SlotCell(slot, self.index).typed().native()) {
             self.next_cell();
             return Ok(Some(value));
         }

@@ -1,0 +1,125 @@
+//! Between [`Ticks`] and the calendar.
+
+use std::sync::LazyLock;
+
+use chrono::{NaiveDate, NaiveDateTime, NaiveTime};
+use jiff::SignedDuration;
+use jiff::civil::{Date, Time, date};
+
+use super::typed::Ticks;
+use crate::known_types::Temporal;
+
+pub(crate) const DAY: i64 = 86_400;
+pub(crate) const START_OF_1970: Date = date(1970, 1, 1);
+
+/// The seconds since 1970 of the years 1 to 9998, which every listed type holds at any offset.
+pub(crate) const COMMON_SECONDS: std::ops::Range<i64> = -719_162 * DAY..2_932_532 * DAY;
+
+/// The days since 1970 of the years 1900 to 2099. To look one up takes a fifth as long as to work it out.
+const LISTED_DAYS: std::ops::Range<i64> = -25_567..47_482;
+
+#[inline(always)]
+fn day_of<D: Copy>(seconds: i64, listed: &[D], work_out: fn(i64) -> Option<D>) -> Option<D> {
+    let place = seconds.wrapping_sub(LISTED_DAYS.start * DAY) as u64 / DAY as u64;
+    match usize::try_from(place).ok().and_then(|place| listed.get(place)) {
+        Some(day) => Some(*day),
+        None => work_out(seconds.div_euclid(DAY)),
+    }
+}
+
+#[inline(always)]
+pub(super) fn jiff_date(seconds: i64) -> Option<Date> {
+    #[cold]
+    fn work_out(days: i64) -> Option<Date> {
+        START_OF_1970.checked_add(SignedDuration::from_secs(days.checked_mul(DAY)?)).ok()
+    }
+    static LISTED: LazyLock<Vec<Date>> =
+        LazyLock::new(|| LISTED_DAYS.map_while(work_out).collect());
+    day_of(seconds, &LISTED, work_out)
+}
+
+#[inline(always)]
+pub(super) fn chrono_date(seconds: i64) -> Option<NaiveDate> {
+    #[cold]
+    fn work_out(days: i64) -> Option<NaiveDate> {
+        NaiveDate::from_epoch_days(days.try_into().ok()?)
+    }
+    static LISTED: LazyLock<Vec<NaiveDate>> =
+        LazyLock::new(|| LISTED_DAYS.map_while(work_out).collect());
+    day_of(seconds, &LISTED, work_out)
+}
+
+#[inline(always)]
+pub(super) fn jiff_time(at: Ticks) -> Option<Time> {
+    let second = at.seconds.rem_euclid(DAY) as u32;
+    Time::new((second / 3600) as i8, (second / 60 % 60) as i8, (second % 60) as i8, at.nanos as i32)
+        .ok()
+}
+
+#[inline(always)]
+pub(super) fn chrono_time(at: Ticks) -> Option<NaiveTime> {
+    NaiveTime::from_num_seconds_from_midnight_opt(at.seconds.rem_euclid(DAY) as u32, at.nanos)
+}
+
+#[inline(always)]
+pub(super) fn chrono_datetime(at: Ticks) -> Option<NaiveDateTime> {
+    Some(chrono_date(at.seconds)?.and_time(chrono_time(at)?))
+}
+
+/// A text in the commonest form of ISO 8601, as in `2024-02-13 10:00:00.25+01:00`, if such a type takes it.
+#[inline]
+pub(crate) fn iso_ticks(text: &str, holds: Temporal) -> Option<Ticks> {
+    if holds == Temporal::Time {
+        return iso_clock(text.as_bytes()).and_then(|(time, rest)| rest.is_empty().then_some(time));
+    }
+    let (day, rest) = text.as_bytes().split_at_checked(10)?;
+    let midnight = iso_day(day)?.duration_since(START_OF_1970).as_secs();
+    let (time, rest) = match rest {
+        [] => (Ticks::default(), rest),
+        [b'T' | b' ', rest @ ..] => iso_clock(rest)?,
+        _ => return None,
+    };
+    let offset: i32 = match *rest {
+        [] if holds != Temporal::Instant => 0,
+        [b'Z'] => 0,
+        [sign @ (b'+' | b'-'), h0, h1, b':', m0, m1] => {
+            (pair(h0, h1, 24)? * 3600 + pair(m0, m1, 60)? * 60) * if sign == b'-' { -1 } else { 1 }
+        }
+        _ => return None,
+    };
+    let seconds = midnight + time.seconds - i64::from(offset);
+    COMMON_SECONDS.contains(&seconds).then_some(Ticks { seconds, nanos: time.nanos, offset })
+}
+
+/// The date in a text such as `2024-02-13`.
+#[inline]
+pub(crate) fn iso_day(text: &[u8]) -> Option<Date> {
+    let &[y0, y1, y2, y3, b'-', m0, m1, b'-', d0, d1] = text else { return None };
+    let year = pair(y0, y1, 100)? * 100 + pair(y2, y3, 100)?;
+    Date::new(year as i16, pair(m0, m1, 100)? as i8, pair(d0, d1, 100)? as i8).ok()
+}
+
+/// A time such as `10:00:00.25`, and what follows it. A leap second is left to the slow path.
+#[inline]
+fn iso_clock(text: &[u8]) -> Option<(Ticks, &[u8])> {
+    let (&[h0, h1, b':', m0, m1, b':', s0, s1], mut rest) = text.split_first_chunk()? else {
+        return None;
+    };
+    let seconds = pair(h0, h1, 24)? * 3600 + pair(m0, m1, 60)? * 60 + pair(s0, s1, 60)?;
+    let mut nanos: u32 = 0;
+    if let [b'.', after @ ..] = rest {
+        let places = after.iter().take_while(|byte| byte.is_ascii_digit()).count();
+        let (digits, left) =
+            after.split_at_checked(places).filter(|_| (1..=9).contains(&places))?;
+        let fraction = digits.iter().fold(0, |sum, digit| sum * 10 + u32::from(digit - b'0'));
+        (nanos, rest) = (fraction * 10_u32.pow(9 - places as u32), left);
+    }
+    Some((Ticks { seconds: seconds.into(), nanos, offset: 0 }, rest))
+}
+
+/// Two digits, if they make less than `limit`.
+#[inline(always)]
+fn pair(tens: u8, ones: u8, limit: i32) -> Option<i32> {
+    let [tens, ones] = [tens, ones].map(|digit| i32::from(digit.wrapping_sub(b'0')));
+    Some(tens * 10 + ones).filter(|&value| ones < 10 && value < limit)
+}

@@ -1,0 +1,67 @@
+//! Learns the place of each name in a derived enum, so that a name is matched once and not for each row.
+//!
+//! Serde lists a variant's aliases beside its name, so a name's place in that list is not the variant's.
+//! Only the identifier that the derive writes can tell. An enum with a `Deserialize` of its own is never
+//! asked anything but its cells.
+
+use std::cell::OnceCell;
+use std::fmt;
+use std::mem::discriminant;
+
+use serde::de::value::{BorrowedStrDeserializer, Error, U32Deserializer};
+use serde::de::{Deserialize, DeserializeSeed, EnumAccess, Visitor};
+
+use crate::lookup::hasher::FastState;
+
+pub(super) type VariantPlaces = hashbrown::HashMap<&'static str, u32, FastState>;
+
+/// Stands between an enum's visitor and its cell, and changes nothing for either.
+pub(super) struct Learner<'a, T> {
+    pub(super) inner: T,
+    pub(super) names: &'static [&'static str],
+    pub(super) places: &'a OnceCell<VariantPlaces>,
+}
+
+impl<'b, V: Visitor<'b>> Visitor<'b> for Learner<'_, V> {
+    type Value = V::Value;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.inner.expecting(f)
+    }
+
+    fn visit_enum<A: EnumAccess<'b>>(self, inner: A) -> Result<V::Value, A::Error> {
+        self.inner.visit_enum(Learner { inner, names: self.names, places: self.places })
+    }
+}
+
+impl<'b, A: EnumAccess<'b>> EnumAccess<'b> for Learner<'_, A> {
+    type Error = A::Error;
+    type Variant = A::Variant;
+
+    fn variant_seed<S: DeserializeSeed<'b>>(
+        self,
+        seed: S,
+    ) -> Result<(S::Value, A::Variant), A::Error> {
+        self.inner.variant_seed(seed)
+    }
+
+    fn variant<F: Deserialize<'b>>(self) -> Result<(F, A::Variant), A::Error> {
+        // Should the derive rename its identifier, enums are only slower.
+        if std::any::type_name::<F>().ends_with("::deserialize::__Field") {
+            self.places.get_or_init(|| places::<F>(self.names));
+        }
+        self.inner.variant()
+    }
+}
+
+fn places<'b, F: Deserialize<'b>>(names: &[&'static str]) -> VariantPlaces {
+    let by_place = (0..names.len() as u32).filter_map(|place| {
+        Some((discriminant(&F::deserialize(U32Deserializer::<Error>::new(place)).ok()?), place))
+    });
+    let by_place: hashbrown::HashMap<_, u32, FastState> = by_place.collect();
+    let place = |name: &'static str| {
+        let identifier = F::deserialize(BorrowedStrDeserializer::<Error>::new(name)).ok()?;
+        Some((name, *by_place.get(&discriminant(&identifier))?))
+    };
+    names.iter().copied().filter_map(place).collect()
+}
