@@ -382,3 +382,35 @@ fn an_enum_with_its_own_deserialize_gets_only_its_cells() {
     let read: Vec<Named> = source::arrow(&batches).rows::<Named>().aggregate().unwrap();
     assert!(read.iter().map(|name| &name.0).eq(&names));
 }
+
+#[test]
+fn a_field_that_takes_any_value_gets_the_kind_of_its_column() {
+    use serde_json::json;
+    let decimals = Decimal128Array::from(vec![
+        Some(150),
+        None,
+        Some(999_999_999_999_999),
+        Some(9_007_199_254_740_993_001),
+    ]);
+    let columns: [(ArrayRef, _); 6] = [
+        (Arc::new(Int8Array::from(vec![Some(-1), None, Some(1)])), json!([-1, null, 1])),
+        (Arc::new(UInt64Array::from(vec![0, u64::MAX])), json!([0, u64::MAX])),
+        (Arc::new(Float64Array::from(vec![1.0, 0.1])), json!([1.0, 0.1])),
+        (Arc::new(BooleanArray::from(vec![true, false])), json!([true, false])),
+        (Arc::new(StringArray::from(vec![Some("1"), Some(""), None])), json!(["1", "", null])),
+        (
+            Arc::new(decimals.with_precision_and_scale(38, 2).unwrap()),
+            json!([1.5, null, 9_999_999_999_999.99, "90071992547409930.01"]),
+        ),
+    ];
+    for (entries, values) in columns {
+        let keys = Int16Array::from_iter_values((0..ROWS).map(|row| (row % entries.len()) as i16));
+        let read = crate::read::<serde_json::Value>(
+            arrow_select::take::take(&entries, &keys, None).unwrap(),
+        );
+        assert!(
+            read.unwrap().iter().eq(values.as_array().unwrap().iter().cycle().take(ROWS)),
+            "{values}"
+        );
+    }
+}

@@ -57,7 +57,7 @@ pub(super) fn read<'b>(
 impl<'b> ArrayBatch<'_, 'b> {
     fn read_texts(self, request: Request, requested: &Requested, typed: &mut TypedColumn<'b>) {
         match request {
-            Request::Text | Request::Duration => self.texts(typed.lanes(), Some),
+            Request::Text | Request::Duration | Request::Any => self.texts(typed.lanes(), Some),
             Request::Integer => self.texts::<i64>(typed.lanes(), |text| text.parse().ok()),
             Request::Bool => self.texts(typed.lanes(), truth),
             Request::Variant(_) => self.texts(typed.lanes(), |text| requested.variant(text)),
@@ -69,6 +69,14 @@ impl<'b> ArrayBatch<'_, 'b> {
     fn read_plain(self, request: Request, typed: &mut TypedColumn<'b>) {
         let array = self.array;
         match (request, array.data_type()) {
+            (Request::Any, DataType::Boolean) => self.read_plain(Request::Bool, typed),
+            (Request::Any, DataType::Float32) => self.read_plain(Request::Single, typed),
+            (Request::Any, DataType::Float64) => self.read_plain(Request::Double, typed),
+            (Request::Any, kind) if kind.is_integer() => self.read_plain(Request::Integer, typed),
+            // A float gives back any fifteen digits.
+            (Request::Any, _) => self.decimals(typed, |digits, _, divisor| {
+                (digits.unsigned_abs() < 10_u64.pow(15)).then(|| digits as f64 / divisor)
+            }),
             (Request::Bool, DataType::Boolean) => {
                 let lanes = typed.lanes::<bool>();
                 self.with_bits(array.as_boolean().values(), lanes.values, |value, bit| {

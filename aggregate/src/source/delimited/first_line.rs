@@ -20,8 +20,9 @@ pub(super) fn judge(cells: &[String], binding: &Binding, options: &Options) -> V
         let is_temporal =
             || DateOrder::ALL.iter().any(|&order| Moment::read(text, order, None).is_some());
         let is_missing_word = !text.is_empty() && options.missing.contains(text);
-        // A type for durations judges its text itself.
-        let fits = match requested.get().filter(|request| *request != Request::Duration) {
+        let takes_any_text =
+            |request: &Request| matches!(request, Request::Duration | Request::Any);
+        let fits = match requested.get().filter(|request| !takes_any_text(request)) {
             None | Some(Request::Text) if is_number || is_temporal() => true,
             None | Some(Request::Text) if !(is_missing_word && requested.is_optional()) => {
                 return Verdict::Unknown;

@@ -31,6 +31,7 @@ pub struct FileSchema {
 pub struct ColumnSchema {
     name: String,
     kind: ColumnKind,
+    has_time_zone: bool,
     members: Vec<ColumnSchema>,
 }
 
@@ -80,7 +81,12 @@ impl FileSchema {
             let alone = || Some(file.try_project(&[place]).ok()?.fields[0].clone());
             match all.as_ref().map(|all| all.fields[place].clone()).or_else(alone) {
                 Some(field) => ColumnSchema::of(&field),
-                None => ColumnSchema { name, kind: ColumnKind::Unsupported, members: Vec::new() },
+                None => ColumnSchema {
+                    name,
+                    kind: ColumnKind::Unsupported,
+                    has_time_zone: false,
+                    members: Vec::new(),
+                },
             }
         };
         let mut columns: Vec<ColumnSchema> = names.into_iter().enumerate().map(column).collect();
@@ -114,7 +120,9 @@ impl ColumnSchema {
             DataType::Struct(members) => members.iter().map(|member| Self::of(member)).collect(),
             _ => Vec::new(),
         };
-        Self { name: field.name().clone(), kind: kind_of(field), members }
+        let has_time_zone =
+            matches!(field.data_type(), DataType::Timestamp(_, Some(zone)) if !zone.is_empty());
+        Self { name: field.name().clone(), kind: kind_of(field), has_time_zone, members }
     }
 
     /// As it is written. Two may have the same.
@@ -127,6 +135,12 @@ impl ColumnSchema {
     #[must_use]
     pub fn kind(&self) -> ColumnKind {
         self.kind
+    }
+
+    /// Whether it holds timestamps that are instants. Others are local times, or do not say.
+    #[must_use]
+    pub fn has_time_zone(&self) -> bool {
+        self.has_time_zone
     }
 
     /// Those of a struct, in their order. Any other kind has none.

@@ -73,7 +73,7 @@ impl<'a, 'b> rows::Column<'b> for CsvColumn<'a, 'b> {
                     self.find_nulls(first_row, typed);
                 }
             }
-            Request::SystemTime | Request::OtherNumber | Request::OtherTemporal => {}
+            Request::Any | Request::SystemTime | Request::OtherNumber | Request::OtherTemporal => {}
         }
     }
 

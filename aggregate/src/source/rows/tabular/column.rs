@@ -27,6 +27,8 @@ pub(crate) enum Request {
     SystemTime,
     /// A duration. Text is the type's own to read.
     Duration,
+    /// Whatever the column holds, for a type that takes any value.
+    Any,
     /// The rest get nothing ahead but their nulls.
     OtherNumber,
     OtherTemporal,

@@ -35,13 +35,13 @@ impl<'b, C: Column<'b>> Slot<'b, C> {
 
     /// Whether its field has asked for a type, which none under `flatten` does.
     pub(super) fn has_request(&self) -> bool {
-        self.requested.get().is_some()
+        self.requested.get().is_some_and(|request| request != Request::Any)
     }
 
     /// Moves on to the batch that starts at `first_row`.
     pub(super) fn load(&mut self, first_row: usize, scratch: &mut C::Scratch) {
         self.first_row = first_row;
-        if let Some(column) = self.column.filter(|_| self.has_request()) {
+        if let Some(column) = self.column.filter(|_| self.requested.get().is_some()) {
             self.typed.mask.fill(Presence::Unread);
             column.fill(self.requested, first_row, &mut self.typed, scratch);
         }
@@ -168,7 +168,26 @@ impl<'b, C: Column<'b>> Deserializer<'b> for SlotCell<'_, 'b, C> {
     #[inline]
     fn deserialize_any<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
         if Known::of_visitor::<V>().is_some_and(Known::reads_text) {
-            self.as_text(visitor, |cell, visitor| cell.deserialize_any(visitor))
+            return self.as_text(visitor, |cell, visitor| cell.deserialize_any(visitor));
+        }
+        // A column that was read ahead for another request may hold another kind than its cells are.
+        if self.0.requested.get() != Some(Request::Any) {
+            return self.unbuffered(Some(Request::Any), |cell| cell.deserialize_any(visitor));
+        }
+        let cell = self.typed();
+        if let Some(integer) = cell.value::<i64>() {
+            match u64::try_from(integer) {
+                Ok(natural) => visitor.visit_u64(natural),
+                Err(_) => visitor.visit_i64(integer),
+            }
+        } else if let Some(float) = cell.value() {
+            visitor.visit_f64(float)
+        } else if let Some(text) = cell.value() {
+            visitor.visit_borrowed_str(text)
+        } else if let Some(float) = cell.value() {
+            visitor.visit_f32(float)
+        } else if let Some(truth) = cell.value() {
+            visitor.visit_bool(truth)
         } else {
             self.unbuffered(None, |cell| cell.deserialize_any(visitor))
         }
