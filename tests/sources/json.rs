@@ -121,3 +121,17 @@ fn a_key_with_an_escape_is_borrowed() {
         source::json_lines(&file(r#"{"tags": {"\u00e9": 1}, "a\"b": 2}"#)).aggregate().unwrap();
     assert_eq!(keys.0, ["é", "a\"b"]);
 }
+
+#[test]
+fn numbered_rows_count_blank_and_skipped_lines() {
+    let line = |n: u64| match n % 7 {
+        0 => "\n".to_owned(),
+        3 => "bad\n".to_owned(),
+        _ => format!("{n}\n"),
+    };
+    let (text, mut skipped) = ((1..70_000).map(line).collect::<String>(), BadRows::default());
+    let source = source::json_lines(source::reader("in", text.as_bytes()));
+    let rows: Vec<(u64, u64)> =
+        source.skip_bad_rows(&mut skipped).numbered_rows().map(Result::unwrap).collect();
+    assert!(rows.len() == 49_999 && rows.iter().all(|(line, written)| line == written));
+}

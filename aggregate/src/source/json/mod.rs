@@ -9,7 +9,7 @@ mod tokens;
 use std::ops::ControlFlow;
 
 use bumpalo::Bump;
-use serde::de::{Deserialize, Deserializer, Error as _, Visitor};
+use serde::de::{Deserialize, DeserializeOwned, Deserializer, Error as _, Visitor};
 use serde_json::value::RawValue;
 
 use self::folders::{FolderField, InFolders};
@@ -17,8 +17,8 @@ use self::members::Members;
 use self::quick::QuickLine;
 use super::listing::PartitionFolder;
 use super::rows::{
-    BlockFeed, ColumnNames, Cursor, Format, Gathered, PartErrors, PartResult, ReadError, RowType,
-    Run, SerdeFormat, Source, SourceInput, Task,
+    BlockFeed, ColumnNames, Cursor, Format, Gathered, PartErrors, PartResult, ReadError, RowIter,
+    RowType, Run, SerdeFormat, Source, SourceInput, Steps, Take, Task, ToClosure,
 };
 use super::text::{
     self, Chunk, ChunkReader, Decoding, LineSplitter, Origin, Split, Splitter, TextFormat,
@@ -66,6 +66,23 @@ pub fn json_lines<'a, I: SourceInput>(input: I) -> Source<'a, JsonLines<I>> {
 
 /// The format of [`json_lines`].
 pub struct JsonLines<I>(I);
+
+impl<'a, I: SourceInput + 'a> Source<'a, JsonLines<I>> {
+    /// The rows one by one, each after the number of its line in its file, counting from 1. With that, a
+    /// check of your own can say where it failed.
+    pub fn numbered_rows<T: DeserializeOwned>(self) -> RowIter<'a, JsonLines<I>, (u64, T)> {
+        RowIter::new(self, Box::new(NumberStep))
+    }
+}
+
+/// It serves only an iterator, since a thread that starts within a file does not know its lines.
+struct NumberStep;
+
+impl<I: SourceInput, T: DeserializeOwned> Steps<JsonLines<I>, (u64, T)> for NumberStep {
+    fn give(&self, block: <JsonLines<I> as Format>::Block<'_>, take: Take<'_, (u64, T)>) {
+        block.give_as(ToClosure(take), |line: u64, row: T| (line, row));
+    }
+}
 
 /// Some lines.
 pub struct JsonBlock<'b> {
@@ -128,6 +145,14 @@ impl<'b> Changes<'b> for Arena<'b> {
 
 impl<'b, S: Deserialize<'b>> Rows<'b, S> for JsonBlock<'b> {
     fn give(self, sink: impl RowSink<S>) {
+        self.give_as(sink, |_, row: S| row);
+    }
+}
+
+impl<'b> JsonBlock<'b> {
+    /// Gives what `make` makes of the number of each line and its row.
+    #[inline(always)]
+    fn give_as<S: Deserialize<'b>, T>(self, sink: impl RowSink<T>, make: impl Fn(u64, S) -> T) {
         let (plan, arena) = (self.plan, self.unescaped);
         let explain = |line: &str, error| plan.instead(errors::explain(line, &error));
         let Some(names) = &plan.columns else {
@@ -137,10 +162,11 @@ impl<'b, S: Deserialize<'b>> Rows<'b, S> for JsonBlock<'b> {
                 let read = |line: &'b str| {
                     read_in_folders(line, arena, fields).map_err(|error| explain(line, error))
                 };
-                return self.each_line(sink, read);
+                return self.each_line(sink, make, read);
             }
-            return self
-                .each_line(sink, |line| read(line, arena).map_err(|error| explain(line, error)));
+            return self.each_line(sink, make, |line| {
+                read(line, arena).map_err(|error| explain(line, error))
+            });
         };
         let mut members = match RowType::of::<S>().with_columns(Some(names)) {
             Ok(row_type) => Members::new(names, row_type.is_single),
@@ -149,7 +175,7 @@ impl<'b, S: Deserialize<'b>> Rows<'b, S> for JsonBlock<'b> {
                 return;
             }
         };
-        self.each_line(sink, |line| {
+        self.each_line(sink, make, |line| {
             let row = members.of(line, arena).map_err(|error| explain(line, error))?;
             read(row, arena).map_err(|error| members.explain(&error))
         });
@@ -190,9 +216,10 @@ fn read_in_folders<'b, S: Deserialize<'b>>(
 
 impl<'b> JsonBlock<'b> {
     #[inline(always)]
-    fn each_line<S>(
+    fn each_line<S, T>(
         self,
-        sink: impl RowSink<S>,
+        sink: impl RowSink<T>,
+        make: impl Fn(u64, S) -> T,
         mut read: impl FnMut(&'b str) -> Result<S, ReadError>,
     ) {
         let lines =
@@ -200,7 +227,7 @@ impl<'b> JsonBlock<'b> {
         let mut gathered = Gathered::new(sink, self.text.len());
         gathered.extend(
             lines,
-            |(_, line)| read(line),
+            |(index, line)| read(line).map(|row| make(self.first_line + index as u64, row)),
             |(index, _), error| {
                 self.errors.record(error, |error| error.at_line(self.first_line + index as u64))
             },

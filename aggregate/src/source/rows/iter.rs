@@ -23,7 +23,7 @@ pub struct RowIter<'a, F, T> {
 }
 
 impl<'a, F: Format + 'a, T> RowIter<'a, F, T> {
-    pub(super) fn new(source: Source<'a, F>, steps: BoxedSteps<'a, F, T>) -> Self {
+    pub(crate) fn new(source: Source<'a, F>, steps: BoxedSteps<'a, F, T>) -> Self {
         let Source { format, run, bad_rows } = source;
         let (cursor, errors) = (Some(format.into_cursor(&run)), run.errors());
         Self { cursor, steps, run, errors, bad_rows, ready: VecDeque::new() }

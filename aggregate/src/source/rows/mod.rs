@@ -34,6 +34,8 @@ pub use iter::RowIter;
 pub(crate) use row_type::RowType;
 pub use rows_of::RowsOf;
 pub use source::Source;
+#[cfg(feature = "json")]
+pub(super) use steps::{Steps, Take, ToClosure};
 #[cfg(any(feature = "csv", feature = "parquet", feature = "arrow-60"))]
 pub(super) use tabular::*;
 pub(super) use task::{Builds, Folded};

@@ -5,10 +5,10 @@ use super::Format;
 use crate::__support::{RowSink, Rows};
 
 /// Takes some rows. It may leave them in the list or take them out.
-pub(super) type Take<'t, T> = &'t mut dyn FnMut(&mut Vec<T>);
+pub(crate) type Take<'t, T> = &'t mut dyn FnMut(&mut Vec<T>);
 
 /// Gives the rows of a block.
-pub(super) trait Steps<F, T>: Send + Sync {
+pub(crate) trait Steps<F, T>: Send + Sync {
     fn give(&self, block: F::Block<'_>, take: Take<'_, T>)
     where
         F: Format;
@@ -28,7 +28,7 @@ where
     }
 }
 
-struct ToClosure<'t, T>(Take<'t, T>);
+pub(crate) struct ToClosure<'t, T>(pub(crate) Take<'t, T>);
 
 impl<T> RowSink<T> for ToClosure<'_, T> {
     fn take(&mut self, rows: &mut Vec<T>) {
