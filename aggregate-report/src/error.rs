@@ -17,8 +17,8 @@ impl Error {
         Self { file: None, line: None, cause: cause.to_string() }
     }
 
-    pub(crate) fn at_line(line: u64, cause: impl fmt::Display) -> Self {
-        Self { line: Some(line), ..Self::new(cause) }
+    pub(crate) fn on_line(self, line: u64) -> Self {
+        Self { line: Some(line), ..self }
     }
 
     /// Unless it names one already.

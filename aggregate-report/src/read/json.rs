@@ -6,7 +6,7 @@ use std::io::Read;
 use aggregate::source::{self, PartitionFolder};
 
 use super::collector::Collector;
-use super::object::{Object, Tag};
+use super::object::{NO_UNICODE, Object, Tag};
 use super::{Contents, Source};
 use crate::budget::Budget;
 use crate::error::from_source;
@@ -31,6 +31,8 @@ struct Node {
     is_opened: bool,
     /// Whether it has had members for which there was no room.
     is_full: bool,
+    /// The last row that had it, counting from 1.
+    last_row: u64,
     members: Vec<usize>,
     by_key: HashMap<String, usize>,
 }
@@ -44,6 +46,8 @@ pub(crate) struct Tree<'a> {
     nodes: Vec<Node>,
     names: HashSet<String>,
     places: usize,
+    /// The rows so far, with the one that is being added.
+    rows: u64,
     collector: Collector<'a>,
 }
 
@@ -58,6 +62,7 @@ impl<'a> Tree<'a> {
             nodes,
             names: HashSet::new(),
             places: 0,
+            rows: 0,
             collector,
         }
     }
@@ -69,10 +74,11 @@ impl<'a> Tree<'a> {
         input: impl Read,
     ) -> Result<(), Error> {
         let mut source = Some(Source::typed(name, "JSON Lines", Vec::new()));
-        for row in source::json_lines(source::reader(name, input)).rows::<Object>() {
-            let mut row = row.map_err(|error| from_source(&error))?;
+        for row in source::json_lines(source::reader(name, input)).numbered_rows::<Object>() {
+            let (line, mut row) = row.map_err(|error| from_source(&error))?;
             folders.iter().for_each(|folder| row.or_insert(folder.key(), folder.value()));
-            self.add(ROW, 0, &row)?;
+            self.rows += 1;
+            self.add(ROW, 0, &row).map_err(|error| error.on_line(line))?;
             self.collector.end_row()?;
             self.sources.extend(source.take());
         }
@@ -116,20 +122,25 @@ impl<'a> Tree<'a> {
                 (self.nodes[parent].is_full, is_complete) = (parent != ROW, false);
                 continue;
             };
-            let inner =
-                (tag == Tag::Object && self.nodes[node].is_opened).then(|| Object::parse(text));
-            let is_done = match inner.flatten() {
-                Some(inner) => self.add(node, level + 1, &inner)?,
-                None => tag == Tag::Null,
+            let Node { name, is_wanted, is_opened, last_row, .. } = &mut self.nodes[node];
+            if std::mem::replace(last_row, self.rows) == self.rows && (*is_wanted || *is_opened) {
+                return Err(Error::new(format_args!("this row has {name:?} twice")));
+            }
+            let is_done = if tag == Tag::Object && *is_opened {
+                let inner = Object::parse(text)
+                    .ok_or_else(|| Error::new(format_args!("column {name:?}: {NO_UNICODE}")))?;
+                self.add(node, level + 1, &inner)?
+            } else {
+                tag == Tag::Null
             };
             if !is_done && self.nodes[node].is_wanted {
-                self.set(node, tag, text)?;
+                self.set(node, tag, text);
             }
         }
         Ok(is_complete)
     }
 
-    fn set(&mut self, node: usize, tag: Tag, text: &str) -> Result<(), Error> {
+    fn set(&mut self, node: usize, tag: Tag, text: &str) {
         let Node { name, origin, place, .. } = &mut self.nodes[node];
         let place = *place.get_or_insert_with(|| {
             if self.options.by.as_ref() == Some(name) {
@@ -139,11 +150,7 @@ impl<'a> Tree<'a> {
             self.places - 1
         });
         origin.kinds.insert(if tag == Tag::Number { Kind::Number } else { Kind::Text });
-        if self.collector.set(place, text) {
-            Ok(())
-        } else {
-            Err(Error::new(format_args!("a row has {name:?} twice")))
-        }
+        self.collector.set(place, text);
     }
 
     /// The node of a key, which is added if it is new and there is room.

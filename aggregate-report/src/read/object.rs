@@ -5,6 +5,10 @@ use std::fmt;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
+/// The one fault that a string can still have once it has been passed over as JSON.
+pub(super) const NO_UNICODE: &str =
+    "a string is not Unicode, since an escape such as \\ud800 lacks the other half of its pair";
+
 /// What a text stands for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Tag {
@@ -49,7 +53,7 @@ impl Values {
 pub(super) struct Object(Values);
 
 impl Object {
-    /// `None` if a string in it is no Unicode.
+    /// `None` if a name or a string of this level is no Unicode.
     pub(super) fn parse(json: &str) -> Option<Self> {
         serde_json::from_str(json).ok()
     }
@@ -94,8 +98,8 @@ impl<'de> Visitor<'de> for Object {
                     self.0.push(Tag::Text, &json[1..json.len() - 1])
                 }
                 [b'"', ..] => {
-                    let text: String =
-                        serde_json::from_str(json).map_err(serde::de::Error::custom)?;
+                    let text: String = serde_json::from_str(json)
+                        .map_err(|_| serde::de::Error::custom(NO_UNICODE))?;
                     self.0.push(Tag::Text, &text);
                 }
                 [b'{', ..] => self.0.push(Tag::Object, json),

@@ -143,7 +143,7 @@ impl Plan<'_> {
             tally.groups.push(&Row { group, ..row(index) });
             self.budget.check().map_err(ChunkError)?;
             check_groups(tally.groups.len(), self.columns.len())
-                .map_err(|cause| ChunkError(Error::at_line(cells.line(index), cause)))
+                .map_err(|cause| ChunkError(Error::new(cause).on_line(cells.line(index))))
         })
     }
 

@@ -84,3 +84,24 @@ fn only_null_is_missing_unless_a_word_is_given() {
     mixed.merge(profile("a\nNA\n", &Options::default())).unwrap();
     assert_eq!(mixed.report(&Options::default()).unwrap().columns[0].missing, 3);
 }
+
+#[test]
+fn a_member_given_twice_or_half_a_character_is_an_error_at_its_line() {
+    for (row, cause) in [
+        (r#"{"a": 1, "a": 2}"#, "\"a\" twice"),
+        (r#"{"a": 1, "a": null}"#, "\"a\" twice"),
+        (r#"{"a": {"x": 1}, "a": {"y": 2}}"#, "\"a\" twice"),
+        (r#"{"a": {"x": 1, "x": 2}}"#, "\"a.x\" twice"),
+        (r#"{"a": "\ud800"}"#, "not Unicode"),
+        (r#"{"a": {"x": "\ud800"}}"#, "not Unicode"),
+        (r#"{"a": {"x": {"\udc00": 1}}}"#, "not Unicode"),
+    ] {
+        let input = format!("{}{row}\n", "{\"a\": {\"x\": 1}}\n\n".repeat(10_000));
+        let error = Profile::read("in", input.as_bytes(), &Options::default()).unwrap_err();
+        assert!(error.line() == Some(20_001) && error.to_string().contains(cause), "{error}");
+    }
+    // What is kept as text is not looked into.
+    let whole = r#"{"x": "\ud800", "x": 2}"#;
+    let found = report_with(format!("{{\"a\": {whole}}}"), &options(|options| options.depth = 0));
+    assert_eq!(found.first_rows, [[whole]]);
+}
