@@ -6,6 +6,10 @@ pub(crate) const MAX_COLUMNS: usize = 16_384;
 /// The members of one JSON object that become columns. More are likely to be data, such as ids.
 pub(crate) const MAX_MEMBERS: usize = 200;
 
+/// The levels of nested members that become columns, whatever the depth that is asked for. Each
+/// takes a frame of the stack, and a copy of what lies inside it.
+pub(crate) const MAX_DEPTH: usize = 128;
+
 const MAX_GROUPS: usize = 10_000;
 pub(crate) const MAX_GROUP_COLUMNS: usize = 1_000_000;
 

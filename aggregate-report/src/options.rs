@@ -8,6 +8,7 @@ use serde::{Serialize, Serializer};
 
 use crate::Error;
 use crate::cell::ShortYears;
+use crate::limits::MAX_DEPTH;
 
 /// Overrides for what would otherwise be detected. Start from `Options::default()`.
 ///
@@ -22,7 +23,7 @@ pub struct Options {
     /// as several, parted by commas. The others are left out in reading, and so from a saved profile.
     pub columns: Vec<String>,
     /// How many levels of objects in JSON Lines, or of structs in Parquet, give their members as
-    /// columns, such as `size.w`. It is 3 by default. What lies deeper is text.
+    /// columns, such as `size.w`. It is 3 by default, and more than 128 counts as 128. What lies deeper is text.
     pub depth: usize,
     /// The ASCII character between cells.
     pub delimiter: Option<char>,
@@ -99,7 +100,9 @@ impl Options {
 
     /// Whether a nested value of this name is one column of text, `level` levels down.
     pub(crate) fn keeps_whole(&self, name: &str, level: usize) -> bool {
-        level >= self.depth || self.by.as_deref() == Some(name) || self.types.contains_key(name)
+        level >= self.depth.min(MAX_DEPTH)
+            || self.by.as_deref() == Some(name)
+            || self.types.contains_key(name)
     }
 
     pub(crate) fn short_years(&self) -> ShortYears {

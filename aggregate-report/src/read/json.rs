@@ -10,12 +10,15 @@ use super::object::{NO_UNICODE, Object, Tag};
 use super::{Contents, Source};
 use crate::budget::Budget;
 use crate::error::from_source;
-use crate::limits::{MAX_COLUMNS, MAX_MEMBERS};
+use crate::limits::{MAX_COLUMNS, MAX_DEPTH, MAX_MEMBERS};
 use crate::schema::{Kind, Origin, Schema, check_width, is_inside, unique};
 use crate::{Error, Options};
 
 /// The node of the row itself.
 const ROW: usize = 0;
+
+/// An object of so many bytes is opened only if there is room, since each level copies it.
+const LONG_OBJECT: usize = 1 << 20;
 
 /// A member that some row has had.
 #[derive(Default)]
@@ -48,6 +51,8 @@ pub(crate) struct Tree<'a> {
     places: usize,
     /// The rows so far, with the one that is being added.
     rows: u64,
+    /// Whether an object lay within the depth that was asked for, and past the limit.
+    is_too_deep: bool,
     collector: Collector<'a>,
 }
 
@@ -63,6 +68,7 @@ impl<'a> Tree<'a> {
             names: HashSet::new(),
             places: 0,
             rows: 0,
+            is_too_deep: false,
             collector,
         }
     }
@@ -93,6 +99,9 @@ impl<'a> Tree<'a> {
         });
         let Some(first) = self.sources.first_mut() else { return Ok(None) };
         first.warnings.extend(warnings);
+        first.warnings.extend(self.is_too_deep.then(|| {
+            format!("the limit of --depth is {MAX_DEPTH}, and objects that lie deeper are text")
+        }));
         let name = first.name.clone();
         self.into_contents().map(Some).map_err(|error| error.in_file(&name))
     }
@@ -127,10 +136,15 @@ impl<'a> Tree<'a> {
                 return Err(Error::new(format_args!("this row has {name:?} twice")));
             }
             let is_done = if tag == Tag::Object && *is_opened {
+                if text.len() >= LONG_OBJECT {
+                    self.budget.check_room(text.len() as u64)?;
+                }
                 let inner = Object::parse(text)
                     .ok_or_else(|| Error::new(format_args!("column {name:?}: {NO_UNICODE}")))?;
                 self.add(node, level + 1, &inner)?
             } else {
+                self.is_too_deep |=
+                    tag == Tag::Object && level == MAX_DEPTH && level < self.options.depth;
                 tag == Tag::Null
             };
             if !is_done && self.nodes[node].is_wanted {
@@ -177,6 +191,8 @@ impl<'a> Tree<'a> {
         if !(has_room || is_named || holds_named) {
             return Ok(None);
         }
+        // A name repeats those of all the objects round it, so new names can far outgrow their line.
+        self.budget.check()?;
         let is_wanted = outer.is_wanted || is_named;
         let root =
             (parent != ROW).then(|| outer.origin.root.as_ref().unwrap_or(&outer.name).clone());

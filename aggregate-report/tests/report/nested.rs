@@ -105,3 +105,15 @@ fn a_member_given_twice_or_half_a_character_is_an_error_at_its_line() {
     let found = report_with(format!("{{\"a\": {whole}}}"), &options(|options| options.depth = 0));
     assert_eq!(found.first_rows, [[whole]]);
 }
+
+#[test]
+fn no_depth_opens_more_levels_than_the_limit() {
+    let nested = |levels: usize| "{\"a\":".repeat(levels) + "1" + &"}".repeat(levels);
+    let endless = options(|options| options.depth = 100_000);
+    let found = report_with(nested(100_000), &endless);
+    assert_eq!(names(&found), [["a"; 129].join(".")]);
+    assert!(found.first_rows == [[nested(100_000 - 129)]]);
+    assert!(found.warnings()[0].contains("limit of --depth is 128"));
+    let found = report_with(nested(129), &endless);
+    assert_eq!((&*found.first_rows[0][0], found.warnings().len()), ("1", 0));
+}

@@ -59,7 +59,7 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "SIZE")]
     memory: Option<ByteSize>,
 
-    /// How many levels of nested members are columns, such as size.w; deeper ones are text
+    /// How many levels of nested members are columns, such as size.w, up to 128; deeper ones are text
     #[arg(long, value_name = "N", default_value_t = Options::default().depth)]
     depth: usize,
 
