@@ -73,26 +73,31 @@ impl Aggregate<Row<'_>> for Columns {
     }
 
     fn push(&mut self, row: &Row<'_>) {
-        for (index, column) in self.widened(row.width) {
+        if self.0.len() < row.width {
+            self.0.resize_with(row.width, ColumnState::empty);
+        }
+        for index in 0..row.len() {
             // The counts of like columns all double in the same row. The caller's check finds the error.
             if index % 64 == 63 && row.budget.check().is_err() {
                 return;
             }
-            if let Some(cell) = row.value(index) {
-                column.add(&[cell], row.spelling.short_years, MAX_EXACT_KEYS);
+            if let Some((column, cell)) = row.value(index) {
+                self.0[column].add(&[cell], row.spelling.short_years, MAX_EXACT_KEYS);
             }
         }
     }
 
     fn push_slice(&mut self, rows: &[Row<'_>]) {
         let Some(first) = rows.first() else { return };
-        let mut texts: Vec<&str> = Vec::with_capacity(rows.len());
-        for (index, column) in self.widened(first.width) {
+        let mut by_column: Vec<Vec<&str>> = vec![Vec::new(); first.width];
+        for row in rows {
+            let values = (0..row.len()).filter_map(|index| row.value(index));
+            values.for_each(|(column, text)| by_column[column].push(text));
+        }
+        for ((_, column), texts) in self.widened(first.width).zip(by_column) {
             if first.budget.check().is_err() {
                 return;
             }
-            texts.clear();
-            texts.extend(rows.iter().filter_map(|row| row.value(index)));
             column.add(&texts, first.spelling.short_years, MAX_EXACT_KEYS);
         }
     }

@@ -28,8 +28,8 @@ pub(crate) struct Row<'a> {
 pub(crate) enum RowCells<'a> {
     /// One row of a block, and the block's columns that are wanted.
     Of(&'a Cells<'a>, usize, &'a [usize]),
-    /// Those that are missing are `None`, or past its end.
-    Listed(&'a [Option<&'a str>]),
+    /// Each after its column. Those that are missing are `None`, or are left out.
+    Listed(&'a [(usize, Option<&'a str>)]),
 }
 
 /// A cell with no spaces round it.
@@ -48,14 +48,23 @@ impl<'a> PackedCell<'a> {
 }
 
 impl<'a> Row<'a> {
-    /// The cell of a column, unless it is missing.
+    /// The number of cells that it holds.
     #[inline(always)]
-    pub(crate) fn value(&self, column: usize) -> Option<&'a str> {
+    pub(super) fn len(&self) -> usize {
+        match self.cells {
+            RowCells::Of(_, _, wanted) => wanted.len(),
+            RowCells::Listed(cells) => cells.len(),
+        }
+    }
+
+    /// One of those cells after its column, unless it is missing.
+    #[inline(always)]
+    pub(super) fn value(&self, index: usize) -> Option<(usize, &'a str)> {
         let text = match self.cells {
-            RowCells::Of(block, row, wanted) => block.get(row, wanted[column]),
-            RowCells::Listed(cells) => return *cells.get(column)?,
+            RowCells::Of(block, row, wanted) => block.get(row, wanted[index]),
+            RowCells::Listed(cells) => return Some((cells[index].0, cells[index].1?)),
         };
-        (!self.spelling.missing.contains(text)).then_some(text)
+        (!self.spelling.missing.contains(text)).then_some((index, text))
     }
 }
 

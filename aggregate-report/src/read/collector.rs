@@ -23,8 +23,9 @@ pub(super) struct Collector<'a> {
     groups: Groups,
     first_rows: Vec<Vec<String>>,
     width: usize,
-    /// The rows that wait, and then the one that is being filled. Each ends with its last value.
-    cells: Vec<Option<Range<usize>>>,
+    /// The values of the rows that wait, and then of the one that is being filled, each with its place.
+    /// A row costs nothing for the columns that it lacks.
+    cells: Vec<(usize, Range<usize>)>,
     row_ends: Vec<usize>,
     text: String,
 }
@@ -51,25 +52,21 @@ impl<'a> Collector<'a> {
         }
     }
 
-    fn row_start(&self) -> usize {
-        self.row_ends.last().copied().unwrap_or(0)
-    }
-
-    /// Gives this row a value at `place`, and says whether it had none.
-    pub(super) fn set(&mut self, place: usize, text: &str) -> bool {
-        let (index, start) = (self.row_start() + place, self.text.len());
-        self.cells.resize(self.cells.len().max(index + 1), None);
+    /// Gives this row its one value at `place`.
+    pub(super) fn set(&mut self, place: usize, text: &str) {
+        let start = self.text.len();
         self.width = self.width.max(place + 1);
         self.text.push_str(text.trim());
-        self.cells[index].replace(start..self.text.len()).is_none()
+        self.cells.push((place, start..self.text.len()));
     }
 
     pub(super) fn end_row(&mut self) -> Result<(), Error> {
         if self.first_rows.len() < FIRST_ROWS {
-            let text = |cell: &Option<Range<usize>>| {
-                self.text[cell.clone().unwrap_or_default()].to_owned()
-            };
-            self.first_rows.push(self.cells[self.row_start()..].iter().map(text).collect());
+            let mut row: Vec<String> = vec![String::new(); self.width];
+            for (place, range) in &self.cells[self.row_ends.last().copied().unwrap_or(0)..] {
+                self.text[range.clone()].clone_into(&mut row[*place]);
+            }
+            self.first_rows.push(row);
         }
         self.row_ends.push(self.cells.len());
         let is_full =
@@ -79,16 +76,17 @@ impl<'a> Collector<'a> {
 
     fn flush(&mut self) -> Result<(), Error> {
         let (spelling, missing) = (&Spelling::new(self.options), self.options.own_missing());
-        let text = |cell: Option<Range<usize>>| {
-            Some(&self.text[cell?]).filter(|text| !missing.iter().any(|word| word == text))
+        let value = |(place, range): (usize, Range<usize>)| {
+            let text = Some(&self.text[range]);
+            (place, text.filter(|text| !missing.iter().any(|word| word == text)))
         };
-        let cells: Vec<Option<&str>> = self.cells.drain(..).map(text).collect();
+        let cells: Vec<(usize, Option<&str>)> = self.cells.drain(..).map(value).collect();
         let rows = self
             .row_ends
             .drain(..)
             .scan(0, |start, end| Some(&cells[std::mem::replace(start, end)..end]));
         let rows = rows.map(|cells| Row {
-            group: self.by.and_then(|by| *cells.get(by)?),
+            group: self.by.and_then(|by| cells.iter().find(|(place, _)| *place == by)?.1),
             cells: RowCells::Listed(cells),
             spelling,
             budget: self.budget,

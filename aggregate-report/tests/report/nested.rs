@@ -117,3 +117,18 @@ fn no_depth_opens_more_levels_than_the_limit() {
     let found = report_with(nested(129), &endless);
     assert_eq!((&*found.first_rows[0][0], found.warnings().len()), ("1", 0));
 }
+
+/// With a step for each column of each row, this would take thousands of millions of them.
+#[test]
+fn rows_that_each_have_a_few_of_very_many_keys() {
+    let row = |n: usize| format!("{{\"k{}\": {}, \"g\": {}}}\n", n % 8000, n / 8000, n / 80_000);
+    let input: String = (0..160_000).map(row).collect();
+    for by in [None, Some("g".to_owned())] {
+        let found = report_with(&input, &options(|options| options.by = by));
+        assert_eq!((found.columns.len(), found.first_rows[2][3].as_str()), (8001, "0"));
+        let mut keys = found.columns.iter().filter(|column| column.name != "g");
+        let sum = Some(aggregate_report::Value::Integer(190));
+        assert!(keys.all(|column| column.missing == 159_980 && column.sum == sum));
+        assert!(found.groups.iter().flatten().all(|group| group.columns[8000].missing == 79_990));
+    }
+}

@@ -100,16 +100,16 @@ impl<'a> Rows<'a> {
                     // Dataframes write it for a missing number.
                     Some(Kind::Number) if text == "NaN" => {}
                     Some(Kind::Duration) => {
-                        _ = collector.set(place, &text.parse().map_or(text.to_owned(), seconds))
+                        collector.set(place, &text.parse().map_or(text.to_owned(), seconds))
                     }
-                    _ => _ = collector.set(place, text),
+                    _ => collector.set(place, text),
                 }
             }
         }
     }
 
     fn end_row(&self, collector: &mut Collector<'_>) -> Result<(), Error> {
-        self.unsupported.iter().for_each(|&place| _ = collector.set(place, UNSUPPORTED));
+        self.unsupported.iter().for_each(|&place| collector.set(place, UNSUPPORTED));
         collector.end_row()
     }
 }
