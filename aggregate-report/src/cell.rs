@@ -124,9 +124,11 @@ pub(crate) struct ParsedCell<'a> {
 }
 
 impl<'a> ParsedCell<'a> {
-    pub(crate) fn read(text: &'a str, short_years: ShortYears) -> Self {
+    pub(crate) fn read(written: &'a str, short_years: ShortYears) -> Self {
+        // In a typed format the spaces round a text are part of it, but `" 12"` still spells a number.
+        let text = written.trim();
         let mut cell = Self {
-            text,
+            text: written,
             truth: cell::boolean(text),
             family: None,
             by_convention: [None; 2],
@@ -154,15 +156,15 @@ impl<'a> ParsedCell<'a> {
                     !matches!(number.notation(), Notation::Whole | Notation::Fraction);
                 cell.by_convention = numbers.map(|number| number.map(Quantity::from));
             }
-            None => cell.read_moment(short_years),
+            None => cell.read_moment(text, short_years),
         }
         cell
     }
 
-    fn read_moment(&mut self, short_years: ShortYears) {
-        let read = |order: DateOrder| Moment::read(self.text, order, short_years.century);
+    fn read_moment(&mut self, text: &str, short_years: ShortYears) {
+        let read = |order: DateOrder| Moment::read(text, order, short_years.century);
         let month_first = read(DateOrder::MonthFirst);
-        let has_an_order = matches!(self.text.as_bytes(), [b'0'..=b'9', a, b, ..] if !(a.is_ascii_digit() && b.is_ascii_digit()));
+        let has_an_order = matches!(text.as_bytes(), [b'0'..=b'9', a, b, ..] if !(a.is_ascii_digit() && b.is_ascii_digit()));
         let [day_first, year_first] = [DateOrder::DayFirst, DateOrder::YearFirst]
             .map(|order| if has_an_order { read(order) } else { month_first });
         let mut moments = [month_first, day_first];
@@ -174,7 +176,7 @@ impl<'a> ParsedCell<'a> {
             moments = [year_first; 2];
         }
         // Dates with points are written with the day first.
-        let has_points = self.text.as_bytes().get(2) == Some(&b'.');
+        let has_points = text.as_bytes().get(2) == Some(&b'.');
         self.may_start_with_year =
             year_first.is_some() && !moments.contains(&year_first) && !has_points;
         self.has_short_year = is_short;

@@ -80,7 +80,8 @@ fn is_word(text: &[u8]) -> bool {
     !may_name_currency
         && !matches!(
             &start.map(|byte| byte | 0x20),
-            b"tru"
+            [b'n', b'o', ..b'a' | 0x80..]
+                | b"tru"
                 | b"fal"
                 | b"yes"
                 | b"inf"
@@ -305,6 +306,8 @@ mod tests {
             "é",
             "x",
             "no",
+            " ",
+            "\u{a0}",
             "Yes",
             "inf",
             "Mar 5, 2024",

@@ -32,7 +32,7 @@ pub(crate) enum RowCells<'a> {
     Listed(&'a [(usize, Option<&'a str>)]),
 }
 
-/// A cell with no spaces round it.
+/// A cell, in the form in which it is counted.
 #[derive(Clone, Copy)]
 pub(crate) struct PackedCell<'a> {
     pub(crate) text: &'a str,

@@ -56,7 +56,7 @@ impl<'a> Collector<'a> {
     pub(super) fn set(&mut self, place: usize, text: &str) {
         let start = self.text.len();
         self.width = self.width.max(place + 1);
-        self.text.push_str(text.trim());
+        self.text.push_str(text);
         self.cells.push((place, start..self.text.len()));
     }
 
@@ -78,7 +78,7 @@ impl<'a> Collector<'a> {
         let (spelling, missing) = (&Spelling::new(self.options), self.options.own_missing());
         let value = |(place, range): (usize, Range<usize>)| {
             let text = Some(&self.text[range]);
-            (place, text.filter(|text| !missing.iter().any(|word| word == text)))
+            (place, text.filter(|text| !missing.iter().any(|word| word == text.trim())))
         };
         let cells: Vec<(usize, Option<&str>)> = self.cells.drain(..).map(value).collect();
         let rows = self

@@ -37,9 +37,9 @@ fn alike<K: Eq + Hash>(texts: &[String], key: impl Fn(&str) -> K) -> Vec<Vec<usi
 /// The texts, printable and at most `width` wide.
 pub(super) fn labels<'a>(texts: impl IntoIterator<Item = &'a str>, width: usize) -> Vec<String> {
     let texts: Vec<&str> = texts.into_iter().collect();
-    let mut whole: Vec<String> = texts.iter().map(|text| printable(text).into()).collect();
+    let mut whole: Vec<String> = texts.iter().map(|text| delimited(&printable(text))).collect();
     for place in alike(&whole, look).into_iter().flatten() {
-        whole[place] = texts[place].escape_default().to_string();
+        whole[place] = delimited(&texts[place].escape_default().to_string());
     }
     let mut short: Vec<String> = whole.iter().map(|text| start(text, width)).collect();
     for places in alike(&short, look) {
@@ -57,6 +57,11 @@ pub(super) fn labels<'a>(texts: impl IntoIterator<Item = &'a str>, width: usize)
         short[place] = start(&whole[place], width.saturating_sub(number.len())) + &number;
     }
     short
+}
+
+/// In quotes if it has spaces round it, which the padding of a table would hide.
+fn delimited(text: &str) -> String {
+    if text.trim() == text { text.to_owned() } else { format!("\"{text}\"") }
 }
 
 /// The bytes with which both start.

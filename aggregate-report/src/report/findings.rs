@@ -66,8 +66,13 @@ fn twins(categories: &[Category]) -> Option<String> {
     let mut firsts: HashMap<String, &str> = HashMap::new();
     let mut pairs = categories.iter().filter_map(|Category { value, .. }| {
         // Through capitals, so that `ß` meets `SS`.
-        let folded: String =
-            value.nfkd().flat_map(char::to_uppercase).flat_map(char::to_lowercase).nfkd().collect();
+        let folded: String = value
+            .trim()
+            .nfkd()
+            .flat_map(char::to_uppercase)
+            .flat_map(char::to_lowercase)
+            .nfkd()
+            .collect();
         Some((*firsts.entry(folded).or_insert(value), value))
             .filter(|(first, value)| first != value)
     });
@@ -82,8 +87,10 @@ fn twins(categories: &[Category]) -> Option<String> {
     let more = Some(pairs.count() as u64)
         .filter(|&more| more > 0)
         .map_or(String::new(), |more| format!(", and {} more", grouped(more)));
+    let has_spaces = categories.iter().any(|Category { value, .. }| value.trim() != value);
+    let ways = if has_spaces { "the spaces round them, case" } else { "case" };
     Some(format!(
-        "some values differ only in case or Unicode form: {} and {}{more}",
+        "some values differ only in {ways} or Unicode form: {} and {}{more}",
         shown(first),
         shown(second)
     ))

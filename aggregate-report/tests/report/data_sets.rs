@@ -165,3 +165,24 @@ fn types_are_believed_whatever_the_flags_for_text_say() {
             .starts_with("{\"wait\":")
     );
 }
+
+#[test]
+fn spaces_are_part_of_a_typed_text() {
+    let folder = tempfile::tempdir().unwrap();
+    let at = |name: &str| folder.path().join(name);
+    let columns =
+        [("x", ["a", " a", "a "]), ("n", [" 1", "2 ", " - "]), ("b", ["no ", "yes", "no"])];
+    let array = |texts: [&str; 3]| Arc::new(StringArray::from(texts.to_vec())) as ArrayRef;
+    write(at("a.parquet"), columns.map(|(name, texts)| (name, array(texts))).to_vec());
+    let line = |row: usize| Value::from_iter(columns.map(|(name, texts)| (name, texts[row])));
+    std::fs::write(at("a.jsonl"), [0, 1, 2].map(|row| line(row).to_string()).join("\n")).unwrap();
+    for name in ["a.parquet", "a.jsonl"] {
+        let found = open(at(name), |options| options.missing.push("-".into()));
+        let [x, n, b] = ["x", "n", "b"].map(|name| column(&found, name));
+        assert_eq!([&x["distinct"], &n["sum"], &n["missing"], &b["distinct"]], [3, 3, 1, 2]);
+        assert!(x["findings"][0].as_str().unwrap().contains("spaces round them"));
+        let grouped = open(at(name), |options| options.by = Some("x".into()));
+        assert_eq!(grouped.groups.as_ref().unwrap().len(), 3);
+        assert!(grouped.to_text(80).contains("\"a \""));
+    }
+}
