@@ -18,20 +18,24 @@ pub(super) fn available() -> u64 {
 fn room_in_groups(groups: &str, mount: &Path) -> u64 {
     let room = |line: &str| {
         let (controllers, path) = line.split_once(':')?.1.split_once(':')?;
-        let (limit_file, held_key) = match controllers {
-            "" => ("memory.max", "anon "),
-            "memory" => ("memory.limit_in_bytes", "total_rss "),
+        // Past `memory.high` a process is not killed, but is slowed almost to a halt.
+        let (limit_files, held_keys): (&[&str], [&str; 2]) = match controllers {
+            "" => (&["memory.max", "memory.high"], ["anon", "shmem"]),
+            "memory" => (&["memory.limit_in_bytes"], ["total_rss", "total_shmem"]),
             _ => return None,
         };
         let room_in = |group: &Path| {
             let read =
                 |file: &str| read_to_string(mount.join(controllers).join(group).join(file)).ok();
-            let limit: u64 = read(limit_file)?.trim().parse().ok()?;
-            // Cached files count towards the limit too, but give way.
-            let held = read("memory.stat")?
-                .lines()
-                .find_map(|line| line.strip_prefix(held_key)?.parse().ok());
-            Some(limit.saturating_sub(held?))
+            let limit: u64 =
+                limit_files.iter().filter_map(|file| read(file)?.trim().parse().ok()).min()?;
+            // Cached files count towards the limit too, but give way. Shared memory and tmpfs do not.
+            let held = |line: &str| {
+                let (_, bytes) = line.split_once(' ').filter(|(key, _)| held_keys.contains(key))?;
+                bytes.parse::<u64>().ok()
+            };
+            let statistics = read("memory.stat").unwrap_or_default();
+            Some(statistics.lines().filter_map(held).fold(limit, u64::saturating_sub))
         };
         Path::new(path.trim_start_matches('/')).ancestors().filter_map(room_in).min()
     };
@@ -57,6 +61,11 @@ fn the_tightest_group_counts_in_either_version() {
         ("jobs/memory.max", "1000\n"),
         ("jobs/memory.stat", "anon 300\nanon_thp 9\nfile 650\n"),
         ("jobs/mine/memory.max", "max\n"),
+        ("jobs/slowed/memory.max", "max\n"),
+        ("jobs/slowed/memory.high", "600\n"),
+        ("jobs/slowed/memory.stat", "anon 100\nfile 300\nshmem 250\nshmem_thp 7\n"),
+        ("memory/shared/memory.limit_in_bytes", "450\n"),
+        ("memory/shared/memory.stat", "shmem 1\ntotal_rss 100\ntotal_shmem 200\n"),
         ("memory/memory.limit_in_bytes", "500\n"),
         ("memory/memory.stat", "rss 1\ntotal_rss 100\n"),
     ];
@@ -66,5 +75,7 @@ fn the_tightest_group_counts_in_either_version() {
     }
     assert_eq!(room_in_groups("0::/jobs/mine\n", mount.path()), 700);
     assert_eq!(room_in_groups("5:cpu:/jobs\n4:memory:/docker/abc\n", mount.path()), 400);
+    assert_eq!(room_in_groups("0::/jobs/slowed\n", mount.path()), 250);
+    assert_eq!(room_in_groups("4:memory:/shared\n", mount.path()), 150);
     assert_eq!(room_in_groups("0::/\n", mount.path()), u64::MAX);
 }
