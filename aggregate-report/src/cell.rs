@@ -84,6 +84,7 @@ impl From<Moment> for Quantity {
 /// and day first.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Readings<'a> {
+    /// The cell as an example for a warning, which is only the start of a long one.
     pub(crate) text: &'a str,
     pub(crate) by_convention: [Option<Quantity>; 2],
 }
@@ -92,6 +93,16 @@ impl Readings<'_> {
     pub(crate) fn is_undisputed(&self) -> bool {
         self.by_convention[0] == self.by_convention[1]
     }
+}
+
+/// A summary keeps an example under each of many meanings, and no warning shows more than this.
+#[inline]
+fn example(text: &str) -> &str {
+    const MOST_BYTES: usize = 1024;
+    if text.len() <= MOST_BYTES {
+        return text;
+    }
+    (0..=MOST_BYTES).rev().find_map(|len| text.get(..len)).unwrap_or(text)
 }
 
 /// The kinds of quantity. A cell is at most one of them, or else a `Number` and `Compact`.
@@ -197,7 +208,7 @@ impl<'a> ParsedCell<'a> {
             _ if self.family == Some(family) => self.by_convention,
             _ => [None; 2],
         };
-        Readings { text: self.text, by_convention }
+        Readings { text: example(self.text), by_convention }
     }
 
     /// Its value in a column of `family`, which may take in a plainer one.

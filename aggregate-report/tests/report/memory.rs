@@ -48,3 +48,27 @@ fn by_default_it_follows_the_limit_of_the_process() {
     assert!(status == Some(1) && error.contains("--columns"), "{error}");
     assert_eq!(run("220000", "--threads 16 --columns c1", false), (Some(0), String::new()));
 }
+
+#[test]
+fn cells_of_many_megabytes_never_abort() {
+    let folder = tempfile::tempdir().unwrap();
+    let cells = || ('a'..='t').map(|letter| letter.to_string().repeat(10_000_000));
+    for name in ["long.csv", "long.jsonl"] {
+        let path = folder.path().join(name);
+        let text: String = match name {
+            "long.csv" => cells().fold("n,x\n".to_owned(), |text, cell| text + "1," + &cell + "\n"),
+            _ => cells().map(|cell| format!("{{\"x\":\"{cell}\"}}\n")).collect(),
+        };
+        std::fs::write(&path, text).unwrap();
+        for limit in [130_000, 150_000, 190_000, 250_000] {
+            let mut shell = Command::new("sh");
+            shell.args(["-c", &format!("ulimit -v {limit} && exec \"$0\" \"$1\"")]);
+            let output =
+                shell.arg(env!("CARGO_BIN_EXE_aggregate-report")).arg(&path).output().unwrap();
+            let error = String::from_utf8_lossy(&output.stderr);
+            let is_refused = output.status.code() == Some(1) && error.contains("ulimit");
+            assert!(output.status.success() || is_refused, "{name} under {limit}: {error}");
+        }
+        std::fs::remove_file(path).unwrap();
+    }
+}

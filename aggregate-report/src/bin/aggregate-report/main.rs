@@ -1,5 +1,6 @@
 //! The command `aggregate-report`.
 
+mod allocator;
 mod arguments;
 mod destinations;
 mod progress;
