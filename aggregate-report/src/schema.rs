@@ -1,5 +1,6 @@
 //! The names of the columns, and what their inputs say of them besides their cells.
 
+use std::borrow::Cow;
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use serde::{Deserialize, Serialize};
@@ -35,6 +36,10 @@ pub(crate) struct Origin {
     pub(crate) spellings: BTreeSet<String>,
     /// A word such as `NA` that was taken as missing, among cells that look like it.
     pub(crate) missing_code: Option<String>,
+    /// In a typed format, the keys that lead to it. They tell a column `a.b` from the member `b` of
+    /// `a`, of which only the first in a file can have that name. An older saved report has none.
+    #[serde(default)]
+    pub(crate) path: Vec<String>,
 }
 
 impl Origin {
@@ -127,48 +132,81 @@ impl Schema {
             .map(|(name, origin)| origin.root.as_ref().unwrap_or(name))
     }
 
-    /// Adds the columns of `later`, and gives the place that each has here. A name finds one in another
-    /// letter case only if no other has that exactly.
+    /// Adds the columns of `later`, and gives the place that each has here.
     pub(crate) fn unite(&mut self, later: &Self) -> Result<Vec<usize>, Error> {
-        let known = self.names.len();
-        let mut free: HashMap<&String, usize> = self.names.iter().zip(0..).collect();
-        let exact: Vec<Option<usize>> = later.names.iter().map(|name| free.remove(name)).collect();
-        let mut free: Vec<(String, usize)> =
-            free.into_iter().map(|(name, place)| (name.to_lowercase(), place)).collect();
-        free.sort_unstable();
+        let mut counterparts: Vec<Option<usize>> = vec![None; later.names.len()];
+        let mut is_free: Vec<bool> = vec![true; self.names.len()];
+        // A column finds one in another letter case only if no other has that exactly.
+        for ignores_case in [false, true] {
+            for by_path in [true, false] {
+                let mut free: HashMap<Identity<'_>, Vec<usize>> = HashMap::new();
+                for place in (0..is_free.len()).rev().filter(|&place| is_free[place]) {
+                    if let Some(identity) = self.identity(place, by_path, ignores_case) {
+                        free.entry(identity).or_default().push(place);
+                    }
+                }
+                let mut found: Vec<(usize, usize)> = Vec::new();
+                for own in (0..counterparts.len()).filter(|&own| counterparts[own].is_none()) {
+                    let identity = later.identity(own, by_path, ignores_case);
+                    let place = identity.and_then(|identity| {
+                        // Where both have a path, a name that they share is an accident.
+                        free.get_mut(&identity)?.pop_if(|&mut place| {
+                            by_path
+                                || self.origins[place].path.is_empty()
+                                || later.origins[own].path.is_empty()
+                        })
+                    });
+                    found.extend(place.map(|place| (own, place)));
+                }
+                for (own, place) in found {
+                    (counterparts[own], is_free[place]) = (Some(place), false);
+                    if ignores_case {
+                        self.origins[place].spellings.insert(later.names[own].clone());
+                    }
+                }
+            }
+        }
+        for (origin, is_free) in self.origins.iter_mut().zip(&is_free) {
+            origin.is_partial |= is_free;
+        }
 
-        let mut places: Vec<usize> = Vec::new();
-        for ((name, own), exact) in later.names.iter().zip(&later.origins).zip(exact) {
-            let in_any_case = || {
-                let lower = name.to_lowercase();
-                let first = free.partition_point(|(other, _)| *other < lower);
-                (free.get(first)?.0 == lower).then(|| free.remove(first).1)
-            };
-            let place = exact.or_else(in_any_case).unwrap_or(self.names.len());
-            if place == self.names.len() {
-                self.names.push(name.clone());
-                self.origins.push(Origin {
-                    is_partial: known > 0,
-                    root: own.root.clone(),
-                    ..Origin::default()
-                });
+        let (mut places, mut taken) = (Vec::<usize>::new(), None::<HashSet<String>>);
+        for ((name, own), counterpart) in later.names.iter().zip(&later.origins).zip(counterparts) {
+            let place = counterpart.unwrap_or(self.names.len());
+            if counterpart.is_none() {
+                let taken = taken.get_or_insert_with(|| self.names.iter().cloned().collect());
+                self.names.push(unique(name.clone(), place + 1, taken));
+                self.origins.push(Origin { is_partial: !is_free.is_empty(), ..own.clone() });
             }
             let origin = &mut self.origins[place];
             origin.kinds.extend(&own.kinds);
             origin.is_partial |= own.is_partial;
-            origin.spellings.extend(
-                own.spellings
-                    .iter()
-                    .chain([name])
-                    .filter(|&other| *other != self.names[place])
-                    .cloned(),
-            );
+            origin.spellings.extend(own.spellings.iter().cloned());
+            origin.spellings.remove(&self.names[place]);
             origin.missing_code = origin.missing_code.take().or_else(|| own.missing_code.clone());
             places.push(place);
         }
-        free.iter().for_each(|&(_, place)| self.origins[place].is_partial = true);
         check_width(self.names.len()).map(|()| places)
     }
+
+    /// `None` if it is to be found by a path, and has none.
+    fn identity(&self, place: usize, by_path: bool, ignores_case: bool) -> Option<Identity<'_>> {
+        let origin = &self.origins[place];
+        let keys = if by_path { &origin.path[..] } else { &self.names[place..=place] };
+        let lower = || keys.iter().map(|key| key.to_lowercase()).collect();
+        (!keys.is_empty()).then(|| Identity {
+            keys: if ignores_case { Cow::Owned(lower()) } else { Cow::Borrowed(keys) },
+            is_member: origin.root.is_some(),
+        })
+    }
+}
+
+/// What a column is found by in another file.
+#[derive(PartialEq, Eq, Hash)]
+struct Identity<'a> {
+    /// Its path, or only its name.
+    keys: Cow<'a, [String]>,
+    is_member: bool,
 }
 
 pub(crate) fn check_width(columns: usize) -> Result<(), Error> {

@@ -193,15 +193,17 @@ impl<'a> Tree<'a> {
         }
         // A name repeats those of all the objects round it, so new names can far outgrow their line.
         self.budget.check()?;
-        let is_wanted = outer.is_wanted || is_named;
+        let own_name = unique(name.clone(), next, &mut self.names);
+        let is_wanted = outer.is_wanted || is_named || self.is_named(&own_name).0;
+        let path = outer.origin.path.iter().cloned().chain([key.to_owned()]).collect();
         let root =
             (parent != ROW).then(|| outer.origin.root.as_ref().unwrap_or(&outer.name).clone());
         self.nodes.push(Node {
             key: key.to_owned(),
-            origin: Origin { root, ..Origin::default() },
+            origin: Origin { root, path, ..Origin::default() },
             is_wanted,
             is_opened: (is_wanted || holds_named) && !self.options.keeps_whole(&name, level),
-            name: unique(name, next, &mut self.names),
+            name: own_name,
             ..Node::default()
         });
         self.nodes[parent].members.push(next);

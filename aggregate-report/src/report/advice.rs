@@ -102,5 +102,15 @@ pub(super) fn of_files(column: &Observed<'_>) -> impl Iterator<Item = String> {
         .origin
         .is_partial
         .then(|| "some files lack it, and it counts as missing in their rows".to_owned());
-    spelt.into_iter().chain(partial)
+    let path = &column.origin.path;
+    let renamed = (!path.is_empty() && path.join(".") != column.name).then(|| {
+        let keys: Vec<String> = path.iter().rev().map(|key| format!("{key:?}")).collect();
+        let kind = if path.len() > 1 { "member" } else { "column" };
+        format!(
+            "this is the {kind} {}, renamed because something else is {:?} too",
+            keys.join(" of "),
+            path.join(".")
+        )
+    });
+    renamed.into_iter().chain(spelt).chain(partial)
 }

@@ -186,3 +186,39 @@ fn spaces_are_part_of_a_typed_text() {
         assert!(grouped.to_text(80).contains("\"a \""));
     }
 }
+
+#[test]
+fn a_name_with_a_dot_is_never_mixed_with_a_member() {
+    let flat = |n: i64| ("a.b", integers(&[n]));
+    let nested = |n: i64| {
+        ("a", Arc::new(StructArray::try_from(vec![("b", integers(&[n]))]).unwrap()) as ArrayRef)
+    };
+    let check = |found: Report, sums: [i64; 2]| {
+        assert_eq!(names(&found), ["a.b", "a.b_2"]);
+        assert_eq!(["a.b", "a.b_2"].map(|name| column(&found, name)["sum"].clone()), sums);
+        assert!(found.columns[1].warnings[0].contains("renamed"), "{:?}", found.warnings());
+    };
+    for (first, second, sums) in [
+        (vec![nested(1), flat(100)], vec![flat(200), nested(2)], [3, 300]),
+        (vec![flat(100)], vec![nested(2)], [100, 2]),
+    ] {
+        let (folder, saved) =
+            (tempfile::tempdir().unwrap(), tempfile::NamedTempFile::new().unwrap());
+        let files = ["0.parquet", "1.parquet"].map(|name| folder.path().join(name));
+        write(&files[0], first);
+        write(&files[1], second);
+        check(open(&folder, |_| {}), sums);
+
+        let read = |path: &Path| Profile::open(path, &Options::default()).unwrap();
+        read(&files[0]).save(&saved).unwrap();
+        let mut merged = read(saved.path());
+        merged.merge(read(&files[1])).unwrap();
+        check(merged.report(&Options::default()).unwrap(), sums);
+    }
+    let mut merged = profile(r#"{"a.b": 100}"#, &Options::default());
+    merged.merge(profile(r#"{"a": {"b": 2}, "a.b": 200}"#, &Options::default())).unwrap();
+    check(merged.report(&Options::default()).unwrap(), [300, 2]);
+
+    let chosen = options(|options| options.columns = vec!["a.b_3".into()]);
+    assert_eq!(report_with(r#"{"a": {"b": 1}, "a.b": 2}"#, &chosen).first_rows, [["2"]]);
+}

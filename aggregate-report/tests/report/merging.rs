@@ -123,6 +123,12 @@ fn a_saved_report_keeps_the_kinds_and_the_members_of_its_columns() {
     let opened = Profile::open(path, &options).unwrap().report(&options).unwrap();
     assert_eq!(opened, report_with(&input, &options));
     assert_eq!(column(&opened, "a.x")["max"], 1.925);
+
+    // It has no paths, so its members find those of a new part by their names.
+    let mut merged = Profile::open(path, &options).unwrap();
+    merged.merge(profile(&input, &options)).unwrap();
+    let merged = merged.report(&options).unwrap();
+    assert_eq!((names(&merged), merged.warnings().len()), (names(&opened), 0));
 }
 
 #[test]

@@ -23,15 +23,7 @@ pub(super) struct Layout {
 impl Layout {
     pub(super) fn new(columns: &[ColumnSchema], options: &Options) -> Self {
         let mut builder = Builder { options, schema: Schema::default(), names: HashSet::new() };
-        let step = |(column, position): (&ColumnSchema, usize)| {
-            let name = if column.name().is_empty() {
-                format!("column_{position}")
-            } else {
-                column.name().to_owned()
-            };
-            builder.step(column, name, position, None, 0)
-        };
-        Self { steps: columns.iter().zip(1..).map(step).collect(), schema: builder.schema }
+        Self { steps: builder.steps(columns, None), schema: builder.schema }
     }
 }
 
@@ -42,34 +34,32 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    fn step(
-        &mut self,
-        column: &ColumnSchema,
-        name: String,
-        position: usize,
-        root: Option<&str>,
-        level: usize,
-    ) -> Step {
-        let name = unique(name, position, &mut self.names);
-        if column.members().is_empty() || self.options.keeps_whole(&name, level) {
+    /// For the columns of the file, or for the members of the struct with this name and origin.
+    fn steps(&mut self, columns: &[ColumnSchema], outer: Option<(&str, &Origin)>) -> Vec<Step> {
+        let mut keys: HashSet<String> = HashSet::new();
+        let step = |(column, position): (&ColumnSchema, usize)| {
+            let key = match column.name() {
+                "" if outer.is_none() => format!("column_{position}"),
+                name => name.to_owned(),
+            };
+            let (key, mut origin) = (unique(key, position, &mut keys), Origin::default());
+            let mut name = key.clone();
+            if let Some((outer_name, outer)) = outer {
+                name = format!("{outer_name}.{key}");
+                origin.root = Some(outer.root.as_deref().unwrap_or(outer_name).to_owned());
+                origin.path.clone_from(&outer.path);
+            }
+            let (name, level) = (unique(name, position, &mut self.names), origin.path.len());
+            origin.path.push(key);
+            if !column.members().is_empty() && !self.options.keeps_whole(&name, level) {
+                return Step::Members(self.steps(column.members(), Some((&name, &origin))));
+            }
+            origin.kinds.extend(kind_of(column.kind()));
             self.schema.names.push(name);
-            self.schema.origins.push(Origin {
-                kinds: kind_of(column.kind()).into_iter().collect(),
-                root: root.map(str::to_owned),
-                ..Origin::default()
-            });
-            return Step::Cell(self.schema.names.len() - 1);
-        }
-        let step = |(member, position): (&ColumnSchema, usize)| {
-            self.step(
-                member,
-                format!("{name}.{}", member.name()),
-                position,
-                root.or(Some(&name)),
-                level + 1,
-            )
+            self.schema.origins.push(origin);
+            Step::Cell(self.schema.names.len() - 1)
         };
-        Step::Members(column.members().iter().zip(1..).map(step).collect())
+        columns.iter().zip(1..).map(step).collect()
     }
 }
 
