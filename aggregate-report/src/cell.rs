@@ -5,6 +5,9 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) const NANOS_PER_DAY: i128 = 86_400 * 1_000_000_000;
 
+/// What pandas and NumPy write for a missing date or time. Among other text it is a word.
+pub(crate) const NOT_A_TIME: &str = "NaT";
+
 /// How dates with a year of two digits are read. Unlike the other conventions it has too many values
 /// for a summary to keep them all, so it is fixed when a cell is summarised.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -116,6 +119,12 @@ pub(crate) enum Family {
     Compact,
     Month,
     Time,
+}
+
+impl Family {
+    pub(crate) fn pick<T>(self, number: T, moment: T) -> T {
+        if matches!(self, Self::Number | Self::Padded) { number } else { moment }
+    }
 }
 
 /// A cell that is not missing.

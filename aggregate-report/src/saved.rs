@@ -53,6 +53,11 @@ impl SavedProfile {
         Schema { names: self.names.clone(), origins: self.origins.clone() }
     }
 
+    /// Whether it has delimited text that was read with the usual words for a missing value.
+    pub(crate) fn has_usual_words(&self) -> bool {
+        MissingWords::USUAL.iter().all(|&word| self.missing.contains(word))
+    }
+
     /// With only the columns that `options` choose.
     pub(crate) fn load(
         mut input: impl Read,

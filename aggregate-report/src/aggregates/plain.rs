@@ -7,7 +7,7 @@ use aggregate::prelude::*;
 
 use super::row::PackedCell;
 use super::summary::{Conventions, Quantities, Summary};
-use crate::cell::{ParsedCell, Quantity, ShortYears, may_be_compact_date};
+use crate::cell::{NOT_A_TIME, ParsedCell, Quantity, ShortYears, may_be_compact_date};
 
 /// With more digits than this, a float may not hold them all.
 const MOST_DIGITS: usize = 15;
@@ -78,6 +78,7 @@ fn is_word(text: &[u8]) -> bool {
     let may_name_currency =
         matches!(text, [b'A'..=b'Z', b'A'..=b'Z', b'A'..=b'Z', b' ' | 0xc2, ..]);
     !may_name_currency
+        && text != NOT_A_TIME.as_bytes()
         && !matches!(
             &start.map(|byte| byte | 0x20),
             [b'n', b'o', ..b'a' | 0x80..]
@@ -309,6 +310,7 @@ mod tests {
             " ",
             "\u{a0}",
             "Yes",
+            "NaT",
             "inf",
             "Mar 5, 2024",
             "Tue, 5 Mar 2024",

@@ -7,7 +7,7 @@ use aggregate::prelude::*;
 use aggregate::{DistinctKey, HeavyHitter};
 use serde::{Deserialize, Serialize};
 
-use crate::cell::{Family, ParsedCell, Quantity, Readings};
+use crate::cell::{Family, NOT_A_TIME, ParsedCell, Quantity, Readings};
 use crate::limits::MOST_FREQUENT;
 
 #[derive(Debug, Clone, Aggregate, Serialize, Deserialize)]
@@ -22,14 +22,14 @@ pub(crate) struct Summary {
     pub(crate) truths: Frequencies<bool>,
     #[aggregate(of = sample.readings(Family::Number))]
     pub(crate) numbers: Conventions,
-    #[aggregate(of = sample.readings(Family::Date))]
+    #[aggregate(when = sample.text != NOT_A_TIME, of = sample.readings(Family::Date))]
     pub(crate) dates: Conventions,
     /// Of the cells that are no plain numbers, so that its misfits are no numbers at all.
     #[aggregate(when = sample.family != Some(Family::Number), of = sample.readings(Family::Padded))]
     #[serde(default = "Monoid::empty")]
     padded: Conventions,
     /// Likewise, of those that are no ordinary dates.
-    #[aggregate(when = sample.family != Some(Family::Date), of = sample.readings(Family::Compact))]
+    #[aggregate(when = sample.family != Some(Family::Date) && sample.text != NOT_A_TIME, of = sample.readings(Family::Compact))]
     #[serde(default = "Monoid::empty")]
     compact: Conventions,
     #[aggregate(when = sample.family == Some(Family::Month), of = sample.readings(Family::Month))]
@@ -58,6 +58,9 @@ pub(crate) struct Summary {
     #[aggregate(of = sample.text)]
     #[serde(default)]
     pub(super) frequent: HeavyHitters<String, MOST_FREQUENT>,
+    #[aggregate(when = sample.text == NOT_A_TIME)]
+    #[serde(default)]
+    pub(crate) not_times: Count,
 }
 
 /// The cells as numbers or as dates. Those that mean the same under both conventions are held once.
@@ -129,6 +132,11 @@ impl DistinctKey for Quantity {
 }
 
 impl Summary {
+    /// The number of cells that are not missing.
+    pub(crate) fn values(&self, skips_not_a_time: bool) -> u64 {
+        self.cells.0.saturating_sub(if skips_not_a_time { self.not_times.0 } else { 0 })
+    }
+
     /// The least, mean and greatest length, if those of all the cells are known.
     pub(crate) fn lengths(&self) -> Option<(usize, f64, usize)> {
         let (least, mean, greatest) = self.lengths.finish();

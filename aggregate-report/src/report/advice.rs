@@ -3,7 +3,7 @@
 
 use super::observed::Observed;
 use crate::aggregates::Conventions;
-use crate::cell::{Family, ParsedCell, is_code_like, unit_as_code};
+use crate::cell::{Family, NOT_A_TIME, ParsedCell, is_code_like, unit_as_code};
 use crate::quoting::{excerpt, grouped, quoted_list};
 
 /// More distinct cells than this that do not fit are no placeholders.
@@ -17,7 +17,7 @@ pub(super) fn why_text(
     convention: impl Fn(&Conventions) -> usize,
 ) -> Option<String> {
     let (summary, name, wider) = (column.summary, column.name, family.pick(Family::Padded, family));
-    let (cells, plain, widest) = (summary.cells.0, summary.of(family), summary.of(wider));
+    let (cells, plain, widest) = (column.values(family), summary.of(family), summary.of(wider));
     let is_most = 2 * plain.fitting(convention(&plain)) >= cells;
     let convention = convention(&widest);
     let example = |conventions: &Conventions| {
@@ -75,6 +75,7 @@ fn placeholders<'a>(
     };
     let misfits = cells.iter().map(|(text, _)| text.as_str()).filter(|text| {
         ParsedCell::read(text, column.short_years).value(family, convention).is_none()
+            && !(*text == NOT_A_TIME && column.skips_not_a_time(family))
     });
     let misfits: Vec<&str> = misfits.take(MOST_PLACEHOLDERS + 1).collect();
     let are_placeholders = misfits.len() <= MOST_PLACEHOLDERS

@@ -13,7 +13,7 @@ use super::typing::Typing;
 use super::{Category, ColumnReport, FrequentValue, Lengths, Quartiles, Value};
 use crate::ColumnType;
 use crate::aggregates::{ColumnState, Quantities, Summary};
-use crate::cell::{Family, ParsedCell, Quantity, ShortYears};
+use crate::cell::{Family, NOT_A_TIME, ParsedCell, Quantity, ShortYears};
 
 const QUARTILES: [f64; 3] = [0.25, 0.5, 0.75];
 
@@ -49,7 +49,7 @@ impl<'a> Parts<'a> {
         let mut report = ColumnReport {
             name: name.to_owned(),
             column_type: typing.column_type,
-            missing: rows.saturating_sub(self.summary.cells.0),
+            missing: rows.saturating_sub(self.summary.values(typing.skips_not_a_time)),
             unreadable: 0,
             distinct: 0,
             min: None,
@@ -62,7 +62,7 @@ impl<'a> Parts<'a> {
             quantiles: None,
             histogram: None,
             categories: None,
-            frequent: self.frequent(),
+            frequent: self.frequent(typing),
             findings: Vec::new(),
             chart: Chart::default(),
             estimated: Vec::new(),
@@ -80,13 +80,14 @@ impl<'a> Parts<'a> {
     }
 
     /// Only those whose bounds say something: where all cells differ, any may come first.
-    fn frequent(&self) -> Option<Vec<FrequentValue>> {
+    fn frequent(&self, typing: &Typing) -> Option<Vec<FrequentValue>> {
         self.cells.is_none().then_some(())?;
         let clear = self
             .summary
             .frequent()?
             .into_iter()
-            .filter(|hit| hit.at_least > 1.max(hit.at_most / 2));
+            .filter(|hit| hit.at_least > 1.max(hit.at_most / 2))
+            .filter(|hit| !(typing.skips_not_a_time && hit.key == NOT_A_TIME));
         let value = |HeavyHitter { key, at_least, at_most, .. }| FrequentValue {
             value: key,
             at_least,
@@ -130,7 +131,7 @@ impl<'a> Parts<'a> {
     ) {
         let all = self.summary.of(family).under(typing.convention);
         let count = all.mean.count();
-        report.unreadable = self.summary.cells.0.saturating_sub(count);
+        report.unreadable = self.summary.values(typing.skips_not_a_time).saturating_sub(count);
         let Some(mean) = all.mean.value() else { return };
         let scale = Scale::new(report.column_type, &all);
 

@@ -145,6 +145,7 @@ pub(crate) fn build<'a>(
             summary: &parts.summary,
             cells: parts.cells.as_deref(),
             short_years: if parts.cells.is_some() { wanted } else { profile.short_years },
+            has_usual_words: profile.has_usual_words(),
         };
         let typing = context.decide(&observed);
         let axis = parts.axis(&typing);

@@ -13,6 +13,8 @@ pub(super) struct Observed<'a> {
     pub(super) cells: Option<&'a [(String, u64)]>,
     /// How the summary was made.
     pub(super) short_years: ShortYears,
+    /// Whether the usual words for a missing value apply, and so `NaT` among dates and times.
+    pub(super) has_usual_words: bool,
 }
 
 /// What a column says of the file's conventions: first for numbers, then for dates.
@@ -30,11 +32,21 @@ impl Observed<'_> {
         self.origin.kinds.iter().any(|kind| matches!(kind, Kind::Number | Kind::Duration))
     }
 
+    /// Whether `NaT` is missing, if the column is read as `family`.
+    pub(super) fn skips_not_a_time(&self, family: Family) -> bool {
+        self.has_usual_words && family.pick(false, true)
+    }
+
+    /// The number of cells that are not missing, if the column is read as `family`.
+    pub(super) fn values(&self, family: Family) -> u64 {
+        self.summary.values(self.skips_not_a_time(family))
+    }
+
     pub(super) fn evidence(&self) -> Evidence {
         let shows = [Family::Number, Family::Date].map(|family| {
             let conventions = self.summary.of(family);
             let fits =
-                [0, 1].map(|convention| conventions.fitting(convention) == self.summary.cells.0);
+                [0, 1].map(|convention| conventions.fitting(convention) == self.values(family));
             (fits[0] != fits[1] && !self.has_typed_numbers()).then_some(usize::from(fits[1]))
         });
         let is_open = [Family::Padded, Family::Date].map(|family| {

@@ -6,7 +6,7 @@ use aggregate::source::cell::DecimalMark as Mark;
 use super::advice;
 use super::observed::{Evidence, Observed};
 use crate::aggregates::{Conventions, Summary};
-use crate::cell::{Family, ShortYears, unit_as_code};
+use crate::cell::{Family, NOT_A_TIME, ShortYears, unit_as_code};
 use crate::quoting::{clipped, excerpt, grouped};
 use crate::saved::SavedProfile;
 use crate::schema::Kind;
@@ -25,6 +25,8 @@ pub(super) struct Typing {
     pub(super) short_years: ShortYears,
     /// Whether none of its values could be read.
     pub(super) is_unreadable: bool,
+    /// Whether `NaT` is missing.
+    pub(super) skips_not_a_time: bool,
     pub(super) notes: Vec<String>,
     pub(super) warnings: Vec<String>,
 }
@@ -39,10 +41,6 @@ impl Family {
             ColumnType::Time => Some(Self::Time),
             _ => None,
         }
-    }
-
-    pub(super) fn pick<T>(self, number: T, moment: T) -> T {
-        if matches!(self, Self::Number | Self::Padded) { number } else { moment }
     }
 
     /// Its type where no cell is detailed, and where some are.
@@ -116,6 +114,7 @@ impl<'a> Context<'a> {
             convention: 0,
             short_years: column.short_years,
             is_unreadable: false,
+            skips_not_a_time: false,
             notes: Vec::new(),
             warnings: Vec::new(),
         };
@@ -152,12 +151,13 @@ impl<'a> Context<'a> {
         for family in families.into_iter().filter(|_| summary.weak_numbers.0 < cells) {
             let (conventions, convention) =
                 (summary.of(family), |own: &Conventions| self.convention(family, own, column).0);
-            if conventions.fitting(convention(&conventions)) == cells {
+            let fitting = conventions.fitting(convention(&conventions));
+            if fitting > 0 && fitting == column.values(family) {
                 return self.as_quantity(family, column, None);
             }
             text.warnings.extend(advice::why_text(column, family, convention));
         }
-        if summary.year_first.0.0 == cells {
+        if summary.year_first.0.0 == column.values(Family::Date).max(1) {
             text.warnings = vec![
                 "read as text; if these are dates with the year first, use --date-order ymd"
                     .to_owned(),
@@ -266,18 +266,19 @@ impl<'a> Context<'a> {
                 family.pick("a fraction", "a time")
             ));
         }
-        let count = quantities.mean.count();
-        if count < summary.cells.0
+        let (count, values) = (quantities.mean.count(), column.values(family));
+        if values < summary.cells.0 {
+            notes.push(format!("{NOT_A_TIME} was taken as missing"));
+        }
+        if count < values
             && column.origin.kind().is_some_and(|kind| !matches!(kind, Kind::Text | Kind::Number))
         {
             let cause = conventions
                 .misfit(convention)
                 .map_or(String::new(), |cell| format!(" {}", clipped(cell, 200)));
-            warnings.push(format!(
-                "{} of its values cannot be read{cause}",
-                grouped(summary.cells.0 - count)
-            ));
-        } else if count < summary.cells.0 {
+            warnings
+                .push(format!("{} of its values cannot be read{cause}", grouped(values - count)));
+        } else if count < values {
             let which = conventions
                 .misfit(convention)
                 .map_or("some cells".to_owned(), |cell| format!("cells such as {}", excerpt(cell)));
@@ -300,6 +301,7 @@ impl<'a> Context<'a> {
             convention,
             short_years,
             is_unreadable: false,
+            skips_not_a_time: column.skips_not_a_time(family),
             notes,
             warnings,
         }

@@ -201,3 +201,29 @@ fn no_cell_panics() {
     assert!(report.columns.iter().any(|column| column.column_type == ColumnType::Float));
     assert!(!report.to_html().is_empty() && !report.to_text(40).is_empty());
 }
+
+#[test]
+fn not_a_time_is_missing_among_dates_and_times_only() {
+    for len in [3, 25_000] {
+        let days = jiff::civil::date(1950, 1, 30).series(jiff::Span::new().days(1)).take(len);
+        let input: String = days.map(|day| format!("{day}\nNaT\n")).collect();
+        let found = report(format!("x\n{input}"));
+        let x = column(&found, "x");
+        assert_eq!([&x["type"], &x["min"]], ["date", "1950-01-30"]);
+        assert_eq!([&x["missing"], &x["unreadable"]], [len, 0]);
+        assert!(found.warnings().is_empty() && !x["frequent"].to_string().contains("NaT"));
+        let warning = &report(format!("x\n{input}soon\n")).warnings()[0];
+        assert!(warning.contains("1 of") && !warning.contains("NaT"), "{warning}");
+    }
+    assert_eq!(report(column_of(&["10:30", "NaT"])).columns[0].missing, 1);
+    let literal = options(|options| options.missing.clear());
+    for found in [
+        report(column_of(&["NaT", "Nat"])),
+        report(column_of(&["NaT", "NaT"])),
+        report(column_of(&["NaT", "5"])),
+        report("{\"x\": \"2024-01-01\"}\n{\"x\": \"NaT\"}"),
+        report_with(column_of(&["2024-01-01", "NaT"]), &literal),
+    ] {
+        assert!(column(&found, "x")["type"] == "text" && found.columns[0].missing == 0);
+    }
+}
