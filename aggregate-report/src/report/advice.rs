@@ -2,6 +2,7 @@
 //! must do what it says when it is given as it is written.
 
 use super::observed::Observed;
+use super::stray_rows;
 use crate::aggregates::Conventions;
 use crate::cell::{Family, NOT_A_TIME, ParsedCell, is_code_like, unit_as_code};
 use crate::quoting::{excerpt, grouped, quoted_list};
@@ -9,12 +10,16 @@ use crate::quoting::{excerpt, grouped, quoted_list};
 /// More distinct cells than this that do not fit are no placeholders.
 const MOST_PLACEHOLDERS: usize = 3;
 
+/// With more than this, a stray row is not what makes a column text, so no more are looked at.
+const MOST_MISFITS: usize = 16;
+
 /// Why a column with some cells of `family` is text, if that is worth saying. It recommends nothing that
 /// would drop a value.
 pub(super) fn why_text(
     column: &Observed<'_>,
     family: Family,
     convention: impl Fn(&Conventions) -> usize,
+    has_total: bool,
 ) -> Option<String> {
     let (summary, name, wider) = (column.summary, column.name, family.pick(Family::Padded, family));
     let (cells, plain, widest) = (column.values(family), summary.of(family), summary.of(wider));
@@ -44,7 +49,12 @@ pub(super) fn why_text(
         example(&widest),
         family.pick("numbers", if family == Family::Time { "times" } else { "dates" }),
     );
-    let placeholders = placeholders(column, wider, convention, widest.misfit(convention), is_most);
+    let known = known_misfits(column, wider, convention, widest.misfit(convention));
+    let stray = stray_rows::of_misfits(column, &known, has_total && misfits == 1);
+    if let Some(row) = stray.filter(|_| is_most) {
+        return Some(format!("{cause}; {row}"));
+    }
+    let placeholders = placeholders(&known, is_most && column.cells.is_some());
     let flags: Vec<String> =
         placeholders.iter().map(|word| format!("--missing=\"{word}\"")).collect();
     match flags.is_empty() {
@@ -56,31 +66,34 @@ pub(super) fn why_text(
     }
 }
 
-/// The cells that do not fit, if they look like ways to write "no value". Words do so only among many that fit.
-fn placeholders<'a>(
+/// The first distinct cells that do not fit. Of a summary, only one `example` is known.
+fn known_misfits<'a>(
     column: &Observed<'a>,
     family: Family,
     convention: usize,
     example: Option<&'a str>,
-    takes_words: bool,
 ) -> Vec<&'a str> {
-    let is_placeholder = |text: &str, takes_words: bool| {
+    let Some(cells) = column.cells else { return example.into_iter().collect() };
+    let is_misfit = |text: &&str| {
+        ParsedCell::read(text, column.short_years).value(family, convention).is_none()
+            && !(*text == NOT_A_TIME && column.skips_not_a_time(family))
+    };
+    cells.iter().map(|(text, _)| text.as_str()).filter(is_misfit).take(MOST_MISFITS).collect()
+}
+
+/// The cells that do not fit, if they look like ways to write "no value". Words do so only among many that fit.
+fn placeholders<'a>(misfits: &'a [&'a str], takes_words: bool) -> &'a [&'a str] {
+    let is_placeholder = |text: &&str| {
         let is_odd = |c: char| c.is_numeric() || c.is_control() || "\"\\$`!".contains(c);
         text.chars().count() <= 12
             && !text.contains(is_odd)
             && (takes_words || !text.contains(char::is_alphabetic))
     };
-    let Some(cells) = column.cells else {
-        return example.into_iter().filter(|text| is_placeholder(text, false)).collect();
-    };
-    let misfits = cells.iter().map(|(text, _)| text.as_str()).filter(|text| {
-        ParsedCell::read(text, column.short_years).value(family, convention).is_none()
-            && !(*text == NOT_A_TIME && column.skips_not_a_time(family))
-    });
-    let misfits: Vec<&str> = misfits.take(MOST_PLACEHOLDERS + 1).collect();
-    let are_placeholders = misfits.len() <= MOST_PLACEHOLDERS
-        && misfits.iter().all(|text| is_placeholder(text, takes_words));
-    if are_placeholders { misfits } else { Vec::new() }
+    if misfits.len() <= MOST_PLACEHOLDERS && misfits.iter().all(is_placeholder) {
+        misfits
+    } else {
+        &[]
+    }
 }
 
 /// For a column of text in which `NA` was taken as missing, and all the other cells look like it.

@@ -14,10 +14,16 @@ const FEWEST_VALUES: u64 = 5;
 /// Three times the standard error of an estimate of distinct values.
 const DISTINCT_ERROR: f64 = 0.036;
 
+fn values(column: &ColumnReport, rows: u64) -> u64 {
+    rows.saturating_sub(column.missing + column.unreadable)
+}
+
 pub(super) fn findings(column: &ColumnReport, rows: u64) -> Vec<String> {
-    let values = rows.saturating_sub(column.missing + column.unreadable);
+    let total = has_total(column, rows).then(|| {
+        "the greatest value is the sum of all the others, as in a row of totals".to_owned()
+    });
     let twins = column.categories.as_deref().and_then(twins);
-    [missing(column, rows), variety(column, values), total(column, values), twins]
+    [missing(column, rows), variety(column, values(column, rows)), total, twins]
         .into_iter()
         .flatten()
         .collect()
@@ -50,16 +56,17 @@ fn variety(column: &ColumnReport, values: u64) -> Option<String> {
     is_so.then(|| finding.to_owned())
 }
 
-fn total(column: &ColumnReport, values: u64) -> Option<String> {
-    let is_total = match (column.sum.as_ref()?, column.max.as_ref()?) {
-        (Value::Integer(sum), Value::Integer(max)) => *max > 0 && max.checked_mul(2) == Some(*sum),
-        (Value::Float(sum), Value::Float(max)) => (sum / max - 2.0).abs() < 1e-12,
+/// Whether the greatest value is the sum of all the others.
+pub(super) fn has_total(column: &ColumnReport, rows: u64) -> bool {
+    let is_total = match (&column.sum, &column.max) {
+        (Some(Value::Integer(sum)), Some(Value::Integer(max))) => {
+            *max > 0 && max.checked_mul(2) == Some(*sum)
+        }
+        (Some(Value::Float(sum)), Some(Value::Float(max))) => (sum / max - 2.0).abs() < 1e-12,
         _ => false,
     };
     // Two ones among zeros are no total.
-    (is_total && values >= FEWEST_VALUES - 1 && column.distinct > 2).then(|| {
-        "the greatest value is the sum of all the others, as in a row of totals".to_owned()
-    })
+    is_total && values(column, rows) >= FEWEST_VALUES - 1 && column.distinct > 2
 }
 
 fn twins(categories: &[Category]) -> Option<String> {

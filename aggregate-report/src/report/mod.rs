@@ -8,6 +8,7 @@ mod model;
 mod observed;
 mod parallel;
 mod scale;
+mod stray_rows;
 mod typing;
 mod value;
 
@@ -30,7 +31,7 @@ use crate::budget::Budget;
 use crate::cell::{Family, ParsedCell, ShortYears};
 use crate::saved::SavedProfile;
 use crate::schema::picked;
-use crate::{ColumnType, Error, Options};
+use crate::{ColumnType, Error, Header, Options};
 
 /// What all the rows decide about a column, so that it means the same in every group.
 struct Decided<'a> {
@@ -107,6 +108,7 @@ struct Finished<'a> {
     report: ColumnReport,
     decided: Decided<'a>,
     evidence: Evidence,
+    holds_its_name: bool,
 }
 
 /// The report without its groups, and those. Each column is summarised, described and let go in its
@@ -154,10 +156,12 @@ pub(crate) fn build<'a>(
             warnings: typing.warnings.clone(),
             ..parts.describe(name, rows, &typing, axis.as_ref())
         };
+        let evidence = observed.evidence();
         Ok(Finished {
             report,
             decided: Decided { place, name, typing, axis },
-            evidence: observed.evidence(),
+            evidence,
+            holds_its_name: !evidence.shows_header && observed.holds(name),
         })
     };
 
@@ -165,12 +169,21 @@ pub(crate) fn build<'a>(
     let (threads, alone) = (budget.threads(options.threads), Context::new(profile, options));
     let finished = in_parallel(schema.names.len(), threads, |place| finish(place, &alone));
     let mut finished = finished.into_iter().collect::<Result<Vec<Finished<'_>>, Error>>()?;
-    let context = alone.with(finished.iter().map(|column| column.evidence));
+    let has_total = finished.iter().any(|column| findings::has_total(&column.report, rows));
+    let context = alone.with(finished.iter().map(|column| column.evidence), has_total);
     let open: Vec<usize> =
         chosen.iter().copied().filter(|&place| context.settles(finished[place].evidence)).collect();
     let again = in_parallel(open.len(), threads, |index| finish(open[index], &context));
     for (again, place) in again.into_iter().zip(open) {
         finished[place] = again?;
+    }
+
+    let is_header_in_doubt = options.header == Header::Detect
+        && !finished.iter().any(|column| column.evidence.shows_header);
+    if let Some(line) = profile.sources[0].header_line.filter(|_| is_header_in_doubt)
+        && let Some(&place) = chosen.iter().find(|&&place| finished[place].holds_its_name)
+    {
+        finished[place].report.warnings.push(stray_rows::of_name_among_values(line));
     }
 
     let mut finished: Vec<Option<Finished<'_>>> = finished.into_iter().map(Some).collect();

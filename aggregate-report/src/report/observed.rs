@@ -17,13 +17,17 @@ pub(super) struct Observed<'a> {
     pub(super) has_usual_words: bool,
 }
 
-/// What a column says of the file's conventions: first for numbers, then for dates.
+/// What a column says of the rest of the file. Conventions are first for numbers, then for dates.
 #[derive(Clone, Copy)]
 pub(super) struct Evidence {
-    /// The only one that all its cells fit.
+    /// The only convention that all its cells fit.
     pub(super) shows: [Option<usize>; 2],
     /// Whether its cells fit both alike, and differ under them.
     pub(super) is_open: [bool; 2],
+    /// Whether all its cells but one are numbers, or are dates or times.
+    pub(super) has_one_misfit: bool,
+    /// Whether most are, so that a word above them is surely a name.
+    pub(super) shows_header: bool,
 }
 
 impl Observed<'_> {
@@ -42,6 +46,14 @@ impl Observed<'_> {
         self.summary.values(self.skips_not_a_time(family))
     }
 
+    /// Whether a cell is known to occur. Of a summary, only the frequent cells are known.
+    pub(super) fn holds(&self, text: &str) -> bool {
+        match self.cells {
+            Some(cells) => cells.binary_search_by(|(cell, _)| cell.as_str().cmp(text)).is_ok(),
+            None => self.summary.frequent().iter().flatten().any(|hit| hit.key == text),
+        }
+    }
+
     pub(super) fn evidence(&self) -> Evidence {
         let shows = [Family::Number, Family::Date].map(|family| {
             let conventions = self.summary.of(family);
@@ -53,7 +65,16 @@ impl Observed<'_> {
             let conventions = self.summary.of(family);
             conventions.disputed.0.is_some() && conventions.fitting(0) == conventions.fitting(1)
         });
-        Evidence { shows, is_open }
+        let counts = [Family::Padded, Family::Date, Family::Month, Family::Time].map(|family| {
+            let conventions = self.summary.of(family);
+            (conventions.fitting(0).max(conventions.fitting(1)), self.values(family))
+        });
+        Evidence {
+            shows,
+            is_open,
+            has_one_misfit: counts.iter().any(|&(fitting, all)| fitting + 1 == all),
+            shows_header: counts.iter().any(|&(fitting, all)| 2 * fitting >= all.max(1)),
+        }
     }
 
     /// Whether under this convention each date is the first of a month, over several months and years.

@@ -75,6 +75,8 @@ pub(super) struct Context<'a> {
     delimiter: u8,
     /// For numbers and for dates, the convention of the columns that fit only one, if they agree.
     shown: [Option<usize>; 2],
+    /// Whether in some column one value is the sum of the rest.
+    has_total: bool,
 }
 
 impl<'a> Context<'a> {
@@ -85,20 +87,25 @@ impl<'a> Context<'a> {
         let delimiter = delimiters
             .max_by_key(|&delimiter| (delimiter == b';', delimiter != b','))
             .unwrap_or(b',');
-        Self { options, delimiter, shown: [None; 2] }
+        Self { options, delimiter, shown: [None; 2], has_total: false }
     }
 
-    pub(super) fn with(self, columns: impl Iterator<Item = Evidence> + Clone) -> Self {
+    pub(super) fn with(
+        self,
+        columns: impl Iterator<Item = Evidence> + Clone,
+        has_total: bool,
+    ) -> Self {
         let shown = [0, 1].map(|family| {
             let mut decided = columns.clone().filter_map(|column| column.shows[family]);
             decided.next().filter(|&first| decided.all(|other| other == first))
         });
-        Self { shown, ..self }
+        Self { shown, has_total, ..self }
     }
 
     /// Whether the other columns have a say in this one.
     pub(super) fn settles(&self, column: Evidence) -> bool {
         self.shown.iter().zip(column.is_open).any(|(shown, is_open)| shown.is_some() && is_open)
+            || (self.has_total && column.has_one_misfit)
     }
 
     pub(super) fn decide(&self, column: &Observed<'_>) -> Typing {
@@ -155,7 +162,7 @@ impl<'a> Context<'a> {
             if fitting > 0 && fitting == column.values(family) {
                 return self.as_quantity(family, column, None);
             }
-            text.warnings.extend(advice::why_text(column, family, convention));
+            text.warnings.extend(advice::why_text(column, family, convention, self.has_total));
         }
         if summary.year_first.0.0 == column.values(Family::Date).max(1) {
             text.warnings = vec![

@@ -144,3 +144,38 @@ fn numbers_set_in_columns_with_spaces() {
     assert!(titled.warnings()[0].contains("skipped as a title"));
     assert_eq!(names(&report("phone\n555 123 4567\n555 765 4321\n")), ["phone"]);
 }
+
+#[test]
+fn a_first_row_of_text_that_comes_again_may_be_data() {
+    for input in [
+        "red,small\nblue,large\nred,large\nblue,small\nred,small\n",
+        "Al,yes\nBo,no\nCy,yes\nDi,no\nEd,no\n",
+        "red\nblue\nred\nblue\ngreen\n",
+    ] {
+        assert_eq!(followed(input)["rows"], 5, "{input}");
+        let confirmed = command::run(std::path::Path::new("."), "-f json --header-line 1", input);
+        assert_eq!(confirmed.2, "");
+    }
+    for headed in ["name,size\nname,4\nage,8\n", "colour,size\nred,small\nred,small\n"] {
+        assert!(report(headed).warnings().is_empty(), "{headed}");
+    }
+}
+
+#[test]
+fn a_repeated_header_or_a_row_of_totals_is_called_that() {
+    let years = "year,n\n2020,1\n2021,2\n2022,4\n2023,4\n";
+    let many: String = (0..30_000).map(|n| format!("{n},a\n")).collect();
+    for (input, row) in [
+        ("city,n\nA,1\nB,2\ncity,n\nD,5\n".to_owned(), "header seems to be repeated"),
+        (format!("n,x\n{many}n,x\n{many}"), "header seems to be repeated"),
+        ("city,land\nA,x\ncity,land\nB,y\n".to_owned(), "header is repeated"),
+        (format!("{years}Total,10\n"), "row of totals"),
+        (format!("{years}Yhteensä,11\n"), "row of totals"),
+        (format!("n,x\n{many}Grand total:,\n"), "row of totals"),
+    ] {
+        let warnings = report(&input).warnings();
+        let says_so = |warning: &String| warning.contains(row) && !warning.contains("--missing");
+        assert!(warnings.len() == 1 && says_so(&warnings[0]), "{warnings:?}");
+    }
+    assert!(report(format!("{years}unknown,3\n")).warnings()[0].contains("--missing"));
+}
