@@ -150,7 +150,7 @@ impl<'a> Buffers<'a> {
 impl Summary {
     /// Adds each cell `count` times. Doubling a total once for each bit of the counts takes a few pushes
     /// for a cell, however often it occurs.
-    pub(super) fn add_counts(&mut self, counts: &[(String, u64)], short_years: ShortYears) {
+    pub(crate) fn add_counts(&mut self, counts: &[(String, u64)], short_years: ShortYears) {
         let (mut plain, mut others) =
             (Vec::<(&str, u64)>::new(), Vec::<(ParsedCell<'_>, u64)>::new());
         for (text, count) in counts {

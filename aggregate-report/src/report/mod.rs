@@ -4,6 +4,7 @@ mod advice;
 pub(crate) mod axis;
 mod describe;
 mod findings;
+mod grouping;
 mod model;
 mod observed;
 mod parallel;
@@ -12,12 +13,12 @@ mod stray_rows;
 mod typing;
 mod value;
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
 use aggregate::prelude::*;
 use axis::Axis;
 use describe::Parts;
+use grouping::Group;
 pub use model::{
     Buckets, Category, ColumnReport, FrequentValue, GroupReport, Lengths, Quartiles, Report,
 };
@@ -26,11 +27,10 @@ use parallel::in_parallel;
 use typing::{Context, Typing, wanted_short_years};
 pub use value::Value;
 
-use crate::aggregates::GroupState;
+use crate::aggregates::Summary;
 use crate::budget::Budget;
-use crate::cell::{Family, ParsedCell, ShortYears};
 use crate::saved::SavedProfile;
-use crate::schema::picked;
+use crate::schema::{Origin, picked};
 use crate::{ColumnType, Error, Header, Options};
 
 /// What all the rows decide about a column, so that it means the same in every group.
@@ -44,7 +44,7 @@ struct Decided<'a> {
 
 /// The groups of a report, which are described on request.
 pub(crate) struct PendingGroups<'a> {
-    tables: Vec<(&'a Option<String>, &'a GroupState)>,
+    groups: Vec<Group<'a>>,
     columns: Vec<Decided<'a>>,
     threads: usize,
 }
@@ -52,7 +52,7 @@ pub(crate) struct PendingGroups<'a> {
 impl PendingGroups<'_> {
     /// Each group's key and rows.
     pub(crate) fn keys(&self) -> impl Iterator<Item = (Option<&str>, u64)> {
-        self.tables.iter().map(|(key, table)| (key.as_deref(), table.rows.0))
+        self.groups.iter().map(|group| (group.key, group.rows()))
     }
 
     /// One column in each group, each as `trim` leaves it.
@@ -62,8 +62,8 @@ impl PendingGroups<'_> {
         trim: impl Fn(&mut ColumnReport) + Sync,
     ) -> Vec<ColumnReport> {
         in_parallel(
-            self.tables.len(),
-            self.threads_for(self.tables.iter().map(|(_, table)| table.rows.0).sum()),
+            self.groups.len(),
+            self.threads_for(self.groups.iter().map(Group::rows).sum()),
             |group| {
                 let mut report = self.column(group, column);
                 trim(&mut report);
@@ -78,28 +78,28 @@ impl PendingGroups<'_> {
     }
 
     fn column(&self, group: usize, column: usize) -> ColumnReport {
-        let (table, Decided { place, name, typing, axis }) =
-            (self.tables[group].1, &self.columns[column]);
-        Parts::of(&table.columns.0[*place], typing.short_years).describe(
+        let (group, Decided { place, name, typing, axis }) =
+            (&self.groups[group], &self.columns[column]);
+        Parts::of(&group.column(*place), typing.short_years).describe(
             name,
-            table.rows.0,
+            group.rows(),
             typing,
             axis.as_ref(),
         )
     }
 
     pub(crate) fn group(&self, group: usize) -> GroupReport {
-        let ((key, table), width) = (self.tables[group], self.columns.len());
-        let threads = self.threads_for(table.rows.0.saturating_mul(width as u64));
+        let (rows, width) = (self.groups[group].rows(), self.columns.len());
+        let threads = self.threads_for(rows.saturating_mul(width as u64));
         GroupReport {
-            key: key.clone(),
-            rows: table.rows.0,
+            key: self.groups[group].key.map(str::to_owned),
+            rows,
             columns: in_parallel(width, threads, |column| self.column(group, column)),
         }
     }
 
     pub(crate) fn describe_all(&self, budget: &Budget) -> Result<Vec<GroupReport>, Error> {
-        (0..self.tables.len()).map(|group| budget.check().map(|()| self.group(group))).collect()
+        (0..self.groups.len()).map(|group| budget.check().map(|()| self.group(group))).collect()
     }
 }
 
@@ -121,7 +121,9 @@ pub(crate) fn build<'a>(
     let schema = profile.schema();
     let chosen = schema.choose(&options.columns)?;
     for (name, column_type) in &options.types {
-        schema.find(name, "--type")?;
+        if profile.by.as_ref() != Some(name) {
+            schema.find(name, "--type")?;
+        }
         if *column_type == ColumnType::Empty {
             return Err(Error::new("--type cannot make a column empty"));
         }
@@ -130,16 +132,12 @@ pub(crate) fn build<'a>(
         return Err(Error::new("--century takes a year such as 1900"));
     }
 
-    let mut tables: Vec<(&Option<String>, &GroupState)> =
-        profile.groups.tables.iter_sorted().collect();
-    let rows: u64 = tables.iter().map(|(_, table)| table.rows.0).sum();
+    let all = Group::whole(&profile.groups);
+    let rows = all.rows();
     let wanted = wanted_short_years(options, profile.short_years);
     let finish = |place: usize, context: &Context<'_>| {
         budget.check()?;
-        let whole = match tables[..] {
-            [(_, only)] => Cow::Borrowed(&only.columns.0[place]),
-            _ => Cow::Owned(concat_map(&tables, |(_, table)| table.columns.0[place].clone())),
-        };
+        let whole = all.column(place);
         let (name, parts) = (profile.names[place].as_str(), Parts::of(&whole, wanted));
         let observed = Observed {
             name,
@@ -192,7 +190,7 @@ pub(crate) fn build<'a>(
         .filter_map(|&place| finished[place].take())
         .map(|column| (column.report, column.decided))
         .unzip();
-    let report = Report {
+    let mut report = Report {
         rows,
         columns,
         by: profile.by.clone(),
@@ -201,23 +199,31 @@ pub(crate) fn build<'a>(
         missing_words: profile.missing.iter().cloned().collect(),
         first_rows: profile.first_rows.iter().map(|row| picked(row, &chosen)).collect(),
     };
-    tables.retain(|_| profile.by.is_some());
-    sort_groups(&mut tables);
-    Ok((report, PendingGroups { tables, columns: decided, threads }))
+    let mut groups: Vec<Group<'a>> = Vec::new();
+    if let Some(by) = &profile.by {
+        let warning;
+        (groups, warning) =
+            grouping::by_value(&profile.groups, by, &type_keys(profile, by, options, &context));
+        match report.columns.iter_mut().find(|column| column.name == *by) {
+            Some(column) => column.warnings.extend(warning),
+            None => report.sources[0].warnings.extend(warning),
+        }
+    }
+    Ok((report, PendingGroups { groups, columns: decided, threads }))
 }
 
-/// From the order of their text to numbers by value, then other text, then the missing key.
-fn sort_groups(tables: &mut [(&Option<String>, &GroupState)]) {
-    let rank = |key: &Option<String>| {
-        let number = key.as_deref().and_then(|text| {
-            ParsedCell::read(text, ShortYears::default())
-                .readings(Family::Number)
-                .by_convention
-                .into_iter()
-                .flatten()
-                .next()
-        });
-        (key.is_none(), number.map_or(f64::INFINITY, |number| number.real))
-    };
-    tables.sort_by(|a, b| rank(a.0).partial_cmp(&rank(b.0)).expect("a cell is never NaN"));
+/// What the column `by` is. That is decided from the keys, since `--columns` may have left it out.
+fn type_keys(profile: &SavedProfile, by: &str, options: &Options, context: &Context<'_>) -> Typing {
+    let (keys, mut summary) = (grouping::keys(&profile.groups), Summary::empty());
+    let short_years = wanted_short_years(options, profile.short_years);
+    summary.add_counts(&keys, short_years);
+    let place = profile.names.iter().position(|name| name == by);
+    context.decide(&Observed {
+        name: by,
+        origin: place.map_or(&Origin::default(), |place| &profile.origins[place]),
+        summary: &summary,
+        cells: Some(&keys),
+        short_years,
+        has_usual_words: profile.has_usual_words(),
+    })
 }

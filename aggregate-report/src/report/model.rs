@@ -30,7 +30,7 @@ pub struct Report {
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct GroupReport {
-    /// That value as it is written, or `None` where it is missing.
+    /// That value as it is written, in the shortest of its spellings, or `None` where it is missing.
     pub key: Option<String>,
     /// The number of rows.
     pub rows: u64,

@@ -222,3 +222,14 @@ fn a_name_with_a_dot_is_never_mixed_with_a_member() {
     let chosen = options(|options| options.columns = vec!["a.b_3".into()]);
     assert_eq!(report_with(r#"{"a": {"b": 1}, "a.b": 2}"#, &chosen).first_rows, [["2"]]);
 }
+
+#[test]
+fn a_key_that_is_an_integer_in_one_file_and_a_float_in_another() {
+    let folder = tempfile::tempdir().unwrap();
+    write(folder.path().join("0.parquet"), vec![("g", integers(&[1, 10]))]);
+    let floats = Float64Array::from(vec![1.0, 2.0, 10.0]);
+    write(folder.path().join("1.parquet"), vec![("g", Arc::new(floats))]);
+    let groups = open(&folder, |options| options.by = Some("g".into())).groups.unwrap();
+    let found: Vec<_> = groups.iter().map(|group| (group.key.as_deref(), group.rows)).collect();
+    assert_eq!(found, [(Some("1"), 2), (Some("2.0"), 1), (Some("10"), 2)]);
+}

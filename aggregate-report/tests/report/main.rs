@@ -8,6 +8,7 @@ mod data_sets;
 mod figures;
 mod findings;
 mod formats;
+mod groups;
 mod layouts;
 mod memory;
 mod merging;

@@ -1,0 +1,119 @@
+//! The groups of a report. A profile has a table for each spelling of a key, since the type of the
+//! keys is known only at the end. Here the spellings of one value come together.
+
+use std::borrow::Cow;
+use std::cmp::Ordering;
+
+use aggregate::prelude::*;
+
+use super::typing::Typing;
+use crate::ColumnType;
+use crate::aggregates::{ColumnState, GroupState, Groups};
+use crate::cell::{Family, NOT_A_TIME, ParsedCell, Quantity};
+use crate::quoting::excerpt;
+
+/// The rows that have one value.
+pub(super) struct Group<'a> {
+    /// Its shortest spelling.
+    pub(super) key: Option<&'a str>,
+    tables: Vec<&'a GroupState>,
+}
+
+impl<'a> Group<'a> {
+    /// All the rows, whatever their key.
+    pub(super) fn whole(groups: &'a Groups) -> Self {
+        Self { key: None, tables: groups.tables.iter_sorted().map(|(_, table)| table).collect() }
+    }
+
+    pub(super) fn rows(&self) -> u64 {
+        self.tables.iter().map(|table| table.rows.0).sum()
+    }
+
+    pub(super) fn column(&self, place: usize) -> Cow<'a, ColumnState> {
+        match self.tables[..] {
+            [only] => Cow::Borrowed(&only.columns.0[place]),
+            _ => Cow::Owned(concat_map(&self.tables, |table| table.columns.0[place].clone())),
+        }
+    }
+}
+
+/// What a key stands for. Keys are one group if this is equal, and the groups come in its order.
+#[derive(PartialEq, PartialOrd)]
+enum Meaning<'a> {
+    Truth(bool),
+    /// With its significant digits, which tell apart what a float cannot, and with its unit.
+    Number(f64, Vec<i8>, Option<char>),
+    Moment(Option<i128>, Option<char>),
+    /// Text that is a number comes first, by its value.
+    Text(f64, &'a str),
+    Missing,
+}
+
+impl<'a> Meaning<'a> {
+    fn of(key: Option<&'a str>, typing: &Typing) -> Self {
+        let Some(text) = key.filter(|&text| !(typing.skips_not_a_time && text == NOT_A_TIME))
+        else {
+            return Self::Missing;
+        };
+        let cell = ParsedCell::read(text, typing.short_years);
+        let quantity = typing.family.and_then(|family| {
+            let value = cell.value(family, typing.convention)?;
+            Some(family.pick(
+                Self::Number(value.real, digits(text, &value), value.unit),
+                Self::Moment(value.exact, value.unit),
+            ))
+        });
+        let truth = cell.truth.filter(|_| typing.column_type == ColumnType::Boolean);
+        quantity.or(truth.map(Self::Truth)).unwrap_or_else(|| {
+            let number = (0..2).find_map(|convention| cell.value(Family::Number, convention));
+            Self::Text(number.map_or(f64::INFINITY, |number| number.real), text)
+        })
+    }
+
+    fn order(&self, other: &Self) -> Ordering {
+        self.partial_cmp(other).expect("a cell is never NaN")
+    }
+}
+
+/// The digits of a number without the zeros at either end. So that they compare as the numbers do,
+/// each is raised by one and given the number's sign, and a zero follows them.
+fn digits(text: &str, value: &Quantity) -> Vec<i8> {
+    let spelt = value.exact.map_or(Cow::Borrowed(text), |whole| whole.to_string().into());
+    let from_first = spelt.trim_start_matches(|c: char| !c.is_ascii_digit());
+    let mantissa = from_first.split(['e', 'E']).next().unwrap_or_default();
+    let all: String = mantissa.chars().filter(char::is_ascii_digit).collect();
+    let signed = |digit: u8| (digit - b'0' + 1) as i8 * value.real.signum() as i8;
+    all.trim_matches('0').bytes().map(signed).chain([0]).collect()
+}
+
+/// Each key that is not missing, with its rows, in the order of their text.
+pub(super) fn keys(groups: &Groups) -> Vec<(String, u64)> {
+    groups
+        .tables
+        .iter_sorted()
+        .filter_map(|(key, table)| Some((key.clone()?, table.rows.0)))
+        .collect()
+}
+
+/// The groups of the column `by` in their order, and a warning if any has several spellings.
+pub(super) fn by_value<'a>(
+    groups: &'a Groups,
+    by: &str,
+    typing: &Typing,
+) -> (Vec<Group<'a>>, Option<String>) {
+    let mut tables: Vec<(Meaning<'a>, Option<&'a str>, &'a GroupState)> =
+        (groups.tables.iter_sorted())
+            .map(|(key, table)| (Meaning::of(key.as_deref(), typing), key.as_deref(), table))
+            .collect();
+    tables.sort_by(|a, b| a.0.order(&b.0).then(a.1.map(str::len).cmp(&b.1.map(str::len))));
+    let values = || tables.chunk_by(|a, b| a.0 == b.0);
+    let warning = values().find_map(|spellings| {
+        let (first, second) = (excerpt(spellings[0].1?), excerpt(spellings.get(1)?.1?));
+        Some(format!("keys of one value, such as {first} and {second}, are one group; to keep them apart, use --type {by:?}=text"))
+    });
+    let groups = values().map(|spellings| Group {
+        key: spellings[0].1.filter(|_| spellings[0].0 != Meaning::Missing),
+        tables: spellings.iter().map(|&(.., table)| table).collect(),
+    });
+    (groups.collect(), warning)
+}
