@@ -43,7 +43,7 @@ pub(crate) struct Arguments {
     #[arg(short, long, value_name = "NAMES")]
     pub(crate) columns: Vec<String>,
 
-    /// Also compare the groups of rows that share a value of this column
+    /// Also compare the groups of rows that share a value of this column; 1 and 1.0 are one value, unless --type makes the column text
     #[arg(long, value_name = "COLUMN")]
     by: Option<String>,
 
@@ -99,7 +99,7 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true, help_heading = DETECTED)]
     missing: Vec<String>,
 
-    /// NA, N/A, null, NaN and their like are ordinary text
+    /// NA, N/A, null, NaN, NaT and their like are ordinary text
     #[arg(long, help_heading = DETECTED)]
     no_default_missing: bool,
 
