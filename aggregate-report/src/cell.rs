@@ -1,5 +1,7 @@
 //! Everything that the text of one cell could mean. Which meaning holds is decided by the column.
 
+use std::borrow::Cow;
+
 use aggregate::source::cell::{self, DateOrder, DecimalMark, Moment, Notation, Number, Precision};
 use serde::{Deserialize, Serialize};
 
@@ -29,6 +31,19 @@ pub(crate) struct Quantity {
     pub(crate) detailed: bool,
     /// `%`, a currency's sign or [code](code_as_unit), or `Z` for a time with an offset.
     pub(crate) unit: Option<char>,
+}
+
+impl Quantity {
+    /// The digits of the number that was read from this text, which tell apart what a float cannot. They lack the zeros at either end. So that they compare as the numbers do,
+    /// each is raised by one and given the number's sign, and a zero follows them.
+    pub(crate) fn digits(self, text: &str) -> Vec<i8> {
+        let spelt = self.exact.map_or(Cow::Borrowed(text), |whole| whole.to_string().into());
+        let from_first = spelt.trim_start_matches(|c: char| !c.is_ascii_digit());
+        let mantissa = from_first.split(['e', 'E']).next().unwrap_or_default();
+        let all: String = mantissa.chars().filter(char::is_ascii_digit).collect();
+        let signed = |digit: u8| (digit - b'0' + 1) as i8 * self.real.signum() as i8;
+        all.trim_matches('0').bytes().map(signed).chain([0]).collect()
+    }
 }
 
 impl From<Number> for Quantity {

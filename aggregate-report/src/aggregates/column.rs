@@ -21,6 +21,15 @@ pub(crate) enum ColumnState {
 }
 
 impl ColumnState {
+    /// A text may come more than once.
+    #[cfg(feature = "parquet")]
+    pub(super) fn of_counts(cells: Vec<(String, u64)>, short_years: ShortYears) -> Self {
+        let mut state = Self::Exact(Kept::from(super::counts::Counts::of_cells(cells)));
+        // It notes how years are read, and summarises them if they are too many.
+        state.add(&[], short_years, MAX_EXACT_KEYS);
+        state
+    }
+
     pub(super) fn is_empty(&self) -> bool {
         matches!(self, Self::Exact(kept) if kept.counts.len() == 0)
     }

@@ -27,6 +27,20 @@ pub(crate) struct Counts {
 }
 
 impl Counts {
+    /// As pushing each cell so many times.
+    #[cfg(feature = "parquet")]
+    pub(super) fn of_cells(cells: Vec<(String, u64)>) -> Self {
+        let mut all = Self::empty();
+        for (text, count) in cells {
+            all.longest.push(&text.len());
+            match PackedCell::new(&text).packed {
+                Some(packed) => all.short.extend([(packed, Count(count))]),
+                None => all.long.extend([(text, Count(count))]),
+            }
+        }
+        all
+    }
+
     /// As pushing each cell.
     #[inline]
     pub(super) fn add(&mut self, texts: &[&str]) {
@@ -71,7 +85,11 @@ impl Counts {
 
     /// Each distinct cell with its count.
     pub(super) fn iter(&self) -> impl Iterator<Item = (String, u64)> {
-        let short = self.short.iter().map(|(packed, count)| (unpack(*packed), count.0));
+        let short = self.short.iter().map(|(packed, count)| {
+            let mut text = String::new();
+            unpack(*packed, &mut text);
+            (text, count.0)
+        });
         short.chain(self.long.iter().map(|(text, count)| (text.clone(), count.0)))
     }
 }

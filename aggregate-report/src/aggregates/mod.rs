@@ -15,6 +15,8 @@ use aggregate::prelude::*;
 use aggregate::source::cell::MissingWords;
 use aggregate::source::delimited::Cells;
 pub(crate) use column::ColumnState;
+#[cfg(feature = "parquet")]
+pub(crate) use row::{PackedCell, unpack};
 pub(crate) use row::{Row, RowCells, Spelling};
 use serde::{Deserialize, Serialize};
 pub(crate) use summary::{Conventions, Quantities, Summary};
@@ -103,6 +105,12 @@ impl Aggregate<Row<'_>> for Columns {
     }
 }
 
+/// How many distinct cells each of so many columns may count for a while, though it is to keep fewer.
+pub(crate) fn spare_keys(columns: usize) -> usize {
+    const BETWEEN_ALL: usize = 2 << 20;
+    (BETWEEN_ALL / columns.max(8)).max(MAX_EXACT_KEYS)
+}
+
 impl GroupState {
     /// As pushing each row of a block, but a column at a time, so that its counts stay in the cache.
     /// Columns may count more cells than they are to keep, until the table is [`settled`](Self::settled).
@@ -114,9 +122,7 @@ impl GroupState {
         budget: &Budget,
     ) -> Result<(), Error> {
         const MOST_ROWS: usize = 4096;
-        /// Between all the columns.
-        const SPARE_KEYS: usize = 2 << 20;
-        let most_keys = (SPARE_KEYS / wanted.len().max(8)).max(MAX_EXACT_KEYS);
+        let most_keys = spare_keys(wanted.len());
         self.rows += Count(block.rows() as u64);
         let mut texts: Vec<&str> = vec![""; block.rows().min(MOST_ROWS)];
         for start in (0..block.rows()).step_by(MOST_ROWS) {
@@ -181,6 +187,19 @@ impl Groups {
             }
             self.tables.extend([(key, table)]);
         }
+    }
+
+    /// Adds cells, each with its count, to one column of the rows that have no group.
+    #[cfg(feature = "parquet")]
+    pub(crate) fn add_counts(
+        &mut self,
+        place: usize,
+        cells: Vec<(String, u64)>,
+        short_years: crate::cell::ShortYears,
+    ) {
+        let mut columns = vec![ColumnState::empty(); place];
+        columns.push(ColumnState::of_counts(cells, short_years));
+        self.tables.extend([(None, GroupState { rows: Count(0), columns: Columns(columns) })]);
     }
 
     /// The number of columns up to the last that has a value.

@@ -37,12 +37,12 @@ pub(crate) enum RowCells<'a> {
 pub(crate) struct PackedCell<'a> {
     pub(crate) text: &'a str,
     /// The bytes in two words, filled up with zeros, if they fit and do not end with a zero byte.
-    pub(super) packed: Option<(u64, u64)>,
+    pub(crate) packed: Option<(u64, u64)>,
 }
 
 impl<'a> PackedCell<'a> {
     #[inline(always)]
-    pub(super) fn new(text: &'a str) -> Self {
+    pub(crate) fn new(text: &'a str) -> Self {
         Self { text, packed: pack(text.as_bytes()) }
     }
 }
@@ -91,8 +91,9 @@ fn pack(bytes: &[u8]) -> Option<(u64, u64)> {
     }
 }
 
-pub(super) fn unpack((low, high): (u64, u64)) -> String {
+/// Appends the text of a packed cell.
+pub(crate) fn unpack((low, high): (u64, u64), text: &mut String) {
     let bytes = (u128::from(high) << 64 | u128::from(low)).to_le_bytes();
     let len = PACKED_LEN - u128::from_le_bytes(bytes).leading_zeros() as usize / 8;
-    String::from_utf8_lossy(&bytes[..len]).into_owned()
+    text.push_str(&String::from_utf8_lossy(&bytes[..len]));
 }

@@ -112,6 +112,21 @@ impl<'a> Collector<'a> {
         self.flush().map(|()| Collected { groups: self.groups, first_rows: self.first_rows })
     }
 
+    /// Gives values, each with its count, to rows that have no group and were ended without them.
+    #[cfg(feature = "parquet")]
+    pub(super) fn add_counts(
+        &mut self,
+        place: usize,
+        mut cells: Vec<(String, u64)>,
+    ) -> Result<(), Error> {
+        let missing = self.options.own_missing();
+        cells.retain(|(text, _)| !missing.iter().any(|word| word == text.trim()));
+        if !cells.is_empty() {
+            self.groups.add_counts(place, cells, Spelling::new(self.options).short_years);
+        }
+        self.budget.check()
+    }
+
     /// Adds rows that come after its own.
     #[cfg(feature = "parquet")]
     pub(super) fn append(&mut self, later: Collected) -> Result<(), Error> {

@@ -155,13 +155,14 @@ impl<'a> Parts<'a> {
                 let values = sorted_values(cells, family, typing);
                 report.chart = axis
                     .map(|axis| {
-                        axis.count(values.iter().map(|(value, count)| (value.real, *count)))
+                        axis.count(values.iter().map(|(value, _, count)| (value.real, *count)))
                     })
                     .unwrap_or_default();
-                report.distinct = values.chunk_by(|a, b| order(&a.0, &b.0).is_eq()).count() as u64;
+                report.distinct =
+                    values.chunk_by(|a, b| order(a, b, family).is_eq()).count() as u64;
                 QUARTILES.map(|q| {
-                    let (found, _) =
-                        values[locate(values.iter().map(|(_, count)| *count), index(q)).0];
+                    let (found, ..) =
+                        values[locate(values.iter().map(|(.., count)| *count), index(q)).0];
                     scale.value(found.exact, found.real)
                 })
             }
@@ -209,18 +210,32 @@ fn estimate_distinct(report: &mut ColumnReport, sketch: &Distinct, cells: u64) {
     report.estimated.push("distinct".to_owned());
 }
 
-fn sorted_values(cells: &[(String, u64)], family: Family, typing: &Typing) -> Vec<(Quantity, u64)> {
-    let read = |(text, count): &(String, u64)| {
-        Some((ParsedCell::read(text, typing.short_years).value(family, typing.convention)?, *count))
+/// A value, its text and its count.
+type CountedValue<'a> = (Quantity, &'a str, u64);
+
+fn sorted_values<'a>(
+    cells: &'a [(String, u64)],
+    family: Family,
+    typing: &Typing,
+) -> Vec<CountedValue<'a>> {
+    let read = |(text, count): &'a (String, u64)| {
+        Some((
+            ParsedCell::read(text, typing.short_years).value(family, typing.convention)?,
+            text.as_str(),
+            *count,
+        ))
     };
-    let mut values: Vec<(Quantity, u64)> = cells.iter().filter_map(read).collect();
-    values.sort_by(|a, b| order(&a.0, &b.0));
+    let mut values: Vec<CountedValue<'a>> = cells.iter().filter_map(read).collect();
+    values.sort_by(|a, b| order(a, b, family));
     values
 }
 
-fn order(a: &Quantity, b: &Quantity) -> std::cmp::Ordering {
-    let exact = |quantity: &Quantity| quantity.exact.unwrap_or(quantity.real as i128);
-    a.real.total_cmp(&b.real).then_with(|| exact(a).cmp(&exact(b)))
+fn order(a: &CountedValue<'_>, b: &CountedValue<'_>, family: Family) -> std::cmp::Ordering {
+    let digits = |(value, text, _): &CountedValue<'_>| value.digits(text);
+    let by_digits = || family.pick(true, false).then(|| digits(a).cmp(&digits(b)));
+    // Adding 0 makes one value of the two zeros.
+    let by_float = (a.0.real + 0.0).total_cmp(&(b.0.real + 0.0));
+    by_float.then_with(|| by_digits().unwrap_or(a.0.exact.cmp(&b.0.exact)))
 }
 
 /// Which of some runs holds the sample at `index`, and how far through that run it is.

@@ -9,7 +9,7 @@ use aggregate::prelude::*;
 use super::typing::Typing;
 use crate::ColumnType;
 use crate::aggregates::{ColumnState, GroupState, Groups};
-use crate::cell::{Family, NOT_A_TIME, ParsedCell, Quantity};
+use crate::cell::{Family, NOT_A_TIME, ParsedCell};
 use crate::quoting::excerpt;
 
 /// The rows that have one value.
@@ -59,7 +59,7 @@ impl<'a> Meaning<'a> {
         let quantity = typing.family.and_then(|family| {
             let value = cell.value(family, typing.convention)?;
             Some(family.pick(
-                Self::Number(value.real, digits(text, &value), value.unit),
+                Self::Number(value.real, value.digits(text), value.unit),
                 Self::Moment(value.exact, value.unit),
             ))
         });
@@ -73,17 +73,6 @@ impl<'a> Meaning<'a> {
     fn order(&self, other: &Self) -> Ordering {
         self.partial_cmp(other).expect("a cell is never NaN")
     }
-}
-
-/// The digits of a number without the zeros at either end. So that they compare as the numbers do,
-/// each is raised by one and given the number's sign, and a zero follows them.
-fn digits(text: &str, value: &Quantity) -> Vec<i8> {
-    let spelt = value.exact.map_or(Cow::Borrowed(text), |whole| whole.to_string().into());
-    let from_first = spelt.trim_start_matches(|c: char| !c.is_ascii_digit());
-    let mantissa = from_first.split(['e', 'E']).next().unwrap_or_default();
-    let all: String = mantissa.chars().filter(char::is_ascii_digit).collect();
-    let signed = |digit: u8| (digit - b'0' + 1) as i8 * value.real.signum() as i8;
-    all.trim_matches('0').bytes().map(signed).chain([0]).collect()
 }
 
 /// Each key that is not missing, with its rows, in the order of their text.

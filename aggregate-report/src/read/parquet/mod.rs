@@ -1,9 +1,10 @@
-//! Parquet: a file, a folder or a pattern. The footers give the columns, and each value becomes the text
-//! that a CSV file would have for it.
+//! Parquet: a file, a folder or a pattern. The footers give the columns, and their values are counted by type.
 
 mod layout;
+mod nested;
 mod record;
 mod rows;
+mod scalar;
 
 use std::io::{self, Read};
 use std::path::PathBuf;

@@ -9,8 +9,11 @@ use aggregate::source::{self, ReadError};
 use jiff::SignedDuration;
 
 use super::layout::{Layout, Step};
-use super::record::Record;
+use super::record::{self, Record, RecordCell};
+use super::scalar::{Scalar, ScalarCounts};
+use crate::aggregates::spare_keys;
 use crate::budget::Budget;
+use crate::limits::FIRST_ROWS;
 use crate::read::collector::{Collected, Collector};
 use crate::read::object::{Object, Tag};
 use crate::schema::Kind;
@@ -31,7 +34,21 @@ pub(super) struct Rows<'a> {
 }
 
 /// The fold, over rows that have a value for each step.
-struct Decoding<'a>(&'a Rows<'a>, Vec<&'a Step>);
+struct Decoding<'a> {
+    rows: &'a Rows<'a>,
+    steps: Vec<&'a Step>,
+    most_keys: usize,
+}
+
+/// What one thread has of some rows.
+struct Decoded<'a> {
+    collector: Collector<'a>,
+    rows: usize,
+    /// For each step whose values are counted by type, its place in the collector and those counts. The others
+    /// go to the collector as text: in groups, in the first rows, and once a column has too many to count.
+    counts: Vec<Option<(usize, ScalarCounts)>>,
+    text: String,
+}
 
 impl<'a> Rows<'a> {
     pub(super) fn new(
@@ -50,9 +67,9 @@ impl<'a> Rows<'a> {
     }
 
     pub(super) fn read(&self, files: &[FileSchema]) -> Result<Result<Collected, Error>, ReadError> {
-        let all = files[0].columns().iter().map(ColumnSchema::name).zip(&self.layout.steps);
-        let (names, steps): (Vec<&str>, Vec<&Step>) =
-            all.clone().filter(|(_, step)| self.needs(step)).unzip();
+        let all = files[0].columns().iter().zip(&self.layout.steps);
+        let needed = all.clone().filter(|(_, step)| self.needs(step));
+        let names: Vec<&str> = needed.clone().map(|(column, _)| column.name()).collect();
         if names.is_empty() {
             let (mut collector, rows) =
                 (self.collector(), files.iter().map(FileSchema::rows).sum::<u64>());
@@ -63,12 +80,20 @@ impl<'a> Rows<'a> {
         let source = source::parquet(source::files(files.iter().map(FileSchema::path)));
         // A name that comes twice chooses no column, so all are then taken by position.
         let mut seen: HashSet<&str> = HashSet::new();
-        let repeats = all.clone().any(|(name, _)| !seen.insert(name) && names.contains(&name));
-        if repeats || names.len() == self.layout.steps.len() {
-            source.rows::<Record>().par_run(&Decoding(self, self.layout.steps.iter().collect()))
-        } else {
-            source.columns(names).rows::<Record>().par_run(&Decoding(self, steps))
-        }
+        let mut all_names = files[0].columns().iter().map(ColumnSchema::name);
+        let repeats = all_names.any(|name| !seen.insert(name) && names.contains(&name));
+        let (source, (columns, steps)): (_, (Vec<&ColumnSchema>, Vec<&Step>)) =
+            if repeats || names.len() == self.layout.steps.len() {
+                (source, all.unzip())
+            } else {
+                (source.columns(names), needed.unzip())
+            };
+        record::expect_columns(&columns);
+        source.rows::<Record>().par_run(&Decoding {
+            rows: self,
+            most_keys: spare_keys(steps.len()),
+            steps,
+        })
     }
 
     fn needs(&self, step: &Step) -> bool {
@@ -76,6 +101,12 @@ impl<'a> Rows<'a> {
             Step::Cell(column) => self.places[*column].is_some(),
             Step::Members(steps) => steps.iter().any(|step| self.needs(step)),
         }
+    }
+
+    /// In the collector, if the step is that of one column which is wanted.
+    fn place_of(&self, step: &Step) -> Option<usize> {
+        let &Step::Cell(column) = step else { return None };
+        self.places[column]
     }
 
     fn collector(&self) -> Collector<'a> {
@@ -97,7 +128,7 @@ impl<'a> Rows<'a> {
                 let Some(place) = self.places[column] else { return };
                 let seconds = |duration: SignedDuration| format!("{:?}", duration.as_secs_f64());
                 match self.layout.schema.origins[column].kind() {
-                    // Dataframes write it for a missing number.
+                    // These are the members of a struct, which have come through JSON.
                     Some(Kind::Number) if text == "NaN" => {}
                     Some(Kind::Duration) => {
                         collector.set(place, &text.parse().map_or(text.to_owned(), seconds))
@@ -114,21 +145,67 @@ impl<'a> Rows<'a> {
     }
 }
 
+impl Decoding<'_> {
+    fn add(&self, decoded: &mut Decoded<'_>, row: &Record) -> Result<(), Error> {
+        let Decoded { collector, rows, counts, text } = decoded;
+        *rows += 1;
+        for ((cell, counts), step) in row.cells.iter().zip(counts).zip(&self.steps) {
+            match (cell, &mut *counts) {
+                (RecordCell::Null, _) => {}
+                (&RecordCell::Scalar(value), Some((_, own))) if *rows > FIRST_ROWS => {
+                    if !own.add(value, self.most_keys) {
+                        hand_in(counts.take(), collector)?;
+                    }
+                }
+                (&RecordCell::Scalar(value), _) => self.add_spelt(collector, step, value, text),
+                (RecordCell::Text(range), _) => {
+                    self.rows.add(collector, step, Tag::Text, &row.text[range.clone()])
+                }
+            }
+        }
+        self.rows.end_row(collector)
+    }
+
+    #[inline(never)]
+    fn add_spelt(
+        &self,
+        collector: &mut Collector<'_>,
+        step: &Step,
+        value: Scalar,
+        text: &mut String,
+    ) {
+        if let Some(place) = self.rows.place_of(step) {
+            value.spell(text);
+            collector.set(place, text);
+        }
+    }
+}
+
+fn hand_in(
+    counts: Option<(usize, ScalarCounts)>,
+    collector: &mut Collector<'_>,
+) -> Result<(), Error> {
+    counts.map_or(Ok(()), |(place, counts)| collector.add_counts(place, counts.into_cells()))
+}
+
 impl<'a> Fold for Decoding<'a> {
     type Item = Record;
-    type State = Result<Collector<'a>, Error>;
+    type State = Result<Decoded<'a>, Error>;
     type Output = Result<Collected, Error>;
 
     fn start(&self) -> Self::State {
-        Ok(self.0.collector())
+        let counts = |step: &&Step| {
+            let place = self.rows.place_of(step).filter(|_| self.rows.by.is_none());
+            place.map(|place| (place, ScalarCounts::default()))
+        };
+        let counts = self.steps.iter().map(counts).collect();
+        Ok(Decoded { collector: self.rows.collector(), rows: 0, counts, text: String::new() })
     }
 
     fn step(&self, state: &mut Self::State, row: &Record) {
-        let Ok(collector) = state else { return };
-        for (step, (tag, text)) in self.1.iter().zip(row.0.iter()) {
-            self.0.add(collector, step, tag, text);
-        }
-        if let Err(error) = self.0.end_row(collector) {
+        if let Ok(decoded) = state
+            && let Err(error) = self.add(decoded, row)
+        {
             *state = Err(error);
         }
     }
@@ -138,13 +215,15 @@ impl<'a> Fold for Decoding<'a> {
     }
 
     fn finish(&self, state: Self::State) -> Self::Output {
-        state?.finish()
+        let Decoded { mut collector, counts, .. } = state?;
+        counts.into_iter().try_for_each(|counts| hand_in(counts, &mut collector))?;
+        collector.finish()
     }
 }
 
 impl MergeFold for Decoding<'_> {
     fn merge(&self, state: &mut Self::State, later: Self::State) {
-        let Ok(collector) = state else { return };
+        let Ok(Decoded { collector, .. }) = state else { return };
         if let Err(error) = self.finish(later).and_then(|later| collector.append(later)) {
             *state = Err(error);
         }
