@@ -34,8 +34,9 @@ pub(crate) struct Quantity {
 }
 
 impl Quantity {
-    /// The digits of the number that was read from this text, which tell apart what a float cannot. They lack the zeros at either end. So that they compare as the numbers do,
-    /// each is raised by one and given the number's sign, and a zero follows them.
+    /// The digits of the number that was read from this text, which tell apart what a float cannot. They lack
+    /// the zeros at either end. So that they compare as the numbers do, each is raised by one and given the
+    /// number's sign, and a zero follows them.
     pub(crate) fn digits(self, text: &str) -> Vec<i8> {
         let spelt = self.exact.map_or(Cow::Borrowed(text), |whole| whole.to_string().into());
         let from_first = spelt.trim_start_matches(|c: char| !c.is_ascii_digit());

@@ -233,3 +233,92 @@ fn a_key_that_is_an_integer_in_one_file_and_a_float_in_another() {
     let found: Vec<_> = groups.iter().map(|group| (group.key.as_deref(), group.rows)).collect();
     assert_eq!(found, [(Some("1"), 2), (Some("2.0"), 1), (Some("10"), 2)]);
 }
+
+#[test]
+fn decimals_that_one_float_stands_for_are_distinct() {
+    let folder = tempfile::tempdir().unwrap();
+    let digits = [1, 2, 2, 0].map(|last| 10_i128.pow(18) + last);
+    let decimals = Decimal128Array::from(digits.to_vec()).with_precision_and_scale(38, 18).unwrap();
+    write(folder.path().join("0.parquet"), vec![("e", Arc::new(decimals))]);
+    let column = column(&open(folder.path(), |_| {}), "e");
+    assert_eq!((&column["distinct"], &column["findings"]), (&json!(3), &json!([])));
+}
+
+/// With `--by`, each value is given its text, as it would be in a CSV file.
+#[test]
+fn values_that_are_counted_by_type_equal_those_that_are_spelt() {
+    const ROWS: i64 = 40_000;
+    let folder = tempfile::tempdir().unwrap();
+    let values =
+        |keys: i64| (0..ROWS).map(move |row| (row % 7 > 0).then_some(row * 31 % keys - 40));
+    let text =
+        |n: i64| ["", "x", "nine bytes", "more than sixteen bytes", "-"][n.rem_euclid(5) as usize];
+    let columns: Vec<(&str, ArrayRef)> = vec![
+        ("g", integers(&[0; ROWS as usize])),
+        ("few", Arc::new(Int64Array::from_iter(values(100)))),
+        ("repeated", Arc::new(Int64Array::from_iter(values(11_000)))),
+        ("unique", Arc::new(Int64Array::from_iter(values(1_000_000_007)))),
+        ("large", Arc::new(UInt64Array::from_iter(values(100).map(|n| Some(n? as u64))))),
+        ("single", Arc::new(Float32Array::from_iter(values(100).map(|n| Some(n? as f32 / 10.0))))),
+        (
+            "double",
+            Arc::new(Float64Array::from_iter(values(100).map(|n| Some((n? as f64).sqrt())))),
+        ),
+        ("truth", Arc::new(BooleanArray::from_iter(values(100).map(|n| Some(n? > 0))))),
+        ("text", Arc::new(StringArray::from_iter(values(100).map(|n| n.map(text))))),
+        ("day", Arc::new(Date32Array::from_iter(values(100).map(|n| Some(n? as i32 * 17_500))))),
+        (
+            "time",
+            Arc::new(Time64MicrosecondArray::from_iter(
+                values(100).map(|n| Some(n?.abs() * 999_999_999)),
+            )),
+        ),
+        ("local", Arc::new(TimestampMillisecondArray::from_iter(values(100)))),
+        ("instant", Arc::new(TimestampSecondArray::from_iter(values(100)).with_timezone("UTC"))),
+        (
+            "took",
+            Arc::new(DurationMillisecondArray::from_iter(values(100).map(|n| Some(n? * 100)))),
+        ),
+    ];
+    let names: Vec<&str> = columns[1..].iter().map(|column| column.0).collect();
+    write(folder.path().join("0.parquet"), columns);
+    let report = |by: Option<&str>| {
+        open(folder.path(), |options| {
+            (options.by, options.missing) = (by.map(Into::into), vec!["-".into()])
+        })
+    };
+    let (counted, spelt) = (report(None), report(Some("g")));
+    assert_eq!(counted.first_rows, spelt.first_rows);
+    for name in names {
+        for figure in [
+            "type",
+            "missing",
+            "distinct",
+            "min",
+            "max",
+            "sum",
+            "categories",
+            "estimated",
+            "unreadable",
+        ] {
+            assert_eq!(
+                column(&counted, name)[figure],
+                column(&spelt, name)[figure],
+                "{figure} of {name}"
+            );
+        }
+    }
+    let least = ["day", "time", "local", "instant", "took", "single"]
+        .map(|name| column(&counted, name)["min"].clone());
+    assert_eq!(
+        json!(least),
+        json!([
+            "0053-06-21",
+            "00:00:00",
+            "1969-12-31T23:59:59.96",
+            "1969-12-31T23:59:20Z",
+            -4.0,
+            -4.0
+        ])
+    );
+}

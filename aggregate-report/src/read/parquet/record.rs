@@ -10,7 +10,7 @@ use jiff::civil::{Date, DateTime, Time};
 use serde::de::{Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
 use super::nested::ValueWriter;
-use super::scalar::Scalar;
+use super::scalar::{Scalar, ScalarKind};
 use crate::aggregates::PackedCell;
 
 thread_local! {
@@ -26,16 +26,12 @@ pub(super) fn expect_columns(columns: &[&ColumnSchema]) {
     });
 }
 
+/// The values that are not null, each after the place of its column.
 pub(super) struct Record {
-    pub(super) cells: Vec<RecordCell>,
+    pub(super) scalars: Vec<(usize, Scalar)>,
+    /// All the others, and where they are in `text`.
+    pub(super) texts: Vec<(usize, Range<usize>)>,
     pub(super) text: String,
-}
-
-pub(super) enum RecordCell {
-    Null,
-    Scalar(Scalar),
-    /// Where it is in the record's text.
-    Text(Range<usize>),
 }
 
 impl<'de> Deserialize<'de> for Record {
@@ -55,131 +51,149 @@ impl<'de> Visitor<'de> for RecordReader<'_> {
 
     #[inline]
     fn visit_seq<A: SeqAccess<'de>>(self, mut values: A) -> Result<Record, A::Error> {
-        let (mut cells, mut text) = (Vec::<RecordCell>::with_capacity(self.0.len()), String::new());
-        for &(kind, has_time_zone) in self.0 {
-            let cell =
-                values.next_element_seed(CellReader { kind, has_time_zone, text: &mut text })?;
-            cells.push(cell.unwrap_or(RecordCell::Null));
+        let mut record = Record {
+            scalars: Vec::with_capacity(self.0.len()),
+            texts: Vec::new(),
+            text: String::new(),
+        };
+        for (column, &(kind, has_time_zone)) in self.0.iter().enumerate() {
+            values.next_element_seed(CellReader {
+                record: &mut record,
+                column,
+                kind,
+                has_time_zone,
+            })?;
         }
-        Ok(Record { cells, text })
+        Ok(record)
     }
 }
 
+/// Adds one value to a record.
 struct CellReader<'a> {
+    record: &'a mut Record,
+    column: usize,
     kind: ColumnKind,
     has_time_zone: bool,
-    text: &'a mut String,
 }
 
 impl CellReader<'_> {
-    /// The cell of whatever `write` adds to the text.
+    #[inline(always)]
+    fn add<E>(&mut self, value: Scalar) -> Result<(), E> {
+        self.record.scalars.push((self.column, value));
+        Ok(())
+    }
+
+    /// Adds whatever `write` makes of it.
     #[inline(never)]
-    fn written<T, E>(
-        self,
-        write: impl FnOnce(ValueWriter<'_>) -> Result<T, E>,
-    ) -> Result<RecordCell, E> {
-        let start = self.text.len();
-        write(ValueWriter::new(self.text))?;
-        Ok(RecordCell::Text(start..self.text.len()))
+    fn add_text<E>(self, write: impl FnOnce(ValueWriter<'_>) -> Result<(), E>) -> Result<(), E> {
+        let Record { texts, text, .. } = self.record;
+        let start = text.len();
+        write(ValueWriter::new(text))?;
+        texts.push((self.column, start..text.len()));
+        Ok(())
     }
 }
 
 impl<'de> DeserializeSeed<'de> for CellReader<'_> {
-    type Value = RecordCell;
+    type Value = ();
 
     #[inline(always)]
-    fn deserialize<D: Deserializer<'de>>(self, value: D) -> Result<RecordCell, D::Error> {
+    fn deserialize<D: Deserializer<'de>>(self, value: D) -> Result<(), D::Error> {
         value.deserialize_option(self)
     }
 }
 
 impl<'de> Visitor<'de> for CellReader<'_> {
-    type Value = RecordCell;
+    type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("any value")
     }
 
-    #[inline]
-    fn visit_none<E>(self) -> Result<RecordCell, E> {
-        Ok(RecordCell::Null)
+    #[inline(always)]
+    fn visit_none<E>(self) -> Result<(), E> {
+        Ok(())
     }
 
     /// A value that cannot be read, such as an infinite date, gives its cause in brackets.
     #[inline(always)]
-    fn visit_some<D: Deserializer<'de>>(self, value: D) -> Result<RecordCell, D::Error> {
-        let (start, scalar) = (self.text.len(), RecordCell::Scalar);
-        let stamp = if self.has_time_zone { Scalar::Instant } else { Scalar::Local };
-        let cell = match self.kind {
-            ColumnKind::Date => Date::deserialize(value).map(Scalar::Date).map(scalar),
-            ColumnKind::Timestamp => DateTime::deserialize(value).map(stamp).map(scalar),
-            ColumnKind::Time => Time::deserialize(value).map(Scalar::Time).map(scalar),
-            ColumnKind::Duration => {
-                SignedDuration::deserialize(value).map(Scalar::Duration).map(scalar)
+    fn visit_some<D: Deserializer<'de>>(mut self, value: D) -> Result<(), D::Error> {
+        let stamp = if self.has_time_zone { ScalarKind::Instant } else { ScalarKind::Local };
+        let added = match self.kind {
+            ColumnKind::Date => Date::deserialize(value)
+                .and_then(|date| self.add(Scalar::of_datetime(ScalarKind::Date, date.into()))),
+            ColumnKind::Time => Time::deserialize(value).and_then(|time| {
+                self.add(Scalar::of_datetime(ScalarKind::Time, time.on(1970, 1, 1)))
+            }),
+            ColumnKind::Timestamp => {
+                DateTime::deserialize(value).and_then(|at| self.add(Scalar::of_datetime(stamp, at)))
             }
-            _ => value.deserialize_any(CellReader { text: self.text, ..self }),
+            ColumnKind::Duration => SignedDuration::deserialize(value)
+                .and_then(|length| self.add(Scalar::of_duration(length))),
+            _ => value.deserialize_any(CellReader { record: self.record, ..self }),
         };
-        cell.or_else(|cause| {
-            self.text.truncate(start);
-            self.written(|writer| writer.visit_str(&format!("({cause})")))
-        })
+        added.or_else(|cause| self.add_text(|writer| writer.visit_str(&format!("({cause})"))))
     }
 
-    #[inline]
-    fn visit_bool<E>(self, truth: bool) -> Result<RecordCell, E> {
-        Ok(RecordCell::Scalar(Scalar::Bool(truth)))
+    #[inline(always)]
+    fn visit_bool<E>(mut self, truth: bool) -> Result<(), E> {
+        self.add(Scalar::of_bits(ScalarKind::Bool, truth.into()))
     }
 
-    #[inline]
-    fn visit_i64<E>(self, integer: i64) -> Result<RecordCell, E> {
-        Ok(RecordCell::Scalar(Scalar::Integer(integer)))
+    #[inline(always)]
+    fn visit_i64<E>(mut self, integer: i64) -> Result<(), E> {
+        self.add(Scalar::of_bits(ScalarKind::Integer, integer as u64))
     }
 
-    #[inline]
-    fn visit_u64<E: serde::de::Error>(self, natural: u64) -> Result<RecordCell, E> {
+    #[inline(always)]
+    fn visit_u64<E: serde::de::Error>(self, natural: u64) -> Result<(), E> {
         match natural.try_into() {
             Ok(integer) => self.visit_i64(integer),
-            Err(_) => self.written(|writer| writer.visit_u64(natural)),
+            Err(_) => self.add_text(|writer| writer.visit_u64(natural)),
         }
     }
 
     /// Dataframes write NaN for a missing number.
-    #[inline]
-    fn visit_f32<E>(self, float: f32) -> Result<RecordCell, E> {
-        Ok(if float.is_nan() {
-            RecordCell::Null
+    #[inline(always)]
+    fn visit_f32<E>(mut self, float: f32) -> Result<(), E> {
+        if float.is_nan() {
+            Ok(())
         } else {
-            RecordCell::Scalar(Scalar::Single(float.to_bits()))
-        })
-    }
-
-    #[inline]
-    fn visit_f64<E>(self, float: f64) -> Result<RecordCell, E> {
-        Ok(if float.is_nan() {
-            RecordCell::Null
-        } else {
-            RecordCell::Scalar(Scalar::Double(float.to_bits()))
-        })
-    }
-
-    #[inline]
-    fn visit_str<E>(self, text: &str) -> Result<RecordCell, E> {
-        if let Some(packed) = PackedCell::new(text).packed {
-            return Ok(RecordCell::Scalar(Scalar::Short(packed)));
+            self.add(Scalar::of_bits(ScalarKind::Single, float.to_bits().into()))
         }
-        self.text.push_str(text);
-        Ok(RecordCell::Text(self.text.len() - text.len()..self.text.len()))
     }
 
-    fn visit_bytes<E: serde::de::Error>(self, bytes: &[u8]) -> Result<RecordCell, E> {
-        self.written(|writer| writer.visit_bytes(bytes))
+    #[inline(always)]
+    fn visit_f64<E>(mut self, float: f64) -> Result<(), E> {
+        if float.is_nan() {
+            Ok(())
+        } else {
+            self.add(Scalar::of_bits(ScalarKind::Double, float.to_bits()))
+        }
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, items: A) -> Result<RecordCell, A::Error> {
-        self.written(|writer| writer.visit_seq(items))
+    #[inline(always)]
+    fn visit_borrowed_str<E: serde::de::Error>(self, text: &'de str) -> Result<(), E> {
+        self.visit_str(text)
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, members: A) -> Result<RecordCell, A::Error> {
-        self.written(|writer| writer.visit_map(members))
+    #[inline(always)]
+    fn visit_str<E: serde::de::Error>(mut self, text: &str) -> Result<(), E> {
+        match PackedCell::new(text).packed {
+            Some(words) => self.add(Scalar { kind: ScalarKind::Short, words }),
+            None => self.add_text(|writer| writer.visit_str(text)),
+        }
+    }
+
+    fn visit_bytes<E: serde::de::Error>(self, bytes: &[u8]) -> Result<(), E> {
+        self.add_text(|writer| writer.visit_bytes(bytes))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, items: A) -> Result<(), A::Error> {
+        self.add_text(|writer| writer.visit_seq(items))
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, members: A) -> Result<(), A::Error> {
+        self.add_text(|writer| writer.visit_map(members))
     }
 }

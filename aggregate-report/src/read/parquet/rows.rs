@@ -9,7 +9,7 @@ use aggregate::source::{self, ReadError};
 use jiff::SignedDuration;
 
 use super::layout::{Layout, Step};
-use super::record::{self, Record, RecordCell};
+use super::record::{self, Record};
 use super::scalar::{Scalar, ScalarCounts};
 use crate::aggregates::spare_keys;
 use crate::budget::Budget;
@@ -44,10 +44,28 @@ struct Decoding<'a> {
 struct Decoded<'a> {
     collector: Collector<'a>,
     rows: usize,
-    /// For each step whose values are counted by type, its place in the collector and those counts. The others
-    /// go to the collector as text: in groups, in the first rows, and once a column has too many to count.
-    counts: Vec<Option<(usize, ScalarCounts)>>,
+    /// One for each step.
+    routes: Vec<Route>,
     text: String,
+}
+
+/// Where the scalars of one column go.
+enum Route {
+    /// None has come since the first rows, which a report shows.
+    Undecided,
+    /// To these counts, and from there to this place in the collector.
+    Counted(usize, Box<ScalarCounts>),
+    /// To the collector as text: in groups, and once a column has too many values to count.
+    Spelt,
+}
+
+impl Route {
+    fn close(&mut self, collector: &mut Collector<'_>) -> Result<(), Error> {
+        match std::mem::replace(self, Self::Spelt) {
+            Self::Counted(place, counts) => collector.add_counts(place, counts.into_cells()),
+            _ => Ok(()),
+        }
+    }
 }
 
 impl<'a> Rows<'a> {
@@ -147,45 +165,37 @@ impl<'a> Rows<'a> {
 
 impl Decoding<'_> {
     fn add(&self, decoded: &mut Decoded<'_>, row: &Record) -> Result<(), Error> {
-        let Decoded { collector, rows, counts, text } = decoded;
-        *rows += 1;
-        for ((cell, counts), step) in row.cells.iter().zip(counts).zip(&self.steps) {
-            match (cell, &mut *counts) {
-                (RecordCell::Null, _) => {}
-                (&RecordCell::Scalar(value), Some((_, own))) if *rows > FIRST_ROWS => {
-                    if !own.add(value, self.most_keys) {
-                        hand_in(counts.take(), collector)?;
+        decoded.rows += 1;
+        for &(column, value) in &row.scalars {
+            match &mut decoded.routes[column] {
+                Route::Counted(_, counts) if counts.kind == value.kind => {
+                    if !counts.add(value.words, self.most_keys) {
+                        decoded.routes[column].close(&mut decoded.collector)?;
                     }
                 }
-                (&RecordCell::Scalar(value), _) => self.add_spelt(collector, step, value, text),
-                (RecordCell::Text(range), _) => {
-                    self.rows.add(collector, step, Tag::Text, &row.text[range.clone()])
-                }
+                _ => self.add_spelt(decoded, column, value),
             }
         }
-        self.rows.end_row(collector)
+        for (column, range) in &row.texts {
+            self.rows.add(
+                &mut decoded.collector,
+                self.steps[*column],
+                Tag::Text,
+                &row.text[range.clone()],
+            );
+        }
+        self.rows.end_row(&mut decoded.collector)
     }
 
     #[inline(never)]
-    fn add_spelt(
-        &self,
-        collector: &mut Collector<'_>,
-        step: &Step,
-        value: Scalar,
-        text: &mut String,
-    ) {
-        if let Some(place) = self.rows.place_of(step) {
-            value.spell(text);
-            collector.set(place, text);
+    fn add_spelt(&self, decoded: &mut Decoded<'_>, column: usize, value: Scalar) {
+        let Some(place) = self.rows.place_of(self.steps[column]) else { return };
+        value.spell(&mut decoded.text);
+        decoded.collector.set(place, &decoded.text);
+        if matches!(decoded.routes[column], Route::Undecided) && decoded.rows >= FIRST_ROWS {
+            decoded.routes[column] = Route::Counted(place, Box::new(ScalarCounts::new(value.kind)));
         }
     }
-}
-
-fn hand_in(
-    counts: Option<(usize, ScalarCounts)>,
-    collector: &mut Collector<'_>,
-) -> Result<(), Error> {
-    counts.map_or(Ok(()), |(place, counts)| collector.add_counts(place, counts.into_cells()))
 }
 
 impl<'a> Fold for Decoding<'a> {
@@ -194,12 +204,9 @@ impl<'a> Fold for Decoding<'a> {
     type Output = Result<Collected, Error>;
 
     fn start(&self) -> Self::State {
-        let counts = |step: &&Step| {
-            let place = self.rows.place_of(step).filter(|_| self.rows.by.is_none());
-            place.map(|place| (place, ScalarCounts::default()))
-        };
-        let counts = self.steps.iter().map(counts).collect();
-        Ok(Decoded { collector: self.rows.collector(), rows: 0, counts, text: String::new() })
+        let route = |_| if self.rows.by.is_some() { Route::Spelt } else { Route::Undecided };
+        let routes = self.steps.iter().map(route).collect();
+        Ok(Decoded { collector: self.rows.collector(), rows: 0, routes, text: String::new() })
     }
 
     fn step(&self, state: &mut Self::State, row: &Record) {
@@ -215,8 +222,8 @@ impl<'a> Fold for Decoding<'a> {
     }
 
     fn finish(&self, state: Self::State) -> Self::Output {
-        let Decoded { mut collector, counts, .. } = state?;
-        counts.into_iter().try_for_each(|counts| hand_in(counts, &mut collector))?;
+        let Decoded { mut collector, mut routes, .. } = state?;
+        routes.iter_mut().try_for_each(|route| route.close(&mut collector))?;
         collector.finish()
     }
 }

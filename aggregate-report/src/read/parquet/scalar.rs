@@ -7,7 +7,7 @@ use std::fmt::Write;
 
 use aggregate::prelude::*;
 use jiff::SignedDuration;
-use jiff::civil::{Date, DateTime, Time};
+use jiff::civil::{DateTime, datetime};
 
 use crate::aggregates::unpack;
 use crate::limits::MAX_EXACT_KEYS;
@@ -15,53 +15,92 @@ use crate::limits::MAX_EXACT_KEYS;
 /// So many values wait, to be looked up together.
 const BLOCK_LEN: usize = 512;
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Scalar {
-    Bool(bool),
-    Integer(i64),
-    /// The bits of a float.
-    Single(u32),
-    Double(u64),
-    Date(Date),
-    Time(Time),
-    Local(DateTime),
+/// A value in whole words. An enum would be written in parts and copied whole, on which a processor stalls.
+#[derive(Clone, Copy)]
+pub(super) struct Scalar {
+    pub(super) kind: ScalarKind,
+    pub(super) words: Words,
+}
+
+type Words = (u64, u64);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u64)]
+pub(super) enum ScalarKind {
+    Integer,
+    Double,
+    Single,
+    Bool,
+    Date,
+    Time,
+    Local,
     /// In UTC.
-    Instant(DateTime),
-    Duration(SignedDuration),
+    Instant,
+    Duration,
     /// A text, as a `PackedCell` has it.
-    Short((u64, u64)),
+    Short,
 }
 
 impl Scalar {
+    #[inline(always)]
+    pub(super) fn of_bits(kind: ScalarKind, bits: u64) -> Self {
+        Self { kind, words: (bits, 0) }
+    }
+
+    /// A date or a time of day is one of these too.
+    #[inline(always)]
+    pub(super) fn of_datetime(kind: ScalarKind, at: DateTime) -> Self {
+        let fields = [at.month(), at.day(), at.hour(), at.minute(), at.second()];
+        let bits = fields.iter().fold(at.year() as u64, |bits, &field| bits << 8 | field as u64);
+        Self { kind, words: (bits, at.subsec_nanosecond() as u64) }
+    }
+
+    #[inline(always)]
+    pub(super) fn of_duration(duration: SignedDuration) -> Self {
+        Self {
+            kind: ScalarKind::Duration,
+            words: (duration.as_secs() as u64, duration.subsec_nanos() as u64),
+        }
+    }
+
     /// Replaces `text` by the value's.
     pub(super) fn spell(self, text: &mut String) {
+        let (bits, nanos) = (self.words.0, self.words.1 as i32);
+        let at = || {
+            let [.., month, day, hour, minute, second] = bits.to_be_bytes().map(u8::cast_signed);
+            datetime((bits >> 40) as i16, month, day, hour, minute, second, nanos)
+        };
         text.clear();
-        let written = match self {
-            Self::Bool(truth) => write!(text, "{truth}"),
-            Self::Integer(integer) => text.write_str(itoa::Buffer::new().format(integer)),
-            Self::Single(bits) => write!(text, "{:?}", f32::from_bits(bits)),
-            Self::Double(bits) => write!(text, "{:?}", f64::from_bits(bits)),
-            Self::Date(date) => write!(text, "{date}"),
-            Self::Time(time) => write!(text, "{time}"),
-            Self::Local(local) => write!(text, "{local}"),
-            Self::Instant(utc) => write!(text, "{utc}Z"),
-            Self::Duration(duration) => write!(text, "{:?}", duration.as_secs_f64()),
-            Self::Short(packed) => {
-                unpack(packed, text);
-                Ok(())
+        let written = match self.kind {
+            ScalarKind::Integer => text.write_str(itoa::Buffer::new().format(bits as i64)),
+            ScalarKind::Double => match f64::from_bits(bits) {
+                // In this range zmij spells a float as `Debug` does, and several times as fast.
+                float if (1e-4..1e16).contains(&float.abs()) => {
+                    text.write_str(zmij::Buffer::new().format_finite(float))
+                }
+                float => write!(text, "{float:?}"),
+            },
+            ScalarKind::Single => write!(text, "{:?}", f32::from_bits(bits as u32)),
+            ScalarKind::Bool => write!(text, "{}", bits != 0),
+            ScalarKind::Date => write!(text, "{}", at().date()),
+            ScalarKind::Time => write!(text, "{}", at().time()),
+            ScalarKind::Local => write!(text, "{}", at()),
+            ScalarKind::Instant => write!(text, "{}Z", at()),
+            ScalarKind::Duration => {
+                write!(text, "{:?}", SignedDuration::new(bits as i64, nanos).as_secs_f64())
             }
+            ScalarKind::Short => return unpack(self.words, text),
         };
         written.expect("a `String` takes any text");
     }
 }
 
-/// How often each value of one column occurs.
-#[derive(Default)]
+/// How often each value of one kind occurs in a column.
 pub(super) struct ScalarCounts {
-    /// The two commonest kinds have quicker keys than an enum.
-    integers: Tallied<i64>,
-    texts: Tallied<(u64, u64)>,
-    others: Tallied<Scalar>,
+    pub(super) kind: ScalarKind,
+    /// Those whose second word is 0. Integers that lie close together are then found with no hash.
+    narrow: Tallied<i64>,
+    wide: Tallied<Words>,
 }
 
 struct Tallied<K> {
@@ -96,32 +135,35 @@ where
         keys <= MAX_EXACT_KEYS || keys <= most_keys && self.counted - keys > keys / 64
     }
 
-    fn into_counts(mut self, scalar: fn(K) -> Scalar) -> impl Iterator<Item = (Scalar, u64)> {
+    fn into_counts(mut self) -> Mapped<K, Count> {
         self.count_waiting(0);
-        self.counts.into_iter().map(move |(key, count)| (scalar(key), count.0))
+        self.counts
     }
 }
 
 impl ScalarCounts {
+    pub(super) fn new(kind: ScalarKind) -> Self {
+        Self { kind, narrow: Tallied::default(), wide: Tallied::default() }
+    }
+
     /// Says whether it is worth going on. Values that come again may run up to `most_keys`.
     #[inline(always)]
-    pub(super) fn add(&mut self, value: Scalar, most_keys: usize) -> bool {
-        match value {
-            Scalar::Integer(integer) => self.integers.add(integer, most_keys),
-            Scalar::Short(packed) => self.texts.add(packed, most_keys),
-            other => self.others.add(other, most_keys),
+    pub(super) fn add(&mut self, words: Words, most_keys: usize) -> bool {
+        match words {
+            (bits, 0) => self.narrow.add(bits as i64, most_keys),
+            _ => self.wide.add(words, most_keys),
         }
     }
 
     /// The text of each value, with its count.
     pub(super) fn into_cells(self) -> Vec<(String, u64)> {
-        let (integers, texts) =
-            (self.integers.into_counts(Scalar::Integer), self.texts.into_counts(Scalar::Short));
-        let spelt = |(value, count): (Scalar, u64)| {
+        let narrow =
+            self.narrow.into_counts().into_iter().map(|(bits, count)| ((bits as u64, 0), count));
+        let spelt = |(words, count): (Words, Count)| {
             let mut text = String::new();
-            value.spell(&mut text);
-            (text, count)
+            Scalar { kind: self.kind, words }.spell(&mut text);
+            (text, count.0)
         };
-        integers.chain(texts).chain(self.others.into_counts(|other| other)).map(spelt).collect()
+        narrow.chain(self.wide.into_counts()).map(spelt).collect()
     }
 }

@@ -106,6 +106,21 @@ impl<'a, 'b, C: Column<'b>> SlotCell<'a, 'b, C> {
         self.unbuffered(Some(request), |cell| read(cell, visitor))
     }
 
+    /// The slow path of an enum.
+    #[cold]
+    #[inline(never)]
+    fn learning<V: Visitor<'b>>(
+        self,
+        name: Name,
+        names: Names,
+        visitor: V,
+    ) -> Result<V::Value, RowError> {
+        let learner = Learner { inner: visitor, names, places: &self.0.requested.variants };
+        self.unbuffered(Some(Request::Variant(names)), |cell| {
+            cell.deserialize_enum(name, names, learner)
+        })
+    }
+
     #[cold]
     pub(super) fn locate(self, error: RowError) -> RowError {
         self.in_column(|column, row| column.locate(row, error.of_cell())).into()
@@ -165,7 +180,7 @@ impl<'b, C: Column<'b>> Deserializer<'b> for SlotCell<'_, 'b, C> {
         self.deserialize_str(visitor)
     }
 
-    #[inline]
+    #[inline(always)]
     fn deserialize_any<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
         if Known::of_visitor::<V>().is_some_and(Known::reads_text) {
             return self.as_text(visitor, |cell, visitor| cell.deserialize_any(visitor));
@@ -222,14 +237,13 @@ impl<'b, C: Column<'b>> Deserializer<'b> for SlotCell<'_, 'b, C> {
         names: Names,
         visitor: V,
     ) -> Result<V::Value, RowError> {
-        if let Some(place) = self.typed().value() {
-            return visitor.visit_enum(U32Deserializer::new(place));
-        }
-        cold_path();
-        let learner = Learner { inner: visitor, names, places: &self.0.requested.variants };
-        self.unbuffered(Some(Request::Variant(names)), |cell| {
-            cell.deserialize_enum(name, names, learner)
-        })
+        // Each result is taken apart, so that the variant is in a register. In a place that the slow path
+        // also writes to, it would be stored by a jump for each variant.
+        let value = match self.typed().value() {
+            Some(place) => visitor.visit_enum(U32Deserializer::<RowError>::new(place))?,
+            None => self.learning(name, names, visitor)?,
+        };
+        Ok(value)
     }
 
     unbuffered! {
