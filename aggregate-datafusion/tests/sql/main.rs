@@ -12,8 +12,13 @@ use std::sync::Arc;
 use aggregate::prelude::*;
 use aggregate::source;
 use datafusion::arrow::array::{ArrayRef, Int64Array, RecordBatch, StringArray};
+use datafusion::arrow::datatypes::SchemaRef;
 use datafusion::arrow::util::pretty::pretty_format_batches;
 use datafusion::datasource::MemTable;
+use datafusion::execution::FunctionRegistry;
+use datafusion::logical_expr::GroupsAccumulator;
+use datafusion::physical_expr::aggregate::AggregateExprBuilder;
+use datafusion::physical_expr::expressions::col;
 use datafusion::prelude::{SessionConfig, SessionContext};
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
@@ -94,6 +99,13 @@ fn context_with(config: SessionConfig, rows: &[Row]) -> SessionContext {
 
 fn context(rows: &[Row]) -> SessionContext {
     context_with(SessionConfig::new().with_target_partitions(3), rows)
+}
+
+/// The accumulator of the function `f`, called on every column.
+fn groups_of(context: &SessionContext, schema: SchemaRef) -> Box<dyn GroupsAccumulator> {
+    let arguments = schema.fields().iter().map(|field| col(field.name(), &schema).unwrap());
+    let call = AggregateExprBuilder::new(context.udaf("f").unwrap(), arguments.collect());
+    call.schema(schema).alias("f").build().unwrap().create_groups_accumulator().unwrap()
 }
 
 async fn run(context: &SessionContext, sql: &str) -> datafusion::error::Result<Vec<RecordBatch>> {

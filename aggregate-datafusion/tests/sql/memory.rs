@@ -6,12 +6,9 @@ use std::cell::Cell;
 
 use aggregate::engine::FromRows;
 use aggregate_datafusion::SqlAggregate;
-use datafusion::execution::FunctionRegistry;
 use datafusion::execution::memory_pool::FairSpillPool;
 use datafusion::execution::runtime_env::RuntimeEnvBuilder;
 use datafusion::logical_expr::EmitTo;
-use datafusion::physical_expr::aggregate::AggregateExprBuilder;
-use datafusion::physical_expr::expressions::col;
 use datafusion::physical_plan::{ExecutionPlan, execute_stream};
 use futures::TryStreamExt;
 
@@ -28,6 +25,11 @@ unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         HELD.set(HELD.get() + layout.size() as isize);
         unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        HELD.set(HELD.get() + layout.size() as isize);
+        unsafe { System.alloc_zeroed(layout) }
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
@@ -50,10 +52,7 @@ fn size_ratios<A: SqlAggregate + FromRows>(groups: usize, key: fn(i64) -> i64) -
     };
     let (mut context, schema) = (SessionContext::new(), batch(0).unwrap().schema());
     aggregate_datafusion::register::<A>(&mut context, "f").unwrap();
-    let arguments = ["a", "b"].map(|name| col(name, &schema).unwrap()).to_vec();
-    let call = AggregateExprBuilder::new(context.udaf("f").unwrap(), arguments);
-    let call = call.schema(schema).alias("f").build().unwrap();
-    let mut accumulator = call.create_groups_accumulator().unwrap();
+    let mut accumulator = groups_of(&context, schema);
 
     let (before, mut range) = (HELD.get(), (f64::MAX, 0.0_f64));
     for first in (0..60_000).step_by(2000) {
