@@ -16,13 +16,14 @@ mod array_builder;
 mod bounds;
 mod function;
 mod heap;
+mod names;
 
 use std::sync::Arc;
 
 use aggregate::engine::{FromRows, ParamsOf, RowReader};
-use datafusion_common::Result;
-use datafusion_expr::AggregateUDF;
+use datafusion_common::{Result, plan_err};
 use datafusion_expr::registry::FunctionRegistry;
+use datafusion_expr::{AggregateUDF, AggregateUDFImpl};
 
 pub use bounds::SqlAggregate;
 use function::Function;
@@ -32,14 +33,15 @@ use function::Function;
 mod manual {}
 
 /// Adds the aggregate functions `name`, `name_state` and `name_merge` to a `SessionContext`, or to
-/// any other registry. They replace any functions of those names.
+/// any other registry. They replace any aggregate or window functions of those names.
 ///
 /// SQL finds a name with capitals only in double quotes.
 ///
 /// # Errors
 ///
 /// If `A` cannot be stored, if its row has no fixed list of fields, or if a field of its output has
-/// no Arrow type.
+/// no Arrow type. Also if one of the names is that of a scalar function, or one that DataFusion
+/// rewrites, such as `sum`, `count`, `min` or `max`. Nothing is registered then.
 pub fn register<A: SqlAggregate + FromRows>(
     registry: &mut dyn FunctionRegistry,
     name: &str,
@@ -65,7 +67,13 @@ fn register_reader<A: SqlAggregate>(
     name: &str,
     reader: RowReader<A>,
 ) -> Result<()> {
-    for function in Function::all(name, reader)? {
+    let functions: [Function<A>; 3] = Function::all(name, reader)?;
+    for name in functions.iter().map(Function::name) {
+        if let Some(cause) = names::conflict(registry, name) {
+            return plan_err!("a function cannot be named `{name}`: {cause}; choose another name");
+        }
+    }
+    for function in functions {
         registry.register_udaf(Arc::new(AggregateUDF::new_from_impl(function)))?;
     }
     Ok(())

@@ -108,3 +108,47 @@ fn a_struct_that_sql_cannot_call_is_not_registered() {
         "`loose` has no Arrow type",
     );
 }
+
+#[test]
+fn a_name_that_datafusion_would_take_for_its_own_is_refused() {
+    let names = [
+        "sum",
+        "Sum",
+        "COUNT",
+        "min",
+        "mAx",
+        "grouping",
+        "first_value",
+        "last_value",
+        "nth_value",
+        "array_agg",
+        "unnest",
+        "make_map",
+        "log",
+        "pow",
+    ];
+    for name in names {
+        let context = &mut SessionContext::new();
+        assert_fails(aggregate_datafusion::register::<Stats>(context, name), "another name");
+        assert!(context.udaf(&format!("{name}_state")).is_err());
+    }
+
+    let context = &mut SessionContext::new();
+    let scalar = context.udf("log").unwrap().as_ref().clone().with_aliases(["f_merge"]);
+    SessionContext::register_udf(context, scalar);
+    assert_fails(aggregate_datafusion::register::<Stats>(context, "f"), "`f_merge`");
+    assert!(context.udaf("f").is_err());
+}
+
+#[tokio::test]
+async fn any_other_aggregate_or_window_function_is_replaced() {
+    let sales = sales(300, 5);
+    for name in ["avg", "median", "rank", "Log"] {
+        let mut context = context(&sales);
+        aggregate_datafusion::register::<Stats>(&mut context, name).unwrap();
+        for end in ["FROM sales GROUP BY shop", "OVER (PARTITION BY shop) FROM sales"] {
+            let sql = format!("SELECT shop, \"{name}\"(product, value) {end}");
+            assert_eq!(figures(&context, &sql).await, by_shop(&sales, |_| true));
+        }
+    }
+}
