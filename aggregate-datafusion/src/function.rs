@@ -11,7 +11,9 @@ use datafusion_common::arrow::datatypes::{DataType, Field, FieldRef, Fields};
 use datafusion_common::{Result, ScalarValue, not_impl_err, plan_datafusion_err, plan_err};
 use datafusion_expr::function::{AccumulatorArgs, StateFieldsArgs};
 use datafusion_expr::utils::format_state_name;
-use datafusion_expr::{Accumulator, AggregateUDFImpl, GroupsAccumulator, Signature, Volatility};
+use datafusion_expr::{
+    Accumulator, AggregateUDFImpl, DistinctHandling, GroupsAccumulator, Signature, Volatility,
+};
 
 use crate::accumulator::{Call, Groups, Input, Output};
 use crate::array_builder::ArrayBuilder;
@@ -101,6 +103,10 @@ impl<A: SqlAggregate> AggregateUDFImpl for Function<A> {
             Output::Finished(field) => field.data_type().clone(),
             Output::Partial => DataType::LargeBinary,
         })
+    }
+
+    fn distinct_handling(&self) -> DistinctHandling {
+        DistinctHandling::Unsupported
     }
 
     /// A subquery that finds no rows gives this.

@@ -152,3 +152,12 @@ async fn any_other_aggregate_or_window_function_is_replaced() {
         }
     }
 }
+
+/// The planner would otherwise feel free to change how often a row reaches the function.
+#[test]
+fn the_planner_is_told_that_duplicates_are_not_removed() {
+    for name in ["stats", "stats_state", "stats_merge"] {
+        let handling = context(&[]).udaf(name).unwrap().distinct_handling();
+        assert_eq!(handling, datafusion::logical_expr::DistinctHandling::Unsupported);
+    }
+}
