@@ -53,13 +53,19 @@ impl<A> Call<A> {
 
 pub(crate) struct Groups<A> {
     call: Arc<Call<A>>,
+    /// Whether a null skips its row even where the row has an `Option` for it.
+    ignores_nulls: bool,
     states: Vec<A>,
     heap: HeapEstimate,
 }
 
 impl<A: SqlAggregate> Groups<A> {
     pub(crate) fn new(call: Arc<Call<A>>) -> Self {
-        Self { call, states: Vec::new(), heap: HeapEstimate::default() }
+        Self { call, ignores_nulls: false, states: Vec::new(), heap: HeapEstimate::default() }
+    }
+
+    pub(crate) fn ignoring_nulls(self, ignores_nulls: bool) -> Self {
+        Self { ignores_nulls, ..self }
     }
 
     pub(crate) fn into_single(mut self) -> Single<A> {
@@ -74,15 +80,19 @@ impl<A: SqlAggregate> Groups<A> {
     }
 }
 
-/// Adds each row that passes the filter to its group, unless it has a null where the row has no `Option`.
+/// Adds each row that passes the filter to its group, unless it has a null that it cannot take.
 fn push_rows<A>(
     reader: &RowReader<A>,
+    ignores_nulls: bool,
     columns: &[ArrayRef],
     passed: Option<&BooleanArray>,
     states: &mut [A],
     indices: &[usize],
 ) -> Result<(), Cause> {
-    let required = columns.iter().zip(reader.fields()).filter(|(_, field)| !field.is_nullable());
+    let required = columns
+        .iter()
+        .zip(reader.fields())
+        .filter(|(_, field)| ignores_nulls || !field.is_nullable());
     let masks = required
         .map(|(column, _)| column.logical_nulls())
         .chain(passed.into_iter().flat_map(passing));
@@ -171,12 +181,12 @@ impl<A: SqlAggregate> GroupsAccumulator for Groups<A> {
         passed: Option<&BooleanArray>,
         group_count: usize,
     ) -> Result<()> {
-        let Self { call, states, heap } = self;
+        let Self { call, ignores_nulls, states, heap } = self;
         call.run(|| {
             states.resize_with(group_count, A::empty);
             let rows = match &call.input {
                 Input::Rows(reader) => {
-                    push_rows(reader, columns, passed, states, indices)?;
+                    push_rows(reader, *ignores_nulls, columns, passed, states, indices)?;
                     indices.len()
                 }
                 Input::Partials => {
@@ -195,7 +205,7 @@ impl<A: SqlAggregate> GroupsAccumulator for Groups<A> {
         indices: &[usize],
         group_count: usize,
     ) -> Result<()> {
-        let Self { call, states, heap } = self;
+        let Self { call, states, heap, .. } = self;
         call.run(|| {
             states.resize_with(group_count, A::empty);
             merge_states(&columns[0], None, engine::read_state, states, indices)?;
@@ -219,7 +229,7 @@ impl<A: SqlAggregate> GroupsAccumulator for Groups<A> {
         columns: &[ArrayRef],
         passed: Option<&BooleanArray>,
     ) -> Result<Vec<ArrayRef>> {
-        let mut groups = Self::new(Arc::clone(&self.call));
+        let mut groups = Self::new(Arc::clone(&self.call)).ignoring_nulls(self.ignores_nulls);
         let indices: Vec<usize> = (0..columns[0].len()).collect();
         groups.update_batch(columns, &indices, passed, indices.len())?;
         groups.state(EmitTo::All)

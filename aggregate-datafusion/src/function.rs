@@ -70,7 +70,7 @@ impl<A: SqlAggregate> Function<A> {
 
     fn groups(&self, args: &AccumulatorArgs<'_>) -> Result<Groups<A>> {
         self.refuse_clauses(args.is_distinct, !args.order_bys.is_empty())?;
-        Ok(Groups::new(Arc::clone(&self.call)))
+        Ok(Groups::new(Arc::clone(&self.call)).ignoring_nulls(args.ignore_nulls))
     }
 }
 

@@ -125,3 +125,24 @@ async fn an_option_gets_its_nulls_and_each_name_has_its_parameters() {
         );
     }
 }
+
+#[tokio::test]
+async fn ignore_nulls_in_a_window_skips_a_null_even_for_an_option() {
+    #[derive(Aggregate, Serialize, Deserialize)]
+    #[aggregate(sample = Option<i64>, output = Seen, output_derive(Serialize, Deserialize))]
+    struct Rows(Count);
+
+    let mut context = SessionContext::new();
+    aggregate_datafusion::register::<Rows>(&mut context, "f").unwrap();
+    let cases = [
+        ("OVER ()", [3, 3, 3]),
+        ("RESPECT NULLS OVER ()", [3, 3, 3]),
+        ("IGNORE NULLS OVER ()", [2, 2, 2]),
+        ("IGNORE NULLS OVER (ORDER BY n)", [1, 1, 2]),
+    ];
+    for (clause, expected) in cases {
+        let values = "(VALUES (1, 7), (2, NULL), (3, 9)) AS t (n, x)";
+        let sql = format!("SELECT f(x) {clause} FROM {values} ORDER BY n");
+        assert_eq!(rows::<u64>(&context, &sql).await, expected, "{clause}");
+    }
+}
