@@ -73,10 +73,18 @@ impl<A: SqlAggregate> Groups<A> {
         Single(self)
     }
 
-    fn emit(&mut self, emit_to: EmitTo) -> Vec<A> {
-        let emitted = emit_to.take_needed(&mut self.states);
-        self.heap.measure(&self.states);
-        emitted
+    /// Measuring the groups that stay runs their `Serialize`, which may panic as `write` may.
+    fn emit(
+        &mut self,
+        emit_to: EmitTo,
+        write: impl FnOnce(&Output, Vec<A>) -> Result<ArrayRef, Cause>,
+    ) -> Result<ArrayRef> {
+        let Self { call, states, heap, .. } = self;
+        call.run(|| {
+            let emitted: Vec<A> = emit_to.take_needed(states);
+            heap.measure(states);
+            write(&call.output, emitted)
+        })
     }
 }
 
@@ -215,13 +223,11 @@ impl<A: SqlAggregate> GroupsAccumulator for Groups<A> {
     }
 
     fn state(&mut self, emit_to: EmitTo) -> Result<Vec<ArrayRef>> {
-        let states = self.emit(emit_to);
-        self.call.run(|| Ok(vec![binary_array(states, engine::write_state)?]))
+        Ok(vec![self.emit(emit_to, |_, states| binary_array(states, engine::write_state))?])
     }
 
     fn evaluate(&mut self, emit_to: EmitTo) -> Result<ArrayRef> {
-        let states = self.emit(emit_to);
-        self.call.run(|| results(&self.call.output, states))
+        self.emit(emit_to, results)
     }
 
     fn convert_to_state(

@@ -161,3 +161,29 @@ fn the_planner_is_told_that_duplicates_are_not_removed() {
         assert_eq!(handling, datafusion::logical_expr::DistinctHandling::Unsupported);
     }
 }
+
+#[tokio::test]
+async fn a_panic_in_serialize_fails_only_the_query() {
+    #[derive(Aggregate, Deserialize)]
+    #[aggregate(sample = i64, output = Kept, output_derive(Serialize, Deserialize))]
+    struct Touchy(Vec<i64>);
+
+    impl Serialize for Touchy {
+        fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+            assert!(!self.0.contains(&-1), "it is touchy");
+            serializer.serialize_newtype_struct("Touchy", &self.0)
+        }
+    }
+
+    let mut context = SessionContext::new();
+    aggregate_datafusion::register::<Touchy>(&mut context, "f").unwrap();
+    assert_fails(run(&context, "SELECT f(-1)").await, "it is touchy");
+
+    // The groups that stay are measured when the first ones leave.
+    let column = |values: Vec<i64>| Arc::new(Int64Array::from(values)) as ArrayRef;
+    let schema = RecordBatch::try_from_iter([("a", column(Vec::new()))]).unwrap().schema();
+    let mut groups = groups_of(&context, schema);
+    groups.update_batch(&[column(vec![0; 1000])], &[0; 1000], None, 1).unwrap();
+    groups.update_batch(&[column(vec![-1])], &[1], None, 2).unwrap();
+    assert_fails(groups.evaluate(datafusion::logical_expr::EmitTo::First(1)), "it is touchy");
+}
