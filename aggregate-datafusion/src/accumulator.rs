@@ -148,12 +148,6 @@ fn merge_states<A: SqlAggregate>(
     Ok(())
 }
 
-/// About as many rows as would have made these states, for the estimate of the heap.
-fn rows_in(states: &ArrayRef) -> usize {
-    let offsets = states.as_binary_opt::<i64>().map(LargeBinaryArray::value_offsets);
-    offsets.map_or(0, |offsets| (offsets[offsets.len() - 1] - offsets[0]) as usize / 8)
-}
-
 fn binary_array<T>(
     states: impl IntoIterator<Item = T>,
     write: impl Fn(&T, &mut Vec<u8>) -> Result<(), partial::Error>,
@@ -192,17 +186,16 @@ impl<A: SqlAggregate> GroupsAccumulator for Groups<A> {
         let Self { call, ignores_nulls, states, heap } = self;
         call.run(|| {
             states.resize_with(group_count, A::empty);
-            let rows = match &call.input {
+            match &call.input {
                 Input::Rows(reader) => {
                     push_rows(reader, *ignores_nulls, columns, passed, states, indices)?;
-                    indices.len()
+                    heap.add_rows(columns, states);
                 }
                 Input::Partials => {
                     merge_states(&columns[0], passed, partial::from_bytes, states, indices)?;
-                    rows_in(&columns[0])
+                    heap.add_states(&columns[0], states);
                 }
-            };
-            heap.add_rows(rows, states);
+            }
             Ok(())
         })
     }
@@ -217,7 +210,7 @@ impl<A: SqlAggregate> GroupsAccumulator for Groups<A> {
         call.run(|| {
             states.resize_with(group_count, A::empty);
             merge_states(&columns[0], None, engine::read_state, states, indices)?;
-            heap.add_rows(rows_in(&columns[0]), states);
+            heap.add_states(&columns[0], states);
             Ok(())
         })
     }

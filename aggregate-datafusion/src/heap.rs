@@ -5,6 +5,8 @@
 
 use std::fmt::Error;
 
+use datafusion_common::arrow::array::{Array, ArrayRef, AsArray};
+use datafusion_common::arrow::datatypes::DataType;
 use serde::ser::{self, Serialize, Serializer};
 
 /// What the allocator adds to a block, and rounds it up by.
@@ -16,31 +18,45 @@ const HANDLE: usize = size_of::<String>();
 /// What a hash table adds to an entry.
 const INDEX_ENTRY: usize = 16;
 
-/// The growth for each row that is feared even where none has been seen.
-const FEARED_GROWTH: f64 = 16.0;
+/// The least that a row counts for, in bytes of input.
+const LEAST_ROW: usize = 16;
 
 /// DataFusion asks after every batch, and a walk over all the states takes too long for that. So
 /// they are measured each time that they may have grown by half, and extrapolated in between.
+///
+/// Growth is reckoned by the bytes of input and not by its rows, since later rows may be far longer.
 #[derive(Default)]
 pub(crate) struct HeapEstimate {
     measured: usize,
-    rows_since: usize,
-    /// Between the last two measurements.
-    bytes_per_row: f64,
+    input_since: usize,
+    /// For each byte of input, between the last two measurements.
+    growth: f64,
 }
 
 impl HeapEstimate {
     pub(crate) fn bytes(&self) -> usize {
-        self.measured + (self.rows_since as f64 * self.bytes_per_row) as usize
+        self.measured + (self.input_since as f64 * self.growth) as usize
     }
 
-    /// Notes that `states` have just been given more rows.
-    pub(crate) fn add_rows<A: Serialize>(&mut self, rows: usize, states: &[A]) {
-        self.rows_since += rows;
-        let (before, rows) = (self.measured, self.rows_since as f64);
-        if rows * self.bytes_per_row.max(FEARED_GROWTH) > before as f64 / 2.0 {
+    /// Notes that `states` have just been given these columns of rows.
+    pub(crate) fn add_rows<A: Serialize>(&mut self, columns: &[ArrayRef], states: &[A]) {
+        let bytes: usize = columns.iter().map(|column| varying_bytes(column)).sum();
+        self.add(bytes.max(columns[0].len() * LEAST_ROW), states);
+    }
+
+    /// Notes that this column of stored states has just been merged into `states`.
+    pub(crate) fn add_states<A: Serialize>(&mut self, column: &ArrayRef, states: &[A]) {
+        // A state is larger in memory than where it is stored.
+        self.add(2 * varying_bytes(column), states);
+    }
+
+    fn add<A: Serialize>(&mut self, input: usize, states: &[A]) {
+        self.input_since += input;
+        let (before, input): (usize, f64) = (self.measured, self.input_since as f64);
+        // The states may start to keep all of their input, even if they have kept none so far.
+        if input * self.growth.max(1.0) > before as f64 / 2.0 {
             self.measure(states);
-            self.bytes_per_row = self.measured.saturating_sub(before) as f64 / rows;
+            self.growth = self.measured.saturating_sub(before) as f64 / input;
         }
     }
 
@@ -52,7 +68,31 @@ impl HeapEstimate {
         }
         // The parts that lie in the states themselves are counted already.
         let boxed = size.inline.saturating_sub(size_of_val(states));
-        (self.measured, self.rows_since) = (size.heap + boxed, 0);
+        (self.measured, self.input_since) = (size.heap + boxed, 0);
+    }
+}
+
+/// About how many bytes the texts and lists of a column hold. It may be a slice of larger buffers.
+fn varying_bytes(column: &dyn Array) -> usize {
+    // So many values of the mean size, which need not be walked.
+    let share = |values: &dyn Array, len: usize| -> usize {
+        len * (varying_bytes(values) / values.len().max(1)).max(size_of::<u64>())
+    };
+    let total = |lengths: &mut dyn Iterator<Item = u32>| lengths.map(|len| len as usize).sum();
+    let len: usize = column.len();
+    match column.data_type() {
+        DataType::Utf8View => total(&mut column.as_string_view().lengths()),
+        DataType::BinaryView => total(&mut column.as_binary_view().lengths()),
+        DataType::Dictionary(..) => share(column.as_any_dictionary().values(), len),
+        DataType::Struct(_) => {
+            column.as_struct().columns().iter().map(|member| varying_bytes(member)).sum()
+        }
+        DataType::List(_) => {
+            let lists = column.as_list::<i32>();
+            share(lists.values(), (lists.offsets()[len] - lists.offsets()[0]) as usize)
+        }
+        kind if kind.is_primitive() => 0,
+        _ => column.to_data().get_slice_memory_size().unwrap_or(0),
     }
 }
 

@@ -6,6 +6,8 @@ use std::cell::Cell;
 
 use aggregate::engine::FromRows;
 use aggregate_datafusion::SqlAggregate;
+use datafusion::arrow::compute::cast;
+use datafusion::arrow::datatypes::{DataType, Field, Schema};
 use datafusion::execution::memory_pool::FairSpillPool;
 use datafusion::execution::runtime_env::RuntimeEnvBuilder;
 use datafusion::logical_expr::EmitTo;
@@ -141,4 +143,28 @@ async fn many_groups_spill() {
 #[ignore = "slow: cargo test --release -p aggregate-datafusion -- --ignored"]
 async fn five_million_groups_spill_in_256_mb() {
     assert_spills_and_is_right(5_000_000, 256_000_000).await;
+}
+
+#[test]
+fn the_size_follows_texts_that_grow_longer() {
+    #[derive(Aggregate, Serialize, Deserialize)]
+    #[aggregate(sample = &str, output = Number, output_derive(Serialize, Deserialize))]
+    struct Texts(ExactDistinct<String>);
+
+    let mut context = SessionContext::new();
+    aggregate_datafusion::register::<Texts>(&mut context, "f").unwrap();
+    let dictionary = DataType::Dictionary(DataType::Int32.into(), DataType::Utf8.into());
+    for kind in [DataType::Utf8, DataType::Utf8View, dictionary] {
+        let schema = Schema::new(vec![Field::new("a", kind.clone(), false)]);
+        let mut groups = groups_of(&context, Arc::new(schema));
+        let before = HELD.get();
+        for first in (0..50_000).step_by(500) {
+            let width = if first < 40_000 { 8 } else { 2000 };
+            let texts = (first..first + 500).map(|n| format!("{n:width$}"));
+            let column = cast(&StringArray::from_iter_values(texts), &kind).unwrap();
+            groups.update_batch(&[column], &[0; 500], None, 1).unwrap();
+            let ratio = groups.size() as f64 / (HELD.get() - before) as f64;
+            assert!((0.5..2.5).contains(&ratio), "{ratio} after {first} rows of {kind}");
+        }
+    }
 }
