@@ -256,6 +256,13 @@ impl<'a> Serializer for &'a mut ArrayBuilder {
 
     fn serialize_bytes(self, bytes: &[u8]) -> Result<(), Error> {
         let Values::Bytes(values) = &mut self.values else { return Err(self.misfit()) };
+        // These types have offsets of 32 bits. Dates and decimals are text only on the way.
+        if matches!(self.field.data_type(), DataType::Utf8 | DataType::Binary)
+            && i32::try_from(values.values_slice().len() + bytes.len()).is_err()
+        {
+            let name: &str = self.field.name();
+            return Err(Error(format!("`{name}` has 2 GiB or more in one batch of groups")));
+        }
         values.append_value(bytes);
         self.len += 1;
         Ok(())

@@ -187,3 +187,18 @@ async fn a_panic_in_serialize_fails_only_the_query() {
     groups.update_batch(&[column(vec![-1])], &[1], None, 2).unwrap();
     assert_fails(groups.evaluate(datafusion::logical_expr::EmitTo::First(1)), "it is touchy");
 }
+
+#[tokio::test]
+async fn two_gib_of_text_in_a_field_are_an_error_that_gives_the_limit() {
+    #[derive(Aggregate, Serialize, Deserialize)]
+    #[aggregate(sample = usize, output = Padded, output_derive(Serialize, Deserialize))]
+    // Zeros that are never written take no memory.
+    #[aggregate(computed(text: String = String::from_utf8(vec![0; self.len.0]).unwrap()))]
+    struct Padding {
+        len: Max<usize>,
+    }
+
+    let mut context = SessionContext::new();
+    aggregate_datafusion::register::<Padding>(&mut context, "f").unwrap();
+    assert_fails(run(&context, "SELECT f(2147483648)").await, "`text` has 2 GiB or more");
+}
