@@ -1,6 +1,7 @@
 //! The states of a call's groups, while the query runs.
 
 use std::any::Any;
+use std::cell::LazyCell;
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -168,9 +169,14 @@ fn results<A: SqlAggregate>(output: &Output, states: Vec<A>) -> Result<ArrayRef,
             partial::to_bytes(state).map(|stored| bytes.extend(stored))
         }),
         Output::Finished(field) => {
-            let mut builder = ArrayBuilder::new(field)?;
-            states.into_iter().try_for_each(|state| builder.push(&state.finish()))?;
-            Ok(builder.finish()?)
+            let gather = |states: Vec<A>| -> Result<ArrayBuilder, Cause> {
+                let mut builder = ArrayBuilder::new(field)?;
+                states.into_iter().try_for_each(|state| builder.push(&state.finish()))?;
+                Ok(builder)
+            };
+            // It is made only if it is needed, since a computed field may panic with no rows.
+            let empty = LazyCell::new(|| gather(vec![A::empty()]).ok());
+            Ok(gather(states)?.finish(&|| (*empty).as_ref())?)
         }
     }
 }

@@ -8,8 +8,8 @@ use std::fmt::{self, Display};
 use std::sync::Arc;
 
 use datafusion_common::arrow::array::{
-    Array, ArrayRef, Float64Builder, Int64Builder, LargeBinaryBuilder, ListArray, MapArray,
-    NullBufferBuilder, StructArray, UInt64Builder, cast::AsArray,
+    Array, ArrayRef, Float64Builder, Int64Builder, LargeBinaryBuilder, LargeStringArray, ListArray,
+    MapArray, NullBufferBuilder, StructArray, UInt64Builder, cast::AsArray,
 };
 use datafusion_common::arrow::buffer::OffsetBuffer;
 use datafusion_common::arrow::compute::{CastOptions, cast_with_options};
@@ -92,7 +92,11 @@ impl ArrayBuilder {
         value.serialize(self)
     }
 
-    pub(crate) fn finish(self) -> Result<ArrayRef, Error> {
+    /// `empty` gives this field of the finished empty struct, and is called only if a value is too large.
+    pub(crate) fn finish<'e>(
+        self,
+        empty: &dyn Fn() -> Option<&'e Self>,
+    ) -> Result<ArrayRef, Error> {
         let (name, kind) = (self.field.name(), self.field.data_type());
         let failed = |cause: &dyn Display| Error(format!("in `{name}`: {cause}"));
         let cast = |array: ArrayRef, kind: &DataType| {
@@ -103,11 +107,22 @@ impl ArrayBuilder {
             (Values::Unsigned(mut values), _) => cast(Arc::new(values.finish()), kind),
             (Values::Floats(mut values), _) => cast(Arc::new(values.finish()), kind),
             (Values::Bytes(mut values), DataType::Binary) => cast(Arc::new(values.finish()), kind),
+            (Values::Bytes(mut values), &DataType::Decimal128(precision, scale)) => {
+                cast(Arc::new(values.finish()), &DataType::LargeUtf8).and_then(|texts| {
+                    cast(Arc::clone(&texts), kind).or_else(|error| {
+                        let bounded =
+                            empty().and_then(|empty| empty.bounded(&texts, precision, scale));
+                        cast(bounded.ok_or(error)?, kind)
+                    })
+                })
+            }
             (Values::Bytes(mut values), _) => cast(Arc::new(values.finish()), &DataType::LargeUtf8)
                 .and_then(|text| cast(text, kind)),
             (Values::Struct { members, mut nulls, .. }, _) => {
                 let fields = members.iter().map(|member| Arc::clone(&member.field)).collect();
-                let arrays = members.into_iter().map(Self::finish).collect::<Result<_, _>>();
+                let finish =
+                    |(index, member): (usize, Self)| member.finish(&|| empty()?.member(index));
+                let arrays = members.into_iter().enumerate().map(finish).collect::<Result<_, _>>();
                 let arrays: Vec<ArrayRef> = arrays.map_err(|error| failed(&error))?;
                 StructArray::try_new_with_length(fields, arrays, nulls.finish(), self.len)
                     .map(shared)
@@ -117,7 +132,7 @@ impl ArrayBuilder {
                 let ends = OffsetBuffer::new(ends.map_err(|_| failed(&"too many items"))?.into());
                 let item = Arc::clone(&items.field);
                 let (items, nulls) =
-                    (items.finish().map_err(|error| failed(&error))?, nulls.finish());
+                    (items.finish(&|| None).map_err(|error| failed(&error))?, nulls.finish());
                 if let DataType::Map(..) = kind {
                     MapArray::try_new(item, ends, items.as_struct().clone(), nulls, false)
                         .map(shared)
@@ -127,6 +142,28 @@ impl ArrayBuilder {
             }
         };
         array.map_err(|error| failed(&error))
+    }
+
+    fn member(&self, index: usize) -> Option<&Self> {
+        let Values::Struct { members, .. } = &self.values else { return None };
+        members.get(index)
+    }
+
+    /// An empty `Min` or `Max` is the bound of its Rust type, which has more digits than SQL's. If this
+    /// builder holds such a bound, then it becomes that of the SQL type wherever it is among `texts`.
+    fn bounded(&self, texts: &ArrayRef, precision: u8, scale: i8) -> Option<ArrayRef> {
+        let Values::Bytes(own) = &self.values else { return None };
+        let empty: &str = std::str::from_utf8(own.values_slice()).ok()?;
+        let (sign, digits) = empty.split_at(usize::from(empty.starts_with('-')));
+        let places: usize = scale.unsigned_abs().into();
+        let whole: usize = usize::from(precision) - places;
+        if digits.split('.').next()?.len() <= whole {
+            return None;
+        }
+        let bound: String = format!("{sign}{}.{}", "9".repeat(whole), "9".repeat(places));
+        let texts = texts.as_string::<i64>().iter();
+        let texts = texts.map(|text| if text == Some(empty) { Some(bound.as_str()) } else { text });
+        Some(Arc::new(texts.collect::<LargeStringArray>()))
     }
 
     fn misfit(&self) -> Error {

@@ -171,3 +171,33 @@ async fn plain_fields_finish_as_themselves() {
         }
     }
 }
+
+#[tokio::test]
+async fn an_empty_min_or_max_is_the_bound_of_its_sql_type() {
+    #[derive(Aggregate, Serialize, Deserialize)]
+    #[aggregate(sample = Decimal, output = Ends, output_derive(Serialize, Deserialize))]
+    struct Extremes {
+        least: Min<Decimal>,
+        most: Max<Decimal>,
+        #[aggregate(of = sample.mantissa())]
+        wide: Min<i128>,
+    }
+
+    let mut context = context(&[(1, None, Some(5)), (2, None, None)]);
+    aggregate_datafusion::register::<Extremes>(&mut context, "f").unwrap();
+    let (bound, wide) = (format!("{}.{}", "9".repeat(20), "9".repeat(18)), "9".repeat(38));
+    for sql in [
+        "SELECT f(value) FROM sales GROUP BY shop",
+        "SELECT (SELECT f(sales.value) FROM sales WHERE shop = r.value) FROM range(2) AS r",
+    ] {
+        let shown = text(&context, sql).await;
+        assert!(shown.contains("{least: 5.000000000000000000, most: 5.0"), "{shown}");
+        assert!(
+            shown.contains(&format!("least: {bound}, most: -{bound}, wide: {wide}")),
+            "{shown}"
+        );
+    }
+    // It is no empty `Max`, but a value.
+    let sql = format!("SELECT f(CAST('{}' AS DECIMAL(38, 0)))", Decimal::MAX);
+    assert_fails(run(&context, &sql).await, "in `most`");
+}
