@@ -33,19 +33,44 @@ fn fits(wanted: &DataType, given: &DataType) -> bool {
         (Date32, Date64) | (Time64(_), Time32(_) | Time64(_)) => true,
         (Timestamp(_, wanted), Timestamp(_, given)) => wanted.is_some() == given.is_some(),
         (List(item), _) if given.is_binary() => *item.data_type() == UInt8,
+        (List(wanted), List(given) | LargeList(given) | FixedSizeList(given, _)) => {
+            fits(wanted.data_type(), given.data_type())
+        }
+        // Writers do not agree on the names of a map's key and value.
         (
             List(wanted) | Map(wanted, _),
             List(given) | LargeList(given) | FixedSizeList(given, _) | Map(given, _),
-        ) => fits(wanted.data_type(), given.data_type()),
-        // A member finds its field by name, or else by position.
-        (Struct(wanted), Struct(given)) => wanted.iter().enumerate().all(|(index, wanted)| {
-            let given = given.find(wanted.name()).map(|(_, field)| field).or(given.get(index));
-            given.is_none_or(|given| fits(wanted.data_type(), given.data_type()))
-        }),
+        ) => match (wanted.data_type(), given.data_type()) {
+            (Struct(wanted), Struct(given)) => fit_in_order(wanted, given),
+            (wanted, given) => fits(wanted, given),
+        },
+        (Struct(wanted), Struct(given)) if is_tuple(wanted) => fit_in_order(wanted, given),
+        (Struct(wanted), Struct(given)) => fit_by_name(wanted, given),
         // Serde sees an array, a `Duration` and a `SystemTime` as tuples or structs.
-        (Struct(_), List(_) | LargeList(_) | FixedSizeList(..) | Duration(_) | Timestamp(..)) => {
-            true
-        }
+        (Struct(_), List(_) | LargeList(_) | FixedSizeList(..)) => true,
+        (Struct(wanted), Duration(_)) => is_tuple(wanted) || wanted.find("secs").is_some(),
+        (Struct(wanted), Timestamp(_, Some(_))) => wanted.find("secs_since_epoch").is_some(),
         _ => wanted == given,
     }
+}
+
+fn is_tuple(fields: &Fields) -> bool {
+    fields.iter().enumerate().all(|(index, field)| *field.name() == format!("c{index}"))
+}
+
+fn fit_in_order(wanted: &Fields, given: &Fields) -> bool {
+    wanted.iter().zip(given).all(|(wanted, given)| fits(wanted.data_type(), given.data_type()))
+}
+
+/// A member finds its field as the reader does, whatever its letter case and its separators. If no
+/// member found one, a struct of `Option`s would be read as all `None`.
+fn fit_by_name(wanted: &Fields, given: &Fields) -> bool {
+    let loose =
+        |field: &FieldRef| -> String { field.name().to_lowercase().replace([' ', '-', '.'], "_") };
+    let member_fits = |wanted: &FieldRef| -> Option<bool> {
+        let exact: Option<&FieldRef> = given.find(wanted.name()).map(|(_, given)| given);
+        let given = exact.or_else(|| given.iter().find(|given| loose(given) == loose(wanted)))?;
+        Some(fits(wanted.data_type(), given.data_type()))
+    };
+    wanted.iter().filter_map(member_fits).reduce(|a, b| a && b).unwrap_or(false)
 }

@@ -201,3 +201,32 @@ async fn an_empty_min_or_max_is_the_bound_of_its_sql_type() {
     let sql = format!("SELECT f(CAST('{}' AS DECIMAL(38, 0)))", Decimal::MAX);
     assert_fails(run(&context, &sql).await, "in `most`");
 }
+
+#[tokio::test]
+async fn a_struct_argument_must_name_a_field() {
+    #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+    struct Point {
+        x: Option<i64>,
+        #[serde(alias = "height")]
+        y: Option<i64>,
+    }
+
+    #[derive(Aggregate, Serialize, Deserialize)]
+    #[aggregate(sample = (Point,), output = Place, output_derive(Serialize, Deserialize))]
+    struct Points(#[aggregate(of = (sample.0.x, sample.0.y))] Vec<(Option<i64>, Option<i64>)>);
+
+    let mut context = SessionContext::new();
+    aggregate_datafusion::register::<Points>(&mut context, "points").unwrap();
+    let cases = [
+        ("named_struct('y', 2, 'x', 1)", (Some(1), Some(2))),
+        ("named_struct('note', 'a', 'X', 1)", (Some(1), None)),
+        ("named_struct('height', 2)", (None, Some(2))),
+    ];
+    for (argument, expected) in cases {
+        let sql = format!("SELECT 0, points({argument})");
+        assert_eq!(rows::<(u8, Vec<_>)>(&context, &sql).await, [(0, vec![expected])]);
+    }
+    for argument in ["struct(1, 2)", "named_struct('lat', 1)", "arrow_cast(1, 'Duration(s)')"] {
+        assert_fails(context.sql(&format!("SELECT points({argument})")).await, "needs Struct(");
+    }
+}
