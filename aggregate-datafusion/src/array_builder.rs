@@ -64,8 +64,8 @@ impl ArrayBuilder {
         let nulls = NullBufferBuilder::new(0);
         let values = match field.data_type() {
             DataType::Null => {
-                let cause =
-                    "its type takes any value, holds itself, or is an unfinished aggregator";
+                let cause = "its type takes any value, holds itself, is an unfinished aggregator, \
+                    or comes after a type in a tuple that takes only certain texts";
                 return Err(Error(format!("`{}` has no Arrow type: {cause}", field.name())));
             }
             DataType::List(item) | DataType::Map(item, _) => {

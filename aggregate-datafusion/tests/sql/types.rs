@@ -230,3 +230,39 @@ async fn a_struct_argument_must_name_a_field() {
         assert_fails(context.sql(&format!("SELECT points({argument})")).await, "needs Struct(");
     }
 }
+
+#[tokio::test]
+async fn a_key_that_checks_its_text_does_not_hide_what_follows_it() {
+    use std::net::IpAddr;
+
+    #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+    #[serde(try_from = "String")]
+    struct Code(String);
+
+    impl TryFrom<String> for Code {
+        type Error = &'static str;
+
+        fn try_from(text: String) -> Result<Self, Self::Error> {
+            if text.starts_with("AB-") { Ok(Self(text)) } else { Err("it is no code") }
+        }
+    }
+
+    #[derive(Aggregate, Serialize, Deserialize)]
+    #[aggregate(sample = (Code, IpAddr, Date, chrono::Weekday))]
+    #[aggregate(output = Visits, output_derive(Serialize, Deserialize))]
+    #[aggregate(computed(days: Vec<(chrono::Weekday, u8)> = vec![(self.day.0.as_ref().map_or(chrono::Weekday::Sun, |day| day.0), 1)]))]
+    struct Log {
+        #[aggregate(by = sample.0.clone())]
+        codes: Mapped<Code, Count>,
+        #[aggregate(of = (sample.1, sample.2))]
+        pairs: Frequencies<(IpAddr, Date)>,
+        #[aggregate(of = sample.3)]
+        day: Nullable<Last<chrono::Weekday>>,
+    }
+
+    let mut context = SessionContext::new();
+    aggregate_datafusion::register::<Log>(&mut context, "f").unwrap();
+    let shown = text(&context, "SELECT f('AB-1', '::1', DATE '2024-03-01', 'Friday')").await;
+    let expected = "{codes: {AB-1: 1}, pairs: [{c0: {c0: ::1, c1: 2024-03-01}, c1: 1}], day: Fri, days: [{c0: Fri, c1: 1}]}";
+    assert!(shown.contains(expected), "{shown}");
+}

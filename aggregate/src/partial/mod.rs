@@ -45,6 +45,7 @@ mod defaults;
 mod destination;
 mod envelope;
 mod error;
+mod made_up;
 mod nesting;
 mod shape;
 mod temporary;

@@ -14,7 +14,8 @@ use serde::de::{
     MapAccess, SeqAccess, VariantAccess, Visitor,
 };
 
-use crate::known_types::{Known, Temporal};
+use super::made_up::TextChoices;
+use crate::known_types::Known;
 use crate::serde_adapter::decimal;
 use crate::stored_form::{PLACEHOLDER, STATE_PREFIX};
 
@@ -69,62 +70,41 @@ pub(crate) enum Nil {
 /// What is at the end of `route`, a list of child indices. `None` if that cannot be known, or if
 /// it is a type that is inside itself.
 pub(super) fn trace<A: DeserializeOwned>(route: &[usize]) -> Option<Traced> {
-    STRINGS.into_iter().find_map(|string| Trace::new(string, None).to::<A>(route))
+    STRINGS.into_iter().find_map(|string| Trace::new(None, None).to::<A>(route, string))
 }
 
 /// As [`trace`], for the form that a type has in a format that people read.
 #[cfg(feature = "arrow-60")]
 pub(crate) fn trace_readable<'de, A: Deserialize<'de>>(route: &[usize]) -> Option<Traced> {
-    let run = |string: &'static str| Trace { is_readable: true, ..Trace::new(string, None) };
-    STRINGS.into_iter().find_map(|string| run(string).to::<A>(route))
+    TextChoices::search(|choices| Trace::new(None, Some(choices)).to::<A>(route, STRINGS[0]))
 }
 
 /// Gives the members of `trial` to the struct or tuple at the end of `route`.
 pub(super) fn try_members<A: DeserializeOwned>(route: &[usize], trial: &Trial) {
-    STRINGS.into_iter().find_map(|string| Trace::new(string, Some(trial)).to::<A>(route));
-}
-
-/// A value that a type may accept, built round `string`.
-fn make_up<'de, S: DeserializeSeed<'de>>(seed: S, string: &'static str) -> Result<S::Value, Error> {
-    seed.deserialize(Tracer { run: &Trace::new(string, None), route: None, depth: 0 })
+    STRINGS.into_iter().find_map(|string| Trace::new(Some(trial), None).to::<A>(route, string));
 }
 
 struct Trace<'a> {
-    string: &'static str,
     trial: Option<&'a Trial>,
-    is_readable: bool,
+    /// Only a readable format has these. A stored shape must not depend on their list of texts.
+    choices: Option<&'a TextChoices>,
     /// The Rust types on the route. Their names are compared with each other and never stored.
     enclosing: RefCell<Vec<&'static str>>,
     found: RefCell<Option<Traced>>,
 }
 
 impl<'a> Trace<'a> {
-    fn new(string: &'static str, trial: Option<&'a Trial>) -> Self {
-        Self {
-            string,
-            trial,
-            is_readable: false,
-            enclosing: RefCell::default(),
-            found: RefCell::default(),
-        }
+    fn new(trial: Option<&'a Trial>, choices: Option<&'a TextChoices>) -> Self {
+        Self { trial, choices, enclosing: RefCell::default(), found: RefCell::default() }
     }
 
-    /// The text to make up for a visitor. A stored shape must not depend on the list of known types.
-    fn text_for<'de, V: Visitor<'de>>(&self) -> &'static str {
-        let [number, date, instant, local, time, _] = STRINGS;
-        match Known::of_visitor::<V>().filter(|_| self.is_readable) {
-            Some(Known::Decimal | Known::BigDecimal) => number,
-            Some(Known::Temporal(Temporal::Date, _)) => date,
-            Some(Known::Temporal(Temporal::Instant, _)) => instant,
-            Some(Known::Temporal(Temporal::Local, _)) => local,
-            Some(Known::Temporal(Temporal::Time, _)) => time,
-            _ => self.string,
-        }
+    fn is_readable(&self) -> bool {
+        self.choices.is_some()
     }
 
-    fn to<'de, A: Deserialize<'de>>(self, route: &[usize]) -> Option<Traced> {
+    fn to<'de, A: Deserialize<'de>>(self, route: &[usize], string: &'static str) -> Option<Traced> {
         // It always fails, on arrival or before.
-        let _ = A::deserialize(Tracer { run: &self, route: Some(route), depth: 0 });
+        let _ = A::deserialize(Tracer { run: &self, route: Some(route), depth: 0, string });
         self.found.into_inner()
     }
 }
@@ -135,6 +115,8 @@ struct Tracer<'a> {
     /// The way on from here, or `None` off the route, where any value will do.
     route: Option<&'a [usize]>,
     depth: usize,
+    /// What a type that asks for text is given.
+    string: &'static str,
 }
 
 fn stop() -> Error {
@@ -195,7 +177,7 @@ impl Tracer<'_> {
     /// Hands back the visitor, unless this is the place of a trial, which ends the run.
     fn unless_tried<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V, Error> {
         let (Some([]), Some(trial)) = (self.route, self.run.trial) else { return Ok(visitor) };
-        trial.run(visitor);
+        Offer { trial, tracer: Self { route: None, depth: 0, ..self } }.run(visitor);
         self.leaf("", Nil::Never).and(Err(stop()))
     }
 
@@ -214,6 +196,22 @@ impl Tracer<'_> {
             Some(index) => visitor.visit_map(Named::new(self, fields, index)?),
             None => visitor.visit_seq(Children { parent: self, indices: 0..fields.len() }),
         }
+    }
+
+    /// Runs the code of the member at `index`, whose tracer this is.
+    fn member<'de, S: DeserializeSeed<'de>>(
+        self,
+        index: usize,
+        seed: S,
+    ) -> Result<S::Value, Error> {
+        let (None, Some(choices)) = (self.route, self.run.choices) else {
+            return seed.deserialize(self);
+        };
+        let member: (&str, usize) = (type_name::<S::Value>(), index);
+        let string: &str = choices.text_for(member).unwrap_or(self.string);
+        let made = seed.deserialize(Self { string, ..self });
+        choices.note(member, made.is_err());
+        made
     }
 
     fn child(self, index: usize) -> Self {
@@ -259,20 +257,20 @@ impl<'de> Deserializer<'de> for Tracer<'_> {
 
     /// A type that takes anything has no stored shape.
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
-        if self.run.is_readable {
+        if self.run.is_readable() {
             self.arrive(|| Traced {
                 known: Known::of_visitor::<V>(),
                 ..node(ANY, [""; 0], Nil::Never)
             })?;
         }
-        if self.route.is_some() { Err(stop()) } else { visitor.visit_str(self.run.text_for::<V>()) }
+        if self.route.is_some() { Err(stop()) } else { visitor.visit_str(self.string) }
     }
 
     fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
         let was_float = decimal::is::<V::Value>() && decimal::asks_for_a_float();
         let known = Known::of_visitor::<V>();
         self.arrive(|| Traced { was_float, known, ..node("string", [""; 0], Nil::Never) })?;
-        visitor.visit_borrowed_str(self.run.text_for::<V>())
+        visitor.visit_borrowed_str(self.string)
     }
 
     fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
@@ -367,7 +365,7 @@ impl<'de> Deserializer<'de> for Tracer<'_> {
     }
 
     fn is_human_readable(&self) -> bool {
-        self.run.is_readable
+        self.run.is_readable()
     }
 }
 
@@ -401,7 +399,7 @@ impl<'de> SeqAccess<'de> for Children<'_> {
         &mut self,
         seed: S,
     ) -> Result<Option<S::Value>, Error> {
-        self.indices.next().map(|index| seed.deserialize(self.parent.child(index))).transpose()
+        self.indices.next().map(|index| self.parent.child(index).member(index, seed)).transpose()
     }
 }
 
@@ -417,6 +415,20 @@ impl<'de> MapAccess<'de> for Children<'_> {
 
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, Error> {
         self.next_element_seed(seed)?.ok_or_else(stop)
+    }
+
+    /// The way to a value needs no key, which its type might refuse. Stored shapes were fixed without this.
+    fn next_entry_seed<K: DeserializeSeed<'de>, V: DeserializeSeed<'de>>(
+        &mut self,
+        key: K,
+        value: V,
+    ) -> Result<Option<(K::Value, V::Value)>, Error> {
+        let to_value: Tracer<'_> = self.parent.child(1);
+        if to_value.route.is_some() && to_value.run.is_readable() {
+            return value.deserialize(to_value).and(Err(stop()));
+        }
+        let Some(key) = self.next_key_seed(key)? else { return Ok(None) };
+        Ok(Some((key, self.next_value_seed(value)?)))
     }
 }
 
@@ -495,34 +507,47 @@ impl Trial {
     pub(super) fn new(names: Option<[&'static str; 2]>, values: Vec<Option<&'static str>>) -> Self {
         Self { names, values, keys: Cell::new(0), asked: Cell::new(0), succeeded: Cell::new(false) }
     }
+}
 
-    fn run<'de>(&self, visitor: impl Visitor<'de>) {
-        let visited =
-            if self.names.is_some() { visitor.visit_map(self) } else { visitor.visit_seq(self) };
-        self.succeeded.set(visited.is_ok());
+/// A trial under way, with the tracer that makes up its values.
+#[derive(Clone, Copy)]
+struct Offer<'a> {
+    trial: &'a Trial,
+    tracer: Tracer<'a>,
+}
+
+impl Offer<'_> {
+    fn run<'de>(self, visitor: impl Visitor<'de>) {
+        let succeeded: bool = match self.trial.names {
+            Some(_) => visitor.visit_map(self).is_ok(),
+            None => visitor.visit_seq(self).is_ok(),
+        };
+        self.trial.succeeded.set(succeeded);
     }
 }
 
-impl<'de> SeqAccess<'de> for &Trial {
+impl<'de> SeqAccess<'de> for Offer<'_> {
     type Error = Error;
 
     fn next_element_seed<S: DeserializeSeed<'de>>(
         &mut self,
         seed: S,
     ) -> Result<Option<S::Value>, Error> {
-        let string = self.values.get(self.asked.replace(self.asked.get() + 1));
-        string.copied().flatten().map(|string| make_up(seed, string)).transpose()
+        let index: usize = self.trial.asked.replace(self.trial.asked.get() + 1);
+        let string: Option<&str> = self.trial.values.get(index).copied().flatten();
+        string.map(|string| Tracer { string, ..self.tracer }.member(index, seed)).transpose()
     }
 }
 
-impl<'de> MapAccess<'de> for &Trial {
+impl<'de> MapAccess<'de> for Offer<'_> {
     type Error = Error;
 
     fn next_key_seed<S: DeserializeSeed<'de>>(
         &mut self,
         seed: S,
     ) -> Result<Option<S::Value>, Error> {
-        let name = self.names.into_iter().flatten().nth(self.keys.replace(self.keys.get() + 1));
+        let Trial { names, keys, .. } = self.trial;
+        let name = names.iter().flatten().nth(keys.replace(keys.get() + 1));
         name.map(|name| seed.deserialize(StrDeserializer::new(name))).transpose()
     }
 
