@@ -266,3 +266,30 @@ async fn a_key_that_checks_its_text_does_not_hide_what_follows_it() {
     let expected = "{codes: {AB-1: 1}, pairs: [{c0: {c0: ::1, c1: 2024-03-01}, c1: 1}], day: Fri, days: [{c0: Fri, c1: 1}]}";
     assert!(shown.contains(expected), "{shown}");
 }
+
+#[tokio::test]
+async fn an_alias_is_no_member_of_a_result() {
+    #[derive(Serialize, Deserialize)]
+    struct Line {
+        #[serde(alias = "amount", alias = "worth")]
+        total: u64,
+        #[serde(rename = "on", alias = "date")]
+        day: Option<Date>,
+        #[serde(alias = "address")]
+        host: std::net::Ipv4Addr,
+    }
+
+    #[derive(Aggregate, Serialize, Deserialize)]
+    #[aggregate(sample = i64, output = Lines, output_derive(Serialize, Deserialize))]
+    #[aggregate(computed(
+        lines: Vec<Line> = vec![Line { total: self.n.0, day: None, host: [1, 2, 3, 4].into() }]
+    ))]
+    struct Bill {
+        n: Count,
+    }
+
+    let mut context = SessionContext::new();
+    aggregate_datafusion::register::<Bill>(&mut context, "bill").unwrap();
+    let shown = text(&context, "SELECT bill(7)").await;
+    assert!(shown.contains("{n: 1, lines: [{total: 1, on: , host: 1.2.3.4}]}"), "{shown}");
+}

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use crate::known_types::{Known, Temporal};
-use crate::partial::tracer::{self, Nil, Record, Traced};
+use crate::partial::tracer::{self, Names, Nil, Record, Traced};
 use crate::source::RowType;
 
 /// The Arrow field that holds values of `T`.
@@ -29,13 +29,13 @@ use crate::source::RowType;
 /// | a type that takes any value, or that holds itself | `Null` |
 #[must_use]
 pub fn field_of<T: DeserializeOwned>(name: &str) -> Field {
-    TypePath { trace: tracer::trace_readable::<T>, route: Vec::new() }.field(name)
+    TypePath::of::<T>(Direction::Written).field(name)
 }
 
 /// The fields of a row type, or none if it has no fixed list of them.
 pub(super) fn row_fields<'de, S: Deserialize<'de>>() -> Fields {
     let row_type = RowType::of::<S>();
-    let mut row = TypePath { trace: tracer::trace_readable::<S>, route: Vec::new() };
+    let mut row = TypePath::of::<S>(Direction::Read);
     while row.node().is_some_and(|node| node.nil == Nil::AsInside) {
         row = row.child(0);
     }
@@ -52,19 +52,39 @@ pub(super) fn row_fields<'de, S: Deserialize<'de>>() -> Fields {
     }
 }
 
+/// A type may read more forms than the one that it writes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Direction {
+    Read,
+    Written,
+}
+
+type OwnNames = Vec<(usize, &'static str)>;
+
 /// A place inside a type.
 struct TypePath {
     trace: fn(&[usize]) -> Option<Traced>,
+    own_names: fn(&[usize], Names) -> OwnNames,
+    direction: Direction,
     route: Vec<usize>,
 }
 
 impl TypePath {
+    fn of<'de, T: Deserialize<'de>>(direction: Direction) -> Self {
+        Self {
+            trace: tracer::trace_readable::<T>,
+            own_names: tracer::own_names::<T>,
+            direction,
+            route: Vec::new(),
+        }
+    }
+
     fn node(&self) -> Option<Traced> {
         (self.trace)(&self.route)
     }
 
     fn child(&self, index: usize) -> Self {
-        Self { trace: self.trace, route: [&self.route[..], &[index]].concat() }
+        Self { route: [&self.route[..], &[index]].concat(), ..*self }
     }
 
     fn field(&self, name: &str) -> Field {
@@ -78,6 +98,10 @@ impl TypePath {
 
     /// Those of a struct or a tuple, or the variants of an enum.
     fn members(&self, node: &Traced) -> Vec<Field> {
+        if let (Some(Record::Named(_, names)), Direction::Written) = (node.record, self.direction) {
+            let own: OwnNames = (self.own_names)(&self.route, names);
+            return own.into_iter().map(|(index, name)| self.child(index).field(name)).collect();
+        }
         let member = |(index, label): (usize, &String)| {
             self.child(index).field(&match node.record {
                 Some(Record::Named(_, names)) => names[index].to_owned(),

@@ -7,6 +7,8 @@
 
 use std::any::type_name;
 use std::cell::{Cell, RefCell};
+use std::fmt;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use serde::de::value::{Error, StrDeserializer};
 use serde::de::{
@@ -77,6 +79,35 @@ pub(super) fn trace<A: DeserializeOwned>(route: &[usize]) -> Option<Traced> {
 #[cfg(feature = "arrow-60")]
 pub(crate) fn trace_readable<'de, A: Deserialize<'de>>(route: &[usize]) -> Option<Traced> {
     TextChoices::search(|choices| Trace::new(None, Some(choices)).to::<A>(route, STRINGS[0]))
+}
+
+/// The names under which the struct at the end of `route` writes its fields, each with its place in `names`.
+///
+/// Serde lists a field's aliases beside its name, in the order of the alphabet. They all give the same
+/// key, and the field's own name is the one in the complaint when that key comes twice.
+#[cfg(feature = "arrow-60")]
+pub(crate) fn own_names<'de, A: Deserialize<'de>>(
+    route: &[usize],
+    names: Names,
+) -> Vec<(usize, &'static str)> {
+    let offer = |name: &'static str, value: Option<&'static str>, choices: &TextChoices| -> Trial {
+        let trial = Trial::new(Some([name; 2]), vec![value]);
+        Trace::new(Some(&trial), Some(choices)).to::<A>(route, STRINGS[0]);
+        trial
+    };
+    let key =
+        |name: &'static str| TextChoices::search(|choices| offer(name, None, choices).key.get());
+    let listed: Vec<(usize, &str)> = names.iter().copied().enumerate().collect();
+    let fields = listed.chunk_by(|a, b| key(a.1).is_some_and(|own| Some(own) == key(b.1)));
+    let own_name = |field: &[(usize, &'static str)]| -> (usize, &'static str) {
+        let (index, first) = field[0];
+        let repeated =
+            |choices: &TextChoices| offer(first, Some(STRINGS[0]), choices).repeated.get();
+        // A made-up value runs the field's own code, so only a field with aliases is given one.
+        let own: Option<&str> = if field.len() > 1 { TextChoices::search(repeated) } else { None };
+        (index, own.unwrap_or(first))
+    };
+    fields.map(own_name).collect()
 }
 
 /// Gives the members of `trial` to the struct or tuple at the end of `route`.
@@ -501,11 +532,23 @@ pub(super) struct Trial {
     pub(super) keys: Cell<usize>,
     pub(super) asked: Cell<usize>,
     pub(super) succeeded: Cell<bool>,
+    /// Stands for the field that a derived struct took the last name for.
+    key: Cell<Option<u64>>,
+    /// The field that it says was given twice.
+    repeated: Cell<Option<&'static str>>,
 }
 
 impl Trial {
     pub(super) fn new(names: Option<[&'static str; 2]>, values: Vec<Option<&'static str>>) -> Self {
-        Self { names, values, keys: Cell::new(0), asked: Cell::new(0), succeeded: Cell::new(false) }
+        Self {
+            names,
+            values,
+            keys: Cell::new(0),
+            asked: Cell::new(0),
+            succeeded: Cell::new(false),
+            key: Cell::new(None),
+            repeated: Cell::new(None),
+        }
     }
 }
 
@@ -519,7 +562,10 @@ struct Offer<'a> {
 impl Offer<'_> {
     fn run<'de>(self, visitor: impl Visitor<'de>) {
         let succeeded: bool = match self.trial.names {
-            Some(_) => visitor.visit_map(self).is_ok(),
+            Some(_) => visitor
+                .visit_map(self)
+                .map_err(|refusal| self.trial.repeated.set(refusal.0))
+                .is_ok(),
             None => visitor.visit_seq(self).is_ok(),
         };
         self.trial.succeeded.set(succeeded);
@@ -540,18 +586,51 @@ impl<'de> SeqAccess<'de> for Offer<'_> {
 }
 
 impl<'de> MapAccess<'de> for Offer<'_> {
-    type Error = Error;
+    type Error = TrialRefusal;
 
     fn next_key_seed<S: DeserializeSeed<'de>>(
         &mut self,
         seed: S,
-    ) -> Result<Option<S::Value>, Error> {
+    ) -> Result<Option<S::Value>, TrialRefusal> {
         let Trial { names, keys, .. } = self.trial;
         let name = names.iter().flatten().nth(keys.replace(keys.get() + 1));
-        name.map(|name| seed.deserialize(StrDeserializer::new(name))).transpose()
+        let key = name.map(|name| seed.deserialize(StrDeserializer::new(name))).transpose();
+        // A key of any other type need not be an enum, and then all keys would look alike.
+        let is_derived: bool =
+            type_name::<S::Value>().trim_end_matches("<'_>").ends_with("::__Field");
+        if let (Ok(Some(key)), true) = (&key, is_derived) {
+            let hasher = BuildHasherDefault::<DefaultHasher>::default();
+            self.trial.key.set(Some(hasher.hash_one(std::mem::discriminant(key))));
+        }
+        key
     }
 
-    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, Error> {
-        self.next_element_seed(seed)?.ok_or_else(stop)
+    fn next_value_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> Result<S::Value, TrialRefusal> {
+        self.next_element_seed(seed).ok().flatten().ok_or(TrialRefusal(None))
+    }
+}
+
+/// Why a struct refused a trial's map. It has the field's name if that was given twice.
+#[derive(Debug)]
+struct TrialRefusal(Option<&'static str>);
+
+impl fmt::Display for TrialRefusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("the made-up members were refused")
+    }
+}
+
+impl std::error::Error for TrialRefusal {}
+
+impl serde::de::Error for TrialRefusal {
+    fn custom<T: fmt::Display>(_: T) -> Self {
+        Self(None)
+    }
+
+    fn duplicate_field(name: &'static str) -> Self {
+        Self(Some(name))
     }
 }
