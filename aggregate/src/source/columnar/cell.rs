@@ -10,6 +10,7 @@ use serde::de::{Deserializer, Error as _, IntoDeserializer, Visitor};
 use super::node::{Node, Scalar, Zone};
 use super::spelling::{spell, stamp};
 use crate::known_types::digits::{self, visit_decimal};
+use crate::known_types::written::Written;
 use crate::known_types::{Known, is_none_in_folder};
 use crate::source::rows::{ReadError, RowError, datetime, is_loosely, methods, truth};
 
@@ -190,6 +191,12 @@ impl<'a, 'b> ArrayCell<'a, 'b> {
                     .deserialize_any(visitor)
             }
             Scalar::Struct => self.by_name(&[], visitor),
+            // The duration of the `time` crate asks for anything, and does not read ISO 8601.
+            Scalar::Duration(_)
+                if Written::named(type_name::<V::Value>()) == Some(Written::Seconds) =>
+            {
+                self.by_position(visitor)
+            }
             Scalar::Date(_)
             | Scalar::DateTime(..)
             | Scalar::Time(_)
