@@ -22,7 +22,10 @@ const LAYERS: [(&str, &str); 4] = [
         "aggregate-report",
         "limits quoting error cell options budget schema aggregates read saved inputs report render profile",
     ),
-    ("aggregate-datafusion", "bounds names arguments array_builder heap accumulator function"),
+    (
+        "aggregate-datafusion",
+        "bounds names spans arguments array_builder heap accumulator function",
+    ),
 ];
 
 /// The methods of these files' traits return adaptors that implement them, as those of `Iterator` do.

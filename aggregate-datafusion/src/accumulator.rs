@@ -16,9 +16,9 @@ use datafusion_common::arrow::datatypes::FieldRef;
 use datafusion_common::{DataFusionError, Result, ScalarValue};
 use datafusion_expr::{Accumulator, EmitTo, GroupsAccumulator};
 
-use crate::SqlAggregate;
 use crate::array_builder::ArrayBuilder;
 use crate::heap::HeapEstimate;
+use crate::{SqlAggregate, spans};
 
 type Cause = Box<dyn std::error::Error + Send + Sync>;
 
@@ -98,6 +98,7 @@ fn push_rows<A>(
     states: &mut [A],
     indices: &[usize],
 ) -> Result<(), Cause> {
+    let columns: &[ArrayRef] = &spans::split(reader.fields(), columns)?;
     let required = columns
         .iter()
         .zip(reader.fields())

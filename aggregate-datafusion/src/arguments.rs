@@ -2,8 +2,13 @@
 
 use datafusion_common::arrow::datatypes::{DataType, FieldRef, Fields};
 
+use crate::spans;
+
 /// What is wrong with the arguments, if anything.
 pub(crate) fn mismatch(fields: &Fields, given: &[DataType]) -> Option<String> {
+    if matches!(given, [only] if spans::is_whole_row(fields, only)) {
+        return None;
+    }
     if fields.len() != given.len() {
         let names: Vec<&str> = fields.iter().map(|field| field.name().as_str()).collect();
         return Some(format!("takes ({}), and was given {}", names.join(", "), given.len()));
@@ -31,7 +36,10 @@ fn fits(wanted: &DataType, given: &DataType) -> bool {
         (Utf8, _) => given.is_string(),
         (Binary, _) => given.is_binary(),
         (Date32, Date64) | (Time64(_), Time32(_) | Time64(_)) => true,
+        // Only a type that is in UTC by its name has this zone, and it needs none from the argument.
+        (Timestamp(_, Some(zone)), Timestamp(..)) if &**zone == "UTC" => true,
         (Timestamp(_, wanted), Timestamp(_, given)) => wanted.is_some() == given.is_some(),
+        (Duration(_), _) => matches!(given, Duration(_)) || given.is_string(),
         (List(item), _) if given.is_binary() => *item.data_type() == UInt8,
         (List(wanted), List(given) | LargeList(given) | FixedSizeList(given, _)) => {
             fits(wanted.data_type(), given.data_type())

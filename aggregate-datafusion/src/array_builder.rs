@@ -77,6 +77,7 @@ impl ArrayBuilder {
             }
             DataType::Boolean => Values::Unsigned(UInt64Builder::with_capacity(0)),
             kind if kind.is_unsigned_integer() => Values::Unsigned(UInt64Builder::with_capacity(0)),
+            DataType::Duration(_) => Values::Signed(Int64Builder::with_capacity(0)),
             kind if kind.is_signed_integer() => Values::Signed(Int64Builder::with_capacity(0)),
             kind if kind.is_floating() => Values::Floats(Float64Builder::with_capacity(0)),
             _ => Values::Bytes(LargeBinaryBuilder::with_capacity(0, 0)),
@@ -169,6 +170,15 @@ impl ArrayBuilder {
     fn misfit(&self) -> Error {
         let (name, kind) = (self.field.name(), self.field.data_type());
         Error(format!("`{name}` is deserialized as {kind}, and serialized as something else"))
+    }
+
+    /// The `time` crate writes a duration as its seconds, with nine places.
+    fn nanos_of(&self, text: &str) -> Result<i64, Error> {
+        let parts: Option<(&str, &str)> = text.split_once('.').filter(|parts| parts.1.len() == 9);
+        let (seconds, nanos) = parts.ok_or_else(|| self.misfit())?;
+        format!("{seconds}{nanos}").parse().map_err(|_| {
+            Error(format!("in `{}`: {text} seconds are more than 292 years", self.field.name()))
+        })
     }
 
     fn push_null(&mut self) {
@@ -284,6 +294,10 @@ impl<'a> Serializer for &'a mut ArrayBuilder {
     }
 
     fn serialize_str(self, mut text: &str) -> Result<(), Error> {
+        if let DataType::Duration(_) = self.field.data_type() {
+            let nanos: i64 = self.nanos_of(text)?;
+            return self.serialize_i64(nanos);
+        }
         // The `time` crate writes an offset with its seconds, which Arrow does not read.
         if matches!(self.field.data_type(), DataType::Timestamp(..)) && text.contains(' ') {
             text = text.strip_suffix(":00").unwrap_or(text);

@@ -17,6 +17,7 @@ mod bounds;
 mod function;
 mod heap;
 mod names;
+mod spans;
 
 use std::sync::Arc;
 

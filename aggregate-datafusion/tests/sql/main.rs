@@ -1,6 +1,7 @@
 //! The three functions, through SQL.
 
 mod answers;
+mod kinds;
 mod memory;
 mod refusals;
 mod states;

@@ -293,3 +293,18 @@ async fn an_alias_is_no_member_of_a_result() {
     let shown = text(&context, "SELECT bill(7)").await;
     assert!(shown.contains("{n: 1, lines: [{total: 1, on: , host: 1.2.3.4}]}"), "{shown}");
 }
+
+#[tokio::test]
+async fn a_duration_as_the_sample_is_one_argument_or_its_two_members() {
+    #[derive(Aggregate, Serialize, Deserialize)]
+    #[aggregate(sample = std::time::Duration, output = Spent, output_derive(Serialize, Deserialize))]
+    struct Busy(Sum<std::time::Duration>);
+
+    let mut context = SessionContext::new();
+    aggregate_datafusion::register::<Busy>(&mut context, "busy").unwrap();
+    for arguments in ["arrow_cast(1500, 'Duration(ms)')", "1, 500000000"] {
+        let shown = text(&context, &format!("SELECT busy({arguments})")).await;
+        assert!(shown.contains("{secs: 1, nanos: 500000000}"), "{shown}");
+    }
+    assert_fails(context.sql("SELECT busy(now())").await, "takes (secs, nanos)");
+}

@@ -103,6 +103,13 @@ impl<A> RowReader<A> {
 
     /// The row's fields in their order, each as [`field_of`](super::field_of) gives it. There are none
     /// if the row is a list, a map, or a struct with `#[serde(flatten)]`.
+    ///
+    /// The type differs where a field reads more than it writes:
+    ///
+    /// - A nested struct has a member for each alias too.
+    /// - A duration of jiff is a `Duration`, and also reads text.
+    /// - `time::UtcDateTime` has the zone `UTC`, and also reads a timestamp with no zone.
+    /// - A duration, a weekday or a month of time is `Null`, as any type is that asks for any value.
     #[must_use]
     pub fn fields(&self) -> &Fields {
         &self.fields

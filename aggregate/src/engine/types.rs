@@ -6,6 +6,7 @@ use arrow_schema::{DataType, Field, Fields, TimeUnit};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
+use crate::known_types::written::Written;
 use crate::known_types::{Known, Temporal};
 use crate::partial::tracer::{self, Names, Nil, Record, Traced};
 use crate::source::RowType;
@@ -17,8 +18,11 @@ use crate::source::RowType;
 /// | `bool`, integers to 64 bits, floats | the same |
 /// | `i128`, `u128` | `Decimal128(38, 0)` |
 /// | the decimals of rust_decimal and bigdecimal | `Decimal128(38, 18)` |
-/// | text, `char`, an enum with no data | `Utf8` |
+/// | text, `char`, an enum with no data, an IP address, a weekday, a month | `Utf8` |
 /// | the dates, times and timestamps of jiff, chrono and time | `Date32`, `Time64`, `Timestamp`; in nanoseconds, and in UTC if it is an instant |
+/// | the duration of time | `Duration`, in nanoseconds |
+/// | the durations of jiff, and its zoned time | `Utf8` |
+/// | std's `Duration` and `SystemTime`, and chrono's `TimeDelta` | `Struct` of the seconds and the nanoseconds |
 /// | `Option<T>` | that of `T`, nullable |
 /// | a newtype | that of what it holds |
 /// | a struct; a tuple or an array | `Struct`; `Struct` of `c0`, `c1` and so on |
@@ -113,7 +117,7 @@ impl TypePath {
     }
 
     fn data_type(&self, node: &Traced) -> DataType {
-        if let Some(known) = node.known.and_then(known_type) {
+        if let Some(known) = known_type(node, self.direction) {
             return known;
         }
         match node.kind.as_str() {
@@ -158,10 +162,26 @@ impl TypePath {
     }
 }
 
-fn known_type(known: Known) -> Option<DataType> {
+fn known_type(node: &Traced, direction: Direction) -> Option<DataType> {
     let timestamp =
         |zone: Option<&str>| DataType::Timestamp(TimeUnit::Nanosecond, zone.map(Arc::from));
-    Some(match known {
+    let is_read: bool = direction == Direction::Read;
+    match (node.written, node.known) {
+        // `time::UtcDateTime` is an instant whose text has no offset.
+        (Some(Written::Temporal(Temporal::Instant)), Some(Known::Temporal(Temporal::Local, _))) => {
+            return Some(timestamp(Some(if is_read { "UTC" } else { "+00:00" })));
+        }
+        (Some(Written::IsoDuration), _) if is_read => {
+            return Some(DataType::Duration(TimeUnit::Nanosecond));
+        }
+        // These of the `time` crate read values of several kinds, and write one.
+        (Some(Written::Seconds), _) if !is_read => {
+            return Some(DataType::Duration(TimeUnit::Nanosecond));
+        }
+        (Some(Written::Enum(_)), _) if !is_read => return Some(DataType::Utf8),
+        _ => {}
+    }
+    Some(match node.known? {
         Known::Decimal | Known::BigDecimal => DataType::Decimal128(38, 18),
         Known::Temporal(Temporal::Date, _) => DataType::Date32,
         Known::Temporal(Temporal::Time, _) => DataType::Time64(TimeUnit::Nanosecond),

@@ -18,6 +18,7 @@ use serde::de::{
 
 use super::made_up::TextChoices;
 use crate::known_types::Known;
+use crate::known_types::written::Written;
 use crate::serde_adapter::decimal;
 use crate::stored_form::{PLACEHOLDER, STATE_PREFIX};
 
@@ -51,6 +52,9 @@ pub(crate) struct Traced {
     /// Which date or decimal this is, if it is read from text.
     #[cfg_attr(not(feature = "arrow-60"), allow(dead_code))]
     pub(crate) known: Option<Known>,
+    /// What such a text stands for, if it goes to that type's own visitor.
+    #[cfg_attr(not(feature = "arrow-60"), allow(dead_code))]
+    pub(crate) written: Option<Written>,
 }
 
 /// A type that could gain a field: its name, and its fields or their number.
@@ -166,7 +170,17 @@ fn node(
         record: None,
         was_float: false,
         known: None,
+        written: None,
     }
+}
+
+/// A value with no members, which goes to the visitor `V`.
+fn value_for<'de, V: Visitor<'de>>(kind: &str) -> Traced {
+    let crate_of = |name: &'static str| name.trim_start_matches('<').split("::").next();
+    let value: &str = type_name::<V::Value>();
+    let is_own: bool = crate_of(type_name::<V>()) == crate_of(value);
+    let written: Option<Written> = Written::named(value).filter(|_| is_own);
+    Traced { known: Known::of_visitor::<V>(), written, ..node(kind, [""; 0], Nil::Never) }
 }
 
 fn numbered(name: &'static str, len: usize) -> Traced {
@@ -289,18 +303,14 @@ impl<'de> Deserializer<'de> for Tracer<'_> {
     /// A type that takes anything has no stored shape.
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
         if self.run.is_readable() {
-            self.arrive(|| Traced {
-                known: Known::of_visitor::<V>(),
-                ..node(ANY, [""; 0], Nil::Never)
-            })?;
+            self.arrive(|| value_for::<V>(ANY))?;
         }
         if self.route.is_some() { Err(stop()) } else { visitor.visit_str(self.string) }
     }
 
     fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
         let was_float = decimal::is::<V::Value>() && decimal::asks_for_a_float();
-        let known = Known::of_visitor::<V>();
-        self.arrive(|| Traced { was_float, known, ..node("string", [""; 0], Nil::Never) })?;
+        self.arrive(|| Traced { was_float, ..value_for::<V>("string") })?;
         visitor.visit_borrowed_str(self.string)
     }
 
