@@ -7,8 +7,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use aggregate::engine::{self, RowReader};
-use aggregate::partial;
 use aggregate::source::ReadError;
+use aggregate::{First, partial};
 use datafusion_common::arrow::array::{Array, ArrayRef, AsArray, BooleanArray, LargeBinaryArray};
 use datafusion_common::arrow::buffer::{NullBuffer, OffsetBuffer};
 use datafusion_common::arrow::compute::filter;
@@ -172,7 +172,9 @@ fn results<A: SqlAggregate>(output: &Output, states: Vec<A>) -> Result<ArrayRef,
         Output::Finished(field) => {
             let gather = |states: Vec<A>| -> Result<ArrayBuilder, Cause> {
                 let mut builder = ArrayBuilder::new(field)?;
-                states.into_iter().try_for_each(|state| builder.push(&state.finish()))?;
+                // Inside any aggregator a `Decimal` is written as text, even in a build where it
+                // would round itself to a float. `First` adds nothing else but a newtype.
+                states.into_iter().try_for_each(|state| builder.push(&First(state.finish())))?;
                 Ok(builder)
             };
             // It is made only if it is needed, since a computed field may panic with no rows.

@@ -274,7 +274,7 @@ impl<'a> Serializer for &'a mut ArrayBuilder {
     fn serialize_f64(self, value: f64) -> Result<(), Error> {
         match &mut self.values {
             Values::Floats(values) => values.append_value(value),
-            // With some features of its crate, a `Decimal` writes itself as a float.
+            // A field can tell its `Decimal` to write itself as a float.
             _ => return self.collect_str(&value),
         }
         self.len += 1;
@@ -294,6 +294,11 @@ impl<'a> Serializer for &'a mut ArrayBuilder {
     }
 
     fn serialize_str(self, mut text: &str) -> Result<(), Error> {
+        // An aggregator writes NaN and the infinities as text.
+        if let Values::Floats(_) = self.values {
+            let float: f64 = text.parse().map_err(|_| self.misfit())?;
+            return self.serialize_f64(float);
+        }
         if let DataType::Duration(_) = self.field.data_type() {
             let nanos: i64 = self.nanos_of(text)?;
             return self.serialize_i64(nanos);

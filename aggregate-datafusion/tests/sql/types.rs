@@ -308,3 +308,35 @@ async fn a_duration_as_the_sample_is_one_argument_or_its_two_members() {
     }
     assert_fails(context.sql("SELECT busy(now())").await, "takes (secs, nanos)");
 }
+
+#[tokio::test]
+async fn a_decimal_keeps_every_digit() {
+    #[derive(Aggregate, Serialize, Deserialize)]
+    #[aggregate(sample = Decimal, output = Digits, output_derive(Serialize, Deserialize))]
+    struct Money {
+        total: Sum<Decimal>,
+        each: Frequencies<Decimal>,
+    }
+
+    let mut context = SessionContext::new();
+    aggregate_datafusion::register::<Money>(&mut context, "f").unwrap();
+    let shown = text(&context, "SELECT f(CAST('12345678901234567.89' AS DECIMAL(19, 2)))").await;
+    let digits = "12345678901234567.890000000000000000";
+    let expected = format!("{{total: {digits}, each: [{{c0: {digits}, c1: 1}}]}}");
+    assert!(shown.contains(&expected), "{shown}");
+}
+
+/// Any crate in a program can turn these features on.
+#[test]
+#[ignore = "builds the library again"]
+fn a_decimal_keeps_every_digit_where_it_is_serialized_as_a_float() {
+    for features in ["rust_decimal/serde-float", "rust_decimal/serde-float,rust_decimal/serde-str"]
+    {
+        let output = std::process::Command::new(env!("CARGO"))
+            .args(["test", "--workspace", "--all-features", "--features", features])
+            .args(["--test", "sql", "--", "--exact", "types::a_decimal_keeps_every_digit"])
+            .output()
+            .unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stdout));
+    }
+}

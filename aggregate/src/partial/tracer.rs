@@ -288,11 +288,17 @@ impl<'de> Deserializer<'de> for Tracer<'_> {
         deserialize_u8 "u8" visit_u8(1); deserialize_u16 "u16" visit_u16(1);
         deserialize_u32 "u32" visit_u32(1); deserialize_u64 "u64" visit_u64(1);
         deserialize_i128 "i128" visit_i128(1); deserialize_u128 "u128" visit_u128(1);
-        deserialize_f32 "f32" visit_f32(1.0); deserialize_f64 "f64" visit_f64(1.0);
+        deserialize_f32 "f32" visit_f32(1.0);
         deserialize_bytes "bytes" visit_borrowed_bytes(&[1; 16]); deserialize_byte_buf "bytes" visit_bytes(&[1; 16]);
     }
 
     serde::forward_to_deserialize_any!(ignored_any);
+
+    /// With some features of its crate, a `Decimal` asks for a float.
+    fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        self.arrive(|| value_for::<V>("f64"))?;
+        visitor.visit_f64(1.0)
+    }
 
     /// Only a struct with a flattened field asks a map for identifiers.
     fn deserialize_identifier<V: Visitor<'de>>(self, _: V) -> Result<V::Value, Error> {
