@@ -25,12 +25,13 @@ type Cause = Box<dyn std::error::Error + Send + Sync>;
 /// What a function takes and gives.
 pub(crate) struct Call<A> {
     pub(crate) name: String,
-    pub(crate) input: Input<A>,
+    pub(crate) reader: Arc<RowReader<A>>,
+    pub(crate) input: Input,
     pub(crate) output: Output,
 }
 
-pub(crate) enum Input<A> {
-    Rows(Arc<RowReader<A>>),
+pub(crate) enum Input {
+    Rows,
     Partials,
 }
 
@@ -196,8 +197,8 @@ impl<A: SqlAggregate> GroupsAccumulator for Groups<A> {
         call.run(|| {
             states.resize_with(group_count, A::empty);
             match &call.input {
-                Input::Rows(reader) => {
-                    push_rows(reader, *ignores_nulls, columns, passed, states, indices)?;
+                Input::Rows => {
+                    push_rows(&call.reader, *ignores_nulls, columns, passed, states, indices)?;
                     heap.add_rows(columns, states);
                 }
                 Input::Partials => {
@@ -274,6 +275,9 @@ impl<A: SqlAggregate> Accumulator for Single<A> {
     fn evaluate(&mut self) -> Result<ScalarValue> {
         let Groups { call, states, .. } = &self.0;
         let array = call.run(|| {
+            if let Some(copy) = call.reader.try_clone(&states[0]) {
+                return results(&call.output, vec![copy]);
+            }
             let mut bytes: Vec<u8> = Vec::new();
             engine::write_state(&states[0], &mut bytes)?;
             results(&call.output, vec![engine::read_state::<A>(&bytes)?])

@@ -40,15 +40,19 @@ impl<A: SqlAggregate> Function<A> {
         ArrayBuilder::new(&result).map_err(|error| refuse(&error))?;
 
         let reader = Arc::new(reader);
-        let rows = || Input::Rows(Arc::clone(&reader));
         let finished = || Output::Finished(Arc::clone(&result));
-        let function = |suffix: &str, input: Input<A>, output: Output| Self {
-            call: Arc::new(Call { name: format!("{name}{suffix}"), input, output }),
+        let function = |suffix: &str, input: Input, output: Output| Self {
+            call: Arc::new(Call {
+                name: format!("{name}{suffix}"),
+                reader: Arc::clone(&reader),
+                input,
+                output,
+            }),
             signature: Signature::user_defined(Volatility::Immutable),
         };
         Ok([
-            function("", rows(), finished()),
-            function("_state", rows(), Output::Partial),
+            function("", Input::Rows, finished()),
+            function("_state", Input::Rows, Output::Partial),
             function("_merge", Input::Partials, finished()),
         ])
     }
@@ -86,7 +90,7 @@ impl<A: SqlAggregate> AggregateUDFImpl for Function<A> {
     fn coerce_types(&self, given: &[DataType]) -> Result<Vec<DataType>> {
         // Rows are read from the columns as they are, and states from one kind of binary.
         let (fields, coerced) = match &self.call.input {
-            Input::Rows(reader) => (reader.fields().clone(), given.to_vec()),
+            Input::Rows => (self.call.reader.fields().clone(), given.to_vec()),
             Input::Partials => {
                 let state = Field::new("state", DataType::Binary, false);
                 (Fields::from([Arc::new(state)]), vec![DataType::LargeBinary])

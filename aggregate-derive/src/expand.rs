@@ -146,7 +146,10 @@ fn takes_rows(model: &Struct<'_>, sample_type: &Type) -> TokenStream {
         .make_where_clause()
         .predicates
         .push(parse_quote!(Self: #library::Aggregate<#sample_type>));
+    let copy_fields: TokenStream = feed::copy_fields(model);
     let body = quote! {
+        #copy_fields
+
         fn take_rows(&mut self, #block: __Block) { #library::__support::Rows::give(#block, self); }
 
         fn take_grouped_rows(#groups: #library::__support::GroupSink<'_, '_, Self>, #block: __Block) {

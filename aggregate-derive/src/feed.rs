@@ -291,3 +291,17 @@ fn standing_for(local: &Ident, code: &impl ToTokens) -> TokenStream {
 fn last_span(code: &impl ToTokens) -> Span {
     code.to_token_stream().into_iter().last().map_or_else(Span::call_site, |token| token.span())
 }
+
+/// The function that copies a struct whose fields are all `Clone`, whether or not the struct is.
+pub(crate) fn copy_fields(model: &Struct<'_>) -> TokenStream {
+    let (library, own) = (model.library(), local("own"));
+    let copy = model.construct(|field| {
+        let member = &field.member;
+        quote!(#library::__support::copier(&#own.#member).adapt(&#own.#member)?)
+    });
+    quote! {
+        fn copy_fields(#own: &Self) -> ::core::option::Option<Self> {
+            ::core::option::Option::Some(#copy)
+        }
+    }
+}

@@ -61,7 +61,10 @@ fn takes_rows(model: &Struct<'_>, sample_type: &Type, params_type: &Type) -> Tok
     generics.params.push(parse_quote!(__Block: #support::Rows<'__rows, #sample_type>));
     let predicates = &mut generics.make_where_clause().predicates;
     predicates.push(parse_quote!(Self: #support::Parameterized<#sample_type, #params_type>));
+    let copy_fields: TokenStream = feed::copy_fields(model);
     let body = quote! {
+        #copy_fields
+
         fn take_rows_with(&mut self, #block: __Block, #params: &#params_type) {
             #support::take_rows_with::<Self, #sample_type, #params_type>(self, #block, #params);
         }

@@ -146,3 +146,35 @@ async fn ignore_nulls_in_a_window_skips_a_null_even_for_an_option() {
         assert_eq!(rows::<u64>(&context, &sql).await, expected, "{clause}");
     }
 }
+
+#[tokio::test]
+async fn a_running_window_clones_the_fields_and_stores_them_only_if_it_must() {
+    use std::sync::atomic::{AtomicUsize, Ordering};
+
+    static READS: AtomicUsize = AtomicUsize::new(0);
+
+    fn counted<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Median, D::Error> {
+        READS.fetch_add(1, Ordering::Relaxed);
+        Median::deserialize(from)
+    }
+
+    #[derive(Aggregate, Serialize, Deserialize)]
+    #[aggregate(sample = i64, output = Middle, output_derive(Serialize, Deserialize))]
+    struct Running(#[serde(deserialize_with = "counted")] Median);
+
+    // Its field is not `Clone`.
+    #[derive(Aggregate, Serialize, Deserialize)]
+    #[aggregate(sample = i64, output = Inner, output_derive(Serialize, Deserialize))]
+    struct Outer(Running);
+
+    let mut context = SessionContext::new();
+    aggregate_datafusion::register::<Running>(&mut context, "cloned").unwrap();
+    aggregate_datafusion::register::<Outer>(&mut context, "stored").unwrap();
+    let expected: Vec<f64> = (0..200).map(|last| f64::from(last) / 2.0).collect();
+    for (name, reads) in [("cloned", 0), ("stored", 200)] {
+        READS.store(0, Ordering::Relaxed);
+        let sql = format!("SELECT {name}(value) OVER (ORDER BY value) FROM range(200)");
+        assert_eq!(rows::<f64>(&context, &sql).await, expected);
+        assert_eq!(READS.load(Ordering::Relaxed), reads);
+    }
+}

@@ -111,4 +111,12 @@ pub trait TakesRows<'b, B> {
     fn take_grouped_rows(groups: GroupSink<'_, '_, Self>, block: B)
     where
         Self: Sized;
+
+    /// A copy, if every field is `Clone`.
+    fn copy_fields(_: &Self) -> Option<Self>
+    where
+        Self: Sized,
+    {
+        None
+    }
 }

@@ -46,6 +46,7 @@ macro_rules! adapters {
 mod adapt;
 mod blocks_of_rows;
 mod checks;
+mod copy;
 mod counter;
 mod custom;
 mod depth;
@@ -63,6 +64,7 @@ mod value_type;
 
 pub use blocks_of_rows::{GroupSink, RowSink, Rows, TakesRows};
 pub use checks::aggregator;
+pub use copy::copier;
 pub use counter::ones;
 pub use custom::{EmptiesField, MergesField, NotEmpty, WithRef, WithValue};
 pub use depth::depth;

@@ -22,6 +22,14 @@ pub trait TakesRowsWith<'b, B, P: ?Sized> {
     fn take_grouped_rows_with(groups: GroupSink<'_, '_, Self>, block: B, params: &P)
     where
         Self: Sized;
+
+    /// A copy, if every field is `Clone`.
+    fn copy_fields(_: &Self) -> Option<Self>
+    where
+        Self: Sized,
+    {
+        None
+    }
 }
 
 /// The body of the method of this name.

@@ -58,7 +58,8 @@ where
         let add = move |groups: GroupSink<'_, '_, A>, block: ArrowBlock<'_>| {
             A::take_grouped_rows_with(groups, block, &self);
         };
-        RowReader { fields, add: Box::new(add) }
+        let copy = <A as TakesRowsWith<'_, Describe<'_>, P>>::copy_fields;
+        RowReader { fields, add: Box::new(add), copy }
     }
 }
 
@@ -78,6 +79,7 @@ type AddToGroups<A> = dyn Fn(GroupSink<'_, '_, A>, ArrowBlock<'_>) + Send + Sync
 pub struct RowReader<A> {
     fields: Fields,
     add: Box<AddToGroups<A>>,
+    copy: fn(&A) -> Option<A>,
 }
 
 opaque_debug!([A] RowReader<A>);
@@ -92,7 +94,8 @@ impl<A> RowReader<A> {
     {
         let mut fields = Fields::empty();
         A::take_grouped_rows(GroupSink::new(&mut [], &mut [].iter()), Describe(&mut fields));
-        Self { fields, add: Box::new(|groups, block| A::take_grouped_rows(groups, block)) }
+        let copy = <A as TakesRows<'_, Describe<'_>>>::copy_fields;
+        Self { fields, add: Box::new(|groups, block| A::take_grouped_rows(groups, block)), copy }
     }
 
     /// For a struct with these `params`.
@@ -142,6 +145,15 @@ impl<A> RowReader<A> {
             (self.add)(GroupSink::new(groups, &mut indices), block);
             ControlFlow::Continue(())
         })
+    }
+
+    /// A copy of a group, to be finished while the group goes on, as in a running window.
+    ///
+    /// The struct need not be `Clone`. This is `None` if one of its fields is not, or if a field's type is
+    /// generic and has no such bound. [`write_state`](super::write_state) can copy those, more slowly.
+    #[must_use]
+    pub fn try_clone(&self, group: &A) -> Option<A> {
+        (self.copy)(group)
     }
 
     /// Gives each column the name of its field.
