@@ -8,7 +8,7 @@
 //! | `stats_state(product, value)` | the partial result, in the bytes of [`aggregate::partial::to_bytes`] |
 //! | `stats_merge(state)` | the finished struct of such partial results |
 //!
-//! The repository's `docs/sql.md` has a whole program, the types, and the limits.
+//! The repository's `docs/sql.md` has a whole program, the types, the errors and the limits.
 
 mod accumulator;
 mod arguments;
