@@ -8,7 +8,7 @@ mod facade {
 
 #[derive(Aggregate)]
 #[aggregate(sample = (K, f64), table)]
-pub struct Grouped<K: Clone + Ord + std::hash::Hash, A: Monoid + Aggregate<f64> + Finish> {
+pub struct Grouped<K: Clone + Ord + std::hash::Hash, A: Aggregate<f64>> {
     #[aggregate(by = sample.0, of = sample.1)]
     pub groups: Mapped<K, A>,
     #[aggregate(of = sample.1)]
