@@ -1,4 +1,4 @@
-"""Runs the ten group-by questions, the readers of files or the column report beside Polars and DuckDB."""
+"""Runs the ten group-by questions, the everyday ones, the readers of files or the column report beside Polars and DuckDB."""
 
 import argparse
 import os
@@ -7,6 +7,7 @@ import tempfile
 from pathlib import Path
 
 import chart
+import everyday
 import files
 import flights
 from sides import PEERS, Results, check_answers, measure, run_side, show, speeds
@@ -31,7 +32,8 @@ def judge(results: Results, ours: list[str]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["group-by", "files", "report"])
+    parser.add_argument("--only", choices=["group-by", "everyday", "files", "report"])
+    parser.add_argument("--forms", nargs="+", choices=everyday.FORMS, default=list(everyday.FORMS), help="of the everyday questions")
     parser.add_argument("--formats", nargs="+", choices=files.TARGETS, default=list(files.TARGETS))
     parser.add_argument("--rows", type=int, default=10_000_000)
     parser.add_argument("--keys", choices=["uniform", "skewed", "sorted"], default="uniform")
@@ -50,6 +52,8 @@ def main() -> None:
         judge(results, arguments.text)
         if arguments.chart:
             arguments.chart.write_text(chart.svg({side: speeds(results, side) for side in arguments.text}))
+    if arguments.only in (None, "everyday"):
+        everyday.compare(arguments)
     if arguments.only in (None, "files"):
         files.compare(arguments)
     if arguments.only in (None, "report"):

@@ -127,7 +127,7 @@ def resident_mb(field: str) -> int:
     return int(re.search(rf"{field}:\s+(\d+)", Path("/proc/self/status").read_text())[1]) // 1024
 
 
-def answer(engine: Callable[[int], Ways]) -> None:
+def answer(engine: Callable[[int], Ways], sums: Callable[[int, pl.DataFrame], list[float]] = sums) -> None:
     for question in map(int, os.environ["QUESTIONS"].split(",")):
         ways, fetch = engine(question)
         Path("/proc/self/clear_refs").write_text("5")

@@ -31,11 +31,12 @@ def measure(sides: list[str], bench: str, script: str, settings: dict[str, str],
     return results
 
 
-def check_answers(results: Results) -> None:
+def check_answers(results: Results, tolerances: dict[int, float] | None = None) -> None:
     for side, lines in results.items():
         for question, line in lines.items():
             other = results[PEERS[-1]][question]
-            sums_agree = all(math.isclose(a, b, rel_tol=1e-9) for a, b in zip(line["sums"], other["sums"], strict=True))
+            tolerance = (tolerances or {}).get(question, 1e-9)
+            sums_agree = all(math.isclose(a, b, rel_tol=tolerance) for a, b in zip(line["sums"], other["sums"], strict=True))
             if line["rows"] != other["rows"] or not sums_agree:
                 sys.exit(f"question {question}: {side} disagrees with {PEERS[-1]}:\n{line}\n{other}")
     print("All sides give the same answers.\n")
