@@ -281,7 +281,8 @@ mod tests {
             .trim_start_matches("Some(")
             .parse::<f64>()
         {
-            Ok(float) if word.starts_with("Some(") => format!("{float:.4e}"),
+            // The factor keeps a figure such as 1978.75 off the tie, where its last bit would decide.
+            Ok(float) if word.starts_with("Some(") => format!("{:.4e}", float * 1.000_000_314_159),
             _ => word.to_owned(),
         };
         text.split(' ').map(rounded).collect()

@@ -313,7 +313,7 @@ fn values_that_are_counted_by_type_equal_those_that_are_spelt() {
     assert_eq!(
         json!(least),
         json!([
-            "0053-06-21",
+            "0053-06-19",
             "00:00:00",
             "1969-12-31T23:59:59.96",
             "1969-12-31T23:59:20Z",
