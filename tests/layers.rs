@@ -15,7 +15,7 @@ const LAYERS: [(&str, &str); 4] = [
     ),
     (
         "aggregate-derive",
-        "model groups expression condition sharing attributes validate operation bounds feed blockwise operators key_names table output params expand \
+        "model groups expression condition sharing attributes validate operation bounds feed keyed blockwise operators key_names table output params expand \
         addend distinct_key",
     ),
     (

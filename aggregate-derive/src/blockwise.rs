@@ -1,13 +1,13 @@
-//! The tuned path: a block of samples at a time. A map with a cheap key takes the block whole. In one
-//! loop over it, other maps take their samples, and other fields gather theirs into writers that are then flushed.
+//! The tuned path: a block of samples at a time. A map takes the block whole, unless it has `each`. In one loop
+//! over the block, the other maps take their samples, and other fields gather theirs into writers that are then flushed.
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use syn::Type;
 
-use crate::expression::{self, local};
+use crate::expression::local;
 use crate::model::{Field, Struct};
-use crate::{bounds, feed, sharing};
+use crate::{bounds, feed, keyed, sharing};
 
 /// The statements of all the fields, by where they go.
 #[derive(Default)]
@@ -34,13 +34,13 @@ pub(crate) fn push_rows(
         let index: usize = field.index;
         if field.source.by.is_empty() {
             steps.gather(model, field, sample_type);
-        } else if expression::has_cheap_key(&field.source) {
+        } else if field.source.each.is_none() {
             let hints = local(&format!("hints{index}"));
             steps
                 .before_all
                 .extend(quote!(let mut #hints = #library::__support::SlotHints::new();));
             steps.loads_next_block = true;
-            steps.before_block.extend(feed::push_block(model, field, &hints, sample_type));
+            steps.before_block.extend(keyed::push_block(model, field, sample_type));
         } else {
             steps.each_row.extend(feed::push(model, field));
         }

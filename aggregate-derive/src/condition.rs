@@ -39,6 +39,34 @@ impl<'a> Condition<'a> {
             None => Self { for_each_value: source.when.iter().collect(), ..Self::default() },
         }
     }
+
+    /// The terms before the first `let`, and those from there on.
+    pub(crate) fn split_at_first_let(source: &Source) -> (Option<Expr>, Option<Expr>) {
+        let terms: Vec<&Expr> = source.when.iter().flat_map(terms).collect();
+        let first = terms.iter().position(|term| matches!(term, Expr::Let(_)));
+        let (tests, bindings) = terms.split_at(first.unwrap_or(terms.len()));
+        let both = |left: Expr, right: Expr| -> Expr {
+            let (left, right, op) = (left.into(), right.into(), BinOp::And(Default::default()));
+            Expr::Binary(syn::ExprBinary { attrs: Vec::new(), left, op, right })
+        };
+        let joined = |terms: &[&Expr]| terms.iter().copied().cloned().reduce(both);
+        (joined(tests), joined(bindings))
+    }
+}
+
+/// The variables that a `when` binds.
+pub(crate) fn bound_names(when: &Expr) -> Vec<Ident> {
+    let mut uses = Uses::default();
+    for term in terms(when) {
+        if let Expr::Let(binding) = term {
+            uses.visit_pat_mut(&mut binding.pat.clone());
+        }
+    }
+    uses.bound.into_iter().filter(|name| !is_constant(name)).collect()
+}
+
+fn is_constant(name: &Ident) -> bool {
+    name.to_string().starts_with(char::is_uppercase)
 }
 
 fn terms(expr: &Expr) -> Vec<&Expr> {
@@ -64,8 +92,7 @@ fn free_variables(each: &Expr) -> Vec<Ident> {
     let mut uses = Uses { skips_arguments: mentions(each, "sample"), ..Uses::default() };
     uses.visit_expr_mut(&mut each.clone());
     let is_free = |name: &Ident| {
-        let is_constant = name.to_string().starts_with(char::is_uppercase);
-        !is_constant && name != "sample" && name != "params" && !uses.bound.contains(name)
+        !is_constant(name) && name != "sample" && name != "params" && !uses.bound.contains(name)
     };
     uses.read.iter().filter(|name| is_free(name)).cloned().collect()
 }

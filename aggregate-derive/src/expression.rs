@@ -170,31 +170,55 @@ pub(crate) fn borrows_from_sample(source: &Source) -> bool {
     !matches!(bare(place), Expr::Path(_)) && place_root(place).is_some_and(|root| root == "sample")
 }
 
-/// Whether the field's first key is worth evaluating twice: it is cheap, as is its condition.
-pub(crate) fn has_cheap_key(source: &Source) -> bool {
-    source.each.is_none()
-        && source.when.as_ref().is_none_or(is_cheap)
-        && source.by.first().is_some_and(is_cheap)
-}
-
-/// Whether an expression only reads fields and does arithmetic.
-fn is_cheap(expr: &Expr) -> bool {
-    const VIEWS: [&str; 6] = ["as_str", "as_ref", "as_deref", "as_slice", "len", "trim"];
+/// Whether an expression calls nothing but operators, so that to evaluate it again costs less than to store it.
+pub(crate) fn only_reads(expr: &Expr) -> bool {
     match bare(expr) {
         Expr::Path(_) | Expr::Lit(_) => true,
         Expr::Field(syn::ExprField { base: inner, .. })
         | Expr::Try(syn::ExprTry { expr: inner, .. })
         | Expr::Unary(syn::ExprUnary { expr: inner, .. })
         | Expr::Cast(syn::ExprCast { expr: inner, .. })
-        | Expr::Reference(syn::ExprReference { expr: inner, .. }) => is_cheap(inner),
-        Expr::Binary(binary) => is_cheap(&binary.left) && is_cheap(&binary.right),
-        Expr::Index(index) => is_cheap(&index.expr) && is_cheap(&index.index),
-        Expr::Tuple(tuple) => tuple.elems.iter().all(is_cheap),
-        Expr::MethodCall(call) => {
-            VIEWS.iter().any(|view| call.method == view) && is_cheap(&call.receiver)
+        | Expr::Reference(syn::ExprReference { expr: inner, .. }) => only_reads(inner),
+        Expr::Binary(binary) => only_reads(&binary.left) && only_reads(&binary.right),
+        Expr::Index(index) => only_reads(&index.expr) && only_reads(&index.index),
+        Expr::Range(range) => range.start.iter().chain(&range.end).all(|end| only_reads(end)),
+        Expr::Tuple(tuple) => tuple.elems.iter().all(only_reads),
+        Expr::Let(binding) => {
+            let is_mut =
+                |token: &TokenTree| matches!(token, TokenTree::Ident(word) if word == "mut");
+            only_reads(&binding.expr) && !any_token(binding.pat.to_token_stream(), &is_mut)
         }
         _ => false,
     }
+}
+
+/// Whether the syntax proves that a call's value can be kept for as long as the sample.
+///
+/// `sample.name.trim()` can. `sample.name.to_lowercase().trim()` cannot, and since only the types tell that from
+/// `sample.time.date().year()`, no method of a computed value passes.
+pub(crate) fn borrows_no_temporary(expr: &Expr) -> bool {
+    let outlives =
+        |place: &Expr| place_root(place).is_some_and(|root| root == "sample" || root == "params");
+    let is_argument = |argument: &Expr| match bare(argument) {
+        Expr::Lit(_) | Expr::Path(_) => true,
+        Expr::Reference(reference) => {
+            outlives(&reference.expr) && !matches!(bare(&reference.expr), Expr::Path(_))
+        }
+        other => outlives(other) || borrows_no_temporary(other),
+    };
+    match bare(expr) {
+        Expr::Try(tried) => borrows_no_temporary(&tried.expr),
+        Expr::MethodCall(call) => outlives(&call.receiver) && call.args.iter().all(is_argument),
+        Expr::Call(call) => {
+            matches!(bare(&call.func), Expr::Path(_)) && call.args.iter().all(is_argument)
+        }
+        _ => false,
+    }
+}
+
+/// `code`, in parentheses that make an error about it underline `original`.
+pub(crate) fn placed_at(original: &Expr, code: TokenStream) -> Expr {
+    parse_quote_spanned!(generated_at(original.span())=> (#code))
 }
 
 /// Whether the field's aggregator is given the sample itself.

@@ -27,8 +27,8 @@ use crate::model::{Field, Struct, generated_at};
 use crate::operation::{self, Spelling};
 
 /// The sample that a field is given: its value, under its keys.
-struct Sample {
-    keys: Vec<Ident>,
+pub(crate) struct Sample {
+    pub(crate) keys: Vec<Ident>,
 }
 
 impl ToTokens for Sample {
@@ -109,37 +109,6 @@ pub(crate) fn gather(
     quote!(#feed;)
 }
 
-/// The statement that gives a whole block to a map, which may read the keys ahead of the samples.
-pub(crate) fn push_block(
-    model: &Struct<'_>,
-    field: &Field<'_>,
-    hints: &Ident,
-    sample_type: &Type,
-) -> TokenStream {
-    let (library, member, by) = (model.library(), &field.member, &field.source.by[0]);
-    let aggregator = aggregator(model, field);
-    let [block, sink, key] = ["block", "sink", "key0"].map(local);
-    let (support, names) = (quote!(#library::__support), Names::of(&field.source));
-    let (bind, value, group) = (names.bind(), names.borrow(by, &support, true), group(by, &key));
-    let give = quote!(match #value { #key => #aggregator #group .give_key(#sink, #key) });
-    let give =
-        skippable(model, field, under(&Condition::of(&field.source).for_each_value, &names, give));
-    let [sample, target] = ["sample", "field"].map(local);
-    let push = for_each_value(model, field, |mut sample| {
-        let key = sample.keys.remove(0);
-        quote!(#target.give_sample(#sink, #key, #sample))
-    });
-    quote! {
-        #aggregator.map_field().push_block::<#sample_type, _>(
-            &mut self.#member,
-            &mut #hints,
-            #block,
-            #[inline(always)] |#sample, #sink| { #bind #give; },
-            #[inline(always)] |#sample, #sink| { #push; },
-        );
-    }
-}
-
 /// The field's empty value.
 pub(crate) fn empty(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
     let Some(empty) = &field.empty else {
@@ -185,7 +154,7 @@ pub(crate) fn check(model: &Struct<'_>, field: &Field<'_>, ty: &Type, need: Need
 }
 
 /// Runs `action` on each sample that the field gets: none, one, or one for each item.
-fn for_each_value(
+pub(crate) fn for_each_value(
     model: &Struct<'_>,
     field: &Field<'_>,
     action: impl FnOnce(Sample) -> TokenStream,
@@ -213,13 +182,13 @@ fn for_each_value(
     quote!({ #bind #code })
 }
 
-fn under(terms: &[&Expr], names: &Names, code: TokenStream) -> TokenStream {
+pub(crate) fn under(terms: &[&Expr], names: &Names, code: TokenStream) -> TokenStream {
     let prepared = terms.iter().map(|term| names.prepare(term));
     if terms.is_empty() { code } else { quote!(if #(#prepared)&&* { #code; }) }
 }
 
 /// Gives a `?` in `code` something to return from.
-fn skippable(model: &Struct<'_>, field: &Field<'_>, code: TokenStream) -> TokenStream {
+pub(crate) fn skippable(model: &Struct<'_>, field: &Field<'_>, code: TokenStream) -> TokenStream {
     let library = model.library();
     if !expression::uses_try(&field.source) {
         return code;
@@ -228,7 +197,7 @@ fn skippable(model: &Struct<'_>, field: &Field<'_>, code: TokenStream) -> TokenS
 }
 
 /// The calls that check one `by`, whose value is in `key`.
-fn group(by: &Expr, key: &Ident) -> TokenStream {
+pub(crate) fn group(by: &Expr, key: &Ident) -> TokenStream {
     let blamed = standing_for(key, by);
     quote_spanned!(generated_at(by.span())=> .by(#key).group(#blamed))
 }

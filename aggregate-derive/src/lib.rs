@@ -13,6 +13,7 @@ mod expression;
 mod feed;
 mod groups;
 mod key_names;
+mod keyed;
 mod model;
 mod operation;
 mod operators;
@@ -90,12 +91,13 @@ use model::{Derive, Struct};
 /// |---|---|
 /// | is given a primitive number or a `Duration` | a block of numbers at once, for vector instructions; fields with the same expressions share one block |
 /// | is a nested struct, given a number, the sample or a field of it | in the same way, field by field |
-/// | is a `Mapped` with a simple `by`, a simple `when` or none, and no `each` | a sample at a time, after all the block's keys are looked up; so `by` and `when` run more than once |
+/// | is a `Mapped` with `by`, and no `each` | a sample at a time, after `when` has chosen the block's samples and all their keys are looked up |
 /// | is anything else, such as a number of a generic type | a sample at a time |
 ///
-/// A simple expression only reads fields, does arithmetic, or calls `as_str`, `as_ref`, `as_deref`,
-/// `as_slice`, `len` or `trim`. The quickest keys are sorted ones, integers that lie close together,
-/// and short texts.
+/// A `by` or a `when` that calls anything runs once for a sample. Two kinds of key are looked up
+/// one by one: a text that may borrow from a temporary, as `sample.name.to_lowercase().trim()` does,
+/// and a computed key after a `let` in `when`. The quickest keys are sorted ones, integers that lie
+/// close together, and short texts.
 ///
 /// `.aggregate()` on the iterator of a slice looks keys up by the block too. But it adds numbers one
 /// by one, so that floats round as they do from any other iterator.

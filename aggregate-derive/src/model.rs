@@ -84,6 +84,7 @@ pub(crate) struct Computed {
     pub(crate) value: Expr,
 }
 
+#[derive(Clone)]
 pub(crate) struct Field<'a> {
     /// Its place among the fields.
     pub(crate) index: usize,
@@ -99,7 +100,7 @@ pub(crate) struct Field<'a> {
 }
 
 /// The attributes on a field: where its values come from.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Source {
     pub(crate) each: Option<Expr>,
     pub(crate) when: Option<Expr>,
@@ -184,7 +185,18 @@ impl Struct<'_> {
     }
 }
 
+impl Field<'_> {
+    /// The same field, with other attributes.
+    pub(crate) fn fed_by(&self, source: Source) -> Self {
+        Self { source, ..self.clone() }
+    }
+}
+
 impl Source {
+    pub(crate) fn without_expressions(&self) -> Self {
+        Self { has_params: self.has_params, ..Self::default() }
+    }
+
     pub(crate) fn expressions(&self) -> impl Iterator<Item = &Expr> {
         self.each.iter().chain(&self.when).chain(&self.by).chain(&self.of)
     }

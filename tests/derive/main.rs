@@ -10,6 +10,7 @@ mod attributes;
 mod conversions;
 mod generics;
 mod hygiene;
+mod keys;
 mod look_alikes;
 mod params;
 mod patterns;

@@ -1,5 +1,4 @@
-//! Looks up the keys of a block before its samples are pushed. The derive does this for a `by` that
-//! is cheap enough to evaluate twice.
+//! Looks up the keys of a block before its samples are pushed.
 
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::marker::PhantomData;

@@ -59,6 +59,7 @@ mod map_field;
 mod mistakes;
 mod params;
 mod rows;
+mod selection;
 mod stage;
 mod value_type;
 
@@ -72,6 +73,7 @@ pub use each::each;
 pub use finished::{Checked, finishes};
 pub use params::{Complete, TakesRowsWith, take_grouped_rows_with, take_rows_with};
 pub use rows::{Blockwise, Pace, Parameterized, SampleRef, blocks, iterated, push_slice, visit};
+pub use selection::{KeyList, Selection, copies_keys};
 #[cfg(feature = "table")]
 pub use serde;
 pub use stage::BufferWriter;

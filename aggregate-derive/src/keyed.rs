@@ -1,0 +1,168 @@
+//! The code that gives a block of samples to a field with `by`.
+//!
+//! A map reads a row's key several times: to find its place, and to check it. So whatever takes work is done
+//! first, once for each row. `when` makes a selection of the rows, and a key that is computed goes into a list.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::{Expr, Index, Type, parse_quote};
+
+use crate::condition::{self, Condition};
+use crate::expression::{self, Names, local};
+use crate::feed;
+use crate::model::{Field, Source, Struct};
+
+/// The statement, if the field has no `each`. It uses the field's `hints`.
+pub(crate) fn push_block(model: &Struct<'_>, field: &Field<'_>, sample_type: &Type) -> TokenStream {
+    let (library, source) = (model.library(), &field.source);
+    let [block, selection, sample, passes] = ["block", "selection", "sample", "passes"].map(local);
+    let (tests, bindings) = Condition::split_at_first_let(source);
+    // What a `let` binds is needed by the key and the value, so it must run again beside them.
+    let can_repeat = bindings.as_ref().is_none_or(expression::only_reads);
+    let selecting = if can_repeat { source.when.clone() } else { tests };
+    let select = selecting.map(|when| {
+        let test = Source { when: Some(when), ..source.without_expressions() };
+        let pass = under_condition(model, &field.fed_by(test), quote!(#passes = true));
+        quote! {
+            let mut #selection = <#library::__support::Selection<'_, #sample_type> as ::core::default::Default>::default();
+            let #block = #selection.select(#block, #[inline(always)] |#sample| {
+                let mut #passes = false;
+                #pass
+                #passes
+            });
+        }
+    });
+
+    let field = &field.fed_by(Source { when: bindings, ..source.clone() });
+    let (key, is_bound) = (&source.by[0], field.source.when.is_some());
+    let keyed = KeyedField { model, field, sample_type };
+    let push = if can_repeat && expression::only_reads(key) {
+        keyed.look_up(field, quote!(#sample_type), quote!(#sample))
+    } else if is_bound {
+        keyed.each_row(feed::push(model, field))
+    } else if members(key)
+        .all(|own| expression::only_reads(own) || expression::borrows_no_temporary(own))
+    {
+        keyed.with_computed_members(key)
+    } else {
+        // Such a key may be gone at the end of its statement. A copy of a number or a date costs nothing,
+        // but one of a text would cost more than the lookup by blocks saves.
+        let (aggregator, each_row) =
+            (feed::aggregator(model, field), keyed.each_row(feed::push(model, field)));
+        let copied = keyed.with_copied_key(key);
+        quote!(if #library::__support::copies_keys(#aggregator) { #copied } else { #each_row })
+    };
+    quote!({ #select #push })
+}
+
+struct KeyedField<'a> {
+    model: &'a Struct<'a>,
+    field: &'a Field<'a>,
+    sample_type: &'a Type,
+}
+
+impl KeyedField<'_> {
+    fn each_row(&self, code: TokenStream) -> TokenStream {
+        let (library, sample_type) = (self.model.library(), self.sample_type);
+        let [row, block, sample] = ["row", "block", "sample"].map(local);
+        quote! {
+            for #row in #block {
+                let #sample = #library::__support::visit::<#sample_type, _>(#row);
+                #code
+            }
+        }
+    }
+
+    /// Lists the members of the key that are computed. The others are read from the sample.
+    fn with_computed_members(&self, key: &Expr) -> TokenStream {
+        let (computed, names) = (local("computed"), Names::of(&self.field.source));
+        let mut values: Vec<TokenStream> = Vec::new();
+        let mut listed = |member: &Expr| -> Expr {
+            if expression::only_reads(member) {
+                return member.clone();
+            }
+            let place = Index::from(values.len());
+            values.push(names.prepare(member));
+            expression::placed_at(member, quote!(#computed.#place))
+        };
+        let read: Expr = match expression::bare(key) {
+            Expr::Tuple(tuple) => {
+                let mut tuple = tuple.clone();
+                tuple.elems.iter_mut().for_each(|member| *member = listed(member));
+                Expr::Tuple(tuple)
+            }
+            whole => listed(whole),
+        };
+        self.with_list(quote!((#(#values,)*)), read)
+    }
+
+    /// Lists the whole key, as the map's own type.
+    fn with_copied_key(&self, by: &Expr) -> TokenStream {
+        let (library, [computed, key]) = (self.model.library(), ["computed", "key0"].map(local));
+        let value = Names::of(&self.field.source).borrow(by, &quote!(#library::__support), true);
+        let (aggregator, group) = (feed::aggregator(self.model, self.field), feed::group(by, &key));
+        let copy = quote!(match #value { #key => #aggregator #group .copy_key(#aggregator, #key) });
+        self.with_list(copy, parse_quote!(*#computed))
+    }
+
+    /// Lists each sample with its `value`, of which `read` then makes the key.
+    fn with_list(&self, value: TokenStream, read: Expr) -> TokenStream {
+        let [block, list, sample, computed] = ["block", "list", "sample", "computed"].map(local);
+        let bind = Names::of(&self.field.source).bind();
+        let add = feed::skippable(self.model, self.field, quote!(#list.add(#sample, #value)));
+        let fill = self.each_row(quote!(#bind #add;));
+        let mut source = self.field.source.clone();
+        source.by[0] = read;
+        let look_up =
+            self.look_up(&self.field.fed_by(source), quote!(_), quote!(&(#sample, ref #computed)));
+        let library = self.model.library();
+        quote! {
+            let mut #list = #library::__support::KeyList::for_block(#block);
+            #fill
+            let #block = #list.rows();
+            #look_up
+        }
+    }
+
+    /// Gives the map the block, whose items are of a `kind` that matches `pattern`.
+    fn look_up(&self, field: &Field<'_>, kind: TokenStream, pattern: TokenStream) -> TokenStream {
+        let (model, member, by) = (self.model, &field.member, &field.source.by[0]);
+        let (library, aggregator) = (model.library(), feed::aggregator(model, field));
+        let [block, sink, key, target] = ["block", "sink", "key0", "field"].map(local);
+        let hints = local(&format!("hints{}", field.index));
+        let value = Names::of(&field.source).borrow(by, &quote!(#library::__support), true);
+        let group = feed::group(by, &key);
+        let give_key = quote!(match #value { #key => #aggregator #group .give_key(#sink, #key) });
+        let give_key = under_condition(model, field, give_key);
+        let push = feed::for_each_value(model, field, |mut sample| {
+            let key = sample.keys.remove(0);
+            quote!(#target.give_sample(#sink, #key, #sample))
+        });
+        quote! {
+            #aggregator.map_field().push_block::<#kind, _>(
+                &mut self.#member,
+                &mut #hints,
+                #block,
+                #[inline(always)] |#pattern, #sink| { #give_key },
+                #[inline(always)] |#pattern, #sink| { #push; },
+            );
+        }
+    }
+}
+
+/// The statements that run `code` if the field's `when` holds. The code need not use what that binds.
+fn under_condition(model: &Struct<'_>, field: &Field<'_>, code: TokenStream) -> TokenStream {
+    let (names, when) = (Names::of(&field.source), Vec::from_iter(&field.source.when));
+    let (bind, bound) = (names.bind(), when.iter().flat_map(|when| condition::bound_names(when)));
+    let code = feed::under(&when, &names, quote!(#(let _ = &#bound;)* #code));
+    let code = feed::skippable(model, field, code);
+    quote!(#bind #code;)
+}
+
+fn members(key: &Expr) -> impl Iterator<Item = &Expr> {
+    match expression::bare(key) {
+        Expr::Tuple(tuple) => tuple.elems.iter().collect(),
+        whole => vec![whole],
+    }
+    .into_iter()
+}
