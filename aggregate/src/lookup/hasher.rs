@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, Hasher};
 
 use foldhash::fast::{FoldHasher, RandomState};
 
-use super::text::short_parts;
+use super::text::{short_parts, tiny_word};
 
 /// The default hasher of [`Mapped`](crate::Mapped): fast, seeded at random, and not cryptographic.
 ///
@@ -42,10 +42,12 @@ impl Hasher for FastHasher {
         let join = |low: u32, high: u32| u64::from(low) | u64::from(high) << 32;
         let [outer, inner] = match short_parts(bytes) {
             Some([a, b, c, d]) => [join(a, b), join(c, d)],
+            None if (1..4).contains(&bytes.len()) => [0, tiny_word(bytes).into()],
             None => [0, digest(self.0.clone(), bytes)],
         };
+        // Texts of different lengths may have the same parts. A `write` of the length would not be inlined.
+        let outer = outer.wrapping_add(bytes.len() as u64);
         self.0.write_u128(u128::from(outer) << 64 | u128::from(inner));
-        self.0.write_u8(bytes.len() as u8);
     }
 
     forward!(write_u8: u8, write_u16: u16, write_u32: u32, write_u64: u64);

@@ -43,6 +43,12 @@ pub(super) fn short_parts(text: &[u8]) -> Option<[u32; 4]> {
     Some(parts.map(|part| u32::from_le_bytes(*part)))
 }
 
+/// A text of 1 to 3 bytes, such as a country's code, as its first, middle and last byte.
+#[inline(always)]
+pub(super) fn tiny_word(text: &[u8]) -> u32 {
+    u32::from_le_bytes([text[0], text[text.len() / 2], text[text.len() - 1], 0])
+}
+
 #[inline(always)]
 fn same_bytes(a: &[u8], b: &[u8]) -> bool {
     a.len() == b.len()
@@ -50,9 +56,7 @@ fn same_bytes(a: &[u8], b: &[u8]) -> bool {
             (Some(a), Some(b)) => {
                 (a[0] ^ b[0]) | (a[1] ^ b[1]) | (a[2] ^ b[2]) | (a[3] ^ b[3]) == 0
             }
-            _ if (1..4).contains(&a.len()) => {
-                [0, a.len() / 2, a.len() - 1].iter().all(|&at| a[at] == b[at])
-            }
+            _ if (1..4).contains(&a.len()) => tiny_word(a) == tiny_word(b),
             _ => a == b,
         }
 }
