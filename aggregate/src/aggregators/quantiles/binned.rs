@@ -2,7 +2,6 @@
 
 use super::{GROWTH, Quantiles};
 use crate::numeric::lanes::vectorized;
-use crate::traits::Aggregate;
 
 /// Fewer seldom share a bucket.
 pub(super) const FEWEST_SAMPLES: usize = 512;
@@ -56,7 +55,7 @@ impl Quantiles {
         let mut slots = [(0_i32, 0_u32, 0.0_f64); SLOTS];
         for (&value, bucket) in values.iter().zip(buckets) {
             if bucket == UNKNOWN || value < least || value > greatest {
-                self.push(&value);
+                self.insert(value);
                 if value.is_finite() {
                     (least, greatest) = (least.min(value), greatest.max(value));
                 }
@@ -77,7 +76,7 @@ impl Quantiles {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::traits::{Monoid, push_each};
+    use crate::traits::{Aggregate, Monoid, Semigroup, push_each};
 
     #[test]
     fn it_equals_pushing_each_sample() {
@@ -94,8 +93,18 @@ mod tests {
         ];
         for values in inputs {
             let mut plain = Quantiles::empty();
-            push_each(&mut plain, &values);
+            values.iter().for_each(|&value| plain.insert(value));
             assert!(Quantiles::from_samples(&values) == plain);
+
+            // Each half ends with samples that wait, and one is read while they do.
+            let [mut first, mut second] = [Quantiles::empty(), Quantiles::empty()];
+            push_each(&mut first, &values[..5000]);
+            assert!(!first.pending.is_empty() && first.count() == 5000);
+            assert_eq!(first.quantile(0.3), Quantiles::from_samples(&values[..5000]).quantile(0.3));
+            push_each(&mut first, &values[5000..9000]);
+            push_each(&mut second, &values[9000..]);
+            assert!(first.pending.is_empty() && !second.pending.is_empty());
+            assert!(first.combine(second) == plain);
         }
     }
 }

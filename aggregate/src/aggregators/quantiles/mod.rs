@@ -2,7 +2,10 @@ mod binned;
 #[cfg(feature = "serde")]
 mod stored;
 
+use std::borrow::Cow;
 use std::fmt;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use datasketches::uddsketch::UddSketch;
 
@@ -21,11 +24,15 @@ const GROWTH: f64 = (1.0 + RELATIVE_ERROR) / (1.0 - RELATIVE_ERROR);
 /// with a smaller budget, at the price of its 1%.
 const MAX_BUCKETS: u32 = 1 << 18;
 
+/// So many samples take a fifth as long in one block as one by one.
+const MOST_PENDING: usize = 2048;
+
 /// Any quantile of the finite samples, within 1% of its true value.
 ///
 /// It counts samples in buckets that are 2% wide (UDDSketch, from Apache DataSketches), and gives
 /// the same answer in any order or split, on any machine. Its size follows the range of the values
-/// and not their number: about 4 KB for each factor of ten that holds samples.
+/// and not their number: about 4 KB for each factor of ten that holds samples. Past 2,048 samples,
+/// `push` adds a buffer of 16 KB.
 ///
 /// The error is relative to the value, so subtract a large offset, such as a timestamp's epoch,
 /// first. NaN and the infinities are counted apart, and belong to no quantile. A `Duration` counts
@@ -37,10 +44,24 @@ const MAX_BUCKETS: u32 = 1 << 18;
 /// assert!((latency.quantile(0.9).unwrap() - 900.0).abs() <= 9.0);
 /// assert_eq!(latency.quantile(1.0), Some(1000.0));
 /// ```
-#[derive(Clone)]
 pub struct Quantiles {
     sketch: UddSketch,
     outside: Outside,
+    /// Finite samples that came one by one, as those of a map's groups do, and wait to be counted by the block.
+    pending: Vec<f64>,
+    /// A reader must count those in a copy. So once one has had to, no more are kept waiting.
+    is_watched: AtomicBool,
+}
+
+impl Clone for Quantiles {
+    fn clone(&self) -> Self {
+        let mut copy = Self { sketch: self.sketch.clone(), outside: self.outside, ..Self::empty() };
+        if !self.pending.is_empty() {
+            self.is_watched.store(true, Relaxed);
+            copy.push_binned(&self.pending);
+        }
+        copy
+    }
 }
 
 impl Quantiles {
@@ -53,7 +74,8 @@ impl Quantiles {
         if !(0.0..=1.0).contains(&q) {
             return None;
         }
-        let count = self.sketch.total_weight() as f64;
+        let settled = self.settled();
+        let count = settled.sketch.total_weight() as f64;
         let rank = nearest_rank(q, count);
         // The library takes the index `floor(share * (count - 1))`.
         let share = match q {
@@ -61,23 +83,56 @@ impl Quantiles {
             _ if rank <= 1.0 => 0.0,
             _ => ((rank - 0.5) / (count - 1.0)).min(1.0),
         };
-        self.sketch.quantile(share).ok().flatten()
+        settled.sketch.quantile(share).ok().flatten()
     }
 
     /// The number of samples, finite or not.
     #[must_use]
     pub fn count(&self) -> u64 {
-        self.outside.counts().into_iter().fold(self.sketch.total_weight(), add_counts)
+        let counted = [self.sketch.total_weight(), self.pending.len() as u64];
+        self.outside.counts().into_iter().chain(counted).fold(0, add_counts)
     }
 
     fn summary(&self) -> QuantilesSummary {
-        QuantilesSummary::new(self.sketch.total_weight(), self.outside, |q| self.quantile(q))
+        let settled = self.settled();
+        QuantilesSummary::new(settled.sketch.total_weight(), self.outside, |q| settled.quantile(q))
+    }
+
+    /// The same, with every sample in the sketch.
+    fn settled(&self) -> Cow<'_, Self> {
+        if self.pending.is_empty() { Cow::Borrowed(self) } else { Cow::Owned(self.clone()) }
+    }
+
+    /// The definition of `push`.
+    #[inline]
+    fn insert(&mut self, value: f64) {
+        // The library would drop these without a word.
+        if value.is_finite() { self.sketch.update(value) } else { self.outside.count(value, 0.0) }
+    }
+
+    /// For a sample that cannot simply join those that wait.
+    #[inline(never)]
+    fn push_slowly(&mut self, value: f64) {
+        self.insert(value);
+        if *self.is_watched.get_mut() {
+            let pending = std::mem::take(&mut self.pending);
+            self.push_slice(&pending);
+        } else if self.pending.len() >= MOST_PENDING {
+            let mut pending = std::mem::take(&mut self.pending);
+            self.push_binned(&pending);
+            pending.clear();
+            self.pending = pending;
+        } else if self.pending.capacity() == 0 && self.sketch.total_weight() >= MOST_PENDING as u64
+        {
+            self.pending.reserve_exact(MOST_PENDING);
+        }
     }
 }
 
 impl Semigroup for Quantiles {
     fn combine_assign(&mut self, later: Self) {
         self.outside.merge(later.outside);
+        self.push_slice(&later.pending);
         match (later.sketch.total_weight(), later.sketch.min_value()) {
             // A merge walks all the buckets, and `concat_map` would do that for each sample.
             (1, Some(only)) => self.sketch.update(only),
@@ -93,7 +148,7 @@ impl Monoid for Quantiles {
     fn empty() -> Self {
         let sketch =
             UddSketch::new(MAX_BUCKETS, RELATIVE_ERROR).expect("both are in the library's range");
-        Self { sketch, outside: Outside::default() }
+        Self { sketch, outside: Outside::default(), pending: Vec::new(), is_watched: false.into() }
     }
 }
 
@@ -105,8 +160,14 @@ impl<S: Real> Aggregate<S> for Quantiles {
     #[inline]
     fn push(&mut self, sample: &S) {
         let value = sample.to_f64();
-        // The library would drop these without a word.
-        if value.is_finite() { self.sketch.update(value) } else { self.outside.count(value, 0.0) }
+        if self.pending.len() < self.pending.capacity()
+            && value.is_finite()
+            && !*self.is_watched.get_mut()
+        {
+            self.pending.push(value);
+        } else {
+            self.push_slowly(value);
+        }
     }
 
     fn push_slice(&mut self, samples: &[S]) {
@@ -129,7 +190,8 @@ impl Finish for Quantiles {
 
 impl PartialEq for Quantiles {
     fn eq(&self, other: &Self) -> bool {
-        self.outside == other.outside && self.sketch.serialize() == other.sketch.serialize()
+        self.outside == other.outside
+            && self.settled().sketch.serialize() == other.settled().sketch.serialize()
     }
 }
 

@@ -25,12 +25,13 @@ struct Form {
 
 impl Quantiles {
     fn form(&self) -> Form {
-        let [negative, positive] = buckets(&self.sketch.serialize());
+        let sketch = &self.settled().sketch;
+        let [negative, positive] = buckets(&sketch.serialize());
         Form {
-            min: self.sketch.min_value().unwrap_or(f64::INFINITY),
-            max: self.sketch.max_value().unwrap_or(f64::NEG_INFINITY),
+            min: sketch.min_value().unwrap_or(f64::INFINITY),
+            max: sketch.max_value().unwrap_or(f64::NEG_INFINITY),
             negative,
-            zeros: self.sketch.zero_weight(),
+            zeros: sketch.zero_weight(),
             positive,
             outside: self.outside,
         }
