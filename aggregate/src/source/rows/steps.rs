@@ -42,8 +42,15 @@ pub(super) struct FilterStep<'a, F, T, G>(pub(super) BoxedSteps<'a, F, T>, pub(s
 impl<F: Format, T, G: Fn(&T) -> bool + Send + Sync> Steps<F, T> for FilterStep<'_, F, T, G> {
     fn give(&self, block: F::Block<'_>, take: Take<'_, T>) {
         self.0.give(block, &mut |rows| {
-            rows.retain(&self.1);
+            // Those that own memory go back into the list, to be freed one by one as new rows take their places.
+            let mut dropped: Vec<T> = Vec::new();
+            if std::mem::needs_drop::<T>() {
+                dropped.extend(rows.extract_if(.., |row| !self.1(row)));
+            } else {
+                rows.retain(&self.1);
+            }
             take(rows);
+            rows.append(&mut dropped);
         });
     }
 }
