@@ -7,6 +7,7 @@ use arrow_buffer::{ArrowNativeType, BooleanBuffer};
 use arrow_schema::{DataType, TimeUnit};
 
 use super::node::{LEGACY_DAYS, Node, Scalar};
+use crate::cpu::cold_path;
 use crate::known_types::Temporal;
 use crate::numeric::lanes::vectorized;
 use crate::source::rows::calendar::{COMMON_SECONDS, DAY, iso_ticks};
@@ -143,12 +144,12 @@ impl<'b> ArrayBatch<'_, 'b> {
         apply: impl Fn(&mut T, bool),
     ) {
         let words = bits.inner().bit_chunks(bits.offset() + self.first, self.len);
-        let bytes = words.iter_padded().flat_map(u64::to_le_bytes);
         // Each bit becomes a byte first, which leaves a loop that vector code can do.
         let mut spread = [[0_u8; 8]; BATCH / 8];
-        for (eight, byte) in spread.iter_mut().zip(bytes) {
-            *eight =
-                ((u64::from(byte) * 0x0101_0101_0101_0101) & 0x8040_2010_0804_0201).to_le_bytes();
+        for (of_word, word) in spread.as_chunks_mut::<8>().0.iter_mut().zip(words.iter_padded()) {
+            *of_word = word.to_le_bytes().map(|byte| {
+                ((u64::from(byte) * 0x0101_0101_0101_0101) & 0x8040_2010_0804_0201).to_le_bytes()
+            });
         }
         slots.iter_mut().zip(spread.as_flattened()).for_each(|(slot, &bit)| apply(slot, bit != 0));
     }
@@ -247,8 +248,16 @@ impl<'b> ArrayBatch<'_, 'b> {
     fn counted(self, unit: TimeUnit, range: std::ops::Range<i64>, typed: &mut TypedColumn<'b>) {
         #[inline(always)]
         fn ticks<const IN_SECOND: i64>(count: i64, range: &std::ops::Range<i64>) -> Option<Ticks> {
-            let nanos = (count.rem_euclid(IN_SECOND) * (1_000_000_000 / IN_SECOND)) as u32;
-            let seconds = count.div_euclid(IN_SECOND);
+            // To divide without a sign takes half as long, and times before 1970 are rare.
+            let seconds = match u64::try_from(count) {
+                Ok(count) => (count / IN_SECOND as u64) as i64,
+                Err(_) => {
+                    cold_path();
+                    count.div_euclid(IN_SECOND)
+                }
+            };
+            let nanos = count.wrapping_sub(seconds.wrapping_mul(IN_SECOND)) as u32
+                * (1_000_000_000 / IN_SECOND) as u32;
             range.contains(&seconds).then_some(Ticks { seconds, nanos, offset: 0 })
         }
         let counts: &[i64] = self.node.counts.get_or_init(|| {

@@ -7,6 +7,7 @@ use jiff::SignedDuration;
 use jiff::civil::{Date, Time, date};
 
 use super::typed::Ticks;
+use crate::cpu::cold_path;
 use crate::known_types::Temporal;
 
 pub(crate) const DAY: i64 = 86_400;
@@ -18,16 +19,32 @@ pub(crate) const COMMON_SECONDS: std::ops::Range<i64> = -719_162 * DAY..2_932_53
 /// The days since 1970 of the years 1900 to 2099. To look one up takes a fifth as long as to work it out.
 const LISTED_DAYS: std::ops::Range<i64> = -25_567..47_482;
 
-#[inline(always)]
+/// It wraps for an earlier time.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn since_listed(seconds: i64) -> u64 {
+    seconds.wrapping_sub(LISTED_DAYS.start * DAY) as u64
+}
+
+/// This shares its division with that of [`day_of`].
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn second_of_day(seconds: i64) -> u32 {
+    if since_listed(seconds).cast_signed() < 0 {
+        cold_path();
+        return seconds.rem_euclid(DAY) as u32;
+    }
+    (since_listed(seconds) % DAY as u64) as u32
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn day_of<D: Copy>(seconds: i64, listed: &[D], work_out: fn(i64) -> Option<D>) -> Option<D> {
-    let place = seconds.wrapping_sub(LISTED_DAYS.start * DAY) as u64 / DAY as u64;
+    let place = since_listed(seconds) / DAY as u64;
     match usize::try_from(place).ok().and_then(|place| listed.get(place)) {
         Some(day) => Some(*day),
         None => work_out(seconds.div_euclid(DAY)),
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn jiff_date(seconds: i64) -> Option<Date> {
     #[cold]
     fn work_out(days: i64) -> Option<Date> {
@@ -38,7 +55,7 @@ pub(super) fn jiff_date(seconds: i64) -> Option<Date> {
     day_of(seconds, &LISTED, work_out)
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn chrono_date(seconds: i64) -> Option<NaiveDate> {
     #[cold]
     fn work_out(days: i64) -> Option<NaiveDate> {
@@ -49,19 +66,19 @@ pub(super) fn chrono_date(seconds: i64) -> Option<NaiveDate> {
     day_of(seconds, &LISTED, work_out)
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn jiff_time(at: Ticks) -> Option<Time> {
-    let second = at.seconds.rem_euclid(DAY) as u32;
+    let second = second_of_day(at.seconds);
     Time::new((second / 3600) as i8, (second / 60 % 60) as i8, (second % 60) as i8, at.nanos as i32)
         .ok()
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn chrono_time(at: Ticks) -> Option<NaiveTime> {
-    NaiveTime::from_num_seconds_from_midnight_opt(at.seconds.rem_euclid(DAY) as u32, at.nanos)
+    NaiveTime::from_num_seconds_from_midnight_opt(second_of_day(at.seconds), at.nanos)
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn chrono_datetime(at: Ticks) -> Option<NaiveDateTime> {
     Some(chrono_date(at.seconds)?.and_time(chrono_time(at)?))
 }
@@ -82,8 +99,14 @@ pub(crate) fn iso_ticks(text: &str, holds: Temporal) -> Option<Ticks> {
     let offset: i32 = match *rest {
         [] if holds != Temporal::Instant => 0,
         [b'Z'] => 0,
-        [sign @ (b'+' | b'-'), h0, h1, b':', m0, m1] => {
-            (pair(h0, h1, 24)? * 3600 + pair(m0, m1, 60)? * 60) * if sign == b'-' { -1 } else { 1 }
+        [sign @ (b'+' | b'-'), h0, h1, ref rest @ ..] => {
+            // PostgreSQL and DuckDB leave out the minutes where there are none.
+            let minutes = match *rest {
+                [] => 0,
+                [b':', m0, m1] => pair(m0, m1, 60)?,
+                _ => return None,
+            };
+            (pair(h0, h1, 24)? * 3600 + minutes * 60) * if sign == b'-' { -1 } else { 1 }
         }
         _ => return None,
     };
@@ -118,8 +141,32 @@ fn iso_clock(text: &[u8]) -> Option<(Ticks, &[u8])> {
 }
 
 /// Two digits, if they make less than `limit`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn pair(tens: u8, ones: u8, limit: i32) -> Option<i32> {
     let [tens, ones] = [tens, ones].map(|digit| i32::from(digit.wrapping_sub(b'0')));
     Some(tens * 10 + ones).filter(|&value| ones < 10 && value < limit)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_offset_reads_as_in_jiff_or_is_left_to_it() {
+        let read =
+            |offset: &str| iso_ticks(&format!("2024-02-13 10:00:00.25{offset}"), Temporal::Instant);
+        for offset in ["Z", "+00", "-05", "+23", "+05:30", "-00:45"] {
+            let expected: jiff::Timestamp =
+                format!("2024-02-13 10:00:00.25{offset}").parse().unwrap();
+            let ticks = read(offset).unwrap();
+            assert_eq!(
+                (ticks.seconds, ticks.nanos),
+                (expected.as_second(), 250_000_000),
+                "{offset}"
+            );
+        }
+        for offset in ["", "+5", "+24", "+05:", "+053", "+05:60", "+05:30:10"] {
+            assert!(read(offset).is_none(), "{offset}");
+        }
+    }
 }
