@@ -1,5 +1,5 @@
 use std::mem;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 use crate::__support::RowSink;
 
@@ -20,7 +20,7 @@ pub(crate) struct RowBatch<S> {
 
 impl<S> RowBatch<S> {
     /// Enough to pay for the start of a `push_slice`, and few enough to stay in the cache.
-    const LEN: usize = if mem::needs_drop::<S>() { 256 } else { 4096 };
+    const LEN: usize = if mem::needs_drop::<S>() { 256 } else { 1024 };
 
     /// Adds a row, for which there must be room.
     #[inline(always)]
@@ -34,6 +34,39 @@ impl<S> RowBatch<S> {
             }
         }
         self.len += 1;
+    }
+
+    /// Adds the row of each index, for which there must be room, up to the first error.
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    pub(crate) fn try_extend<E>(
+        &mut self,
+        indexes: Range<usize>,
+        read: impl Fn(usize) -> Result<S, E>,
+    ) -> Result<(), (usize, E)> {
+        if const { mem::needs_drop::<S>() } {
+            for index in indexes {
+                self.push(read(index).map_err(|error| (index, error))?);
+            }
+            return Ok(());
+        }
+        // A `push` would store the length after each row, and load the list's address again.
+        let room = &mut self.rows.spare_capacity_mut()[..indexes.len()];
+        let (mut added, mut result) = (0, Ok(()));
+        while added < room.len() {
+            match read(indexes.start + added) {
+                Ok(row) => room[added].write(row),
+                Err(error) => {
+                    result = Err((indexes.start + added, error));
+                    break;
+                }
+            };
+            added += 1;
+        }
+        self.len = self.rows.len() + added;
+        // SAFETY: so many more have just been written.
+        unsafe { self.rows.set_len(self.len) };
+        result
     }
 }
 

@@ -28,6 +28,8 @@ pub(crate) struct RowType {
     pub(crate) fields: Vec<Vec<&'static str>>,
     /// Whether it takes its fields as a list, which is the quick way.
     pub(super) takes_list: bool,
+    /// Whether serde's own code reads its fields, and so is sure to pass on an error.
+    pub(super) passes_errors_on: bool,
     /// The first field that cannot be absent. The first row finds any other.
     pub(super) required: Option<&'static str>,
     /// Whether it is a struct with `#[serde(flatten)]`, which does not list its fields.
@@ -67,6 +69,7 @@ impl RowType {
             fields: fields.map(<[&str]>::to_vec).collect(),
             takes_list: !matches!(shape, RowShape::Struct(_))
                 || (is_derived && first.took_list.get()),
+            passes_errors_on: is_derived || type_name::<S>().starts_with('('),
             required: empty.required.get(),
             has_flatten: is_derived && shape == RowShape::Map,
             refuses: |key| ask::<S>(Question::Key(Some(key))).was_refused.get(),

@@ -6,7 +6,7 @@ use std::ops::{ControlFlow, Range};
 use serde::Deserialize;
 
 use super::column::{Column, Requested};
-use super::row::RowDeserializer;
+use super::row::{ANY, PLAIN, RowDeserializer, WHOLE, Way};
 use super::slot::Slot;
 use super::typed::BATCH;
 use super::{Fields, RowError, flatten};
@@ -58,13 +58,23 @@ impl Binding {
         self.choose_keys::<S, C>(&mut slots, rows.clone());
         let takes_list = self.fields.takes_list;
         let is_plain = takes_list && slots.iter().all(|slot| slot.column.is_some());
-        let read_batch =
-            if is_plain { S::read_batch::<C, true> } else { S::read_batch::<C, false> };
+        let read_batch = if is_plain { S::read_batch::<C, PLAIN> } else { S::read_batch::<C, ANY> };
 
         let (mut scratch, mut gathered) = (C::Scratch::default(), Gathered::new(sink, rows.len()));
         let _ = rows.clone().step_by(BATCH).try_for_each(|first| {
-            slots.iter_mut().for_each(|slot| slot.load(first, &mut scratch));
             let mut left = 0..BATCH.min(rows.end - first);
+            slots.iter_mut().for_each(|slot| slot.load(first, left.len(), &mut scratch));
+            if is_plain && self.fields.passes_errors_on {
+                match S::read_batch::<C, WHOLE>(
+                    &slots,
+                    true,
+                    left.clone(),
+                    gathered.with_room(left.len()),
+                ) {
+                    Ok(()) => return ControlFlow::Continue(()),
+                    Err((index, _)) => left.start = index,
+                }
+            }
             while let Err((index, error)) =
                 read_batch(&slots, takes_list, left.clone(), gathered.with_room(left.len()))
             {
@@ -122,23 +132,23 @@ impl Binding {
 /// that can be inlined. A free function would call it for every row.
 trait ReadBatch<'b>: Deserialize<'b> {
     #[inline(never)]
-    fn read_batch<C: Column<'b>, const PLAIN: bool>(
+    fn read_batch<C: Column<'b>, const WAY: Way>(
         slots: &[Slot<'b, C>],
         takes_list: bool,
         indexes: Range<usize>,
         rows: &mut RowBatch<Self>,
     ) -> Result<(), (usize, RowError)> {
-        for index in indexes {
-            match Self::deserialize(RowDeserializer::<C, PLAIN> {
-                slots,
-                index: index as u8,
-                takes_list,
-            }) {
-                Ok(row) => rows.push(row),
-                Err(error) => return Err((index, error)),
-            }
-        }
-        Ok(())
+        rows.try_extend(
+            indexes,
+            #[inline(always)]
+            |index| {
+                Self::deserialize(RowDeserializer::<C, WAY> {
+                    slots,
+                    index: index as u8,
+                    takes_list,
+                })
+            },
+        )
     }
 }
 

@@ -28,6 +28,7 @@ pub(crate) struct Header<'a> {
 pub(crate) struct Fields {
     pub(super) all: Vec<BoundField>,
     pub(super) takes_list: bool,
+    pub(super) passes_errors_on: bool,
     pub(super) has_flatten: bool,
     /// The names of all the input's columns.
     columns: Vec<String>,
@@ -172,6 +173,7 @@ impl Fields {
         let mut fields = Self {
             all: (0..len).map(at).collect(),
             takes_list: row_type.takes_list,
+            passes_errors_on: row_type.passes_errors_on,
             has_flatten: row_type.has_flatten,
             columns: header.names.to_vec(),
             is_by_name: written.is_some(),

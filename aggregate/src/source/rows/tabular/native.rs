@@ -24,23 +24,42 @@ pub(super) struct TypedCell<'a, 'b> {
     pub(super) row: u8,
 }
 
+macro_rules! is_bare_or_optional {
+    ($any:ty, $type:ty) => {
+        // The sizes rule out most types before any code is made for them.
+        const {
+            size_of::<$any>() == size_of::<$type>()
+                || size_of::<$any>() == size_of::<Option<$type>>()
+        }
+        &&(is::<$any, $type>() || is::<$any, Option<$type>>())
+    };
+}
+
 /// Each line is a type with no lifetimes, what it asks for, and its value. `None` leaves a cell to the slow path.
 macro_rules! natives {
     ($($(#[$gate:meta])* $($type:ty),+: $request:expr => |$value:ident: $lane:ty| $convert:expr;)*) => {
         impl<'b> TypedCell<'_, 'b> {
             /// The cell, if `T` is a listed type or an `Option` of one, and the column has it.
-            #[inline(always)]
-            pub(super) fn listed<T>(self) -> Option<T> {
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            pub(super) fn listed<T, const WHOLE: bool>(self) -> Option<T> {
                 $($(#[$gate])* {$(
-                    // The sizes rule out most types before any code is made for them.
-                    if const { size_of::<T>() == size_of::<$type>() || size_of::<T>() == size_of::<Option<$type>>() }
-                        && (is::<T, $type>() || is::<T, Option<$type>>())
-                    {
-                        return self.converted::<T, $type, $lane>($request, #[inline(always)] |$value| $convert);
+                    if is_bare_or_optional!(T, $type) {
+                        return self.converted::<T, $type, $lane, WHOLE>($request, #[inline(always)] |$value| $convert);
                     }
                 )+})*
                 None
             }
+        }
+
+        /// Whether [`TypedCell::native`] can give a `T`.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(super) fn is_native<T>() -> bool {
+            $($(#[$gate])* {$(
+                if is_bare_or_optional!(T, $type) {
+                    return true;
+                }
+            )+})*
+            is_bare_or_optional!(T, &str) || is_bare_or_optional!(T, String)
         }
     };
 }
@@ -86,13 +105,13 @@ natives! {
 }
 
 /// The answer is known when compiling. `Any` cannot give it, since serde's values need not be `'static`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn is<T, N>() -> bool {
     typeid::of::<T>() == typeid::of::<N>()
 }
 
 /// The value, if `T` is its type.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 #[allow(unsafe_code)]
 fn cast<T, N: 'static>(value: N) -> Option<T> {
     // SAFETY: types with one id differ at most in their lifetimes, and those of `N` outlive all others.
@@ -101,56 +120,68 @@ fn cast<T, N: 'static>(value: N) -> Option<T> {
 }
 
 impl<'b> TypedCell<'_, 'b> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn presence(self) -> Presence {
         self.column.mask[usize::from(self.row)]
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn value<L: Lane<'b>>(self) -> Option<L> {
         self.column.raw(self.row).filter(|_| self.presence() == Presence::Value)
     }
 
+    /// What stands in the row's place, and whether it is a value and not a null.
+    ///
+    /// With `WHOLE`, every row of the batch must be readable. That test is the same for all of them, so the
+    /// compiler takes it out of their loop.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn read<L: Lane<'b>, const WHOLE: bool>(self, takes_null: bool) -> Option<(L, bool)> {
+        let tested = if WHOLE { self.column.worst } else { self.presence() };
+        let is_read =
+            if takes_null { tested != Presence::Unread } else { tested == Presence::Value };
+        let raw = self.column.raw::<L>(self.row).filter(|_| is_read)?;
+        Some((raw, !takes_null || self.presence() == Presence::Value))
+    }
+
     /// `T` is `N` or an `Option` of it.
-    #[inline(always)]
-    fn converted<T, N: 'static, L: Lane<'b>>(
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn converted<T, N: 'static, L: Lane<'b>, const WHOLE: bool>(
         self,
         request: Request,
         convert: impl Fn(L) -> Option<N>,
     ) -> Option<T> {
-        let presence = self.presence();
-        let is_read =
-            if is::<T, N>() { presence == Presence::Value } else { presence != Presence::Unread };
-        let Some(raw) = self.column.raw::<L>(self.row).filter(|_| is_read) else {
+        let Some((raw, is_value)) = self.read::<L, WHOLE>(!is::<T, N>()) else {
             cold_path();
-            self.requested.note(request);
+            if !WHOLE {
+                self.requested.note(request);
+            }
             return None;
         };
         // What stands in a null's place is converted too, since a branch on nulls would often be guessed wrong.
         let value = convert(raw)?;
-        if is::<T, N>() {
-            cast(value)
-        } else {
-            cast((presence == Presence::Value).then_some(value))
-        }
+        if is::<T, N>() { cast(value) } else { cast(is_value.then_some(value)) }
     }
 
-    /// As [`listed`](Self::listed), and also for a `String` or an `Option<&str>`.
-    #[inline(always)]
+    /// As [`listed`](Self::listed), and also for text.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     #[allow(unsafe_code)]
-    pub(super) fn native<T: Deserialize<'b>>(self) -> Option<T> {
+    pub(super) fn native<T: Deserialize<'b>, const WHOLE: bool>(self) -> Option<T> {
+        if !(is_bare_or_optional!(T, &str) || is_bare_or_optional!(T, String)) {
+            return self.listed::<T, WHOLE>();
+        }
+        let (text, is_value) =
+            self.read::<&'b str, WHOLE>(!is::<T, &str>() && !is::<T, String>())?;
+        let optional: Option<&'b str> = is_value.then_some(text);
         if is::<T, String>() {
-            cast(self.value::<&str>()?.to_owned())
-        } else if is::<T, Option<&str>>() {
-            let text = self
-                .column
-                .raw::<&'b str>(self.row)
-                .filter(|_| self.presence() != Presence::Unread)?;
-            let text: Option<&'b str> = (self.presence() == Presence::Value).then_some(text);
-            // SAFETY: `T` is an `Option<&'a str>`, which implements the trait only where `'b: 'a`.
-            Some(unsafe { std::mem::transmute_copy::<Option<&'b str>, T>(&text) })
+            cast(text.to_owned())
+        } else if is::<T, Option<String>>() {
+            cast(optional.map(str::to_owned))
+        } else if is::<T, &str>() {
+            // SAFETY: `T` is a `&'a str`, which implements the trait only where `'b: 'a`.
+            Some(unsafe { std::mem::transmute_copy::<&'b str, T>(&text) })
         } else {
-            self.listed()
+            // SAFETY: `T` is an `Option<&'a str>`, of which the same holds.
+            Some(unsafe { std::mem::transmute_copy::<Option<&'b str>, T>(&optional) })
         }
     }
 }

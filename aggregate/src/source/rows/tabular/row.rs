@@ -4,11 +4,20 @@ use serde::de::value::BorrowedStrDeserializer;
 use serde::de::{DeserializeSeed, Deserializer, Error as _, MapAccess, SeqAccess, Visitor};
 
 use super::column::Column;
+use super::native::is_native;
 use super::slot::{Slot, SlotCell};
 use crate::source::rows::row_error::{Cause, RowError};
 
-/// It is `PLAIN` if the type takes a list, and each field has a column.
-pub(super) struct RowDeserializer<'a, 'b, C, const PLAIN: bool> {
+/// What the reader of a row may count on, and so need not test.
+pub(super) type Way = u8;
+pub(super) const ANY: Way = 0;
+/// The type takes a list, and each field has a column.
+pub(super) const PLAIN: Way = 1;
+/// Besides, a field of a native type has no slow path. Unless its whole column was read ahead, it gives an
+/// error, and the row must be read in another way. That leaves a loop with no calls and hardly a test.
+pub(super) const WHOLE: Way = 2;
+
+pub(super) struct RowDeserializer<'a, 'b, C, const WAY: Way> {
     /// Those of the fields that are still to come.
     pub(super) slots: &'a [Slot<'b, C>],
     /// Its place in the batch.
@@ -17,12 +26,12 @@ pub(super) struct RowDeserializer<'a, 'b, C, const PLAIN: bool> {
     pub(super) takes_list: bool,
 }
 
-impl<'a, 'b, C: Column<'b>, const PLAIN: bool> RowDeserializer<'a, 'b, C, PLAIN> {
+impl<'a, 'b, C: Column<'b>, const WAY: Way> RowDeserializer<'a, 'b, C, WAY> {
     /// The cell of the next field, if the input has its column.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn next_cell(&mut self) -> Option<SlotCell<'a, 'b, C>> {
         let slot = self.slots.split_off_first()?;
-        (PLAIN || slot.column.is_some()).then_some(SlotCell(slot, self.index))
+        (WAY != ANY || slot.column.is_some()).then_some(SlotCell(slot, self.index))
     }
 }
 
@@ -38,30 +47,34 @@ macro_rules! from_first_cell {
 
 type Names = &'static [&'static str];
 
-impl<'b, C: Column<'b>, const PLAIN: bool> Deserializer<'b> for RowDeserializer<'_, 'b, C, PLAIN> {
+impl<'b, C: Column<'b>, const WAY: Way> Deserializer<'b> for RowDeserializer<'_, 'b, C, WAY> {
     type Error = RowError;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_struct<V: Visitor<'b>>(
         self,
         _: &str,
         _: Names,
         visitor: V,
     ) -> Result<V::Value, RowError> {
-        if PLAIN || self.takes_list { visitor.visit_seq(self) } else { visitor.visit_map(self) }
+        if WAY != ANY || self.takes_list {
+            visitor.visit_seq(self)
+        } else {
+            visitor.visit_map(self)
+        }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_seq<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
         visitor.visit_seq(self)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_tuple<V: Visitor<'b>>(self, _: usize, visitor: V) -> Result<V::Value, RowError> {
         visitor.visit_seq(self)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_tuple_struct<V: Visitor<'b>>(
         self,
         _: &str,
@@ -71,7 +84,7 @@ impl<'b, C: Column<'b>, const PLAIN: bool> Deserializer<'b> for RowDeserializer<
         visitor.visit_seq(self)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_newtype_struct<V: Visitor<'b>>(
         self,
         _: &str,
@@ -102,10 +115,10 @@ impl<'b, C: Column<'b>, const PLAIN: bool> Deserializer<'b> for RowDeserializer<
     }
 }
 
-impl<'b, C: Column<'b>, const PLAIN: bool> SeqAccess<'b> for RowDeserializer<'_, 'b, C, PLAIN> {
+impl<'b, C: Column<'b>, const WAY: Way> SeqAccess<'b> for RowDeserializer<'_, 'b, C, WAY> {
     type Error = RowError;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn next_element_seed<S: DeserializeSeed<'b>>(
         &mut self,
         seed: S,
@@ -117,18 +130,32 @@ impl<'b, C: Column<'b>, const PLAIN: bool> SeqAccess<'b> for RowDeserializer<'_,
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn next_element<T: serde::Deserialize<'b>>(&mut self) -> Result<Option<T>, RowError> {
-        let slot = self.slots.first().filter(|slot| PLAIN || slot.column.is_some());
-        if let Some(value) = slot.and_then(|slot| SlotCell(slot, self.index).typed().native()) {
+        let slot = self.slots.first().filter(|slot| WAY != ANY || slot.column.is_some());
+        let cell = slot.map(|slot| SlotCell(slot, self.index).typed());
+        let native = match cell {
+            Some(cell) => {
+                if const { WAY == WHOLE } {
+                    cell.native::<T, true>()
+                } else {
+                    cell.native::<T, false>()
+                }
+            }
+            None => None,
+        };
+        if let Some(value) = native {
             self.next_cell();
             return Ok(Some(value));
+        }
+        if WAY == WHOLE && is_native::<T>() {
+            return Err(Cause::NoMember(0).into());
         }
         self.next_element_seed(std::marker::PhantomData)
     }
 }
 
-impl<'b, C: Column<'b>, const PLAIN: bool> MapAccess<'b> for RowDeserializer<'_, 'b, C, PLAIN> {
+impl<'b, C: Column<'b>, const WAY: Way> MapAccess<'b> for RowDeserializer<'_, 'b, C, WAY> {
     type Error = RowError;
 
     fn next_key_seed<S: DeserializeSeed<'b>>(

@@ -38,12 +38,13 @@ impl<'b, C: Column<'b>> Slot<'b, C> {
         self.requested.get().is_some_and(|request| request != Request::Any)
     }
 
-    /// Moves on to the batch that starts at `first_row`.
-    pub(super) fn load(&mut self, first_row: usize, scratch: &mut C::Scratch) {
+    /// Moves on to the batch of `len` rows that starts at `first_row`.
+    pub(super) fn load(&mut self, first_row: usize, len: usize, scratch: &mut C::Scratch) {
         self.first_row = first_row;
         if let Some(column) = self.column.filter(|_| self.requested.get().is_some()) {
             self.typed.mask.fill(Presence::Unread);
             column.fill(self.requested, first_row, &mut self.typed, scratch);
+            self.typed.seal(len);
         }
     }
 }
@@ -60,7 +61,7 @@ impl<C> Clone for SlotCell<'_, '_, C> {
 impl<C> Copy for SlotCell<'_, '_, C> {}
 
 impl<'a, 'b, C: Column<'b>> SlotCell<'a, 'b, C> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn typed(self) -> TypedCell<'a, 'b> {
         TypedCell { column: &self.0.typed, requested: self.0.requested, row: self.1 }
     }
@@ -72,7 +73,7 @@ impl<'a, 'b, C: Column<'b>> SlotCell<'a, 'b, C> {
     }
 
     /// The slow path. It notes the request, so that the next batch is read ahead.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn unbuffered<T>(self, request: Option<Request>, read: impl FnOnce(C::Cell) -> T) -> T {
         let requested = self.0.requested;
         self.in_column(move |column, row| {
@@ -82,7 +83,7 @@ impl<'a, 'b, C: Column<'b>> SlotCell<'a, 'b, C> {
     }
 
     /// For a type that may take the cell as text. `read` is the cell's own method.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn as_text<V: Visitor<'b>>(
         self,
         visitor: V,
@@ -95,7 +96,7 @@ impl<'a, 'b, C: Column<'b>> SlotCell<'a, 'b, C> {
         };
         // This is how a listed type is reached inside a newtype. A user's own visitor gets the text.
         if (request != Request::Text || type_name::<V>().starts_with("<jiff::signed_duration::"))
-            && let Some(value) = self.typed().listed()
+            && let Some(value) = self.typed().listed::<_, false>()
         {
             return Ok(value);
         }
@@ -129,7 +130,7 @@ impl<'a, 'b, C: Column<'b>> SlotCell<'a, 'b, C> {
 
 macro_rules! primitives {
     ($($request:ident($lane:ty): $($method:ident $visit:ident),+;)*) => {$($(
-        #[inline(always)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn $method<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
             // With some features of its crate a `Decimal` asks for a float, and would lose digits by one.
             if Request::$request == Request::Double && Known::of_visitor::<V>().is_some_and(Known::is_decimal) {
@@ -170,17 +171,17 @@ impl<'b, C: Column<'b>> Deserializer<'b> for SlotCell<'_, 'b, C> {
         Bool(bool): deserialize_bool visit_bool;
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_str<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
         self.as_text(visitor, |cell, visitor| cell.deserialize_str(visitor))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_string<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
         self.deserialize_str(visitor)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_any<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
         if Known::of_visitor::<V>().is_some_and(Known::reads_text) {
             return self.as_text(visitor, |cell, visitor| cell.deserialize_any(visitor));
@@ -208,7 +209,7 @@ impl<'b, C: Column<'b>> Deserializer<'b> for SlotCell<'_, 'b, C> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_option<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
         let is_missing = |column: C, row: usize| {
             self.0.requested.is_optional.set(true);
@@ -221,7 +222,7 @@ impl<'b, C: Column<'b>> Deserializer<'b> for SlotCell<'_, 'b, C> {
         if is_none { visitor.visit_none() } else { visitor.visit_some(self) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_newtype_struct<V: Visitor<'b>>(
         self,
         _: &str,
@@ -230,7 +231,7 @@ impl<'b, C: Column<'b>> Deserializer<'b> for SlotCell<'_, 'b, C> {
         visitor.visit_newtype_struct(self)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_enum<V: Visitor<'b>>(
         self,
         name: Name,

@@ -17,7 +17,7 @@ pub(crate) enum Presence {
 }
 
 impl Presence {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn of(is_read: bool) -> Self {
         if is_read { Self::Value } else { Self::Unread }
     }
@@ -58,7 +58,7 @@ macro_rules! kinds {
         }
 
         $(impl<'b> Lane<'b> for $type {
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn stored<'c>(values: &'c Values<'b>) -> Option<&'c [Self; BATCH]> {
                 if let Values::$kind(storage) = values { Some(&storage.values) } else { None }
             }
@@ -103,20 +103,33 @@ pub(crate) struct ReadEntries<T> {
 /// The values of a batch, all of one kind, and which rows have one.
 pub(crate) struct TypedColumn<'b> {
     pub(crate) mask: [Presence; BATCH],
+    /// The worst in the mask: an unread row, or else a null.
+    pub(super) worst: Presence,
     values: Values<'b>,
 }
 
 impl Default for TypedColumn<'_> {
     fn default() -> Self {
-        Self { mask: [Presence::Unread; BATCH], values: Values::None }
+        Self { mask: [Presence::Unread; BATCH], worst: Presence::Unread, values: Values::None }
     }
 }
 
 impl<'b> TypedColumn<'b> {
     /// Whatever stands in a row's place, which means something only if the mask says so.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn raw<T: Lane<'b>>(&self, row: u8) -> Option<T> {
         Some(T::stored(&self.values)?[usize::from(row)])
+    }
+
+    /// Ends the filling of so many rows.
+    pub(super) fn seal(&mut self, len: usize) {
+        let has = |wanted: Presence| {
+            self.mask[..len].iter().fold(false, |has, &own| has | (own == wanted))
+        };
+        self.worst = [Presence::Unread, Presence::Null]
+            .into_iter()
+            .find(|&own| has(own))
+            .unwrap_or(Presence::Value);
     }
 
     /// The column, to be filled with values of this kind.
@@ -134,7 +147,7 @@ pub(crate) struct Lanes<'c, T> {
 }
 
 /// Sets each row to what `read` makes of its item, with no branch of its own.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn fill_lanes<I, T: Default>(
     (values, mask): (&mut [T], &mut [Presence]),
     items: impl IntoIterator<Item = I>,
@@ -147,14 +160,14 @@ pub(crate) fn fill_lanes<I, T: Default>(
 }
 
 impl<T> Lanes<'_, T> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn slices(&mut self) -> (&mut [T], &mut [Presence]) {
         (self.values, self.mask)
     }
 }
 
 /// The nearest `f32` of a number whose nearest `f64` this is, unless rounding twice could miss that.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn rounded_again(nearest: f64) -> Option<f32> {
     const DROPPED_BITS: u32 = f64::MANTISSA_DIGITS - f32::MANTISSA_DIGITS;
     let is_halfway = nearest.to_bits() % (1 << DROPPED_BITS) == 1 << (DROPPED_BITS - 1);
