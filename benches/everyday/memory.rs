@@ -68,25 +68,20 @@ pub fn ask(path: &str) {
 
     let rows =
         all.iter().map(|row| Delay { carrier: text(&row.carrier), arr_delay: row.arr_delay });
-    race(
-        1,
-        rows,
-        |rows| Q1::from_samples(rows),
-        |rows| {
-            let mut groups: HashMap<String, (u64, f64, f64, u64)> = HashMap::new();
-            for row in rows {
-                let group = groups.entry_ref(row.carrier).or_insert((0, f64::MIN, 0.0, 0));
-                group.0 += 1;
-                if let Some(delay) = row.arr_delay {
-                    group.1 = group.1.max(delay);
-                    if delay > 0.0 {
-                        (group.2, group.3) = (group.2 + delay, group.3 + 1);
-                    }
+    race(1, rows, Q1::from_samples, |rows| {
+        let mut groups: HashMap<String, (u64, f64, f64, u64)> = HashMap::new();
+        for row in rows {
+            let group = groups.entry_ref(row.carrier).or_insert((0, f64::MIN, 0.0, 0));
+            group.0 += 1;
+            if let Some(delay) = row.arr_delay {
+                group.1 = group.1.max(delay);
+                if delay > 0.0 {
+                    (group.2, group.3) = (group.2 + delay, group.3 + 1);
                 }
             }
-            groups
-        },
-    );
+        }
+        groups
+    });
 
     let rows = all.iter().map(|row| Route {
         month: row.month,
@@ -94,23 +89,16 @@ pub fn ask(path: &str) {
         dest: text(&row.dest),
         distance: row.distance,
     });
-    race(
-        2,
-        rows,
-        |rows| Q2::from_samples(rows),
-        |rows| {
-            let mut groups: HashMap<(String, String), (u64, i64)> = HashMap::new();
-            for row in rows.iter().filter(|row| (6..=8).contains(&row.month)) {
-                match groups.get_mut(&Pair(row.origin, row.dest)) {
-                    Some(group) => *group = (group.0 + 1, group.1 + row.distance),
-                    None => {
-                        _ = groups.insert((row.origin.into(), row.dest.into()), (1, row.distance))
-                    }
-                }
+    race(2, rows, Q2::from_samples, |rows| {
+        let mut groups: HashMap<(String, String), (u64, i64)> = HashMap::new();
+        for row in rows.iter().filter(|row| (6..=8).contains(&row.month)) {
+            match groups.get_mut(&Pair(row.origin, row.dest)) {
+                Some(group) => *group = (group.0 + 1, group.1 + row.distance),
+                None => _ = groups.insert((row.origin.into(), row.dest.into()), (1, row.distance)),
             }
-            groups
-        },
-    );
+        }
+        groups
+    });
 
     let rows = all.iter().map(|row| Arrival { dest: text(&row.dest), arr_delay: row.arr_delay });
     race(
@@ -125,34 +113,26 @@ pub fn ask(path: &str) {
             by_dest(rows, Vec::push).into_iter().map(median).collect::<Vec<_>>()
         },
     );
-    race(
-        4,
-        rows,
-        |rows| Q4::from_samples(rows),
-        |rows| by_dest(rows, |own: &mut Quantiles, delay| own.push(&delay)),
-    );
+    race(4, rows, Q4::from_samples, |rows| {
+        by_dest(rows, |own: &mut Quantiles, delay| own.push(&delay))
+    });
 
     let rows = all.iter().map(|row| Plane {
         carrier: text(&row.carrier),
         tailnum: row.tailnum.as_deref().map(text),
     });
-    race(
-        5,
-        rows,
-        |rows| Q5::from_samples(rows),
-        |rows| {
-            let mut groups: HashMap<String, hashbrown::HashSet<String>> = HashMap::new();
-            for row in rows {
-                row.tailnum.inspect(|&plane| {
-                    _ = groups
-                        .entry_ref(row.carrier)
-                        .or_default()
-                        .get_or_insert_with(plane, str::to_owned)
-                });
-            }
-            groups
-        },
-    );
+    race(5, rows, Q5::from_samples, |rows| {
+        let mut groups: HashMap<String, hashbrown::HashSet<String>> = HashMap::new();
+        for row in rows {
+            row.tailnum.inspect(|&plane| {
+                _ = groups
+                    .entry_ref(row.carrier)
+                    .or_default()
+                    .get_or_insert_with(plane, str::to_owned)
+            });
+        }
+        groups
+    });
 
     let rows = all.iter().map(|row| Delays {
         dep_delay: row.dep_delay,
@@ -190,16 +170,11 @@ pub fn ask(path: &str) {
         dest: text(&row.dest),
         distance: row.distance,
     });
-    race(
-        8,
-        rows,
-        |rows| Q8::from_samples(rows),
-        |rows| {
-            let mut groups: HashMap<String, i64> = HashMap::new();
-            for row in rows.iter().filter(|row| row.dest == "SEA") {
-                *groups.entry_ref(row.carrier).or_default() += row.distance;
-            }
-            groups
-        },
-    );
+    race(8, rows, Q8::from_samples, |rows| {
+        let mut groups: HashMap<String, i64> = HashMap::new();
+        for row in rows.iter().filter(|row| row.dest == "SEA") {
+            *groups.entry_ref(row.carrier).or_default() += row.distance;
+        }
+        groups
+    });
 }
