@@ -24,7 +24,7 @@ pub(crate) fn push_block(model: &Struct<'_>, field: &Field<'_>, sample_type: &Ty
         let test = Source { when: Some(when), ..source.without_expressions() };
         let pass = under_condition(model, &field.fed_by(test), quote!(#passes = true));
         quote! {
-            let mut #selection = <#library::__support::Selection<'_, #sample_type> as ::core::default::Default>::default();
+            let mut #selection = <#library::__support::PassingRows<'_, #sample_type> as ::core::default::Default>::default();
             let #block = #selection.select(#block, #[inline(always)] |#sample| {
                 let mut #passes = false;
                 #pass
@@ -37,7 +37,7 @@ pub(crate) fn push_block(model: &Struct<'_>, field: &Field<'_>, sample_type: &Ty
     let (key, is_bound) = (&source.by[0], field.source.when.is_some());
     let keyed = KeyedField { model, field, sample_type };
     let push = if can_repeat && expression::only_reads(key) {
-        keyed.look_up(field, quote!(#sample_type), quote!(#sample))
+        keyed.look_up(field, quote!(#sample_type), TokenStream::new())
     } else if is_bound {
         keyed.each_row(feed::push(model, field))
     } else if members(key)
@@ -113,22 +113,25 @@ impl KeyedField<'_> {
         let fill = self.each_row(quote!(#bind #add;));
         let mut source = self.field.source.clone();
         source.by[0] = read;
-        let look_up =
-            self.look_up(&self.field.fed_by(source), quote!(_), quote!(&(#sample, ref #computed)));
-        let library = self.model.library();
+        let (library, sample_type) = (self.model.library(), self.sample_type);
+        let kind = quote!(#library::__support::ListedKey<'_, #sample_type, _>);
+        let unpack = quote!(let (#sample, #computed) = #sample.get(););
+        let look_up = self.look_up(&self.field.fed_by(source), kind, unpack);
         quote! {
-            let mut #list = #library::__support::KeyList::for_block(#block);
-            #fill
-            let #block = #list.rows();
-            #look_up
+            #library::__support::KeyList::<#sample_type, _>::lend(|mut #list| {
+                #fill
+                let #block = #list.rows();
+                #look_up
+            });
         }
     }
 
-    /// Gives the map the block, whose items are of a `kind` that matches `pattern`.
-    fn look_up(&self, field: &Field<'_>, kind: TokenStream, pattern: TokenStream) -> TokenStream {
+    /// Gives the map the block, whose items are of a `kind` from which `unpack` takes the sample.
+    fn look_up(&self, field: &Field<'_>, kind: TokenStream, unpack: TokenStream) -> TokenStream {
         let (model, member, by) = (self.model, &field.member, &field.source.by[0]);
         let (library, aggregator) = (model.library(), feed::aggregator(model, field));
-        let [block, sink, key, target] = ["block", "sink", "key0", "field"].map(local);
+        let [block, sample, sink, key, target] =
+            ["block", "sample", "sink", "key0", "field"].map(local);
         let hints = local(&format!("hints{}", field.index));
         let value = Names::of(&field.source).borrow(by, &quote!(#library::__support), true);
         let group = feed::group(by, &key);
@@ -143,8 +146,8 @@ impl KeyedField<'_> {
                 &mut self.#member,
                 &mut #hints,
                 #block,
-                #[inline(always)] |#pattern, #sink| { #give_key },
-                #[inline(always)] |#pattern, #sink| { #push; },
+                #[inline(always)] |#sample, #sink| { #unpack #give_key },
+                #[inline(always)] |#sample, #sink| { #unpack #push; },
             );
         }
     }

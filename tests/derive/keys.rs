@@ -180,3 +180,14 @@ fn a_call_runs_once_for_a_sample() {
     assert_eq!(counted.called.values().map(|count| count.0).sum::<u64>(), 3000);
     assert_eq!((counted.bound[&1], counted.chained[&4]), (Count(1750), Count(1600)));
 }
+
+#[test]
+fn keys_may_be_larger_than_a_stack_has_room_for() {
+    #[derive(Aggregate)]
+    #[aggregate(sample = Trip)]
+    struct Wide(#[aggregate(by = [sample.seats; 8192])] Mapped<[u8; 8192], Count>);
+
+    let trips = &trips()[..600];
+    let expected = trips.iter().filter(|trip| trip.seats == 3).count();
+    assert_eq!(Wide::from_samples(trips).0[&[3; 8192]], Count(expected as u64));
+}

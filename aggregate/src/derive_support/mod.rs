@@ -73,7 +73,7 @@ pub use each::each;
 pub use finished::{Checked, finishes};
 pub use params::{Complete, TakesRowsWith, take_grouped_rows_with, take_rows_with};
 pub use rows::{Blockwise, Pace, Parameterized, SampleRef, blocks, iterated, push_slice, visit};
-pub use selection::{KeyList, Selection, copies_keys};
+pub use selection::{KeyList, ListedKey, PassingRows, copies_keys};
 #[cfg(feature = "table")]
 pub use serde;
 pub use stage::BufferWriter;

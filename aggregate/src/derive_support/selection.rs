@@ -9,16 +9,16 @@ use crate::input::Input;
 
 /// The samples of a block that pass a `when`.
 #[derive(Debug)]
-pub struct Selection<'a, S: ?Sized>([Option<&'a S>; BLOCK]);
+pub struct PassingRows<'a, S: ?Sized>([Option<&'a S>; BLOCK]);
 
-impl<S: ?Sized> Default for Selection<'_, S> {
+impl<S: ?Sized> Default for PassingRows<'_, S> {
     #[inline(always)]
     fn default() -> Self {
         Self([None; BLOCK])
     }
 }
 
-impl<'a, S: ?Sized> Selection<'a, S> {
+impl<'a, S: ?Sized> PassingRows<'a, S> {
     /// Tests each row of a block, once.
     #[inline(never)]
     pub fn select<R: SampleRef<S>>(
@@ -37,30 +37,55 @@ impl<'a, S: ?Sized> Selection<'a, S> {
     }
 }
 
-/// The samples of a block, each with what was computed of its key.
+/// A sample, and what was computed of its key.
 #[derive(Debug)]
-pub struct KeyList<'a, S: ?Sized, T>(Vec<(&'a S, T)>);
+pub struct ListedKey<'a, S: ?Sized, T>(Option<(&'a S, T)>);
 
-impl<'a, S: ?Sized, T> KeyList<'a, S, T> {
-    /// An empty one, with room for the block.
+impl<'a, S: ?Sized, T> ListedKey<'a, S, T> {
+    /// Both.
     #[inline(always)]
-    pub fn for_block<R>(block: &[R]) -> Self {
-        Self(Vec::with_capacity(block.len()))
+    #[must_use]
+    pub fn get(&self) -> (&'a S, &T) {
+        let (sample, computed) =
+            self.0.as_ref().expect("a list gives only the rows that were added");
+        (sample, computed)
+    }
+}
+
+/// The samples of a block, with their keys.
+#[derive(Debug)]
+pub struct KeyList<'r, 'a, S: ?Sized, T> {
+    room: &'r mut [ListedKey<'a, S, T>],
+    len: usize,
+}
+
+impl<'a, S: ?Sized, T> KeyList<'_, 'a, S, T> {
+    /// Lends `work` an empty list. It lies on the stack unless the keys are large.
+    #[inline(always)]
+    pub fn lend(work: impl FnOnce(KeyList<'_, 'a, S, T>)) {
+        // In a function of its own, the lists of a wide struct do not add up to one huge frame.
+        #[inline(never)]
+        fn on_stack<'a, S: ?Sized + 'a, T>(work: impl FnOnce(KeyList<'_, 'a, S, T>)) {
+            work(KeyList { room: &mut [const { ListedKey(None) }; BLOCK], len: 0 });
+        }
+        if const { size_of::<T>() <= 128 } {
+            return on_stack(work);
+        }
+        work(KeyList { room: &mut Vec::from_iter((0..BLOCK).map(|_| ListedKey(None))), len: 0 });
     }
 
     /// Adds a row.
     #[inline(always)]
     pub fn add(&mut self, sample: &'a S, computed: T) {
-        // With no call to grow the list, its length can stay in a register.
-        assert!(self.0.len() < self.0.capacity());
-        self.0.push((sample, computed));
+        self.room[self.len].0 = Some((sample, computed));
+        self.len += 1;
     }
 
     /// The rows, in order.
     #[inline(always)]
     #[must_use]
-    pub fn rows(&self) -> &[(&'a S, T)] {
-        &self.0
+    pub fn rows(&self) -> &[ListedKey<'a, S, T>] {
+        &self.room[..self.len]
     }
 }
 
