@@ -43,10 +43,11 @@ pub(crate) struct Requested {
 }
 
 impl Requested {
-    /// The first request counts, so that a column keeps to one kind.
+    /// The first request for a type counts, so that a column keeps to one kind. Beside `flatten`, a field's
+    /// column is taken as any value until the field's key is found.
     #[inline(never)]
     pub(super) fn note(&self, request: Request) {
-        self.first.set(self.first.get().or(Some(request)));
+        self.first.set(self.first.get().filter(|&first| first != Request::Any).or(Some(request)));
     }
 
     pub(crate) fn get(&self) -> Option<Request> {
