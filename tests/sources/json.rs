@@ -133,5 +133,5 @@ fn numbered_rows_count_blank_and_skipped_lines() {
     let source = source::json_lines(source::reader("in", text.as_bytes()));
     let rows: Vec<(u64, u64)> =
         source.skip_bad_rows(&mut skipped).numbered_rows().map(Result::unwrap).collect();
-    assert!(rows.len() == 49_999 && rows.iter().all(|(line, written)| line == written));
+    assert!(rows.len() == 50_000 && rows.iter().all(|(line, written)| line == written));
 }

@@ -156,7 +156,7 @@ type Offered<F, Op, S, P> = (Field<F, Op>, PhantomData<S>, PhantomData<P>);
 /// The dispatcher, at one priority, that offers a whole block to a field with no attributes. `P` is the type
 /// of the parameters, or `()`.
 #[derive(Debug)]
-pub struct Offer<F, Op, S: ?Sized, P: ?Sized, const PRIORITY: u8>(
+pub struct BlockOffer<F, Op, S: ?Sized, P: ?Sized, const PRIORITY: u8>(
     PhantomData<Offered<F, Op, S, P>>,
 );
 
@@ -164,12 +164,12 @@ impl<F, Op> Field<F, Op> {
     /// The dispatcher whose `take` says whether the field took a block as it is.
     #[inline(always)]
     #[must_use]
-    pub fn offer<S: ?Sized, P: ?Sized>(self, _: &P) -> Offer<F, Op, S, P, 0> {
-        Offer(PhantomData)
+    pub fn offer<S: ?Sized, P: ?Sized>(self, _: &P) -> BlockOffer<F, Op, S, P, 0> {
+        BlockOffer(PhantomData)
     }
 }
 
-impl<F, Op: AddsSample<F, S>, S: ?Sized, P: ?Sized> Offer<F, Op, S, P, 0> {
+impl<F, Op: AddsSample<F, S>, S: ?Sized, P: ?Sized> BlockOffer<F, Op, S, P, 0> {
     /// The samples need no conversion.
     #[inline(always)]
     pub fn take<R: SampleRef<S>>(&self, field: &mut F, block: &[R], _: &P, pace: Pace) -> bool {
@@ -177,7 +177,7 @@ impl<F, Op: AddsSample<F, S>, S: ?Sized, P: ?Sized> Offer<F, Op, S, P, 0> {
     }
 }
 
-impl<F: Parameterized<S, P>, S: ?Sized, P: ?Sized> Offer<F, Own, S, P, 1> {
+impl<F: Parameterized<S, P>, S: ?Sized, P: ?Sized> BlockOffer<F, Own, S, P, 1> {
     /// They need only the parameters.
     #[inline(always)]
     pub fn take<R: SampleRef<S>>(&self, field: &mut F, block: &[R], params: &P, _: Pace) -> bool {
@@ -186,7 +186,7 @@ impl<F: Parameterized<S, P>, S: ?Sized, P: ?Sized> Offer<F, Own, S, P, 1> {
     }
 }
 
-impl<F, Op, S: ?Sized, P: ?Sized> Offer<F, Op, S, P, 2> {
+impl<F, Op, S: ?Sized, P: ?Sized> BlockOffer<F, Op, S, P, 2> {
     /// They must be gathered.
     #[inline(always)]
     pub fn take<R>(&self, _: &mut F, _: &[R], _: &P, _: Pace) -> bool {
@@ -194,4 +194,4 @@ impl<F, Op, S: ?Sized, P: ?Sized> Offer<F, Op, S, P, 2> {
     }
 }
 
-fall_back!([F, Op, S: ?Sized, P: ?Sized] Offer<F, Op, S, P>: 0 1);
+fall_back!([F, Op, S: ?Sized, P: ?Sized] BlockOffer<F, Op, S, P>: 0 1);
