@@ -6,9 +6,10 @@ use std::ops::{ControlFlow, Range};
 use serde::Deserialize;
 
 use super::column::{Column, Requested};
-use super::row::{ANY, PLAIN, RowDeserializer, WHOLE, Way};
+use super::row::RowDeserializer;
 use super::slot::Slot;
 use super::typed::BATCH;
+use super::whole::WholeRow;
 use super::{Fields, RowError, flatten};
 use crate::__support::RowSink;
 use crate::source::rows::gathered::RowBatch;
@@ -58,22 +59,15 @@ impl Binding {
         self.choose_keys::<S, C>(&mut slots, rows.clone());
         let takes_list = self.fields.takes_list;
         let is_plain = takes_list && slots.iter().all(|slot| slot.column.is_some());
-        let read_batch = if is_plain { S::read_batch::<C, PLAIN> } else { S::read_batch::<C, ANY> };
+        let read_batch =
+            if is_plain { S::read_batch::<C, true> } else { S::read_batch::<C, false> };
 
         let (mut scratch, mut gathered) = (C::Scratch::default(), Gathered::new(sink, rows.len()));
         let _ = rows.clone().step_by(BATCH).try_for_each(|first| {
             let mut left = 0..BATCH.min(rows.end - first);
             slots.iter_mut().for_each(|slot| slot.load(first, left.len(), &mut scratch));
             if is_plain && self.fields.passes_errors_on {
-                match S::read_batch::<C, WHOLE>(
-                    &slots,
-                    true,
-                    left.clone(),
-                    gathered.with_room(left.len()),
-                ) {
-                    Ok(()) => return ControlFlow::Continue(()),
-                    Err((index, _)) => left.start = index,
-                }
+                left.start = S::read_whole(&slots, left.len(), gathered.with_room(left.len()));
             }
             while let Err((index, error)) =
                 read_batch(&slots, takes_list, left.clone(), gathered.with_room(left.len()))
@@ -131,8 +125,23 @@ impl Binding {
 /// The compiler puts a method of the row type in the same unit of code as its `deserialize`, where
 /// that can be inlined. A free function would call it for every row.
 trait ReadBatch<'b>: Deserialize<'b> {
+    /// Says how many of the first `len` rows it has read.
     #[inline(never)]
-    fn read_batch<C: Column<'b>, const WAY: Way>(
+    fn read_whole<C: Column<'b>>(
+        slots: &[Slot<'b, C>],
+        len: usize,
+        rows: &mut RowBatch<Self>,
+    ) -> usize {
+        let read = rows.try_extend(
+            0..len,
+            #[inline(always)]
+            |index| Self::deserialize(WholeRow { slots, index: index as u8 }),
+        );
+        read.map_or_else(|(index, _)| index, |()| len)
+    }
+
+    #[inline(never)]
+    fn read_batch<C: Column<'b>, const PLAIN: bool>(
         slots: &[Slot<'b, C>],
         takes_list: bool,
         indexes: Range<usize>,
@@ -142,7 +151,7 @@ trait ReadBatch<'b>: Deserialize<'b> {
             indexes,
             #[inline(always)]
             |index| {
-                Self::deserialize(RowDeserializer::<C, WAY> {
+                Self::deserialize(RowDeserializer::<C, PLAIN> {
                     slots,
                     index: index as u8,
                     takes_list,

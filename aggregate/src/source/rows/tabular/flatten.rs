@@ -4,7 +4,7 @@
 use serde::Deserialize;
 
 use super::column::Column;
-use super::row::{ANY, RowDeserializer};
+use super::row::RowDeserializer;
 use super::slot::Slot;
 use crate::source::rows::ReadError;
 use crate::source::rows::row_error::RowError;
@@ -15,7 +15,7 @@ fn outcome<'a, 'b: 'a, S: Deserialize<'b>, C: Column<'b> + 'a>(
     row: usize,
 ) -> Result<(), RowError> {
     let slots: Vec<Slot<'b, C>> = fields.map(|(slot, key)| slot.unbuffered(key, row)).collect();
-    S::deserialize(RowDeserializer::<C, ANY> { slots: &slots, index: 0, takes_list: false })
+    S::deserialize(RowDeserializer::<C, false> { slots: &slots, index: 0, takes_list: false })
         .map(drop)
 }
 

@@ -2,7 +2,7 @@
 //!
 //! `fields` finds the columns that a row type reads. A format then gives a
 //! [`Column`] for each, whose cells are the definition of what a value is read as. `binding` loops over
-//! the rows, `row` is one of them, and `slot` is one cell, which is as a rule taken from a `typed` column.
+//! the rows, `row` is one of them, `whole` is its fast path, and `slot` is one cell, which is as a rule taken from a `typed` column.
 
 mod binding;
 pub(crate) mod calendar;

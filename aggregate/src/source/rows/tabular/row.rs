@@ -4,20 +4,11 @@ use serde::de::value::BorrowedStrDeserializer;
 use serde::de::{DeserializeSeed, Deserializer, Error as _, MapAccess, SeqAccess, Visitor};
 
 use super::column::Column;
-use super::native::is_native;
 use super::slot::{Slot, SlotCell};
 use crate::source::rows::row_error::{Cause, RowError};
 
-/// What the reader of a row may count on, and so need not test.
-pub(super) type Way = u8;
-pub(super) const ANY: Way = 0;
-/// The type takes a list, and each field has a column.
-pub(super) const PLAIN: Way = 1;
-/// Besides, a field of a native type has no slow path. Unless its whole column was read ahead, it gives an
-/// error, and the row must be read in another way. That leaves a loop with no calls and hardly a test.
-pub(super) const WHOLE: Way = 2;
-
-pub(super) struct RowDeserializer<'a, 'b, C, const WAY: Way> {
+/// It is `PLAIN` if the type takes a list, and each field has a column.
+pub(super) struct RowDeserializer<'a, 'b, C, const PLAIN: bool> {
     /// Those of the fields that are still to come.
     pub(super) slots: &'a [Slot<'b, C>],
     /// Its place in the batch.
@@ -26,12 +17,12 @@ pub(super) struct RowDeserializer<'a, 'b, C, const WAY: Way> {
     pub(super) takes_list: bool,
 }
 
-impl<'a, 'b, C: Column<'b>, const WAY: Way> RowDeserializer<'a, 'b, C, WAY> {
+impl<'a, 'b, C: Column<'b>, const PLAIN: bool> RowDeserializer<'a, 'b, C, PLAIN> {
     /// The cell of the next field, if the input has its column.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn next_cell(&mut self) -> Option<SlotCell<'a, 'b, C>> {
         let slot = self.slots.split_off_first()?;
-        (WAY != ANY || slot.column.is_some()).then_some(SlotCell(slot, self.index))
+        (PLAIN || slot.column.is_some()).then_some(SlotCell(slot, self.index))
     }
 }
 
@@ -47,7 +38,7 @@ macro_rules! from_first_cell {
 
 type Names = &'static [&'static str];
 
-impl<'b, C: Column<'b>, const WAY: Way> Deserializer<'b> for RowDeserializer<'_, 'b, C, WAY> {
+impl<'b, C: Column<'b>, const PLAIN: bool> Deserializer<'b> for RowDeserializer<'_, 'b, C, PLAIN> {
     type Error = RowError;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -57,11 +48,7 @@ impl<'b, C: Column<'b>, const WAY: Way> Deserializer<'b> for RowDeserializer<'_,
         _: Names,
         visitor: V,
     ) -> Result<V::Value, RowError> {
-        if WAY != ANY || self.takes_list {
-            visitor.visit_seq(self)
-        } else {
-            visitor.visit_map(self)
-        }
+        if PLAIN || self.takes_list { visitor.visit_seq(self) } else { visitor.visit_map(self) }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -115,7 +102,7 @@ impl<'b, C: Column<'b>, const WAY: Way> Deserializer<'b> for RowDeserializer<'_,
     }
 }
 
-impl<'b, C: Column<'b>, const WAY: Way> SeqAccess<'b> for RowDeserializer<'_, 'b, C, WAY> {
+impl<'b, C: Column<'b>, const PLAIN: bool> SeqAccess<'b> for RowDeserializer<'_, 'b, C, PLAIN> {
     type Error = RowError;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -132,30 +119,18 @@ impl<'b, C: Column<'b>, const WAY: Way> SeqAccess<'b> for RowDeserializer<'_, 'b
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn next_element<T: serde::Deserialize<'b>>(&mut self) -> Result<Option<T>, RowError> {
-        let slot = self.slots.first().filter(|slot| WAY != ANY || slot.column.is_some());
-        let cell = slot.map(|slot| SlotCell(slot, self.index).typed());
-        let native = match cell {
-            Some(cell) => {
-                if const { WAY == WHOLE } {
-                    cell.native::<T, true>()
-                } else {
-                    cell.native::<T, false>()
-                }
-            }
-            None => None,
-        };
-        if let Some(value) = native {
+        let slot = self.slots.first().filter(|slot| PLAIN || slot.column.is_some());
+        if let Some(value) =
+            slot.and_then(|slot| SlotCell(slot, self.index).typed().native::<T, false>())
+        {
             self.next_cell();
             return Ok(Some(value));
-        }
-        if WAY == WHOLE && is_native::<T>() {
-            return Err(Cause::NoMember(0).into());
         }
         self.next_element_seed(std::marker::PhantomData)
     }
 }
 
-impl<'b, C: Column<'b>, const WAY: Way> MapAccess<'b> for RowDeserializer<'_, 'b, C, WAY> {
+impl<'b, C: Column<'b>, const PLAIN: bool> MapAccess<'b> for RowDeserializer<'_, 'b, C, PLAIN> {
     type Error = RowError;
 
     fn next_key_seed<S: DeserializeSeed<'b>>(
