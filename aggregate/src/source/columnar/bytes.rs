@@ -67,9 +67,10 @@ fn copied(array: &dyn Array, rows: Range<usize>) -> usize {
             array => {
                 // A null may have any key.
                 let (entries, keys) = (array.values(), array.keys().values()[rows].iter().map(|key| key.as_usize()));
-                let keys = keys.filter(|&key| key < entries.len());
-                match entries.as_string_opt::<i32>() {
-                    Some(texts) => keys.map(|key| texts.value_length(key) as usize).sum(),
+                let count = entries.len();
+                let keys = keys.filter(|&key| key < count);
+                match entries.as_string_opt::<i32>().map(|texts| texts.value_offsets()) {
+                    Some(offsets) => keys.map(|key| (offsets[key + 1] - offsets[key]) as usize).sum(),
                     None => keys.map(|key| copied(entries, key..key + 1)).sum(),
                 }
             }
