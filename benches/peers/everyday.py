@@ -72,11 +72,12 @@ def polars_engine(path: str) -> Callable:
     from polars import col
 
     if path.endswith("csv"):
-        kinds = {"time_hour": pl.Datetime("us")}
+        kinds, zone = {}, ""
         if "weather" in path:
-            kinds = {"time_hour": pl.Datetime("us", "UTC"), "day": pl.Date, "precip": pl.Decimal(4, 2), "wind_gust": pl.Float64}
-            kinds |= dict.fromkeys(["temp", "humid", "visib"], pl.Float32)
-        t = pl.scan_csv(path, schema_overrides=kinds)
+            kinds = {"day": pl.Date, "precip": pl.Decimal(4, 2), "wind_gust": pl.Float64}
+            kinds, zone = kinds | dict.fromkeys(["temp", "humid", "visib"], pl.Float32), "%#z"
+        # With the format given, Polars reads a timestamp several times as fast as by a type in the schema.
+        t = pl.scan_csv(path, schema_overrides=kinds).with_columns(col("time_hour").str.to_datetime(f"%Y-%m-%d %H:%M:%S{zone}"))
     else:
         t = pl.scan_parquet(path)
     late, temp, miles = col("arr_delay"), col("temp"), col("distance").sum()
