@@ -11,7 +11,7 @@ const LAYERS: [(&str, &str); 4] = [
     (
         "aggregate",
         "macros traits params printable cpu input lookup numeric known_types serde_adapter stored_form operations aggregators laws \
-        derive_support drivers fold windows live source stream table partial engine dataflow prelude",
+        derive_support drivers fold windows live partial source stream table engine dataflow prelude",
     ),
     (
         "aggregate-derive",

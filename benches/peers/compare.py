@@ -1,4 +1,4 @@
-"""Runs the ten group-by questions, the everyday ones, the readers of files or the column report beside Polars and DuckDB."""
+"""Runs the ten group-by questions, the everyday ones, the readers of files, a nightly job or the column report beside Polars and DuckDB."""
 
 import argparse
 import os
@@ -10,6 +10,7 @@ import chart
 import everyday
 import files
 import flights
+import nightly
 from sides import PEERS, Results, check_answers, measure, run_side, show, speeds
 
 THREADS = "2"
@@ -32,7 +33,7 @@ def judge(results: Results, ours: list[str]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["group-by", "everyday", "files", "report"])
+    parser.add_argument("--only", choices=["group-by", "everyday", "files", "nightly", "report"])
     parser.add_argument("--forms", nargs="+", choices=everyday.FORMS, default=list(everyday.FORMS), help="of the everyday questions")
     parser.add_argument("--formats", nargs="+", choices=files.TARGETS, default=list(files.TARGETS))
     parser.add_argument("--rows", type=int, default=10_000_000)
@@ -56,6 +57,8 @@ def main() -> None:
         everyday.compare(arguments)
     if arguments.only in (None, "files"):
         files.compare(arguments)
+    if arguments.only in (None, "nightly"):
+        nightly.compare(arguments.turns)
     if arguments.only in (None, "report"):
         flights.compare(arguments.rows)
 

@@ -3,12 +3,17 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod cached;
 mod changes;
 mod filters;
 mod folders;
+mod histories;
 mod lake;
 mod listing;
+mod objects;
 mod one_table;
+mod s3;
+mod wrapped_store;
 
 use aggregate::source::{self, Files, ReadError};
 use serde::de::DeserializeOwned;

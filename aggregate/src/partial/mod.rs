@@ -141,8 +141,17 @@ pub fn save<A: Serialize + DeserializeOwned>(
 /// As for [`from_bytes`], or if reading fails.
 pub fn load<A: DeserializeOwned>(path: impl AsRef<Path>) -> Result<A, Error> {
     let path = path.as_ref();
-    let read = || from_bytes(&envelope::read(File::open(path)?)?);
-    read().map_err(|error| error.at(path))
+    File::open(path).map_err(Error::from).and_then(read).map_err(|error| error.at(path))
+}
+
+pub(crate) fn read<A: DeserializeOwned>(file: impl std::io::Read) -> Result<A, Error> {
+    from_bytes(&envelope::read(file)?)
+}
+
+/// The shape of a type as it is stored, if it can be.
+#[cfg(feature = "rayon")]
+pub(crate) fn shape<A: DeserializeOwned>() -> Option<Vec<u8>> {
+    Some(Shape::of::<A>().ok()?.bytes.clone())
 }
 
 /// Reads an aggregate from each file, and merges them in that order. With no files it is empty.

@@ -2,10 +2,10 @@ use std::io::{self, BufReader};
 use std::path::Path;
 
 use super::lines::{DEFAULT_MAX_LINE_LEN, as_text, lines};
-use super::listing::{Files, Wanted, files};
+use super::listing::{Files, Wanted};
 use super::parse::{LineBlock, Parse, Parsed};
 use super::rows::{Folded, Format, ReadError, ReadErrorKind, Run, Source};
-use super::store::{OpenFile, regular_len};
+use super::store::Store;
 use super::text::{self, unpack};
 use super::{SourceError, SourceResult};
 use crate::fold::parts::merge_parts;
@@ -90,17 +90,17 @@ impl FileLines {
             let error = io::Error::from(error);
             SourceError::Io(io::Error::new(error.kind(), format!("{name}: {error}")))
         };
-        let is_regular = |path: &Path| regular_len(path).is_some();
+        let is_regular = |path: &Path| list.store.regular_len(path).is_some();
         for run in list.paths.chunk_by(|a, b| is_regular(a) && is_regular(b)) {
             if !fold.status(state).is_open() {
                 break;
             }
             if !is_regular(&run[0]) {
-                self.add_pipe(&run[0], fold, state)
+                self.add_pipe(&*list.store, &run[0], fold, state)
                     .map_err(|error| in_file(&run[0].to_string_lossy(), error))?;
                 continue;
             }
-            let format = Parsed::source(files(run), self.max_len, ()).format;
+            let format = Parsed::source(list.part(run), self.max_len, ()).format;
             let add =
                 |state: &mut F::State, block: LineBlock<'_, ()>| step_lines(fold, state, &block);
             let part =
@@ -120,11 +120,12 @@ impl FileLines {
     /// A line at a time, so that a fold which is done waits for no more.
     fn add_pipe<F: MergeFold<Item = str>>(
         &self,
+        store: &dyn Store,
         path: &Path,
         fold: &F,
         state: &mut F::State,
     ) -> Result<(), SourceError> {
-        let (input, _) = unpack(Box::new(OpenFile::new(path)?)).map_err(io::Error::from)?;
+        let (input, _) = unpack(Box::new(store.open(path)?)).map_err(io::Error::from)?;
         lines(BufReader::new(input)).max_len(self.max_len).feed(fold, state, as_text)
     }
 

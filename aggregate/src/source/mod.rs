@@ -17,6 +17,9 @@
 //! that is `lines(..).parse(..)`. With the feature `compression`, which `csv` and `json` turn on, gzip
 //! and Zstandard are recognised by their first bytes.
 //!
+//! With the feature `object-store-0-14`, `objects` reads files from a bucket. With `serde`, `Source::cached` stores
+//! a result for each file, and reads only the files that have none.
+//!
 //! # Lines and bytes
 //!
 //! [`lines`] and [`chunks`] run a fold on this thread.
@@ -32,6 +35,8 @@
 //! They take anything `BufRead`: wrap a `File` or a `TcpStream` in a `BufReader`. Pass it as
 //! `&mut reader` to read on after a fold that stops early.
 
+#[cfg(all(feature = "rayon", feature = "serde"))]
+mod cache;
 #[cfg(feature = "csv")]
 pub mod cell;
 mod child;
@@ -57,6 +62,8 @@ mod store;
 #[cfg(feature = "rayon")]
 mod text;
 
+#[cfg(all(feature = "rayon", feature = "serde"))]
+pub use cache::Cached;
 pub use child::{ChildOutput, spawn};
 pub use chunks::{Chunks, chunks};
 #[cfg(feature = "arrow-60")]
@@ -73,6 +80,8 @@ pub use json::{JsonLines, json_lines};
 pub use lines::{DEFAULT_MAX_LINE_LEN, Lines, lines};
 #[cfg(any(feature = "csv", feature = "json", feature = "parquet"))]
 pub use listing::PartitionFolder;
+#[cfg(feature = "object-store-0-14")]
+pub use listing::objects;
 #[cfg(feature = "rayon")]
 pub use listing::{Files, files, glob};
 #[cfg(feature = "rayon")]

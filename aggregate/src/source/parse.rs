@@ -141,3 +141,27 @@ impl<I: SourceInput, P: Send + Sync> TextFormat<Parsed<I, P>> for Parser<P> {
 }
 
 opaque_debug!([I, P] Parsed<I, P>, [P] LineBlock<'_, P>);
+
+#[cfg(feature = "serde")]
+mod by_file {
+    use super::{Parsed, Parser};
+    use crate::source::listing::Files;
+    use crate::source::rows::{ByFile, FileSet, ReadError, Run};
+    use crate::source::text::{TextFiles, TextSet};
+
+    impl<P: Send + Sync> ByFile for Parsed<Files, P> {
+        type Code = P;
+
+        fn by_file(self, _: &Run<'_>) -> Result<impl FileSet<Self>, ReadError> {
+            TextFiles::new(self.parser, &self.input)
+        }
+    }
+
+    impl<P: Send + Sync> TextSet<Parsed<Files, P>> for Parser<P> {
+        type Reliances = ();
+
+        fn options(&self) -> String {
+            format!("lines of {}", self.lines.max_len)
+        }
+    }
+}

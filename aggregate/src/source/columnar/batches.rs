@@ -64,6 +64,10 @@ impl Segments for BatchList<'_> {
         &self.1
     }
 
+    fn reader(&self, _: usize) -> Self::Reader {
+        None
+    }
+
     fn read(
         &self,
         known: &mut Self::Reader,

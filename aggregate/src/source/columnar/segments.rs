@@ -15,9 +15,17 @@ const FEWEST_ROWS: u64 = 16_384;
 /// An input that can be read from any row.
 pub(super) trait Segments: Sync {
     /// What a thread keeps from one block to the next.
-    type Reader: Default;
+    type Reader;
 
     fn edges(&self) -> &SegmentStarts;
+
+    /// For a thread that reads no segment from `end` on.
+    fn reader(&self, end: usize) -> Self::Reader;
+
+    /// Whether two threads may share a segment.
+    fn is_divisible(&self) -> bool {
+        true
+    }
 
     /// Feeds the first block of some `rows` of a segment, and takes them off. A segment with no rows is
     /// read once too, so that its columns are checked.
@@ -58,7 +66,13 @@ impl SegmentStarts {
     }
 
     /// One of `count` parts of `rows`. The last keeps the end that it is given, even `u64::MAX`.
-    fn part(&self, rows: &Range<u64>, index: usize, count: usize) -> Range<u64> {
+    fn part(
+        &self,
+        rows: &Range<u64>,
+        index: usize,
+        count: usize,
+        is_divisible: bool,
+    ) -> Range<u64> {
         let len = self.len(rows);
         let edge = |index: usize| {
             if index == 0 || index == count {
@@ -72,11 +86,17 @@ impl SegmentStarts {
                 .min_by_key(|edge| edge.abs_diff(even));
             let slack = (len / count as u64 / 32).max(FEWEST_ROWS.min(len / count as u64 / 2));
             near.copied()
-                .filter(|edge| edge.abs_diff(even) < slack)
+                .filter(|edge| !is_divisible || edge.abs_diff(even) < slack)
                 .unwrap_or(even)
                 .clamp(rows.start, rows.end)
         };
         edge(index)..edge(index + 1)
+    }
+
+    /// Whether there are no segments.
+    #[cfg(all(feature = "parquet", feature = "serde"))]
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.len() == 1
     }
 
     fn len(&self, rows: &Range<u64>) -> u64 {
@@ -114,7 +134,8 @@ struct RangeCursor<S: Segments, P> {
 
 impl<S: Segments, P: Deref<Target = S>> RangeCursor<S, P> {
     fn new(input: P, rows: Range<u64>) -> Self {
-        Self { input, rows, segment: 0, left: None, reader: S::Reader::default() }
+        let end = input.edges().among(0, rows.clone()).last().map_or(0, |(last, _)| last + 1);
+        Self { reader: input.reader(end), input, rows, segment: 0, left: None }
     }
 }
 
@@ -145,12 +166,16 @@ where
     }
 }
 
+/// The stored bytes that some rows stand for.
+pub(super) fn size(input: &impl Segments, rows: Range<u64>) -> u64 {
+    input.edges().among(0, rows).map(|(segment, own)| input.size(segment, &own)).sum()
+}
+
 /// The rows that this run is to read. It tells the run their size.
 fn share(input: &impl Segments, run: &Run<'_>) -> Range<u64> {
-    let rows = input.edges().part(&(0..u64::MAX), run.share.index, run.share.count);
-    let sizes =
-        input.edges().among(0, rows.clone()).map(|(segment, own)| input.size(segment, &own));
-    run.expect_bytes(Some(sizes.sum()));
+    let rows =
+        input.edges().part(&(0..u64::MAX), run.share.index, run.share.count, input.is_divisible());
+    run.expect_bytes(Some(size(input, rows.clone())));
     rows
 }
 
@@ -170,9 +195,23 @@ pub(super) fn read_in_parallel<F, T: Task<F>>(
 where
     F: for<'b> Format<Block<'b> = ArrowBlock<'b>>,
 {
-    let (rows, edges) = (share(input, run), input.edges());
-    let count =
-        (edges.len(&rows) / FEWEST_ROWS).clamp(1, rayon::current_num_threads() as u64) as usize;
-    let cursor = |index: usize| RangeCursor::new(input, edges.part(&rows, index, count));
+    read_rows(input, share(input, run), rayon::current_num_threads(), task, run)
+}
+
+pub(super) fn read_rows<F, T: Task<F>>(
+    input: &impl Segments,
+    rows: Range<u64>,
+    threads: usize,
+    task: &T,
+    run: &Run<'_>,
+) -> PartResult<T::State>
+where
+    F: for<'b> Format<Block<'b> = ArrowBlock<'b>>,
+{
+    let edges = input.edges();
+    let count = (edges.len(&rows) / FEWEST_ROWS).clamp(1, threads as u64) as usize;
+    let cursor = |index: usize| {
+        RangeCursor::new(input, edges.part(&rows, index, count, input.is_divisible()))
+    };
     rows::in_parallel(count, cursor, task, run)
 }

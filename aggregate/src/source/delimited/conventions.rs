@@ -46,6 +46,7 @@ impl Monthly {
 
 /// What a column is searched for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) enum Sought {
     /// The decimal mark or the order of dates, in files with this delimiter.
     Spelling { delimiter: u8 },
@@ -126,6 +127,17 @@ impl Evidence {
         match sought {
             Sought::Spelling { .. } => self.mark().is_some() || self.orders.count_ones() <= 1,
             Sought::Unit => self.unit.is_some() && (self.unit != PERCENT || self.has_bare_number),
+        }
+    }
+
+    /// All that the reading of a cell takes from a search. It must change with `Convention::searched` and `Plan::check_unit`.
+    #[cfg(feature = "serde")]
+    pub(super) fn findings(&self, sought: Sought) -> String {
+        match sought {
+            Sought::Spelling { .. } => {
+                format!("{:?}", (self.mark(), self.orders, self.monthly.map(Monthly::is_so)))
+            }
+            Sought::Unit => format!("{:?}", (self.unit, self.has_bare_number)),
         }
     }
 

@@ -10,7 +10,6 @@ use super::scanner::Scanner;
 use super::{Cells, Layout};
 use crate::source::listing::Wanted;
 use crate::source::rows::{ReadError, ReadErrorKind, Source, SourceInput, Stream, go_on_if};
-use crate::source::store;
 use crate::source::text::{Chunk, ChunkReader, Decoder, Decoding};
 
 /// An open CSV file. Made by [`Source::open`](crate::source::Source::open).
@@ -47,15 +46,16 @@ impl<'r> CsvFile<'r> {
     fn open(input: Stream<'r>, options: &Options) -> Result<Self, ReadError> {
         let (name, input): (String, Box<dyn Read + 'r>) = match input {
             Stream::Reader(name, input) => (name, input),
-            Stream::Files(files) => match files.list(Wanted::All)?.paths.as_slice() {
-                [path] => (path.display().to_string(), Box::new(store::open(path)?)),
-                _ => {
+            Stream::Files(files) => {
+                let list = files.list(Wanted::All)?;
+                let [path] = list.paths.as_slice() else {
                     return Err(ReadError::new(
                         ReadErrorKind::InvalidOption,
                         "`open` takes one file at a time",
                     ));
-                }
-            },
+                };
+                (path.display().to_string(), Box::new(list.open(path)?))
+            }
         };
         let open = || {
             let mut chunks = ChunkReader::new(Decoder::new(

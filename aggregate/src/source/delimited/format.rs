@@ -14,6 +14,7 @@ use super::siblings::Siblings;
 
 use super::scanner::Scanner;
 use super::{Cells, Doubt, Layout};
+use crate::source::listing::FileList;
 use crate::source::rows::{
     self, Binding, BlockFeed, ColumnNames, Cursor, Fields, Format, PartErrors, PartResult,
     ReadError, ReadErrorKind, Request, RowType, Run, SerdeFormat, SourceInput, Task, Watcher,
@@ -32,8 +33,8 @@ const UNCLEAR_HEADER: &str =
 
 type CsvFeed<'f> = &'f mut dyn FnMut(CsvBlock<'_>) -> ControlFlow<()>;
 
-struct Settings<'w> {
-    options: Options,
+pub(super) struct Settings<'w> {
+    pub(super) options: Options,
     columns: Option<ColumnNames>,
     on_layout: Watcher<'w, Layout>,
     siblings: OnceLock<Arc<Siblings>>,
@@ -85,7 +86,26 @@ fn rehearse(plan: &Plan, chunks: &ChunkReader<'_>, feed: CsvFeed<'_>) -> Binding
     binding
 }
 
-impl Settings<'_> {
+impl<'w> Settings<'w> {
+    pub(super) fn of<I>(Csv { input, options, on_layout }: Csv<'w, I>, run: &Run<'_>) -> (Self, I) {
+        (
+            Self { options, columns: run.columns.clone(), on_layout, siblings: OnceLock::new() },
+            input,
+        )
+    }
+
+    pub(super) fn row_type(&self, feed: CsvFeed<'_>) -> Result<RowType, ReadError> {
+        let mut row_type = None;
+        let _ = feed(CsvBlock::describing(&mut row_type));
+        row_type.expect("every block is read").with_columns(self.columns.as_ref())
+    }
+
+    pub(super) fn siblings(&self, list: &Arc<FileList>, row_type: &RowType) -> &Arc<Siblings> {
+        self.siblings.get_or_init(|| {
+            Arc::new(Siblings::new(Arc::clone(list), self.options.clone(), row_type.clone()))
+        })
+    }
+
     fn plan(
         &self,
         origin: &Origin,
@@ -159,12 +179,9 @@ impl Settings<'_> {
             plan.columns = columns(&is_text);
         }
         plan.rows_in = origin.file.clone().map(|file| (file, chunks.passed));
-        if let Some((_, list)) = origin.listed.as_ref().filter(|(_, list)| list.paths.len() > 1) {
-            let new =
-                || Arc::new(Siblings::new(Arc::clone(list), options.clone(), row_type.clone()));
-            plan.siblings
-                .insert(Arc::clone(self.siblings.get_or_init(new)))
-                .check_positions(&plan.fields)?;
+        if let Some((_, list)) = origin.listed.as_ref().filter(|(_, list)| list.is_set) {
+            let siblings = plan.siblings.insert(Arc::clone(self.siblings(list, row_type)));
+            siblings.check_positions(plan.fields.passed_header().as_ref())?;
         }
         Ok(plan)
     }
@@ -195,10 +212,7 @@ impl<'c, I: SourceInput> TextFormat<Csv<'c, I>> for Settings<'_> {
         if is_empty && (is_of_set || self.options.is_strict) {
             return Ok(None);
         }
-        let mut row_type = None;
-        let _ = feed(CsvBlock::describing(&mut row_type));
-        let row_type =
-            row_type.expect("every block is read").with_columns(self.columns.as_ref())?;
+        let row_type = self.row_type(feed)?;
         self.plan(origin, &row_type, chunks, feed).map(Some)
     }
 
@@ -211,7 +225,7 @@ impl<'c, I: SourceInput> TextFormat<Csv<'c, I>> for Settings<'_> {
         feed: BlockFeed<'_, Csv<'c, I>>,
     ) -> ControlFlow<()> {
         let binding = binding.get_or_insert_with(|| Binding::new(plan.fields.clone()));
-        scanner.scan(plan.dialect, chunk, |cells, bad| {
+        let flow = scanner.scan(plan.dialect, chunk, |cells, bad| {
             if let Some(line) = cells.doubtful_quote().filter(|_| plan.dialect.guesses_quotes) {
                 let cause = "this is ambiguous: a quote here joins lines that look like whole rows; use `.no_quotes()` or `.doubled_quotes()`";
                 return errors.fail(ReadError::new(ReadErrorKind::Ambiguous, cause).at_line(line));
@@ -221,7 +235,14 @@ impl<'c, I: SourceInput> TextFormat<Csv<'c, I>> for Settings<'_> {
             let Some(bad) = bad else { return ControlFlow::Continue(()) };
             errors.saw_other_bytes |= bad.is_encoding;
             errors.record(bad.error, |error| error.at_line(cells.line_at(bad.offset)))
-        })
+        });
+        // A search that a failed request cut short may have misread a cell.
+        let Some(failure) = plan.rows_in.as_ref().and_then(|(file, _)| file.contents.failure())
+        else {
+            return flow;
+        };
+        errors.stop = Some(failure);
+        ControlFlow::Break(())
     }
 
     fn close(&self, plan: &Plan, decoder: &Decoder<'_>) {
@@ -238,31 +259,12 @@ impl<I: SourceInput> Format for Csv<'_, I> {
     where
         Self: 'r,
     {
-        let Self { input, options, on_layout } = self;
-        text::cursor(
-            Settings {
-                options,
-                columns: run.columns.clone(),
-                on_layout,
-                siblings: OnceLock::new(),
-            },
-            input.into_stream(),
-            run,
-        )
+        let (settings, input) = Settings::of(self, run);
+        text::cursor(settings, input.into_stream(), run)
     }
 
     fn read_in_parallel<T: Task<Self>>(self, task: &T, run: &Run<'_>) -> PartResult<T::State> {
-        let Self { input, options, on_layout } = self;
-        text::read_in_parallel(
-            &Settings {
-                options,
-                columns: run.columns.clone(),
-                on_layout,
-                siblings: OnceLock::new(),
-            },
-            input.into_stream(),
-            task,
-            run,
-        )
+        let (settings, input) = Settings::of(self, run);
+        text::read_in_parallel(&settings, input.into_stream(), task, run)
     }
 }

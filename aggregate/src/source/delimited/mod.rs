@@ -15,6 +15,8 @@
 //! # Ok::<(), source::ReadError>(())
 //! ```
 
+#[cfg(feature = "serde")]
+mod by_file;
 mod cells;
 mod conventions;
 mod de;

@@ -24,7 +24,7 @@ pub(super) struct Plan {
     pub(super) columns: Vec<ColumnPlan>,
     /// The file, and the length of its text before the rows.
     pub(super) rows_in: Option<(SharedFile, u64)>,
-    /// If the input has several files.
+    /// If the input is a set of files.
     pub(super) siblings: Option<Arc<Siblings>>,
 }
 
@@ -141,6 +141,20 @@ impl Plan {
         Some(siblings.search(siblings.key(&self.layout, &self.fields, column)?, sought))
     }
 
+    /// The columns for which the other files have been searched.
+    #[cfg(feature = "serde")]
+    pub(super) fn searches_of_siblings(&self) -> impl Iterator<Item = (usize, Sought)> {
+        let spelling = Sought::Spelling { delimiter: self.dialect.delimiter };
+        self.columns.iter().enumerate().flat_map(move |(column, own)| {
+            [
+                own.among_siblings.get().map(|_| (column, spelling)),
+                own.unit.get().map(|_| (column, Sought::Unit)),
+            ]
+            .into_iter()
+            .flatten()
+        })
+    }
+
     pub(super) fn name_of(&self, column: usize) -> &str {
         match self.layout.columns().get(column) {
             Some(name) => name,
@@ -152,8 +166,7 @@ impl Plan {
     fn reopen(&self) -> Option<ChunkReader<'static>> {
         let (file, before) = self.rows_in.as_ref()?;
         let decoding = Decoding::Labelled(self.options.encoding.as_deref());
-        let mut chunks =
-            ChunkReader::new(Decoder::new(Box::new(file.range(0..u64::MAX)), decoding).ok()?);
+        let mut chunks = ChunkReader::new(Decoder::new(Box::new(file.whole()), decoding).ok()?);
         while chunks.passed < *before
             && (chunks.read_more(1 << 16) || !chunks.pending.text.is_empty())
         {

@@ -10,12 +10,12 @@ use super::dialect::Dialect;
 use super::layout::Layout;
 use super::options::Options;
 use crate::source::listing::{FileList, PartitionFolder};
-use crate::source::rows::{ColumnPositions, Fields, Header, ReadError, RowType};
-use crate::source::store::{self, OpenFile};
+use crate::source::rows::{ColumnPositions, Fields, Header, PassedHeader, ReadError, RowType};
 use crate::source::text::{ChunkReader, Decoder, Decoding};
 
 /// Stands for the same column in every file.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) enum ColumnKey {
     Field(usize),
     /// For a row that is a map.
@@ -52,10 +52,10 @@ impl Siblings {
 
     /// A pipe is left alone, since it can be read only once.
     fn open(&self, path: &Path) -> Option<Sibling> {
-        store::regular_len(path)?;
+        self.list.store.regular_len(path)?;
         let decoding = Decoding::Labelled(self.options.encoding.as_deref());
         let mut chunks =
-            ChunkReader::new(Decoder::new(Box::new(OpenFile::new(path).ok()?), decoding).ok()?);
+            ChunkReader::new(Decoder::new(Box::new(self.list.open(path).ok()?), decoding).ok()?);
         let folders: &Vec<String> =
             &PartitionFolder::of(path).iter().map(|folder| folder.key().to_owned()).collect();
         let (layout, dialect) =
@@ -67,9 +67,9 @@ impl Siblings {
         Some(Sibling { chunks, layout, dialect, fields })
     }
 
-    pub(super) fn check_positions(&self, fields: &Fields) -> Result<(), ReadError> {
+    pub(super) fn check_positions(&self, header: Option<&PassedHeader>) -> Result<(), ReadError> {
         let first = || self.list.paths.iter().find_map(|path| self.open(path));
-        self.positions.check(fields, || Some(first()?.layout.header))
+        self.positions.check(header, || Some(first()?.layout.header))
     }
 
     /// The key of a column of one file.

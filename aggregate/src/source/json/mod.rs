@@ -330,3 +330,27 @@ impl<I: SourceInput> Format for JsonLines<I> {
         text::read_in_parallel(&Json(run.columns.clone()), self.0.into_stream(), task, run)
     }
 }
+
+#[cfg(feature = "serde")]
+mod by_file {
+    use super::{Json, JsonLines};
+    use crate::source::listing::Files;
+    use crate::source::rows::{ByFile, FileSet, ReadError, Run};
+    use crate::source::text::{TextFiles, TextSet};
+
+    impl<I: Into<Files>> ByFile for JsonLines<I> {
+        type Code = ();
+
+        fn by_file(self, run: &Run<'_>) -> Result<impl FileSet<Self>, ReadError> {
+            TextFiles::new(Json(run.columns.clone()), &self.0.into())
+        }
+    }
+
+    impl<I: Into<Files>> TextSet<JsonLines<I>> for Json {
+        type Reliances = ();
+
+        fn options(&self) -> String {
+            "JSON Lines".to_owned()
+        }
+    }
+}

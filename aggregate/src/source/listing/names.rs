@@ -6,12 +6,21 @@ use std::path::{Path, PathBuf};
 
 use super::reached::is_partition;
 use crate::source::rows::{ReadError, ReadErrorKind};
-use crate::source::store;
+use crate::source::store::Store;
 
 const STREAM_LOG: &str = "_spark_metadata";
 const TABLE_LOGS: [&str; 2] = ["_delta_log", ".hoodie"];
 
-/// Markers, checksums and unfinished files.
+/// After 32 hexadecimal digits, this ends the name of a result that `cached` has stored.
+pub(crate) const CACHED_SUFFIX: &str = ".cached";
+
+/// The number in the name of such a result.
+pub(crate) fn cached_key(name: &OsStr) -> Option<u128> {
+    let digits = name.to_str()?.strip_suffix(CACHED_SUFFIX)?;
+    u128::from_str_radix(digits, 16).ok().filter(|key| format!("{key:032x}") == digits)
+}
+
+/// Markers, checksums, unfinished files, and the results of a cache that lies among its inputs.
 pub(super) fn is_litter(name: &OsStr) -> bool {
     let text = name.to_string_lossy();
     let commit = ["_committed_", "_started_"].iter().find_map(|start| text.strip_prefix(start));
@@ -21,6 +30,7 @@ pub(super) fn is_litter(name: &OsStr) -> bool {
         })
         || ["._COPYING_", "_$folder$"].iter().any(|end| text.ends_with(end))
         || (text.ends_with(".crc") && !is_partition(name))
+        || cached_key(name).is_some()
 }
 
 pub(super) fn is_hidden(name: &OsStr) -> bool {
@@ -37,15 +47,16 @@ fn is_iceberg_log(name: &OsStr) -> bool {
 }
 
 /// Finds the logs of Spark's streams, and for Parquet those of Delta, Hudi and Iceberg.
-pub(super) struct LogSearch {
+pub(super) struct LogSearch<'s> {
+    store: &'s dyn Store,
     is_parquet: bool,
     /// Folders that are in no such table.
     cleared: HashSet<PathBuf>,
 }
 
-impl LogSearch {
-    pub(super) fn new(is_parquet: bool) -> Self {
-        Self { is_parquet, cleared: HashSet::new() }
+impl<'s> LogSearch<'s> {
+    pub(super) fn new(store: &'s dyn Store, is_parquet: bool) -> Self {
+        Self { store, is_parquet, cleared: HashSet::new() }
     }
 
     /// Refuses a folder that has such an entry.
@@ -56,11 +67,11 @@ impl LogSearch {
 
     /// Refuses a folder that is such a table, or lies in one.
     pub(super) fn check_folder(&mut self, folder: &Path) -> Result<(), ReadError> {
-        let real = store::real_path(folder).unwrap_or_default();
+        let real = self.store.real_path(folder).unwrap_or_default();
         let has_log = |outer: &Path| {
-            let has = |log: &str| store::is_folder(&outer.join(log));
+            let has = |log: &str| self.store.is_folder(&outer.join(log));
             let is_iceberg = || {
-                let entries = store::entries(&outer.with_file_name("metadata"));
+                let entries = self.store.entries(&outer.with_file_name("metadata"));
                 entries.is_ok_and(|entries| entries.iter().any(|entry| is_iceberg_log(&entry.name)))
             };
             has(STREAM_LOG)

@@ -11,7 +11,7 @@ use glob::{MatchOptions, Pattern};
 use super::names::{is_hidden, is_litter};
 use super::reached::{Frontier, Reached};
 use crate::source::rows::{ReadError, ReadErrorKind};
-use crate::source::store::{self, Identity};
+use crate::source::store::{Identity, Store};
 
 /// The files and folders that a pattern matches, or one folder.
 #[derive(Debug, Clone)]
@@ -31,12 +31,16 @@ fn invalid(cause: &str) -> ReadError {
     ReadError::new(ReadErrorKind::InvalidOption, format_args!("this is no pattern: {cause}"))
 }
 
+pub(super) fn has_wildcard(name: &str) -> bool {
+    name.contains(['*', '?', '['])
+}
+
 impl<'a> PatternPart<'a> {
     fn new(component: Component<'a>) -> Result<Self, ReadError> {
         let name = component.as_os_str();
         Ok(match name.to_str().ok_or_else(|| invalid("it is not UTF-8"))? {
             "**" => Self::AnyFolders,
-            text if matches!(component, Component::Normal(_)) && text.contains(['*', '?', '[']) => {
+            text if matches!(component, Component::Normal(_)) && has_wildcard(text) => {
                 Self::Wildcard(Pattern::new(text).map_err(|error| invalid(error.msg))?)
             }
             _ => Self::Name(name),
@@ -56,7 +60,7 @@ impl Matches {
         Self { name: path.to_owned(), found, is_pattern: false }
     }
 
-    pub(super) fn of(pattern: &Path) -> Result<Self, ReadError> {
+    pub(super) fn of(store: &dyn Store, pattern: &Path) -> Result<Self, ReadError> {
         let components = pattern.components().filter(|component| *component != Component::CurDir);
         let parts: Vec<PatternPart<'_>> =
             components.map(PatternPart::new).collect::<Result<_, _>>()?;
@@ -66,20 +70,21 @@ impl Matches {
         while let Some((place, index)) = waiting.pop() {
             let entries = || {
                 let named = |error| ReadError::from(error).in_file(&place.path.to_string_lossy());
-                store::entries(&place.path).map_err(named)
+                store.entries(&place.path).map_err(named)
             };
             match parts.get(index) {
                 None => found.push(place),
                 Some(PatternPart::Name(name)) => {
                     // The start of a path on Windows is not there until its root is added.
-                    let is_link = store::is_link(&place.path.join(name))
+                    let is_link = store
+                        .is_link(&place.path.join(name))
                         .or((index == 0 && parts.len() > 1).then_some(false));
                     if let Some(is_link) = is_link {
                         waiting
                             .push(place.join(name, is_link && index + 1 == parts.len()), index + 1);
                     }
                 }
-                Some(_) if !store::is_folder(&place.path) => {}
+                Some(_) if !store.is_folder(&place.path) => {}
                 Some(PatternPart::Wildcard(wildcard)) => {
                     for entry in entries()?.iter().filter(|entry| fits(wildcard, &entry.name)) {
                         waiting.push(place.join(&entry.name, entry.is_link), index + 1);
@@ -88,7 +93,7 @@ impl Matches {
                 // At the end it is the folder itself, which stands for all below it.
                 Some(PatternPart::AnyFolders) if index + 1 == parts.len() => found.push(place),
                 Some(PatternPart::AnyFolders) => {
-                    if !seen.insert((index, store::identify(&place.path)?.1)) {
+                    if !seen.insert((index, store.identify(&place.path)?.1)) {
                         continue;
                     }
                     for entry in entries()?.iter().filter(|entry| entry.may_be_folder) {
@@ -101,7 +106,7 @@ impl Matches {
             }
         }
         if pattern.to_string_lossy().ends_with(std::path::is_separator) {
-            found.retain(|place| store::is_folder(&place.path));
+            found.retain(|place| store.is_folder(&place.path));
         }
         if found.is_empty() || pattern.as_os_str().is_empty() {
             return Err(none_found("no file matches this pattern"));

@@ -4,11 +4,13 @@ use std::collections::{HashMap, HashSet};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use rayon::iter::{IntoParallelRefIterator, ParallelIterator};
+
 use super::names::{LogSearch, is_hidden, is_litter, is_underscored};
 use super::pattern::{Matches, none_found};
 use super::reached::{Frontier, Reached};
 use crate::source::rows::ReadError;
-use crate::source::store::{self, EntryKind, Identity, OpenFile};
+use crate::source::store::{EntryKind, Identity, Store};
 
 /// The files that are looked for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -21,14 +23,18 @@ pub(crate) enum Wanted {
 }
 
 /// In the order of their paths.
-pub(super) fn files(matches: &Matches, wanted: Wanted) -> Result<Vec<PathBuf>, ReadError> {
+pub(super) fn files(
+    store: &dyn Store,
+    matches: &Matches,
+    wanted: Wanted,
+) -> Result<Vec<PathBuf>, ReadError> {
     let has_parquet =
-        |paths: &[PathBuf]| paths.iter().any(|path| is_parquet(path).unwrap_or(false));
-    let paths = match (wanted, walk(matches, wanted != Wanted::All)) {
-        (Wanted::Either, Ok(paths)) if !has_parquet(&paths) => walk(matches, false)?,
+        |paths: &[PathBuf]| paths.iter().any(|path| is_parquet(store, path).unwrap_or(false));
+    let paths = match (wanted, walk(store, matches, wanted != Wanted::All)) {
+        (Wanted::Either, Ok(paths)) if !has_parquet(&paths) => walk(store, matches, false)?,
         // A pattern may pick text out of a table, such as its log.
         (Wanted::Either, Err(error)) if matches.is_pattern => {
-            walk(matches, false).ok().filter(|paths| !has_parquet(paths)).ok_or(error)?
+            walk(store, matches, false).ok().filter(|paths| !has_parquet(paths)).ok_or(error)?
         }
         (_, paths) => paths?,
     };
@@ -41,7 +47,11 @@ pub(super) fn files(matches: &Matches, wanted: Wanted) -> Result<Vec<PathBuf>, R
     Err(none_found(cause).in_file(&matches.name.to_string_lossy()))
 }
 
-fn walk(matches: &Matches, only_parquet: bool) -> Result<Vec<PathBuf>, ReadError> {
+fn walk(
+    store: &dyn Store,
+    matches: &Matches,
+    only_parquet: bool,
+) -> Result<Vec<PathBuf>, ReadError> {
     let last = matches.name.file_name().unwrap_or_default();
     let skips_underscored =
         only_parquet && matches.is_pattern && last != "**" && !is_underscored(last);
@@ -54,29 +64,22 @@ fn walk(matches: &Matches, only_parquet: bool) -> Result<Vec<PathBuf>, ReadError
         }
     }
 
-    let (mut files, mut folders) =
-        (HashMap::<Identity, Reached>::new(), HashSet::<Identity>::new());
-    let mut logs = LogSearch::new(only_parquet);
+    // With each file, whether it counts only if it is Parquet.
+    let (mut found, mut folders) =
+        (Vec::<(Identity, Reached, bool)>::new(), HashSet::<Identity>::new());
+    let mut logs = LogSearch::new(store, only_parquet);
     while let Some((place, is_any)) = waiting.pop() {
         let named =
             |error: io::Error| ReadError::from(error).in_file(&place.path.to_string_lossy());
-        let (kind, identity) = match store::identify(&place.path) {
+        let (kind, identity) = match store.identify(&place.path) {
             Ok(found) => found,
             // A match that has gone is an error in its turn, when it is opened.
             Err(_) if !is_any => (EntryKind::Stream, Identity::RealPath(place.path.clone())),
             Err(error) => return Err(named(error)),
         };
-        let is_wanted = match kind {
-            EntryKind::Stream => !is_any,
-            EntryKind::File if is_any && only_parquet => is_parquet(&place.path).map_err(named)?,
-            _ => true,
-        };
         if kind != EntryKind::Folder {
-            if is_wanted {
-                let best = files.entry(identity).or_insert_with(|| place.clone());
-                if place < *best {
-                    *best = place;
-                }
+            if kind == EntryKind::File || !is_any {
+                found.push((identity, place, is_any && only_parquet));
             }
             continue;
         }
@@ -84,12 +87,26 @@ fn walk(matches: &Matches, only_parquet: bool) -> Result<Vec<PathBuf>, ReadError
             continue;
         }
         logs.check_folder(&place.path)?;
-        for entry in &store::entries(&place.path).map_err(named)? {
+        for entry in &store.entries(&place.path).map_err(named)? {
             let name = &entry.name;
             logs.check_entry(&place.path, name)?;
             if !(is_hidden(name) || is_litter(name) || (only_parquet && is_underscored(name))) {
                 waiting.push(place.join(name, entry.is_link), true);
             }
+        }
+    }
+    let is_wanted = |(_, Reached { path, .. }, must_be_parquet): &(Identity, Reached, bool)| {
+        let named = |error: io::Error| ReadError::from(error).in_file(&path.to_string_lossy());
+        Ok(!must_be_parquet || is_parquet(store, path).map_err(named)?)
+    };
+    let wanted: Vec<Result<bool, ReadError>> = match store.waiting_threads() {
+        Some(threads) => threads.install(|| found.par_iter().map(is_wanted).collect()),
+        None => found.iter().map(is_wanted).collect(),
+    };
+    let mut files = HashMap::<Identity, Reached>::new();
+    for ((identity, place, _), is_wanted) in found.into_iter().zip(wanted) {
+        if is_wanted? && files.get(&identity).is_none_or(|best| place < *best) {
+            files.insert(identity, place);
         }
     }
     let mut paths: Vec<PathBuf> = files.into_values().map(|place| place.path).collect();
@@ -101,13 +118,15 @@ fn walk(matches: &Matches, only_parquet: bool) -> Result<Vec<PathBuf>, ReadError
 }
 
 /// By its name, so that a damaged one is not passed over, or else by its first bytes.
-fn is_parquet(path: &Path) -> io::Result<bool> {
+fn is_parquet(store: &dyn Store, path: &Path) -> io::Result<bool> {
     if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("parquet")) {
         return Ok(true);
     }
     let mut start: Vec<u8> = Vec::new();
-    if store::regular_len(path).is_some() {
-        OpenFile::new(path)?.take(5).read_to_end(&mut start)?;
+    if store.regular_len(path).is_some()
+        && let Some(file) = store.open(path)?.shared()
+    {
+        file.range(0..5).read_to_end(&mut start)?;
     }
     // A page or the footer comes next, and text such as `PAR1,PAR2` does not.
     Ok(

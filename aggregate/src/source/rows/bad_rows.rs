@@ -32,11 +32,30 @@ impl BadRows {
     }
 }
 
+/// Bad rows as a cache keeps them.
+#[cfg(feature = "serde")]
+#[derive(serde::Serialize, serde::Deserialize)]
+pub(crate) struct StoredBadRows(u64, Vec<super::error::Details>);
+
+#[cfg(feature = "serde")]
+impl From<&BadRows> for StoredBadRows {
+    fn from(rows: &BadRows) -> Self {
+        Self(rows.count, rows.first.iter().map(|error| (*error.0).clone()).collect())
+    }
+}
+
+#[cfg(feature = "serde")]
+impl From<StoredBadRows> for BadRows {
+    fn from(StoredBadRows(count, first): StoredBadRows) -> Self {
+        Self { count, first: first.into_iter().map(|details| ReadError(details.into())).collect() }
+    }
+}
+
 /// What went wrong in one part of the input.
 #[derive(Debug)]
 pub struct PartErrors {
     skips: bool,
-    pub(super) skipped: BadRows,
+    pub(crate) skipped: BadRows,
     /// The error that ended the part.
     pub(crate) stop: Option<ReadError>,
     /// Whether some bytes were not UTF-8, which may show that the file has another encoding.

@@ -8,10 +8,13 @@ const LONGEST_CELL: usize = 60;
 /// Why a source of rows could not be read. It displays as `file: line 3: column "price": cell "x": cause`,
 /// less the parts that do not apply, with control characters escaped.
 #[derive(Clone, PartialEq, Eq)]
-pub struct ReadError(Box<Details>);
+pub struct ReadError(pub(super) Box<Details>);
 
 #[derive(Clone, PartialEq, Eq)]
-struct Details {
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(super) struct Details {
+    /// Only the errors of bad rows are ever stored.
+    #[cfg_attr(feature = "serde", serde(skip, default = "bad_row"))]
     kind: ReadErrorKind,
     file: Option<String>,
     line: Option<u64>,
@@ -19,6 +22,11 @@ struct Details {
     column: Option<String>,
     cell: Option<String>,
     cause: String,
+}
+
+#[cfg(feature = "serde")]
+fn bad_row() -> ReadErrorKind {
+    ReadErrorKind::BadRow
 }
 
 /// The causes of a [`ReadError`].

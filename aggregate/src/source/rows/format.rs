@@ -1,6 +1,6 @@
 //! The two sides of a run: a format makes blocks of input, and a task aggregates them.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 use super::{PartErrors, Run};
 use crate::drivers::parallel::run_parts;
@@ -135,4 +135,19 @@ pub(crate) fn in_parallel<F: Format, T: Task<F>, C: Cursor<F>>(
     let mut total = parts.next().unwrap_or_else(|| PartResult::new(task, run));
     parts.for_each(|part| total.append(task, part));
     total
+}
+
+/// One run of files for each thread, unless some run would be well over its share of the bytes.
+pub(crate) fn even_runs(lens: &[u64], threads: usize) -> Option<Vec<Range<usize>>> {
+    let share = lens.iter().sum::<u64>() / threads as u64;
+    let (mut runs, mut start, mut before) = (Vec::<Range<usize>>::new(), 0, 0);
+    for (index, len) in lens.iter().enumerate() {
+        if before + len / 2 > share * (runs.len() as u64 + 1) && runs.len() + 1 < threads {
+            runs.push(std::mem::replace(&mut start, index)..index);
+        }
+        before += len;
+    }
+    runs.push(start..lens.len());
+    let is_even = |run: &Range<usize>| lens[run.clone()].iter().sum::<u64>() <= share + share / 4;
+    runs.iter().all(is_even).then_some(runs)
 }

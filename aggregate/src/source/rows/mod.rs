@@ -1,6 +1,8 @@
 //! What all sources of typed rows share: their inputs, options, errors and ways to run.
 
 mod bad_rows;
+#[cfg(feature = "serde")]
+mod by_file;
 mod error;
 mod format;
 mod gathered;
@@ -25,7 +27,9 @@ pub(super) use bad_rows::PartErrors;
 pub use error::{ReadError, ReadErrorKind};
 #[cfg(feature = "csv")]
 pub(super) use format::go_on_if;
-pub(super) use format::{BlockFeed, Cursor, Format, PartResult, SerdeFormat, Task, in_parallel};
+pub(super) use format::{
+    BlockFeed, Cursor, Format, PartResult, SerdeFormat, Task, even_runs, in_parallel,
+};
 pub(super) use gathered::Gathered;
 pub use input::{Reader, reader};
 pub(super) use input::{SourceInput, Stream};
@@ -43,3 +47,10 @@ pub(super) use task::{Builds, Folded};
 pub(super) use watch::ColumnNames;
 pub use watch::Progress;
 pub(super) use watch::{Run, Shard, Watcher};
+#[cfg(feature = "serde")]
+pub(super) use {
+    bad_rows::StoredBadRows,
+    by_file::{ByFile, FileSet, Spread},
+    source::conclude,
+    task::{Combined, SourceParams},
+};

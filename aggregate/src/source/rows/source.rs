@@ -10,8 +10,8 @@ use crate::traits::Monoid;
 #[must_use = "a source reads nothing until it is run"]
 pub struct Source<'a, F> {
     pub(crate) format: F,
-    pub(super) run: Run<'a>,
-    pub(super) bad_rows: Option<&'a mut BadRows>,
+    pub(crate) run: Run<'a>,
+    pub(crate) bad_rows: Option<&'a mut BadRows>,
 }
 
 impl<'a, F: Format> Source<'a, F> {
@@ -134,7 +134,7 @@ impl<F> Source<'_, F> {
 }
 
 /// A fold that is no longer open would not have come to the error.
-pub(super) fn conclude(
+pub(crate) fn conclude(
     errors: PartErrors,
     is_open: bool,
     bad_rows: Option<&mut BadRows>,

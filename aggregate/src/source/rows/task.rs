@@ -42,7 +42,7 @@ impl<P: Sync + ?Sized, F: Format, A: for<'b> TakesRowsWith<'b, F::Block<'b>, P>>
 pub(super) type AddBlock<'a, F, S> = &'a (dyn Fn(&mut S, <F as Format>::Block<'_>) + Sync);
 
 /// Builds a monoid.
-pub(super) struct Combined<'a, F: Format + 'a, A>(pub(super) AddBlock<'a, F, A>);
+pub(crate) struct Combined<'a, F: Format + 'a, A>(pub(crate) AddBlock<'a, F, A>);
 
 impl<F: Format, A: Monoid + Send> Task<F> for Combined<'_, F, A> {
     type State = A;

@@ -10,6 +10,7 @@ use super::PartErrors;
 pub struct Progress {
     bytes_read: u64,
     total_bytes: Option<u64>,
+    files_reused: u64,
 }
 
 impl Progress {
@@ -19,10 +20,16 @@ impl Progress {
         self.bytes_read
     }
 
-    /// The size of the whole input, where that is known.
+    /// The size of the whole input, where that is known. A file whose stored result is used does not count.
     #[must_use]
     pub fn total_bytes(self) -> Option<u64> {
         self.total_bytes
+    }
+
+    /// The files so far that were not read, since `cached` had their results.
+    #[must_use]
+    pub fn files_reused(self) -> u64 {
+        self.files_reused
     }
 }
 
@@ -76,14 +83,14 @@ pub(crate) type ColumnNames = Arc<[String]>;
 pub struct Run<'a> {
     pub(crate) share: Shard,
     pub(crate) columns: Option<ColumnNames>,
-    pub(super) skips_bad_rows: bool,
+    pub(crate) skips_bad_rows: bool,
     pub(super) on_progress: Watcher<'a, Progress>,
     progress: Mutex<Progress>,
 }
 
 impl Run<'_> {
     pub(crate) fn new() -> Self {
-        let progress = Mutex::new(Progress { bytes_read: 0, total_bytes: None });
+        let progress = Mutex::new(Progress { bytes_read: 0, total_bytes: None, files_reused: 0 });
         Self {
             share: Shard { index: 0, count: 1 },
             columns: None,
@@ -99,6 +106,18 @@ impl Run<'_> {
 
     pub(crate) fn expect_bytes(&self, total: Option<u64>) {
         lock(&self.progress).total_bytes = total;
+    }
+
+    #[cfg(feature = "serde")]
+    pub(crate) fn expect_more_bytes(&self, more: Option<u64>) {
+        let total = &mut lock(&self.progress).total_bytes;
+        *total = total.zip(more).map(|(total, more)| total + more);
+    }
+
+    #[cfg(feature = "serde")]
+    pub(crate) fn count_reused_file(&self) {
+        lock(&self.progress).files_reused += 1;
+        self.advance(0);
     }
 
     pub(crate) fn advance(&self, bytes: u64) {

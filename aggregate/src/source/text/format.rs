@@ -12,7 +12,7 @@ use crate::source::listing::FileList;
 #[cfg(any(feature = "csv", feature = "json"))]
 use crate::source::listing::PartitionFolder;
 use crate::source::rows::{BlockFeed, Format, PartErrors, ReadError, Run, Stream};
-use crate::source::store::{self, SharedFile};
+use crate::source::store::{ReadAhead, SharedFile};
 
 /// How the text of the format `F` becomes blocks of rows.
 pub(crate) trait TextFormat<F: Format>: Sync {
@@ -76,6 +76,33 @@ pub(super) fn inputs<'r>(input: Stream<'r>, run: &Run<'_>) -> Result<Vec<Unopene
     }
 }
 
+/// Inputs that are read in turn. The starts of the next ones are fetched meanwhile.
+pub(super) struct Queue<'r> {
+    waiting: std::vec::IntoIter<Unopened<'r>>,
+    taken: usize,
+    ahead: ReadAhead,
+}
+
+impl<'r> Queue<'r> {
+    pub(super) fn new(inputs: Vec<Unopened<'r>>) -> Self {
+        Self { waiting: inputs.into_iter(), taken: 0, ahead: ReadAhead::default() }
+    }
+}
+
+impl<'r> Iterator for Queue<'r> {
+    type Item = Unopened<'r>;
+
+    fn next(&mut self) -> Option<Unopened<'r>> {
+        let (first, waiting) = (self.taken, self.waiting.as_slice());
+        self.ahead.advance(first..first + waiting.len(), |place| match &waiting[place - first] {
+            Unopened::File(file) => Some(file.prefetch()),
+            Unopened::Reader(..) => None,
+        });
+        self.taken += 1;
+        self.waiting.next()
+    }
+}
+
 /// An input whose first row is next.
 pub(super) struct Opened<'r, P> {
     pub(super) origin: Origin,
@@ -92,7 +119,7 @@ impl<'r> Unopened<'r> {
         let (origin, input, bounds) = match self {
             Self::Reader(name, input) => (Origin { name, file: None, listed: None }, input, WHOLE),
             Self::File(FileShard { path, bounds, list }) => {
-                let (name, input) = (path.display().to_string(), store::open(&path)?);
+                let (name, input) = (path.display().to_string(), list.open(&path)?);
                 let origin = Origin { name, file: input.shared(), listed: Some((path, list)) };
                 (origin, Box::new(input) as Box<dyn Read>, bounds)
             }

@@ -1,6 +1,8 @@
 //! What the text formats share: decompressing, decoding, cutting into chunks of whole rows, and
 //! spreading those over threads.
 
+#[cfg(feature = "serde")]
+mod by_file;
 mod chunks;
 mod decode;
 #[cfg(feature = "compression")]
@@ -18,6 +20,8 @@ mod sequential;
 mod share;
 mod unpack;
 
+#[cfg(feature = "serde")]
+pub(super) use by_file::{TextFiles, TextSet};
 #[cfg(feature = "csv")]
 pub(super) use chunks::not_utf_8;
 pub(super) use chunks::{Chunk, ChunkReader};

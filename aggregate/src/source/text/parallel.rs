@@ -4,14 +4,14 @@
 //! - A plain file: each thread takes one of its [`ranges`].
 //! - Anything else goes through a [`pipeline`].
 
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
 
 use super::chunks::WHOLE;
-use super::format::{TextFormat, Unopened, inputs};
+use super::format::{Opened, Queue, TextFormat, Unopened, inputs};
 use super::sequential::Sequence;
 use super::share::FileShard;
 use super::{pipeline, ranges};
-use crate::source::rows::{Cursor, Format, PartResult, Run, Stream, Task, in_parallel};
+use crate::source::rows::{Cursor, Format, PartResult, Run, Stream, Task, even_runs, in_parallel};
 
 pub(crate) fn read_in_parallel<F: Format, X: TextFormat<F>, T: Task<F>>(
     format: &X,
@@ -32,8 +32,10 @@ pub(crate) fn read_in_parallel<F: Format, X: TextFormat<F>, T: Task<F>>(
         Unopened::File(file) => Some(file.clone()),
         Unopened::Reader(..) => None,
     };
+    let len = |file: &FileShard| Some(file.len()?.saturating_sub(file.bounds.start));
     if let Some(files) = inputs.iter().map(shard).collect::<Option<Vec<FileShard>>>()
-        && let Some(runs) = even_runs(&files, threads)
+        && let Some(lens) = files.iter().map(len).collect::<Option<Vec<u64>>>()
+        && let Some(runs) = even_runs(&lens, threads)
     {
         let cursor = |index: usize| {
             let own = files[runs[index].clone()].iter().cloned().map(Unopened::File);
@@ -42,48 +44,30 @@ pub(crate) fn read_in_parallel<F: Format, X: TextFormat<F>, T: Task<F>>(
         return in_parallel(runs.len(), cursor, task, run);
     }
     let mut total = PartResult::new(task, run);
-    for input in inputs {
-        if total.is_open(task) {
-            total.append(task, read_one(format, input, task, run));
+    for input in Queue::new(inputs) {
+        let opened = total.feed(task, |errors, feed| errors.check(input.open(format, feed)));
+        if let ControlFlow::Continue(Some(mut opened)) = opened {
+            total.append(task, read_one(format, &mut opened, task, run));
+        }
+        if !total.is_open(task) {
+            break;
         }
     }
     total
 }
 
 /// Reads the rows of one input on all the threads.
-fn read_one<F: Format, X: TextFormat<F>, T: Task<F>>(
+pub(super) fn read_one<F: Format, X: TextFormat<F>, T: Task<F>>(
     format: &X,
-    input: Unopened<'_>,
+    opened: &mut Opened<'_, X::Plan>,
     task: &T,
     run: &Run<'_>,
 ) -> PartResult<T::State> {
-    let mut part = PartResult::new(task, run);
-    let opened = part.feed(task, |errors, feed| errors.check(input.open(format, feed)));
-    if let ControlFlow::Continue(Some(mut opened)) = opened {
-        let in_ranges =
-            (opened.chunks.bounds == WHOLE).then(|| ranges::read(format, &opened, task, run));
-        part =
-            in_ranges.flatten().unwrap_or_else(|| pipeline::read(format, &mut opened, task, run));
-        run.advance(opened.chunks.decoder.take_progress());
-        format.close(&opened.plan, &opened.chunks.decoder);
-        part.errors.name_file(&opened.origin.name);
-    }
+    let in_ranges =
+        (opened.chunks.bounds == WHOLE).then(|| ranges::read(format, opened, task, run));
+    let mut part = in_ranges.flatten().unwrap_or_else(|| pipeline::read(format, opened, task, run));
+    run.advance(opened.chunks.decoder.take_progress());
+    format.close(&opened.plan, &opened.chunks.decoder);
+    part.errors.name_file(&opened.origin.name);
     part
-}
-
-/// One run of files for each thread, unless some run would be well over its share of the bytes.
-fn even_runs(files: &[FileShard], threads: usize) -> Option<Vec<Range<usize>>> {
-    let len = |file: &FileShard| Some(file.len()?.saturating_sub(file.bounds.start));
-    let lens: Vec<u64> = files.iter().map(len).collect::<Option<_>>()?;
-    let share = lens.iter().sum::<u64>() / threads as u64;
-    let (mut runs, mut start, mut before) = (Vec::<Range<usize>>::new(), 0, 0);
-    for (index, len) in lens.iter().enumerate() {
-        if before + len / 2 > share * (runs.len() as u64 + 1) && runs.len() + 1 < threads {
-            runs.push(std::mem::replace(&mut start, index)..index);
-        }
-        before += len;
-    }
-    runs.push(start..lens.len());
-    let is_even = |run: &Range<usize>| lens[run.clone()].iter().sum::<u64>() <= share + share / 4;
-    runs.iter().all(is_even).then_some(runs)
 }

@@ -28,14 +28,15 @@ struct RangeRead<S> {
     is_abandoned: bool,
 }
 
-/// `None` if the input is not a file of plain UTF-8.
+/// `None` if the input is not a file of plain UTF-8 on a disk.
 pub(super) fn read<F: Format, X: TextFormat<F>, T: Task<F>>(
     format: &X,
     Opened { origin, chunks: head, plan }: &Opened<'_, X::Plan>,
     task: &T,
     run: &Run<'_>,
 ) -> Option<PartResult<T::State>> {
-    let file = origin.file.as_ref()?;
+    // Ranges would fetch the start of an object twice.
+    let file = origin.file.as_ref().filter(|file| !file.contents.is_remote())?;
     let (start, chunk_len) = (head.decoder.offset_in_input()? + head.passed, head.chunk_len);
     let edges = guess_edges(file, plan, start, chunk_len);
     let read_range = |index: usize, start: u64, is_needed: &dyn Fn() -> bool| {

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::ops::{ControlFlow, Deref};
 
 use super::chunks::Chunk;
-use super::format::{Opened, TextFormat, Unopened, inputs};
+use super::format::{Opened, Queue, TextFormat, Unopened, inputs};
 use crate::source::rows::{BlockFeed, Cursor, Format, PartErrors, ReadError, Run, Stream};
 
 /// The cursor of a text format.
@@ -19,7 +19,7 @@ pub(crate) fn cursor<'r, F: Format + 'r, X: TextFormat<F> + 'r>(
 /// `P` points to the format: each thread's sequence borrows it, and a lone one owns it.
 pub(super) struct Sequence<'r, F: Format, X: TextFormat<F>, P> {
     format: P,
-    waiting: Result<std::vec::IntoIter<Unopened<'r>>, ReadError>,
+    waiting: Result<Queue<'r>, ReadError>,
     current: Option<(Opened<'r, X::Plan>, X::Scratch)>,
     chunk: Chunk,
     blocks: PhantomData<fn(F)>,
@@ -27,7 +27,7 @@ pub(super) struct Sequence<'r, F: Format, X: TextFormat<F>, P> {
 
 impl<'r, F: Format, X: TextFormat<F>, P: Deref<Target = X>> Sequence<'r, F, X, P> {
     pub(super) fn new(format: P, inputs: Result<Vec<Unopened<'r>>, ReadError>) -> Self {
-        let waiting = inputs.map(Vec::into_iter);
+        let waiting = inputs.map(Queue::new);
         Self { format, waiting, current: None, chunk: Chunk::default(), blocks: PhantomData }
     }
 }
@@ -39,25 +39,43 @@ impl<F: Format, X: TextFormat<F>, P: Deref<Target = X>> Cursor<F> for Sequence<'
         errors: &mut PartErrors,
         feed: BlockFeed<'_, F>,
     ) -> ControlFlow<()> {
-        let Some((Opened { origin, chunks, plan }, scratch)) = &mut self.current else {
+        let Some((opened, scratch)) = &mut self.current else {
             let waiting = errors.check(self.waiting.as_mut().map_err(|error| error.clone()))?;
             let Some(next) = waiting.next() else { return ControlFlow::Break(()) };
             let opened = errors.check(next.open(&*self.format, feed))?;
             self.current = opened.map(|opened| (opened, X::Scratch::default()));
             return ControlFlow::Continue(());
         };
-        let next = chunks.next(plan, &mut self.chunk);
-        run.advance(chunks.decoder.take_progress());
-        let flow = match next.clone() {
-            Ok(true) => self.format.read(plan, scratch, &self.chunk, errors, feed),
-            Ok(false) => ControlFlow::Continue(()),
-            Err(error) => errors.fail(error),
+        let ControlFlow::Break(flow) =
+            read_chunk(&*self.format, opened, (scratch, &mut self.chunk), run, errors, feed)
+        else {
+            return ControlFlow::Continue(());
         };
-        errors.name_file(&origin.name);
-        if flow.is_break() || next == Ok(false) {
-            self.format.close(plan, &chunks.decoder);
-            self.current = None;
-        }
+        self.current = None;
         flow
     }
+}
+
+/// Reads the next chunk of an input. It breaks once the input is closed, with whether to go on to the next.
+pub(super) fn read_chunk<F: Format, X: TextFormat<F>>(
+    format: &X,
+    Opened { origin, chunks, plan }: &mut Opened<'_, X::Plan>,
+    (scratch, chunk): (&mut X::Scratch, &mut Chunk),
+    run: &Run<'_>,
+    errors: &mut PartErrors,
+    feed: BlockFeed<'_, F>,
+) -> ControlFlow<ControlFlow<()>> {
+    let next = chunks.next(plan, chunk);
+    run.advance(chunks.decoder.take_progress());
+    let flow = match next.clone() {
+        Ok(true) => format.read(plan, scratch, chunk, errors, feed),
+        Ok(false) => ControlFlow::Continue(()),
+        Err(error) => errors.fail(error),
+    };
+    errors.name_file(&origin.name);
+    if flow.is_continue() && next == Ok(true) {
+        return ControlFlow::Continue(());
+    }
+    format.close(plan, &chunks.decoder);
+    ControlFlow::Break(flow)
 }

@@ -8,7 +8,7 @@ use super::chunks::WHOLE;
 use crate::drivers::even_run;
 use crate::source::listing::{FileList, Files, Wanted};
 use crate::source::rows::{ReadError, ReadErrorKind, Run, Shard};
-use crate::source::store::{self, regular_len};
+use crate::source::store::{FIRST_REACH, Prefetch};
 
 /// The chunks of a file that start within `bounds`. Every worker cuts the same chunks, so each is
 /// read once, even where the text is longer than the file that it is unpacked from.
@@ -23,7 +23,11 @@ pub(super) struct FileShard {
 impl FileShard {
     /// About how many bytes are read to reach its end. The file may change before it is opened.
     pub(super) fn len(&self) -> Option<u64> {
-        regular_len(&self.path).map(|len| len.min(self.bounds.end))
+        self.list.store.regular_len(&self.path).map(|len| len.min(self.bounds.end))
+    }
+
+    pub(super) fn prefetch(&self) -> Prefetch {
+        self.list.store.prefetch(&self.path, 0..FIRST_REACH)
     }
 }
 
@@ -37,22 +41,22 @@ pub(super) fn share_of(files: Files, run: &Run<'_>) -> Result<Vec<FileShard>, Re
     let list = Arc::new(files.list(Wanted::All)?);
     let shard =
         |(path, bounds): (PathBuf, Range<u64>)| FileShard { path, bounds, list: Arc::clone(&list) };
-    let shards: Vec<FileShard> =
-        divide(list.paths.clone(), run.share)?.into_iter().map(shard).collect();
+    let shards: Vec<FileShard> = divide(&list, run.share)?.into_iter().map(shard).collect();
     run.expect_bytes(shards.iter().map(FileShard::len).sum());
     Ok(shards)
 }
 
-fn divide(paths: Vec<PathBuf>, share: Shard) -> Result<Vec<(PathBuf, Range<u64>)>, ReadError> {
+fn divide(list: &FileList, share: Shard) -> Result<Vec<(PathBuf, Range<u64>)>, ReadError> {
+    let (store, paths) = (&list.store, list.paths.clone());
     if share.count == 1 {
         return Ok(paths.into_iter().map(|path| (path, WHOLE)).collect());
     }
     let (mut edges, mut total) = (vec![0_u64], 0_u64);
     for path in &paths {
         let name = path.display().to_string();
-        store::kind(path).map_err(|error| ReadError::from(error).in_file(&name))?;
+        store.kind(path).map_err(|error| ReadError::from(error).in_file(&name))?;
         // An empty file has a place too, so that one worker looks at it.
-        total += regular_len(path).ok_or_else(|| cannot_be_shared(&name))?.max(1);
+        total += store.regular_len(path).ok_or_else(|| cannot_be_shared(&name))?.max(1);
         edges.push(total);
     }
     let edge = |index: usize| {

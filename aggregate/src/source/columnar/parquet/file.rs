@@ -2,21 +2,22 @@
 
 use std::ops::Range;
 use std::path::Path;
-use std::sync::Arc;
 
 use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
 use parquet::file::reader::{ChunkReader, Length};
 
 use super::footer;
-use super::group::{Batches, Group, damaged, guarded};
+use super::group::{Batches, Group, damaged, guarded, prefetch};
 use super::pages::Storage;
 use super::projection::Projection;
 use crate::source::rows::{ReadError, ReadErrorKind};
-use crate::source::store::{self, EntryKind, FileVersion, OpenFile};
+use crate::source::store::{EntryKind, FileVersion, Prefetch, SharedFile, Store};
 
 pub(super) struct ParquetFile {
-    storage: Arc<Storage>,
+    file: SharedFile,
     pub(super) metadata: ParquetMetaData,
+    /// Where the metadata starts.
+    pub(super) footer_start: u64,
     pub(super) version: Version,
     /// Where each row group starts, and then where the last ends.
     pub(super) edges: Vec<u64>,
@@ -42,27 +43,37 @@ fn raw_footer(storage: &Storage) -> Option<(Vec<u8>, [u8; 4])> {
     Some((footer.into(), *tail.last_chunk()?))
 }
 
-fn read_footer(storage: &Storage) -> Result<ParquetMetaData, ReadError> {
-    guarded(|| ParquetMetaDataReader::new().parse_and_finish(storage)).or_else(|error| {
-        match raw_footer(storage) {
-            Some((_, [b'P', b'A', b'R', b'E'])) => Err(encrypted()),
-            Some((bytes, _)) if footer::names_encryption(&bytes) => Err(encrypted()),
-            Some((mut bytes, [b'P', b'A', b'R', b'1'])) => {
-                footer::blank_binary_pairs(&mut bytes);
-                guarded(|| ParquetMetaDataReader::decode_metadata(&bytes))
-            }
-            _ => Err(error),
+/// The metadata, and where it starts.
+fn read_footer(storage: &Storage) -> Result<(ParquetMetaData, u64), ReadError> {
+    let start = |len: Option<usize>| storage.len() - len.unwrap_or(0) as u64;
+    let mut reader = ParquetMetaDataReader::new();
+    let parse = || {
+        reader
+            .try_parse(storage)
+            .and_then(|()| Ok((reader.finish()?, start(reader.metadata_size()))))
+    };
+    guarded(parse).or_else(|error| match raw_footer(storage) {
+        Some((_, [b'P', b'A', b'R', b'E'])) => Err(encrypted()),
+        Some((bytes, _)) if footer::names_encryption(&bytes) => Err(encrypted()),
+        Some((mut bytes, [b'P', b'A', b'R', b'1'])) => {
+            footer::blank_binary_pairs(&mut bytes);
+            Ok((
+                guarded(|| ParquetMetaDataReader::decode_metadata(&bytes))?,
+                start(Some(bytes.len() + 8)),
+            ))
         }
+        _ => Err(error),
     })
 }
 
 impl ParquetFile {
-    pub(super) fn open(path: &Path) -> Result<Self, ReadError> {
+    pub(super) fn open(store: &dyn Store, path: &Path) -> Result<Self, ReadError> {
         let irregular = || damaged("it is not a regular file, and the format is read from its end");
         // To open a pipe would wait for its writer.
-        (store::kind(path)? == EntryKind::File).then_some(()).ok_or_else(irregular)?;
-        let storage = Storage(OpenFile::new(path)?.shared().ok_or_else(irregular)?);
-        let metadata = read_footer(&storage)?;
+        (store.kind(path)? == EntryKind::File).then_some(()).ok_or_else(irregular)?;
+        let file = store.open(path)?.shared().ok_or_else(irregular)?;
+        let (metadata, footer_start) = read_footer(&Storage::new(&file))
+            .map_err(|error| file.contents.failure().unwrap_or(error))?;
         let (mut edges, mut rows) = (vec![0_u64], 0_u64);
         for group in metadata.row_groups() {
             // Each row has a value, or a null, in each column.
@@ -79,8 +90,8 @@ impl ParquetFile {
         if total != 0 && u64::try_from(total) != Ok(rows) {
             return Err(damaged("its counts of rows disagree"));
         }
-        let version = Version { file: storage.0.version, rows };
-        Ok(Self { storage: Arc::new(storage), metadata, version, edges })
+        let version = Version { file: file.version, rows };
+        Ok(Self { file, metadata, footer_start, version, edges })
     }
 
     pub(super) fn columns(&self) -> Vec<String> {
@@ -107,14 +118,33 @@ impl ParquetFile {
         rows: &Range<u64>,
     ) -> Result<Batches, ReadError> {
         let (footer, metadata) = (&self.metadata, self.metadata.row_group(group));
-        Group { file: &self.storage, footer, metadata, projection }.decode(rows)
+        Group { file: &self.file, footer, metadata, projection }.decode(rows)
+    }
+
+    pub(super) fn is_remote(&self) -> bool {
+        self.file.contents.is_remote()
+    }
+
+    /// Starts to fetch the columns that have these names, of one row group.
+    pub(super) fn prefetch(&self, group: usize, names: &[String]) -> Prefetch {
+        let schema = self.metadata.file_metadata().schema_descr();
+        let is_named =
+            |&leaf: &usize| names.iter().any(|name| name == schema.get_column_root(leaf).name());
+        prefetch(
+            &self.file,
+            self.metadata.row_group(group),
+            &Vec::from_iter((0..schema.num_columns()).filter(is_named)),
+        )
     }
 
     /// Adds the column to an error of decoding, which the crate does not say, by decoding each alone.
     #[cold]
     pub(super) fn explain(&self, error: ReadError, group: usize, columns: &[usize]) -> ReadError {
-        let is_encrypted =
-            raw_footer(&self.storage).is_some_and(|(bytes, _)| footer::names_encryption(&bytes));
+        if let Some(failure) = self.file.contents.failure() {
+            return failure;
+        }
+        let is_encrypted = raw_footer(&Storage::new(&self.file))
+            .is_some_and(|(bytes, _)| footer::names_encryption(&bytes));
         let read = |column: usize| {
             let rows = 0..self.edges[group + 1] - self.edges[group];
             let mut batches = self.decode(group, &self.project(&[column])?, &rows)?;

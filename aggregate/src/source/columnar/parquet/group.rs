@@ -3,7 +3,6 @@
 use std::fmt::Display;
 use std::ops::Range;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::Arc;
 
 use arrow_array::RecordBatch;
 use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, RowGroups, RowSelector};
@@ -12,9 +11,10 @@ use parquet::column::page::{PageIterator, PageReader};
 use parquet::errors::ParquetError;
 use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData, RowGroupMetaData};
 
-use super::pages::{Pages, Storage};
+use super::pages::{Pages, chunk_bytes};
 use super::projection::Projection;
 use crate::source::rows::{ReadError, ReadErrorKind};
+use crate::source::store::{FIRST_REACH, Prefetch, SharedFile};
 
 /// The rows that are decoded at once, and the more of them that fit the cache where the columns are few.
 const BATCH_LEN: usize = 8192;
@@ -47,8 +47,23 @@ pub(super) fn guarded<T, E: Display>(
     })
 }
 
+/// Starts to fetch the first bytes of some columns. Those that lie side by side share a request.
+pub(super) fn prefetch(file: &SharedFile, group: &RowGroupMetaData, leaves: &[usize]) -> Prefetch {
+    let mut starts: Vec<Range<u64>> = Vec::new();
+    for Range { start, end } in
+        leaves.iter().filter_map(|&leaf| chunk_bytes(file, group.columns().get(leaf)?))
+    {
+        let end = end.min(start + FIRST_REACH);
+        match starts.last_mut() {
+            Some(last) if last.end == start => last.end = end,
+            _ => starts.push(start..end),
+        }
+    }
+    starts.into_iter().map(|bytes| file.contents.prefetch(bytes)).collect()
+}
+
 pub(super) struct Group<'a> {
-    pub(super) file: &'a Arc<Storage>,
+    pub(super) file: &'a SharedFile,
     pub(super) footer: &'a ParquetMetaData,
     pub(super) metadata: &'a RowGroupMetaData,
     /// The only columns that the crate is shown.
@@ -61,12 +76,13 @@ impl Group<'_> {
         let selection = (len != self.num_rows() as u64).then(|| {
             vec![RowSelector::skip(rows.start as usize), RowSelector::select(len as usize)].into()
         });
-        let batch_len = self.batch_len();
+        let (batch_len, _fetched) =
+            (self.batch_len(), prefetch(self.file, self.metadata, &self.projection.leaves));
         let reader = guarded(|| {
             let levels = self.projection.levels(self.metadata)?;
             ParquetRecordBatchReader::try_new_with_row_groups(&levels, self, batch_len, selection)
         })?;
-        Ok(Batches { reader, left: len })
+        Ok(Batches { reader, left: len, _fetched })
     }
 
     fn batch_len(&self) -> usize {
@@ -122,6 +138,7 @@ impl RowGroups for Group<'_> {
 pub(super) struct Batches {
     reader: ParquetRecordBatchReader,
     left: u64,
+    _fetched: Prefetch,
 }
 
 impl Batches {

@@ -1,9 +1,12 @@
 //! Parquet files, decoded by the `parquet` crate.
 
+#[cfg(feature = "serde")]
+mod by_file;
 mod file;
 mod filter;
 mod footer;
 mod group;
+mod listed;
 mod literal;
 mod pages;
 mod partition;
@@ -17,7 +20,7 @@ mod statistics;
 use std::ops::RangeBounds;
 use std::path::PathBuf;
 
-use rayon::iter::{IntoParallelIterator, ParallelIterator};
+use rayon::iter::{IntoParallelRefIterator, ParallelIterator};
 use serde::Serialize;
 
 use self::filter::Filter;
@@ -123,11 +126,13 @@ impl Source<'_, Parquet> {
     ///
     /// That of the first file or folder that cannot be read.
     pub fn schemas(self) -> Result<Vec<FileSchema>, ReadError> {
-        let read = |path: PathBuf| {
-            FileSchema::read(&path).map_err(|error| error.in_file(&path.to_string_lossy()))
+        let list = self.format.files.list(Wanted::Parquet)?;
+        let read = |path: &PathBuf| {
+            FileSchema::read(&*list.store, path)
+                .map_err(|error| error.in_file(&path.to_string_lossy()))
         };
         let all: Vec<Result<FileSchema, ReadError>> =
-            self.format.files.list(Wanted::Parquet)?.paths.into_par_iter().map(read).collect();
+            list.overlapped(|| list.paths.par_iter().map(read).collect());
         all.into_iter().collect()
     }
 }
@@ -138,14 +143,23 @@ impl Format for Parquet {
     type Block<'b> = ArrowBlock<'b>;
 
     fn into_cursor<'r>(self, run: &Run<'_>) -> Box<dyn Cursor<Self> + 'r> {
-        segments::cursor(RowGroupList::new(&self.files, &self.filters), run)
+        segments::cursor(RowGroupList::new(&self.files, self.filters), run)
     }
 
     fn read_in_parallel<T: Task<Self>>(self, task: &T, run: &Run<'_>) -> PartResult<T::State> {
         segments::read_in_parallel::<Self, T>(
-            &RowGroupList::new(&self.files, &self.filters),
+            &RowGroupList::new(&self.files, self.filters),
             task,
             run,
         )
+    }
+}
+
+#[cfg(feature = "serde")]
+impl crate::source::rows::ByFile for Parquet {
+    type Code = ();
+
+    fn by_file(self, _: &Run<'_>) -> Result<impl crate::source::rows::FileSet<Self>, ReadError> {
+        by_file::ParquetFiles::new(&self.files, self.filters)
     }
 }

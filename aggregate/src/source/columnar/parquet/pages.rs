@@ -1,6 +1,7 @@
 //! The pages of one column chunk, mended where the crate would refuse a writer's or trust a damaged one.
 
 use std::io::{BufReader, Read};
+use std::ops::Range;
 use std::sync::Arc;
 
 use bytes::Bytes;
@@ -14,12 +15,22 @@ use parquet::schema::types::ColumnDescPtr;
 
 use crate::source::store::{FileRange, SharedFile};
 
+/// The most that is fetched ahead in one column. A thread reads all its columns at once.
+const COLUMN_REACH: u64 = 4 << 20;
+
 /// The crate's own reader of a `File` moves a position that all threads would share.
-pub(super) struct Storage(pub(super) SharedFile);
+pub(super) struct Storage(FileRange);
+
+impl Storage {
+    /// For reads in no order.
+    pub(super) fn new(file: &SharedFile) -> Self {
+        Self(file.range(0..u64::MAX))
+    }
+}
 
 impl Length for Storage {
     fn len(&self) -> u64 {
-        self.0.version.len
+        self.0.file.version.len
     }
 }
 
@@ -27,14 +38,14 @@ impl ChunkReader for Storage {
     type T = BufReader<FileRange>;
 
     fn get_read(&self, start: u64) -> Result<Self::T, ParquetError> {
-        Ok(BufReader::with_capacity(1024, self.0.range(start..self.len())))
+        Ok(BufReader::with_capacity(1024, self.0.at(start..self.len())))
     }
 
     fn get_bytes(&self, start: u64, len: usize) -> Result<Bytes, ParquetError> {
         let end = start.checked_add(len as u64).filter(|&end| end <= self.len());
         let end = end.ok_or_else(|| ParquetError::EOF("a page ends past the file".to_owned()))?;
         let mut bytes = vec![0; len];
-        self.0.range(start..end).read_exact(&mut bytes)?;
+        self.0.at(start..end).read_exact(&mut bytes)?;
         Ok(bytes.into())
     }
 }
@@ -50,26 +61,34 @@ fn general(cause: &str) -> ParquetError {
     ParquetError::General(cause.to_owned())
 }
 
+/// Some writers give 0 for no dictionary.
+fn dictionary_offset(chunk: &ColumnChunkMetaData) -> Option<i64> {
+    chunk.dictionary_page_offset().filter(|&offset| offset != 0)
+}
+
+/// Where a column chunk lies, if that is in the file.
+pub(super) fn chunk_bytes(file: &SharedFile, chunk: &ColumnChunkMetaData) -> Option<Range<u64>> {
+    let start = u64::try_from(dictionary_offset(chunk).unwrap_or(chunk.data_page_offset())).ok()?;
+    Some(start..start + u64::try_from(chunk.compressed_size()).ok()?)
+        .filter(|bytes| bytes.end <= file.version.len)
+}
+
 impl Pages {
     pub(super) fn new(
-        file: &Arc<Storage>,
+        file: &SharedFile,
         chunk: &ColumnChunkMetaData,
         rows: usize,
     ) -> Result<Self, ParquetError> {
-        // Some writers give 0 for no dictionary.
-        let dictionary = chunk.dictionary_page_offset().filter(|&offset| offset != 0);
-        let start = u64::try_from(dictionary.unwrap_or(chunk.data_page_offset())).ok();
-        let end =
-            start.zip(u64::try_from(chunk.compressed_size()).ok()).map(|(start, len)| start + len);
-        if end.is_none_or(|end| end > file.len()) {
-            return Err(general("it lies outside the file"));
-        }
+        let bytes = chunk_bytes(file, chunk).ok_or_else(|| general("it lies outside the file"))?;
+        let storage = Arc::new(Storage(file.stream(bytes, COLUMN_REACH)));
         let open = |is_hadoop: bool| {
-            let mut own = chunk.clone().into_builder().set_dictionary_page_offset(dictionary);
+            let mut own =
+                chunk.clone().into_builder().set_dictionary_page_offset(dictionary_offset(chunk));
             if is_hadoop {
                 own = own.set_compression(Compression::UNCOMPRESSED);
             }
-            let reader = SerializedPageReader::new(Arc::clone(file), &own.build()?, rows, None)?;
+            let reader =
+                SerializedPageReader::new(Arc::clone(&storage), &own.build()?, rows, None)?;
             Ok::<Self, ParquetError>(Self { reader, column: chunk.column_descr_ptr(), is_hadoop })
         };
         // Old writers used this codec's name for other framings, which the crate knows.

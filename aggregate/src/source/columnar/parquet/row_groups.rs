@@ -1,141 +1,53 @@
 //! The row groups of some files, less those that the filters rule out, as one input.
 
 use std::ops::{ControlFlow, Range};
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
-
-use rayon::iter::{IntoParallelRefIterator, ParallelIterator};
+use std::sync::{Arc, OnceLock};
 
 use super::super::block::ArrowFeed;
 use super::super::segments::{SegmentStarts, Segments, bytes_of};
-use super::file::{ParquetFile, Version};
+use super::file::ParquetFile;
 use super::filter::Filter;
-use super::group::damaged;
+use super::listed::{Listed, ParquetSet};
 use super::scan::ParquetScan;
-use super::selection::{Selection, is_ruled_out};
-use crate::source::listing::{Files, Wanted};
-use crate::source::rows::{ColumnPositions, PartErrors, ReadError, ReadErrorKind, Run};
-
-/// Up to so many files stay open from the listing on. More would take too many handles, and a footer may
-/// be megabytes, so each is then opened again when its turn comes.
-const MOST_OPEN: usize = 16;
-
-struct Listed {
-    path: PathBuf,
-    version: Version,
-    open: Option<Arc<ParquetFile>>,
-    /// Where each row group starts, and then where the last ends.
-    edges: Vec<u64>,
-    selection: Arc<Selection>,
-}
+use crate::source::listing::{FileList, Files, Wanted};
+use crate::source::rows::{PartErrors, PassedHeader, ReadError, Run};
+use crate::source::store::{Prefetch, ReadAhead, disk};
 
 pub(super) struct RowGroupList {
+    set: Arc<ParquetSet>,
     files: Vec<Listed>,
     /// For each segment its file, and its row group unless the file has none.
     segments: Vec<(usize, Option<usize>)>,
     edges: SegmentStarts,
     /// Why the file after the last could not be listed.
     error: Option<ReadError>,
-    positions: ColumnPositions,
+    /// That of the first file to be read, if the row goes by position.
+    pub(super) passed_header: OnceLock<PassedHeader>,
 }
 
-impl Listed {
-    fn new(path: &Path, filters: &[Filter], stays_open: bool) -> Result<Self, ReadError> {
-        let named = |error: ReadError| error.in_file(&path.to_string_lossy());
-        let file = ParquetFile::open(path).map_err(named)?;
-        let selection = Arc::new(Selection::new(path, &file, filters).map_err(named)?);
-        let (version, edges) = (file.version, file.edges.clone());
-        Ok(Self {
-            path: path.to_owned(),
-            version,
-            edges,
-            selection,
-            open: stays_open.then(|| Arc::new(file)),
-        })
-    }
-
-    fn open(&self) -> Result<Arc<ParquetFile>, ReadError> {
-        let file =
-            self.open.clone().map_or_else(|| ParquetFile::open(&self.path).map(Arc::new), Ok)?;
-        if file.version == self.version {
-            Ok(file)
-        } else {
-            Err(damaged("it changed while it was read"))
-        }
-    }
-
-    fn rows(&self, group: Option<usize>) -> Range<u64> {
-        group.map_or(0..0, |group| self.edges[group]..self.edges[group + 1])
-    }
-}
-
-/// Opens the files, but not those in a folder that a filter rules out.
-fn list(paths: &[PathBuf], filters: &[Filter]) -> Vec<Result<Listed, ReadError>> {
-    let open = |paths: Vec<&PathBuf>| -> Vec<Result<Listed, ReadError>> {
-        let stay_open = paths.len() <= MOST_OPEN;
-        paths.par_iter().map(|path| Listed::new(path, filters, stay_open)).collect()
-    };
-    let (ruled_out, likely): (Vec<&PathBuf>, Vec<&PathBuf>) =
-        paths.iter().partition(|path| is_ruled_out(path, filters));
-    let listed = open(likely);
-    let mut survey = FilterSurvey::default();
-    listed.iter().flatten().for_each(|file| survey.add(file));
-
-    // A filter that is wrong is an error, though no file is left to show that. So others are opened until each
-    // filter has found its column.
-    if listed.iter().all(Result::is_ok) {
-        let mut others = ruled_out.iter();
-        while (survey.lacking.is_none() || survey.error().is_some())
-            && let Some(path) = others.next()
-        {
-            match Listed::new(path, filters, false) {
-                Ok(file) => survey.add(&file),
-                Err(error) if error.kind() == ReadErrorKind::Malformed => {}
-                Err(error) => return vec![Err(error)],
-            }
-        }
-        if let Some(error) = survey.error() {
-            return vec![Err(error.clone())];
-        }
-    }
-    // A file's own column counts before its folder's name. If it has one, the others will too.
-    if survey.overrides_a_folder && !ruled_out.is_empty() {
-        open(paths.iter().collect())
-    } else {
-        listed
-    }
-}
-
-/// What some files show of the filters.
-#[derive(Default)]
-struct FilterSurvey {
-    /// From the first file on: for each filter, the error if no file has its column.
-    lacking: Option<Vec<Option<ReadError>>>,
-    overrides_a_folder: bool,
-}
-
-impl FilterSurvey {
-    fn add(&mut self, Listed { path, selection, .. }: &Listed) {
-        let named =
-            |error: &Option<ReadError>| Some(error.clone()?.in_file(&path.to_string_lossy()));
-        let lacking =
-            self.lacking.get_or_insert_with(|| selection.lacking.iter().map(named).collect());
-        for (error, own) in lacking.iter_mut().zip(&selection.lacking) {
-            error.take_if(|_| own.is_none());
-        }
-        self.overrides_a_folder |= selection.overrides_a_folder;
-    }
-
-    fn error(&self) -> Option<&ReadError> {
-        self.lacking.iter().flatten().flatten().next()
-    }
+/// What a thread keeps from one batch to the next.
+pub(super) struct RowGroupReader {
+    /// With the index of its file.
+    scan: Option<(usize, ParquetScan)>,
+    ahead: ReadAhead,
+    /// The first segment that is another thread's.
+    end: usize,
 }
 
 impl RowGroupList {
-    pub(super) fn new(files: &Files, filters: &[Filter]) -> Self {
-        let found = files.list(Wanted::Parquet);
-        let listed =
-            found.map_or_else(|error| vec![Err(error)], |found| list(&found.paths, filters));
+    pub(super) fn new(files: &Files, filters: Vec<Filter>) -> Self {
+        let (list, error) = match files.list(Wanted::Parquet) {
+            Ok(list) => (list, None),
+            Err(error) => {
+                (FileList { store: disk(), paths: Vec::new(), is_set: true }, Some(error))
+            }
+        };
+        let set = Arc::new(ParquetSet::new(list, filters));
+        Self::of(&set, error.map_or_else(|| set.list_all(), |error| vec![Err(error)]))
+    }
+
+    /// Of the files up to the first error.
+    pub(super) fn of(set: &Arc<ParquetSet>, listed: Vec<Result<Listed, ReadError>>) -> Self {
         let mut error = None;
         let files: Vec<Listed> = listed
             .into_iter()
@@ -153,53 +65,92 @@ impl RowGroupList {
             files,
             segments,
             error,
-            positions: ColumnPositions::default(),
+            set: Arc::clone(set),
+            passed_header: OnceLock::new(),
+        }
+    }
+
+    /// Starts to fetch a segment, unless that must wait. `current` is a file that is open, with its index.
+    pub(super) fn prefetch(
+        &self,
+        segment: usize,
+        current: Option<(usize, &ParquetFile)>,
+    ) -> Option<Prefetch> {
+        let (index, group) = self.segments[segment];
+        let (listed, list) = (&self.files[index], &self.set.list);
+        match current
+            .filter(|(own, _)| *own == index)
+            .map(|(_, file)| file)
+            .or(listed.open.as_deref())
+        {
+            Some(file) => {
+                let names = self.set.decoded_names.get()?;
+                Some(group.map(|group| file.prefetch(group, names)).unwrap_or_default())
+            }
+            // Only its footer can be fetched before it is open.
+            None => (group == listed.selection.groups.first().copied()).then(|| {
+                list.store.prefetch(&list.paths[listed.place], listed.footer_start..u64::MAX)
+            }),
         }
     }
 }
 
 impl Segments for RowGroupList {
-    /// With the place of its file.
-    type Reader = Option<(usize, ParquetScan)>;
+    type Reader = RowGroupReader;
 
     fn edges(&self) -> &SegmentStarts {
         &self.edges
     }
 
+    fn reader(&self, end: usize) -> RowGroupReader {
+        RowGroupReader { scan: None, ahead: ReadAhead::default(), end }
+    }
+
+    /// To start within a row group, a thread must go through the pages before. From a bucket it would fetch them all.
+    fn is_divisible(&self) -> bool {
+        self.set.list.store.waiting_threads().is_none()
+    }
+
     fn read(
         &self,
-        current: &mut Self::Reader,
+        RowGroupReader { scan: current, ahead, end }: &mut RowGroupReader,
         segment: usize,
         rows: &mut Range<u64>,
         run: &Run<'_>,
         errors: &mut PartErrors,
         feed: ArrowFeed<'_>,
     ) -> ControlFlow<()> {
-        let (place, group) = self.segments[segment];
-        let listed = &self.files[place];
+        let (index, group) = self.segments[segment];
+        let listed = &self.files[index];
         let mut read = || {
             let (_, scan) = match current {
-                Some(current) if current.0 == place => current,
+                Some(current) if current.0 == index => current,
                 _ => {
-                    let scan =
-                        ParquetScan::new(listed.open()?, listed.selection.clone(), run, feed)?;
-                    let first = || {
-                        let first = &self.files[0];
-                        Some(first.selection.columns(&*first.open().ok()?))
-                    };
-                    if self.files.len() > 1 {
-                        self.positions.check(scan.fields(), first)?;
-                    }
-                    current.insert((place, scan))
+                    let scan = ParquetScan::new(
+                        self.set.open(listed)?,
+                        listed.selection.clone(),
+                        run,
+                        feed,
+                    )?;
+                    let header = scan.fields().passed_header();
+                    self.set.check_positions(header.as_ref())?;
+                    header.map(|header| self.passed_header.set(header));
+                    current.insert((index, scan))
                 }
             };
+            if scan.file.is_remote() {
+                self.set.decoded_names.get_or_init(|| scan.decoded_names());
+                ahead.advance(segment..*end, |later| {
+                    self.prefetch(later, Some((index, &scan.file)))
+                });
+            }
             match group.filter(|_| !rows.is_empty()) {
                 Some(group) => scan.read(group, rows, errors, feed),
                 None => Ok(ControlFlow::Continue(())),
             }
         };
         let flow = read().unwrap_or_else(|error| errors.fail(error));
-        errors.name_file(&listed.path.to_string_lossy());
+        errors.name_file(&self.set.list.paths[listed.place].to_string_lossy());
         flow
     }
 

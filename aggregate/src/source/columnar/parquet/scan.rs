@@ -16,7 +16,7 @@ use crate::source::rows::{Fields, PartErrors, ReadError, Run};
 
 /// What a thread has of the file that it is reading.
 pub(super) struct ParquetScan {
-    file: Arc<ParquetFile>,
+    pub(super) file: Arc<ParquetFile>,
     selection: Arc<Selection>,
     reader: ArrayBinding,
     /// The file's columns that the row type or a filter needs, in their order.
@@ -56,6 +56,10 @@ impl ParquetScan {
 
     pub(super) fn fields(&self) -> &Fields {
         &self.reader.binding.fields
+    }
+
+    pub(super) fn decoded_names(&self) -> Vec<String> {
+        self.projection.fields.iter().map(|field| field.name().clone()).collect()
     }
 
     /// Feeds the first batch of some `rows` of a row group, and takes them off.

@@ -17,6 +17,7 @@ use super::super::node::{INT96, UUID};
 use super::file::ParquetFile;
 use super::selection::Selection;
 use crate::source::rows::ReadError;
+use crate::source::store::Store;
 
 /// What the footer and the folders of one file say. Made by [`Source::schemas`](crate::source::Source::schemas).
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -72,8 +73,8 @@ pub enum ColumnKind {
 }
 
 impl FileSchema {
-    pub(super) fn read(path: &Path) -> Result<Self, ReadError> {
-        let file = ParquetFile::open(path)?;
+    pub(super) fn read(store: &dyn Store, path: &Path) -> Result<Self, ReadError> {
+        let file = ParquetFile::open(store, path)?;
         let names = file.columns();
         // Each is tried alone only if one of them is of a type that Arrow lacks.
         let all = file.try_project(&Vec::from_iter(0..names.len())).ok();

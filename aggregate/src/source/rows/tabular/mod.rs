@@ -17,6 +17,7 @@ mod row;
 mod slot;
 pub(crate) mod typed;
 mod variants;
+mod whole;
 
 pub(crate) use super::row_error::RowError;
 pub(crate) use binding::{Binding, Places};
@@ -27,7 +28,7 @@ pub(crate) use fields::find_column;
 pub(crate) use fields::is_loosely;
 pub(crate) use fields::{Fields, Header, column_names};
 #[cfg(any(feature = "csv", feature = "parquet"))]
-pub(crate) use positions::ColumnPositions;
+pub(crate) use positions::{ColumnPositions, PassedHeader};
 
 /// The texts that a field of type `bool` takes.
 pub(crate) fn truth(text: &str) -> Option<bool> {

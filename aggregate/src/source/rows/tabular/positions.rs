@@ -6,6 +6,23 @@ use std::sync::{Mutex, PoisonError};
 use super::fields::{Fields, loose};
 use crate::source::rows::{ReadError, ReadErrorKind};
 
+/// The header of a file whose row takes its first columns by position.
+#[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct PassedHeader {
+    names: Vec<String>,
+    columns_taken: usize,
+}
+
+impl Fields {
+    pub(crate) fn passed_header(&self) -> Option<PassedHeader> {
+        Some(PassedHeader {
+            names: self.header_passed_over.clone()?,
+            columns_taken: self.all.len(),
+        })
+    }
+}
+
 /// Where each name has been seen, once a file has been checked.
 #[derive(Default)]
 pub(crate) struct ColumnPositions(Mutex<Option<HashMap<String, usize>>>);
@@ -22,16 +39,16 @@ impl ColumnPositions {
     /// `first` gives the header of the set's first file, which this worker or thread may not read.
     pub(crate) fn check(
         &self,
-        fields: &Fields,
+        passed: Option<&PassedHeader>,
         first: impl FnOnce() -> Option<Vec<String>>,
     ) -> Result<(), ReadError> {
-        let Some(header) = &fields.header_passed_over else { return Ok(()) };
+        let Some(PassedHeader { names: header, columns_taken }) = passed else { return Ok(()) };
         let mut seen = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let seen = seen
             .get_or_insert_with(|| positions(&first().unwrap_or_default()).into_iter().collect());
         for (name, own) in positions(header) {
             let other = *seen.entry(name).or_insert(own);
-            if other != own && other.min(own) < fields.all.len() {
+            if other != own && other.min(own) < *columns_taken {
                 let cause = format!(
                     "this is column {} here and column {} in another file, and the row goes by position; name its columns with `.columns(..)`, or use a struct",
                     own + 1,

@@ -1,0 +1,203 @@
+//! The objects under a prefix, listed once, as a tree of folders.
+
+use std::collections::BTreeMap;
+use std::io::{self, ErrorKind};
+use std::ops::{Bound, Range};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, LazyLock};
+
+use futures_util::{StreamExt, TryStreamExt};
+use object_store::path::Path as Location;
+use object_store::{ObjectMeta, ObjectStoreExt};
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::file::{Contents, FileVersion, OpenFile, Opening, SharedFile};
+use super::interface::{EntryKind, FolderEntry, Identity, Store};
+#[cfg(feature = "serde")]
+use super::interface::{Stamp, Writing};
+use super::object::Object;
+use super::prefetch::Prefetch;
+use super::request::{Client, MOST_REQUESTS};
+
+#[derive(Debug)]
+pub(crate) struct Bucket {
+    client: Arc<Client>,
+    prefix: PathBuf,
+    /// Paths are ordered name by name, so all that a folder has follows it directly.
+    objects: BTreeMap<PathBuf, Arc<Object>>,
+}
+
+/// `Location::from` would escape the `%` of `city=S%C3%A3o Paulo` again.
+fn location(path: &Path) -> io::Result<Location> {
+    let names: Vec<_> = path.iter().map(|name| name.to_string_lossy()).collect();
+    Location::parse(names.join("/")).map_err(|error| io::Error::new(ErrorKind::InvalidInput, error))
+}
+
+fn not_found() -> io::Error {
+    io::Error::new(ErrorKind::NotFound, "no object has this name or prefix")
+}
+
+/// Up to `most` of the objects under a prefix, in any order.
+fn list(client: &Client, prefix: &Path, most: usize) -> io::Result<Vec<ObjectMeta>> {
+    let prefix = location(prefix)?;
+    client.start(async move |store| store.list(Some(&prefix)).take(most).try_collect().await).wait()
+}
+
+impl Bucket {
+    /// Of the objects under a prefix.
+    pub(crate) fn under(client: &Client, prefix: &Path) -> io::Result<Self> {
+        Self::new(client, prefix, list(client, prefix, usize::MAX)?)
+    }
+
+    /// Of the object that has this name, or else of those under it. To read one object needs no right to list.
+    pub(crate) fn at(client: &Client, name: &Path) -> io::Result<Self> {
+        let own = location(name)?;
+        let head = own
+            .filename()
+            .is_some()
+            .then(|| client.start(async move |store| store.head(&own).await).wait());
+        match head {
+            // An empty object may only mark a folder.
+            Some(Ok(meta)) if meta.size > 0 => Self::new(client, name, vec![meta]),
+            Some(Ok(meta)) => {
+                Self::new(client, name, [list(client, name, usize::MAX)?, vec![meta]].concat())
+            }
+            // S3 refuses a name outside the prefixes that a key may read, as `sales` is outside `sales/`.
+            Some(Err(error))
+                if !matches!(error.kind(), ErrorKind::NotFound | ErrorKind::PermissionDenied) =>
+            {
+                Err(error)
+            }
+            _ => Self::under(client, name),
+        }
+    }
+
+    fn new(client: &Client, prefix: &Path, listed: Vec<ObjectMeta>) -> io::Result<Self> {
+        let client = Arc::new(client.afresh());
+        let object = |meta: ObjectMeta| {
+            (
+                PathBuf::from(meta.location.as_ref()),
+                Arc::new(Object::new(Arc::clone(&client), meta)),
+            )
+        };
+        let objects = listed.into_iter().map(object).collect();
+        let mut bucket = Self { client, prefix: prefix.to_owned(), objects };
+        let folders = bucket.objects.keys().filter(|path| bucket.below(path).next().is_some());
+        for path in Vec::from_iter(folders.cloned()) {
+            if bucket.objects.remove(&path).is_some_and(|object| object.meta.size > 0) {
+                return Err(io::Error::other(format!(
+                    "{} is both an object and a folder of others",
+                    path.display()
+                )));
+            }
+        }
+        Ok(bucket)
+    }
+
+    /// The paths in a folder, at any depth, from there on.
+    fn below<'a>(&'a self, folder: &'a Path) -> impl Iterator<Item = &'a Path> {
+        let later = self.objects.range::<Path, _>((Bound::Excluded(folder), Bound::Unbounded));
+        later.map_while(move |(path, _)| path.strip_prefix(folder).ok())
+    }
+
+    /// The search for a table's log looks beside the prefix.
+    fn is_unlisted(&self, path: &Path) -> bool {
+        !path.starts_with(&self.prefix) && !self.prefix.starts_with(path)
+    }
+}
+
+impl Store for Bucket {
+    fn kind(&self, path: &Path) -> io::Result<EntryKind> {
+        match self.objects.contains_key(path) {
+            true => Ok(EntryKind::File),
+            false => self.is_folder(path).then_some(EntryKind::Folder).ok_or_else(not_found),
+        }
+    }
+
+    fn is_folder(&self, path: &Path) -> bool {
+        self.below(path).next().is_some()
+            || (self.is_unlisted(path)
+                && list(&self.client, path, 1).is_ok_and(|found| !found.is_empty()))
+    }
+
+    fn identify(&self, path: &Path) -> io::Result<(EntryKind, Identity)> {
+        Ok((self.kind(path)?, Identity::RealPath(path.to_owned())))
+    }
+
+    fn regular_len(&self, path: &Path) -> Option<u64> {
+        Some(self.objects.get(path)?.meta.size)
+    }
+
+    fn real_path(&self, path: &Path) -> io::Result<PathBuf> {
+        Ok(path.to_owned())
+    }
+
+    fn is_link(&self, path: &Path) -> Option<bool> {
+        self.kind(path).ok().map(|_| false)
+    }
+
+    fn entries(&self, folder: &Path) -> io::Result<Vec<FolderEntry>> {
+        if self.is_unlisted(folder) {
+            return Self::under(&self.client, folder)?.entries(folder);
+        }
+        let entry = |path: &Path| {
+            let mut names = path.iter();
+            Some(FolderEntry {
+                name: names.next()?.to_owned(),
+                is_link: false,
+                may_be_folder: names.next().is_some(),
+            })
+        };
+        let mut entries: Vec<FolderEntry> = self.below(folder).filter_map(entry).collect();
+        entries.dedup_by(|a, b| a.name == b.name);
+        Ok(entries)
+    }
+
+    fn open(&self, path: &Path) -> io::Result<OpenFile> {
+        let object = self.objects.get(path).ok_or_else(not_found)?;
+        let version = FileVersion { len: object.meta.size, modified: None, inode: None };
+        Ok(OpenFile(Opening::Regular(SharedFile { contents: object.clone(), version }.whole())))
+    }
+
+    fn prefetch(&self, path: &Path, bytes: Range<u64>) -> Prefetch {
+        self.objects.get(path).map(|object| object.prefetch(bytes)).unwrap_or_default()
+    }
+
+    fn waiting_threads(&self) -> Option<&ThreadPool> {
+        static POOL: LazyLock<Option<ThreadPool>> = LazyLock::new(|| {
+            let pool = ThreadPoolBuilder::new().num_threads(MOST_REQUESTS / 2);
+            pool.thread_name(|_| "aggregate-wait".to_owned()).build().ok()
+        });
+        POOL.as_ref()
+    }
+
+    #[cfg(feature = "serde")]
+    fn stamp(&self, path: &Path) -> Option<Stamp> {
+        // Where ETags only count the writes, the time tells two stores apart.
+        let ObjectMeta { e_tag, size, last_modified, .. } = &self.objects.get(path)?.meta;
+        Some(Stamp {
+            text: format!("{:?}", (e_tag.as_ref()?, size, last_modified)),
+            settles: std::time::UNIX_EPOCH,
+        })
+    }
+
+    #[cfg(feature = "serde")]
+    fn write(&self, path: &Path, bytes: Vec<u8>) -> Writing {
+        let put = |own: Location| {
+            self.client.start(async move |store| store.put(&own, bytes.into()).await)
+        };
+        let request = location(path).map(put);
+        Box::new(move || request?.wait().map(drop))
+    }
+
+    #[cfg(feature = "serde")]
+    fn remove(&self, paths: Vec<PathBuf>) {
+        let locations =
+            futures_util::stream::iter(paths).filter_map(async |path| location(&path).ok().map(Ok));
+        drop(
+            self.client
+                .start(async move |store| Ok(store.delete_stream(locations.boxed()).count().await))
+                .wait(),
+        );
+    }
+}

@@ -1,0 +1,139 @@
+//! The bytes of one object, fetched in pieces.
+
+use std::io::{self, ErrorKind};
+use std::ops::Range;
+use std::panic::RefUnwindSafe;
+use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError, Weak};
+
+use bytes::Bytes;
+use object_store::{GetOptions, ObjectMeta};
+
+use super::file::Contents;
+use super::prefetch::{Fetched, Prefetch};
+use super::request::{Client, replaced};
+use crate::source::rows::ReadError;
+
+/// The most bytes of one request.
+const LONGEST_PIECE: u64 = 4 << 20;
+
+#[derive(Debug)]
+pub(super) struct Object {
+    client: Arc<Client>,
+    /// As it was listed.
+    pub(super) meta: ObjectMeta,
+    /// As the first answer had it. An answer and a listing may round a time differently.
+    answered: OnceLock<ObjectMeta>,
+    /// Whoever reads or prefetches a piece keeps it alive, and others find it here.
+    pieces: Mutex<Vec<Weak<ObjectPiece>>>,
+}
+
+type PieceAnswer = io::Result<(ObjectMeta, Bytes)>;
+
+struct ObjectPiece {
+    bytes: Range<u64>,
+    answer: LazyLock<PieceAnswer, Box<dyn FnOnce() -> PieceAnswer + Send>>,
+}
+
+// It only waits for an answer, which cannot panic.
+impl RefUnwindSafe for ObjectPiece {}
+
+opaque_debug!([] ObjectPiece);
+
+impl Fetched for ObjectPiece {
+    fn size(&self) -> u64 {
+        self.bytes.end - self.bytes.start
+    }
+}
+
+/// Some stores quote an ETag in an answer, and not in a listing.
+fn bare_tag(meta: &ObjectMeta) -> Option<&str> {
+    Some(meta.e_tag.as_ref()?.trim_start_matches("W/").trim_matches('"'))
+}
+
+impl Object {
+    pub(super) fn new(client: Arc<Client>, meta: ObjectMeta) -> Self {
+        Self { client, meta, answered: OnceLock::new(), pieces: Mutex::default() }
+    }
+
+    /// A piece that has the first of these bytes.
+    fn piece(&self, bytes: Range<u64>) -> Arc<ObjectPiece> {
+        let mut pieces = self.pieces.lock().unwrap_or_else(PoisonError::into_inner);
+        pieces.retain(|piece| piece.strong_count() > 0);
+        if let Some(piece) =
+            pieces.iter().filter_map(Weak::upgrade).find(|piece| piece.bytes.contains(&bytes.start))
+        {
+            return piece;
+        }
+        let bytes = bytes.start..bytes.end.min(bytes.start + LONGEST_PIECE);
+        let (location, if_match) = (self.meta.location.clone(), self.meta.e_tag.clone());
+        let options =
+            GetOptions { if_match, range: Some(bytes.clone().into()), ..GetOptions::default() };
+        let request = self.client.start(async move |store| {
+            let answer = store.get_opts(&location, options).await?;
+            Ok((answer.meta.clone(), answer.bytes().await?))
+        });
+        let piece = Arc::new(ObjectPiece {
+            bytes,
+            answer: LazyLock::new(Box::new(move || request.wait())),
+        });
+        pieces.push(Arc::downgrade(&piece));
+        piece
+    }
+
+    /// Waits for a piece. Not every store has ETags, or heeds a condition, so its answer is checked too.
+    fn checked<'p>(&self, piece: &'p ObjectPiece) -> io::Result<&'p [u8]> {
+        let (meta, bytes) = piece
+            .answer
+            .as_ref()
+            .map_err(|error| io::Error::new(error.kind(), error.to_string()))?;
+        let has_other_tag =
+            bare_tag(meta).zip(bare_tag(&self.meta)).is_some_and(|(own, listed)| own != listed);
+        if has_other_tag
+            || meta.size != self.meta.size
+            || meta != self.answered.get_or_init(|| meta.clone())
+        {
+            return Err(replaced());
+        }
+        if bytes.len() as u64 != piece.size() {
+            return Err(io::Error::new(
+                ErrorKind::InvalidData,
+                "the store did not give the bytes that it was asked for",
+            ));
+        }
+        Ok(bytes)
+    }
+}
+
+impl Contents for Object {
+    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+        let wanted = offset..self.meta.size.min(offset.saturating_add(buffer.len() as u64));
+        if wanted.is_empty() {
+            return Ok(0);
+        }
+        let piece = self.piece(wanted);
+        let bytes = self.checked(&piece).inspect_err(|error| {
+            let copy = ReadError::from(io::Error::new(error.kind(), error.to_string()));
+            drop(self.client.failure.set(copy.in_file(self.meta.location.as_ref())));
+        })?;
+        io::Read::read(&mut &bytes[(offset - piece.bytes.start) as usize..], buffer)
+    }
+
+    fn is_remote(&self) -> bool {
+        true
+    }
+
+    fn prefetch(&self, bytes: Range<u64>) -> Prefetch {
+        let (mut left, mut all) = (bytes.start..bytes.end.min(self.meta.size), Prefetch::default());
+        while !left.is_empty() {
+            let piece = self.piece(left.clone());
+            left.start = piece.bytes.end;
+            all.0.push(piece);
+        }
+        all
+    }
+
+    #[cfg(any(feature = "csv", feature = "parquet"))]
+    fn failure(&self) -> Option<ReadError> {
+        self.client.failure.get().cloned()
+    }
+}
