@@ -16,6 +16,7 @@ pages! {
     sources: "sources.md",
     csv: "csv.md",
     parquet: "parquet.md",
+    nightly: "nightly.md",
     folds: "folds.md",
     architecture: "architecture.md",
     cluster: "cluster.md",
