@@ -311,3 +311,33 @@ fn the_files_and_the_cache_may_be_in_a_store() {
         assert!(untagged.names().len() == 40 && untagged.bytes.load(SeqCst) > 0);
     }
 }
+
+#[test]
+fn a_failed_search_does_not_let_a_stale_result_through() {
+    #[derive(Deserialize)]
+    struct Day {
+        day: Date,
+    }
+    #[derive(Debug, Aggregate, Serialize, Deserialize)]
+    #[aggregate(sample = Day)]
+    struct Months(#[aggregate(of = sample.day.month())] Vec<i8>);
+
+    let store = Wrapped::default()
+        .with([("in/b", "day,n\n01/02/2024,1\n"), ("in/c", "day,n\n13/02/2024,1\n")]);
+    let cache = tempfile::tempdir().unwrap();
+    let run = || {
+        on_threads(1, || {
+            source::csv(source::objects(store.clone(), "in"))
+                .cached(&cache)
+                .version("1")
+                .aggregate::<Months>()
+        })
+    };
+    assert_eq!(run().unwrap().0, [2, 2]);
+    // This run fails, but stores the result of the new file, which contradicts the last.
+    wrapped_store::put(&store.inner, "in/a", "day,n\n02/13/2024,1\n");
+    assert_eq!(run().unwrap_err().kind(), ReadErrorKind::Ambiguous);
+    store
+        .set_hook(|name, _| if name == "in/a" { Err(failure("down")) } else { Ok(Duration::ZERO) });
+    assert_eq!(run().unwrap_err().file(), Some("in/a"));
+}

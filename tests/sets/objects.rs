@@ -69,10 +69,19 @@ fn names_prefixes_and_patterns_give_what_they_do_on_a_disk() {
         // Some tools mark a folder with an empty object.
         put(&store.inner, "t", "");
         put(&store.inner, "t/city=Oslo", "");
+        put(&store.inner, "t/city=Nowhere", "");
         let local = Arc::new(LocalFileSystem::new_with_prefix(&folder).unwrap());
-        for pattern in
-            ["", "t", "t/", "t/*/?", "t*/**/1", "t/**/*", "t/city=Oslo", "t/city=S%C3%A3o Paulo/a"]
-        {
+        for pattern in [
+            "",
+            "t",
+            "t/",
+            "t/*",
+            "t/*/?",
+            "t*/**/1",
+            "t/**/*",
+            "t/city=Oslo",
+            "t/city=S%C3%A3o Paulo/a",
+        ] {
             let expected = read::<Row>(format, source::glob(folder.path().join(pattern))).unwrap();
             assert_eq!(
                 read::<Row>(format, source::objects(store.clone(), pattern)).unwrap(),
@@ -97,9 +106,11 @@ fn names_prefixes_and_patterns_give_what_they_do_on_a_disk() {
             ReadErrorKind::InvalidOption
         );
         put(&store.inner, "t/city=Oslo", "rows");
-        assert!(
-            ids(format, &store, "t").unwrap_err().cause().contains("both an object and a folder")
-        );
+        for pattern in ["t", "t/*"] {
+            let error = ids(format, &store, pattern).unwrap_err();
+            assert!(error.cause().contains("both an object and a folder"), "{error}");
+        }
+        assert_eq!(ids(format, &store, "t*/*Rio").unwrap(), [12, 13]);
     }
 }
 

@@ -2,7 +2,7 @@
 
 mod build;
 mod fingerprint;
-mod job;
+mod run;
 mod shelf;
 
 use serde::Serialize;
@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 
 use self::build::{bare_name, build_of_program};
 use self::fingerprint::fingerprint;
-use self::job::Job;
+use self::run::CachedRun;
 use self::shelf::Shelf;
 use super::listing::Files;
 use super::rows::{
@@ -56,12 +56,12 @@ impl<'a, F: ByFile> Source<'a, F> {
     /// # Ok::<(), std::io::Error>(())
     /// ```
     ///
-    /// - It gives what a fresh read gives, result or error, up to the rounding of floats. So a file that is deleted
-    ///   leaves the answer too.
+    /// - It gives what a fresh read gives, result or error, so the rows of a deleted file drop out of the answer. What
+    ///   differs with the number of threads may differ here too, such as the rounding of floats.
     /// - A stored result is used only for the same file, unchanged, with the same options, struct and parameters. Serde
     ///   must see all of those two: a field that it skips is not stored, and is not compared.
     /// - A file is unchanged if it has the same size, times of modification and change, and inode; an object, if it has the
-    ///   same ETag. A file that changed after the run started, or just before, is read and not stored.
+    ///   same ETag. If a file changed after the run started, or just before, its result is not stored.
     /// - A run that succeeds removes the results in the folder that it did not use, and nothing else. So give each job
     ///   its own folder.
     /// - The folder may be deleted, damaged, read-only or shared by several processes. That costs only time, and
@@ -153,7 +153,7 @@ impl<'a, F: ByFile> Cached<'a, F> {
         let job = || fingerprint(&(code?, params?, partial::shape::<A>()?, options));
         let shelf = folder.ok().zip(job()).map(|(folder, job)| Shelf::new(folder, job));
 
-        let total = Job::run(files, shelf, task, &run);
+        let total = CachedRun::run(files, shelf, task, &run);
         conclude(total.errors, true, bad_rows).map(|()| total.state)
     }
 }

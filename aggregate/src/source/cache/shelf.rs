@@ -15,7 +15,7 @@ use super::fingerprint::fingerprint;
 use crate::partial;
 use crate::source::listing::{CACHED_SUFFIX, cached_key};
 use crate::source::rows::StoredBadRows;
-use crate::source::store::{FIRST_REACH, Prefetch, SharedStore, Stamp, Writing};
+use crate::source::store::{FIRST_REACH, FileStamp, Prefetch, SharedStore, Writing};
 
 /// So many results may be on their way to a bucket before a thread waits for the first.
 const MOST_WRITES: usize = 16;
@@ -54,7 +54,7 @@ impl Shelf {
     }
 
     /// The path counts, since its folders may give columns, and since errors name it.
-    pub(super) fn key(&self, path: &Path, stamp: &Stamp) -> Option<u128> {
+    pub(super) fn key(&self, path: &Path, stamp: &FileStamp) -> Option<u128> {
         fingerprint(&(self.job, format!("{path:?}"), &stamp.text))
     }
 

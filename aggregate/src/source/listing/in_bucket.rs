@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::pattern::{Matches, has_wildcard, none_found};
 use super::walk::{self, Wanted};
 use crate::source::rows::{ReadError, ReadErrorKind};
-use crate::source::store::{Bucket, Client, SharedStore};
+use crate::source::store::{Client, ListedBucket, SharedStore};
 
 /// A name, a prefix or a pattern, which is listed when a source is run.
 #[derive(Debug, Clone)]
@@ -32,7 +32,8 @@ impl Objects {
                 let cause = "give the path within the store, with no scheme and no bucket";
                 return Err(ReadError::new(ReadErrorKind::InvalidOption, cause));
             }
-            let find = if prefix == pattern { Bucket::at } else { Bucket::under };
+            let may_be_object = prefix == pattern && !pattern.to_string_lossy().ends_with('/');
+            let find = if may_be_object { ListedBucket::at } else { ListedBucket::under };
             let store: SharedStore = Arc::new(find(&self.client, &prefix)?);
             let matches = if prefix != pattern {
                 Matches::of(&*store, pattern)?
@@ -54,7 +55,7 @@ impl Objects {
     pub(super) fn as_folder(&self) -> Option<std::io::Result<(SharedStore, PathBuf)>> {
         let prefix = Some(self.prefix()).filter(|prefix| *prefix == self.pattern)?;
         Some(
-            Bucket::under(&self.client, &prefix)
+            ListedBucket::under(&self.client, &prefix)
                 .map(|bucket| (Arc::new(bucket) as SharedStore, prefix)),
         )
     }

@@ -47,6 +47,7 @@ enum Given {
 
 /// The files that are to be read, in their order.
 #[derive(Debug)]
+#[cfg_attr(not(feature = "serde"), allow(unreachable_pub))]
 pub struct FileList {
     pub(super) store: SharedStore,
     pub(super) paths: Vec<PathBuf>,

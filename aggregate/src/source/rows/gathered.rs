@@ -1,5 +1,5 @@
 use std::mem;
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
 
 use crate::__support::RowSink;
 
@@ -39,9 +39,10 @@ impl<S> RowBatch<S> {
     /// Adds the row of each index, for which there must be room, up to the first error.
     #[inline(always)]
     #[allow(unsafe_code)]
+    #[cfg(any(feature = "csv", feature = "parquet", feature = "arrow-60"))]
     pub(crate) fn try_extend<E>(
         &mut self,
-        indexes: Range<usize>,
+        indexes: std::ops::Range<usize>,
         read: impl Fn(usize) -> Result<S, E>,
     ) -> Result<(), (usize, E)> {
         if const { mem::needs_drop::<S>() } {

@@ -14,17 +14,17 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use super::file::{Contents, FileVersion, OpenFile, Opening, SharedFile};
 use super::interface::{EntryKind, FolderEntry, Identity, Store};
 #[cfg(feature = "serde")]
-use super::interface::{Stamp, Writing};
-use super::object::Object;
+use super::interface::{FileStamp, Writing, settling_time};
+use super::object::StoredObject;
 use super::prefetch::Prefetch;
 use super::request::{Client, MOST_REQUESTS};
 
 #[derive(Debug)]
-pub(crate) struct Bucket {
+pub(crate) struct ListedBucket {
     client: Arc<Client>,
     prefix: PathBuf,
     /// Paths are ordered name by name, so all that a folder has follows it directly.
-    objects: BTreeMap<PathBuf, Arc<Object>>,
+    objects: BTreeMap<PathBuf, Arc<StoredObject>>,
 }
 
 /// `Location::from` would escape the `%` of `city=S%C3%A3o Paulo` again.
@@ -43,10 +43,10 @@ fn list(client: &Client, prefix: &Path, most: usize) -> io::Result<Vec<ObjectMet
     client.start(async move |store| store.list(Some(&prefix)).take(most).try_collect().await).wait()
 }
 
-impl Bucket {
+impl ListedBucket {
     /// Of the objects under a prefix.
     pub(crate) fn under(client: &Client, prefix: &Path) -> io::Result<Self> {
-        Self::new(client, prefix, list(client, prefix, usize::MAX)?)
+        Ok(Self::new(client, prefix, list(client, prefix, usize::MAX)?))
     }
 
     /// Of the object that has this name, or else of those under it. To read one object needs no right to list.
@@ -58,40 +58,44 @@ impl Bucket {
             .then(|| client.start(async move |store| store.head(&own).await).wait());
         match head {
             // An empty object may only mark a folder.
-            Some(Ok(meta)) if meta.size > 0 => Self::new(client, name, vec![meta]),
+            Some(Ok(meta)) if meta.size > 0 => Ok(Self::new(client, name, vec![meta])),
             Some(Ok(meta)) => {
-                Self::new(client, name, [list(client, name, usize::MAX)?, vec![meta]].concat())
+                Ok(Self::new(client, name, [list(client, name, usize::MAX)?, vec![meta]].concat()))
             }
             // S3 refuses a name outside the prefixes that a key may read, as `sales` is outside `sales/`.
-            Some(Err(error))
-                if !matches!(error.kind(), ErrorKind::NotFound | ErrorKind::PermissionDenied) =>
-            {
-                Err(error)
+            Some(Err(error)) if error.kind() == ErrorKind::PermissionDenied => {
+                Self::under(client, name)
+                    .ok()
+                    .filter(|bucket| !bucket.objects.is_empty())
+                    .ok_or(error)
             }
+            Some(Err(error)) if error.kind() != ErrorKind::NotFound => Err(error),
             _ => Self::under(client, name),
         }
     }
 
-    fn new(client: &Client, prefix: &Path, listed: Vec<ObjectMeta>) -> io::Result<Self> {
+    fn new(client: &Client, prefix: &Path, listed: Vec<ObjectMeta>) -> Self {
         let client = Arc::new(client.afresh());
         let object = |meta: ObjectMeta| {
             (
                 PathBuf::from(meta.location.as_ref()),
-                Arc::new(Object::new(Arc::clone(&client), meta)),
+                Arc::new(StoredObject::new(Arc::clone(&client), meta)),
             )
         };
         let objects = listed.into_iter().map(object).collect();
         let mut bucket = Self { client, prefix: prefix.to_owned(), objects };
-        let folders = bucket.objects.keys().filter(|path| bucket.below(path).next().is_some());
-        for path in Vec::from_iter(folders.cloned()) {
-            if bucket.objects.remove(&path).is_some_and(|object| object.meta.size > 0) {
-                return Err(io::Error::other(format!(
-                    "{} is both an object and a folder of others",
-                    path.display()
-                )));
-            }
+        // Some tools mark a folder with an empty object, whose last slash the store then drops.
+        let is_folder = |path: &Path| {
+            bucket.below(path).next().is_some()
+                || (path.extension().is_none()
+                    && path.file_name().is_some_and(|name| name.as_encoded_bytes().contains(&b'=')))
+        };
+        let markers =
+            bucket.objects.iter().filter(|(path, object)| object.meta.size == 0 && is_folder(path));
+        for marker in Vec::from_iter(markers.map(|(path, _)| path.clone())) {
+            bucket.objects.remove(&marker);
         }
-        Ok(bucket)
+        bucket
     }
 
     /// The paths in a folder, at any depth, from there on.
@@ -106,11 +110,13 @@ impl Bucket {
     }
 }
 
-impl Store for Bucket {
+impl Store for ListedBucket {
     fn kind(&self, path: &Path) -> io::Result<EntryKind> {
-        match self.objects.contains_key(path) {
-            true => Ok(EntryKind::File),
-            false => self.is_folder(path).then_some(EntryKind::Folder).ok_or_else(not_found),
+        match (self.objects.contains_key(path), self.is_folder(path)) {
+            (true, true) => Err(io::Error::other("this is both an object and a folder of others")),
+            (true, false) => Ok(EntryKind::File),
+            (false, true) => Ok(EntryKind::Folder),
+            (false, false) => Err(not_found()),
         }
     }
 
@@ -133,7 +139,7 @@ impl Store for Bucket {
     }
 
     fn is_link(&self, path: &Path) -> Option<bool> {
-        self.kind(path).ok().map(|_| false)
+        (self.objects.contains_key(path) || self.is_folder(path)).then_some(false)
     }
 
     fn entries(&self, folder: &Path) -> io::Result<Vec<FolderEntry>> {
@@ -149,11 +155,15 @@ impl Store for Bucket {
             })
         };
         let mut entries: Vec<FolderEntry> = self.below(folder).filter_map(entry).collect();
-        entries.dedup_by(|a, b| a.name == b.name);
+        entries.dedup_by(|later, first| {
+            first.may_be_folder |= later.may_be_folder && later.name == first.name;
+            later.name == first.name
+        });
         Ok(entries)
     }
 
     fn open(&self, path: &Path) -> io::Result<OpenFile> {
+        self.kind(path)?;
         let object = self.objects.get(path).ok_or_else(not_found)?;
         let version = FileVersion { len: object.meta.size, modified: None, inode: None };
         Ok(OpenFile(Opening::Regular(SharedFile { contents: object.clone(), version }.whole())))
@@ -172,13 +182,23 @@ impl Store for Bucket {
     }
 
     #[cfg(feature = "serde")]
-    fn stamp(&self, path: &Path) -> Option<Stamp> {
+    fn stamp(&self, path: &Path) -> Option<FileStamp> {
+        let object = self.objects.get(path)?;
+        let ObjectMeta { e_tag, size, last_modified, .. } = &object.meta;
+        let settles = match object.is_local.load(std::sync::atomic::Ordering::Relaxed) {
+            true => settling_time(std::time::Duration::new(
+                last_modified.timestamp().try_into().ok()?,
+                last_modified.timestamp_subsec_nanos(),
+            ))?,
+            false => std::time::UNIX_EPOCH,
+        };
         // Where ETags only count the writes, the time tells two stores apart.
-        let ObjectMeta { e_tag, size, last_modified, .. } = &self.objects.get(path)?.meta;
-        Some(Stamp {
-            text: format!("{:?}", (e_tag.as_ref()?, size, last_modified)),
-            settles: std::time::UNIX_EPOCH,
-        })
+        Some(FileStamp { text: format!("{:?}", (e_tag.as_ref()?, size, last_modified)), settles })
+    }
+
+    #[cfg(feature = "serde")]
+    fn failure(&self) -> Option<crate::source::rows::ReadError> {
+        self.client.failure.get().cloned()
     }
 
     #[cfg(feature = "serde")]

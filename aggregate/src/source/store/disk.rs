@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::file::{OpenFile, Opening};
 use super::interface::{EntryKind, FolderEntry, Identity, SharedStore, Store};
 #[cfg(feature = "serde")]
-use super::interface::{Stamp, Writing};
+use super::interface::{FileStamp, Writing, settling_time};
 use super::watched::{inode, watch};
 use crate::source::rows::ReadError;
 
@@ -101,9 +101,7 @@ impl Store for Disk {
     }
 
     #[cfg(feature = "serde")]
-    fn stamp(&self, path: &Path) -> Option<Stamp> {
-        use std::time::{Duration, UNIX_EPOCH};
-
+    fn stamp(&self, path: &Path) -> Option<FileStamp> {
         let file = path.metadata().ok().filter(Metadata::is_file)?;
         let modified = file.modified().ok()?;
         // Any program can set the time of modification, but not that of change. The number of
@@ -112,20 +110,21 @@ impl Store for Disk {
         let (changed, identity) = {
             use std::os::unix::fs::MetadataExt;
             (
-                Duration::new(file.ctime().try_into().ok()?, file.ctime_nsec().try_into().ok()?),
+                std::time::Duration::new(
+                    file.ctime().try_into().ok()?,
+                    file.ctime_nsec().try_into().ok()?,
+                ),
                 file.ino(),
             )
         };
         #[cfg(not(unix))]
         let (changed, identity) = (
-            modified.duration_since(UNIX_EPOCH).ok()?,
+            modified.duration_since(std::time::UNIX_EPOCH).ok()?,
             (file.created().ok(), self.real_path(path).ok()),
         );
-        // A kernel's clock for files moves on about every 10 ms. Some file systems keep only every other second.
-        let tick = Duration::from_millis(if changed.subsec_nanos() == 0 { 2050 } else { 50 });
-        Some(Stamp {
+        Some(FileStamp {
             text: format!("{:?}", (file.len(), modified, changed, identity)),
-            settles: UNIX_EPOCH.checked_add(changed + tick)?,
+            settles: settling_time(changed)?,
         })
     }
 

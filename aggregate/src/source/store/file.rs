@@ -93,7 +93,7 @@ struct StreamWindow {
 impl StreamWindow {
     /// It moves only once half is used up, so that the requests are large.
     fn slide(&mut self, contents: &dyn Contents, offset: u64) {
-        let reach = offset.saturating_sub(self.stream.start).clamp(FIRST_REACH, self.reach);
+        let reach = offset.saturating_sub(self.stream.start).max(FIRST_REACH).min(self.reach);
         let has_enough = self.ahead.contains(&offset)
             && self.ahead.end >= self.stream.end.min(offset + reach / 2);
         if !has_enough && self.stream.contains(&offset) {

@@ -47,11 +47,20 @@ pub(crate) struct FolderEntry {
 
 /// What shows, from one run of a program to the next, that a file has not changed.
 #[cfg(feature = "serde")]
-#[derive(Debug, PartialEq, Eq)]
-pub(crate) struct Stamp {
+pub(crate) struct FileStamp {
     pub(crate) text: String,
     /// Until this time, a further change could leave the text as it is.
     pub(crate) settles: SystemTime,
+}
+
+/// When a file's time would show a further change, if it last changed so long after 1970.
+///
+/// A kernel's clock for files moves on about every 10 ms. Some file systems keep only every other second.
+#[cfg(feature = "serde")]
+pub(super) fn settling_time(changed: std::time::Duration) -> Option<SystemTime> {
+    let tick =
+        std::time::Duration::from_millis(if changed.subsec_nanos() == 0 { 2050 } else { 50 });
+    SystemTime::UNIX_EPOCH.checked_add(changed + tick)
 }
 
 /// A write that has started. To call it waits for its end.
@@ -92,9 +101,15 @@ pub(crate) trait Store: Debug + Send + Sync + RefUnwindSafe {
         None
     }
 
+    /// The first read of this run that failed, if the same read might not fail again.
+    #[cfg(feature = "serde")]
+    fn failure(&self) -> Option<crate::source::rows::ReadError> {
+        None
+    }
+
     /// `None` for a file whose changes cannot be seen.
     #[cfg(feature = "serde")]
-    fn stamp(&self, path: &Path) -> Option<Stamp>;
+    fn stamp(&self, path: &Path) -> Option<FileStamp>;
 
     /// Makes a file, and its folders. A reader may see it half written.
     #[cfg(feature = "serde")]

@@ -13,7 +13,7 @@ mod request;
 mod watched;
 
 #[cfg(feature = "object-store-0-14")]
-pub(super) use bucket::Bucket;
+pub(super) use bucket::ListedBucket;
 pub(super) use disk::disk;
 pub use disk::open;
 pub use file::OpenFile;
@@ -22,7 +22,7 @@ pub(super) use file::{FIRST_REACH, SharedFile};
 pub(super) use file::{FileRange, FileVersion};
 pub(super) use interface::{EntryKind, Identity, SharedStore, Store};
 #[cfg(feature = "serde")]
-pub(super) use interface::{Stamp, Writing};
+pub(super) use interface::{FileStamp, Writing};
 pub(super) use prefetch::{Prefetch, ReadAhead};
 #[cfg(feature = "object-store-0-14")]
 pub(super) use request::Client;

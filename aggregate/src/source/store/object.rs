@@ -3,10 +3,11 @@
 use std::io::{self, ErrorKind};
 use std::ops::Range;
 use std::panic::RefUnwindSafe;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError, Weak};
 
 use bytes::Bytes;
-use object_store::{GetOptions, ObjectMeta};
+use object_store::{GetOptions, GetResultPayload, ObjectMeta};
 
 use super::file::Contents;
 use super::prefetch::{Fetched, Prefetch};
@@ -17,12 +18,14 @@ use crate::source::rows::ReadError;
 const LONGEST_PIECE: u64 = 4 << 20;
 
 #[derive(Debug)]
-pub(super) struct Object {
+pub(super) struct StoredObject {
     client: Arc<Client>,
     /// As it was listed.
     pub(super) meta: ObjectMeta,
     /// As the first answer had it. An answer and a listing may round a time differently.
     answered: OnceLock<ObjectMeta>,
+    /// Whether an answer has come from a file on a disk, whose ETag is made of its time.
+    pub(super) is_local: Arc<AtomicBool>,
     /// Whoever reads or prefetches a piece keeps it alive, and others find it here.
     pieces: Mutex<Vec<Weak<ObjectPiece>>>,
 }
@@ -50,9 +53,15 @@ fn bare_tag(meta: &ObjectMeta) -> Option<&str> {
     Some(meta.e_tag.as_ref()?.trim_start_matches("W/").trim_matches('"'))
 }
 
-impl Object {
+impl StoredObject {
     pub(super) fn new(client: Arc<Client>, meta: ObjectMeta) -> Self {
-        Self { client, meta, answered: OnceLock::new(), pieces: Mutex::default() }
+        Self {
+            client,
+            meta,
+            answered: OnceLock::new(),
+            is_local: Arc::default(),
+            pieces: Mutex::default(),
+        }
     }
 
     /// A piece that has the first of these bytes.
@@ -66,10 +75,14 @@ impl Object {
         }
         let bytes = bytes.start..bytes.end.min(bytes.start + LONGEST_PIECE);
         let (location, if_match) = (self.meta.location.clone(), self.meta.e_tag.clone());
+        // A weak ETag never passes this condition.
+        let if_match = if_match.filter(|tag| !tag.starts_with("W/"));
+        let is_local = Arc::clone(&self.is_local);
         let options =
             GetOptions { if_match, range: Some(bytes.clone().into()), ..GetOptions::default() };
         let request = self.client.start(async move |store| {
             let answer = store.get_opts(&location, options).await?;
+            is_local.store(!matches!(answer.payload, GetResultPayload::Stream(_)), Relaxed);
             Ok((answer.meta.clone(), answer.bytes().await?))
         });
         let piece = Arc::new(ObjectPiece {
@@ -104,7 +117,7 @@ impl Object {
     }
 }
 
-impl Contents for Object {
+impl Contents for StoredObject {
     fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
         let wanted = offset..self.meta.size.min(offset.saturating_add(buffer.len() as u64));
         if wanted.is_empty() {

@@ -17,6 +17,7 @@ pub(super) trait Fetched: Debug + Send + Sync + RefUnwindSafe {
 
 /// While this lives, a read of its bytes makes no request. To drop it frees them, or cancels their requests.
 #[derive(Debug, Default)]
+#[cfg_attr(not(feature = "serde"), allow(unreachable_pub))]
 pub struct Prefetch(pub(super) Vec<Arc<dyn Fetched>>);
 
 impl FromIterator<Self> for Prefetch {

@@ -47,13 +47,18 @@ pub(super) fn guarded<T, E: Display>(
     })
 }
 
+/// The most that is fetched ahead in each of so many columns, which a thread reads all at once.
+fn reach(columns: usize) -> u64 {
+    ((32 << 20) / columns.max(1) as u64).clamp(128 << 10, 4 << 20)
+}
+
 /// Starts to fetch the first bytes of some columns. Those that lie side by side share a request.
 pub(super) fn prefetch(file: &SharedFile, group: &RowGroupMetaData, leaves: &[usize]) -> Prefetch {
     let mut starts: Vec<Range<u64>> = Vec::new();
     for Range { start, end } in
         leaves.iter().filter_map(|&leaf| chunk_bytes(file, group.columns().get(leaf)?))
     {
-        let end = end.min(start + FIRST_REACH);
+        let end = end.min(start + reach(leaves.len()).min(FIRST_REACH));
         match starts.last_mut() {
             Some(last) if last.end == start => last.end = end,
             _ => starts.push(start..end),
@@ -123,7 +128,12 @@ impl RowGroups for Group<'_> {
 
     fn column_chunks(&self, leaf: usize) -> Result<Box<dyn PageIterator>, ParquetError> {
         let chunk = self.metadata.column(self.projection.leaves[leaf]);
-        Ok(Box::new(OneChunk(Some(Box::new(Pages::new(self.file, chunk, self.num_rows())?)))))
+        Ok(Box::new(OneChunk(Some(Box::new(Pages::new(
+            self.file,
+            chunk,
+            self.num_rows(),
+            reach(self.projection.leaves.len()),
+        )?)))))
     }
 
     fn row_groups(&self) -> Box<dyn Iterator<Item = &RowGroupMetaData> + '_> {

@@ -15,9 +15,6 @@ use parquet::schema::types::ColumnDescPtr;
 
 use crate::source::store::{FileRange, SharedFile};
 
-/// The most that is fetched ahead in one column. A thread reads all its columns at once.
-const COLUMN_REACH: u64 = 4 << 20;
-
 /// The crate's own reader of a `File` moves a position that all threads would share.
 pub(super) struct Storage(FileRange);
 
@@ -78,9 +75,10 @@ impl Pages {
         file: &SharedFile,
         chunk: &ColumnChunkMetaData,
         rows: usize,
+        reach: u64,
     ) -> Result<Self, ParquetError> {
         let bytes = chunk_bytes(file, chunk).ok_or_else(|| general("it lies outside the file"))?;
-        let storage = Arc::new(Storage(file.stream(bytes, COLUMN_REACH)));
+        let storage = Arc::new(Storage(file.stream(bytes, reach)));
         let open = |is_hadoop: bool| {
             let mut own =
                 chunk.clone().into_builder().set_dictionary_page_offset(dictionary_offset(chunk));

@@ -148,6 +148,7 @@ pub(crate) struct Lanes<'c, T> {
 
 /// Sets each row to what `read` makes of its item, with no branch of its own.
 #[cfg_attr(not(debug_assertions), inline(always))]
+#[cfg(any(feature = "parquet", feature = "arrow-60"))]
 pub(crate) fn fill_lanes<I, T: Default>(
     (values, mask): (&mut [T], &mut [Presence]),
     items: impl IntoIterator<Item = I>,
@@ -159,6 +160,7 @@ pub(crate) fn fill_lanes<I, T: Default>(
     }
 }
 
+#[cfg(any(feature = "parquet", feature = "arrow-60"))]
 impl<T> Lanes<'_, T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn slices(&mut self) -> (&mut [T], &mut [Presence]) {

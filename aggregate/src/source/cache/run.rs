@@ -10,19 +10,19 @@ use super::shelf::{FileResult, Shelf};
 use crate::drivers::even_run;
 use crate::drivers::parallel::run_parts;
 use crate::source::rows::{FileSet, Format, PartResult, Run, Spread, Task, even_runs};
-use crate::source::store::{ReadAhead, Stamp};
+use crate::source::store::{FileStamp, ReadAhead};
 
-pub(super) struct Job<'j, 'r, S, T> {
+pub(super) struct CachedRun<'j, 'r, S, T> {
     files: S,
     shelf: Option<Shelf>,
     task: &'j T,
     run: &'j Run<'r>,
     started: SystemTime,
     /// For each file that can have a stored result: its stamp from before it was first opened, and that result's key.
-    keys: Vec<Option<(Stamp, u128)>>,
+    keys: Vec<Option<(FileStamp, u128)>>,
 }
 
-impl<'j, 'r, S: Sync, T> Job<'j, 'r, S, T> {
+impl<'j, 'r, S: Sync, T> CachedRun<'j, 'r, S, T> {
     pub(super) fn run<F: Format>(
         files: S,
         shelf: Option<Shelf>,
@@ -67,7 +67,9 @@ impl<'j, 'r, S: Sync, T> Job<'j, 'r, S, T> {
         });
         let mut total = parts.next().unwrap_or_else(|| PartResult::new(task, run));
         parts.for_each(|part| total.append(task, part));
-        total.errors.stop = total.errors.stop.or(ending);
+        // A search of the other files passes over one that it cannot fetch, so a result may have been wrongly reused.
+        total.errors.stop =
+            total.errors.stop.or(ending).or_else(|| job.files.list().store.failure());
 
         if let Some(shelf) = job.shelf {
             let used = places.iter().filter_map(|&place| Some(job.keys[place].as_ref()?.1));
@@ -133,8 +135,9 @@ impl<'j, 'r, S: Sync, T> Job<'j, 'r, S, T> {
         let list = self.files.list();
         if let (Some(shelf), Some((stamp, key)), None) =
             (&self.shelf, &self.keys[place], &part.errors.stop)
-            && stamp.settles <= self.started
-            && list.store.stamp(&list.paths[place]).as_ref() == Some(stamp)
+            && let Some(after) = list.store.stamp(&list.paths[place])
+            && after.text == stamp.text
+            && after.settles <= self.started
         {
             let result = FileResult {
                 key: *key,
