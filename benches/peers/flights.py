@@ -59,7 +59,7 @@ def compare_on(path: Path, turns: int) -> None:
         assert column["missing"] == values.null_count(), column["name"]
         assert math.isclose(column["distinct"], values.drop_nulls().n_unique(), rel_tol=error), column["name"]
         if column["type"] in ("integer", "float"):
-            for ours, theirs in [("mean", values.mean()), ("std_dev", values.std()), ("sum", values.sum())]:
+            for ours, theirs in [("mean", values.mean()), ("std_dev", values.std()), ("sum", values.cast(pl.Float64).sum())]:
                 assert math.isclose(column[ours], theirs, rel_tol=1e-9, abs_tol=1e-9), (column["name"], ours)
     del table, values
 
