@@ -357,3 +357,30 @@ fn it_reads_inside_a_runtime_of_either_kind() {
         assert_eq!(builder.build().unwrap().block_on(rows), 1000);
     }
 }
+
+#[test]
+fn workers_share_objects_that_cross_threads_and_panics_as_files_do() {
+    fn as_released<T: Send + Sync + Unpin + std::panic::UnwindSafe + std::panic::RefUnwindSafe>() {}
+    as_released::<(source::Files, source::OpenFile, source::Parquet, source::FileLines)>();
+
+    for format in ["csv", "parquet"] {
+        let parts = [("in/a", 0..50_000), ("in/b", 50_000..50_000), ("in/c", 50_000..60_000)];
+        let store = Wrapped::default().with(parts.map(|(name, ids)| (name, ids_as(format, ids))));
+        let files = source::objects(store, "in");
+        let all = aggregate::dataflow::Job::threads(4).run(move |share| {
+            Ok(match format {
+                "csv" => source::csv(files.clone())
+                    .share(share)
+                    .rows::<Id>()
+                    .map(|row| row.id)
+                    .aggregate::<Vec<i64>>()?,
+                _ => source::parquet(files.clone())
+                    .share(share)
+                    .rows::<Id>()
+                    .map(|row| row.id)
+                    .aggregate()?,
+            })
+        });
+        assert!(all.unwrap().unwrap().into_iter().eq(0..60_000));
+    }
+}
