@@ -332,7 +332,17 @@ async fn a_decimal_keeps_every_digit() {
 fn a_decimal_keeps_every_digit_where_it_is_serialized_as_a_float() {
     for features in ["rust_decimal/serde-float", "rust_decimal/serde-float,rust_decimal/serde-str"]
     {
-        let output = std::process::Command::new(env!("CARGO"))
+        let mut cargo = std::process::Command::new(env!("CARGO"));
+        // Cargo sets these for a test. The build script of `ring` watches them, and all of DataFusion would be built again.
+        for (name, _) in std::env::vars_os() {
+            if ["CARGO_PKG_", "CARGO_MANIFEST_"]
+                .iter()
+                .any(|own| name.to_string_lossy().starts_with(own))
+            {
+                cargo.env_remove(name);
+            }
+        }
+        let output = cargo
             .args(["test", "--workspace", "--all-features", "--features", features])
             .args(["--test", "sql", "--", "--exact", "types::a_decimal_keeps_every_digit"])
             .output()
