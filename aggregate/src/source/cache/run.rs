@@ -62,11 +62,10 @@ impl<'j, 'r, S: Sync, T> CachedRun<'j, 'r, S, T> {
         };
         let runs: Vec<Range<usize>> =
             by_size.unwrap_or_else(|| (0..threads).map(by_count).collect());
-        let mut parts = run_parts(runs.len(), |index, is_needed| {
+        let parts = run_parts(runs.len(), |index, is_needed| {
             job.take_all(&places[runs[index].clone()], spread, is_needed)
         });
-        let mut total = parts.next().unwrap_or_else(|| PartResult::new(task, run));
-        parts.for_each(|part| total.append(task, part));
+        let mut total = PartResult::merged(parts, task, run);
         // A search of the other files passes over one that it cannot fetch, so a result may have been wrongly reused.
         total.errors.stop =
             total.errors.stop.or(ending).or_else(|| job.files.list().store.failure());

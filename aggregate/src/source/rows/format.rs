@@ -90,6 +90,17 @@ impl<S> PartResult<S> {
         Self { state: task.start(), errors: run.errors() }
     }
 
+    /// Of some parts, in their order.
+    pub(crate) fn merged<F: Format>(
+        mut parts: impl Iterator<Item = Self>,
+        task: &impl Task<F, State = S>,
+        run: &Run<'_>,
+    ) -> Self {
+        let mut total = parts.next().unwrap_or_else(|| Self::new(task, run));
+        parts.for_each(|part| total.append(task, part));
+        total
+    }
+
     /// Whether what follows this part still matters.
     pub(crate) fn is_open<F: Format>(&self, task: &impl Task<F, State = S>) -> bool {
         self.errors.stop.is_none() && task.is_open(&self.state)
@@ -124,7 +135,7 @@ pub(crate) fn in_parallel<F: Format, T: Task<F>, C: Cursor<F>>(
     task: &T,
     run: &Run<'_>,
 ) -> PartResult<T::State> {
-    let mut parts =
+    let parts =
         run_parts(count, |index, is_needed| {
             let (mut cursor, mut part) = (cursor(index), PartResult::new(task, run));
             part.feed(task, |errors, feed| {
@@ -132,9 +143,7 @@ pub(crate) fn in_parallel<F: Format, T: Task<F>, C: Cursor<F>>(
             });
             if part.is_open(task) { ControlFlow::Continue(part) } else { ControlFlow::Break(part) }
         });
-    let mut total = parts.next().unwrap_or_else(|| PartResult::new(task, run));
-    parts.for_each(|part| total.append(task, part));
-    total
+    PartResult::merged(parts, task, run)
 }
 
 /// One run of files for each thread, unless some run would be well over its share of the bytes.
