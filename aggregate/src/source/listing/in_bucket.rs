@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::pattern::{Matches, has_wildcard, none_found};
+use super::pattern::{Matches, has_wildcard};
 use super::walk::{self, Wanted};
 use crate::source::rows::{ReadError, ReadErrorKind};
 use crate::source::store::{Client, ListedBucket, SharedStore};
@@ -40,9 +40,7 @@ impl Objects {
             } else if store.is_folder(&prefix) {
                 Matches::folder(&prefix)
             } else {
-                store
-                    .regular_len(&prefix)
-                    .ok_or_else(|| none_found("no object has this name or prefix"))?;
+                store.kind(&prefix)?;
                 return Ok((store, vec![prefix.clone()], false));
             };
             walk::files(&*store, &matches, wanted).map(|paths| (store, paths, true))
