@@ -22,11 +22,7 @@ struct Steps {
     flushes: Vec<TokenStream>,
 }
 
-pub(crate) fn push_rows(
-    model: &Struct<'_>,
-    sample_type: &Type,
-    params_type: Option<&Type>,
-) -> TokenStream {
+pub(crate) fn push_rows(model: &Struct<'_>, sample_type: &Type, params_type: &Type) -> TokenStream {
     let library = model.library();
     let [rows, row, block, sample] = ["rows", "row", "block", "sample"].map(local);
     let mut steps = Steps::default();
@@ -53,15 +49,10 @@ pub(crate) fn push_rows(
     };
     let each_row = (!each_row.is_empty()).then(|| quote!(for #row in #block { #visit #each_row }));
     let [params, pace] = ["params", "pace"].map(local);
-    let (last_argument, set_pace) = match params_type {
-        Some(ty) => (quote!(#params: &#ty), quote!(let #pace = #library::__support::Pace::Blocks;)),
-        None => (quote!(#pace: #library::__support::Pace), quote!()),
-    };
     let in_bounds = bounds::quietly(model, sample_type);
     let (part, parts) = (0..flushes.len(), flushes.len());
     quote! {
-        fn push_rows<__Row: #library::__support::SampleRef<#in_bounds>>(&mut self, #rows: &[__Row], #last_argument) {
-            #set_pace
+        fn push_rows<__Row: #library::__support::SampleRef<#in_bounds>>(&mut self, #rows: &[__Row], #params: &#params_type, #pace: #library::__support::Pace) {
             #before_all
             for #block in #library::__support::blocks(#rows) {
                 #before_block
@@ -91,7 +82,6 @@ impl Steps {
             self.each_row.extend(gather);
         } else {
             let (block, params) = (local("block"), local("params"));
-            let params = if field.source.has_params { quote!(#params) } else { quote!(&()) };
             self.before_block.extend(quote! {
                 let #taken = #kind.offer::<#sample_type, _>(#params).take(&mut self.#member, #block, #params, #pace);
             });

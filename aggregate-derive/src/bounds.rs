@@ -105,7 +105,11 @@ pub(crate) fn of_aggregate(model: &Struct<'_>, sample: &Type) -> (Generics, Type
 }
 
 /// The type of the parameters, with each lifetime that is not the struct's named and added to `generics`.
-pub(crate) fn of_params(model: &Struct<'_>, params: &Type, generics: &mut Generics) -> Type {
+pub(crate) fn of_params(model: &Struct<'_>, generics: &mut Generics) -> Type {
+    let Some(params) = &model.options.params else {
+        let library = model.library();
+        return parse_quote!(#library::__support::NoParams);
+    };
     let (mut params, mut count) = (params.clone(), 0_usize);
     let rename = |lifetime: &mut Lifetime| {
         if is_free(lifetime, model.generics) {

@@ -18,7 +18,7 @@ mod model;
 mod operation;
 mod operators;
 mod output;
-mod params;
+mod samples;
 mod sharing;
 mod table;
 mod validate;

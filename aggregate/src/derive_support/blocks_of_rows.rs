@@ -6,6 +6,7 @@
 
 use std::slice;
 
+use super::rows::Derived;
 use crate::cpu::prefetch_value;
 use crate::traits::Aggregate;
 
@@ -24,6 +25,17 @@ impl<A: Aggregate<S>, S: ?Sized> RowSink<S> for &mut A {
         S: Sized,
     {
         self.push_slice(rows);
+    }
+}
+
+/// A derived struct, with its parameters.
+impl<A: Derived<S, P>, S: ?Sized, P: ?Sized> RowSink<S> for (&mut A, &P) {
+    #[inline]
+    fn take(&mut self, rows: &mut Vec<S>)
+    where
+        S: Sized,
+    {
+        self.0.push_slice_with(rows, self.1);
     }
 }
 
@@ -50,39 +62,31 @@ impl<'a, 'i, A> GroupSink<'a, 'i, A> {
     pub fn new(states: &'a mut [A], indices: &'a mut slice::Iter<'i, usize>) -> Self {
         Self { states, indices }
     }
+}
 
-    /// Gives each row to its group by `push`, or all of them to the only group by `push_slice`.
-    #[inline(always)]
-    pub(super) fn distribute<S>(
-        &mut self,
-        rows: &[S],
-        push: impl Fn(&mut A, &S),
-        push_slice: impl Fn(&mut A, &[S]),
-    ) {
+/// The groups of a derived struct, with their parameters.
+impl<A: Derived<S, P>, S: ?Sized, P: ?Sized> RowSink<S> for (GroupSink<'_, '_, A>, &P) {
+    #[inline]
+    fn take(&mut self, rows: &mut Vec<S>)
+    where
+        S: Sized,
+    {
         const AHEAD: usize = 16;
-        let (indices, later) = self.indices.as_slice().split_at(rows.len());
-        *self.indices = later.iter();
-        let states = &mut *self.states;
+        let (groups, params) = (&mut self.0, self.1);
+        let (indices, later) = groups.indices.as_slice().split_at(rows.len());
+        *groups.indices = later.iter();
+        let states = &mut *groups.states;
+        // A query with no `GROUP BY` has one group, which can take the rows by its vector kernels.
         if states.len() == 1 && indices.iter().all(|&index| index == 0) {
-            return push_slice(&mut states[0], rows);
+            return states[0].push_slice_with(rows, params);
         }
         for (place, (row, &index)) in rows.iter().zip(indices).enumerate() {
             indices
                 .get(place + AHEAD)
                 .and_then(|&index| states.get(index))
                 .inspect(|&state| prefetch_value(state));
-            push(&mut states[index], row);
+            states[index].push_with(row, params);
         }
-    }
-}
-
-impl<A: Aggregate<S>, S: ?Sized> RowSink<S> for GroupSink<'_, '_, A> {
-    #[inline]
-    fn take(&mut self, rows: &mut Vec<S>)
-    where
-        S: Sized,
-    {
-        self.distribute(rows, A::push, A::push_slice);
     }
 }
 
@@ -96,19 +100,19 @@ pub trait Rows<'b, S: ?Sized> {
     fn give(self, sink: impl RowSink<S>);
 }
 
-/// A derived struct whose samples a block of type `B` can give.
+/// A derived struct whose samples a block of type `B` can give, and whose parameters are `P`.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` does not say what rows to read from this source",
     note = "derive `Aggregate` with `#[aggregate(sample = Row<'_>)]`, and `serde::Deserialize` on the row",
     note = "a struct with `params` is built by `aggregate_with(&params)`",
     note = "for any other aggregator, name an owned row type first, as in `.rows::<(String, i64)>()`"
 )]
-pub trait TakesRows<'b, B> {
+pub trait TakesRows<'b, B, P: ?Sized> {
     /// Adds the rows of the block.
-    fn take_rows(&mut self, block: B);
+    fn take_rows(&mut self, block: B, params: &P);
 
     /// Adds each of them to its group.
-    fn take_grouped_rows(groups: GroupSink<'_, '_, Self>, block: B)
+    fn take_grouped_rows(groups: GroupSink<'_, '_, Self>, block: B, params: &P)
     where
         Self: Sized;
 

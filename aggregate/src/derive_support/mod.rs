@@ -71,8 +71,8 @@ pub use custom::{EmptiesField, MergesField, NotEmpty, WithRef, WithValue};
 pub use depth::depth;
 pub use each::each;
 pub use finished::{Checked, finishes};
-pub use params::{Complete, TakesRowsWith, take_grouped_rows_with, take_rows_with};
-pub use rows::{Blockwise, Pace, Parameterized, SampleRef, blocks, iterated, push_slice, visit};
+pub use params::Complete;
+pub use rows::{Derived, NoParams, Pace, SampleRef, blocks, iterated, visit};
 pub use selection::{KeyList, ListedKey, PassingRows, copies_keys};
 #[cfg(feature = "table")]
 pub use serde;

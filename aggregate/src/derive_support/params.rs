@@ -7,77 +7,9 @@ use std::marker::PhantomData;
 use std::ops::Deref;
 
 use super::adapt::{Adapter, Made, Once, Twice};
-use super::blocks_of_rows::{GroupSink, RowSink, Rows};
 use super::field::Field;
-use super::rows::Parameterized;
 use crate::operations::{AddsSample, Expects};
 use crate::params::WithParams;
-
-/// As [`TakesRows`](super::TakesRows), with parameters.
-pub trait TakesRowsWith<'b, B, P: ?Sized> {
-    /// Adds the rows of the block.
-    fn take_rows_with(&mut self, block: B, params: &P);
-
-    /// Adds each of them to its group.
-    fn take_grouped_rows_with(groups: GroupSink<'_, '_, Self>, block: B, params: &P)
-    where
-        Self: Sized;
-
-    /// A copy, if every field is `Clone`.
-    fn copy_fields(_: &Self) -> Option<Self>
-    where
-        Self: Sized,
-    {
-        None
-    }
-}
-
-/// The body of the method of this name.
-#[inline]
-pub fn take_rows_with<'b, A: Parameterized<S, P>, S: ?Sized, P: ?Sized>(
-    aggregate: &mut A,
-    block: impl Rows<'b, S>,
-    params: &P,
-) {
-    block.give(ToParameterized(aggregate, params));
-}
-
-/// The body of the method of this name.
-#[inline]
-pub fn take_grouped_rows_with<'b, A: Parameterized<S, P>, S: ?Sized, P: ?Sized>(
-    groups: GroupSink<'_, '_, A>,
-    block: impl Rows<'b, S>,
-    params: &P,
-) {
-    block.give((groups, params));
-}
-
-impl<A: Parameterized<S, P>, S: ?Sized, P: ?Sized> RowSink<S> for (GroupSink<'_, '_, A>, &P) {
-    #[inline]
-    fn take(&mut self, rows: &mut Vec<S>)
-    where
-        S: Sized,
-    {
-        let (groups, params) = self;
-        groups.distribute(
-            rows,
-            |state, row| state.push_with(row, params),
-            |state, rows| state.push_slice_with(rows, params),
-        );
-    }
-}
-
-struct ToParameterized<'a, A, P: ?Sized>(&'a mut A, &'a P);
-
-impl<A: Parameterized<S, P>, S: ?Sized, P: ?Sized> RowSink<S> for ToParameterized<'_, A, P> {
-    #[inline]
-    fn take(&mut self, rows: &mut Vec<S>)
-    where
-        S: Sized,
-    {
-        self.0.push_slice_with(rows, self.1);
-    }
-}
 
 /// The dispatcher, at one priority, that comes before an [`Adapter`] where there are parameters `P`.
 #[derive(Debug)]

@@ -8,7 +8,7 @@ use crate::aggregators::Nullable;
 use crate::aggregators::iterators::as_slice;
 use crate::cpu::prefetch_later_row;
 use crate::operations::{AddsSample, Own};
-use crate::traits::{Aggregate, Items, push_each, push_items};
+use crate::traits::{Aggregate, Items, push_items};
 
 /// Samples in a block. The gathered values of several fields then fit the first-level cache.
 pub(super) const BLOCK: usize = crate::lookup::slot_hints::BLOCK;
@@ -57,52 +57,47 @@ impl<S: ?Sized> SampleRef<S> for Option<&S> {
     }
 }
 
-/// A derived struct, which can take samples that do not lie side by side.
-pub trait Blockwise<S: ?Sized>: Aggregate<S> {
-    /// Adds the sample of each row, in order.
-    fn push_rows<R: SampleRef<S>>(&mut self, rows: &[R], pace: Pace);
-}
+/// The parameters of a struct that has no `params`. It is not `()`, which a user may choose as parameters.
+#[derive(Debug)]
+pub struct NoParams;
 
-/// A derived struct with parameters.
-pub trait Parameterized<S: ?Sized, P: ?Sized> {
-    /// Adds one sample.
+/// A derived struct whose samples are `S`, and whose parameters are `P`.
+pub trait Derived<S: ?Sized, P: ?Sized> {
+    /// Adds one sample. This is the definition.
     fn push_with(&mut self, sample: &S, params: &P);
 
-    /// Adds the sample of each row, in order.
-    fn push_rows<R: SampleRef<S>>(&mut self, rows: &[R], params: &P);
+    /// Adds the sample of each row, in order. This is the fast path. The samples need not lie side by side.
+    fn push_rows<R: SampleRef<S>>(&mut self, rows: &[R], params: &P, pace: Pace);
 
-    /// Adds samples in order.
+    /// Adds samples in order, by whichever of the two is quicker.
     #[inline]
     fn push_slice_with(&mut self, samples: &[S], params: &P)
     where
         S: Sized,
     {
         if samples.len() < SHORTEST_STAGED {
-            samples.iter().for_each(|sample| self.push_with(sample, params));
+            for sample in samples {
+                self.push_with(sample, params);
+            }
         } else {
-            self.push_rows(samples, params);
+            self.push_rows(samples, params, Pace::Blocks);
         }
     }
 }
 
-impl<A: Blockwise<S>, S: ?Sized> Blockwise<S> for Nullable<A> {
-    fn push_rows<R: SampleRef<S>>(&mut self, rows: &[R], pace: Pace) {
+impl<A: Derived<S, NoParams> + Aggregate<S>, S: ?Sized> Derived<S, NoParams> for Nullable<A> {
+    fn push_with(&mut self, sample: &S, _: &NoParams) {
+        self.push(sample);
+    }
+
+    fn push_rows<R: SampleRef<S>>(&mut self, rows: &[R], params: &NoParams, pace: Pace) {
         if let [first, rest @ ..] = rows {
+            // The first sample makes the struct, if there is none yet.
             self.push(R::get(first));
             if let Some(aggregate) = &mut self.0 {
-                aggregate.push_rows(rest, pace);
+                aggregate.push_rows(rest, params, pace);
             }
         }
-    }
-}
-
-/// The `push_slice` of a derived struct.
-#[inline]
-pub fn push_slice<A: Blockwise<S>, S>(aggregate: &mut A, samples: &[S]) {
-    if samples.len() < SHORTEST_STAGED {
-        push_each(aggregate, samples);
-    } else {
-        aggregate.push_rows(samples, Pace::Blocks);
     }
 }
 
@@ -120,9 +115,12 @@ pub fn iterated<S: ?Sized>() -> Iterated<S, 0> {
 impl<S> Iterated<S, 0> {
     /// The items may be those of a slice.
     #[inline(always)]
-    pub fn __push_all(&self, aggregate: &mut impl Blockwise<S>, items: impl Items<S>) {
+    pub fn __push_all<A>(&self, aggregate: &mut A, items: impl Items<S>)
+    where
+        A: Derived<S, NoParams> + Aggregate<S>,
+    {
         match as_slice(&items).filter(|samples| samples.len() >= SHORTEST_STAGED) {
-            Some(samples) => aggregate.push_rows(samples, Pace::Singly),
+            Some(samples) => aggregate.push_rows(samples, &NoParams, Pace::Singly),
             None => push_items(aggregate, items),
         }
     }
@@ -154,7 +152,7 @@ pub fn visit<S: ?Sized, R: SampleRef<S>>(row: &R) -> &S {
 type Offered<F, Op, S, P> = (Field<F, Op>, PhantomData<S>, PhantomData<P>);
 
 /// The dispatcher, at one priority, that offers a whole block to a field with no attributes. `P` is the type
-/// of the parameters, or `()`.
+/// of the parameters.
 #[derive(Debug)]
 pub struct BlockOffer<F, Op, S: ?Sized, P: ?Sized, const PRIORITY: u8>(
     PhantomData<Offered<F, Op, S, P>>,
@@ -177,11 +175,17 @@ impl<F, Op: AddsSample<F, S>, S: ?Sized, P: ?Sized> BlockOffer<F, Op, S, P, 0> {
     }
 }
 
-impl<F: Parameterized<S, P>, S: ?Sized, P: ?Sized> BlockOffer<F, Own, S, P, 1> {
+impl<F: Derived<S, P>, S: ?Sized, P: ?Sized> BlockOffer<F, Own, S, P, 1> {
     /// They need only the parameters.
     #[inline(always)]
-    pub fn take<R: SampleRef<S>>(&self, field: &mut F, block: &[R], params: &P, _: Pace) -> bool {
-        field.push_rows(block, params);
+    pub fn take<R: SampleRef<S>>(
+        &self,
+        field: &mut F,
+        block: &[R],
+        params: &P,
+        pace: Pace,
+    ) -> bool {
+        field.push_rows(block, params, pace);
         true
     }
 }

@@ -10,7 +10,7 @@ use std::ops::Deref;
 use super::adapt::Made;
 use super::counter::Counting;
 use super::field::Field;
-use super::rows::{BLOCK, Blockwise, Pace, Parameterized};
+use super::rows::{BLOCK, Derived, NoParams, Pace};
 use crate::aggregators::Count;
 use crate::numeric::real::Real;
 use crate::operations::{AddsSample, Own};
@@ -59,43 +59,36 @@ impl<F, Op: AddsSample<F, T>, T> FieldBuffer<F, Op> for Copies<T> {
     }
 }
 
-/// References to the samples of a nested struct.
+/// References to the samples of a nested struct, and to its parameters.
 #[derive(Debug)]
-pub struct References<'a, S: ?Sized>(Copies<Option<&'a S>>);
+pub struct References<'a, S: ?Sized, P: ?Sized> {
+    samples: Copies<Option<&'a S>>,
+    /// They come with the first sample.
+    params: Option<&'a P>,
+}
 
-impl<S: ?Sized> Default for References<'_, S> {
+impl<S: ?Sized, P: ?Sized> Default for References<'_, S, P> {
     #[inline(always)]
     fn default() -> Self {
-        Self(Copies::default())
+        Self { samples: Copies::default(), params: None }
     }
 }
 
-impl<F: Blockwise<S>, S: ?Sized> FieldBuffer<F, Own> for References<'_, S> {
+impl<F: Derived<S, P>, S: ?Sized, P: ?Sized> FieldBuffer<F, Own> for References<'_, S, P> {
     #[inline]
     fn flush(&mut self, len: usize, field: &mut F, pace: Pace) {
-        field.push_rows(&self.0.0[..len], pace);
-    }
-}
-
-/// The same, for a nested struct with parameters.
-#[derive(Debug)]
-pub struct ReferencesWith<'a, S: ?Sized, P: ?Sized>(References<'a, S>, Option<&'a P>);
-
-impl<S: ?Sized, P: ?Sized> Default for ReferencesWith<'_, S, P> {
-    #[inline(always)]
-    fn default() -> Self {
-        Self(References::default(), None)
-    }
-}
-
-impl<F: Parameterized<S, P>, S: ?Sized, P: ?Sized> FieldBuffer<F, Own>
-    for ReferencesWith<'_, S, P>
-{
-    #[inline]
-    fn flush(&mut self, len: usize, field: &mut F, _: Pace) {
-        if let Some(params) = self.1 {
-            field.push_rows(&self.0.0.0[..len], params);
+        if let Some(params) = self.params {
+            field.push_rows(&self.samples.0[..len], params, pace);
         }
+    }
+}
+
+impl<'a, S: ?Sized, P: ?Sized> BufferWriter<'_, References<'a, S, P>> {
+    #[inline(always)]
+    fn add_reference(&mut self, sample: &'a S, params: &'a P) {
+        let slot = self.next_slot();
+        self.buffer.samples.0[slot] = Some(sample);
+        self.buffer.params = Some(params);
     }
 }
 
@@ -216,8 +209,7 @@ macro_rules! unshared {
 unshared! {
     [] Unbuffered;
     [T] Copies<T>;
-    [S: ?Sized] References<'_, S>;
-    [S: ?Sized, P: ?Sized] ReferencesWith<'_, S, P>;
+    [S: ?Sized, P: ?Sized] References<'_, S, P>;
 }
 
 /// The dispatcher, at one priority, that chooses the buffer for values `V` of a field `F`.
@@ -274,29 +266,31 @@ impl<F, Op, V: Deref<Target: CopiedNumber>, L, const KEPT: bool> Stager<F, Op, V
     }
 }
 
-impl<'a, F: Blockwise<S>, S: ?Sized, L> Stager<F, Own, &'a S, L, true, 4> {
+impl<'a, F: Derived<S, NoParams>, S: ?Sized, L> Stager<F, Own, &'a S, L, true, 4> {
     /// Gathers the sample of a nested struct.
     #[inline(always)]
-    pub fn add(&self, writer: &mut BufferWriter<'_, References<'a, S>>, _: &mut F, value: &'a S) {
-        let slot = writer.next_slot();
-        writer.buffer.0.0[slot] = Some(value);
+    pub fn add(
+        &self,
+        writer: &mut BufferWriter<'_, References<'a, S, NoParams>>,
+        _: &mut F,
+        value: &'a S,
+    ) {
+        writer.add_reference(value, &NoParams);
     }
 }
 
-impl<'a, F: Parameterized<S, P>, S: ?Sized, P: ?Sized, L>
+impl<'a, F: Derived<S, P>, S: ?Sized, P: ?Sized, L>
     Stager<F, Own, Made<WithParams<'a, S, P>>, L, true, 5>
 {
     /// Gathers the sample of a nested struct with parameters.
     #[inline(always)]
     pub fn add(
         &self,
-        writer: &mut BufferWriter<'_, ReferencesWith<'a, S, P>>,
+        writer: &mut BufferWriter<'_, References<'a, S, P>>,
         _: &mut F,
         value: Made<WithParams<'a, S, P>>,
     ) {
-        let slot = writer.next_slot();
-        writer.buffer.0.0.0[slot] = Some(value.sample);
-        writer.buffer.1 = Some(value.params);
+        writer.add_reference(value.sample, value.params);
     }
 }
 

@@ -8,7 +8,7 @@ use arrow_schema::{ArrowError, Field, Fields, Schema};
 use serde::Deserialize;
 
 use super::types::row_fields;
-use crate::__support::{GroupSink, RowSink, Rows, TakesRows, TakesRowsWith};
+use crate::__support::{GroupSink, NoParams, RowSink, Rows, TakesRows};
 use crate::source::{self, ArrowBlock, ReadError, ReadErrorKind};
 
 /// A derived struct with no `params`, whose `sample` derives `Deserialize`. Every such struct has this trait.
@@ -17,16 +17,10 @@ use crate::source::{self, ArrowBlock, ReadError, ReadErrorKind};
     note = "derive `Aggregate` with `#[aggregate(sample = Row<'_>)]`, and `serde::Deserialize` on the row",
     note = "a struct with `params` must be given them"
 )]
-pub trait FromRows:
-    for<'b> TakesRows<'b, ArrowBlock<'b>> + for<'b> TakesRows<'b, Describe<'b>> + Sized + 'static
-{
-}
+pub trait FromRows: TakesArrow<NoParams> + 'static {}
 
 #[diagnostic::do_not_recommend]
-impl<A> FromRows for A where
-    A: for<'b> TakesRows<'b, ArrowBlock<'b>> + for<'b> TakesRows<'b, Describe<'b>> + 'static
-{
-}
+impl<A: TakesArrow<NoParams> + 'static> FromRows for A {}
 
 /// The `params` of the derived struct `A`, whose `sample` derives `Deserialize`. Every such type has this trait.
 #[diagnostic::on_unimplemented(
@@ -44,23 +38,27 @@ pub trait IntoReader<A> {
     fn into_reader(self) -> RowReader<A>;
 }
 
-impl<P: Send + Sync + 'static, A> IntoReader<A> for P
-where
-    A: for<'b> TakesRowsWith<'b, ArrowBlock<'b>, P> + for<'b> TakesRowsWith<'b, Describe<'b>, P>,
-{
+impl<P: Send + Sync + 'static, A: TakesArrow<P>> IntoReader<A> for P {
     fn into_reader(self) -> RowReader<A> {
         let mut fields = Fields::empty();
-        A::take_grouped_rows_with(
-            GroupSink::new(&mut [], &mut [].iter()),
-            Describe(&mut fields),
-            &self,
-        );
+        A::take_grouped_rows(GroupSink::new(&mut [], &mut [].iter()), Describe(&mut fields), &self);
         let add = move |groups: GroupSink<'_, '_, A>, block: ArrowBlock<'_>| {
-            A::take_grouped_rows_with(groups, block, &self);
+            A::take_grouped_rows(groups, block, &self);
         };
-        let copy = <A as TakesRowsWith<'_, Describe<'_>, P>>::copy_fields;
+        let copy = <A as TakesRows<'_, Describe<'_>, P>>::copy_fields;
         RowReader { fields, add: Box::new(add), copy }
     }
+}
+
+/// A derived struct with the parameters `P`, whose rows can be described and read from Arrow's arrays.
+pub trait TakesArrow<P>:
+    for<'b> TakesRows<'b, ArrowBlock<'b>, P> + for<'b> TakesRows<'b, Describe<'b>, P> + Sized
+{
+}
+
+impl<A, P> TakesArrow<P> for A where
+    A: for<'b> TakesRows<'b, ArrowBlock<'b>, P> + for<'b> TakesRows<'b, Describe<'b>, P>
+{
 }
 
 /// A block with no rows, which notes the fields of the type that asks for them.
@@ -92,10 +90,7 @@ impl<A> RowReader<A> {
     where
         A: FromRows,
     {
-        let mut fields = Fields::empty();
-        A::take_grouped_rows(GroupSink::new(&mut [], &mut [].iter()), Describe(&mut fields));
-        let copy = <A as TakesRows<'_, Describe<'_>>>::copy_fields;
-        Self { fields, add: Box::new(|groups, block| A::take_grouped_rows(groups, block)), copy }
+        NoParams.into_reader()
     }
 
     /// For a struct with these `params`.

@@ -2,7 +2,7 @@
 
 use std::borrow::Borrow;
 
-use crate::__support::Parameterized;
+use crate::__support::Derived;
 use crate::aggregators::Bins;
 use crate::fold::{Fold, MergeFold};
 use crate::numeric::real::Real;
@@ -80,9 +80,7 @@ impl<R, A, T: ?Sized, P: ?Sized> With<R, A, T, P> {
     }
 }
 
-impl<R: Borrow<P>, A: Parameterized<T, P> + Monoid, T: ?Sized, P: ?Sized> Fold
-    for With<R, A, T, P>
-{
+impl<R: Borrow<P>, A: Derived<T, P> + Monoid, T: ?Sized, P: ?Sized> Fold for With<R, A, T, P> {
     type Item = T;
     type State = A;
     type Output = A;

@@ -9,7 +9,7 @@ use super::source::conclude;
 use super::steps::{BoxedSteps, FilterMap, FilterStep, ReadStep};
 use super::task::{Combined, Folded};
 use super::{Format, ReadError, Source};
-use crate::__support::{Parameterized, Rows};
+use crate::__support::{Derived, Rows};
 use crate::aggregators::Mapped;
 use crate::fold::{Fold, MergeFold};
 use crate::lookup::KeyInput;
@@ -97,7 +97,7 @@ impl<'a, F: Format, T> RowsOf<'a, F, T> {
     /// # Errors
     ///
     /// The first error in the order of the input.
-    pub fn aggregate_with<A: Parameterized<T, P> + Monoid + Send, P: Sync + ?Sized>(
+    pub fn aggregate_with<A: Derived<T, P> + Monoid + Send, P: Sync + ?Sized>(
         self,
         params: &P,
     ) -> Result<A, ReadError> {
@@ -156,7 +156,7 @@ impl<'a, F: Format, T> RowsOf<'a, F, T> {
     /// # Errors
     ///
     /// The first error in the input. The rows before it have been added.
-    pub fn push_to_with<A: Parameterized<T, P>, P: ?Sized>(
+    pub fn push_to_with<A: Derived<T, P>, P: ?Sized>(
         self,
         aggregate: &mut A,
         params: &P,

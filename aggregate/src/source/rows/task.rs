@@ -1,7 +1,7 @@
 //! What is made of the blocks of a format.
 
 use super::{Format, SerdeFormat, Task};
-use crate::__support::{TakesRows, TakesRowsWith};
+use crate::__support::{NoParams, TakesRows};
 use crate::fold::MergeFold;
 use crate::fold::parts::merge_parts;
 use crate::traits::Monoid;
@@ -13,9 +13,9 @@ pub trait Builds<A>: Format {
 }
 
 /// Only a derived struct can say which type its rows are to be read as.
-impl<F: SerdeFormat, A: for<'b> TakesRows<'b, F::Block<'b>>> Builds<A> for F {
+impl<F: SerdeFormat, A: for<'b> TakesRows<'b, F::Block<'b>, NoParams>> Builds<A> for F {
     fn add(aggregate: &mut A, block: F::Block<'_>) {
-        aggregate.take_rows(block);
+        aggregate.take_rows(block, &NoParams);
     }
 }
 
@@ -30,11 +30,11 @@ pub trait SourceParams<A, F: Format>: Sync {
 }
 
 #[diagnostic::do_not_recommend]
-impl<P: Sync + ?Sized, F: Format, A: for<'b> TakesRowsWith<'b, F::Block<'b>, P>> SourceParams<A, F>
+impl<P: Sync + ?Sized, F: Format, A: for<'b> TakesRows<'b, F::Block<'b>, P>> SourceParams<A, F>
     for P
 {
     fn add(&self, aggregate: &mut A, block: F::Block<'_>) {
-        aggregate.take_rows_with(block, self);
+        aggregate.take_rows(block, self);
     }
 }
 
