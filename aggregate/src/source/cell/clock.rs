@@ -9,7 +9,7 @@ pub(super) struct Clock {
     pub(super) offset: Option<SignedDuration>,
 }
 
-/// Takes a number of at least `fewest` and at most `most` digits off the front.
+/// Takes a number of at least `fewest` and at most `most` digits off the front of `text`.
 pub(super) fn take_digits(text: &mut &str, fewest: usize, most: usize) -> Option<i32> {
     let len = text.bytes().take(most).take_while(u8::is_ascii_digit).count();
     let (digits, rest) = text.split_at(len);

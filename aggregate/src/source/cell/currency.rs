@@ -1,6 +1,7 @@
 //! The codes of currencies, as in `50 SEK` and `USD 12.50`.
 
-/// The common ones of ISO 4217, in order. Those that are also words or units, as `ALL` and `KGS` are, are left out.
+/// The common codes of ISO 4217, sorted for a binary search. Codes that are also words or units, such as `ALL` and
+/// `KGS`, are left out.
 #[rustfmt::skip]
 const CODES: [&str; 52] = [
     "AED", "ARS", "AUD", "BDT", "BGN", "BRL", "CAD", "CHF", "CLP", "CNY", "COP", "CZK", "DKK", "EGP", "EUR", "GBP",
@@ -13,9 +14,10 @@ const CODES: [&str; 52] = [
 pub(crate) struct Currency(u8);
 
 impl Currency {
-    /// Takes a code off either end, where a space parts it from the rest.
+    /// Takes a currency code off either end of `text`, if a space separates it from the rest.
     #[inline]
     pub(super) fn take(text: &str) -> (Option<Self>, &str) {
+        // Most cells have no code, and their bytes show that without a search. A no-break space is `c2 a0` in UTF-8.
         match text.as_bytes() {
             [.., b' ' | 0xa0, _, _, b'A'..=b'Z'] | [b'A'..=b'Z', _, _, b' ' | 0xc2, ..] => {
                 Self::split(text)

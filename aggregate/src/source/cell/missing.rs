@@ -2,15 +2,15 @@
 #[derive(Clone)]
 pub struct MissingWords {
     words: Vec<String>,
-    /// Whether any word starts with each byte, which rules out most cells at once.
+    /// For each byte, whether some word starts with it. This rules out most cells without comparing any word.
     starts: [bool; 256],
 }
 
 impl MissingWords {
-    /// The words that count unless others are given.
+    /// The words that mean "no value" by default.
     pub const USUAL: &[&str] = &["NA", "N/A", "n/a", "#N/A", "null", "Null", "NULL", "NaN", "nan"];
 
-    /// These words, exactly as they are spelt.
+    /// Takes these words as missing values. They must match exactly, in letter case too.
     pub fn new(words: impl IntoIterator<Item: AsRef<str>>) -> Self {
         let words: Vec<String> = words.into_iter().map(|word| word.as_ref().to_owned()).collect();
         let starts = std::array::from_fn(|byte| {
@@ -19,7 +19,7 @@ impl MissingWords {
         Self { words, starts }
     }
 
-    /// Whether a cell, with no spaces round it, is missing.
+    /// Whether a cell, already trimmed of spaces, is a missing value.
     #[must_use]
     #[inline]
     pub fn contains(&self, cell: &str) -> bool {
@@ -34,7 +34,7 @@ impl MissingWords {
         self.words.iter().any(|word| word == cell)
     }
 
-    /// Whether a word could be taken for a number, as `-999` could.
+    /// Whether any word could be taken for a number, as `-999` could.
     pub(crate) fn has_numbers(&self) -> bool {
         self.words.iter().any(|word| word.bytes().any(|byte| byte.is_ascii_digit()))
     }

@@ -21,7 +21,7 @@ pub use moment::{DateOrder, Moment, Precision};
 pub use number::{DecimalMark, Notation, Number};
 pub(super) use number::{Unit, plain_decimal};
 
-/// `true` or `yes`, or `false` or `no`, in any letter case.
+/// Reads `true` or `yes` as true, and `false` or `no` as false, in any letter case.
 #[must_use]
 #[inline]
 pub fn boolean(text: &str) -> Option<bool> {
@@ -29,7 +29,7 @@ pub fn boolean(text: &str) -> Option<bool> {
     if is(["true", "yes"]) { Some(true) } else { is(["false", "no"]).then_some(false) }
 }
 
-/// Whether a cell is a number or a date, as the name of a column seldom is.
+/// Whether a cell is a number or a date. A column's name seldom is, so this helps to tell a header from data.
 pub(super) fn is_quantity(text: &str) -> bool {
     let is_number = |mark: DecimalMark| {
         Number::read(text, mark).is_some_and(|number| {

@@ -1,4 +1,5 @@
-//! Dates and times. `jiff` reads the standard forms and knows the calendar; this splits the others.
+//! Dates and times. `jiff` parses the standard forms and validates dates; this module splits the other spellings into
+//! their parts.
 
 use std::fmt;
 
@@ -12,13 +13,13 @@ use super::clock::{self, Clock, take_digits};
 const EPOCH: Date = date(1970, 1, 1);
 const LENGTHS: std::ops::RangeInclusive<usize> = 4..=96;
 
-/// Unless told otherwise, two digits stand for one of the hundred years from this one, as in POSIX.
+/// By default, a two-digit year is one of the hundred years that start with this one, as in POSIX.
 const POSIX_CENTURY: u16 = 1969;
 
-/// Spreadsheets put these in the century before the one that POSIX does.
+/// Spreadsheets read these two-digit years as 19xx, and POSIX reads them as 20xx.
 const DOUBTFUL_YEARS: std::ops::Range<u8> = 30..69;
 
-/// Those of web servers' logs, and of C's `ctime` and the `date` command.
+/// The formats of web servers' logs, of C's `ctime` and of the `date` command.
 const LOG_FORMATS: [&str; 4] = [
     "%d/%b/%Y:%H:%M:%S %z",
     "%a %b %e %H:%M:%S %Y",
@@ -49,7 +50,7 @@ impl DateOrder {
     pub(crate) const ALL: [Self; 3] = [Self::MonthFirst, Self::DayFirst, Self::YearFirst];
 }
 
-/// What a [`Moment`] names.
+/// Which parts of a date and a time a [`Moment`] has.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Precision {
@@ -66,7 +67,7 @@ pub enum Precision {
 /// The month, day or time that a cell spells. It displays as ISO 8601, in UTC if it has an offset.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Moment {
-    /// As it was written.
+    /// The date and time as written, before any offset is applied.
     pub(crate) local: DateTime,
     pub(crate) offset: Option<SignedDuration>,
     precision: Precision,
@@ -74,8 +75,8 @@ pub struct Moment {
 }
 
 impl Moment {
-    /// Reads a cell with no spaces round it. A year of two digits is one of the hundred from `century`
-    /// on, or from 1969.
+    /// Reads a cell that is already trimmed of spaces. A two-digit year is one of the hundred years that start with
+    /// `century`, which is 1969 by default.
     #[must_use]
     pub fn read(text: &str, order: DateOrder, century: Option<u16>) -> Option<Self> {
         let starts_with_name =
@@ -97,14 +98,14 @@ impl Moment {
         }
     }
 
-    /// The nanoseconds since the start of 1970, in UTC if it has an offset. For a time of day, since
+    /// The nanoseconds since the start of 1970, in UTC if the cell has an offset. For a time of day, they count from
     /// midnight.
     #[must_use]
     pub fn nanoseconds(self) -> i128 {
         (self.local.duration_since(EPOCH.into()) - self.offset.unwrap_or_default()).as_nanos()
     }
 
-    /// What it names.
+    /// Whether the cell is a month, a day, a day with a time, or a time of day.
     #[must_use]
     pub fn precision(self) -> Precision {
         self.precision
@@ -122,7 +123,7 @@ impl Moment {
         self.short_year.is_some()
     }
 
-    /// Whether its year was written as `30` to `68`, on whose century programs disagree.
+    /// Whether its year was written as `30` to `68`. Spreadsheets and POSIX put those years in different centuries.
     #[must_use]
     pub fn has_doubtful_century(self) -> bool {
         self.short_year.is_some_and(|year| DOUBTFUL_YEARS.contains(&year))
@@ -147,7 +148,7 @@ impl fmt::Display for Moment {
 }
 
 fn iso(text: &str) -> Option<Moment> {
-    // An error of jiff's is slow to make, so it is asked only where it is likely to succeed.
+    // jiff's errors are slow to build, so jiff is given only text that has the shape of an ISO date.
     let is_likely = match text.as_bytes() {
         [_, _, _, _, b'-', _, _, b'-', _, _, ..] => true,
         [b'1' | b'2', _, _, _, b'0' | b'1', _, b'0'..=b'3', _, rest @ ..] => {
@@ -158,7 +159,7 @@ fn iso(text: &str) -> Option<Moment> {
     let pieces = Pieces::parse(Some(text).filter(|_| is_likely)?).ok()?;
     let offset =
         pieces.to_numeric_offset().map(|offset| SignedDuration::from_secs(offset.seconds().into()));
-    // The name of a zone alone would take a database of zones.
+    // A zone name with no offset is refused, since resolving it would need a time zone database.
     (offset.is_some() || pieces.time_zone_annotation().is_none())
         .then(|| Moment::new(pieces.date(), pieces.time().map(|time| Clock { time, offset })))
 }
@@ -174,7 +175,7 @@ fn from_logs(text: &str) -> Option<Moment> {
             parts.offset().map(seconds).or(format.contains("UTC").then_some(SignedDuration::ZERO));
         Some((parts.to_datetime().ok()?, offset))
     };
-    // Mail allows any word as a zone, and reads one that it does not know as UTC.
+    // RFC 2822 allows any word as a zone, and an unknown one would be read as UTC. So only these are accepted.
     let has_known_zone = || {
         ["UT", "EST", "EDT", "CST", "CDT", "MST", "MDT", "PST", "PDT"]
             .iter()
@@ -193,7 +194,7 @@ struct Spelling {
     century: u16,
 }
 
-/// The year, the month and the day, of which the first and the last are still text.
+/// The year, the month and the day. The year and the day are still text, and have not been checked.
 type Day<'a> = (&'a str, i8, &'a str);
 
 impl Spelling {
@@ -201,6 +202,7 @@ impl Spelling {
         let Some(colon) = text.find(':') else {
             return month(text).or_else(|| self.day(text, None));
         };
+        // The hour is the digits just before the first colon. Whatever comes before the hour must be the date.
         let before_hour = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
         let clock = clock::read(&text[before_hour.len()..])?;
         if before_hour.is_empty() {
@@ -249,7 +251,7 @@ impl Spelling {
         if c.len() == 2 && !(separator == '/' || (separator == '.' && is_padded)) {
             return None;
         }
-        // Nobody who writes dots puts the month first.
+        // A date written with dots never has the month first, whatever the order of its column.
         if separator == '.' || self.order == DateOrder::DayFirst {
             Some((c, small(b)?, a))
         } else {
@@ -281,7 +283,7 @@ impl Spelling {
     }
 }
 
-/// `2024-02`, `02/2024` or `Feb 2024`. With a point it would be a number.
+/// Reads `2024-02`, `02/2024` or `Feb 2024`. A point is not a separator here, since `2024.02` is a number.
 fn month(text: &str) -> Option<Moment> {
     let (a, b) = text.split_once(['-', '/', ' '])?;
     let (year, month) =
@@ -296,7 +298,7 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split([' ', ',', '-', '/', '.']).filter(|word| !word.is_empty())
 }
 
-/// The place, from 1, of the name that starts with a word of three letters or more.
+/// The position, counting from 1, of the name that starts with `word`. The word needs at least three letters.
 fn named(names: &[&str], word: &str) -> Option<i8> {
     let starts = |name: &&str| {
         word.len() >= 3

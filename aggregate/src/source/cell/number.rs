@@ -5,10 +5,10 @@ use super::currency::Currency;
 const UNITS: [char; 5] = ['%', '$', '€', '£', '¥'];
 const MINUS_SIGNS: [char; 2] = ['-', '\u{2212}'];
 
-/// Separators of thousands under either mark.
+/// Characters that may separate thousands, whichever the decimal mark is.
 const SPACERS: [char; 5] = [' ', '\u{A0}', '\u{202F}', '\'', '\u{2019}'];
 
-/// The mark before a fraction. The other one may separate thousands.
+/// The decimal separator. Whichever of the point and the comma is not the mark may separate thousands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum DecimalMark {
@@ -25,19 +25,19 @@ impl DecimalMark {
         if self == Self::Point { b'.' } else { b',' }
     }
 
-    /// The mark of a column whose own cells fit both, as `1.234` and `1,234` do. `written` is the
-    /// mark in those cells, and `elsewhere` the one that the file's other columns show.
+    /// Chooses the mark of a column whose cells can be read with either, as `1.234` and `1,234` can. `written` is the
+    /// mark that appears in those cells, and `elsewhere` is the decimal mark of the file's other columns.
     ///
     /// # Errors
     ///
-    /// The likelier mark, where that is too unsure to pass in silence.
+    /// If the evidence is too weak to decide without telling the user. The error holds the likelier mark.
     pub fn settle(written: Self, elsewhere: Option<Self>, delimiter: u8) -> Result<Self, Self> {
         match (delimiter, written, elsewhere) {
-            // Whoever parts cells with commas or spaces does not part thousands with points.
+            // A writer that separates cells with commas or spaces does not separate thousands with points.
             (b',' | b' ', Self::Point, _) | (_, _, Some(Self::Point)) => Ok(Self::Point),
-            // Semicolons are what a spreadsheet writes where the comma is taken.
+            // Spreadsheets separate cells with semicolons in the locales that have a decimal comma.
             (b';', _, Some(Self::Comma)) => Ok(Self::Comma),
-            // Elsewhere a cell such as `1,2` may as well be a list.
+            // With any other delimiter, the other columns' `1,2` may be a list and not a fraction.
             (_, _, Some(Self::Comma)) => Err(written),
             (b';', ..) => Err(written),
             _ => Err(Self::Point),
@@ -72,8 +72,8 @@ pub struct Number {
 }
 
 impl Number {
-    /// Reads a cell with no spaces round it. `None` also for a whole number of over 38 digits, and for
-    /// one past the range of `f64`.
+    /// Reads a cell that is already trimmed of spaces. Returns `None` if it is not a number, if it is a whole number
+    /// too large for `i128`, or if it is outside the range of `f64`.
     #[must_use]
     #[inline]
     pub fn read(text: &str, mark: DecimalMark) -> Option<Self> {
@@ -81,7 +81,7 @@ impl Number {
         let (whole, real, notation) = if parts.tail.is_empty() {
             let size = parts.whole_size()?;
             let whole = if parts.is_negative { -size } else { size };
-            // Converting an `i128` is a call.
+            // Converting an `i128` to a float is a library call, so a number that fits goes through `i64`.
             (
                 Some(whole),
                 i64::try_from(whole).map_or_else(|_| whole as f64, |small| small as f64),
@@ -90,6 +90,7 @@ impl Number {
         } else {
             let size: f64 = parts.size()?;
             let mantissa = || parts.body.split(['e', 'E']).next().unwrap_or_default();
+            // A number such as `1e-999` underflows to zero. It is refused, like one that overflows.
             let has_vanished =
                 size == 0.0 && mantissa().contains(|digit| ('1'..='9').contains(&digit));
             let notation =
@@ -128,7 +129,7 @@ impl Number {
         self.currency.map(Currency::code)
     }
 
-    /// Its sign or its code.
+    /// The unit beside the number: its `%` or currency sign, or else its currency code.
     pub(crate) fn any_unit(self) -> Option<Unit> {
         self.unit.map(Unit::Sign).or(self.currency.map(Unit::Code))
     }
@@ -161,7 +162,7 @@ impl std::fmt::Display for Unit {
     }
 }
 
-/// The same number as a program would write it, with every digit: `-1234.50` for `(1.234,50 €)`.
+/// Rewrites a number in plain notation, keeping every digit: `(1.234,50 €)` becomes `-1234.50`.
 pub(crate) fn plain_decimal<'a>(
     text: &'a str,
     mark: DecimalMark,
@@ -194,10 +195,10 @@ struct NumberParts<'a> {
     is_negative: bool,
     unit: Option<char>,
     currency: Option<Currency>,
-    /// What is left without those: `whole` and then `tail`.
+    /// The text without the sign, the unit and the currency. It is `whole` followed by `tail`.
     body: &'a str,
     whole: &'a str,
-    /// From the mark or the exponent on.
+    /// The text from the decimal mark or the exponent to the end.
     tail: &'a str,
     is_grouped: bool,
 }
@@ -217,6 +218,7 @@ impl<'a> NumberParts<'a> {
             [b'.'] => !whole.is_empty(),
             [.., last] => last.is_ascii_digit() && !tail.as_bytes().contains(&separator),
         };
+        // A number with separators of thousands never starts with zero, so `0,123` can only be a fraction.
         let is_whole =
             !is_grouped || (!whole.starts_with('0') && has_groups(whole, separator.into()));
         (is_tail && is_whole).then_some(Self {
@@ -240,6 +242,7 @@ impl<'a> NumberParts<'a> {
 
     #[inline]
     fn whole_size(&self) -> Option<i128> {
+        // Eighteen digits always fit an `i64`, so they need no check for overflow.
         if self.whole.len() <= 18 {
             return Some(
                 self.digits()
@@ -265,13 +268,14 @@ impl<'a> NumberParts<'a> {
         parse(&short[..len])
     }
 
-    /// The bytes of its size, as a program would write it.
+    /// The bytes of the absolute value, with no separators of thousands and with a decimal point.
     fn unsigned(&self) -> impl Iterator<Item = u8> {
         self.digits().chain(self.tail.bytes().map(|byte| if byte == b',' { b'.' } else { byte }))
     }
 }
 
-/// Takes off the sign and the unit, in any of their usual places.
+/// Takes off the sign and the unit, in any of their usual places. Returns whether the number is negative, the unit, and
+/// the remaining text.
 #[inline]
 fn unwrap(text: &str) -> Option<(bool, Option<char>, &str)> {
     let is_digit = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_digit);
@@ -287,12 +291,13 @@ fn unwrap(text: &str) -> Option<(bool, Option<char>, &str)> {
         let mut chars = body.chars();
         let found = if from_end { chars.next_back() } else { chars.next() }
             .filter(|found| wanted.contains(found))?;
-        // A space may stand beside a unit, and not after a sign alone: `- 3` is an item of a list.
+        // A space may stand beside a unit, but not after a bare sign, since `- 3` is an item of a list.
         let is_by_unit = UNITS.contains(&found) || chars.as_str().trim_start().starts_with(UNITS);
         body = if is_by_unit { chars.as_str().trim() } else { chars.as_str() };
         Some(found)
     };
     let signs = [MINUS_SIGNS[0], MINUS_SIGNS[1], '+'];
+    // The sign may stand before the unit (`-$5`), after it (`$-5`), or at the end (`5-`).
     let sign = take(false, &signs);
     let unit = take(false, &UNITS).or_else(|| take(true, &UNITS));
     let sign = sign.or_else(|| take(false, &signs)).or_else(|| take(true, &MINUS_SIGNS));
