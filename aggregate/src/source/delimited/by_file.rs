@@ -13,11 +13,12 @@ use crate::source::listing::{FileList, Files};
 use crate::source::rows::{BlockFeed, ByFile, FileSet, PassedHeader, ReadError, Run};
 use crate::source::text::{TextFiles, TextSet};
 
-/// The questions that a file put to its set. A new file may change an answer, as by having dates in another order.
+/// What the reading of one file asked of the other files in its set. A new file may change an answer, for example by
+/// having its dates in another order.
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Questions {
     header: Option<PassedHeader>,
-    /// Each with what it found.
+    /// Each search of the other files, with what it found.
     searches: Vec<(ColumnKey, Sought, String)>,
 }
 

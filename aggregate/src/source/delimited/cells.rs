@@ -4,9 +4,9 @@ use crate::source::text::Chunk;
 /// Some rows of a CSV file, each with as many cells as the [`Layout`](super::Layout) has columns.
 #[derive(Debug, Clone, Copy)]
 pub struct Cells<'a> {
-    /// The cells, each followed by one byte. That is a NUL after one which a short row lacks.
+    /// The cells, each followed by one byte. That byte is a NUL if the cell only pads a short row.
     pub(super) text: &'a str,
-    /// Where each starts, and last where the text ends.
+    /// The offset in `text` of each cell, followed by the length of `text`.
     pub(super) starts: &'a [u32],
     pub(super) width: usize,
     /// Whether cells still have their quotes.
@@ -14,7 +14,7 @@ pub struct Cells<'a> {
     /// Whether the spaces round a cell are part of it.
     pub(super) is_strict: bool,
     pub(super) chunk: &'a Chunk,
-    /// Where each row starts in the chunk, unless the text is the chunk's own.
+    /// The offset of each row in the chunk, if the cells were copied. `None` if `text` is the chunk's own text.
     pub(super) offsets: Option<&'a [u32]>,
     pub(super) short_rows: u64,
     pub(super) empty_rows: u64,
@@ -29,7 +29,8 @@ impl<'a> Cells<'a> {
         (self.starts.len() - 1) / self.width
     }
 
-    /// A cell, without its quotes, and unless it is read strictly, the spaces round it. One that a short row lacks is empty.
+    /// The text of a cell, without its quotes. Surrounding spaces are trimmed unless the file is read strictly. A cell
+    /// that a short row lacks is empty.
     ///
     /// # Panics
     ///
@@ -44,6 +45,8 @@ impl<'a> Cells<'a> {
 
     #[inline(always)]
     pub(super) fn between(&self, start: usize, end: usize) -> &'a str {
+        // As a signed byte, anything that may need trimming is less than `#`: a space, a control character, a quote, or
+        // a byte that is not ASCII, which may belong to a Unicode space.
         let is_plain = |byte: u8| byte as i8 >= b'#' as i8;
         let cell = &self.text[start..end];
         match *cell.as_bytes() {
@@ -60,13 +63,13 @@ impl<'a> Cells<'a> {
 
     #[inline(never)]
     fn unquoted(&self, cell: &'a str) -> &'a str {
-        // In the chunk's own text, a row's last cell has the first half of a `\r\n`.
+        // Cells read in place are split at `\n`, so a row's last cell still has the `\r` of a `\r\n`.
         let cell = cell.strip_suffix('\r').filter(|_| self.offsets.is_none()).unwrap_or(cell);
         let inner = cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
         inner.filter(|_| self.is_quoted).unwrap_or(cell)
     }
 
-    /// The chunk from where a row starts.
+    /// The chunk's text from the start of a row to the end of the chunk.
     pub(super) fn written(&self, row: usize) -> &'a [u8] {
         &self.chunk.text[self.offset(row)..]
     }
@@ -75,7 +78,7 @@ impl<'a> Cells<'a> {
         self.offsets.map_or_else(|| self.starts[row * self.width], |offsets| offsets[row]) as usize
     }
 
-    /// The line on which a row starts, counting from 1. It is found by counting, so keep it for errors.
+    /// The line on which a row starts, counting from 1. This counts the lines of the chunk, so use it only for errors.
     #[must_use]
     pub fn line(&self, row: usize) -> u64 {
         self.line_at(self.offset(row))
@@ -103,15 +106,15 @@ impl<'a> Cells<'a> {
         self.comment_lines
     }
 
-    /// The line of the first quoted cell that spans lines which would each be a whole row if the
-    /// quotes were ordinary characters. In a file with tabs or bars, they often are.
+    /// The line of the first quoted cell that spans several lines, each of which would be a whole row if quotes were
+    /// ordinary characters. In files delimited by tabs or bars, quotes often are ordinary characters.
     #[must_use]
     pub fn doubtful_quote(&self) -> Option<u64> {
         self.doubtful_quote.map(|offset| self.line_at(offset))
     }
 }
 
-/// Out of line, it returns in two registers and leaves the loop over the cells small.
+/// This is not inlined, to keep the loop over the cells small. Its result is returned in two registers.
 #[inline(never)]
 pub(super) fn trim(cell: &str, is_quoted: bool) -> &str {
     let cell = cell.trim();

@@ -2,7 +2,7 @@
 //!
 //! Most cells can be read in only one way. For the others, the first rows of the column decide, and
 //! then those of the other columns. If that is not enough, the file is searched for a cell that settles
-//! it, and then the other files of its set. What has been decided is held to every cell.
+//! it, and then the other files of its set. Once a convention is decided, every cell of the column must fit it.
 
 use std::ops::ControlFlow;
 
@@ -13,19 +13,19 @@ use super::scanner::Scanner;
 use crate::source::cell::{DateOrder, DecimalMark, Moment, Number, Unit};
 use crate::source::text::{Chunk, ChunkReader};
 
-/// A set of [`DateOrder::ALL`], a bit for each.
+/// A set of date orders, with one bit for each entry of [`DateOrder::ALL`].
 type Orders = u8;
 
 const ALL_ORDERS: Orders = 0b111;
 const MONTH_FIRST: Orders = 0b001;
 const DAY_FIRST: Orders = 0b010;
 
-/// Whether some dates are each the first of a month, over several months and years. In the other order
-/// they would be the first days of January, year after year.
+/// Tracks whether some dates all fall on the first of a month, over several months and years. That settles their order:
+/// read the other way, they would be the first days of January, year after year.
 #[derive(Clone, Copy)]
 struct Monthly {
     has_other_day: bool,
-    /// A bit for each.
+    /// One bit for each month that has been seen.
     months: u16,
     years: (i16, i16),
 }
@@ -50,7 +50,7 @@ impl Monthly {
 pub(super) enum Sought {
     /// The decimal mark or the order of dates, in files with this delimiter.
     Spelling { delimiter: u8 },
-    /// Its first unit, and if that is `%`, a number with none.
+    /// The column's first unit. If that is `%`, the search goes on for a number with no unit.
     Unit,
 }
 
@@ -59,16 +59,16 @@ pub(super) const PERCENT: Option<Unit> = Some(Unit::Sign('%'));
 /// What some cells of one column show.
 #[derive(Clone, Copy)]
 pub(super) struct Evidence {
-    /// The cells that fit a point alone, and a comma alone.
+    /// How many cells can be read only with a decimal point, and how many only with a decimal comma.
     only: [u64; 2],
     pub(super) unit: Option<Unit>,
     /// Whether a number other than zero has no unit.
     pub(super) has_bare_number: bool,
     has_other_than_numbers: bool,
-    /// The orders that all its dates fit.
+    /// The orders that fit every date seen so far.
     orders: Orders,
     has_other_than_dates: bool,
-    /// With the month first, and with the day first.
+    /// The dates as read with the month first, and as read with the day first.
     monthly: [Monthly; 2],
 }
 
@@ -93,6 +93,7 @@ impl Evidence {
                 self.unit = self.unit.or(number.any_unit());
                 self.has_bare_number |= number.any_unit().is_none() && number.to_f64() != 0.0;
             }
+            // A cell that is a number is not tried as a date, and one that fits both marks says nothing of the mark.
             match numbers {
                 [None, None] => self.has_other_than_numbers = true,
                 [Some(_), Some(_)] => continue,
@@ -118,7 +119,7 @@ impl Evidence {
             .then(|| DecimalMark::BOTH[usize::from(self.only[1] > self.only[0])])
     }
 
-    /// Whether it is a column of numbers with decimal commas.
+    /// Whether every cell is a number, some need a decimal comma, and none needs a decimal point.
     pub(super) fn shows_commas(&self) -> bool {
         !self.has_other_than_numbers && self.only[0] == 0 && self.only[1] > 0
     }
@@ -130,7 +131,8 @@ impl Evidence {
         }
     }
 
-    /// All that the reading of a cell takes from a search. It must change with `Convention::searched` and `Plan::check_unit`.
+    /// Everything in a search's result that affects how a cell is read. The cache compares this text, so it must cover
+    /// whatever `Convention::searched` and `Plan::check_unit` use.
     #[cfg(feature = "serde")]
     pub(super) fn findings(&self, sought: Sought) -> String {
         match sought {
@@ -141,7 +143,7 @@ impl Evidence {
         }
     }
 
-    /// Adds rows, up to those that settle what is sought. Their errors are the run's to report.
+    /// Adds rows until they settle what is sought. Errors are ignored here, since the main read reports them.
     pub(super) fn search(
         &mut self,
         rows: &mut ChunkReader<'_>,
@@ -159,12 +161,14 @@ impl Evidence {
         }
     }
 
-    /// With only what takes several files to show.
+    /// The evidence with which to start the next file. Only `monthly` is carried over, since it may take several files
+    /// to show.
     pub(super) fn for_next_file(self) -> Self {
         Self { monthly: self.monthly, ..Self::NONE }
     }
 
-    /// Files that contradict each other settle nothing.
+    /// Combines the evidence of the files so far with that of the next. Each mark counts once, however many cells show
+    /// it, so files that contradict each other settle nothing.
     pub(super) fn agreed_with(self, next: Self) -> Self {
         let shown = |index: usize| {
             self.only[index].max((next.mark() == Some(DecimalMark::BOTH[index])).into())
@@ -189,20 +193,23 @@ fn fitting(
 /// How to read one column.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Convention {
-    /// The mark that an option or its own cells give it.
+    /// The decimal mark, if an option or the column's own cells give one.
     pub(super) mark: Option<DecimalMark>,
+    /// The decimal mark of the file's other columns, if they agree on one.
     elsewhere: Option<DecimalMark>,
     delimiter: u8,
     orders: Orders,
-    /// Whether all the evidence that there is has been seen.
+    /// Whether a search has been made for more evidence than the first rows give.
     is_searched: bool,
 }
 
 /// Why a cell has no value.
 pub(super) enum Unread {
+    /// The cell does not fit the column's convention, which makes its row a bad row.
     Misfit(String),
-    /// More of the column's cells may settle it.
+    /// The cell is ambiguous so far, but a search of more cells may settle it.
     Open(&'static str),
+    /// The cell is ambiguous, and no search can settle it.
     Ambiguous(&'static str),
 }
 
@@ -211,12 +218,13 @@ const NUMBER_IS_AMBIGUOUS: &str =
 
 const DATE_IS_AMBIGUOUS: &str = "this is ambiguous: its day, month and year may stand in more than one order; set `.date_order(..)`";
 
-/// Whether a cell such as `1,2` may as well be a list.
+/// Whether, with this delimiter, a cell such as `1,2` is as likely to be a list as a fraction.
 pub(super) fn has_lists(delimiter: u8) -> bool {
     matches!(delimiter, b',' | b' ')
 }
 
-/// The convention of each column. One that `is_text` to the row type may hold lists.
+/// Decides the convention of each column. `is_text` says whether the row type reads a column as text, in which case its
+/// `1,2` may be a list.
 pub(super) fn settle(
     columns: &[Evidence],
     delimiter: u8,
@@ -226,6 +234,7 @@ pub(super) fn settle(
     fn agreed<T: PartialEq>(mut shown: impl Iterator<Item = T>) -> Option<T> {
         shown.next().filter(|first| shown.all(|other| other == *first))
     }
+    // Only a column that holds nothing but numbers, all with one mark, is evidence for the other columns.
     let of_numbers = columns.iter().enumerate().filter(|&(place, column)| {
         let is_list = has_lists(delimiter) && column.shows_commas() && is_text(place);
         !column.has_other_than_numbers && column.only.contains(&0) && !is_list
@@ -237,6 +246,7 @@ pub(super) fn settle(
         .map(|column| column.orders & (MONTH_FIRST | DAY_FIRST));
     let order_elsewhere = agreed(of_dates.filter(|orders| orders.count_ones() == 1));
     let convention = |column: &Evidence| {
+        // An option outranks the column's own cells, and those outrank the other columns.
         let mut convention =
             Convention { mark: None, elsewhere, delimiter, orders: ALL_ORDERS, is_searched: false }
                 .with(column);
@@ -254,7 +264,7 @@ pub(super) fn settle(
 }
 
 impl Convention {
-    /// That of a folder's name, which a program has written.
+    /// The convention for the value in a folder's name. A program wrote it, so its decimal mark is a point.
     pub(super) const OF_FOLDER: Self = Self {
         mark: Some(DecimalMark::Point),
         elsewhere: None,
@@ -263,13 +273,13 @@ impl Convention {
         is_searched: true,
     };
 
-    /// With more evidence. Dates that contradict each other settle nothing.
+    /// Narrows the convention by more evidence. Dates that contradict each other leave the orders as they were.
     fn with(self, evidence: &Evidence) -> Self {
         let orders = Some(self.orders & evidence.orders).filter(|&orders| orders != 0);
         Self { mark: self.mark.or(evidence.mark()), orders: orders.unwrap_or(self.orders), ..self }
     }
 
-    /// With all the evidence that a search could find.
+    /// Narrows the convention by the result of a search, and marks it as searched.
     pub(super) fn searched(self, evidence: &Evidence) -> Self {
         let mut searched = Self { is_searched: true, ..self.with(evidence) };
         if let Some(monthly) = evidence.monthly.iter().position(|monthly| monthly.is_so())
@@ -280,7 +290,8 @@ impl Convention {
         searched
     }
 
-    /// The mark of a cell that fits both, and has the `written` one.
+    /// The mark with which to read a cell that fits both, given the mark that is `written` in it. `None` if that is
+    /// ambiguous.
     fn settle_mark(self, written: DecimalMark) -> Option<DecimalMark> {
         let is_contradicted =
             self.elsewhere == Some(DecimalMark::Comma) && has_lists(self.delimiter);
@@ -289,7 +300,7 @@ impl Convention {
             .filter(|_| !is_contradicted)
     }
 
-    /// Whether the first fraction will have the column searched.
+    /// Whether the mark is still unknown, so that the first fraction will start a search of the column.
     pub(super) fn awaits_mark(self) -> bool {
         !self.is_searched && self.known_mark().is_none()
     }
@@ -316,8 +327,10 @@ impl Convention {
                     if mark == Point { point } else { comma }
                 }
                 (Some(point), Some(_)) => point,
+                // This cell fits only one mark, but the search must still be made, so that the cell is checked against
+                // the mark with which the rest of the column is read.
                 (Some(_), None) | (None, Some(_)) if self.awaits_mark() => return Err(Unread::Open(NUMBER_IS_AMBIGUOUS)),
-                // Cells such as `1.234` have been read with the other mark.
+                // Cells such as `1.234` are being read with the other mark, and this cell contradicts that guess.
                 (Some(only), None) | (None, Some(only)) if self.known_mark().is_some_and(|mark| mark != only.1) => {
                     return Err(Unread::Ambiguous("the first rows suggest another decimal mark than this cell has; set `.decimal_mark(..)`"));
                 }
@@ -326,7 +339,7 @@ impl Convention {
         })
     }
 
-    /// The date or time in a cell, or `None` if it spells none that is known.
+    /// The date or time in a cell, or `None` if the cell has none of the known spellings.
     pub(super) fn moment(self, text: &str, options: &Options) -> Result<Option<Moment>, Unread> {
         let mut readings = fitting(self.orders, text, options);
         let Some((mut orders, moment)) = readings.next() else {
@@ -335,7 +348,8 @@ impl Convention {
         };
         let differs =
             readings.inspect(|(order, _)| orders |= order).any(|(_, other)| other != moment);
-        // Other cells may have been read by what a search found, so this one must bear that out.
+        // A cell that fits only one order is not ambiguous itself. But other cells may have been read in the order that
+        // a search found, so it must be checked against that order too.
         let choices = |orders: Orders| (orders & (MONTH_FIRST | DAY_FIRST)).count_ones();
         if differs || (!self.is_searched && choices(self.orders) == 2 && choices(orders) == 1) {
             Err(Unread::Open(DATE_IS_AMBIGUOUS))
@@ -346,7 +360,7 @@ impl Convention {
         }
     }
 
-    /// What was found that is not the usual.
+    /// A description for `Layout` of the order of dates or the decimal comma, if one was found.
     pub(super) fn note(self) -> Option<&'static str> {
         match (self.mark, self.orders) {
             (_, MONTH_FIRST) => Some("the month first"),

@@ -13,7 +13,7 @@ use crate::source::cell::is_quantity;
 use crate::source::rows::{ReadError, ReadErrorKind, RowType, column_names};
 use crate::source::text::{Chunk, ChunkReader, Split, Splitter, json, not_utf_8};
 
-/// The layout is found from this many lines that are no comments, or this many bytes if they are long.
+/// The layout is detected from this many lines, not counting comments, or from this many bytes if lines are long.
 const HEAD_LINES: usize = 200;
 const HEAD_LEN: usize = 4 << 20;
 
@@ -24,11 +24,11 @@ struct Start {
     has_row_names: bool,
     comment_lines: u64,
     doubt: Option<Doubt>,
-    /// If every row has been skipped.
+    /// The number of columns, if `skip_rows` has left no row to take it from.
     width_of_no_rows: Option<usize>,
 }
 
-/// Reads up to the first row of data. The row type, if there is one, is evidence too.
+/// Detects the layout, and consumes the text before the first row of data. The row type, if given, is used as evidence.
 pub(super) fn detect(
     name: &str,
     options: &Options,
@@ -44,7 +44,8 @@ pub(super) fn detect(
         None => guess_start(delimiter, options, row_type, chunks),
     };
     let (mut start, mut skipped_rows) = (find_start(chunks)?, options.skipped_rows);
-    // With no header, the rows that are kept give the width.
+    // With no header, the width must come from the rows that are kept. So the rows are skipped first, and the start is
+    // then detected again.
     if options.header == HeaderOption::Absent && skipped_rows > 0 {
         let first = first_row(chunks, start.dialect)?.0;
         skip_rows(
@@ -78,7 +79,8 @@ pub(super) fn detect(
     if skipped_rows > 0 {
         skip_rows(chunks, dialect, skipped_rows)?;
     } else if start.has_header && row_type.is_none() && !options.is_strict {
-        // A row type's own fields show such rows, by not reading them.
+        // Rows of labels or units are looked for only when there is no row type. A row type's fields reveal them by
+        // failing to read them.
         let (rows, before) =
             (FirstRows::of(whole_lines(chunks), dialect), chunks.pending.lines_before);
         let later = rows.later_header().filter(|_| options.header == HeaderOption::Detect);
@@ -119,14 +121,15 @@ fn guess_start(
     row_type: Option<&RowType>,
     chunks: &mut ChunkReader<'_>,
 ) -> Result<Start, ReadError> {
-    // With no header, the row type will tell a row that starts with `#` from a comment.
+    // With no header, a leading line that starts with `#` may be a row. Such lines are kept, so that the row type can
+    // decide.
     let keeps_rows = options.header == HeaderOption::Absent && row_type.is_some();
     let mut comment_lines = 0;
     if options.has_comments && !keeps_rows && !matches!(options.header, HeaderOption::Line(_)) {
         comment_lines = skip_far_comments(chunks);
     }
     read_head(chunks);
-    // Excel reads and writes a first line that names the delimiter.
+    // Excel reads and writes a first line such as `sep=;`, which names the delimiter.
     if let [b's', b'e', b'p', b'=', named @ ..0x80, b'\r' | b'\n', ..] = chunks.pending.text[..] {
         delimiter = delimiter.or(Some(named).filter(|named| !b"\"\r\n\0".contains(named)));
         skip(chunks, 5);
@@ -184,7 +187,8 @@ fn guess_start(
     Ok(Start { dialect, has_header, has_row_names, comment_lines, doubt, width_of_no_rows: None })
 }
 
-/// Whether the first row is all numbers and dates, or like the others. Several years are more likely names.
+/// Whether the first row is data, because it is all numbers and dates or because it resembles the rows below. A row of
+/// nothing but years is more likely a header.
 fn starts_with_data(
     sample: &Sample,
     head: &[u8],
@@ -208,7 +212,7 @@ fn starts_with_data(
     })
 }
 
-/// Blank lines and comments are no rows.
+/// Skips `left` rows. Blank lines and comments are skipped too, but do not count.
 fn skip_rows(
     chunks: &mut ChunkReader<'_>,
     dialect: Dialect,
@@ -231,7 +235,7 @@ pub(super) fn skip(chunks: &mut ChunkReader<'_>, len: usize) {
     chunks.take(&Dialect::LINES, len, &mut Chunk::default());
 }
 
-/// The pending text, less a last line that may go on.
+/// The pending text, without a last line that may be incomplete.
 fn whole_lines<'a>(chunks: &'a ChunkReader<'_>) -> &'a [u8] {
     let text = &chunks.pending.text;
     match Dialect::LINES.cut(text, chunks.at_end()) {
@@ -268,7 +272,8 @@ fn skip_to_line(chunks: &mut ChunkReader<'_>, line: u64) -> Result<(), ReadError
     }
 }
 
-/// Skips comments that would fill the head, and counts them. The last may be the header, and stays.
+/// Skips the leading comments that would crowd the rows out of the head, and returns their number. The last
+/// `HEAD_LINES` of them stay, since the header may be among those.
 fn skip_far_comments(chunks: &mut ChunkReader<'_>) -> u64 {
     let mut skipped = 0;
     loop {
@@ -294,7 +299,7 @@ fn refuse_json(head: &[u8]) -> Result<(), ReadError> {
     let (kind, cause) = match rows.first().copied() {
         _ if json::starts_array(head) => return Err(json::array()),
         Some(b"{") if json::starts_object(head) => return Err(json::object()),
-        // A row of CSV may start with an object too, but then it has other cells after it.
+        // A row of CSV may start with a JSON object too, but it has other cells after the object.
         Some(first) if json::is_object(first) && 2 * objects >= rows.len() => (
             ReadErrorKind::JsonLines,
             "this is JSON Lines, not CSV; read it with `source::json_lines`",
@@ -304,7 +309,7 @@ fn refuse_json(head: &[u8]) -> Result<(), ReadError> {
     Err(ReadError::new(kind, cause))
 }
 
-/// The cells and the length of the row that is next.
+/// The cells of the next row, and its length in bytes. The row is not consumed.
 fn first_row(
     chunks: &mut ChunkReader<'_>,
     dialect: Dialect,
@@ -337,7 +342,7 @@ fn first_row(
         Err(Unfinished::Unclosed(quote)) => {
             return Err(unclosed("").at_line(lines_before + count_lines(&text[..quote]) + 1));
         }
-        // The row is too long, or reading failed, and the next chunk says which.
+        // Either the row is too long or reading failed. Asking for the next chunk gives the right error.
         Err(Unfinished::Short(_)) => {
             return Err(chunks
                 .next(&dialect, &mut Chunk::default())

@@ -1,7 +1,7 @@
-//! The definition of a row: how one is read, a cell at a time. `masks` is the fast way.
+//! The definition of a row, which is read here one cell at a time. `masks` is the fast path.
 //!
-//! On text whose quotes are sound this equals `csv-core`. It also lets spaces stand round a quoted
-//! cell, keeps the quotes of `"Al" Smith`, and refuses a quote that is never closed.
+//! On text whose quotes are well formed, this equals `csv-core`. It also allows spaces round a quoted cell, keeps the
+//! quotes of `"Al" Smith`, and refuses a quote that is never closed.
 
 use memchr::{memchr, memchr_iter, memchr2, memchr3, memrchr2};
 use multiversion::multiversion;
@@ -23,9 +23,10 @@ pub(super) enum Quotes {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Comments {
     None,
-    /// Those that do not have the cells of a row.
+    /// A line is a comment unless it has the cells of a row.
     UnlessRow,
-    /// Also any with a space after the `#`. In a single column, every line has the cells of a row.
+    /// A line with a space after the `#` is a comment too. This is for files of one column, where every line has the
+    /// cells of a row.
     Spaced,
 }
 
@@ -36,15 +37,15 @@ pub(super) struct Dialect {
     /// Whether a run of spaces is one delimiter.
     pub(super) is_aligned: bool,
     pub(super) comments: Comments,
-    /// Whether no option says how a quote is escaped, so that a row may show another way.
+    /// Whether `quotes` was guessed and not set by an option. A later row that contradicts the guess is an error.
     pub(super) guesses_quotes: bool,
-    /// Whether spaces are text, and each row must be well formed.
+    /// Whether spaces are part of a cell, and each row must be well formed.
     pub(super) is_strict: bool,
-    /// The cells in a row, or 0 while that is not known.
+    /// The number of cells in a row, or 0 while that is not known.
     pub(super) width: usize,
 }
 
-/// A cell as it is written, less the quotes round it.
+/// A cell as it is written, without its enclosing quotes.
 #[derive(Clone, Copy)]
 pub(super) struct RawCell<'a> {
     pub(super) bytes: &'a [u8],
@@ -54,14 +55,14 @@ pub(super) struct RawCell<'a> {
 /// Why a text does not start with a whole row.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Unfinished {
-    /// It ends too soon, perhaps inside the quote at this offset.
+    /// The text ends before the row does. The offset is that of the open quote, if it ends inside a quoted cell.
     Short(Option<usize>),
     /// No further text can close the quote at this offset.
     Unclosed(usize),
 }
 
 impl Dialect {
-    /// Any dialect finds the ends of lines as this one does.
+    /// A dialect with no quotes and no comments, in which every line is a row.
     pub(super) const LINES: Self = Self {
         delimiter: b',',
         quotes: Quotes::Ordinary,
@@ -83,7 +84,7 @@ impl Dialect {
         from + text[from..].iter().take_while(is_padding).count()
     }
 
-    /// Gives `cell` each cell of the row that starts `text`, and returns its length with its line end.
+    /// Calls `cell` with each cell of the row at the start of `text`. Returns the row's length, including its line end.
     #[inline]
     pub(super) fn row<'a>(
         self,
@@ -104,6 +105,7 @@ impl Dialect {
             cell(found);
             if text.get(end) == Some(&self.delimiter) {
                 start = skip_spaces(end + 1);
+                // In aligned text, spaces at the end of a line are padding, and do not start an empty last cell.
                 if !self.is_aligned || text.get(start).is_some_and(|&next| !self.ends_cell(next)) {
                     continue;
                 }
@@ -134,8 +136,10 @@ impl Dialect {
         };
         let (bytes, end) = (&text[open + 1..close], self.skip_padding(text, close + 1));
         match text.get(end) {
+            // More text could double the last quote, or put something other than a delimiter after it.
             None if !at_end => Err(Unfinished::Short(Some(open))),
-            // What looks like its end is the start of another quoted cell, rows further on.
+            // Text follows the closing quote. Within one line, that is an unquoted cell such as `"Al" Smith`. Across
+            // lines, the quote was never closed, and what seemed to close it opens a cell in a later row.
             Some(&next) if !self.ends_cell(next) => {
                 memchr2(b'\n', b'\r', bytes).map_or(Ok(None), |_| Err(Unfinished::Unclosed(open)))
             }
@@ -154,7 +158,7 @@ impl Dialect {
         }
     }
 
-    /// Appends what a cell stands for.
+    /// Appends the cell's text to `out`, with its escaped quotes undone.
     #[inline]
     pub(super) fn unescape(self, cell: RawCell<'_>, out: &mut Vec<u8>) {
         let (mut rest, escape) =
@@ -199,7 +203,7 @@ impl Dialect {
         let len = line_end(text, line.len(), at_end).ok_or(Unfinished::Short(None))?;
         let mut cells = 0;
         let row = self.row(text, at_end || text.len() > MAX_ROW_LEN, |_| cells += 1);
-        // `#ff0000,3` and `#1,3` are data.
+        // `#ff0000,3` and `#1,3` are data, so the number of cells decides, along with what follows the `#`.
         let is_comment = match (row, is_plainly_comment(line)) {
             (Err(short @ Unfinished::Short(_)), _) => return Err(short),
             (Ok(_), true) => cells != self.width || self.comments == Comments::Spaced,
@@ -210,8 +214,9 @@ impl Dialect {
     }
 
     fn whole_rows(self, text: &[u8], at_end: bool) -> (usize, Option<Unfinished>) {
+        // With no quotes, every line end is the end of a row, so only the last one has to be found.
         if self.quotes == Quotes::Ordinary || memchr(b'"', text).is_none() {
-            // A `\n` may yet follow a last `\r`.
+            // A final `\r` may be the first half of a `\r\n`, so it does not end a row yet.
             let known = text.strip_suffix(b"\r").unwrap_or(text);
             return (
                 if at_end {
@@ -247,7 +252,7 @@ pub(super) fn is_plainly_comment(line: &[u8]) -> bool {
     matches!(line, [b'#'] | [b'#', b' ' | b'#' | b'\t' | b'\r' | b'\n', ..])
 }
 
-/// What follows the line end at `end`, unless more text could change that.
+/// The offset just past the line end at `end`, or `None` if more text could change that.
 #[inline]
 fn line_end(text: &[u8], end: usize, at_end: bool) -> Option<usize> {
     match text[end..] {
@@ -271,14 +276,14 @@ pub(super) fn unclosed(limit: &str) -> ReadError {
     ReadError::new(ReadErrorKind::Malformed, cause)
 }
 
-/// The line ends of any kind.
+/// Counts the line ends, each of which is `\n`, `\r\n` or a lone `\r`.
 #[multiversion(targets("x86_64+avx2"))]
 pub(super) fn count_lines(text: &[u8]) -> u64 {
     const LANES: usize = 32;
     let is_end = |byte: u8, next: u8| (byte == b'\n') | ((byte == b'\r') & (next != b'\n'));
     let nexts = text.get(1..).unwrap_or_default().as_chunks::<LANES>().0;
     let mut total = 0;
-    // In parts so short that a byte can count each lane.
+    // Each lane counts in one byte, so the counts are summed every 255 steps, before they can overflow.
     for (bytes, nexts) in text.as_chunks::<LANES>().0.chunks(255).zip(nexts.chunks(255)) {
         let mut counts = [0_u8; LANES];
         for (bytes, nexts) in bytes.iter().zip(nexts) {
@@ -310,7 +315,8 @@ impl Splitter for Dialect {
         count_lines(text)
     }
 
-    /// The first line after which a few rows have the right width and no quote out of place.
+    /// Guesses the first line from which several consecutive rows have the right width and no stray quote. If there is
+    /// no such line, any line will do, since `text::ranges` checks the guess.
     fn guess_start(&self, text: &[u8]) -> Option<usize> {
         const ROWS_CHECKED: usize = 8;
         let is_likely = |&start: &usize| {
@@ -336,7 +342,7 @@ pub(super) fn too_long() -> ReadError {
     )
 }
 
-/// Each line with its end.
+/// The lines of `text`, each with its line end.
 pub(super) fn lines(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
     std::iter::from_fn(move || {
         let end = memchr2(b'\n', b'\r', text)

@@ -1,5 +1,5 @@
-//! Whether a line that may be a header or a comment is a row. It is judged by what the fields have
-//! asked of other rows, since a user's own code may panic on a header.
+//! Decides whether a line that may be a header or a comment is really a row. The line is compared with what the fields
+//! asked of other rows. It is not deserialized, since a user's own code may panic on a header.
 
 use super::options::Options;
 use crate::source::cell::{DateOrder, DecimalMark, Moment, Number};
@@ -7,7 +7,7 @@ use crate::source::rows::{Binding, Request, truth};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Verdict {
-    /// The fields would take any text.
+    /// The fields would accept any text, so they are no evidence.
     Unknown,
     Row,
     NoRow,
@@ -38,5 +38,6 @@ pub(super) fn judge(cells: &[String], binding: &Binding, options: &Options) -> V
         };
         if fits { Verdict::Row } else { Verdict::NoRow }
     });
+    // The order of `Verdict` matters: one field that refuses its cell outweighs any number that accept theirs.
     verdicts.max().unwrap_or(Verdict::Unknown)
 }

@@ -10,7 +10,7 @@ const MOST_CELLS: usize = 10_000;
 const MOST_LABEL_ROWS: usize = 4;
 
 struct EarlyRow {
-    /// Up to the last that is not empty.
+    /// The row's cells, up to the last one that is not empty.
     cells: Vec<String>,
     is_quantity: Vec<bool>,
     lines_before: u64,
@@ -26,7 +26,7 @@ impl EarlyRow {
     }
 }
 
-/// Less blank ones and comments.
+/// The first rows of a table, without blank rows and comments.
 pub(super) struct FirstRows(Vec<EarlyRow>);
 
 impl FirstRows {
@@ -49,7 +49,8 @@ impl FirstRows {
         Self(rows)
     }
 
-    /// Whether the first has its numbers where the second does, and a text that comes again in its column.
+    /// Whether the first row looks like data: it has numbers in the same columns as the second row, and one of its
+    /// texts occurs again in the same column.
     pub(super) fn first_is_like_the_rest(&self) -> bool {
         let [first, rest @ ..] = self.0.as_slice() else { return false };
         let recurs = |column: usize| {
@@ -61,7 +62,8 @@ impl FirstRows {
             && (0..first.cells.len()).any(recurs)
     }
 
-    /// The lines before a row of names that heads a narrower table than that above it.
+    /// Looks for a later row of names that heads a narrower table than the rows above it. Returns the number of lines
+    /// before that row.
     pub(super) fn later_header(&self) -> Option<u64> {
         let place = self.0.iter().rposition(|row| !row.has_quantity())?;
         let (above, [header, below @ ..]) = self.0.split_at(place) else { return None };
@@ -74,7 +76,8 @@ impl FirstRows {
         .then_some(header.lines_before)
     }
 
-    /// How many rows come first that have words, and no number, where all the others have numbers.
+    /// The number of leading rows that look like labels or units: they have no numbers, and have words in a column
+    /// where all later rows have numbers.
     pub(super) fn of_labels(&self, missing: &MissingWords) -> Option<u64> {
         let count = self.0.iter().position(EarlyRow::has_quantity)?;
         let (labels, data) = self.0.split_at(count);

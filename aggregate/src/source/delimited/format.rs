@@ -24,7 +24,7 @@ use crate::source::text::{
     self, Chunk, ChunkReader, Decoder, Decoding, Origin, Split, Splitter, TextFormat,
 };
 
-/// The rows from which conventions are first found, and the most cells of them that are looked at.
+/// Conventions are first found from this many rows, or from fewer if those would have more than this many cells.
 const FIRST_ROWS: usize = 200;
 const FIRST_CELLS: usize = 50_000;
 
@@ -40,7 +40,8 @@ pub(super) struct Settings<'w> {
     siblings: OnceLock<Arc<Siblings>>,
 }
 
-/// Gives `visit` the blocks of the first rows, and how many of each block's rows are among those.
+/// Calls `visit` with each block of the first rows, and with how many of the block's rows to use. Nothing is consumed
+/// from `chunks`.
 fn first_rows(chunks: &ChunkReader<'_>, dialect: Dialect, mut visit: impl FnMut(Cells<'_>, usize)) {
     let head = &chunks.pending.text;
     let Split::Rows(len) = dialect.cut(head, chunks.at_end()) else { return };
@@ -56,7 +57,7 @@ fn first_rows(chunks: &ChunkReader<'_>, dialect: Dialect, mut visit: impl FnMut(
     });
 }
 
-/// The fields' columns, unless a guess about the header would decide what they get.
+/// Finds the column of each field. It is an error if a doubtful guess about the header would decide their values.
 fn find_fields(
     layout: &Layout,
     folders: &[String],
@@ -66,7 +67,7 @@ fn find_fields(
     let doubt = layout.doubts().iter().find_map(|doubt| match doubt {
         Doubt::NoHeader if row_type.has_names() => Some("the first row holds only numbers and dates; use `.no_header()` to take the columns by position, or set `.header_line(..)`"),
         Doubt::NoHeader | Doubt::Encoding => None,
-        // Where names are found, they bear out the header.
+        // If the fields find their names in the header, that confirms the guess. A row that goes by position cannot.
         _ => (!row_type.has_names()).then_some(UNCLEAR_HEADER),
     });
     let written = layout.header_line().map(|_| layout.header());
@@ -76,7 +77,7 @@ fn find_fields(
     doubt.map_or(fields, |doubt| Err(ReadError::new(ReadErrorKind::Ambiguous, doubt)))
 }
 
-/// Reads the first rows for no result, to learn what each field asks of its cells.
+/// Deserializes the first rows and throws them away, to learn what each field asks of its cells.
 fn rehearse(plan: &Plan, chunks: &ChunkReader<'_>, feed: CsvFeed<'_>) -> Binding {
     let binding = Binding::new(plan.fields.clone());
     first_rows(chunks, plan.dialect, |cells, rows| {
@@ -145,7 +146,8 @@ impl<'w> Settings<'w> {
             dialect,
         };
 
-        // Three guesses need to know what the fields ask for.
+        // Three guesses depend on what the fields ask for: whether the header is really a row, whether a leading `#`
+        // line is a comment, and whether `1,2` is a list. The first rows are rehearsed only if one of them arises.
         let may_be_row = options.header == HeaderOption::Detect
             && plan.layout.header_line().is_some()
             && !row_type.uses_names();
@@ -178,6 +180,7 @@ impl<'w> Settings<'w> {
             };
             plan.columns = columns(&is_text);
         }
+        // A search reopens the file at this offset, so it is noted only after the leading comments have been skipped.
         plan.rows_in = origin.file.clone().map(|file| (file, chunks.passed));
         if let Some((_, list)) = origin.listed.as_ref().filter(|(_, list)| list.is_set) {
             let siblings = plan.siblings.insert(Arc::clone(self.siblings(list, row_type)));
@@ -209,6 +212,7 @@ impl<'c, I: SourceInput> TextFormat<Csv<'c, I>> for Settings<'_> {
         chunks.read_more(1);
         let is_empty = chunks.at_end() && chunks.pending.text.trim_ascii().is_empty();
         let is_of_set = origin.listed.as_ref().is_some_and(|(_, list)| list.is_set);
+        // An empty file among several has no rows. On its own, and unless strict, it is an error from `detect`.
         if is_empty && (is_of_set || self.options.is_strict) {
             return Ok(None);
         }
@@ -236,7 +240,8 @@ impl<'c, I: SourceInput> TextFormat<Csv<'c, I>> for Settings<'_> {
             errors.saw_other_bytes |= bad.is_encoding;
             errors.record(bad.error, |error| error.at_line(cells.line_at(bad.offset)))
         });
-        // A search that a failed request cut short may have misread a cell.
+        // A search ignores errors. If a failed request cut one short, cells may have been read under the wrong
+        // convention, so the failure must end the run.
         let Some(failure) = plan.rows_in.as_ref().and_then(|(file, _)| file.contents.failure())
         else {
             return flow;

@@ -18,7 +18,7 @@ pub struct Layout {
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Doubt {
-    /// The file is not UTF-8, and nothing in it says what it is.
+    /// The file is not UTF-8, and nothing in it names its encoding.
     Encoding,
     /// This line was skipped as a title, though no blank line sets it apart from the header.
     SkippedTitle(String),
@@ -28,11 +28,11 @@ pub enum Doubt {
     NoHeader,
     /// The header has this number or date as a name, and could be data.
     NumberInHeader(String),
-    /// This line could be the header of a narrower table, and those above it notes on that.
+    /// The line with this number could be the header of a narrower table, with the lines above it as notes.
     LaterHeader(u64),
-    /// So many rows under the header have words where the others have numbers, as labels or units do.
+    /// This many rows under the header have words where the other rows have numbers, as labels or units do.
     RowsUnderHeader(u64),
-    /// Each row has one cell more than the header, and its first was read as the row's name.
+    /// Each row has one cell more than the header, and its first cell was read as the row's name.
     RowNames,
 }
 
@@ -55,31 +55,31 @@ impl Layout {
         self.delimiter
     }
 
-    /// The line of the header, counting from 1. Lines before it were skipped.
+    /// The line of the header, counting from 1, or `None` if there is no header. Lines before it were skipped.
     #[must_use]
     pub fn header_line(&self) -> Option<u64> {
         self.header_line
     }
 
-    /// The cell of the header for each column, which is empty where it has none.
+    /// The header's cell for each column, as it is written. It is empty for a column that the header does not name.
     #[must_use]
     pub fn header(&self) -> &[String] {
         &self.header
     }
 
-    /// A name for each column, no two the same. An empty or repeated one gets its position added.
+    /// A unique name for each column. An empty or repeated name gets the column's position added.
     #[must_use]
     pub fn columns(&self) -> &[String] {
         &self.columns
     }
 
-    /// The comment lines before the header.
+    /// The number of comment lines before the header.
     #[must_use]
     pub fn comment_lines(&self) -> u64 {
         self.comment_lines
     }
 
-    /// The guesses that may well be wrong. One that would change a typed row is an error instead.
+    /// The guesses that may well be wrong. A guess that would change the values of a typed row is an error instead.
     #[must_use]
     pub fn doubts(&self) -> &[Doubt] {
         &self.doubts
@@ -92,7 +92,7 @@ impl Layout {
     }
 }
 
-/// One line for people, which also has the decimal marks and orders of dates that were found.
+/// A one-line summary for people. It includes the decimal marks and the date orders that were found.
 impl fmt::Display for Layout {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let guessed = if self.doubts.contains(&Doubt::Encoding) { " (a guess)" } else { "" };

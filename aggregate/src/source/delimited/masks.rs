@@ -1,7 +1,8 @@
 //! The fast way to find rows and cells: a bit for each byte, 64 bytes at a time.
 //!
-//! It takes only *regular* text, and leaves the rest to the slow path. There, each quote opens or closes a whole cell
-//! or is one of a doubled pair, so a byte is inside quotes exactly when an odd number come before it.
+//! It handles only *regular* text, and leaves the rest to the slow path. In regular text, each quote opens or closes a
+//! whole cell, or is half of a doubled pair. So a byte is inside quotes exactly when an odd number of quotes come
+//! before it.
 
 use multiversion::multiversion;
 use multiversion::target::match_target;
@@ -34,7 +35,7 @@ impl Stride {
     }
 }
 
-/// Visits each stride with its offset. The last is filled up with a byte that means nothing.
+/// Visits each stride with its offset. The last stride is padded with a letter that is not the delimiter.
 #[inline(always)]
 fn for_each_stride(text: &[u8], delimiter: u8, mut visit: impl FnMut(usize, Stride)) {
     let (whole, rest) = text.as_chunks::<STRIDE>();
@@ -45,7 +46,8 @@ fn for_each_stride(text: &[u8], delimiter: u8, mut visit: impl FnMut(usize, Stri
     }
 }
 
-/// The masks of one kind of byte, moved on by one place.
+/// Shifts each stride's mask by one byte, carrying its last bit into the next stride. The result marks the bytes that
+/// follow a marked byte.
 #[derive(Default)]
 struct Follows(u64);
 
@@ -56,15 +58,16 @@ impl Follows {
     }
 }
 
-/// Follows the quotes of a text that starts with a row.
+/// Tracks which bytes are inside quotes, in a text that starts with a row.
 struct Quoting {
     /// All ones while inside quotes.
     is_inside: u64,
     after_end: Follows,
     after_close: Follows,
     after_line: Follows,
-    /// The bytes that are not regular, and the second quotes of doubled pairs, of any stride.
+    /// Nonzero once any stride has had a byte that is not regular.
     irregular: u64,
+    /// Nonzero once any stride has had a doubled quote.
     doubled: u64,
 }
 
@@ -72,6 +75,7 @@ impl Quoting {
     fn new() -> Self {
         Self {
             is_inside: 0,
+            // The first byte of the text starts a cell and a line, as if it followed the end of each.
             after_end: Follows(1),
             after_close: Follows(0),
             after_line: Follows(1),
@@ -80,10 +84,12 @@ impl Quoting {
         }
     }
 
-    /// The bytes inside quotes. Only those in `real` are of the text.
+    /// The mask of the bytes inside quotes. `real` marks the bytes that are text and not padding.
     #[inline(always)]
     fn inside(&mut self, stride: &Stride, delimiters: u64, line_ends: u64, real: u64) -> u64 {
         let quotes = stride.mask(b'"');
+        // A prefix XOR gives each bit the parity of the quotes up to it. An opening quote thus counts as inside, and a
+        // closing quote as outside.
         let inside = [1, 2, 4, 8, 16, 32].iter().fold(quotes, |bits, shift| bits ^ bits << shift)
             ^ self.is_inside;
         self.is_inside = (inside as i64 >> 63) as u64;
@@ -92,6 +98,8 @@ impl Quoting {
             (self.after_end.next(ends), self.after_close.next(quotes & !inside));
         // A line that starts with `#` may be a comment, whose quotes do not count.
         let comments = stride.mask(b'#') & self.after_line.next(line_ends & !inside);
+        // An opening quote must follow the end of a cell, or a closing quote, which makes a doubled pair. A closing
+        // quote must be followed by the end of a cell, or by the second quote of such a pair.
         self.irregular |=
             (opens & !(after_end | after_close) | after_close & !(ends | opens) | comments) & real;
         self.doubled |= opens & after_close;
@@ -128,14 +136,14 @@ pub(super) fn regular_rows(delimiter: u8, text: &[u8]) -> Option<usize> {
     (quoting.irregular == 0).then_some(len)
 }
 
-/// What `find_starts` found.
+/// The numbers of cells and rows that `find_starts` found.
 pub(super) struct Found {
     pub(super) cells: usize,
     pub(super) rows: usize,
 }
 
-/// Writes where each cell starts, and last where the text ends. It gives `None` for text that is not regular,
-/// or has a doubled quote, a line break in a cell or a lone `\r`.
+/// Writes the offset of each cell into `starts`, followed by the length of the text. Returns `None` for text that is
+/// not regular, or that has a doubled quote, a line break inside a cell or a lone `\r`.
 #[multiversion(targets(
     "x86_64+avx512vbmi2+avx512vl+bmi1+bmi2+popcnt+lzcnt",
     "x86_64+avx2+bmi1+bmi2+popcnt+lzcnt",
@@ -146,6 +154,8 @@ pub(super) fn find_starts<const QUOTED: bool, const RETURNS: bool>(
     text: &[u8],
     starts: &mut Vec<u32>,
 ) -> Option<Found> {
+    // Every byte may end a cell, and `set_bits` needs room for a whole stride past the last one. `starts[0]` is never
+    // written, so it stays 0, the start of the first cell.
     if starts.len() < text.len() + STRIDE + 1 {
         *starts = vec![0; text.len() + text.len() / 8 + STRIDE + 1];
     }
@@ -190,7 +200,7 @@ mod tests {
     use super::super::dialect::{Dialect, Quotes};
     use super::*;
 
-    /// The number of cells up to the end of each row, and where that is, by the definition.
+    /// For each row, as the definition reads it: the number of cells so far, and the offset of its end.
     fn row_ends(text: &[u8]) -> Vec<(usize, usize)> {
         let dialect = Dialect { quotes: Quotes::Doubled, is_strict: true, ..Dialect::LINES };
         let (mut ends, mut cells, mut end) = (Vec::new(), 0, 0);

@@ -39,8 +39,8 @@ pub use cells::Cells;
 pub use file::{CsvChunk, CsvFile};
 pub use layout::{Doubt, Layout};
 
-/// Of one row, in bytes.
+/// The greatest length of one row, in bytes.
 const MAX_ROW_LEN: usize = 16 << 20;
 
-/// As many as a spreadsheet has.
+/// The greatest number of columns, which is as many as a spreadsheet has.
 const MAX_COLUMNS: usize = 16_384;

@@ -1,4 +1,4 @@
-//! The way in: `source::csv` and its options.
+//! The entry point, `source::csv`, and its options.
 
 use super::Layout;
 use super::dialect::Quotes;
@@ -37,29 +37,30 @@ use crate::source::rows::{ReadError, ReadErrorKind, Source, SourceInput, Watcher
 ///
 /// # The header, comments and blank rows
 ///
-/// - The first row is data if it is all numbers and dates, or has a number and a text that recurs below.
-/// - A struct gets the delimiter and the header under which its fields find their columns.
-/// - For a tuple whose members would take any text, the first line is the header. If it is not, say
+/// - The first row is data if it is all numbers and dates, or if it has a number and also a text that occurs again in
+///   the same column.
+/// - For a struct, the delimiter and the header line are those under which its fields find their columns.
+/// - For a tuple whose members would accept any text, the first line is the header. If it is not, use
 ///   [`no_header`](Source::no_header).
-/// - R's row names become `column_1`.
+/// - Row names, as R writes them, become the column `column_1`.
 /// - In a file of one column, `""` is a row with a missing cell, and `# 1 fan` is a row if the row type reads it.
 ///
 /// # What is ambiguous
 ///
-/// - `1,234`, `01/02/2024` or `24/01/15`, unless another cell of the column settles it, or the other columns do.
-///   A file and then the others of its set are searched for such a cell, but a reader cannot be.
-///   Dates that are all the first of a month, over
-///   more than one year, are months.
+/// - `1,234`, `01/02/2024` or `24/01/15`, unless another cell of the column settles it, or the other columns do. The
+///   whole file is searched for such a cell, and then the other files of its set. A `reader` cannot be searched. Dates
+///   that can all be read as the first of a month, over more than one year, are read that way.
 /// - `1.234` likewise, unless the delimiter is a comma or spaces and no column has a decimal comma.
-/// - A number other than zero with no `%`, in a column that has some with one.
+/// - A number other than zero that has no `%`, in a column where other numbers have one.
 /// - A year from `30` to `68`, which spreadsheets and POSIX put in different centuries.
-/// - A `\"` inside quotes after the first 200 rows, or a line of UTF-8 among others that are not.
-/// - Between tabs or bars, a quote that joins lines which look like whole rows.
+/// - A `\"` inside quotes that first appears after the first 100 rows, or a line of UTF-8 in a file of another
+///   encoding.
+/// - In a file delimited by tabs or bars, a quote that joins lines which each look like a whole row.
 /// - For a tuple, a first line that reads as a row, such as `Oslo,2000` for `(String, i64)`.
 ///
 /// # Types that do not say what they want
 ///
-/// These get what the cell looks like:
+/// These types get whatever the cell looks like:
 ///
 /// | Type | Gets a number from | Gets a missing cell as |
 /// |---|---|---|
@@ -67,13 +68,14 @@ use crate::source::rows::{ReadError, ReadErrorKind, Source, SourceInput, Watcher
 /// | an `untagged` enum, `serde_json::Value` | digits with commas and points | none |
 /// | your visitor, through `deserialize_any` | Rust's own spelling, with no `+` | its text |
 ///
-/// A code such as `007` stays text for all three. So under `flatten` a `String` refuses `12` and an empty cell,
-/// and a `Decimal` gets a fraction as an `f64`. A flattened field finds a column by its exact name, or by that
-/// name in `snake_case`. Where any of that matters, leave out `flatten`.
+/// A code such as `007` stays text for all three. Under `flatten`, a `String` field therefore refuses `12`, which
+/// arrives as a number, and an empty cell, which arrives as none. A `Decimal` gets a fraction as an `f64`. A flattened
+/// field finds a column by its exact name, or by that name in `snake_case`. If any of this matters, avoid `flatten`.
 ///
 /// # A time in a field for dates
 ///
-/// jiff's `Date` takes the date of any time, as jiff itself does. Those of chrono and time take only midnight.
+/// jiff's `Date` accepts a cell with any time of day and keeps its date, as jiff itself does. The date types of
+/// `chrono` and `time` accept a time only if it is midnight.
 pub fn csv<'a, I: SourceInput>(input: I) -> Source<'a, Csv<'a, I>> {
     let options = Options {
         encoding: None,
@@ -136,7 +138,7 @@ impl Options {
         self.is_strict && self.date_order.is_none() && self.century.is_none()
     }
 
-    /// The delimiter that was given, once the options have been checked.
+    /// Checks the options, and returns the delimiter if one was given.
     pub(super) fn checked_delimiter(&self) -> Result<Option<u8>, ReadError> {
         let invalid = |cause: String| Err(ReadError::new(ReadErrorKind::InvalidOption, cause));
         match (self.delimiter, self.century) {
@@ -166,8 +168,8 @@ impl<'a, I: SourceInput> Source<'a, Csv<'a, I>> {
     /// line that is not empty is a row with as many cells as the header. Only an empty cell is missing,
     /// and numbers and dates are in their types' own spelling. Other options apply, before or after this.
     ///
-    /// Unlike that crate, it refuses a quote that is not closed or has text after it, and a field with no
-    /// column unless that has `#[serde(default)]`. A decimal keeps every digit, or is refused.
+    /// Unlike that crate, it refuses a quote that is not closed or has text after it. It also refuses a field that has
+    /// no column, unless the field has `#[serde(default)]`. A decimal keeps every digit, or is refused.
     ///
     /// ```
     /// use aggregate::source;
@@ -214,7 +216,7 @@ impl<'a, I: SourceInput> Source<'a, Csv<'a, I>> {
         self.with(|options| options.header = HeaderOption::Absent)
     }
 
-    /// Skips so many rows under the header, such as labels or units. Blank lines and comments do not count.
+    /// Skips this many rows under the header, such as labels or units. Blank lines and comments do not count.
     pub fn skip_rows(self, rows: u64) -> Self {
         self.with(|options| options.skipped_rows = rows)
     }
@@ -256,18 +258,18 @@ impl<'a, I: SourceInput> Source<'a, Csv<'a, I>> {
         self.with(|options| options.date_order = Some(order))
     }
 
-    /// A year of two digits is one of the hundred from `first_year` on: with 1900, `55` is 1955.
+    /// Reads a two-digit year as one of the hundred years that start with `first_year`: with 1900, `55` is 1955.
     pub fn century(self, first_year: u16) -> Self {
         self.with(|options| options.century = Some(first_year))
     }
 
-    /// For tests, which need a cut at every byte.
+    /// Sets the length of a chunk. This is for tests, which need to cut the text at every byte.
     #[doc(hidden)]
     pub fn chunk_len(self, len: usize) -> Self {
         self.with(|options| options.chunk_len = Some(len.max(1)))
     }
 
-    /// Calls `watch` with how each file was read, once that has ended or a row has failed.
+    /// Calls `watch` with the layout of each file, once the file has been read or a row of it has failed.
     pub fn on_layout(mut self, mut watch: impl FnMut(&Layout) + Send + 'a) -> Self {
         self.format.on_layout = Watcher::new(move |layout| watch(&layout));
         self

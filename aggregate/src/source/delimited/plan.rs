@@ -19,25 +19,26 @@ pub(super) struct Plan {
     pub(super) options: Options,
     pub(super) fields: Fields,
     pub(super) has_flatten: bool,
-    /// Their columns come after the file's own.
+    /// The file's partition folders. Their columns come after the file's own.
     pub(super) folders: Vec<PartitionFolder>,
     pub(super) columns: Vec<ColumnPlan>,
-    /// The file, and the length of its text before the rows.
+    /// The file, and the offset in its text of the first row. `None` if the input cannot be read again.
     pub(super) rows_in: Option<(SharedFile, u64)>,
-    /// If the input is a set of files.
+    /// The other files, if the input is a set of files.
     pub(super) siblings: Option<Arc<Siblings>>,
 }
 
 /// What is known of one column.
 pub(super) struct ColumnPlan {
-    /// What the first rows show.
+    /// The convention that the first rows show.
     first: Convention,
     first_unit: Option<Unit>,
     starts_with_bare_number: bool,
-    /// What a search of the whole file found, and then of its siblings.
+    /// The convention after a search of the whole file.
     searched: OnceLock<Convention>,
+    /// The convention after a search of the other files too.
     among_siblings: OnceLock<Convention>,
-    /// The first unit of the whole input, and whether any number has none.
+    /// The column's first unit in the whole input, and whether any of its numbers has no unit.
     unit: OnceLock<(Unit, bool)>,
 }
 
@@ -48,7 +49,7 @@ impl ColumnPlan {
         Self { first, first_unit, starts_with_bare_number, searched, among_siblings, unit }
     }
 
-    /// Whether a number with no unit cannot be taken at once.
+    /// Whether the first rows have percentages. If so, even a number with no unit must go through `check_unit`.
     #[inline]
     pub(super) fn has_percents(&self) -> bool {
         self.first_unit == PERCENT
@@ -56,7 +57,8 @@ impl ColumnPlan {
 }
 
 impl Plan {
-    /// Reads a cell under its column's convention, which the whole input may be needed for.
+    /// Reads a cell under its column's convention. If the cell is ambiguous, this searches the file, and then the other
+    /// files of the set.
     pub(super) fn under<T>(
         &self,
         column: usize,
@@ -73,6 +75,8 @@ impl Plan {
             };
             *own.among_siblings.get_or_init(widen)
         };
+        // Every cell starts from the first rows' convention, even after a search. Its value therefore does not depend
+        // on whether another thread has searched yet.
         let mut outcome = read(own.first);
         if matches!(outcome, Err(Unread::Open(_))) {
             outcome = read(searched());
@@ -94,7 +98,8 @@ impl Plan {
         *searched.get().filter(|_| first.awaits_mark()).unwrap_or(first)
     }
 
-    /// Refuses a number that cannot be added to the others of its column, in any file of the input.
+    /// Refuses a number whose unit differs from the rest of its column, in any file of the input, since the two could
+    /// not be added.
     pub(super) fn check_unit(&self, column: usize, number: Number) -> Result<(), ReadError> {
         let own = &self.columns[column];
         let mixed = || {
@@ -114,7 +119,8 @@ impl Plan {
             )
         });
         if unit != usual {
-            // Of a reader, any thread may have been the first to come to a unit. So no row is to blame.
+            // A `reader` cannot be searched, so `usual` may be whichever unit some thread met first. Skipping this row
+            // as a bad one would then make the result depend on timing.
             let is_known = self.rows_in.is_some() || own.first_unit.is_some();
             let kind = if is_known { ReadErrorKind::BadRow } else { ReadErrorKind::Ambiguous };
             return Err(ReadError::new(
@@ -125,7 +131,7 @@ impl Plan {
         if Some(usual) == PERCENT && has_bare_number { mixed() } else { Ok(()) }
     }
 
-    /// Reads the file again.
+    /// Reads the file again from its first row, to gather evidence about one column.
     fn search(&self, column: usize, sought: Sought) -> Evidence {
         let mut evidence = Evidence::NONE;
         if column < self.dialect.width
@@ -162,7 +168,7 @@ impl Plan {
         }
     }
 
-    /// The rows from their start, if the input is a file.
+    /// Opens the file again at its first row. `None` if the input cannot be read again.
     fn reopen(&self) -> Option<ChunkReader<'static>> {
         let (file, before) = self.rows_in.as_ref()?;
         let decoding = Decoding::Labelled(self.options.encoding.as_deref());

@@ -1,4 +1,4 @@
-//! The first rows of a file under one dialect, and how well they bear it out.
+//! The first rows of a file as one dialect reads them, and how well they fit that dialect.
 
 use std::collections::HashSet;
 
@@ -9,21 +9,21 @@ use crate::source::cell::is_quantity;
 const SAMPLE_ROWS: usize = 100;
 pub(super) const MAX_TITLE_ROWS: usize = 30;
 
-/// What the layout depends on of one row.
+/// The facts about one row that the detection of the layout uses.
 #[derive(Default)]
 pub(super) struct RowSummary {
     pub(super) start: usize,
     pub(super) follows_blank: bool,
     pub(super) cells: usize,
-    /// The cells up to the last that is not empty.
+    /// The number of cells up to the last one that is not empty.
     pub(super) width: usize,
     pub(super) filled: usize,
     pub(super) quantities: usize,
     pub(super) years: usize,
     quoted: usize,
-    /// The cells that start with a space, as after a comma in a sentence.
+    /// The number of cells that start with a space, as the text after a comma in a sentence does.
     spaced: usize,
-    /// The cells with a quote that neither encloses them nor is escaped.
+    /// The number of cells with a quote that neither encloses them nor is escaped.
     stray_quotes: usize,
     first: String,
     first_is_quoted: bool,
@@ -32,9 +32,9 @@ pub(super) struct RowSummary {
 
 pub(super) struct Sample {
     pub(super) dialect: Dialect,
-    /// From the header on.
+    /// The rows, starting with the header.
     pub(super) rows: Vec<RowSummary>,
-    /// The last title line above it.
+    /// The offset of the last title line above the header.
     pub(super) title: Option<usize>,
     pub(super) comment_lines: u64,
 }
@@ -71,6 +71,7 @@ impl RowSummary {
         Some((row, len.ok()?))
     }
 
+    /// The number of cells that are numbers or dates. Years do not count, since they are often names of columns.
     fn values(&self) -> usize {
         self.quantities - self.years
     }
@@ -82,7 +83,8 @@ impl RowSummary {
 }
 
 impl Sample {
-    /// The rows `from` an offset on. With `finds_header`, comments and titles may come first.
+    /// Samples the rows that start at the offset `from`. With `finds_header`, comments and titles before the header are
+    /// dropped.
     pub(super) fn of(
         head: &[u8],
         from: usize,
@@ -94,7 +96,8 @@ impl Sample {
         let (mut start, mut follows_blank, mut plain_rows) = (from, false, 0);
         while start < head.len() && plain_rows < SAMPLE_ROWS {
             let may_be_comment = dialect.comments != Comments::None && head[start] == b'#';
-            // A comment ends with its line, whatever its quotes. A row may look like one.
+            // A comment ends with its line, whatever quotes it has, so it is read alone. But a row may look like a
+            // comment, and is told from one by having the width of the last ordinary row.
             let width =
                 sample.rows.iter().rfind(|row| !row.starts_with_hash).map_or(0, |row| row.cells);
             let width = if width == 1 { 0 } else { width };
@@ -132,7 +135,7 @@ impl Sample {
             median(self.rows.iter().filter(|row| !row.starts_with_hash).map(|row| row.cells));
         let width = width.or_else(|| self.rows.last().map(|row| row.cells)).unwrap_or(0);
         let leading = self.rows.iter().take_while(|row| row.starts_with_hash).count();
-        // `#id,name` and `# of rooms,price` are headers, unless a plainer one follows.
+        // `#id,name` and `# of rooms,price` are headers, unless a line with no `#` follows that looks like a header.
         let is_plain = |row: &RowSummary| is_plainly_comment(&head[row.start..]);
         let header_follows = matches!(&self.rows[leading..], [header, next, ..] if header.values() == 0 && next.quantities > 0);
         let is_table = |row: &RowSummary| {
@@ -166,12 +169,13 @@ impl Sample {
             && !rows.is_empty()
             && names.len() == rows.len()
             && rows.iter().all(|row| row.first_is_quoted && row.cells == header.cells + 1)
-            // R writes no empty cell, so one at the end of each row is from a delimiter there.
+            // R writes no empty cells. If every row ends with one, the extra cell comes from a trailing delimiter.
             && (are_counted
                 || (rows.iter().any(|row| row.quoted < row.cells) && rows.iter().any(|row| row.width == row.cells)))
     }
 
-    /// As [`has_row_names`](Self::has_row_names) with no quotes, which is less sure: all else is numbers.
+    /// Like [`has_row_names`](Self::has_row_names), for a file with no quotes. That is weaker evidence, so every other
+    /// cell must be a number or a date.
     pub(super) fn has_bare_row_names(&self) -> bool {
         let [header, rows @ ..] = self.rows.as_slice() else { return false };
         let names: HashSet<&str> = rows.iter().map(|row| row.first.as_str()).collect();
@@ -186,12 +190,12 @@ impl Sample {
             && rows.iter().all(is_named)
     }
 
-    /// Drops the lines above a table of numbers that are set in columns, if that is what the rest is.
+    /// If the sample ends with a table of numbers aligned by spaces, drops the title lines above that table.
     pub(super) fn after_titles(mut self, head: &[u8]) -> Option<Self> {
         let cells = self.rows.last()?.cells;
         let is_of_table = |row: &RowSummary| row.quantities == cells && row.cells == cells;
         let titles = self.rows.iter().rposition(|row| !is_of_table(row))? + 1;
-        // One space may part the digits of a single number.
+        // A single space may separate the thousands of one number, so some row must have two spaces together.
         let is_padded = |row: &RowSummary| {
             let line = lines(&head[row.start..]).next().unwrap_or_default().trim_ascii();
             line.windows(2).any(|pair| pair == b"  ")
@@ -208,7 +212,8 @@ impl Sample {
         self.rows.iter().all(|row| row.filled < row.cells)
     }
 
-    /// How well the rows bear out the first of them as a header of several columns.
+    /// Scores how well the rows fit the first one as a header of several columns. A row gets 2 points if it has the
+    /// header's width, not counting empty cells past it, and 1 if it is shorter but has several cells.
     pub(super) fn fit(&self) -> usize {
         if self.has_row_names() {
             return 2 * self.rows.len();
@@ -234,7 +239,7 @@ impl Sample {
         self.is_perfect() || self.rows.iter().all(|row| row.cells == self.width())
     }
 
-    /// The cells of the first row.
+    /// The number of cells in the first row.
     pub(super) fn width(&self) -> usize {
         self.rows.first().map_or(0, |row| row.cells)
     }
@@ -248,13 +253,13 @@ impl Sample {
         self.rows.iter().any(|row| row.stray_quotes > 0)
     }
 
-    /// Whether these are the rows of one column, with commas in its sentences.
+    /// Whether this is really one column of sentences, whose commas were taken for delimiters.
     pub(super) fn is_prose(&self) -> bool {
         self.rows.first().is_some_and(|header| header.cells == 1)
             && self.rows.iter().all(|row| row.cells == 1 || row.is_prose())
     }
 
-    /// Whether spaces part columns, and not the words of one.
+    /// Whether the spaces separate columns, and not just the words of a single column.
     pub(super) fn is_table_of_words(&self) -> bool {
         let is_telling = |row: &RowSummary| row.quantities > 0 || row.quoted > 0;
         self.is_perfect()
@@ -266,12 +271,13 @@ impl Sample {
         self.rows.iter().map(|row| row.first.as_str())
     }
 
-    /// Whether the header has a cell for each column, and names only the first few.
+    /// Whether the header names only the first few columns, and the next row could be the real header.
     pub(super) fn is_partly_named(&self) -> bool {
         matches!(self.rows.as_slice(), [header, next, ..] if header.width < next.filled && next.values() == 0)
     }
 }
 
+/// The median of the later half of the values. The earlier half is left out, since titles come first.
 fn median(values: impl Iterator<Item = usize>) -> Option<usize> {
     let mut values: Vec<usize> = values.collect();
     values.drain(..values.len() / 2);
@@ -279,11 +285,12 @@ fn median(values: impl Iterator<Item = usize>) -> Option<usize> {
     values.get(values.len().saturating_sub(1) / 2).copied()
 }
 
-/// How many rows stand above the header. A header that is merely narrower than its rows is an error
-/// to report, so rows are skipped only when the one after them has the marks of a header.
+/// The number of title rows above the header. A header that is merely narrower than its rows is an error to report, so
+/// rows count as titles only if the row after them looks like a header.
 fn title_rows(rows: &[RowSummary]) -> usize {
     let Some(typical) = median(rows.iter().map(|row| row.width)) else { return 0 };
-    // A heading outweighs empty cells further down, if a blank line follows or all the rows are alike.
+    // Empty cells at the ends of rows can make the typical width too small. So after a one-cell heading, the next row's
+    // width counts, if a blank line comes before it or all the later rows have equally many cells.
     let are_alike =
         |rows: &[RowSummary]| rows.windows(2).all(|pair| pair[0].cells == pair[1].cells);
     let typical = match rows {
@@ -299,6 +306,8 @@ fn title_rows(rows: &[RowSummary]) -> usize {
     let (titles, header, below) = (&rows[..count], &rows[count], &rows[count + 1..]);
 
     let last = &titles[count - 1];
+    // Two kinds of real header are narrower than their rows, and must not be skipped as titles: one whose last names
+    // are blank, and R's, which has no cell for the row names.
     let has_blank_names = last.cells >= typical
         && last.filled > 1
         && !last.first.ends_with(':')

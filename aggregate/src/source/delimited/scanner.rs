@@ -1,4 +1,4 @@
-//! Turns a chunk into blocks of cells: in place by `masks` where it can, and else row by row.
+//! Turns a chunk into blocks of cells: in place with `masks` where it can, and otherwise by copying row by row.
 
 use std::ops::ControlFlow;
 
@@ -10,7 +10,7 @@ use super::{MAX_ROW_LEN, masks};
 use crate::source::rows::{ReadError, ReadErrorKind};
 use crate::source::text::{Chunk, not_utf_8};
 
-/// These bound the memory for positions: the longest chunk taken in place, and the cells of a block.
+/// These limit the memory for offsets: the longest chunk that is read in place, and the most cells in a copied block.
 const LONGEST_IN_PLACE: usize = 1 << 20;
 const MOST_CELLS: usize = 1 << 16;
 
@@ -23,7 +23,7 @@ pub(super) struct Scanner {
     offsets: Vec<u32>,
 }
 
-/// A row that is left out of the cells, and comes after them.
+/// The error of a row that was left out of a block. That row comes right after the block's rows.
 pub(super) struct ScanError {
     pub(super) error: ReadError,
     pub(super) offset: usize,
@@ -31,7 +31,7 @@ pub(super) struct ScanError {
 }
 
 impl Scanner {
-    /// Gives `visit` each block and the error after it, until it breaks.
+    /// Calls `visit` with each block, and with the error of the row after it, until `visit` breaks.
     pub(super) fn scan(
         &mut self,
         dialect: Dialect,
@@ -52,7 +52,8 @@ impl Scanner {
         ControlFlow::Continue(())
     }
 
-    /// `None` unless every line is a row of the right width, and none is blank or a comment.
+    /// Finds the cells without copying them. `None` unless every line is a row of the right width, and no line is blank
+    /// or a comment.
     fn in_place<'a>(
         &'a mut self,
         dialect: Dialect,
@@ -75,6 +76,7 @@ impl Scanner {
             (false, false) => masks::find_starts::<false, true>,
             (false, true) => masks::find_starts::<false, false>,
         };
+        // The total is only a first test, since a short row and a long one may cancel out. `are_lines` checks each row.
         let found = find(dialect.delimiter, bytes, &mut self.in_place)
             .filter(|found| found.cells == found.rows * width)?;
         let starts = &self.in_place[..=found.cells];
@@ -89,7 +91,8 @@ impl Scanner {
             .then(|| Cells { is_quoted, ..cells_of(text, starts, dialect, chunk) })
     }
 
-    /// Copies rows from `position` on, up to an error. With `is_sound`, the chunk is UTF-8 with no NUL.
+    /// Copies rows from `position` on, until an error or a full block. `is_sound` says that the whole chunk is UTF-8
+    /// with no NUL, so that the rows need no check of their own.
     fn row_by_row<'a>(
         &'a mut self,
         dialect: Dialect,
@@ -135,6 +138,7 @@ impl Scanner {
             }
             self.offsets.push(offset as u32);
             block.short_rows += u64::from(row.cells < dialect.width);
+            // A short row is padded with empty cells. The NUL after each tells it from a cell that was written empty.
             for _ in row.cells..dialect.width {
                 self.text.push(0);
                 self.starts.push(self.text.len() as u32);
@@ -172,7 +176,8 @@ impl Scanner {
     }
 }
 
-/// Whether each row ends a line and has a value. `has_value` is asked where its first byte does not show that.
+/// Whether every row ends at a line end and has a value. `has_value` is called only for the rows whose first byte does
+/// not show that.
 #[inline(never)]
 fn are_lines(
     text: &[u8],
@@ -180,7 +185,8 @@ fn are_lines(
     Dialect { delimiter, width, .. }: Dialect,
     has_value: &dyn Fn(&[u32]) -> bool,
 ) -> bool {
-    // A row that starts so has a value, and is no comment. The four others start Unicode's spaces.
+    // A row that starts with such a byte has a value, and is not a comment. The four bytes that are excluded by value
+    // can start a Unicode space.
     let is_visible: [bool; 256] = std::array::from_fn(|byte| {
         byte as u8 > b'#' && byte as u8 != delimiter && !matches!(byte, 0xc2 | 0xe1..=0xe3)
     });
@@ -228,7 +234,7 @@ fn cells_of<'a>(text: &'a str, starts: &'a [u32], dialect: Dialect, chunk: &'a C
 }
 
 impl CopiedRow {
-    /// Why it is not a row of this dialect, if it is not.
+    /// The error, if the row does not fit this dialect.
     fn misfit(&self, dialect: Dialect, written: &[u8]) -> Option<ReadError> {
         let has_stray =
             dialect.quotes != Quotes::Ordinary && (self.has_unclosed || self.has_unopened);
@@ -258,8 +264,8 @@ impl CopiedRow {
     }
 }
 
-/// Whether a row spans several lines that would each be a row, were quotes ordinary. With commas,
-/// addresses do that all the time.
+/// Whether a row spans several lines that would each be a row if quotes were ordinary characters. Only tabs and bars
+/// count as delimiters here, since a quoted address often has that shape with commas.
 fn are_rows(dialect: Dialect, row: &[u8]) -> bool {
     let row = &row
         [..row.iter().rposition(|byte| !matches!(byte, b'\r' | b'\n')).map_or(0, |last| last + 1)];

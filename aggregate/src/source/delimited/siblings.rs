@@ -13,16 +13,17 @@ use crate::source::listing::{FileList, PartitionFolder};
 use crate::source::rows::{ColumnPositions, Fields, Header, PassedHeader, ReadError, RowType};
 use crate::source::text::{ChunkReader, Decoder, Decoding};
 
-/// Stands for the same column in every file.
+/// Identifies one column across all the files of a set, in which it may have different positions.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) enum ColumnKey {
     Field(usize),
-    /// For a row that is a map.
+    /// The column's name, for a row type that is a map.
     Name(String),
 }
 
-/// Each search is made once, and only when a cell needs it. Errors are left to the run.
+/// The files of a set. Each search of them is made once, and only when a cell needs it. Errors are ignored here, since
+/// the main read reports them.
 pub(super) struct Siblings {
     list: Arc<FileList>,
     options: Options,
@@ -31,7 +32,7 @@ pub(super) struct Siblings {
     positions: ColumnPositions,
 }
 
-/// A file whose first row is next.
+/// An open file, positioned at its first row.
 struct Sibling {
     chunks: ChunkReader<'static>,
     layout: Layout,
@@ -50,7 +51,7 @@ impl Siblings {
         }
     }
 
-    /// A pipe is left alone, since it can be read only once.
+    /// Opens a file and detects its layout. A pipe is not opened, since it can be read only once.
     fn open(&self, path: &Path) -> Option<Sibling> {
         self.list.store.regular_len(path)?;
         let decoding = Decoding::Labelled(self.options.encoding.as_deref());
@@ -81,6 +82,7 @@ impl Siblings {
     }
 
     pub(super) fn search(&self, key: ColumnKey, sought: Sought) -> Evidence {
+        // The lock is held during the search, so that other threads wait for its result and do not repeat it.
         let mut found = self.found.lock().unwrap_or_else(PoisonError::into_inner);
         *found.entry((key, sought)).or_insert_with_key(|(key, _)| {
             let mut all = Evidence::NONE;
@@ -98,7 +100,8 @@ impl Siblings {
                     Sought::Unit => {
                         all.search(&mut file.chunks, file.dialect, column, sought, &self.options)
                     }
-                    // Each file is heard, and they must agree. One with another delimiter is from another writer.
+                    // Every file is searched, and they must agree. A file with another delimiter comes from another
+                    // writer, and so is no evidence.
                     Sought::Spelling { delimiter } if delimiter == file.dialect.delimiter => {
                         let mut own = all.for_next_file();
                         own.search(&mut file.chunks, file.dialect, column, sought, &self.options);

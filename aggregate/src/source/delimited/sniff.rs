@@ -13,7 +13,7 @@ const DELIMITERS: [u8; 4] = *b",|;\t";
 pub(super) struct Sniffer<'a> {
     pub(super) head: &'a [u8],
     pub(super) options: &'a Options,
-    /// The one that is given.
+    /// The delimiter, if an option or a `sep=` line gives one.
     pub(super) delimiter: Option<u8>,
 }
 
@@ -34,7 +34,8 @@ impl Sniffer<'_> {
         self.sample_from(header, self.dialect(delimiter, is_aligned))
     }
 
-    /// The rows under the quotes that suit them best, from a `header` that starts there if it is known.
+    /// Samples the rows with whichever style of quotes fits them best. `header` is the offset of the header, if that is
+    /// known.
     fn sample_from(&self, header: Option<usize>, dialect: Dialect) -> Sample {
         let finds_header = header.is_none() && self.options.header == HeaderOption::Detect;
         let with = |dialect: Dialect| {
@@ -54,7 +55,7 @@ impl Sniffer<'_> {
             .unwrap_or(usual)
     }
 
-    /// What the rows alone suggest.
+    /// Chooses the dialect from the rows alone, without the row type.
     pub(super) fn choose(&self) -> Sample {
         if let Some(given) = self.delimiter {
             return self.sample(given, false);
@@ -65,13 +66,15 @@ impl Sniffer<'_> {
         if let Some(best) = fitting.max_by_key(|&index| candidates[index].fit()) {
             return candidates.swap_remove(best);
         }
-        // One column, whose commas any other delimiter keeps whole; or columns parted by spaces.
+        // No delimiter gives several columns. So either spaces separate the columns, or there is only one. A single
+        // column that has commas is read with tabs as the delimiter, which keeps its cells whole.
         let (commas, whole) = (&candidates[0], &candidates[DELIMITERS.len() - 1]);
         let mostly = |count: usize| 2 * count >= whole.rows.len();
         let is_moment = |cell: &&str| {
             DateOrder::ALL.iter().any(|&order| Moment::read(cell, order, None).is_some())
         };
         let has_unit = |cell: &&str| is_quantity(cell) && cell.contains(['%', '$', '€', '£', '¥']);
+        // A space inside `2024-02-13 10:00` or `12 €` does not separate columns.
         if !mostly(whole.first_cells().filter(|cell| is_moment(cell) || has_unit(cell)).count())
             && let Some(spaced) = self.spaced()
         {
@@ -86,10 +89,10 @@ impl Sniffer<'_> {
         candidates.swap_remove(if is_one_column { DELIMITERS.len() - 1 } else { 0 })
     }
 
-    /// The columns that single spaces part, or else runs of them.
+    /// Samples the rows as columns separated by single spaces, or else by runs of spaces.
     fn spaced(&self) -> Option<Sample> {
         let [single, aligned] = [false, true].map(|is_aligned| self.sample(b' ', is_aligned));
-        // Spaces that pad every row are no empty cells.
+        // If single spaces give every row an empty cell, the spaces are padding, and a run is one delimiter.
         if single.is_table_of_words() && !(single.has_gaps() && aligned.is_even()) {
             return Some(single);
         }
@@ -109,7 +112,7 @@ impl Sniffer<'_> {
         }
     }
 
-    /// Another reading than the `chosen`, if it suits the row type better.
+    /// Another sample than the `chosen` one, if some other dialect or header suits the row type better.
     pub(super) fn reconsider(&self, chosen: &Sample, row_type: &RowType) -> Option<Sample> {
         let width = row_type.width()?;
         if row_type.has_names() && self.options.header != HeaderOption::Absent {
@@ -127,14 +130,14 @@ impl Sniffer<'_> {
         })
     }
 
-    /// The header under which most fields find their columns.
+    /// Finds the header line and the dialect under which the most fields find their columns.
     fn by_names(&self, chosen: &Sample, row_type: &RowType, fields: usize) -> Option<Sample> {
         let found = |start: usize, dialect: Dialect| {
             let written = dialect.texts(&self.head[start..]);
             let names = &column_names(&written);
             let header =
                 rows::Header { written: Some(&written), names, folders: &[], is_strict: false };
-            // Names that are ambiguous have been found too.
+            // An error means that the names match ambiguously. They are there, so that counts as finding them all.
             Fields::find(row_type, header).map_or(fields, |found| found.columns().flatten().count())
         };
         let usual = chosen.rows.first()?.start;
@@ -156,7 +159,8 @@ impl Sniffer<'_> {
             .flat_map(|&start| self.dialects().into_iter().map(move |own| (start, own)))
         {
             let count = found(start, dialect);
-            // One name may be a cell of the data, or a word of another name.
+            // A single name may match by chance, as a cell of the data or as one word of a longer name. So a line below
+            // the usual header is taken only if it has all the names, and there are several.
             let is_known = count == fields && fields > 1;
             let is_better = count > best.as_ref().map_or(before, |(most, _)| *most);
             if is_better && (start <= usual || (is_known && before == 0)) {

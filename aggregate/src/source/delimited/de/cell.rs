@@ -1,6 +1,6 @@
-//! One cell as a value: the definition, which [`column`](super::column) must equal.
+//! Reads one cell as a value. This is the definition, which the fast path in [`column`](super::column) must equal.
 //!
-//! Other spellings are converted only for primitives and [known](Known) types. Any other gets the cell
+//! Spellings such as `1.234,5` are converted only for primitives and [known](Known) types. Any other type gets the cell
 //! as it is written.
 
 use std::cell::RefCell;
@@ -18,7 +18,7 @@ use crate::source::rows::calendar::iso_day;
 use crate::source::rows::datetime::{self, Stamp};
 use crate::source::rows::{ReadError, ReadErrorKind, RowError, methods, truth};
 
-/// The days that spreadsheets count from 1900 to 2200.
+/// The serial numbers that spreadsheets give to the days from 1900 to about 2200.
 const SERIAL_DAYS: std::ops::Range<f64> = 1.0..110_000.0;
 
 /// What all the rows of a block share.
@@ -34,7 +34,7 @@ pub(super) struct CsvCell<'a, 'b> {
     context: &'a Context<'b>,
     column: usize,
     text: &'b str,
-    /// Whether its row ends before it.
+    /// Whether the row is too short to have this cell.
     is_absent: bool,
 }
 
@@ -53,7 +53,7 @@ impl<'a, 'b> CsvCell<'a, 'b> {
 
     pub(super) fn is_missing_to(self, known: Option<Known>) -> bool {
         let options = &self.context.plan.options;
-        // As pandas writes a missing date.
+        // pandas writes a missing date as `NaT`.
         let is_no_time = || {
             matches!(known, Some(Known::Temporal(..))) && self.text == "NaT" && !options.is_strict
         };
@@ -88,7 +88,8 @@ impl<'a, 'b> CsvCell<'a, 'b> {
         self.context.plan.under(self.column, |convention| convention.number(self.text))
     }
 
-    /// The number, for a type that will drop its unit.
+    /// The number, for a type that will drop its unit. The unit must therefore be the same as in the rest of the
+    /// column.
     fn amount(self) -> Result<(Number, DecimalMark), ReadError> {
         let (number, mark) = self.number()?;
         self.context.plan.check_unit(self.column, number).map(|()| (number, mark))
@@ -98,13 +99,13 @@ impl<'a, 'b> CsvCell<'a, 'b> {
         self.context.plan.columns[self.column].has_percents() && !self.has_strict_numbers()
     }
 
-    /// Gives `read` the number as a program would write it.
+    /// Calls `read` with the number in plain notation.
     fn with_digits<T>(self, read: impl FnOnce(&str) -> Result<T, RowError>) -> Result<T, RowError> {
         let (mark, mut buffer) = (self.amount()?.1, self.context.buffer.borrow_mut());
         read(plain_decimal(self.text, mark, &mut buffer).unwrap_or(self.text))
     }
 
-    /// Whole numbers in any spelling, `5.0` and `1e3` among them.
+    /// Reads a whole number in any spelling, including `5.0` and `1e3`.
     fn integer<T: TryFrom<u128> + FromStr>(self) -> Result<T, RowError> {
         let text = self.value(None)?;
         let hexadecimal =
@@ -113,6 +114,7 @@ impl<'a, 'b> CsvCell<'a, 'b> {
             let name = std::any::type_name::<T>();
             RowError::custom(format_args!("this is not a whole number in the range of `{name}`"))
         };
+        // In a column of percentages, even a plain integer must go through `check_unit`.
         match text.parse().ok().or_else(hexadecimal).filter(|_| !self.has_percents()) {
             Some(integer) => Ok(integer),
             None if self.has_strict_numbers() => Err(misfit()),
@@ -126,6 +128,8 @@ impl<'a, 'b> CsvCell<'a, 'b> {
             |text: &str| text.parse::<T>().map_err(|_| RowError::custom("this is not a number"));
         let has_points =
             self.context.plan.for_fractions(self.column).known_mark() == Some(DecimalMark::Point);
+        // Rust's parser is trusted only if the mark is a point, since `1.234` may otherwise be a thousand. A zero or an
+        // infinity may be an underflow or an overflow, which `Number` refuses.
         let is_plain = |float: f64| {
             float.is_nan() || (has_points && float.is_normal() && !self.has_percents())
         };
@@ -135,6 +139,7 @@ impl<'a, 'b> CsvCell<'a, 'b> {
             _ => {}
         }
         let wide = self.amount()?.0.to_f64();
+        // The digits are parsed straight into `T`, because going through `f64` would round an `f32` twice.
         let float = match wide {
             0.0 => parse("0")?,
             f64::INFINITY => parse("inf")?,
@@ -150,7 +155,7 @@ impl<'a, 'b> CsvCell<'a, 'b> {
 
     fn decimal<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
         let text = self.value(None)?;
-        // Text that is no number at all is the type's own to judge.
+        // Text that is not a number under either mark is passed on as it is, for the type to accept or refuse.
         let is_number = || DecimalMark::BOTH.iter().any(|&mark| Number::read(text, mark).is_some());
         if self.has_strict_numbers() || (self.number().is_err() && !is_number()) {
             return visit_decimal(text, visitor);
@@ -188,7 +193,7 @@ impl<'a, 'b> CsvCell<'a, 'b> {
         };
         let mut buffer = self.context.buffer.borrow_mut();
         datetime::write(stamp, holds, notation, &mut buffer).map_err(RowError::custom)?;
-        // A type that reads a leap second keeps it.
+        // `Moment` turns a leap second into second 59. It is put back here for chrono, which can hold one.
         if notation == known_types::TextForm::Iso
             && text.contains(":59:60")
             && let Some(at) = buffer.rfind(":59:59")
@@ -198,11 +203,11 @@ impl<'a, 'b> CsvCell<'a, 'b> {
         visitor.visit_str(&buffer)
     }
 
-    /// For a type that takes whatever the cell looks like.
+    /// Reads the cell for a type that calls `deserialize_any`, which gets whatever the cell looks like.
     fn inferred<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
         let (text, plan, known) = (self.text, self.context.plan, Known::of_visitor::<V>());
         let is_untyped = matches!(known, Some(Known::Untyped | Known::UntypedAdaptor));
-        // Read strictly, an empty cell is an empty text.
+        // In strict mode, an empty cell is an empty string and not a missing value.
         let is_missing = self.is_missing_to(None) && !(plan.options.is_strict && text.is_empty());
         if self.is_absent || (is_untyped && is_missing) {
             return visitor.visit_unit().map_err(|_: RowError| self.no_value());
@@ -214,7 +219,7 @@ impl<'a, 'b> CsvCell<'a, 'b> {
         let number = match plain {
             Some(plain) if self.has_strict_numbers() => return visit_plain(text, plain, visitor),
             _ if self.has_strict_numbers() => None,
-            // Under `flatten` the cell is likely bound for a primitive, which takes any spelling.
+            // Under `flatten`, the cell probably ends up in a primitive field, and those take any spelling.
             _ if is_untyped && plan.has_flatten => Some(self.number()),
             None if is_untyped && has_only_marks(text) => Some(self.number()),
             Some(_) if is_untyped || !text.starts_with('+') => Some(self.number()),
@@ -227,6 +232,8 @@ impl<'a, 'b> CsvCell<'a, 'b> {
             }
             _ => return visitor.visit_borrowed_str(text),
         };
+        // The cell stays text wherever a number would lose something: its unit, or the form of a code such as `007`. A
+        // user's own visitor gets a number only if Rust's parser reads the same value.
         let is_code = number.is_padded() || number.notation() == Notation::TrailingPoint;
         if number.any_unit().is_some()
             || (is_code && known != Some(Known::UntypedAdaptor))
@@ -243,13 +250,13 @@ impl<'a, 'b> CsvCell<'a, 'b> {
     }
 }
 
-/// Whether it is digits, commas and points, perhaps after a minus.
+/// Whether the text is only digits, commas and points, perhaps after a minus sign.
 fn has_only_marks(text: &str) -> bool {
     let size = text.strip_prefix('-').unwrap_or(text);
     size.bytes().all(|byte| byte.is_ascii_digit() || byte == b',' || byte == b'.')
 }
 
-/// Gives a number in Rust's own spelling as the narrowest kind that holds it.
+/// Visits a number in Rust's own spelling as the first of `u64`, `i64`, `u128`, `i128` and `f64` that holds it.
 fn visit_plain<'b, V: Visitor<'b>>(
     text: &str,
     float: f64,

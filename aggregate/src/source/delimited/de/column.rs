@@ -8,7 +8,7 @@ use crate::source::rows::calendar::iso_ticks;
 use crate::source::rows::typed::{Lane, Presence, TypedColumn};
 use crate::source::rows::{self, ReadError, Request, Requested, truth};
 
-/// Fewer rows than this, as a block of very wide ones has, are not worth reading ahead.
+/// A block with fewer rows than this is not worth reading ahead. Very wide rows give such blocks.
 const FEWEST_ROWS: usize = 8;
 
 #[derive(Clone, Copy)]
@@ -19,7 +19,7 @@ impl CsvColumn<'_, '_> {
         let convention = self.0.plan.for_fractions(self.1);
         match convention.known_mark() {
             _ if self.0.plan.options.has_strict_numbers() => Mark { byte: b'.', is_known: true },
-            // No cell has this mark, so each fraction takes the slow path.
+            // No cell contains a NUL, so every fraction takes the slow path, which starts the search for the mark.
             _ if convention.awaits_mark() => Mark { byte: 0, is_known: false },
             known => {
                 Mark { byte: known.unwrap_or(DecimalMark::Point).byte(), is_known: known.is_some() }
@@ -49,7 +49,8 @@ impl<'a, 'b> rows::Column<'b> for CsvColumn<'a, 'b> {
             }
             Request::Bool => self.texts(first_row, typed, truth),
             Request::Variant(_) => self.texts(first_row, typed, |text| requested.variant(text)),
-            // Read strictly, a type gets its text, and only a date is spelt alike by all of them.
+            // In strict mode each type parses the text itself. A plain date is the only spelling that they all read
+            // alike, so nothing else is read ahead.
             Request::Temporal(holds) if options.has_strict_dates() => {
                 let is_date =
                     |text: &str| holds == Temporal::Date && text.len() == "2024-02-13".len();
@@ -61,7 +62,8 @@ impl<'a, 'b> rows::Column<'b> for CsvColumn<'a, 'b> {
             Request::Integer if column >= cells.width => {
                 self.texts(first_row, typed, |text| text.parse::<u32>().ok().map(i64::from));
             }
-            // A word for a missing value may look like a number.
+            // The vector code cannot read these columns: a folder's value is not in the text, a word for a missing
+            // value may look like a number, and a column of percentages needs each unit checked.
             _ if column >= cells.width
                 || options.missing.has_numbers()
                 || plan.columns[column].has_percents() => {}
@@ -92,7 +94,7 @@ impl<'a, 'b> rows::Column<'b> for CsvColumn<'a, 'b> {
 }
 
 impl<'b> CsvColumn<'_, 'b> {
-    /// What `read` makes of each cell that is not missing.
+    /// Fills the typed column with what `read` makes of each cell that is not missing.
     #[inline(never)]
     fn texts<L: Lane<'b>>(
         self,
@@ -120,7 +122,7 @@ impl<'b> CsvColumn<'_, 'b> {
         }
     }
 
-    /// Marks those of the unread cells that are missing.
+    /// Marks as null the unread cells that are missing values. The vector code knows only numbers.
     fn find_nulls(self, first_row: usize, typed: &mut TypedColumn<'b>) {
         let (cells, missing) = (self.0.cells, &self.0.plan.options.missing);
         let rows = typed.mask.iter_mut().zip(first_row..cells.rows());

@@ -1,5 +1,5 @@
-//! Short plain numbers, a column at a time: each cell's last bytes are loaded as words, and vector
-//! code turns those into values. Its slow path is `Number`, which it must equal.
+//! Reads short, plain numbers a column at a time. The last 16 bytes of each cell are loaded as two words, and vector
+//! code turns those into values. `Number` is the definition, which this must equal.
 
 use multiversion::multiversion;
 
@@ -12,18 +12,19 @@ const ONES: u64 = u64::from_le_bytes([1; 8]);
 const ZEROS: u64 = ONES * b'0' as u64;
 const HIGH_BITS: u64 = ONES * 0x80;
 
-/// So many digits are exactly a float, and so is their power of ten.
+/// The longest cell that is read here, without its sign. An `f64` holds 15 digits exactly, and also the power of ten
+/// that they are divided by.
 const LONGEST: u64 = 15;
 
 /// The decimal mark of a column.
 #[derive(Clone, Copy)]
 pub(super) struct Mark {
     pub(super) byte: u8,
-    /// Unless it is, three digits after it take the slow path: they may be thousands.
+    /// If the mark is not known, a cell with three digits after it takes the slow path, since they may be thousands.
     pub(super) is_known: bool,
 }
 
-/// The cells of one column. `starts` begins with the first cell's start, and has `width` more for each further row.
+/// The cells of one column. The cell of row `n` starts at `starts[n * width]`.
 #[derive(Clone, Copy)]
 pub(super) struct Strided<'a> {
     pub(super) text: &'a [u8],
@@ -31,7 +32,8 @@ pub(super) struct Strided<'a> {
     pub(super) width: usize,
 }
 
-/// The ends of some cells. In a word, the last byte is the most significant.
+/// The last 16 bytes of each cell in a batch, as two words, and each cell's length. The last byte of a word is its most
+/// significant.
 pub(super) struct Loaded {
     last: [u64; BATCH],
     before: [u64; BATCH],
@@ -70,7 +72,8 @@ fn read(
     let Some(last_first) = text.len().checked_sub(16) else { return };
     for (row, [start, next]) in (0..BATCH).zip(pairs(starts, width)) {
         let end = (next as usize).wrapping_sub(1);
-        // The first cells of a text have too few bytes before them.
+        // A cell at the very start of the text has fewer than 16 bytes before its end, so `first` wraps round. A length
+        // of 0 leaves that cell to the slow path.
         let first = end.wrapping_sub(16);
         if first <= last_first
             && let Some(&bytes) = text[first..].first_chunk::<16>()
@@ -82,9 +85,12 @@ fn read(
             loaded.lens[row] = 0;
         }
     }
+    // With `\r\n` line ends, the cells of the last column still have their `\r`. Testing one row is enough, since a
+    // `\r` that stays is not a digit and only sends its cell to the slow path.
     if loaded.last[..rows].last().is_some_and(|last| last >> 56 == u64::from(b'\r')) {
         loaded.drop_returns();
     }
+    // This tests without a branch that every cell is at most 8 bytes long, and so fits in one word.
     if loaded.lens[..rows].iter().fold(0, |all, len| all | (len + 7)) < 16 {
         loaded.convert_to::<false>(request, mark, typed);
     } else {
@@ -92,14 +98,14 @@ fn read(
     }
 }
 
-/// The start and the next start of one cell in each row of a batch.
+/// For each row of a batch, the start of one column's cell and the start of the cell after it.
 #[inline(always)]
 pub(super) fn pairs(starts: &[u32], width: usize) -> impl Iterator<Item = [u32; 2]> {
     let (firsts, nexts) = (&starts[..starts.len() - 1], &starts[1..]);
     (0..BATCH).map_while(move |row| Some([*firsts.get(row * width)?, nexts[row * width]]))
 }
 
-/// One cell with each digit as its value, and 0 in the bytes before it.
+/// One cell, with each digit replaced by its value, and with zeros in the bytes before the cell.
 #[derive(Clone, Copy)]
 struct Digits {
     before: u64,
@@ -122,7 +128,7 @@ impl Loaded {
         }
     }
 
-    /// Unless the cells are `LONG`, each lies in its last word.
+    /// If `LONG` is false, every cell must fit in its last word.
     #[inline(always)]
     fn convert_to<const LONG: bool>(
         &self,
@@ -162,6 +168,7 @@ impl Loaded {
         for row in 0..BATCH {
             let whole_len = self.lens[row];
             let first_word = if LONG && whole_len > 8 { self.before[row] } else { self.last[row] };
+            // Cells are aligned at their ends, so the first byte is `-len % 8` bytes into the word that holds it.
             let sign = u64::from(
                 (first_word >> (whole_len.wrapping_neg() % 8 * 8)) & 0xff == u64::from(b'-'),
             );
@@ -180,12 +187,13 @@ impl Loaded {
     }
 }
 
-/// The high bit of each byte that is no digit, and perhaps of later ones.
+/// Sets the high bit of each byte that is not a digit. A carry may also set it in later bytes.
 #[inline(always)]
 fn non_digits(digits: u64) -> u64 {
     (digits | digits.wrapping_add(0x76 * ONES)) & HIGH_BITS
 }
 
+/// The value of eight digits, one in each byte. Neighbours are joined into pairs, then fours, then all eight.
 #[inline(always)]
 fn value(digits: u64) -> u64 {
     let pairs = (digits.wrapping_mul(10).wrapping_add(digits >> 8)) & 0x00ff_00ff_00ff_00ff;
@@ -202,7 +210,7 @@ fn size<const LONG: bool>(before: u64, last: u64) -> (u64, bool) {
     )
 }
 
-/// A negative zero is left to the slow path.
+/// Applies the sign. The flag is false for a negative zero, which is left to the slow path.
 #[inline(always)]
 fn signed(size: u64, sign: u64) -> (i64, bool) {
     ((size ^ sign.wrapping_neg()).wrapping_add(sign) as i64, size >= sign)
@@ -218,14 +226,14 @@ fn integer<const LONG: bool>(cell: Digits) -> (i64, bool) {
 #[inline(always)]
 fn float<const LONG: bool>(cell: Digits, mark: Mark) -> (f64, bool) {
     let Unscaled { size, divisor, is_read, .. } = unscaled::<LONG>(cell, mark);
-    // Both are exact, so the one division rounds correctly.
+    // The digits and the divisor are both exact floats, so the one division rounds correctly.
     (f64::from_bits((exactly(size) / exactly(divisor)).to_bits() | cell.sign << 63), is_read)
 }
 
 #[inline(always)]
 fn decimal<const LONG: bool>(cell: Digits, mark: Mark) -> (Scaled, bool) {
     let Unscaled { size, one, is_read, .. } = unscaled::<LONG>(cell, mark);
-    // With no mark, that is 8 bytes, and so no places.
+    // The bytes above the mark are the decimal places. With no mark all 8 bytes are zero, which `% 8` makes 0 places.
     let scale = (one.leading_zeros() / 8 % 8) as u8;
     (Scaled { digits: signed(size, cell.sign).0, scale }, is_read)
 }
@@ -233,7 +241,7 @@ fn decimal<const LONG: bool>(cell: Digits, mark: Mark) -> (Scaled, bool) {
 /// A cell's digits without their mark.
 struct Unscaled {
     size: u64,
-    /// A 1 in the byte of the mark. Read as digits, that is the power of ten to divide by.
+    /// A word with 1 in the byte where the mark was. Read as digits, it is the power of ten to divide by.
     one: u64,
     divisor: u64,
     is_read: bool,
@@ -241,10 +249,13 @@ struct Unscaled {
 
 #[inline(always)]
 fn unscaled<const LONG: bool>(cell: Digits, Mark { byte: mark, is_known }: Mark) -> Unscaled {
+    // A byte of `differences` is zero where the cell has the mark. Only the last word is searched, so a cell with more
+    // than seven decimal places fails the test for digits and takes the slow path.
     let differences = cell.last ^ (u64::from(mark ^ b'0') * ONES);
     let one = (!(((differences & !HIGH_BITS) + !HIGH_BITS) | differences) & HIGH_BITS) >> 7;
     let (whole, fraction) =
         (cell.last & one.wrapping_sub(1), cell.last & (one << 8).wrapping_neg());
+    // The digits before the mark move up by one byte, to close the gap that it leaves.
     let (before, last, divisor) = if one == 0 {
         (cell.before, cell.last, 1)
     } else {
@@ -255,7 +266,8 @@ fn unscaled<const LONG: bool>(cell: Digits, Mark { byte: mark, is_known }: Mark)
         )
     };
     let (size, are_digits) = size::<LONG>(before, last);
-    // A mark at the end takes the slow path, as `.` alone must.
+    // These take the slow path: a second mark, a mark at the end (which may be `.` alone), and three digits after a
+    // mark that may be a separator of thousands.
     let is_read = are_digits
         & (one & one.wrapping_sub(1) == 0)
         & (one != 1 << 56)
@@ -264,7 +276,8 @@ fn unscaled<const LONG: bool>(cell: Digits, Mark { byte: mark, is_known }: Mark)
     Unscaled { size, one, divisor, is_read }
 }
 
-/// A number under 2^52, without the conversion that AVX2 lacks.
+/// Converts a number under 2^52 to a float. AVX2 has no instruction for that, so the number is put into the mantissa of
+/// 2^52, which is then subtracted.
 #[inline(always)]
 fn exactly(number: u64) -> f64 {
     const SHIFT: f64 = (1_u64 << 52) as f64;

@@ -25,7 +25,7 @@ enum CsvRequest<'b> {
         context: Context<'b>,
         binding: &'b Binding,
         errors: &'b mut PartErrors,
-        /// Whether the rows are thrown away.
+        /// Whether the rows are read only to learn what the fields ask for, and are then thrown away.
         is_rehearsal: bool,
     },
 }
@@ -72,7 +72,7 @@ impl Places for Context<'_> {
         error.at_line(self.cells.line(row))
     }
 
-    /// In a single column, only the row type can tell `# 1 fan` from a comment.
+    /// In a file of one column, `# 1 fan` may be a row or a comment. It is a comment if the row type cannot read it.
     fn is_comment(&self, row: usize) -> bool {
         self.cells.width == 1
             && self.plan.options.has_comments
