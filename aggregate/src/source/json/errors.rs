@@ -6,13 +6,13 @@ use serde_json::value::RawValue;
 
 use crate::source::rows::{ReadError, ReadErrorKind};
 
-/// The message, less its place.
+/// The error's message, without the line and column that `serde_json` appends.
 pub(super) fn cause(error: &serde_json::Error) -> String {
     let text = error.to_string();
     text.rsplit_once(" at line ").map_or(text.as_str(), |(cause, _)| cause).to_owned()
 }
 
-/// Finds the member of the line's object in which reading stopped.
+/// Builds the error for a line, naming the member of its object in which reading stopped.
 #[cold]
 pub(super) fn explain(line: &str, error: &serde_json::Error) -> ReadError {
     let (cause, offset) = (&cause(error), error.column());
@@ -32,6 +32,7 @@ pub(super) fn explain(line: &str, error: &serde_json::Error) -> ReadError {
         return bad(&format!("{cause}{place}")).with_cell(line);
     };
     let holds_offset = |value: &RawValue| {
+        // A `RawValue` borrows from the line, so its address gives its offset in the line.
         let start = value.get().as_ptr().addr() - line.as_ptr().addr();
         (start..=start + value.get().len()).contains(&offset)
     };
@@ -44,11 +45,11 @@ pub(super) fn explain(line: &str, error: &serde_json::Error) -> ReadError {
     }
 }
 
-/// The error for a number that Python writes and JSON lacks, if reading stopped in one.
+/// The error for a NaN or an infinity, if reading stopped at one. Python writes them, but JSON has neither.
 fn not_finite(line: &str, offset: usize) -> Option<ReadError> {
     let before = line.get(..offset.checked_sub(1)?)?;
     let (before, word) = ["NaN", "nan", "Infinity", "inf"].into_iter().find_map(|word| {
-        // The `n` of `nan` could have started a `null`.
+        // The `n` of `nan` could have started a `null`, so the parser stops one byte later than for the other words.
         let start = if word == "nan" { before.strip_suffix('n')? } else { before };
         line[start.len()..].starts_with(word).then_some((start, word))
     })?;

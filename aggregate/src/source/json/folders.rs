@@ -1,4 +1,4 @@
-//! A line with a member for each folder such as `year=2024`, unless it has one of that name itself.
+//! Adds a member to each line for each folder such as `year=2024`, unless the line has a member of that name.
 
 use std::fmt;
 
@@ -24,6 +24,7 @@ impl<'b> FolderField<'b> {
                 names,
             })
         };
+        // `AllMembers::given` has one bit for each of these fields, which limits their number.
         row_type.fields.into_iter().filter_map(field).take(u64::BITS as usize).collect()
     }
 }
@@ -82,9 +83,9 @@ impl<'b, V: Visitor<'b>> Visitor<'b> for InFolders<'_, 'b, V> {
 struct AllMembers<'a, 'b, M> {
     line: M,
     fields: &'a [FolderField<'b>],
-    /// A bit for each field that has had its value.
+    /// One bit for each of `fields`, set once that field has been given its value.
     given: u64,
-    /// Once the line has ended, the one whose value is next.
+    /// The folder whose value comes next. It is `None` until the line's own members have ended.
     folder: Option<&'b PartitionFolder>,
 }
 
@@ -96,6 +97,7 @@ impl<'b, M: MapAccess<'b>> MapAccess<'b> for AllMembers<'_, 'b, M> {
         &mut self,
         seed: K,
     ) -> Result<Option<K::Value>, M::Error> {
+        // The line's own members come first, so that a folder fills only the fields that the line has left out.
         let own: Option<&'b str> = if self.folder.is_none() { self.line.next_key()? } else { None };
         let key = own.or_else(|| {
             self.folder = Some(self.fields.get(self.given.trailing_ones() as usize)?.folder);
@@ -118,7 +120,7 @@ impl<'b, M: MapAccess<'b>> MapAccess<'b> for AllMembers<'_, 'b, M> {
     }
 }
 
-/// Text, which is read as whatever the field asks for.
+/// A folder's value. It is text, which is parsed as whatever type the field asks for.
 struct FolderValue<'b>(Option<&'b str>);
 
 macro_rules! parsed {

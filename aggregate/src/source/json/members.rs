@@ -10,11 +10,11 @@ use serde_json::value::RawValue;
 use super::errors;
 use crate::source::rows::{ReadError, ReadErrorKind};
 
-/// The named members of one line after another.
+/// Picks the named members out of each line. Its buffers are reused from line to line.
 pub(super) struct Members<'b> {
     names: &'b [String],
     values: Vec<Option<&'b RawValue>>,
-    /// Whether the row is the one member itself, and no list.
+    /// Whether the row is the value of a single member, and not a list of members.
     is_single: bool,
     list: String,
 }
@@ -41,9 +41,10 @@ impl<'b> Members<'b> {
         Ok(arena.alloc_str(&self.list))
     }
 
-    /// Finds the member of the last row in which reading stopped.
+    /// Builds the error for the row that `of` made last, naming the member in which reading stopped.
     #[cold]
     pub(super) fn explain(&self, error: &serde_json::Error) -> ReadError {
+        // The error's column is an offset in the array that `of` built, where each value follows a `[` or a comma.
         let mut end = 0;
         let before = self.values.iter().take_while(|&&value| {
             end += 1 + text(value).len();
@@ -68,7 +69,7 @@ struct Finder<'a, 'b> {
     values: &'a mut [Option<&'b RawValue>],
 }
 
-/// Borrows a key unless it has escapes, which a bare `Cow` would not.
+/// A key that is borrowed unless it has escapes. A bare `Cow` would always allocate.
 #[derive(serde::Deserialize)]
 struct MemberName<'b>(#[serde(borrow)] Cow<'b, str>);
 

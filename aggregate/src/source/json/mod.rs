@@ -28,22 +28,21 @@ use crate::known_types::Known;
 use crate::known_types::digits::visit_decimal;
 use crate::serde_adapter::{Changes, DeAdapter};
 
-/// As long as a row of CSV may be.
+/// A line may be as long as a row of CSV.
 const LINES: LineSplitter = LineSplitter { max_len: 16 << 20 };
 
 /// Reads rows from JSON Lines: a file, [several](super::Files) or any [`reader`](super::reader),
 /// plain or compressed.
 ///
-/// Each line that is not blank holds one value of the row type, as `serde_json` reads it. A `&str` may
-/// borrow any string; only a line with escapes allocates. A `Decimal` or a `BigDecimal` keeps
-/// every digit of a number, or refuses it. But not inside `#[serde(flatten)]`, `tag` or `untagged`, where
-/// serde makes a number an `f64` first. There, write the number as a string, or read the member in a
-/// plain struct.
+/// Each line that is not blank holds one value of the row type, as `serde_json` reads it. A `&str` may borrow any
+/// string; only a line with escapes allocates. A `Decimal` or a `BigDecimal` keeps every digit of a number, or refuses
+/// it. That does not hold inside `#[serde(flatten)]`, `tag` or `untagged`, where serde first converts a number to
+/// `f64`. There, write the number as a string, or read the member in a plain struct.
 ///
 /// A [folder](super::Files) named `year=2024` gives a struct's field `year` its value, in the lines that have no
 /// such member.
 ///
-/// A line in which anything fails is deserialized twice, so a row's own serde code should have no effects.
+/// A line in which anything fails is deserialized twice, so a row's own serde code should have no side effects.
 ///
 /// ```
 /// use aggregate::{prelude::*, source};
@@ -68,14 +67,15 @@ pub fn json_lines<'a, I: SourceInput>(input: I) -> Source<'a, JsonLines<I>> {
 pub struct JsonLines<I>(I);
 
 impl<'a, I: SourceInput + 'a> Source<'a, JsonLines<I>> {
-    /// The rows one by one, each after the number of its line in its file, counting from 1. With that, a
-    /// check of your own can say where it failed.
+    /// Iterates over the rows, each paired with the number of its line in its file, counting from 1. A check of your
+    /// own can then say on which line it failed.
     pub fn numbered_rows<T: DeserializeOwned>(self) -> RowIter<'a, JsonLines<I>, (u64, T)> {
         RowIter::new(self, Box::new(NumberStep))
     }
 }
 
-/// It serves only an iterator, since a thread that starts within a file does not know its lines.
+/// Pairs each row with its line number. Only an iterator can use it, since a thread that starts in the middle of a file
+/// does not know how many lines came before.
 struct NumberStep;
 
 impl<I: SourceInput, T: DeserializeOwned> Steps<JsonLines<I>, (u64, T)> for NumberStep {
@@ -84,7 +84,7 @@ impl<I: SourceInput, T: DeserializeOwned> Steps<JsonLines<I>, (u64, T)> for Numb
     }
 }
 
-/// Some lines.
+/// A block of whole lines.
 pub struct JsonBlock<'b> {
     text: &'b str,
     first_line: u64,
@@ -95,7 +95,8 @@ pub struct JsonBlock<'b> {
 
 opaque_debug!([I] JsonLines<I>, [] JsonBlock<'_>);
 
-/// Keeps the strings that had escapes for as long as the lines, and gives decimals their digits.
+/// Stores unescaped strings for as long as the lines live, so that a `&str` can borrow them. It also gives a decimal
+/// its digits as they are written.
 #[derive(Clone, Copy)]
 struct Arena<'b>(&'b Bump);
 
@@ -116,6 +117,7 @@ impl<'b> Changes<'b> for Arena<'b> {
         if !Self::is_decimal::<V>() {
             return from.deserialize_any(DeAdapter(visitor, self));
         }
+        // The raw text is taken because `serde_json` would round the number to an `f64`.
         match <&RawValue>::deserialize(from)?.get() {
             json if json.contains('\\') => visit_decimal(
                 &serde_json::from_str::<String>(json).map_err(D::Error::custom)?,
@@ -150,7 +152,7 @@ impl<'b, S: Deserialize<'b>> Rows<'b, S> for JsonBlock<'b> {
 }
 
 impl<'b> JsonBlock<'b> {
-    /// Gives what `make` makes of the number of each line and its row.
+    /// Gives the sink what `make` returns for each row and its line number.
     #[inline(always)]
     fn give_as<S: Deserialize<'b>, T>(self, sink: impl RowSink<T>, make: impl Fn(u64, S) -> T) {
         let (plan, arena) = (self.plan, self.unescaped);
@@ -191,7 +193,7 @@ fn read<'b, S: Deserialize<'b>>(text: &'b str, arena: &'b Bump) -> serde_json::R
     }
 }
 
-/// The definition.
+/// Reads a line with `serde_json` alone. This is the definition, which `QuickLine` must equal.
 #[cold]
 fn read_plainly<'b, S: Deserialize<'b>>(text: &'b str, arena: &'b Bump) -> serde_json::Result<S> {
     let mut json = serde_json::Deserializer::from_str(text);
@@ -238,7 +240,8 @@ impl<'b> JsonBlock<'b> {
 
 /// What is known of one input.
 struct JsonPlan {
-    /// Whether it is one array of objects on one line. That is a row only if the row type reads it.
+    /// Whether the input is a single line that holds an array of objects. That is a row if the row type reads it, and
+    /// otherwise a JSON file that was mistaken for JSON Lines.
     is_array: bool,
     columns: Option<ColumnNames>,
     folders: Vec<PartitionFolder>,

@@ -1,7 +1,7 @@
 //! The fast way to read a line as a struct.
 //!
-//! Most of a line is names, and members that the row does not want. This steps over those and lends plain
-//! strings. Any other value goes to `serde_json`. After an error, `serde_json` must read the whole line.
+//! Most of a line is names, and members that the row does not want. This module skips those and lends strings that have
+//! no escapes. Any other value goes to `serde_json`. After an error, `serde_json` must read the whole line again.
 
 use serde::de::{DeserializeSeed, Deserializer, Error as _, IgnoredAny, MapAccess, Visitor};
 use serde_json::de::StrRead;
@@ -11,7 +11,8 @@ use super::tokens;
 
 pub(super) struct QuickLine<'b> {
     text: &'b str,
-    /// What has been read. It is past the end after an error, since a row's own code may swallow that.
+    /// The number of bytes read. An error sets it past the end of the text, so that `is_at_end` fails even if the row's
+    /// own code swallows the error.
     offset: usize,
 }
 
@@ -21,7 +22,7 @@ impl<'b> QuickLine<'b> {
         Self { text, offset: 0 }
     }
 
-    /// Whether all of it has been read, with no error.
+    /// Whether the whole line has been read with no error.
     #[inline]
     pub(super) fn is_at_end(&mut self) -> bool {
         self.peek().is_none() && self.offset == self.text.len()
@@ -71,6 +72,7 @@ impl<'b> QuickLine<'b> {
         let mut json =
             serde_json::Deserializer::from_str(self.text.get(self.offset..).unwrap_or(""));
         let value = read(&mut json);
+        // `serde_json` tells how far it has read only through its stream iterator.
         self.offset += json.into_iter::<IgnoredAny>().byte_offset();
         self.checked(value)
     }
@@ -163,7 +165,8 @@ impl<'b> MapAccess<'b> for Object<'_, 'b> {
 
     #[inline(always)]
     fn next_key_seed<S: DeserializeSeed<'b>>(&mut self, seed: S) -> Result<Option<S::Value>> {
-        // The members end after an error too, or a visitor that skips bad ones would never stop.
+        // After an error the offset is past the end, so `peek` gives `None`. That must end the members too, or a
+        // visitor that skips bad ones would never stop.
         if matches!(self.line.peek(), Some(b'}') | None) {
             return Ok(None);
         }
@@ -202,7 +205,7 @@ mod tests {
         r#"["x",1,{}]"#,
     ];
 
-    /// Each line with any one character cut, replaced or put in, and each start of it.
+    /// Each line with any one character removed, replaced or inserted, and each prefix of each line.
     fn changed_lines() -> impl Iterator<Item = String> {
         let places = |line: &'static str| line.char_indices().map(move |(at, _)| line.split_at(at));
         LINES.into_iter().flat_map(places).flat_map(|(before, after)| {

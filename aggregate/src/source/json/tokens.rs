@@ -1,4 +1,5 @@
-//! Where the commonest JSON values end, found sixteen bytes at a time. `None` says nothing of a value.
+//! Finds the ends of the commonest JSON values, sixteen bytes at a time. `None` does not mean that a value is invalid,
+//! only that `serde_json` must read it.
 
 use wide::u8x16;
 
@@ -40,7 +41,7 @@ fn at_most(bytes: u8x16, limit: u8) -> u8x16 {
     bytes.min(u8x16::splat(limit)).simd_eq(bytes)
 }
 
-/// The place of the first byte for which `stops` sets a bit, in a text of 16 bytes or more.
+/// The offset of the first byte from `place` on for which `stops` sets a bit. A text of under 16 bytes gives `None`.
 #[inline(always)]
 fn find(text: &[u8], mut place: usize, stops: impl Fn(u8x16) -> u32) -> Option<usize> {
     let last = text.len().checked_sub(16)?;
@@ -50,6 +51,7 @@ fn find(text: &[u8], mut place: usize, stops: impl Fn(u8x16) -> u32) -> Option<u
             found => return Some(place + found.trailing_zeros() as usize),
         }
     }
+    // Fewer than 16 bytes are left, so the last 16 are loaded, and the bits of those before `place` are shifted out.
     let found = stops(u8x16::from(*text.last_chunk::<16>()?)).checked_shr((place - last) as u32)?;
     (found != 0).then(|| place + found.trailing_zeros() as usize)
 }
