@@ -16,12 +16,12 @@ pub(super) struct Objects {
 }
 
 impl Objects {
-    /// The names before the first that has a wildcard.
+    /// The leading components of the pattern, up to the first that has a wildcard.
     fn prefix(&self) -> PathBuf {
         self.pattern.iter().take_while(|name| !has_wildcard(&name.to_string_lossy())).collect()
     }
 
-    /// The store as it is now, the files, and whether they are a set.
+    /// Lists the store. Returns that listing as a store, the paths of the files, and whether they are a set.
     pub(super) fn list(
         &self,
         wanted: Wanted,
@@ -48,7 +48,7 @@ impl Objects {
         list().map_err(|error: ReadError| error.in_file(&pattern.to_string_lossy()))
     }
 
-    /// The store as it is now, unless this is a pattern.
+    /// Lists the store under this prefix, and returns the listing with the prefix. `None` for a pattern.
     #[cfg(feature = "serde")]
     pub(super) fn as_folder(&self) -> Option<std::io::Result<(SharedStore, PathBuf)>> {
         let prefix = Some(self.prefix()).filter(|prefix| *prefix == self.pattern)?;

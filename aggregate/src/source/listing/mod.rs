@@ -21,18 +21,18 @@ pub(super) use self::walk::Wanted;
 use super::rows::ReadError;
 use super::store::{OpenFile, SharedStore, disk};
 
-/// Several files as one table. A path converts into one, and [`files`], [`glob()`] and `objects` make one.
+/// Several files as one table. A path converts into a `Files`, and [`files`], [`glob()`] and `objects` each make one.
 ///
 /// # Folders and patterns
 ///
 /// - A folder stands for its files, at any depth, in the order of their paths.
-/// - A file that a folder or a pattern reaches twice, also by a link, is read once. To read equal files that a tool has
-///   stored as links to one, list them with [`files`].
-/// - Both leave out names that start with a dot, and what writers leave behind: `_temporary`, `_SUCCESS`,
-///   `_metadata`, `_common_metadata`, `_committed_123`, `_started_123`, `*.crc`, `*._COPYING_` and `*_$folder$`. A
-///   pattern that spells out such a name keeps it.
-/// - Both refuse the output of a Spark stream, which has a `_spark_metadata`, since it may hold rows twice.
-/// - An empty file of text has no rows, unless its path alone is the input.
+/// - A file that a folder or a pattern reaches twice, even through a link, is read once. If a tool has stored equal
+///   files as links to one file, list them with [`files`] to read them all.
+/// - Folders and patterns leave out names that start with a dot, and what writers leave behind: `_temporary`,
+///   `_SUCCESS`, `_metadata`, `_common_metadata`, `_committed_123`, `_started_123`, `*.crc`, `*._COPYING_` and
+///   `*_$folder$`. A pattern that spells out such a name keeps it.
+/// - They also refuse the output of a Spark stream, which has a `_spark_metadata`, since it may hold rows twice.
+/// - An empty text file has no rows. But if the input is just the path of an empty CSV file, that is an error.
 #[derive(Debug, Clone)]
 pub struct Files(Given);
 
@@ -51,7 +51,7 @@ enum Given {
 pub struct FileList {
     pub(super) store: SharedStore,
     pub(super) paths: Vec<PathBuf>,
-    /// Whether there are several or could have been, so that one may well be empty.
+    /// Whether the input is a folder, a list or a pattern, even one with a single file. A file of a set may be empty.
     pub(super) is_set: bool,
 }
 
@@ -69,7 +69,7 @@ impl FileList {
         }
     }
 
-    /// Some of its files, as an input of their own.
+    /// Some of the listed files, as an input of their own.
     pub(super) fn part(&self, paths: &[PathBuf]) -> Files {
         Files(Given::List(self.store.clone(), paths.to_vec()))
     }
@@ -90,9 +90,9 @@ pub fn files(paths: impl IntoIterator<Item: AsRef<Path>>) -> Files {
 
 /// The [files and folders](Files) that match a pattern, as one table, in the order of their paths.
 ///
-/// `?`, `*` and `[a-z]` match within a name, as in a shell, and `**` matches any number of folders. None
-/// matches the dot that starts a hidden name. The matches are found by this call. A pattern that is not
-/// valid or matches nothing is an error once the source is run.
+/// `?`, `*` and `[a-z]` match within a name, as in a shell, and `**` matches any number of folders. No wildcard matches
+/// the dot that starts a hidden name. The matches are found by this call. A pattern that is not valid or matches
+/// nothing is an error once the source is run.
 ///
 /// ```no_run
 /// # use aggregate::{fold, prelude::*, source};
@@ -105,7 +105,7 @@ pub fn glob(pattern: impl AsRef<Path>) -> Files {
     Files(Given::Pattern(Matches::of(&*disk(), pattern).map_err(named)))
 }
 
-/// The objects of a store, such as a bucket of S3, as one table. It goes wherever [`glob()`] goes.
+/// The objects of a store, such as an S3 bucket, as one table. It is accepted wherever [`glob()`] is.
 ///
 /// `pattern` is an object's name, a prefix of whole names such as `sales/2024`, or a pattern as for `glob`. The
 /// rules for [folders](Files) hold for prefixes. The store is listed each time that a source is run.
@@ -165,7 +165,7 @@ impl Files {
         Ok(paths)
     }
 
-    /// A file that is named is taken as it is, and any error is left for when it is opened.
+    /// Lists the files. A file that was named outright is not checked here, so its error comes when it is opened.
     pub(super) fn list(&self, wanted: Wanted) -> Result<FileList, ReadError> {
         let (store, named): (SharedStore, &[PathBuf]) = match &self.0 {
             Given::Path(path) => (disk(), std::slice::from_ref(path)),
@@ -204,7 +204,7 @@ impl Files {
         }
     }
 
-    /// The folder that this names, whether it is there or not. A list or a pattern names none.
+    /// The folder that this names, whether or not it exists. `None` for a list or a pattern.
     #[cfg(feature = "serde")]
     pub(super) fn as_folder(&self) -> Option<io::Result<(SharedStore, PathBuf)>> {
         match &self.0 {

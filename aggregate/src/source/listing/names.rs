@@ -1,4 +1,5 @@
-//! What the names that writers use mean: litter, and tables whose current files only a log knows.
+//! Recognises the names that writers use: leftover files that hold no data, and the logs of tables. Only its log says
+//! which files of such a table are current.
 
 use std::collections::HashSet;
 use std::ffi::OsStr;
@@ -11,16 +12,17 @@ use crate::source::store::Store;
 const STREAM_LOG: &str = "_spark_metadata";
 const TABLE_LOGS: [&str; 2] = ["_delta_log", ".hoodie"];
 
-/// After 32 hexadecimal digits, this ends the name of a result that `cached` has stored.
+/// The name of a result that `cached` has stored is 32 hexadecimal digits and then this suffix.
 pub(crate) const CACHED_SUFFIX: &str = ".cached";
 
-/// The number in the name of such a result.
+/// The key in the name of a stored result, or `None` for any other name.
 pub(crate) fn cached_key(name: &OsStr) -> Option<u128> {
     let digits = name.to_str()?.strip_suffix(CACHED_SUFFIX)?;
     u128::from_str_radix(digits, 16).ok().filter(|key| format!("{key:032x}") == digits)
 }
 
-/// Markers, checksums, unfinished files, and the results of a cache that lies among its inputs.
+/// Whether a name is that of a marker, a checksum, an unfinished file, or a result of a cache that is kept among its
+/// inputs.
 pub(super) fn is_litter(name: &OsStr) -> bool {
     let text = name.to_string_lossy();
     let commit = ["_committed_", "_started_"].iter().find_map(|start| text.strip_prefix(start));
@@ -37,7 +39,7 @@ pub(super) fn is_hidden(name: &OsStr) -> bool {
     name.as_encoded_bytes().starts_with(b".")
 }
 
-/// Readers of Parquet pass over such a name.
+/// Whether a name starts with `_` and is not a partition. Parquet readers skip such names.
 pub(super) fn is_underscored(name: &OsStr) -> bool {
     name.as_encoded_bytes().starts_with(b"_") && !is_partition(name)
 }
@@ -50,7 +52,7 @@ fn is_iceberg_log(name: &OsStr) -> bool {
 pub(super) struct LogSearch<'s> {
     store: &'s dyn Store,
     is_parquet: bool,
-    /// Folders that are in no such table.
+    /// The folders that have been checked already, so that each ancestor is checked only once.
     cleared: HashSet<PathBuf>,
 }
 
@@ -59,17 +61,18 @@ impl<'s> LogSearch<'s> {
         Self { store, is_parquet, cleared: HashSet::new() }
     }
 
-    /// Refuses a folder that has such an entry.
+    /// Refuses `folder` if its entry `name` is the log of a table.
     pub(super) fn check_entry(&self, folder: &Path, name: &OsStr) -> Result<(), ReadError> {
         let is_of_table = || TABLE_LOGS.iter().any(|log| name == *log) || is_iceberg_log(name);
         refuse_if(name == STREAM_LOG || (self.is_parquet && is_of_table()), folder)
     }
 
-    /// Refuses a folder that is such a table, or lies in one.
+    /// Refuses a folder that is a table with a log, or lies inside one.
     pub(super) fn check_folder(&mut self, folder: &Path) -> Result<(), ReadError> {
         let real = self.store.real_path(folder).unwrap_or_default();
         let has_log = |outer: &Path| {
             let has = |log: &str| self.store.is_folder(&outer.join(log));
+            // Iceberg keeps its files in `data`, and its log beside that in `metadata`.
             let is_iceberg = || {
                 let entries = self.store.entries(&outer.with_file_name("metadata"));
                 entries.is_ok_and(|entries| entries.iter().any(|entry| is_iceberg_log(&entry.name)))

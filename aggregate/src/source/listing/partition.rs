@@ -20,7 +20,7 @@ pub struct PartitionFolder {
 }
 
 impl PartitionFolder {
-    /// Those on the path of a file, from the outermost on. Of two with one key, the inner counts.
+    /// The partition folders on a file's path, outermost first. If two have the same key, the inner one counts.
     pub fn of(file: impl AsRef<Path>) -> Vec<Self> {
         let mut all: Vec<Self> = Vec::new();
         for (key, value) in
@@ -39,7 +39,7 @@ impl PartitionFolder {
         &self.key
     }
 
-    /// With escapes such as `%2F` undone. `__HIVE_DEFAULT_PARTITION__` is none.
+    /// The column's value, with escapes such as `%2F` undone. It is `None` for `__HIVE_DEFAULT_PARTITION__`.
     #[must_use]
     pub fn value(&self) -> Option<&str> {
         self.value.as_deref()
@@ -58,7 +58,7 @@ fn folders(file: &Path) -> Vec<&OsStr> {
     names
 }
 
-/// A `%` that starts no escape, or bytes that are no text, stay as they are written.
+/// Undoes percent escapes. A `%` that starts no escape is kept, and so is the whole text if the result is not UTF-8.
 fn unescaped(text: &str) -> String {
     percent_encoding::percent_decode_str(text).decode_utf8().unwrap_or(text.into()).into_owned()
 }

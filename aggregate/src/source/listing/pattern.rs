@@ -1,5 +1,5 @@
-//! The paths that match a pattern. The `glob` crate matches each name. Its own walk would follow links
-//! round in circles, and go through writers' litter.
+//! Finds the paths that match a pattern. The `glob` crate only matches each name, since its own walk would follow
+//! cycles of links, and would go into the folders that writers leave behind.
 
 use std::collections::HashSet;
 use std::ffi::OsStr;
@@ -75,7 +75,8 @@ impl Matches {
             match parts.get(index) {
                 None => found.push(place),
                 Some(PatternPart::Name(name)) => {
-                    // The start of a path on Windows is not there until its root is added.
+                    // On Windows, a prefix such as `C:` does not exist until the root is added, so the first component
+                    // of a longer pattern need not exist.
                     let is_link = store
                         .is_link(&place.path.join(name))
                         .or((index == 0 && parts.len() > 1).then_some(false));
@@ -90,9 +91,10 @@ impl Matches {
                         waiting.push(place.join(&entry.name, entry.is_link), index + 1);
                     }
                 }
-                // At the end it is the folder itself, which stands for all below it.
+                // A final `**` matches the folder itself, which stands for everything below it.
                 Some(PatternPart::AnyFolders) if index + 1 == parts.len() => found.push(place),
                 Some(PatternPart::AnyFolders) => {
+                    // Links may form a cycle, so each `**` visits a folder only once.
                     if !seen.insert((index, store.identify(&place.path)?.1)) {
                         continue;
                     }

@@ -1,11 +1,12 @@
-//! A file may be reached by several names. The best has no link in it, or else the most folders such as `year=2024`.
+//! Chooses among several paths to one file. The best path has no link in it. Failing that, it has the most folders such
+//! as `year=2024`, since those give the file columns.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
-/// A path that has been come to. A better name is less.
+/// A path that a walk has reached. A better path compares as less, so the order of the fields matters.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Reached {
     is_linked: bool,
@@ -28,7 +29,8 @@ impl Reached {
     }
 }
 
-/// Places to visit, each with some work. Those behind a link wait for all others, and then come best first.
+/// The paths still to visit, each with some data. Paths through a link wait until all others are done, and then come
+/// best first. A folder is visited only once, so it must be reached by its best path first.
 pub(super) struct Frontier<T> {
     direct: Vec<(Reached, T)>,
     linked: BinaryHeap<Reverse<(Reached, T)>>,

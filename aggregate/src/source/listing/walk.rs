@@ -18,11 +18,11 @@ pub(crate) enum Wanted {
     All,
     #[cfg_attr(not(feature = "parquet"), allow(dead_code))]
     Parquet,
-    /// Those of Parquet if there are any, and otherwise all.
+    /// The Parquet files if there are any, and otherwise all files.
     Either,
 }
 
-/// In the order of their paths.
+/// The wanted files among the matches and inside them, sorted by path.
 pub(super) fn files(
     store: &dyn Store,
     matches: &Matches,
@@ -32,7 +32,8 @@ pub(super) fn files(
         |paths: &[PathBuf]| paths.iter().any(|path| is_parquet(store, path).unwrap_or(false));
     let paths = match (wanted, walk(store, matches, wanted != Wanted::All)) {
         (Wanted::Either, Ok(paths)) if !has_parquet(&paths) => walk(store, matches, false)?,
-        // A pattern may pick text out of a table, such as its log.
+        // The walk for Parquet refuses a table with a log. But a pattern may match only text files in such a table,
+        // such as the log itself, and those can be read.
         (Wanted::Either, Err(error)) if matches.is_pattern => {
             walk(store, matches, false).ok().filter(|paths| !has_parquet(paths)).ok_or(error)?
         }
@@ -56,7 +57,7 @@ fn walk(
     let skips_underscored =
         only_parquet && matches.is_pattern && last != "**" && !is_underscored(last);
     let is_whole_folder = only_parquet && matches.is_pattern && matches.name.ends_with("**/*");
-    // With each place, whether it is only one of all that a folder has.
+    // The flag says that a path was found only by listing a folder, and was not asked for by name or by pattern.
     let mut waiting: Frontier<bool> = Frontier::new();
     for place in &matches.found {
         if !(skips_underscored && place.path.file_name().is_some_and(is_underscored)) {
@@ -64,7 +65,7 @@ fn walk(
         }
     }
 
-    // With each file, whether it counts only if it is Parquet.
+    // The flag says that a file is wanted only if it is Parquet.
     let (mut found, mut folders) =
         (Vec::<(Identity, Reached, bool)>::new(), HashSet::<Identity>::new());
     let mut logs = LogSearch::new(store, only_parquet);
@@ -73,11 +74,13 @@ fn walk(
             |error: io::Error| ReadError::from(error).in_file(&place.path.to_string_lossy());
         let (kind, identity) = match store.identify(&place.path) {
             Ok(found) => found,
-            // A match that has gone is an error in its turn, when it is opened.
+            // A match that has since disappeared is kept, so that its error comes in the order of the input, when it is
+            // opened.
             Err(_) if !is_any => (EntryKind::Stream, Identity::RealPath(place.path.clone())),
             Err(error) => return Err(named(error)),
         };
         if kind != EntryKind::Folder {
+            // A pipe or a device is read only if it was asked for, and not just because it lies in a folder.
             if kind == EntryKind::File || !is_any {
                 found.push((identity, place, is_any && only_parquet));
             }
@@ -99,6 +102,7 @@ fn walk(
         let named = |error: io::Error| ReadError::from(error).in_file(&path.to_string_lossy());
         Ok(!must_be_parquet || is_parquet(store, path).map_err(named)?)
     };
+    // `is_parquet` may read the start of each file. In a bucket each read is a request, so they are overlapped.
     let wanted: Vec<Result<bool, ReadError>> = match store.waiting_threads() {
         Some(threads) => threads.install(|| found.par_iter().map(is_wanted).collect()),
         None => found.iter().map(is_wanted).collect(),
@@ -111,13 +115,15 @@ fn walk(
     }
     let mut paths: Vec<PathBuf> = files.into_values().map(|place| place.path).collect();
     paths.sort_unstable();
+    // A pattern may match files inside a table without the walk above ever visiting their folder.
     for neighbours in paths.chunk_by(|a, b| a.parent() == b.parent()) {
         logs.check_folder(neighbours[0].parent().unwrap_or(&neighbours[0]))?;
     }
     Ok(paths)
 }
 
-/// By its name, so that a damaged one is not passed over, or else by its first bytes.
+/// Whether a file is Parquet. The extension is tested first, so that a damaged `.parquet` file is reported and not
+/// skipped. Any other file is judged by its first bytes.
 fn is_parquet(store: &dyn Store, path: &Path) -> io::Result<bool> {
     if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("parquet")) {
         return Ok(true);
@@ -128,7 +134,8 @@ fn is_parquet(store: &dyn Store, path: &Path) -> io::Result<bool> {
     {
         file.range(0..5).read_to_end(&mut start)?;
     }
-    // A page or the footer comes next, and text such as `PAR1,PAR2` does not.
+    // In Parquet, the magic is followed by a page header or the footer, which starts with a control byte. That rules
+    // out text such as `PAR1,PAR2`.
     Ok(
         matches!(start[..], [b'P', b'A', b'R', b'1', next] if next < b' ' && !next.is_ascii_whitespace()),
     )
