@@ -1,4 +1,5 @@
-//! What tells one build of a program from another, since a struct's `of`, `by` and `when` cannot be seen.
+//! Identifies the build of the program. The cache cannot inspect a struct's `of`, `by` and `when`, so it must take any
+//! new build as a change to them.
 
 use std::any::type_name;
 use std::fs::File;
@@ -8,7 +9,7 @@ use std::sync::LazyLock;
 
 use twox_hash::XxHash3_128;
 
-/// A hash of the file that holds this code.
+/// A hash of the executable or shared library that holds this code.
 pub(super) fn build_of_program() -> Option<u128> {
     static BUILD: LazyLock<Option<u128>> = LazyLock::new(|| {
         let (mut file, mut hash) =
@@ -23,8 +24,9 @@ pub(super) fn build_of_program() -> Option<u128> {
     *BUILD
 }
 
-/// It may be a shared library, as in an extension for Python. If it has been replaced since it was loaded,
-/// Linux adds ` (deleted)` to its name, so that it is not found.
+/// The file that holds this code. It may be a shared library, as in a Python extension, so `current_exe` would be
+/// wrong. If the file was replaced after it was loaded, Linux appends ` (deleted)` to its name. It then cannot be
+/// opened, so the new file is never hashed in place of the running one.
 #[cfg(target_os = "linux")]
 fn own_file() -> Option<PathBuf> {
     let own = (own_file as fn() -> Option<PathBuf>) as usize;

@@ -35,7 +35,8 @@ impl TaggedBytes {
         Ok(())
     }
 
-    /// Std's `HashMap` and `HashSet` have another order in each run. That of any other collection may matter.
+    /// Std's `HashMap` and `HashSet` iterate in another order in each run, so their items are sorted by hash. The order
+    /// of any other collection may matter, and is kept.
     fn collection<I: IntoIterator<Item: Serialize>>(&mut self, items: I) -> Written {
         let mut hashes: Vec<u128> =
             items.into_iter().map(|item| hash(&item)).collect::<Result<_, _>>()?;

@@ -56,12 +56,13 @@ impl<'a, F: ByFile> Source<'a, F> {
     /// # Ok::<(), std::io::Error>(())
     /// ```
     ///
-    /// - It gives what a fresh read gives, result or error, so the rows of a deleted file drop out of the answer. What
-    ///   differs with the number of threads may differ here too, such as the rounding of floats.
+    /// - It gives what a fresh read gives, result or error, so the rows of a deleted file drop out of the answer.
+    ///   Anything that varies with the number of threads, such as the rounding of floats, may vary here too.
     /// - A stored result is used only for the same file, unchanged, with the same options, struct and parameters. Serde
-    ///   must see all of those two: a field that it skips is not stored, and is not compared.
-    /// - A file is unchanged if it has the same size, times of modification and change, and inode; an object, if it has the
-    ///   same ETag. If a file changed after the run started, or just before, its result is not stored.
+    ///   must see every field of the struct and of the parameters: a field that it skips is neither stored nor
+    ///   compared.
+    /// - A file is unchanged if it has the same size, modification time, change time and inode. An object is unchanged
+    ///   if it has the same ETag. If a file changed after the run started, or just before, its result is not stored.
     /// - A run that succeeds removes the results in the folder that it did not use, and nothing else. So give each job
     ///   its own folder.
     /// - The folder may be deleted, damaged, read-only or shared by several processes. That costs only time, and
@@ -72,7 +73,7 @@ impl<'a, F: ByFile> Source<'a, F> {
 }
 
 impl<'a, F: ByFile> Cached<'a, F> {
-    /// Lets this text stand for the build of the program, so that stored results outlast a rebuild.
+    /// Uses this text in place of the program's build to identify stored results, so that they survive a rebuild.
     ///
     /// Change it whenever the same rows would give another result: after a change to the row type, to an `of`, a `by` or
     /// a `when`, or to anything that those call or read.
@@ -94,8 +95,8 @@ impl<'a, F: ByFile> Cached<'a, F> {
     ///
     /// # Errors
     ///
-    /// The first error in the order of the input. Or `InvalidOption`, if the folder is a list or a pattern, the source
-    /// is a worker's share, or its `parse` is a closure that captures something.
+    /// The first error in the order of the input. The kind is `InvalidOption` if the cache's folder is a list or a
+    /// pattern, if the source is a worker's share, or if its `parse` is a closure that captures something.
     pub fn aggregate<A: Monoid + Send + Serialize + DeserializeOwned>(self) -> Result<A, ReadError>
     where
         F: Builds<A>,
@@ -138,7 +139,7 @@ impl<'a, F: ByFile> Cached<'a, F> {
             .ok_or_else(|| invalid("a cache needs one folder, and not a list or a pattern"))?;
         let files = format.by_file(&run)?;
 
-        // A type's id is exact, but holds only within one build.
+        // A type's id is exact, but is stable only within one build. So with a `version`, its name is used instead.
         let code = match version {
             Some(version) => {
                 fingerprint(&(version, env!("CARGO_PKG_VERSION"), bare_name::<(A, F::Code)>()))
@@ -149,7 +150,7 @@ impl<'a, F: ByFile> Cached<'a, F> {
         };
         let options =
             (files.options(), files.list().is_set, run.columns.as_deref(), run.skips_bad_rows);
-        // If anything about the job or the folder is unknown, every file is read.
+        // If the job cannot be hashed, or the bucket cannot be listed, there is no shelf and every file is read.
         let job = || fingerprint(&(code?, params?, partial::shape::<A>()?, options));
         let shelf = folder.ok().zip(job()).map(|(folder, job)| Shelf::new(folder, job));
 

@@ -18,7 +18,8 @@ pub(super) struct CachedRun<'j, 'r, S, T> {
     task: &'j T,
     run: &'j Run<'r>,
     started: SystemTime,
-    /// For each file that can have a stored result: its stamp from before it was first opened, and that result's key.
+    /// For each file that can have a stored result: the file's stamp from before it was first opened, and the result's
+    /// key.
     keys: Vec<Option<(FileStamp, u128)>>,
 }
 
@@ -66,18 +67,21 @@ impl<'j, 'r, S: Sync, T> CachedRun<'j, 'r, S, T> {
             job.take_all(&places[runs[index].clone()], spread, is_needed)
         });
         let mut total = PartResult::merged(parts, task, run);
-        // A search of the other files passes over one that it cannot fetch, so a result may have been wrongly reused.
+        // A search of the other files skips any that it cannot fetch, so a result may have been reused on too little
+        // evidence. A failed request must therefore fail the run.
         total.errors.stop =
             total.errors.stop.or(ending).or_else(|| job.files.list().store.failure());
 
         if let Some(shelf) = job.shelf {
+            // Old results are removed only after a run that succeeded, since one that failed may not have seen every
+            // file.
             let used = places.iter().filter_map(|&place| Some(job.keys[place].as_ref()?.1));
             shelf.close(total.errors.stop.is_none().then(|| used.collect()));
         }
         total
     }
 
-    /// Where a file's result is, if there is one.
+    /// The shelf and the key of a file's stored result, if it has one.
     fn stored(&self, place: usize) -> Option<(&Shelf, u128)> {
         Some((self.shelf.as_ref()?, self.keys[place].as_ref()?.1))
             .filter(|&(shelf, key)| shelf.has(key))
@@ -117,6 +121,8 @@ impl<'j, 'r, S: Sync, T> CachedRun<'j, 'r, S, T> {
             part.feed(self.task, |_, feed| self.files.bears_out(&result.reliances, feed))
         };
         let Some(result) = shelf.load(key).filter(is_borne_out) else {
+            // The total for the progress left this file out, since it had a stored result. Now it must be read after
+            // all.
             self.run.expect_more_bytes(self.files.size(place));
             return None;
         };
@@ -132,6 +138,8 @@ impl<'j, 'r, S: Sync, T> CachedRun<'j, 'r, S, T> {
     {
         let (mut part, reliances) = self.files.read(place, spread, self.task, self.run);
         let list = self.files.list();
+        // A result is stored only if the file did not change during the read. Its stamp must also have settled before
+        // the run started, since until then a further write could leave the stamp the same.
         if let (Some(shelf), Some((stamp, key)), None) =
             (&self.shelf, &self.keys[place], &part.errors.stop)
             && let Some(after) = list.store.stamp(&list.paths[place])

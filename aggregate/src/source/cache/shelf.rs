@@ -17,13 +17,13 @@ use crate::source::listing::{CACHED_SUFFIX, cached_key};
 use crate::source::rows::StoredBadRows;
 use crate::source::store::{FIRST_REACH, FileStamp, Prefetch, SharedStore, Writing};
 
-/// So many results may be on their way to a bucket before a thread waits for the first.
+/// This many writes to a bucket may be in flight before a thread waits for the oldest.
 const MOST_WRITES: usize = 16;
 
-/// What came of one file.
+/// The stored result of one file.
 #[derive(Serialize, Deserialize)]
 pub(super) struct FileResult<A, R> {
-    /// Its own name, so that a copy under another is not believed.
+    /// The key that the result is stored under, so that a copy under another name is not used.
     pub(super) key: u128,
     pub(super) reliances: R,
     pub(super) bad_rows: StoredBadRows,
@@ -33,12 +33,12 @@ pub(super) struct FileResult<A, R> {
 pub(super) struct Shelf {
     store: SharedStore,
     folder: PathBuf,
-    /// The hash of all but the file.
+    /// The hash of everything that a result depends on, except the file.
     job: u128,
-    /// The results that were there when the run started.
+    /// The keys of the results that were in the folder when the run started.
     found: HashSet<u128>,
     writes: Mutex<VecDeque<Writing>>,
-    /// After one write has failed no more are tried, since a store may take minutes over each.
+    /// After one write has failed, no more are tried, since a store may take minutes to fail each one.
     refuses_writes: AtomicBool,
 }
 
@@ -53,7 +53,8 @@ impl Shelf {
         Self { store, folder, job, found, writes: Mutex::default(), refuses_writes: false.into() }
     }
 
-    /// The path counts, since its folders may give columns, and since errors name it.
+    /// The key of a file's result. It includes the path, since folders may give columns, and since the stored errors
+    /// name the file.
     pub(super) fn key(&self, path: &Path, stamp: &FileStamp) -> Option<u128> {
         fingerprint(&(self.job, format!("{path:?}"), &stamp.text))
     }
@@ -75,7 +76,7 @@ impl Shelf {
         key: u128,
     ) -> Option<FileResult<A, R>> {
         let path = self.path(key);
-        // To open a pipe would wait for its writer.
+        // Only a regular file is opened, since opening a pipe would block until it has a writer.
         self.store.regular_len(&path)?;
         let file = BufReader::with_capacity(64 << 10, self.store.open(&path).ok()?);
         partial::read(file).ok().filter(|result: &FileResult<A, R>| result.key == key)
@@ -99,7 +100,7 @@ impl Shelf {
         self.refuses_writes.fetch_or(oldest.is_some_and(|wait| wait().is_err()), Relaxed);
     }
 
-    /// Waits for the writes. Given the results that a whole run has used, it removes the others.
+    /// Waits for the writes. If `used` gives the keys of a complete run, removes every other result that was found.
     pub(super) fn close(mut self, used: Option<HashSet<u128>>) {
         std::mem::take(self.writes.get_mut().unwrap_or_else(PoisonError::into_inner))
             .into_iter()
