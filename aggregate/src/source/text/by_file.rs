@@ -21,7 +21,7 @@ pub(crate) trait TextSet<F: Format>: TextFormat<F> {
 
     fn options(&self) -> String;
 
-    /// Those of a file that has been read.
+    /// What the reading of a file took from the other files, as its plan recorded it.
     fn reliances(&self, _: &Self::Plan) -> Self::Reliances {
         Self::Reliances::default()
     }

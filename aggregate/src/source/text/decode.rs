@@ -1,6 +1,7 @@
 //! From an input's bytes to UTF-8, with nothing replaced in silence.
 //!
-//! What is UTF-8 already passes through unchecked. It is checked with its rows, on any thread.
+//! Input that is already UTF-8 passes through unchecked. It is validated later with its rows, on whichever thread
+//! parses them.
 
 use std::cell::Cell;
 use std::io::{self, Read};
@@ -16,19 +17,19 @@ const FIRST_BLOCK: usize = 1 << 16;
 /// How to find an input's encoding.
 #[derive(Clone, Copy)]
 pub(crate) enum Decoding<'a> {
-    /// It is UTF-8.
+    /// The input is UTF-8.
     Utf8,
-    /// It is UTF-8, or UTF-16 that shows as such.
+    /// The input is UTF-8, unless its first bytes show it to be UTF-16.
     #[cfg(feature = "json")]
     Unicode,
-    /// It is as labelled, or with no label, anything.
+    /// The input has the encoding with this label. With no label, the encoding is detected.
     #[cfg_attr(not(feature = "csv"), allow(dead_code))]
     Labelled(Option<&'a str>),
 }
 
 pub(crate) struct Decoder<'r> {
     input: Box<dyn Read + 'r>,
-    /// The bytes that have been read as they are stored, and not yet reported.
+    /// The bytes read from the input, before decompression, that have not yet been reported as progress.
     unreported: Rc<Cell<u64>>,
     pub(super) is_compressed: bool,
     at_start: bool,
@@ -56,7 +57,7 @@ impl<'r> Decoder<'r> {
         })
     }
 
-    /// For UTF-8 from the middle of a file.
+    /// A decoder for plain UTF-8 from the middle of a file. It detects nothing.
     pub(crate) fn of_part(input: Box<dyn Read + 'r>) -> Self {
         let unreported: Rc<Cell<u64>> = Rc::default();
         Self {
@@ -75,7 +76,8 @@ impl<'r> Decoder<'r> {
         self.unreported.take()
     }
 
-    /// Where the text starts in the input, if the two are the same bytes from there on.
+    /// The offset in the input at which the text starts. `None` if the text is decompressed or converted, and so has
+    /// other offsets than the input.
     pub(super) fn offset_in_input(&self) -> Option<u64> {
         #[cfg(any(feature = "csv", feature = "json"))]
         if self.other.decoder.is_some() {
@@ -84,7 +86,7 @@ impl<'r> Decoder<'r> {
         (!self.is_compressed).then_some(self.mark_len)
     }
 
-    /// Whether all has been ASCII so far, and later bytes may yet show another encoding.
+    /// Whether all the text so far is ASCII, so that later bytes may still show another encoding.
     pub(super) fn is_undecided(&self) -> bool {
         #[cfg(any(feature = "csv", feature = "json"))]
         if self.other.is_undecided {
@@ -93,8 +95,8 @@ impl<'r> Decoder<'r> {
         false
     }
 
-    /// Puts about `len` bytes in place of all from `start` on, and says whether they were the last. After an
-    /// error, `text` ends where the error is, or at `start` if a decompressor met damage and kept nothing.
+    /// Replaces `text[start..]` with about `len` new bytes, and returns whether the input has ended. After an error,
+    /// `text` ends where the error is, or at `start` if a decompressor met damage and kept nothing.
     pub(super) fn read_at(
         &mut self,
         text: &mut Vec<u8>,
@@ -107,6 +109,7 @@ impl<'r> Decoder<'r> {
         if at_start && text.starts_with(BYTE_ORDER_MARK) {
             text.drain(..BYTE_ORDER_MARK.len());
             self.mark_len = BYTE_ORDER_MARK.len() as u64;
+            // A UTF-8 byte-order mark settles the encoding, and overrides any label.
             #[cfg(any(feature = "csv", feature = "json"))]
             {
                 self.other = other::Other::default();
@@ -126,14 +129,14 @@ impl<R: Read> Read for Counted<R> {
     }
 }
 
-/// Reads `len` bytes to follow the first `start`, and says whether the input ended first.
+/// Reads `len` bytes into `bytes` from `start` on, and returns whether the input ended before that many.
 fn fill(
     input: &mut dyn Read,
     bytes: &mut Vec<u8>,
     start: usize,
     len: usize,
 ) -> Result<bool, ReadError> {
-    // `read_to_end` would start with short reads, at which a decompressor is slow.
+    // `read_to_end` is avoided because it starts with short reads, which are slow for a decompressor.
     let mut end = start;
     bytes.resize(end + len, 0);
     let has_ended = loop {
@@ -198,7 +201,7 @@ mod other {
                 ((encoding != UTF_8).then(|| encoding.new_decoder()), false);
         }
 
-        /// Turns what was `read` into `text` from `start` on into UTF-8.
+        /// Converts `text[start..]` to UTF-8 in place. `read` is the outcome of the read that gave those bytes.
         pub(super) fn convert(
             &mut self,
             input: &mut dyn Read,
@@ -212,7 +215,8 @@ mod other {
                 self.choose(encoding);
             }
             if self.is_undecided && !text[start..].is_ascii() {
-                // The block may end with its first letter that is not ASCII, or inside it.
+                // The first character that is not ASCII may be at the very end of the block, or be cut by it. So more
+                // is read before the encoding is guessed.
                 if read == Ok(false) {
                     read = fill(input, text, text.len(), FIRST_BLOCK);
                 }

@@ -47,9 +47,10 @@ pub(super) fn marked(start: &[u8]) -> Option<&'static Encoding> {
         .or_else(|| mostly_ascii(u16::from_be_bytes).then_some(UTF_16BE))
 }
 
-/// The encoding of the first block that is not ASCII.
+/// Guesses the encoding from the first block that is not ASCII.
 pub(super) fn guess(bytes: &[u8], is_last: bool) -> &'static Encoding {
-    // Damaged UTF-8 still has more sound characters than invalid ones, and is reported as that.
+    // Damaged UTF-8 still has more valid multi-byte characters than invalid ones. It is taken as UTF-8, so that the
+    // damage is reported and not decoded as a code page.
     let (mut sound, mut invalid) = (0, 0);
     for piece in bytes.utf8_chunks() {
         sound += piece.valid().bytes().filter(|&byte| byte >= 0xc0).count();
@@ -61,12 +62,14 @@ pub(super) fn guess(bytes: &[u8], is_last: bool) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(bytes, is_last);
     let guess = detector.guess(None, Utf8Detection::Deny);
-    // Several code pages share most Western letters, and the commonest is the best bet for the rest.
+    // Several code pages share most Western letters. If this block reads the same in Windows-1252, the commonest of
+    // them, that is the best bet for the rest of the file.
     let read = |encoding: &'static Encoding| encoding.decode_without_bom_handling(bytes).0;
     if read(guess) == read(WINDOWS_1252) { WINDOWS_1252 } else { guess }
 }
 
-/// Holds the guess of a code page to every line. Any bytes are text in one, so UTF-8 would pass.
+/// Looks for a line of UTF-8 in a file that was guessed to be in a code page. A single-byte code page decodes almost
+/// any bytes, so such a line would otherwise be garbled with no error.
 #[derive(Default)]
 pub(super) struct Utf8Lines {
     /// The start of a line that the last block did not end.
@@ -74,14 +77,14 @@ pub(super) struct Utf8Lines {
 }
 
 impl Utf8Lines {
-    /// Where the first line that is UTF-8 ends, in the next block of the file.
+    /// Takes the next block of the file, and returns the offset in it of the end of the first line that is UTF-8.
     pub(super) fn find(
         &mut self,
         block: &[u8],
         guess: &'static Encoding,
         is_last: bool,
     ) -> Option<usize> {
-        // In other alphabets, a short word can be UTF-8 by chance.
+        // In other code pages than Windows-1252, a short word can be valid UTF-8 by chance, so more bytes are needed.
         let fewest = if guess == WINDOWS_1252 { 2 } else { 8 };
         let is_utf_8 = |line: &[u8]| {
             !line.is_ascii()

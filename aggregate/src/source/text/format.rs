@@ -41,7 +41,7 @@ pub(crate) trait TextFormat<F: Format>: Sync {
         feed: BlockFeed<'_, F>,
     ) -> ControlFlow<()>;
 
-    /// Comes after the last chunk that is read of an input.
+    /// Called after the last chunk that is read from an input.
     fn close(&self, _: &Self::Plan, _: &Decoder<'_>) {}
 }
 
@@ -49,9 +49,9 @@ pub(crate) trait TextFormat<F: Format>: Sync {
 #[cfg_attr(not(feature = "csv"), allow(dead_code))]
 pub(crate) struct Origin {
     pub(crate) name: String,
-    /// With this, it can be read again.
+    /// The file, if the input can be read again.
     pub(crate) file: Option<SharedFile>,
-    /// Unless it is a reader: its path, and all the files of the input.
+    /// The file's path, and the list of all the input's files. `None` for a `reader`.
     pub(crate) listed: Option<(PathBuf, Arc<FileList>)>,
 }
 
@@ -103,7 +103,7 @@ impl<'r> Iterator for Queue<'r> {
     }
 }
 
-/// An input whose first row is next.
+/// An open input, positioned at its first row.
 pub(super) struct Opened<'r, P> {
     pub(super) origin: Origin,
     pub(super) chunks: ChunkReader<'r>,
@@ -127,7 +127,8 @@ impl<'r> Unopened<'r> {
         let named = |error: ReadError| error.in_file(&origin.name);
         let mut chunks = ChunkReader::new(Decoder::new(input, format.decoding()).map_err(named)?);
         let plan = format.open(&origin, &mut chunks, feed).map_err(named)?;
-        // The first share starts with the first row, however long the text before that is.
+        // The bounds are moved past the header. A bound of 0 stays, so that the first share starts with the first row
+        // however long the text before that is.
         let shift = |edge: u64| if edge == 0 { 0 } else { edge.saturating_add(chunks.passed) };
         chunks.bounds = shift(bounds.start)..shift(bounds.end);
         Ok(plan.map(|plan| Opened { origin, chunks, plan }))

@@ -1,8 +1,8 @@
-//! Recognises JSON by how it starts, where it is given to the wrong reader.
+//! Recognises JSON by how it starts, to give a helpful error when it is passed to the wrong reader.
 
 use crate::source::rows::{ReadError, ReadErrorKind};
 
-/// What follows `bracket` and any spaces, if the text starts so.
+/// The text after `bracket` and any spaces, if the text starts with `bracket`.
 fn after(text: &[u8], bracket: u8) -> Option<&[u8]> {
     text.trim_ascii_start().strip_prefix(&[bracket]).map(<[u8]>::trim_ascii_start)
 }
@@ -11,7 +11,7 @@ pub(crate) fn starts_object(text: &[u8]) -> bool {
     after(text, b'{').is_some_and(|rest| rest.starts_with(b"\""))
 }
 
-/// Whether it starts an array of objects.
+/// Whether the text starts with an array of objects.
 pub(crate) fn starts_array(text: &[u8]) -> bool {
     after(text, b'[').is_some_and(starts_object)
 }

@@ -43,6 +43,7 @@ pub(crate) fn read_in_parallel<F: Format, X: TextFormat<F>, T: Task<F>>(
         };
         return in_parallel(runs.len(), cursor, task, run);
     }
+    // The files cannot be divided evenly, or the input is a `reader`. So all the threads share each input in turn.
     let mut total = PartResult::new(task, run);
     for input in Queue::new(inputs) {
         let opened = total.feed(task, |errors, feed| errors.check(input.open(format, feed)));
@@ -63,6 +64,7 @@ pub(super) fn read_one<F: Format, X: TextFormat<F>, T: Task<F>>(
     task: &T,
     run: &Run<'_>,
 ) -> PartResult<T::State> {
+    // A worker's share is defined by chunks cut from the start of the file, which ranges would cut differently.
     let in_ranges =
         (opened.chunks.bounds == WHOLE).then(|| ranges::read(format, opened, task, run));
     let mut part = in_ranges.flatten().unwrap_or_else(|| pipeline::read(format, opened, task, run));

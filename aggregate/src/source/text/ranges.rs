@@ -1,7 +1,7 @@
 //! Reads a plain file in one range for each thread.
 //!
-//! Where a row starts in the middle of a file is only a guess, which is right if the range before ends
-//! exactly there. If it does not, the range is read again from the true start.
+//! The start of a row in the middle of a file can only be guessed. A guess is right if the previous range's last row
+//! ends exactly there. If it does not, the range is read again from the true start.
 
 use std::io::Read;
 use std::ops::{ControlFlow, Range};
@@ -14,34 +14,36 @@ use crate::drivers::parallel::run_parts;
 use crate::source::rows::{Format, PartResult, Run, Task};
 use crate::source::store::SharedFile;
 
-/// The text in which the start of a row is looked for.
+/// The number of bytes in which the start of a row is looked for.
 const GUESS_LEN: u64 = 64 << 10;
 
-/// What came of the whole rows in one range.
+/// The result of reading the whole rows in one range.
 struct RangeRead<S> {
     /// Its errors count lines from the start of the range.
     part: PartResult<S>,
     lines: u64,
     /// Where its last whole row ends.
     end: u64,
-    /// Whether it was given up, because an earlier range seemed to end the run.
+    /// Whether the read was given up, because an earlier range seemed to end the run.
     is_abandoned: bool,
 }
 
-/// `None` if the input is not a file of plain UTF-8 on a disk.
+/// Returns `None` if the input is not a file of plain UTF-8 on a disk. The caller must then read it another way.
 pub(super) fn read<F: Format, X: TextFormat<F>, T: Task<F>>(
     format: &X,
     Opened { origin, chunks: head, plan }: &Opened<'_, X::Plan>,
     task: &T,
     run: &Run<'_>,
 ) -> Option<PartResult<T::State>> {
-    // Ranges would fetch the start of an object twice.
+    // In a bucket, ranges would fetch the start of the object a second time.
     let file = origin.file.as_ref().filter(|file| !file.contents.is_remote())?;
     let (start, chunk_len) = (head.decoder.offset_in_input()? + head.passed, head.chunk_len);
     let edges = guess_edges(file, plan, start, chunk_len);
     let read_range = |index: usize, start: u64, is_needed: &dyn Fn() -> bool| {
         let end = edges[index + 1];
         let mut chunks = ChunkReader::new(Decoder::of_part(Box::new(file.range(start..end))));
+        // Only the last range may end a row without a line end. Any other leaves an unfinished row unread, which is how
+        // a wrong guess at the next range's start shows.
         (chunks.ends_file, chunks.chunk_len) = (end == u64::MAX, chunk_len);
         let (mut part, mut chunk, mut scratch) =
             (PartResult::new(task, run), Chunk::default(), X::Scratch::default());
@@ -60,7 +62,8 @@ pub(super) fn read<F: Format, X: TextFormat<F>, T: Task<F>>(
         let lines = chunks.pending.lines_before;
         RangeRead { part, lines, end: start + chunks.passed, is_abandoned }
     };
-    // A range that starts at a wrong guess holds nonsense, on which an aggregate may even panic.
+    // A range that starts at a wrong guess holds nonsense, on which an aggregate may even panic. So a panic is caught
+    // here, and is resumed below only if the guess was right.
     let guessed = run_parts(edges.len() - 1, |index, is_needed| {
         let read =
             panic::catch_unwind(AssertUnwindSafe(|| read_range(index, edges[index], is_needed)));
@@ -74,6 +77,8 @@ pub(super) fn read<F: Format, X: TextFormat<F>, T: Task<F>>(
         if !total.is_open(task) {
             break;
         }
+        // An abandoned range is read again too. The run is still open here, so what stopped the range was an earlier
+        // one that has been thrown away.
         let mut read = (position == edges[index])
             .then(|| guessed.unwrap_or_else(|panic| panic::resume_unwind(panic)))
             .filter(|read| !read.is_abandoned)
@@ -82,11 +87,13 @@ pub(super) fn read<F: Format, X: TextFormat<F>, T: Task<F>>(
         total.append(task, read.part);
         (lines, position) = (lines + read.lines, read.end);
     }
-    // The head was ASCII, and the file has turned out to have another encoding.
+    // If the head was ASCII and later bytes are not UTF-8, the file may have another encoding. Only a read from the
+    // start can detect that, so this result is thrown away.
     (!(total.errors.saw_other_bytes && head.decoder.is_undecided())).then_some(total)
 }
 
-/// Where each thread's range starts, and then `u64::MAX`. A read error is left to the ranges.
+/// The guessed start of each thread's range, followed by `u64::MAX`. A read error is ignored here, and is left for the
+/// ranges to report.
 fn guess_edges(
     file: &SharedFile,
     splitter: &impl Splitter,

@@ -16,7 +16,8 @@ pub(crate) fn cursor<'r, F: Format + 'r, X: TextFormat<F> + 'r>(
     Box::new(Sequence::new(Box::new(format), inputs(input, run)))
 }
 
-/// `P` points to the format: each thread's sequence borrows it, and a lone one owns it.
+/// A cursor over several inputs. `P` points to the format: it is a reference when several threads share the format, and
+/// a `Box` when the cursor owns it.
 pub(super) struct Sequence<'r, F: Format, X: TextFormat<F>, P> {
     format: P,
     waiting: Result<Queue<'r>, ReadError>,
@@ -56,7 +57,8 @@ impl<F: Format, X: TextFormat<F>, P: Deref<Target = X>> Cursor<F> for Sequence<'
     }
 }
 
-/// Reads the next chunk of an input. It breaks once the input is closed, with whether to go on to the next.
+/// Reads the next chunk of an input. Once the input is closed it breaks, with a value that says whether to go on to the
+/// next input.
 pub(super) fn read_chunk<F: Format, X: TextFormat<F>>(
     format: &X,
     Opened { origin, chunks, plan }: &mut Opened<'_, X::Plan>,

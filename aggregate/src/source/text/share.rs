@@ -10,18 +10,18 @@ use crate::source::listing::{FileList, Files, Wanted};
 use crate::source::rows::{ReadError, ReadErrorKind, Run, Shard};
 use crate::source::store::{FIRST_REACH, Prefetch};
 
-/// The chunks of a file that start within `bounds`. Every worker cuts the same chunks, so each is
-/// read once, even where the text is longer than the file that it is unpacked from.
+/// The chunks of a file that start within `bounds`. Every worker cuts the file into the same chunks, so each chunk is
+/// read by exactly one, even if the text is longer than the compressed file that it comes from.
 #[derive(Clone)]
 pub(super) struct FileShard {
     pub(super) path: PathBuf,
     pub(super) bounds: Range<u64>,
-    /// All the files of the input, those of other workers too.
+    /// All the files of the input, including those of other workers.
     pub(super) list: Arc<FileList>,
 }
 
 impl FileShard {
-    /// About how many bytes are read to reach its end. The file may change before it is opened.
+    /// About how many bytes must be read to reach the end of the shard. The file may change before it is opened.
     pub(super) fn len(&self) -> Option<u64> {
         self.list.store.regular_len(&self.path).map(|len| len.min(self.bounds.end))
     }
@@ -55,10 +55,12 @@ fn divide(list: &FileList, share: Shard) -> Result<Vec<(PathBuf, Range<u64>)>, R
     for path in &paths {
         let name = path.display().to_string();
         store.kind(path).map_err(|error| ReadError::from(error).in_file(&name))?;
-        // An empty file has a place too, so that one worker looks at it.
+        // An empty file counts as one byte, so that exactly one worker opens it.
         total += store.regular_len(path).ok_or_else(|| cannot_be_shared(&name))?.max(1);
         edges.push(total);
     }
+    // An edge moves to the nearest boundary between files if that is within a sixteenth of a share. A worker that
+    // starts inside a file has to read through the part before its own.
     let edge = |index: usize| {
         let even = even_run(total, index, share.count).start;
         let near = edges.iter().copied().min_by_key(|edge| edge.abs_diff(even));
@@ -69,6 +71,7 @@ fn divide(list: &FileList, share: Shard) -> Result<Vec<(PathBuf, Range<u64>)>, R
         .into_iter()
         .zip(edges.windows(2))
         .filter(|(_, own)| start.max(own[0]) < end.min(own[1]));
+    // A file's last shard has no end, since its text may be longer than its stored bytes.
     let bounds = |own: &[u64]| {
         start.saturating_sub(own[0])..if end < own[1] { end - own[0] } else { WHOLE.end }
     };

@@ -1,4 +1,4 @@
-//! Decompresses an input, or refuses one that is plainly no text, by how it starts.
+//! Decompresses an input, or refuses one that is plainly not text, going by its first bytes.
 
 use std::io::{Cursor, Read};
 
@@ -8,7 +8,7 @@ use crate::source::rows::{ReadError, ReadErrorKind};
 
 const GZIP: &[u8] = b"\x1f\x8b";
 const ZSTD: &[u8] = b"\x28\xb5\x2f\xfd";
-/// After any byte from `P` to `_`, this starts a frame that holds no data, as `pzstd` writes.
+/// A byte from `P` to `_` followed by these starts a skippable Zstandard frame, with which `pzstd` begins a file.
 const ZSTD_SKIPPABLE: &[u8] = b"\x2a\x4d\x18";
 const LONGEST_MAGIC: u64 = 6;
 
@@ -26,7 +26,7 @@ const NOT_TEXT: [(&[u8], &str); 10] = [
     (b"\0\0\xfe\xff", "UTF-32 text; save it as UTF-8"),
 ];
 
-/// The bytes that an input stands for, and whether they were compressed.
+/// Returns a reader of the input's decompressed bytes, and whether the input was compressed.
 pub(crate) fn unpack<'r>(
     mut input: Box<dyn Read + 'r>,
 ) -> Result<(Box<dyn Read + 'r>, bool), ReadError> {
