@@ -2,7 +2,7 @@ use std::ops::ControlFlow;
 
 use super::{ReadError, ReadErrorKind};
 
-/// The errors that are kept.
+/// The number of bad rows whose errors are kept.
 const FIRST_FEW: usize = 10;
 
 /// The rows that [`skip_bad_rows`](super::Source::skip_bad_rows) left out.
@@ -13,13 +13,13 @@ pub struct BadRows {
 }
 
 impl BadRows {
-    /// How many there were.
+    /// The number of rows that were skipped.
     #[must_use]
     pub fn count(&self) -> u64 {
         self.count
     }
 
-    /// What was wrong with the first ten, in the order of the input.
+    /// The errors of the first ten skipped rows, in the order of the input.
     #[must_use]
     pub fn first(&self) -> &[ReadError] {
         &self.first
@@ -67,8 +67,8 @@ impl PartErrors {
         Self { skips, skipped: BadRows::default(), stop: None, saw_other_bytes: false }
     }
 
-    /// Records an error. Finding its place can be slow, so `locate` is
-    /// called only for one that is kept.
+    /// Records an error, and breaks unless it is a bad row that may be skipped. Finding an error's line can be slow, so
+    /// `locate` is called only for an error that is kept.
     #[cold]
     pub(crate) fn record(
         &mut self,
@@ -86,18 +86,18 @@ impl PartErrors {
         ControlFlow::Continue(())
     }
 
-    /// Ends the part with an error that no skipping passes.
+    /// Ends the part with an error, even if bad rows are being skipped.
     pub(crate) fn fail<T>(&mut self, error: ReadError) -> ControlFlow<(), T> {
         self.stop.get_or_insert(error);
         ControlFlow::Break(())
     }
 
-    /// The value, or the end of the part.
+    /// Continues with the value, or ends the part with the error.
     pub(crate) fn check<T>(&mut self, result: Result<T, ReadError>) -> ControlFlow<(), T> {
         result.map_or_else(|error| self.fail(error), ControlFlow::Continue)
     }
 
-    /// Whether to go on.
+    /// Breaks if an error has ended the part.
     pub(crate) fn flow(&self) -> ControlFlow<()> {
         if self.stop.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
@@ -110,7 +110,7 @@ impl PartErrors {
         self.all().for_each(|error| error.shift(lines));
     }
 
-    /// Gives a file to the errors that have none yet.
+    /// Adds the file's name to the errors that do not have one yet.
     pub(crate) fn name_file(&mut self, file: &str) {
         self.all()
             .filter(|error| error.file().is_none())

@@ -12,7 +12,7 @@ use crate::source::store::Prefetch;
     message = "only files can be cached, and not a reader or batches in memory"
 )]
 pub trait ByFile: Format {
-    /// The caller's own function, if the format has one.
+    /// The type of the caller's own function, as for `parse`, or `()` if the format has none.
     type Code;
 
     /// Lists the files, and opens none.
@@ -22,9 +22,9 @@ pub trait ByFile: Format {
 /// The threads that read one file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Spread {
-    /// The caller's.
+    /// Only the calling thread.
     OneThread,
-    /// Those of the current pool.
+    /// All the threads of the current pool.
     AllThreads,
 }
 
@@ -39,15 +39,16 @@ pub trait FileSet<F: Format>: Sync {
     /// Every option of the format that a result depends on.
     fn options(&self) -> String;
 
-    /// Gets ready to read those that are `missing`. Gives the files that count, and any error that follows them.
+    /// Prepares to read the files at the places in `missing`, which have no stored result. Returns the places of all
+    /// the files that are part of the answer, and any error that comes after them.
     fn prepare(&mut self, _missing: &[usize]) -> (Vec<usize>, Option<ReadError>) {
         ((0..self.list().paths.len()).collect(), None)
     }
 
-    /// The bytes that its reading adds to the progress.
+    /// The number of bytes that reading a file adds to the progress.
     fn size(&self, place: usize) -> Option<u64>;
 
-    /// Starts to fetch a file, if it is known yet what is needed of it.
+    /// Starts to fetch a file. `None` if it is not yet known which of its bytes are needed.
     fn prefetch(&self, place: usize) -> Option<Prefetch>;
 
     /// Reads one file as a read of the whole set would.
@@ -59,6 +60,7 @@ pub trait FileSet<F: Format>: Sync {
         run: &Run<'_>,
     ) -> (PartResult<T::State>, Self::Reliances);
 
-    /// Whether this set would give a file the same as an earlier one did. `feed` gets no rows.
+    /// Whether the set as it is now gives the same answers that a stored result relied on. `feed` is used only to learn
+    /// the row type, and gets no rows.
     fn bears_out(&self, reliances: &Self::Reliances, feed: BlockFeed<'_, F>) -> bool;
 }

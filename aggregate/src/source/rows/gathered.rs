@@ -11,15 +11,15 @@ pub(crate) struct Gathered<S, K> {
 
 /// The rows that are read before any is aggregated.
 pub(crate) struct RowBatch<S> {
-    /// Rows that own memory stay until new ones take their places, since an allocator hands back the block
-    /// that was just freed several times as fast as it frees hundreds.
+    /// Rows that own memory stay here after a flush, and are dropped one at a time as new rows overwrite them. An
+    /// allocator reuses the block that was just freed several times as fast as it frees hundreds together.
     rows: Vec<S>,
-    /// How many of them are new.
+    /// The number of leading `rows` that are new. Any after those are left over from the last flush.
     len: usize,
 }
 
 impl<S> RowBatch<S> {
-    /// Enough to pay for the start of a `push_slice`, and few enough to stay in the cache.
+    /// Enough rows to pay for the fixed cost of a `push_slice`, and few enough to stay in the CPU's cache.
     const LEN: usize = if mem::needs_drop::<S>() { 256 } else { 1024 };
 
     /// Adds a row, for which there must be room.
@@ -28,7 +28,8 @@ impl<S> RowBatch<S> {
         match self.rows.get_mut(self.len) {
             Some(spent) if mem::needs_drop::<S>() => *spent = row,
             _ => {
-                // With no call to grow the list, its length can stay in a register.
+                // The assertion lets the compiler drop the call that grows the list, so its length can stay in a
+                // register.
                 assert!(self.rows.len() < self.rows.capacity());
                 self.rows.push(row);
             }
@@ -65,20 +66,20 @@ impl<S> RowBatch<S> {
             added += 1;
         }
         self.len = self.rows.len() + added;
-        // SAFETY: so many more have just been written.
+        // SAFETY: the loop has just initialised the first `added` elements of the spare capacity.
         unsafe { self.rows.set_len(self.len) };
         result
     }
 }
 
 impl<S, K: RowSink<S>> Gathered<S, K> {
-    /// For at most `most` rows.
+    /// `most` is an upper bound on the number of rows, and limits the first allocation.
     pub(crate) fn new(sink: K, most: usize) -> Self {
         let rows = Vec::with_capacity(most.min(RowBatch::<S>::LEN));
         Self { rows: RowBatch { rows, len: 0 }, sink }
     }
 
-    /// Adds what `read` makes of each item, until `skip` refuses an error.
+    /// Adds the row that `read` makes of each item. An error goes to `skip`, which ends the loop by breaking.
     #[inline(always)]
     pub(crate) fn extend<I: Copy, E>(
         &mut self,
@@ -98,7 +99,7 @@ impl<S, K: RowSink<S>> Gathered<S, K> {
         }
     }
 
-    /// The rows so far, with room for `more`.
+    /// The current batch, with room for `more` rows. It is flushed first if they would not fit.
     #[inline(always)]
     pub(crate) fn with_room(&mut self, more: usize) -> &mut RowBatch<S> {
         if self.rows.len + more > RowBatch::<S>::LEN {
@@ -112,6 +113,7 @@ impl<S, K: RowSink<S>> Gathered<S, K> {
     #[inline(never)]
     fn flush(&mut self) {
         let RowBatch { rows, len } = &mut self.rows;
+        // Rows left over from the last flush must not reach the sink a second time.
         rows.truncate(mem::take(len));
         self.sink.take(rows);
         if !mem::needs_drop::<S>() {

@@ -18,7 +18,7 @@ pub fn reader<R: Read>(name: impl Into<String>, input: R) -> Reader<R> {
     Reader { name: name.into(), input }
 }
 
-/// An input, without its type.
+/// An input whose type has been erased.
 pub enum Stream<'r> {
     Files(Files),
     Reader(String, Box<dyn Read + 'r>),
@@ -30,7 +30,7 @@ pub enum Stream<'r> {
     note = "for several files write `source::files(paths)`, and for a `Read`, `source::reader(\"name\", input)`"
 )]
 pub trait SourceInput {
-    /// Forgets the type.
+    /// Erases the input's type.
     fn into_stream<'r>(self) -> Stream<'r>
     where
         Self: 'r;

@@ -1,10 +1,10 @@
 //! From a block to the owned rows of a [`RowsOf`](super::RowsOf): reading them, and then each `filter`
-//! and `map`. A step takes thousands of rows at once, so to call it through `dyn` costs nothing.
+//! and `map`. A step takes a whole batch of rows at once, so the cost of calling it through `dyn` is negligible.
 
 use super::Format;
 use crate::__support::{RowSink, Rows};
 
-/// Takes some rows. It may leave them in the list or take them out.
+/// A closure that receives a batch of rows. It may leave them in the list or take them out.
 pub(crate) type Take<'t, T> = &'t mut dyn FnMut(&mut Vec<T>);
 
 /// Gives the rows of a block.
@@ -36,13 +36,14 @@ impl<T> RowSink<T> for ToClosure<'_, T> {
     }
 }
 
-/// The rows of some steps that pass a test.
+/// Keeps the rows of the earlier steps that pass a test.
 pub(super) struct FilterStep<'a, F, T, G>(pub(super) BoxedSteps<'a, F, T>, pub(super) G);
 
 impl<F: Format, T, G: Fn(&T) -> bool + Send + Sync> Steps<F, T> for FilterStep<'_, F, T, G> {
     fn give(&self, block: F::Block<'_>, take: Take<'_, T>) {
         self.0.give(block, &mut |rows| {
-            // Those that own memory go back into the list, to be freed one by one as new rows take their places.
+            // Rejected rows that own memory go back into the list afterwards, so that they are freed one at a time as
+            // new rows overwrite them. `RowBatch` says why that is faster.
             let mut dropped: Vec<T> = Vec::new();
             if std::mem::needs_drop::<T>() {
                 dropped.extend(rows.extract_if(.., |row| !self.1(row)));
@@ -55,7 +56,7 @@ impl<F: Format, T, G: Fn(&T) -> bool + Send + Sync> Steps<F, T> for FilterStep<'
     }
 }
 
-/// What a function makes of the rows of some steps, where it makes anything.
+/// Maps the rows of the earlier steps, and drops those for which the function returns `None`.
 pub(super) struct FilterMap<'a, F, T, G>(pub(super) BoxedSteps<'a, F, T>, pub(super) G);
 
 impl<F: Format, T, U, G: Fn(T) -> Option<U> + Send + Sync> Steps<F, U> for FilterMap<'_, F, T, G> {

@@ -26,7 +26,7 @@ impl Progress {
         self.total_bytes
     }
 
-    /// The files so far that were not read, since `cached` had their results.
+    /// The number of files so far that were not read, because `cached` had their results.
     #[must_use]
     pub fn files_reused(self) -> u64 {
         self.files_reused
@@ -35,8 +35,8 @@ impl Progress {
 
 /// A caller's closure, which the threads call one at a time.
 ///
-/// No thread waits for it. One that finds it busy leaves its news to the thread that is calling it. For
-/// if the closure uses rayon, its own thread may take up more of our work from inside it.
+/// No thread waits for the closure. A thread that finds it busy queues its news for the thread that is calling it.
+/// Waiting could deadlock: if the closure uses rayon, its thread may take up more of our work from inside the call.
 pub(crate) struct Watcher<'a, T> {
     watch: Option<Mutex<Callback<'a, T>>>,
     waiting: Mutex<VecDeque<T>>,
@@ -57,11 +57,14 @@ impl<'a, T> Watcher<'a, T> {
         Self { watch: Some(Mutex::new(Box::new(watch))), ..Self::none() }
     }
 
-    /// The closure is given each piece of `news` in the order in which they are made.
+    /// Gives the closure what `news` returns. `news` runs under the queue's lock, so the closure sees the values in the
+    /// order in which they were made.
     pub(crate) fn tell(&self, news: impl FnOnce() -> T) {
         let Some(watch) = &self.watch else { return };
         lock(&self.waiting).extend(std::iter::once_with(news));
         let next = || lock(&self.waiting).pop_front();
+        // The queue is checked again after the closure's lock is released. Another thread may have added news and
+        // failed to get that lock just after the queue was drained.
         while !lock(&self.waiting).is_empty() {
             let Ok(mut watch) = watch.try_lock() else { return };
             std::iter::from_fn(next).for_each(&mut *watch);
@@ -123,7 +126,7 @@ impl Run<'_> {
     pub(crate) fn advance(&self, bytes: u64) {
         self.on_progress.tell(|| {
             let mut progress = lock(&self.progress);
-            // A part of a file may be read twice.
+            // A part of a file may be read twice, so the count is capped at the total.
             progress.bytes_read =
                 (progress.bytes_read + bytes).min(progress.total_bytes.unwrap_or(u64::MAX));
             *progress

@@ -19,9 +19,9 @@ use crate::source::rows::{Gathered, PartErrors, ReadError, ReadErrorKind};
 #[derive(Debug)]
 pub(crate) struct Binding {
     pub(crate) fields: Fields,
-    /// For each field.
+    /// What each field has asked of its cells.
     pub(crate) requested: Vec<Requested>,
-    /// For each field, whether it has its loose key, once a row has shown that.
+    /// For each field, whether it is given its `loose_key` in place of its `key`. Set once a row has shown that.
     is_loose: OnceCell<Vec<bool>>,
 }
 
@@ -30,7 +30,7 @@ pub(crate) trait Places {
     /// Adds the line or the row to an error.
     fn locate(&self, row: usize, error: ReadError) -> ReadError;
 
-    /// Whether a row that does not read is no row at all.
+    /// Whether a row that fails to read is really a comment, and so is skipped with no error.
     fn is_comment(&self, _row: usize) -> bool {
         false
     }
@@ -42,7 +42,7 @@ impl Binding {
         Self { fields, requested, is_loose: OnceCell::new() }
     }
 
-    /// Reads `rows`, from the `column` at each place of the input.
+    /// Reads `rows` and gives them to `sink`. `column` returns the input's column at a position.
     #[inline]
     pub(crate) fn give<'b, S: Deserialize<'b>, C: Column<'b>>(
         &'b self,
@@ -66,6 +66,8 @@ impl Binding {
         let _ = rows.clone().step_by(BATCH).try_for_each(|first| {
             let mut left = 0..BATCH.min(rows.end - first);
             slots.iter_mut().for_each(|slot| slot.load(first, left.len(), &mut scratch));
+            // The fast loop gives up by returning an error from a cell. That is safe only if the row type is sure to
+            // pass the error on, and does not swallow it. The general loop continues from the row where it gave up.
             if is_plain && self.fields.passes_errors_on {
                 left.start = S::read_whole(&slots, left.len(), gathered.with_room(left.len()));
             }
@@ -122,10 +124,10 @@ impl Binding {
     }
 }
 
-/// The compiler puts a method of the row type in the same unit of code as its `deserialize`, where
-/// that can be inlined. A free function would call it for every row.
+/// These loops are methods of the row type, because the compiler then puts them in the same codegen unit as its
+/// `deserialize`, which can be inlined there. A free function would make a call for every row.
 trait ReadBatch<'b>: Deserialize<'b> {
-    /// Says how many of the first `len` rows it has read.
+    /// Reads the first `len` rows by the fast path. Returns how many it read before it gave up.
     #[inline(never)]
     fn read_whole<C: Column<'b>>(
         slots: &[Slot<'b, C>],

@@ -1,4 +1,4 @@
-//! Between [`Ticks`] and the calendar.
+//! Converts between [`Ticks`] and calendar dates and times.
 
 use std::sync::LazyLock;
 
@@ -13,19 +13,20 @@ use crate::known_types::Temporal;
 pub(crate) const DAY: i64 = 86_400;
 pub(crate) const START_OF_1970: Date = date(1970, 1, 1);
 
-/// The seconds since 1970 of the years 1 to 9998, which every listed type holds at any offset.
+/// The years 1 to 9998, in seconds since 1970. Every date type in `natives!` can hold these at any offset.
 pub(crate) const COMMON_SECONDS: std::ops::Range<i64> = -719_162 * DAY..2_932_532 * DAY;
 
-/// The days since 1970 of the years 1900 to 2099. To look one up takes a fifth as long as to work it out.
+/// The years 1900 to 2099, in days since 1970. These dates are kept in a table, since looking one up takes a fifth as
+/// long as computing it.
 const LISTED_DAYS: std::ops::Range<i64> = -25_567..47_482;
 
-/// It wraps for an earlier time.
+/// The seconds since the first listed day. An earlier time wraps round to a number past the end of the table.
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn since_listed(seconds: i64) -> u64 {
     seconds.wrapping_sub(LISTED_DAYS.start * DAY) as u64
 }
 
-/// This shares its division with that of [`day_of`].
+/// This divides the same number as [`day_of`] does, so that the compiler makes one division for both.
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn second_of_day(seconds: i64) -> u32 {
     if since_listed(seconds).cast_signed() < 0 {
@@ -83,7 +84,8 @@ pub(super) fn chrono_datetime(at: Ticks) -> Option<NaiveDateTime> {
     Some(chrono_date(at.seconds)?.and_time(chrono_time(at)?))
 }
 
-/// A text in the commonest form of ISO 8601, as in `2024-02-13 10:00:00.25+01:00`, if such a type takes it.
+/// Parses the commonest form of ISO 8601, as in `2024-02-13 10:00:00.25+01:00`, for a type that `holds` this kind of
+/// value. `None` leaves the text to the slow path.
 #[inline]
 pub(crate) fn iso_ticks(text: &str, holds: Temporal) -> Option<Ticks> {
     if holds == Temporal::Time {
@@ -144,6 +146,7 @@ fn iso_clock(text: &[u8]) -> Option<(Ticks, &[u8])> {
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn pair(tens: u8, ones: u8, limit: i32) -> Option<i32> {
     let [tens, ones] = [tens, ones].map(|digit| i32::from(digit.wrapping_sub(b'0')));
+    // A byte that is not a digit becomes 10 or more. For `tens`, that fails the limit, which is at most 100.
     Some(tens * 10 + ones).filter(|&value| ones < 10 && value < limit)
 }
 

@@ -25,11 +25,11 @@ pub(crate) enum Request {
     Temporal(Temporal),
     /// An instant, for a type that reads none from text.
     SystemTime,
-    /// A duration. Text is the type's own to read.
+    /// A duration. If the cell is text, the type parses it itself.
     Duration,
     /// Whatever the column holds, for a type that takes any value.
     Any,
-    /// The rest get nothing ahead but their nulls.
+    /// For this and `OtherTemporal`, no values are read ahead, only which cells are null.
     OtherNumber,
     OtherTemporal,
 }
@@ -43,8 +43,8 @@ pub(crate) struct Requested {
 }
 
 impl Requested {
-    /// The first request for a type counts, so that a column keeps to one kind. Beside `flatten`, a field's
-    /// column is taken as any value until the field's key is found.
+    /// Notes a request. Only the first counts, so that a column keeps to one kind of value. `Any` is the exception: in
+    /// a struct with `flatten`, a field's column is read as `Any` until the field's key is found.
     #[inline(never)]
     pub(super) fn note(&self, request: Request) {
         self.first.set(self.first.get().filter(|&first| first != Request::Any).or(Some(request)));
@@ -68,13 +68,13 @@ impl Requested {
 
 /// One column of a block, in some format.
 pub(crate) trait Column<'b>: Copy {
-    /// The definition of what a cell is read as.
+    /// The deserializer of one cell, which is the definition of what the cell is read as.
     type Cell: Deserializer<'b, Error = RowError>;
-    /// What the columns share while they fill theirs.
+    /// Working memory that all the columns share while they fill their typed columns.
     type Scratch: Default;
 
-    /// Reads the batch that starts at `first_row`, as far as it can. Every row starts unread. Each value
-    /// must be what its cell would give.
+    /// Fills `typed` with as many values as it can of the batch that starts at `first_row`. Every row starts as unread.
+    /// Each value must equal what the row's `cell` would give.
     fn fill(
         self,
         requested: &Requested,
@@ -85,7 +85,7 @@ pub(crate) trait Column<'b>: Copy {
 
     fn cell(self, row: usize) -> Self::Cell;
 
-    /// Whether the cell is `None` to a `T`, which is an `Option`.
+    /// Whether the cell reads as `None` for `T`, which is an `Option`.
     fn is_missing<T>(self, row: usize) -> bool;
 
     /// Adds the column and the cell to an error.

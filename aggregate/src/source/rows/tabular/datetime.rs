@@ -16,7 +16,7 @@ pub(crate) enum Stamp {
     DateTime(DateTime, Option<SignedDuration>),
 }
 
-/// Replaces `text` by the stamp, or says why such a type does not hold it.
+/// Replaces `text` with the stamp in the type's notation, or says why the type cannot hold the stamp.
 pub(crate) fn write(
     stamp: Stamp,
     temporal: Temporal,
@@ -42,7 +42,7 @@ pub(crate) fn write(
         (Temporal::Time, _) => return Err("this has a date, and the field is a time of day"),
         (_, Stamp::Time(_)) => return Err("this is a time of day, with no date"),
         (Temporal::Local, Stamp::Date(day)) => write_local(day.into(), notation, text),
-        // The type would drop the offset.
+        // The type would drop the offset, so the time is converted to UTC first.
         (Temporal::Local, Stamp::DateTime(local, offset)) => {
             let in_utc = local.checked_sub(offset.unwrap_or_default());
             write_local(in_utc.map_err(|_| OUT_OF_RANGE)?, notation, text)
@@ -71,7 +71,7 @@ fn write_local(local: DateTime, notation: TextForm, text: &mut String) -> fmt::R
     write_time(local.time(), notation, text)
 }
 
-/// With its seconds if it has any. A type that has no room for those then refuses it.
+/// Writes an offset, with its seconds if it has any. A type that cannot hold those then refuses the text.
 fn write_offset(offset: SignedDuration, notation: TextForm, text: &mut String) -> fmt::Result {
     let (seconds, is_spaced) = (offset.as_secs().abs(), notation == TextForm::TimeCrate);
     text.extend(is_spaced.then_some(' '));
@@ -80,11 +80,11 @@ fn write_offset(offset: SignedDuration, notation: TextForm, text: &mut String) -
     if is_spaced || seconds % 60 != 0 { write!(text, ":{:02}", seconds % 60) } else { Ok(()) }
 }
 
-/// What a text in ISO 8601 holds. A space may stand for its `T`.
+/// Parses a date, a time or both in ISO 8601. A space may stand for the `T`.
 #[cfg(any(feature = "parquet", feature = "arrow-60"))]
 pub(crate) fn iso_stamp(text: &str) -> Option<Stamp> {
     let Ok(pieces) = jiff::fmt::temporal::Pieces::parse(text) else {
-        // `Time` would drop an offset.
+        // `Time` would silently drop an offset, so a time of day that has one is refused.
         return text.parse().ok().filter(|_| !text.contains(['+', '-'])).map(Stamp::Time);
     };
     let offset =

@@ -12,14 +12,14 @@ const MOST_NAMES: usize = 40;
 /// The columns of an input.
 #[derive(Clone, Copy)]
 pub(crate) struct Header<'a> {
-    /// As they are written, or `None` if columns are taken by position.
+    /// The names as they are written, or `None` if columns are taken by position.
     pub(crate) written: Option<&'a [String]>,
-    /// A name for each, no two the same.
+    /// A unique name for each column.
     pub(crate) names: &'a [String],
-    /// The keys of the folders that a file of text is in. Their columns come after its own, and only a
-    /// field with such a name reads one.
+    /// The keys of a text file's partition folders. Their columns come after the file's own, and are read only by a
+    /// field of the same name.
     pub(crate) folders: &'a [String],
-    /// Whether only the very name counts, and `deny_unknown_fields` does too.
+    /// Whether names must match exactly, and `deny_unknown_fields` is honoured.
     pub(crate) is_strict: bool,
 }
 
@@ -33,21 +33,21 @@ pub(crate) struct Fields {
     /// The names of all the input's columns.
     columns: Vec<String>,
     is_by_name: bool,
-    /// The header, if there is one and the row goes by position all the same.
+    /// The header, if the input has one but the row type takes its columns by position.
     #[cfg_attr(not(any(feature = "csv", feature = "parquet")), allow(dead_code))]
     pub(super) header_passed_over: Option<Vec<String>>,
-    /// For a column that is not there.
+    /// The advice that ends the error for a missing column.
     remedy: &'static str,
 }
 
 #[derive(Debug, Clone)]
 pub(super) struct BoundField {
-    /// Its name and its aliases. Empty if it goes by position.
+    /// The field's name and aliases. Empty if the field goes by position.
     names: Vec<String>,
     pub(super) column: Option<usize>,
-    /// The key under which a map is given it.
+    /// The key under which the value is given, when the row is deserialized as a map.
     pub(super) key: String,
-    /// Under `flatten`, another key that a field may have for it.
+    /// Under `flatten`, the key in `snake_case`, which a field may have as its name instead.
     pub(super) loose_key: Option<String>,
 }
 
@@ -56,7 +56,7 @@ impl BoundField {
         self.names.iter().any(|own| own == name)
     }
 
-    /// Takes the column of a folder, if it has found none in the file.
+    /// Binds the field to a folder's column, if the field has found no column in the file.
     fn take_folder(&mut self, header: Header<'_>) {
         let own = header.written.unwrap_or(header.names);
         let find = |fits: fn(&str, &str) -> bool| {
@@ -78,13 +78,13 @@ impl BoundField {
     }
 }
 
-/// A name as a field would spell it.
+/// A name as a field would spell it: in lower case, with `_` for each space, hyphen and dot.
 pub(super) fn loose(name: &str) -> String {
     loose_letters(name).collect()
 }
 
 fn loose_letters(name: &str) -> impl Iterator<Item = char> {
-    // A final sigma has the same capital as any other.
+    // `ς` and `σ` have the same capital, so they must match for letter case to be ignored.
     let plain = |letter: char| match letter {
         ' ' | '-' | '.' => '_',
         'ς' => 'σ',
@@ -97,7 +97,7 @@ pub(crate) fn is_loosely(a: &str, b: &str) -> bool {
     loose_letters(a).eq(loose_letters(b))
 }
 
-/// The column that a name stands for, as it would if it were a field's.
+/// Finds a column by name as a field would: by an exact match, or else by a loose one.
 #[cfg(feature = "parquet")]
 pub(crate) fn find_column(name: &str, columns: &[String]) -> Result<usize, ReadError> {
     let places = |is_match: fn(&str, &str) -> bool| {
@@ -130,7 +130,7 @@ fn quoted<T: AsRef<str>>(names: &[T]) -> Vec<String> {
 }
 
 impl Fields {
-    /// A struct takes columns by name where they have one, and anything else by position.
+    /// Binds the fields to columns. A struct goes by name if the input has a header, and anything else by position.
     pub(crate) fn new(row_type: &RowType, header: Header<'_>) -> Result<Self, ReadError> {
         let fields = Self::find(row_type, header)?;
         let is_required = |field: &BoundField| {
@@ -151,7 +151,7 @@ impl Fields {
         Ok(fields)
     }
 
-    /// As `new`, though some fields may find no column.
+    /// Like `new`, but it is not an error if a required field finds no column.
     pub(crate) fn find(row_type: &RowType, header: Header<'_>) -> Result<Self, ReadError> {
         let at = |index: usize| {
             let names: Vec<String> = row_type
@@ -185,7 +185,7 @@ impl Fields {
         };
         if let Some(names) = &row_type.columns {
             (fields.is_by_name, fields.remedy) = (true, "");
-            // Each looks on its own, since a column may be named twice.
+            // Each name is matched on its own, since `columns` may name one column twice.
             for (field, name) in fields.all.iter_mut().zip(names.iter()) {
                 let mut named = [BoundField { names: vec![name.clone()], ..field.clone() }];
                 Self::match_names(&mut named, header)?;
@@ -210,7 +210,8 @@ impl Fields {
         Ok(fields)
     }
 
-    /// Every field has its exact match before any has a looser one.
+    /// Matches fields to columns in passes, from the exact name to the loosest, so that a loose match never takes a
+    /// column that another field names exactly.
     fn match_names(fields: &mut [BoundField], header: Header<'_>) -> Result<(), ReadError> {
         let (names, written) = (header.names, header.written.unwrap_or(header.names));
         let loosely: &Vec<String> = &written.iter().map(|name| loose(name)).collect();
@@ -228,6 +229,8 @@ impl Fields {
         fields.iter_mut().for_each(|field| field.column = None);
         for is_match in &tests[..if header.is_strict { 2 } else { 3 }] {
             let taken: Vec<usize> = fields.iter().filter_map(|field| field.column).collect();
+            // A column claimed in this pass stays a candidate for the other fields. Two fields that fit it equally well
+            // are then an error, and their order does not decide.
             let mut claimed: Vec<(usize, &str)> = Vec::new();
             for field in fields.iter_mut().filter(|field| field.column.is_none()) {
                 let mut found =
@@ -263,7 +266,7 @@ impl Fields {
         self.all.iter().map(|field| field.column)
     }
 
-    /// The columns that some field reads, in their order.
+    /// The columns that some field reads, sorted and without repeats.
     pub(crate) fn columns_read(&self) -> Vec<usize> {
         let mut columns: Vec<usize> = self.columns().flatten().collect();
         columns.sort_unstable();
@@ -289,7 +292,7 @@ impl Fields {
         no_column(names, &self.columns, self.remedy)
     }
 
-    /// The error of a whole row.
+    /// Converts the error of a whole row. A field that serde found missing is reported as a missing column.
     #[cold]
     pub(super) fn explain(&self, error: RowError) -> ReadError {
         match *error.0 {
@@ -303,12 +306,13 @@ impl Fields {
     }
 }
 
-/// A name for each column, no two the same. An empty or repeated one gets its position added.
+/// A unique name for each column. An empty or repeated name gets the column's position added.
 pub(crate) fn column_names(header: &[String]) -> Vec<String> {
     let given: HashSet<&str> = header.iter().map(String::as_str).collect();
     let mut used: HashSet<String> = HashSet::new();
     let mut name = |(index, cell): (usize, &String)| {
         let mut name = if cell.is_empty() { format!("column_{}", index + 1) } else { cell.clone() };
+        // A generated name must also avoid the names that later columns have in the header.
         while used.contains(&name) || (name != *cell && given.contains(name.as_str())) {
             name = format!("{name}_{}", index + 1);
         }

@@ -1,8 +1,8 @@
 //! From named columns to serde rows, for CSV, Arrow and Parquet alike.
 //!
-//! `fields` finds the columns that a row type reads. A format then gives a
-//! [`Column`] for each, whose cells are the definition of what a value is read as. `binding` loops over
-//! the rows, `row` is one of them, `whole` is its fast path, and `slot` is one cell, which is as a rule taken from a `typed` column.
+//! `fields` finds the columns that a row type reads. A format then gives a [`Column`] for each, whose cells are the
+//! definition of what a value is read as. `binding` loops over the rows. `row` deserializes one row, and `whole` is the
+//! fast path for that. `slot` deserializes one cell, usually by taking it from a `typed` column.
 
 mod binding;
 pub(crate) mod calendar;
@@ -40,7 +40,7 @@ pub(crate) fn truth(text: &str) -> Option<bool> {
     }
 }
 
-/// The methods of a cell's `Deserializer<'b>` that are one expression of it and the visitor.
+/// Defines those methods of a cell's `Deserializer<'b>` whose body is one expression of the cell and the visitor.
 macro_rules! methods {
     ($($($method:ident($($type:ty),*))+ => |$cell:pat_param, $visitor:ident| $body:expr;)*) => {$($(
         fn $method<V: Visitor<'b>>(self, $(_: $type,)* $visitor: V) -> Result<V::Value, RowError> {

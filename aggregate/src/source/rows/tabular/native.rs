@@ -1,7 +1,7 @@
 //! The one list of types that go from a typed column into a row without serde.
 //!
-//! Serde would pass a date or a decimal as text, to be written and parsed for each cell, which takes many
-//! times as long as all the rest of a row. It would make a call for each `String`, and branch on each null.
+//! Serde would pass a date or a decimal as text, to be written and parsed for each cell, which takes many times as long
+//! as all the rest of a row. It would also make a call for each `String`, and branch on each null.
 
 use std::mem::ManuallyDrop;
 use std::time::{Duration, SystemTime};
@@ -26,7 +26,7 @@ pub(super) struct TypedCell<'a, 'b> {
 
 macro_rules! is_bare_or_optional {
     ($any:ty, $type:ty) => {
-        // The sizes rule out most types before any code is made for them.
+        // Comparing sizes in a `const` rules out most types before any code is generated for them.
         const {
             size_of::<$any>() == size_of::<$type>()
                 || size_of::<$any>() == size_of::<Option<$type>>()
@@ -35,7 +35,8 @@ macro_rules! is_bare_or_optional {
     };
 }
 
-/// Each line is a type with no lifetimes, what it asks for, and its value. `None` leaves a cell to the slow path.
+/// Each line gives some types with no lifetimes, the `Request` that they make, and their conversion from the column's
+/// value. A conversion that returns `None` leaves the cell to the slow path.
 macro_rules! natives {
     ($($(#[$gate:meta])* $($type:ty),+: $request:expr => |$value:ident: $lane:ty| $convert:expr;)*) => {
         impl<'b> TypedCell<'_, 'b> {
@@ -76,7 +77,7 @@ natives! {
         Some(rust_decimal::Decimal::from_parts(size as u32, (size >> 32) as u32, 0, decimal.digits < 0, scale))
     };
 
-    // A date of jiff's is that of a timestamp's own clock, while chrono's refuses a time of day.
+    // jiff's `Date` takes the local date of any timestamp, while chrono's refuses a time other than midnight.
     civil::Date: Request::Temporal(Date) => |at: Ticks| calendar::jiff_date(at.seconds + i64::from(at.offset));
     civil::Time: Request::Temporal(Time) => |at: Ticks| calendar::jiff_time(at);
     civil::DateTime: Request::Temporal(Local) => |at: Ticks| {
@@ -104,7 +105,8 @@ natives! {
     };
 }
 
-/// The answer is known when compiling. `Any` cannot give it, since serde's values need not be `'static`.
+/// Whether `T` and `N` are the same type, lifetimes aside. The compiler folds this to a constant. `Any` cannot be used,
+/// since serde's values need not be `'static`.
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn is<T, N>() -> bool {
     typeid::of::<T>() == typeid::of::<N>()
@@ -130,10 +132,11 @@ impl<'b> TypedCell<'_, 'b> {
         self.column.raw(self.row).filter(|_| self.presence() == Presence::Value)
     }
 
-    /// What stands in the row's place, and whether it is a value and not a null.
+    /// The raw value in the row's place, and whether it is a real value and not a null. `None` if the row must take the
+    /// slow path.
     ///
-    /// With `WHOLE`, every row of the batch must be readable. That test is the same for all of them, so the
-    /// compiler takes it out of their loop.
+    /// With `WHOLE`, every row of the batch must be readable. That test is the same for all the rows, so the compiler
+    /// hoists it out of their loop.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn read<L: Lane<'b>, const WHOLE: bool>(self, takes_null: bool) -> Option<(L, bool)> {
         let tested = if WHOLE { self.column.worst } else { self.presence() };
@@ -157,7 +160,7 @@ impl<'b> TypedCell<'_, 'b> {
             }
             return None;
         };
-        // What stands in a null's place is converted too, since a branch on nulls would often be guessed wrong.
+        // A null's placeholder is converted too, since a branch on nulls would often be mispredicted.
         let value = convert(raw)?;
         if is::<T, N>() { cast(value) } else { cast(is_value.then_some(value)) }
     }
@@ -177,10 +180,10 @@ impl<'b> TypedCell<'_, 'b> {
         } else if is::<T, Option<String>>() {
             cast(optional.map(str::to_owned))
         } else if is::<T, &str>() {
-            // SAFETY: `T` is a `&'a str`, which implements the trait only where `'b: 'a`.
+            // SAFETY: `T` is a `&'a str`, which implements `Deserialize<'b>` only where `'b: 'a`.
             Some(unsafe { std::mem::transmute_copy::<&'b str, T>(&text) })
         } else {
-            // SAFETY: `T` is an `Option<&'a str>`, of which the same holds.
+            // SAFETY: `T` is an `Option<&'a str>`, which also implements `Deserialize<'b>` only where `'b: 'a`.
             Some(unsafe { std::mem::transmute_copy::<Option<&'b str>, T>(&optional) })
         }
     }

@@ -1,4 +1,4 @@
-//! A row that goes by position must find each column in one place in all the files of a set.
+//! Checks that the files of a set have each column in the same position, when the row type goes by position.
 
 use std::collections::HashMap;
 use std::sync::{Mutex, PoisonError};
@@ -23,11 +23,11 @@ impl Fields {
     }
 }
 
-/// Where each name has been seen, once a file has been checked.
+/// The position at which each name was first seen. It is `None` until a file has been checked.
 #[derive(Default)]
 pub(crate) struct ColumnPositions(Mutex<Option<HashMap<String, usize>>>);
 
-/// Less those that are empty or come twice.
+/// The loose name and the position of each column, without the names that are empty or repeated.
 fn positions(header: &[String]) -> Vec<(String, usize)> {
     let mut counts: HashMap<String, usize> = HashMap::new();
     header.iter().for_each(|name| *counts.entry(loose(name)).or_default() += 1);
@@ -36,7 +36,8 @@ fn positions(header: &[String]) -> Vec<(String, usize)> {
 }
 
 impl ColumnPositions {
-    /// `first` gives the header of the set's first file, which this worker or thread may not read.
+    /// Refuses a header that has a column in another position than an earlier file had. `first` gives the header of the
+    /// set's first file, which this worker or thread might otherwise never open.
     pub(crate) fn check(
         &self,
         passed: Option<&PassedHeader>,
@@ -48,6 +49,7 @@ impl ColumnPositions {
             .get_or_insert_with(|| positions(&first().unwrap_or_default()).into_iter().collect());
         for (name, own) in positions(header) {
             let other = *seen.entry(name).or_insert(own);
+            // A column may move freely among the positions that the row does not read.
             if other != own && other.min(own) < *columns_taken {
                 let cause = format!(
                     "this is column {} here and column {} in another file, and the row goes by position; name its columns with `.columns(..)`, or use a struct",

@@ -1,18 +1,18 @@
 //! One field's values in a batch of rows, read ahead in a loop of their own.
 //!
-//! What is then left to do for a cell is so little that serde's layers inline into one loop over the
-//! rows. Whatever is not read here takes the slow path, through the format's own cell.
+//! So little is then left to do for each cell that serde's layers inline into one loop over the rows. Whatever is not
+//! read here takes the slow path, through the format's own cell.
 
-/// The values that are read at once.
+/// The number of rows in a batch. A `u8` indexes them, and so needs no bounds check.
 pub(crate) const BATCH: usize = 256;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[repr(u8)]
 pub(crate) enum Presence {
-    /// It is left to the slow path, which alone reports errors.
+    /// The cell is left to the slow path, which alone reports errors.
     Unread,
     Value,
-    /// It is `None` to any `Option`.
+    /// The cell is `None` for any `Option`.
     Null,
 }
 
@@ -36,7 +36,7 @@ pub(crate) struct Scaled {
 pub(crate) struct Ticks {
     pub(crate) seconds: i64,
     pub(crate) nanos: u32,
-    /// The seconds by which its own clock was ahead of UTC.
+    /// The offset from UTC with which the time was written, in seconds.
     pub(crate) offset: i32,
 }
 
@@ -44,7 +44,7 @@ pub(crate) struct Ticks {
 pub(crate) trait Lane<'b>: Copy + Default {
     fn stored<'c>(values: &'c Values<'b>) -> Option<&'c [Self; BATCH]>;
 
-    /// Makes room for this kind, unless that is there.
+    /// The storage for this kind of value. It replaces the storage of any other kind.
     fn storage<'c>(values: &'c mut Values<'b>) -> &'c mut LaneStorage<Self>;
 }
 
@@ -103,7 +103,7 @@ pub(crate) struct ReadEntries<T> {
 /// The values of a batch, all of one kind, and which rows have one.
 pub(crate) struct TypedColumn<'b> {
     pub(crate) mask: [Presence; BATCH],
-    /// The worst in the mask: an unread row, or else a null.
+    /// The worst presence in the mask: `Unread` if any row is unread, else `Null` if any is null, else `Value`.
     pub(super) worst: Presence,
     values: Values<'b>,
 }
@@ -115,13 +115,13 @@ impl Default for TypedColumn<'_> {
 }
 
 impl<'b> TypedColumn<'b> {
-    /// Whatever stands in a row's place, which means something only if the mask says so.
+    /// Whatever is stored in a row's place. It is meaningful only if the mask says `Value`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn raw<T: Lane<'b>>(&self, row: u8) -> Option<T> {
         Some(T::stored(&self.values)?[usize::from(row)])
     }
 
-    /// Ends the filling of so many rows.
+    /// Computes `worst` for the first `len` rows, once they have been filled.
     pub(super) fn seal(&mut self, len: usize) {
         let has = |wanted: Presence| {
             self.mask[..len].iter().fold(false, |has, &own| has | (own == wanted))
@@ -168,7 +168,8 @@ impl<T> Lanes<'_, T> {
     }
 }
 
-/// The nearest `f32` of a number whose nearest `f64` this is, unless rounding twice could miss that.
+/// Rounds to `f32` a number that has already been rounded to the `f64` `nearest`. `None` if that lies halfway between
+/// two `f32`s, where rounding twice could give the wrong one.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn rounded_again(nearest: f64) -> Option<f32> {
     const DROPPED_BITS: u32 = f64::MANTISSA_DIGITS - f32::MANTISSA_DIGITS;

@@ -1,7 +1,7 @@
 //! One row of a batch whose columns have all been read ahead.
 //!
-//! A field of a native type has no slow path here, which leaves a loop with no calls and hardly a test.
-//! On anything unusual it gives up, and `row` reads the same row again.
+//! A field of a native type has no slow path here, which leaves a loop with no calls and hardly any tests. On anything
+//! unusual the loop gives up, and `row` reads the same row again.
 
 use std::fmt;
 use std::marker::PhantomData;
@@ -12,8 +12,8 @@ use super::column::Column;
 use super::native::is_native;
 use super::slot::{Slot, SlotCell};
 
-/// It has no size. An error with any would share its bytes with a field, and the compiler would then
-/// put that field together in memory, which stalls for several nanoseconds a row.
+/// The error of the fast path, which must have no size. An error that had one would share its bytes with a field of the
+/// row. The compiler would then assemble that field in memory, which stalls for several nanoseconds a row.
 #[derive(Debug)]
 pub(super) struct GaveUp;
 
@@ -32,11 +32,11 @@ impl de::Error for GaveUp {
     }
 }
 
-/// For a type that takes a list, and has a column for each field.
+/// The deserializer of one row. The row type must take its fields as a list, and have a column for each.
 pub(super) struct WholeRow<'a, 'b, C> {
-    /// Those of the fields that are still to come.
+    /// The slots of the fields that are still to be read.
     pub(super) slots: &'a [Slot<'b, C>],
-    /// Its place in the batch.
+    /// The row's index in the batch.
     pub(super) index: u8,
 }
 
