@@ -9,13 +9,13 @@ use super::block::{ArrayBinding, ArrowBlock, ArrowFeed, Numbering};
 use super::segments::{self, SegmentStarts, Segments, bytes_of};
 use crate::source::rows::{Cursor, Format, PartErrors, PartResult, Run, SerdeFormat, Source, Task};
 
-/// The rows between two looks at whether the run goes on.
+/// The most rows in one block. Whether the run should go on is checked between blocks.
 const BLOCK_LEN: u64 = 1 << 16;
 
 /// Reads rows from batches of `arrow-array` 60. A `&str` borrows from them.
 ///
-/// Each batch is read by its own schema. An error counts rows from the start of the first. For
-/// batches that come one by one, use [`push_to`](Source::push_to).
+/// Each batch is read by its own schema. The row number in an error counts from the start of the first batch. For
+/// batches that arrive one by one, use [`push_to`](Source::push_to).
 ///
 /// ```
 /// use std::sync::Arc;
@@ -57,7 +57,7 @@ impl<'a> BatchList<'a> {
 }
 
 impl Segments for BatchList<'_> {
-    /// It serves for as long as the schema stays the same.
+    /// The binding for the last batch's schema, which is reused for as long as the schema stays the same.
     type Reader = Option<(SchemaRef, ArrayBinding)>;
 
     fn edges(&self) -> &SegmentStarts {

@@ -42,15 +42,15 @@ opaque_debug!([] ArrowBlock<'_>);
 /// How the row type reads the columns of one input.
 pub(super) struct ArrayBinding {
     pub(super) binding: Binding,
-    /// In their order.
+    /// The positions of the columns that some field reads, sorted.
     pub(super) columns_read: Vec<usize>,
     copies_cells: bool,
-    /// Those of the last block.
+    /// The dictionaries of the last block. They keep their id if the next block has the same ones.
     dictionaries: Option<Rc<Dictionaries>>,
 }
 
 impl ArrayBinding {
-    /// It feeds a block with no rows, to learn the row type.
+    /// Binds the row type to the columns named `written`. It feeds a block with no rows, to learn that type.
     pub(super) fn new(
         written: &[String],
         run: &Run<'_>,
@@ -75,7 +75,7 @@ impl ArrayBinding {
         })
     }
 
-    /// How many of the first of `rows` to feed at once.
+    /// How many rows from the start of `rows` to feed as one block.
     pub(super) fn block_len<'a>(
         &self,
         columns: impl Iterator<Item = &'a ArrayRef> + Clone,
@@ -94,7 +94,8 @@ impl ArrayBinding {
         feed: ArrowFeed<'_>,
     ) -> ControlFlow<()> {
         let dictionaries = columns.iter().filter_map(|(_, array)| array.as_any_dictionary_opt());
-        // The bytes of an array of texts are in its last buffer.
+        // A string array keeps its bytes in its last buffer. Maps are told of that memory, so that they can recognise a
+        // dictionary's text by its address.
         let texts = dictionaries
             .map(|dictionary| dictionary.values().to_data())
             .filter_map(|texts| Some((texts.buffers().last()?.clone(), texts.len())));
@@ -110,7 +111,7 @@ impl ArrayBinding {
 /// Where the rows of some arrays are in their input.
 pub(super) struct Numbering {
     pub(super) rows_before: u64,
-    /// The rows from there on that are in the arrays, unless all are.
+    /// Which of the input's rows after `rows_before` are in the arrays. `None` if all of them are.
     pub(super) kept: Option<BooleanBuffer>,
 }
 
@@ -158,6 +159,7 @@ impl<'b, S: Deserialize<'b>> Rows<'b, S> for ArrowBlock<'b> {
             ArrowRequest::Read { reader, columns, rows, numbering, errors } => {
                 let nodes: Vec<Node<'b>> =
                     columns.iter().map(|(field, array)| Node::new(field, array)).collect();
+                // `columns` holds only the columns that are read, so a position in the input is looked up among those.
                 let node = |place: usize| {
                     &nodes[reader.columns_read.partition_point(|&read| read < place)]
                 };

@@ -1,4 +1,4 @@
-//! How many rows make a block, where each row copies its cells.
+//! Chooses how many rows make a block, for a row type that copies its cells.
 //!
 //! A dictionary or a view holds a long text once, however many rows have it. So the size of an array says
 //! little of the memory that its rows will take.
@@ -10,10 +10,10 @@ use arrow_array::{Array, ArrayRef, downcast_dictionary_array};
 use arrow_buffer::ArrowNativeType;
 use arrow_schema::DataType;
 
-/// The rows of one block copy about so many bytes at most, unless it is a single row.
+/// The rows of one block copy at most about this many bytes, unless the block is a single row.
 const BLOCK_BYTES: usize = 4 << 20;
 
-/// How many of the first of `rows` make a block.
+/// How many rows from the start of `rows` make one block.
 pub(super) fn rows_in_block<'a>(
     columns: impl Iterator<Item = &'a ArrayRef> + Clone,
     rows: Range<usize>,
@@ -25,6 +25,7 @@ pub(super) fn rows_in_block<'a>(
         if bytes <= BLOCK_BYTES || len <= 1 {
             return len;
         }
+        // The rows may differ in size, so the shorter block is measured again.
         len = (len / bytes.div_ceil(BLOCK_BYTES)).max(1);
     }
 }
@@ -34,7 +35,7 @@ fn copied(array: &dyn Array, rows: Range<usize>) -> usize {
     fn span<O: ArrowNativeType>(offsets: &[O], rows: &Range<usize>) -> Range<usize> {
         offsets[rows.start].as_usize()..offsets[rows.end].as_usize()
     }
-    // A view starts with the length of its text.
+    // The low 32 bits of a view are the length of its text.
     let viewed =
         |views: &[u128]| views[rows.clone()].iter().map(|&view| view as u32 as usize).sum();
     match array.data_type() {
@@ -65,7 +66,7 @@ fn copied(array: &dyn Array, rows: Range<usize>) -> usize {
         }
         DataType::Dictionary(..) => downcast_dictionary_array!(
             array => {
-                // A null may have any key.
+                // The key of a null is arbitrary, and may be out of range.
                 let (entries, keys) = (array.values(), array.keys().values()[rows].iter().map(|key| key.as_usize()));
                 let count = entries.len();
                 let keys = keys.filter(|&key| key < count);

@@ -17,7 +17,7 @@ use crate::source::rows::typed::{
 };
 use crate::source::rows::{Request, Requested, truth};
 
-/// Up to here every power of ten is a float.
+/// The greatest power of ten that an `f64` holds exactly.
 const EXACT_SCALE: i8 = 22;
 
 /// The rows of an array that make one batch.
@@ -42,12 +42,14 @@ pub(super) fn read<'b>(
         DataType::Dictionary(_, entries) => entries,
         plain => plain,
     };
-    // Bytes with no mark are text only to a field that wants text.
+    // Bytes that are not marked as text are read as text only for a field that asks for text.
     match request {
         _ if kind.is_string() => batch.read_texts(request, requested, typed),
         Request::Text if *kind == DataType::BinaryView => batch.texts(typed.lanes(), Some),
         _ => batch.read_plain(request, typed),
     }
+    // The loops above ignore the array's nulls, and convert whatever lies in their places. The nulls are marked last,
+    // so that they override that.
     if let Some(nulls) = array.nulls().filter(|nulls| nulls.null_count() > 0) {
         batch.with_bits(nulls.inner(), &mut typed.mask, |presence, is_valid| {
             *presence = if is_valid { *presence } else { Presence::Null };
@@ -74,7 +76,7 @@ impl<'b> ArrayBatch<'_, 'b> {
             (Request::Any, DataType::Float32) => self.read_plain(Request::Single, typed),
             (Request::Any, DataType::Float64) => self.read_plain(Request::Double, typed),
             (Request::Any, kind) if kind.is_integer() => self.read_plain(Request::Integer, typed),
-            // A float gives back any fifteen digits.
+            // An `f64` preserves any decimal of up to fifteen digits. A longer one is left to the slow path.
             (Request::Any, _) => self.decimals(typed, |digits, _, divisor| {
                 (digits.unsigned_abs() < 10_u64.pow(15)).then(|| digits as f64 / divisor)
             }),
@@ -144,7 +146,7 @@ impl<'b> ArrayBatch<'_, 'b> {
         apply: impl Fn(&mut T, bool),
     ) {
         let words = bits.inner().bit_chunks(bits.offset() + self.first, self.len);
-        // Each bit becomes a byte first, which leaves a loop that vector code can do.
+        // Each bit is first spread into a byte of its own, so that the last loop can be vectorised.
         let mut spread = [[0_u8; 8]; BATCH / 8];
         for (of_word, word) in spread.as_chunks_mut::<8>().0.iter_mut().zip(words.iter_padded()) {
             *of_word = word.to_le_bytes().map(|byte| {
@@ -166,7 +168,8 @@ impl<'b> ArrayBatch<'_, 'b> {
         );
     }
 
-    /// `read` gets the digits, the scale, and ten to the power of that.
+    /// Fills the column from an array of decimals. `read` gets the digits, the scale, and ten to the power of the
+    /// scale.
     fn decimals<L: Lane<'b>>(
         self,
         typed: &mut TypedColumn<'b>,
@@ -218,7 +221,7 @@ impl<'b> ArrayBatch<'_, 'b> {
             DataType::Duration(unit) if request == Request::Duration => {
                 self.counted(*unit, i64::MIN..i64::MAX, typed)
             }
-            // The rarer types are read by their definition.
+            // The rarer types have no loop of their own, and go through `Node::get`.
             DataType::Date64 | DataType::Time32(_) | DataType::FixedSizeBinary(12) => {
                 let rows = self.first..self.first + self.len;
                 fill_lanes(typed.lanes().slices(), rows, |row| {
@@ -244,11 +247,12 @@ impl<'b> ArrayBatch<'_, 'b> {
         }
     }
 
-    /// Any of the types that count a unit of time in 64 bits. Those whose seconds are in `range` are read.
+    /// Fills the column from any type that counts a unit of time in 64 bits. A value whose seconds are outside `range`
+    /// is left unread.
     fn counted(self, unit: TimeUnit, range: std::ops::Range<i64>, typed: &mut TypedColumn<'b>) {
         #[inline(always)]
         fn ticks<const IN_SECOND: i64>(count: i64, range: &std::ops::Range<i64>) -> Option<Ticks> {
-            // To divide without a sign takes half as long, and times before 1970 are rare.
+            // An unsigned division takes half as long as a signed one, and times before 1970 are rare.
             let seconds = match u64::try_from(count) {
                 Ok(count) => (count / IN_SECOND as u64) as i64,
                 Err(_) => {
@@ -278,7 +282,8 @@ impl<'b> ArrayBatch<'_, 'b> {
         }
     }
 
-    /// What `read` makes of each text, of a plain array or of a dictionary's keys. A null may have any key.
+    /// Fills the column with what `read` makes of each text, in a plain array or a dictionary. The key of a null is
+    /// arbitrary, and may be out of range.
     fn texts<L: Lane<'b>>(self, mut lanes: Lanes<'_, L>, read: impl Fn(&'b str) -> Option<L>) {
         let (array, rows) = (self.array, self.first..self.first + self.len);
         let Some(entries) = array.as_any_dictionary_opt().map(|dictionary| &**dictionary.values())
@@ -295,6 +300,7 @@ impl<'b> ArrayBatch<'_, 'b> {
             }
         };
         let keys = keys.iter().map(|&key| key as u32 as usize);
+        // Reading every entry in advance pays only if the dictionary is much smaller than the array.
         if entries.len() > array.len() / 4 || entries.is_empty() {
             return texts_at(entries, keys, lanes.slices(), &read);
         }
@@ -302,6 +308,7 @@ impl<'b> ArrayBatch<'_, 'b> {
             let (mut values, mut mask) =
                 (vec![L::default(); entries.len()], vec![Presence::Unread; entries.len()]);
             texts_at(entries, 0..entries.len(), (&mut values, &mut mask), &read);
+            // An empty mask means that every entry has a value, and makes the second `look_up` below do nothing.
             mask.truncate(if mask.contains(&Presence::Unread) { usize::MAX } else { 0 });
             ReadEntries { values, mask }
         });
@@ -311,7 +318,7 @@ impl<'b> ArrayBatch<'_, 'b> {
     }
 }
 
-/// Keys of any type. One that does not fit is past every entry.
+/// Converts dictionary keys of any type to `i32`. A key that does not fit becomes -1, which is out of range.
 fn narrow_keys(array: &dyn Array, first: usize, narrow: &mut [i32; BATCH]) {
     downcast_dictionary_array!(
         array => {
@@ -325,12 +332,13 @@ fn narrow_keys(array: &dyn Array, first: usize, narrow: &mut [i32; BATCH]) {
 #[inline(never)]
 fn look_up<T: Copy>(keys: impl Iterator<Item = usize>, entries: &[T], slots: &mut [T; BATCH]) {
     if let Some(last) = entries.len().checked_sub(1) {
+        // Only a null can have a key that is out of range, so it does not matter which entry it is clamped to.
         slots.iter_mut().zip(keys).for_each(|(slot, key)| *slot = entries[key.min(last)]);
     }
 }
 
-/// The float of an integer, unless that is large. Vectors have no instruction for this, so the integer
-/// is added to the bits of a float whose last bit is worth 1.
+/// Converts an integer to a float, or returns `None` if its size is 2^51 or more. AVX2 has no instruction for this, so
+/// the integer is added to the bits of a float whose last bit is worth 1.
 #[inline(always)]
 fn exact(integer: impl TryInto<i64>) -> Option<f64> {
     const REACH: i64 = 1 << 51;
@@ -340,7 +348,7 @@ fn exact(integer: impl TryInto<i64>) -> Option<f64> {
     (-REACH..REACH).contains(&integer).then_some(float)
 }
 
-/// A place may lie outside the array, or at a null.
+/// Reads the texts at `places`. A place that is outside the array, or holds a null, is left unread.
 #[inline(never)]
 fn texts_at<'b, L: Default>(
     array: &'b dyn Array,

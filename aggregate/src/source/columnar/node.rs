@@ -1,4 +1,4 @@
-//! An array of any type, as the few kinds of value that serde is given.
+//! Presents an array of any type as the few kinds of value that serde is given.
 
 use std::cell::{OnceCell, RefCell};
 use std::ops::Range;
@@ -21,10 +21,12 @@ pub(super) const FOLDER: &str = "aggregate:folder";
 /// Marks sixteen bytes as a UUID, as Arrow's extension type of this name does too.
 pub(super) const UUID: &str = "arrow.uuid";
 
-/// Marks dates that Spark wrote in the Julian calendar before 1582, and timestamps by its old rules for
-/// time zones. Those agree with ours from so many days after 1970 on, which is 1900.
+/// Marks a column in Spark's legacy calendar: its dates before 1582 are Julian, and its timestamps follow Spark's old
+/// rules for time zones.
 pub(super) const LEGACY_CALENDAR: &str = "aggregate:legacy-calendar";
+/// The start of 1900, in days since 1970. Legacy timestamps agree with ours from then on.
 pub(super) const LEGACY_DAYS: i64 = -25_567;
+/// 15 October 1582, the first Gregorian day, in days since 1970. Legacy dates agree with ours from then on.
 const GREGORIAN_DAYS: i64 = -141_427;
 
 const JULIAN_DAY_OF_1970: i64 = 2_440_588;
@@ -33,7 +35,7 @@ const JULIAN_DAY_OF_1970: i64 = 2_440_588;
 pub(super) enum Zone {
     Utc,
     Local,
-    /// Some writers of INT96 mean the one, and some the other.
+    /// For INT96, by which some writers mean UTC and others local time.
     Unsaid,
 }
 
@@ -43,7 +45,7 @@ pub(super) enum Scalar<'b> {
     Integer(i128),
     Single(f32),
     Double(f64),
-    /// Its digits, and how many of them are after the point.
+    /// The decimal's digits, and how many of them are after the point.
     Decimal(i256, i8),
     Text(&'b str),
     Bytes(&'b [u8]),
@@ -53,11 +55,12 @@ pub(super) enum Scalar<'b> {
     /// The time since midnight.
     Time(SignedDuration),
     Duration(SignedDuration),
-    /// These are places in the children: the items, or the keys and the values.
+    /// A range of indexes in the child nodes: of the items for a list, and of the keys and values for a map.
     List(Range<usize>),
     Map(Range<usize>),
+    /// An index in a dictionary's values.
     Entry(usize),
-    /// The same place in each child.
+    /// The members are at the same index in each child node.
     Struct,
     Uuid(&'b [u8]),
     /// A date or a time that is too old to be read from Spark's legacy calendar.
@@ -75,7 +78,7 @@ pub(super) struct Node<'b> {
     /// Holds a value that has been written as text.
     pub(super) buffer: RefCell<String>,
     pub(super) has_legacy_calendar: bool,
-    /// Of a type that counts a unit of time in 64 bits, its values.
+    /// The array's raw values, if its type counts a unit of time in 64 bits.
     pub(super) counts: OnceCell<ScalarBuffer<i64>>,
     nulls: Option<&'b NullBuffer>,
     read: Read<'b>,
@@ -121,7 +124,7 @@ impl<'b> Node<'b> {
             .collect()
     }
 
-    /// The value at a place, looked up if this is a dictionary.
+    /// The value at `index`, with the node and the index that hold it. For a dictionary, those are of its entry.
     #[inline]
     pub(super) fn get(&self, index: usize) -> (&Self, usize, Scalar<'b>) {
         if self.nulls.is_some_and(|nulls| nulls.is_null(index)) {

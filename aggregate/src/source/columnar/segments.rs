@@ -9,7 +9,7 @@ use crate::source::rows::{
     self, BlockFeed, Cursor, Format, PartErrors, PartResult, ReadError, Run, Task,
 };
 
-/// Fewer rows than this are not worth a thread, nor worth starting inside a segment.
+/// Fewer rows than this are not worth a thread of their own, nor the cost of starting inside a segment.
 const FEWEST_ROWS: u64 = 16_384;
 
 /// An input that can be read from any row.
@@ -19,7 +19,7 @@ pub(super) trait Segments: Sync {
 
     fn edges(&self) -> &SegmentStarts;
 
-    /// For a thread that reads no segment from `end` on.
+    /// Makes the reader for a thread whose segments all come before `end`.
     fn reader(&self, end: usize) -> Self::Reader;
 
     /// Whether two threads may share a segment.
@@ -27,8 +27,8 @@ pub(super) trait Segments: Sync {
         true
     }
 
-    /// Feeds the first block of some `rows` of a segment, and takes them off. A segment with no rows is
-    /// read once too, so that its columns are checked.
+    /// Feeds one block from the start of `rows` of a segment, and advances `rows` past it. A segment with no rows is
+    /// also read once, so that its columns are checked.
     fn read(
         &self,
         reader: &mut Self::Reader,
@@ -48,7 +48,8 @@ pub(super) trait Segments: Sync {
     }
 }
 
-/// Where each segment starts, and then where the last ends. It is cheapest to start there.
+/// The first row of each segment, followed by the total number of rows. These are the cheapest rows at which to start
+/// reading.
 pub(super) struct SegmentStarts(Vec<u64>);
 
 impl SegmentStarts {
@@ -65,7 +66,8 @@ impl SegmentStarts {
         self.0[segment]
     }
 
-    /// One of `count` parts of `rows`. The last keeps the end that it is given, even `u64::MAX`.
+    /// Divides `rows` into `count` parts, and returns the part at `index`. The last part keeps the end of `rows`, even
+    /// if that is `u64::MAX`, by which a cursor knows that it is the last.
     fn part(
         &self,
         rows: &Range<u64>,
@@ -84,6 +86,8 @@ impl SegmentStarts {
                 .iter()
                 .take(2)
                 .min_by_key(|edge| edge.abs_diff(even));
+            // An edge moves to the nearest start of a segment if that unbalances the parts only a little, or if
+            // segments cannot be divided.
             let slack = (len / count as u64 / 32).max(FEWEST_ROWS.min(len / count as u64 / 2));
             near.copied()
                 .filter(|edge| !is_divisible || edge.abs_diff(even) < slack)
@@ -103,8 +107,8 @@ impl SegmentStarts {
         self.0.last().map_or(0, |&end| end.min(rows.end).saturating_sub(rows.start))
     }
 
-    /// Each segment from the `first` on that has some of `rows`, and those, counted from its start. What
-    /// has no rows lies in just one range too.
+    /// Each segment from `first` on that overlaps `rows`, with the overlap counted from the segment's start. An empty
+    /// segment belongs to the one range that contains its position.
     fn among(&self, first: usize, rows: Range<u64>) -> impl Iterator<Item = (usize, Range<u64>)> {
         self.0.windows(2).enumerate().skip(first).filter_map(move |(segment, own)| {
             let (start, end) = (own[0].max(rows.start), own[1].min(rows.end));
@@ -152,7 +156,9 @@ where
         let current = self.left.take().map(|left| (self.segment, left));
         let next = || self.input.edges().among(self.segment, self.rows.clone()).next();
         let Some((segment, mut left)) = current.or_else(next) else {
-            // Other workers may see a file that this one cannot, and would then divide the rows otherwise.
+            // The input's final error is reported by the last range, to keep the order of the input. But every worker
+            // reports it, since the others may be able to read the file that failed here, and would then divide the
+            // rows differently.
             errors.stop =
                 self.input.ending().filter(|_| self.rows.end == u64::MAX || run.share.count > 1);
             return ControlFlow::Break(());
@@ -171,7 +177,7 @@ pub(super) fn size(input: &impl Segments, rows: Range<u64>) -> u64 {
     input.edges().among(0, rows).map(|(segment, own)| input.size(segment, &own)).sum()
 }
 
-/// The rows that this run is to read. It tells the run their size.
+/// The rows that this worker is to read. It also tells the run their size, for the progress.
 fn share(input: &impl Segments, run: &Run<'_>) -> Range<u64> {
     let rows =
         input.edges().part(&(0..u64::MAX), run.share.index, run.share.count, input.is_divisible());

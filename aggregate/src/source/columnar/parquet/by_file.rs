@@ -17,7 +17,7 @@ use crate::source::store::Prefetch;
 
 pub(super) struct ParquetFiles {
     set: Arc<ParquetSet>,
-    /// Those of each file, once its footer has been read.
+    /// The row groups of each file, once its footer has been read.
     groups: Vec<OnceLock<RowGroupList>>,
 }
 
@@ -52,7 +52,8 @@ impl<F: for<'b> Format<Block<'b> = ArrowBlock<'b>>> FileSet<F> for ParquetFiles 
                 .overlapped(|| missing.par_iter().for_each(|&place| _ = self.groups(place)));
             return ((0..self.groups.len()).collect(), None);
         }
-        // Whether a filter is an error, and which files it rules out, takes all the footers to tell.
+        // With filters, every footer is needed, even of a file with a stored result. Only all of them together show
+        // whether a filter is an error, and which files it rules out.
         let mut places: Vec<usize> = Vec::new();
         for listed in self.set.list_all() {
             let listed = match listed {

@@ -19,11 +19,11 @@ pub(super) struct ParquetFile {
     /// Where the metadata starts.
     pub(super) footer_start: u64,
     pub(super) version: Version,
-    /// Where each row group starts, and then where the last ends.
+    /// The first row of each row group, followed by the total number of rows.
     pub(super) edges: Vec<u64>,
 }
 
-/// Differs if a file has been replaced or changed.
+/// Identifies a file's contents: it differs if the file has been replaced or changed.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Version {
     pub(super) file: FileVersion,
@@ -52,6 +52,8 @@ fn read_footer(storage: &Storage) -> Result<(ParquetMetaData, u64), ReadError> {
             .try_parse(storage)
             .and_then(|()| Ok((reader.finish()?, start(reader.metadata_size()))))
     };
+    // The crate's error does not say whether the file is encrypted, and the crate refuses a footer with metadata that
+    // is not text. So after a failure the raw footer is inspected, and mended if it can be.
     guarded(parse).or_else(|error| match raw_footer(storage) {
         Some((_, [b'P', b'A', b'R', b'E'])) => Err(encrypted()),
         Some((bytes, _)) if footer::names_encryption(&bytes) => Err(encrypted()),
@@ -69,14 +71,15 @@ fn read_footer(storage: &Storage) -> Result<(ParquetMetaData, u64), ReadError> {
 impl ParquetFile {
     pub(super) fn open(store: &dyn Store, path: &Path) -> Result<Self, ReadError> {
         let irregular = || damaged("it is not a regular file, and the format is read from its end");
-        // To open a pipe would wait for its writer.
+        // The kind is checked first, since opening a pipe would block until it has a writer.
         (store.kind(path)? == EntryKind::File).then_some(()).ok_or_else(irregular)?;
         let file = store.open(path)?.shared().ok_or_else(irregular)?;
+        // A failed read is reported as itself, and not as the damage that the crate takes it for.
         let (metadata, footer_start) = read_footer(&Storage::new(&file))
             .map_err(|error| file.contents.failure().unwrap_or(error))?;
         let (mut edges, mut rows) = (vec![0_u64], 0_u64);
         for group in metadata.row_groups() {
-            // Each row has a value, or a null, in each column.
+            // Each row has at least one value or null in each column, so a greater count of rows is damage.
             let is_borne_out =
                 group.columns().iter().all(|column| group.num_rows() <= column.num_values());
             let end = u64::try_from(group.num_rows()).ok().and_then(|own| rows.checked_add(own));
@@ -99,7 +102,7 @@ impl ParquetFile {
         columns.iter().map(|column| column.name().to_owned()).collect()
     }
 
-    /// `columns` are in their order.
+    /// Prepares to decode `columns`, which must be sorted. An error names the column at fault.
     pub(super) fn project(&self, columns: &[usize]) -> Result<Projection, ReadError> {
         self.try_project(columns).map_err(|error| {
             self.blame(error, columns, |column| self.try_project(&[column]).is_err())
@@ -137,7 +140,7 @@ impl ParquetFile {
         )
     }
 
-    /// Adds the column to an error of decoding, which the crate does not say, by decoding each alone.
+    /// Adds the column to a decoding error. The crate does not say which column failed, so each is decoded alone.
     #[cold]
     pub(super) fn explain(&self, error: ReadError, group: usize, columns: &[usize]) -> ReadError {
         if let Some(failure) = self.file.contents.failure() {

@@ -21,7 +21,7 @@ type Bounds<T> = (Bound<T>, Bound<T>);
 
 const NANOS_IN_DAY: i128 = 86_400_000_000_000;
 
-/// The values that a column may have.
+/// A condition on one column: the range in which its values must lie.
 #[derive(Debug, Clone)]
 pub(super) struct Filter {
     pub(super) column: String,
@@ -31,13 +31,13 @@ pub(super) struct Filter {
 /// A filter, in the terms in which one column is stored.
 #[derive(Debug)]
 pub(super) enum Test {
-    /// Of a decimal its digits, of a time its count of units, and of a boolean 0 or 1.
+    /// A range of stored integers: a decimal's digits, a time's count of units, or 0 and 1 for a boolean.
     Integers(RangeInclusive<i128>),
     /// The digits of a decimal of 256 bits.
     Wide(RangeInclusive<i256>),
     Floats(Bounds<f64>),
     Bytes(Bounds<Vec<u8>>),
-    /// Each value is text, and is read as the bounds ask.
+    /// The column is text and the bounds are not, so each value is parsed as the bounds' kind of value.
     Parsed {
         bounds: Bounds<Literal>,
         is_of_folder: bool,
@@ -60,10 +60,11 @@ fn any_of<T>(bounds: &Bounds<T>) -> impl Iterator<Item = &T> {
     })
 }
 
-/// The greatest integer that is no more than some value, and whether it is that value.
+/// The floor of some value, and whether the value equals its floor.
 type Floor = (i256, bool);
 
-/// Of a number times a power of ten. One that is out of range is past every stored value.
+/// The floor of a number times ten to the power of `scale`. A number that is out of range gives a floor beyond every
+/// stored value.
 fn scaled(literal: &Literal, scale: i8) -> Option<Floor> {
     let Literal::Number(float, digits) = literal else { return None };
     let far = (if *float < 0.0 { i256::MIN } else { i256::MAX - i256::ONE }, false);
@@ -95,7 +96,7 @@ impl Filter {
             .is_ok_and(|bounds| any_of(bounds).all(|end| matches!(end, Literal::Text(_))))
     }
 
-    /// The test of a column of this type.
+    /// Translates the filter into a test for a column of this type.
     pub(super) fn test(&self, field: &Field) -> Result<Test, ReadError> {
         let (bounds, has) = (self.bounds.as_ref().map_err(Clone::clone)?, |mark| {
             field.metadata().contains_key(mark)
@@ -117,6 +118,7 @@ impl Filter {
             return Err(invalid("it is in Spark's legacy calendar, which differs before 1900".into()));
         }
         let test = match field.data_type() {
+            // No value compares with NaN, so a NaN bound gives an empty range.
             _ if any_of(bounds)
                 .any(|end| matches!(end, Literal::Number(float, _) if float.is_nan())) =>
             {
@@ -196,7 +198,8 @@ fn whole_range(
     Some(least..=greatest)
 }
 
-/// No stored value is at either end of `i128`.
+/// The test for a column of integers. Bounds are clamped to `i128`, which is safe since no stored value is at either of
+/// its ends.
 fn integers(bounds: &Bounds<Literal>, floor: impl Fn(&Literal) -> Option<Floor>) -> Option<Test> {
     let narrow = |wide: i256| {
         wide.to_i128().unwrap_or(if wide.is_negative() { i128::MIN } else { i128::MAX })
@@ -205,7 +208,8 @@ fn integers(bounds: &Bounds<Literal>, floor: impl Fn(&Literal) -> Option<Floor>)
     Some(Test::Integers(narrow(least)..=narrow(greatest)))
 }
 
-/// An end that no float equals lies between two, and so takes in one of them.
+/// The test for a column of floats. A bound that no float equals is rounded to one. That float is included if it lies
+/// inside the range, and excluded otherwise.
 fn floats(bounds: &Bounds<Literal>, is_single: bool) -> Option<Test> {
     let settle = |bound: Bound<(f64, Ordering)>, inwards: Ordering| match bound {
         Bound::Included((float, Ordering::Equal)) => Bound::Included(float),
@@ -219,7 +223,8 @@ fn floats(bounds: &Bounds<Literal>, is_single: bool) -> Option<Test> {
     Some(Test::Floats((settle(start, Ordering::Greater), settle(end, Ordering::Less))))
 }
 
-/// An instant cannot be compared with a column that has no time zone.
+/// The test for a column of dates or timestamps, whose `unit` is in nanoseconds. `None` if a bound is an instant and
+/// the column has no time zone, since those cannot be compared.
 fn datetimes(bounds: &Bounds<Literal>, unit: i128, has_zone: bool) -> Option<Test> {
     integers(bounds, |end| match *end {
         Literal::DateTime { nanos, is_instant } if has_zone || !is_instant => {
@@ -230,12 +235,13 @@ fn datetimes(bounds: &Bounds<Literal>, unit: i128, has_zone: bool) -> Option<Tes
 }
 
 impl Test {
-    /// Which values pass. A null never does.
+    /// A bit for each value, set if it passes. A null never passes.
     pub(super) fn mask(&self, array: &dyn Array) -> Result<BooleanBuffer, ReadError> {
         let passing = match (array.as_any_dictionary_opt(), self) {
             (Some(dictionary), _) if !dictionary.values().is_empty() => {
                 let Ok(values) = self.mask(dictionary.values()) else {
-                    // The text that does not parse may be one that no row has.
+                    // An entry that does not parse may be one that no row uses, which must not be an error. So the rows
+                    // are tested one by one.
                     let plain =
                         arrow_select::take::take(dictionary.values(), dictionary.keys(), None);
                     return self.mask(&plain.map_err(damaged)?);

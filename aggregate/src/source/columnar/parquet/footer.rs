@@ -1,5 +1,5 @@
-//! What the crate does not read of a footer: whether the file is encrypted, metadata that is not text,
-//! and the units of durations in an Arrow schema with a type that it lacks.
+//! Reads the parts of a footer that the `parquet` crate does not: whether the file is encrypted, metadata that is not
+//! text, and the units of durations in an Arrow schema that has a type which the crate lacks.
 
 use std::ops::Range;
 
@@ -7,17 +7,18 @@ use arrow_schema::TimeUnit;
 use base64::Engine;
 use parquet::file::metadata::FileMetaData;
 
-/// The fields of Thrift's `FileMetaData` with the pairs of keys and values, and with the encryption.
+/// The ids of two fields of Thrift's `FileMetaData`: the key-value metadata, and the encryption algorithm.
 const PAIRS: i16 = 5;
 const ENCRYPTION: i16 = 8;
 
+/// The deepest nesting that is followed, so that a damaged footer cannot overflow the stack.
 const DEEPEST: usize = 32;
 
 /// Walks over Thrift's compact protocol. Neither the crate nor its dependencies offer a reader of it.
 struct Walk<'a> {
     bytes: &'a [u8],
     position: usize,
-    /// The strings that it has passed.
+    /// The positions of the strings that the walk has passed.
     strings: Vec<Range<usize>>,
 }
 
@@ -47,16 +48,17 @@ impl Walk<'_> {
         Some(std::mem::replace(&mut self.position, end)..end)
     }
 
-    /// Passes a struct, and calls `after` with the id of each of its fields.
+    /// Skips over a struct, and calls `after` with the id of each field once it has passed that field.
     fn fields(&mut self, depth: usize, after: &mut dyn FnMut(i16, &mut Self)) -> Option<()> {
         let mut id = 0_i16;
         while let header @ 1.. = self.byte()? {
+            // The high four bits are the step from the last id. If they are zero, the id follows as a zigzag varint.
             id = if header < 16 {
                 (self.varint()? / 2) as i16
             } else {
                 id.checked_add((header >> 4).into())?
             };
-            // The type of a field that is a boolean is its value too.
+            // A boolean field has its value in its type, 1 or 2, and no bytes follow.
             if header & 15 > 2 {
                 self.value(header & 15, depth)?;
             }
@@ -66,6 +68,8 @@ impl Walk<'_> {
     }
 
     fn value(&mut self, kind: u8, depth: usize) -> Option<()> {
+        // Thrift's types: 1 and 2 are booleans, 3 is a byte, 4 to 6 are integers, 7 is a double, 8 is a string, 9 and
+        // 10 are a list and a set, and 12 is a struct.
         match kind {
             _ if depth > DEEPEST => None,
             1..=3 => self.byte().map(drop),
@@ -95,12 +99,13 @@ fn strings_in(footer: &[u8], field: i16) -> Option<Vec<Range<usize>>> {
     found
 }
 
-/// Whether a footer that is not encrypted itself says that columns are.
+/// Whether a plaintext footer says that the file's columns are encrypted.
 pub(super) fn names_encryption(footer: &[u8]) -> bool {
     strings_in(footer, ENCRYPTION).is_some()
 }
 
-/// Overwrites the keys and values that are not text. Some writers put any bytes there, and none is needed.
+/// Overwrites the metadata keys and values that are not UTF-8, which the crate refuses. Some writers put arbitrary
+/// bytes there, and none of those is needed.
 pub(super) fn blank_binary_pairs(footer: &mut [u8]) {
     for string in strings_in(footer, PAIRS).unwrap_or_default() {
         if std::str::from_utf8(&footer[string.clone()]).is_err() {
@@ -120,7 +125,7 @@ pub(super) fn has_legacy_calendar(file: &FileMetaData, is_int96: bool) -> bool {
         if is_int96 { "org.apache.spark.legacyINT96" } else { "org.apache.spark.legacyDateTime" };
     let is_old =
         |version: &str| version.starts_with("2.") || (is_int96 && version.starts_with("3.0."));
-    // Before 2.4.6 it gave no version.
+    // Spark before 2.4.6 wrote no version, and is recognised by this key.
     let is_of_spark = || value_of(file, "org.apache.spark.sql.parquet.row.metadata").is_some();
     value_of(file, key).is_some()
         || value_of(file, "org.apache.spark.version").map_or_else(is_of_spark, is_old)
@@ -139,7 +144,7 @@ pub(super) fn durations(file: &FileMetaData) -> Option<Vec<Option<TimeUnit>>> {
         }
     }
     let bytes = base64::prelude::BASE64_STANDARD.decode(value_of(file, "ARROW:schema")?).ok()?;
-    // A marker and a length may come first.
+    // An IPC message may start with a continuation marker and a length, of four bytes each.
     let message = bytes.strip_prefix(&[0xff; 4]).map_or(Some(&bytes[..]), |rest| rest.get(4..))?;
     let mut leaves: Vec<Option<TimeUnit>> = Vec::new();
     let schema = arrow_ipc::root_as_message(message).ok()?.header_as_schema()?;

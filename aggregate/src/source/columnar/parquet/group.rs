@@ -16,7 +16,7 @@ use super::projection::Projection;
 use crate::source::rows::{ReadError, ReadErrorKind};
 use crate::source::store::{FIRST_REACH, Prefetch, SharedFile};
 
-/// The rows that are decoded at once, and the more of them that fit the cache where the columns are few.
+/// The most rows that are decoded at once. With at most `NARROW` columns, more rows fit in the CPU's cache.
 const BATCH_LEN: usize = 8192;
 const NARROW_BATCH_LEN: usize = 32_768;
 const NARROW: usize = 2;
@@ -31,7 +31,7 @@ pub(super) fn damaged(cause: impl Display) -> ReadError {
     )
 }
 
-/// The crate panics on some damage.
+/// Calls the `parquet` crate, and turns its errors and panics into a `ReadError`. It panics on some damaged files.
 pub(super) fn guarded<T, E: Display>(
     decode: impl FnOnce() -> Result<T, E>,
 ) -> Result<T, ReadError> {
@@ -47,7 +47,7 @@ pub(super) fn guarded<T, E: Display>(
     })
 }
 
-/// The most that is fetched ahead in each of so many columns, which a thread reads all at once.
+/// The most bytes to fetch ahead in each column. A thread reads all its columns at once, so they share one budget.
 fn reach(columns: usize) -> u64 {
     ((32 << 20) / columns.max(1) as u64).clamp(128 << 10, 4 << 20)
 }
@@ -91,7 +91,8 @@ impl Group<'_> {
     }
 
     fn batch_len(&self) -> usize {
-        // Pages may hold many values in a few bytes, and texts as the ends that they do not share.
+        // The size of the pages may understate the decoded size. An encoding can pack many values into a few bytes, and
+        // `DELTA_BYTE_ARRAY` stores only the suffix that a text does not share with the one before.
         let decoded = |chunk: &ColumnChunkMetaData| {
             let texts = chunk.unencoded_byte_array_data_bytes();
             let texts =
@@ -156,9 +157,10 @@ impl Batches {
         self.left == 0
     }
 
-    /// It must not be done.
+    /// The next batch. This must not be called once `is_done` is true.
     pub(super) fn next(&mut self) -> Result<RecordBatch, ReadError> {
         let mut next = || guarded(|| self.reader.next().transpose());
+        // The rows were divided among threads by the footer's counts, so both too few and too many rows are damage.
         let batch = next()?.filter(|batch| (1..=self.left).contains(&(batch.num_rows() as u64)));
         let left = batch.as_ref().map(|batch| self.left - batch.num_rows() as u64);
         let has_more = left == Some(0) && next()?.is_some();

@@ -14,8 +14,8 @@ use super::selection::{Selection, is_ruled_out};
 use crate::source::listing::FileList;
 use crate::source::rows::{ColumnPositions, PassedHeader, ReadError, ReadErrorKind};
 
-/// Up to so many files stay open from the listing on. More would take too many handles, and a footer may
-/// be megabytes, so each is then opened again when its turn comes.
+/// In a set of up to this many files, each stays open after its footer is read. More would take too many handles, and a
+/// footer may be megabytes, so each file of a larger set is opened again when its turn comes.
 const MOST_OPEN: usize = 16;
 
 /// An object takes no handle, and is slow to open. So more stay open, until their footers take this much memory.
@@ -28,7 +28,8 @@ pub(super) struct ParquetSet {
     positions: ColumnPositions,
     /// The place of the first file that no folder rules out.
     first: OnceLock<usize>,
-    /// The columns that were decoded of the first object to be read. Those of later ones are fetched ahead by these names.
+    /// The names of the columns decoded in the first object that was read. The same columns of later objects are
+    /// fetched ahead.
     pub(super) decoded_names: OnceLock<Vec<String>>,
     footer_bytes: AtomicUsize,
 }
@@ -39,7 +40,7 @@ pub(super) struct Listed {
     pub(super) version: Version,
     pub(super) open: Option<Arc<ParquetFile>>,
     pub(super) footer_start: u64,
-    /// Where each row group starts, and then where the last ends.
+    /// The first row of each row group, followed by the total number of rows.
     pub(super) edges: Vec<u64>,
     pub(super) selection: Arc<Selection>,
 }
@@ -56,7 +57,7 @@ impl ParquetSet {
         Self { list, filters, positions, first, decoded_names, footer_bytes }
     }
 
-    /// Reads the footer of a file that is one of `count`.
+    /// Reads the footer of one file. `count` is the number of files being listed, which decides whether it stays open.
     pub(super) fn listed(&self, place: usize, count: usize) -> Result<Listed, ReadError> {
         let path = &self.list.paths[place];
         let named = |error: ReadError| error.in_file(&path.to_string_lossy());
@@ -88,7 +89,7 @@ impl ParquetSet {
         }
     }
 
-    /// Reads the footers, but not of the files in a folder that a filter rules out.
+    /// Reads the footers, except those of files in a folder that a filter rules out.
     pub(super) fn list_all(&self) -> Vec<Result<Listed, ReadError>> {
         let paths = &self.list.paths;
         let open = |places: Vec<usize>| -> Vec<Result<Listed, ReadError>> {
@@ -102,8 +103,8 @@ impl ParquetSet {
         let mut survey = FilterSurvey::default();
         listed.iter().flatten().for_each(|file| survey.add(&paths[file.place], file));
 
-        // A filter that is wrong is an error, though no file is left to show that. So others are opened until each
-        // filter has found its column.
+        // A wrong filter must be an error even if the folders have ruled out every file that would show it. So
+        // ruled-out files are opened until each filter has found its column.
         if listed.iter().all(Result::is_ok) {
             let mut others = ruled_out.iter();
             while (survey.lacking.is_none() || survey.error().is_some())
@@ -119,7 +120,8 @@ impl ParquetSet {
                 return vec![Err(error.clone())];
             }
         }
-        // A file's own column counts before its folder's name. If it has one, the others will too.
+        // A file's own column overrides a folder of that name. If one file has such a column, the others probably do
+        // too, so their folders cannot rule them out.
         if survey.overrides_a_folder && !ruled_out.is_empty() {
             listed = open((0..paths.len()).collect());
         }
@@ -138,10 +140,10 @@ impl ParquetSet {
     }
 }
 
-/// What some files show of the filters.
+/// What the files seen so far show about the filters.
 #[derive(Default)]
 struct FilterSurvey {
-    /// From the first file on: for each filter, the error if no file has its column.
+    /// For each filter, the error to report if no file so far has its column. `None` until a file has been added.
     lacking: Option<Vec<Option<ReadError>>>,
     overrides_a_folder: bool,
 }

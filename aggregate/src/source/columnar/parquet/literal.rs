@@ -17,7 +17,7 @@ use crate::source::rows::truth;
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Literal {
     Bool(bool),
-    /// The nearest float, and every digit unless it is not finite.
+    /// The nearest float, and the exact digits if the number is finite.
     Number(f64, Option<String>),
     Text(String),
     /// The nanoseconds since 1970 began, in UTC if it is an instant.
@@ -60,8 +60,9 @@ impl Literal {
         Some(Self::DateTime { nanos: since.as_nanos(), is_instant: offset.is_some() })
     }
 
-    /// The float that stands for a number, and on which side of it that is. A fraction such as 0.1 means the
-    /// nearest float of the column's width, as a reader would write that. A whole number means itself.
+    /// The float that stands for this number, and how that float compares with the number. A fraction such as 0.1 means
+    /// the nearest float of the column's width, since that is what a user who writes it expects. A whole number means
+    /// exactly itself.
     pub(super) fn nearest_float(&self, is_single: bool) -> Option<(f64, Ordering)> {
         let Self::Number(wide, digits) = self else { return None };
         let narrow = Some(*wide as f32).filter(|narrow| narrow.is_normal() && wide.fract() != 0.0);
@@ -75,7 +76,7 @@ impl Literal {
         })
     }
 
-    /// A text, as a value of this one's kind.
+    /// Parses a text as the same kind of value as this one.
     pub(super) fn parse_alike(&self, text: &str) -> Option<Self> {
         match self {
             Self::Bool(_) => truth(text).map(Self::Bool),
@@ -125,7 +126,8 @@ impl ToLiteral {
         Literal::number(&text.to_string()).ok_or_else(unsupported)
     }
 
-    /// A whole one stands for its exact value, and any other for its shortest digits, as it is written.
+    /// A whole float stands for its exact value. Any other float stands for its shortest digits, as it is written in
+    /// code.
     fn float(wide: f64, shortest: impl Display) -> Result<Literal, Error> {
         let mut text = String::new();
         let _ = if wide.fract() == 0.0 {
@@ -202,7 +204,7 @@ impl Serializer for ToLiteral {
     }
 }
 
-/// A `SystemTime`, which is its seconds and then its nanoseconds.
+/// Collects a `SystemTime`, which serializes as its seconds and then its nanoseconds.
 struct SinceEpoch(i128);
 
 impl SerializeStruct for SinceEpoch {

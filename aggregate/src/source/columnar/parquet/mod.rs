@@ -53,22 +53,23 @@ use crate::source::rows::{Cursor, Format, PartResult, ReadError, Run, SerdeForma
 ///
 /// # Folders
 ///
-/// - Of the [files](Files) in a folder, those are read that end in `.parquet` or start as Parquet does. Names that
-///   start with `_` are passed over, unless they hold a `=`. A pattern that ends in `**/*` chooses in the same way.
+/// - Of the [files](Files) in a folder, only those that end in `.parquet` or start with Parquet's magic bytes are read.
+///   Names that start with `_` are skipped, unless they hold a `=`. A pattern that ends in `**/*` chooses its files in
+///   the same way.
 /// - A Delta, Iceberg or Hudi table is refused, and so is a folder inside one, since it may hold deleted rows.
 /// - A folder's column comes after the file's own. Its value is text, with escapes such as `%2F` undone, and
-///   `__HIVE_DEFAULT_PARTITION__` is null. To a number or a date, so are `NULL` and nothing.
-/// - If a file has a column of exactly its folder's name, the file's counts. Where only some files have it, a filter may
-///   still go by the folder.
-/// - Every footer is read first. Of more than 16 files, each is opened again when its rows are read, and one that
-///   has changed since is an error.
+///   `__HIVE_DEFAULT_PARTITION__` is null. For a number or a date, `NULL` and an empty value are null too.
+/// - If a file has a column with exactly the name of its folder's key, the file's column is used. If only some files
+///   have that column, a filter may still rule files out by their folders.
+/// - Every footer is read first. If there are more than 16 files, each is opened again when its rows are read, and it
+///   is an error if the file has changed in between.
 ///
 /// # Files
 ///
 /// - The codecs are Snappy, gzip, Zstandard, LZ4 and Brotli. Encrypted files are not read.
-/// - A row that is a map, or has `#[serde(flatten)]`, names every column.
-/// - Spark can write dates in a legacy calendar, which differs from ours in early years. In such a file, a date
-///   or a timestamp before 1900 is a bad row.
+/// - For a row that is a map, or has `#[serde(flatten)]`, every column is decoded.
+/// - Spark can write dates in a legacy calendar, which differs from ours in early years. In such a file, a date before
+///   15 October 1582 or a timestamp before 1900 is a bad row.
 /// - Many writers add no checksums, and then a changed value cannot be noticed. Other damage is an error. The
 ///   `parquet` crate panics on some of it. That is caught, but the message is still printed, and with
 ///   `panic = "abort"` the program ends.
@@ -90,14 +91,15 @@ impl Source<'_, Parquet> {
         self.where_in::<&_>(column, &value..=&value)
     }
 
-    /// Keeps the rows whose `column` lies in a range. A folder or a row group that cannot hold one is
-    /// not read. The column need not be a field of the row, and a row must pass every filter.
+    /// Keeps the rows whose `column` lies in a range. A folder or a row group that cannot hold such a row is not read.
+    /// The column need not be a field of the row, and a row must pass every filter.
     ///
-    /// The ends are numbers, text, booleans, or the dates and timestamps of jiff, chrono, time or std.
-    /// Numbers are compared by value, and text byte by byte. A null never passes, and NaN fails either end.
-    /// Against timestamps, a date is its midnight, and a local time counts as UTC. A value of a kind that
-    /// the column does not hold is an error once the source is run. So is a column that no file has. A file
-    /// that lacks it gives no rows.
+    /// The ends are numbers, text, booleans, or the dates and timestamps of jiff, chrono, time or std. Numbers are
+    /// compared by value, and text byte by byte. A null never passes, and NaN fails any comparison with an end. Against
+    /// timestamps, a date is its midnight, and a local time counts as UTC.
+    ///
+    /// Once the source is run, it is an error if the column cannot be compared with the ends, or if no file has the
+    /// column. If only some files lack the column, those give no rows.
     ///
     /// ```no_run
     /// use aggregate::{prelude::*, source};
@@ -124,7 +126,7 @@ impl Source<'_, Parquet> {
     ///
     /// # Errors
     ///
-    /// That of the first file or folder that cannot be read.
+    /// The error of the first file or folder that cannot be read.
     pub fn schemas(self) -> Result<Vec<FileSchema>, ReadError> {
         let list = self.format.files.list(Wanted::Parquet)?;
         let read = |path: &PathBuf| {

@@ -1,4 +1,5 @@
-//! The pages of one column chunk, mended where the crate would refuse a writer's or trust a damaged one.
+//! Reads the pages of one column chunk. It mends the pages of some writers that the `parquet` crate would refuse, and
+//! refuses damaged pages that the crate would trust.
 
 use std::io::{BufReader, Read};
 use std::ops::Range;
@@ -15,11 +16,11 @@ use parquet::schema::types::ColumnDescPtr;
 
 use crate::source::store::{FileRange, SharedFile};
 
-/// The crate's own reader of a `File` moves a position that all threads would share.
+/// Gives the crate a file's bytes by offset. Its own reader of a `File` moves a position that all threads would share.
 pub(super) struct Storage(FileRange);
 
 impl Storage {
-    /// For reads in no order.
+    /// Storage for reads at arbitrary offsets, as of the footer.
     pub(super) fn new(file: &SharedFile) -> Self {
         Self(file.range(0..u64::MAX))
     }
@@ -58,12 +59,12 @@ fn general(cause: &str) -> ParquetError {
     ParquetError::General(cause.to_owned())
 }
 
-/// Some writers give 0 for no dictionary.
+/// The offset of the dictionary page. Some writers give 0 when there is no dictionary.
 fn dictionary_offset(chunk: &ColumnChunkMetaData) -> Option<i64> {
     chunk.dictionary_page_offset().filter(|&offset| offset != 0)
 }
 
-/// Where a column chunk lies, if that is in the file.
+/// The bytes of a column chunk, or `None` if they do not lie inside the file.
 pub(super) fn chunk_bytes(file: &SharedFile, chunk: &ColumnChunkMetaData) -> Option<Range<u64>> {
     let start = u64::try_from(dictionary_offset(chunk).unwrap_or(chunk.data_page_offset())).ok()?;
     Some(start..start + u64::try_from(chunk.compressed_size()).ok()?)
@@ -89,21 +90,22 @@ impl Pages {
                 SerializedPageReader::new(Arc::clone(&storage), &own.build()?, rows, None)?;
             Ok::<Self, ParquetError>(Self { reader, column: chunk.column_descr_ptr(), is_hadoop })
         };
-        // Old writers used this codec's name for other framings, which the crate knows.
+        // Old writers used this codec's name for other framings than Hadoop's, and the crate can read those. So the
+        // first page is tried in Hadoop's framing, and the chunk is left to the crate if that fails.
         open(chunk.compression() == Compression::LZ4 && open(true)?.get_next_page().is_ok())
     }
 }
 
-/// Appends what Hadoop's blocks stand for. Each has its length and then one or more compressed chunks,
-/// of which the crate reads only the first.
+/// Decompresses Hadoop's LZ4 blocks onto the end of `page`. Each block has its length and then one or more compressed
+/// chunks. The crate would read only the first chunk.
 fn unpack_hadoop(mut blocks: &[u8], page: &mut Vec<u8>) -> Option<()> {
-    /// LZ4 cannot do better.
+    /// LZ4 cannot compress by more than this, so a greater length is damage, and is not allocated.
     const GREATEST_RATIO: usize = 255;
     let length =
         |rest: &mut &[u8]| Some(u32::from_be_bytes(rest.split_off(..4)?.try_into().ok()?) as usize);
     while !blocks.is_empty() {
         let len = length(&mut blocks).filter(|len| len / GREATEST_RATIO <= blocks.len())?;
-        // Some writers follow an empty block with a chunk of nothing.
+        // Some writers follow an empty block with a chunk that decompresses to nothing.
         blocks = blocks.strip_prefix(&[0, 0, 0, 1, 0]).filter(|_| len == 0).unwrap_or(blocks);
         let mut filled = page.len();
         page.resize(filled + len, 0);
@@ -115,7 +117,7 @@ fn unpack_hadoop(mut blocks: &[u8], page: &mut Vec<u8>) -> Option<()> {
     Some(())
 }
 
-/// The length of a page of plain values of one width, less what fastparquet pads it with.
+/// The length of a page of plain fixed-width values, without the padding that fastparquet adds.
 fn unpadded_len(
     page: &[u8],
     count: u32,
@@ -152,6 +154,8 @@ impl Iterator for Pages {
 impl PageReader for Pages {
     fn get_next_page(&mut self) -> Result<Option<Page>, ParquetError> {
         let Some(mut page) = self.reader.get_next_page()? else { return Ok(None) };
+        // `plain_len` is the number of leading bytes that are not compressed. A version 2 page never compresses its
+        // levels.
         let (buffer, plain_len) = match &mut page {
             Page::DataPageV2 { buf, is_compressed: false, .. } => (buf, usize::MAX),
             Page::DataPageV2 { buf, def_levels_byte_len, rep_levels_byte_len, .. } => {
@@ -170,7 +174,8 @@ impl PageReader for Pages {
         let has_width =
             matches!(self.column.physical_type(), Type::INT96 | Type::FIXED_LEN_BYTE_ARRAY);
         match &mut page {
-            // The crate allocates for as many values as a dictionary claims, which damage can make gigabytes.
+            // The crate allocates for as many values as a dictionary claims, which in a damaged file can be gigabytes.
+            // Every value takes at least one bit.
             Page::DictionaryPage { buf, num_values, .. }
                 if *num_values as usize / 8 > buf.len() =>
             {

@@ -10,7 +10,7 @@ use arrow_schema::{DataType, Field, FieldRef};
 use super::super::node::FOLDER;
 use crate::source::listing::PartitionFolder;
 
-/// A column of text that has one value.
+/// The column that a partition folder gives a file. It is text, with the same value in every row.
 #[derive(Debug, Clone)]
 pub(super) struct FolderColumn {
     pub(super) field: FieldRef,

@@ -16,14 +16,16 @@ use parquet::schema::types::{ColumnDescPtr, SchemaDescriptor, Type, TypePtr};
 use super::super::node::{INT96, LEGACY_CALENDAR, UUID};
 use super::footer;
 
-/// A dictionary that takes no more than this in the file has not filled up, so no page is plain.
+/// A dictionary of at most this many bytes is taken not to have filled up. Writers fall back to plain pages only once
+/// it has.
 const SMALL_DICTIONARY: i64 = 64 << 10;
 
-/// Some columns, as if the file had no others. So the others may be of types that Arrow lacks.
+/// Some columns of a file, presented as if it had no others. The other columns may therefore have types that Arrow
+/// lacks.
 pub(super) struct Projection {
     schema: SchemaDescriptor,
     pub(super) fields: Fields,
-    /// For each of their leaves, its place in the file.
+    /// For each leaf of these columns, its index among the file's leaves.
     pub(super) leaves: Vec<usize>,
 }
 
@@ -41,7 +43,8 @@ impl Projection {
             Type::group_type_builder("").with_fields(roots.collect::<Result<_, _>>()?).build()?;
         let own = SchemaDescriptor::new(Arc::new(root));
 
-        // Some units of time are only in the Arrow schema that a writer may add.
+        // Some units of time are only in the Arrow schema that a writer may add. If the crate cannot read that schema,
+        // the types come from Parquet's own, and `footer` finds the units of durations.
         let (schema, units) =
             match parquet_to_arrow_schema_by_columns(all, mask, file.key_value_metadata()) {
                 Ok(schema) => (schema, None),
@@ -58,7 +61,7 @@ impl Projection {
         Ok(Self { schema: own, fields, leaves })
     }
 
-    /// What to decode in one row group. Text that has a dictionary there keeps it.
+    /// The types to decode in one row group. A text column that is dictionary-encoded there stays a dictionary.
     pub(super) fn levels(&self, group: &RowGroupMetaData) -> Result<FieldLevels, ParquetError> {
         let mut fields = self.fields.to_vec();
         for (own, &leaf) in self.leaves.iter().enumerate() {
@@ -76,7 +79,8 @@ impl Projection {
     }
 }
 
-/// A wrong yes costs only time: the crate then makes a dictionary of the plain pages.
+/// Whether every page of a chunk seems to be dictionary-encoded. A wrong yes costs only time, since the crate then
+/// builds a dictionary from the plain pages.
 fn is_all_dictionary(chunk: &ColumnChunkMetaData) -> bool {
     match (chunk.page_encoding_stats_mask(), chunk.dictionary_page_offset()) {
         (Some(pages), _) => {
@@ -87,8 +91,9 @@ fn is_all_dictionary(chunk: &ColumnChunkMetaData) -> bool {
     }
 }
 
-/// The crate would turn INT96 into 64 bits of nanoseconds, which wrap round outside 1677 to 2262.
-/// Twelve plain bytes are stored in the same way. And it would take JSON for UTF-8 without a check.
+/// Relabels INT96 and JSON columns as plain bytes. The crate would turn INT96 into 64 bits of nanoseconds, which wrap
+/// round outside 1677 to 2262, and it would take JSON for UTF-8 without checking. INT96 is stored exactly as a fixed
+/// array of twelve bytes is.
 fn as_bytes(column: &TypePtr) -> Result<TypePtr, ParquetError> {
     Ok(Arc::new(match &**column {
         Type::PrimitiveType { physical_type: Physical::INT96, basic_info, .. } => {
@@ -109,7 +114,8 @@ fn as_bytes(column: &TypePtr) -> Result<TypePtr, ParquetError> {
     }))
 }
 
-/// Text becomes views, which point into a page or its dictionary and copy neither.
+/// The field that a column is decoded into. Text becomes views, which point into a page or its dictionary and copy
+/// neither.
 fn decoded_as(
     field: &Field,
     file: &FileMetaData,
@@ -143,7 +149,7 @@ fn decoded_as(
 fn leaf_type(hinted: &DataType, (column, unit): &Leaf) -> DataType {
     match (hinted, column.physical_type(), *unit) {
         (_, Physical::INT96, _) => DataType::FixedSizeBinary(12),
-        // Only with this mark does the crate check that it is UTF-8.
+        // The crate validates UTF-8 only for a column with this annotation, so any other text is decoded as bytes.
         (_, Physical::BYTE_ARRAY, _) if column.converted_type() == ConvertedType::UTF8 => {
             DataType::Utf8View
         }
@@ -163,7 +169,7 @@ fn leaf_type(hinted: &DataType, (column, unit): &Leaf) -> DataType {
     }
 }
 
-/// What Arrow's type does not say of a leaf.
+/// The field metadata that records what Arrow's type does not say about a leaf.
 fn marks(
     hinted: &DataType,
     column: &ColumnDescPtr,

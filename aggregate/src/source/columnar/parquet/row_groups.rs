@@ -1,4 +1,4 @@
-//! The row groups of some files, less those that the filters rule out, as one input.
+//! Presents the row groups of some files as one input, without those that the filters rule out.
 
 use std::ops::{ControlFlow, Range};
 use std::sync::{Arc, OnceLock};
@@ -16,21 +16,22 @@ use crate::source::store::{Prefetch, ReadAhead, disk};
 pub(super) struct RowGroupList {
     set: Arc<ParquetSet>,
     files: Vec<Listed>,
-    /// For each segment its file, and its row group unless the file has none.
+    /// For each segment, the index of its file and its row group. A file with no row groups has one segment with
+    /// `None`, so that its columns are still checked.
     segments: Vec<(usize, Option<usize>)>,
     edges: SegmentStarts,
-    /// Why the file after the last could not be listed.
+    /// The error of the first file that could not be listed. It is reported after the rows of `files`.
     error: Option<ReadError>,
-    /// That of the first file to be read, if the row goes by position.
+    /// The header of the first file that was read, if the row type goes by position.
     pub(super) passed_header: OnceLock<PassedHeader>,
 }
 
 /// What a thread keeps from one batch to the next.
 pub(super) struct RowGroupReader {
-    /// With the index of its file.
+    /// The scan of the current file, with that file's index.
     scan: Option<(usize, ParquetScan)>,
     ahead: ReadAhead,
-    /// The first segment that is another thread's.
+    /// The first segment past this thread's rows. Nothing is fetched ahead from there on.
     end: usize,
 }
 
@@ -46,7 +47,7 @@ impl RowGroupList {
         Self::of(&set, error.map_or_else(|| set.list_all(), |error| vec![Err(error)]))
     }
 
-    /// Of the files up to the first error.
+    /// The row groups of the listed files, up to the first file that has an error.
     pub(super) fn of(set: &Arc<ParquetSet>, listed: Vec<Result<Listed, ReadError>>) -> Self {
         let mut error = None;
         let files: Vec<Listed> = listed
@@ -70,7 +71,8 @@ impl RowGroupList {
         }
     }
 
-    /// Starts to fetch a segment, unless that must wait. `current` is a file that is open, with its index.
+    /// Starts to fetch a segment. `None` if it is too early to know which bytes are needed. `current` is the file that
+    /// the thread has open, with its index.
     pub(super) fn prefetch(
         &self,
         segment: usize,
@@ -87,7 +89,7 @@ impl RowGroupList {
                 let names = self.set.decoded_names.get()?;
                 Some(group.map(|group| file.prefetch(group, names)).unwrap_or_default())
             }
-            // Only its footer can be fetched before it is open.
+            // Until a file is open again, only its footer can be fetched. That is done for its first row group.
             None => (group == listed.selection.groups.first().copied()).then(|| {
                 list.store.prefetch(&list.paths[listed.place], listed.footer_start..u64::MAX)
             }),
@@ -106,7 +108,8 @@ impl Segments for RowGroupList {
         RowGroupReader { scan: None, ahead: ReadAhead::default(), end }
     }
 
-    /// To start within a row group, a thread must go through the pages before. From a bucket it would fetch them all.
+    /// To start inside a row group, a thread must go through the pages before its rows. From a bucket it would have to
+    /// fetch them all, so there a row group is never divided.
     fn is_divisible(&self) -> bool {
         self.set.list.store.waiting_threads().is_none()
     }

@@ -76,7 +76,7 @@ impl FileSchema {
     pub(super) fn read(store: &dyn Store, path: &Path) -> Result<Self, ReadError> {
         let file = ParquetFile::open(store, path)?;
         let names = file.columns();
-        // Each is tried alone only if one of them is of a type that Arrow lacks.
+        // Projecting all the columns fails if one has a type that Arrow lacks. Only then is each projected alone.
         let all = file.try_project(&Vec::from_iter(0..names.len())).ok();
         let column = |(place, name): (usize, String)| {
             let alone = || Some(file.try_project(&[place]).ok()?.fields[0].clone());
@@ -108,7 +108,7 @@ impl FileSchema {
         self.rows
     }
 
-    /// Its own columns in their order, and then those of its folders.
+    /// The file's own columns in their order, followed by the columns of its folders.
     #[must_use]
     pub fn columns(&self) -> &[ColumnSchema] {
         &self.columns
@@ -126,7 +126,7 @@ impl ColumnSchema {
         Self { name: field.name().clone(), kind: kind_of(field), has_time_zone, members }
     }
 
-    /// As it is written. Two may have the same.
+    /// The name as it is written in the file. Two columns may have the same name.
     #[must_use]
     pub fn name(&self) -> &str {
         &self.name
@@ -138,20 +138,21 @@ impl ColumnSchema {
         self.kind
     }
 
-    /// Whether it holds timestamps that are instants. Others are local times, or do not say.
+    /// Whether the column holds timestamps that are instants. Other timestamps are local times, or do not say which
+    /// they are.
     #[must_use]
     pub fn has_time_zone(&self) -> bool {
         self.has_time_zone
     }
 
-    /// Those of a struct, in their order. Any other kind has none.
+    /// The members of a struct, in their order. A column of any other kind has none.
     #[must_use]
     pub fn members(&self) -> &[Self] {
         &self.members
     }
 }
 
-/// For the types that a [`Projection`](super::projection::Projection) decodes into.
+/// The kind of a field. It covers only the types that a [`Projection`](super::projection::Projection) decodes into.
 fn kind_of(field: &Field) -> ColumnKind {
     match field.data_type() {
         _ if field.metadata().contains_key(INT96) => ColumnKind::Timestamp,

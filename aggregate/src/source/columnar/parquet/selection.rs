@@ -9,15 +9,15 @@ use super::statistics;
 use crate::source::rows::{ReadError, ReadErrorKind, find_column};
 
 pub(super) struct Selection {
-    /// The columns of its folders that it does not have itself.
+    /// The columns of the file's folders, except those that the file has itself.
     pub(super) partitions: Vec<FolderColumn>,
-    /// What its own columns must pass.
+    /// The tests that the file's own columns must pass, each with its column.
     pub(super) tests: Vec<(usize, Test)>,
-    /// The row groups that may hold a row that does.
+    /// The row groups that may hold a row which passes every filter.
     pub(super) groups: Vec<usize>,
     /// For each filter, the error if the file lacks its column.
     pub(super) lacking: Vec<Option<ReadError>>,
-    /// Whether a filter is on a column of its own, and could be taken to be on a folder's.
+    /// Whether some filter is on a column that the file has itself, and that a folder also names.
     pub(super) overrides_a_folder: bool,
 }
 
@@ -78,12 +78,13 @@ impl Selection {
         Ok(selection)
     }
 
-    /// The file's own, and then those of its folders.
+    /// The names of the file's own columns, followed by those of its folders.
     pub(super) fn columns(&self, file: &ParquetFile) -> Vec<String> {
         file.columns().into_iter().chain(names(&self.partitions)).collect()
     }
 
-    /// Says whether any row may pass.
+    /// Adds the test for one of the file's own columns, and drops the row groups that its statistics rule out. Returns
+    /// false if no row of the file can pass.
     fn add_test(
         &mut self,
         file: &ParquetFile,
@@ -94,7 +95,8 @@ impl Selection {
         let projection = file.project(&[column])?;
         let (field, leaf) = (&projection.fields[0], projection.leaves[0]);
         let test = match (filter.test(field), folder) {
-            // Some writers keep a folder's column in the file too. Text can still be held against the folder.
+            // Some writers keep a folder's column in the file too, with a type that is not text. A filter on text can
+            // then still be compared with the folder's value.
             (Err(_), Some(folder))
                 if filter.is_of_text() && folder.field.name() == field.name() =>
             {

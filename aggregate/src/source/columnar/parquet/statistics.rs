@@ -1,4 +1,4 @@
-//! Whether a row group's statistics rule out a filter. In any doubt they do not.
+//! Decides whether a row group's statistics rule out a filter. In any doubt, the row group is kept.
 
 use std::ops::Bound;
 
@@ -9,7 +9,8 @@ use parquet::file::statistics::{Statistics, ValueStatistics};
 
 use super::filter::Test;
 
-/// Those in an order that a later version of the format defines are not.
+/// Whether a leaf's statistics can be used. They cannot if they are in an order that a later version of the format
+/// defines.
 pub(super) fn are_readable(file: &FileMetaData, leaf: usize) -> bool {
     file.column_order(leaf) != ColumnOrder::UNKNOWN
 }
@@ -22,7 +23,7 @@ pub(super) fn are_ordered(file: &FileMetaData, leaf: usize, kind: &DataType) -> 
         && !(is_old_arrow && kind.is_decimal())
 }
 
-/// `kind` is what the chunk is decoded into.
+/// Whether some value of the chunk may pass the test. `kind` is the type that the chunk is decoded into.
 pub(super) fn may_pass(
     test: &Test,
     kind: &DataType,
@@ -40,7 +41,7 @@ pub(super) fn may_pass(
             Statistics::Double(own) => ends(own, |&float| Some(float)),
             _ => None,
         }
-        // This leaves out NaN too.
+        // Statistics whose ends are reversed are ignored, and so are those with a NaN, which fails this comparison.
         .filter(|(least, greatest)| least <= greatest)
         .map(|(least, greatest)| {
             reaches(start, |start| *start <= greatest) && reaches(end, |end| least <= *end)
@@ -50,12 +51,14 @@ pub(super) fn may_pass(
             .zip(statistics.max_bytes_opt()))
         .filter(|(least, greatest)| least <= greatest)
         .map(|(least, greatest)| {
-            // A writer may have cut the greatest text short.
+            // A writer may have truncated the greatest text, so a longer text that starts with it may be in the chunk.
             reaches(start, |start| start.as_slice() <= greatest || start.starts_with(greatest))
                 && reaches(end, |end| least <= end.as_slice())
         }),
         _ => None,
     };
+    // With no usable ends, only a chunk of nothing but nulls is ruled out. If the statistics also give a least value,
+    // they contradict themselves, and the chunk is kept.
     let is_all_null = statistics.null_count_opt() == u64::try_from(chunk.num_values()).ok();
     overlaps.unwrap_or(!is_all_null || statistics.min_bytes_opt().is_some())
 }
@@ -78,7 +81,7 @@ fn integers(
     is_ordered: bool,
 ) -> Option<(i128, i128)> {
     match (statistics, kind.is_unsigned_integer()) {
-        // It may be stored in days or in milliseconds.
+        // A `Date64` may be stored in days or in milliseconds, so the unit of its statistics is unknown.
         _ if *kind == DataType::Date64 => None,
         (Statistics::Boolean(own), _) => ends(own, |&truth| Some(truth.into())),
         (Statistics::Int32(own), false) => ends(own, |&value| Some(value.into())),
@@ -91,6 +94,7 @@ fn integers(
         }
         (Statistics::FixedLenByteArray(own), _) if is_ordered => ends(own, |digits| {
             let (first, rest) = digits.data().split_first()?;
+            // A decimal's digits are big-endian, so an end that has been truncated would be read as another number.
             let is_whole =
                 rest.len() < 16 && rest.len() as i32 + 1 == chunk.column_descr().type_length();
             is_whole.then(|| {
