@@ -30,7 +30,7 @@ pub fn spawn(command: &mut Command) -> io::Result<ChildOutput> {
             format!("cannot start `{}`: {error}", command.get_program().display()),
         )
     })?;
-    // Nobody could write to a piped input, so the child must see its end.
+    // Nobody could write to a piped standard input, so it is closed, or the child might wait on it for ever.
     drop(child.stdin.take());
     let output =
         child.stdout.take().ok_or_else(|| io::Error::other("the child has no output to read"))?;

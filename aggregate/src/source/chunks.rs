@@ -3,7 +3,7 @@ use std::io::{BufRead, ErrorKind};
 use super::SourceResult;
 use crate::fold::{Fold, Interrupted};
 
-/// The bytes of a reader, in the pieces in which they arrive. Its buffer sets their greatest size.
+/// The bytes of a reader, in the pieces in which they arrive. No piece is larger than the reader's buffer.
 ///
 /// ```
 /// # use aggregate::{fold, prelude::*, source};

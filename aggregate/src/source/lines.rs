@@ -64,7 +64,7 @@ impl<R: BufRead> Lines<R> {
         state: &mut F::State,
         decode: impl Fn(&[u8]) -> Option<&F::Item>,
     ) -> Result<(), SourceError> {
-        // Enough to hold the longest line with all that is taken off it, and to see one longer.
+        // The limit leaves room for a byte-order mark, a `\r\n`, and one more byte to show that a line is too long.
         let most = (self.max_len as u64).saturating_add(BYTE_ORDER_MARK.len() as u64 + 3);
         let mut buffer: Vec<u8> = Vec::new();
         let mut number = 0_u64;
@@ -77,6 +77,7 @@ impl<R: BufRead> Lines<R> {
             let mut line = buffer.as_slice();
             if number == 1 {
                 line = line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line);
+                // An input that is only a byte-order mark has no lines.
                 if line.is_empty() {
                     break;
                 }

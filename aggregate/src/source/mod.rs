@@ -13,9 +13,9 @@
 //! | Parquet | `parquet` | `parquet` |
 //! | Arrow batches in memory | `arrow` | `arrow-60` |
 //!
-//! Those of files take a file, a folder, several `files` or a `glob`. `csv` and `json_lines` take a `reader` too, and for lines
-//! that is `lines(..).parse(..)`. With the feature `compression`, which `csv` and `json` turn on, gzip
-//! and Zstandard are recognised by their first bytes.
+//! The functions that read files take a file, a folder, several `files` or a `glob`. `csv` and `json_lines` also take a
+//! `reader`. To parse the lines of a reader, use `lines(..).parse(..)`. With the feature `compression`, which `csv` and
+//! `json` turn on, gzip and Zstandard are recognised by their first bytes.
 //!
 //! With the feature `object-store-0-14`, `objects` reads files from a bucket. With `serde`, `Source::cached` stores
 //! a result for each file, and reads only the files that have none.

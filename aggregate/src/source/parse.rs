@@ -59,7 +59,7 @@ impl<I: SourceInput, P: Send + Sync> Parsed<I, P> {
     }
 }
 
-/// Some lines. The function is shared and not borrowed, so that it need not outlive every `'b`.
+/// A block of whole lines. The function is held in an `Arc` and not borrowed, so that it need not outlive every `'b`.
 pub struct LineBlock<'b, P> {
     pub(super) text: &'b str,
     first_line: u64,
