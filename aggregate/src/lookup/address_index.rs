@@ -1,17 +1,19 @@
 //! Finds keys whose texts lie in [`Dictionaries`] by their addresses, with no text to read or to hash.
 //!
-//! Where a text is in its dictionary gives it a small code, and the codes of a key give its position.
-//! The index starts empty for each set of dictionaries, and learns from the table each key that it lacks.
+//! A text's offset in its dictionary leads to a small code, and the codes of a key's members together index an
+//! array of positions. The index starts empty for each set of dictionaries. A key that it lacks is looked up in the
+//! hash table, and then added.
 
 use super::dictionaries::Dictionaries;
 use super::packed_key::{MAX_MEMBERS, Spans, TextSpan};
 use super::slot_hints::NOWHERE;
 
-/// With more bytes in a dictionary, or more keys that could be made, too few rows share each.
+/// The largest dictionary that is indexed. In a larger one, too few rows share each text to repay learning it.
 const MOST_BYTES: usize = 1 << 17;
+/// The most combinations of codes that get a place in the array, for the same reason.
 const MOST_KEYS: usize = 1 << 18;
 
-/// That of a text that has not been learnt. No key with it has a position.
+/// The code of a text that has not been learnt. No position is ever stored under it, so such a key is not found.
 const NO_CODE: u32 = 0;
 
 #[derive(Clone, Copy, Default)]
@@ -23,19 +25,21 @@ struct TextCode {
 /// The codes for one member of the key.
 #[derive(Clone, Default)]
 struct Codes {
-    /// The address of its dictionary, or 0 until a text has shown which that is.
+    /// The address of this member's dictionary, or 0 until a text has shown which dictionary that is.
     start: usize,
     slots: Vec<TextCode>,
-    /// The codes so far are 1 to this.
+    /// The last code that was given out. Codes count up from 1.
     last: u32,
-    /// No code reaches it.
+    /// Every code is less than this. It is the member's radix when the codes of a key are made into one index.
     limit: usize,
 }
 
-/// A text's slot is the sum of where it starts and where it ends, which no two of a dictionary share, even
-/// if one is empty. With its length, that gives its address. An absent text has the first slot.
+/// A text's slot is the sum of its start and end offsets in the dictionary, plus 1. The start alone would not do,
+/// since an empty text starts where the next text does. Slot and length together determine the address, so a lookup
+/// that matches both has found the same text. An absent text (`None`) has slot 0.
 #[inline(always)]
 fn slot_and_len(text: TextSpan, start: usize) -> (usize, usize) {
+    // The arithmetic wraps because a row's text may lie anywhere, even before the dictionary.
     let slot = |address: usize, len: usize| {
         address
             .wrapping_mul(2)
@@ -47,22 +51,23 @@ fn slot_and_len(text: TextSpan, start: usize) -> (usize, usize) {
 
 #[derive(Clone, Default)]
 pub(super) struct AddressIndex {
-    /// That of the dictionaries.
+    /// The id of the `Dictionaries` that this index was built for.
     id: u64,
-    /// Whether they have turned out not to hold the keys, or to hold too many.
+    /// Whether those dictionaries have turned out not to hold the keys, or to hold too many.
     is_useless: bool,
     members: [Codes; MAX_MEMBERS],
-    /// For each way to choose a code for every member.
+    /// The entry's position for each combination of the members' codes, or `NOWHERE`.
     positions: Vec<u32>,
 }
 
 impl AddressIndex {
-    /// Forgets the keys of other dictionaries, and says whether it is worth trying with these.
+    /// Resets the index if it was built for other dictionaries, and says whether it is worth trying on these.
     pub(super) fn prepare(&mut self, dictionaries: &Dictionaries) -> bool {
         if self.id != dictionaries.id {
             (self.id, self.is_useless) = (dictionaries.id, false);
             self.positions.clear();
             for member in &mut self.members {
+                // Until its dictionary is known a member can only be absent, which needs slot 0 and one code.
                 (member.start, member.last, member.limit) = (0, NO_CODE, 2);
                 member.slots.clear();
                 member.slots.push(TextCode::default());
@@ -77,7 +82,8 @@ impl AddressIndex {
         AddressFinder { members, positions: &self.positions }
     }
 
-    /// Takes in a key that it lacks, with its position if the table has it. It says whether to go on.
+    /// Adds a key that the index lacks. `position` is `NOWHERE` if the table lacks the key too. Returns `false` if
+    /// the key cannot be indexed, and the index then stays off until the dictionaries change.
     pub(super) fn learn(&mut self, key: Spans, position: u32, dictionaries: &Dictionaries) -> bool {
         self.is_useless = self.insert(key, position, dictionaries).is_none();
         !self.is_useless
@@ -91,10 +97,12 @@ impl AddressIndex {
                 if member.start == 0 && dictionary.addresses.len() <= MOST_BYTES {
                     member.start = dictionary.addresses.start;
                     member.slots.resize(2 * dictionary.addresses.len() + 2, TextCode::default());
-                    // There is one code for no text, and one for an absent text.
+                    // Besides a code for each text, there is `NO_CODE`, and a code for an absent text.
                     member.limit = dictionary.texts + 2;
+                    // The new radix moves every combination of codes, so the stored positions are void.
                     self.positions.clear();
                 }
+                // A member has slots for one dictionary only, so a text from another ends the attempt.
                 (member.start == dictionary.addresses.start).then_some(())?;
             }
             let (slot, len) = slot_and_len(text, member.start);
@@ -103,7 +111,8 @@ impl AddressIndex {
                 member.last += 1;
                 *slot = TextCode { len: len as u32, code: member.last };
             }
-            // Parts of a dictionary's texts may share a slot, or be too many.
+            // A key may be a substring of a dictionary's text. Two substrings can share a slot, and there can be
+            // more of them than there are codes.
             (slot.len as usize == len && (slot.code as usize) < member.limit).then_some(())?;
             place = place * member.limit + slot.code as usize;
             places = member.limit.checked_mul(places).filter(|&places| places <= MOST_KEYS)?;
@@ -114,10 +123,10 @@ impl AddressIndex {
     }
 }
 
-/// An index, in a form that a loop can keep in registers.
+/// A view of the index that is `Copy`, so that the loop over the rows can keep it in registers.
 #[derive(Clone, Copy)]
 pub(super) struct AddressFinder<'a> {
-    /// The `start`, `slots` and `limit` of each.
+    /// The `start`, `slots` and `limit` of each member.
     members: [(usize, &'a [TextCode], usize); MAX_MEMBERS],
     positions: &'a [u32],
 }
@@ -127,7 +136,7 @@ impl AddressFinder<'_> {
     #[inline(always)]
     pub(super) fn find(self, key: Spans) -> u32 {
         let mut place = 0;
-        // A loop of a fixed length is unrolled.
+        // The loop has a fixed length so that the compiler unrolls it.
         for member in 0..MAX_MEMBERS {
             if member < key.len {
                 let (start, slots, limit) = self.members[member];
@@ -168,7 +177,7 @@ mod tests {
         let keys: Vec<Spans> = keys.collect();
 
         assert!(index.prepare(&first));
-        // It forgets those that came before each member had shown its dictionary.
+        // Two passes, since the index forgets its positions whenever a member first shows its dictionary.
         for (position, &key) in (0..).zip(&keys).chain((0..).zip(&keys)) {
             assert!([NOWHERE, position].contains(&index.finder().find(key)));
             assert!(index.learn(key, position, &first));

@@ -1,18 +1,20 @@
 //! Tells the maps on this thread which texts lie in a source's dictionaries.
 //!
-//! A source gives its rows to a user's `push_slice`, which has no room for this. What it says is true
-//! for whoever reads it, so a map that has nothing to do with the source comes to no harm.
+//! A source passes its rows to a user's `push_slice`, which has no parameter for dictionaries, so they travel in a
+//! thread-local. They state only that certain memory will not change. That is true for any reader, so an unrelated
+//! map that sees them still gets the right results.
 
 use std::cell::RefCell;
 use std::ops::Range;
 use std::rc::Rc;
 
-/// Memory that does not change for as long as this lives. There, equal address and length mean equal text.
+/// Buffers of text that do not change while this value lives. Inside them, equal address and length mean equal
+/// text.
 pub(crate) struct Dictionaries {
-    /// No others have had it.
+    /// Unique in the process, so that an index notices new dictionaries even if they reuse the old addresses.
     pub(super) id: u64,
     all: Vec<Dictionary>,
-    /// What keeps that memory.
+    /// Keeps the buffers alive, so that their addresses cannot be reused for other text. It is never read.
     #[allow(dead_code)]
     owners: Box<dyn std::any::Any>,
 }
@@ -20,7 +22,7 @@ pub(crate) struct Dictionaries {
 #[derive(PartialEq)]
 pub(super) struct Dictionary {
     pub(super) addresses: Range<usize>,
-    /// How many it has.
+    /// The number of texts in the dictionary.
     pub(super) texts: usize,
 }
 
@@ -40,7 +42,8 @@ impl Dictionaries {
 
 #[cfg(any(test, feature = "parquet", feature = "arrow-60"))]
 impl Dictionaries {
-    /// Of buffers and the number of texts in each. They are the same as `known` if those have the same memory, and else new ones.
+    /// Takes each buffer with the number of texts in it. If `known` describes the same memory it is returned
+    /// instead, so that the id stays the same and the maps keep their address indexes.
     pub(crate) fn of<B: std::ops::Deref<Target = [u8]> + 'static>(
         buffers: Vec<(B, usize)>,
         known: Option<Rc<Self>>,
@@ -59,7 +62,8 @@ impl Dictionaries {
         })
     }
 
-    /// Runs `work`, during which these are the current ones.
+    /// Runs `work` with these as the thread's current dictionaries. The previous ones are restored afterwards, even
+    /// if `work` panics.
     pub(crate) fn lend<R>(self: &Rc<Self>, work: impl FnOnce() -> R) -> R {
         struct Restore(Option<Rc<Dictionaries>>);
 

@@ -1,14 +1,15 @@
-//! Finds integer keys that lie close together, and tuples of them, in an array with a place for each.
+//! Finds integer keys that lie close together, and tuples of them, in an array with a place for every possible key.
 
 use super::packed_key::{MAX_MEMBERS, PackedKey};
 use super::slot_hints::NOWHERE;
 use crate::cpu::cold_path;
 
-/// The array may have so many places for each key, or the second number in all.
+/// The array may have this many places for each key in the map.
 const PLACES_PER_KEY: usize = 12;
+/// An array of up to this many places is allowed however few keys there are.
 const FREE_PLACES: usize = 1 << 15;
 
-/// The values of one member of the key.
+/// The range of values that the array covers for one member of the key.
 #[derive(Clone, Copy, Default)]
 struct Interval {
     start: u64,
@@ -19,14 +20,15 @@ struct Interval {
 pub(super) struct DirectIndex {
     intervals: [Interval; MAX_MEMBERS],
     positions: Vec<u32>,
-    /// It has the table's first so many keys.
+    /// The number of the table's entries that are indexed. Entries are appended, so these are the first ones.
     known: usize,
-    /// The number of keys at which it is tried again, after they lay too far apart.
+    /// After the keys lay too far apart, the number of keys at which the index is tried again.
     retry_at: usize,
 }
 
 impl DirectIndex {
-    /// Takes in those of `len` keys that are new, and says whether it can be used.
+    /// Indexes the entries that were appended since the last call, and says whether the index can be used. The
+    /// table has `len` entries, and `key` packs the key at a position.
     pub(super) fn catch_up(&mut self, len: usize, key: &dyn Fn(usize) -> PackedKey) -> bool {
         if len < self.retry_at {
             return false;
@@ -36,9 +38,11 @@ impl DirectIndex {
                 Some(place) => {
                     (self.positions[place], self.known) = (self.known as u32, self.known + 1)
                 }
+                // The key is outside the intervals. A wider index starts empty, and this loop then fills it.
                 None => match Self::spanning(len, key) {
                     Some(wider) => *self = wider,
                     None => {
+                        // `spanning` reads every key, so the next attempt waits until their number has doubled.
                         *self = Self { retry_at: len.saturating_mul(2), ..Self::default() };
                         return false;
                     }
@@ -48,8 +52,9 @@ impl DirectIndex {
         len > 0
     }
 
-    /// An empty index with a place for each key, unless that would be too large.
+    /// An empty index whose intervals cover all `len` keys, or `None` if its array would be too large.
     fn spanning(len: usize, key: &dyn Fn(usize) -> PackedKey) -> Option<Self> {
+        // Words are compared as signed, so that small negative and positive keys lie close together.
         let mut ends = [(i64::MAX, i64::MIN); MAX_MEMBERS];
         for packed in (0..len).map(key) {
             for ((least, greatest), &word) in ends.iter_mut().zip(packed.words()) {
@@ -82,7 +87,7 @@ impl DirectIndex {
     }
 }
 
-/// An index, in a form that a loop can keep in registers.
+/// A view of the index that is `Copy`, so that the loop over the rows can keep it in registers.
 #[derive(Clone, Copy)]
 pub(super) struct DirectFinder<'a> {
     intervals: [Interval; MAX_MEMBERS],
@@ -103,10 +108,11 @@ impl DirectFinder<'_> {
     #[inline(always)]
     fn place(self, words: &[u64]) -> Option<usize> {
         let mut place = 0;
-        // A loop of a fixed length is unrolled.
+        // The loop has a fixed length so that the compiler unrolls it.
         for member in 0..MAX_MEMBERS {
             if let Some(word) = words.get(member) {
                 let Interval { start, len } = self.intervals[member];
+                // A word below `start` wraps to a large offset, so one comparison checks both ends.
                 let offset = Some(word.wrapping_sub(start)).filter(|&offset| offset < len)?;
                 place = place * len as usize + offset as usize;
             }

@@ -11,22 +11,25 @@ use crate::cpu::{equal_lanes, prefer_huge_pages, prefetch};
 /// Above this many keys, the index is unlikely to be in the cache.
 pub(super) const CACHED_KEYS: usize = 8192;
 
-/// Lookups between the one being made and the one whose memory is being loaded.
+/// How many lookups ahead of the current one memory is prefetched.
 pub(super) const AHEAD: usize = 16;
 
 const SLOTS: usize = 8;
 
-/// The keys that so many buckets take. Some bucket is never full, so every search ends. While they are in
-/// the cache they are kept emptier, since a search that goes on to the next one is then what costs most.
+/// The most keys that this many buckets may hold. It is less than their slots, so some bucket always has room, and
+/// every search ends. An index that fits in the cache is kept half empty, since its main cost is a search that
+/// overflows into the next bucket.
 const fn capacity(buckets: usize) -> usize {
     buckets * if buckets > 1 && buckets * SLOTS <= CACHED_KEYS { 4 } else { 7 }
 }
 
-/// Its slots are used from the first on. What a full one cannot take goes to the next.
+/// One cache line. Its slots fill from the first on, with no gaps. A key whose bucket is full goes to the next
+/// bucket.
 #[derive(Clone)]
 #[repr(align(64))]
 struct Bucket {
-    /// The halves of the hashes. A search compares only the high ones, since the low ones chose the bucket.
+    /// The high and low halves of each hash. A search compares only the high halves, since the low bits chose the
+    /// bucket. The low halves are kept so that the index can grow without hashing any key again.
     high: [u16; SLOTS],
     low: [u16; SLOTS],
     positions: [u32; SLOTS],
@@ -45,7 +48,8 @@ impl Bucket {
         self.positions.iter().map(|&position| u32::from(position != NOWHERE)).sum::<u32>() as usize
     }
 
-    /// The slots that may have this hash, in order. Unused ones may be among them.
+    /// The slots that may hold this hash, in order. An unused slot matches a high half of 0, so callers must expect
+    /// the position `NOWHERE`.
     #[inline(always)]
     fn matches(&self, hash: u32) -> impl Iterator<Item = usize> + use<> {
         equal_lanes(&self.high, (hash >> 16) as u16)
@@ -65,7 +69,7 @@ impl Bucket {
 
 #[derive(Clone)]
 pub(super) struct HashIndex {
-    /// A power of two of them.
+    /// The number of buckets is a power of two, so that a mask wraps an index.
     buckets: Vec<Bucket>,
     len: usize,
 }
@@ -75,6 +79,7 @@ impl HashIndex {
         let fewest = keys.div_ceil(SLOTS).next_power_of_two();
         let count = if capacity(fewest) < keys { 2 * fewest } else { fewest };
         let mut buckets: Vec<Bucket> = Vec::with_capacity(count);
+        // The advice comes before `resize`, which is what first touches the pages.
         prefer_huge_pages(buckets.as_ptr().addr(), count * size_of::<Bucket>());
         buckets.resize(count, Bucket::EMPTY);
         Self { buckets, len: 0 }
@@ -85,8 +90,8 @@ impl HashIndex {
         self.len
     }
 
-    /// Each hash and its position. Neighbouring buckets take turns, since to fill one of a new index
-    /// twice in a row would wait for the first write.
+    /// Each hash with its position. Neighbouring buckets take turns, because this order is used to fill a new
+    /// index, where two inserts in a row into one bucket would make the second wait for the first's write.
     #[inline]
     pub(super) fn iter(&self) -> impl Iterator<Item = (u32, u32)> {
         let slots = self.buckets.chunks(32).flat_map(|near| {
@@ -117,6 +122,7 @@ impl HashIndex {
                     return Some(position as usize);
                 }
             }
+            // A key overflows only out of a full bucket, and `remove` keeps that true, so the search can end here.
             if !bucket.is_full() {
                 return None;
             }
@@ -131,9 +137,10 @@ impl HashIndex {
         bucket.matches(hash).next().map_or(NOWHERE, |slot| bucket.positions[slot])
     }
 
-    /// For each hash, the position of an entry that probably has it.
+    /// For each hash, writes the position of an entry that probably has that hash. No key is compared.
     pub(super) fn find_hints(&self, hashes: &[u32], positions: &mut [u32]) {
-        // A new key will be appended, so the rest of its run, as in sorted input, has a hint too.
+        // A hash that is not found gets the position at which its key will be appended. The later rows of a run of
+        // that key, as in sorted input, then have a correct hint too.
         let (mut newest_hash, mut newest) = (None, (self.len as u32).wrapping_sub(1));
         hashes.iter().take(AHEAD).for_each(|&hash| self.prefetch(hash));
         for (row, (position, &hash)) in positions.iter_mut().zip(hashes).enumerate() {
@@ -154,11 +161,12 @@ impl HashIndex {
         if self.len > CACHED_KEYS {
             let first = self.buckets.as_ptr().wrapping_add(self.home(hash));
             prefetch(first);
+            // The key may have overflowed into the next bucket.
             prefetch(first.wrapping_add(1));
         }
     }
 
-    /// Adds the next position.
+    /// Adds the position of a new last entry, whose key has this hash.
     #[inline]
     pub(super) fn append(&mut self, hash: u32) {
         let position = u32::try_from(self.len).ok().filter(|&position| position != NOWHERE);
@@ -177,7 +185,7 @@ impl HashIndex {
         self.len += 1;
     }
 
-    /// Makes room for so many more.
+    /// Makes room for `more` further keys.
     #[inline]
     pub(super) fn reserve(&mut self, more: usize) {
         if self.len + more > capacity(self.buckets.len()) {
@@ -191,7 +199,8 @@ impl HashIndex {
         known.iter().for_each(|(hash, position)| self.insert(hash, position));
     }
 
-    /// Takes a position out, and gives it to the last.
+    /// Mirrors `Vec::swap_remove`: drops `position`, and renumbers the last entry, whose hash is `last_hash`, to
+    /// it.
     pub(super) fn swap_remove(&mut self, position: usize, hash: u32, last_hash: u32) {
         let (position, last) = (position as u32, self.len as u32 - 1);
         self.remove(hash, position);
@@ -201,7 +210,7 @@ impl HashIndex {
         }
     }
 
-    /// The bucket and the slot of a position that is here.
+    /// The bucket and the slot of a position. The position must be in the index, or this never returns.
     fn locate(&self, hash: u32, position: u32) -> (usize, usize) {
         let mut place = self.home(hash);
         loop {
@@ -212,14 +221,17 @@ impl HashIndex {
         }
     }
 
-    /// A gap would end the search for a key that overflowed past it, so such a key moves back into it.
+    /// Removes a position. A search stops at the first bucket with room, so a free slot would hide any key that had
+    /// overflowed past it. Such a key is moved back into the gap, which leaves a gap further on.
     fn remove(&mut self, hash: u32, position: u32) {
         let (mut gap, mut slot) = self.locate(hash, position);
         let mut place = gap;
+        // The gap is not cleared until the end, so `is_full` still tells whether keys overflowed from a bucket.
         while self.buckets[place].is_full() {
             place = self.wrap(place + 1);
             let (later, distance) =
                 (&self.buckets[place], |from: usize| self.wrap(place.wrapping_sub(from)));
+            // A key may move back only if its home is at or before the gap. Distances wrap, as searches do.
             let has_passed_gap =
                 |&slot: &usize| distance(self.home(later.slot(slot).0)) >= distance(gap);
             if let Some(found) = (0..later.len()).find(has_passed_gap) {
@@ -228,6 +240,7 @@ impl HashIndex {
                 (gap, slot) = (place, found);
             }
         }
+        // A bucket's slots must have no gaps, so its last slot fills the one that is left.
         let bucket = &mut self.buckets[gap];
         let last = bucket.len() - 1;
         bucket.set(slot, bucket.slot(last));
@@ -235,7 +248,7 @@ impl HashIndex {
         self.len -= 1;
     }
 
-    /// Keeps the positions whose places in `kept` are true, and closes the gaps.
+    /// Keeps each position `p` for which `kept[p]` is true, and renumbers the kept positions from 0.
     pub(super) fn retain(&mut self, kept: &[bool]) {
         let mut count = 0_u32;
         let kept_before = |&is_kept: &bool| {
@@ -254,7 +267,8 @@ impl HashIndex {
 mod tests {
     use super::*;
 
-    /// Good ones; ones that are all alike, or like an empty slot; and ones that crowd the last buckets.
+    /// Hash functions: a good one, two constant ones that look like an empty slot, one that crowds the last
+    /// buckets, and one that sends every key to the first bucket.
     const HASHES: [fn(u32) -> u32; 5] =
         [|n| n.wrapping_mul(n ^ 0x9e37_79b9), |_| 0, |_| NOWHERE, |n| !(n % 3), |n| n << 20];
 

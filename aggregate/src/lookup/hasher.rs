@@ -45,7 +45,8 @@ impl Hasher for FastHasher {
             None if (1..4).contains(&bytes.len()) => [0, tiny_word(bytes).into()],
             None => [0, digest(self.0.clone(), bytes)],
         };
-        // Texts of different lengths may have the same parts. A `write` of the length would not be inlined.
+        // Texts of different lengths may have the same parts, so the length is mixed in. It is added here because a
+        // separate `write` of it would not be inlined.
         let outer = outer.wrapping_add(bytes.len() as u64);
         self.0.write_u128(u128::from(outer) << 64 | u128::from(inner));
     }
@@ -59,14 +60,16 @@ impl Hasher for FastHasher {
     }
 }
 
-/// Kept apart, so that what is left of hashing a text is inlined, and is the same for every length.
+/// Hashes a text that is empty or longer than 16 bytes. It is out of line so that the rest of `write` is small
+/// enough to inline.
 #[inline(never)]
 fn digest(mut state: FoldHasher<'static>, bytes: &[u8]) -> u64 {
     state.write(bytes);
     state.finish()
 }
 
-/// The 32 bits of a hash that an index keeps. It goes by the last of them, which a user's hasher may never vary.
+/// The 32 bits of a hash that the index keeps. The lowest bits choose the bucket, and a user's hasher may never
+/// vary those, so the result of any hasher but ours is mixed first.
 #[inline(always)]
 pub(super) fn short_hash<S: Hasher>(state: &S) -> u32 {
     const GOLDEN_RATIO: u128 = 0x9e37_79b9_7f4a_7c15;

@@ -17,16 +17,16 @@ use super::shortcut::{self, Shortcut};
 use super::slot_hints::{self, NO_KEY, NOWHERE, SlotHints};
 use crate::cpu::{prefer_huge_pages, prefetch, prefetch_value};
 
-/// Up to this many keys, the entries are near enough that to prefetch them costs more than it saves.
+/// Up to this many keys, the entries stay in the cache, and prefetching them costs more than it saves.
 pub(crate) const NEAR_KEYS: usize = 1024;
 
-/// Fewer rows than this do not pay for an index of integers or addresses.
+/// A map builds a direct or an address index only after this many rows. Fewer would not repay the work.
 const FEWEST_INDEXED_ROWS: usize = 16_384;
 
-/// Less than this is not worth giving back while a merge goes on.
+/// A merge frees the list that it consumes in parts of at least this size. Less is not worth giving back early.
 const FEWEST_FREED_BYTES: usize = 32 << 20;
 
-/// Quicker ways to a position. Each may lack any key, which is then found by its hash.
+/// Quicker ways to find a position than the hash index. Each may lack any key, which is then found by its hash.
 #[derive(Clone, Default)]
 struct SecondIndex {
     direct: DirectIndex,
@@ -39,8 +39,9 @@ pub(crate) struct IndexMap<K, V, H> {
     pub(crate) entries: Vec<(K, V)>,
     index: HashIndex,
     hasher: H,
+    /// Must be dropped whenever an entry moves or is removed, since its positions would then be wrong.
     second: Option<Box<SecondIndex>>,
-    /// The rows that have been looked up by the block, which says whether a second index will pay.
+    /// The number of rows that `find_hints` has seen, which decides whether a second index is worth building.
     hinted_rows: usize,
 }
 
@@ -79,7 +80,8 @@ impl<K, V, H: BuildHasher> IndexMap<K, V, H> {
         self.index.find(hash, |position| is_key(&self.entries[position].0))
     }
 
-    /// As [`find`](Self::find), with the value. Its first try nearly always ends it, and is quicker outside the loop.
+    /// As [`find`](Self::find), and also gives the value. The first candidate is nearly always the key, and testing
+    /// it is quicker outside the search loop.
     #[inline(always)]
     pub(crate) fn find_mut(
         &mut self,
@@ -93,8 +95,8 @@ impl<K, V, H: BuildHasher> IndexMap<K, V, H> {
         self.find(hash, is_key).map(|position| (position, &mut self.entries[position].1))
     }
 
-    /// Finds a hint of where the key that `key_of` gives is, for each row of a block. `key_of` must
-    /// give a key for the first row.
+    /// Writes a slot hint for each row of a block, by the quickest index that suits the keys. `key_of` must give a
+    /// key for the first row.
     #[inline(never)]
     pub(crate) fn find_hints<R>(
         &mut self,
@@ -102,9 +104,11 @@ impl<K, V, H: BuildHasher> IndexMap<K, V, H> {
         hints: &mut SlotHints,
         key_of: &impl Fn(&R, KeySink<'_, K, H::Hasher>),
     ) {
+        // Only the caller knows the key's type, so the first row is asked which index that type can use.
         let (mut kind, positions) = (KeyKind::Other, &mut hints.positions[..rows.len()]);
         key_of(&rows[0], KeySink(Use::Describe(&mut kind)));
         self.hinted_rows = self.hinted_rows.saturating_add(rows.len());
+        // The direct and address indexes identify a key exactly, so their hints need no comparison of keys.
         hints.are_verified = match kind {
             KeyKind::Other => false,
             _ if self.hinted_rows < FEWEST_INDEXED_ROWS => false,
@@ -117,7 +121,7 @@ impl<K, V, H: BuildHasher> IndexMap<K, V, H> {
             self.hint_by_hash(rows, hints, key_of);
         }
         hints.leave_runs();
-        // The entries of later rows are loaded as the block is pushed.
+        // Pushing a row prefetches the entry of a later row, so the first rows' entries must be prefetched here.
         if self.entries.len() > NEAR_KEYS {
             (0..slot_hints::ENTRIES_AHEAD)
                 .for_each(|row| hints.prefetch(&self.entries, hints.reader()(0, row)));
@@ -138,6 +142,7 @@ impl<K, V, H: BuildHasher> IndexMap<K, V, H> {
             }
             return;
         }
+        // All the rows are hashed first, so that the index can prefetch the buckets of later rows.
         let mut hashes = [0_u32; slot_hints::BLOCK];
         let hashes = &mut hashes[..rows.len()];
         for (hash, row) in hashes.iter_mut().zip(rows) {
@@ -146,8 +151,8 @@ impl<K, V, H: BuildHasher> IndexMap<K, V, H> {
         self.index.find_hints(hashes, &mut hints.positions);
     }
 
-    /// Looks the keys up by their integers, and says whether that found most of them. It does not where
-    /// they lie far apart, or are new.
+    /// Looks the keys up in the direct index, and says whether at least three quarters were found. That fails when
+    /// the keys lie too far apart, or when many are new.
     #[inline]
     fn find_by_value<R>(
         &mut self,
@@ -176,7 +181,7 @@ impl<K, V, H: BuildHasher> IndexMap<K, V, H> {
         missing as usize <= positions.len() / 4
     }
 
-    /// Looks the keys up by where their texts are, and says whether those are in the dictionaries.
+    /// Looks the keys up by the addresses of their texts. Returns `false` if the address index cannot hold them.
     #[inline(never)]
     fn find_by_address<R>(
         &mut self,
@@ -199,6 +204,8 @@ impl<K, V, H: BuildHasher> IndexMap<K, V, H> {
         !positions.contains(&NOWHERE) || self.learn_addresses(rows, positions, dictionaries, key_of)
     }
 
+    /// Finds the rows that the address index missed in the hash table, and adds their keys to the index. Returns
+    /// `false` if one of them cannot be indexed.
     #[inline(never)]
     fn learn_addresses<R>(
         &mut self,
@@ -207,6 +214,7 @@ impl<K, V, H: BuildHasher> IndexMap<K, V, H> {
         dictionaries: &Dictionaries,
         key_of: &impl Fn(&R, KeySink<'_, K, H::Hasher>),
     ) -> bool {
+        // The second index is moved out, so that `self.find` can be called while it is being changed.
         let mut second = self.second.take().unwrap_or_default();
         let mut missed =
             positions.iter_mut().zip(rows).filter(|(position, _)| **position == NOWHERE);
@@ -214,7 +222,7 @@ impl<K, V, H: BuildHasher> IndexMap<K, V, H> {
             let mut kept = None;
             key_of(row, KeySink(Use::Keep(&mut kept)));
             let Some(key) = kept else { return true };
-            // An earlier row of the block may have had it.
+            // An earlier row of this block may have added the same key.
             *position = second.addresses.finder().find(key);
             if *position != NOWHERE {
                 return true;
@@ -233,6 +241,7 @@ impl<K, V, H: BuildHasher> IndexMap<K, V, H> {
     #[inline(never)]
     pub(crate) fn append(&mut self, hash: u32, entry: (K, V)) {
         self.index.append(hash);
+        // The list is grown here, and not by `push`, so that each new allocation gets the advice.
         if self.entries.len() == self.entries.capacity() {
             self.entries.reserve(1);
             prefer_huge_pages(
@@ -248,7 +257,7 @@ impl<K, V, H: BuildHasher> IndexMap<K, V, H> {
 }
 
 impl<K: Eq + Hash, V, H: BuildHasher> IndexMap<K, V, H> {
-    /// Takes an entry out, and moves the last to its place.
+    /// Removes an entry, and moves the last entry to its position.
     pub(crate) fn swap_remove(&mut self, position: usize) -> V {
         let hash_at = |position: usize| self.hash(|state| self.entries[position].0.hash(state));
         let [hash, last_hash] = [position, self.entries.len() - 1].map(hash_at);
@@ -257,7 +266,7 @@ impl<K: Eq + Hash, V, H: BuildHasher> IndexMap<K, V, H> {
         self.entries.swap_remove(position).1
     }
 
-    /// Keeps the entries whose places in `kept` are true.
+    /// Keeps the entry at each position `p` for which `kept[p]` is true.
     pub(crate) fn retain(&mut self, kept: &[bool]) {
         self.index.retain(kept);
         (self.second, self.hinted_rows) = (None, 0);
@@ -265,14 +274,15 @@ impl<K: Eq + Hash, V, H: BuildHasher> IndexMap<K, V, H> {
         self.entries.retain(|_| kept.next() == Some(&true));
     }
 
-    /// Adds entries, calling `merge` with the one that is here for each key that is. They are taken in no
-    /// particular order, so no two may have one key where that order matters.
+    /// Adds entries. Where a key is already in the map, `merge` is called with the existing entry and the new one.
+    /// The entries are taken in no particular order, so if the order of merging matters, their keys must be
+    /// distinct.
     pub(crate) fn absorb(
         &mut self,
         mut entries: Vec<(K, V)>,
         mut merge: impl FnMut(&mut (K, V), (K, V)),
     ) {
-        // A large list is taken from its end and freed in parts, so that its memory serves this map.
+        // A large list is consumed from its end and freed in parts, so that this map can reuse its memory.
         let part = (entries.len() / 8).max(FEWEST_FREED_BYTES / size_of::<(K, V)>().max(1)).max(1);
         while !entries.is_empty() {
             let left = entries.len().saturating_sub(part);
@@ -281,7 +291,7 @@ impl<K: Eq + Hash, V, H: BuildHasher> IndexMap<K, V, H> {
         }
     }
 
-    /// So many entries are `left` for later parts.
+    /// Merges one part of a list. `left` is the number of entries that remain for later parts.
     fn absorb_part(
         &mut self,
         mut entries: Drain<'_, (K, V)>,
@@ -296,7 +306,8 @@ impl<K: Eq + Hash, V, H: BuildHasher> IndexMap<K, V, H> {
             for (hash, (key, _)) in hashes.iter_mut().zip(entries.as_slice()) {
                 *hash = self.hash(|state| key.hash(state));
             }
-            // Only to warm the cache: an earlier entry of this block may have the same key.
+            // These hints only steer the prefetches. Each entry is still looked up in its turn, since an earlier
+            // entry of this block may have added its key.
             let mut positions = [0_u32; MERGED_AT_ONCE];
             self.index.find_hints(hashes, &mut positions);
             let next_block = entries.as_slice().as_ptr().wrapping_add(MERGED_AT_ONCE);
@@ -310,7 +321,8 @@ impl<K: Eq + Hash, V, H: BuildHasher> IndexMap<K, V, H> {
                     None => self.append(hash, entry),
                 }
             }
-            // The rest are likely to be new too, and a full index is slow to search.
+            // Most of this block was new, so the rest probably is too. The index grows now, since a nearly full one
+            // is slow to search.
             if self.entries.len() - before > MERGED_AT_ONCE * 3 / 4 {
                 self.index.reserve((left + entries.len()) * 3 / 4);
             }
@@ -329,11 +341,11 @@ fn hash_row<R, K, H: BuildHasher>(
     short_hash(&state)
 }
 
-/// Gives `find` each row and the place for its position, which starts as `NO_KEY`.
+/// Calls `find` with each row and the place for its position. A row with no key leaves that as `NO_KEY`.
 #[inline(always)]
 fn each_position<R>(rows: &[R], positions: &mut [u32], find: impl Fn(&R, &mut u32)) {
     for (place, (position, row)) in positions.iter_mut().zip(rows).enumerate() {
-        // Memory would otherwise be idle until the rows are pushed.
+        // Memory would otherwise be idle until the rows are pushed, so this starts loading the next block.
         if size_of::<R>() > 32 {
             prefetch(rows.as_ptr_range().end.wrapping_byte_add(place * size_of::<R>() / 2));
         }

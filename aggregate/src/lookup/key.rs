@@ -1,4 +1,4 @@
-//! What may stand in for a key, and be looked up before any key is made.
+//! Types that stand in for a key, such as `&str` for `String`, so that a lookup need not build the key.
 
 use std::hash::Hasher;
 

@@ -12,22 +12,24 @@ pub struct KeySink<'a, K, State>(pub(super) Use<'a, K, State>);
 
 opaque_debug!([K, State] KeySink<'_, K, State>);
 
+/// What the table wants done with a row's key.
 pub(super) enum Use<'a, K, State> {
     Hash(&'a mut State),
-    /// Finds its position by its integers.
+    /// Finds the key's position in the direct index.
     FindByValue(DirectFinder<'a>, &'a mut u32),
-    /// Finds its position by its addresses.
+    /// Finds the key's position in the address index.
     FindByAddress(AddressFinder<'a>, &'a mut u32),
-    /// Says whether it is this key, which it is if that is verified.
+    /// Compares the key with `known`. If the hint is verified, any `known` key counts as equal without being read.
     Compare {
         known: Option<&'a K>,
         is_verified: bool,
         verdict: &'a mut KeyMatch,
     },
-    /// Starts loading what a comparison would read of another key.
+    /// Prefetches what a comparison would read of this key of the map. The row's own key is not used.
     Prefetch(&'a K),
+    /// Records where the key's texts are, for the address index to learn.
     Keep(&'a mut Option<Spans>),
-    /// Learns which index keys of its type can use.
+    /// Reports which second index suits keys of this type.
     Describe(&'a mut KeyKind<K>),
 }
 
@@ -53,7 +55,7 @@ impl<K, State: Hasher> KeySink<'_, K, State> {
     }
 }
 
-/// How the key of a row compares with one of the map.
+/// How the key of a row compares with a key of the map.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum KeyMatch {
     NoKey,
@@ -73,7 +75,7 @@ pub(crate) fn check<R, K, State>(
     verdict
 }
 
-/// Starts loading what [`check`] will read of a key. Any row will do: it only stands for its type.
+/// Starts loading what [`check`] will read of a key. Any row with a key will do: it only supplies the key's type.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn prefetch_key<R, K, State>(
     known: &K,

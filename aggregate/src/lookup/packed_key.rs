@@ -11,7 +11,7 @@ use super::text_key::TextKey;
 /// The most members of a key that an index takes.
 pub(super) const MAX_MEMBERS: usize = 3;
 
-/// The address and the length of a text, unless it is absent.
+/// The address and the length of a text, or `None` if the member is an `Option` with no text.
 pub(super) type TextSpan = Option<(NonZeroUsize, usize)>;
 
 /// Where the texts of a key are.
@@ -27,7 +27,8 @@ impl Spans {
     }
 }
 
-/// Takes the members of one key. Once this is inlined, all but their values follows from their types.
+/// Collects the members of one key. After inlining, only their values are computed at run time: the counts and the
+/// kinds follow from their types.
 #[derive(Debug, Default)]
 pub struct PackedKey {
     words: [u64; MAX_MEMBERS],
@@ -58,6 +59,7 @@ impl PackedKey {
         if let Some(span) = self.spans.texts.get_mut(self.spans.len) {
             *span = text.map(|text| (NonNull::from(text).addr(), text.len()));
         }
+        // Members past the limit are counted though not stored, so that `kind` rejects the key.
         self.spans.len += 1;
     }
 
@@ -69,7 +71,7 @@ impl PackedKey {
         self.len += 1;
     }
 
-    /// Which index keys of this type can use.
+    /// Which second index suits keys of this type. A key that mixes integers and texts has none.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn kind<K>(&self, pack: fn(&K, &mut Self)) -> KeyKind<K> {
         match (self.has_other_type, self.len, self.spans.len) {
@@ -79,15 +81,15 @@ impl PackedKey {
         }
     }
 
-    /// Its integers.
+    /// The key's integer members.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn words(&self) -> &[u64] {
         &self.words[..self.len.min(MAX_MEMBERS)]
     }
 }
 
-/// A member of a key. An `Option<&str>` has a lifetime, so no cast finds it: it has a method of its own,
-/// which the compiler prefers to the trait's wherever it knows the type.
+/// A member of a key. `cast!` cannot recognise an `Option<&str>`, because that has a lifetime. So that type has an
+/// inherent `add_to`, which the compiler prefers to the one of `AnyMember` wherever it knows the type.
 pub(crate) struct KeyMember<'a, T: ?Sized>(pub(crate) &'a T);
 
 impl KeyMember<'_, Option<&str>> {
@@ -108,9 +110,9 @@ impl<T: ?Sized> AnyMember for KeyMember<'_, T> {
     }
 }
 
-/// What all the members of a key of type `K` are.
+/// Whether the members of a key of type `K` are all integers, all texts, or neither.
 pub(super) enum KeyKind<K> {
-    /// With the function that packs a key of the map.
+    /// Holds the function that packs a key stored in the map, which the direct index needs in order to fill itself.
     Integers(fn(&K, &mut PackedKey)),
     Texts,
     Other,

@@ -1,17 +1,19 @@
-//! For a small map: from the last bits of a hash straight to a position, which is only a hint.
+//! For a small map: a table from the low bits of a hash straight to a position. Keys can collide in it, so the
+//! position is only a hint.
 
 use super::hash_index::HashIndex;
 
-/// A position is one byte.
+/// The most keys that the shortcut serves, since it stores a position in one byte.
 pub(super) const MOST_KEYS: usize = 256;
 
-/// So sparse that few keys collide.
+/// The length of the table. It is far more than the number of keys, so that few of them collide.
 const LEN: usize = 4096;
 
 #[derive(Clone, Default)]
 pub(super) struct Shortcut {
     positions: Option<Box<[u8; LEN]>>,
-    /// The number of keys when they were filled in.
+    /// The number of keys when the table was last filled. Keys are only appended, so the same number means the same
+    /// keys.
     keys: usize,
 }
 
@@ -31,7 +33,7 @@ impl Shortcut {
 fn fill(positions: &mut [u8; LEN], index: &HashIndex) {
     let mut hashes = [0_u32; MOST_KEYS];
     index.iter().for_each(|(hash, position)| hashes[position as usize] = hash);
-    // Of two that collide the earlier wins, as it is likely the more frequent.
+    // Filled in reverse, so that of two colliding keys the earlier wins. It is likely to be the more frequent.
     for position in (0..index.len()).rev() {
         positions[hashes[position] as usize % LEN] = position as u8;
     }

@@ -1,38 +1,39 @@
-//! Where the keys of a block of samples probably are. A hint is checked before it is used, unless
-//! it came from comparing the keys themselves.
+//! The probable position of the key of each row in a block. A hint is checked before it is used, unless it is
+//! verified: it came from an index that identifies keys exactly.
 
 use crate::cpu::prefetch_value;
 
-/// Rows between the one being pushed and the one whose entry is being loaded.
+/// How many rows ahead of the one being pushed an entry is prefetched.
 pub(crate) const ENTRIES_AHEAD: usize = 32;
 
 /// The most rows that get their hints at once.
 pub(crate) const BLOCK: usize = 512;
 
-/// The position of no entry.
+/// The position of a key that was not found. It is past every entry.
 pub(super) const NOWHERE: u32 = u32::MAX;
 
-/// That of a row with no key. It is past the entries too, but is no miss.
+/// The position of a row that has no key. It is past every entry too, but does not count as a miss.
 pub(super) const NO_KEY: u32 = NOWHERE - 1;
 
-/// To expect each row to have the key of the one before pays, if runs of a key are so long on average.
+/// Guessing that each row has the key of the row before pays only if runs of a key are this long on average.
 const SHORTEST_RUN: usize = 8;
 
 /// The hints for one map, block after block.
 #[derive(Debug)]
 pub struct SlotHints {
-    /// For each row of the block, and then zeros for looking ahead from its last rows.
+    /// A position for each row of the block, and then padding, so that the last rows can look ahead too.
     pub(super) positions: [u32; BLOCK + ENTRIES_AHEAD],
-    /// Makes a row's place of its index. It is 0 in runs, where all rows share the first position.
+    /// A row's index is masked with this to find its hint. It is 0 while runs are expected, so that all rows share
+    /// the first position.
     mask: usize,
-    /// In runs, the rows that have been found, less those that the misses were worth.
+    /// While runs are expected, each row that is found adds 1 to this, and each miss costs `SHORTEST_RUN`.
     credit: usize,
-    /// Whether each position is right, or else past the last entry.
+    /// Whether each position is either right or past the last entry, so that keys need not be compared.
     pub(crate) are_verified: bool,
 }
 
 impl SlotHints {
-    /// None yet.
+    /// Hints for a map that has seen no block yet.
     #[cfg_attr(not(debug_assertions), inline(always))]
     #[must_use]
     #[allow(clippy::new_without_default)]
@@ -56,25 +57,27 @@ impl SlotHints {
         self.mask == 0
     }
 
-    /// Goes on with a position for each row.
+    /// Switches from one shared position to a position for each row, for the rest of the block.
     #[inline]
     pub(super) fn leave_runs(&mut self) {
         self.mask = BLOCK - 1;
     }
 
-    /// Notes rows that were `found`, and then perhaps a miss. Says whether the hints are still worth having.
+    /// Records that `found` rows matched their hints, followed by a miss if `has_missed`. Returns `false` when runs
+    /// have become too short, and the rest of the block should be looked up instead.
     #[inline]
     pub(crate) fn bears_miss(&mut self, found: usize, has_missed: bool) -> bool {
         if !self.are_runs() {
             return true;
         }
+        // The credit is capped, so that one long run cannot pay for a long stretch of unsorted rows after it.
         let credit = (self.credit + found).min(8 * SHORTEST_RUN);
         let left = credit.checked_sub(SHORTEST_RUN * usize::from(has_missed));
         self.credit = left.unwrap_or(0);
         left.is_some()
     }
 
-    /// Keeps the position of the last of so many rows, for the next block.
+    /// Ends a block of `rows` rows. The position of its last row becomes the first hint of the next block.
     #[inline]
     pub(crate) fn end_block(&mut self, rows: usize) {
         self.positions[0] = *self.position_mut(rows.saturating_sub(1));
@@ -89,13 +92,15 @@ impl SlotHints {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn prefetch<K, V>(&self, entries: &[(K, V)], position: usize) {
         match entries.get(position) {
+            // A verified hint needs no comparison, so the key will not be read.
             Some((_, value)) if self.are_verified => prefetch_value(value),
             Some(entry) => prefetch_value(entry),
             None => {}
         }
     }
 
-    /// Gives the position for the row that is so many ahead of another. A loop can keep it in registers.
+    /// Returns a function from `(row, ahead)` to the hint of the row that is `ahead` places after `row`. It copies
+    /// what it needs, so that a loop can keep that in registers.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn reader(&self) -> impl Fn(usize, usize) -> usize {
         let (positions, mask) = (&self.positions, self.mask % BLOCK);

@@ -1,6 +1,6 @@
-//! Text as a key: compared without a call to `memcmp`, and loaded ahead of that.
+//! Text as a key: short texts are compared without a call to `memcmp`, and a text can be prefetched.
 //!
-//! The generic impls cannot treat `String` apart, so these find it by a cast that costs nothing.
+//! The generic impls cannot specialise on `String`, so these functions detect text by a cast that costs nothing.
 
 use castaway::cast;
 

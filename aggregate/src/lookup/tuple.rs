@@ -1,6 +1,7 @@
 //! Tuples whose members stand in for those of a key, as `(&str, i32)` does for `(String, i32)`.
 //!
-//! They cannot be a [`KeyInput`] themselves, since every type already stands in for itself.
+//! Such a tuple cannot implement [`KeyInput`] itself: the impl would overlap the one by which every type stands in
+//! for itself.
 
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
@@ -45,15 +46,15 @@ pub trait GroupKey<K, Way> {
 
 /// Takes a key of any type that stands in for `K`.
 pub trait KeyReader<K> {
-    /// Takes it.
+    /// Receives the key.
     fn read(self, key: &impl KeyInput<K>);
 }
 
-/// The key stands in as a whole.
+/// The `Way` of a key that is a `KeyInput` as a whole.
 #[derive(Debug)]
 pub enum AsWhole {}
 
-/// The key is a tuple, and this is its first member that is borrowed.
+/// The `Way` of a tuple whose first borrowed member is at `INDEX`.
 #[derive(Debug)]
 pub enum BorrowedAt<const INDEX: usize> {}
 
@@ -76,7 +77,7 @@ impl<T> Lends<Vec<T>> for &[T] {}
 impl Lends<PathBuf> for &Path {}
 impl Lends<OsString> for &OsStr {}
 
-/// For each tuple, an impl for each member as the first that is borrowed.
+/// Implements `GroupKey` for a tuple, once for each member that could be its first borrowed one.
 macro_rules! partly_borrowed {
     ([$($before:ident)*]) => {};
     ([$($before:ident)*] $index:tt $source:ident $target:ident $($later_index:tt $later:ident $later_target:ident)*) => {
