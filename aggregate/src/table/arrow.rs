@@ -59,7 +59,7 @@ impl<'a> ArrayMaker<'a> {
         (nulls.null_count() > 0).then_some(nulls)
     }
 
-    /// The kind that holds all the cells, which differ only where they came from an untagged enum or its like.
+    /// A kind that holds all the cells. Their kinds differ only if they came from something like an untagged enum.
     fn kind(self) -> Option<CellKind> {
         let is_number =
             |kind: CellKind| kind.family() == KindFamily::Number && kind != CellKind::Duration;
@@ -95,6 +95,7 @@ impl<'a> ArrayMaker<'a> {
                 .primitive::<Float32Type>(|cell| Some(f32::from_bits(cell.number as u32)))
                 .map(shared),
             CellKind::Double => {
+                // A column that mixes floats with other numbers is refused if one of those would be rounded.
                 let exact = |cell: Cell<'_>| {
                     let float = cell.nearest_float();
                     (cell.kind.is_float() || cell.compare(Cell::double(float)).is_eq())
@@ -102,8 +103,8 @@ impl<'a> ArrayMaker<'a> {
                 };
                 self.primitive::<Float64Type>(exact).map(shared)
             }
-            // Parquet has no type for durations, and some readers show the bare count. So that is in
-            // one unit wherever it can be.
+            // Parquet has no type for durations, and some readers show the bare count. So the unit is nanoseconds
+            // whenever the values fit, and not the coarsest unit that would do.
             CellKind::Duration => (self.counted::<DurationNanosecondType, 1>().map(shared))
                 .or_else(|_| self.counted::<DurationMicrosecondType, 1000>().map(shared))
                 .or_else(|_| self.counted::<DurationSecondType, NANOS_IN_SECOND>().map(shared)),
@@ -144,7 +145,8 @@ impl<'a> ArrayMaker<'a> {
         Ok(PrimitiveArray::new(values.into(), self.nulls()))
     }
 
-    /// Each cell's number, as a whole count of `UNIT`s.
+    /// Each cell's number as a count of `UNIT`s. It fails if a number is no multiple of `UNIT`, or does not fit
+    /// `T`.
     fn counted<T: ArrowPrimitiveType<Native: TryFrom<i128>>, const UNIT: i128>(
         self,
     ) -> Fitted<PrimitiveArray<T>> {
@@ -154,7 +156,7 @@ impl<'a> ArrayMaker<'a> {
         })
     }
 
-    /// All get as many places as the longest fraction has.
+    /// An Arrow column has one scale, so every value gets as many decimal places as the longest fraction has.
     fn decimals<T: DecimalType>(self, parse: fn(&str) -> Option<T::Native>) -> Fitted {
         let places = |cell: Cell<'_>| cell.text.split_once('.').map_or(0, |parts| parts.1.len());
         let longest = self.cells().max_by_key(|cell| places(*cell)).unwrap_or(Cell::MISSING);
@@ -170,7 +172,7 @@ impl<'a> ArrayMaker<'a> {
         Ok(shared(array.with_data_type(T::TYPE_CONSTRUCTOR(T::MAX_PRECISION, scale as i8))))
     }
 
-    /// `None` if the offsets are too narrow.
+    /// The cells as strings, or `None` if their total length overflows offsets of type `O`.
     fn texts<O: OffsetSizeTrait>(self) -> Option<ArrayRef> {
         let mut builder = GenericStringBuilder::<O>::with_capacity(self.rows, 0);
         let mut text = String::new();

@@ -27,20 +27,20 @@ pub(super) enum Held {
 pub(super) struct Branch {
     held: Vec<Held>,
     pub(super) cells: CellColumn,
-    /// The members of a tuple are named by their places.
+    /// The fields of a record. A tuple's members are named by their indices: `0`, `1` and so on.
     pub(super) fields: Vec<(String, Branch)>,
     pub(super) is_tuple: bool,
     pub(super) list: Option<Box<Collection>>,
-    /// Its items are pairs.
+    /// The entries of a map, stored as a list of pairs.
     pub(super) map: Option<Box<Collection>>,
     pub(super) type_name: &'static str,
     /// The name that a struct gives to serde, which shows through a `transparent` wrapper.
     pub(super) struct_name: &'static str,
     /// For a field of a struct with `table`, the names of its keys.
     pub(super) key_names: Option<&'static str>,
-    /// Where `collect_str` writes, kept for its room.
+    /// The buffer that `collect_str` writes into, kept to reuse its allocation.
     pub(super) scratch: String,
-    /// The names of the types that last gave a text here, and what those are.
+    /// Caches `written`: the type names that it was last asked about, and its answer.
     last_written: ([&'static str; 2], Option<Written>),
 }
 
@@ -58,12 +58,12 @@ impl Collection {
         Self { ends: Vec::new(), item: Branch { fields: fields.into(), ..Branch::default() } }
     }
 
-    /// The items that come next are those of this row.
+    /// Starts the collection of `row`. The items that are added next belong to it.
     pub(super) fn open(&mut self, row: usize) {
         self.ends.resize(row + 1, self.len());
     }
 
-    /// Gives the row of a further item.
+    /// Adds an item to the open row, and returns the item's own row in `self.item`.
     #[inline]
     pub(super) fn add(&mut self) -> usize {
         let end = self.ends.last_mut().expect("a row is open");
@@ -104,7 +104,7 @@ impl Branch {
         0..self.held.len()
     }
 
-    /// The field with this name, which is most likely at `place`.
+    /// The field with this name, which is added if it is new. `place` is its likely index, which saves a search.
     #[inline]
     pub(super) fn field_mut(&mut self, place: usize, name: &str) -> &mut Self {
         let is_there = self.fields.get(place).is_some_and(|field| field.0 == name);
@@ -116,13 +116,14 @@ impl Branch {
         &mut self.fields[place].1
     }
 
-    /// Its fields, if it has just these.
+    /// The branch's fields, if it has exactly these names in this order.
     pub(super) fn fields_named<const N: usize>(&self, names: [&str; N]) -> Option<[&Self; N]> {
         let has_them = self.fields.iter().map(|field| &field.0).eq(&names);
         has_them.then(|| std::array::from_fn(|place| &self.fields[place].1))
     }
 
-    /// What the first known of these types is. Names are searched only when they change.
+    /// How the first of these type names that is a known type is written. The names are compared by address, so
+    /// that a column of one type searches the known types only once.
     #[inline]
     pub(super) fn written(&mut self, names: [&'static str; 2]) -> Option<Written> {
         if !self.last_written.0.iter().zip(names).all(|(last, name)| std::ptr::eq(*last, name)) {
@@ -138,7 +139,7 @@ impl Branch {
             && self.list.as_ref().is_none_or(|list| list.item.fits_cells())
     }
 
-    /// Puts these cells in the place of its records and its lists.
+    /// Replaces the branch's records and lists with these cells.
     pub(super) fn flatten_to(&mut self, cells: CellColumn) {
         for held in self.held.iter_mut().filter(|held| matches!(held, Held::Record | Held::List)) {
             *held = Held::Cell;
@@ -146,7 +147,7 @@ impl Branch {
         (self.cells, self.fields, self.list) = (cells, Vec::new(), None);
     }
 
-    /// Takes out the cells. Each of the collections that are still here becomes a cell too.
+    /// Takes the cells out as a column. Each list or map that is still in the branch becomes one cell of it.
     pub(super) fn take_column(&mut self) -> CellColumn {
         let mut column = CellColumn::default();
         if self.list.is_none() && self.map.is_none() {
@@ -160,7 +161,7 @@ impl Branch {
         column.compacted()
     }
 
-    /// A record inside a list is the list of its fields.
+    /// Copies the value at `row` to `place` in the column. A record inside a list becomes the list of its fields.
     fn copy_as_cell(&self, row: usize, column: &mut CellColumn, place: usize) {
         let collection = match self.held(row) {
             Held::List => &self.list,
@@ -184,7 +185,7 @@ impl Branch {
     }
 }
 
-/// Gives a column with no value the kind of its Rust type, where the name shows that.
+/// Sets the kind of a column that has no value from the name of its Rust type, if that is a type we know.
 fn expect_type(column: &mut CellColumn, type_name: &str) {
     use IntegerType::{I8, I16, I32, I64, U8, U16, U32, U64, Wide};
     let name = unwrapped(type_name);

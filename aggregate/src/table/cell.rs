@@ -15,21 +15,22 @@ pub(super) enum CellKind {
     /// The number is 0 or 1.
     Boolean,
     Integer(IntegerType),
-    /// The text has every digit, and no exponent. An integer beyond `i128` is one too.
+    /// The text has every digit, and no exponent. An integer beyond `i128` is stored as a decimal too.
     Decimal,
     /// The number is the bits of an `f32`.
     Single,
     /// The number is the bits of an `f64`.
     Double,
-    /// The number is its nanoseconds. One with no text is written as its seconds.
+    /// The number is its nanoseconds. A duration with no text is written as a float of seconds.
     Duration,
-    /// The number is its nanoseconds since 1970 began, in UTC for an instant, or else since midnight.
+    /// The number is nanoseconds: since midnight for a time of day, and otherwise since 1970, in UTC for an
+    /// instant.
     Temporal(Temporal),
-    /// The number is the bits of the address, in their order. The text may end in a port.
+    /// The number sorts as the address's bits do. The text may end in a port.
     Address(IpVersion),
     /// The number is its place among the variants of its enum.
     Variant,
-    /// The number is 0, or its place among keys whose map does not have them in the order of their text.
+    /// The number is 0, or the text's rank if it is a key of a map that does not sort by text. See `map_order`.
     Text,
     List,
 }
@@ -54,7 +55,8 @@ pub(super) enum IpVersion {
     V6,
 }
 
-/// Kinds whose values can be compared. A column that mixes these is sorted in their order.
+/// Groups of kinds whose values can be compared with each other. A column that mixes families is sorted by family
+/// first, in the order of these variants.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum KindFamily {
     Boolean,
@@ -111,18 +113,18 @@ impl CellKind {
     }
 }
 
-/// A column, in which a list finds its items.
+/// The column that holds the items of lists.
 pub(super) trait ListItems {
     fn item(&self, place: usize) -> Cell<'_>;
 }
 
-/// A value that serde gave as text keeps that text, so it is written as its own type writes it.
+/// One value. If serde gave it as text, the cell keeps that text, so that it is written as its own type writes it.
 #[derive(Clone, Copy)]
 pub(super) struct Cell<'a> {
     pub(super) kind: CellKind,
     pub(super) number: i128,
     pub(super) text: &'a str,
-    /// Where the items of a list are. The halves of the number are their start and their end.
+    /// For a list, the column of its items. The high and low halves of `number` are their start and end there.
     pub(super) items: Option<&'a dyn ListItems>,
 }
 
@@ -188,17 +190,18 @@ impl<'a> Cell<'a> {
         (self.kind.is_float() || is_seconds).then(|| self.nearest_float())
     }
 
-    /// Of a number.
+    /// The `f64` nearest to the cell, which must be a number.
     #[inline]
     pub(super) fn nearest_float(self) -> f64 {
         let parsed = |text: &str| text.parse().expect("these are the digits of a number");
         match self.kind {
             CellKind::Double => f64::from_bits(self.number as u64),
-            // Through its text, or 0.1 would gain digits.
+            // An `f32` goes through its shortest text, since widening would turn 0.1 into 0.10000000149011612.
             CellKind::Single => {
                 parsed(zmij::Buffer::new().format(f32::from_bits(self.number as u32)))
             }
             CellKind::Integer(_) => self.number as f64,
+            // Nanoseconds that are exact as a float are rounded only once, by the division.
             CellKind::Duration if self.number.unsigned_abs() >> f64::MANTISSA_DIGITS == 0 => {
                 self.number as i64 as f64 / 1e9
             }
@@ -206,7 +209,8 @@ impl<'a> Cell<'a> {
         }
     }
 
-    /// Of a finite number. A whole float stands for its exact value, and any other for its shortest digits.
+    /// The decimal digits of the cell, which must be a finite number. A whole float gives its exact value, and any
+    /// other float the shortest digits that read back as it.
     pub(super) fn digits(self) -> Cow<'a, str> {
         match self.kind {
             CellKind::Integer(_) => self.number.to_string().into(),
@@ -255,11 +259,12 @@ impl<'a> Cell<'a> {
             (CellKind::Decimal, CellKind::Decimal) => digits::compare(self.text, other.text),
             (CellKind::Single, CellKind::Single) => by_value(single(self), single(other)),
             (a, b) => {
-                // Rounding keeps an order, so the digits need only decide a tie.
+                // Rounding never reverses an order, so the exact digits are needed only when the floats tie.
                 let nearest = self.nearest_float();
                 by_value(nearest, other.nearest_float()).then_with(|| {
                     match (a.is_float(), b.is_float()) {
                         (true, true) => Ordering::Equal,
+                        // A huge decimal rounds to infinity too, but a real infinity lies beyond it.
                         (true, false) if nearest.is_infinite() => nearest.total_cmp(&0.0),
                         (false, true) if nearest.is_infinite() => 0_f64.total_cmp(&nearest),
                         _ => digits::compare(&self.digits(), &other.digits()),
@@ -269,7 +274,7 @@ impl<'a> Cell<'a> {
         }
     }
 
-    /// Appends it in full: a float has the digits that give it back, and a list is JSON.
+    /// Appends the cell's full text: a float has enough digits to read back the same, and a list is JSON.
     #[inline]
     pub(super) fn write(self, out: &mut String) {
         match (self.kind, self.float()) {
@@ -285,7 +290,8 @@ impl<'a> Cell<'a> {
         }
     }
 
-    /// Numbers are written here, since `serde_json` has none with all the digits of a decimal.
+    /// Appends the cell as JSON. Numbers do not go through `serde_json`, which cannot keep every digit of a
+    /// decimal.
     pub(super) fn write_json(self, out: &mut String) {
         match (self.kind, self.float()) {
             (CellKind::Missing, _) => out.push_str("null"),
@@ -310,7 +316,7 @@ impl<'a> Cell<'a> {
     }
 }
 
-/// As a string of JSON.
+/// The text as a JSON string, with its quotes.
 pub(super) fn quoted(text: &str) -> String {
     serde_json::to_string(text).expect("any text is JSON")
 }

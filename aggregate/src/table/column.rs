@@ -15,9 +15,10 @@ pub(super) struct CellColumn {
     /// Where each row's text ends in `texts`.
     ends: Vec<usize>,
     texts: String,
-    /// Those of all its lists.
+    /// The items of all the lists in this column, one list after another.
     items: Option<Box<CellColumn>>,
-    /// What it would hold, which matters once it has no value: it is then still written with that type.
+    /// The kind of the column's first value, or of its Rust type. A column with no values is written with this
+    /// type.
     pub(super) usual_kind: Option<CellKind>,
 }
 
@@ -53,7 +54,7 @@ impl CellColumn {
         self.kinds.len()
     }
 
-    /// Rows are set in order. Setting the last one again replaces it.
+    /// Sets a row. Rows must be set in order, but the last row may be set again, which replaces it.
     #[inline(always)]
     pub(super) fn set(&mut self, row: usize, cell: Cell<'_>) {
         match cell.items {
@@ -89,6 +90,7 @@ impl CellColumn {
             self.forget_from(row);
         }
         put(&mut self.kinds, row, cell.kind, CellKind::Missing);
+        // `low` is signed, and `high` makes up the difference, so that a negative `i64` needs no high part either.
         let low = cell.number as i64;
         let high = (cell.number.wrapping_sub(low.into()) >> 64) as i64;
         if low != 0 {
@@ -121,14 +123,14 @@ impl CellColumn {
         Self { items, usual_kind: self.usual_kind, ..Self::default() }
     }
 
-    /// These rows, in this order.
+    /// A new column with these rows, in this order.
     pub(super) fn take(&self, rows: impl IntoIterator<Item = usize>) -> Self {
         let mut taken = self.emptied();
         rows.into_iter().for_each(|row| taken.push(self.get(row)));
         taken.compacted()
     }
 
-    /// With no room to spare.
+    /// Frees the spare capacity.
     pub(super) fn compacted(mut self) -> Self {
         self.kinds.shrink_to_fit();
         self.lows.shrink_to_fit();
@@ -154,14 +156,15 @@ impl ListItems for CellColumn {
     }
 }
 
-/// Puts rows with equal cells in all these columns in one group. It gives each row the number of its
-/// group, and each group its first row. Groups are numbered as they first appear.
+/// Groups the rows whose cells are equal in all these columns. Returns the group of each row, and the first row of
+/// each group. Groups are numbered in the order in which they first appear.
 pub(super) fn groups(columns: &[&CellColumn], rows: usize) -> (Vec<usize>, Vec<usize>) {
     let compare = |&a: &usize, &b: &usize| {
         let mut orders = columns.iter().map(|column| column.get(a).compare(column.get(b)));
         orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
     };
     let mut sorted: Vec<usize> = (0..rows).collect();
+    // The sort is stable, so each run starts with its group's first row.
     sorted.sort_by(compare);
     let mut runs: Vec<&[usize]> = sorted.chunk_by(|a, b| compare(a, b).is_eq()).collect();
     runs.sort_unstable_by_key(|run| run[0]);

@@ -8,12 +8,14 @@ use super::column::CellColumn;
 use crate::known_types::written::Written;
 use crate::known_types::{Temporal, digits};
 
-/// Does so at every depth.
+/// Joins such values into single cells, at every depth of the branch. `is_declared` says that the branch lies in a
+/// struct with `table`.
 ///
-/// A `SystemTime` and a `chrono::TimeDelta` become one cell only in a struct with `table`, since
-/// programs without it name their two columns.
+/// A `SystemTime` and a `chrono::TimeDelta` become one cell only in a struct with `table`. Elsewhere they stay two
+/// columns, since existing programs refer to those by name.
 pub(super) fn join_members(branch: &mut Branch, is_declared: bool) {
     let is_declared = is_declared || branch.key_names.is_some();
+    // Inner values go first: a `BigInt` is joined from its magnitude, which must already be one cell.
     let collections = [&mut branch.list, &mut branch.map].into_iter().flatten();
     let fields = branch.fields.iter_mut().map(|field| &mut field.1);
     for inner in fields.chain(collections.map(|collection| &mut collection.item)) {
@@ -50,6 +52,7 @@ fn joined(branch: &Branch, is_declared: bool) -> Option<CellColumn> {
             })
         }
         _ => {
+            // A `BigInt` serializes as the pair of its sign and its magnitude.
             let [sign, size] = branch.fields_named(["0", "1"])?;
             ([sign, size].map(written) == [Some(Written::Sign), Some(Written::BigUint)])
                 .then_some(())?;
@@ -61,7 +64,8 @@ fn joined(branch: &Branch, is_declared: bool) -> Option<CellColumn> {
     }
 }
 
-/// The branch's cells, with one of this kind for each row that has members. `value` gives its number and its text.
+/// The branch's cells, where each row that holds a record or a list becomes one cell of this kind. `value` gives
+/// that cell's number and text. If it fails for any row the result is `None`, and nothing is joined.
 fn each_row(
     branch: &Branch,
     kind: CellKind,

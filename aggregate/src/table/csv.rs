@@ -8,12 +8,13 @@ use super::cell::CellKind;
 use super::column::CellColumn;
 use super::part::Part;
 
-/// Text is handed to the writer in pieces of about so many bytes.
+/// Text is handed to the writer in pieces of about this many bytes.
 const PIECE: usize = 1 << 16;
 
 pub(super) fn write(part: &Part, is_verbatim: bool, mut writer: impl Write) -> io::Result<()> {
     let mut out = String::new();
     for (place, name) in part.header().iter().enumerate() {
+        // A heading that is a pivoted number, such as `-1`, is no formula, and so gets no apostrophe.
         let figure = place.checked_sub(part.keys.len()).map(|place| &part.figures[place]);
         let is_number =
             figure.is_some_and(|own| own.heading.is_number && own.heading.name == *name);

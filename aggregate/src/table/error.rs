@@ -10,7 +10,7 @@ impl TableError {
         Self(problem)
     }
 
-    /// `problem`, followed by the names that there are.
+    /// An error that states `problem`, and then lists the names that would be valid.
     pub(super) fn listing<'a>(
         problem: impl fmt::Display,
         names: impl Iterator<Item = &'a str>,

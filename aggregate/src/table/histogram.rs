@@ -13,7 +13,8 @@ pub(super) struct BucketRows {
 }
 
 impl BucketRows {
-    /// The samples outside the edges get a bucket where there are any, so that the counts add up to all.
+    /// The buckets, or `None` if the branch holds no histograms. Samples below or above the edges, and NaNs, get a
+    /// bucket each if there are any, so that the counts add up to the number of samples.
     pub(super) fn of(branch: &Branch) -> Option<Self> {
         const COUNT: CellKind = CellKind::Integer(IntegerType::U64);
         let fields = branch.fields_named(["edges", "counts", "below", "above", "nan"]);

@@ -20,6 +20,9 @@ impl Table {
         let mut all: Vec<(usize, bool)> = all.map(|key| (key.number, key.is_guess)).collect();
         all.sort_unstable();
         all.dedup();
+        // An empty map is guessed to have one key, but its key may be a tuple. Surplus names are taken to belong to
+        // such maps: keys before the first guess count from the start of `names`, and keys after the last guess
+        // count from its end. For the keys in between, the name cannot be known.
         let surplus = names.len().saturating_sub(all.len());
         let guesses = all.iter().position(|key| key.1).zip(all.iter().rposition(|key| key.1));
         for key in self.parts.iter_mut().flat_map(|part| &mut part.keys) {
@@ -33,6 +36,7 @@ impl Table {
             };
             name.inspect(|name| key.rename(name));
         }
+        // If the only guess is the very last key, the surplus names are all its own, so each gets a column.
         if let Some(last) = self.parts.last_mut()
             && guesses.is_some_and(|(first, _)| {
                 last.keys.last().is_some_and(|key| key.number == all[first].0)
@@ -46,10 +50,10 @@ impl Table {
         self
     }
 
-    /// Names all the keys of one part, and so those that it shares with the parts that it lies in.
+    /// Names all the keys of one part. A key that it shares with an enclosing part is renamed there too.
     ///
-    /// The part is there afterwards even if its collection is empty, so the table has the same parts
-    /// whatever the data.
+    /// The part exists afterwards even if its collection is empty, so the table has the same parts whatever the
+    /// data.
     ///
     /// ```
     /// use aggregate::{Table, prelude::*};
@@ -71,7 +75,7 @@ impl Table {
     ///
     /// # Errors
     ///
-    /// If there is no such part, or it has another number of keys.
+    /// If there is no such part, or the number of names differs from its number of keys.
     pub fn keys_of(
         mut self,
         part: &str,
@@ -83,9 +87,11 @@ impl Table {
             None => self.reveal(part).ok_or_else(|| self.no_part(part))?,
         };
         let (unused, keys) = (self.unused_key(), &mut self.parts[place].keys);
+        // The map was empty, so only the number of names tells how many members its key has.
         if keys.last().is_some_and(|key| key.is_guess) {
             keys.extend((unused..).take(names.len().saturating_sub(keys.len())).map(Key::guess));
         }
+        // A histogram's `from` and `to` may be named too, or left out.
         let own = keys.iter().filter(|key| key.role != KeyRole::Edge).count();
         if ![own, keys.len()].contains(&names.len()) {
             let named = names.len();
@@ -109,7 +115,8 @@ impl Table {
         all.map(|key| key.number + 1).max().unwrap_or(0)
     }
 
-    /// Adds the part of a collection that is empty in every row, and gives its place.
+    /// Adds the part for a collection that is empty in every row, and so was laid out as a figure or not at all.
+    /// Returns the part's index.
     fn reveal(&mut self, name: &str) -> Option<usize> {
         let mut place = self.parts.iter().rposition(|part| part.may_hide_part(name))?;
         let (unused, outer) = (self.unused_key(), &mut self.parts[place]);
@@ -120,7 +127,7 @@ impl Table {
             hidden.map_or(unused, |hidden| outer.hidden_keys.remove(hidden).number),
         ));
         outer.figures.retain(|figure| figure.heading.name != column);
-        // As where there is data, rows with no figures of their own make no part.
+        // An outer part that is left with no figures is dropped, as the layout drops it when there is data.
         if outer.figures.is_empty() && outer.rows > 0 {
             self.parts.remove(place);
         } else {

@@ -13,7 +13,8 @@ use crate::known_types::written::unwrapped;
 pub(super) fn parts(mut root: Branch) -> Vec<Part> {
     let mut planner = Planner { parts: vec![Part { rows: 1, ..Part::default() }], key_count: 0 };
     let at = Location { part: 0, path: "", whole_path: "", key_names: root.key_names };
-    // A list alone has a row for each item. One of pairs in a struct with `table` needs no help.
+    // A list at the root gets a row for each item. A list of pairs in a struct with `table` is left to `add`, which
+    // recognises it by its type even when it is empty.
     let is_typed = at.key_names.is_some() && is_list_of_pairs(root.type_name);
     match root.list.take_if(|_| !is_typed) {
         Some(list) => {
@@ -23,7 +24,7 @@ pub(super) fn parts(mut root: Branch) -> Vec<Part> {
         None => planner.add(root, at),
     }
 
-    // A part with no figures of its own only repeats the keys of the part after it, if that is inside it.
+    // A part with no figures is dropped if the next part lies inside it, since that repeats all its keys.
     let leads_on = |pair: &[Part]| {
         pair[0].figures.is_empty()
             && pair[0].key_numbers().eq(pair[1].key_numbers().take(pair[0].keys.len()))
@@ -38,12 +39,12 @@ pub(super) fn parts(mut root: Branch) -> Vec<Part> {
 struct Location<'a> {
     /// The part that has its rows.
     part: usize,
-    /// The fields that lead to it from those rows, and from the root.
+    /// The dotted path of fields to the branch: `path` from that part's rows, and `whole_path` from the root.
     path: &'a str,
     whole_path: &'a str,
     /// Inside a struct with `table`, the names for the keys of this collection and of those inside it.
     ///
-    /// A `;` ends those of one collection. `=day` names a whole key, and `0=year,1=month` its members.
+    /// A `;` ends the names of one collection. `=day` names a whole key, and `0=year,1=month` names its members.
     key_names: Option<&'a str>,
 }
 
@@ -69,11 +70,13 @@ impl Planner {
         let is_leaf = branch.fields.is_empty() && list.is_none() && map.is_none();
         let has_cell =
             branch.holds(Held::Cell) || branch.list.as_ref().is_some_and(|list| list.len() > 0);
+        // A `None` gets a column only in a leaf. Where other rows hold a record, its fields' columns show the gap.
         if has_cell || is_leaf && (branch.holds(Held::Missing) || branch.holds(Held::List)) {
             self.add_figure(branch.take_column(), has_no_pairs && list.is_none(), at);
         }
         for (name, field) in branch.fields {
             let (path, whole_path) = (&joined(at.path, &name), &joined(at.whole_path, &name));
+            // Key names apply to one collection, so a field drops them. `Some("")` still marks it as under `table`.
             self.add(
                 field,
                 Location { path, whole_path, key_names: at.key_names.and(Some("")), ..at },
@@ -104,10 +107,13 @@ impl Planner {
             ("", collection) => Heading::new(collection, Claim::Made),
             (field, _) => Heading::new(field, Claim::Field),
         };
+        // With data this list would be a part. A key number is reserved for it, so that `Table::keys` hands out the
+        // same names to later parts either way.
         if has_no_pairs {
             let key = Key { name: Some(heading.name.clone()), ..Key::guess(self.key_number()) };
             self.parts[at.part].hidden_keys.push(key);
         }
+        // Inner parts remember the field that follows them, so that a pivot can put their columns in its place.
         for inner in &mut self.parts[at.part + 1..] {
             inner.next_column.get_or_insert_with(|| heading.name.clone());
         }
@@ -119,7 +125,8 @@ impl Planner {
         self.key_count - 1
     }
 
-    /// A part with a row for each of `owners`, which are rows of the part that it lies in. It has their keys.
+    /// Starts a part that lies inside the part at `at`. Each of `owners` is a row of that outer part, and gives the
+    /// new part one row with the same keys.
     fn inner_part(&self, owners: impl Iterator<Item = usize> + Clone, at: Location<'_>) -> Part {
         let keys = self.parts[at.part].keys.iter().map(|key| key.take(owners.clone())).collect();
         Part { name: at.whole_path.to_owned(), keys, rows: owners.count(), ..Part::default() }
@@ -154,7 +161,8 @@ impl Planner {
         self.add(values, Location { part: self.parts.len() - 1, path: "", key_names, ..at });
     }
 
-    /// Adds a key for each cell in the branch. `member` leads to it through tuples, as in `names`.
+    /// Adds a key column for each cell in the branch. `member` is the branch's path inside the key, such as `0`,
+    /// and `names` pairs such paths with the names that the derive inferred.
     fn add_keys(
         &mut self,
         mut branch: Branch,
@@ -170,6 +178,7 @@ impl Planner {
             let role = role.unwrap_or(KeyRole::Given);
             keys.push(Key { name, role, number: self.key_number(), is_guess, cells });
         };
+        // An empty map shows nothing of its key, so it gets a guessed column for each inferred name, or else one.
         if branch.rows().is_empty() {
             for (_, name) in if names.is_empty() { &[("", "")] } else { names } {
                 add(inferred(name), CellColumn::default(), true);
@@ -216,11 +225,12 @@ fn holds_pairs(list: &Collection) -> bool {
         && item.rows().all(|row| item.held(row) == Held::Record)
 }
 
-/// Only its type can tell, if it is empty.
+/// Whether the type is a `Vec` of pairs. For an empty list, only the type's name can tell.
 fn is_list_of_pairs(type_name: &str) -> bool {
     let Some(members) = unwrapped(type_name).strip_prefix("alloc::vec::Vec<(") else {
         return false;
     };
+    // A type name has a space after each comma, so a pair has exactly one space outside any inner brackets.
     let mut depth = 0;
     let separators = members.chars().filter(|&mark| {
         depth += i32::from("<([".contains(mark)) - i32::from(">)]".contains(mark));

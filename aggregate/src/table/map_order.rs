@@ -1,14 +1,16 @@
 //! The order of keys that serde shows as text, though their type does not sort as text does.
 //!
-//! Only a sorted map shows that order, and only between keys that stand next to each other. Where those
-//! leave it open, the text decides. It is worked out before any row moves, for a later `pivot`.
+//! Only a sorted map reveals that order, and only between neighbouring keys. Where the neighbours leave the order
+//! open, the text decides. The ranks are worked out before any row moves, because a later `pivot` orders its
+//! columns by them.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::cell::{Cell, CellKind};
 use super::column::CellColumn;
 
-/// Gives such texts their places as their numbers. `keys` are the map's own, and `owners` says which map each row is in.
+/// Stores the rank of each such text as its cell's number. `keys` are the map's own key columns, and `owners` says
+/// which map each row is in.
 pub(super) fn rank_texts(
     keys: &mut [&mut CellColumn],
     owners: impl Iterator<Item = usize> + Clone,
@@ -19,6 +21,7 @@ pub(super) fn rank_texts(
         if key.usual_kind != Some(CellKind::Text) {
             continue;
         }
+        // A tuple sorts by its earlier members first, so two rows reveal this member's order only if those tie.
         let is_decided_here = |row: usize| {
             earlier.iter().all(|key| key.get(row).compare(key.get(row + 1)).is_eq())
                 && [row, row + 1].map(|row| key.get(row).kind) == [CellKind::Text; 2]

@@ -74,9 +74,9 @@ use crate::traits::Finish;
 /// integers, floats, decimals, booleans, text, the dates, times and durations of std, jiff, chrono and time,
 /// IP addresses, variants and lists. Any other type that serializes as a string is text.
 ///
-/// When printed, a float has at least four digits and two decimal places, less the zeros that end all
-/// of its column. `{:.1}` sets the places. Integers and `Decimal`s keep every digit, a missing value
-/// is `-`, and control characters are escaped. CSV and JSON keep every digit of a float too.
+/// When printed, a float has at least four significant digits and two decimal places, but trailing zeros that its
+/// whole column shares are dropped. `{:.1}` sets the number of places. Integers and `Decimal`s keep every digit, a
+/// missing value is `-`, and control characters are escaped. CSV and JSON keep every digit of a float too.
 #[derive(Debug, Clone)]
 #[must_use = "a table does nothing until it is printed or written"]
 pub struct Table {
@@ -94,7 +94,7 @@ impl Table {
         Self::new(&aggregate.finish())
     }
 
-    /// Lays out any value. Give an aggregate to [`of`](Self::of): here it would show its inner state.
+    /// Lays out any value. For an aggregate use [`of`](Self::of), since this method would show its inner state.
     ///
     /// # Errors
     ///
@@ -140,12 +140,12 @@ impl Table {
         Ok(Self { parts: vec![Part { hidden_keys: Vec::new(), ..part }], ..self })
     }
 
-    /// Keeps the keys and these columns, in this order. `delay` stands for all of `delay.mean` and its
-    /// like. A part with none of them is left out.
+    /// Keeps the keys and these columns, in this order. `delay` stands for every column inside it, such as
+    /// `delay.mean`. A part with none of the columns is left out.
     ///
     /// # Errors
     ///
-    /// If no part has one of the columns. A part with no rows may have any.
+    /// If no part has one of the columns. A part with no rows accepts any name, since its columns may be unknown.
     pub fn columns(
         mut self,
         names: impl IntoIterator<Item: AsRef<str>>,
@@ -195,8 +195,8 @@ impl Table {
     /// | lists | `List` |
     /// | text, variants, addresses, or a mixture of kinds | `Utf8`, or `LargeUtf8` beyond 2 GiB |
     ///
-    /// A column with no value keeps the type of its field. It is `Null` if that is a type of your own, or if the
-    /// map that it belongs to was empty.
+    /// A column with no values keeps the type of its field. Its type is `Null` if the field has a type of your own,
+    /// or if the map that the column belongs to was empty.
     ///
     /// # Errors
     ///
@@ -221,8 +221,9 @@ impl Table {
     /// Writes a list with an object for each row. Several parts become an object of such lists, by their
     /// names. A missing value is `null`, and NaN and the infinities are `"NaN"`, `"inf"` and `"-inf"`.
     ///
-    /// Outside a struct with `table`, an empty `Frequencies` is no part until [`keys_of`](Self::keys_of) names it.
-    /// So to get one shape whatever the data, name every part, or choose one with [`part`](Self::part).
+    /// Outside a struct with `table`, an empty `Frequencies` does not become a part until
+    /// [`keys_of`](Self::keys_of) names it. So to get one shape whatever the data, name every part, or choose one
+    /// with [`part`](Self::part).
     ///
     /// # Errors
     ///
@@ -268,12 +269,12 @@ fn no_column(name: &str, header: &[String]) -> TableError {
     )
 }
 
-/// It does not end in a line break.
+/// The text does not end in a line break.
 impl fmt::Display for Table {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for (place, part) in self.parts.iter().enumerate() {
             f.write_str(if place == 0 { "" } else { "\n\n" })?;
-            // A single column of figures has the part's name already.
+            // A part's title is left out if its only figure has the same name.
             let names = part.figures.iter().map(|figure| &figure.heading.name);
             if self.parts.len() > 1 && !part.name.is_empty() && names.ne([&part.name]) {
                 writeln!(f, "{}", crate::printable::printable(&part.name))?;

@@ -11,7 +11,8 @@ use crate::known_types::written::Written;
 
 pub(super) const NANOS_IN_DAY: i128 = 86_400 * NANOS_IN_SECOND;
 
-/// The cell for a text of this type. `None` leaves it text, as for a `Span` of months, which has no length.
+/// The cell for a text that a known type wrote. `None` means that it stays text, as a `Span` of months does, since
+/// that has no fixed length.
 pub(super) fn cell(written: Written, text: &str) -> Option<Cell<'_>> {
     let (kind, number) = match written {
         Written::Temporal(Temporal::Time) => (CellKind::Temporal(Temporal::Time), clock(text)?),
@@ -39,17 +40,19 @@ fn address(text: &str) -> Option<(CellKind, i128)> {
     Some(match text.parse().or_else(with_port).ok()? {
         IpAddr::V4(ip) => (CellKind::Address(IpVersion::V4), ip.to_bits().into()),
         IpAddr::V6(ip) => {
+            // The offset makes the signed number sort as the unsigned address does.
             (CellKind::Address(IpVersion::V6), i128::MIN.wrapping_add_unsigned(ip.to_bits()))
         }
     })
 }
 
-/// The nanoseconds of `2024-02-13`, with any time after a `T` or a space, less any offset.
+/// The nanoseconds since 1970 of a date such as `2024-02-13`. A time may follow after a `T` or a space, and a UTC
+/// offset after that is subtracted.
 ///
-/// No one crate's parser takes the texts of all three: each writes a year outside 0 to 9999 in its own
-/// way, and `time` puts a space before the offset.
+/// None of the parsers of jiff, chrono and time takes the texts of all three: each writes a year outside 0 to 9999
+/// in its own way, and `time` puts a space before the offset.
 fn since_1970(text: &str) -> Option<i128> {
-    // The year has any length, and all that follows it up to the seconds has a fixed one.
+    // The year has any length, and may start with a minus sign. The fields after it have fixed widths.
     let year_end = 1 + text.bytes().skip(1).position(|byte| byte == b'-')?;
     let (year, rest) = text.split_at(year_end);
     let midnight = midnight(year.parse().ok()?, two_digits(rest, 1)?, two_digits(rest, 4)?)?;
@@ -63,7 +66,7 @@ fn since_1970(text: &str) -> Option<i128> {
     Some(midnight + clock(time)? - offset)
 }
 
-/// A time or an offset, and what follows it.
+/// Splits a leading time or offset from the text that follows it.
 fn split_clock(text: &str) -> (&str, &str) {
     let end = text.bytes().position(|byte| !matches!(byte, b'0'..=b':' | b'.'));
     text.split_at(end.unwrap_or(text.len()))
@@ -94,6 +97,7 @@ fn seconds(text: &str) -> Option<i128> {
     let (whole, fraction) = point.map_or((text, "0"), |point| (&text[..point], &text[point + 1..]));
     let scale = 10_u32.pow(9_u32.checked_sub(fraction.len() as u32)?);
     let (whole, fraction): (i64, u32) = (whole.parse().ok()?, fraction.parse().ok()?);
+    // The sign is read from the text, since the whole part of `-0.5` parses as 0.
     let sign = if text.starts_with('-') { -1 } else { 1 };
     Some(i128::from(whole) * NANOS_IN_SECOND + sign * i128::from(fraction * scale))
 }

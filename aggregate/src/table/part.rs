@@ -8,9 +8,10 @@ use super::heading::{Claim, Heading, distinct, is_within};
 pub(super) struct Key {
     pub(super) name: Option<String>,
     pub(super) role: KeyRole,
-    /// Its place among the keys of all the parts. A part shares the keys of those that it lies in.
+    /// Identifies the key across all the parts. An inner part repeats the keys of its outer parts, with their
+    /// numbers.
     pub(super) number: usize,
-    /// The map was empty, so its key may be a tuple.
+    /// Whether the map was empty, so that this one column may stand for a tuple of several.
     pub(super) is_guess: bool,
     pub(super) cells: CellColumn,
 }
@@ -18,9 +19,9 @@ pub(super) struct Key {
 /// Who named a key.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum KeyRole {
-    /// The user, or nobody.
+    /// The user named it, or it has no name.
     Given,
-    /// The derive, after its `by`.
+    /// The derive named it after its `by`.
     Inferred,
     /// It is an edge of a histogram's bucket, which `keys` passes over.
     Edge,
@@ -67,14 +68,15 @@ impl Figure {
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Part {
-    /// The fields that lead to it.
+    /// The dotted path of fields that leads to the part. It is empty for the root.
     pub(super) name: String,
     pub(super) rows: usize,
     pub(super) keys: Vec<Key>,
     pub(super) figures: Vec<Figure>,
-    /// One for each figure that is an empty list of pairs, and would else be a part. It has the figure's name.
+    /// A key for each figure that is an empty list of pairs, and would be a part if it had data. The key has the
+    /// figure's name.
     pub(super) hidden_keys: Vec<Key>,
-    /// The column whose field comes after its own, in the part that it lies in.
+    /// The column of the enclosing part that follows this part's field. A pivot inserts its columns before it.
     pub(super) next_column: Option<String>,
 }
 
@@ -117,8 +119,8 @@ impl Part {
         self.rows = rows.len();
     }
 
-    /// Whether `name` could be a column if there were more data: there are no rows, or it would be
-    /// inside a column that has no value in any.
+    /// Whether `name` could be a column if there were more data. That is so if the part has no rows, or if the name
+    /// lies inside a column that is blank in every row.
     pub(super) fn may_hide(&self, name: &str) -> bool {
         let hides = |figure: &Figure| {
             is_within(name, &figure.heading.name) && figure.cells.iter().all(|cell| cell.is_blank())
@@ -126,12 +128,12 @@ impl Part {
         self.rows == 0 || self.figures.iter().any(hides)
     }
 
-    /// The same for a part inside this one.
+    /// Whether `name` could be a part inside this one if there were more data.
     pub(super) fn may_hide_part(&self, name: &str) -> bool {
         self.path_to(name).is_some_and(|name| self.may_hide(name))
     }
 
-    /// The fields that lead from its rows to a part inside it.
+    /// The path of an inner part, relative to this part.
     pub(super) fn path_to<'a>(&self, part: &'a str) -> Option<&'a str> {
         if self.name.is_empty() {
             Some(part)
@@ -140,7 +142,7 @@ impl Part {
         }
     }
 
-    /// Keeps the keys, and the figures that `names` pick. It gives the names that it knows.
+    /// Keeps the keys, and the figures that `names` pick. Returns the names that this part recognised.
     pub(super) fn choose<'a>(&mut self, names: &[&'a str]) -> Vec<&'a str> {
         let header = self.header();
         let (keys, figures) = header.split_at(self.keys.len());
@@ -149,7 +151,8 @@ impl Part {
             let before = chosen.len();
             for (own, figure) in figures.iter().zip(&self.figures) {
                 if is_within(own, name) && !figure.heading.inner_dots.contains(&name.len()) {
-                    // A figure keeps the name that it was chosen by, though its rival may now be gone.
+                    // A figure keeps the name that it was chosen by, such as `a_2`, even if the column `a` is now
+                    // gone.
                     let mut figure = figure.clone();
                     figure.heading.is_number &= figure.heading.name == *own;
                     figure.heading.name.clone_from(own);

@@ -8,15 +8,16 @@ use super::heading::{Claim, Heading};
 use super::part::{Figure, Key, KeyRole, Part};
 use super::{Table, TableError};
 
-/// A pivot may add so many missing cells. Without a limit, a small table could ask for any amount of memory.
+/// The most missing cells that a pivot may add. Without a limit, a small table could ask for any amount of memory.
 const MOST_GAPS: usize = 50_000_000;
 
 impl Table {
-    /// Makes a column of each value of a key, in their own order, with a missing cell where a row lacks one.
+    /// Makes a column for each value of a key, in the order of those values, with a missing cell where a row lacks
+    /// one.
     ///
-    /// The columns of a map inside other rows join those rows. Where there are several figures for each
-    /// value, they are named as in `2024.mean`. Where several parts have the key, as in `sales.2024`.
-    /// The column of `None` is `null`. A value that is also the name of another column gets a number, as in `sales_2`.
+    /// For a map inside other rows, the new columns are added to those rows. If each value has several figures, the
+    /// columns are named as in `2024.mean`. If several parts have the key, they are named as in `sales.2024`. The
+    /// column of `None` is `null`. A value that is also the name of another column gets a number, as in `sales_2`.
     ///
     /// ```
     /// use aggregate::{Table, prelude::*};
@@ -82,6 +83,7 @@ fn pivoted(mut part: Part, key: usize, is_prefixed: bool) -> Result<Part, TableE
 
     let by_value = |&a: &usize, &b: &usize| -> Ordering {
         let (a, b) = (values.get(a), values.get(b));
+        // The number of a text is its rank in its map's own order, from `map_order`, or else 0.
         let by_map = if [a.kind, b.kind] == [CellKind::Text; 2] {
             a.number.cmp(&b.number)
         } else {
@@ -90,6 +92,7 @@ fn pivoted(mut part: Part, key: usize, is_prefixed: bool) -> Result<Part, TableE
         by_map.then_with(|| a.compare(b))
     };
     let mut sorted: Vec<usize> = (0..part.rows).collect();
+    // Each run of one value becomes a column. Its rows are sorted too, since a column must be set in order.
     sorted.sort_by(|a, b| by_value(a, b).then(new_row[*a].cmp(&new_row[*b])));
     let runs: Vec<&[usize]> = sorted.chunk_by(|a, b| by_value(a, b).is_eq()).collect();
     let width = part.figures.len();
@@ -120,7 +123,8 @@ fn pivoted(mut part: Part, key: usize, is_prefixed: bool) -> Result<Part, TableE
     Ok(part)
 }
 
-/// Histograms need not have the same buckets, so a later one's may belong before an earlier one's.
+/// Sorts the rows of each histogram by their lower edges. The pivoted histograms need not have the same buckets, so
+/// a bucket that appeared later may belong earlier.
 fn sort_buckets(part: &mut Part) {
     let Some(from) = part.keys.iter().position(|key| key.role == KeyRole::Edge) else { return };
     let outer: Vec<&CellColumn> = part.columns().take(from).collect();
@@ -130,7 +134,7 @@ fn sort_buckets(part: &mut Part) {
     part.keep(&rows);
 }
 
-/// As in `prefix.value.figure`.
+/// The heading of a pivoted column: `prefix.value.figure`, where the first and the last are optional.
 fn heading(prefix: Option<&str>, value: Cell<'_>, figure: Option<&Heading>) -> Heading {
     let (text, claim) = if value.is_missing() {
         ("null".to_owned(), Claim::Null)
@@ -149,12 +153,14 @@ fn heading(prefix: Option<&str>, value: Cell<'_>, figure: Option<&Heading>) -> H
     Heading { is_number: value.is_number() && name == text, name, claim, inner_dots }
 }
 
-/// Adds the figures of `inner` to the rows with the same keys, and says whether `outer` has such rows.
+/// Adds the figures of `inner` to the rows of `outer` with the same keys. Returns `false`, and changes nothing, if
+/// the two have different key columns or the keys of `outer` are not unique.
 fn join(outer: &mut Part, inner: &Part) -> Result<bool, TableError> {
     if !outer.key_numbers().eq(inner.key_numbers()) {
         return Ok(false);
     }
-    // The rows of both are grouped together. So the groups are the rows of `outer`, and then those it lacks.
+    // The rows of both are grouped together, so the groups are the rows of `outer`, followed by the rows that only
+    // `inner` has.
     let mut keys: Vec<Key> = outer.keys.clone();
     for (key, own) in keys.iter_mut().zip(&inner.keys) {
         (0..inner.rows).for_each(|row| key.cells.set(outer.rows + row, own.cells.get(row)));
@@ -167,6 +173,7 @@ fn join(outer: &mut Part, inner: &Part) -> Result<bool, TableError> {
     check_gaps(first_rows.len(), inner.figures.len(), inner.rows * inner.figures.len())?;
 
     let mut moves: Vec<(usize, usize)> = new_row[outer.rows..].iter().copied().zip(0..).collect();
+    // A column must be set in the order of its rows.
     moves.sort_unstable();
     let moved = |figure: &Figure| {
         let mut cells = figure.cells.emptied();

@@ -20,7 +20,7 @@ impl Table {
     ///
     /// # Errors
     ///
-    /// If no part has the column. A part with no rows may have any.
+    /// If no part has the column. A part with no rows accepts any name.
     pub fn sort(self, column: &str) -> Result<Self, TableError> {
         self.sorted(column, |order| order)
     }
@@ -37,9 +37,9 @@ impl Table {
     /// Keeps the rows whose value in this column lies in the range, in each part that has the column.
     /// It is SQL's `HAVING`.
     ///
-    /// Values are compared as [`sort`](Self::sort) does. A missing value never passes, and NaN fails either end.
-    /// Against a number, a duration is its seconds. Against timestamps, a date is its midnight, and a local
-    /// time counts as UTC.
+    /// Values are compared as in [`sort`](Self::sort). A missing value never passes, and NaN fails against either
+    /// bound. Against a number, a duration counts as its seconds. Against timestamps, a date counts as its
+    /// midnight, and a local time as UTC.
     ///
     /// ```
     /// use aggregate::{Table, prelude::*};
@@ -51,8 +51,8 @@ impl Table {
     ///
     /// # Errors
     ///
-    /// If no part has the column, or an end is of a kind that the column does not hold. A part with no rows
-    /// may have any column.
+    /// If no part has the column, or a bound cannot be compared with the column's values. A part with no rows
+    /// accepts any name.
     pub fn where_in<T: Serialize>(
         self,
         column: &str,
@@ -100,7 +100,7 @@ impl Table {
     ///
     /// # Errors
     ///
-    /// If no part has all the columns. A part with no rows may have any.
+    /// If no part has all the columns. A part with no rows accepts any names.
     pub fn limit_by(
         self,
         keys: impl IntoIterator<Item: AsRef<str>>,
@@ -130,8 +130,8 @@ impl Table {
         })
     }
 
-    /// Keeps the rows that `choose` gives, in each part that has all these columns. It gets those, and the
-    /// number of rows.
+    /// Keeps the rows that `choose` returns, in each part that has all these columns. `choose` is given the columns
+    /// and the number of rows.
     fn choose_rows(
         mut self,
         names: &[&str],
@@ -154,9 +154,9 @@ impl Table {
 }
 
 struct RangeEnd {
-    /// Its one cell.
+    /// A column with the bound as its only cell.
     value: CellColumn,
-    /// How a value in the range compares with it.
+    /// How a value inside the range compares with the bound.
     inwards: Ordering,
     is_included: bool,
 }

@@ -11,12 +11,12 @@ impl Table {
     /// Adds a column such as `revenue_share` after `revenue`: each row's fraction of the column's total.
     /// Call it before [`limit`](Self::limit).
     ///
-    /// It is missing where the value is, or where the total is 0. Integers, decimals and durations are added
-    /// exactly. A total of floats counts as 0 if it is no more than their rounding.
+    /// The share is missing if the value is missing, or if the total is 0. Integers, decimals and durations are
+    /// added exactly. A total of floats counts as 0 if it is within the rounding error of their sum.
     ///
     /// # Errors
     ///
-    /// If no part has the column, or it holds more than numbers. A part with no rows may have any.
+    /// If no part has the column, or it holds anything but numbers. A part with no rows accepts any name.
     pub fn share(mut self, column: &str) -> Result<Self, TableError> {
         let mut is_known = false;
         for part in &mut self.parts {
@@ -47,7 +47,7 @@ impl Table {
     }
 }
 
-/// `None` if a cell is no number.
+/// The share of each row, or `None` if a cell is not a number.
 fn shares(column: &CellColumn) -> Option<CellColumn> {
     let values = column.iter().filter(|cell| !cell.is_blank());
     values.clone().all(|cell| cell.kind.family() == KindFamily::Number).then_some(())?;
@@ -57,13 +57,14 @@ fn shares(column: &CellColumn) -> Option<CellColumn> {
             shares.set(row, Cell::double(share(cell)));
         }
     };
-    // Either way, values that are large enough to overflow their total are scaled down first.
+    // In both branches, values so large that their total could overflow an `f64` are scaled down first.
     if values.clone().any(|cell| cell.kind.is_float()) {
         let floats = values.map(Cell::nearest_float);
         let is_large = floats.clone().any(|float| float.abs() > 1e280);
         let scale: f64 = if is_large { 2_f64.powi(-80) } else { 1.0 };
         let total: f64 = floats.clone().map(|float| float * scale).sum();
         let size: f64 = floats.clone().map(|float| float.abs() * scale).sum();
+        // A total within its own rounding error may really be 0, and shares of it would be noise.
         if !total.is_finite() || total.abs() > size * f64::EPSILON * floats.count() as f64 {
             fill(&|cell| cell.nearest_float() * scale / total);
         }

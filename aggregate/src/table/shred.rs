@@ -12,7 +12,8 @@ use crate::known_types::digits;
 use crate::known_types::written::Written;
 use crate::serde_adapter::decimal;
 
-/// A field of a struct with `table` comes as a newtype, whose name is this and then the names of its keys.
+/// A field of a struct with `table` arrives as a newtype struct, whose name is this prefix and then its keys'
+/// names.
 pub(super) const KEY_NAMES: &str = "$aggregate::keys ";
 
 type Name = &'static str;
@@ -31,7 +32,7 @@ pub(super) fn shred<T: Serialize + ?Sized>(value: &T, branch: &mut Branch, row: 
 struct Shredder<'a> {
     branch: &'a mut Branch,
     row: usize,
-    /// That of the innermost type that serde has shown.
+    /// The name of the innermost Rust type that is known for this value.
     type_name: Name,
 }
 
@@ -44,7 +45,8 @@ impl<'a> Shredder<'a> {
         Ok(())
     }
 
-    /// `displayed` is the type that the value had serde display, which shows through a `transparent` wrapper.
+    /// Stores a text, as a typed cell if its type is known. `displayed` is the type that was passed to
+    /// `collect_str`, which identifies a value even inside a `transparent` wrapper.
     #[inline]
     fn text(&mut self, text: &str, displayed: Name) -> Shredded {
         let written = self.branch.written([self.type_name, displayed]);
@@ -137,7 +139,7 @@ impl<'a> Serializer for Shredder<'a> {
     #[inline]
     fn serialize_none(self) -> Shredded {
         self.branch.hold(self.row, Held::Missing);
-        // The name that a value left says more than that of its `Option`.
+        // A type name from a row with a value says more than the name of the `Option`, so it is not overwritten.
         if self.branch.type_name.is_empty() {
             self.branch.type_name = self.type_name;
         }
@@ -169,7 +171,8 @@ impl<'a> Serializer for Shredder<'a> {
         } else if matches!(name, "Sum" | "Product")
             && self.type_name.contains("aggregate::aggregators")
         {
-            // The wrapper that stores an unfinished total hides its type, which this name still shows.
+            // An unfinished total serializes through a wrapper that hides the number's type. `shred` would record
+            // the wrapper's name, so this keeps the name of the `Sum` or `Product`, which shows that type.
             return value.serialize(self);
         }
         shred(value, self.branch, self.row)
@@ -213,7 +216,8 @@ impl<'a> Serializer for Shredder<'a> {
         Ok(self.under(variant).record(true))
     }
 
-    /// A struct with `#[serde(flatten)]` comes as a map of no stated length, so that starts as a record.
+    /// A struct with `#[serde(flatten)]` arrives as a map of unknown length. So such a map is treated as a record,
+    /// unless a key turns out not to be text.
     fn serialize_map(self, len: Option<usize>) -> Result<RecordShredder<'a>, TableError> {
         let mut record = self.record(false);
         if len.is_some() {
@@ -257,7 +261,7 @@ impl ser::SerializeSeq for &mut Collection {
 struct RecordShredder<'a> {
     branch: &'a mut Branch,
     row: usize,
-    /// That of the next field.
+    /// The index of the next field.
     place: usize,
     /// In a map, the key whose value comes next.
     key: Option<PendingKey>,
@@ -265,7 +269,7 @@ struct RecordShredder<'a> {
 
 enum PendingKey {
     Field(String),
-    /// The row of its pair.
+    /// An entry of a real map, with the row of its pair.
     Entry(usize),
 }
 

@@ -13,14 +13,14 @@ use crate::printable::printable;
 const WIDEST_ROW: usize = 100;
 const GAP: usize = 2;
 
-/// A float has at least so many digits, and so many of them after the point, unless they are zeros.
+/// A float is printed with at least `DIGITS` significant digits and `PLACES` decimal places, except trailing zeros.
 const DIGITS: i32 = 4;
 const PLACES: i32 = 2;
 
-/// Floats of other sizes have an exponent.
+/// Floats of a magnitude outside this range are printed with an exponent.
 const PLAIN_SIZES: std::ops::Range<f64> = 1e-4..1e15;
 
-/// The longest bar of a histogram has so many characters.
+/// The length of a histogram's longest bar, in characters.
 const LONGEST_BAR: f64 = 30.0;
 
 struct TextColumn {
@@ -49,7 +49,7 @@ impl TextColumn {
         )
     }
 
-    /// Any count above 0 shows.
+    /// A bar for each count. Lengths are rounded up, so that any count above 0 is visible.
     fn of_bars(counts: &CellColumn) -> Self {
         let greatest = counts.iter().map(|count| count.number).fold(1, i128::max) as f64;
         let lengths =
@@ -114,8 +114,10 @@ fn places_needed(cell: Cell<'_>) -> usize {
     }
 }
 
-/// Places beyond the shortest digits that give the float back are zeros, and not its binary rounding.
+/// Formats a float with this many decimal places. Past its shortest digits it is padded with zeros, so that 0.1
+/// never shows the error of its binary form.
 fn with_places(float: f64, places: usize) -> String {
+    // Adding 0.0 turns -0.0 into 0.0.
     let shortest = (float + 0.0).to_string();
     let (whole, fraction) = shortest.split_once('.').unwrap_or((&shortest, ""));
     match places {
