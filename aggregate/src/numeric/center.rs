@@ -7,11 +7,12 @@
 use super::lanes::sums;
 use super::real::{Real, exponent_of, pow2};
 
-/// Every value seen, times the unit, is smaller than this.
+/// Every value seen, times the unit, is smaller than this in magnitude.
 const LIMIT: f64 = pow2(150);
 
-/// The unit that suits the smallest values, and the factor between one unit and the next.
+/// The unit that suits the smallest values.
 const LARGEST_UNIT: f64 = pow2(900);
+/// The factor from one unit to the next, which suits larger values.
 const UNIT_STEP: f64 = pow2(-300);
 
 /// Marks that an infinity or a NaN was seen. No value fits this unit.
@@ -25,13 +26,13 @@ pub(crate) struct Center {
     pub(crate) low: f64,
 }
 
-/// How two centres met.
+/// What the caller needs in order to merge the sums of deviations, after two centres have been merged.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Meeting {
     /// The factors that take the earlier and the later deviations to the merged unit.
     pub(crate) earlier: f64,
     pub(crate) later: f64,
-    /// The later mean less the earlier, in the merged unit.
+    /// The later mean minus the earlier mean, in the merged unit.
     pub(crate) delta: f64,
 }
 
@@ -41,13 +42,14 @@ impl Center {
     #[inline]
     pub(crate) fn of(number: impl Real) -> Self {
         let value = number.to_f64();
-        // Every integer but 0 is in this range.
+        // Every integer but 0 is in this range, so only this branch needs the `rest` of a large integer.
         if (LIMIT * UNIT_STEP..LIMIT).contains(&value.abs()) {
             return Self { unit: 1.0, high: value, low: number.rest().unwrap_or(0.0) };
         }
         if !value.is_finite() {
             return Self { unit: NOT_FINITE, high: value, low: 0.0 };
         }
+        // Zero keeps the largest unit. A merge takes the smaller unit, so a zero never scales tiny values away.
         let mut unit = LARGEST_UNIT;
         while value.abs() * unit >= LIMIT {
             unit *= UNIT_STEP;
@@ -65,6 +67,7 @@ impl Center {
             |sample| [value(sample), value(sample).abs()],
         );
         let count = block.len() as f64;
+        // A block of zeros keeps the largest unit, as a single zero does in `of`.
         if size == 0.0 {
             return Some(Self::EMPTY);
         }
@@ -98,19 +101,21 @@ impl Center {
     /// Moves the mean by `step`.
     #[inline(always)]
     pub(crate) fn shift(&mut self, step: f64) {
+        // The step goes into `low` first, and whatever `high` then cannot absorb stays in `low`.
         let low = self.low + step;
         let high = self.high + low;
         self.low = low - (high - self.high);
         self.high = high;
     }
 
-    /// Becomes the mean of both, where `later` holds `later_share` of the samples.
+    /// Moves this centre to the mean of both sets of samples. `later_share` is the fraction of them in `later`.
     #[inline]
     pub(crate) fn meet(&mut self, later: Self, later_share: f64) -> Meeting {
         if self.unit == NOT_FINITE || later.unit == NOT_FINITE {
             *self = Self::of(self.high + later.high);
             return Meeting { earlier: f64::NAN, later: f64::NAN, delta: f64::NAN };
         }
+        // The smaller unit belongs to the larger values, so it keeps both sides under `LIMIT`.
         let unit = self.unit.min(later.unit);
         let (to_earlier, to_later) = if self.unit == later.unit {
             (1.0, 1.0)
@@ -118,12 +123,13 @@ impl Center {
             (unit / self.unit, unit / later.unit)
         };
         *self = Self { unit, high: self.high * to_earlier, low: self.low * to_earlier };
+        // The high words are subtracted first: for close means they cancel, and the low words then matter.
         let delta = (later.high * to_later - self.high) + (later.low * to_later - self.low);
         self.shift(delta * later_share);
         Meeting { earlier: to_earlier, later: to_later, delta }
     }
 
-    /// As [`unscale`](Self::unscale), for a length that cannot exceed the largest sample's size.
+    /// As [`unscale`](Self::unscale), for a length that cannot exceed the magnitude of the largest sample.
     pub(crate) fn unscale_bounded(&self, length: f64) -> f64 {
         // Rounding must not carry it past `f64::MAX`.
         self.unscale(length).clamp(f64::MIN, f64::MAX)
@@ -138,7 +144,7 @@ impl Center {
         exponent_of(self.unit)
     }
 
-    /// The centre whose unit is `2^exponent`, if these methods could have made it.
+    /// Rebuilds a stored centre whose unit is `2^exponent`. Returns `None` if no samples could have produced it.
     #[cfg(feature = "serde")]
     pub(crate) fn checked(exponent: i32, high: f64, low: f64) -> Option<Self> {
         if !high.is_finite() {
@@ -156,7 +162,8 @@ impl Center {
         if self.unit == NOT_FINITE { self.high } else { self.unscale_bounded(self.high + self.low) }
     }
 
-    /// Takes a length in this centre's unit back to the samples' own. NaN if any was not finite.
+    /// Converts a length from this centre's unit back to the samples' scale. It is NaN if any sample was not
+    /// finite.
     pub(crate) fn unscale(&self, length: f64) -> f64 {
         if self.unit == NOT_FINITE { f64::NAN } else { length / self.unit }
     }

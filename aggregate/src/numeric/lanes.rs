@@ -25,8 +25,8 @@ pub(crate) fn vectorized<R, K: FnOnce() -> R>(kernel: K) -> R {
     kernel()
 }
 
-/// Folds the samples into `N` accumulators for each lane, dealing them to the lanes in turn.
-/// Returns those, and the accumulators of the samples that were too few for a last round.
+/// Folds the samples into `N` accumulators for each lane, dealing them to the lanes in turn. Returns the lanes'
+/// accumulators, and separate ones for the last samples, which did not fill a round.
 #[inline(always)]
 pub(crate) fn fold_lanes<S, F: Copy + Default, const N: usize>(
     samples: &[S],
@@ -46,7 +46,7 @@ pub(crate) fn fold_lanes<S, F: Copy + Default, const N: usize>(
             }
         }
     }
-    // Opaque, so that the optimiser shapes the loop by its lanes and not by how they are joined.
+    // `black_box` hides how the lanes are joined, so that the optimiser vectorises the loop by its lanes alone.
     let lanes = std::hint::black_box(lanes);
     let mut left_over = [F::default(); N];
     for sample in rest {

@@ -12,14 +12,15 @@ pub trait Real: Copy + Default {
     /// The nearest `f64`.
     fn to_f64(self) -> f64;
 
-    /// What [`to_f64`](Self::to_f64) lacks, if this is an integer past 2^53. The two together hold
-    /// 106 bits.
+    /// The rounding error of [`to_f64`](Self::to_f64), if this is an integer of magnitude 2^53 or more. The two
+    /// floats together hold 106 bits.
     fn rest(self) -> Option<f64>;
 
-    /// The same number, if its type is an integer one and it fits.
+    /// The same number as an `i64`, if it has an integer type and fits.
     fn to_integer(self) -> Option<i64>;
 
-    /// The greatest `f64` that is no greater, which lies on the same side of any edge.
+    /// The greatest `f64` that does not exceed the number. Unlike the nearest one, it cannot round up onto a
+    /// histogram's edge, and so into the next bucket.
     #[inline(always)]
     fn to_f64_down(self) -> f64 {
         match self.rest() {
@@ -116,7 +117,7 @@ fn lost_in_rounding(size: u128) -> f64 {
     let dropped = size & (last_bit - 1);
     let rounds_up = 2 * dropped + u128::from(size & last_bit != 0) > last_bit;
     let rest = dropped as i128 - if rounds_up { last_bit as i128 } else { 0 };
-    // Converting an `i128` is a call, and no 64-bit integer needs it.
+    // Converting an `i128` to a float is a library call. The error of a 64-bit integer always fits an `i64`.
     i64::try_from(rest).map_or_else(|_| rest as f64, |rest| rest as f64)
 }
 
@@ -135,6 +136,7 @@ pub(crate) const fn pow2(exponent: i32) -> f64 {
 pub(crate) fn scale(mut value: f64, exponent: i32) -> f64 {
     // Past this, every finite value has overflowed or vanished.
     let mut left = exponent.clamp(-2200, 2200);
+    // `pow2` cannot represent every factor, so the scaling goes in steps.
     while left != 0 {
         let step = left.clamp(-1000, 1000);
         value *= pow2(step);
@@ -180,7 +182,7 @@ pub(crate) fn add_counts(a: u64, b: u64) -> u64 {
     a.checked_add(b).unwrap_or_else(|| count_overflow())
 }
 
-/// Counts one more sample. Written first and checked after, it is a single instruction.
+/// Counts one more sample. Storing first and checking afterwards lets the increment be a single instruction.
 #[inline(always)]
 pub(crate) fn increment(count: &mut u64) {
     *count = count.wrapping_add(1);

@@ -36,6 +36,7 @@ impl WideSum {
     pub(crate) fn of_product(a: f64, b: f64) -> Self {
         let high = a * b;
         if (SMALL..LARGE).contains(&high.abs()) {
+            // The fused multiply-add gives exactly what the rounded product lost.
             Self { high, low: a.mul_add(b, -high), exponent: 0 }
         } else if a == 0.0 || b == 0.0 || !(a.is_finite() && b.is_finite()) {
             Self::of(high)
@@ -44,6 +45,7 @@ impl WideSum {
         }
     }
 
+    /// The product of factors whose plain product would overflow, or lose digits to underflow.
     #[cold]
     fn of_far_product(a: f64, b: f64) -> Self {
         let (a, b) = (Self::of(a).normalized(), Self::of(b).normalized());
@@ -111,13 +113,14 @@ impl WideSum {
     }
 
     pub(crate) fn add_integer(&mut self, integer: i64) {
-        // Each half is exactly a float.
+        // An `i64` may not be exact as a float, but its high and its low 32 bits each are.
         let low = integer & 0xffff_ffff;
         for half in [integer - low, low].into_iter().filter(|&half| half != 0) {
             self.add_value(half as f64);
         }
         if integer != 0 && self.high.is_finite() && self.exponent == 0 {
-            // Roundings that all go one way would in the end outgrow `low`.
+            // This moves `low` into `high`. Otherwise errors that all have one sign would grow until `low` itself
+            // rounds.
             (self.high, self.low) = two_sum(self.high, self.low);
         }
     }
@@ -138,6 +141,7 @@ impl WideSum {
         Self { high, low: self.low + other.low + lost, exponent: self.exponent }
     }
 
+    /// The slow addition, for operands that are not finite, have exponents of their own, or are near overflow.
     #[cold]
     fn plus_rescaled(self, other: Self) -> Self {
         if !(self.high.is_finite() && other.high.is_finite()) {
@@ -146,11 +150,12 @@ impl WideSum {
         let Some(top) = self.magnitude().max(other.magnitude()) else {
             return Self::default();
         };
-        // As high as is safe, so that the smaller operand keeps as much as it can.
+        // The larger operand is scaled as near to overflow as is safe, so that the smaller loses the fewest digits.
         let exponent = top - 1019;
         let sum = self.with_exponent(exponent).plus_aligned(other.with_exponent(exponent));
         let (high, low) = two_sum(sum.high, sum.low);
         let sum = Self { high, low, exponent };
+        // A sum that is back in the plain range drops its exponent, so that later additions take the fast path.
         if high == 0.0 || (SMALL..LARGE).contains(&scale(high.abs(), exponent)) {
             sum.with_exponent(0)
         } else {
@@ -181,6 +186,7 @@ impl WideSum {
         if !(self.high.is_finite() && divisor.high.is_finite()) {
             return self.high / (divisor.high + divisor.low);
         }
+        // With both near 1, nothing below can overflow. The remainder of a first quotient then corrects it.
         let (top, bottom) = (self.normalized(), divisor.normalized());
         let rough = top.high / bottom.high;
         let left_over = (-rough).mul_add(bottom.high, top.high) + (top.low - rough * bottom.low);

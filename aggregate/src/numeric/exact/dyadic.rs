@@ -6,10 +6,12 @@ use std::ops::{Add, Mul, Sub};
 use super::natural::Natural;
 use crate::numeric::real::{LEAST_EXPONENT, scale};
 
-/// Bits of a quotient or a root that are worked out: more than a float has, and so few that a `u128` holds twice as many.
+/// The bits of a quotient or a root that are computed. They exceed a float's 53, so that the result can be rounded
+/// correctly, and twice as many still fit a `u128`, as the square under a root must.
 const WORKING_BITS: i64 = 60;
 
-/// `digits * 2^exponent`, with a sign. The digits are odd, or all three are 0, so equal numbers look alike.
+/// `digits * 2^exponent`, with a sign. The digits are odd, except that zero has the default in every field. So each
+/// number has one representation, and the derived `==` is right.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(crate) struct Dyadic {
     pub(super) is_negative: bool,
@@ -27,7 +29,7 @@ impl Dyadic {
         digits.trailing_zeros().map(odd).unwrap_or_default()
     }
 
-    /// How it compares with 0.
+    /// How the number compares with 0.
     pub(crate) fn sign(&self) -> Ordering {
         if self.is_negative { Ordering::Less } else { self.digits.bits().cmp(&0) }
     }
@@ -39,14 +41,15 @@ impl Dyadic {
         if self.is_negative { -size } else { size }
     }
 
-    /// The float nearest to the square root of that, which must not be negative.
+    /// The float nearest to the square root of `self / divisor`, which must not be negative.
     pub(crate) fn root_over(&self, divisor: &Self) -> f64 {
         let (square, exponent, is_exact) = self.quotient(divisor, 2 * WORKING_BITS);
         let root = square.isqrt();
         rounded(root, exponent / 2, is_exact && root * root == square)
     }
 
-    /// The size of the quotient, cut to about `bits` bits, with an even exponent, and whether it is exact.
+    /// The magnitude of the quotient as `(digits, exponent, is_exact)`, truncated to about `bits` bits. The
+    /// exponent is even, so that a square root can halve it.
     fn quotient(&self, divisor: &Self, bits: i64) -> (u128, i64, bool) {
         let (top, bottom) = (&self.digits, &divisor.digits);
         let whole_exponent = self.exponent - divisor.exponent;
@@ -57,9 +60,11 @@ impl Dyadic {
     }
 }
 
-/// The float nearest to `digits * 2^exponent`, or to a little more if that is not exact. Ties go to even.
+/// The float nearest to `digits * 2^exponent`, with ties to even. Unless `is_exact`, the true value is slightly
+/// greater than that, so what looks like a tie rounds up.
 fn rounded(digits: u128, exponent: i64, is_exact: bool) -> f64 {
     let Some(top_bit) = digits.checked_ilog2() else { return 0.0 };
+    // A subnormal has fewer than 53 bits. Rounding to its last bit here keeps `scale` from rounding a second time.
     let last_bit = (exponent + i64::from(top_bit) - 52).max(LEAST_EXPONENT.into());
     let dropped = (last_bit - exponent).min(127) as u32;
     let (kept, rest, half) = (digits >> dropped, digits & ((1 << dropped) - 1), 1 << (dropped - 1));
@@ -116,7 +121,7 @@ mod stored {
 
     use super::{Dyadic, LEAST_EXPONENT, Natural};
 
-    /// Past the sum of 2^64 squares of `f64::MAX`.
+    /// The sum of 2^64 squares of `f64::MAX` is below 2 to this power.
     const MAX_BITS: i64 = 2 * 1024 + 64;
 
     #[derive(Serialize, Deserialize)]
@@ -140,6 +145,8 @@ mod stored {
             let Form { negative, digits, exponent } = Form::deserialize(deserializer)?;
 
             let sum = Self::new(negative, &Natural::new(digits), exponent.into());
+            // An addition shifts by the difference of the exponents, so an unchecked one could take any amount of
+            // memory.
             let is_in_range = sum.exponent >= (2 * LEAST_EXPONENT).into()
                 && sum.exponent + sum.digits.bits() <= MAX_BITS;
             is_in_range

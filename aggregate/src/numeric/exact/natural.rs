@@ -1,11 +1,11 @@
-//! Whole numbers of any size, with the little that `Dyadic` needs.
+//! Non-negative integers of any size, with only the operations that `Dyadic` needs.
 //!
 //! A library would do, but each implements `u64 + &Big` and the like, which breaks the inference of
 //! `n + &text.parse()?` in every crate that depends on this one.
 
 use std::cmp::Ordering;
 
-/// Base 2^32, least first, with no zeros at the top.
+/// Digits in base 2^32, least significant first, with no leading zeros.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(super) struct Natural(Vec<u32>);
 
@@ -38,7 +38,7 @@ impl Natural {
         Some(32 * index as i64 + i64::from(self.0[index].trailing_zeros()))
     }
 
-    /// Times `2^shift`, rounded down.
+    /// The number times `2^shift`, rounded down. The shift may be negative.
     pub(super) fn shifted(&self, shift: i64) -> Self {
         let (words, bits) = (shift.div_euclid(32), shift.rem_euclid(32));
         let word = |index: i64| usize::try_from(index - words).map_or(0, |index| self.word(index));
@@ -54,7 +54,7 @@ impl Natural {
         Self::new((0..=self.0.len().max(other.0.len())).scan(0, add).collect())
     }
 
-    /// `other` must be no greater.
+    /// Subtracts `other`, which must not be greater than `self`.
     pub(super) fn minus(mut self, other: &Self) -> Self {
         let mut carry = 0_i64;
         for (index, word) in self.0.iter_mut().enumerate() {
@@ -76,7 +76,7 @@ impl Natural {
         Self::new(product)
     }
 
-    /// The quotient, which must fit, and whether it is exact.
+    /// The quotient, which must fit a `u128`, and whether the division was exact.
     pub(super) fn over(mut self, divisor: &Self) -> (u128, bool) {
         let mut quotient = 0_u128;
         for bit in (0..=self.bits() - divisor.bits()).rev() {

@@ -1,7 +1,8 @@
 //! The exact sum of floats, or of products of two.
 //!
-//! A float is an integer of 56 bits times a power of 16. Terms with the same power are added in one
-//! `i128`, so adding is a multiplication and an addition, and carries wait for thousands of terms.
+//! A float is an integer of 56 bits times a power of 16. Terms with the same power are summed in one `i128`. So
+//! adding a product costs one multiplication and one addition, and carries are needed only once in thousands of
+//! terms.
 
 use std::ops::Add;
 
@@ -12,10 +13,11 @@ use crate::numeric::real::decompose;
 /// Bits from one power to the next.
 const STEP: i32 = 4;
 
-/// A carry moves the bits above these to a higher power.
+/// A carry keeps this many low bits of a sum, and moves the rest to a higher power.
 const KEPT_BITS: i32 = 64;
 
-/// A term has at most 112 bits, so twice this many fit.
+/// The most terms between carries. A product has at most 112 bits, so an `i128` holds twice this many: a full load,
+/// and then the batch or the merged total that triggers the carry.
 pub(crate) const MAX_LOAD: usize = 1 << 13;
 
 /// `digits * 16^power`.
@@ -26,7 +28,7 @@ pub(crate) struct Term {
 }
 
 impl Term {
-    /// Of a finite value.
+    /// Splits a value, which must be finite.
     #[inline(always)]
     pub(crate) fn of(value: f64) -> Self {
         let (digits, exponent) = decompose(value);
@@ -39,18 +41,18 @@ pub(crate) struct Total {
     /// The sum for each power, from `first` on. It has only the range that is in use.
     sums: Vec<i128>,
     first: i32,
-    /// The terms since the last carry.
+    /// The number of terms added since the last carry.
     load: usize,
 }
 
 impl Total {
-    /// At most [`MAX_LOAD`] terms may be added before [`count`](Self::count) is told of them.
+    /// Adds a term. At most [`MAX_LOAD`] terms may be added before they are reported to [`count`](Self::count).
     #[inline(always)]
     pub(crate) fn add(&mut self, term: Term) {
         self.add_at(term.power, term.digits.into());
     }
 
-    /// As [`add`](Self::add).
+    /// Adds the product of two terms, under the same rule as [`add`](Self::add).
     #[inline(always)]
     pub(crate) fn add_product(&mut self, a: Term, b: Term) {
         self.add_at(a.power + b.power, i128::from(a.digits) * i128::from(b.digits));
@@ -58,8 +60,10 @@ impl Total {
 
     #[inline(always)]
     fn add_at(&mut self, power: i32, digits: i128) {
+        // A power below `first` wraps to a large index, so one bounds check covers both ends.
         match self.sums.get_mut((power - self.first) as u32 as usize) {
             Some(sum) => *sum += digits,
+            // A zero has the least power of all, and would stretch `sums` down to it for nothing.
             None if digits == 0 => {}
             None => self.add_outside(power, digits),
         }
@@ -80,7 +84,7 @@ impl Total {
         self.sums[index] = digits;
     }
 
-    /// Notes that so many terms have been added.
+    /// Records that `terms` terms have been added, and carries if more could overflow a sum.
     #[inline]
     pub(crate) fn count(&mut self, terms: usize) {
         self.load += terms;
@@ -92,11 +96,12 @@ impl Total {
     #[cold]
     fn carry(&mut self) {
         for index in 0..self.sums.len() {
-            // To the nearest, so that a small negative sum carries nothing.
+            // The carry is rounded to the nearest, so that a small negative sum does not carry -1 upwards for ever.
             let high = (self.sums[index] + (1 << (KEPT_BITS - 1))) >> KEPT_BITS;
             self.sums[index] -= high << KEPT_BITS;
             self.add_at(self.first + index as i32 + KEPT_BITS / STEP, high);
         }
+        // What remains in each sum is smaller than one term can be.
         self.load = 1;
     }
 
