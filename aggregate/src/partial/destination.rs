@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::temporary;
 
-/// As many as Linux follows.
+/// The most symbolic links that are followed in a row, as on Linux.
 const MOST_LINKS: usize = 40;
 
 /// Where output will go. [`save`](super::save) writes through one, and so can your own output.
@@ -33,7 +33,7 @@ const MOST_LINKS: usize = 40;
 pub struct Destination {
     /// The path to open.
     path: PathBuf,
-    /// The same place by any other path has the same one of these.
+    /// The canonical path, which is equal for all paths to the same place.
     canonical: PathBuf,
     is_replaced: bool,
 }
@@ -55,7 +55,7 @@ impl Destination {
         let path = follow_links(path.as_ref())?;
         let is_replaced = !is_open_file(&path) && found.as_ref().is_none_or(fs::Metadata::is_file);
         if let Some(file) = found.filter(|_| is_replaced) {
-            // A rename would pass over both the mode and the owner.
+            // A rename ignores the old file's mode and owner, so the right to write to it is checked here.
             if file.permissions().readonly() {
                 return Err(io::Error::new(ErrorKind::PermissionDenied, "the file is read-only"));
             }
@@ -65,13 +65,13 @@ impl Destination {
         Ok(Self { path, canonical, is_replaced })
     }
 
-    /// Gives `contents` a buffered writer. A regular file is replaced only if that succeeds, by a
-    /// temporary file beside it that is synced and renamed. A crash can leave that one behind, as
+    /// Calls `contents` with a buffered writer. A regular file is replaced only if that call succeeds, by a
+    /// temporary file beside it that is synced and renamed. A crash can leave the temporary file behind, as
     /// `.name.0.tmp`. The next write to the same place removes it.
     ///
     /// # Errors
     ///
-    /// That of `contents`, or if writing fails.
+    /// The error of `contents`, or an error in writing.
     pub fn write<E: From<io::Error>>(
         &self,
         contents: impl FnOnce(&mut dyn Write) -> Result<(), E>,
@@ -84,12 +84,12 @@ impl Destination {
         if self.is_replaced {
             return replace(&self.path, fill);
         }
-        // To open one of these anew would give it a position of its own, and later output would
+        // Reopening stdout or stderr would give us a separate file position, and the process's later output would
         // overwrite ours.
         match own_descriptor(&self.path) {
             Some("1") => fill(&mut io::stdout().lock()),
             Some("2") => fill(&mut io::stderr().lock()),
-            // Whoever opened it has already chosen whether to empty it.
+            // An open file is appended to, since whoever opened it has already chosen whether to truncate it.
             _ => fill(
                 &mut OpenOptions::new()
                     .write(true)
@@ -111,7 +111,7 @@ fn replace<E: From<io::Error>>(
         #[cfg(unix)]
         {
             use std::os::unix::fs::{MetadataExt, fchown};
-            // Only root may give a file away, and anyone may keep a group of theirs.
+            // Only root may change the owner. Anyone else can still keep the group, if they belong to it.
             let _ = fchown(file.as_file(), Some(old.uid()), Some(old.gid()))
                 .or_else(|_| fchown(file.as_file(), None, Some(old.gid())));
         }
@@ -120,7 +120,7 @@ fn replace<E: From<io::Error>>(
     fill(file.as_file_mut())?;
     file.as_file().sync_all()?;
     file.persist(path).map_err(io::Error::from)?;
-    // This makes the rename last. Not every system can open a folder.
+    // Syncing the folder makes the rename durable. Not every system can open a folder, so that may fail.
     Ok(File::open(folder).map_or(Ok(()), |folder| folder.sync_all())?)
 }
 
@@ -136,11 +136,11 @@ fn is_a_folder() -> io::Error {
     io::Error::new(ErrorKind::IsADirectory, "this names a directory, not a file")
 }
 
-/// The end of a chain of links, in a folder that is spelt canonically. It need not exist.
+/// Follows a chain of links to its end, which need not exist. The folder in the result is canonical.
 fn follow_links(path: &Path) -> io::Result<PathBuf> {
     let mut path = path.to_owned();
     for _ in 0..MOST_LINKS {
-        // `file_name` passes over a `/` or a `/.` at the end.
+        // `file_name` ignores a trailing `/` or `/.`, but such a path names a folder.
         let is_last = |name: &&std::ffi::OsStr| {
             path.as_os_str().as_encoded_bytes().ends_with(name.as_encoded_bytes())
         };
@@ -156,7 +156,8 @@ fn follow_links(path: &Path) -> io::Result<PathBuf> {
     Err(io::Error::other("too many levels of symbolic links"))
 }
 
-/// Whether a path stands for a file descriptor. Its holder would not see a replacement.
+/// Whether a path stands for a file descriptor. Such a file is never replaced, since the holder of the descriptor
+/// would not see the new one.
 fn is_open_file(path: &Path) -> bool {
     path.parent().is_some_and(|folder| {
         folder == Path::new("/dev/fd") || (folder.starts_with("/proc") && folder.ends_with("fd"))

@@ -56,8 +56,8 @@ pub(super) fn open(bytes: &[u8]) -> Result<&[u8], Error> {
     Ok(body)
 }
 
-/// Reads what the header announces and one byte more, so that a huge file of another kind is
-/// refused at once.
+/// Reads the header, the body that it announces, and one more byte to detect trailing data. The header is checked
+/// first, so a huge file of another kind is refused without being read.
 pub(super) fn read(mut reader: impl Read) -> Result<Vec<u8>, Error> {
     let mut bytes: Vec<u8> = Vec::new();
     reader.by_ref().take(HEADER_LEN as u64).read_to_end(&mut bytes)?;
@@ -65,8 +65,9 @@ pub(super) fn read(mut reader: impl Read) -> Result<Vec<u8>, Error> {
     Ok(bytes)
 }
 
-/// Checks the header.
+/// Checks the header, and returns the length of the body.
 fn body_len(bytes: &[u8]) -> Result<u64, Error> {
+    // Only the bytes that are present are compared, so that a file cut inside the magic number counts as truncated.
     if !MAGIC.starts_with(&bytes[..bytes.len().min(MAGIC.len())]) {
         return Err(Error::new(ErrorKind::NotAPartial, "it does not start with the magic number"));
     }

@@ -17,15 +17,15 @@ pub enum ErrorKind {
     Io(io::ErrorKind),
     /// The bytes do not start as a stored aggregate does.
     NotAPartial,
-    /// They were written by a later release, in a format that this one does not know.
+    /// The bytes were written by a later release, in a format that this one does not know.
     NewerVersion,
-    /// They end too soon.
+    /// The bytes end too soon.
     Truncated,
     /// A checksum does not match.
     Damaged,
     /// More bytes follow the end.
     TrailingBytes,
-    /// They hold an aggregate of another type.
+    /// The bytes hold an aggregate of another type.
     DifferentAggregate,
     /// The value nests deeper than [`MAX_DEPTH`](super::MAX_DEPTH).
     TooDeep,

@@ -28,10 +28,11 @@ const TEXTS: [&str; 21] = [
     "http://localhost/",
 ];
 
-/// The name of a member's type, and its place in its parent. Serde's wrappers for `with` share a name.
+/// The name of a member's type, and its index in its parent. The index is needed because serde's wrappers for
+/// `with` all have the same type name.
 type Member = (&'static str, usize);
 
-/// The text that is being tried for each member that has refused one.
+/// For each member that has refused a value, the index of the text that is being tried.
 #[derive(Default)]
 pub(super) struct TextChoices {
     chosen: HashMap<Member, usize>,
@@ -59,6 +60,7 @@ impl TextChoices {
     }
 
     pub(super) fn note(&self, member: Member, has_refused: bool) {
+        // Errors travel outwards, so the first member to report one is the innermost. A success clears it.
         self.refused.set(has_refused.then(|| self.refused.get().unwrap_or(member)));
     }
 }

@@ -36,8 +36,8 @@
 //!   in a compact format. `save` refuses such a state; `to_bytes` does not read back, and so does not notice.
 //!   Use serde's default form of enum.
 //! - With our feature `rust_decimal`, a `Decimal` is stored as text whatever features other crates turn on.
-//!   One inside a `Box` or a `#[serde(transparent)]` struct is out of sight, and follows those features:
-//!   mark it `#[serde(with = "rust_decimal::serde::str")]`.
+//!   One inside a `Box` or a `#[serde(transparent)]` struct cannot be detected, and so follows those features.
+//!   Mark it `#[serde(with = "rust_decimal::serde::str")]`.
 //! - With `serde_json/arbitrary_precision`, a `Value` can hold a number that no `f64` prints as, such as
 //!   `1.50`. Only builds with that feature read it back as a number.
 
@@ -79,6 +79,7 @@ pub fn to_bytes<A: Serialize + DeserializeOwned>(aggregate: &A) -> Result<Vec<u8
         let mut serializer = rmp_serde::Serializer::new(&mut *bytes).with_struct_map();
         let written = Stored::new(aggregate).serialize(&mut serializer);
         written.map_err(|error| Error::new(ErrorKind::Unstorable, error))?;
+        // The reader's own check runs here too, so that a state that is too deep to read is never written.
         nesting::split(&bytes[start..]).map(drop)
     })
 }
@@ -94,7 +95,7 @@ pub fn from_bytes<A: DeserializeOwned>(bytes: &[u8]) -> Result<A, Error> {
     decode(bytes, Growth::WithDefaults)
 }
 
-/// Decodes what a running peer sent. One whose struct lacks a field is running another program.
+/// Decodes what a running peer sent. No field may be missing: a peer whose struct lacks one runs another program.
 #[cfg(feature = "timely")]
 pub(crate) fn from_peer<A: DeserializeOwned>(bytes: &[u8]) -> Result<A, Error> {
     decode(bytes, Growth::Refused)
@@ -104,6 +105,7 @@ fn decode<A: DeserializeOwned>(bytes: &[u8], growth: Growth) -> Result<A, Error>
     let invalid = |error: rmp_serde::decode::Error| Error::new(ErrorKind::Invalid, error);
     let (shape, state) = nesting::split(envelope::open(bytes)?)?;
     let own = Shape::of::<A>()?;
+    // Equal bytes are the usual case, and need no parsing. Shapes that differ may still be compatible.
     if own.bytes != shape {
         own.accepts::<A>(&rmp_serde::from_slice(shape).map_err(invalid)?, growth)?;
     }
@@ -158,7 +160,7 @@ pub(crate) fn shape<A: DeserializeOwned>() -> Option<Vec<u8>> {
 ///
 /// # Errors
 ///
-/// That of the first file that cannot be [`load`]ed, with its name.
+/// The error of the first file that cannot be [`load`]ed, which names that file.
 pub fn load_all<A: DeserializeOwned + Monoid>(
     paths: impl IntoIterator<Item: AsRef<Path>>,
 ) -> Result<A, Error> {

@@ -20,9 +20,9 @@ fn malformed() -> Error {
     Error::new(ErrorKind::Invalid, "the body is not two whole MessagePack values")
 }
 
-/// What follows the first value.
+/// Skips the first value, and returns the bytes after it. It does not recurse, since the depth is not yet checked.
 fn skip_value(mut bytes: &[u8]) -> Result<&[u8], Error> {
-    // The values still to come in each enclosing container, and in the innermost.
+    // The number of values still to come in each enclosing container, and in the innermost one.
     let (mut enclosing, mut left) = (Vec::<u64>::new(), 1_u64);
     loop {
         while left == 0 {

@@ -27,7 +27,7 @@ pub(super) struct Shape {
     pub(super) bytes: Vec<u8>,
     /// The route to each place that could gain a field.
     records: BTreeMap<String, (Vec<usize>, Record)>,
-    /// The places of `Decimal`s that `rust_decimal`'s features once had stored as floats.
+    /// The places of `Decimal`s that a stored file may hold as floats, because of a feature of `rust_decimal`.
     floats_accepted: BTreeSet<String>,
 }
 
@@ -47,7 +47,7 @@ struct Place {
 }
 
 impl Shape {
-    /// Each type is traced once, since that takes far longer than to write a small state.
+    /// The shape of `A`. It is cached, since tracing a type takes far longer than writing a small state.
     pub(super) fn of<A: DeserializeOwned>() -> Result<Arc<Self>, Error> {
         static TRACED: RwLock<BTreeMap<TypeId, Arc<Shape>>> = RwLock::new(BTreeMap::new());
         let id = typeid::of::<A>();
@@ -65,8 +65,10 @@ impl Shape {
         let mut floats_accepted: BTreeSet<String> = BTreeSet::new();
         let mut pending =
             VecDeque::from([Place { name: String::new(), route: Vec::new(), in_option: false }]);
+        // The walk is breadth first, so that `MAX_PLACES` cuts off only the deepest places.
         while let Some(place) = pending.pop_front().filter(|_| kinds.len() < MAX_PLACES) {
             let Some(node) = tracer::trace::<Stored<A>>(&place.route) else { continue };
+            // MessagePack writes `Some(x)` as `x` alone, so a `Some` of nil would be read back as `None`.
             if place.in_option && matches!(node.nil, Nil::Optional | Nil::Always) {
                 let detail = format!(
                     "at `{}`, an `Option` holds a value that can be stored as `None` too; use `Nullable`, or a struct with a named field",
@@ -94,12 +96,14 @@ impl Shape {
         Ok(Self { kinds, bytes, records, floats_accepted })
     }
 
-    /// Names the outermost place where `stored` differs from this, the shape of `A`.
+    /// Checks that a state with the `stored` shape can be read as `A`, whose shape this is. The error names the
+    /// outermost place that differs.
     pub(super) fn accepts<A: DeserializeOwned>(
         &self,
         stored: &Kinds,
         growth: Growth,
     ) -> Result<(), Error> {
+        // A place's name starts with its parent's, so the map's order visits parents first.
         for (place, expected) in &self.kinds {
             let Some(found) = stored.get(place).filter(|found| *found != expected) else {
                 continue;
@@ -130,7 +134,8 @@ impl Shape {
         Ok(())
     }
 
-    /// `None` unless the type at `place` is the `stored` one with more fields.
+    /// The fields that were added at `place` since the state was stored, and have no default. It is `None` if the
+    /// type there differs from the `stored` one in any other way.
     fn new_fields_with_no_default<A: DeserializeOwned>(
         &self,
         place: &str,
@@ -146,11 +151,12 @@ impl Shape {
                 let is_stored = |field: &str| list.contains(&format!(", {field}, "));
                 let kept: Vec<&str> =
                     fields.iter().copied().filter(|field| is_stored(field)).collect();
+                // Without its new fields the struct must be the stored one, so none was removed, renamed or moved.
                 (tracer::named_kind(name, &kept) == stored).then_some(())?;
                 let added = fields.iter().enumerate().filter(|(_, field)| !is_stored(field));
                 added.map(|(index, field)| (index, (*field).to_owned())).collect()
             }
-            // A plain tuple has nowhere to put the attribute.
+            // A plain tuple has nowhere to put `#[serde(default)]`.
             Record::Numbered("tuple", _) => return None,
             Record::Numbered(name, len) => {
                 let kept = (0..len).find(|&kept| tracer::numbered_kind(name, kept) == stored)?;
@@ -158,7 +164,8 @@ impl Shape {
             }
         };
         let defaults = defaults::of_fields::<Stored<A>>(route, *record);
-        // Where it is not known, serde refuses the missing field itself, unless that is an `Option`.
+        // A field whose default is unknown is let through, since serde itself refuses a missing field with no
+        // default. An `Option` is the exception: serde would silently make it `None`.
         let may_be_missing = |index: usize, field: &str| {
             let is_option =
                 || self.kinds.get(&format!("{place}.{field}")).is_some_and(|kind| kind == "Option");

@@ -1,4 +1,4 @@
-//! The temporary file of a save, and those that killed writers have left.
+//! The temporary file of a save, and the removal of those that killed writers left behind.
 //!
 //! Each is named `.target.N.tmp`, and is locked for as long as its writer runs. So a later writer finds them
 //! without listing the folder, and knows which it may remove.
@@ -12,7 +12,7 @@ use tempfile::NamedTempFile;
 /// The bytes of a target's name that are kept, so that the whole stays within a file system's limit.
 const LONGEST_NAME: usize = 120;
 
-/// The search for files that were left ends after so many free numbers in a row.
+/// The search for abandoned files ends after this many unused numbers in a row.
 const FREE_NUMBERS: u32 = 8;
 
 const MOST_WRITERS: u32 = 10_000;
@@ -23,7 +23,8 @@ fn name(target: &Path, number: u32) -> String {
     format!(".{}.{number}.tmp", &own[..end.unwrap_or(own.len())])
 }
 
-/// Whether the path still leads to this file. Only the holder of a file's lock takes its name away.
+/// Whether the path still leads to this file. Only the holder of a file's lock removes or renames it, so the answer
+/// stays true while the lock is held.
 fn is_at(file: &File, path: &Path) -> bool {
     let (Ok(own), Ok(named)) = (file.metadata(), path.symlink_metadata()) else { return false };
     #[cfg(unix)]
@@ -33,7 +34,8 @@ fn is_at(file: &File, path: &Path) -> bool {
     key(&own) == key(&named)
 }
 
-/// Says whether anything was there. What cannot be locked is left alone.
+/// Removes the file if its writer is gone, and says whether anything was at the path. A file that cannot be locked
+/// may have a live writer, and is left alone.
 fn remove_if_left(path: &Path) -> bool {
     let Ok(found) = path.symlink_metadata() else { return false };
     if found.is_file()
@@ -46,10 +48,12 @@ fn remove_if_left(path: &Path) -> bool {
     true
 }
 
-/// With the permissions of any new file, and not the private ones of a temporary one.
+/// Creates and locks the file. It gets the permissions of any new file, and not the private ones that `tempfile`
+/// sets.
 fn create(path: &Path) -> io::Result<File> {
     let file = OpenOptions::new().write(true).create_new(true).open(path)?;
-    // Before it is locked, another writer may take it for one that was left.
+    // Until the file is locked, another writer may take it for an abandoned one and remove it. Reporting
+    // `AlreadyExists` makes the caller try the next number.
     let is_lost = matches!(file.try_lock(), Err(TryLockError::WouldBlock)) || !is_at(&file, path);
     if is_lost { Err(ErrorKind::AlreadyExists.into()) } else { Ok(file) }
 }
