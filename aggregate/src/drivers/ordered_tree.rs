@@ -53,8 +53,8 @@ impl Tree {
     }
 }
 
-/// A run of the input: the items held back, and then whole nodes, of which the last may be a leaf
-/// that is still open.
+/// The result for one run of the input. If the run starts inside a leaf, the items up to that leaf's end are held
+/// back. The rest is in finished nodes, of which the last may be a leaf that is still open.
 struct TreePiece<'p, T, A, P> {
     tree: Tree,
     push: &'p P,
@@ -73,6 +73,7 @@ impl<T, A: Monoid, P: Fn(&mut A, T)> TreePiece<'_, T, A, P> {
         self.position += 1;
         match self.nodes.last_mut() {
             Some((_, leaf)) => (self.push)(leaf, item),
+            // No leaf has been opened, so this item's leaf began in an earlier piece, which must push it.
             None => self.held_back.push(item),
         }
     }
@@ -80,7 +81,7 @@ impl<T, A: Monoid, P: Fn(&mut A, T)> TreePiece<'_, T, A, P> {
     fn open_leaf(&mut self) {
         self.merge_halves();
         let leaf = self.tree.leaf(self.position);
-        // An iterator longer than it said keeps filling the last node.
+        // If the iterator yields more items than its stated length, one last node takes all the rest.
         self.leaf_end = if leaf.end > self.position { leaf.end } else { usize::MAX };
         self.nodes.push((leaf, A::empty()));
     }
@@ -89,6 +90,8 @@ impl<T, A: Monoid, P: Fn(&mut A, T)> TreePiece<'_, T, A, P> {
     fn merge_halves(&mut self) {
         while let [.., (left, _), (right, _)] = self.nodes.as_slice() {
             let parent = left.start..right.end;
+            // Merging an unfinished leaf, or neighbours that are not siblings, would make the rounding depend on
+            // where rayon split.
             if parent.end > self.position
                 || !self.tree.path(parent.start).any(|node| node == parent)
             {
@@ -117,6 +120,7 @@ impl<T, A: Monoid, P: Fn(&mut A, T)> Folder<T> for TreePiece<'_, T, A, P> {
         let mut items = items.into_iter().fuse();
         while let Some(item) = items.next() {
             self.add(item);
+            // The rest of the leaf is pushed in a tight loop, without the checks that `add` makes for each item.
             if let Some((_, leaf)) = self.nodes.last_mut() {
                 let rest_of_leaf = items.by_ref().take(self.leaf_end - self.position);
                 self.position += rest_of_leaf.map(|item| (self.push)(leaf, item)).count();
@@ -143,6 +147,7 @@ impl<'p, T, A: Monoid, P: Fn(&mut A, T)> Reducer<TreePiece<'p, T, A, P>> for Joi
         mut earlier: TreePiece<'p, T, A, P>,
         later: TreePiece<'p, T, A, P>,
     ) -> TreePiece<'p, T, A, P> {
+        // The held-back items continue the earlier piece's last leaf, exactly as if there had been no split.
         earlier = earlier.consume_iter(later.held_back).complete();
         (earlier.position, earlier.leaf_end) = (later.position, later.leaf_end);
         for node in later.nodes {
@@ -178,6 +183,7 @@ impl<'p, T: Send, A: Monoid + Send, P: Fn(&mut A, T) + Sync> Consumer<T> for Tre
             held_back: Vec::new(),
             nodes: Vec::new(),
             position: self.start,
+            // At the start of a leaf, the first item opens it. Inside one, items are held back until it ends.
             leaf_end: if leaf.start == self.start { self.start } else { leaf.end },
         }
     }

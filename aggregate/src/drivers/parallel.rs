@@ -158,8 +158,8 @@ impl<I: ParallelIterator, How> AggregateParallelIterator<How> for I {}
 
 /// Runs `count` parts on rayon's threads, and gives their results in order.
 ///
-/// A part that breaks ends the run, so the work of those after it would be thrown away. Each part is given
-/// a function that says whether it is still needed.
+/// A part that returns `Break` ends the run, so the work of later parts would be thrown away. Each part is given a
+/// function that says whether it is still needed.
 pub(crate) fn run_parts<R: Send>(
     count: usize,
     run: impl Fn(usize, &dyn Fn() -> bool) -> ControlFlow<R, R> + Sync,
