@@ -7,7 +7,7 @@ use super::driven::{Driven, Machine, Outcome};
 use super::timed::{Cut, OneClock, Recipe};
 use crate::fold::{Feed, Fold};
 
-/// Windows or sessions for each key apart, as `(key, event)` pairs. Made by `by_key`.
+/// Separate windows or sessions for each key, as `(key, event)` pairs. Made by `by_key`.
 ///
 /// Each key has its own clock, so one source's timestamps never make another's items late. A key's
 /// last window therefore waits for its next item, or for the items to end. Where keys come and go,
@@ -41,8 +41,9 @@ impl<F: Fold, G, C: Cut<F>, H, K, I> ByKey<F, G, C, H, K, I> {
     /// Closes a key's windows and forgets it, once the greatest timestamp of all the keys has moved
     /// on by `time` since the key's last item came. A key whose clock is merely behind is not idle.
     ///
-    /// If the key comes back it starts afresh, so one window may then have two outputs. A timestamp
-    /// far ahead makes every key idle once, and none again until the others catch up: filter those out.
+    /// If the key comes back it starts afresh, so one window may then have two outputs. A timestamp far in the
+    /// future makes every key idle at once, and after it no key becomes idle until the other timestamps catch up.
+    /// So filter such timestamps out.
     ///
     /// # Panics
     ///
@@ -73,7 +74,7 @@ where
 
 opaque_debug!([F: Fold, G, C: Cut<F>, H, K, I] ByKey<F, G, C, H, K, I>);
 
-/// The greatest timestamp of all when an item came, and the item's number.
+/// When an item arrived: the greatest timestamp of all keys at that moment, and a serial number that breaks ties.
 type Arrival = (i64, u64);
 
 struct KeyClock<O> {
@@ -84,9 +85,10 @@ struct KeyClock<O> {
 pub(super) struct Clocks<F: Fold, G, C: Cut<F>, H, K> {
     recipe: Recipe<F, G, C>,
     key: H,
-    /// Keys come from outside, so this has std's hasher.
+    /// The keys may come from untrusted input, so this map uses std's hasher.
     keys: HashMap<K, KeyClock<C::Open>>,
-    /// Each key, by an arrival no later than its last. It is moved up only when it seems idle.
+    /// Each key, ordered by one of its arrivals. To keep items cheap, an entry is not updated on each arrival, but
+    /// only when it reaches the front and seems idle.
     queue: BTreeMap<Arrival, K>,
     arrivals: u64,
     latest: i64,
@@ -96,7 +98,7 @@ pub(super) struct Clocks<F: Fold, G, C: Cut<F>, H, K> {
 }
 
 impl<F: Fold, G, C: Cut<F>, H, K: Eq + Hash> Clocks<F, G, C, H, K> {
-    /// Takes a key that is idle out of the queue. Once the items have ended, all are.
+    /// Takes an idle key out of the queue. Once the items have ended, every key counts as idle.
     fn next_idle(&mut self, has_ended: bool) -> Option<K> {
         let is_idle = |(then, _): Arrival| {
             has_ended || self.patience.is_some_and(|time| self.latest.abs_diff(then) >= time)
@@ -113,6 +115,7 @@ impl<F: Fold, G, C: Cut<F>, H, K: Eq + Hash> Clocks<F, G, C, H, K> {
 
     fn forget(&mut self, key: &K) {
         self.keys.remove(key);
+        // A map never shrinks by itself, so a burst of keys would otherwise hold its memory for good.
         if self.keys.capacity() > 64 + 8 * self.keys.len() {
             self.keys.shrink_to(2 * self.keys.len());
         }
@@ -147,6 +150,7 @@ where
         clock.last_seen = arrival;
         let outcome = cut.add(fold, &mut clock.open, time.into(), item.item());
         let outcome = outcome.or_late(|| (key.clone(), C::late(item)));
+        // Only this key's clock has moved, so only its windows can have become due.
         self.closing = Some((key, false));
         outcome
     }
@@ -157,6 +161,7 @@ where
                 self.closing.take().or_else(|| Some((self.next_idle(has_ended)?, true)))?;
             let open = &mut self.keys.get_mut(&key).expect("it has not been forgotten").open;
             if let Some(event) = self.recipe.cut.close_first(&self.recipe.fold, open, is_idle) {
+                // One call yields one event, and the key may have more windows due.
                 self.closing = Some((key.clone(), is_idle));
                 return Some((key, event));
             }

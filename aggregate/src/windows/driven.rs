@@ -5,9 +5,9 @@ use std::task::{Poll, ready};
 /// What became of an item.
 #[derive(Debug)]
 pub enum Outcome<L> {
-    /// It is in a window.
+    /// The item is in a window.
     Taken,
-    /// It is in none.
+    /// The item is in no window, since its windows have closed.
     Late(L),
     /// The fold failed on it, so no further item is read.
     Failed,
@@ -28,10 +28,10 @@ pub(super) trait Machine<T> {
     /// A closed window, or a late item.
     type Event;
 
-    /// Puts the item in its windows. No window may be due.
+    /// Puts the item in its windows. The caller must first have closed every window that is due.
     fn offer(&mut self, item: T) -> Outcome<Self::Event>;
 
-    /// Closes the next window that is due, as all are once the items have ended.
+    /// Closes the next window that is due. Once the items have ended, every window is due.
     fn close_next(&mut self, has_ended: bool) -> Option<Self::Event>;
 }
 
@@ -42,7 +42,7 @@ pub(super) struct Driven<M, I> {
     has_started: bool,
 }
 
-// Nothing in it is pinned: a stream has a box of its own.
+// No field is ever pinned: a stream is pinned in a box of its own.
 impl<M, I> Unpin for Driven<M, I> {}
 
 impl<M, I> Driven<M, I> {
@@ -50,7 +50,8 @@ impl<M, I> Driven<M, I> {
         Self { machine, items: Some(items), has_started: false }
     }
 
-    /// Changes how items are cut into windows, which the open ones would not survive.
+    /// Changes how items are cut into windows. It panics after the first poll, since open windows were cut the old
+    /// way.
     #[track_caller]
     pub(super) fn rebuild<N>(self, change: impl FnOnce(M) -> N) -> Driven<N, I> {
         assert!(!self.has_started, "windows must be set up before their first item is read");
@@ -67,6 +68,7 @@ impl<M, I> Driven<M, I> {
     {
         self.has_started = true;
         loop {
+            // Due windows are yielded before the next item is pulled, as `offer` requires.
             let event = self.machine.close_next(self.items.is_none());
             let Some(items) = self.items.as_mut().filter(|_| event.is_none()) else {
                 return Poll::Ready(event);

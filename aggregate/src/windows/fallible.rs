@@ -10,7 +10,7 @@ use super::time_windows::{TimeWindows, WindowEvent};
 use super::timed::Cut;
 use crate::fold::{Feed, Fold};
 
-/// The items of windows that are `Result`s.
+/// Wraps an iterator of `Result`s as the input of windows.
 pub struct TryItems<I>(pub(crate) I);
 
 opaque_debug!([I] TryItems<I>);
@@ -25,7 +25,8 @@ impl<M: Machine<T>, I: Iterator<Item = Result<T, E>>, T, E> Driven<M, TryItems<I
         });
         match (failure, polled) {
             (None, Poll::Ready(event)) => event.map(Ok),
-            // The open windows lack items, so they are finished and not yielded.
+            // After an error the open windows may lack items, so their outputs are dropped. They are still
+            // finished, so that a fold that writes can flush.
             (failure, _) => {
                 while self.machine.close_next(true).is_some() {}
                 failure.map(Err)

@@ -26,10 +26,11 @@ pub struct Window<A> {
     width: usize,
     /// An aggregate for each older sample, with the oldest last. Their places count from 1.
     ///
-    /// The one at a place holds its own sample and the newer ones down to that place's [`base`](Self::base).
-    /// The oldest, its base, that one's base and so on are *complete*: they hold all the places down to 1.
+    /// The aggregate at a place covers its own sample and the newer ones, down to but not including the place's
+    /// [`base`](Self::base). The oldest aggregate, its base, that one's base and so on are *complete*: each covers
+    /// every place from its own down to 1.
     older: Vec<A>,
-    /// The samples since then, one aggregate each, and all of them together.
+    /// The samples pushed since the last turn-over, one aggregate each. `newer_total` combines them all.
     newer: Vec<A>,
     newer_total: A,
 }
@@ -82,23 +83,27 @@ impl<A: Monoid + Clone> Window<A> {
                 self.turn_over();
             }
             self.older.pop();
+            // The removed place's base is complete already, but the places between it and the new oldest are not.
             self.complete_above(Self::base(self.older.len() + 1));
         }
     }
 
-    /// The greatest place under `place` that its aggregate leaves out until it is complete.
+    /// The greatest place below `place` that its aggregate does not cover until it is completed.
     ///
-    /// An aggregate with no heap takes the same room however much it holds, so each holds all from the
-    /// start. For any other, that could be `n² / 2` samples, so the places form a Fenwick tree.
+    /// An aggregate that owns no heap memory has a fixed size, so each covers all the newer places from the start.
+    /// Any other aggregate may keep its samples, which would make `n² / 2` copies in all, so its places form a
+    /// Fenwick tree.
     #[inline]
     fn base(place: usize) -> usize {
         if needs_drop::<A>() { place & (place - 1) } else { 0 }
     }
 
-    /// Completes the oldest aggregate and its bases, of which the one at `done` is complete already.
+    /// Completes the oldest aggregate and its chain of bases. The base at `done` is complete already, or `done` is
+    /// 0.
     #[inline]
     fn complete_above(&mut self, mut done: usize) {
         while needs_drop::<A>() && done < self.older.len() {
+            // Adding the highest missing bit of the length gives the next place in the chain, whose base is `done`.
             let next: usize = done + (1 << (self.older.len() - done).ilog2());
             if done > 0 {
                 let newer: A = self.older[done - 1].clone();

@@ -5,9 +5,9 @@ use crate::traits::{Aggregate, Monoid};
 
 /// The aggregate of the recent past, for any monoid that is `Clone`.
 ///
-/// Time is cut into steps, at the multiples of `step`, and it holds one aggregate for each step of the
-/// span that has samples, and subtotals of those. Times are in any unit, and it reads no clock itself. Steps are combined in
-/// the order of time, and the samples of one step in the order in which they came.
+/// Time is cut into steps at the multiples of `step`. The window holds one aggregate for each step of its span that
+/// has samples, and subtotals of those. Times are in any unit, and the window reads no clock itself. Steps are
+/// combined in the order of time, and the samples of one step in the order in which they came.
 ///
 /// ```
 /// use aggregate::{live::TimeWindow, prelude::*};
@@ -19,19 +19,19 @@ use crate::traits::{Aggregate, Monoid};
 /// assert!(!last_minute.push(70, &1), "this is too old");
 /// ```
 ///
-/// The latest time that was pushed decides what is too old. So after one that is far ahead, or a
-/// clock that is set back, samples are refused until time catches up: use a clock that cannot go
-/// back, or start a new window when that happens. A jump of any length only drops the steps it passes.
+/// The latest time that was pushed decides what is too old. So after a time that is far ahead, or if the clock is
+/// set back, samples are refused until time catches up. Use a clock that cannot go back, or start a new window when
+/// that happens. A jump forwards, however long, costs only the dropping of the steps that it passes.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct TimeWindow<A> {
     /// The span, in steps.
     steps: u64,
     step: u64,
-    /// The times of the newest step: `len` from `first` on. `len` is 0 until there is one.
+    /// The newest step covers `len` times, starting at `first`. `len` is 0 until the first push.
     first: i64,
     len: u64,
     newest: A,
-    /// The steps before it, by their numbers.
+    /// The steps before the newest, by their numbers.
     older: StepTree<A>,
 }
 
@@ -55,7 +55,7 @@ impl<A: Monoid + Clone> TimeWindow<A> {
         Self { steps, step, first: 0, len: 0, newest: A::empty(), older: StepTree::new(steps) }
     }
 
-    /// Adds a sample to the step of its time, and says whether it did. It does not if that step has
+    /// Adds a sample to the step that holds `time`. Returns `false`, and drops the sample, if that step has already
     /// left the window.
     #[inline]
     pub fn push<S: ?Sized>(&mut self, time: i64, sample: &S) -> bool
@@ -78,6 +78,8 @@ impl<A: Monoid + Clone> TimeWindow<A> {
     pub fn value(&self, now: i64) -> A {
         let Some(newest) = self.newest_number() else { return A::empty() };
         let last: i64 = self.number(now);
+        // Steps before the span of the latest push have been dropped, so an earlier `now` cannot reach further
+        // back.
         let first: i64 = self.span_start(last.max(newest));
         let older: A = self.older.total((first, last));
         if (first..=last).contains(&newest) { older.combine(self.newest.clone()) } else { older }
@@ -85,6 +87,7 @@ impl<A: Monoid + Clone> TimeWindow<A> {
 
     #[inline]
     fn step_of(&mut self, time: i64) -> Option<&mut A> {
+        // An earlier time wraps to a large number, so one comparison tests both ends, and no division is needed.
         if (time.wrapping_sub(self.first) as u64) < self.len {
             return Some(&mut self.newest);
         }

@@ -1,8 +1,8 @@
 //! Every kind of window. They are exported from the root, `fold`, `stream` and `live`.
 //!
-//! Windows by timestamp have three layers. A `Cut` says which items belong together, and when they are
-//! complete. A `Machine` keeps the open windows, for all the items or for each key. `Driven` gives it
-//! the items of an iterator, of an iterator of `Result`s, or of a stream.
+//! Windows by timestamp have three layers. A `Cut` says which items belong together, and when a window is complete.
+//! A `Machine` keeps the open windows, for all the items or for each key. `Driven` feeds a machine the items of an
+//! iterator, of an iterator of `Result`s, or of a stream.
 
 pub(crate) mod by_key;
 mod driven;

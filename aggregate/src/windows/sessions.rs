@@ -16,7 +16,7 @@ pub enum SessionEvent<O, T> {
     Closed {
         /// The least timestamp of its items.
         start: i64,
-        /// The greatest.
+        /// The greatest timestamp of its items.
         last: i64,
         /// What the fold made of them.
         output: O,
@@ -81,7 +81,7 @@ impl<F: Fold, G: Fn(&F::Item) -> i64, I: Iterator<Item: Feed<F::Item>>> Iterator
 pub struct Gaps<F: Fold> {
     gap: i128,
     lateness: i128,
-    /// With no lateness, only one session is open at a time.
+    /// Set by `allow_lateness`. Without lateness only one session is open at a time, so none ever merge.
     merge: Option<Merge<F>>,
 }
 
@@ -101,7 +101,7 @@ pub struct OpenSessions<S> {
     sessions: VecDeque<Session<S>>,
     /// Every session whose last item is a gap or more before this has closed.
     watermark: i128,
-    /// A gap after the last item of the last session to close.
+    /// The last timestamp of the most recently closed session, plus the gap. An earlier item is late.
     closed_until: i128,
 }
 
@@ -117,11 +117,14 @@ impl<F: Fold> Cut<F> for Gaps<F> {
 
     fn add(&self, fold: &F, open: &mut Self::Open, time: i128, item: &F::Item) -> Outcome<()> {
         let (sessions, stamp) = (&mut open.sessions, time as i64);
+        // `place` is the first session that does not end a whole gap before the item. Sessions are at least a gap
+        // apart, so the item can touch only that one and the next.
         let place = sessions.partition_point(|session| i128::from(session.last) + self.gap <= time);
         let reaches = |place: usize| {
             sessions.get(place).is_some_and(|session| i128::from(session.start) < time + self.gap)
         };
         let (joins, joins_next) = (reaches(place), reaches(place + 1));
+        // An item is late if it belongs to or before a closed session, or would start one that is already due.
         if time < open.closed_until || (!joins && time + self.gap <= open.watermark) {
             return Outcome::Late(());
         }

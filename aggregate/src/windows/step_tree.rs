@@ -13,12 +13,13 @@ pub(super) type Run = (i64, i64);
 
 /// Aggregates by the number of their step.
 ///
-/// Blocks lie at fixed numbers, and one with no subtotal is combined just as its subtotal would be. So
-/// the rounding of a total does not depend on which subtotals there are.
+/// Blocks have fixed boundaries, and a block with no subtotal is combined in the same order as its subtotal would
+/// be. So the rounding of a total does not depend on which subtotals exist.
 #[derive(Clone)]
 pub(super) struct StepTree<A> {
     steps: BTreeMap<i64, A>,
-    /// Each block that has a step, with the smallest blocks first. A change leaves it with no subtotal.
+    /// For each level, smallest blocks first, the subtotal of each block that has a step. Changing a step resets
+    /// the subtotals above it to `None`.
     levels: Vec<BTreeMap<i64, Option<A>>>,
 }
 
@@ -30,7 +31,7 @@ impl<A> StepTree<A> {
 }
 
 impl<A: Monoid + Clone> StepTree<A> {
-    /// For runs of up to `span` steps.
+    /// A tree for totals over runs of up to `span` steps.
     pub(super) fn new(span: u64) -> Self {
         let levels: usize = span.ilog2() as usize / BITS_PER_LEVEL;
         Self { steps: BTreeMap::new(), levels: vec![BTreeMap::new(); levels] }
@@ -46,19 +47,20 @@ impl<A: Monoid + Clone> StepTree<A> {
         for (blocks, level) in self.levels.iter_mut().zip(1..) {
             drop_before(blocks, block_of(kept.0, level));
         }
-        // Once a block is often enough, and many late samples then cost one rebuild.
+        // Subtotals are rebuilt only when a block closes, so that many late samples cost one rebuild.
         if has_closed_block {
             self.add_subtotals(self.levels.len(), kept);
         }
     }
 
-    /// A step to be changed. It starts empty.
+    /// The step with this number, for the caller to change. A step that did not exist starts empty.
     pub(super) fn step_mut(&mut self, number: i64) -> &mut A {
         self.drop_subtotals(number);
         self.steps.entry(number).or_insert_with(A::empty)
     }
 
-    /// The steps of a run that starts no earlier than the last one to be kept, combined in order.
+    /// Combines the steps of a run in order. The run must not start before the `kept` of the last `append`, since a
+    /// subtotal may still include steps that were dropped.
     pub(super) fn total(&self, run: Run) -> A {
         if run.0 > run.1 { A::empty() } else { self.total_at(self.levels.len(), run) }
     }
@@ -82,7 +84,7 @@ impl<A: Monoid + Clone> StepTree<A> {
         }
     }
 
-    /// Gives one to each block that lies wholly in the run.
+    /// Computes the missing subtotal of each block that lies wholly in the run.
     fn add_subtotals(&mut self, level: usize, run: Run) {
         if level == 0 || run.0 > run.1 {
             return;
@@ -90,6 +92,7 @@ impl<A: Monoid + Clone> StepTree<A> {
         let lacking = self.blocks_in(level, run).filter(|(_, subtotal)| subtotal.is_none());
         for block in lacking.map(|(&block, _)| block).collect::<Vec<i64>>() {
             let (part, is_whole) = overlap(block, level, run);
+            // The level below goes first, so that this block's subtotal is made from theirs.
             self.add_subtotals(level - 1, part);
             if is_whole {
                 let subtotal: A = self.total_at(level - 1, part);

@@ -12,7 +12,7 @@ use super::time_windows::{TimeWindows, WindowEvent};
 use super::timed::Cut;
 use crate::fold::{Feed, Fold};
 
-/// Items folded in one poll, before other tasks get their turn.
+/// The most items that are folded in one poll, before other tasks get their turn.
 pub(super) const ITEMS_PER_POLL: usize = 1024;
 
 /// Items that are a stream, and not an iterator.
@@ -25,7 +25,8 @@ impl<S: Stream> Streamed<S> {
         Self(Box::pin(items))
     }
 
-    /// Pulls the items of one poll. After many, it lets other tasks have their turn.
+    /// Returns a function that pulls items during one poll. After `ITEMS_PER_POLL` items it wakes the task and
+    /// returns `Pending`, so that a stream that is always ready cannot starve other tasks.
     pub(crate) fn puller(
         context: &mut Context<'_>,
     ) -> impl FnMut(&mut Self) -> Poll<Option<S::Item>> {

@@ -6,7 +6,7 @@ use futures_util::Stream;
 use super::streamed::ITEMS_PER_POLL;
 use crate::fold::{Feed, Fold, Status};
 
-/// Ticks taken in one poll. A timer that has fallen behind has several ready.
+/// The most ticks that are taken in one poll. A timer that has fallen behind has several ready.
 const TICKS_PER_POLL: usize = 32;
 
 /// A stream of windows: each tick closes one, and yields what the fold made of its items.
@@ -46,7 +46,7 @@ where
 #[must_use = "streams do nothing unless polled"]
 pub struct TickWindows<F: Fold, S, K> {
     fold: F,
-    /// Each is `None` once it has ended.
+    /// Each of the two streams is `None` once it has ended.
     items: Option<Pin<Box<S>>>,
     ticks: Option<Pin<Box<K>>>,
     /// Ticks that have come, and not yet closed a window.
@@ -87,6 +87,7 @@ impl<F: Fold, S: Stream<Item: Feed<F::Item>>, K: Stream> TickWindows<F, S, K> {
                 }
             }
         }
+        // The limit was reached with no `Pending` from the stream, so nothing else would wake this task.
         context.waker().wake_by_ref();
     }
 }
@@ -96,7 +97,8 @@ impl<F: Fold, S: Stream<Item: Feed<F::Item>>, K: Stream> Stream for TickWindows<
 
     fn poll_next(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<F::Output>> {
         let this = self.get_mut();
-        // Before the items: on tokio they can use up the task's budget, and a timer then never fires.
+        // Ticks are read before items. On tokio the items can use up the task's budget, and a timer that was polled
+        // after them would never fire.
         if this.ticks_due == 0 && this.items.is_some() {
             this.read_ticks(context);
         }
@@ -105,7 +107,7 @@ impl<F: Fold, S: Stream<Item: Feed<F::Item>>, K: Stream> Stream for TickWindows<
             this.items = None;
             return Poll::Ready(this.window.take().map(|state| this.fold.finish(state)));
         }
-        // With no tick to come, a window that is done has nothing to wait for.
+        // A window normally waits for a tick. If the ticks have ended and the fold is done, it is yielded at once.
         if this.ticks_due == 0 && (this.ticks.is_some() || this.status().is_open()) {
             return Poll::Pending;
         }

@@ -36,7 +36,7 @@ pub enum WindowEvent<O, T> {
 ///
 /// # Panics
 ///
-/// Each method but `allow_lateness` panics once the first event has been asked for.
+/// Every method except `allow_lateness` panics if it is called after the first event has been asked for.
 #[must_use = "iterators are lazy"]
 pub struct TimeWindows<F: Fold, G, I>(pub(super) Driven<OneClock<F, G, EvenWindows>, I>);
 
@@ -66,10 +66,10 @@ impl<F: Fold, G, I> TimeWindows<F, G, I> {
         Self(self.0.rebuild(|clock| clock.with_cut(|cut| cut.offset = offset.into())))
     }
 
-    /// Starts a window at every `step`, so that they overlap. An item is folded into each of its
-    /// windows that is still open, and is late if none is. Each window has a state of its own, so a fold
-    /// that keeps its items holds each of them up to `width / step` times. A
-    /// [`TimeWindow`](crate::live::TimeWindow) shares them.
+    /// Starts a window every `step`, so that the windows overlap. An item is folded into each of its windows that
+    /// is still open, and is late if none is. Each window has a state of its own, so a fold that keeps its items
+    /// holds each of them up to `width / step` times. A [`TimeWindow`](crate::live::TimeWindow) avoids that by
+    /// sharing its steps between windows.
     ///
     /// # Panics
     ///
@@ -84,8 +84,8 @@ impl<F: Fold, G, I> TimeWindows<F, G, I> {
         Self(self.0.rebuild(|clock| clock.with_cut(|cut| cut.step = step)))
     }
 
-    /// Also yields the windows with no items that lie between two with some. They take no memory,
-    /// but a timestamp far ahead makes very many.
+    /// Also yields the empty windows that lie between two windows with items. They take no memory, but a timestamp
+    /// far ahead yields very many of them.
     #[track_caller]
     pub fn keep_empty(self) -> Self {
         Self(self.0.rebuild(|clock| clock.with_cut(|cut| cut.keeps_empty = true)))
@@ -129,7 +129,7 @@ pub struct OpenWindows<S> {
     by_start: BTreeMap<i128, S>,
     /// Every window that ends at or before this has closed.
     watermark: i128,
-    /// The start after that of the last window to close, if empty ones are kept.
+    /// If empty windows are kept, the start of the window that follows the last one closed.
     next_start: Option<i128>,
 }
 
@@ -146,6 +146,8 @@ impl<F: Fold> Cut<F> for EvenWindows {
     fn add(&self, fold: &F, open: &mut Self::Open, time: i128, item: &F::Item) -> Outcome<()> {
         let (mut start, mut outcome) =
             (time - (time - self.offset).rem_euclid(self.step), Outcome::Late(()));
+        // This walks back from the latest window that holds the item, until a window ends too early to hold it or
+        // has closed. If the body never runs, the item is late.
         while start + self.width > time.max(open.watermark) && !matches!(outcome, Outcome::Failed) {
             outcome = step(fold, open.by_start.entry(start).or_insert_with(|| fold.start()), item);
             start -= self.step;
@@ -160,6 +162,7 @@ impl<F: Fold> Cut<F> for EvenWindows {
         open: &mut Self::Open,
         has_ended: bool,
     ) -> Option<Self::Event<T>> {
+        // With no window open nothing is yielded, so an empty window appears only before one with items.
         let first = open.by_start.first_entry()?;
         let start = open.next_start.unwrap_or(*first.key());
         if !has_ended && start + self.width > open.watermark {

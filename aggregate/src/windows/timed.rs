@@ -30,7 +30,7 @@ pub(super) fn step<F: Fold>(fold: &F, state: &mut F::State, item: &F::Item) -> O
     if fold.status(state) == Status::Failed { Outcome::Failed } else { Outcome::Taken }
 }
 
-/// All but the open windows.
+/// The settings of windows, which all clocks share: everything but the open windows themselves.
 pub(super) struct Recipe<F, G, C> {
     pub(super) fold: F,
     pub(super) timestamp: G,
