@@ -15,8 +15,8 @@ pub(crate) fn prefer_huge_pages(start: usize, len: usize) {
 #[cfg(all(target_os = "linux", not(miri)))]
 #[allow(unsafe_code)]
 fn advise(start: usize, len: usize) {
-    // From the start of the first page: advice on part of a mapping would split it, and the
-    // allocator could then grow it only by copying.
+    // The range is extended to the start of its first page. Advice on only part of a mapping would split the
+    // mapping, and the allocator could then grow the block only by copying it.
     let before = start % 4096;
     // SAFETY: this advice changes no byte and no permission, and a range that it refuses is left as it is.
     unsafe {

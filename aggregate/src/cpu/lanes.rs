@@ -13,7 +13,8 @@ pub(crate) fn equal_lanes(lanes: &[u16; 8], value: u16) -> impl Iterator<Item = 
     })
 }
 
-/// Two bits for each lane that holds `value`, the first lane's lowest. To make them one would take a step more.
+/// A mask with two set bits for each lane that holds `value`, with the first lane lowest. Reducing that to one bit
+/// a lane would take another instruction.
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 #[inline(always)]
 #[allow(unsafe_code)]

@@ -11,7 +11,7 @@ pub(crate) use huge_pages::prefer_huge_pages;
 pub(crate) use lanes::equal_lanes;
 pub(crate) use prefetch::{load_next, prefetch, prefetch_later_row, prefetch_value};
 
-/// Marks the branch that calls it as rare. Std's own needs Rust 1.95.
+/// Marks the branch that calls it as rare. `std::hint::cold_path` needs Rust 1.95.
 #[cold]
 #[inline(never)] // Inlined, it would be gone before the compiler weighs the branch.
 pub(crate) fn cold_path() {}

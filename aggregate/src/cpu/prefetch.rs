@@ -17,7 +17,7 @@ pub(crate) fn prefetch<T>(address: *const T) {
 
 const CACHE_LINE: usize = 64;
 
-/// Starts loading the row that is so many after this one.
+/// Starts loading the row that lies `rows` places after `row`.
 #[inline(always)]
 pub(crate) fn prefetch_later_row<R>(row: &R, rows: usize) {
     // The hardware keeps ahead of small rows by itself.
@@ -30,8 +30,8 @@ pub(crate) fn prefetch_later_row<R>(row: &R, rows: usize) {
     }
 }
 
-/// Starts loading the `part`-th of `parts` shares of the rows after `block`, so that memory is
-/// read while a kernel runs.
+/// Starts loading one share of the rows after `block`: share number `part` out of `parts`. A caller asks for one
+/// share before each kernel, so that memory is read while the kernels run.
 #[inline(always)]
 pub(crate) fn load_next<R>(block: &[R], part: usize, parts: usize) {
     if size_of::<R>() > 8 {
@@ -51,6 +51,7 @@ pub(crate) fn prefetch_value<T>(start: *const T) {
     for offset in (0..size_of::<T>().min(MOST_BYTES)).step_by(CACHE_LINE) {
         prefetch(start.wrapping_byte_add(offset));
     }
+    // A value that is larger than its alignment may straddle a cache line.
     if size_of::<T>() > align_of::<T>() {
         prefetch(start.wrapping_byte_add(size_of::<T>() - 1));
     }

@@ -1,6 +1,7 @@
-//! Lists the places of a word's set bits. More are written than count, so that little branches.
+//! Lists the positions of a word's set bits. To avoid branches, these functions write more entries than there are
+//! set bits, and the caller ignores the surplus.
 
-/// For each byte, the places of its set bits, each less its own index.
+/// For each byte, the positions of its set bits. Entry `i` has `i` subtracted, which `by_table` adds back.
 static PLACES: [Offsets; 256] = {
     let (mut table, mut byte) = ([const { Offsets([0; 8]) }; 256], 0_usize);
     while byte < 256 {
@@ -17,10 +18,11 @@ static PLACES: [Offsets; 256] = {
 #[repr(align(32))]
 struct Offsets([u32; 8]);
 
-/// Starts `out` with the place of each set bit, where that of the lowest bit is `first`.
+/// Writes the position of each set bit to the start of `out`. The word's lowest bit has the position `first`.
 #[inline(always)]
 pub(crate) fn by_table(bits: u64, first: u32, out: &mut [u32; 64]) {
-    // Were the lanes all alike, the compiler would count in one number, and spread that anew for each byte.
+    // Each lane is offset by its index. If all were equal, the compiler would keep one scalar, and broadcast it
+    // again for each byte.
     let mut first: [u32; 8] = std::array::from_fn(|lane| first + lane as u32);
     let mut count = 0;
     for byte in bits.to_le_bytes() {
