@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-/// The numbers that have been given out, and those of them that are free again.
+/// The greatest thread number that has been given out, and the numbers that ended threads have freed.
 static NUMBERS: Mutex<(usize, BTreeSet<usize>)> = Mutex::new((0, BTreeSet::new()));
 
 /// The least number from 1 on that no other running thread has, as `2^page + index`.
@@ -37,9 +37,10 @@ thread_local!(static NUMBER: ThreadNumber = ThreadNumber::new());
 const PAGES: usize = 32;
 
 pub(super) struct PerThread<T> {
-    /// Page `n` has the values of the threads from number `2^n` on, so it never moves.
+    /// Page `n` holds the values of the `2^n` threads from number `2^n` on. More threads add a page, so no value
+    /// ever has to move.
     pages: [OnceLock<Box<[OnceLock<T>]>>; PAGES],
-    /// Shared by the threads that have given up their number.
+    /// Shared by the threads that are ending, and whose thread-local number has already been dropped.
     ending: OnceLock<Box<T>>,
 }
 
@@ -48,7 +49,7 @@ impl<T> PerThread<T> {
         Self { pages: [const { OnceLock::new() }; PAGES], ending: OnceLock::new() }
     }
 
-    /// This thread's value. It may have been that of a thread which has ended.
+    /// This thread's value. Numbers are reused, so it may be inherited from a thread that has ended.
     #[inline]
     pub(super) fn own(&self, make: impl FnOnce() -> T) -> &T {
         let Ok((page, index)) = NUMBER.try_with(|number| (number.page, number.index)) else {

@@ -45,7 +45,7 @@ impl<A: Monoid + Send> Recorder<A> {
         Self(PerThread::new())
     }
 
-    /// Adds a sample. It waits only while a `take` or a `snapshot` is at this thread's share.
+    /// Adds a sample. It waits only while a `take` or a `snapshot` is reading this thread's share.
     ///
     /// If the aggregate panics, as on an overflow, the panic goes to the caller alone and recording
     /// goes on. That sample may then be in some fields and not in others. The aggregate's own code must
@@ -77,8 +77,9 @@ impl<A: Monoid + Send> Recorder<A> {
         self.0.own(|| ThreadShare(Mutex::new(A::empty()))).lock()
     }
 
-    /// The samples since the last `take`. Each sample is in exactly one: every `record` that has
-    /// returned is in this one or an earlier, and one that is under way may be left for the next.
+    /// Takes the samples recorded since the last `take`. Each sample is returned by exactly one `take`. A `record`
+    /// that has returned is in this result or an earlier one, and a `record` that is under way may be left for the
+    /// next.
     ///
     /// # Panics
     ///
@@ -89,7 +90,7 @@ impl<A: Monoid + Send> Recorder<A> {
         self.gather(|own| std::mem::replace(own, A::empty()))
     }
 
-    /// What [`take`](Self::take) would give, which it leaves in place.
+    /// What [`take`](Self::take) would return, but the samples stay in the recorder.
     #[must_use]
     pub fn snapshot(&self) -> A
     where
@@ -99,9 +100,10 @@ impl<A: Monoid + Send> Recorder<A> {
     }
 
     fn gather(&self, read: impl Fn(&mut A) -> A) -> A {
-        // It holds threads' last samples, so it is read before their earlier ones and merged after.
+        // The share of ending threads holds each one's last samples. It is read first, so that none of them is
+        // taken without the thread's earlier samples, and merged last, so that they stay in order.
         let last = self.0.of_ending_threads().map(|own| read(&mut own.lock()));
-        // Each is unlocked before its merge, which may be slow.
+        // Each share is unlocked before it is merged, since a merge may be slow.
         let parts = self.0.of_threads().map(|own| read(&mut own.lock()));
         parts.chain(last).fold(A::empty(), A::combine)
     }
