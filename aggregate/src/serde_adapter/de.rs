@@ -1,4 +1,4 @@
-//! A deserializer that makes a few changes, and wraps whatever is nested.
+//! A deserializer that wraps another, changes how a few requests are answered, and wraps every nested value too.
 
 use std::fmt;
 
@@ -6,15 +6,15 @@ use serde::de::{
     DeserializeSeed, Deserializer, EnumAccess, Error, MapAccess, SeqAccess, VariantAccess, Visitor,
 };
 
-/// What a [`DeAdapter`] does otherwise than the deserializer that it wraps.
+/// How a [`DeAdapter`] differs from the deserializer that it wraps.
 pub(crate) trait Changes<'de>: Copy {
     /// Whether the keys of maps are wrapped too.
     const REACHES_KEYS: bool = false;
 
-    /// Whether a visitor makes a decimal.
+    /// Whether the visitor `V` produces a decimal.
     fn is_decimal<V: Visitor<'de>>() -> bool;
 
-    /// For a type that asks for text.
+    /// Answers a type that asks for text.
     #[inline]
     fn text<D: Deserializer<'de>, V: Visitor<'de>>(
         self,
@@ -24,14 +24,14 @@ pub(crate) trait Changes<'de>: Copy {
         from.deserialize_str(DeAdapter(visitor, self))
     }
 
-    /// For a type that asks for anything, and for a `Decimal` that asks for a float.
+    /// Answers a type that calls `deserialize_any`, and a `Decimal` that asks for a float.
     fn any<D: Deserializer<'de>, V: Visitor<'de>>(
         self,
         from: D,
         visitor: V,
     ) -> Result<V::Value, D::Error>;
 
-    /// For a type that asks for a float. `plainly` asks the deserializer for that.
+    /// Answers a type that asks for a float. `plainly` passes that request on unchanged.
     #[inline]
     fn float<D: Deserializer<'de>, V: Visitor<'de>>(
         self,
@@ -42,7 +42,7 @@ pub(crate) trait Changes<'de>: Copy {
         plainly(from, visitor)
     }
 
-    /// Makes a string of the deserializer's last as long as the input, if it can.
+    /// Turns a transient string into one that lives as long as the input, if it can, so that a type may borrow it.
     #[inline]
     fn keep(self, _: &str) -> Option<&'de str> {
         None

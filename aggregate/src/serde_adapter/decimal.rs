@@ -19,7 +19,7 @@ mod present {
         typeid::of::<T>() == typeid::of::<Decimal>()
     }
 
-    /// The text of a `Decimal`, or of references to one: a list of references adds three.
+    /// The text of a `Decimal`, or of a reference to one. Serializing a list of references nests them three deep.
     #[inline]
     pub(crate) fn to_text<T: ?Sized>(value: &T) -> Option<String> {
         let decimal = (cast::<T, Decimal>(value).copied())

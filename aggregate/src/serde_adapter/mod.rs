@@ -1,4 +1,4 @@
-//! Stands between a serde format and a type, at any depth, to mend what the two would get wrong.
+//! Adapters between a serde format and a type, which correct at any depth what the two would get wrong together.
 
 mod de;
 #[cfg(feature = "serde")]
