@@ -8,11 +8,12 @@ pub(super) type Case = [Vec<usize>; 3];
 /// A case whose samples lie side by side in each aggregate.
 pub(super) type Ranges = [Range<usize>; 3];
 
-/// So many samples at the start are tried in every way.
+/// Every split of up to this many leading samples is tried.
 const SHORT: usize = 8;
 
-/// Three runs that follow each other, smallest first: every split of the short runs at the start,
-/// each sample alone, each three neighbours, and then scattered splits of ever longer runs up to the whole.
+/// The cases to try, each of three consecutive runs, with the small cases first. They are every split of the short
+/// runs at the start, each sample alone, each three neighbours, and then scattered splits of ever longer runs up to
+/// the whole input.
 pub(super) fn splits(len: usize) -> Vec<Ranges> {
     const SPLITS: usize = 12;
     let mut cases: Vec<Ranges> = Vec::new();
@@ -44,8 +45,8 @@ pub(super) fn splits(len: usize) -> Vec<Ranges> {
     cases
 }
 
-/// Three of the first values in every order. A value repeats only if there are fewer than three, since
-/// a sum that fits with each value once could otherwise overflow.
+/// Every ordered choice of three among the first values. A value is repeated only if there are fewer than three,
+/// since a sum that fits with each value once could otherwise overflow.
 pub(super) fn triples(len: usize) -> impl Iterator<Item = Ranges> {
     let places = move || 0..len.min(SHORT);
     let all =

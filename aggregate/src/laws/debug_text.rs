@@ -1,6 +1,6 @@
-//! Reads what `Debug` writes as a tree. It is the one view of its fields that nearly every struct gives.
+//! Parses `Debug` output into a tree. `Debug` is the only view of its fields that nearly every struct offers.
 //!
-//! A hand-written `Debug` may write anything, so no text is an error: what has no structure is words.
+//! A hand-written `Debug` may write anything, so parsing never fails: text with no structure becomes plain words.
 
 /// A value, such as `Some(1.5)`: a run of words and groups.
 pub(super) struct Shown<'a> {
@@ -11,7 +11,7 @@ pub(super) struct Shown<'a> {
 pub(super) enum Piece<'a> {
     /// A name, a number, or a whole quoted text.
     Word(&'a str),
-    /// The opening bracket, and what commas divide inside it.
+    /// The opening bracket, and the comma-separated items inside it.
     Group(char, Vec<Item<'a>>),
 }
 
@@ -49,7 +49,7 @@ impl<'a> DebugReader<'a> {
         Shown { text: start[..start.len() - self.rest.len()].trim_ascii_end(), pieces }
     }
 
-    /// Reads past the next closing bracket, of whatever kind, as in `[0, 1)`.
+    /// Reads the items of a group, and its closing bracket. Any kind of bracket closes it, as in `[0, 1)`.
     fn items(&mut self) -> Vec<Item<'a>> {
         let mut items: Vec<Item<'a>> = Vec::new();
         loop {

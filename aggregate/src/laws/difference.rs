@@ -21,7 +21,8 @@ struct FieldPath {
 }
 
 impl FieldPath {
-    /// The place of an item of a group, which has `len` items and is a struct if it `is_named`.
+    /// The place of an item inside a group of `len` items. `is_named` says that a name precedes the group, as it
+    /// does for a struct, so that the keys are fields and not the keys of a map.
     fn of_item(
         &self,
         bracket: char,
@@ -49,7 +50,7 @@ impl FieldPath {
     }
 }
 
-/// The greatest size that each figure has in some values.
+/// The greatest magnitude of each figure over a set of values.
 pub(super) struct Sizes(HashMap<String, f64>);
 
 impl Sizes {
@@ -90,7 +91,8 @@ impl Sizes {
 /// When two floats count as equal.
 pub(super) struct Tolerance<'a> {
     pub(super) relative: f64,
-    /// The size of what was added up to make a figure. Rounding is relative to that, and not to the result.
+    /// The magnitude of the terms that were added to make a figure. Rounding errors are relative to the terms, and
+    /// not to the result.
     pub(super) size_of_terms: &'a dyn Fn(&str) -> f64,
 }
 
@@ -129,6 +131,7 @@ impl Tolerance<'_> {
     }
 
     fn are_close(&self, place: &FieldPath, a: &str, b: &str) -> bool {
+        // Two integers must be equal exactly. Parsed as floats, large ones that differ could look the same.
         let is_integer =
             |word: &str| word.trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit());
         let (Ok(x), Ok(y), false) =
@@ -137,7 +140,8 @@ impl Tolerance<'_> {
             return false;
         };
         let is_within = |size: f64| (x - y).abs() <= self.relative * size;
-        // These are ratios of terms near 1. Of symmetric samples they are 0, in each term and in the whole.
+        // These figures are ratios of terms near 1. For symmetric samples they are 0 in every term and in the
+        // result, so neither gives a scale for the rounding.
         let is_ratio = || {
             ["skewness", "kurtosis", "correlation"].iter().any(|end| place.figure.ends_with(end))
         };
@@ -149,7 +153,7 @@ impl Tolerance<'_> {
     }
 }
 
-/// Each item of one group with its match in the other, unless one has none.
+/// Pairs each item of one group with its match in the other. Returns `None` if an item has no match.
 fn paired<'i, 'a>(
     bracket: char,
     left: &'i [Item<'a>],

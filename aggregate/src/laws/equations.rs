@@ -16,7 +16,8 @@ impl<S> Parts<'_, S> {
         self.case[part].iter().map(|&position| &self.samples[position])
     }
 
-    /// The definition. It uses `empty` only when it must, so that a false one breaks only its law.
+    /// Builds a part's aggregate by the definition: `from_sample` and `combine_assign`. It calls `empty` only for a
+    /// part with no samples, so that a wrong `empty` breaks only the law of identity.
     fn build<A: Aggregate<S> + Monoid>(&self, part: usize) -> A {
         let merged = self.samples(part).map(A::from_sample).reduce(assigned);
         merged.unwrap_or_else(A::empty)
@@ -33,7 +34,7 @@ impl<S> Parts<'_, S> {
         self.samples(1).map(A::from_sample).fold(self.build(0), assigned)
     }
 
-    /// The samples of `b`, if they still lie side by side.
+    /// The samples of `b` as a slice, or `None` if shrinking has left gaps between them.
     fn slice_b(&self) -> Option<&[S]> {
         let (first, len) = (self.case[1].first().copied().unwrap_or(0), self.case[1].len());
         self.case[1]

@@ -53,8 +53,8 @@ const ROUNDING: f64 = 1e-6;
 
 /// Checks every [`Law`] on many runs and splits of `samples`, comparing with `==`. For floats, use [`check_close`].
 ///
-/// The same samples always give the same verdict. A law is tested only as far as they reach, so
-/// include ties, extremes and repeats.
+/// The same samples always give the same verdict. A law is tested only on the samples given, so include ties,
+/// extremes and repeats.
 ///
 /// # Errors
 ///
@@ -178,7 +178,8 @@ fn explain<A: Aggregate<S> + Monoid + Debug, S>(
     sides: &(A, A),
     comparison: &Comparison<'_, A>,
 ) -> Vec<String> {
-    // A field that is truly wrong comes before one that only rounds.
+    // The first search allows for rounding, so that a field that is really wrong is named before one that only
+    // rounds.
     let tolerance: f64 = match comparison {
         Comparison::By(_) => ROUNDING,
         Comparison::Close(tolerance) => *tolerance,
