@@ -19,11 +19,12 @@ pub(super) struct Topology<'a> {
 }
 
 impl Topology<'_> {
-    /// One socket for each process, but none for this one. It dials those before it in the list,
-    /// and is dialled by those after.
+    /// Returns a socket for each process, with `None` for this one. A process dials those before it in the list,
+    /// and is dialled by those after it.
     pub(super) fn connect(&self, timeout: Duration) -> Result<Vec<Option<TcpStream>>, String> {
         let (start, own) = (Instant::now(), &self.addresses[self.process]);
         let listen = || {
+            // The listener must not block, since one loop both dials and accepts, and has to notice the timeout.
             TcpListener::bind(own)
                 .and_then(|listener| listener.set_nonblocking(true).map(|()| listener))
         };
@@ -35,7 +36,7 @@ impl Topology<'_> {
                 *socket = socket.take().or_else(|| self.dial(earlier).ok());
             }
             while let Ok((socket, _)) = listener.accept() {
-                // Whatever does not greet as a peer is dropped.
+                // A connection that does not send a peer's greeting is dropped.
                 if let Ok([process, processes, threads]) = greeting(&socket) {
                     if [processes, threads] != [self.addresses.len(), self.threads] {
                         return Err(format!(

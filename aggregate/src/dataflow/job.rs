@@ -139,7 +139,7 @@ impl Job {
         merged.map(concat)
     }
 
-    /// What each of this process's workers merged.
+    /// Runs the job, and returns the merged state of each of this process's workers.
     fn execute<A, F>(&self, check: Check<A>, compute: F) -> Result<Vec<A>, JobError>
     where
         A: Semigroup + Portable + Send,
@@ -166,7 +166,7 @@ impl Job {
     }
 }
 
-/// Timely passes over these mistakes, and each process would then do the whole job alone.
+/// Rejects mistakes that timely ignores. With them, each process would do the whole job alone.
 fn check_flags(given: &getopts::Matches) -> Result<(), String> {
     let number = |flag: &str| given.opt_get::<usize>(flag).ok().flatten();
     match (number("n"), number("p").unwrap_or(0)) {

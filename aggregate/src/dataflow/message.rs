@@ -18,8 +18,8 @@ pub trait Portable: Serialize + DeserializeOwned + 'static {}
 
 impl<T: Serialize + DeserializeOwned + 'static> Portable for T {}
 
-/// The worker that it goes to, the worker that it comes from, and a stored partial result. Being
-/// in that form, it is refused by a program whose aggregate differs.
+/// The receiving worker, the sending worker, and a partial result in its stored form. That form includes the type's
+/// shape, so a program with a different aggregate refuses it.
 pub(super) type Message = (usize, usize, Vec<u8>);
 
 /// The worker that merges a whole-input result.

@@ -111,7 +111,7 @@ pub(super) fn merge<'scope, T: Timestamp + TotalOrder, A: Semigroup + Portable, 
     )
 }
 
-/// An operator with one state for each open timestamp. Both closures give what to send on.
+/// An operator with one state for each open timestamp. `add` and `finish` each return the records to send on.
 fn per_timestamp<
     'scope,
     T: Timestamp + TotalOrder,
@@ -137,6 +137,7 @@ fn per_timestamp<
                 output.session(capability).give_iterator(add(state, batch).into_iter());
                 batch.clear();
             });
+            // A timestamp is complete once the frontier has passed it. Dropping its capability tells timely so.
             while let Some(oldest) =
                 open.first_entry().filter(|oldest| !frontier.less_equal(oldest.key()))
             {

@@ -1,7 +1,7 @@
 //! Which worker owns a key.
 //!
-//! It follows from the key's `Hash`, which alone is sure to be the same for equal keys: `3.5` and
-//! `3.50` are one `Decimal`, and serialise differently.
+//! The owner follows from the key's `Hash`, and not from its serialised bytes, since only `Hash` is sure to agree
+//! for equal keys: `3.5` and `3.50` are the same `Decimal`, but serialise differently.
 
 use std::hash::{Hash, Hasher};
 
@@ -16,8 +16,8 @@ pub(super) fn owner(key: &impl Hash, workers: usize) -> usize {
     (hasher.finish() % workers as u64) as usize
 }
 
-/// `Hash` may still differ between compilers or kinds of machine. A group would then be split
-/// between two workers, of which at least one does not see the key as its own.
+/// Panics unless the worker owns every key. `Hash` may differ between compilers or kinds of machine, which would
+/// silently split a group between two workers. At least one of those would find a key that it does not own.
 pub(super) fn assert_owned<K: Hash, A>(groups: &Mapped<K, A>, worker: Share) {
     assert!(
         groups.keys().all(|key| owner(key, worker.count) == worker.index),
@@ -26,7 +26,7 @@ pub(super) fn assert_owned<K: Hash, A>(groups: &Mapped<K, A>, worker: Share) {
     );
 }
 
-/// Takes integers in one byte order, and lengths in one width.
+/// Hashes integers as little-endian and `usize` as 64 bits, so that different machines agree.
 struct PortableHasher(XxHash64);
 
 macro_rules! little_endian {
