@@ -48,7 +48,7 @@ where
     H: AsyncFn(S) -> Result<O, E>,
 {
     type Item = T;
-    /// What the start gave, and what the last step did.
+    /// The error of the start, or else the state together with the result of the last step.
     type State = Result<(S, Result<(), E>), E>;
     type Output = Result<O, E>;
 

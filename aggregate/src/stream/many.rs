@@ -10,8 +10,8 @@ use crate::fold::{Feed, MergeFold, Status};
 /// Folds several streams at once, and merges their states in the order of the streams, whichever
 /// delivers first.
 ///
-/// It returns as soon as the answer is known. If the fold fails on a stream, the output is that
-/// of that stream alone.
+/// It returns as soon as the answer is known. If the fold fails on one stream, the output comes from that stream
+/// alone.
 ///
 /// ```
 /// # use aggregate::{fold, stream::run_all};
@@ -36,6 +36,7 @@ where
         if fold.status(&state) == Status::Failed {
             return fold.finish(state);
         }
+        // Streams finish in any order, so a state waits here until all the earlier ones have been merged.
         waiting.insert(index, state);
         while let Some(next) = waiting.remove(&merged) {
             merge_parts(fold, &mut total, next);
