@@ -17,10 +17,9 @@ type Member<'a, T> = Boxed<'a, T, AnyOutput, true>;
 
 /// Folds that merge, added at run time and run in one pass. A batch is itself such a fold.
 ///
-/// Its members are called once for each block of items. That needs items that it can hold: those
-/// of a slice or an iterator, or the results of a `map_input`. Items that are only lent, and all
-/// items of a batch with a member that can stop early, go one at a time, so that none is pulled
-/// in vain.
+/// Each member is called once for a whole block of items. That needs items that the batch can hold on to: those of
+/// a slice or an iterator, or the results of a `map_input`. Items that are only lent go one at a time. So do all
+/// the items if a member can stop early, so that none is pulled in vain.
 ///
 /// ```
 /// use aggregate::fold::{self, Batch};
@@ -42,7 +41,7 @@ pub struct Batch<'a, T> {
     may_stop: bool,
 }
 
-/// The claim to one result of a [`Batch`], of type `O`.
+/// Identifies one result of a [`Batch`], whose type is `O`.
 pub struct Handle<O> {
     batch: u64,
     index: usize,
@@ -108,6 +107,7 @@ impl<T> Fold for Batch<'_, T> {
     }
 
     fn step(&self, state: &mut BatchState<T>, item: &T) {
+        // Waiting items came earlier, so they must reach the members first.
         self.flush(state);
         self.members.step(&mut state.members, item);
     }
@@ -139,6 +139,7 @@ impl<T> Fold for Batch<'_, T> {
     }
 
     fn step_all<I: Iterator<Item: Feed<T>>>(&self, state: &mut BatchState<T>, items: I) {
+        // Owned items are gathered into blocks by `step_owned`. Only references need the loop below.
         if I::Item::OWNED || self.may_stop() {
             return step_each(self, state, items);
         }
@@ -166,6 +167,7 @@ impl<T> MergeFold for Batch<'_, T> {
     fn merge(&self, state: &mut BatchState<T>, later: BatchState<T>) {
         self.flush(state);
         self.members.merge(&mut state.members, later.members);
+        // The later part's waiting items follow everything that was merged, so they can go on waiting.
         state.waiting = later.waiting;
     }
 }

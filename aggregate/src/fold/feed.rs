@@ -44,7 +44,7 @@ impl<T: ?Sized> Feed<T> for &T {
     }
 }
 
-/// The definition of a run.
+/// The definition of a run, which every faster way to feed a fold must equal.
 #[inline]
 pub(super) fn step_each<F: Fold>(
     fold: &F,

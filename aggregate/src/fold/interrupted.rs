@@ -3,8 +3,8 @@ use std::{fmt, io};
 
 /// An error that stopped a run, with what the fold made of the items before it.
 ///
-/// The fold was finished all the same, so a writer in it has been flushed, and says in
-/// [`partial`](Self::partial) if that failed too. It displays as the error alone.
+/// The fold was finished all the same, so any writer in it has been flushed. If the flush failed too, that error is
+/// in [`partial`](Self::partial). `Display` shows only the error that stopped the run.
 ///
 /// It is an [`Error`] if `E` is. For a `String` or a `Box<dyn Error>`, pass on the field instead:
 /// `.map_err(|stopped| stopped.error)?`.

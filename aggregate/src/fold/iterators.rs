@@ -39,7 +39,7 @@ impl<F: Fold, I> Scan<F, I> {
     }
 }
 
-// Nothing in them is pinned: a stream has a box of its own.
+// No field of these is ever pinned: a stream is pinned in a box of its own.
 impl<F: Fold, I> Unpin for Scan<F, I> {}
 impl<F: Fold, I> Unpin for Runs<F, I> {}
 
@@ -60,9 +60,9 @@ impl<F: Fold<State: Clone>, I: Iterator<Item: Feed<F::Item>>> Iterator for Scan<
 pub struct Runs<F: Fold, I> {
     fold: F,
     items: I,
-    /// The first run's state, made early to refuse a fold that reads nothing.
+    /// The first run's state. It is made early, so that a fold that is done before any item is refused at once.
     first: Option<F::State>,
-    /// The state of a run that has had an item, and waits for a stream's next.
+    /// The state of a run that has had an item, and is waiting for the stream's next item.
     #[cfg(feature = "stream")]
     waiting: Option<F::State>,
     ended: bool,
@@ -93,6 +93,7 @@ impl<F: Fold, I> Runs<F, I> {
             let start = || first.take().unwrap_or_else(|| start_open(fold));
             fold.step_all(waiting.get_or_insert_with(start), once(item));
         }
+        // Only a run that is done is followed by another. An open one ran out of items, and a failure ends all.
         *ended = waiting.as_ref().is_none_or(|state| fold.status(state) != Status::Done);
         Poll::Ready(waiting.take().map(|state| fold.finish(state)))
     }
@@ -105,6 +106,7 @@ impl<F: Fold, I: Iterator<Item: Feed<F::Item>>> Iterator for Runs<F, I> {
         let item = (!self.ended).then(|| self.items.next())??;
         let mut state = self.first.take().unwrap_or_else(|| start_open(&self.fold));
         self.fold.step_all(&mut state, once(item).chain(&mut self.items));
+        // Only a run that is done is followed by another. An open one ran out of items, and a failure ends all.
         self.ended = self.fold.status(&state) != Status::Done;
         Some(self.fold.finish(state))
     }

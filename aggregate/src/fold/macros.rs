@@ -1,4 +1,4 @@
-//! What every adaptor repeats.
+//! Macros for the code that every adaptor would otherwise repeat.
 
 /// Declares an adaptor, with `Clone`, `Copy`, `Debug` and the arithmetic operators.
 ///

@@ -6,8 +6,8 @@ use super::parts::merge_parts;
 use super::{Fold, MergeFold};
 use crate::drivers::parallel::{partition, run_parts};
 
-/// An item of a fold that merges. With the bound on the item, a fold that does not merge gets
-/// the message of `MergeFold`, and not "no such method".
+/// Implemented for the items of a fold that merges. `par_run` puts its bound on the item, so that a fold that
+/// cannot merge gets the diagnostic of `MergeFold`, and not "no such method".
 pub trait InParallelBy<F: Fold>: Sized {
     /// The state of all the items.
     fn run_in_parallel(fold: &F, items: &[Self]) -> F::State;
@@ -17,6 +17,7 @@ impl<F: MergeFold<Item = T, State: Send> + Sync, T: Sync> InParallelBy<F> for T 
     fn run_in_parallel(fold: &F, items: &[T]) -> F::State {
         const ITEMS_BETWEEN_CHECKS: usize = 4096;
         let count = rayon::current_num_threads();
+        // A fold that may stop works in blocks, to notice between them that an earlier part has ended the run.
         let stride = if fold.may_stop() { ITEMS_BETWEEN_CHECKS } else { usize::MAX };
         let mut parts = run_parts(count, |part, is_needed| {
             let mut state = fold.start();
@@ -28,7 +29,7 @@ impl<F: MergeFold<Item = T, State: Send> + Sync, T: Sync> InParallelBy<F> for T 
             }
             ControlFlow::Continue(state)
         });
-        // From the left, so that a part that is done hides a failure in any part after it.
+        // The parts merge from the left, so that a part that is done hides a failure in any part after it.
         let mut state = parts.next().unwrap_or_else(|| fold.start());
         parts.for_each(|later| merge_parts(fold, &mut state, later));
         state

@@ -61,8 +61,7 @@ impl<F: Fold> Running<F> {
         self.fold.finish(self.state.clone())
     }
 
-    /// Merges in a run of the same fold over later items. If that one failed, it takes this one's
-    /// place.
+    /// Merges in a run of the same fold over later items. If the later run failed, it replaces this one.
     pub fn merge(&mut self, later: Self)
     where
         F: MergeFold,

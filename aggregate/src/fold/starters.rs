@@ -221,7 +221,7 @@ where
     GroupBy::new(PerKey(choose), key)
 }
 
-/// Calls `action` on each item, in order. Zipped with another fold, it observes that one's input.
+/// Calls `action` on each item, in order. Zip it with another fold to observe that fold's input.
 pub fn for_each<T: ?Sized, G: FnMut(&T)>(action: G) -> ForEach<G, T> {
     ForEach::new(Mutex::new(action))
 }

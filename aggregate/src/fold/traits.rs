@@ -16,11 +16,11 @@ use crate::traits::Finish;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Status {
-    /// It does.
+    /// The fold wants another item.
     Open,
-    /// It has its answer. Folds that run beside it go on.
+    /// The fold has its answer. Folds that run beside it go on.
     Done,
-    /// It met an error, which its output holds. The whole run stops.
+    /// The fold met an error, which its output holds. The whole run stops.
     Failed,
 }
 
@@ -187,7 +187,7 @@ pub trait Fold: Sized {
 
     /// Runs over a slice with one part for each of rayon's threads, and merges the parts in order.
     ///
-    /// If a part fails, the output is that of the first such part alone.
+    /// If any part fails, the output comes from the first failed part alone.
     ///
     /// ```
     /// # use aggregate::{fold, prelude::*};
@@ -337,8 +337,8 @@ pub trait Fold: Sized {
         TimeWindows::new(self, width, timestamp, TryItems(items.into_iter()))
     }
 
-    /// As [`sessions`](Self::sessions), over `Result`s, which end as those of
-    /// [`try_time_windows`](Self::try_time_windows) do.
+    /// As [`sessions`](Self::sessions), over `Result`s. An error ends them as it ends
+    /// [`try_time_windows`](Self::try_time_windows).
     ///
     /// # Panics
     ///
@@ -454,12 +454,12 @@ pub trait Fold: Sized {
         Unpack::new(self, unpack)
     }
 
-    /// Is done after `count` items. It cannot merge, since a part does not know its position.
+    /// Makes the fold done after `count` items. It cannot merge, since a part does not know its position.
     fn take(self, count: usize) -> Take<Self> {
         Take::new(self, count)
     }
 
-    /// Is done at the first item that fails `keep`. That item is pulled, and is not folded.
+    /// Makes the fold done at the first item that fails `keep`. That item is pulled, but is not folded.
     fn take_while<G: Fn(&Self::Item) -> bool>(self, keep: G) -> TakeWhile<Self, G> {
         TakeWhile::new(self, keep)
     }

@@ -69,7 +69,7 @@ impl<A: Aggregate<T> + Monoid, T: ?Sized> Fold for Aggregated<A, T> {
 }
 
 adaptor! {
-    /// Made by `with`, of a derived struct that has `params`. `R` is or lends the parameters.
+    /// Made by the `with` of a derived struct that has `params`. `R` is the parameters, or a borrow of them.
     With<R; A, T, P> { params: R }
 }
 

@@ -21,13 +21,15 @@ impl<F: Fold<Item: Sized>, G: Fn(&T) -> F::Item, T: ?Sized> Fold for MapInput<F,
         self.fold.step_owned(state, (self.map)(item));
     }
 
-    /// Gathers small values into blocks, for the kernels of the aggregates inside. A filter among
-    /// them then needs no branch.
+    /// Gathers small mapped values into blocks, so that the aggregates inside can use their vector kernels, and a
+    /// filter inside needs no branch.
     #[inline]
     fn step_all<I: Iterator<Item: Feed<T>>>(&self, state: &mut F::State, mut items: I) {
+        // A block reads ahead, which a fold that may stop must not do.
         if size_of::<F::Item>() > 16 || self.may_stop() || items.size_hint().0 < ZIP_STRIDE {
             return step_each(self, state, items);
         }
+        // The first block initialises the buffer, so it cannot skip items, and `step_slice` does its filtering.
         let next =
             |_| (self.map)(items.next().expect("an iterator ended before its `size_hint`").item());
         let mut values: [F::Item; ZIP_STRIDE] = std::array::from_fn(next);
@@ -36,6 +38,7 @@ impl<F: Fold<Item: Sized>, G: Fn(&T) -> F::Item, T: ?Sized> Fold for MapInput<F,
         for item in items {
             let value = (self.map)(item.item());
             let admitted = self.fold.admits(&value);
+            // Every value is written, and a rejected one is overwritten by the next, so there is no branch.
             values[len] = value;
             len += usize::from(admitted);
             if len == ZIP_STRIDE {

@@ -1,4 +1,4 @@
-//! Adaptors that fold a prefix of the items, or all but one.
+//! Adaptors that fold a prefix of the items, or everything after a prefix.
 
 use crate::fold::{Fold, MergeFold, Status};
 

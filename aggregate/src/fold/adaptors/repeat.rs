@@ -20,7 +20,7 @@ adaptor! {
 #[derive(Debug, Clone)]
 pub struct Repeating<S, O> {
     run: Option<S>,
-    /// Whether `run` has been given an item. The first is started before there is one.
+    /// Whether `run` has been given an item. The first run is started before any item arrives.
     has_item: bool,
     failed: bool,
     outputs: O,

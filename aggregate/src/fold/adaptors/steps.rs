@@ -95,7 +95,7 @@ where
     H: Fn(S) -> Result<O, E>,
 {
     type Item = T;
-    /// What the start gave, and what the last step did.
+    /// The error of the start, or else the state together with the result of the last step.
     type State = Result<(S, Result<(), E>), E>;
     type Output = Result<O, E>;
 

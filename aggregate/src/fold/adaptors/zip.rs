@@ -5,7 +5,7 @@ use crate::fold::feed::{step_each, step_if_open};
 use crate::fold::parts::merge_parts;
 use crate::fold::{Fold, MergeFold, Status};
 
-/// The items that each member takes in its turn, while they are in the first-level cache.
+/// The number of items that each member takes in its turn. It is small, so that they stay in the first-level cache.
 pub(in crate::fold) const ZIP_STRIDE: usize = 512;
 
 macro_rules! tuple {
@@ -93,6 +93,7 @@ macro_rules! list {
             }
 
             fn may_stop(&self) -> bool {
+                // An empty list is done from the start.
                 self.is_empty() || self.iter().any(F::may_stop)
             }
 
@@ -100,6 +101,7 @@ macro_rules! list {
             where
                 F::Item: Sized,
             {
+                // A failure must stop every member at the same item.
                 if self.may_stop() {
                     return step_each(self, states, items.iter());
                 }
