@@ -44,7 +44,7 @@ pub trait Input<T> {
         *target = self.to_value();
     }
 
-    /// Lends the `T`, making one only if this is not one already.
+    /// Calls `read` with the `T`, which is built only if this input is not a `T` already.
     #[inline]
     fn with_value<R>(&self, read: impl FnOnce(&T) -> R) -> R {
         read(&self.to_value())
@@ -59,13 +59,13 @@ pub trait Input<T> {
 
 /// A lookup in a map whose keys are `K`.
 pub trait Search<K> {
-    /// What it gives.
+    /// The result of the lookup.
     type Found;
 
     /// Looks up a key.
     fn by_key(self, key: &K) -> Self::Found;
 
-    /// Looks up a borrowed form of one.
+    /// Looks up a borrowed form of a key.
     fn by_view<Q: Ord + Hash + ?Sized>(self, view: &Q) -> Self::Found
     where
         K: Borrow<Q>;
@@ -88,7 +88,8 @@ pub trait OrdInput<T>: Input<T> {
     fn is_nan(&self) -> bool;
 }
 
-/// Implements both traits, and that of keys, for a `$source` that shows the same `$view` as its `$target`.
+/// Implements `Input`, `OrdInput` and `KeyInput` for a `$source` that can be viewed as the same type as its
+/// `$target`. Comparing and hashing go through that `$view`, so no `$target` is built.
 macro_rules! viewed {
     (
         [$($generics:tt)*] $source:ty => $target:ty, $role:ty, bounds on $element:ty,
@@ -174,7 +175,7 @@ macro_rules! borrowed {
     )*};
 }
 
-/// A view with generics, as `[T]` has, may be neither `Ord` nor `Hash`.
+/// Implements `search` by the view, unless the view is generic: `[T]` may be neither `Ord` nor `Hash`.
 macro_rules! search_by_view {
     ([] $view:ty => $target:ty) => {
         #[inline]
@@ -259,7 +260,7 @@ widen! {
     f64: f32 i8 i16 i32 u8 u16 u32;
 }
 
-// Turning `Sum<i64>` into `Sum<Wrapping<i64>>` leaves the field's `of` as it is.
+// With these impls, a field can change from `Sum<i64>` to `Sum<Wrapping<i64>>` and keep its `of`.
 macro_rules! overflow_wrappers {
     ($($wide:ty: $($narrow:ty)*;)*) => {$($(
         overflow_wrappers!(@one Wrapping, $narrow => $wide);

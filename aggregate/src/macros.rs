@@ -131,7 +131,7 @@ macro_rules! opaque_debug {
     )*};
 }
 
-/// Implements the trait of keys for a `$source` that shows the same `$view` as its `$target`.
+/// Implements `KeyInput` for a `$source` that can be viewed as the same type as its `$target`.
 macro_rules! viewed_key {
     (
         [$($generics:tt)*] $source:ty => $target:ty, bounds on $element:ty,

@@ -4,7 +4,7 @@
 //! use aggregate::prelude::*;
 //! ```
 
-// The derives alone: their traits would give every number a method.
+// Only the derives are exported here, since their traits would add a method to every number.
 pub use aggregate_derive::{Addend, DistinctKey};
 
 pub use crate::{

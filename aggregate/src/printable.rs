@@ -1,9 +1,10 @@
-//! Users' text on a terminal.
+//! Makes users' text safe to show on a terminal.
 
 use std::borrow::Cow;
 
-/// The text on one line, with an escape for each character that a terminal or a browser would act on: one
-/// that moves the cursor, starts a line or turns the text round. It is borrowed if there is none.
+/// The text on one line, with an escape for each character that a terminal or a browser would act on: one that
+/// moves the cursor, starts a line or changes the direction of the text. If nothing needs an escape, the text is
+/// borrowed.
 ///
 /// ```
 /// # #[cfg(feature = "csv")]
