@@ -1,4 +1,4 @@
-//! The states of a call's groups, while the query runs.
+//! The accumulators, which hold the state of each group while a query runs.
 
 use std::any::Any;
 use std::cell::LazyCell;
@@ -22,7 +22,7 @@ use crate::{SqlAggregate, spans};
 
 type Cause = Box<dyn std::error::Error + Send + Sync>;
 
-/// What a function takes and gives.
+/// The definition of one SQL function: its name, what it takes and what it returns.
 pub(crate) struct Call<A> {
     pub(crate) name: String,
     pub(crate) reader: Arc<RowReader<A>>,
@@ -41,7 +41,8 @@ pub(crate) enum Output {
 }
 
 impl<A> Call<A> {
-    /// Runs the struct's code. An overflow in it panics, and must fail only the query.
+    /// Runs the user's aggregate code and turns a panic into an error, because an overflow must fail only the
+    /// query.
     fn run<T>(&self, work: impl FnOnce() -> Result<T, Cause>) -> Result<T> {
         let message = |panic: Box<dyn Any + Send>| match panic.downcast::<String>() {
             Ok(text) => Cause::from(*text),
@@ -55,7 +56,7 @@ impl<A> Call<A> {
 
 pub(crate) struct Groups<A> {
     call: Arc<Call<A>>,
-    /// Whether a null skips its row even where the row has an `Option` for it.
+    /// Whether the call has `IGNORE NULLS`. A null then skips its row even if the row's field is an `Option`.
     ignores_nulls: bool,
     states: Vec<A>,
     heap: HeapEstimate,
@@ -75,7 +76,9 @@ impl<A: SqlAggregate> Groups<A> {
         Single(self)
     }
 
-    /// Measuring the groups that stay runs their `Serialize`, which may panic as `write` may.
+    /// Removes the groups that `emit_to` names, and makes an array of them with `write`.
+    ///
+    /// Measuring the remaining groups runs their `Serialize`, which may panic, so that too is inside `Call::run`.
     fn emit(
         &mut self,
         emit_to: EmitTo,
@@ -90,7 +93,8 @@ impl<A: SqlAggregate> Groups<A> {
     }
 }
 
-/// Adds each row that passes the filter to its group, unless it has a null that it cannot take.
+/// Adds each row that passes the `FILTER` clause to its group. A row is skipped if it has a null in a field that is
+/// not an `Option`, or in any field if `ignores_nulls` is set.
 fn push_rows<A>(
     reader: &RowReader<A>,
     ignores_nulls: bool,
@@ -104,6 +108,9 @@ fn push_rows<A>(
         .iter()
         .zip(reader.fields())
         .filter(|(_, field)| ignores_nulls || !field.is_nullable());
+    // A null argument and a failed filter both drop a row, so they are combined in one validity mask.
+    // `logical_nulls` also sees the nulls that a column's own bitmap lacks, such as those among a dictionary's
+    // values.
     let masks = required
         .map(|(column, _)| column.logical_nulls())
         .chain(passed.into_iter().flat_map(passing));
@@ -120,12 +127,12 @@ fn push_rows<A>(
     pushed.map_err(|error| without_row(&error).into())
 }
 
-/// A row passes a filter that is true, and not null.
+/// The two masks that a row must pass: the filter's value must be true, and must not be null.
 fn passing(filter: &BooleanArray) -> [Option<NullBuffer>; 2] {
     [Some(NullBuffer::new(filter.values().clone())), filter.nulls().cloned()]
 }
 
-/// A row's number in its batch would mean nothing to the author of the query.
+/// Describes an error without its row number, because a position in a batch means nothing to the query's author.
 fn without_row(error: &ReadError) -> String {
     let argument = error.column().map(|name| format!("argument `{name}`: "));
     let value = error.cell().map(|cell| format!("value {:?}: ", format!("{cell:.60}")));
@@ -160,7 +167,7 @@ fn binary_array<T>(
         write(&state, &mut bytes)?;
         offsets.push(bytes.len().try_into()?);
     }
-    // The memory pool is charged for the capacity.
+    // The memory pool is charged for the buffer's capacity, not for its length.
     bytes.shrink_to_fit();
     Ok(Arc::new(LargeBinaryArray::new(OffsetBuffer::new(offsets.into()), bytes.into(), None)))
 }
@@ -173,12 +180,14 @@ fn results<A: SqlAggregate>(output: &Output, states: Vec<A>) -> Result<ArrayRef,
         Output::Finished(field) => {
             let gather = |states: Vec<A>| -> Result<ArrayBuilder, Cause> {
                 let mut builder = ArrayBuilder::new(field)?;
-                // Inside any aggregator a `Decimal` is written as text, even in a build where it
-                // would round itself to a float. `First` adds nothing else but a newtype.
+                // Inside any aggregator a `Decimal` is serialized as text, even where the feature `serde-float`
+                // would round it to a float. `First` is used only for that effect: it serializes as a plain
+                // newtype.
                 states.into_iter().try_for_each(|state| builder.push(&First(state.finish())))?;
                 Ok(builder)
             };
-            // It is made only if it is needed, since a computed field may panic with no rows.
+            // The empty struct shows which values are the bounds of an empty `Min` or `Max`. It is finished only if
+            // a value overflows its SQL type, because a computed field may panic when there are no rows.
             let empty = LazyCell::new(|| gather(vec![A::empty()]).ok());
             Ok(gather(states)?.finish(&|| (*empty).as_ref())?)
         }
@@ -238,6 +247,7 @@ impl<A: SqlAggregate> GroupsAccumulator for Groups<A> {
         columns: &[ArrayRef],
         passed: Option<&BooleanArray>,
     ) -> Result<Vec<ArrayRef>> {
+        // DataFusion wants one state for each input row here, so each row is made a group of its own.
         let mut groups = Self::new(Arc::clone(&self.call)).ignoring_nulls(self.ignores_nulls);
         let indices: Vec<usize> = (0..columns[0].len()).collect();
         groups.update_batch(columns, &indices, passed, indices.len())?;
@@ -253,7 +263,7 @@ impl<A: SqlAggregate> GroupsAccumulator for Groups<A> {
     }
 }
 
-/// The one group of a query with no `GROUP BY`, or of a window.
+/// The accumulator for a single group: that of a query with no `GROUP BY`, or of a window.
 pub(crate) struct Single<A>(Groups<A>);
 
 impl<A: SqlAggregate> Accumulator for Single<A> {
@@ -271,13 +281,14 @@ impl<A: SqlAggregate> Accumulator for Single<A> {
         Ok(vec![ScalarValue::LargeBinary(Some(bytes))])
     }
 
-    /// A window goes on after each result, so a copy is finished. The struct need not be `Clone`.
+    /// A window keeps adding rows after each result, and finishing consumes a state, so a copy is finished.
     fn evaluate(&mut self) -> Result<ScalarValue> {
         let Groups { call, states, .. } = &self.0;
         let array = call.run(|| {
             if let Some(copy) = call.reader.try_clone(&states[0]) {
                 return results(&call.output, vec![copy]);
             }
+            // A struct with a field that is not `Clone` is copied by serializing it and reading it back.
             let mut bytes: Vec<u8> = Vec::new();
             engine::write_state(&states[0], &mut bytes)?;
             results(&call.output, vec![engine::read_state::<A>(&bytes)?])

@@ -1,8 +1,8 @@
 //! Makes an Arrow array of finished values.
 //!
-//! Numbers are gathered in their widest type, and dates and decimals as the text that they write.
-//! Arrow's cast then makes the field's type of them, or fails. `serde_arrow` is not used, since it
-//! takes no `i128`, and makes unions of enums, which SQL cannot select from.
+//! Numbers are collected in their widest type, and dates and decimals as the text that they serialize to. Arrow's
+//! cast then converts them to the field's type, or fails. `serde_arrow` is not used, because it does not support
+//! `i128`, and because it turns enums into unions, which SQL cannot select from.
 
 use std::fmt::{self, Display};
 use std::sync::Arc;
@@ -45,13 +45,13 @@ enum Values {
     Unsigned(UInt64Builder),
     Floats(Float64Builder),
     Bytes(LargeBinaryBuilder),
-    /// A map is a list of structs.
+    /// A list, or a map, which Arrow stores as a list of key-value structs.
     List {
         items: Box<ArrayBuilder>,
         ends: Vec<usize>,
         nulls: NullBufferBuilder,
     },
-    /// `next` is the member that is likely to come next.
+    /// A struct, a tuple or an enum with data. `next` is the index of the member that is expected next.
     Struct {
         members: Vec<ArrayBuilder>,
         next: usize,
@@ -93,7 +93,10 @@ impl ArrayBuilder {
         value.serialize(self)
     }
 
-    /// `empty` gives this field of the finished empty struct, and is called only if a value is too large.
+    /// Casts the collected values to the field's type.
+    ///
+    /// `empty` returns the builder of this same field in the finished empty struct. It is called only if a value
+    /// does not fit its decimal type, to see whether that value is the bound of an empty `Min` or `Max`.
     pub(crate) fn finish<'e>(
         self,
         empty: &dyn Fn() -> Option<&'e Self>,
@@ -101,6 +104,7 @@ impl ArrayBuilder {
         let (name, kind) = (self.field.name(), self.field.data_type());
         let failed = |cause: &dyn Display| Error(format!("in `{name}`: {cause}"));
         let cast = |array: ArrayRef, kind: &DataType| {
+            // With `safe: true`, a value that does not fit would become null instead of an error.
             cast_with_options(&array, kind, &CastOptions { safe: false, ..CastOptions::default() })
         };
         let array: Result<ArrayRef, ArrowError> = match (self.values, kind) {
@@ -132,6 +136,7 @@ impl ArrayBuilder {
                 let ends = ends.into_iter().map(i32::try_from).collect::<Result<Vec<i32>, _>>();
                 let ends = OffsetBuffer::new(ends.map_err(|_| failed(&"too many items"))?.into());
                 let item = Arc::clone(&items.field);
+                // The items of a list have no counterpart in the empty struct, so their bounds are not replaced.
                 let (items, nulls) =
                     (items.finish(&|| None).map_err(|error| failed(&error))?, nulls.finish());
                 if let DataType::Map(..) = kind {
@@ -150,8 +155,10 @@ impl ArrayBuilder {
         members.get(index)
     }
 
-    /// An empty `Min` or `Max` is the bound of its Rust type, which has more digits than SQL's. If this
-    /// builder holds such a bound, then it becomes that of the SQL type wherever it is among `texts`.
+    /// Replaces the value of an empty `Min` or `Max` in `texts` with the bound of the SQL decimal type.
+    ///
+    /// That value is the bound of its Rust type, which has more digits than SQL allows. `self` is the builder of
+    /// this field in the empty struct. Returns `None` if the empty struct's value is not too large for the type.
     fn bounded(&self, texts: &ArrayRef, precision: u8, scale: i8) -> Option<ArrayRef> {
         let Values::Bytes(own) = &self.values else { return None };
         let empty: &str = std::str::from_utf8(own.values_slice()).ok()?;
@@ -172,7 +179,7 @@ impl ArrayBuilder {
         Error(format!("`{name}` is deserialized as {kind}, and serialized as something else"))
     }
 
-    /// The `time` crate writes a duration as its seconds, with nine places.
+    /// Parses a duration of the `time` crate, which serializes as seconds with nine decimal places, to nanoseconds.
     fn nanos_of(&self, text: &str) -> Result<i64, Error> {
         let parts: Option<(&str, &str)> = text.split_once('.').filter(|parts| parts.1.len() == 9);
         let (seconds, nanos) = parts.ok_or_else(|| self.misfit())?;
@@ -192,7 +199,7 @@ impl ArrayBuilder {
         self.len += 1;
     }
 
-    /// Ends a list or a struct. A member that got no value, as another variant's, is null.
+    /// Ends a list or a struct. A member that got no value, such as another variant of an enum, is set to null.
     fn end_nested(&mut self, is_valid: bool) {
         self.len += 1;
         match &mut self.values {
@@ -209,9 +216,11 @@ impl ArrayBuilder {
         }
     }
 
-    /// The items of a list, or the member of a struct that has this name or else comes next.
+    /// The builder for the next nested value: a list's items, or the struct member called `name`. Without a name,
+    /// as in a tuple, it is the member after the previous one.
     fn child(&mut self, name: Option<&str>) -> Result<&mut Self, Error> {
         let index = match &self.values {
+            // Members usually arrive in order, so the search starts at `next` and wraps around.
             Values::Struct { members, next, .. } => (*next..members.len())
                 .chain(0..*next)
                 .find(|&index| name.is_none_or(|name| members[index].field.name() == name)),
@@ -274,7 +283,8 @@ impl<'a> Serializer for &'a mut ArrayBuilder {
     fn serialize_f64(self, value: f64) -> Result<(), Error> {
         match &mut self.values {
             Values::Floats(values) => values.append_value(value),
-            // A field can tell its `Decimal` to write itself as a float.
+            // A serde attribute on a field can make its `Decimal` serialize as a float. Decimals are collected as
+            // text.
             _ => return self.collect_str(&value),
         }
         self.len += 1;
@@ -303,7 +313,7 @@ impl<'a> Serializer for &'a mut ArrayBuilder {
             let nanos: i64 = self.nanos_of(text)?;
             return self.serialize_i64(nanos);
         }
-        // The `time` crate writes an offset with its seconds, which Arrow does not read.
+        // The `time` crate writes a UTC offset with seconds, which Arrow cannot parse, so `:00` is cut off.
         if matches!(self.field.data_type(), DataType::Timestamp(..)) && text.contains(' ') {
             text = text.strip_suffix(":00").unwrap_or(text);
         }
@@ -312,7 +322,8 @@ impl<'a> Serializer for &'a mut ArrayBuilder {
 
     fn serialize_bytes(self, bytes: &[u8]) -> Result<(), Error> {
         let Values::Bytes(values) = &mut self.values else { return Err(self.misfit()) };
-        // These types have offsets of 32 bits. Dates and decimals are text only on the way.
+        // `Utf8` and `Binary` have 32-bit offsets. Dates and decimals have no such limit: they are text only until
+        // the cast.
         if matches!(self.field.data_type(), DataType::Utf8 | DataType::Binary)
             && i32::try_from(values.values_slice().len() + bytes.len()).is_err()
         {
@@ -334,6 +345,7 @@ impl<'a> Serializer for &'a mut ArrayBuilder {
     }
 
     fn serialize_unit(self) -> Result<(), Error> {
+        // `engine::field_of` maps a unit to `Boolean`. In an enum, `true` marks the variant that is present.
         self.serialize_bool(true)
     }
 
@@ -342,6 +354,7 @@ impl<'a> Serializer for &'a mut ArrayBuilder {
     }
 
     fn serialize_unit_variant(self, name: Name, index: u32, variant: Name) -> Result<(), Error> {
+        // An enum is a struct if any of its variants has data, and otherwise the variant's name as text.
         match self.values {
             Values::Struct { .. } => self.serialize_newtype_variant(name, index, variant, &()),
             _ => self.serialize_str(variant),
@@ -409,7 +422,8 @@ impl<'a> Serializer for &'a mut ArrayBuilder {
     }
 }
 
-/// A list or a struct that is being filled: the builder's own, or that of one of its variants.
+/// A list or a struct that is being filled. It is `builder` itself, or the member of `builder` for an enum's
+/// `variant`.
 pub(crate) struct Nested<'a> {
     builder: &'a mut ArrayBuilder,
     variant: Option<Name>,

@@ -4,7 +4,7 @@ use serde::de::DeserializeOwned;
 
 /// An aggregate that can be stored, and whose output derives `Serialize` and `Deserialize`.
 ///
-/// Every such type has this trait already.
+/// A blanket impl covers every such type, so there is nothing to implement.
 pub trait SqlAggregate:
     Monoid
     + Finish<Output: Serialize + DeserializeOwned>

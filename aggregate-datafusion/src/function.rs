@@ -1,4 +1,4 @@
-//! What the planner asks of the three functions.
+//! The three SQL functions, as DataFusion's planner sees them.
 
 use std::any::type_name;
 use std::fmt;
@@ -35,6 +35,7 @@ impl<A: SqlAggregate> Function<A> {
                 &"its row must be one value, a tuple, or a struct with no `flatten`",
             ));
         }
+        // These two trial runs make an unsuitable struct fail at registration, and not in the middle of a query.
         partial::to_bytes(&A::empty()).map_err(|error| refuse(&error))?;
         let result = Arc::new(engine::field_of::<A::Output>(name));
         ArrayBuilder::new(&result).map_err(|error| refuse(&error))?;
@@ -57,8 +58,8 @@ impl<A: SqlAggregate> Function<A> {
         ])
     }
 
-    /// DataFusion leaves both clauses to the function. It would sort each partition's rows, and
-    /// then merge the partitions in any order.
+    /// Refuses `DISTINCT` and `ORDER BY`, both of which DataFusion leaves to the function. An order could not be
+    /// kept: DataFusion would sort each partition's rows, and then merge the partitions in any order.
     fn refuse_clauses(&self, is_distinct: bool, is_ordered: bool) -> Result<()> {
         let name = self.name();
         if is_distinct {
@@ -88,7 +89,8 @@ impl<A: SqlAggregate> AggregateUDFImpl for Function<A> {
     }
 
     fn coerce_types(&self, given: &[DataType]) -> Result<Vec<DataType>> {
-        // Rows are read from the columns as they are, and states from one kind of binary.
+        // The reader converts a row's columns itself, so they are not cast. States are always cast to
+        // `LargeBinary`.
         let (fields, coerced) = match &self.call.input {
             Input::Rows => (self.call.reader.fields().clone(), given.to_vec()),
             Input::Partials => {
@@ -110,10 +112,11 @@ impl<A: SqlAggregate> AggregateUDFImpl for Function<A> {
     }
 
     fn distinct_handling(&self) -> DistinctHandling {
+        // The default claims that the accumulator removes duplicates, and the optimizer acts on that claim.
         DistinctHandling::Unsupported
     }
 
-    /// A subquery that finds no rows gives this.
+    /// The result of a subquery that finds no rows: the finished empty struct, and not null.
     fn default_value(&self, _: &DataType) -> Result<ScalarValue> {
         Groups::new(Arc::clone(&self.call)).into_single().evaluate()
     }

@@ -1,7 +1,7 @@
-//! How much heap memory the states hold, by which DataFusion knows when to spill.
+//! Estimates the heap memory that the states hold. DataFusion uses the figure to decide when to spill.
 //!
-//! No trait gives that for every aggregator, a user's own included. But all of them can be
-//! serialized, which visits each text and each item of a collection.
+//! No trait reports the size of every aggregator, including a user's own. But every state can be serialized, and
+//! serializing visits each string and each item of a collection.
 
 use std::fmt::Error;
 
@@ -9,27 +9,29 @@ use datafusion_common::arrow::array::{Array, ArrayRef, AsArray};
 use datafusion_common::arrow::datatypes::DataType;
 use serde::ser::{self, Serialize, Serializer};
 
-/// What the allocator adds to a block, and rounds it up by.
+/// The bytes that the allocator adds to each block, for its header and for rounding.
 const BLOCK_OVERHEAD: usize = 24;
 
-/// What a `Vec` or a `String` takes in its owner.
+/// The inline size of a `Vec` or a `String`: its pointer, length and capacity.
 const HANDLE: usize = size_of::<String>();
 
-/// What a hash table adds to an entry.
+/// The bytes that a hash table's index adds for each entry.
 const INDEX_ENTRY: usize = 16;
 
-/// The least that a row counts for, in bytes of input.
+/// The fewest bytes of input that a row counts for, so that rows of fixed-width values also lead to a measurement.
 const LEAST_ROW: usize = 16;
 
-/// DataFusion asks after every batch, and a walk over all the states takes too long for that. So
-/// they are measured each time that they may have grown by half, and extrapolated in between.
+/// A running estimate of the states' heap size.
 ///
-/// Growth is reckoned by the bytes of input and not by its rows, since later rows may be far longer.
+/// DataFusion asks for the size after every batch, and walking all the states that often would be too slow. So the
+/// states are measured whenever they may have grown by half, and the size is extrapolated in between.
+///
+/// Growth is counted per byte of input and not per row, because later rows may be far longer.
 #[derive(Default)]
 pub(crate) struct HeapEstimate {
     measured: usize,
     input_since: usize,
-    /// For each byte of input, between the last two measurements.
+    /// The bytes of heap gained for each byte of input, between the last two measurements.
     growth: f64,
 }
 
@@ -46,14 +48,15 @@ impl HeapEstimate {
 
     /// Notes that this column of stored states has just been merged into `states`.
     pub(crate) fn add_states<A: Serialize>(&mut self, column: &ArrayRef, states: &[A]) {
-        // A state is larger in memory than where it is stored.
+        // A state is larger in memory than in its serialized form, so its bytes count twice.
         self.add(2 * varying_bytes(column), states);
     }
 
     fn add<A: Serialize>(&mut self, input: usize, states: &[A]) {
         self.input_since += input;
         let (before, input): (usize, f64) = (self.measured, self.input_since as f64);
-        // The states may start to keep all of their input, even if they have kept none so far.
+        // Assume at least a byte of growth per byte of input: states that have kept nothing so far may start to
+        // keep all of their input.
         if input * self.growth.max(1.0) > before as f64 / 2.0 {
             self.measure(states);
             self.growth = self.measured.saturating_sub(before) as f64 / input;
@@ -62,19 +65,22 @@ impl HeapEstimate {
 
     pub(crate) fn measure<A: Serialize>(&mut self, states: &[A]) {
         let mut size = Size::default();
+        // A type that needs no drop owns no heap memory.
         if std::mem::needs_drop::<A>() {
-            // A state that cannot be serialized is reported when it is written.
+            // An error is ignored here. A state that cannot be serialized is reported when it is written.
             let _ = states.iter().try_for_each(|state| state.serialize(&mut size));
         }
-        // The parts that lie in the states themselves are counted already.
+        // `Groups::size` already counts the slice of states. Inline bytes beyond its size must be behind a `Box`,
+        // which serde does not show.
         let boxed = size.inline.saturating_sub(size_of_val(states));
         (self.measured, self.input_since) = (size.heap + boxed, 0);
     }
 }
 
-/// About how many bytes the texts and lists of a column hold. It may be a slice of larger buffers.
+/// About how many bytes the strings and lists of a column hold. The column may be a slice of larger buffers, so the
+/// size of its buffers would be too high.
 fn varying_bytes(column: &dyn Array) -> usize {
-    // So many values of the mean size, which need not be walked.
+    // Estimates `len` values at the mean size of `values`, to avoid visiting each one.
     let share = |values: &dyn Array, len: usize| -> usize {
         len * (varying_bytes(values) / values.len().max(1)).max(size_of::<u64>())
     };
@@ -96,7 +102,7 @@ fn varying_bytes(column: &dyn Array) -> usize {
     }
 }
 
-/// The bytes that some values take where they lie, and those that they point to.
+/// A serializer that adds up the bytes that values take inline, and the bytes that they own on the heap.
 #[derive(Default)]
 struct Size {
     inline: usize,
@@ -161,6 +167,7 @@ impl<'a> Serializer for &'a mut Size {
     }
 
     fn serialize_none(self) -> Result<(), Error> {
+        // `None` takes as much room as `Some`, but serde does not show its type, so it is counted as 16 bytes.
         self.serialize_u128(0)
     }
 

@@ -50,7 +50,8 @@ pub fn register<A: SqlAggregate + FromRows>(
     register_reader(registry, name, RowReader::<A>::new())
 }
 
-/// As [`register`], for a struct with `params`. Register it under several names for several values.
+/// Like [`register`], for a struct with `params`. To use several values of the parameters, register the struct
+/// under a different name for each.
 ///
 /// # Errors
 ///
@@ -69,6 +70,7 @@ fn register_reader<A: SqlAggregate>(
     reader: RowReader<A>,
 ) -> Result<()> {
     let functions: [Function<A>; 3] = Function::all(name, reader)?;
+    // All three names are checked first, so that a conflict registers none of the functions.
     for name in functions.iter().map(Function::name) {
         if let Some(cause) = names::conflict(registry, name) {
             return plan_err!("a function cannot be named `{name}`: {cause}; choose another name");

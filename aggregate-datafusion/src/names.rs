@@ -1,11 +1,11 @@
-//! The names under which a query would not run our function as it was written.
+//! The names that cannot be registered, because DataFusion would not run a function of that name as it is written.
 
 use datafusion_expr::registry::FunctionRegistry;
 
-/// The optimizer knows these in any letter case, and may apply one to its own partial results.
+/// The optimizer recognises these names in any letter case, and may apply the function to its own partial results.
 const REWRITTEN: [&str; 4] = ["sum", "count", "min", "max"];
 
-/// The planner puts its own code in the place of these, or calls them for its own purposes.
+/// The planner replaces calls of these names with its own code, or calls them for its own purposes.
 const PLANNED: [&str; 9] = [
     "array_agg",
     "first_value",
