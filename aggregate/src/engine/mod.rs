@@ -1,7 +1,7 @@
 //! What a query engine needs to run a derived struct as an aggregate function.
 //!
-//! The crate `aggregate-datafusion` is built on this, and most programs want that or
-//! [`source::arrow`](crate::source::arrow). It needs the features `arrow-60` and `serde`.
+//! The crate `aggregate-datafusion` is built on this module. Most programs should use that crate or
+//! [`source::arrow`](crate::source::arrow) instead. The module needs the features `arrow-60` and `serde`.
 //!
 //! ```
 //! use std::sync::Arc;
@@ -34,7 +34,7 @@ pub use types::field_of;
 use crate::partial::{Error, ErrorKind};
 use crate::stored_form::Stored;
 
-/// Appends a state, for another part of the same running program to read.
+/// Appends a serialized state to `bytes`, for another part of the same running program to read.
 ///
 /// The bytes have no version, shape or checksum, and their form may change in any release. For
 /// anything that is kept, use [`partial::to_bytes`](crate::partial::to_bytes).
@@ -48,11 +48,11 @@ pub fn write_state<A: Serialize>(state: &A, bytes: &mut Vec<u8>) -> Result<(), E
     written.map_err(|error| Error::new(ErrorKind::Unstorable, error))
 }
 
-/// Reads what [`write_state`] wrote of an `A`.
+/// Reads a state of type `A` that [`write_state`] wrote.
 ///
 /// # Errors
 ///
-/// If the bytes are no valid state. Damage that leaves them valid is not noticed.
+/// If the bytes are not a valid state. There is no checksum, so damage that leaves them valid is not detected.
 pub fn read_state<A: DeserializeOwned>(bytes: &[u8]) -> Result<A, Error> {
     let state: Result<Stored<A>, _> = rmp_serde::from_slice(bytes);
     state.map(|state| state.0).map_err(|error| Error::new(ErrorKind::Invalid, error))

@@ -1,4 +1,4 @@
-//! From columns to the aggregates of many groups.
+//! Reads Arrow columns as rows, and adds each row to the aggregate of its group.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -34,12 +34,13 @@ impl<P: IntoReader<A>, A> ParamsOf<A> for P {}
 
 /// Seals `ParamsOf`.
 pub trait IntoReader<A> {
-    /// The reader that has these parameters.
+    /// Makes a reader that passes these parameters to the struct.
     fn into_reader(self) -> RowReader<A>;
 }
 
 impl<P: Send + Sync + 'static, A: TakesArrow<P>> IntoReader<A> for P {
     fn into_reader(self) -> RowReader<A> {
+        // Only the derived code can name the row type. It is run on an empty `Describe` block to learn the fields.
         let mut fields = Fields::empty();
         A::take_grouped_rows(GroupSink::new(&mut [], &mut [].iter()), Describe(&mut fields), &self);
         let add = move |groups: GroupSink<'_, '_, A>, block: ArrowBlock<'_>| {
@@ -83,7 +84,7 @@ pub struct RowReader<A> {
 opaque_debug!([A] RowReader<A>);
 
 impl<A> RowReader<A> {
-    /// For a struct with no `params`.
+    /// Makes a reader for a struct with no `params`.
     #[must_use]
     #[allow(clippy::new_without_default)]
     pub fn new() -> Self
@@ -93,16 +94,16 @@ impl<A> RowReader<A> {
         NoParams.into_reader()
     }
 
-    /// For a struct with these `params`.
+    /// Makes a reader for a struct with `params`, which every row is aggregated with.
     #[must_use]
     pub fn with_params(params: impl ParamsOf<A>) -> Self {
         params.into_reader()
     }
 
-    /// The row's fields in their order, each as [`field_of`](super::field_of) gives it. There are none
-    /// if the row is a list, a map, or a struct with `#[serde(flatten)]`.
+    /// The row's fields in order, each as [`field_of`](super::field_of) gives it. The list is empty if the row is a
+    /// list, a map, or a struct with `#[serde(flatten)]`.
     ///
-    /// The type differs where a field reads more than it writes:
+    /// A field's type differs from that of `field_of` where the Rust type can read more forms than it writes:
     ///
     /// - A nested struct has a member for each alias too.
     /// - A duration of jiff is a `Duration`, and also reads text.
@@ -122,7 +123,7 @@ impl<A> RowReader<A> {
     ///
     /// # Panics
     ///
-    /// If an index is that of no group.
+    /// If an index is out of bounds for `groups`.
     pub fn push(
         &self,
         columns: &[ArrayRef],
@@ -135,6 +136,7 @@ impl<A> RowReader<A> {
         if batch.num_rows() != indices.len() {
             return Err(invalid(&"there must be one index for each row"));
         }
+        // The batch may be read as several blocks. They share one iterator, so each goes on where the last stopped.
         let mut indices = indices.iter();
         source::arrow(&[batch]).each_block(&mut |block: ArrowBlock<'_>| {
             (self.add)(GroupSink::new(groups, &mut indices), block);
@@ -142,16 +144,17 @@ impl<A> RowReader<A> {
         })
     }
 
-    /// A copy of a group, to be finished while the group goes on, as in a running window.
+    /// Copies a group's state, so that the copy can be finished while the group takes more rows, as in a running
+    /// window.
     ///
-    /// The struct need not be `Clone`. This is `None` if one of its fields is not, or if a field's type is
-    /// generic and has no such bound. [`write_state`](super::write_state) can copy those, more slowly.
+    /// The struct itself need not be `Clone`. Returns `None` if one of its fields is not `Clone`, or has a generic
+    /// type without that bound. [`write_state`](super::write_state) can copy such a struct, more slowly.
     #[must_use]
     pub fn try_clone(&self, group: &A) -> Option<A> {
         (self.copy)(group)
     }
 
-    /// Gives each column the name of its field.
+    /// Makes a batch in which each column has the name of its field, because the reader finds columns by name.
     fn batch(&self, columns: &[ArrayRef]) -> Result<RecordBatch, ArrowError> {
         let fields = self.fields.iter().enumerate().map(|(index, field)| {
             let kind = columns.get(index).map_or(field.data_type(), |column| column.data_type());

@@ -36,15 +36,16 @@ pub fn field_of<T: DeserializeOwned>(name: &str) -> Field {
     TypePath::of::<T>(Direction::Written).field(name)
 }
 
-/// The fields of a row type, or none if it has no fixed list of them.
+/// The fields of a row type. The list is empty if the type has no fixed list of fields.
 pub(super) fn row_fields<'de, S: Deserialize<'de>>() -> Fields {
     let row_type = RowType::of::<S>();
     let mut row = TypePath::of::<S>(Direction::Read);
+    // A newtype is transparent: the row's fields are those of the type inside it.
     while row.node().is_some_and(|node| node.nil == Nil::AsInside) {
         row = row.child(0);
     }
     match row.node().filter(|node| node.record.is_some()) {
-        // Serde lists a field's aliases beside its name.
+        // Serde lists a field's aliases beside its name, and each field must take only one argument.
         Some(node) => {
             let members = row.members(&node);
             let first_names = row_type.first_names();
@@ -56,7 +57,7 @@ pub(super) fn row_fields<'de, S: Deserialize<'de>>() -> Fields {
     }
 }
 
-/// A type may read more forms than the one that it writes.
+/// Whether a type is described as it is read or as it is written. A type may read more forms than it writes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Direction {
     Read,
@@ -65,7 +66,7 @@ enum Direction {
 
 type OwnNames = Vec<(usize, &'static str)>;
 
-/// A place inside a type.
+/// A position inside a type. `route` lists the child indices that lead to it from the outermost type.
 struct TypePath {
     trace: fn(&[usize]) -> Option<Traced>,
     own_names: fn(&[usize], Names) -> OwnNames,
@@ -100,9 +101,10 @@ impl TypePath {
         }
     }
 
-    /// Those of a struct or a tuple, or the variants of an enum.
+    /// The members of a struct or a tuple, or the variants of an enum.
     fn members(&self, node: &Traced) -> Vec<Field> {
         if let (Some(Record::Named(_, names)), Direction::Written) = (node.record, self.direction) {
+            // Aliases are left out, since a written value would never fill their members.
             let own: OwnNames = (self.own_names)(&self.route, names);
             return own.into_iter().map(|(index, name)| self.child(index).field(name)).collect();
         }
@@ -126,6 +128,7 @@ impl TypePath {
             "list" => DataType::List(Arc::new(self.child(0).field(Field::LIST_FIELD_DEFAULT_NAME))),
             "map" => {
                 let (key, value) = (self.child(0).field("key"), self.child(1).field("value"));
+                // The keys of an Arrow map cannot be null.
                 let may_be_null = key.is_nullable();
                 let entries = Arc::new(Field::new_struct("entries", vec![key, value], false));
                 if may_be_null { DataType::List(entries) } else { DataType::Map(entries, false) }
@@ -146,7 +149,7 @@ impl TypePath {
             tracer::ANY | tracer::FLATTENED => DataType::Null,
             // `bool`, or a unit of any sort.
             _ if node.children.is_empty() => DataType::Boolean,
-            // The stored state of an aggregator.
+            // Any other node with children is the stored state of an aggregator, which has no Arrow type.
             _ => DataType::Null,
         }
     }
@@ -167,14 +170,15 @@ fn known_type(node: &Traced, direction: Direction) -> Option<DataType> {
         |zone: Option<&str>| DataType::Timestamp(TimeUnit::Nanosecond, zone.map(Arc::from));
     let is_read: bool = direction == Direction::Read;
     match (node.written, node.known) {
-        // `time::UtcDateTime` is an instant whose text has no offset.
+        // `time::UtcDateTime` is an instant whose text has no offset. As an argument it gets the zone "UTC", by
+        // which `aggregate-datafusion` knows that it also takes a timestamp with no zone.
         (Some(Written::Temporal(Temporal::Instant)), Some(Known::Temporal(Temporal::Local, _))) => {
             return Some(timestamp(Some(if is_read { "UTC" } else { "+00:00" })));
         }
         (Some(Written::IsoDuration), _) if is_read => {
             return Some(DataType::Duration(TimeUnit::Nanosecond));
         }
-        // These of the `time` crate read values of several kinds, and write one.
+        // The `time` crate's duration, weekday and month read several kinds of value, but write only one.
         (Some(Written::Seconds), _) if !is_read => {
             return Some(DataType::Duration(TimeUnit::Nanosecond));
         }
