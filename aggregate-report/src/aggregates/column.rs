@@ -10,8 +10,9 @@ use crate::limits::MAX_EXACT_KEYS;
 
 /// The cells of a column that are not missing.
 ///
-/// While there are few distinct ones they are only counted. That is exact, and also fast, since each
-/// is parsed once at the end. Which form a column ends in depends on its cells, not on their split.
+/// While a column has few distinct cells, they are only counted. That is exact, and also fast, since each distinct
+/// cell is parsed once, at the end. The final variant depends only on the cells, and not on how they were split
+/// among threads or files.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(rename = "Column")]
 #[allow(clippy::large_enum_variant)] // Where columns are many, nearly all are exact.
@@ -21,11 +22,11 @@ pub(crate) enum ColumnState {
 }
 
 impl ColumnState {
-    /// A text may come more than once.
+    /// Makes a column from cells and their counts. The same text may occur more than once in `cells`.
     #[cfg(feature = "parquet")]
     pub(super) fn of_counts(cells: Vec<(String, u64)>, short_years: ShortYears) -> Self {
         let mut state = Self::Exact(Kept::from(super::counts::Counts::of_cells(cells)));
-        // It notes how years are read, and summarises them if they are too many.
+        // Adding no cells still records `short_years`, and summarises the column if it has too many distinct cells.
         state.add(&[], short_years, MAX_EXACT_KEYS);
         state
     }
@@ -41,8 +42,9 @@ impl ColumnState {
         }
     }
 
-    /// Its summary, and each distinct cell with its count if they were few enough to keep. Those can
-    /// still be read with other `short_years`.
+    /// The column's summary and, if the column is exact, each distinct cell with its count.
+    ///
+    /// `short_years` applies only to an exact column. The cells of a summarised one have been parsed already.
     pub(crate) fn parts(
         &self,
         short_years: ShortYears,
@@ -62,6 +64,7 @@ impl ColumnState {
         match self {
             Self::Exact(kept) => {
                 kept.add(cells);
+                // A merge may have to summarise these cells, and it is given no options, so the setting is stored.
                 kept.counts.short_years = Nullable(
                     Some(Last(short_years)).filter(|_| short_years != ShortYears::default()),
                 );
@@ -80,6 +83,7 @@ impl ColumnState {
         }
     }
 
+    /// Replaces this column with one summary of its own cells and those of `later`.
     #[cold]
     fn summarise_with(&mut self, later: Self) {
         let mut summary = Box::new(Summary::empty());

@@ -7,7 +7,7 @@ use super::row::{PACKED_LEN, PackedCell, unpack};
 use crate::cell::ShortYears;
 use crate::limits::MAX_EXACT_BYTES;
 
-/// Fewer cells are quicker to push one by one.
+/// With fewer cells than this, pushing them one by one is quicker than building a block.
 const FEWEST_IN_BLOCK: usize = 32;
 
 #[derive(Debug, Clone, Aggregate, Serialize, Deserialize)]
@@ -20,14 +20,14 @@ pub(crate) struct Counts {
     long: Mapped<String, Count>,
     #[aggregate(of = sample.text.len())]
     longest: Max<usize>,
-    /// How these cells will be summarised. `ColumnState` sets it.
+    /// How two-digit years are to be read when these cells are summarised. `ColumnState` sets it, not the samples.
     #[aggregate(when = false, of = ShortYears::default())]
     #[serde(default)]
     pub(super) short_years: Nullable<Last<ShortYears>>,
 }
 
 impl Counts {
-    /// As pushing each cell so many times.
+    /// Equivalent to pushing each cell as many times as its count.
     #[cfg(feature = "parquet")]
     pub(super) fn of_cells(cells: Vec<(String, u64)>) -> Self {
         let mut all = Self::empty();
@@ -41,7 +41,7 @@ impl Counts {
         all
     }
 
-    /// As pushing each cell.
+    /// Equivalent to pushing each cell, but looks the cells up as a block.
     #[inline]
     pub(super) fn add(&mut self, texts: &[&str]) {
         if texts.len() < FEWEST_IN_BLOCK {
@@ -71,7 +71,7 @@ impl Counts {
             .fold(0, |all, count| all.saturating_add(count.0))
     }
 
-    /// Whether it could pass the limits with `more` distinct cells.
+    /// Whether the counts could exceed `most_keys` or `MAX_EXACT_BYTES` if `more` distinct cells were added.
     #[inline]
     pub(super) fn is_too_large(&self, more: usize, most_keys: usize) -> bool {
         self.len() + more > most_keys

@@ -1,7 +1,8 @@
-//! Every cell of a column, in as little memory as may be.
+//! Keeps every cell of a column exactly, in as little memory as possible.
 //!
-//! A count takes some 50 bytes, and so pays only for cells that come again. While few do, they are
-//! only listed. The list is counted before it could hide that the column has too many to keep.
+//! A counted cell takes about 50 bytes, so counting pays only for cells that repeat. While few cells repeat, new
+//! ones are only appended to a list. The list is counted as soon as it could take the column past the limits for
+//! exact counts, so listing never changes whether a column is exact.
 
 use aggregate::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -9,10 +10,12 @@ use serde::{Deserialize, Serialize};
 use super::counts::Counts;
 use crate::limits::MAX_EXACT_KEYS;
 
-/// So many are counted first, to see whether they repeat.
+/// This many distinct cells are counted before any is listed, to see whether the column's cells repeat.
 const FEWEST_KEYS: usize = 64;
 
-/// A length must be one byte of text. So many bytes for each key are within `MAX_EXACT_BYTES` too.
+/// The longest cell that is listed, in bytes. Its length is stored in a `String`, so it must be one ASCII byte.
+/// `MAX_EXACT_KEYS` cells of this length also fit in `MAX_EXACT_BYTES`, so the list need not track its longest
+/// cell.
 const LONGEST_LISTED: usize = 127;
 
 #[derive(Debug, Clone, Semigroup, Monoid, Serialize, Deserialize)]
@@ -20,7 +23,7 @@ const LONGEST_LISTED: usize = 127;
 pub(crate) struct Kept {
     pub(super) counts: Counts,
     counted: Sum<u64>,
-    /// Each cell after its length.
+    /// The listed cells, end to end. Each is preceded by one byte that holds its length.
     list: String,
     listed: Sum<usize>,
 }
@@ -47,7 +50,7 @@ fn listed(mut list: &str) -> impl Iterator<Item = &str> {
 }
 
 impl Kept {
-    /// Whether more than one counted cell in so many had come before.
+    /// Whether the counted cells have more than one repeat for every `one_in` distinct cells.
     fn repeats(&self, one_in: u64) -> bool {
         let keys = self.counts.len() as u64;
         self.counted.0.saturating_sub(keys) > keys / one_in
@@ -76,10 +79,11 @@ impl Kept {
         self.counted.0 += std::mem::take(&mut self.listed.0) as u64;
     }
 
-    /// Whether it has too many cells to be exact. Those that repeat may run up to `most_keys` for now,
-    /// since to count one is quicker than to summarise it.
+    /// Whether the column has too many distinct cells to stay exact. If its cells repeat, it may have up to
+    /// `most_keys` for now, because counting a cell is quicker than summarising it.
     #[inline]
     pub(super) fn is_too_large(&mut self, most_keys: usize) -> bool {
+        // Every listed cell might be new. Only if that would pass the limit is the list counted to find out.
         if self.listed.0 > 0 && self.counts.is_too_large(self.listed.0, MAX_EXACT_KEYS) {
             self.count_list();
         }

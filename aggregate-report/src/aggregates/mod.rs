@@ -46,7 +46,7 @@ pub(crate) struct GroupState {
 pub(crate) struct Columns(pub(crate) Vec<ColumnState>);
 
 impl Columns {
-    /// Each column with its index, after adding any that are lacking.
+    /// Adds empty columns until there are at least `width`, and returns each column with its index.
     fn widened(&mut self, width: usize) -> impl Iterator<Item = (usize, &mut ColumnState)> {
         self.0.resize_with(self.0.len().max(width), ColumnState::empty);
         self.0.iter_mut().enumerate()
@@ -79,7 +79,8 @@ impl Aggregate<Row<'_>> for Columns {
             self.0.resize_with(row.width, ColumnState::empty);
         }
         for index in 0..row.len() {
-            // The counts of like columns all double in the same row. The caller's check finds the error.
+            // The hash tables of similar columns all double on the same row, so the budget is checked within a row.
+            // `push` cannot return the error, but the budget remembers it, and the caller's next check reports it.
             if index % 64 == 63 && row.budget.check().is_err() {
                 return;
             }
@@ -97,6 +98,7 @@ impl Aggregate<Row<'_>> for Columns {
             values.for_each(|(column, text)| by_column[column].push(text));
         }
         for ((_, column), texts) in self.widened(first.width).zip(by_column) {
+            // As in `push`, the caller's next check reports the error.
             if first.budget.check().is_err() {
                 return;
             }
@@ -105,15 +107,16 @@ impl Aggregate<Row<'_>> for Columns {
     }
 }
 
-/// How many distinct cells each of so many columns may count for a while, though it is to keep fewer.
+/// How many distinct cells each column may count while it is being read, in a table of `columns` columns. This may
+/// be more than `MAX_EXACT_KEYS`, the most that a column keeps in the end.
 pub(crate) fn spare_keys(columns: usize) -> usize {
     const BETWEEN_ALL: usize = 2 << 20;
     (BETWEEN_ALL / columns.max(8)).max(MAX_EXACT_KEYS)
 }
 
 impl GroupState {
-    /// As pushing each row of a block, but a column at a time, so that its counts stay in the cache.
-    /// Columns may count more cells than they are to keep, until the table is [`settled`](Self::settled).
+    /// Equivalent to pushing each row of a block, but goes a column at a time so that the column's counts stay in
+    /// the cache. Columns may count more than `MAX_EXACT_KEYS` cells until [`settled`](Self::settled) is called.
     pub(crate) fn push_block(
         &mut self,
         block: &Cells<'_>,
@@ -138,14 +141,16 @@ impl GroupState {
         Ok(())
     }
 
+    /// Summarises the columns that `push_block` let grow past `MAX_EXACT_KEYS`.
     pub(crate) fn settled(mut self) -> Self {
         self.columns.0.iter_mut().for_each(|column| column.check_size(MAX_EXACT_KEYS));
         self
     }
 }
 
-/// Puts a column's cells that are not missing in `texts`, and counts them. Out of line and with its own
-/// copy of the block, the loop stays in registers.
+/// Puts the cells of a column that are not missing at the start of `texts`, and returns their number.
+///
+/// It is not inlined and takes the block by value, so that the loop's variables stay in registers.
 #[inline(never)]
 fn values<'a>(
     block: Cells<'a>,
@@ -157,6 +162,7 @@ fn values<'a>(
     let mut len = 0;
     for row in rows {
         let text = block.get(row, place);
+        // Every cell is written, and a missing one is overwritten by the next, so the loop need not branch on it.
         texts[len] = text;
         len += usize::from(!missing.contains(text));
     }
@@ -168,7 +174,7 @@ impl Groups {
         self.tables.len()
     }
 
-    /// Adds columns after the first `width`, each with one value in all its rows.
+    /// Adds columns after the first `width`, each with the same value in every row, as a partition folder gives.
     pub(crate) fn add_constants(
         &mut self,
         width: usize,
@@ -209,7 +215,7 @@ impl Groups {
         self.tables.values().filter_map(last_used).max().map_or(0, |last| last + 1)
     }
 
-    /// About how many bytes it takes when it is stored.
+    /// About how many bytes the groups take in a saved profile.
     pub(crate) fn stored_len(&self) -> u64 {
         self.tables.values().flat_map(|table| &table.columns.0).map(ColumnState::stored_len).sum()
     }
@@ -218,7 +224,8 @@ impl Groups {
         std::mem::replace(self, Self::empty())
     }
 
-    /// As `combine_assign`, a column at a time, since two that are merged can take more than both did.
+    /// Equivalent to `combine_assign`, but checks the budget after each column, because a merged column can take
+    /// more memory than its two parts did.
     pub(crate) fn merge(&mut self, later: Self, budget: &Budget) -> Result<(), Error> {
         for (key, later) in later.tables {
             let Some(table) = self.tables.get_mut(&key) else {
@@ -236,7 +243,7 @@ impl Groups {
         Ok(())
     }
 
-    /// Only the columns at `indices`, in that order. One that a table lacks is empty.
+    /// Keeps only the columns at `indices`, in that order. An index past the end of a table gives an empty column.
     pub(crate) fn select(self, indices: &[usize], budget: &Budget) -> Result<Self, Error> {
         let select = |(key, mut table): (Option<String>, GroupState)| {
             let mut take = |index: &usize| {

@@ -1,7 +1,9 @@
-//! The quick way into a [`Summary`] for the commonest cells. It must equal pushing each [`ParsedCell`].
+//! The fast path into a [`Summary`] for the commonest cells. Its result must equal that of pushing each
+//! [`ParsedCell`].
 //!
-//! Cells of one [`PlainKind`] change the same fields. The least of each kind is pushed plainly, which sets
-//! every example that the kind can give, and the rest go only to the fields that count.
+//! All cells of one [`PlainKind`] change the same fields. The least cell of each kind takes the ordinary path,
+//! which sets the examples, since each example is a minimum. The other cells update only the counts and the
+//! statistics.
 
 use aggregate::prelude::*;
 
@@ -16,13 +18,13 @@ const POWERS_OF_TEN: [f64; MOST_DIGITS] =
 
 #[derive(Clone, Copy)]
 enum PlainKind {
-    /// It is nothing but text.
+    /// Text that cannot be a boolean, a number or a date.
     Word,
     /// `-12`
     Whole,
     /// `1.25`
     Fraction,
-    /// `1.250`, which is also 1250.
+    /// `1.250`, which is 1250 if the point separates thousands.
     Disputed,
 }
 
@@ -34,6 +36,7 @@ struct Plain {
 }
 
 impl Plain {
+    /// Returns `None` for a cell that needs the full parser.
     #[inline]
     fn read(text: &[u8]) -> Option<Self> {
         if text.first()?.is_ascii_alphabetic() {
@@ -53,28 +56,34 @@ impl Plain {
         }
         let (whole, places) =
             point.map_or((size.len(), 0), |point| (point, size.len() - point - 1));
+        // `.5`, `1.`, a padded number such as `007` and a possible date such as `20240213` all change other fields
+        // of the summary, so they are left to the full parser.
         let kind = match (point, whole, places) {
             (_, 0, _) | (Some(_), _, 0) => return None,
             (_, 2.., _) if size[0] == b'0' => return None,
             (None, ..) if may_be_compact_date(text) => return None,
             (None, ..) => PlainKind::Whole,
+            // A point can separate thousands only if one to three digits precede it, with no leading zero, and
+            // three follow it.
             (_, ..4, 3) if size[0] != b'0' => PlainKind::Disputed,
             _ => PlainKind::Fraction,
         };
         Some(Self { kind, digits: if size.len() < text.len() { -digits } else { digits }, places })
     }
 
-    /// The quotient of two exact floats is correctly rounded.
+    /// The number as a float. Both operands are exact, so their quotient is correctly rounded, as parsing would be.
     #[inline]
     fn fraction(self) -> f64 {
         self.digits as f64 / POWERS_OF_TEN[self.places]
     }
 }
 
-/// Whether text that starts with a letter is sure to be no truth, number or date.
+/// Whether text that starts with a letter is certainly not a boolean, a number or a date. A wrong `false` only
+/// costs time, since the cell then goes to the full parser.
 #[inline]
 fn is_word(text: &[u8]) -> bool {
     let Some(start) = text.first_chunk::<3>() else { return !text.eq_ignore_ascii_case(b"no") };
+    // A currency code may precede a number, as in `EUR 5`. 0xc2 is the first byte of a no-break space.
     let may_name_currency =
         matches!(text, [b'A'..=b'Z', b'A'..=b'Z', b'A'..=b'Z', b' ' | 0xc2, ..]);
     !may_name_currency
@@ -108,7 +117,7 @@ fn is_word(text: &[u8]) -> bool {
         )
 }
 
-/// The first eight bytes, as a number that rises with the text.
+/// The first eight bytes as a big-endian number, so that comparing two prefixes agrees with comparing the texts.
 #[inline(always)]
 fn prefix(text: &str) -> u64 {
     let start = text.as_bytes().first_chunk().copied().map(u64::from_le_bytes);
@@ -119,14 +128,14 @@ fn prefix(text: &str) -> u64 {
         .swap_bytes()
 }
 
-/// A cell, ordered as its text is.
+/// A cell with its `prefix`. It is ordered as its text is, but the prefix decides most comparisons.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Ranked<'a>(u64, &'a str);
 
 #[derive(Default)]
 struct Buffers<'a> {
     texts: Vec<&'a str>,
-    /// The numbers that both conventions share, and those of each alone.
+    /// The numbers for `Conventions::shared`, `first` and `second`, in that order.
     numbers: [Vec<f64>; 3],
 }
 
@@ -148,8 +157,8 @@ impl<'a> Buffers<'a> {
 }
 
 impl Summary {
-    /// Adds each cell `count` times. Doubling a total once for each bit of the counts takes a few pushes
-    /// for a cell, however often it occurs.
+    /// Adds each cell `count` times, by doubling and adding as in binary multiplication. A cell is pushed once for
+    /// each set bit of its count, however often it occurs.
     pub(crate) fn add_counts(&mut self, counts: &[(String, u64)], short_years: ShortYears) {
         let (mut plain, mut others) =
             (Vec::<(&str, u64)>::new(), Vec::<(ParsedCell<'_>, u64)>::new());
@@ -170,6 +179,7 @@ impl Summary {
         };
         let top = counts.iter().fold(1, |all, (_, count)| all | count).ilog2();
         if top > 0 {
+            // The doubling is done in a separate total, because it must not double what `self` already holds.
             let mut total = Self::empty();
             for bit in (1..=top).rev() {
                 add_bit(&mut total, bit);
@@ -196,6 +206,7 @@ impl Summary {
             if cell > greatest {
                 greatest = cell;
             }
+            // The least cell of each kind is held back from the buffers. When a lesser one arrives, the two swap.
             match &mut least[plain.kind as usize] {
                 Some((least, _)) if cell >= *least => buffers.add(text, plain),
                 least => {
@@ -207,6 +218,8 @@ impl Summary {
         }
         for (cell, _) in least.iter().flatten() {
             self.push(&ParsedCell::read(cell.1, short_years));
+            // `range` is the only field that needs the greatest cell. The push is inside the loop so that it is
+            // skipped if no cell was plain.
             self.range.push(&greatest.1);
         }
 
@@ -215,6 +228,7 @@ impl Summary {
         self.distinct.push_slice(&texts);
         self.frequent.push_slice(&texts);
         let length = |text: &&str| {
+            // A plain cell that starts with a digit or `-` is a number, and so is known to be ASCII.
             if text.as_bytes()[0] <= b'9' || text.is_ascii() {
                 text.len()
             } else {
@@ -234,7 +248,8 @@ impl Summary {
 }
 
 impl Quantities {
-    /// Adds numbers with no unit that a float holds exactly, all written with a fraction or all without.
+    /// Adds numbers that have no unit and at most `MOST_DIGITS` digits. Either all are whole, or all were written
+    /// with a fraction.
     fn add(&mut self, numbers: &[f64], are_whole: bool) {
         let (count, range) =
             (Count(numbers.len() as u64), <(Min<f64>, Max<f64>)>::from_samples(numbers));
@@ -273,7 +288,7 @@ mod tests {
 
     use super::*;
 
-    /// The state, less the last digits of its floats.
+    /// The summary as text, with its floats rounded, since the two paths may differ in the last digits.
     fn state(summary: &Summary) -> String {
         let text = format!("{summary:?}");
         let rounded = |word: &str| match word

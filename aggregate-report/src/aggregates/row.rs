@@ -6,7 +6,7 @@ use aggregate::source::delimited::Cells;
 use crate::budget::Budget;
 use crate::cell::ShortYears;
 
-/// The longest cell that is kept as two words.
+/// The length in bytes of the longest cell that is packed into two words.
 pub(crate) const PACKED_LEN: usize = 16;
 
 /// How to read the cells of any row.
@@ -28,7 +28,7 @@ pub(crate) struct Row<'a> {
 pub(crate) enum RowCells<'a> {
     /// One row of a block, and the block's columns that are wanted.
     Of(&'a Cells<'a>, usize, &'a [usize]),
-    /// Each after its column. Those that are missing are `None`, or are left out.
+    /// Pairs of a column's index and its cell. A missing cell is `None`, or is left out.
     Listed(&'a [(usize, Option<&'a str>)]),
 }
 
@@ -36,7 +36,8 @@ pub(crate) enum RowCells<'a> {
 #[derive(Clone, Copy)]
 pub(crate) struct PackedCell<'a> {
     pub(crate) text: &'a str,
-    /// The bytes in two words, filled up with zeros, if they fit and do not end with a zero byte.
+    /// The bytes in two words, padded with zeros. It is `None` if they do not fit, or if the last byte is zero and
+    /// so could not be told from the padding.
     pub(crate) packed: Option<(u64, u64)>,
 }
 
@@ -48,7 +49,7 @@ impl<'a> PackedCell<'a> {
 }
 
 impl<'a> Row<'a> {
-    /// The number of cells that it holds.
+    /// The number of cells that the row holds, which for a listed row may be less than its `width`.
     #[inline(always)]
     pub(super) fn len(&self) -> usize {
         match self.cells {
@@ -57,7 +58,7 @@ impl<'a> Row<'a> {
         }
     }
 
-    /// One of those cells after its column, unless it is missing.
+    /// The column index and the text of the row's cell at `index`, unless that cell is missing.
     #[inline(always)]
     pub(super) fn value(&self, index: usize) -> Option<(usize, &'a str)> {
         let text = match self.cells {
@@ -68,12 +69,13 @@ impl<'a> Row<'a> {
     }
 }
 
-/// Loads both ends, which overlap, so that no length needs a loop.
+/// Packs a short cell into two words. It loads the start and the end, which may overlap, so that no length needs a
+/// loop.
 #[inline(always)]
 fn pack(bytes: &[u8]) -> Option<(u64, u64)> {
     let len = bytes.last().filter(|&&last| last != 0).map(|_| bytes.len())?;
     match len {
-        // Numbers of three and four digits are often mixed, so they take one branch.
+        // Numbers of three and four digits are often mixed in a column, so both lengths take the same branch.
         ..=4 => {
             let byte = |place: usize| u64::from(bytes[place]) << (place * 8);
             Some((byte(0) | byte((len - 1) / 2) | byte(len / 2) | byte(len - 1), 0))

@@ -1,4 +1,5 @@
-//! A column under every meaning that its cells could have, in bounded space.
+//! Summarises a column in bounded space. Its type is not known yet, so every meaning that its cells could have is
+//! kept.
 
 use std::borrow::Cow;
 use std::num::Wrapping;
@@ -24,11 +25,12 @@ pub(crate) struct Summary {
     pub(crate) numbers: Conventions,
     #[aggregate(when = sample.text != NOT_A_TIME, of = sample.readings(Family::Date))]
     pub(crate) dates: Conventions,
-    /// Of the cells that are no plain numbers, so that its misfits are no numbers at all.
+    /// Padded numbers, such as `007`. Plain numbers are skipped, so that a misfit here is not a number of any kind.
     #[aggregate(when = sample.family != Some(Family::Number), of = sample.readings(Family::Padded))]
     #[serde(default = "Monoid::empty")]
     padded: Conventions,
-    /// Likewise, of those that are no ordinary dates.
+    /// Compact dates, such as `20240213`. Ordinary dates are skipped, so that a misfit here is not a date of any
+    /// kind.
     #[aggregate(when = sample.family != Some(Family::Date) && sample.text != NOT_A_TIME, of = sample.readings(Family::Compact))]
     #[serde(default = "Monoid::empty")]
     compact: Conventions,
@@ -51,7 +53,8 @@ pub(crate) struct Summary {
     #[aggregate(when = sample.has_doubtful_century, of = sample.text)]
     #[serde(default)]
     pub(crate) doubtful_century: Nullable<Min<String>>,
-    /// In characters. This and `frequent` lack the cells of a profile that was saved without them.
+    /// The cells' lengths in characters. An older saved profile has neither this field nor `frequent`, so after a
+    /// merge the two may cover only some of the cells.
     #[aggregate(of = sample.text.chars().count())]
     #[serde(default)]
     pub(super) lengths: (Min<usize>, Mean, Max<usize>),
@@ -63,7 +66,8 @@ pub(crate) struct Summary {
     pub(crate) not_times: Count,
 }
 
-/// The cells as numbers or as dates. Those that mean the same under both conventions are held once.
+/// The cells as numbers or as dates, under two conventions: decimal point and decimal comma, or month first and day
+/// first. Cells that mean the same under both are held once, in `shared`.
 #[derive(Debug, Clone, Aggregate, Serialize, Deserialize)]
 #[aggregate(sample = Readings<'_>)]
 pub(crate) struct Conventions {
@@ -92,7 +96,8 @@ pub(crate) struct Quantities {
     pub(crate) range: (Min<f64>, Max<f64>),
     #[aggregate(of = sample.real)]
     pub(crate) mean: Mean,
-    /// The spread of the sum of the two, which stays right for integers past 2^53.
+    /// The covariance of `real` and `rest` gives the variance of their sum, which stays right for integers past
+    /// 2^53.
     #[aggregate(of = (sample.real, sample.rest))]
     pub(super) spread: Covariance,
     #[aggregate(of = sample.real)]
@@ -106,14 +111,14 @@ pub(crate) struct Quantities {
     pub(super) totals: Totals,
 }
 
-/// These lack the cells of a profile that was saved without them.
+/// Sums and counts that an older saved profile lacks. After a merge, `cells` shows whether they cover every cell.
 #[derive(Debug, Clone, Aggregate, Serialize, Deserialize)]
 #[aggregate(sample = Quantity)]
 pub(crate) struct Totals {
     pub(super) cells: Count,
     #[aggregate(of = sample.real)]
     pub(crate) real: ExactSum,
-    /// Of the whole numbers. `real` shows whether it has wrapped.
+    /// The sum of the whole numbers. It may wrap, which the size of `real` reveals.
     #[aggregate(of = sample.exact?)]
     pub(crate) exact: Sum<Wrapping<i128>>,
     #[aggregate(when = sample.real == 0.0)]
@@ -143,8 +148,9 @@ impl Summary {
         Some((least, mean?, greatest)).filter(|_| self.lengths.1.count() == self.cells.0)
     }
 
-    /// The most frequent cells, if all have been seen.
+    /// The most frequent cells, unless some cells came from an older saved profile that did not track them.
     pub(crate) fn frequent(&self) -> Option<Vec<HeavyHitter<String>>> {
+        // A profile has both `lengths` and `frequent` or neither, and only `lengths` has a count to check.
         self.lengths().map(|_| self.frequent.clone().finish())
     }
 
@@ -162,7 +168,8 @@ impl Summary {
 }
 
 impl Conventions {
-    /// Together with another reading of the cells that are `not_these`.
+    /// Combines these readings with `not_these`, which reads the remaining cells as a wider family. Its misfits are
+    /// preferred as examples, because they fit neither family.
     fn with(&self, not_these: &Self) -> Self {
         let mut all = self.clone().combine(not_these.clone());
         for (misfit, other) in [
@@ -174,7 +181,7 @@ impl Conventions {
         all
     }
 
-    /// The cells that only this convention reads this way.
+    /// The disputed cells, as this convention reads them. The shared cells are not included.
     pub(crate) fn own(&self, convention: usize) -> Option<&Quantities> {
         [&self.first, &self.second][convention].0.as_deref()
     }
@@ -205,7 +212,7 @@ impl Conventions {
 }
 
 impl Quantities {
-    /// The totals, if they are of all the cells.
+    /// The totals, if they cover every cell.
     pub(crate) fn totals(&self) -> Option<&Totals> {
         Some(&self.totals).filter(|totals| totals.cells.0 == self.mean.count())
     }
@@ -215,6 +222,7 @@ impl Quantities {
         if rest == 0.0 {
             return real.sample_std_dev();
         }
+        // Var(real + rest) = Var(real) + Var(rest) + 2 Cov(real, rest). Rounding could make it slightly negative.
         Some(
             (real.sample_variance()? + rest + 2.0 * self.spread.sample_covariance()?)
                 .max(0.0)
