@@ -17,7 +17,7 @@ fn granted(memory: *mut u8) -> *mut u8 {
     if memory.is_null() { refuse() } else { memory }
 }
 
-/// It neither allocates nor unwinds.
+/// Prints the error and exits. It must not allocate or unwind, because it runs inside the allocator.
 #[cold]
 fn refuse() -> ! {
     let _ = io::stderr().write_all(

@@ -1,4 +1,4 @@
-//! Checks, before any work, that a run can write its files and will lose none.
+//! Checks, before the work starts, that the run can write its files and will not overwrite one that it needs.
 
 use std::path::Path;
 
@@ -9,8 +9,8 @@ use same_file::Handle;
 use crate::arguments::Arguments;
 use crate::{Failure, at};
 
-/// The destination of `--output`. No file may be written twice or be an input, except a saved report
-/// that is being brought up to date with all its columns.
+/// Checks the files to be written, and returns the destination of `--output`. No file may be written twice or also
+/// be an input. The exception is a saved report that `--save` updates with all of its columns.
 pub(crate) fn check(
     arguments: &Arguments,
     inputs: &Inputs,
@@ -33,6 +33,7 @@ pub(crate) fn check(
             regular_file(path).is_some_and(|file| Handle::stdout().is_ok_and(|out| out == file))
         }
     };
+    // With `--columns`, saving over an input would lose the columns that were left out.
     let lost = save.filter(|path| {
         gets_the_report(path)
             || (is_input(path) && (is_text(path) || !arguments.columns.is_empty()))
@@ -45,7 +46,7 @@ pub(crate) fn check(
     }
 }
 
-/// To open anything else, such as a pipe, could wait for ever.
+/// Opens `path` only if it is a regular file. Opening anything else, such as a pipe, could block for ever.
 fn regular_file(path: &Path) -> Option<Handle> {
     path.is_file().then(|| Handle::from_path(path).ok())?
 }

@@ -22,7 +22,7 @@ type Failure = Box<dyn Error>;
 
 fn main() -> ExitCode {
     let Err(error) = run(&Arguments::parse()) else { return ExitCode::SUCCESS };
-    // Not `eprintln`, which panics if nobody is listening.
+    // `eprintln` would panic if standard error is closed.
     let _ = writeln!(io::stderr(), "error: {error}");
     ExitCode::FAILURE
 }
@@ -49,6 +49,7 @@ fn run(arguments: &Arguments) -> Result<(), Failure> {
     let report = profile.document(&options)?;
     let (report, format) =
         (if arguments.overview { report.overview() } else { report }, format(arguments));
+    // Text on standard output shows the warnings itself. In a file or another format they could go unseen.
     if arguments.format() != FormatName::Text || arguments.output.is_some() {
         report
             .warnings()
@@ -58,7 +59,8 @@ fn run(arguments: &Arguments) -> Result<(), Failure> {
 
     let save = || arguments.save.as_ref().map_or(Ok(()), |path| profile.save(path));
     let Some((path, output)) = arguments.output.as_ref().zip(output) else {
-        // A run that fails saves nothing, so that it can be tried again.
+        // The profile is saved last, so that a run that fails can be repeated without adding its rows twice. A
+        // broken pipe, as from `head`, is not a failure.
         return match report.write(format, io::stdout().lock()).and_then(|()| io::stdout().flush()) {
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
                 Err(format!("standard output: {error}").into())
@@ -66,7 +68,8 @@ fn run(arguments: &Arguments) -> Result<(), Failure> {
             _ => Ok(save()?),
         };
     };
-    // The report is written beside its place first, so that if either file fails, neither changes.
+    // The report goes to a temporary file, which replaces the output only after the profile is saved. So if writing
+    // either one fails, neither file changes.
     let written = output.write(|file| -> Result<(), Failure> {
         report.write(format, &mut *file)?;
         file.flush()?;
