@@ -1,4 +1,4 @@
-//! How much memory the machine and its limits allow. What is not known is `u64::MAX`.
+//! How much memory the machine and its limits allow. An unknown limit is `u64::MAX`.
 
 use std::fs::read_to_string;
 use std::path::Path;
@@ -14,11 +14,13 @@ pub(super) fn available() -> u64 {
     free.min(room_in_groups(&groups, Path::new("/sys/fs/cgroup")))
 }
 
-/// `sysinfo` looks only at the root group, and so misses the limit of a service or a batch job.
+/// The least memory that is left in any of the process's control groups or their ancestors. `sysinfo` looks only at
+/// the root group, and so misses the limit of a service or a batch job.
 fn room_in_groups(groups: &str, mount: &Path) -> u64 {
     let room = |line: &str| {
         let (controllers, path) = line.split_once(':')?.1.split_once(':')?;
-        // Past `memory.high` a process is not killed, but is slowed almost to a halt.
+        // A line with no controllers is for cgroup v2, and one with `memory` is for v1. `memory.high` counts as a
+        // limit: past it a process is not killed, but is slowed almost to a halt.
         let (limit_files, held_keys): (&[&str], [&str; 2]) = match controllers {
             "" => (&["memory.max", "memory.high"], ["anon", "shmem"]),
             "memory" => (&["memory.limit_in_bytes"], ["total_rss", "total_shmem"]),
@@ -29,7 +31,8 @@ fn room_in_groups(groups: &str, mount: &Path) -> u64 {
                 |file: &str| read_to_string(mount.join(controllers).join(group).join(file)).ok();
             let limit: u64 =
                 limit_files.iter().filter_map(|file| read(file)?.trim().parse().ok()).min()?;
-            // Cached files count towards the limit too, but give way. Shared memory and tmpfs do not.
+            // Cached files count towards the limit too, but the kernel can evict them, so they are not subtracted.
+            // Shared memory and tmpfs cannot be evicted.
             let held = |line: &str| {
                 let (_, bytes) = line.split_once(' ').filter(|(key, _)| held_keys.contains(key))?;
                 bytes.parse::<u64>().ok()
@@ -42,7 +45,7 @@ fn room_in_groups(groups: &str, mount: &Path) -> u64 {
     groups.lines().filter_map(room).min().unwrap_or(u64::MAX)
 }
 
-/// That of `ulimit -v` or `ulimit -d`. Other systems do not hold a process to them.
+/// The lower of the limits of `ulimit -v` and `ulimit -d`. Systems other than Linux do not enforce them.
 pub(super) fn address_limit() -> u64 {
     #[cfg(target_os = "linux")]
     {

@@ -1,7 +1,7 @@
-//! The one limit on memory.
+//! The memory budget of a run.
 //!
-//! It is held against what the system says that the process has, so no estimate can drift from the
-//! truth. Whatever grows calls [`Budget::check`] between small steps.
+//! The budget is compared with the process's memory use as the system reports it, so there is no estimate that
+//! could drift. Any code that grows a structure calls [`Budget::check`] between small steps.
 
 mod machine;
 
@@ -12,14 +12,16 @@ use std::time::Instant;
 
 use crate::Error;
 
-/// The system is asked at most once in so many microseconds, in which a thread fills a megabyte or two.
+/// The least time between two queries of the system, in microseconds. A thread fills a megabyte or two in that
+/// time.
 const INTERVAL: u64 = 1000;
 
-/// Each thread's allocator reserves addresses that it may never use. It gets this much of a limit on those.
+/// The address space to allow for each thread under `ulimit`, since its allocator reserves addresses that it may
+/// never use.
 const ADDRESSES_OF_A_THREAD: u64 = 512 << 20;
 
 pub(crate) struct Budget {
-    /// The most bytes in memory, and the most that have an address.
+    /// The limit on resident memory, in bytes. `addressed` is the limit on virtual memory.
     resident: u64,
     addressed: u64,
     start: Instant,
@@ -27,7 +29,7 @@ pub(crate) struct Budget {
     refusal: OnceLock<Error>,
 }
 
-/// What is left over is for the steps between checks, and for writing the report.
+/// Seven eighths of a limit. The rest is for the steps between checks, and for writing the report.
 fn with_margin(limit: u64) -> u64 {
     limit - limit / 8
 }
@@ -35,6 +37,7 @@ fn with_margin(limit: u64) -> u64 {
 impl Budget {
     pub(crate) fn new(given: Option<u64>) -> Self {
         let held = || memory_stats::memory_stats().map_or(0, |used| used.physical_mem as u64);
+        // The limit is compared with all that the process holds, and available memory excludes what it holds now.
         let by_machine = || with_margin(machine::available()).saturating_add(held());
         Self {
             resident: given.unwrap_or_else(by_machine),
@@ -45,14 +48,16 @@ impl Budget {
         }
     }
 
-    /// As many as are `wanted`, or one for each core, if there is room for them.
+    /// The number of threads to use: `wanted`, or one for each core, but no more than the address space has room
+    /// for.
     pub(crate) fn threads(&self, wanted: Option<NonZeroUsize>) -> usize {
         let wanted = wanted.or_else(|| std::thread::available_parallelism().ok());
         let most = usize::try_from(self.addressed / ADDRESSES_OF_A_THREAD).unwrap_or(usize::MAX);
         wanted.map_or(1, NonZeroUsize::get).min(most).max(1)
     }
 
-    /// Once it has failed, it always does.
+    /// Fails if the process is over the budget. After one failure every later call fails too, so code that cannot
+    /// return an error may stop early and leave the error to its caller's check.
     #[inline]
     pub(crate) fn check(&self) -> Result<(), Error> {
         let now = self.start.elapsed().as_micros() as u64;
@@ -63,7 +68,7 @@ impl Budget {
         self.check_room(0)
     }
 
-    /// For a step that takes `bytes` at once.
+    /// Fails unless there is room for `bytes` more. Call it before a step that allocates that much at once.
     #[cold]
     pub(crate) fn check_room(&self, bytes: u64) -> Result<(), Error> {
         let is_past = |used: usize, limit: u64| (used as u64).saturating_add(bytes) > limit;
