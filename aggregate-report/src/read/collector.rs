@@ -1,4 +1,4 @@
-//! Gathers the values of a typed format, which come one by one, into blocks of rows for the aggregates.
+//! Collects the values of JSON Lines or Parquet, which arrive one by one, into blocks of rows for the aggregates.
 
 use std::ops::Range;
 
@@ -11,26 +11,27 @@ use crate::limits::{FIRST_ROWS, check_groups};
 use crate::schema::{Schema, picked};
 use crate::{Error, Options};
 
-/// Rows wait until they have this many cells or bytes.
+/// Rows are buffered until they have this many cells or bytes.
 const BLOCK_CELLS: usize = 32_768;
 const BLOCK_BYTES: usize = 1 << 20;
 
 pub(super) struct Collector<'a> {
     options: &'a Options,
     budget: &'a Budget,
-    /// The place of the column that makes the groups, once that is known.
+    /// The index of the `--by` column, once it is known.
     pub(super) by: Option<usize>,
     groups: Groups,
     first_rows: Vec<Vec<String>>,
     width: usize,
-    /// The values of the rows that wait, and then of the one that is being filled, each with its place.
-    /// A row costs nothing for the columns that it lacks.
+    /// The values of the buffered rows and then of the current row, each as its column's index and a range of
+    /// `text`. A row costs nothing for the columns that it lacks.
     cells: Vec<(usize, Range<usize>)>,
     row_ends: Vec<usize>,
     text: String,
 }
 
-/// A row or a table may end before the last column.
+/// What a `Collector` gathered. A row or a group may have fewer columns than the table, since columns can appear
+/// late.
 pub(super) struct Collected {
     pub(super) groups: Groups,
     pub(super) first_rows: Vec<Vec<String>>,
@@ -52,7 +53,7 @@ impl<'a> Collector<'a> {
         }
     }
 
-    /// Gives this row its one value at `place`.
+    /// Sets the current row's value in the column `place`. It must be called at most once for each row and column.
     pub(super) fn set(&mut self, place: usize, text: &str) {
         let start = self.text.len();
         self.width = self.width.max(place + 1);
@@ -69,6 +70,7 @@ impl<'a> Collector<'a> {
             self.first_rows.push(row);
         }
         self.row_ends.push(self.cells.len());
+        // Rows count as well as cells, so that a long run of rows with no values is flushed too.
         let is_full =
             self.cells.len() + self.row_ends.len() >= BLOCK_CELLS || self.text.len() >= BLOCK_BYTES;
         if is_full { self.flush() } else { Ok(()) }
@@ -94,6 +96,7 @@ impl<'a> Collector<'a> {
         });
         let rows: Vec<Row<'_>> = rows.collect();
         if self.options.by.is_some() {
+            // Any row may start a new group, so the limits are checked after each one.
             for row in &rows {
                 self.groups.push(row);
                 check_groups(self.groups.len(), self.width).map_err(Error::new)?;
@@ -112,7 +115,8 @@ impl<'a> Collector<'a> {
         self.flush().map(|()| Collected { groups: self.groups, first_rows: self.first_rows })
     }
 
-    /// Gives values, each with its count, to rows that have no group and were ended without them.
+    /// Adds values, each with its count, to the column `place`. Their rows must have no group, and are counted
+    /// separately, by ending them without these values.
     #[cfg(feature = "parquet")]
     pub(super) fn add_counts(
         &mut self,
@@ -127,7 +131,7 @@ impl<'a> Collector<'a> {
         self.budget.check()
     }
 
-    /// Adds rows that come after its own.
+    /// Adds the rows of `later`, which follow this collector's rows in the input.
     #[cfg(feature = "parquet")]
     pub(super) fn append(&mut self, later: Collected) -> Result<(), Error> {
         self.flush()?;
@@ -138,7 +142,7 @@ impl<'a> Collector<'a> {
 }
 
 impl Collected {
-    /// With the columns at these places.
+    /// Makes the contents from the columns at `places`, in that order.
     pub(super) fn into_contents(
         self,
         sources: Vec<Source>,

@@ -1,4 +1,4 @@
-//! CSV and its kin.
+//! Reads delimited text, such as CSV and TSV.
 
 use std::io::Read;
 
@@ -15,7 +15,8 @@ use crate::quoting::excerpt;
 use crate::schema::{Schema, picked};
 use crate::{Error, Header, Options};
 
-/// Words for a missing value that are also codes: of Namibia, North America and sodium, and of a language.
+/// Words for a missing value that are also real codes: `NA` for Namibia, North America or sodium, and `nan` for a
+/// language.
 const CODE_WORDS: [&str; 2] = ["NA", "nan"];
 
 pub(super) fn configured<'a, R: Read>(
@@ -56,6 +57,8 @@ pub(crate) fn read(
     budget: &Budget,
 ) -> Result<Contents, Error> {
     let (spelling, mut names) = (&Spelling::new(options), file.layout().columns().to_vec());
+    // A partition folder such as `year=2024` adds a column, unless the file has one of that name. In the schema,
+    // indices below `own` are the file's columns, and the rest are the folders'.
     let folders: Vec<&&PartitionFolder> =
         folders.iter().filter(|folder| !names.iter().any(|name| name == folder.key())).collect();
     let own = names.len();
@@ -71,6 +74,7 @@ pub(crate) fn read(
         let chunk = file.next_chunk().map_err(|error| from_source(&error))?;
         Ok(chunk.inspect(|chunk| keep_first_rows(chunk, columns, &mut first_rows)))
     };
+    // A word that the user gave with `--missing` is certainly meant as missing, and needs no warning.
     let is_by_default = |word: &&str| {
         spelling.missing.contains(word) && !options.own_missing().iter().any(|own| own == word)
     };
@@ -86,7 +90,7 @@ pub(crate) fn read(
     }
     check_groups(tally.groups.len(), chosen.len()).map_err(Error::new)?;
 
-    // A delimiter at the end of each line makes a column with no name and no values.
+    // A delimiter at the end of each line makes a column with no name and no values. Such columns are dropped.
     let layout = file.layout();
     if options.columns.is_empty() {
         let unnamed = layout.header().iter().rev().take_while(|name| name.is_empty()).count();
@@ -123,6 +127,7 @@ pub(crate) fn read(
         groups.add_constants(columns.len(), &values, spelling);
     }
     if let Some(folder) = by_folder {
+        // All the rows of a file share the folder's value, so they were read ungrouped and now get their key.
         groups.tables = groups
             .take()
             .tables
@@ -130,6 +135,8 @@ pub(crate) fn read(
             .map(|(_, all)| (values[folder].map(str::to_owned), all))
             .collect();
     }
+    // The aggregates hold the file's chosen columns and then all the folders' columns. `places` puts them in the
+    // order in which they were chosen.
     let mut next_own = 0..;
     let place = |&column: &usize| {
         column.checked_sub(own).map(|folder| columns.len() + folder).or_else(|| next_own.next())

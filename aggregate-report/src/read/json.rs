@@ -14,44 +14,44 @@ use crate::limits::{MAX_COLUMNS, MAX_DEPTH, MAX_MEMBERS};
 use crate::schema::{Kind, Origin, Schema, check_width, is_inside, unique};
 use crate::{Error, Options};
 
-/// The node of the row itself.
+/// The index of the root node, which stands for the row itself.
 const ROW: usize = 0;
 
-/// An object of so many bytes is opened only if there is room, since each level copies it.
+/// Parsing a nested object copies it, so the budget is checked first for an object of at least this many bytes.
 const LONG_OBJECT: usize = 1 << 20;
 
-/// A member that some row has had.
+/// A member of an object, which at least one row has had.
 #[derive(Default)]
 struct Node {
     key: String,
-    /// As a column.
+    /// The member's name as a column, such as `size.w`, made unique.
     name: String,
     origin: Origin,
-    /// In the collector, once it has had a value.
+    /// The member's column index in the collector. It is assigned at the first value.
     place: Option<usize>,
     is_wanted: bool,
-    /// Whether the members of an object here are columns.
+    /// Whether an object in this member is split into a column for each of its own members.
     is_opened: bool,
-    /// Whether it has had members for which there was no room.
+    /// Whether some of its members did not become columns, because a limit was reached.
     is_full: bool,
-    /// The last row that had it, counting from 1.
+    /// The last row that had this member, counting from 1. It detects a member that a row has twice.
     last_row: u64,
     members: Vec<usize>,
     by_key: HashMap<String, usize>,
 }
 
-/// The members and the rows of some files.
+/// The tree of the members seen in some JSON Lines files, with the aggregates of their rows.
 pub(crate) struct Tree<'a> {
     options: &'a Options,
     budget: &'a Budget,
-    /// Those that have a row.
+    /// The files that have had at least one row.
     sources: Vec<Source>,
     nodes: Vec<Node>,
     names: HashSet<String>,
     places: usize,
-    /// The rows so far, with the one that is being added.
+    /// The number of rows so far, including the one that is being added.
     rows: u64,
-    /// Whether an object lay within the depth that was asked for, and past the limit.
+    /// Whether `MAX_DEPTH` kept an object as text although `--depth` asked for its members.
     is_too_deep: bool,
     collector: Collector<'a>,
 }
@@ -113,6 +113,7 @@ impl<'a> Tree<'a> {
         let schema = Schema { names, origins };
         self.options.by.as_ref().map(|by| schema.find(by, "--by")).transpose()?;
         let chosen = schema.choose(&self.options.columns)?;
+        // A member that never had a value has no place. An index out of range selects an empty column.
         let places: Vec<usize> =
             chosen.iter().map(|&column| columns[column].place.unwrap_or(usize::MAX)).collect();
         self.collector.finish()?.into_contents(
@@ -123,7 +124,7 @@ impl<'a> Tree<'a> {
         )
     }
 
-    /// Sets the cells of an object's members, and says whether there was room for them all.
+    /// Sets the cells of an object's members. Returns `false` if a limit kept some member from becoming a column.
     fn add(&mut self, parent: usize, level: usize, object: &Object) -> Result<bool, Error> {
         let mut is_complete = true;
         for (index, (key, tag, text)) in object.members().enumerate() {
@@ -135,6 +136,8 @@ impl<'a> Tree<'a> {
             if std::mem::replace(last_row, self.rows) == self.rows && (*is_wanted || *is_opened) {
                 return Err(Error::new(format_args!("this row has {name:?} twice")));
             }
+            // A value is done if it is null, or an object whose members all became columns. Any other value goes
+            // into this member's own column, so an object with too many members is kept whole as text.
             let is_done = if tag == Tag::Object && *is_opened {
                 if text.len() >= LONG_OBJECT {
                     self.budget.check_room(text.len() as u64)?;
@@ -167,7 +170,8 @@ impl<'a> Tree<'a> {
         self.collector.set(place, text);
     }
 
-    /// The node of a key, which is added if it is new and there is room.
+    /// Finds the node for `key` under `parent`, or adds one. Returns `None` if the key is new and a limit is
+    /// reached.
     fn member(
         &mut self,
         parent: usize,
@@ -176,13 +180,15 @@ impl<'a> Tree<'a> {
         key: &str,
     ) -> Result<Option<usize>, Error> {
         let (outer, next) = (&self.nodes[parent], self.nodes.len());
-        // Most objects have their keys in one order.
+        // Most objects have their keys in the same order, so the same position is tried before the hash table.
         let in_order = outer.members.get(index).filter(|&&node| self.nodes[node].key == key);
         if let Some(&node) = in_order.or_else(|| outer.by_key.get(key)) {
             return Ok(Some(node));
         }
         let name = if parent == ROW { key.to_owned() } else { format!("{}.{key}", outer.name) };
         let (is_named, holds_named) = self.is_named(&name);
+        // Too many top-level columns are an error if all are wanted. Too many nested members are not, since their
+        // object can be kept as text. A member that the options name is added whatever the limits.
         let has_room = match parent {
             ROW if outer.is_wanted => check_width(outer.members.len() + 1).map(|()| true)?,
             ROW => next <= MAX_COLUMNS,
@@ -191,7 +197,8 @@ impl<'a> Tree<'a> {
         if !(has_room || is_named || holds_named) {
             return Ok(None);
         }
-        // A name repeats those of all the objects round it, so new names can far outgrow their line.
+        // A name repeats the names of all the enclosing objects, so new names can take far more memory than their
+        // line.
         self.budget.check()?;
         let own_name = unique(name.clone(), next, &mut self.names);
         let is_wanted = outer.is_wanted || is_named || self.is_named(&own_name).0;
@@ -211,13 +218,13 @@ impl<'a> Tree<'a> {
         Ok(Some(next))
     }
 
-    /// Whether `--columns` or `--by` names this, and whether one names a member of it.
+    /// Whether `--columns` or `--by` names this column, and whether either names a member inside it.
     fn is_named(&self, name: &str) -> (bool, bool) {
         let mut all = self.options.names();
         (all.clone().any(|named| named == name), all.any(|named| is_inside(named, name)))
     }
 
-    /// Each node that has values of its own or no members, with its members after it.
+    /// The nodes that become columns, depth first: those that have had a value of their own, or have no members.
     fn columns(&self) -> Vec<&Node> {
         let (mut columns, mut left) = (Vec::<&Node>::new(), vec![ROW]);
         while let Some(index) = left.pop() {

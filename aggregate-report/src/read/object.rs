@@ -5,34 +5,34 @@ use std::fmt;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-/// The one fault that a string can still have once it has been passed over as JSON.
+/// The only error that decoding a string can give after `RawValue` has accepted it as JSON.
 pub(super) const NO_UNICODE: &str =
     "a string is not Unicode, since an escape such as \\ud800 lacks the other half of its pair";
 
-/// What a text stands for.
+/// The kind of JSON value that a text came from.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Tag {
     Null,
     Number,
-    /// It is still JSON.
+    /// A nested object, whose text is unparsed JSON.
     Object,
-    /// Also a boolean or a list, as it is written.
+    /// A decoded string, or the JSON text of a boolean or an array.
     Text,
 }
 
-/// Texts, one after another.
+/// Tagged texts, stored end to end in one buffer.
 pub(super) struct Values {
     pub(super) text: String,
     ends: Vec<(usize, Tag)>,
 }
 
 impl Values {
-    /// With room for an ordinary row.
+    /// An empty list, with capacity for an ordinary row.
     pub(super) fn new() -> Self {
         Self { text: String::with_capacity(256), ends: Vec::with_capacity(32) }
     }
 
-    /// Ends one with what has been added to `text` since the last.
+    /// Ends a value, which consists of whatever was appended to `text` since the previous value ended.
     pub(super) fn end(&mut self, tag: Tag) {
         self.ends.push((self.text.len(), tag));
     }
@@ -49,16 +49,16 @@ impl Values {
     }
 }
 
-/// Each member's name, and then its value.
+/// The members of an object, as alternating names and values.
 pub(super) struct Object(Values);
 
 impl Object {
-    /// `None` if a name or a string of this level is no Unicode.
+    /// Parses a nested object. Returns `None` if a name or a string at this level is not valid Unicode.
     pub(super) fn parse(json: &str) -> Option<Self> {
         serde_json::from_str(json).ok()
     }
 
-    /// Adds a member, unless it has one of that name.
+    /// Adds a member, unless the object already has one of that name.
     pub(super) fn or_insert(&mut self, name: &str, text: Option<&str>) {
         if self.members().all(|(own, ..)| own != name) {
             self.0.push(Tag::Text, name);
@@ -94,6 +94,7 @@ impl<'de> Visitor<'de> for Object {
             self.0.push(Tag::Text, &name);
             match json.as_bytes() {
                 b"null" => self.0.end(Tag::Null),
+                // A string with no escapes needs no decoding.
                 [b'"', inner @ .., b'"'] if !inner.contains(&b'\\') => {
                     self.0.push(Tag::Text, &json[1..json.len() - 1])
                 }

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Source {
-    /// The name that it was given.
+    /// The name under which the input was given.
     pub name: String,
     /// The encoding, by its WHATWG name.
     pub encoding: String,
@@ -14,7 +14,7 @@ pub struct Source {
     pub header_line: Option<u64>,
     /// Rows with nothing but delimiters and spaces, which were skipped as blank lines are.
     pub empty_rows: u64,
-    /// Rows with fewer cells than the header. The others count as missing.
+    /// The number of rows with fewer cells than the header. The cells that they lack count as missing.
     pub short_rows: u64,
     /// Guesses that may well be wrong, each with the flag that overrides it.
     pub warnings: Vec<String>,
@@ -41,7 +41,7 @@ impl Source {
         }
     }
 
-    /// Whether its format has types and nulls of its own.
+    /// Whether the input's format has its own types and nulls, as JSON Lines and Parquet do.
     pub(crate) fn is_typed(&self) -> bool {
         self.format.is_some()
     }

@@ -1,8 +1,9 @@
 //! Aggregates the rows on several threads.
 //!
-//! One thread decodes the input and cuts it between rows. The chunks go to the workers in turn, so
-//! the same input and number of threads give the same bits. The exception is a worker with so many
-//! groups that a copy for each thread would not fit: it hands them in as it goes.
+//! One thread decodes the input and cuts it into chunks between rows. The chunks go to the workers in turn, so the
+//! same input and number of threads give bit-identical results. The exception is a worker with so many groups that
+//! a copy for each thread would not fit in memory: it merges them into a shared map as it goes, in an order that
+//! depends on timing.
 
 use std::collections::BTreeSet;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
@@ -19,7 +20,7 @@ use crate::cell::is_code_like;
 use crate::error::from_source;
 use crate::limits::{MAX_GROUP_COLUMNS, check_groups};
 
-/// Chunks that may wait for each worker.
+/// The number of chunks that may wait for each worker.
 const QUEUE_LEN: usize = 2;
 
 /// What a worker needs to know of the table.
@@ -41,7 +42,7 @@ pub(super) struct Tally {
     pub(super) short_rows: Sum<u64>,
     pub(super) comment_lines: Sum<u64>,
     pub(super) doubtful_quote: Nullable<Min<u64>>,
-    /// The columns in which one of the plan's codes stands among cells like it.
+    /// Pairs of a column and a word of `Plan::codes` that was found there among cells that look like it.
     pub(super) missing_codes: BTreeSet<(usize, &'static str)>,
 }
 
@@ -55,21 +56,25 @@ pub(super) fn in_parallel(
         let mut next = next_chunk();
         for turn in (0..plan.threads).cycle() {
             let Ok(Some(chunk)) = next else { break };
-            // Started when first needed, so a small file has one.
+            // A worker is started when it gets its first chunk, so a small file uses only one.
             if turn == queues.len() {
                 let (queue, arrivals) = sync_channel(QUEUE_LEN);
                 queues.push(queue);
                 workers.push(scope.spawn(|| plan.tally(arrivals, &handed_in)));
             }
-            // A worker hangs up when it meets an error.
+            // A worker drops its receiver when it meets an error. Reading then stops, and joining reports the
+            // error.
             next = if queues[turn].send(chunk).is_ok() { next_chunk() } else { Ok(None) };
         }
+        // Closing the queues ends the workers' loops. Without this, joining them would block for ever.
         drop(queues);
 
         let (mut total, mut errors) = (Tally::empty(), Vec::<Error>::new());
         for worker in workers {
             match worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)) {
                 Ok(mut tally) => {
+                    // The groups are merged separately, because `merge` checks the budget and `combine_assign`
+                    // cannot.
                     errors.extend(total.groups.merge(tally.groups.take(), plan.budget).err());
                     total.combine_assign(tally);
                 }
@@ -77,6 +82,8 @@ pub(super) fn in_parallel(
             }
         }
         errors.extend(total.groups.merge(lock(&handed_in).take(), plan.budget).err());
+        // Several workers may fail, and the error on the earliest line is reported. An error of the reading thread
+        // lies after every chunk that was sent, so it comes last.
         errors.into_iter().min_by_key(Error::line).or(next.err()).map_or(Ok(total), Err)
     })
 }
@@ -85,7 +92,8 @@ fn lock(groups: &Mutex<Groups>) -> MutexGuard<'_, Groups> {
     groups.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// An error of the reader's or of ours.
+/// An error from the reader or from aggregating. It has the `From<ReadError>` that the public `Error` must not
+/// have.
 struct ChunkError(Error);
 
 impl From<ReadError> for ChunkError {
@@ -101,6 +109,8 @@ impl Plan<'_> {
             chunk
                 .for_each_block(|cells| self.add(&cells, &mut tally, &mut ungrouped))
                 .map_err(|ChunkError(error)| error)?;
+            // Every worker may meet every group. Handing the groups in at this size keeps the workers' copies
+            // together to about half of `MAX_GROUP_COLUMNS`.
             if self.threads > 1
                 && tally.groups.len() * self.columns.len() > MAX_GROUP_COLUMNS / 2 / self.threads
             {
@@ -113,7 +123,7 @@ impl Plan<'_> {
         Ok(tally)
     }
 
-    /// Gives each row to its group, or to `ungrouped` if there are none.
+    /// Adds each row to its group, or to `ungrouped` if there is no `--by` column.
     fn add(
         &self,
         cells: &Cells<'_>,
@@ -147,7 +157,8 @@ impl Plan<'_> {
         })
     }
 
-    /// A column is searched only as far as its cells look like the word, which for most is one cell.
+    /// Notes the columns in which a word such as `NA` may be a real code. The search of a column stops at the first
+    /// cell that does not look like the word, which in most columns is the first cell.
     fn find_codes(&self, cells: &Cells<'_>, found: &mut BTreeSet<(usize, &'static str)>) {
         for (index, &column) in self.columns.iter().enumerate() {
             for &word in &self.codes {
