@@ -1,5 +1,5 @@
-//! Warnings on a column that is read as text, or that its files disagree on. Each flag that one names
-//! must do what it says when it is given as it is written.
+//! Warnings about a column that is read as text, or on which the files disagree. A flag that a warning suggests
+//! must work when it is copied exactly as it is printed.
 
 use super::observed::Observed;
 use super::stray_rows;
@@ -7,14 +7,14 @@ use crate::aggregates::Conventions;
 use crate::cell::{Family, NOT_A_TIME, ParsedCell, is_code_like, unit_as_code};
 use crate::quoting::{excerpt, grouped, quoted_list};
 
-/// More distinct cells than this that do not fit are no placeholders.
+/// If more distinct cells than this do not fit a type, they are not taken for placeholders of a missing value.
 const MOST_PLACEHOLDERS: usize = 3;
 
-/// With more than this, a stray row is not what makes a column text, so no more are looked at.
+/// The most misfits that are examined. If a column has more, a stray row is not what makes it text.
 const MOST_MISFITS: usize = 16;
 
-/// Why a column with some cells of `family` is text, if that is worth saying. It recommends nothing that
-/// would drop a value.
+/// Explains why a column with some cells of `family` is read as text, if that is worth a warning. It never
+/// recommends a flag that would drop a value.
 pub(super) fn why_text(
     column: &Observed<'_>,
     family: Family,
@@ -33,6 +33,7 @@ pub(super) fn why_text(
     let misfits =
         cells.saturating_sub(Some(widest.fitting(convention)).filter(|&fitting| fitting > 0)?);
     if misfits == 0 {
+        // Every cell fits the wider family, so only leading zeros or currency codes keep the column text.
         let all = widest.under(convention);
         let has_code = all.units.iter().any(|(&unit, _)| unit_as_code(unit).is_some());
         return (is_most || has_code).then(|| format!(
@@ -50,6 +51,8 @@ pub(super) fn why_text(
         family.pick("numbers", if family == Family::Time { "times" } else { "dates" }),
     );
     let known = known_misfits(column, wider, convention, widest.misfit(convention));
+    // A stray row is looked for before placeholders: `--missing` would hide one of its cells, and leave the rest of
+    // the row in the figures.
     let stray = stray_rows::of_misfits(column, &known, has_total && misfits == 1);
     if let Some(row) = stray.filter(|_| is_most) {
         return Some(format!("{cause}; {row}"));
@@ -66,7 +69,7 @@ pub(super) fn why_text(
     }
 }
 
-/// The first distinct cells that do not fit. Of a summary, only one `example` is known.
+/// The first distinct cells that do not fit `family`. For a summarised column only one, `example`, is known.
 fn known_misfits<'a>(
     column: &Observed<'a>,
     family: Family,
@@ -81,9 +84,11 @@ fn known_misfits<'a>(
     cells.iter().map(|(text, _)| text.as_str()).filter(is_misfit).take(MOST_MISFITS).collect()
 }
 
-/// The cells that do not fit, if they look like ways to write "no value". Words do so only among many that fit.
+/// Returns `misfits` if they all look like ways to write "no value", and otherwise nothing. Cells with letters
+/// qualify only if `takes_words` is set, which the caller does where most cells fit the type.
 fn placeholders<'a>(misfits: &'a [&'a str], takes_words: bool) -> &'a [&'a str] {
     let is_placeholder = |text: &&str| {
+        // The advice prints `--missing="..."`, and a shell treats these five characters specially in double quotes.
         let is_odd = |c: char| c.is_numeric() || c.is_control() || "\"\\$`!".contains(c);
         text.chars().count() <= 12
             && !text.contains(is_odd)
@@ -96,7 +101,7 @@ fn placeholders<'a>(misfits: &'a [&'a str], takes_words: bool) -> &'a [&'a str] 
     }
 }
 
-/// For a column of text in which `NA` was taken as missing, and all the other cells look like it.
+/// The warning for a column of text in which `NA` was taken as missing, although the other cells are codes like it.
 pub(super) fn of_missing_code(column: &Observed<'_>) -> Option<String> {
     let (word, cells) = column.origin.missing_code.as_ref().zip(column.cells)?;
     cells.iter().all(|(text, _)| is_code_like(text, word)).then(|| {

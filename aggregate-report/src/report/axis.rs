@@ -1,8 +1,8 @@
 //! The buckets of a chart: round numbers or dates, the same for a column in every group.
 //!
-//! The `histogram` of a report has powers of two for edges, since only those can be counted exactly
-//! before the range is known. A chart counts the cells again, or where they were not kept, shares out
-//! that histogram.
+//! The `histogram` of a report has powers of two for edges, since only those can be counted exactly before the
+//! range is known. A chart counts the cells again on its round edges. If the cells were not kept, it estimates its
+//! counts from that histogram.
 
 use std::sync::Arc;
 
@@ -19,7 +19,7 @@ const DAY: i64 = 86_400;
 
 const NUMBER_STEPS: [i64; 10] = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000];
 
-/// In seconds.
+/// The round bucket widths below a day, in seconds.
 const CLOCK_STEPS: [i64; 15] =
     [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21_600];
 const DAY_STEPS: [i64; 4] = [DAY, 2 * DAY, 7 * DAY, 14 * DAY];
@@ -29,22 +29,23 @@ const ROUND_SECONDS: [i64; 22] = [
 ];
 const MONTH_STEPS: [i64; 13] = [1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200, 6000, 12_000];
 
-/// A Monday, from which weeks are counted.
+/// The first Monday of 1970, in seconds. Edges are counted from it, so that weekly buckets start on a Monday.
 const MONDAY: i64 = 4 * DAY;
 
 #[derive(Debug)]
 pub(crate) struct Axis {
     edges: Vec<f64>,
-    /// Each edge as a whole number of the axis's unit, and the multiples of that which are round.
+    /// Each edge as a whole number of the axis's unit. Ticks go on the edges that are multiples of a `round_steps`
+    /// entry.
     units: Vec<i64>,
     round_steps: &'static [i64],
-    /// One for each edge.
+    /// The label of each edge.
     pub(crate) labels: Vec<Value>,
-    /// Whether each bucket holds one whole number, day or month, and so ends where it starts.
+    /// Whether each bucket holds a single whole number, day or month, and so has one label instead of a range.
     pub(crate) is_discrete: bool,
 }
 
-/// Counts on an axis. It is no figure of a report, so all compare equal.
+/// The bucket counts on an axis. A chart is not one of a report's figures, so all charts compare equal.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Chart {
     pub(crate) axis: Option<Arc<Axis>>,
@@ -58,7 +59,8 @@ impl PartialEq for Chart {
     }
 }
 
-/// The multiples of `step` that cover `low..=high`, unless there are too many.
+/// The multiples of `step` that cover `low..=high`, unless they make more than `MOST_BUCKETS` buckets. If `high` is
+/// itself a multiple, it starts a bucket of its own on a discrete axis, and otherwise ends the last bucket.
 fn multiples(
     low: i64,
     high: i64,
@@ -71,7 +73,7 @@ fn multiples(
 }
 
 impl Axis {
-    /// For finite values from `low` to `high`, unless those are too close to tell apart.
+    /// An axis for finite values from `low` to `high`. Returns `None` if the two are too close to tell apart.
     pub(super) fn new(scale: &Scale, low: f64, high: f64) -> Option<Self> {
         (low < high).then_some(())?;
         match scale.column_type {
@@ -96,12 +98,16 @@ impl Axis {
 
     fn of_numbers(scale: &Scale, low: f64, high: f64) -> Option<Self> {
         let is_whole = scale.column_type == ColumnType::Integer;
+        // The axis's unit is 10^power, chosen so that the range spans 200 to 2,000 units, but at least 1 for
+        // integers. The ends are halved first, because `high - low` could overflow.
         let power = ((high / 2.0 - low / 2.0).log10().floor().max(-300.0) as i32 - 2)
             .max(if is_whole { 0 } else { i32::MIN });
-        // Through text, so that each is the float nearest to its decimal.
+        // Parsing gives the float nearest to the decimal, which multiplying by a power of ten would not.
         let real = |digits: i64| format!("{digits}e{power}").parse().unwrap_or(f64::NAN);
         let [first, last] = [low, high].map(|end| (end / real(1)).round());
+        // With more digits than this, a float may not tell neighbouring edges apart.
         (first.abs().max(last.abs()) < 1e15).then_some(())?;
+        // Rounding may have moved an end inwards. It is moved out again, so that the axis covers every value.
         let first = first as i64 - i64::from(real(first as i64) > low);
         let last = last as i64 + i64::from(real(last as i64) < high);
         NUMBER_STEPS.into_iter().find_map(|step| {
@@ -123,6 +129,7 @@ impl Axis {
 
     fn of_seconds(scale: &Scale, low: f64, high: f64) -> Option<Self> {
         let is_date = scale.column_type == ColumnType::Date;
+        // Rounding to milliseconds keeps the error of a float in days from moving an end by a whole second.
         let seconds = |days: f64| (days * DAY as f64 * 1e3).round() / 1e3;
         let (low, high) = (seconds(low).floor() as i64, seconds(high).ceil() as i64);
         let steps = CLOCK_STEPS.into_iter().filter(|_| !is_date).chain(DAY_STEPS);
@@ -162,6 +169,7 @@ impl Axis {
         };
         let of_step = |step: i64| {
             Some(Self::of(
+                // `high` lies inside its month, so that month needs a bucket, as on a discrete axis.
                 multiples(month(low), month(high), step, true)?,
                 edge,
                 &MONTH_STEPS,
@@ -171,12 +179,13 @@ impl Axis {
         MONTH_STEPS.into_iter().find_map(of_step)
     }
 
-    /// The labels of the two ends of some buckets.
+    /// The labels at the two ends of the buckets `first..=last`.
     pub(crate) fn ends(&self, first: usize, last: usize) -> [&Value; 2] {
         [&self.labels[first], &self.labels[last + usize::from(!self.is_discrete)]]
     }
 
-    /// The edges between the ends that are round, from the finest choice of them to the coarsest.
+    /// The possible sets of ticks, from the finest to the coarsest. Each lists the inner edges that are multiples
+    /// of one round step.
     pub(crate) fn ticks(&self) -> impl Iterator<Item = Vec<usize>> {
         let (own, last) =
             (self.units[1] - self.units[0], self.units.len() - 1 - usize::from(self.is_discrete));
@@ -196,7 +205,8 @@ impl Axis {
         Chart { axis: Some(Arc::clone(self)), counts, is_estimate: false }
     }
 
-    /// As if the values of each of the histogram's buckets were spread evenly over its part of `low..=high`.
+    /// Estimates the chart from `histogram`, as if the values in each of its buckets were spread evenly over the
+    /// part of that bucket within `low..=high`.
     pub(super) fn share_out(
         self: &Arc<Self>,
         histogram: &HistogramSummary,
@@ -205,6 +215,7 @@ impl Axis {
     ) -> Chart {
         let below = |edge: f64| {
             let share = |(ends, &count): (&[f64], &u64)| {
+                // Everything is halved, so that the differences cannot overflow.
                 let (start, end) = (ends[0].max(low) / 2.0, ends[1].min(high) / 2.0);
                 let share = if end > start {
                     (edge / 2.0 - start) / (end - start)
@@ -215,6 +226,7 @@ impl Axis {
             };
             histogram.edges.windows(2).zip(&histogram.counts).map(share).sum::<u64>()
         };
+        // The counts are differences of rounded running totals, so they add up to the number of values.
         let totals = self
             .inner_edges()
             .iter()

@@ -79,7 +79,8 @@ impl<'a> Parts<'a> {
         ColumnReport { findings: findings(&report, rows), ..report }
     }
 
-    /// Only those whose bounds say something: where all cells differ, any may come first.
+    /// The frequent cells of a summarised column. Only those with tight bounds on their counts are listed, because
+    /// where all cells differ, the sketch's top cells are arbitrary.
     fn frequent(&self, typing: &Typing) -> Option<Vec<FrequentValue>> {
         self.cells.is_none().then_some(())?;
         let clear = self
@@ -142,6 +143,8 @@ impl<'a> Parts<'a> {
         report.std_dev = all.std_dev().filter(|deviation| !deviation.is_nan());
         if let Some(totals) = all.totals().filter(|_| family.pick(true, false)) {
             let sum = totals.real.value();
+            // The exact sum wraps past the range of `i128`, about 1.7e38. The float sum shows whether it is within
+            // it.
             let is_exact = report.column_type == ColumnType::Integer && sum.abs() < 1e38;
             report.sum =
                 Some(if is_exact { Value::Integer(totals.exact.0.0) } else { Value::Float(sum) });
@@ -149,6 +152,7 @@ impl<'a> Parts<'a> {
         }
         report.histogram = Some(scale.histogram(&all)).filter(|buckets| !buckets.counts.is_empty());
 
+        // Quartiles are by nearest rank. `count` is at least 1 here, since there is a mean.
         let index = |q: f64| (q * count as f64).ceil() as u64 - 1;
         let [lower, median, upper] = match &self.cells {
             Some(cells) => {
@@ -175,7 +179,8 @@ impl<'a> Parts<'a> {
                     .map(|(axis, (low, high))| axis.share_out(&histogram, low, high))
                     .unwrap_or_default();
                 QUARTILES.map(|q| {
-                    // Both summaries count the infinities apart.
+                    // The histogram and the sketch both leave the infinities out, so the rank is taken among the
+                    // finite values.
                     let finite = count - histogram.below - histogram.above;
                     let estimate = match index(q).checked_sub(histogram.below) {
                         None => f64::NEG_INFINITY,
@@ -233,12 +238,13 @@ fn sorted_values<'a>(
 fn order(a: &CountedValue<'_>, b: &CountedValue<'_>, family: Family) -> std::cmp::Ordering {
     let digits = |(value, text, _): &CountedValue<'_>| value.digits(text);
     let by_digits = || family.pick(true, false).then(|| digits(a).cmp(&digits(b)));
-    // Adding 0 makes one value of the two zeros.
+    // Adding 0 turns -0.0 into 0.0, which `total_cmp` would otherwise tell apart.
     let by_float = (a.0.real + 0.0).total_cmp(&(b.0.real + 0.0));
     by_float.then_with(|| by_digits().unwrap_or(a.0.exact.cmp(&b.0.exact)))
 }
 
-/// Which of some runs holds the sample at `index`, and how far through that run it is.
+/// Given the lengths of consecutive runs, finds the run that holds the sample at `index`, and the fraction of that
+/// run that precedes it.
 fn locate(counts: impl Iterator<Item = u64>, mut index: u64) -> (usize, f64) {
     for (run, count) in counts.enumerate() {
         if index < count {
@@ -249,8 +255,8 @@ fn locate(counts: impl Iterator<Item = u64>, mut index: u64) -> (usize, f64) {
     (0, 0.0)
 }
 
-/// The sketch's error grows with the distance from zero, which for dates and serial numbers dwarfs
-/// their range. The histogram's does not, so the one with the smaller error is taken.
+/// Chooses between the sketch's and the histogram's estimate of a quantile, whichever has the smaller error. The
+/// sketch's error grows with the distance from zero, which for dates and serial numbers dwarfs their range.
 fn closer_estimate(by_sketch: f64, histogram: &HistogramSummary, index: u64) -> f64 {
     let (bucket, share) = locate(histogram.counts.iter().copied(), index);
     match histogram.edges.get(bucket..bucket + 2) {

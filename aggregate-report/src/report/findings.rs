@@ -8,7 +8,7 @@ use super::{Category, ColumnReport, Value};
 use crate::ColumnType;
 use crate::quoting::{excerpt, grouped};
 
-/// Fewer values than this say nothing by all differing, or by adding up to one of them.
+/// With fewer values than this, it is not remarkable that all differ. A row of totals needs one value less.
 const FEWEST_VALUES: u64 = 5;
 
 /// Three times the standard error of an estimate of distinct values.
@@ -41,7 +41,7 @@ fn variety(column: &ColumnReport, values: u64) -> Option<String> {
     if column.distinct == 1 && values > 1 {
         return Some("constant: every value is the same".to_owned());
     }
-    // Measurements differ as a matter of course.
+    // Floats and durations are measurements, which usually all differ, so that is not a sign of a key.
     (values >= FEWEST_VALUES
         && !matches!(column.column_type, ColumnType::Float | ColumnType::Duration))
     .then_some(())?;
@@ -65,14 +65,15 @@ pub(super) fn has_total(column: &ColumnReport, rows: u64) -> bool {
         (Some(Value::Float(sum)), Some(Value::Float(max))) => (sum / max - 2.0).abs() < 1e-12,
         _ => false,
     };
-    // Two ones among zeros are no total.
+    // Two ones among zeros also sum to twice their maximum, so more than two distinct values are required.
     is_total && values(column, rows) >= FEWEST_VALUES - 1 && column.distinct > 2
 }
 
+/// Reports categories that differ only in letter case, Unicode form or surrounding spaces.
 fn twins(categories: &[Category]) -> Option<String> {
     let mut firsts: HashMap<String, &str> = HashMap::new();
     let mut pairs = categories.iter().filter_map(|Category { value, .. }| {
-        // Through capitals, so that `ß` meets `SS`.
+        // Converting to upper case first makes `ß` equal to `SS`.
         let folded: String = value
             .trim()
             .nfkd()
@@ -85,6 +86,7 @@ fn twins(categories: &[Category]) -> Option<String> {
     });
     let (first, second) = pairs.next()?;
     let shown = |text: &str| {
+        // Texts that differ only in Unicode form look the same, so they are shown escaped.
         if first.nfkd().eq(second.nfkd()) {
             excerpt(&text.escape_default().to_string())
         } else {

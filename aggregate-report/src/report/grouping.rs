@@ -1,5 +1,5 @@
-//! The groups of a report. A profile has a table for each spelling of a key, since the type of the
-//! keys is known only at the end. Here the spellings of one value come together.
+//! The groups of a report. A profile has a table for each spelling of a key, since the type of the keys is known
+//! only at the end. Here the tables of spellings with the same value, such as `1` and `1.0`, are joined.
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
@@ -12,9 +12,9 @@ use crate::aggregates::{ColumnState, GroupState, Groups};
 use crate::cell::{Family, NOT_A_TIME, ParsedCell};
 use crate::quoting::excerpt;
 
-/// The rows that have one value.
+/// The rows whose keys have the same value.
 pub(super) struct Group<'a> {
-    /// Its shortest spelling.
+    /// The shortest spelling of the key.
     pub(super) key: Option<&'a str>,
     tables: Vec<&'a GroupState>,
 }
@@ -37,14 +37,14 @@ impl<'a> Group<'a> {
     }
 }
 
-/// What a key stands for. Keys are one group if this is equal, and the groups come in its order.
+/// The value of a key. Keys with equal values form one group, and the groups are sorted by this order.
 #[derive(PartialEq, PartialOrd)]
 enum Meaning<'a> {
     Truth(bool),
-    /// With its significant digits, which tell apart what a float cannot, and with its unit.
+    /// A number, its significant digits, and its unit. The digits distinguish numbers that round to the same float.
     Number(f64, Vec<i8>, Option<char>),
     Moment(Option<i128>, Option<char>),
-    /// Text that is a number comes first, by its value.
+    /// Text, with its value if it spells a number and infinity if not, so that numbers sort first and by value.
     Text(f64, &'a str),
     Missing,
 }
@@ -94,6 +94,7 @@ pub(super) fn by_value<'a>(
         (groups.tables.iter_sorted())
             .map(|(key, table)| (Meaning::of(key.as_deref(), typing), key.as_deref(), table))
             .collect();
+    // The shortest spelling of a value sorts first, and so names the group.
     tables.sort_by(|a, b| a.0.order(&b.0).then(a.1.map(str::len).cmp(&b.1.map(str::len))));
     let values = || tables.chunk_by(|a, b| a.0 == b.0);
     let warning = values().find_map(|spellings| {

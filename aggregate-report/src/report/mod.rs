@@ -33,9 +33,9 @@ use crate::saved::SavedProfile;
 use crate::schema::{Origin, picked};
 use crate::{ColumnType, Error, Header, Options};
 
-/// What all the rows decide about a column, so that it means the same in every group.
+/// The type and the axis of a column. They are decided from all the rows, so that they are the same in every group.
 struct Decided<'a> {
-    /// Its place in the profile.
+    /// The column's index in the profile.
     place: usize,
     name: &'a str,
     typing: Typing,
@@ -55,7 +55,8 @@ impl PendingGroups<'_> {
         self.groups.iter().map(|group| (group.key, group.rows()))
     }
 
-    /// One column in each group, each as `trim` leaves it.
+    /// Describes one column in every group. `trim` is applied to each report as it is made, to free what is not
+    /// needed.
     pub(crate) fn in_each(
         &self,
         column: usize,
@@ -111,8 +112,8 @@ struct Finished<'a> {
     holds_its_name: bool,
 }
 
-/// The report without its groups, and those. Each column is summarised, described and let go in its
-/// turn, so that no copy of all the cells is made.
+/// Builds the report without its groups, and returns the groups separately, to be described on request. Each column
+/// is summarised, described and dropped in turn, so that no copy of all the cells is made.
 pub(crate) fn build<'a>(
     profile: &'a SavedProfile,
     options: &Options,
@@ -121,6 +122,7 @@ pub(crate) fn build<'a>(
     let schema = profile.schema();
     let chosen = schema.choose(&options.columns)?;
     for (name, column_type) in &options.types {
+        // The `--by` column can be given a type even if `--columns` left it out of the profile.
         if profile.by.as_ref() != Some(name) {
             schema.find(name, "--type")?;
         }
@@ -144,6 +146,7 @@ pub(crate) fn build<'a>(
             origin: &profile.origins[place],
             summary: &parts.summary,
             cells: parts.cells.as_deref(),
+            // Exact cells were just parsed as the options ask. A summary was parsed when the profile was read.
             short_years: if parts.cells.is_some() { wanted } else { profile.short_years },
             has_usual_words: profile.has_usual_words(),
         };
@@ -163,7 +166,8 @@ pub(crate) fn build<'a>(
         })
     };
 
-    // A column that is ambiguous by itself is finished again, with what the others show.
+    // Each column is first finished by itself, even one that is not chosen, since it may be evidence for the
+    // others. A column that is ambiguous by itself is then finished again, with that evidence.
     let (threads, alone) = (budget.threads(options.threads), Context::new(profile, options));
     let finished = in_parallel(schema.names.len(), threads, |place| finish(place, &alone));
     let mut finished = finished.into_iter().collect::<Result<Vec<Finished<'_>>, Error>>()?;
@@ -176,6 +180,8 @@ pub(crate) fn build<'a>(
         finished[place] = again?;
     }
 
+    // If every column is text, nothing confirms that the first row is a header. A name that recurs among its
+    // column's values then suggests that the row was data.
     let is_header_in_doubt = options.header == Header::Detect
         && !finished.iter().any(|column| column.evidence.shows_header);
     if let Some(line) = profile.sources[0].header_line.filter(|_| is_header_in_doubt)
@@ -212,7 +218,7 @@ pub(crate) fn build<'a>(
     Ok((report, PendingGroups { groups, columns: decided, threads }))
 }
 
-/// What the column `by` is. That is decided from the keys, since `--columns` may have left it out.
+/// Decides the type of the column `by`. It uses the groups' keys, since `--columns` may have left the column out.
 fn type_keys(profile: &SavedProfile, by: &str, options: &Options, context: &Context<'_>) -> Typing {
     let (keys, mut summary) = (grouping::keys(&profile.groups), Summary::empty());
     let short_years = wanted_short_years(options, profile.short_years);

@@ -16,7 +16,7 @@ pub struct Report {
     pub columns: Vec<ColumnReport>,
     /// The column that the rows are grouped by.
     pub by: Option<String>,
-    /// Each group, if they are.
+    /// The groups, if the rows are grouped.
     pub groups: Option<Vec<GroupReport>>,
     /// How each input was read.
     pub sources: Vec<Source>,
@@ -30,7 +30,7 @@ pub struct Report {
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct GroupReport {
-    /// That value as it is written, in the shortest of its spellings, or `None` where it is missing.
+    /// The group's value in the shortest of its spellings, or `None` for the rows in which it is missing.
     pub key: Option<String>,
     /// The number of rows.
     pub rows: u64,
@@ -38,7 +38,7 @@ pub struct GroupReport {
     pub columns: Vec<ColumnReport>,
 }
 
-/// One column. What does not apply to its type is `None`.
+/// The figures of one column. A figure that does not apply to the column's type is `None`.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct ColumnReport {
@@ -61,8 +61,8 @@ pub struct ColumnReport {
     pub mean: Option<Value>,
     /// The sample standard deviation; for dates and times, in days.
     pub std_dev: Option<f64>,
-    /// The sum of numbers. Like `zeros`, `lengths` and `frequent`, it is `None` where a part was saved
-    /// without it.
+    /// The sum of the numbers. Like `zeros`, `lengths` and `frequent`, it is `None` if the report includes an older
+    /// saved profile that lacks this figure.
     pub sum: Option<Value>,
     /// How many numbers are 0.
     pub zeros: Option<u64>,
@@ -74,11 +74,12 @@ pub struct ColumnReport {
     pub histogram: Option<Buckets>,
     /// Each value of text or booleans, most frequent first, unless there were too many to count.
     pub categories: Option<Vec<Category>>,
-    /// Where there were too many to count: up to ten cells that stand out as frequent, most frequent first.
+    /// For a column with too many distinct cells to count, up to ten that stand out as frequent, most frequent
+    /// first.
     pub frequent: Option<Vec<FrequentValue>>,
     /// The names of the fields here that are estimates. All others are exact, up to rounding.
     pub estimated: Vec<String>,
-    /// What was detected of how the column is written.
+    /// Notes on how the column was found to be written, such as its decimal mark.
     pub notes: Vec<String>,
     /// What is ambiguous or does not fit, each with the flag that settles it.
     pub warnings: Vec<String>,
@@ -94,17 +95,18 @@ impl ColumnReport {
     }
 }
 
-/// The least values that at least a quarter, a half and three quarters of all do not exceed.
+/// The quartiles by nearest rank. Each is the least value such that at least a quarter, a half or three quarters of
+/// the values are less than or equal to it.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Quartiles {
-    /// For `q` of 0.25.
+    /// The first quartile.
     #[serde(rename = "0.25")]
     pub lower: Value,
-    /// For `q` of 0.5.
+    /// The median.
     #[serde(rename = "0.5")]
     pub median: Value,
-    /// For `q` of 0.75.
+    /// The third quartile.
     #[serde(rename = "0.75")]
     pub upper: Value,
 }
@@ -113,7 +115,7 @@ pub struct Quartiles {
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Buckets {
-    /// One more than there are buckets.
+    /// The edges of the buckets. There is one more edge than there are buckets.
     pub edges: Vec<Value>,
     /// `counts[i]` is the number of values from `edges[i]` up to `edges[i + 1]`, which only the
     /// last bucket includes.
@@ -148,8 +150,8 @@ pub struct Lengths {
 pub struct FrequentValue {
     /// Its text.
     pub value: String,
-    /// It occurs at least so often.
+    /// A lower bound on the number of times that it occurs.
     pub at_least: u64,
-    /// It occurs at most so often.
+    /// An upper bound on the number of times that it occurs.
     pub at_most: u64,
 }

@@ -1,4 +1,4 @@
-//! All that is known of a column before its type is.
+//! What is known about a column before its type is decided.
 
 use super::scale::instant;
 use crate::aggregates::Summary;
@@ -11,27 +11,28 @@ pub(super) struct Observed<'a> {
     pub(super) summary: &'a Summary,
     /// Each distinct cell with its count, if they were few enough to keep.
     pub(super) cells: Option<&'a [(String, u64)]>,
-    /// How the summary was made.
+    /// How two-digit years were read when the summary was made.
     pub(super) short_years: ShortYears,
-    /// Whether the usual words for a missing value apply, and so `NaT` among dates and times.
+    /// Whether the usual words for a missing value apply. If so, `NaT` is also missing among dates and times.
     pub(super) has_usual_words: bool,
 }
 
-/// What a column says of the rest of the file. Conventions are first for numbers, then for dates.
+/// What one column reveals about the rest of the file. Each array has an entry for numbers and then one for dates.
 #[derive(Clone, Copy)]
 pub(super) struct Evidence {
-    /// The only convention that all its cells fit.
+    /// The convention that all the column's cells fit, if exactly one does.
     pub(super) shows: [Option<usize>; 2],
-    /// Whether its cells fit both alike, and differ under them.
+    /// Whether the column is ambiguous: its cells fit both conventions equally well, and some differ in meaning.
     pub(super) is_open: [bool; 2],
     /// Whether all its cells but one are numbers, or are dates or times.
     pub(super) has_one_misfit: bool,
-    /// Whether most are, so that a word above them is surely a name.
+    /// Whether at least half of the cells are numbers, dates or times, so that a word above them is surely a
+    /// header.
     pub(super) shows_header: bool,
 }
 
 impl Observed<'_> {
-    /// Whether some of its numbers came as numbers, and so have a decimal point.
+    /// Whether some cells had a numeric type in their file. Those are always written with a decimal point.
     pub(super) fn has_typed_numbers(&self) -> bool {
         self.origin.kinds.iter().any(|kind| matches!(kind, Kind::Number | Kind::Duration))
     }
@@ -46,7 +47,7 @@ impl Observed<'_> {
         self.summary.values(self.skips_not_a_time(family))
     }
 
-    /// Whether a cell is known to occur. Of a summary, only the frequent cells are known.
+    /// Whether a cell is known to occur. In a summarised column, only the frequent cells are known.
     pub(super) fn holds(&self, text: &str) -> bool {
         match self.cells {
             Some(cells) => cells.binary_search_by(|(cell, _)| cell.as_str().cmp(text)).is_ok(),
@@ -59,6 +60,7 @@ impl Observed<'_> {
             let conventions = self.summary.of(family);
             let fits =
                 [0, 1].map(|convention| conventions.fitting(convention) == self.values(family));
+            // Typed numbers always have a point, so they say nothing about how the file's text is written.
             (fits[0] != fits[1] && !self.has_typed_numbers()).then_some(usize::from(fits[1]))
         });
         let is_open = [Family::Padded, Family::Date].map(|family| {
@@ -77,8 +79,8 @@ impl Observed<'_> {
         }
     }
 
-    /// Whether under this convention each date is the first of a month, over several months and years.
-    /// Under the other they would be the first days of January, year after year.
+    /// Whether, under this convention, every date is the first of a month, over several months and years. The other
+    /// convention would read the same cells as the first days of January in each year, which is far less likely.
     pub(super) fn is_monthly(&self, convention: usize) -> bool {
         let (mut months, mut years) = (0_u16, (i16::MAX, i16::MIN));
         for (text, _) in self.cells.unwrap_or_default() {

@@ -1,7 +1,8 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-/// `work` on each of `0..len`, in order. This thread takes part, and the others start only if they can.
+/// Runs `work` on each index in `0..len`, and returns the results in order. The calling thread takes part, so the
+/// work is still done if no other thread can be started.
 pub(super) fn in_parallel<T: Send + Sync>(
     len: usize,
     threads: usize,

@@ -11,7 +11,8 @@ use crate::cell::NANOS_PER_DAY;
 
 const MAX_BUCKETS: usize = 24;
 
-/// The time `exact` nanoseconds after the start of 1970, or else `days`, rounded to a part of a day.
+/// The time `exact` nanoseconds after the start of 1970. Without `exact`, it is `days` after that, rounded to the
+/// nearest `1 / parts_of_a_day` of a day.
 pub(super) fn instant(exact: Option<i128>, days: f64, parts_of_a_day: f64) -> DateTime {
     let rounded = ((days * parts_of_a_day).round() as i128)
         .saturating_mul(NANOS_PER_DAY / parts_of_a_day as i128);
@@ -64,7 +65,8 @@ impl Scale {
                 counts: vec![all.mean.count()],
             };
         }
-        // With no more buckets than there are whole numbers in the range, none is narrower than 1.
+        // For whole values, the buckets are limited to the number of whole numbers in the range, so that none is
+        // narrower than 1.
         let is_whole =
             matches!(self.column_type, ColumnType::Integer | ColumnType::Date | ColumnType::Month);
         let most =

@@ -1,5 +1,5 @@
-//! Signs of a row that is not what it was read as: a header among the data, data as the header, or
-//! a row of totals. To call such a row's cells missing would leave the rest of it in the figures.
+//! Detects a row that is not what it was read as: a header among the data, data read as the header, or a row of
+//! totals. Treating such a row's odd cells as missing would leave its other cells in the figures.
 
 use super::observed::Observed;
 use crate::quoting::excerpt;
@@ -30,8 +30,8 @@ fn names_a_total(text: &str) -> bool {
     ends.any(|word| TOTAL_WORDS.contains(&word.to_lowercase().as_str()))
 }
 
-/// What row some cells stand in, which keep a column from being numbers or dates. `is_total` says that
-/// there is one such cell, and that in another column one value is the sum of the rest.
+/// The warning for a stray row, if one explains the `misfits` that keep a column from being numbers or dates.
+/// `is_total` means that there is exactly one misfit, and that in another column one value is the sum of the rest.
 pub(super) fn of_misfits(
     column: &Observed<'_>,
     misfits: &[&str],
@@ -52,7 +52,7 @@ pub(super) fn of_misfits(
     ))
 }
 
-/// For a column that holds its own name, in a table of nothing but text.
+/// The warning for a column that has its own name among its values, in a table whose columns are all text.
 pub(super) fn of_name_among_values(header_line: u64) -> String {
     format!(
         "its name is also one of its values; if the first row is data, use --no-header; if the header is repeated among the rows, remove those lines; or confirm with --header-line {header_line}"

@@ -19,7 +19,7 @@ const MONTH_FIRST: usize = 0;
 
 pub(super) struct Typing {
     pub(super) column_type: ColumnType,
-    /// For numbers, dates and times.
+    /// The family that the cells are read as. It is `None` unless they are numbers, dates or times.
     pub(super) family: Option<Family>,
     pub(super) convention: usize,
     pub(super) short_years: ShortYears,
@@ -32,7 +32,8 @@ pub(super) struct Typing {
 }
 
 impl Family {
-    /// The cells that are read for a type that the user gives.
+    /// The family to read for a type that the user gives. It is the widest one, so `007` is a number and `20240213`
+    /// a date.
     fn of_given(column_type: ColumnType) -> Option<Self> {
         match column_type {
             ColumnType::Integer | ColumnType::Float | ColumnType::Duration => Some(Self::Padded),
@@ -43,7 +44,7 @@ impl Family {
         }
     }
 
-    /// Its type where no cell is detailed, and where some are.
+    /// The column's type if no cell has a fraction or a time of day, and its type if some cell has.
     fn types(self) -> (ColumnType, ColumnType) {
         match self {
             Self::Number | Self::Padded => (ColumnType::Integer, ColumnType::Float),
@@ -73,16 +74,17 @@ impl Family {
 pub(super) struct Context<'a> {
     options: &'a Options,
     delimiter: u8,
-    /// For numbers and for dates, the convention of the columns that fit only one, if they agree.
+    /// For numbers and for dates, the convention that the unambiguous columns use, if they all use the same one.
     shown: [Option<usize>; 2],
     /// Whether in some column one value is the sum of the rest.
     has_total: bool,
 }
 
 impl<'a> Context<'a> {
-    /// Before any column has been seen.
+    /// The context before any column has been examined.
     pub(super) fn new(profile: &SavedProfile, options: &'a Options) -> Self {
-        // Of several files, the one whose delimiter leaves the most doubt.
+        // With several files, use the delimiter that leaves the decimal mark most in doubt: a semicolon, and then
+        // anything but a comma.
         let delimiters = profile.sources.iter().map(|source| source.delimiter as u8);
         let delimiter = delimiters
             .max_by_key(|&delimiter| (delimiter == b';', delimiter != b','))
@@ -102,7 +104,7 @@ impl<'a> Context<'a> {
         Self { shown, has_total, ..self }
     }
 
-    /// Whether the other columns have a say in this one.
+    /// Whether the evidence of the other columns could change this column's typing or its warnings.
     pub(super) fn settles(&self, column: Evidence) -> bool {
         self.shown.iter().zip(column.is_open).any(|(shown, is_open)| shown.is_some() && is_open)
             || (self.has_total && column.has_one_misfit)
@@ -137,6 +139,7 @@ impl<'a> Context<'a> {
                 |family| self.as_quantity(family, column, Some(given)),
             );
         }
+        // A type that the file declares is used in preference to one inferred from the text.
         match kind {
             _ if cells == 0 => return plain(ColumnType::Empty),
             Some(Kind::Number) if summary.numbers.fitting(POINT) == cells => {
@@ -164,6 +167,8 @@ impl<'a> Context<'a> {
             }
             text.warnings.extend(advice::why_text(column, family, convention, self.has_total));
         }
+        // Every cell would be a date with the year first. That explains the column, so it replaces the other
+        // advice.
         if summary.year_first.0.0 == column.values(Family::Date).max(1) {
             text.warnings = vec![
                 "read as text; if these are dates with the year first, use --date-order ymd"
@@ -174,7 +179,10 @@ impl<'a> Context<'a> {
         text
     }
 
-    /// The convention to read a column by, and whether that is a mere guess.
+    /// The convention to read a column by, and whether that is only a guess.
+    ///
+    /// The options decide first, then the convention that more cells fit. A tie is settled by the other columns,
+    /// and by a monthly pattern for dates or the delimiter for numbers.
     fn convention(
         &self,
         family: Family,
@@ -241,6 +249,7 @@ impl<'a> Context<'a> {
             }
         } else if let Some(example) = disputed {
             let (way, other_flag) = (family.describe(convention), family.flag(1 - convention));
+            // A fraction such as `1.250`, read with a decimal point, is what a reader expects and needs no note.
             let is_ordinary = family.pick(true, false)
                 && convention == POINT
                 && conventions.own(COMMA).is_none_or(|own| own.detailed.0 == 0)
@@ -325,6 +334,7 @@ impl<'a> Context<'a> {
         if let Some(example) = example
             .0
             .as_ref()
+            // The order is in doubt only if as many cells could start with their year as have a two-digit year.
             .filter(|_| self.options.date_order.is_none() && *year_first == summary.short_years.0)
         {
             let flag = Family::Date.flag(convention);
@@ -342,7 +352,7 @@ impl<'a> Context<'a> {
     }
 }
 
-/// How the options read short years, where a profile was read with `saved`.
+/// How two-digit years should be read: as the options say, or else as the profile was read, which is `saved`.
 pub(super) fn wanted_short_years(options: &Options, saved: ShortYears) -> ShortYears {
     ShortYears {
         come_first: options
