@@ -26,7 +26,7 @@ const HEADER: [&str; 14] = [
     "estimated",
 ];
 
-/// A grouped report has these first: `all` or `group`, and the group's key.
+/// A grouped report starts with these two columns. The scope is `all` or `group`, and the group is its key.
 const GROUP_HEADER: [&str; 2] = ["scope", "group"];
 
 #[derive(Serialize)]
@@ -65,7 +65,9 @@ pub(super) fn write(document: &Document<'_>, output: &mut impl Write) -> io::Res
         .try_for_each(|group| write_rows("group", group.key.as_deref(), group.rows, &group.columns))
 }
 
-/// The start of each of a group's lines. A key keeps its spelling, but a negative number is no formula.
+/// The two cells that start each line of a group. The key keeps its spelling. A negative number is written
+/// verbatim, since the table would otherwise take its `-` for the start of a formula and put an apostrophe before
+/// it.
 fn group_cells(scope: &str, key: Option<&str>) -> io::Result<String> {
     let size = key.and_then(|key| key.strip_prefix('-'));
     let is_negative = size.is_some_and(|size| size.replace([',', '.'], "").parse::<f64>().is_ok());
@@ -74,7 +76,7 @@ fn group_cells(scope: &str, key: Option<&str>) -> io::Result<String> {
     Ok(text.lines().skip(1).chain([","]).collect())
 }
 
-/// Every text is printable, so each row is one line.
+/// Writes a table as CSV. Control characters have been escaped, so callers can rely on each row being one line.
 fn as_csv(table: Result<Table, TableError>) -> io::Result<String> {
     let mut bytes: Vec<u8> = Vec::new();
     table.map_err(io::Error::other)?.write_csv(&mut bytes)?;

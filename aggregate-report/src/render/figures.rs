@@ -3,10 +3,10 @@
 use crate::quoting::{excerpt, grouped};
 use crate::{ColumnReport, ColumnType, Value};
 
-/// Numbers of other sizes have an exponent.
+/// A number whose magnitude is outside this range is written with an exponent.
 const PLAIN_SIZES: std::ops::Range<f64> = 1e-5..1e16;
 
-/// Integers that all lie here are most likely years, which have no separator.
+/// If all of a column's integers are in this range, they are most likely years, and get no thousands separator.
 const YEARS: std::ops::RangeInclusive<i128> = 1500..=2200;
 
 /// How much room a figure may take.
@@ -20,11 +20,12 @@ pub(super) enum Room {
     Tight,
 }
 
-/// Spells the figures of one column, in any group.
+/// Formats the figures of one column, in the same way for every group.
 pub(super) struct Speller {
     room: Room,
     is_year: bool,
-    /// The digits in which all of its values agree, which tell nothing.
+    /// About how many leading digits all the column's values share. Rounding keeps that many more, or the values
+    /// would all look the same.
     shared_digits: i32,
     /// How many characters the least and the greatest date share.
     shared_date: usize,
@@ -58,7 +59,7 @@ impl Speller {
         if self.room == Room::Full { 6 } else { 4 }
     }
 
-    /// A value that is in the column.
+    /// Formats a value that occurs in the column, with all its digits if there is room.
     pub(super) fn value(&self, value: &Value) -> String {
         match *value {
             Value::Float(float) if self.room == Room::Full => self.plain(float),
@@ -66,7 +67,7 @@ impl Speller {
         }
     }
 
-    /// A value that was worked out.
+    /// Formats a computed value, rounded to the digits that there is room for.
     pub(super) fn rounded(&self, value: &Value) -> String {
         match value {
             &Value::Integer(integer)
@@ -83,7 +84,8 @@ impl Speller {
         }
     }
 
-    /// A mean or a sum of `count` values, as 0 if it is no more than their rounding.
+    /// Formats a sum of `count` values, or a mean if `count` is 1. A result smaller than the values' rounding error
+    /// is shown as 0.
     pub(super) fn total(&self, value: &Value, count: u64, column: &ColumnReport) -> String {
         let noise =
             column.std_dev.filter(|_| column.column_type == ColumnType::Float).unwrap_or(0.0)
@@ -136,6 +138,8 @@ impl Speller {
         } else {
             (date, "")
         });
+        // Where room is short, show the part that varies: the time if all values are on one day, and the month if
+        // they span several years.
         let is_one_day = !time.is_empty() && self.shared_date >= day.len();
         match self.room {
             Room::Full => date,
@@ -147,7 +151,8 @@ impl Speller {
         }
     }
 
-    /// To so many digits, or to a whole number if that has more and there is room.
+    /// Formats a float with `digits` significant digits. A longer whole part is kept in full if there is room, and
+    /// is otherwise shortened with a suffix such as `M`.
     pub(super) fn float(&self, float: f64, digits: i32) -> String {
         const SUFFIXES: [(f64, &str); 4] = [(1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")];
         let to_digits = |digits: i32| {
@@ -168,9 +173,10 @@ impl Speller {
         }
     }
 
-    /// With the fewest digits that give it back.
+    /// Formats a float with the fewest digits that parse back to the same value.
     fn plain(&self, float: f64) -> String {
         if float == 0.0 || PLAIN_SIZES.contains(&float.abs()) {
+            // Adding 0 turns -0.0 into 0.0.
             self.separated(&(float + 0.0).to_string())
         } else {
             format!("{float:e}")
@@ -188,7 +194,7 @@ impl Speller {
     }
 }
 
-/// Only none is `0%`, and only all is `100%`.
+/// Formats a share. Rounding never gives `0%` unless `part` is 0, or `100%` unless it is everything.
 pub(super) fn percent(part: u64, all: u64) -> String {
     match 100.0 * part as f64 / all as f64 {
         _ if all == 0 => String::new(),
@@ -199,7 +205,7 @@ pub(super) fn percent(part: u64, all: u64) -> String {
     }
 }
 
-/// How far a number reaches past its units digit. A date or a text has none.
+/// The number of characters after a figure's units digit. It is `None` for a date or a text.
 fn overhang(figure: &str) -> Option<usize> {
     let size = figure.trim_start_matches(['~', '<', '-']);
     let rest = size.trim_start_matches(|c: char| c.is_ascii_digit() || c == ',');
@@ -207,8 +213,8 @@ fn overhang(figure: &str) -> Option<usize> {
         .then_some(rest.len())
 }
 
-/// With spaces after them, so that when they are set to the right their units stand under each other.
-/// `spaces` are as wide as a digit and as a point.
+/// Pads figures with trailing spaces, so that their units digits line up when they are right-aligned. `spaces`
+/// holds a space as wide as a digit, and one as wide as a decimal point.
 pub(super) fn lined_up(figures: &[String], spaces: [char; 2]) -> Vec<String> {
     let most = figures.iter().filter_map(|figure| overhang(figure)).max().unwrap_or(0);
     let padded = |figure: &String| {
@@ -218,7 +224,7 @@ pub(super) fn lined_up(figures: &[String], spaces: [char; 2]) -> Vec<String> {
     figures.iter().map(padded).collect()
 }
 
-/// `count` in `steps` steps up to `most`, rounded up so that only 0 shows as nothing.
+/// The length of the bar for `count`, where `most` gets `steps`. It is rounded up, so that only 0 has no bar.
 pub(super) fn bar_length(count: u128, most: u128, steps: usize) -> usize {
     (count * steps as u128).div_ceil(most.max(1)) as usize
 }

@@ -18,17 +18,17 @@ const LONGEST_LABEL: usize = 60;
 const LONGEST_COMMONEST: usize = 40;
 const LONGEST_HEADING: usize = 24;
 
-/// With more groups than this their tables start closed, or the page would be slow to lay out.
+/// With more groups than this, their tables start collapsed, or the page would be slow to lay out.
 const MOST_OPEN_GROUPS: usize = 50;
 
 type Output<'a> = &'a mut dyn Write;
 
-/// Users' text, safe in an element or a quoted attribute.
+/// Escapes users' text for use in an element or a quoted attribute.
 fn escaped(text: &str) -> String {
     html_escape::encode_quoted_attribute(&printable(text)).into_owned()
 }
 
-/// As [`escaped`], for a cell, which may be very long.
+/// Like [`escaped`], but clips the text first, since a cell may be very long.
 fn cell(text: &str) -> String {
     escaped(&clipped(text, LONGEST_TEXT))
 }
@@ -111,7 +111,7 @@ fn first_rows(out: Output<'_>, report: &Report) -> io::Result<()> {
     writeln!(out, "</tr>\n</table></div>")
 }
 
-/// With `links`, each name leads to the card at its place.
+/// Writes a table. With `links`, each row's name links to the card of the column with the same index.
 fn table(
     out: Output<'_>,
     heading: &str,
@@ -126,6 +126,8 @@ fn table(
         .map(|column| column.heading);
     let (mut categories, mut columns) =
         (labels(categories, LONGEST_HEADING).into_iter(), Vec::<Vec<String>>::new());
+    // A column of text has no mean or median, so its commonest value spans the cells of those figures. The spanned
+    // cells must then be left out of that row.
     let spanned =
         (grid.iter().skip_while(|column| !matches!(column.cells, GridCells::Commonest(_))))
             .filter(|column| matches!(column.cells, GridCells::Figures(_)))
@@ -183,7 +185,7 @@ fn table(
     writeln!(out, "</tr></table></div>")
 }
 
-/// It stands across so many figures, or if there are none, in a column of its own.
+/// The cell for a commonest value. It spans `spanned` figure columns, or has a column of its own if that is 0.
 fn commonest_cell(commonest: Option<&Commonest>, spanned: usize) -> String {
     let Some(Commonest { value, share, is_text }) = commonest else {
         return if spanned == 0 { "<td></td>".to_owned() } else { String::new() };
@@ -213,7 +215,7 @@ fn small_chart(counts: &[u64]) -> String {
     )
 }
 
-/// It leaves its `section` open.
+/// Writes a column's card. The `section` is left open, so that the caller can add the comparison of the groups.
 fn card(out: Output<'_>, place: usize, subject: &Subject<'_>) -> io::Result<()> {
     let column = &*subject.column;
     writeln!(
@@ -225,7 +227,7 @@ fn card(out: Output<'_>, place: usize, subject: &Subject<'_>) -> io::Result<()> 
     histogram(out, column)?;
     categories(out, &tables::bars(column, MOST_CATEGORIES))?;
     notes(out, &column.notes)?;
-    // The quartiles come first, so that in two columns the others stand beside it.
+    // The quartiles come first, so that in a two-column layout the other blocks stand beside them.
     let mut blocks = tables::details(subject);
     blocks.rotate_left(usize::from(column.quantiles.is_some()));
     let width = |(name, figure): &(&str, String)| name.len() + figure.chars().count() + 2;

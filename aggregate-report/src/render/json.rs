@@ -9,7 +9,7 @@ use super::Document;
 use crate::quoting::printable;
 use crate::{ColumnReport, Report, Source};
 
-/// A [`Report`] whose groups are made as they are written.
+/// The fields of a [`Report`], with groups that are described one by one as they are written.
 #[derive(Serialize)]
 struct Fields<'a> {
     rows: u64,
@@ -29,11 +29,12 @@ impl Serialize for JsonGroups<'_> {
     }
 }
 
-/// JSON escapes only the C0 controls, and this may be shown in a terminal too.
+/// Escapes the unprintable characters that JSON allows. JSON escapes only the C0 controls, and the output may be
+/// shown in a terminal.
 struct Escaping<W>(W);
 
 impl<W: Write> Write for Escaping<W> {
-    /// The serializer gives whole characters.
+    /// The serializer never splits a character between two writes, so `bytes` is valid UTF-8.
     #[inline]
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if bytes.iter().all(|&byte| byte < 0x7f) {

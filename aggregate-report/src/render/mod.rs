@@ -1,6 +1,6 @@
 //! The report as text, HTML, JSON and CSV.
 //!
-//! `figures` and `labels` spell values, `tables` lays them out, and each format writes those.
+//! `figures` and `labels` format values, `tables` arranges them, and each format's module writes the result.
 
 mod csv;
 mod figures;
@@ -22,9 +22,9 @@ use crate::{ColumnReport, GroupReport, Report};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
-    /// Plain text, in lines of at most so many columns, or 24 if that is more.
+    /// Plain text, in lines of at most this many columns. A width below 24 counts as 24.
     Text(usize),
-    /// The same, with ANSI colours.
+    /// Like `Text`, with ANSI colours.
     ColoredText(usize),
     /// One self-contained page.
     Html,
@@ -46,7 +46,7 @@ pub enum Format {
 /// ```
 pub struct Document<'a> {
     report: Cow<'a, Report>,
-    /// Unless the report holds them.
+    /// The groups that are yet to be described. It is `None` if `report` holds its groups already.
     pending: Option<PendingGroups<'a>>,
     is_overview: bool,
 }
@@ -56,7 +56,7 @@ impl<'a> Document<'a> {
         Self { report: Cow::Owned(report), pending: Some(groups), is_overview: false }
     }
 
-    /// Leaves out the groups, and from text and HTML each column's own section.
+    /// Leaves out the groups. Text and HTML also leave out the section for each column.
     #[must_use]
     pub fn overview(self) -> Self {
         Self { is_overview: true, ..self }
@@ -68,7 +68,7 @@ impl<'a> Document<'a> {
         self.report.warnings()
     }
 
-    /// Writes it. `output` need not be buffered.
+    /// Writes the report in `format`. `output` need not be buffered.
     ///
     /// # Errors
     ///
@@ -103,8 +103,10 @@ impl<'a> Document<'a> {
         })
     }
 
-    /// One column in each group, of whose categories only those `wanted` need be kept. A caller may have
-    /// taken it out of a report.
+    /// One column's report in each group. Categories that are not in `wanted` may be dropped, to save memory.
+    ///
+    /// The fields of a `Report` are public, so a user may have removed or moved a group's columns. The column is
+    /// therefore found by name, and is `None` in a group that lacks it.
     fn in_each(&self, column: usize, wanted: &[&str]) -> Vec<Option<Cow<'_, ColumnReport>>> {
         let Some(pending) = &self.pending else {
             let name = &self.report.columns[column].name;
@@ -130,7 +132,7 @@ impl std::fmt::Debug for Document<'_> {
 }
 
 impl Report {
-    /// The report as plain text, in lines of at most `width` columns, or 24 if that is more.
+    /// The report as plain text, in lines of at most `width` columns. A width below 24 counts as 24.
     #[must_use]
     pub fn to_text(&self, width: usize) -> String {
         self.written_as(Format::Text(width))

@@ -1,4 +1,4 @@
-//! What the text and the page show, before it is given a form.
+//! The contents of the tables and charts, which the text and the HTML share.
 
 use std::borrow::Cow;
 
@@ -7,20 +7,21 @@ use super::figures::{Room, Speller, percent};
 use crate::quoting::grouped;
 use crate::{ColumnReport, ColumnType, Value};
 
-/// The categories that a comparison or a small chart shows.
+/// The most categories that a comparison or a small chart shows.
 const COMPARED_CATEGORIES: usize = 8;
 
 pub(super) enum GridCells {
     Words(Vec<String>),
     Figures(Vec<String>),
-    /// The shares of a category, from 0 to 1, and their texts. Its heading is users' text.
+    /// Each row's share of a category, from 0 to 1 and as text. The heading is users' text, so it must be escaped.
     Shares(Vec<(f64, String)>),
     Charts(Vec<Vec<u64>>),
-    /// Each stands across the figures after it, which its row lacks. If there are none, it is a column.
+    /// Each row's commonest value, which spans the figure columns after it, since such a row has none of those
+    /// figures. If no figure column follows, it is a column of its own.
     Commonest(Vec<Option<Commonest>>),
 }
 
-/// The commonest value of text, or `true`, and its share of the values.
+/// The commonest value of a text column, or `true` for a boolean column, with its share of the values.
 pub(super) struct Commonest {
     pub(super) value: String,
     pub(super) share: String,
@@ -30,7 +31,8 @@ pub(super) struct Commonest {
 pub(super) struct GridColumn<'a> {
     pub(super) heading: &'a str,
     pub(super) cells: GridCells,
-    /// Where there is no room for all, the lowest go first. 0 goes before any figure is shortened.
+    /// When the table is too wide, the columns of lowest rank are dropped first. Those of rank 0 are dropped before
+    /// any figure is shortened.
     pub(super) rank: usize,
 }
 
@@ -58,7 +60,7 @@ impl Document<'_> {
             .collect()
     }
 
-    /// One column in each group. There are none for the column that makes the groups.
+    /// One column in each group. The list is empty for the `--by` column itself.
     pub(super) fn in_each_group(&self, column: usize) -> Vec<Subject<'_>> {
         let whole = &self.report.columns[column];
         if Some(&whole.name) == self.report.by.as_ref() {
@@ -84,7 +86,7 @@ fn mark(column: &ColumnReport, field: &str) -> &'static str {
     if column.is_estimate(field) { "~" } else { "" }
 }
 
-/// Each figure of a column, by its name.
+/// Formats the figure called `name`, or returns `None` if the column does not have it.
 fn figure(name: &str, subject: &Subject<'_>, speller: &Speller) -> Option<String> {
     let column = &*subject.column;
     let quartile = |value: &Value| {
@@ -112,6 +114,7 @@ fn figure(name: &str, subject: &Subject<'_>, speller: &Speller) -> Option<String
         "max" => speller.value(column.max.as_ref()?),
         "mean" => speller.total(column.mean.as_ref()?, 1, column),
         "deviation" => speller.deviation(column)?,
+        // `total` formats a value with a count of 1 as a mean, so a sum passes at least 2.
         "sum" => speller.total(column.sum.as_ref()?, subject.rows.max(2), column),
         "shortest" => grouped(lengths?.min),
         "mean length" => speller.float(lengths?.mean, 3),
@@ -139,14 +142,16 @@ pub(super) fn details(subject: &Subject<'_>) -> Vec<Vec<(&'static str, String)>>
 /// A value and how often it occurs, or all the others together.
 pub(super) struct Bar<'a> {
     pub(super) label: Cow<'a, str>,
-    /// 0 for the others.
+    /// The count that sets the bar's length. It is 0 for the entry that sums up the other values, which has no bar.
     pub(super) length: u64,
     pub(super) count: String,
 }
 
-/// The first `most` categories and then the rest, or the frequent values of a column with too many.
+/// The bars for the first `most` categories and one entry for the rest. A column with too many categories to count
+/// gets bars for its frequent values instead.
 pub(super) fn bars(column: &ColumnReport, most: usize) -> Vec<Bar<'_>> {
     let all = column.categories.as_deref().unwrap_or_default();
+    // A single remaining category is shown itself, since "(1 others)" would take the same line.
     let (shown, rest) = all.split_at(if all.len() > most + 1 { most } else { all.len() });
     let exact = shown.iter().map(|one| Bar {
         label: one.value.as_str().into(),
@@ -176,7 +181,8 @@ fn small_chart(column: &ColumnReport) -> Vec<u64> {
         .collect()
 }
 
-/// The columns for some figures, each with its rank. One that is empty in every row is left out.
+/// A table column for each figure in `names`, which also gives its rank. A column that is empty in every row is
+/// left out.
 fn figure_columns<'a, 'b>(
     subjects: &[Subject<'_>],
     names: &[(&'a str, usize)],
@@ -214,7 +220,7 @@ fn commonest(subject: &Subject<'_>) -> Option<Commonest> {
     Some(Commonest { value: value.to_owned(), share: share(subject, value).1, is_text })
 }
 
-/// A row for each column.
+/// The overview table, with a row for each column of the data.
 pub(super) fn overview(subjects: &[Subject<'_>], room: Room) -> Grid<'static> {
     const COUNTS: [(&str, usize); 2] = [("missing", 8), ("distinct", 7)];
     const VALUES: [(&str, usize); 5] =
@@ -246,7 +252,8 @@ pub(super) fn overview(subjects: &[Subject<'_>], room: Room) -> Grid<'static> {
     grid
 }
 
-/// A row for each group: its figures on the axis of the `whole` column, or its shares of that one's categories.
+/// The table that compares the groups, with a row for each. It shows a group's figures and its chart on the axis of
+/// the `whole` column, or else its shares of that column's commonest categories.
 pub(super) fn comparison<'a>(
     whole: &'a ColumnReport,
     groups: &[Subject<'_>],
@@ -278,7 +285,7 @@ pub(super) fn comparison<'a>(
     }
     for (place, value) in compared(whole).into_iter().enumerate() {
         let cells = GridCells::Shares(groups.iter().map(|group| share(group, value)).collect());
-        // The last three give way before anything is shortened.
+        // Categories after the fifth get rank 0, so they are dropped before anything is shortened.
         grid.push(GridColumn {
             heading: value,
             cells,
@@ -312,13 +319,13 @@ fn share(group: &Subject<'_>, value: &str) -> (f64, String) {
     })
 }
 
-/// The two ends of some buckets of a column's chart.
+/// The labels at the two ends of the buckets `first..=last` of a column's chart.
 pub(super) fn ends(column: &ColumnReport, first: usize, last: usize) -> Option<[String; 2]> {
     let speller = Speller::new(column, Room::Full);
     Some(column.chart.axis.as_ref()?.ends(first, last).map(|end| speller.value(end)))
 }
 
-/// Those of all of it.
+/// The labels at the two ends of a column's whole chart.
 pub(super) fn axis_ends(column: &ColumnReport) -> Option<[String; 2]> {
     ends(column, 0, column.chart.counts.len().checked_sub(1)?)
 }

@@ -4,12 +4,12 @@ use super::figures::{Room, Speller};
 use super::tables::axis_ends;
 use crate::{ColumnReport, Value};
 
-/// The characters that fit under the narrowest histogram.
+/// The number of characters that fit under the narrowest histogram.
 const WIDTH: f64 = 42.0;
 const MOST_TICKS: usize = 5;
 
 pub(super) struct Tick {
-    /// From 0 to 1.
+    /// The tick's position along the axis, from 0 to 1.
     pub(super) place: f64,
     pub(super) label: String,
 }
@@ -22,7 +22,8 @@ impl Tick {
     }
 }
 
-/// As many as stand clear of each other, and whether the labels of the ends must give way to them.
+/// The finest set of ticks whose labels do not overlap, and whether they are so crowded that the labels of the
+/// axis's ends must move to a lower line.
 pub(super) fn ticks(column: &ColumnReport) -> (Vec<Tick>, bool) {
     let Some((axis, ends)) = column.chart.axis.as_ref().zip(axis_ends(column)) else {
         return (Vec::new(), false);
@@ -47,6 +48,7 @@ pub(super) fn ticks(column: &ColumnReport) -> (Vec<Tick>, bool) {
     let is_within =
         |tick: &Tick, start: f64, end: f64| tick.extent().0 >= start && tick.extent().1 <= end;
     let between = ticks.iter().filter(|tick| is_within(tick, low, WIDTH - high)).count();
+    // Ticks that collide with the ends' labels are dropped, unless that would drop more than half of them.
     let is_crowded = 2 * between < ticks.len();
     ticks.retain(|tick| {
         if is_crowded { is_within(tick, 0.0, WIDTH) } else { is_within(tick, low, WIDTH - high) }
@@ -55,13 +57,15 @@ pub(super) fn ticks(column: &ColumnReport) -> (Vec<Tick>, bool) {
     (ticks, is_crowded)
 }
 
-/// Dates lose what they all have at their end, such as the first of January, and a day that they share.
+/// The ticks' labels. Dates lose an ending that they all share, such as the first of January. Times lose their date
+/// if all are on the day on which the axis starts.
 fn labels(column: &ColumnReport, values: &[&Value]) -> Vec<String> {
     let speller = Speller::new(column, Room::Full);
     let mut labels: Vec<String> = values.iter().map(|value| speller.value(value)).collect();
     if !matches!(values.first(), Some(Value::Date(_))) {
         return labels;
     }
+    // The endings are removed from right to left. `-01` comes twice: for the day, and then for the month.
     for end in ["Z", ":00", "T00:00", "-01", "-01"] {
         if labels.iter().all(|label| label.ends_with(end)) {
             labels.iter_mut().for_each(|label| label.truncate(label.len() - end.len()));

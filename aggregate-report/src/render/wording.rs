@@ -1,4 +1,4 @@
-//! The sentences that the text and the page share.
+//! The sentences that the text and the HTML share.
 
 use std::fmt::Write;
 
@@ -58,7 +58,7 @@ impl Report {
         })
     }
 
-    /// What holds for the whole report.
+    /// The notes that apply to the whole report.
     pub(super) fn footnotes(&self) -> Vec<String> {
         let words: String = self.missing_words.iter().map(|word| format!(", {word}")).collect();
         let typed = self.sources.iter().filter(|source| source.is_typed()).count();

@@ -8,12 +8,14 @@ use crate::render::figures::{Room, lined_up};
 use crate::render::labels::labels;
 use crate::render::tables::{Commonest, Grid, GridCells, Subject};
 
-/// Names get this much before figures get any more than they need, and at least that much.
+/// The width that is reserved for the rows' names. In each of these pairs, the first width is for the normal layout
+/// and the second for the tightest.
 const NAME_WIDTHS: [usize; 2] = [20, 10];
 const CHART_WIDTHS: [usize; 2] = [8, 5];
 const CATEGORY_WIDTHS: [usize; 2] = [16, 8];
 
-/// Of the commonest value and its share: as a column of its own, and the least that is worth showing.
+/// The widths of the commonest value with its share, when it has a column of its own. When it spans other columns,
+/// it is shown only if they are at least `NARROWEST_COMMONEST` wide.
 const COMMONEST_WIDTHS: [usize; 2] = [36, 18];
 const NARROWEST_COMMONEST: usize = 11;
 
@@ -21,7 +23,7 @@ const NARROWEST_COMMONEST: usize = 11;
 struct Fitted {
     lines: Vec<String>,
     rank: usize,
-    /// Whether a commonest value may stand across it.
+    /// Whether a commonest value may span this column.
     is_spanned: bool,
 }
 
@@ -38,7 +40,7 @@ pub(super) fn widest<'a>(texts: impl IntoIterator<Item = &'a String>) -> usize {
 }
 
 impl Commonest {
-    /// After a `caption` if there is room for that.
+    /// The value and its share in at most `width` characters, after `caption` if there is room for it.
     fn within(&self, width: usize, caption: &str) -> String {
         const SHORTEST_VALUE: usize = 8;
         let share = format!(" ({})", self.share);
@@ -61,7 +63,7 @@ struct Fit {
     charts: Option<(Vec<Vec<u64>>, usize)>,
     commonest: Vec<Option<Commonest>>,
     gap: usize,
-    /// An index of the widths above.
+    /// The index into `NAME_WIDTHS` and the other pairs: 0 for the normal layout, and 1 for the tightest.
     squeeze: usize,
 }
 
@@ -121,7 +123,7 @@ impl Fit {
         layout
     }
 
-    /// The cells of a line, where the heading's is 0.
+    /// The cells of one line of the table. Line 0 is the heading.
     fn cells(&self, line: usize) -> Vec<String> {
         let mut cells: Vec<String> =
             self.columns.iter().map(|column| column.lines[line].clone()).collect();
@@ -135,14 +137,15 @@ impl Fit {
         cells
     }
 
-    /// What the figures and the shortest charts take.
+    /// The width of the figure columns and of the narrowest chart, without the names.
     fn width(&self) -> usize {
         let columns: usize =
             self.columns.iter().map(|column| display_width(&column.lines[0]) + self.gap).sum();
         columns + self.charts.as_ref().map_or(0, |_| CHART_WIDTHS[self.squeeze] + self.gap)
     }
 
-    /// Drops columns of up to `rank` until it is no wider than `room`, and says whether it is.
+    /// Drops columns of rank at most `rank`, the lowest first, until the table fits in `room`. Returns whether it
+    /// fits.
     fn shed(&mut self, rank: usize, room: usize) -> bool {
         while self.width() > room {
             let ranks = self
@@ -158,7 +161,7 @@ impl Fit {
     }
 }
 
-/// The heading, and a line for each subject.
+/// Lays a table out in `width` characters. Returns the heading's line, and then a line for each subject.
 pub(super) fn fit<'a>(
     heading: &str,
     subjects: &[Subject<'_>],
@@ -168,6 +171,8 @@ pub(super) fn fit<'a>(
     let names = || subjects.iter().map(|subject| &*subject.name);
     let longest =
         names().chain([heading]).map(|name| display_width(&printable(name))).max().unwrap_or(0);
+    // The layouts to try, from the roomiest: the room for a figure, the gap, whether digits are lined up, and the
+    // highest rank that may be dropped. The last may drop every column, so it always fits.
     let ways = [
         (Room::Brief, 2, true, 0),
         (Room::Brief, 2, false, 0),

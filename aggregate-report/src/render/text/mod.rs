@@ -201,7 +201,7 @@ impl Page<'_> {
         Ok(())
     }
 
-    /// One of a list, whose later lines are set in.
+    /// Writes an item of a list, with a hanging indent.
     fn item(&mut self, style: &str, text: &str) -> io::Result<()> {
         self.wrapped(style, INDENT, INDENT, text)
     }
