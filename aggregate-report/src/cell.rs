@@ -7,11 +7,11 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) const NANOS_PER_DAY: i128 = 86_400 * 1_000_000_000;
 
-/// What pandas and NumPy write for a missing date or time. Among other text it is a word.
+/// What pandas and NumPy write for a missing date or time. In a column of text it is an ordinary word.
 pub(crate) const NOT_A_TIME: &str = "NaT";
 
-/// How dates with a year of two digits are read. Unlike the other conventions it has too many values
-/// for a summary to keep them all, so it is fixed when a cell is summarised.
+/// How dates with a two-digit year are read. A summary keeps both readings of the other conventions, but this one
+/// has too many possible values, so it is fixed when a cell is summarised.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct ShortYears {
     pub(crate) come_first: bool,
@@ -25,7 +25,7 @@ pub(crate) struct Quantity {
     pub(crate) exact: Option<i128>,
     /// The nearest float: the number, or days since 1970.
     pub(crate) real: f64,
-    /// What `real` lacks of a whole number past 2^53.
+    /// The rounding error `exact - real`, which is non-zero only for a whole number past 2^53.
     pub(crate) rest: f64,
     /// Whether it was written with a fraction or an exponent, or with a time of day.
     pub(crate) detailed: bool,
@@ -34,9 +34,11 @@ pub(crate) struct Quantity {
 }
 
 impl Quantity {
-    /// The digits of the number that was read from this text, which tell apart what a float cannot. They lack
-    /// the zeros at either end. So that they compare as the numbers do, each is raised by one and given the
-    /// number's sign, and a zero follows them.
+    /// The significant digits of this number, which was read from `text`. They distinguish numbers that round to
+    /// the same float.
+    ///
+    /// Leading and trailing zeros are dropped. Each digit is raised by one and given the number's sign, and a zero
+    /// ends the list. Two lists then compare as their numbers do, if the numbers have the same power of ten.
     pub(crate) fn digits(self, text: &str) -> Vec<i8> {
         let spelt = self.exact.map_or(Cow::Borrowed(text), |whole| whole.to_string().into());
         let from_first = spelt.trim_start_matches(|c: char| !c.is_ascii_digit());
@@ -58,7 +60,8 @@ impl From<Number> for Quantity {
     }
 }
 
-/// Units are stored as characters, so three letters take one of those from here on, which are for private use.
+/// A unit is stored as one `char`, so a three-letter currency code is packed, five bits for each letter, into the
+/// private-use characters that start here.
 const FIRST_CODE: u32 = 0xF_0000;
 
 fn code_as_unit(code: &str) -> Option<char> {
@@ -73,7 +76,7 @@ pub(crate) fn unit_as_code(unit: char) -> Option<String> {
     Some([10, 5, 0].map(|shift| char::from(b'@' | (letters >> shift & 31) as u8)).iter().collect())
 }
 
-/// Whether a cell has as many letters as `word`, in the same case.
+/// Whether `text` is all ASCII letters, as long as `word`, and has the same case at each position.
 #[inline]
 pub(crate) fn is_code_like(text: &str, word: &str) -> bool {
     let is_like = |(own, other): (u8, u8)| own.is_ascii_alphabetic() && (own ^ other) & 0x20 == 0;
@@ -103,7 +106,7 @@ impl From<Moment> for Quantity {
 /// and day first.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Readings<'a> {
-    /// The cell as an example for a warning, which is only the start of a long one.
+    /// The text to show in a warning. A long cell is cut short.
     pub(crate) text: &'a str,
     pub(crate) by_convention: [Option<Quantity>; 2],
 }
@@ -114,7 +117,8 @@ impl Readings<'_> {
     }
 }
 
-/// A summary keeps an example under each of many meanings, and no warning shows more than this.
+/// The start of a cell, to keep as an example. A summary keeps an example for each of many meanings, so whole
+/// copies of a long cell would waste memory, and no warning shows more than this.
 #[inline]
 fn example(text: &str) -> &str {
     const MOST_BYTES: usize = 1024;
@@ -124,7 +128,7 @@ fn example(text: &str) -> &str {
     (0..=MOST_BYTES).rev().find_map(|len| text.get(..len)).unwrap_or(text)
 }
 
-/// The kinds of quantity. A cell is at most one of them, or else a `Number` and `Compact`.
+/// The kinds of quantity. A cell belongs to at most one, except that `20240213` is both a `Number` and `Compact`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Family {
     Number,
@@ -138,6 +142,7 @@ pub(crate) enum Family {
 }
 
 impl Family {
+    /// Returns `number` for a family of numbers, and `moment` for a family of dates or times.
     pub(crate) fn pick<T>(self, number: T, moment: T) -> T {
         if matches!(self, Self::Number | Self::Padded) { number } else { moment }
     }
@@ -151,17 +156,17 @@ pub(crate) struct ParsedCell<'a> {
     pub(crate) family: Option<Family>,
     by_convention: [Option<Quantity>; 2],
     compact: Option<Moment>,
-    /// Whether it is a number only among others: `1.` or `inf`.
+    /// Whether the cell counts as a number only in a column that also has ordinary numbers, as `1.` and `inf` do.
     pub(crate) is_weak_number: bool,
     pub(crate) has_short_year: bool,
     pub(crate) has_doubtful_century: bool,
-    /// Whether it would be another date, or a date at all, with the year first.
+    /// Whether reading the year first would give a different date, or a date where the other orders give none.
     pub(crate) may_start_with_year: bool,
 }
 
 impl<'a> ParsedCell<'a> {
     pub(crate) fn read(written: &'a str, short_years: ShortYears) -> Self {
-        // In a typed format the spaces round a text are part of it, but `" 12"` still spells a number.
+        // In JSON Lines and Parquet the spaces around a text are part of it, but `" 12"` still spells a number.
         let text = written.trim();
         let mut cell = Self {
             text: written,
@@ -175,6 +180,7 @@ impl<'a> ParsedCell<'a> {
             may_start_with_year: false,
         };
         let point = Number::read(text, DecimalMark::Point);
+        // A cell with no point or comma reads the same under both marks, so it is parsed only once.
         let has_mark = text.bytes().any(|byte| byte == b'.' || byte == b',');
         let numbers =
             [point, if has_mark { Number::read(text, DecimalMark::Comma) } else { point }];
@@ -200,6 +206,7 @@ impl<'a> ParsedCell<'a> {
     fn read_moment(&mut self, text: &str, short_years: ShortYears) {
         let read = |order: DateOrder| Moment::read(text, order, short_years.century);
         let month_first = read(DateOrder::MonthFirst);
+        // The order matters only if the cell starts with a number of one or two digits. Any other is parsed once.
         let has_an_order = matches!(text.as_bytes(), [b'0'..=b'9', a, b, ..] if !(a.is_ascii_digit() && b.is_ascii_digit()));
         let [day_first, year_first] = [DateOrder::DayFirst, DateOrder::YearFirst]
             .map(|order| if has_an_order { read(order) } else { month_first });
@@ -211,7 +218,7 @@ impl<'a> ParsedCell<'a> {
         if short_years.come_first && is_short {
             moments = [year_first; 2];
         }
-        // Dates with points are written with the day first.
+        // A date with points, such as `01.02.03`, is written with the day first, so it casts no doubt on the year.
         let has_points = text.as_bytes().get(2) == Some(&b'.');
         self.may_start_with_year =
             year_first.is_some() && !moments.contains(&year_first) && !has_points;
@@ -226,7 +233,7 @@ impl<'a> ParsedCell<'a> {
         self.by_convention = moments.map(|moment| moment.map(Quantity::from));
     }
 
-    /// Its meanings as one kind of quantity, which are none if it is another.
+    /// The cell's readings as a quantity of `family`. Both are `None` if the cell belongs to another family.
     pub(crate) fn readings(&self, family: Family) -> Readings<'a> {
         let by_convention = match family {
             Family::Compact => [self.compact.map(Quantity::from); 2],
@@ -236,7 +243,8 @@ impl<'a> ParsedCell<'a> {
         Readings { text: example(self.text), by_convention }
     }
 
-    /// Its value in a column of `family`, which may take in a plainer one.
+    /// The cell's value in a column of `family`. A `Padded` column also takes plain numbers, and a `Compact` column
+    /// also takes ordinary dates.
     pub(crate) fn value(&self, family: Family, convention: usize) -> Option<Quantity> {
         let family = match (family, self.family?) {
             (Family::Padded, plain @ Family::Number) | (Family::Compact, plain @ Family::Date) => {

@@ -21,30 +21,31 @@ impl Error {
         Self { line: Some(line), ..self }
     }
 
-    /// Unless it names one already.
+    /// Names the file at fault, unless the error already names one.
     pub(crate) fn in_file(self, file: &str) -> Self {
         Self { file: self.file.or_else(|| Some(file.to_owned())), ..self }
     }
 
+    /// Removes the file's name, for an error in a temporary copy that the user does not know.
     #[cfg(feature = "parquet")]
     pub(crate) fn of_no_file(self) -> Self {
         Self { file: None, ..self }
     }
 
-    /// The name of the input at fault, if one is.
+    /// The name of the input at fault, if the error concerns one input.
     #[must_use]
     pub fn file(&self) -> Option<&str> {
         self.file.as_deref()
     }
 
-    /// The line at fault, counting from 1, if one is.
+    /// The line at fault, counting from 1, if the error concerns one line.
     #[must_use]
     pub fn line(&self) -> Option<u64> {
         self.line
     }
 }
 
-/// The library's messages name its methods, and ours name flags.
+/// The library's error messages suggest its methods. Each is replaced by the matching flag of the command.
 const FLAGS: [(&str, &str); 7] = [
     ("`.encoding(..)`", "--encoding"),
     ("`.delimiter(..)`", "--delimiter"),
@@ -55,7 +56,8 @@ const FLAGS: [(&str, &str); 7] = [
     ("with `source::files`", "one by one"),
 ];
 
-/// As ours. It is no `From`, which would put the library's type in this crate's API.
+/// Converts an error of the library's readers. This is not a `From` impl, which would put `ReadError` in this
+/// crate's public API.
 pub(crate) fn from_source(error: &ReadError) -> Error {
     let cause = FLAGS
         .iter()

@@ -1,30 +1,30 @@
 //! The limits that `docs/report.md` states.
 
-/// As many as a spreadsheet has.
+/// The most columns in a report, which is also a spreadsheet's limit.
 pub(crate) const MAX_COLUMNS: usize = 16_384;
 
-/// The members of one JSON object that become columns. More are likely to be data, such as ids.
+/// The most members of one JSON object that become columns. Further keys are likely to be data, such as ids.
 pub(crate) const MAX_MEMBERS: usize = 200;
 
-/// The levels of nested members that become columns, whatever the depth that is asked for. Each
-/// takes a frame of the stack, and a copy of what lies inside it.
+/// The most levels of nested members that become columns, whatever `--depth` asks for. Each level takes a stack
+/// frame and a copy of its contents.
 pub(crate) const MAX_DEPTH: usize = 128;
 
 const MAX_GROUPS: usize = 10_000;
 pub(crate) const MAX_GROUP_COLUMNS: usize = 1_000_000;
 
-/// A column is counted exactly up to this many distinct cells, and while that many of its longest
-/// cell would fit in this many bytes.
+/// A column is counted exactly while it has at most this many distinct cells, and while the number of its long
+/// cells times the length of the longest is at most `MAX_EXACT_BYTES`.
 pub(crate) const MAX_EXACT_KEYS: usize = 10_000;
 pub(crate) const MAX_EXACT_BYTES: usize = 8 << 20;
 
-/// The most frequent cells that are kept of a column with too many to count.
+/// How many frequent cells are kept for a column that has too many distinct cells to count.
 pub(crate) const MOST_FREQUENT: usize = 10;
 
-/// The rows that a report shows as they are.
+/// How many rows from the start of the input a report shows verbatim.
 pub(crate) const FIRST_ROWS: usize = 10;
 
-/// Why a table cannot have this many groups, if it cannot.
+/// Checks the limits on the number of groups. The error says which limit was passed, and what to do about it.
 #[inline]
 pub(crate) fn check_groups(groups: usize, columns: usize) -> Result<(), String> {
     if groups <= MAX_GROUPS && groups * columns <= MAX_GROUP_COLUMNS {

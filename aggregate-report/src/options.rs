@@ -19,8 +19,8 @@ use crate::limits::MAX_DEPTH;
 pub struct Options {
     /// The column whose values split the rows into groups.
     pub by: Option<String>,
-    /// The columns to report on, in this order, or none for all. An entry that names no column is taken
-    /// as several, parted by commas. The others are left out in reading, and so from a saved profile.
+    /// The columns to report on, in this order. An empty list means all. An entry that is not the name of a column
+    /// is split at its commas. Other columns are skipped while reading, so a saved profile lacks them too.
     pub columns: Vec<String>,
     /// How many levels of objects in JSON Lines, or of structs in Parquet, give their members as
     /// columns, such as `size.w`. It is 3 by default, and more than 128 counts as 128. What lies deeper is text.
@@ -31,23 +31,25 @@ pub struct Options {
     pub encoding: Option<String>,
     /// Where the names of the columns are.
     pub header: Header,
-    /// The rows under the header that are skipped, such as labels or units.
+    /// The number of rows under the header to skip, such as labels or units.
     pub skip_rows: u64,
     /// Whether `"` quotes a cell. If not, it is an ordinary character.
     pub quotes: bool,
-    /// Whether `\"` stands for a quote inside a quoted cell. If not, that is detected.
+    /// Whether `\"` stands for a quote inside a quoted cell. If this is `false`, the style is detected.
     pub backslash_quotes: bool,
     /// Whether a line that starts with `#` may be a comment.
     pub comments: bool,
-    /// The cells that mean "no value", besides an empty one. In JSON Lines and Parquet, which have
-    /// null for that, only those count that are added to the default.
+    /// The cells that mean "no value", besides an empty one. JSON Lines and Parquet have null for that, so in those
+    /// formats the default words are ordinary text, and only the words that you add count.
     pub missing: Vec<String>,
     /// The mark before a fraction.
     pub decimal: Option<DecimalMark>,
     /// How to read `01/02/2024`.
     pub date_order: Option<DateOrder>,
-    /// A year of two digits is one of the hundred from this year on. It takes effect in reading too,
-    /// as does [`DateOrder::YearFirst`], for columns with too many distinct cells to keep.
+    /// The first of the hundred years that a two-digit year can mean: with 1930, `29` is 2029 and `30` is 1930.
+    ///
+    /// For a column with too many distinct cells to keep, this and [`DateOrder::YearFirst`] take effect while
+    /// reading.
     pub century: Option<u16>,
     /// Types by column name. Cells that do not fit are counted as unreadable.
     pub types: BTreeMap<String, ColumnType>,
@@ -83,14 +85,15 @@ impl Default for Options {
 }
 
 impl Options {
-    /// Whatever `by` and `columns` may be naming.
+    /// Every column name that `by` and `columns` could mean. An entry with commas is given both whole and in parts.
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> + Clone {
         let entries = self.columns.iter().map(String::as_str);
         let parts = entries.clone().flat_map(|entry| entry.split(',').map(str::trim));
         entries.chain(parts).chain(self.by.as_deref())
     }
 
-    /// The words for a missing value that the user has chosen.
+    /// The words for a missing value that the user chose: those added after the default list, or all of them if the
+    /// list was replaced.
     pub(crate) fn own_missing(&self) -> &[String] {
         match self.missing.split_at_checked(MissingWords::USUAL.len()) {
             Some((usual, added)) if usual == MissingWords::USUAL => added,
@@ -98,7 +101,8 @@ impl Options {
         }
     }
 
-    /// Whether a nested value of this name is one column of text, `level` levels down.
+    /// Whether the nested value `name`, `level` levels down, stays one column of text instead of a column for each
+    /// member.
     pub(crate) fn keeps_whole(&self, name: &str, level: usize) -> bool {
         level >= self.depth.min(MAX_DEPTH)
             || self.by.as_deref() == Some(name)
@@ -117,7 +121,7 @@ impl Options {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Header {
-    /// After any title rows.
+    /// Detected, after any title rows.
     Detect,
     /// On this line. The lines before it are skipped.
     Line(NonZeroU64),

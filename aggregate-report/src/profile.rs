@@ -8,13 +8,13 @@ use crate::inputs::{Gathering, Inputs};
 use crate::saved::SavedProfile;
 use crate::{Document, Error, Options, Report, report};
 
-/// What one pass learnt of one or more files: a partial report, which can be saved and merged.
+/// The aggregates of one or more files: a partial report, which can be saved and merged.
 #[derive(Debug, Clone)]
 pub struct Profile {
     saved: SavedProfile,
-    /// The limit that it was read with.
+    /// The memory limit that the profile was read with. It also applies to merging and saving.
     memory: Option<u64>,
-    /// Why a merge stopped half way, after which the figures would be wrong.
+    /// The error of a merge that stopped half way. The figures would be wrong after that, so every later use fails.
     failure: Option<Error>,
 }
 
@@ -31,7 +31,7 @@ impl Profile {
         Self::of_inputs(&inputs, options, &|_| {})
     }
 
-    /// For the command. `on_bytes` is told of each piece of text that is read.
+    /// Reads the command's inputs. `on_bytes` is called with the length of each piece of text that is read.
     #[doc(hidden)]
     pub fn of_inputs(
         inputs: &Inputs,
@@ -45,11 +45,11 @@ impl Profile {
     /// was [`save`](Self::save)d. `name` is for the report and for errors. One that ends in `.jsonl`,
     /// `.ndjson` or `.json` says that the text is JSON Lines, unless a delimiter is set.
     ///
-    /// Parquet is first copied to a temporary file, which [`open`](Self::open) has no need of.
+    /// Parquet is first copied to a temporary file. [`open`](Self::open) avoids that copy.
     ///
     /// # Errors
     ///
-    /// If the input is not sound rows, or passes a limit, or was saved with another `by`.
+    /// If the input is malformed, exceeds a limit, or was saved with a different `by`.
     pub fn read(name: &str, input: impl Read, options: &Options) -> Result<Self, Error> {
         let budget = Budget::new(options.memory);
         let mut all = Gathering::new(options, &budget);
@@ -65,14 +65,14 @@ impl Profile {
         self.failure.clone().map_or(Ok(&self.saved), Err)
     }
 
-    /// Adds the rows of `later`. Its columns are matched by name, and may be in another order. Nested
-    /// members may differ, and so may any columns if neither is delimited text.
+    /// Adds the rows of `later`. Columns are matched by name, and may be in another order. The two profiles may
+    /// have different nested members. If neither has delimited text, they may also have different columns.
     ///
     /// # Errors
     ///
-    /// If the columns, the grouping or the words for a missing value differ, or if there would be too
-    /// many groups, in which case nothing is changed. If memory runs out, this is of no further use, and
-    /// gives that error again.
+    /// If the columns, the grouping or the words for a missing value differ, or if there would be too many groups.
+    /// The profile is then unchanged. If memory runs out, the profile is left unusable, and every later call
+    /// returns that error.
     pub fn merge(&mut self, later: Self) -> Result<(), Error> {
         let merge = self.whole()?.plan_merge(later.whole()?)?;
         self.failure = self.saved.merge(later.saved, merge, &Budget::new(self.memory)).err();
@@ -86,9 +86,9 @@ impl Profile {
     ///
     /// If the file cannot be written, or memory runs out.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        // The bytes are gathered in a list that doubles.
+        // The bytes are collected in a `Vec` that grows by doubling, so they may need twice their size.
         Budget::new(self.memory).check_room(2 * self.whole()?.groups.stored_len())?;
-        // `partial::save` would read them back, and so hold all of it twice.
+        // `partial::save` would read the bytes back to check them, and so hold the whole profile twice.
         let bytes = partial::to_bytes(&self.saved).map_err(Error::new)?;
         let written: io::Result<()> =
             Destination::new(&path).and_then(|place| place.write(|file| file.write_all(&bytes)));

@@ -1,4 +1,4 @@
-//! Users' text inside our messages and reports.
+//! Formats users' text and numbers for messages and reports.
 
 pub(crate) use aggregate::source::cell::printable;
 
@@ -26,7 +26,7 @@ pub(crate) fn quoted_list(names: &[String]) -> String {
     shown.join(", ") + &more
 }
 
-/// With a comma between thousands.
+/// Formats a count with commas between the thousands.
 pub(crate) fn grouped(count: impl Into<u128>) -> String {
     match count.into() {
         count @ ..1000 => count.to_string(),

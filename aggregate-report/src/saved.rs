@@ -15,10 +15,11 @@ use crate::read::{Contents, Source};
 use crate::schema::{Kind, Origin, Schema, picked};
 use crate::{Error, Options};
 
-/// A stored profile takes up to about so many times its size in memory.
+/// A loaded profile takes up to about this many times its file's size in memory.
 const EXPANSION: u64 = 6;
 
-/// What a profile holds, and is stored as. It must keep its name and fields, and a new one needs a default.
+/// The contents of a profile, which are also its stored format. The type and its fields must keep their names, and
+/// a new field needs a default.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct SavedProfile {
     pub(crate) sources: Vec<Source>,
@@ -29,12 +30,13 @@ pub(crate) struct SavedProfile {
     pub(crate) groups: Groups,
     #[serde(default)]
     pub(crate) short_years: ShortYears,
-    /// One for each name.
+    /// The origin of each column in `names`.
     #[serde(default)]
     pub(crate) origins: Vec<Origin>,
 }
 
-/// The columns of two profiles together, and for each its place in the later one.
+/// A plan for merging two profiles: their combined columns, and for each its index in the later profile. The index
+/// is `usize::MAX` for a column that the later profile lacks.
 pub(crate) struct Merge {
     schema: Schema,
     order: Vec<usize>,
@@ -53,18 +55,19 @@ impl SavedProfile {
         Schema { names: self.names.clone(), origins: self.origins.clone() }
     }
 
-    /// Whether it has delimited text that was read with the usual words for a missing value.
+    /// Whether the profile was read with all the usual words for a missing value, as delimited text is by default.
     pub(crate) fn has_usual_words(&self) -> bool {
         MissingWords::USUAL.iter().all(|&word| self.missing.contains(word))
     }
 
-    /// With only the columns that `options` choose.
+    /// Loads a saved profile, and keeps only the columns that `options` choose.
     pub(crate) fn load(
         mut input: impl Read,
         options: &Options,
         budget: &Budget,
     ) -> Result<Self, Error> {
         let mut bytes: Vec<u8> = Vec::new();
+        // The input's length is not known, so it is read in pieces and refused as soon as it is too large.
         while input.by_ref().take(1 << 22).read_to_end(&mut bytes).map_err(Error::new)? > 0 {
             budget.check_room(EXPANSION * bytes.len() as u64).map_err(|_| {
                 Error::new("this saved report needs more memory than may be used; allow more with --memory or ulimit, or save it again with fewer --columns")
@@ -72,6 +75,7 @@ impl SavedProfile {
         }
         let mut saved: Self = partial::from_bytes(&bytes).map_err(Error::new)?;
         drop(bytes);
+        // An older saved profile has no origins.
         saved.origins.resize(saved.names.len(), Origin::of(Kind::Text));
         saved.check(options)?;
         let columns = saved.schema().choose(&options.columns)?;
@@ -84,7 +88,8 @@ impl SavedProfile {
         })
     }
 
-    /// Refuses a stored profile that the rest of the code could not rely on, or that was not asked for.
+    /// Refuses a stored profile that is inconsistent, or that is not grouped as `options` ask. Other code indexes
+    /// the first source, and every group's columns, without checking.
     fn check(&self, options: &Options) -> Result<(), Error> {
         let table_widths = self.groups.tables.values().map(|table| table.columns.0.len());
         let is_sound = table_widths
@@ -102,7 +107,8 @@ impl SavedProfile {
         Ok(())
     }
 
-    /// How to add `later`, or why it cannot be.
+    /// Works out how to add `later`, or why it cannot be added. It changes nothing, so a refusal leaves both
+    /// usable.
     pub(crate) fn plan_merge(&self, later: &Self) -> Result<Merge, Error> {
         let differs = |what: String| {
             Error::new(format_args!("cannot be merged with {}: {what}", self.sources[0].name))
@@ -121,6 +127,7 @@ impl SavedProfile {
                 grouping(self.by.as_deref())
             )));
         }
+        // The usual words do not apply to JSON Lines or Parquet, so their absence there is not a conflict.
         let matters = |word: &String| {
             !(MissingWords::USUAL.contains(&word.as_str()) && (is_typed(later) || is_typed(self)))
         };
@@ -148,6 +155,7 @@ impl SavedProfile {
     ) -> Result<(), Error> {
         let Merge { schema, order } = merge;
         if order.len() > self.names.len() {
+            // `later` adds columns. Every group must get them, even one that has no rows in `later`.
             self.groups = self.groups.take().select(&Vec::from_iter(0..order.len()), budget)?;
         }
         (self.names, self.origins) = (schema.names, schema.origins);

@@ -1,4 +1,4 @@
-//! The names of the columns, and what their inputs say of them besides their cells.
+//! The names of the columns, and what the inputs say about each column apart from its cells.
 
 use std::borrow::Cow;
 use std::collections::{BTreeSet, HashMap, HashSet};
@@ -9,18 +9,18 @@ use crate::Error;
 use crate::limits::MAX_COLUMNS;
 use crate::quoting::quoted_list;
 
-/// The type that a format gives a value. It is stored.
+/// The type that the input's format gives a value. It is part of the saved format.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Kind {
-    /// Also any cell of delimited text. Its own spelling shows what it is.
+    /// A string, or any cell of delimited text. Its type is inferred from how it is written.
     Text,
     Number,
-    /// With or without a time.
+    /// A date, with or without a time.
     Date,
     Time,
-    /// Its cells are seconds.
+    /// A length of time, whose cells are seconds.
     Duration,
-    /// None of its values can be read.
+    /// A type whose values cannot be read, such as an interval.
     Unsupported,
 }
 
@@ -30,14 +30,14 @@ pub(crate) struct Origin {
     pub(crate) kinds: BTreeSet<Kind>,
     /// For a nested member, the outermost column that holds it.
     pub(crate) root: Option<String>,
-    /// Whether some files lack it.
+    /// Whether some files lack the column.
     pub(crate) is_partial: bool,
-    /// Its names in other files.
+    /// The column's names in other files, where they differ in letter case.
     pub(crate) spellings: BTreeSet<String>,
     /// A word such as `NA` that was taken as missing, among cells that look like it.
     pub(crate) missing_code: Option<String>,
-    /// In a typed format, the keys that lead to it. They tell a column `a.b` from the member `b` of
-    /// `a`, of which only the first in a file can have that name. An older saved report has none.
+    /// In a typed format, the keys that lead to the column. They distinguish a column named `a.b` from the member
+    /// `b` of `a`; whichever comes second in a file is renamed. The path is empty in an older saved report.
     #[serde(default)]
     pub(crate) path: Vec<String>,
 }
@@ -47,7 +47,7 @@ impl Origin {
         Self { kinds: [kind].into(), ..Self::default() }
     }
 
-    /// The kind of all its values.
+    /// The kind of the column's values, if they are all of one kind.
     pub(crate) fn kind(&self) -> Option<Kind> {
         self.kinds.first().copied().filter(|_| self.kinds.len() == 1)
     }
@@ -56,7 +56,7 @@ impl Origin {
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Schema {
     pub(crate) names: Vec<String>,
-    /// One for each name.
+    /// The origin of each column in `names`.
     pub(crate) origins: Vec<Origin>,
 }
 
@@ -74,7 +74,7 @@ impl Schema {
         })
     }
 
-    /// The places of the columns that `wanted` names, in its order, or of all if it is empty. The name
+    /// The indices of the columns that `wanted` names, in its order, or of all the columns if it is empty. The name
     /// of a nested value stands for its members.
     pub(crate) fn choose(&self, wanted: &[String]) -> Result<Vec<usize>, Error> {
         if wanted.is_empty() {
@@ -89,6 +89,7 @@ impl Schema {
         };
         let (mut chosen, mut seen) = (Vec::<usize>::new(), HashSet::<usize>::new());
         for entry in wanted {
+            // A column's name may contain commas, so an entry is split only if it names no column as a whole.
             let is_one = !named(entry).is_empty();
             for part in if is_one {
                 vec![entry.as_str()]
@@ -97,6 +98,7 @@ impl Schema {
             } {
                 let places = named(part);
                 if places.is_empty() {
+                    // This always fails, with the error that lists the columns.
                     self.find(part, "--columns")?;
                 }
                 chosen.extend(places.into_iter().filter(|&place| seen.insert(place)));
@@ -109,7 +111,7 @@ impl Schema {
         Self { names: picked(&self.names, places), origins: picked(&self.origins, places) }
     }
 
-    /// How the outermost columns of `later` differ from these, if they do.
+    /// Describes how the top-level columns of `later` differ from those of this schema, if they do.
     pub(crate) fn difference(&self, later: &Self) -> Option<String> {
         let lacking = |from: &Self, all: &Self| {
             let mut seen: HashSet<&String> = from.roots().collect();
@@ -132,14 +134,16 @@ impl Schema {
             .map(|(name, origin)| origin.root.as_ref().unwrap_or(name))
     }
 
-    /// Adds the columns of `later`, and gives the place that each has here.
+    /// Adds the columns of `later` that are new, and returns the index here of each column of `later`.
     pub(crate) fn unite(&mut self, later: &Self) -> Result<Vec<usize>, Error> {
         let mut counterparts: Vec<Option<usize>> = vec![None; later.names.len()];
         let mut is_free: Vec<bool> = vec![true; self.names.len()];
-        // A column finds one in another letter case only if no other has that exactly.
+        // Columns are matched in four passes, the strictest first, so that a loose match never takes a column that
+        // has an exact one: by path, by name, and then both again ignoring letter case.
         for ignores_case in [false, true] {
             for by_path in [true, false] {
                 let mut free: HashMap<Identity<'_>, Vec<usize>> = HashMap::new();
+                // The order is reversed so that `pop_if` takes the earliest of several equal columns.
                 for place in (0..is_free.len()).rev().filter(|&place| is_free[place]) {
                     if let Some(identity) = self.identity(place, by_path, ignores_case) {
                         free.entry(identity).or_default().push(place);
@@ -149,7 +153,7 @@ impl Schema {
                 for own in (0..counterparts.len()).filter(|&own| counterparts[own].is_none()) {
                     let identity = later.identity(own, by_path, ignores_case);
                     let place = identity.and_then(|identity| {
-                        // Where both have a path, a name that they share is an accident.
+                        // If both columns have a path and the paths did not match, a shared name is a coincidence.
                         free.get_mut(&identity)?.pop_if(|&mut place| {
                             by_path
                                 || self.origins[place].path.is_empty()
@@ -176,6 +180,7 @@ impl Schema {
             if counterpart.is_none() {
                 let taken = taken.get_or_insert_with(|| self.names.iter().cloned().collect());
                 self.names.push(unique(name.clone(), place + 1, taken));
+                // A new column is absent from the earlier files, unless the schema was empty until now.
                 self.origins.push(Origin { is_partial: !is_free.is_empty(), ..own.clone() });
             }
             let origin = &mut self.origins[place];
@@ -189,7 +194,8 @@ impl Schema {
         check_width(self.names.len()).map(|()| places)
     }
 
-    /// `None` if it is to be found by a path, and has none.
+    /// The key by which the column at `place` is matched. It is `None` if `by_path` is set and the column has no
+    /// path.
     fn identity(&self, place: usize, by_path: bool, ignores_case: bool) -> Option<Identity<'_>> {
         let origin = &self.origins[place];
         let keys = if by_path { &origin.path[..] } else { &self.names[place..=place] };
@@ -201,10 +207,10 @@ impl Schema {
     }
 }
 
-/// What a column is found by in another file.
+/// The key by which a column is matched with a column of another file.
 #[derive(PartialEq, Eq, Hash)]
 struct Identity<'a> {
-    /// Its path, or only its name.
+    /// The column's path, or only its name.
     keys: Cow<'a, [String]>,
     is_member: bool,
 }
@@ -223,7 +229,7 @@ pub(crate) fn is_inside(name: &str, outer: &str) -> bool {
     name.strip_prefix(outer).is_some_and(|rest| rest.starts_with('.'))
 }
 
-/// The name, with a column's `position` added as often as it takes to be new.
+/// Appends `_position` to `name` until it is not in `taken`, and adds the result to `taken`.
 pub(crate) fn unique(mut name: String, position: usize, taken: &mut HashSet<String>) -> String {
     while !taken.insert(name.clone()) {
         name = format!("{name}_{position}");
@@ -231,7 +237,7 @@ pub(crate) fn unique(mut name: String, position: usize, taken: &mut HashSet<Stri
     name
 }
 
-/// The items at those places, or the default where there is none.
+/// The items at the indices `places`, with the default value for an index that is out of range.
 pub(crate) fn picked<T: Clone + Default>(items: &[T], places: &[usize]) -> Vec<T> {
     places.iter().map(|&place| items.get(place).cloned().unwrap_or_default()).collect()
 }
