@@ -10,6 +10,7 @@ macro_rules! pages {
 
 pages! {
     readme: "../README.md",
+    aggregators: "aggregators.md",
     cookbook: "cookbook.md",
     tables: "tables.md",
     windows: "windows.md",

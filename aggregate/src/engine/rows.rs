@@ -62,7 +62,7 @@ impl<A, P> TakesArrow<P> for A where
 {
 }
 
-/// A block with no rows, which notes the fields of the type that asks for them.
+/// A block with no rows. When the derived code asks it for rows, it records the fields of their type.
 #[derive(Debug)]
 pub struct Describe<'b>(&'b mut Fields);
 
