@@ -7,7 +7,7 @@ use aggregate::source::{self, Files, PartitionFolder};
 
 use crate::budget::Budget;
 use crate::error::from_source;
-use crate::read::format::{NO_TEXT, Recognised, is_parquet_file, recognise};
+use crate::read::format::{Recognised, is_parquet_file, recognise};
 use crate::read::json::Tree;
 use crate::read::{self, Contents};
 use crate::saved::SavedProfile;
@@ -166,6 +166,7 @@ impl<'a> Gathering<'a> {
 
     pub(crate) fn finish(mut self) -> Result<SavedProfile, Error> {
         self.end_json()?;
-        self.merged.ok_or_else(|| Error::new(NO_TEXT).in_file(&self.first_name.unwrap_or_default()))
+        let name = self.first_name.unwrap_or_default();
+        self.merged.ok_or_else(|| Error::new("there is no text in the file").in_file(&name))
     }
 }

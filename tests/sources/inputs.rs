@@ -144,7 +144,8 @@ fn padding_long_windows_and_skippable_frames() {
     let error = |packed: &[u8]| csv(packed).aggregate::<InOrder>().unwrap_err().to_string();
     assert!(error(&[gzip(start), b"\0\0more text".to_vec()].concat()).contains("gzip"));
     // The sixth byte is the exponent of the window.
-    assert!(error(&[&long[..5], &[22 << 3], &long[6..]].concat()).contains("limit of 2 GiB"));
+    let too_wide = error(&[&long[..5], &[22 << 3], &long[6..]].concat());
+    assert!(too_wide.contains("Zstandard") && too_wide.contains("too much memory"), "{too_wide}");
 }
 
 #[test]
@@ -218,5 +219,17 @@ fn a_stream_of_many_groups_keeps_its_order_and_its_bad_rows() {
         let rows = crate::csv(&text).chunk_len(128).rows::<(u32, u32)>();
         let stopped = on_threads(threads, || rows.aggregate::<Mapped<u32, Count>>());
         assert_eq!(stopped.unwrap_err(), skipped.first()[0]);
+    }
+}
+
+#[test]
+fn an_empty_file_is_told_from_a_damaged_one() {
+    let error = |bytes: &[u8]| csv(bytes).aggregate::<InOrder>().unwrap_err();
+    for empty in [&b""[..], b"\n\r\n", b"\xef\xbb\xbf", &gzip(b"")] {
+        assert!(error(empty).is_empty_input(), "{empty:?}");
+        assert_eq!(error(empty).kind(), source::ReadErrorKind::Malformed);
+    }
+    for damaged in [&b"\"n"[..], b"%PDF-1.7", &gzip(b"n\n1\n")[..12]] {
+        assert!(!error(damaged).is_empty_input(), "{damaged:?}");
     }
 }

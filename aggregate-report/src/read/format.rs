@@ -16,9 +16,6 @@ use crate::{Error, Options};
 /// Enough of an input to tell a saved profile or Parquet from text.
 const MAGIC_LEN: u64 = 8;
 
-/// As the library words it.
-pub(crate) const NO_TEXT: &str = "there is no text in the file";
-
 type Bytes<'r> = Box<dyn Read + 'r>;
 
 /// An input, from its start.
@@ -107,7 +104,7 @@ pub(crate) fn recognise<'r>(
         (Err(error), Some(kept)) if error.kind() == ReadErrorKind::JsonLines => {
             Ok(Recognised::JsonLines(Box::new(Cursor::new(kept).chain(Recorded(recording)))))
         }
-        (Err(error), _) if error.cause() == NO_TEXT => Ok(Recognised::Empty),
+        (Err(error), _) if error.is_empty_input() => Ok(Recognised::Empty),
         (Err(error), _) => Err(from_source(&error)),
     }
 }

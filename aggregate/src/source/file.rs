@@ -4,9 +4,9 @@ use std::path::Path;
 use super::lines::{DEFAULT_MAX_LINE_LEN, as_text, lines};
 use super::listing::{Files, Wanted};
 use super::parse::{LineBlock, Parse, Parsed};
-use super::rows::{Folded, Format, ReadError, ReadErrorKind, Run, Source};
+use super::rows::{Flaw, Folded, Format, ReadError, ReadErrorKind, Run, Source};
 use super::store::Store;
-use super::text::{self, unpack};
+use super::text::unpack;
 use super::{SourceError, SourceResult};
 use crate::fold::parts::merge_parts;
 use crate::fold::{Interrupted, MergeFold};
@@ -129,15 +129,13 @@ impl FileLines {
         lines(BufReader::new(input)).max_len(self.max_len).feed(fold, state, as_text)
     }
 
-    /// The error as that of a line, if it is one.
+    /// The error that `lines` gives for the same fault, if the fault lies in one line.
     fn of_line(&self, error: &ReadError) -> Option<SourceError> {
         let (limit, line) = (self.max_len, error.line().unwrap_or(1));
         if error.kind() == ReadErrorKind::BadRow {
             return Some(SourceError::NotUtf8 { line });
         }
-        let is_too_long =
-            error.cause() == (text::LineSplitter { max_len: limit }).too_long().cause();
-        is_too_long.then_some(SourceError::LineTooLong { line, limit })
+        error.has_flaw(Flaw::LongLine).then_some(SourceError::LineTooLong { line, limit })
     }
 }
 

@@ -10,7 +10,7 @@ use super::sample::{Sample, is_year};
 use super::sniff::Sniffer;
 use super::{Doubt, Layout, MAX_COLUMNS, MAX_ROW_LEN};
 use crate::source::cell::is_quantity;
-use crate::source::rows::{ReadError, ReadErrorKind, RowType, column_names};
+use crate::source::rows::{Flaw, ReadError, ReadErrorKind, RowType, column_names};
 use crate::source::text::{Chunk, ChunkReader, Split, Splitter, json, not_utf_8};
 
 /// The layout is detected from this many lines, not counting comments, or from this many bytes if lines are long.
@@ -336,7 +336,7 @@ fn first_row(
     });
     let error = match read {
         _ if text.is_empty() && chunks.at_end() => {
-            return Err(ReadError::new(ReadErrorKind::Malformed, "there is no text in the file"));
+            return Err(ReadError::of_flaw(Flaw::EmptyInput, "there is no text in the file"));
         }
         _ if !dialect.is_strict && text[..read.unwrap_or(text.len())].contains(&0) => binary(),
         Err(Unfinished::Unclosed(quote)) => {

@@ -6,7 +6,7 @@ use crate::printable::printable;
 const LONGEST_CELL: usize = 60;
 
 /// Why a source of rows could not be read. It displays as `file: line 3: column "price": cell "x": cause`,
-/// less the parts that do not apply, with control characters escaped.
+/// without the parts that do not apply, with control characters escaped.
 #[derive(Clone, PartialEq, Eq)]
 pub struct ReadError(pub(super) Box<Details>);
 
@@ -22,6 +22,16 @@ pub(super) struct Details {
     column: Option<String>,
     cell: Option<String>,
     cause: String,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    flaw: Option<Flaw>,
+}
+
+/// The errors of the kind `Malformed` that other code must tell from the rest.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Flaw {
+    #[cfg_attr(not(feature = "csv"), allow(dead_code))]
+    EmptyInput,
+    LongLine,
 }
 
 #[cfg(feature = "serde")]
@@ -61,7 +71,19 @@ impl ReadError {
             column: None,
             cell: None,
             cause,
+            flaw: None,
         }))
+    }
+
+    #[cold]
+    pub(crate) fn of_flaw(flaw: Flaw, cause: impl fmt::Display) -> Self {
+        let mut error = Self::new(ReadErrorKind::Malformed, cause);
+        error.0.flaw = Some(flaw);
+        error
+    }
+
+    pub(crate) fn has_flaw(&self, flaw: Flaw) -> bool {
+        self.0.flaw == Some(flaw)
     }
 
     pub(crate) fn in_file(mut self, file: &str) -> Self {
@@ -100,6 +122,12 @@ impl ReadError {
     #[must_use]
     pub fn kind(&self) -> ReadErrorKind {
         self.0.kind
+    }
+
+    /// Whether a CSV file was refused because it has no text at all, and so no header. The kind is then `Malformed`.
+    #[must_use]
+    pub fn is_empty_input(&self) -> bool {
+        self.has_flaw(Flaw::EmptyInput)
     }
 
     /// The name of the input.

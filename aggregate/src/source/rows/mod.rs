@@ -24,6 +24,7 @@ mod watch;
 
 pub use bad_rows::BadRows;
 pub(super) use bad_rows::PartErrors;
+pub(crate) use error::Flaw;
 pub use error::{ReadError, ReadErrorKind};
 #[cfg(feature = "csv")]
 pub(super) use format::go_on_if;

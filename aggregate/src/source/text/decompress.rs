@@ -23,16 +23,13 @@ struct NamedReader<R>(R, &'static str);
 impl<R: Read> Read for NamedReader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.0.read(buffer).map_err(|error| {
-            let mut cause = error.to_string();
-            if cause.contains("too much memory") {
-                cause = format!("its window is past the limit of {} GiB", 1 << (WINDOW_LOG - 30));
-            }
-            io::Error::new(error.kind(), format!("cannot read this {} file: {cause}", self.1))
+            io::Error::new(error.kind(), format!("cannot read this {} file: {error}", self.1))
         })
     }
 }
 
-/// The crate's own reader of several members refuses the zeros with which tapes and some tools pad one.
+/// Reads the members of a gzip file in turn. `flate2`'s own reader of several members refuses the zeros with which
+/// tapes and some tools pad a member.
 struct Gzip<R>(Option<GzDecoder<R>>);
 
 impl<R: BufRead> Read for Gzip<R> {

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use memchr::{memchr, memchr_iter, memrchr};
 
 use super::chunks::{Chunk, Split, Splitter, not_utf_8};
-use crate::source::rows::{PartErrors, ReadError, ReadErrorKind};
+use crate::source::rows::{Flaw, PartErrors, ReadError};
 
 /// Each is ended by `\n` or `\r\n`.
 #[derive(Debug, Clone, Copy)]
@@ -28,9 +28,9 @@ impl Splitter for LineSplitter {
 }
 
 impl LineSplitter {
-    pub(crate) fn too_long(self) -> ReadError {
+    fn too_long(self) -> ReadError {
         let cause = format!("the line is longer than the limit of {} bytes", self.max_len);
-        ReadError::new(ReadErrorKind::Malformed, cause)
+        ReadError::of_flaw(Flaw::LongLine, cause)
     }
 
     /// Gives `read` each run of sound lines, with the number of its first.
