@@ -1,6 +1,8 @@
 //! A struct with `#[serde(flatten)]` does not list its fields, and reads its cells only once it has
 //! them all. So what serde does not say is found by reading one real row with other sets of columns.
 
+use std::iter::{once, repeat_n};
+
 use serde::Deserialize;
 
 use super::column::Column;
@@ -19,10 +21,13 @@ fn outcome<'a, 'b: 'a, S: Deserialize<'b>, C: Column<'b> + 'a>(
         .map(drop)
 }
 
-/// Gives a slot its loose key if a field has that name, and says whether the row then reads. Until
-/// one does, its error may hide a field.
+/// A key that no field has.
+const STRAY_KEY: &str = "\0";
+
+/// Gives a slot its loose key if a field has that name, and says whether the row then reads. Until a row
+/// reads, its error may hide a field, so the caller asks again with the next row.
 ///
-/// A field shows itself by refusing a key that comes twice, which a map of the other columns does not.
+/// A field shows itself by refusing a key that comes twice. A flattened map of the other columns takes such a key.
 pub(super) fn find_keys<'b, S: Deserialize<'b>, C: Column<'b>>(
     slots: &mut [Slot<'b, C>],
     loose_keys: &[Option<&'b str>],
@@ -30,23 +35,26 @@ pub(super) fn find_keys<'b, S: Deserialize<'b>, C: Column<'b>>(
 ) -> bool {
     loop {
         let all = || slots.iter().map(|slot| (slot, slot.key));
-        let before = outcome::<S, C>(all(), row);
         let is_field = |&(place, key): &(usize, &'b str)| {
-            let twice = [(&slots[place], key); 2];
-            let after = outcome::<S, C>(twice.into_iter().chain(all()), row);
-            let is_unknown = |error: &RowError| error.to_string().starts_with("unknown field");
-            after != before && !after.as_ref().is_err_and(is_unknown)
+            // With `deny_unknown_fields` the error names the first unknown key. The stray key comes first in both
+            // readings, so that their outcomes differ only if a field takes `key`.
+            let with_copies = |count: usize| {
+                let added = once(STRAY_KEY).chain(repeat_n(key, count));
+                outcome::<S, C>(added.map(|key| (&slots[place], key)).chain(all()), row)
+            };
+            with_copies(2) != with_copies(0)
         };
         let untried =
             loose_keys.iter().enumerate().filter_map(|(place, key)| Some((place, (*key)?)));
         match untried.filter(|&(_, key)| all().all(|(_, taken)| taken != key)).find(is_field) {
             Some((place, key)) => slots[place].key = key,
-            None => return before.is_ok(),
+            None => return outcome::<S, C>(all(), row).is_ok(),
         }
     }
 }
 
-/// Adds the column to the error of a row, if leaving out the others finds it.
+/// Adds the column to the error of a row. Each column is left out in turn, and one without which the error
+/// changes is a suspect.
 #[cold]
 pub(super) fn locate<'b, S: Deserialize<'b>, C: Column<'b>>(
     slots: &[Slot<'b, C>],
