@@ -60,7 +60,8 @@ impl<'scope, T: Timestamp + TotalOrder, S: 'static> AggregateOperators<'scope, T
         let finish = move |state: Option<A>| {
             state.iter().map(|state| pack(FIRST_WORKER, worker, state)).collect()
         };
-        merge(per_timestamp(self, Pipeline, "AggregateShare", add, finish), |total: A| vec![total])
+        let messages = per_timestamp(self, Pipeline, "AggregateShare", add, finish);
+        deliver(messages, Inbox::add, |inbox| Vec::from_iter(inbox.merge()))
     }
 
     fn aggregate_by<K, A>(self, key: impl Fn(&S) -> K + 'static) -> StreamVec<'scope, T, (K, A)>
@@ -80,35 +81,49 @@ impl<'scope, T: Timestamp + TotalOrder, S: 'static> AggregateOperators<'scope, T
         };
         let finish = move |mut groups: Outgoing<K, A>| groups.drain(worker, workers);
         let messages = per_timestamp(self, Pipeline, "AggregateShareByKey", add, finish);
-        merge(messages, move |groups: Mapped<K, A>| {
+        deliver(messages, Inbox::add, move |inbox| {
+            let groups: Mapped<K, A> = inbox.merge().unwrap_or_default();
             assert_owned(&groups, Share { index: worker, count: workers });
             groups.into_iter().collect()
         })
     }
 }
 
-/// Delivers messages, and merges each worker's in the order of their senders.
-pub(super) fn merge<'scope, T: Timestamp + TotalOrder, A: Semigroup + Portable, O: 'static>(
-    messages: StreamVec<'scope, T, Message>,
-    outputs: impl Fn(A) -> Vec<O> + 'static,
-) -> StreamVec<'scope, T, O> {
-    // One sender's messages arrive in the order in which it sent them.
-    let add = |by_sender: &mut BTreeMap<usize, Option<A>>, messages: &mut Vec<Message>| {
-        for message in messages.iter() {
-            by_sender.entry(message.1).or_default().combine_assign(Some(unpack(message)));
+/// What one worker has received for one timestamp: a state for each sender.
+pub(super) struct Inbox<A>(BTreeMap<usize, Option<A>>);
+
+impl<A> Default for Inbox<A> {
+    fn default() -> Self {
+        Self(BTreeMap::new())
+    }
+}
+
+impl<A: Semigroup + Portable> Inbox<A> {
+    /// One sender's messages arrive in the order in which it sent them, so they can be merged as they come.
+    pub(super) fn add(&mut self, messages: &[Message]) {
+        for message in messages {
+            self.0.entry(message.1).or_default().combine_assign(Some(unpack(message)));
         }
+    }
+
+    /// Merges the states in the order of their senders.
+    pub(super) fn merge(self) -> Option<A> {
+        reduce(self.0.into_values().flatten())
+    }
+}
+
+/// Delivers each message to its worker's inbox, and gives that to `finish` once its timestamp is complete.
+pub(super) fn deliver<'scope, T: Timestamp + TotalOrder, A: 'static, O: 'static>(
+    messages: StreamVec<'scope, T, Message>,
+    add: impl Fn(&mut Inbox<A>, &[Message]) + 'static,
+    finish: impl Fn(Inbox<A>) -> Vec<O> + 'static,
+) -> StreamVec<'scope, T, O> {
+    let add = move |inbox: &mut Inbox<A>, messages: &mut Vec<Message>| {
+        add(inbox, messages);
         Vec::new()
     };
-    let finish = move |by_sender: BTreeMap<usize, Option<A>>| {
-        reduce(by_sender.into_values().flatten()).map_or_else(Vec::new, &outputs)
-    };
-    per_timestamp(
-        messages,
-        Exchange::new(|message: &Message| message.0 as u64),
-        "AggregateMerge",
-        add,
-        finish,
-    )
+    let to_addressee = Exchange::new(|message: &Message| message.0 as u64);
+    per_timestamp(messages, to_addressee, "AggregateMerge", add, finish)
 }
 
 /// An operator with one state for each open timestamp. `add` and `finish` each return the records to send on.

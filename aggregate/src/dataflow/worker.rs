@@ -19,7 +19,7 @@ use timely::dataflow::operators::generic::Operator;
 use timely::worker::Worker;
 
 use super::message::{Message, Portable};
-use super::operators::merge;
+use super::operators::{Inbox, deliver};
 use super::share::Share;
 use crate::traits::Semigroup;
 
@@ -63,14 +63,10 @@ where
         Box::new(guard),
         timely::WorkerConfig::default(),
         move |worker| {
-            let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
-                work(worker, check, Arc::clone(&compute), &shared)
-            }));
-            // Only a panic takes a worker out of timely before its dataflow is complete.
-            outcome.unwrap_or_else(|panic| {
-                shared.record(panic_message(&*panic));
-                panic::resume_unwind(panic)
-            })
+            // Timely reports a lost connection by panicking. A panic of the user's code is recorded before
+            // it gets this far, and the first cause stays.
+            let run = || work(worker, check, Arc::clone(&compute), &shared);
+            shared.watch(run, |_| LOST_PEER.to_owned())
         },
     )?;
 
@@ -93,6 +89,15 @@ struct Failure {
 }
 
 impl Failure {
+    /// Records a panic of `run`, and lets it go on. Only a panic takes a worker out of timely before its
+    /// dataflow is complete.
+    fn watch<T>(&self, run: impl FnOnce() -> T, cause: fn(&(dyn Any + Send)) -> String) -> T {
+        panic::catch_unwind(AssertUnwindSafe(run)).unwrap_or_else(|panic| {
+            self.record(cause(&*panic));
+            panic::resume_unwind(panic)
+        })
+    }
+
     /// Cutting the connections is what tells the other processes.
     fn record(&self, cause: String) {
         self.cause.get_or_init(|| {
@@ -111,13 +116,7 @@ fn panic_message(panic: &(dyn Any + Send)) -> String {
         .downcast_ref::<String>()
         .map(String::as_str)
         .or(panic.downcast_ref::<&str>().copied());
-    match message {
-        Some(message) if message.contains("poisoned") && message.contains("Queue") => {
-            LOST_PEER.to_owned()
-        }
-        Some(message) => message.to_owned(),
-        None => "a worker panicked".to_owned(),
-    }
+    message.unwrap_or("a worker panicked").to_owned()
 }
 
 /// One worker. Its share is computed on another thread, so that this one notices a failure at once.
@@ -136,10 +135,13 @@ where
         (InputHandleVec::<u64, Message>::new(), Rc::new(RefCell::new(Vec::<A>::new())));
     let sink = Rc::clone(&merged);
     worker.dataflow(|scope| {
-        merge(input.to_stream(scope), move |state: A| {
-            check(&state, share);
-            vec![state]
-        })
+        let (adding, merging) = (Arc::clone(failure), Arc::clone(failure));
+        let checked = move |inbox: Inbox<A>| inbox.merge().inspect(|state| check(state, share));
+        deliver(
+            input.to_stream(scope),
+            move |inbox, messages| adding.watch(|| inbox.add(messages), panic_message),
+            move |inbox| Vec::from_iter(merging.watch(|| checked(inbox), panic_message)),
+        )
         .sink(Pipeline, "Result", move |(input, _)| {
             input.for_each(|_, states| sink.borrow_mut().append(states))
         });
