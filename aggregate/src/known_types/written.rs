@@ -1,8 +1,9 @@
 //! What a value stands for, which serde shows a table only as text or as members.
 //!
-//! Should one of these names change, its type is shown as it serializes, and its test fails.
+//! Two of the names here are private to chrono, which shows no other to `collect_str`. Should they change, a date
+//! behind a transparent wrapper would stay in the table as the same text, and `tests/aggregators/tables` would fail.
 
-use super::{Known, Temporal};
+use super::{Known, Temporal, is_named};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Written {
@@ -32,16 +33,18 @@ impl Written {
     /// What the type with this name is.
     pub(crate) fn named(name: &str) -> Option<Self> {
         Some(match unwrapped(name) {
-            "num_bigint::bigint::Sign" => Self::Sign,
-            "num_bigint::biguint::BigUint" => Self::BigUint,
-            "jiff::signed_duration::SignedDuration" | "jiff::span::Span" => Self::IsoDuration,
-            "time::duration::Duration" | "time::signed_duration::SignedDuration" => Self::Seconds,
-            "chrono::time_delta::TimeDelta" => Self::SecondsAndNanos,
-            "chrono::month::Month" | "time::month::Month" => Self::Enum(&MONTHS),
-            "chrono::weekday::Weekday" | "time::weekday::Weekday" => Self::Enum(&WEEKDAYS),
-            "jiff::zoned::Zoned"
-            | "jiff::zoned::ZonedDateTime"
-            | "time::utc_date_time::UtcDateTime" => Self::Temporal(Temporal::Instant),
+            name if is_named!(name, "num_bigint", "Sign") => Self::Sign,
+            name if is_named!(name, "num_bigint", "BigUint") => Self::BigUint,
+            name if is_named!(name, "jiff", "SignedDuration" | "Span") => Self::IsoDuration,
+            name if is_named!(name, "time", "Duration" | "SignedDuration") => Self::Seconds,
+            name if is_named!(name, "chrono", "TimeDelta") => Self::SecondsAndNanos,
+            name if is_named!(name, "chrono", "Month") => Self::Enum(&MONTHS),
+            name if is_named!(name, "time", "Month") => Self::Enum(&MONTHS),
+            name if is_named!(name, "chrono", "Weekday") => Self::Enum(&WEEKDAYS),
+            name if is_named!(name, "time", "Weekday") => Self::Enum(&WEEKDAYS),
+            name if is_zoned(name) || is_named!(name, "time", "UtcDateTime") => {
+                Self::Temporal(Temporal::Instant)
+            }
             name if name.starts_with("chrono::") && name.contains("::FormatIso8601<") => {
                 Self::Temporal(Temporal::Instant)
             }
@@ -53,6 +56,12 @@ impl Written {
             },
         })
     }
+}
+
+/// Whether this is the name of an instant in a named time zone: jiff's `Zoned`, or any `DateTime` of chrono.
+pub(crate) fn is_zoned(name: &str) -> bool {
+    is_named!(name, "jiff", "Zoned" | "ZonedDateTime")
+        || name.starts_with("chrono::") && name.contains("::DateTime<")
 }
 
 /// The name of the type inside any references, `Option`s and wrappers that serialize as what they hold.

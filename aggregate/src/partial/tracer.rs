@@ -18,6 +18,7 @@ use serde::de::{
 
 use super::made_up::TextChoices;
 use crate::known_types::Known;
+use crate::known_types::derived_key::is_derived_key;
 use crate::known_types::written::Written;
 use crate::serde_adapter::decimal;
 use crate::stored_form::{PLACEHOLDER, STATE_PREFIX};
@@ -612,9 +613,7 @@ impl<'de> MapAccess<'de> for Offer<'_> {
         let name = names.iter().flatten().nth(keys.replace(keys.get() + 1));
         let key = name.map(|name| seed.deserialize(StrDeserializer::new(name))).transpose();
         // A key of any other type need not be an enum, and then all keys would look alike.
-        let is_derived: bool =
-            type_name::<S::Value>().trim_end_matches("<'_>").ends_with("::__Field");
-        if let (Ok(Some(key)), true) = (&key, is_derived) {
+        if let (Ok(Some(key)), true) = (&key, is_derived_key::<S::Value>()) {
             let hasher = BuildHasherDefault::<DefaultHasher>::default();
             self.trial.key.set(Some(hasher.hash_one(std::mem::discriminant(key))));
         }

@@ -13,6 +13,7 @@ use serde::de::{
 use super::row_error::{Cause, RowError};
 use super::{ColumnNames, ReadError, ReadErrorKind};
 use crate::known_types::Known;
+use crate::known_types::derived_key::is_derived_key;
 
 type Names = &'static [&'static str];
 
@@ -331,8 +332,7 @@ impl<'de> MapAccess<'de> for Introspector<'_> {
         &mut self,
         seed: S,
     ) -> Result<Option<S::Value>, RowError> {
-        let key_type = type_name::<S::Value>().trim_end_matches("<'_>");
-        self.1.has_derived_key.set(key_type.ends_with("::__Field"));
+        self.1.has_derived_key.set(is_derived_key::<S::Value>());
         let Question::Key(Some(name)) = self.0 else { return Ok(None) };
         match seed.deserialize(StrDeserializer::<RowError>::new(name)) {
             Ok(key) => self.1.variant.set(

@@ -9,6 +9,7 @@ use jiff::civil::DateTime;
 use serde::de::value::Error;
 use serde::ser::{Error as _, Impossible, Serialize, SerializeStruct, Serializer};
 
+use crate::known_types::written::{is_zoned, unwrapped};
 use crate::known_types::{Known, digits};
 use crate::source::rows::calendar::START_OF_1970;
 use crate::source::rows::datetime::{Stamp, iso_stamp};
@@ -36,9 +37,7 @@ impl Literal {
             (Some(Known::Temporal(..)), Self::Text(text)) => {
                 Self::datetime(&text.replace(" +", "+").replace(" -", "-"))
             }
-            (None, Self::Text(text))
-                if type_name::<T>().trim_start_matches('&').starts_with("jiff::zoned::Zoned") =>
-            {
+            (None, Self::Text(text)) if is_zoned(unwrapped(type_name::<T>())) => {
                 Self::datetime(text)
             }
             _ => Some(literal),

@@ -95,6 +95,7 @@ impl<'a, 'b, C: Column<'b>> SlotCell<'a, 'b, C> {
             _ => Request::Text,
         };
         // This is how a listed type is reached inside a newtype. A user's own visitor gets the text.
+        // The name of jiff's visitor of durations is private. Should it change, they are only read more slowly.
         if (request != Request::Text || type_name::<V>().starts_with("<jiff::signed_duration::"))
             && let Some(value) = self.typed().listed::<_, false>()
         {

@@ -11,6 +11,7 @@ use std::mem::discriminant;
 use serde::de::value::{BorrowedStrDeserializer, Error, U32Deserializer};
 use serde::de::{Deserialize, DeserializeSeed, EnumAccess, Visitor};
 
+use crate::known_types::derived_key::is_derived_key;
 use crate::lookup::hasher::FastState;
 
 pub(super) type VariantPlaces = hashbrown::HashMap<&'static str, u32, FastState>;
@@ -46,8 +47,7 @@ impl<'b, A: EnumAccess<'b>> EnumAccess<'b> for Learner<'_, A> {
     }
 
     fn variant<F: Deserialize<'b>>(self) -> Result<(F, A::Variant), A::Error> {
-        // Should the derive rename its identifier, enums are only slower.
-        if std::any::type_name::<F>().ends_with("::deserialize::__Field") {
+        if self.places.get().is_none() && is_derived_key::<F>() {
             self.places.get_or_init(|| places::<F>(self.names));
         }
         self.inner.variant()
