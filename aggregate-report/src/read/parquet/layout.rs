@@ -8,10 +8,30 @@ use crate::Options;
 use crate::schema::{Kind, Origin, Schema, unique};
 
 /// What becomes of a value.
+#[derive(Clone)]
 pub(super) enum Step {
-    /// It is a cell of the layout's column at this place.
-    Cell(usize),
+    Cell(Leaf),
+    /// It is a struct, and each of its members takes its own step.
     Members(Vec<Step>),
+}
+
+/// A value that is one cell of the report.
+#[derive(Clone, Copy)]
+pub(super) struct Leaf {
+    /// The place of its column in the layout.
+    pub(super) column: usize,
+    pub(super) kind: ColumnKind,
+    pub(super) has_time_zone: bool,
+}
+
+impl Step {
+    /// The number of cells that the value gives.
+    pub(super) fn cells(&self) -> usize {
+        match self {
+            Self::Cell(_) => 1,
+            Self::Members(steps) => steps.iter().map(Self::cells).sum(),
+        }
+    }
 }
 
 pub(super) struct Layout {
@@ -57,7 +77,11 @@ impl Builder<'_> {
             origin.kinds.extend(kind_of(column.kind()));
             self.schema.names.push(name);
             self.schema.origins.push(origin);
-            Step::Cell(self.schema.names.len() - 1)
+            Step::Cell(Leaf {
+                column: self.schema.names.len() - 1,
+                kind: column.kind(),
+                has_time_zone: column.has_time_zone(),
+            })
         };
         columns.iter().zip(1..).map(step).collect()
     }

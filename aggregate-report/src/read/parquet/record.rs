@@ -4,82 +4,100 @@ use std::cell::RefCell;
 use std::fmt;
 use std::ops::Range;
 
-use aggregate::source::schema::{ColumnKind, ColumnSchema};
+use aggregate::source::schema::ColumnKind;
 use jiff::SignedDuration;
 use jiff::civil::{Date, DateTime, Time};
 use serde::de::{Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
+use super::layout::{Leaf, Step};
 use super::nested::ValueWriter;
 use super::scalar::{Scalar, ScalarKind};
 use crate::aggregates::PackedCell;
 
 thread_local! {
-    /// The kind of each column of the rows that this thread reads, and whether it has a time zone. Serde gives
-    /// a row type no context, and a date comes as one only to a field that asks for it.
-    static COLUMNS: RefCell<Vec<(ColumnKind, bool)>> = const { RefCell::new(Vec::new()) };
+    /// The step for each column of the rows that this thread reads. Serde gives a row type no context, and a date
+    /// comes as a date only to a field that asks for one.
+    static STEPS: RefCell<Vec<Step>> = const { RefCell::new(Vec::new()) };
 }
 
 /// Tells every thread of the present pool the columns that its records will have.
-pub(super) fn expect_columns(columns: &[&ColumnSchema]) {
-    rayon::broadcast(|_| {
-        COLUMNS.set(columns.iter().map(|column| (column.kind(), column.has_time_zone())).collect())
-    });
+pub(super) fn expect_columns(steps: &[Step]) {
+    rayon::broadcast(|_| STEPS.set(steps.to_vec()));
 }
 
-/// The values that are not null, each after the place of its column.
+/// The values of a row that are not null, each after the place of its column in the layout.
 pub(super) struct Record {
     pub(super) scalars: Vec<(usize, Scalar)>,
-    /// All the others, and where they are in `text`.
+    /// The values that are no scalars, such as long texts and lists, and where they lie in `text`.
     pub(super) texts: Vec<(usize, Range<usize>)>,
     pub(super) text: String,
 }
 
 impl<'de> Deserialize<'de> for Record {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        COLUMNS.with_borrow(|columns| deserializer.deserialize_seq(RecordReader(columns)))
+        STEPS.with_borrow(|steps| {
+            let scalars = Vec::with_capacity(steps.len());
+            let mut record = Record { scalars, texts: Vec::new(), text: String::new() };
+            deserializer.deserialize_seq(MemberReader { record: &mut record, steps })?;
+            Ok(record)
+        })
     }
 }
 
-struct RecordReader<'a>(&'a [(ColumnKind, bool)]);
+/// Adds the columns of a row to a record, or the members of a struct.
+struct MemberReader<'a> {
+    record: &'a mut Record,
+    steps: &'a [Step],
+}
 
-impl<'de> Visitor<'de> for RecordReader<'_> {
-    type Value = Record;
+/// For a struct, which may be null.
+impl<'de> DeserializeSeed<'de> for MemberReader<'_> {
+    type Value = ();
+
+    #[inline(never)]
+    fn deserialize<D: Deserializer<'de>>(self, value: D) -> Result<(), D::Error> {
+        value.deserialize_option(self)
+    }
+}
+
+impl<'de> Visitor<'de> for MemberReader<'_> {
+    type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a row")
+        f.write_str("a row or a struct")
+    }
+
+    fn visit_none<E>(self) -> Result<(), E> {
+        Ok(())
+    }
+
+    fn visit_some<D: Deserializer<'de>>(self, value: D) -> Result<(), D::Error> {
+        value.deserialize_seq(self)
     }
 
     #[inline]
-    fn visit_seq<A: SeqAccess<'de>>(self, mut values: A) -> Result<Record, A::Error> {
-        let mut record = Record {
-            scalars: Vec::with_capacity(self.0.len()),
-            texts: Vec::new(),
-            text: String::new(),
-        };
-        for (column, &(kind, has_time_zone)) in self.0.iter().enumerate() {
-            values.next_element_seed(CellReader {
-                record: &mut record,
-                column,
-                kind,
-                has_time_zone,
-            })?;
+    fn visit_seq<A: SeqAccess<'de>>(self, mut values: A) -> Result<(), A::Error> {
+        for step in self.steps {
+            let record = &mut *self.record;
+            match step {
+                &Step::Cell(leaf) => values.next_element_seed(CellReader { record, leaf })?,
+                Step::Members(steps) => values.next_element_seed(MemberReader { record, steps })?,
+            };
         }
-        Ok(record)
+        Ok(())
     }
 }
 
 /// Adds one value to a record.
 struct CellReader<'a> {
     record: &'a mut Record,
-    column: usize,
-    kind: ColumnKind,
-    has_time_zone: bool,
+    leaf: Leaf,
 }
 
 impl CellReader<'_> {
     #[inline(always)]
     fn add<E>(&mut self, value: Scalar) -> Result<(), E> {
-        self.record.scalars.push((self.column, value));
+        self.record.scalars.push((self.leaf.column, value));
         Ok(())
     }
 
@@ -89,7 +107,7 @@ impl CellReader<'_> {
         let Record { texts, text, .. } = self.record;
         let start = text.len();
         write(ValueWriter::new(text))?;
-        texts.push((self.column, start..text.len()));
+        texts.push((self.leaf.column, start..text.len()));
         Ok(())
     }
 }
@@ -118,8 +136,8 @@ impl<'de> Visitor<'de> for CellReader<'_> {
     /// A value that cannot be read, such as an infinite date, gives its cause in brackets.
     #[inline(always)]
     fn visit_some<D: Deserializer<'de>>(mut self, value: D) -> Result<(), D::Error> {
-        let stamp = if self.has_time_zone { ScalarKind::Instant } else { ScalarKind::Local };
-        let added = match self.kind {
+        let stamp = if self.leaf.has_time_zone { ScalarKind::Instant } else { ScalarKind::Local };
+        let added = match self.leaf.kind {
             ColumnKind::Date => Date::deserialize(value)
                 .and_then(|date| self.add(Scalar::of_datetime(ScalarKind::Date, date.into()))),
             ColumnKind::Time => Time::deserialize(value).and_then(|time| {

@@ -6,7 +6,6 @@ use aggregate::fold::Status;
 use aggregate::prelude::*;
 use aggregate::source::schema::{ColumnSchema, FileSchema};
 use aggregate::source::{self, ReadError};
-use jiff::SignedDuration;
 
 use super::layout::{Layout, Step};
 use super::record::{self, Record};
@@ -15,7 +14,6 @@ use crate::aggregates::spare_keys;
 use crate::budget::Budget;
 use crate::limits::FIRST_ROWS;
 use crate::read::collector::{Collected, Collector};
-use crate::read::object::{Object, Tag};
 use crate::schema::Kind;
 use crate::{Error, Options};
 
@@ -26,17 +24,16 @@ pub(super) struct Rows<'a> {
     layout: &'a Layout,
     /// For each column of the layout that is decoded, its place in the collector.
     places: Vec<Option<usize>>,
-    /// The places of those that are wanted and cannot be.
+    /// The places in the collector of the columns that are wanted, but whose type cannot be read.
     unsupported: Vec<usize>,
     by: Option<usize>,
     options: &'a Options,
     budget: &'a Budget,
 }
 
-/// The fold, over rows that have a value for each step.
+/// The fold that takes the records of some files.
 struct Decoding<'a> {
     rows: &'a Rows<'a>,
-    steps: Vec<&'a Step>,
     most_keys: usize,
 }
 
@@ -44,18 +41,20 @@ struct Decoding<'a> {
 struct Decoded<'a> {
     collector: Collector<'a>,
     rows: usize,
-    /// One for each step.
+    /// One for each column of the layout.
     routes: Vec<Route>,
     text: String,
 }
 
 /// Where the scalars of one column go.
 enum Route {
-    /// None has come since the first rows, which a report shows.
+    /// The first rows go to the collector as text, since a report shows them. No value has come since.
     Undecided,
     /// To these counts, and from there to this place in the collector.
     Counted(usize, Box<ScalarCounts>),
-    /// To the collector as text: in groups, and once a column has too many values to count.
+    /// To the collector as text, which it parses again: with `--by`, and once a column has too many values to count.
+    /// A saved report holds values as text, so that reports of any formats merge, and the collector makes all of
+    /// its figures from that text. This route can go once a new version of that format holds typed values.
     Spelt,
 }
 
@@ -86,8 +85,9 @@ impl<'a> Rows<'a> {
 
     pub(super) fn read(&self, files: &[FileSchema]) -> Result<Result<Collected, Error>, ReadError> {
         let all = files[0].columns().iter().zip(&self.layout.steps);
-        let needed = all.clone().filter(|(_, step)| self.needs(step));
+        let needed = all.filter(|(_, step)| self.needs(step));
         let names: Vec<&str> = needed.clone().map(|(column, _)| column.name()).collect();
+        // With no column to decode, the footers give the number of rows.
         if names.is_empty() {
             let (mut collector, rows) =
                 (self.collector(), files.iter().map(FileSchema::rows).sum::<u64>());
@@ -100,61 +100,28 @@ impl<'a> Rows<'a> {
         let mut seen: HashSet<&str> = HashSet::new();
         let mut all_names = files[0].columns().iter().map(ColumnSchema::name);
         let repeats = all_names.any(|name| !seen.insert(name) && names.contains(&name));
-        let (source, (columns, steps)): (_, (Vec<&ColumnSchema>, Vec<&Step>)) =
-            if repeats || names.len() == self.layout.steps.len() {
-                (source, all.unzip())
-            } else {
-                (source.columns(names), needed.unzip())
-            };
-        record::expect_columns(&columns);
-        source.rows::<Record>().par_run(&Decoding {
-            rows: self,
-            most_keys: spare_keys(steps.len()),
-            steps,
-        })
+        let takes_all = repeats || names.len() == self.layout.steps.len();
+        let (source, steps): (_, Vec<Step>) = if takes_all {
+            (source, self.layout.steps.clone())
+        } else {
+            (source.columns(names), needed.map(|(_, step)| step.clone()).collect())
+        };
+        record::expect_columns(&steps);
+        let most_keys = spare_keys(steps.iter().map(Step::cells).sum());
+        source.rows::<Record>().par_run(&Decoding { rows: self, most_keys })
     }
 
     fn needs(&self, step: &Step) -> bool {
         match step {
-            Step::Cell(column) => self.places[*column].is_some(),
+            Step::Cell(leaf) => self.places[leaf.column].is_some(),
             Step::Members(steps) => steps.iter().any(|step| self.needs(step)),
         }
-    }
-
-    /// In the collector, if the step is that of one column which is wanted.
-    fn place_of(&self, step: &Step) -> Option<usize> {
-        let &Step::Cell(column) = step else { return None };
-        self.places[column]
     }
 
     fn collector(&self) -> Collector<'a> {
         let mut collector = Collector::new(self.options, self.budget);
         collector.by = self.by;
         collector
-    }
-
-    fn add(&self, collector: &mut Collector<'_>, step: &Step, tag: Tag, text: &str) {
-        match step {
-            _ if tag == Tag::Null => {}
-            Step::Members(steps) => {
-                let object = Object::parse(text).expect("a record spells a struct as JSON");
-                for (step, (_, tag, text)) in steps.iter().zip(object.members()) {
-                    self.add(collector, step, tag, text);
-                }
-            }
-            &Step::Cell(column) => {
-                let Some(place) = self.places[column] else { return };
-                let seconds = |duration: SignedDuration| format!("{:?}", duration.as_secs_f64());
-                match self.layout.schema.origins[column].kind() {
-                    // These are the members of a struct, which have come through JSON.
-                    Some(Kind::Number) if text == "NaN" => {}
-                    Some(Kind::Duration) => {
-                        collector.set(place, &text.parse().map_or(text.to_owned(), seconds))
-                    }
-                    _ => collector.set(place, text),
-                }
-            }
-        }
     }
 
     fn end_row(&self, collector: &mut Collector<'_>) -> Result<(), Error> {
@@ -177,19 +144,16 @@ impl Decoding<'_> {
             }
         }
         for (column, range) in &row.texts {
-            self.rows.add(
-                &mut decoded.collector,
-                self.steps[*column],
-                Tag::Text,
-                &row.text[range.clone()],
-            );
+            if let Some(place) = self.rows.places[*column] {
+                decoded.collector.set(place, &row.text[range.clone()]);
+            }
         }
         self.rows.end_row(&mut decoded.collector)
     }
 
     #[inline(never)]
     fn add_spelt(&self, decoded: &mut Decoded<'_>, column: usize, value: Scalar) {
-        let Some(place) = self.rows.place_of(self.steps[column]) else { return };
+        let Some(place) = self.rows.places[column] else { return };
         value.spell(&mut decoded.text);
         decoded.collector.set(place, &decoded.text);
         if matches!(decoded.routes[column], Route::Undecided) && decoded.rows >= FIRST_ROWS {
@@ -205,7 +169,7 @@ impl<'a> Fold for Decoding<'a> {
 
     fn start(&self) -> Self::State {
         let route = |_| if self.rows.by.is_some() { Route::Spelt } else { Route::Undecided };
-        let routes = self.steps.iter().map(route).collect();
+        let routes = self.rows.places.iter().map(route).collect();
         Ok(Decoded { collector: self.rows.collector(), rows: 0, routes, text: String::new() })
     }
 
