@@ -38,14 +38,24 @@ impl Quantity {
     /// the same float.
     ///
     /// Leading and trailing zeros are dropped. Each digit is raised by one and given the number's sign, and a zero
-    /// ends the list. Two lists then compare as their numbers do, if the numbers have the same power of ten.
+    /// ends the list. The lists of two numbers with one float then compare as the numbers do.
     pub(crate) fn digits(self, text: &str) -> Vec<i8> {
         let spelt = self.exact.map_or(Cow::Borrowed(text), |whole| whole.to_string().into());
         let from_first = spelt.trim_start_matches(|c: char| !c.is_ascii_digit());
         let mantissa = from_first.split(['e', 'E']).next().unwrap_or_default();
         let all: String = mantissa.chars().filter(char::is_ascii_digit).collect();
         let signed = |digit: u8| (digit - b'0' + 1) as i8 * self.real.signum() as i8;
-        all.trim_matches('0').bytes().map(signed).chain([0]).collect()
+        let significant = all.trim_matches('0');
+        // A number such as 99999999999999999 rounds up to a power of ten, which has one more digit.
+        let is_shorter =
+            significant.starts_with('9') && format!("{:e}", self.real.abs()).starts_with("1e");
+        is_shorter
+            .then_some(b'0')
+            .into_iter()
+            .chain(significant.bytes())
+            .map(signed)
+            .chain([0])
+            .collect()
     }
 }
 

@@ -64,3 +64,15 @@ fn values_that_differ_stay_apart() {
         assert_eq!(groups(&reversed, |_| {}), (expected, Vec::new()));
     }
 }
+
+#[test]
+fn numbers_that_share_a_float_come_in_order_across_a_power_of_ten() {
+    for rising in [
+        &["99999999999999999", "100000000000000000", "100000000000000001"][..],
+        &["-100000000000000001", "-100000000000000000", "-99999999999999999"],
+        &["0.99999999999999999", "1", "8.99999999999999999", "9"],
+    ] {
+        let falling: Vec<&str> = rising.iter().rev().copied().collect();
+        assert_eq!(groups(&falling.join("|"), |_| ()).0, rising.join("*1 ") + "*1");
+    }
+}
