@@ -21,19 +21,19 @@ pub(super) enum Tag {
 }
 
 /// Tagged texts, stored end to end in one buffer.
-pub(super) struct Values {
-    pub(super) text: String,
+struct Values {
+    text: String,
     ends: Vec<(usize, Tag)>,
 }
 
 impl Values {
     /// An empty list, with capacity for an ordinary row.
-    pub(super) fn new() -> Self {
+    fn new() -> Self {
         Self { text: String::with_capacity(256), ends: Vec::with_capacity(32) }
     }
 
     /// Ends a value, which consists of whatever was appended to `text` since the previous value ended.
-    pub(super) fn end(&mut self, tag: Tag) {
+    fn end(&mut self, tag: Tag) {
         self.ends.push((self.text.len(), tag));
     }
 
@@ -42,7 +42,7 @@ impl Values {
         self.end(tag);
     }
 
-    pub(super) fn iter(&self) -> impl Iterator<Item = (Tag, &str)> {
+    fn iter(&self) -> impl Iterator<Item = (Tag, &str)> {
         self.ends.iter().scan(0, |start, &(end, tag)| {
             Some((tag, &self.text[std::mem::replace(start, end)..end]))
         })

@@ -213,15 +213,11 @@ fn overhang(figure: &str) -> Option<usize> {
         .then_some(rest.len())
 }
 
-/// Pads figures with trailing spaces, so that their units digits line up when they are right-aligned. `spaces`
-/// holds a space as wide as a digit, and one as wide as a decimal point.
-pub(super) fn lined_up(figures: &[String], spaces: [char; 2]) -> Vec<String> {
+/// Pads the figures with spaces after them, so that their units digits line up when they are set to the right.
+pub(super) fn lined_up(figures: &[String]) -> Vec<String> {
     let most = figures.iter().filter_map(|figure| overhang(figure)).max().unwrap_or(0);
-    let padded = |figure: &String| {
-        let space = |place: usize| spaces[usize::from(place == 0 && !figure.contains('.'))];
-        figure.chars().chain((0..overhang(figure).map_or(0, |own| most - own)).map(space)).collect()
-    };
-    figures.iter().map(padded).collect()
+    let padding = |figure: &str| " ".repeat(overhang(figure).map_or(0, |own| most - own));
+    figures.iter().map(|figure| figure.clone() + &padding(figure)).collect()
 }
 
 /// The length of the bar for `count`, where `most` gets `steps`. It is rounded up, so that only 0 has no bar.

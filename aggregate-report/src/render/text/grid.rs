@@ -86,7 +86,7 @@ impl Fit {
                 GridCells::Words(words) => (column.heading.to_owned(), words, false),
                 GridCells::Figures(figures) => (
                     column.heading.to_owned(),
-                    if lines_up { lined_up(&figures, [' '; 2]) } else { figures },
+                    if lines_up { lined_up(&figures) } else { figures },
                     true,
                 ),
                 GridCells::Shares(shares) => (

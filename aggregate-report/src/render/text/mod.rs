@@ -151,7 +151,6 @@ impl Page<'_> {
         for block in blocks {
             let figures = lined_up(
                 &block.iter().map(|(_, figure)| printable(figure).into()).collect::<Vec<String>>(),
-                [' '; 2],
             );
             let name_width = block.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
             let (figure_width, is_text) = (widest(&figures), figures[0].starts_with('"'));
