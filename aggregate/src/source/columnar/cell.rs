@@ -3,6 +3,7 @@
 use std::any::type_name;
 use std::ops::Range;
 
+use arrow_buffer::i256;
 use arrow_schema::DataType;
 use serde::de::value::{BorrowedStrDeserializer, MapDeserializer, SeqDeserializer};
 use serde::de::{Deserializer, Error as _, IntoDeserializer, Visitor};
@@ -27,7 +28,7 @@ impl<'a, 'b> ArrayCell<'a, 'b> {
         Self { node, index, value }
     }
 
-    /// Whether it is `None` to a `T`, which is an `Option`.
+    /// Whether the value is `None` to a `T`, which is an `Option`.
     #[inline]
     pub(super) fn is_none_to<T>(&self) -> bool {
         match self.value {
@@ -68,21 +69,23 @@ impl<'a, 'b> ArrayCell<'a, 'b> {
         })
     }
 
-    fn integer<T: TryFrom<i128> + std::str::FromStr>(&self) -> Result<T, RowError> {
-        let whole = |float: f64| match float {
-            _ if float.fract() != 0.0 => None,
-            _ if float.abs() < i128::MAX as f64 => T::try_from(float as i128).ok(),
-            _ => format!("{float:.0}").parse().ok(),
-        };
-        let integer = match self.value {
-            Scalar::Integer(integer) => T::try_from(integer).ok(),
-            Scalar::Single(float) => whole(float.into()),
-            Scalar::Double(float) => whole(float),
-            Scalar::Decimal(..) => self.text().and_then(|text| digits::whole(&text)),
-            Scalar::Text(text) => text.parse().ok().or_else(|| digits::whole(text)),
+    fn integer<T: TryFrom<i128> + TryFrom<u128> + std::str::FromStr>(&self) -> Result<T, RowError> {
+        let whole: Option<i256> = match self.value {
+            Scalar::Integer(integer) => Some(i256::from_i128(integer)),
+            Scalar::Single(float) => whole_float(float.into()),
+            Scalar::Double(float) => whole_float(float),
+            Scalar::Decimal(digits, scale) => whole_decimal(digits, scale),
+            Scalar::Text(text) => {
+                let parsed = text.parse().ok().or_else(|| digits::whole(text));
+                return parsed.ok_or_else(|| self.misfit::<T>());
+            }
             _ => None,
         };
-        integer.ok_or_else(|| self.misfit::<T>())
+        let narrow = whole.and_then(|whole| match whole.to_parts() {
+            (natural, 0) => T::try_from(natural).ok(),
+            _ => T::try_from(whole.to_i128()?).ok(),
+        });
+        narrow.ok_or_else(|| self.misfit::<T>())
     }
 
     /// An integer or a float, if an `f64` holds it exactly.
@@ -97,7 +100,8 @@ impl<'a, 'b> ArrayCell<'a, 'b> {
         }
     }
 
-    /// A decimal or a text, as the nearest float.
+    /// A decimal or a text, as the nearest float. A decimal goes through its digits, since std's parser is what
+    /// rounds any number of them correctly. `fill` divides instead, for those of up to 15 digits.
     fn rounded<T: std::str::FromStr>(&self) -> Option<T> {
         match self.value {
             Scalar::Text(text) => text.parse().ok(),
@@ -106,7 +110,12 @@ impl<'a, 'b> ArrayCell<'a, 'b> {
         }
     }
 
-    /// Gives a type that reads text the value in the form that it takes.
+    /// Gives the value to a type that reads text, in the form which that type takes.
+    ///
+    /// So a date or a decimal is printed here, and parsed by its type. Serde's data model has neither, and text is
+    /// the only way into a type whose crate we do not depend on: those of `time` and `bigdecimal`, and users' own.
+    /// The types that `rows/tabular/native.rs` lists come this way only in a column's first batch, or inside a list or
+    /// a struct. This can go only if serde gains such values.
     fn spelt<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
         let known = Known::of_visitor::<V>();
         let own = match self.value {
@@ -133,7 +142,7 @@ impl<'a, 'b> ArrayCell<'a, 'b> {
         };
         let mut buffer = self.node.buffer.borrow_mut();
         let is_decimal = known.is_some_and(Known::is_decimal);
-        // A leap second is left to the type.
+        // A text with a leap second is given as it is, since the types treat that second in different ways.
         let stamp = match own
             .filter(|text| matches!(known, Some(Known::Temporal(..))) && !text.contains(":60"))
         {
@@ -152,7 +161,7 @@ impl<'a, 'b> ArrayCell<'a, 'b> {
         if is_decimal { visit_decimal(&buffer, visitor) } else { visitor.visit_str(&buffer) }
     }
 
-    /// Gives the value as what it is.
+    /// Gives the value as the kind that it is, to a type that takes any kind.
     fn unchanged<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
         let part = |child: usize, index: usize| ArrayCell::new(&self.node.children[child], index);
         match self.value {
@@ -162,7 +171,8 @@ impl<'a, 'b> ArrayCell<'a, 'b> {
             Scalar::Integer(integer) => visitor.visit_u64(integer as u64),
             Scalar::Single(float) => visitor.visit_f32(float),
             Scalar::Double(float) => visitor.visit_f64(float),
-            // It may yet become a `Decimal`, so it is a float only if that gives the digits back.
+            // Under `flatten` the value may yet go into a `Decimal`. So it is given as a float only if that float
+            // prints as the same digits.
             Scalar::Decimal(..) => {
                 let (text, float) =
                     self.text().zip(self.rounded::<f64>()).ok_or_else(|| self.misfit::<f64>())?;
@@ -242,7 +252,8 @@ impl<'a, 'b> ArrayCell<'a, 'b> {
             (&Scalar::Duration(duration), _) => (duration, &["secs", "nanos"][..]),
             (Scalar::Struct, _) => {
                 let children = &self.node.children;
-                // A member finds its field as a column does.
+                // A member finds its field as a column does: by its exact name, or else by a loose spelling of a
+                // field that no other member names exactly.
                 let is_free = |field: &&&str| children.iter().all(|child| child.name != **field);
                 let member = |child: &'a Node<'b>| {
                     let mut loose =
@@ -266,7 +277,27 @@ impl<'a, 'b> ArrayCell<'a, 'b> {
     }
 }
 
-/// One of some bytes. A list of any other number would misread them.
+fn whole_float(float: f64) -> Option<i256> {
+    // A cast saturates, so the range is checked first. NaN and the infinities have no fraction of 0.
+    let size =
+        (float.fract() == 0.0 && float.abs() < u128::MAX as f64).then(|| float.abs() as u128)?;
+    let size = i256::from_parts(size, 0);
+    Some(if float < 0.0 { -size } else { size })
+}
+
+fn whole_decimal(digits: i256, scale: i8) -> Option<i256> {
+    if digits == i256::ZERO {
+        return Some(digits);
+    }
+    let power = i256::from_i128(10).checked_pow(scale.unsigned_abs().into())?;
+    if scale <= 0 {
+        digits.checked_mul(power)
+    } else {
+        (digits % power == i256::ZERO).then(|| digits / power)
+    }
+}
+
+/// One byte of a binary value. It goes only into a `u8`, since a list of any other number would misread the bytes.
 struct Byte(u8);
 
 impl<'b> Deserializer<'b> for Byte {
