@@ -171,30 +171,25 @@ mod stored {
     use std::hash::Hash;
 
     use serde::ser::Error as _;
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+    use serde::{Deserialize, Serialize};
 
     use super::{ExactDistinct, Monoid};
     use crate::stored_form::ordered::by_key_bytes;
-    use crate::stored_form::{FormVisitor, Lossless, require};
+    use crate::stored_form::{Lossless, require, stored_as};
 
-    impl<T: Serialize + Eq + Hash> Serialize for ExactDistinct<T> {
-        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-            let entries: Vec<(&T, &())> = self.iter().map(|value| (value, &())).collect();
+    stored_as! {
+        ExactDistinct<T>,
+        holds: T,
+        placeholder: Self::empty,
+        write: [T: Serialize + Eq + Hash] |own| {
+            let entries: Vec<(&T, &())> = own.iter().map(|value| (value, &())).collect();
             let entries = by_key_bytes(entries.into_iter()).map_err(S::Error::custom)?;
-            let values: Vec<Lossless<&T>> =
-                entries.into_iter().map(|(value, ())| Lossless(value)).collect();
-            serializer.serialize_newtype_struct("ExactDistinct", &values)
-        }
-    }
-
-    impl<'de, T: Deserialize<'de> + Eq + Hash> Deserialize<'de> for ExactDistinct<T> {
-        fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-            let from_form = |values: Vec<Lossless<T>>| {
-                let (mut set, len) = (Self::empty(), values.len());
-                set.insert_all(values.into_iter().map(|value| value.0), |_, _| {});
-                require(set.known.len() == len, "a value occurs twice").map(|()| set)
-            };
-            FormVisitor::<_, _, T>::new("ExactDistinct", from_form, Self::empty).read(deserializer)
-        }
+            Vec::from_iter(entries.into_iter().map(|(value, ())| Lossless::<_>(value)))
+        },
+        read: [T: Deserialize<'de> + Eq + Hash] |values: Vec<Lossless<T>>| {
+            let (mut set, len) = (Self::empty(), values.len());
+            set.insert_all(values.into_iter().map(|value| value.0), |_, _| {});
+            require(set.known.len() == len, "a value occurs twice").map(|()| set)
+        },
     }
 }

@@ -225,25 +225,20 @@ monoid_ops!([K, const LIMIT: usize] FrequenciesUpTo<K, LIMIT>);
 mod stored {
     use std::hash::Hash;
 
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+    use serde::{Deserialize, Serialize};
 
     use super::{Count, Frequencies, FrequenciesUpTo, Mapped, Monoid};
-    use crate::stored_form::{FormVisitor, require};
+    use crate::stored_form::{require, stored_as};
 
-    impl<K: Serialize> Serialize for Frequencies<K> {
-        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-            serializer.serialize_newtype_struct("Frequencies", &self.0)
-        }
-    }
-
-    impl<'de, K: Deserialize<'de> + Eq + Hash> Deserialize<'de> for Frequencies<K> {
-        fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-            let from_form = |counts: Mapped<K, Count>| {
-                require(counts.values().all(|count| count.0 > 0), "a value never occurred")?;
-                Ok(Self(counts))
-            };
-            FormVisitor::<_, _, K>::new("Frequencies", from_form, Self::empty).read(deserializer)
-        }
+    stored_as! {
+        Frequencies<K>,
+        holds: K,
+        placeholder: Self::empty,
+        write: [K: Serialize] |own| own.0,
+        read: [K: Deserialize<'de> + Eq + Hash] |counts: Mapped<K, Count>| {
+            require(counts.values().all(|count| count.0 > 0), "a value never occurred")?;
+            Ok(Self(counts))
+        },
     }
 
     #[derive(Serialize, Deserialize)]
@@ -252,29 +247,18 @@ mod stored {
         TooMany,
     }
 
-    impl<K: Serialize, const LIMIT: usize> Serialize for FrequenciesUpTo<K, LIMIT> {
-        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-            serializer.serialize_newtype_struct(
-                "FrequenciesUpTo",
-                &self.0.as_ref().map_or(Limited::TooMany, Limited::Counts),
-            )
-        }
-    }
-
-    impl<'de, K: Deserialize<'de> + Eq + Hash, const LIMIT: usize> Deserialize<'de>
-        for FrequenciesUpTo<K, LIMIT>
-    {
-        fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-            let from_form = |form: Limited<Frequencies<K>>| match form {
-                Limited::Counts(counts) => {
-                    require(counts.len() <= LIMIT, "it has more keys than its limit")
-                        .map(|()| Self(Some(counts)))
-                }
-                Limited::TooMany => Ok(Self(None)),
-            };
-            FormVisitor::<_, _, K>::new("FrequenciesUpTo", from_form, Self::empty)
-                .with_parameters(|| format!(" {LIMIT}"))
-                .read(deserializer)
-        }
+    stored_as! {
+        FrequenciesUpTo<K, LIMIT>,
+        holds: K,
+        parameters: format!(" {LIMIT}"),
+        placeholder: Self::empty,
+        write: [K: Serialize, const LIMIT: usize] |own| own.0.as_ref().map_or(Limited::TooMany, Limited::Counts),
+        read: [K: Deserialize<'de> + Eq + Hash, const LIMIT: usize] |form: Limited<Frequencies<K>>| match form {
+            Limited::Counts(counts) => {
+                require(counts.len() <= LIMIT, "it has more keys than its limit")
+                    .map(|()| Self(Some(counts)))
+            }
+            Limited::TooMany => Ok(Self(None)),
+        },
     }
 }

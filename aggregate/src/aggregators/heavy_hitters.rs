@@ -186,10 +186,10 @@ monoid_ops!([K, const N: usize] HeavyHitters<K, N>);
 mod stored {
     use std::hash::Hash;
 
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+    use serde::{Deserialize, Serialize};
 
     use super::{Count, HeavyHitters, Mapped, Monoid};
-    use crate::stored_form::{FormVisitor, require, total};
+    use crate::stored_form::{require, stored_as, total};
 
     #[derive(Serialize, Deserialize)]
     #[serde(deny_unknown_fields)]
@@ -198,29 +198,22 @@ mod stored {
         floor: u64,
     }
 
-    impl<K: Serialize, const N: usize> Serialize for HeavyHitters<K, N> {
-        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-            let form = Form { counters: &self.counters, floor: self.floor };
-            serializer.serialize_newtype_struct("HeavyHitters", &form)
-        }
-    }
-
-    impl<'de, K: Deserialize<'de> + Eq + Hash, const N: usize> Deserialize<'de> for HeavyHitters<K, N> {
-        fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-            let from_form = |Form { counters, floor }: Form<Mapped<K, (Count, Count)>>| {
-                require(counters.len() <= Self::HELD, "it has too many keys")?;
-                for &(Count(seen), Count(excess)) in counters.values() {
-                    let at_most = total([floor, excess])?;
-                    require(
-                        excess > 0 && (excess..=at_most).contains(&seen),
-                        "a key's bounds disagree",
-                    )?;
-                }
-                Ok(Self { counters, floor })
-            };
-            FormVisitor::<_, _, K>::new("HeavyHitters", from_form, Self::empty)
-                .with_parameters(|| format!(" {N}"))
-                .read(deserializer)
-        }
+    stored_as! {
+        HeavyHitters<K, N>,
+        holds: K,
+        parameters: format!(" {N}"),
+        placeholder: Self::empty,
+        write: [K: Serialize, const N: usize] |own| Form { counters: &own.counters, floor: own.floor },
+        read: [K: Deserialize<'de> + Eq + Hash, const N: usize] |Form { counters, floor }: Form<Mapped<K, (Count, Count)>>| {
+            require(counters.len() <= Self::HELD, "it has too many keys")?;
+            for &(Count(seen), Count(excess)) in counters.values() {
+                let at_most = total([floor, excess])?;
+                require(
+                    excess > 0 && (excess..=at_most).contains(&seen),
+                    "a key's bounds disagree",
+                )?;
+            }
+            Ok(Self { counters, floor })
+        },
     }
 }

@@ -172,10 +172,10 @@ monoid_ops!([T: Averaged] MeanOf<T>);
 
 #[cfg(feature = "serde")]
 mod stored {
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+    use serde::{Deserialize, Serialize};
 
     use super::{Averaged, Count, MeanOf, Monoid, Sum};
-    use crate::stored_form::{FormVisitor, Lossless, require};
+    use crate::stored_form::{Lossless, require, stored_as};
 
     #[derive(Serialize, Deserialize)]
     #[serde(deny_unknown_fields)]
@@ -184,27 +184,18 @@ mod stored {
         total: T,
     }
 
-    impl<T: Averaged<Total: Serialize>> Serialize for MeanOf<T> {
-        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-            serializer.serialize_newtype_struct(
-                "MeanOf",
-                &Form { count: self.count.0, total: self.total() },
-            )
-        }
-    }
-
-    impl<'de, T: Averaged<Total: Deserialize<'de>>> Deserialize<'de> for MeanOf<T> {
-        fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-            let from_form = |Form { count, total }: Form<Sum<T::Total>>| {
-                let mean = Self::new(Count(count), total);
-                require(
-                    mean.value().is_some() || (count, total) == (0, Sum::empty()),
-                    "its count cannot give its total",
-                )?;
-                Ok(mean)
-            };
-            FormVisitor::<_, _, Lossless<T::Total>>::new("MeanOf", from_form, Self::empty)
-                .read(deserializer)
-        }
+    stored_as! {
+        MeanOf<T>,
+        holds: Lossless<T::Total>,
+        placeholder: Self::empty,
+        write: [T: Averaged<Total: Serialize>] |own| Form { count: own.count.0, total: own.total() },
+        read: [T: Averaged<Total: Deserialize<'de>>] |Form { count, total }: Form<Sum<T::Total>>| {
+            let mean = Self::new(Count(count), total);
+            require(
+                mean.value().is_some() || (count, total) == (0, Sum::empty()),
+                "its count cannot give its total",
+            )?;
+            Ok(mean)
+        },
     }
 }

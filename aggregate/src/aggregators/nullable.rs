@@ -58,24 +58,19 @@ monoid_ops!([A] Nullable<A>);
 
 #[cfg(feature = "serde")]
 mod stored {
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+    use serde::{Deserialize, Serialize};
 
     use super::Nullable;
-    use crate::stored_form::{FormVisitor, require};
+    use crate::stored_form::{require, stored_as};
 
     // A list of none or one. As an `Option`, many formats would turn a `None` inside into no value.
-    impl<A: Serialize> Serialize for Nullable<A> {
-        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-            serializer.serialize_newtype_struct("Nullable", self.0.as_slice())
-        }
-    }
-
-    impl<'de, A: Deserialize<'de>> Deserialize<'de> for Nullable<A> {
-        fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-            let from_form = |mut list: Vec<A>| {
-                require(list.len() <= 1, "it has more than one value").map(|()| Self(list.pop()))
-            };
-            FormVisitor::<_, _, A>::new("Nullable", from_form, || Self(None)).read(deserializer)
-        }
+    stored_as! {
+        Nullable<A>,
+        holds: A,
+        placeholder: || Self(None),
+        write: [A: Serialize] |own| own.0.as_slice(),
+        read: [A: Deserialize<'de>] |mut list: Vec<A>| {
+            require(list.len() <= 1, "it has more than one value").map(|()| Self(list.pop()))
+        },
     }
 }

@@ -102,28 +102,23 @@ monoid_ops!([T, const N: usize] RandomSample<T, N>);
 
 #[cfg(feature = "serde")]
 mod stored {
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+    use serde::{Deserialize, Serialize};
 
     use super::{Monoid, RandomSample};
-    use crate::stored_form::{FormVisitor, Lossless, require};
+    use crate::stored_form::{Lossless, require, stored_as};
 
-    impl<T: Serialize, const N: usize> Serialize for RandomSample<T, N> {
-        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-            let pairs = self.0.iter().map(|(hash, value)| (hash, Lossless::<_>(value)));
-            serializer.serialize_newtype_struct("RandomSample", &Vec::from_iter(pairs))
-        }
-    }
-
-    impl<'de, T: Deserialize<'de>, const N: usize> Deserialize<'de> for RandomSample<T, N> {
-        fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-            let from_form = |Lossless(pairs): Lossless<Vec<(u64, T)>>| {
-                require(pairs.len() <= N, "it has too many values")?;
-                require(pairs.is_sorted_by(|a, b| a.0 < b.0), "its hashes do not rise")?;
-                Ok(Self(pairs.into_iter().collect()))
-            };
-            FormVisitor::<_, _, Lossless<T>>::new("RandomSample", from_form, Self::empty)
-                .with_parameters(|| format!(" {N}"))
-                .read(deserializer)
-        }
+    stored_as! {
+        RandomSample<T, N>,
+        holds: Lossless<T>,
+        parameters: format!(" {N}"),
+        placeholder: Self::empty,
+        write: [T: Serialize, const N: usize] |own| {
+            Vec::from_iter(own.0.iter().map(|(hash, value)| (hash, Lossless::<_>(value))))
+        },
+        read: [T: Deserialize<'de>, const N: usize] |Lossless(pairs): Lossless<Vec<(u64, T)>>| {
+            require(pairs.len() <= N, "it has too many values")?;
+            require(pairs.is_sorted_by(|a, b| a.0 < b.0), "its hashes do not rise")?;
+            Ok(Self(pairs.into_iter().collect()))
+        },
     }
 }

@@ -105,34 +105,22 @@ ranking!(BottomK);
 
 #[cfg(feature = "serde")]
 mod stored {
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+    use serde::{Deserialize, Serialize};
 
     use super::{BottomK, Monoid, Ranking, TopK};
-    use crate::stored_form::{FormVisitor, Lossless};
+    use crate::stored_form::{Lossless, stored_as};
 
     macro_rules! stored {
         ($type:ident) => {
-            impl<T: Serialize + PartialOrd, const K: usize> Serialize for $type<T, K> {
-                fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                    serializer.serialize_newtype_struct(
-                        stringify!($type),
-                        &Lossless::<_>(self.0.ranked()),
-                    )
-                }
-            }
-
-            impl<'de, T: Deserialize<'de> + PartialOrd, const K: usize> Deserialize<'de>
-                for $type<T, K>
-            {
-                fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                    let from_form = |items: Lossless<Vec<T>>| Ranking::checked(items.0).map(Self);
-                    let reader = FormVisitor::<_, _, Lossless<T>>::new(
-                        stringify!($type),
-                        from_form,
-                        Self::empty,
-                    );
-                    reader.with_parameters(|| format!(" {K}")).read(deserializer)
-                }
+            stored_as! {
+                $type<T, K>,
+                holds: Lossless<T>,
+                parameters: format!(" {K}"),
+                placeholder: Self::empty,
+                write: [T: Serialize + PartialOrd, const K: usize] |own| Lossless::<_>(own.0.ranked()),
+                read: [T: Deserialize<'de> + PartialOrd, const K: usize] |items: Lossless<Vec<T>>| {
+                    Ranking::checked(items.0).map(Self)
+                },
             }
         };
     }

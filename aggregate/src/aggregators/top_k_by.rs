@@ -126,39 +126,25 @@ ranking_by!(BottomKBy);
 
 #[cfg(feature = "serde")]
 mod stored {
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+    use serde::{Deserialize, Serialize};
 
     use super::{BottomKBy, Monoid, RankedByKey, Ranking, TopKBy};
-    use crate::stored_form::{FormVisitor, Lossless};
+    use crate::stored_form::{Lossless, stored_as};
 
     macro_rules! stored {
         ($type:ident) => {
-            impl<K: Serialize + PartialOrd, V: Serialize, const N: usize> Serialize
-                for $type<K, V, N>
-            {
-                fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                    let pairs =
-                        self.iter().map(|(key, value)| (Lossless::<_>(key), Lossless::<_>(value)));
-                    serializer.serialize_newtype_struct(stringify!($type), &Vec::from_iter(pairs))
-                }
-            }
-
-            impl<'de, K: Deserialize<'de> + PartialOrd, V: Deserialize<'de>, const N: usize>
-                Deserialize<'de> for $type<K, V, N>
-            {
-                fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                    let from_form = |pairs: Lossless<Vec<(K, V)>>| {
-                        let pairs = pairs.0.into_iter().map(|(key, value)| RankedByKey(key, value));
-                        Ranking::checked(pairs.collect()).map(Self)
-                    };
-                    FormVisitor::<_, _, Lossless<(K, V)>>::new(
-                        stringify!($type),
-                        from_form,
-                        Self::empty,
-                    )
-                    .with_parameters(|| format!(" {N}"))
-                    .read(deserializer)
-                }
+            stored_as! {
+                $type<K, V, N>,
+                holds: Lossless<(K, V)>,
+                parameters: format!(" {N}"),
+                placeholder: Self::empty,
+                write: [K: Serialize + PartialOrd, V: Serialize, const N: usize] |own| {
+                    Vec::from_iter(own.iter().map(|(key, value)| (Lossless::<_>(key), Lossless::<_>(value))))
+                },
+                read: [K: Deserialize<'de> + PartialOrd, V: Deserialize<'de>, const N: usize] |pairs: Lossless<Vec<(K, V)>>| {
+                    let pairs = pairs.0.into_iter().map(|(key, value)| RankedByKey(key, value));
+                    Ranking::checked(pairs.collect()).map(Self)
+                },
             }
         };
     }

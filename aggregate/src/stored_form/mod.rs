@@ -18,36 +18,13 @@ pub(crate) const STATE_PREFIX: &str = "the stored state of ";
 /// What a tracer gives that visitor when any value will do.
 pub(crate) const PLACEHOLDER: char = '\u{FFFC}';
 
-/// Reads an aggregator that is stored as a newtype round a plain `Form`, and checked when read.
-///
-/// `Parts` holds the user's types in it, whose shapes are part of its own.
-pub(crate) struct FormVisitor<A, Form, Parts = ()> {
-    name: &'static str,
-    /// Checks the form, and names the invariant that it breaks.
-    from_form: fn(Form) -> Result<A, &'static str>,
-    placeholder: fn() -> A,
-    /// The constants that are part of its type.
-    parameters: fn() -> String,
-    parts: PhantomData<Parts>,
-}
-
-impl<'de, A, Form: Deserialize<'de>, Parts: Deserialize<'de>> FormVisitor<A, Form, Parts> {
-    pub(crate) fn new(
-        name: &'static str,
-        from_form: fn(Form) -> Result<A, &'static str>,
-        placeholder: fn() -> A,
-    ) -> Self {
-        Self { name, from_form, placeholder, parameters: String::new, parts: PhantomData }
-    }
-
-    pub(crate) fn with_parameters(self, parameters: fn() -> String) -> Self {
-        Self { parameters, ..self }
-    }
-
-    #[inline]
-    pub(crate) fn read<D: Deserializer<'de>>(self, deserializer: D) -> Result<A, D::Error> {
-        deserializer.deserialize_newtype_struct(self.name, self)
-    }
+/// Reads an aggregator that is stored as a newtype round a plain `Form`. The fields are those of `stored_as!`.
+pub(crate) struct FormVisitor<A, Form, Parts> {
+    pub(crate) name: &'static str,
+    pub(crate) from_form: fn(Form) -> Result<A, &'static str>,
+    pub(crate) placeholder: fn() -> A,
+    pub(crate) parameters: fn() -> String,
+    pub(crate) holds: PhantomData<Parts>,
 }
 
 impl<'de, A, Form: Deserialize<'de>, Parts: Deserialize<'de>> Visitor<'de>
@@ -67,7 +44,8 @@ impl<'de, A, Form: Deserialize<'de>, Parts: Deserialize<'de>> Visitor<'de>
         })
     }
 
-    // Only the tracer of `partial` calls the next two.
+    // Only the tracer of `partial` calls the next two. It cannot make up a form that passes the checks, so it gets the
+    // placeholder: after it has traced the types that the aggregator holds, or at once if it needs only a value.
 
     fn visit_some<D: Deserializer<'de>>(self, tracer: D) -> Result<A, D::Error> {
         Parts::deserialize(tracer).map(|_| (self.placeholder)())
@@ -93,29 +71,52 @@ pub(crate) fn total(counts: impl IntoIterator<Item = u64>) -> Result<u64, &'stat
         .ok_or("its counts add up to more than `u64` holds")
 }
 
-/// Implements both serde traits for an aggregator with no type parameters, from its
-/// `form(&self) -> Form` and `from_form`.
+/// Implements both serde traits for an aggregator, which is stored as a newtype with its own name.
+///
+/// | Argument | Is |
+/// |---|---|
+/// | `holds` | the user's types inside it, whose shapes are part of its own |
+/// | `parameters` | the constants that are part of its type, as text for its shape |
+/// | `placeholder` | a function that gives any value of it, for the tracer |
+/// | `write` | the generics of `Serialize`, whose serializer is named `S`, and the form that is written |
+/// | `read` | the generics of `Deserialize<'de>`, and a function that checks a form or names the broken invariant |
+///
+/// The short spelling is for a type with no generics, which has the functions `form` and `from_form`.
 macro_rules! stored_as {
     ($type:ident, $form:ty, $placeholder:expr) => {
-        impl serde::Serialize for $type {
+        stored_as! {
+            $type<>,
+            holds: (),
+            placeholder: $placeholder,
+            write: [] |own| $crate::stored_form::Lossless::<_>(own.form()),
+            read: [] |form: $crate::stored_form::Lossless<$form>| Self::from_form(form.0),
+        }
+    };
+    (
+        $type:ident<$($argument:ident),*>,
+        holds: $parts:ty,
+        $(parameters: $parameters:expr,)?
+        placeholder: $placeholder:expr,
+        write: [$($to_write:tt)*] |$own:ident| $form:expr,
+        read: [$($to_read:tt)*] $from_form:expr,
+    ) => {
+        impl<$($to_write)*> serde::Serialize for $type<$($argument),*> {
             fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                serializer.serialize_newtype_struct(
-                    stringify!($type),
-                    &$crate::stored_form::Lossless::<_>(self.form()),
-                )
+                let $own = self;
+                serializer.serialize_newtype_struct(stringify!($type), &$form)
             }
         }
 
-        impl<'de> serde::Deserialize<'de> for $type {
+        impl<'de, $($to_read)*> serde::Deserialize<'de> for $type<$($argument),*> {
             fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                let from_form =
-                    |form: $crate::stored_form::Lossless<$form>| Self::from_form(form.0);
-                $crate::stored_form::FormVisitor::<_, _>::new(
-                    stringify!($type),
-                    from_form,
-                    $placeholder,
-                )
-                .read(deserializer)
+                let visitor = $crate::stored_form::FormVisitor::<Self, _, $parts> {
+                    name: stringify!($type),
+                    from_form: $from_form,
+                    placeholder: $placeholder,
+                    parameters: || String::new() $(+ &$parameters)?,
+                    holds: std::marker::PhantomData,
+                };
+                deserializer.deserialize_newtype_struct(visitor.name, visitor)
             }
         }
     };

@@ -138,10 +138,10 @@ impl<A> TimeWindow<A> {
 
 #[cfg(feature = "serde")]
 mod stored {
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+    use serde::{Deserialize, Serialize};
 
     use super::{Monoid, TimeWindow};
-    use crate::stored_form::{FormVisitor, require};
+    use crate::stored_form::{require, stored_as};
 
     #[derive(Serialize, Deserialize)]
     #[serde(deny_unknown_fields)]
@@ -151,31 +151,24 @@ mod stored {
         held: Vec<(i64, A)>,
     }
 
-    impl<A: Serialize> Serialize for TimeWindow<A> {
-        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-            let form = Form { steps: self.steps, step: self.step, held: self.held().collect() };
-            serializer.serialize_newtype_struct("TimeWindow", &form)
-        }
-    }
-
-    impl<'de, A: Deserialize<'de> + Monoid + Clone> Deserialize<'de> for TimeWindow<A> {
-        fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-            let from_form = |Form { steps, step, held }: Form<A>| {
-                require(steps > 0 && step > 0, "its span or step is 0")?;
-                let (mut window, count) = (Self::of_steps(steps, step), held.len());
-                require(held.is_sorted_by(|a, b| a.0 < b.0), "its steps do not rise")?;
-                for (number, partial) in held {
-                    let time = (i128::from(number) * i128::from(step))
-                        .clamp(i64::MIN.into(), i64::MAX.into())
-                        as i64;
-                    require(window.number(time) == number, "a step is outside of time")?;
-                    *window.step_of(time).ok_or("its steps do not rise")? = partial;
-                }
-                require(window.held().count() == count, "it has steps from before its span")
-                    .map(|()| window)
-            };
-            FormVisitor::<_, _, A>::new("TimeWindow", from_form, || Self::of_steps(1, 1))
-                .read(deserializer)
-        }
+    stored_as! {
+        TimeWindow<A>,
+        holds: A,
+        placeholder: || Self::of_steps(1, 1),
+        write: [A: Serialize] |own| Form { steps: own.steps, step: own.step, held: own.held().collect() },
+        read: [A: Deserialize<'de> + Monoid + Clone] |Form { steps, step, held }: Form<A>| {
+            require(steps > 0 && step > 0, "its span or step is 0")?;
+            let (mut window, count) = (Self::of_steps(steps, step), held.len());
+            require(held.is_sorted_by(|a, b| a.0 < b.0), "its steps do not rise")?;
+            for (number, partial) in held {
+                let time = (i128::from(number) * i128::from(step))
+                    .clamp(i64::MIN.into(), i64::MAX.into())
+                    as i64;
+                require(window.number(time) == number, "a step is outside of time")?;
+                *window.step_of(time).ok_or("its steps do not rise")? = partial;
+            }
+            require(window.held().count() == count, "it has steps from before its span")
+                .map(|()| window)
+        },
     }
 }

@@ -120,34 +120,26 @@ monoid_ops!([E] FixedHistogram<E>);
 
 #[cfg(feature = "serde")]
 mod stored {
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
-
     use super::{Bins, FixedEdges, FixedHistogram, Monoid};
     use crate::aggregators::histogram::even::are_twins;
-    use crate::stored_form::{FormVisitor, require};
+    use crate::stored_form::{require, stored_as};
 
-    impl<E> Serialize for FixedHistogram<E> {
-        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-            serializer.serialize_newtype_struct("FixedHistogram", &self.0)
-        }
-    }
-
-    impl<'de, E: FixedEdges> Deserialize<'de> for FixedHistogram<E> {
-        fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-            let from_form = |bins: Bins| {
-                let mut histogram = Self::empty();
-                let edges = histogram.0.edges();
-                require(
-                    bins.edges() == edges || are_twins(bins.edges(), edges),
-                    "it has other edges",
-                )?;
-                histogram.0 += bins;
-                Ok(histogram)
-            };
-            FormVisitor::<_, _>::new("FixedHistogram", from_form, Self::empty)
-                .with_parameters(edges::<E>)
-                .read(deserializer)
-        }
+    stored_as! {
+        FixedHistogram<E>,
+        holds: (),
+        parameters: edges::<E>(),
+        placeholder: Self::empty,
+        write: [E] |own| own.0,
+        read: [E: FixedEdges] |bins: Bins| {
+            let mut histogram = Self::empty();
+            let edges = histogram.0.edges();
+            require(
+                bins.edges() == edges || are_twins(bins.edges(), edges),
+                "it has other edges",
+            )?;
+            histogram.0 += bins;
+            Ok(histogram)
+        },
     }
 
     fn edges<E: FixedEdges>() -> String {

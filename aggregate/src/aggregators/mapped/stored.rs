@@ -12,7 +12,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use super::{Entries, Mapped};
 use crate::cpu::prefetch_value;
 use crate::stored_form::ordered::by_key_bytes;
-use crate::stored_form::{FormVisitor, Lossless};
+use crate::stored_form::{Lossless, stored_as};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -83,27 +83,12 @@ impl<'de, K: Deserialize<'de>, V: Deserialize<'de>> Visitor<'de> for Pairs<K, V>
     }
 }
 
-impl<K: Serialize, V: Serialize, H> Serialize for Mapped<K, V, H> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_newtype_struct(
-            "Mapped",
-            &Form(by_key_bytes(self.iter()).map_err(S::Error::custom)?),
-        )
-    }
-}
-
-impl<'de, K, V, H> Deserialize<'de> for Mapped<K, V, H>
-where
-    K: Deserialize<'de> + Eq + Hash,
-    V: Deserialize<'de>,
-    H: BuildHasher + Default,
-{
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let from_form = |Form(pairs): Form<K, V>| {
-            Entries::from_distinct(pairs)
-                .map(|entries| Self { entries })
-                .ok_or("a key occurs twice")
-        };
-        FormVisitor::<_, _, Entry<K, V>>::new("Mapped", from_form, Self::default).read(deserializer)
-    }
+stored_as! {
+    Mapped<K, V, H>,
+    holds: Entry<K, V>,
+    placeholder: Self::default,
+    write: [K: Serialize, V: Serialize, H] |own| Form(by_key_bytes(own.iter()).map_err(S::Error::custom)?),
+    read: [K: Deserialize<'de> + Eq + Hash, V: Deserialize<'de>, H: BuildHasher + Default] |Form(pairs): Form<K, V>| {
+        Entries::from_distinct(pairs).map(|entries| Self { entries }).ok_or("a key occurs twice")
+    },
 }
