@@ -80,7 +80,7 @@ pub(crate) fn push(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
     if field.source.when.is_some() {
         let (state, target) = (local("state"), aggregator(model, field));
         let feed = for_each_value(model, field, |sample| quote!(#whole.push(#state, #sample)));
-        return quote!(#target.push_if(&mut self.#member, #[inline(always)] |#state| { #feed; }););
+        return quote!(#target.conditional().push_if(&mut self.#member, #[inline(always)] |#state| { #feed; }););
     }
     let feed =
         for_each_value(model, field, |sample| quote!(#whole.push(&mut self.#member, #sample)));

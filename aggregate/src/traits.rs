@@ -33,23 +33,20 @@ pub trait Semigroup: Sized {
         self
     }
 
-    /// Starts loading the heap memory that the next `push` will touch.
+    // The hidden methods of these traits are hints for speed. They never change a result, and need no override.
+
+    /// Starts loading the heap memory that the next `push` will touch. A map calls it some rows ahead.
+    ///
+    /// Without it, 100,000 groups of `TopK` take 2.6 times as long, and a million of `Median` 1.4 times.
     #[doc(hidden)]
     #[inline(always)]
     fn prefetch_for_push(&self) {}
 
-    /// About how many lookups it would take to merge this into another.
+    /// About how many lookups it would take to merge this into another. `source/text/pipeline.rs` says what for.
     #[doc(hidden)]
     #[inline]
     fn __keys(&self) -> usize {
         0
-    }
-
-    /// Runs code that pushes to `state` if a condition holds.
-    #[doc(hidden)]
-    #[inline(always)]
-    fn __push_if(state: &mut Self, push: impl FnOnce(&mut Self)) {
-        push(state);
     }
 }
 
@@ -137,6 +134,9 @@ pub trait Aggregate<S: ?Sized>: Semigroup {
     }
 
     /// Adds the items of an iterator. An override may work by blocks only where no caller can tell.
+    ///
+    /// Without it, `.aggregate()` takes twice as long for a `Variance`, and three times as long for a struct with a
+    /// map over the iterator of a slice. Like the other two hidden methods, it can go once Rust has specialisation.
     #[doc(hidden)]
     #[inline]
     fn __push_all(&mut self, items: impl Items<S>) {

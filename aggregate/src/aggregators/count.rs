@@ -20,14 +20,6 @@ impl Semigroup for Count {
     fn combine_assign(&mut self, later: Self) {
         self.0 = add_counts(self.0, later.0);
     }
-
-    // This adds 0 or 1, where a push under the condition would branch.
-    #[inline(always)]
-    fn __push_if(state: &mut Self, push: impl FnOnce(&mut Self)) {
-        let mut passed = Self(0);
-        push(&mut passed);
-        state.combine_assign(passed);
-    }
 }
 
 impl Monoid for Count {

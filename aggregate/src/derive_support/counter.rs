@@ -30,14 +30,6 @@ impl<T: Counter> Operation<T> for Counting {
     fn combine(count: &mut T, later: T) {
         Adder::combine(count, later);
     }
-
-    // This adds 0 or 1, where a push under the condition would branch.
-    #[inline(always)]
-    fn push_if(count: &mut T, push: impl FnOnce(&mut T)) {
-        let mut passed: T = T::zero();
-        push(&mut passed);
-        Self::combine(count, passed);
-    }
 }
 
 impl<T: Counter> HasEmpty<T> for Counting {

@@ -57,12 +57,6 @@ impl<F, Op: Operation<F>> Field<F, Op> {
     pub fn push<S: SampleFor<F, Op> + ?Sized>(self, field: &mut F, sample: &S) {
         S::push(field, sample);
     }
-
-    /// Runs code that pushes to `field` if a condition holds.
-    #[inline(always)]
-    pub fn push_if(self, field: &mut F, push: impl FnOnce(&mut F)) {
-        Op::push_if(field, push);
-    }
 }
 
 /// [`AddsSample`], as a bound on the sample.

@@ -46,6 +46,7 @@ macro_rules! adapters {
 mod adapt;
 mod blocks_of_rows;
 mod checks;
+mod conditional;
 mod copy;
 mod counter;
 mod custom;

@@ -20,12 +20,6 @@ pub trait Operation<F> {
     fn keys(_field: &F) -> usize {
         0
     }
-
-    /// `Semigroup::__push_if`.
-    #[inline(always)]
-    fn push_if(field: &mut F, push: impl FnOnce(&mut F)) {
-        push(field);
-    }
 }
 
 /// As [`Monoid`].
@@ -97,11 +91,6 @@ impl<F: Semigroup> Operation<F> for Own {
     #[inline(always)]
     fn keys(field: &F) -> usize {
         field.__keys()
-    }
-
-    #[inline(always)]
-    fn push_if(field: &mut F, push: impl FnOnce(&mut F)) {
-        F::__push_if(field, push);
     }
 }
 
