@@ -124,8 +124,12 @@ impl ParquetScan {
     }
 }
 
-/// The crate frees its buffers after each batch, and glibc would give them back to the system, only to
-/// fault them in again. It keeps as much as twice the largest block that it has seen freed.
+/// Frees one block of 4 MB, once in a process, which makes glibc keep up to 8 MB of freed memory in each arena.
+///
+/// The `parquet` crate allocates its buffers afresh for each batch, and glibc would give them back to the system
+/// only to fault them in again. Without this, a read has up to twenty times the page faults, and takes 1.0 to 1.4
+/// times as long. No option of the allocator is set: glibc does the same in any program that frees such a block, and
+/// other allocators do nothing. This can go once that crate can decode into buffers that it is given.
 fn keep_freed_memory() {
     static ONCE: Once = Once::new();
     ONCE.call_once(|| drop(std::hint::black_box(Vec::<u8>::with_capacity(4 << 20))));
