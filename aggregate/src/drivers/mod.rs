@@ -5,6 +5,8 @@ pub(crate) mod iter;
 mod ordered_tree;
 #[cfg(feature = "rayon")]
 pub(crate) mod parallel;
+#[cfg(feature = "rayon")]
+pub(crate) mod threads;
 
 /// Cuts `0..len` into `count` runs of nearly equal length, and returns the run at `index`.
 #[cfg(any(feature = "rayon", feature = "timely"))]

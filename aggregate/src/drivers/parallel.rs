@@ -1,14 +1,13 @@
 //! Aggregating on rayon's threads.
 
 use std::hash::Hash;
-use std::ops::ControlFlow;
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rayon::iter::{IntoParallelIterator, ParallelIterator};
+use rayon::iter::ParallelIterator;
 
 use super::iter::{Takes, ToGroup};
 use super::ordered_tree;
+use super::threads::par_map;
 use crate::aggregators::Mapped;
 use crate::lookup::tuple::{AsWhole, GroupKey};
 use crate::traits::{Aggregate, Monoid, Semigroup};
@@ -78,11 +77,10 @@ fn merge_tree<T: Send>(
         return leaf(indices.start);
     }
     let middle = indices.start + indices.len() / 2;
-    let (earlier, later) = rayon::join(
-        || merge_tree(indices.start..middle, leaf, merge),
-        || merge_tree(middle..indices.end, leaf, merge),
-    );
-    merge(earlier, later)
+    let halves = [indices.start..middle, middle..indices.end];
+    let mut results = par_map(2, |half| merge_tree(halves[half].clone(), leaf, merge));
+    let later = results.remove(1);
+    merge(results.remove(0), later)
 }
 
 /// Adds `.aggregate()` to rayon's parallel iterators.
@@ -155,38 +153,3 @@ fn in_order<I: ParallelIterator, A: Monoid + Send>(
 }
 
 impl<I: ParallelIterator, How> AggregateParallelIterator<How> for I {}
-
-/// Runs `count` parts on rayon's threads, and gives their results in order.
-///
-/// A part that returns `Break` ends the run, so the work of later parts would be thrown away. Each part is given a
-/// function that says whether it is still needed.
-pub(crate) fn run_parts<R: Send>(
-    count: usize,
-    run: impl Fn(usize, &dyn Fn() -> bool) -> ControlFlow<R, R> + Sync,
-) -> std::vec::IntoIter<R> {
-    let first_break = AtomicUsize::new(usize::MAX);
-    let run_part = |part: usize| match run(part, &|| part < first_break.load(Ordering::Relaxed)) {
-        ControlFlow::Continue(result) => result,
-        ControlFlow::Break(result) => {
-            first_break.fetch_min(part, Ordering::Relaxed);
-            result
-        }
-    };
-    (0..count).into_par_iter().map(run_part).collect::<Vec<R>>().into_iter()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_part_that_breaks_stops_only_those_after_it() {
-        // With one thread, the parts run in their order.
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-        let run = |part, is_needed: &dyn Fn() -> bool| match part {
-            2 => ControlFlow::Break(is_needed()),
-            _ => ControlFlow::Continue(is_needed()),
-        };
-        assert!(pool.install(|| run_parts(5, run)).eq([true, true, true, false, false]));
-    }
-}

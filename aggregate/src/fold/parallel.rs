@@ -4,7 +4,8 @@ use std::ops::ControlFlow;
 
 use super::parts::merge_parts;
 use super::{Fold, MergeFold};
-use crate::drivers::parallel::{partition, run_parts};
+use crate::drivers::parallel::partition;
+use crate::drivers::threads::run_parts;
 
 /// Implemented for the items of a fold that merges. `par_run` puts its bound on the item, so that a fold that
 /// cannot merge gets the diagnostic of `MergeFold`, and not "no such method".

@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 
 use super::shelf::{FileResult, Shelf};
 use crate::drivers::even_run;
-use crate::drivers::parallel::run_parts;
+use crate::drivers::threads::run_parts;
 use crate::source::rows::{FileSet, Format, PartResult, Run, Spread, Task, even_runs};
 use crate::source::store::{FileStamp, ReadAhead};
 

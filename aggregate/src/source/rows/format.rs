@@ -3,7 +3,7 @@
 use std::ops::{ControlFlow, Range};
 
 use super::{PartErrors, Run};
-use crate::drivers::parallel::run_parts;
+use crate::drivers::threads::run_parts;
 
 /// Takes a block, and says whether it wants more.
 pub(crate) type BlockFeed<'f, F> = &'f mut dyn TakesBlocks<F>;

@@ -6,10 +6,9 @@
 
 use std::ops::{ControlFlow, Range};
 
-use rayon::iter::{IntoParallelIterator, ParallelIterator};
-
 use super::chunks::Chunk;
 use super::format::{Opened, TextFormat};
+use crate::drivers::threads::{self, par_map};
 use crate::source::rows::{Format, PartResult, ReadError, Run, Task};
 
 /// The bytes that all the threads together take of a stream at once, and the limits for each.
@@ -72,21 +71,21 @@ pub(super) fn read<F: Format, X: TextFormat<F>, T: Task<F>>(
         has_one_state |= threads == 2 && earlier.iter().any(is_slow_to_merge);
         let (direct, apart) = pieces.split_at(if has_one_state { pieces.len() } else { 0 });
         let (at_once, mut last_part) = (&apart[..apart.len().saturating_sub(1)], None);
-        rayon::in_place_scope(|scope| {
-            scope.spawn(|_| {
+        threads::scope(Box::new(|spawn| {
+            spawn(Box::new(|| {
                 earlier.into_iter().for_each(|part| total.append(task, part));
                 for piece in direct {
                     if total.is_open(task) {
                         add_piece(&mut total, piece);
                     }
                 }
-            });
-            scope.spawn(|_| parts = at_once.into_par_iter().map(read_piece).collect());
+            }));
+            spawn(Box::new(|| parts = par_map(at_once.len(), |index| read_piece(&at_once[index]))));
             // The last piece starts late, so that this thread keeps a core to itself if the others are quick.
             round.extend(next_piece(&mut spent));
-            scope.spawn(|_| last_part = apart.last().map(read_piece));
+            spawn(Box::new(|| last_part = apart.last().map(read_piece)));
             round.extend((1..threads).map_while(|_| next_piece(&mut spent)));
-        });
+        }));
         parts.extend(last_part);
         spent.extend(pieces.into_iter().flatten().flatten());
     }

@@ -10,7 +10,7 @@ use std::panic::{self, AssertUnwindSafe};
 use super::chunks::{Chunk, ChunkReader, Splitter};
 use super::decode::Decoder;
 use super::format::{Opened, TextFormat};
-use crate::drivers::parallel::run_parts;
+use crate::drivers::threads::run_parts;
 use crate::source::rows::{Format, PartResult, Run, Task};
 use crate::source::store::SharedFile;
 
