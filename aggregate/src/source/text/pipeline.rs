@@ -1,8 +1,11 @@
 //! Reads a stream on this thread, while the others each aggregate a few megabytes of it at a time.
 //!
-//! Each piece has its own state, and those are merged in order. But with two threads and many groups, it is
-//! quicker to let one thread only read, and the other add every piece to the total. That choice depends on
-//! the states and never on the time, so that floats round in the same way on every run.
+//! Each piece has its own state, and those are merged in order. With very many groups, nearly every row of a piece
+//! starts a key, which must then be merged too. It is then quicker to add the pieces straight to the total, on one
+//! thread. That choice depends on the states and never on the time, so that floats round alike on every run.
+//!
+//! Only the state can tell that it has many keys, by `Semigroup::__keys`. Without that hook, 100,000 groups from a
+//! compressed file take 1.9 to 2.4 times as long on two cores. It can go if merging a map ever becomes cheap.
 
 use std::ops::{ControlFlow, Range};
 
@@ -11,14 +14,14 @@ use super::format::{Opened, TextFormat};
 use crate::drivers::threads::{self, par_map};
 use crate::source::rows::{Format, PartResult, ReadError, Run, Task};
 
-/// The bytes that all the threads together take of a stream at once, and the limits for each.
+/// The bytes that all the threads together take of a stream at once, and the least and the most for one thread.
 const ROUND_LEN: usize = 16 << 20;
 const PIECE_LEN: Range<usize> = 1 << 20..4 << 20;
 
 /// Tests have tiny chunks, and must still have many pieces.
 const MOST_CHUNKS_IN_A_PIECE: usize = 32;
 
-/// With a key for every so many bytes, to start and merge a piece's state costs more than to read its rows.
+/// To start a key and merge it costs about as much as to parse this many bytes.
 const BYTES_PER_KEY: usize = 128;
 
 type Piece = Vec<Result<Chunk, ReadError>>;
@@ -46,10 +49,12 @@ pub(super) fn read<F: Format, X: TextFormat<F>, T: Task<F>>(
         add_piece(&mut part, piece);
         part
     };
-    let most_keys = piece_len * chunks.chunk_len / BYTES_PER_KEY;
+    // Separate states pay while the parsing that the further threads take over outweighs the cost of the keys.
+    let most_keys = (threads - 1) * piece_len * chunks.chunk_len / BYTES_PER_KEY;
     let is_slow_to_merge = |part: &PartResult<T::State>| task.keys(&part.state) > most_keys;
+    // An error is the last item of its piece, so that it is reported after the rows before it.
     let mut has_failed = false;
-    // Reading over spent chunks saves this thread, which is often the slowest, clearing new memory.
+    // The chunks of an earlier round are filled again, so that this thread, often the slowest, clears no new memory.
     let mut next_piece = |spent: &mut Vec<Chunk>| -> Option<Piece> {
         let all = std::iter::from_fn(|| {
             let mut chunk = spent.pop().unwrap_or_default();
@@ -68,7 +73,7 @@ pub(super) fn read<F: Format, X: TextFormat<F>, T: Task<F>>(
     // Three rounds are under way at once: one is read, one aggregated and one merged.
     while total.is_open(task) && !(round.is_empty() && parts.is_empty()) {
         let (pieces, earlier) = (std::mem::take(&mut round), std::mem::take(&mut parts));
-        has_one_state |= threads == 2 && earlier.iter().any(is_slow_to_merge);
+        has_one_state |= earlier.iter().any(is_slow_to_merge);
         let (direct, apart) = pieces.split_at(if has_one_state { pieces.len() } else { 0 });
         let (at_once, mut last_part) = (&apart[..apart.len().saturating_sub(1)], None);
         threads::scope(Box::new(|spawn| {
