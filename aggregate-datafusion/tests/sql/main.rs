@@ -4,6 +4,9 @@ mod answers;
 mod kinds;
 mod memory;
 mod refusals;
+// Here and not in a program of its own, since each program that links DataFusion takes 260 MB.
+#[path = "../released/mod.rs"]
+mod released;
 mod states;
 mod types;
 
