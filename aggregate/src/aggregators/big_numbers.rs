@@ -63,11 +63,12 @@ mod decimal {
     use super::{Addend, Input, Whole};
     use crate::aggregators::bounded::Bounded;
 
-    /// Quotients such as 100 / 3 fill all 28 digits, so their total has to give up some.
+    /// A total may be rounded past this many decimal places. Some rounding has to be allowed, because quotients such as
+    /// 100 / 3 already fill all 28 digits.
     const PLACES_NEVER_ROUNDED: u32 = 12;
 
-    /// A total that needs more than a `Decimal`'s 28 digits is rounded, as by `+`, but only past
-    /// the 12th decimal place. To lose any other digit is an overflow.
+    /// A total that needs more than a `Decimal`'s 28 digits is rounded, as by `+`, but only past the 12th decimal
+    /// place. A total that would lose any other digit is an overflow.
     impl Addend for Decimal {
         const OVERFLOW_MESSAGE: &'static str =
             "overflowed its 28 digits: use `round_dp` or a larger unit";
@@ -91,7 +92,8 @@ mod decimal {
 
     #[inline(never)]
     fn rescaled_sum(a: &Decimal, b: &Decimal) -> Option<Decimal> {
-        // `checked_add` drops decimal places, without a word, to make a total fit.
+        // `checked_add` silently drops decimal places to make a total fit. Its result is accepted if it kept enough
+        // places, or if the dropped parts add up to something that the remaining places hold exactly.
         a.checked_add(*b).filter(|total| {
             let dropped =
                 |part: &Decimal| part - part.trunc_with_scale(total.scale().min(part.scale()));

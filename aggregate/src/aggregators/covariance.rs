@@ -26,7 +26,7 @@ pub struct Covariance {
     products: f64,
 }
 
-/// What a [`Covariance`] finishes as. Each field is the result of its method of the same name.
+/// The result of finishing a [`Covariance`]. Each field is the result of its method of the same name.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -41,7 +41,7 @@ pub struct CovarianceSummary {
     pub correlation: Option<f64>,
     /// The slope of the least-squares line of `y` on `x`.
     pub slope: Option<f64>,
-    /// The value of that line at `x = 0`.
+    /// The value of the least-squares line at `x = 0`.
     pub intercept: Option<f64>,
 }
 
@@ -93,7 +93,7 @@ impl Covariance {
         ))
     }
 
-    /// The value of that line at `x = 0`, or `None` if `x` does not vary.
+    /// The value of the least-squares line at `x = 0`, or `None` if `x` does not vary.
     #[must_use]
     pub fn intercept(&self) -> Option<f64> {
         let (slope, x, y) =
@@ -106,7 +106,7 @@ impl Covariance {
         (x.squares != 0.0).then(|| products / x.squares)
     }
 
-    /// With both centres at their means.
+    /// Returns the same state with both centres moved to their means, and `products` corrected to match.
     #[inline]
     fn settled(self) -> Self {
         let correction = self.x.drift * (self.y.drift / self.count().max(1) as f64);
@@ -185,6 +185,8 @@ impl<X: RealPart, Y: RealPart> Aggregate<(X, Y)> for Covariance {
             (self.x.center.deviation(pair.0.real()), self.y.center.deviation(pair.1.real()));
         if let (Some(dx), Some(dy)) = deviations {
             self.products += dx * dy;
+            // `x` and `y` have the same count, so the answer of `x.step` holds for both. They must settle together,
+            // because the correction of `products` needs both drifts.
             self.y.step(dy);
             if self.x.step(dx) {
                 crate::cpu::cold_path();

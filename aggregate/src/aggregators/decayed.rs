@@ -3,10 +3,10 @@ use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
 /// A sum and a mean in which old samples fade, from `(time, value)` pairs in any order.
 ///
-/// Time is in half-lives: a sample's weight halves for each 1 of it. So for a half-life of a minute,
-/// write `of = (sample.seconds / 60.0, sample.value)`. Only differences of times matter, so they may
-/// be large. NaN spreads, and a time that is not finite makes every result NaN. Two are equal when
-/// their results are, with NaN equal to NaN.
+/// Time is measured in half-lives: a sample's weight halves with each unit of time. So for a half-life of a minute,
+/// write `of = (sample.seconds / 60.0, sample.value)`. Only differences of times matter, so the times may be large. NaN
+/// spreads, and a time that is not finite makes every result NaN. Two `Decayed`s are equal when their results are, with
+/// NaN equal to NaN.
 ///
 /// The weights come from [`f64::exp2`], whose last bit may differ between platforms.
 ///
@@ -18,14 +18,14 @@ use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 /// ```
 #[derive(Debug, Clone, Copy)]
 pub struct Decayed {
-    /// The latest time. The others are as of then.
+    /// The time of the latest sample. `sum` and `weight` are as of this time.
     time: f64,
     sum: f64,
     /// At least 1, unless there are no samples.
     weight: f64,
 }
 
-/// What a [`Decayed`] finishes as: its figures as of the latest sample.
+/// The result of finishing a [`Decayed`]: its figures as of the latest sample.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -40,11 +40,13 @@ pub struct DecayedSummary {
     pub mean: Option<f64>,
 }
 
-/// `amount / 2^age`. In two steps, since the factor alone leaves the range of `f64` sooner.
+/// Returns `amount / 2^age`. A large age is applied in two halves, because `2^age` alone can leave the range of `f64`
+/// while the result is still within it.
 #[inline]
 fn faded(amount: f64, age: f64) -> f64 {
     match age {
         _ if age.abs() < 1000.0 => amount * (-age).exp2(),
+        // The factor may round to 0 or to infinity, and 0 times infinity would be NaN.
         _ if !age.is_nan() && (amount == 0.0 || amount.is_infinite()) => amount,
         _ => amount * (-0.5 * age).exp2() * (-0.5 * age).exp2(),
     }
@@ -59,13 +61,13 @@ impl Decayed {
         faded(self.sum, time - self.time)
     }
 
-    /// The sum of those weights: a count in which samples fade.
+    /// The sum of the samples' weights as of `time`: a count in which samples fade.
     #[must_use]
     pub fn weight_at(&self, time: f64) -> f64 {
         faded(self.weight, time - self.time)
     }
 
-    /// The one over the other, which is the same at any time. `None` with no samples.
+    /// The weighted sum divided by the sum of the weights, which is the same at any time. `None` with no samples.
     #[must_use]
     pub fn mean(&self) -> Option<f64> {
         (self.weight != 0.0).then(|| self.sum / self.weight)
@@ -78,6 +80,7 @@ impl Semigroup for Decayed {
         let (newer, older) = if later.time > self.time { (later, *self) } else { (*self, later) };
         let age = newer.time - older.time;
         *self = match age {
+            // The time of an empty state is a meaningless 0, which may make it either the older or the newer.
             _ if older.weight == 0.0 => newer,
             _ if newer.weight == 0.0 => older,
             _ if age.is_nan() => Self::UNDEFINED,

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use crate::input::Borrowed;
 
-/// A value that is the same bytes on every machine: one that `Distinct` can count, or the id of a
-/// [`RandomSample`](crate::RandomSample).
+/// A value that hashes as the same bytes on every machine. `Distinct` counts such values, and
+/// [`RandomSample`](crate::RandomSample) takes them as ids.
 ///
-/// `Hash` will not do, since its output varies with the platform and the compiler. An integer is
-/// the same whatever its type, and so is text. `-0.0` is `0.0`, and all NaNs are one value.
+/// `Hash` will not do, since its output varies with the platform and the compiler. Equal integers give the same bytes
+/// whatever their types, and so do equal strings. `-0.0` counts as `0.0`, and all NaNs are one value.
 ///
 /// Derive it on a type of your own:
 ///
@@ -60,6 +60,7 @@ keys! {
     };
     u128 => |number, write| (*number as i128).write_bytes(&mut |bytes| {
         write(bytes);
+        // The cast wrapped round, so an extra byte tells this number from the negative one with the same bits.
         if i128::try_from(*number).is_err() {
             write(&[0]);
         }
@@ -83,7 +84,7 @@ impl<const N: usize> DistinctKey for [u8; N] {
     }
 }
 
-/// Follows a member with its length, so that `("ab", "c")` is not `("a", "bc")`.
+/// Writes a member and then its length, so that `("ab", "c")` and `("a", "bc")` give different bytes.
 #[inline]
 pub fn write_member(member: &impl DistinctKey, write: &mut impl FnMut(&[u8])) {
     let mut len = 0_u64;

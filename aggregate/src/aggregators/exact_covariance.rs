@@ -7,7 +7,7 @@ use crate::numeric::real::{Real, RealPart};
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
 /// A [`Covariance`](crate::Covariance) whose every figure is correctly rounded: the same bits in any
-/// order, on any number of threads or machines. Otherwise as [`ExactVariance`].
+/// order, on any number of threads or machines. In other respects it behaves like [`ExactVariance`].
 ///
 /// ```
 /// # use aggregate::prelude::*;
@@ -67,7 +67,7 @@ impl ExactCovariance {
         self.of_line(self.x.scatter(), |both, of_x| both.over(&of_x))
     }
 
-    /// The value of that line at `x = 0`, or `None` if `x` does not vary.
+    /// The value of the least-squares line at `x = 0`, or `None` if `x` does not vary.
     #[must_use]
     pub fn intercept(&self) -> Option<f64> {
         self.of_line(self.x.scatter(), |both, of_x| {
@@ -75,7 +75,8 @@ impl ExactCovariance {
         })
     }
 
-    /// A figure of the scatter and a `divisor`, unless that is 0.
+    /// Computes `figure(scatter, divisor)`, or returns `None` if the divisor is 0. After a sample that is not finite,
+    /// the result for two or more pairs is NaN.
     fn of_line(&self, divisor: Dyadic, figure: impl FnOnce(Dyadic, Dyadic) -> f64) -> Option<f64> {
         if !self.is_finite() {
             return (self.count() > 1).then_some(f64::NAN);

@@ -11,7 +11,7 @@ use crate::lookup::KeyInput;
 use crate::lookup::hasher::FastState;
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
-/// From so many values on, a set among others is unlikely to be in the cache.
+/// From this many values on, samples are buffered: one such set among many is unlikely to be in the CPU's cache.
 const LARGE: usize = 1024;
 
 /// The most samples that wait to be looked up.
@@ -29,8 +29,8 @@ const MOST_PENDING: usize = 8192;
 #[derive(Clone)]
 pub struct ExactDistinct<T> {
     known: HashTable<T>,
-    /// The latest samples, which may repeat any other. Where many sets grow at once, each is then
-    /// brought into the cache once for a batch, and not for every sample.
+    /// Recent samples that have not been looked up yet, and so may repeat each other or a known value. When many sets
+    /// grow at once, this brings each table into the cache once for a batch, and not for every sample.
     pending: Vec<T>,
     hasher: FastState,
 }
@@ -39,6 +39,7 @@ impl<T> ExactDistinct<T> {
     /// Whether there were no samples.
     #[must_use]
     pub fn is_empty(&self) -> bool {
+        // Samples are buffered only once `known` is large, so `pending` need not be checked.
         self.known.is_empty()
     }
 }
@@ -62,7 +63,8 @@ impl<T: Eq + Hash> ExactDistinct<T> {
         self.pending.iter().filter(is_new).collect()
     }
 
-    /// Adds values. `choose` is given a known one, and its equal.
+    /// Adds values. For a value that is already known, `choose` gets the stored one and the new one, and decides which
+    /// stays.
     fn insert_all(&mut self, values: impl Iterator<Item = T>, choose: impl Fn(&mut T, T)) {
         let Self { known, hasher, .. } = self;
         for value in values {
@@ -92,6 +94,8 @@ impl<T: Eq + Hash> Semigroup for ExactDistinct<T> {
         if self.known.len() >= later.known.len() {
             self.insert_all(later.known.into_iter().chain(later.pending), |_, _| {});
         } else {
+            // The larger table is kept, so `later` now names the earlier set. It was flushed above, and its values
+            // replace their equals. The pending samples that came with the table lose to them at the next flush.
             mem::swap(self, &mut later);
             self.insert_all(later.known.into_iter(), |known, earlier| *known = earlier);
         }
@@ -157,7 +161,7 @@ impl<T: Eq + Hash + fmt::Debug> fmt::Debug for ExactDistinct<T> {
     }
 }
 
-/// As the number of distinct values.
+/// Displays the number of distinct values.
 impl<T: Eq + Hash> fmt::Display for ExactDistinct<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(&self.len(), f)

@@ -8,8 +8,8 @@ use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
 /// Any quantile of the finite samples, exactly.
 ///
-/// It keeps every sample, as an `f64`, and each question copies them. A `Duration` counts as its
-/// seconds. NaN and the infinities are counted apart, and belong to no quantile.
+/// It keeps every sample, as an `f64`, and each call for a quantile copies them. A `Duration` counts as its seconds.
+/// NaN and the infinities are counted separately, and belong to no quantile.
 ///
 /// ```
 /// # use aggregate::prelude::*;
@@ -24,7 +24,7 @@ pub struct ExactQuantiles {
 }
 
 impl ExactQuantiles {
-    /// The least finite sample that at least a share `q` of them do not exceed. This is the
+    /// The least finite sample such that at least a fraction `q` of the finite samples are at or below it. This is the
     /// nearest-rank rule, SQL's `percentile_disc`.
     ///
     /// `None` if no sample was finite, or if `q` is not from 0 to 1.
@@ -33,8 +33,8 @@ impl ExactQuantiles {
         by_rank(&mut self.finite.clone(), q)
     }
 
-    /// The value a share `q` of the way through the sorted samples, on the line between the two
-    /// nearest. This is SQL's `percentile_cont`, and NumPy's default.
+    /// The value a fraction `q` of the way through the sorted samples, interpolated linearly between the two nearest.
+    /// This is SQL's `percentile_cont`, and NumPy's default.
     ///
     /// `None` if no sample was finite, or if `q` is not from 0 to 1.
     #[must_use]
@@ -42,6 +42,7 @@ impl ExactQuantiles {
         let position = q * last_index(&self.finite, q)? as f64;
         let [lower, upper, _] = self.finite.clone().nth_next_and_last(position as usize);
         let (share, gap) = (position.fract(), upper - lower);
+        // The gap between two finite samples of opposite signs can overflow.
         let between = if gap.is_finite() {
             lower + share * gap
         } else {
@@ -57,7 +58,7 @@ impl ExactQuantiles {
     }
 }
 
-/// `None` unless there is a quantile `q`.
+/// The index of the last sample, or `None` if there are no samples or `q` is not from 0 to 1.
 fn last_index(samples: &SortableFloats, q: f64) -> Option<usize> {
     samples.len().checked_sub(1).filter(|_| (0.0..=1.0).contains(&q))
 }

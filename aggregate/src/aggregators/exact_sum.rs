@@ -8,7 +8,7 @@ use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 ///
 /// It holds the true total in about half a kilobyte and rounds once, when it is read. A total past
 /// the range of `f64` reads as an infinity, and comes back if later samples cancel it. NaN and the
-/// infinities spread as in a plain sum. It takes only numbers that are exactly an `f64`.
+/// infinities spread as in a plain sum. It takes only number types that convert to `f64` without loss.
 ///
 /// ```
 /// # use aggregate::prelude::*;
@@ -17,10 +17,10 @@ use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 /// ```
 #[derive(Clone)]
 pub struct ExactSum {
-    /// The total as a multiple of 2^-1074, in base 2^32, least digit first. Carries are put off,
-    /// so a digit may be negative or too large.
+    /// The total as a multiple of 2^-1074, in base 2^32, least significant digit first. Carries are deferred, so a
+    /// digit may be negative or too large.
     digits: [i64; DIGITS],
-    /// A bound on each digit, in units of 2^53.
+    /// A bound on the magnitude of each digit, in units of 2^53. Each sample adds 1, and `carry` resets it.
     load: u32,
     /// The sum of the samples that are not finite.
     not_finite: f64,
@@ -32,7 +32,7 @@ const DIGIT_MASK: i64 = (1 << DIGIT_BITS) - 1;
 /// Enough for 2^64 samples of `f64::MAX`, and a sign.
 const DIGITS: usize = 69;
 
-/// Two sums with this load can be added without overflow.
+/// The load above which carries are propagated. Two sums with this load can be added without overflowing an `i64`.
 const MAX_LOAD: u32 = 500;
 
 impl ExactSum {
@@ -45,7 +45,8 @@ impl ExactSum {
         }
         let (negative, digits) = self.sign_and_digits();
         let Some(top) = digits.iter().rposition(|&digit| digit != 0) else { return 0.0 };
-        // Three digits hold more than 53 bits. Those below only decide a tie.
+        // The top three digits hold more than 53 bits. Lower digits can only break a tie in rounding, so they are
+        // reduced to one sticky bit.
         let bottom = top.saturating_sub(2);
         let leading = digits[bottom..=top]
             .iter()
@@ -58,7 +59,7 @@ impl ExactSum {
         if negative { -size } else { size }
     }
 
-    /// Whether the finite total is negative, and the proper digits of its size.
+    /// Returns whether the finite total is negative, and the digits of its magnitude with all carries propagated.
     fn sign_and_digits(&self) -> (bool, [i64; DIGITS]) {
         let mut size = self.clone();
         size.carry();
@@ -70,7 +71,7 @@ impl ExactSum {
         (negative, size.digits)
     }
 
-    /// Brings every digit into `0..2^32`, but for the last, which holds the sign.
+    /// Brings every digit into `0..2^32`, except the last, which holds the sign.
     fn carry(&mut self) {
         for index in 0..DIGITS - 1 {
             self.digits[index + 1] += self.digits[index] >> DIGIT_BITS;
@@ -99,6 +100,7 @@ impl ExactSum {
         }
         let (mantissa, exponent) = decompose(value);
         let position = (exponent - LEAST_EXPONENT) as u32;
+        // `position` is below 2048, so `% 64` changes no value. It shows the compiler that both indexes are in bounds.
         let (index, shift) = ((position / DIGIT_BITS) as usize % 64, position % DIGIT_BITS);
         self.digits[index] += (mantissa << shift) & DIGIT_MASK;
         self.digits[index + 1] += mantissa >> (DIGIT_BITS - shift);
@@ -180,7 +182,7 @@ mod stored {
     struct Form {
         not_finite: f64,
         negative: bool,
-        /// The number of zero digits left out before the first.
+        /// The number of low zero digits that are left out before the first of `digits`.
         skipped: u8,
         digits: Vec<u32>,
     }

@@ -10,7 +10,7 @@ use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 ///
 /// It holds the true sums of the samples and of their squares, and rounds once, when it is read. That
 /// takes about a kilobyte, and up to 26 KB for samples from all over the range of `f64`. After a NaN
-/// or an infinity the spread is NaN. Two are equal when their true sums are, with NaN equal to NaN.
+/// or an infinity the spread is NaN. Two states are equal when their true sums are, with NaN equal to NaN.
 ///
 /// ```
 /// # use aggregate::prelude::*;
@@ -30,7 +30,7 @@ pub struct ExactVariance {
 /// The most products that one sample adds to a total.
 pub(super) const TERMS_PER_SAMPLE: usize = 4;
 
-/// A sample as one term, if it is finite and a float holds it.
+/// Returns a sample as a single term, if it is finite and an `f64` holds it exactly.
 #[inline(always)]
 pub(super) fn single_term(sample: impl Real) -> Option<Term> {
     (sample.to_f64().is_finite() && sample.rest().is_none()).then(|| Term::of(sample.to_f64()))
@@ -105,14 +105,15 @@ impl ExactVariance {
             .then(|| if self.not_finite.is_nan() { f64::NAN } else { self.not_finite })
     }
 
-    /// Adds a sample that has yet to be [`counted`](Self::counted).
+    /// Adds a sample to the sums. The caller must then count it with [`counted`](Self::counted).
     #[inline(always)]
     pub(super) fn add_term(&mut self, term: Term) {
         self.sum.add(term);
         self.squares.add_product(term, term);
     }
 
-    /// The same for any sample. It gives the terms that make it up.
+    /// Like `add_term`, for any sample, including a large integer or one that is not finite. Returns the two terms
+    /// whose sum was added.
     pub(super) fn add_any(&mut self, sample: impl Real) -> [Term; 2] {
         let mut value = sample.to_f64();
         if !value.is_finite() {

@@ -40,7 +40,7 @@ impl<K> Frequencies<K> {
         self.0.iter().map(|(key, count)| (key, count.0))
     }
 
-    /// The `n` most frequent values and their counts, in the order in which it finishes.
+    /// The `n` most frequent values and their counts, with the most frequent first and ties by key.
     #[must_use]
     pub fn largest(&self, n: usize) -> Vec<(&K, u64)>
     where
@@ -124,7 +124,7 @@ impl<K: Eq + Hash> Eq for Frequencies<K> {}
 
 monoid_ops!([K] Frequencies<K>);
 
-/// [`Frequencies`] of at most `LIMIT` distinct values. Past that it says "too many" and holds none.
+/// [`Frequencies`] of at most `LIMIT` distinct values. Past that it drops its counts, and finishes as an error.
 ///
 /// ```
 /// # use aggregate::prelude::*;

@@ -12,20 +12,20 @@ use crate::lookup::KeyInput;
 use crate::numeric::real::add_counts;
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup, push_each};
 
-/// The samples among which a key must repeat to be worth a counter.
+/// The number of samples in a block of `push_repeated`. A key must repeat within a block to be counted.
 const COUNTED_AT_ONCE: usize = 2048;
 
 /// The `N` keys that are likely the most frequent, with bounds on each count, in bounded memory.
 ///
-/// It follows `M` keys, where `M` is `16 * N` and at least 256, and holds up to twice as many.
+/// It tracks `M` keys, where `M` is `16 * N` and at least 256, and holds up to twice as many.
 /// Whatever the order of the samples and however they are split:
 ///
 /// - each true count is within its bounds, which are at most `samples / (M + 1)` apart;
 /// - a key that is more than `1 / (N + 1)` of the samples is in the result;
 /// - with at most `2 * M` distinct keys, the counts are exact.
 ///
-/// Within those limits the result depends on the split. Where no key stands out, it may have fewer
-/// than `N`. This is the summary of Misra and Gries.
+/// Within those limits the result depends on the split. Where no key stands out, the result may have fewer than `N`
+/// keys. The algorithm is the Misra-Gries summary.
 ///
 /// ```
 /// # use aggregate::prelude::*;
@@ -35,9 +35,10 @@ const COUNTED_AT_ONCE: usize = 2048;
 /// ```
 #[derive(Debug, Clone)]
 pub struct HeavyHitters<K, const N: usize> {
-    /// For each key, its samples since it was last taken in, and its upper bound less `floor`.
+    /// Two counts for each key. The first is the number of its samples counted since it last entered the map, which is
+    /// its lower bound. The second is its excess: its upper bound is `floor` plus the excess.
     counters: Mapped<K, (Count, Count)>,
-    /// The most samples of a key that is not held.
+    /// An upper bound on the count of any key that is not in `counters`.
     floor: u64,
 }
 
@@ -48,9 +49,9 @@ pub struct HeavyHitters<K, const N: usize> {
 pub struct HeavyHitter<K> {
     /// The key.
     pub key: K,
-    /// It occurred at least so often.
+    /// The key occurred at least this many times.
     pub at_least: u64,
-    /// It occurred at most so often.
+    /// The key occurred at most this many times.
     pub at_most: u64,
 }
 
@@ -58,7 +59,7 @@ impl<K: Eq + Hash, const N: usize> HeavyHitters<K, N> {
     const FOLLOWED: usize = if N > 16 { N.saturating_mul(16) } else { 256 };
     const HELD: usize = Self::FOLLOWED.saturating_mul(2);
 
-    /// The least and the most times that any `key` can have occurred.
+    /// The lower and upper bounds on how often `key` occurred. It need not be a key of the result.
     pub fn bounds<Q: Eq + Hash + ?Sized>(&self, key: &Q) -> RangeInclusive<u64>
     where
         K: Borrow<Q>,
@@ -74,13 +75,16 @@ impl<K: Eq + Hash, const N: usize> HeavyHitters<K, N> {
         }
     }
 
-    /// Passes over the keys that come just once in a block, which raises every upper bound by 1. The
-    /// bounds allow that only if there are more than `FOLLOWED`, and it says whether there were.
+    /// Pushes a block, but skips the keys that occur only once in it, and raises every upper bound by 1 to cover them.
+    /// The error bound allows that only if more than `FOLLOWED` keys are skipped. Otherwise this changes nothing and
+    /// returns `false`.
     fn push_repeated<S: KeyInput<K>>(&mut self, block: &[S]) -> bool {
         const WORDS: usize = 16 * COUNTED_AT_ONCE / 64;
         let (mut seen, mut repeated) = ([0_u64; WORDS], [0_u64; WORDS]);
         let (mut places, hasher) = ([0_u16; COUNTED_AT_ONCE], FixedState::with_seed(self.floor));
         let bit = |place: u16| (usize::from(place / 64) % WORDS, 1_u64 << (place % 64));
+        // Each key sets one bit of `seen`, and a second hit sets that bit of `repeated`. A collision only makes a
+        // single key look repeated, so that it is counted. No key that does repeat is ever skipped.
         for (place, sample) in places.iter_mut().zip(block) {
             let mut state = hasher.build_hasher();
             sample.hash_key(&mut state);
@@ -104,7 +108,9 @@ impl<K: Eq + Hash, const N: usize> HeavyHitters<K, N> {
         true
     }
 
-    /// Takes the same amount from more than `FOLLOWED` counters, which is what bounds `floor`.
+    /// Moves the same amount from every key's excess to `floor`, and drops the keys that have no excess left.
+    ///
+    /// More than `FOLLOWED` keys give up the full amount, which keeps `floor` at most `samples / (FOLLOWED + 1)`.
     #[cold]
     fn drop_rare_keys(&mut self) {
         let mut excesses: Vec<u64> = self.counters.values().map(|(_, excess)| excess.0).collect();
@@ -148,6 +154,8 @@ impl<K: Eq + Hash, const N: usize, S: KeyInput<K, Role = Whole>> Aggregate<S>
 
     fn push_slice(&mut self, samples: &[S]) {
         for block in samples.chunks(COUNTED_AT_ONCE) {
+            // While `floor` is 0 the counts are exact, and skipping keys would break that promise for inputs with few
+            // distinct keys. A short block cannot hold enough single keys to skip.
             if self.floor == 0 || block.len() <= Self::FOLLOWED || !self.push_repeated(block) {
                 push_each(self, block);
             }
@@ -155,7 +163,7 @@ impl<K: Eq + Hash, const N: usize, S: KeyInput<K, Role = Whole>> Aggregate<S>
     }
 }
 
-/// By their upper bounds, greatest first, and ties by key.
+/// The keys are sorted by their upper bounds, greatest first, and ties by key.
 impl<K: Ord, const N: usize> Finish for HeavyHitters<K, N> {
     type Output = Vec<HeavyHitter<K>>;
 

@@ -3,7 +3,8 @@
 use crate::numeric::lanes::{KERNEL_BLOCK, vectorized};
 use crate::traits::{Aggregate, push_each};
 
-/// Merges in what a vector kernel makes of each block. A block for which it gives `None` is pushed plainly.
+/// Runs the vector kernel `of_block` on each block, and merges in its result. Where the kernel returns `None`, the
+/// block's samples are pushed one at a time.
 #[inline(always)]
 pub(super) fn push_blocks<A: Aggregate<S>, S>(
     aggregate: &mut A,
@@ -21,7 +22,8 @@ pub(super) fn push_blocks<A: Aggregate<S>, S>(
     }
 }
 
-/// The definition of `push`, kept out of the hot loop.
+/// Adds a sample by the definition of `push`, for the rare one that a fast path cannot take. It is kept out of the hot
+/// loop.
 #[cold]
 #[inline(never)]
 pub(super) fn with_rare_sample<A: Aggregate<S>, S>(aggregate: A, sample: &S) -> A {

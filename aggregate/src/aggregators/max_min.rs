@@ -46,7 +46,8 @@ pub struct Min<T>(
     #[cfg_attr(feature = "serde", serde(with = "crate::stored_form::lossless"))] pub T,
 );
 
-/// Whether a later value replaces `best`, given how it compares with it and which side `wins`.
+/// Whether a later value replaces `best`. `ordering` compares the later value with `best`, and `wins` is the ordering
+/// that replaces it. The first NaN replaces any other value, and then stays.
 #[inline]
 pub(super) fn replaces<T: PartialOrd>(
     best: &T,
@@ -62,7 +63,7 @@ pub(super) fn is_nan<T: PartialOrd>(value: &T) -> bool {
     value.partial_cmp(value).is_none()
 }
 
-/// Samples that a vector scan clears at once. One new record costs a plain pass over this many.
+/// The number of samples that the vector scan tests at once. One new record costs a plain pass over this many.
 const RUN: usize = 64;
 
 /// Whether comparing a `T` is cheap enough to do twice.
@@ -165,12 +166,14 @@ pub(super) fn next_contenders<'a, T: PartialOrd, S: OrdInput<T>, const GREATEST:
 ) -> (&'a [S], &'a [S]) {
     let mut skipped = 0;
     if let Some(record) = record.filter(|_| is_scalar::<T>() && samples.len() >= RUN) {
+        // Any comparison with NaN is false, so a NaN never loses, and its run goes to the plain path.
         let loses = |value: T| if GREATEST { value <= *record } else { value >= *record };
         skipped = vectorized(
             #[inline(always)]
             || {
                 let mut skipped = 0;
                 for run in samples.as_chunks::<RUN>().0 {
+                    // `all` would stop early, and that branch would keep the loop from being vectorized.
                     if !run.iter().fold(true, |all, sample| all & loses(sample.to_value())) {
                         break;
                     }
@@ -184,7 +187,7 @@ pub(super) fn next_contenders<'a, T: PartialOrd, S: OrdInput<T>, const GREATEST:
     rest.split_at(rest.len().min(RUN))
 }
 
-/// As an argument of its own, `best` is known to alias nothing and stays in a register.
+/// This is a separate function so that the compiler knows `best` aliases nothing, and keeps it in a register.
 #[inline]
 fn offer_each<T: PartialOrd, S: OrdInput<T>>(best: &mut T, samples: &[S], wins: Ordering) {
     for sample in samples {

@@ -29,7 +29,7 @@ pub struct MaxBy<K, V>(
     #[cfg_attr(feature = "serde", serde(with = "crate::stored_form::lossless"))] pub V,
 );
 
-/// The `(key, value)` pair with the least key. Otherwise as [`MaxBy`].
+/// The `(key, value)` pair with the least key. In other respects it behaves like [`MaxBy`].
 ///
 /// ```
 /// # use aggregate::prelude::*;

@@ -22,7 +22,8 @@ use crate::traits::{Aggregate, Finish, Items, Monoid, Semigroup};
 pub struct Mean {
     count: u64,
     sum: WideSum,
-    /// More of the sum: integers that were pushed one at a time, which is much the cheaper way.
+    /// The part of the sum that came from integers pushed one at a time. Adding to an `i64` is much cheaper than adding
+    /// to `sum`.
     integers: i64,
 }
 
@@ -47,7 +48,7 @@ impl Mean {
         }
     }
 
-    /// Undoes the addition of `integer`, and makes room for it.
+    /// Handles an overflow of `integers`: moves its previous value into `sum`, and starts again from `integer`.
     #[cold]
     #[inline(never)]
     fn spill(&mut self, integer: i64) {

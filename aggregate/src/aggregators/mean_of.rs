@@ -21,35 +21,35 @@ use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 #[derive(Clone, Copy)]
 pub struct MeanOf<T> {
     count: Count,
-    /// The bits of a `T::Total`. To name that here would need a bound on `T`, and a field of a wrong
-    /// `MeanOf` would then give an error for each time that a derive writes its type.
+    /// The bits of a `T::Total`. Naming that type here would need a bound on `T`. A field with an unsupported `T` would
+    /// then give one compiler error for each place where a derive writes its type.
     total: u128,
     of: PhantomData<T>,
 }
 
-/// A type that has a mean of its own type.
+/// A type whose mean has the same type.
 #[diagnostic::on_unimplemented(
     message = "`MeanOf` takes `Duration` or `Decimal`, not `{Self}`",
     note = "for a primitive number use `Mean`; `Decimal` needs the feature `rust_decimal`"
 )]
 pub trait Averaged: Copy {
-    /// What they are added up in.
+    /// The type in which values are added up.
     type Total: Addend + Copy + Eq;
 
-    /// The total of this alone.
+    /// This one value as a total.
     fn to_total(self) -> Self::Total;
 
     /// The bits of a total.
     fn to_bits(total: Self::Total) -> u128;
 
-    /// The total with those bits.
+    /// The total that `to_bits` turned into `bits`.
     fn from_bits(bits: u128) -> Self::Total;
 
     /// The mean, unless the count is 0 or the type cannot hold it.
     fn mean(total: Self::Total, count: u64) -> Option<Self>;
 }
 
-/// In nanoseconds, so that the total may be more than a `Duration` holds.
+/// The total is in nanoseconds, so that it may be more than a `Duration` holds.
 impl Averaged for Duration {
     type Total = u128;
 

@@ -69,6 +69,7 @@ impl Finish for Median {
         let last_index = self.0.len().checked_sub(1)?;
         let [lower, upper, greatest] = self.0.nth_next_and_last(last_index / 2);
         let middle = if last_index % 2 == 0 { lower } else { lower.midpoint(upper) };
+        // NaN sorts last, so the greatest sample shows whether there was any.
         Some(if greatest.is_nan() { f64::NAN } else { middle })
     }
 }

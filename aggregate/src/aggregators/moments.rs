@@ -27,7 +27,7 @@ pub struct Moments {
     fourths: f64,
 }
 
-/// What [`Moments`] finishes as. Each field is the result of its method of the same name.
+/// The result of finishing [`Moments`]. Each field is the result of its method of the same name.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -90,8 +90,8 @@ impl Moments {
         (self.variance.squares != 0.0).then(|| self.variance.squares / self.len())
     }
 
-    /// The sums of cubes and fourth powers, in a unit `ratio` times this one, around a point that
-    /// the mean exceeds by `offset`.
+    /// Returns the sums of the cubes and fourth powers of the deviations from another point, `mean - offset`. They are
+    /// in a unit `ratio` times the present one, as `offset` must be.
     #[inline]
     fn around(&self, ratio: f64, offset: f64) -> (f64, f64) {
         let squares = self.variance.squares * ratio * ratio;
@@ -124,6 +124,8 @@ impl Semigroup for Moments {
         } else if later.variance.count > 0 {
             let earlier = *self;
             let met = self.variance.meet(later.variance);
+            // Both sides' sums are moved to the merged mean, where they simply add. Each side's own mean is `delta`
+            // times the other side's share of the samples away from it.
             let step = met.delta / self.len();
             let (a, b) = (
                 earlier.around(met.earlier, -step * later.len()),

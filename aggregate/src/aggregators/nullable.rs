@@ -63,7 +63,8 @@ mod stored {
     use super::Nullable;
     use crate::stored_form::{require, stored_as};
 
-    // A list of none or one. As an `Option`, many formats would turn a `None` inside into no value.
+    // It is stored as a list of zero or one values. If it were an `Option`, many formats would read `Some(None)` back
+    // as `None`.
     stored_as! {
         Nullable<A>,
         holds: A,

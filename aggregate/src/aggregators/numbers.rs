@@ -1,14 +1,14 @@
-//! Every sample of an exact median or quantile.
+//! The storage for all the samples of an exact median or quantile.
 
 use crate::numeric::real::Real;
 
-/// Floats, as integers in the same order, which are quicker to compare. NaN is the greatest.
+/// Floats stored as integers that sort in the same order, and are quicker to compare. NaN is the greatest.
 #[derive(Clone, Default)]
 pub(super) struct SortableFloats(Vec<i64>);
 
 const NAN: i64 = i64::MAX;
 
-/// Between the bits of a float and an integer in its order, either way.
+/// Converts the bits of a float to an integer that sorts in the same order. It is its own inverse.
 #[inline(always)]
 fn flip(bits: i64) -> i64 {
     bits ^ ((bits >> 63) as u64 >> 1) as i64
@@ -56,7 +56,8 @@ impl SortableFloats {
         value(*self.0.select_nth_unstable(index).1)
     }
 
-    /// That sample, the one after it if there is one, and the greatest.
+    /// The sample that would be at `index` if they were sorted, the next one, and the greatest. If the first of these
+    /// is the last sample, it is returned three times.
     pub(super) fn nth_next_and_last(&mut self, index: usize) -> [f64; 3] {
         let (_, &mut nth, above) = self.0.select_nth_unstable(index);
         let first = above.first().copied().unwrap_or(nth);

@@ -1,6 +1,6 @@
 use crate::numeric::real::add_counts;
 
-/// The samples that a histogram or a quantile sketch counts apart.
+/// The counts of the samples that fall in no bucket of a histogram or a quantile sketch.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[cfg_attr(
     feature = "serde",

@@ -2,8 +2,8 @@
 
 use super::outside::Outside;
 
-/// What `Quantiles` and [`ExactQuantiles`](crate::ExactQuantiles) finish as. The
-/// quantiles are `None` if no sample was finite.
+/// The result of finishing `Quantiles` or [`ExactQuantiles`](crate::ExactQuantiles). The quantiles are `None` if no
+/// sample was finite.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -60,7 +60,7 @@ impl QuantilesSummary {
     }
 }
 
-/// The fewest of `count` samples that make up a share `q`.
+/// The least number of samples, out of `count`, that make up at least a fraction `q` of them.
 pub(super) fn nearest_rank(q: f64, count: f64) -> f64 {
     // The last factor keeps 0.07 * 100, which rounds to just over 7, from counting as 8.
     (q * count * (1.0 - 2.0 * f64::EPSILON)).ceil()

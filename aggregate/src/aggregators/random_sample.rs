@@ -10,7 +10,7 @@ use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
 /// The values of `N` of the `(id, value)` pairs, chosen uniformly.
 ///
-/// It keeps those whose ids have the least hashes, so the choice is the same in any order or split,
+/// It keeps the pairs whose ids have the least hashes, so the choice is the same in any order or split,
 /// on any machine. For another choice, add a seed to the id: `of = ((sample.id, 7), sample.url)`.
 /// An id counts once, with its first value. A value is cloned only if it is chosen.
 ///
@@ -23,7 +23,7 @@ use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 #[derive(Clone, PartialEq, Eq)]
 pub struct RandomSample<T, const N: usize>(BTreeMap<u64, T>);
 
-/// Stored samples hold these, so it must never change.
+/// Stored states hold these hashes, so this function must never change.
 #[inline]
 fn hash(id: &impl DistinctKey) -> u64 {
     let mut hasher = XxHash64::with_seed(0);

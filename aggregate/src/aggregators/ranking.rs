@@ -14,9 +14,11 @@ pub(super) fn best_first<T: PartialOrd, const GREATEST: bool>(a: &T, b: &T) -> O
     }
 }
 
-/// Once there are `K` items those are sorted, and the last of them is the one to beat. Items that
-/// beat it queue up behind, and are sorted in when there are `K` more. That costs `O(log K)` an
-/// item as a heap does, and unlike a heap it keeps the order of ties.
+/// The best `K` items, followed by candidates.
+///
+/// Once there are `K` items they are sorted, and the last of them is the one to beat. Items that beat it are appended,
+/// and are sorted in when there are `K` of them. That costs `O(log K)` an item as a heap does, and unlike a heap it
+/// keeps the order of ties.
 #[derive(Clone)]
 pub(super) struct Ranking<T, const K: usize, const GREATEST: bool>(pub(super) Vec<T>);
 
@@ -55,6 +57,7 @@ impl<T: PartialOrd, const K: usize, const GREATEST: bool> Ranking<T, K, GREATEST
     }
 
     pub(super) fn settle(&mut self) {
+        // The sort must be stable, so that the earlier of two equal items stays ahead.
         self.0.sort_by(best_first::<T, GREATEST>);
         self.0.truncate(K);
     }

@@ -69,7 +69,7 @@ pub trait Addend: Sized {
     #[must_use]
     fn try_add_assign(&mut self, other: &Self) -> bool;
 
-    /// Adds a whole block in a kernel, or changes nothing and returns `false`.
+    /// Adds a whole block with a vector kernel, or changes nothing and returns `false`.
     #[doc(hidden)]
     #[inline]
     fn try_add_block<S: Input<Self>>(&mut self, _block: &[S]) -> bool {
@@ -185,6 +185,8 @@ macro_rules! integers {
                         })
                     },
                 );
+                // `largest` is the OR of the magnitudes, and so at least the greatest of them. No running total can
+                // therefore be further than `reach` from the starting one.
                 let reach = <$unsigned>::try_from(block.len()).ok().and_then(|len| len.checked_mul(largest));
                 let fits = reach.is_some_and(|reach| {
                     self.$add_room(reach).is_some() && $sub_room(*self, reach).is_some()
@@ -241,7 +243,8 @@ signed_and_unsigned! {
 macro_rules! floats {
     ($($type:ty)*) => {$(
         infallible!($type = 0.0,
-            // Lanes can overflow where the plain order does not, so only a finite total counts.
+            // The vector lanes add in another order, and can overflow where the plain loop does not. So a total that is
+            // not finite is discarded, and the plain loop adds the block.
             #[inline]
             fn try_add_block<S: Input<Self>>(&mut self, block: &[S]) -> bool {
                 let [sum] = vectorized(

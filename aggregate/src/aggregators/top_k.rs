@@ -9,7 +9,8 @@ use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 /// Of equal samples the earlier comes first, and NaN ranks ahead of everything. To carry a value
 /// along, use [`TopKBy`](crate::TopKBy). It holds at most `2 * K` samples.
 ///
-/// These are not the most frequent: for those, use [`Frequencies::largest`](crate::Frequencies::largest).
+/// These are the greatest values. For the most frequent ones, use
+/// [`Frequencies::largest`](crate::Frequencies::largest).
 ///
 /// ```
 /// # use aggregate::prelude::*;
@@ -18,7 +19,7 @@ use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 #[derive(Clone)]
 pub struct TopK<T, const K: usize>(Ranking<T, K, true>);
 
-/// The `K` least samples, least first. Otherwise as [`TopK`].
+/// The `K` least samples, least first. In other respects it behaves like [`TopK`].
 ///
 /// ```
 /// # use aggregate::prelude::*;

@@ -8,7 +8,7 @@ use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 /// The `N` pairs of `(key, value)` with the greatest keys, greatest first.
 ///
 /// Only keys are compared: of equal ones the earlier comes first, and NaN ranks ahead of everything.
-/// A value is cloned only if its key ranks. It holds at most `2 * N` pairs.
+/// A value is cloned only if its key may be among the best `N`. It holds at most `2 * N` pairs.
 ///
 /// ```
 /// # use aggregate::prelude::*;
@@ -18,7 +18,7 @@ use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 #[derive(Clone)]
 pub struct TopKBy<K, V, const N: usize>(Ranking<RankedByKey<K, V>, N, true>);
 
-/// The `N` pairs with the least keys, least first. Otherwise as [`TopKBy`].
+/// The `N` pairs with the least keys, least first. In other respects it behaves like [`TopKBy`].
 ///
 /// ```
 /// # use aggregate::prelude::*;

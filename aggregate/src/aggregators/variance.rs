@@ -10,9 +10,8 @@ use crate::traits::{Aggregate, Finish, Items, Monoid, Semigroup};
 /// Count, mean, variance and standard deviation of primitive numbers or `Duration`s.
 ///
 /// A large common offset costs no accuracy, a constant has a variance of exactly 0, and a
-/// deviation is right even where its square is out of the range of `f64`. After a NaN or an
-/// infinity the spread is NaN. Two `Variance`s are equal when their results are, with NaN equal
-/// to NaN.
+/// standard deviation is right even where the variance is out of the range of `f64`. After a NaN or an infinity the
+/// spread is NaN. Two `Variance`s are equal when their results are, with NaN equal to NaN.
 ///
 /// ```
 /// # use aggregate::prelude::*;
@@ -32,7 +31,7 @@ pub struct Variance {
     pub(super) drift: f64,
 }
 
-/// What a [`Variance`] finishes as. Each field is the result of its method of the same name.
+/// The result of finishing a [`Variance`]. Each field is the result of its method of the same name.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -98,7 +97,7 @@ impl Variance {
         Some(self.center.unscale(self.center.unscale(square)))
     }
 
-    /// With the centre at the mean.
+    /// Returns the same state with the centre moved to the mean, and so with no drift.
     #[inline]
     pub(super) fn settled(self) -> Self {
         if self.drift == 0.0 {
@@ -110,16 +109,17 @@ impl Variance {
 
     /// Adds a sample that lies `deviation` from the centre, and says whether it is time to settle.
     ///
-    /// It is whenever the count has doubled. The centre is then the mean of at least half the samples,
-    /// so the squares are at most twice the true ones, and correcting them loses at most one bit.
+    /// It is time whenever the count has doubled. So the centre is always the mean of at least half the samples, the
+    /// squares are at most twice the true ones, and correcting them loses at most one bit.
     #[inline(always)]
     pub(super) fn step(&mut self, deviation: f64) -> bool {
-        /// Keeps the rounding in `drift` small.
+        /// Settling at least this often keeps the rounding error in `drift` small.
         const MOST_UNSETTLED: u64 = 256;
         let before = self.count;
         increment(&mut self.count);
         self.drift += deviation;
         self.squares += deviation * deviation;
+        // This is true when the count is a power of two or a multiple of `MOST_UNSETTLED`.
         self.count & before.min(MOST_UNSETTLED - 1) == 0
     }
 
@@ -144,13 +144,15 @@ impl Variance {
         Self { count, center: rough, squares: (squares - sum * error).max(0.0), drift: 0.0 }
     }
 
-    /// The corrected two-pass algorithm. `None` if the values need scaling, or more than an `f64`.
+    /// Computes the state of a block by the corrected two-pass algorithm. Returns `None` if the values need scaling, or
+    /// if an `f64` cannot hold one of them exactly.
     #[inline(always)]
     pub(super) fn of_block<S: Real>(block: &[S], so_far: Center) -> Option<Self> {
         if !all_exact(block.iter().copied()) {
             return None;
         }
-        // The mean so far saves the first pass, unless it is so far off that digits would cancel.
+        // Using the mean so far as the rough mean saves the first pass. The result is kept only if the correction takes
+        // away at most half of the squares, since otherwise digits would cancel.
         if so_far.is_unscaled() {
             let [sum, squares] = deviation_sums(block, so_far.high);
             if Center::holds(squares) && 2.0 * sum * sum <= squares * block.len() as f64 {

@@ -54,11 +54,14 @@ impl<V: RealPart, W: RealPart> Aggregate<(V, W)> for WeightedMean {
     #[inline]
     fn from_sample((value, weight): &(V, W)) -> Self {
         let (value, weight) = (value.real(), weight.real());
+        // An infinite value times a weight of 0 would be NaN, but must count for nothing.
         if weight.to_f64() == 0.0 && !value.to_f64().is_nan() {
             return Self::empty();
         }
         let mut products = WideSum::of_product(value.to_f64(), weight.to_f64());
-        // An infinity or a NaN on one side is the product, whatever the other side lacks.
+        // A large integer has a `rest` that its `f64` lost, which is multiplied by the other factor too. That is
+        // skipped if the other factor is not finite: a rest of 0, or of the opposite sign, would turn an infinity into
+        // NaN.
         for (rest, other) in [(value.rest(), weight.to_f64()), (weight.rest(), value.to_f64())] {
             if let Some(rest) = rest.filter(|_| other.is_finite()) {
                 products.add(WideSum::of_product(rest, other));

@@ -32,12 +32,12 @@ impl Distinct {
     /// The estimated number of distinct values.
     #[must_use]
     pub fn estimate(&self) -> u64 {
-        // The library's plain `estimate` is a little closer, but depends on the order.
+        // The plain `estimate` of `datasketches` is a little closer, but depends on the order of the samples.
         self.0.composite_estimate().round() as u64
     }
 }
 
-/// Hands the library's hasher a key's bytes and nothing else.
+/// Gives the sketch's hasher exactly the bytes of a key. The `Hash` of a slice would add its length.
 struct RawBytes<'a, S>(&'a S);
 
 impl<S: DistinctKey> Hash for RawBytes<'_, S> {

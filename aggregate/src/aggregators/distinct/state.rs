@@ -1,7 +1,7 @@
-//! What a sketch holds, apart from the order in which it was filled.
+//! The contents of a sketch, in a form that does not depend on the order of the samples.
 //!
-//! The library shows this only through its serial image, whose layout all the DataSketches
-//! languages share: a header of 8, 12 or 40 bytes by mode, and then the entries.
+//! `datasketches` exposes them only through its serialized image, whose layout is the same in every DataSketches
+//! language: a header of 8, 12 or 40 bytes, depending on the mode, and then the entries.
 
 use datasketches::hll::{HllType, HllUnion};
 

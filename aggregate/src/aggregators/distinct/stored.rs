@@ -1,7 +1,7 @@
 //! `Distinct` through serde, as its coupons or registers alone.
 //!
-//! The library's own image also holds an estimate that depends on the order of the samples, and
-//! sums that it would take on trust. So an image is built afresh from what has been checked.
+//! The serialized image of `datasketches` also holds an estimate that depends on the order of the samples, and sums
+//! that it would load without checking. So that image is not stored, and a new one is built from the checked form.
 
 use datasketches::hll::HllSketch;
 
@@ -31,7 +31,7 @@ impl Distinct {
                     coupons.iter().all(|coupon| coupon >> RANK_SHIFT > 0),
                     "a coupon has no rank",
                 )?;
-                // A list is the simplest image, and holds up to seven.
+                // List mode has the simplest image, but holds only seven coupons. So several lists are merged.
                 coupons.chunks(7).map(list_image).collect()
             }
             State::Registers(ranks) => {
@@ -84,7 +84,7 @@ fn register_image(ranks: &[u8]) -> Vec<u8> {
         0,
         BYTE_REGISTERS | 2,
     ];
-    // Split at rank 32, each sum of powers of two is exact.
+    // The image holds the sum of `2^-rank` in two parts, split at rank 32, so that each part is exact in an `f64`.
     let power_sum = |high: bool| {
         let powers = ranks
             .iter()

@@ -23,17 +23,17 @@ const BUCKETS: usize = 64;
 /// ```
 #[derive(Clone, PartialEq)]
 pub struct Histogram {
-    /// The range of the finite samples; with none, from infinity to minus infinity.
+    /// The range of the finite samples. With no samples, `min` is infinity and `max` is minus infinity.
     min: f64,
     max: f64,
     /// Bucket `i` starts at `i * 2^exponent`.
     exponent: i32,
-    /// A ring: bucket `i` is at `i % BUCKETS`, so that the range can grow without moving them.
+    /// A ring: bucket `i` is at `i % BUCKETS`, so that the range can grow without moving any count.
     counts: [u64; BUCKETS],
     outside: Outside,
 }
 
-/// `floor(value / 2^exponent)`, where that width is no finer than the value's last bit.
+/// Returns `floor(value / 2^exponent)`. The width `2^exponent` must be no finer than the value's last bit.
 #[inline]
 fn bucket(value: f64, exponent: i32) -> i64 {
     let (mantissa, own_exponent) = decompose(value);
@@ -48,7 +48,7 @@ fn slot(bucket: i64) -> usize {
 impl Histogram {
     /// The result with at most `max_buckets` buckets, by joining neighbours in pairs.
     ///
-    /// Zero is always an edge, so samples on both sides of it need two buckets whatever is asked.
+    /// Zero is always an edge, so samples on both sides of it need two buckets even if `max_buckets` is less.
     #[must_use]
     pub fn coarsened(&self, max_buckets: usize) -> HistogramSummary {
         let mut coarse = self.clone();
@@ -78,7 +78,9 @@ impl Histogram {
         }
         // Adding zero turns -0.0 into 0.0, which keeps the state independent of the order.
         let (min, max) = (self.min.min(min) + 0.0, self.max.max(max) + 0.0);
+        // `bucket` shifts the mantissa to the right, so no bucket may be narrower than the last bit of either end.
         let mut exponent = exponent.max(self.exponent).max(decompose(min).1).max(decompose(max).1);
+        // Zero is an edge at every width, so with a limit of 1 the loop below would never end for a range across it.
         let most = max_buckets.max(if min < 0.0 && max >= 0.0 { 2 } else { 1 }) as i64;
         while bucket(max, exponent) - bucket(min, exponent) >= most {
             exponent += 1;

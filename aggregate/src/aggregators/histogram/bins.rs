@@ -22,12 +22,12 @@ pub struct Bins {
     edges: Vec<f64>,
     counts: Vec<u64>,
     outside: Outside,
-    /// Buckets per unit of value, if they are even.
+    /// The number of buckets per unit of value, if the buckets have equal widths.
     density: Option<f64>,
 }
 
 impl Bins {
-    /// No samples yet.
+    /// Makes a histogram with these edges and no samples.
     #[must_use]
     pub fn new(edges: &Edges) -> Self {
         let values = edges.to_vec();
@@ -72,7 +72,7 @@ impl Bins {
         self.push_slice(std::slice::from_ref(sample));
     }
 
-    /// Counts each of them.
+    /// Counts each of the samples.
     #[inline]
     pub fn push_slice<S: Real>(&mut self, samples: &[S]) {
         let counts = self.counts.as_mut_slice();
@@ -80,6 +80,7 @@ impl Bins {
         let (low, high) = (self.edges[0], self.edges[counts.len()]);
         for sample in samples {
             let value = sample.to_f64_down();
+            // An integer too large for `f64` may have been rounded down onto the last edge, though it lies above it.
             let is_past_high = value == high && sample.rest().is_some_and(|rest| rest != 0.0);
             if !(low..=high).contains(&value) || is_past_high {
                 self.outside.count(value, low);
@@ -97,8 +98,8 @@ impl Bins {
     }
 }
 
-/// The whole part of a small position, or anything at all for a large one. It skips the range
-/// checks of `as`: adding 1.5 * 2^32 leaves 20 bits of fraction, with the whole part above them.
+/// Returns the integer part of a small position, and an arbitrary number for a large one. This avoids the range checks
+/// of `as`: adding 1.5 * 2^32 leaves 20 bits of fraction, with the integer part in the bits above them.
 #[inline(always)]
 fn truncate(position: f64) -> usize {
     const SHIFTER: f64 = 1.5 * (1_u64 << 32) as f64;
@@ -108,8 +109,9 @@ fn truncate(position: f64) -> usize {
 impl Semigroup for Bins {
     /// # Panics
     ///
-    /// If the edges differ. Compare [`edges`](Self::edges) first where they may. Stored even
-    /// edges that miss their decimals by a last bit are no difference, and become those decimals.
+    /// If the edges differ. Compare [`edges`](Self::edges) first where they may. There is one exception: a stored
+    /// histogram may have even edges that were computed in binary, and miss their decimal values by the last bit. It
+    /// merges with a histogram that has the decimal edges, and the result has the decimal edges.
     #[track_caller]
     fn combine_assign(&mut self, later: Self) {
         if self.edges != later.edges && are_twins(&self.edges, &later.edges) {

@@ -100,7 +100,8 @@ impl Edges {
         }
     }
 
-    /// The numbers that name these edges in a stored shape.
+    /// The edges by which a stored shape identifies this histogram. For even buckets they are the binary edges, which
+    /// stored files depend on.
     #[cfg(feature = "serde")]
     pub(super) fn in_shape(&self) -> Vec<f64> {
         match self.0 {

@@ -3,10 +3,10 @@
 /// A bound with more digits than this was computed, and not written as a decimal.
 const MOST_DIGITS: usize = 15;
 
-/// The edges that a person would work out, each rounded once: from 0.1 to 0.4 they are the floats
-/// that `0.2` and `0.3` stand for.
+/// Computes the edges in decimal, and rounds each to a float once. So from 0.1 to 0.4 in three buckets, the inner edges
+/// equal the literals `0.2` and `0.3`.
 pub(super) fn decimal_edges(low: f64, high: f64, buckets: usize) -> Vec<f64> {
-    // On these the two ways agree, and the other is quicker.
+    // For small whole bounds `binary_edges` gives the same edges, and is quicker.
     let is_small_whole = |bound: f64| bound.fract() == 0.0 && bound.abs() < f64::from(1 << 28);
     let bounds =
         (!(is_small_whole(low) && is_small_whole(high))).then(|| EvenBounds::new(low, high));
@@ -15,8 +15,8 @@ pub(super) fn decimal_edges(low: f64, high: f64, buckets: usize) -> Vec<f64> {
     [low].into_iter().chain(inner).chain([high]).collect()
 }
 
-/// The edges by arithmetic on the floats, which can miss a decimal by a last bit. Stored histograms
-/// may have these, and their shape is named after them, so their bits must never change.
+/// Computes the edges in floating point, which can miss a decimal value by the last bit. Stored histograms may have
+/// these edges, and their shape includes a hash of them, so their bits must never change.
 pub(super) fn binary_edges(low: f64, high: f64, buckets: usize) -> Vec<f64> {
     let edge = |index: usize| {
         let (before, after, all) = (index as f64, (buckets - index) as f64, buckets as f64);
@@ -29,7 +29,7 @@ pub(super) fn binary_edges(low: f64, high: f64, buckets: usize) -> Vec<f64> {
     (0..buckets).map(edge).chain([high]).collect()
 }
 
-/// Whether these are the binary and the decimal edges of one declaration.
+/// Whether `binary` and `decimal` are the two computations of the same even buckets.
 pub(super) fn are_twins(binary: &[f64], decimal: &[f64]) -> bool {
     let &[low, .., high] = binary else { return false };
     let buckets = binary.len() - 1;
@@ -66,6 +66,7 @@ impl EvenBounds {
             .ok()
             .and_then(|places| all.checked_mul(10_i128.checked_pow(places)?));
         match bottom {
+            // Both integers are exact as floats, so the division is the only rounding.
             Some(bottom) if top.abs().max(bottom) <= 1 << 53 => top as f64 / bottom as f64,
             _ => long_division(top, all, self.exponent),
         }

@@ -5,7 +5,7 @@ use super::{Bins, Edges, HistogramSummary};
 use crate::numeric::real::Real;
 use crate::traits::{Aggregate, Finish, Monoid, Semigroup};
 
-/// A histogram whose edges are part of its type, so that unequal edges cannot meet.
+/// A histogram whose edges are part of its type, so that histograms with different edges cannot be merged.
 ///
 /// Buckets are `[low, high)`, and the last is closed. Values below, above and NaN are counted apart.
 /// A `Duration` counts as its seconds.
@@ -94,7 +94,7 @@ impl<E> Finish for FixedHistogram<E> {
     }
 }
 
-// Written out, because a derive would demand each trait of `E`.
+// These impls are written out, because a derive would require `E` to implement each trait too.
 
 impl<E> Clone for FixedHistogram<E> {
     fn clone(&self) -> Self {
@@ -137,6 +137,7 @@ mod stored {
                 bins.edges() == edges || are_twins(bins.edges(), edges),
                 "it has other edges",
             )?;
+            // Merging into the empty histogram replaces stored binary edges with the type's decimal ones.
             histogram.0 += bins;
             Ok(histogram)
         },

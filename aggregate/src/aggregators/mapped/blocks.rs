@@ -1,9 +1,10 @@
 //! How a `Mapped` takes many rows at once.
 //!
-//! The definition is one lookup for each row, which then waits for the cache misses of the one before.
-//! Instead, a row is first tried against the entry of the row before, which is all that sorted keys need.
-//! Where that keeps failing, the keys of the rest of the block are all looked up, and only then pushed.
-//! A row whose hint turns out wrong takes the way of the definition, so no hint changes a result.
+//! The definition is one lookup for each row, so each lookup waits for the cache misses of the one before. Instead, a
+//! row is first tried against the entry of the previous row, which is all that sorted keys need. Where that keeps
+//! failing, the keys of the rest of the block are all looked up first, and the rows are pushed afterwards. Either way a
+//! row has a hint: the position at which its key is expected. A row whose hint is wrong gets an ordinary lookup, so no
+//! hint changes a result.
 
 use std::hash::{BuildHasher, Hash};
 use std::mem::needs_drop;
@@ -66,8 +67,8 @@ impl<K: Eq + Hash, V: Semigroup, H: BuildHasher + Default> Mapped<K, V, H> {
         }
     }
 
-    /// Adds up to [`BLOCK`] rows. `key_of` and `push` each give their sink nothing for a row that is
-    /// skipped. The first is called several times for a row, and the second once at most.
+    /// Adds up to [`BLOCK`] rows. To skip a row, `key_of` and `push` both leave their sink unused. `key_of` may be
+    /// called several times for a row, and `push` is called at most once.
     #[inline(never)] // It runs once a block, and a wide struct compiles faster with it apart.
     pub(crate) fn push_block<R>(
         &mut self,
@@ -84,6 +85,8 @@ impl<K: Eq + Hash, V: Semigroup, H: BuildHasher + Default> Mapped<K, V, H> {
             let keeps_hints = hints.bears_miss(missed - next, missed < rows.len());
             let Some(row) = rows.get(missed) else { return hints.end_block(rows.len()) };
             if let (false, Entries::Many(table)) = (keeps_hints, &mut self.entries) {
+                // The hints are indexed from the start of `rows`, so the rows that are done are cut off. The row that
+                // missed has a key, which `find_hints` requires of its first row.
                 (rows, next) = (&rows[missed..], 0);
                 table.find_hints(rows, hints, &key_of);
             } else {
@@ -104,7 +107,7 @@ impl<K: Eq + Hash, V: Semigroup, H: BuildHasher + Default> Mapped<K, V, H> {
     }
 }
 
-/// Pushes the rows from `first` on, and gives the place of the first whose hint is wrong.
+/// Pushes the rows from `first` on, and returns the index of the first row whose hint is wrong, or `rows.len()`.
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn push_while_found<R, K, V: Semigroup, H: BuildHasher>(
     entries: &mut [(K, V)],
@@ -120,8 +123,10 @@ fn push_while_found<R, K, V: Semigroup, H: BuildHasher>(
     for (place, row) in rows.iter().enumerate().skip(first) {
         prefetch_later_row(row, BLOCK);
         if is_far {
-            // Prefetches are spread over the rows like this, since a CPU drops those of a burst.
+            // One prefetch is issued for each row, because a CPU drops prefetches that come in a burst.
             hints.prefetch(entries, position(place, ENTRIES_AHEAD));
+            // A key or a value that needs dropping probably owns heap memory. Its pointer is in the entry, so that
+            // memory is prefetched at half the distance, when the entry has had time to arrive.
             if (needs_drop::<V>() || (needs_drop::<K>() && !are_verified))
                 && let Some((key, value)) = entries.get(position(place, ENTRIES_AHEAD / 2))
             {

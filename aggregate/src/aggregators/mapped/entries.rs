@@ -64,7 +64,7 @@ impl<K: Eq + Hash, V, H: BuildHasher> Entries<K, V, H> {
     }
 
     pub(super) fn retain(&mut self, mut keep: impl FnMut(&K, &mut V) -> bool) {
-        // All are asked first, so that a panic leaves the map whole.
+        // `keep` is called for every entry before any is removed, so that a panic in it leaves the map whole.
         let kept: Vec<bool> =
             self.as_mut_slice().iter_mut().map(|(key, value)| keep(key, value)).collect();
         match self {
@@ -89,7 +89,7 @@ impl<K: Eq + Hash, V, H: BuildHasher> Entries<K, V, H> {
 }
 
 impl<K: Eq + Hash, V, H: BuildHasher + Default> Entries<K, V, H> {
-    /// Gives the position of the key.
+    /// Adds a sample to the aggregate of its key, and returns the position of that entry.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn push<Q: KeyInput<K> + ?Sized, S: ?Sized>(&mut self, key: &Q, sample: &S) -> usize
     where
@@ -107,10 +107,11 @@ impl<K: Eq + Hash, V, H: BuildHasher + Default> Entries<K, V, H> {
             Self::One((known, value)) if key.is_key(known) => value.push(sample),
             _ => self.insert_new(key.to_value(), V::from_sample(sample)),
         }
+        // The entry is either new or the only one, so it is the last.
         self.as_slice().len().wrapping_sub(1)
     }
 
-    /// The entries, unless a key occurs twice.
+    /// Builds the storage from pairs, or returns `None` if a key occurs twice.
     #[cfg(feature = "serde")]
     pub(super) fn from_distinct(pairs: Vec<(K, V)>) -> Option<Self> {
         let len = pairs.len();
@@ -142,7 +143,7 @@ impl<K: Eq + Hash, V, H: BuildHasher + Default> Entries<K, V, H> {
 }
 
 impl<K: Eq + Hash, V: Semigroup, H: BuildHasher + Default> Entries<K, V, H> {
-    /// Adds an entry whose samples came after those here.
+    /// Adds an entry. If its key is present, `value` is merged in as the later of the two aggregates.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn insert(&mut self, key: K, value: V) {
         let known = match self {
@@ -178,6 +179,8 @@ impl<K: Eq + Hash, V: Semigroup, H: BuildHasher + Default> Entries<K, V, H> {
             }
             _ => {
                 later.absorb(mem::replace(self, Self::Empty).into_vec(), |known, earlier| {
+                    // Merging need not commute, so the earlier entry takes the slot and the later value is merged into
+                    // it.
                     let (_, later) = mem::replace(known, earlier);
                     known.1.combine_assign(later);
                 });

@@ -16,7 +16,7 @@ impl<K, V, H> Mapped<K, V, H> {
 
     /// The `n` groups with the greatest `figure`, greatest first, and ties by key.
     ///
-    /// NaN ranks ahead of every number, and `None` behind. For the least, give a
+    /// NaN ranks ahead of every number, and `None` ranks last. To get the least groups, wrap the figure in
     /// [`Reverse`](std::cmp::Reverse).
     ///
     /// ```
@@ -47,7 +47,7 @@ impl<K, V, H> Mapped<K, V, H> {
 
     /// The grand total: all the groups, combined in the order of their keys.
     ///
-    /// So a `First` or a `Vec` in it follows the keys, and not the samples.
+    /// So a `First` or a `Vec` in the total follows the order of the keys, and not the order of the samples.
     ///
     /// ```
     /// # use aggregate::prelude::*;
@@ -77,7 +77,7 @@ impl<K: Eq + Hash, V, H: BuildHasher> Mapped<K, V, H> {
         Some(&self.entries.as_slice()[position].1)
     }
 
-    /// The aggregate of `key`, to be changed.
+    /// A mutable reference to the aggregate of `key`, if it had a sample.
     pub fn get_mut<Q: Eq + Hash + ?Sized>(&mut self, key: &Q) -> Option<&mut V>
     where
         K: Borrow<Q>,

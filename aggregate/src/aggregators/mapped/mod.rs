@@ -41,8 +41,8 @@ use crate::traits::{Aggregate, Finish, Items, Monoid, Semigroup};
 /// entries into the larger, and combines the values in their true order either way. If a value panics as
 /// it is merged, as on an overflow, any keys of both maps may be lost: catch the panic only if you kept a copy.
 ///
-/// A map that is built from slices or files keeps a second index, of up to 50 bytes a key, if its keys are
-/// integers that lie close together, and one of 4 KB if it has at most 256 keys. For millions of text keys, use
+/// A map that is built from slices or files may keep a second index. That takes up to 50 bytes a key if the keys are
+/// integers that lie close together, and 4 KB if there are at most 256 keys. For millions of text keys, use
 /// [`TextKey`](crate::TextKey) in place of `String`.
 ///
 /// `H` chooses the hasher. The default, [`FastState`], is seeded at random but is not
@@ -98,7 +98,7 @@ impl<K, V, H> Mapped<K, V, H> {
         self.iter().map(|(_, value)| value)
     }
 
-    /// The same keys, with what `change` makes of each value. It is called in no particular order.
+    /// Applies `change` to each value and keeps the keys. The values are visited in no particular order.
     ///
     /// ```
     /// # use aggregate::prelude::*;

@@ -25,7 +25,7 @@ struct Form<K, V>(Vec<(K, V)>);
 
 impl<K: Serialize, V: Serialize> Serialize for Form<&K, &V> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        // In the order of their keys, the entries lie all over memory.
+        // Sorted by key, the entries are scattered over memory, so each is prefetched before it is written.
         const AHEAD: usize = 8;
         let entries = self.0.iter().enumerate().map(|(index, &entry)| {
             if let Some(&(key, value)) = self.0.get(index + AHEAD) {
@@ -44,7 +44,8 @@ impl<K: Serialize, V: Serialize> Serialize for Form<&K, &V> {
 
 impl<'de, K: Deserialize<'de>, V: Deserialize<'de>> Deserialize<'de> for Form<K, V> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        // Serde's own buffers claim to be text whatever they came from, so text takes both forms.
+        // Serde's internal buffers claim to be human-readable whatever format they came from. So a human-readable
+        // deserializer may hold either the list or the map.
         let pairs = Pairs(PhantomData);
         if deserializer.is_human_readable() {
             deserializer.deserialize_any(pairs)
@@ -63,7 +64,7 @@ impl<'de, K: Deserialize<'de>, V: Deserialize<'de>> Visitor<'de> for Pairs<K, V>
         f.write_str("a map, or a list of entries")
     }
 
-    // The lists grow with what is really there, whatever length the input claims.
+    // Neither method reserves by the size hint, because a damaged input may claim any length.
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Form<K, V>, A::Error> {
         let entries = std::iter::from_fn(|| map.next_entry::<Lossless<K>, V>().transpose());

@@ -1,26 +1,27 @@
-//! The fast path of `Quantiles`: count a block's samples by bucket, and tell the sketch once for each.
+//! The fast path of `Quantiles`: count a block's samples by bucket, and update the sketch once for each bucket.
 
 use super::{GROWTH, Quantiles};
 use crate::numeric::lanes::vectorized;
 
-/// Fewer seldom share a bucket.
+/// In a shorter block, samples seldom share a bucket, so counting them first does not pay.
 pub(super) const FEWEST_SAMPLES: usize = 512;
 pub(super) const MOST_SAMPLES: usize = 8192;
 
-/// The buckets that are counted at once. Two that meet in a slot take turns.
+/// The size of the table of counts. When two buckets map to one slot, the older count is flushed to the sketch.
 const SLOTS: usize = 512;
 
-/// For a sample whose bucket is left to the sketch.
+/// Marks a sample whose bucket the sketch must work out itself.
 const UNKNOWN: i32 = i32::MIN;
 
-/// The bucket of a normal float, with its sign as the last bit, unless it is near an edge.
+/// Returns the bucket of a value, with its sign as the lowest bit. It is `UNKNOWN` unless the value is a normal float,
+/// and far enough from a bucket's edge that the approximate logarithm cannot misplace it.
 #[inline(always)]
 fn bucket(value: f64, per_ln: f64) -> i32 {
-    // Adding this rounds to a whole number, which is then the low bits.
+    // Adding this rounds a float to an integer, and leaves that integer in the float's low bits.
     const ROUNDER: f64 = (3_u64 << 51) as f64;
     let bits = value.to_bits();
     let mantissa = f64::from_bits(bits & ((1 << 52) - 1) | 1.0_f64.to_bits());
-    // The series for the logarithm, which is right here to a 10,000th of a bucket.
+    // The series `ln(m) = 2 * atanh(z)`. These terms are accurate to a 10,000th of a bucket.
     let z = (mantissa - 1.0) / (mantissa + 1.0);
     let series = [1.0 / 7.0, 1.0 / 5.0, 1.0 / 3.0, 1.0]
         .iter()
@@ -48,10 +49,10 @@ impl Quantiles {
                 }
             },
         );
-        // The sketch keeps its extremes exactly, so it is told of each new one.
+        // The sketch keeps its minimum and maximum exactly, so each new extreme is inserted on its own.
         let mut least = self.sketch.min_value().unwrap_or(f64::INFINITY);
         let mut greatest = self.sketch.max_value().unwrap_or(f64::NEG_INFINITY);
-        // A bucket, its count, and one of its samples.
+        // Each slot holds a bucket, its count, and one of its samples, which stands for them all in the sketch.
         let mut slots = [(0_i32, 0_u32, 0.0_f64); SLOTS];
         for (&value, bucket) in values.iter().zip(buckets) {
             if bucket == UNKNOWN || value < least || value > greatest {
@@ -61,6 +62,7 @@ impl Quantiles {
                 }
                 continue;
             }
+            // The sign moves a bucket by half the table, so that `x` and `-x` do not evict each other.
             let slot = &mut slots[((bucket >> 1) ^ (bucket << 8 & 256)) as usize % SLOTS];
             if (slot.0 != bucket) & (slot.1 > 0) {
                 self.sketch.update_with_weight(slot.2, std::mem::take(&mut slot.1).into());
@@ -96,7 +98,7 @@ mod tests {
             values.iter().for_each(|&value| plain.insert(value));
             assert!(Quantiles::from_samples(&values) == plain);
 
-            // Each half ends with samples that wait, and one is read while they do.
+            // Each half ends with pending samples, and the first half is read while it has some.
             let [mut first, mut second] = [Quantiles::empty(), Quantiles::empty()];
             push_each(&mut first, &values[..5000]);
             assert!(!first.pending.is_empty() && first.count() == 5000);

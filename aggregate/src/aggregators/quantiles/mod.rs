@@ -17,14 +17,14 @@ use crate::traits::{Aggregate, Finish, Monoid, Semigroup, push_each};
 /// Just under 1%, so that rounding cannot carry an error over it.
 const RELATIVE_ERROR: f64 = 0.0099;
 
-/// The ratio of a bucket's ends.
+/// The ratio of a bucket's upper edge to its lower edge.
 const GROWTH: f64 = (1.0 + RELATIVE_ERROR) / (1.0 - RELATIVE_ERROR);
 
-/// More buckets than all of `f64` fills. The sketch then never has to widen them, as it would
-/// with a smaller budget, at the price of its 1%.
+/// More buckets than the whole range of `f64` needs. With a smaller limit the sketch would widen its buckets when it
+/// ran out, and its error would exceed 1%.
 const MAX_BUCKETS: u32 = 1 << 18;
 
-/// So many samples take a fifth as long in one block as one by one.
+/// The size of the buffer of `push`. This many samples take a fifth as long in one block as one by one.
 const MOST_PENDING: usize = 2048;
 
 /// Any quantile of the finite samples, within 1% of its true value.
@@ -47,9 +47,10 @@ const MOST_PENDING: usize = 2048;
 pub struct Quantiles {
     sketch: UddSketch,
     outside: Outside,
-    /// Finite samples that came one by one, as those of a map's groups do, and wait to be counted by the block.
+    /// Finite samples that were pushed one by one, as happens in a map's groups, and wait to be counted as a block.
     pending: Vec<f64>,
-    /// A reader must count those in a copy. So once one has had to, no more are kept waiting.
+    /// Whether the sketch was read or cloned while it had pending samples. Each such read must count them in a copy of
+    /// the sketch, so after the first one, `push` stops buffering.
     is_watched: AtomicBool,
 }
 
@@ -65,8 +66,8 @@ impl Clone for Quantiles {
 }
 
 impl Quantiles {
-    /// The least finite sample that at least a share `q` of them do not exceed, within 1%. This is
-    /// the nearest-rank rule, SQL's `percentile_disc`. For `q` of 0 and 1 it is exact.
+    /// The least finite sample such that at least a fraction `q` of the finite samples are at or below it, within 1%.
+    /// This is the nearest-rank rule, SQL's `percentile_disc`. For `q` of 0 and 1 it is exact.
     ///
     /// `None` if no sample was finite, or if `q` is not from 0 to 1.
     #[must_use]
@@ -77,7 +78,8 @@ impl Quantiles {
         let settled = self.settled();
         let count = settled.sketch.total_weight() as f64;
         let rank = nearest_rank(q, count);
-        // The library takes the index `floor(share * (count - 1))`.
+        // `datasketches` takes the sample at index `floor(share * (count - 1))`. The share aims half a step past index
+        // `rank - 1`, so that rounding cannot pick a neighbour.
         let share = match q {
             1.0 => 1.0,
             _ if rank <= 1.0 => 0.0,
@@ -98,7 +100,7 @@ impl Quantiles {
         QuantilesSummary::new(settled.sketch.total_weight(), self.outside, |q| settled.quantile(q))
     }
 
-    /// The same, with every sample in the sketch.
+    /// Returns this state with no pending samples. `clone` counts them into its copy.
     fn settled(&self) -> Cow<'_, Self> {
         if self.pending.is_empty() { Cow::Borrowed(self) } else { Cow::Owned(self.clone()) }
     }
@@ -106,11 +108,11 @@ impl Quantiles {
     /// The definition of `push`.
     #[inline]
     fn insert(&mut self, value: f64) {
-        // The library would drop these without a word.
+        // `datasketches` would silently drop NaN and the infinities.
         if value.is_finite() { self.sketch.update(value) } else { self.outside.count(value, 0.0) }
     }
 
-    /// For a sample that cannot simply join those that wait.
+    /// Pushes a sample that cannot join `pending`: it is not finite, or the buffer is full, absent or no longer used.
     #[inline(never)]
     fn push_slowly(&mut self, value: f64) {
         self.insert(value);
@@ -124,6 +126,7 @@ impl Quantiles {
             self.pending = pending;
         } else if self.pending.capacity() == 0 && self.sketch.total_weight() >= MOST_PENDING as u64
         {
+            // The buffer is allocated only now, so that a map of many small groups does not hold one for each.
             self.pending.reserve_exact(MOST_PENDING);
         }
     }

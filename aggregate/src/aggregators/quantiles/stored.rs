@@ -1,7 +1,7 @@
-//! `Quantiles` through serde, as plain bucket counts that owe nothing to the library's own image.
+//! `Quantiles` through serde, as plain bucket counts that do not depend on the serialized image of `datasketches`.
 //!
-//! Bucket `k` holds the sizes in `(GROWTH^(k - 1), GROWTH^k]`. A sketch is rebuilt by giving the
-//! library the middle of each bucket, with its count as the weight.
+//! Bucket `k` holds the magnitudes in `(GROWTH^(k - 1), GROWTH^k]`. A sketch is rebuilt by inserting the middle of each
+//! bucket, with its count as the weight.
 
 use serde::{Deserialize, Serialize};
 
@@ -48,7 +48,7 @@ impl Quantiles {
         total(rising.iter().map(|bucket| bucket.1).chain(form.outside.counts()))?;
 
         let mut rebuilt = Self { outside: form.outside, ..Self::empty() };
-        // The extremes are exact, and each stands for one sample of the bucket at its end.
+        // The minimum and maximum must come back exactly, so each is inserted in place of one sample of its bucket.
         for (extreme, end) in [(form.min, 0), (form.max, rising.len().saturating_sub(1))] {
             if let Some((_, count @ 1..)) = rising.get_mut(end) {
                 *count -= 1;
@@ -56,6 +56,7 @@ impl Quantiles {
             }
         }
         for (value, count) in rising {
+            // The middle of an outermost bucket may lie beyond the extreme, and would then replace it.
             rebuilt.sketch.update_with_weight(value.max(form.min).min(form.max), count);
         }
         require(
@@ -68,14 +69,14 @@ impl Quantiles {
 
 stored_as!(Quantiles, Form, Quantiles::empty);
 
-/// The negative and the positive buckets in the library's image, its only way to show them.
-/// The image may change with the library's version, which is therefore pinned.
+/// Reads the negative and the positive buckets from the sketch's serialized image, the only place where `datasketches`
+/// exposes them. The image may change with that crate's version, which is therefore pinned.
 fn buckets(image: &[u8]) -> [Buckets; 2] {
     const FLAGS_BYTE: usize = 3;
     const HEADER_LEN: usize = 32;
     let flag = |bit: usize| image[FLAGS_BYTE] >> bit & 1 == 1;
     let mut bytes = image.iter().skip(HEADER_LEN);
-    // Seven bits a byte, least first; a ninth byte holds eight.
+    // Reads a varint: seven bits a byte, least significant first, except that a ninth byte holds eight.
     let mut number = || {
         let mut value = 0_u64;
         for (place, &byte) in bytes.by_ref().take(9).enumerate() {
@@ -94,6 +95,7 @@ fn buckets(image: &[u8]) -> [Buckets; 2] {
         let mut previous: Option<i32> = None;
         let read = |_| {
             let code = number() as i32;
+            // The first key is zigzag-encoded. Each later one is stored as the number of keys skipped since the last.
             let key = previous.map_or((code >> 1) ^ -(code & 1), |previous| previous + code + 1);
             previous = Some(key);
             (key, if all_single { 1 } else { number() + 1 })
