@@ -12,10 +12,10 @@ use std::marker::PhantomData;
 
 use serde::de::{Deserialize, Deserializer, Error, Unexpected, Visitor};
 
-/// How the visitor of a [`FormVisitor`] starts its `expecting`, by which a tracer knows it.
+/// The start of a [`FormVisitor`]'s `expecting` message, by which a tracer recognises that visitor.
 pub(crate) const STATE_PREFIX: &str = "the stored state of ";
 
-/// What a tracer gives that visitor when any value will do.
+/// The character that a tracer gives a `FormVisitor` to ask for its placeholder value.
 pub(crate) const PLACEHOLDER: char = '\u{FFFC}';
 
 /// Reads an aggregator that is stored as a newtype round a plain `Form`. The fields are those of `stored_as!`.
@@ -44,8 +44,9 @@ impl<'de, A, Form: Deserialize<'de>, Parts: Deserialize<'de>> Visitor<'de>
         })
     }
 
-    // Only the tracer of `partial` calls the next two. It cannot make up a form that passes the checks, so it gets the
-    // placeholder: after it has traced the types that the aggregator holds, or at once if it needs only a value.
+    // Only the tracer of `partial` calls `visit_some` and `visit_char`. It cannot invent a form that passes the checks,
+    // so both return the placeholder. `visit_some` first lets it trace the types that the aggregator holds, and
+    // `visit_char` is for when it needs only a value.
 
     fn visit_some<D: Deserializer<'de>>(self, tracer: D) -> Result<A, D::Error> {
         Parts::deserialize(tracer).map(|_| (self.placeholder)())
@@ -63,7 +64,7 @@ pub(crate) fn require(holds: bool, broken: &'static str) -> Result<(), &'static 
     if holds { Ok(()) } else { Err(broken) }
 }
 
-/// The total of some counts, which must itself be a count.
+/// The total of some counts, or an error if it overflows `u64`.
 pub(crate) fn total(counts: impl IntoIterator<Item = u64>) -> Result<u64, &'static str> {
     counts
         .into_iter()

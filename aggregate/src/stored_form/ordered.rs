@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::Lossless;
 
-/// The entries by the MessagePack bytes of their keys. For counts and for strings of one length,
+/// Sorts the entries by the MessagePack bytes of their keys. For unsigned integers, and for strings of equal length,
 /// that is their natural order.
 pub(crate) fn by_key_bytes<'a, K: Serialize, V>(
     entries: impl ExactSizeIterator<Item = (&'a K, &'a V)>,
@@ -37,6 +37,8 @@ fn sort<'a>(order: &mut [Ranked], key: &impl Fn(usize) -> &'a [u8]) {
         for ranked in run.iter_mut() {
             let rest = key(ranked.index).get(offset..).unwrap_or_default();
             any_left |= rest.len() > 8;
+            // A short rest is padded with zeros. That cannot make two different keys tie, because no MessagePack value
+            // is a prefix of another.
             ranked.word = match rest.first_chunk() {
                 Some(word) => u64::from_be_bytes(*word),
                 None => rest

@@ -66,6 +66,7 @@ impl<'de, V: Visitor<'de>> Visitor<'de> for Float<V> {
         self.0.visit_u64(number)
     }
 
+    // With `arbitrary_precision`, `serde_json` gives a number as a map of one entry. See `json_number`.
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<V::Value, A::Error> {
         let entry = map.next_entry::<String, String>()?.filter(|(key, _)| key == json_number::NAME);
         match entry

@@ -27,6 +27,7 @@ where
         match self {
             Self::Other(fields) => fields.serialize_field(key, value),
             Self::Number(_, text) => {
+                // The field is a string, but is known here only as `Serialize`. A round trip gets its text.
                 let bytes = rmp_serde::to_vec(value).map_err(Error::custom)?;
                 rmp_serde::from_slice(&bytes).map(|read| *text = read).map_err(Error::custom)
             }

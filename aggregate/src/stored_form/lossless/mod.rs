@@ -1,9 +1,9 @@
-//! Carries through serde, at any depth of a value, what would otherwise be lost on the way.
+//! Preserves the values that serde formats would otherwise lose or change, at any depth of a state.
 //!
 //! - JSON has no spelling for NaN and the infinities, and `serde_json` writes `null`. In a
 //!   human-readable format they become the strings `"NaN"`, `"inf"` and `"-inf"`.
-//! - A `Decimal` is text, and a number of `serde_json` is a number, whatever features other crates
-//!   turn on in those two.
+//! - A `Decimal` is always stored as text, and a `serde_json` number as a number, whatever features
+//!   other crates turn on in `rust_decimal` and `serde_json`.
 
 mod de;
 mod json_number;
@@ -13,7 +13,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::serde_adapter::{DeAdapter, decimal};
 
-/// A value that survives. With `WHOLE`, it is the whole state of a partial result.
+/// Wraps a value so that it survives a round trip through serde. `WHOLE` marks the whole state of a partial result.
 pub(crate) struct Lossless<T, const WHOLE: bool = false>(pub(crate) T);
 
 /// The state of a partial result, in MessagePack. It refuses a `Some` that would read back as `None`.

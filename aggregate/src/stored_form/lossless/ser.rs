@@ -106,7 +106,8 @@ impl<S: Serializer, const WHOLE: bool> Serializer for Writer<S, WHOLE> {
     }
 }
 
-/// Whether MessagePack writes a value as it writes `None`. Any longer value stops at its second byte.
+/// Whether MessagePack writes a value as it writes `None`. The buffer holds one byte, so writing any longer value fails
+/// early.
 fn is_nil<T: Serialize + ?Sized>(value: &T) -> bool {
     let mut first = [0_u8];
     rmp_serde::encode::write(&mut first.as_mut_slice(), value).is_ok() && first == [0xc0]
