@@ -23,11 +23,11 @@ use super::request::{Client, MOST_REQUESTS};
 pub(crate) struct ListedBucket {
     client: Arc<Client>,
     prefix: PathBuf,
-    /// Paths are ordered name by name, so all that a folder has follows it directly.
+    /// Paths sort component by component, so a folder's contents come directly after it.
     objects: BTreeMap<PathBuf, Arc<StoredObject>>,
 }
 
-/// `Location::from` would escape the `%` of `city=S%C3%A3o Paulo` again.
+/// Parses a path as it is. `Location::from` would escape the `%` of `city=S%C3%A3o Paulo` a second time.
 fn location(path: &Path) -> io::Result<Location> {
     let names: Vec<_> = path.iter().map(|name| name.to_string_lossy()).collect();
     Location::parse(names.join("/")).map_err(|error| io::Error::new(ErrorKind::InvalidInput, error))
@@ -44,12 +44,13 @@ fn list(client: &Client, prefix: &Path, most: usize) -> io::Result<Vec<ObjectMet
 }
 
 impl ListedBucket {
-    /// Of the objects under a prefix.
+    /// Lists the objects under a prefix.
     pub(crate) fn under(client: &Client, prefix: &Path) -> io::Result<Self> {
         Ok(Self::new(client, prefix, list(client, prefix, usize::MAX)?))
     }
 
-    /// Of the object that has this name, or else of those under it. To read one object needs no right to list.
+    /// Finds the object with this name, or else lists the objects under it. The name is tried as an object first, so
+    /// that reading one object needs no permission to list.
     pub(crate) fn at(client: &Client, name: &Path) -> io::Result<Self> {
         let own = location(name)?;
         let head = own
@@ -62,7 +63,8 @@ impl ListedBucket {
             Some(Ok(meta)) => {
                 Ok(Self::new(client, name, [list(client, name, usize::MAX)?, vec![meta]].concat()))
             }
-            // S3 refuses a name outside the prefixes that a key may read, as `sales` is outside `sales/`.
+            // Credentials that are limited to the prefix `sales/` make S3 refuse the name `sales`. Listing may still
+            // work.
             Some(Err(error)) if error.kind() == ErrorKind::PermissionDenied => {
                 Self::under(client, name)
                     .ok()
@@ -84,7 +86,8 @@ impl ListedBucket {
         };
         let objects = listed.into_iter().map(object).collect();
         let mut bucket = Self { client, prefix: prefix.to_owned(), objects };
-        // Some tools mark a folder with an empty object, whose last slash the store then drops.
+        // Some tools mark a folder with an empty object whose name ends in a slash, which `object_store` drops. A
+        // marker is recognised by the objects under it or, for an empty partition, by a name like `key=value`.
         let is_folder = |path: &Path| {
             bucket.below(path).next().is_some()
                 || (path.extension().is_none()
@@ -98,13 +101,13 @@ impl ListedBucket {
         bucket
     }
 
-    /// The paths in a folder, at any depth, from there on.
+    /// The paths of the objects in a folder, at any depth, relative to that folder.
     fn below<'a>(&'a self, folder: &'a Path) -> impl Iterator<Item = &'a Path> {
         let later = self.objects.range::<Path, _>((Bound::Excluded(folder), Bound::Unbounded));
         later.map_while(move |(path, _)| path.strip_prefix(folder).ok())
     }
 
-    /// The search for a table's log looks beside the prefix.
+    /// Whether the listing did not cover this path. The search for a table's log asks about paths outside the prefix.
     fn is_unlisted(&self, path: &Path) -> bool {
         !path.starts_with(&self.prefix) && !self.prefix.starts_with(path)
     }
@@ -155,6 +158,7 @@ impl Store for ListedBucket {
             })
         };
         let mut entries: Vec<FolderEntry> = self.below(folder).filter_map(entry).collect();
+        // A subfolder appears once for each object in it, and the order of the paths makes those entries adjacent.
         entries.dedup_by(|later, first| {
             first.may_be_folder |= later.may_be_folder && later.name == first.name;
             later.name == first.name
@@ -185,6 +189,7 @@ impl Store for ListedBucket {
     fn stamp(&self, path: &Path) -> Option<FileStamp> {
         let object = self.objects.get(path)?;
         let ObjectMeta { e_tag, size, last_modified, .. } = &object.meta;
+        // The ETag of a file on a disk is made from its time, so it can miss a change within one tick of the clock.
         let settles = match object.is_local.load(std::sync::atomic::Ordering::Relaxed) {
             true => settling_time(std::time::Duration::new(
                 last_modified.timestamp().try_into().ok()?,
@@ -192,7 +197,7 @@ impl Store for ListedBucket {
             ))?,
             false => std::time::UNIX_EPOCH,
         };
-        // Where ETags only count the writes, the time tells two stores apart.
+        // Some stores' ETags only count the writes, so the time is included to tell two such stores apart.
         Some(FileStamp { text: format!("{:?}", (e_tag.as_ref()?, size, last_modified)), settles })
     }
 

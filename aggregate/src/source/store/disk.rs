@@ -104,8 +104,8 @@ impl Store for Disk {
     fn stamp(&self, path: &Path) -> Option<FileStamp> {
         let file = path.metadata().ok().filter(Metadata::is_file)?;
         let modified = file.modified().ok()?;
-        // Any program can set the time of modification, but not that of change. The number of
-        // the device is left out, since it may differ after a restart.
+        // Any program can set a file's modification time, but not its `ctime`. The device number is left out, since it
+        // may differ after a restart.
         #[cfg(unix)]
         let (changed, identity) = {
             use std::os::unix::fs::MetadataExt;
@@ -130,7 +130,8 @@ impl Store for Disk {
 
     #[cfg(feature = "serde")]
     fn write(&self, path: &Path, bytes: Vec<u8>) -> Writing {
-        // A new file is never a link to another, nor one that a second process is writing.
+        // The old file is removed and a new one created, so the write never goes through a link, or into a file that
+        // another process is writing.
         let _ = std::fs::remove_file(path);
         let file = path
             .parent()

@@ -16,10 +16,10 @@ use crate::source::rows::ReadError;
 /// The bytes that are fetched when a stream starts, since its reader may want no more than a header.
 pub(crate) const FIRST_REACH: u64 = 2 << 20;
 
-/// The most that is fetched ahead of one who reads a whole file.
+/// The most bytes that are fetched ahead of a reader of a whole file.
 const LONGEST_REACH: u64 = 16 << 20;
 
-/// Differs once a file has been changed or replaced.
+/// A file's metadata, which differs once the file has been changed or replaced.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct FileVersion {
     pub(crate) len: u64,
@@ -29,7 +29,7 @@ pub(crate) struct FileVersion {
 
 /// The bytes of one file.
 pub(crate) trait Contents: Debug + Send + Sync + RefUnwindSafe {
-    /// It fails if they are no longer those that were opened.
+    /// Reads from `offset`. It fails if the file's bytes are no longer the ones that were opened.
     fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize>;
 
     /// Whether each read waits for a network, unless it was prefetched.
@@ -41,8 +41,8 @@ pub(crate) trait Contents: Debug + Send + Sync + RefUnwindSafe {
         Prefetch::default()
     }
 
-    /// The first request of this run that failed, for any file. A disk that fails will do so again, but a
-    /// network may not. So code that passes over errors, or loses their kind, must ask for this.
+    /// The first request of this run that failed, for any file. A failed read of a disk will fail again, but one over a
+    /// network may not. So code that ignores errors, or loses their kind, must check this afterwards.
     #[cfg(any(feature = "csv", feature = "parquet"))]
     fn failure(&self) -> Option<ReadError> {
         None
@@ -52,17 +52,17 @@ pub(crate) trait Contents: Debug + Send + Sync + RefUnwindSafe {
 #[derive(Debug, Clone)]
 pub(crate) struct SharedFile {
     pub(crate) contents: Arc<dyn Contents>,
-    /// As it was opened.
+    /// The file's version when it was opened.
     pub(crate) version: FileVersion,
 }
 
 impl SharedFile {
-    /// Some of its bytes, which are fetched as they are read. The range may end past the file's end.
+    /// A reader of a range of bytes, which are fetched as they are read. The range may end past the file's end.
     pub(crate) fn range(&self, bytes: Range<u64>) -> FileRange {
         FileRange { file: self.clone(), bytes, window: None }
     }
 
-    /// As `range`, for a reader who goes on in order. Up to `reach` bytes are fetched ahead of it.
+    /// Like `range`, for sequential reading. Up to `reach` bytes are fetched ahead of the reader.
     pub(crate) fn stream(&self, bytes: Range<u64>, reach: u64) -> FileRange {
         let window = self.contents.is_remote().then(|| {
             let stream = bytes.start..bytes.end.min(self.version.len);
@@ -91,13 +91,16 @@ struct StreamWindow {
 }
 
 impl StreamWindow {
-    /// It moves only once half is used up, so that the requests are large.
+    /// Fetches ahead of `offset`. The window moves only once half of it is used up, so that the requests are large.
     fn slide(&mut self, contents: &dyn Contents, offset: u64) {
+        // The window grows with what has been read, so a reader that stops early wastes little.
         let reach = offset.saturating_sub(self.stream.start).max(FIRST_REACH).min(self.reach);
         let has_enough = self.ahead.contains(&offset)
             && self.ahead.end >= self.stream.end.min(offset + reach / 2);
         if !has_enough && self.stream.contains(&offset) {
             self.ahead = offset..self.stream.end.min(offset + reach);
+            // The old prefetch is dropped only after the new one is made, so the pieces they share are not fetched
+            // again.
             self.held = contents.prefetch(self.ahead.clone());
         }
     }
@@ -112,7 +115,7 @@ pub(crate) struct FileRange {
 
 #[cfg(feature = "parquet")]
 impl FileRange {
-    /// Other bytes of the file, as a part of the same stream.
+    /// A reader of another range of the file, which shares this reader's prefetch window.
     pub(crate) fn at(&self, bytes: Range<u64>) -> Self {
         Self { window: self.window.clone(), ..self.file.range(bytes) }
     }
@@ -145,7 +148,7 @@ pub(super) enum Opening {
 }
 
 impl OpenFile {
-    /// With this it can be read from any place, unless it is a stream.
+    /// A handle for reading at any offset, or `None` for a pipe or a device.
     pub(crate) fn shared(&self) -> Option<SharedFile> {
         match &self.0 {
             Opening::Regular(range) => Some(range.file.clone()),

@@ -18,13 +18,13 @@ use super::prefetch::Prefetch;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum EntryKind {
     Folder,
-    /// It can be read from any place, and more than once.
+    /// A regular file, which can be read at any offset, and more than once.
     File,
     /// A pipe or a device.
     Stream,
 }
 
-/// The same for all the names of a file or a folder, and for no other.
+/// Identifies a file or a folder: all the paths that lead to it have the same identity, and no other path does.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Identity {
     /// Some mounts give many files one inode, so the length and the time count too.
@@ -49,13 +49,15 @@ pub(crate) struct FolderEntry {
 #[cfg(feature = "serde")]
 pub(crate) struct FileStamp {
     pub(crate) text: String,
-    /// Until this time, a further change could leave the text as it is.
+    /// Until this time, the file could change again without changing `text`.
     pub(crate) settles: SystemTime,
 }
 
-/// When a file's time would show a further change, if it last changed so long after 1970.
+/// The time from which another change would give a file a new timestamp. `changed` is the time of its last change,
+/// since the Unix epoch.
 ///
-/// A kernel's clock for files moves on about every 10 ms. Some file systems keep only every other second.
+/// A kernel's clock for files ticks about every 10 ms. Some file systems round times to two seconds, which is assumed
+/// when `changed` has no fraction.
 #[cfg(feature = "serde")]
 pub(super) fn settling_time(changed: std::time::Duration) -> Option<SystemTime> {
     let tick =
@@ -63,7 +65,7 @@ pub(super) fn settling_time(changed: std::time::Duration) -> Option<SystemTime> 
     SystemTime::UNIX_EPOCH.checked_add(changed + tick)
 }
 
-/// A write that has started. To call it waits for its end.
+/// A write that has started. Calling it waits for the write to end.
 #[cfg(feature = "serde")]
 pub(crate) type Writing = Box<dyn FnOnce() -> io::Result<()> + Send>;
 
@@ -80,13 +82,13 @@ pub(crate) trait Store: Debug + Send + Sync + RefUnwindSafe {
     /// The length of an [`EntryKind::File`].
     fn regular_len(&self, path: &Path) -> Option<u64>;
 
-    /// From the root, and through no link.
+    /// The absolute path, with all links resolved.
     fn real_path(&self, path: &Path) -> io::Result<PathBuf>;
 
-    /// Whether a name is a link, if it is there at all.
+    /// Whether a path is a link, or `None` if it does not exist.
     fn is_link(&self, path: &Path) -> Option<bool>;
 
-    /// In the order of their names.
+    /// The entries of a folder, sorted by name.
     fn entries(&self, folder: &Path) -> io::Result<Vec<FolderEntry>>;
 
     fn open(&self, path: &Path) -> io::Result<OpenFile>;
@@ -96,18 +98,18 @@ pub(crate) trait Store: Debug + Send + Sync + RefUnwindSafe {
         Prefetch::default()
     }
 
-    /// Threads that are there to wait for its answers, if it is slow to give them.
+    /// A pool whose threads are meant to block on this store's requests, if the store is slow to answer.
     fn waiting_threads(&self) -> Option<&ThreadPool> {
         None
     }
 
-    /// The first read of this run that failed, if the same read might not fail again.
+    /// The first read of this run that failed, for a store whose failures may be transient.
     #[cfg(feature = "serde")]
     fn failure(&self) -> Option<crate::source::rows::ReadError> {
         None
     }
 
-    /// `None` for a file whose changes cannot be seen.
+    /// The file's stamp, or `None` if changes to the file cannot be detected.
     #[cfg(feature = "serde")]
     fn stamp(&self, path: &Path) -> Option<FileStamp>;
 
@@ -115,7 +117,7 @@ pub(crate) trait Store: Debug + Send + Sync + RefUnwindSafe {
     #[cfg(feature = "serde")]
     fn write(&self, path: &Path, bytes: Vec<u8>) -> Writing;
 
-    /// Removes those of the files that it can.
+    /// Removes the files, and ignores any failure.
     #[cfg(feature = "serde")]
     fn remove(&self, paths: Vec<PathBuf>);
 }

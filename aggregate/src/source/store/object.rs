@@ -20,11 +20,12 @@ const LONGEST_PIECE: u64 = 4 << 20;
 #[derive(Debug)]
 pub(super) struct StoredObject {
     client: Arc<Client>,
-    /// As it was listed.
+    /// The object's metadata from the listing.
     pub(super) meta: ObjectMeta,
-    /// As the first answer had it. An answer and a listing may round a time differently.
+    /// The metadata from the first response. Later responses are compared with this and not with `meta`, because a
+    /// response and a listing may round a time differently.
     answered: OnceLock<ObjectMeta>,
-    /// Whether an answer has come from a file on a disk, whose ETag is made of its time.
+    /// Whether a response came from a file on a disk, whose ETag is made from its modification time.
     pub(super) is_local: Arc<AtomicBool>,
     /// Whoever reads or prefetches a piece keeps it alive, and others find it here.
     pieces: Mutex<Vec<Weak<ObjectPiece>>>,
@@ -37,7 +38,7 @@ struct ObjectPiece {
     answer: LazyLock<PieceAnswer, Box<dyn FnOnce() -> PieceAnswer + Send>>,
 }
 
-// It only waits for an answer, which cannot panic.
+// The closure in `answer` only waits for a response, which cannot panic.
 impl RefUnwindSafe for ObjectPiece {}
 
 opaque_debug!([] ObjectPiece);
@@ -48,7 +49,7 @@ impl Fetched for ObjectPiece {
     }
 }
 
-/// Some stores quote an ETag in an answer, and not in a listing.
+/// The ETag without its quotes or weak prefix. Some stores quote an ETag in a response, and not in a listing.
 fn bare_tag(meta: &ObjectMeta) -> Option<&str> {
     Some(meta.e_tag.as_ref()?.trim_start_matches("W/").trim_matches('"'))
 }
@@ -64,7 +65,7 @@ impl StoredObject {
         }
     }
 
-    /// A piece that has the first of these bytes.
+    /// Returns a piece that contains `bytes.start`, and requests one if there is none. It may end before `bytes.end`.
     fn piece(&self, bytes: Range<u64>) -> Arc<ObjectPiece> {
         let mut pieces = self.pieces.lock().unwrap_or_else(PoisonError::into_inner);
         pieces.retain(|piece| piece.strong_count() > 0);
@@ -75,7 +76,7 @@ impl StoredObject {
         }
         let bytes = bytes.start..bytes.end.min(bytes.start + LONGEST_PIECE);
         let (location, if_match) = (self.meta.location.clone(), self.meta.e_tag.clone());
-        // A weak ETag never passes this condition.
+        // `If-Match` compares strongly, so a weak ETag would never pass it.
         let if_match = if_match.filter(|tag| !tag.starts_with("W/"));
         let is_local = Arc::clone(&self.is_local);
         let options =
@@ -93,7 +94,8 @@ impl StoredObject {
         piece
     }
 
-    /// Waits for a piece. Not every store has ETags, or heeds a condition, so its answer is checked too.
+    /// Waits for a piece, and checks that it comes from the object that was listed. `If-Match` is not enough, because
+    /// not every store has ETags or honours the condition.
     fn checked<'p>(&self, piece: &'p ObjectPiece) -> io::Result<&'p [u8]> {
         let (meta, bytes) = piece
             .answer

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
-/// A thread asks for no further file or row group once it has so many under way, or so many bytes.
+/// A thread prefetches no further file or row group once it holds `MOST_ITEMS` of them, or `MOST_BYTES`.
 const MOST_ITEMS: usize = 32;
 const MOST_BYTES: u64 = 16 << 20;
 
@@ -15,7 +15,7 @@ pub(super) trait Fetched: Debug + Send + Sync + RefUnwindSafe {
     fn size(&self) -> u64;
 }
 
-/// While this lives, a read of its bytes makes no request. To drop it frees them, or cancels their requests.
+/// While this lives, a read of its bytes makes no request. Dropping it frees the bytes, or cancels their requests.
 #[derive(Debug, Default)]
 #[cfg_attr(not(feature = "serde"), allow(unreachable_pub))]
 pub struct Prefetch(pub(super) Vec<Arc<dyn Fetched>>);
@@ -31,8 +31,8 @@ impl FromIterator<Self> for Prefetch {
 pub(crate) struct ReadAhead(VecDeque<(usize, Prefetch)>);
 
 impl ReadAhead {
-    /// Lets go of what comes before `items`, and starts more of those. If `start` cannot start one yet,
-    /// it is asked again next time.
+    /// Drops the prefetches of the items before `items`, and starts more of `items` while there is room. If `start`
+    /// returns `None` for an item, that item is tried again at the next call.
     pub(crate) fn advance(
         &mut self,
         items: Range<usize>,

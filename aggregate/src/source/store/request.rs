@@ -18,7 +18,7 @@ use crate::source::rows::ReadError;
 /// The most requests of one run that are under way at once.
 pub(super) const MOST_REQUESTS: usize = 64;
 
-/// It is never dropped, since a store keeps its connections on it from one run to the next.
+/// The runtime is never dropped, since a store keeps its connections on it from one run to the next.
 static RUNTIME: LazyLock<io::Result<Runtime>> = LazyLock::new(|| {
     Builder::new_multi_thread().worker_threads(2).thread_name("aggregate-io").enable_all().build()
 });
@@ -34,7 +34,7 @@ pub(crate) struct Client {
 // A store that panics does so on the runtime's thread, and its request fails.
 impl RefUnwindSafe for Client {}
 
-// That of a store may print all its contents.
+// A store's own `Debug` may print all its contents.
 opaque_debug!([] Client);
 
 impl Client {
@@ -42,7 +42,7 @@ impl Client {
         Self { store, permits: Arc::new(Semaphore::new(MOST_REQUESTS)), failure: OnceLock::new() }
     }
 
-    /// The same store, for another run.
+    /// A client of the same store for another run, with its own permits and no recorded failure.
     pub(super) fn afresh(&self) -> Self {
         Self::new(Arc::clone(&self.store))
     }
@@ -81,7 +81,7 @@ fn explained(error: Error) -> io::Error {
     }
 }
 
-/// To drop it cancels the request.
+/// A request that is under way. Dropping it cancels the request.
 pub(super) struct PendingRequest<T> {
     answer: Receiver<io::Result<T>>,
     task: Option<AbortHandle>,

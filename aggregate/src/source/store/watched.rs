@@ -1,4 +1,4 @@
-//! An open file on a disk. After each read it is checked to be no more than appended to.
+//! An open file on a disk. Each read checks that the file is unchanged, or has only been appended to.
 
 use std::fs::{File, Metadata};
 use std::io;
@@ -7,11 +7,12 @@ use std::time::Duration;
 
 use super::file::{Contents, FileVersion, SharedFile};
 
-/// A file that has grown was appended to if so many samples of it, spread evenly, are as they were.
+/// A file that has grown counts as appended to if this many evenly spread samples of its bytes are unchanged.
 const SAMPLES: u64 = 16;
 const SAMPLE_LEN: u64 = 1024;
 
-/// An append sets a file's time before its length. That is waited for, a millisecond at a time.
+/// An append updates a file's time before its length. So when only the time has changed, `check` waits this many times,
+/// a millisecond each, for the length to follow.
 const MOST_WAITS: u32 = 200;
 
 #[cfg(unix)]
@@ -32,10 +33,10 @@ fn version_of(file: &Metadata) -> FileVersion {
 #[derive(Debug)]
 struct WatchedFile {
     file: File,
-    /// Its length when it was opened, and some of the bytes up to there.
+    /// The file's length when it was opened. `samples` come from the bytes up to that length.
     first_len: u64,
     samples: Vec<u8>,
-    /// The last version that was found to start as the first did.
+    /// The latest version of the file whose samples matched the original ones.
     checked: Mutex<FileVersion>,
 }
 
@@ -50,6 +51,7 @@ pub(super) fn watch(file: File, metadata: &Metadata) -> io::Result<SharedFile> {
 
 impl Contents for WatchedFile {
     fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+        // The check comes after the read, so that it also sees a change that was made during the read.
         let len = read_at(&self.file, buffer, offset)?;
         self.check().map(|()| len)
     }
@@ -84,7 +86,7 @@ impl WatchedFile {
     }
 }
 
-/// Of the first `len` bytes. They are all taken if they are few.
+/// Reads evenly spread samples of the first `len` bytes, or all of those bytes if there are few.
 fn samples(file: &File, len: u64) -> io::Result<Vec<u8>> {
     let (count, each) = if len > SAMPLES * SAMPLE_LEN { (SAMPLES, SAMPLE_LEN) } else { (1, len) };
     let mut samples = vec![0; (count * each) as usize];
