@@ -1,4 +1,4 @@
-//! Numbers as decimal digits, none of which is lost.
+//! Exact operations on numbers written as decimal digits.
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
@@ -7,13 +7,14 @@ use serde::de::{Error, Visitor};
 
 use super::Known;
 
-/// A greater exponent is not written out.
+/// The largest exponent that is expanded into zeros. It bounds the length of the text.
 const MOST_ZEROS: u32 = 4096;
 
-/// A `Decimal` has 96 bits of digits, and so many of them after the point.
+/// The most digits that a `Decimal` has after the point. Its mantissa has 96 bits.
 const DECIMAL_PLACES: usize = 28;
 
-/// A number such as `-1.5e3` with no exponent. `None` for any other text.
+/// Rewrites a number such as `-1.5e3` without its exponent, as `-1500`. Returns `None` if the text is not a number, or
+/// if its exponent is beyond `MOST_ZEROS`.
 pub(crate) fn without_exponent(text: &str) -> Option<Cow<'_, str>> {
     let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
     let size = mantissa.strip_prefix(['-', '+']).unwrap_or(mantissa);
@@ -36,17 +37,18 @@ pub(crate) fn without_exponent(text: &str) -> Option<Cow<'_, str>> {
     Some(format!("{sign}{whole}{}{fraction}", if fraction.is_empty() { "" } else { "." }).into())
 }
 
-/// A number such as `5.0` or `1e15`, if it is whole and in range.
+/// Parses a number such as `5.0` or `1e15` as an integer, if it is whole and in range.
 pub(crate) fn whole<T: std::str::FromStr>(text: &str) -> Option<T> {
     let plain = without_exponent(text)?;
     let (whole, fraction) = plain.split_once('.').unwrap_or((&plain, ""));
     let is_zero = |digits: &str| digits.bytes().all(|digit| matches!(digit, b'0' | b'-' | b'+'));
+    // A whole part of `-0`, or an empty one as in `.0`, is parsed as `0`, which every integer type accepts.
     is_zero(fraction).then(|| if is_zero(whole) { "0" } else { whole }.parse().ok())?
 }
 
-/// Of two numbers with no exponent.
+/// Compares two numbers that are written without an exponent.
 pub(crate) fn compare(a: &str, b: &str) -> Ordering {
-    /// Whether it is below zero, and its size.
+    /// Returns whether the number is below zero, and a key that sorts by its magnitude.
     fn parts(number: &str) -> (bool, (usize, &str, &str)) {
         let size = number.trim_start_matches(['-', '+', '0']);
         let (whole, fraction) = size.split_once('.').unwrap_or((size, ""));
@@ -60,7 +62,7 @@ pub(crate) fn compare(a: &str, b: &str) -> Ordering {
     }
 }
 
-/// The exact total of numbers with no exponent.
+/// The exact total of numbers that are written without an exponent. It may have leading zeros, or end in a point.
 pub(crate) fn sum(numbers: impl Iterator<Item: AsRef<str>>) -> String {
     // The total of the digits in each place, outwards from the point.
     let (mut wholes, mut fractions) = (Vec::<i64>::new(), Vec::<i64>::new());
@@ -78,7 +80,8 @@ pub(crate) fn sum(numbers: impl Iterator<Item: AsRef<str>>) -> String {
         add(&mut wholes, &mut whole.bytes().rev());
         add(&mut fractions, &mut fraction.bytes());
     }
-    // The total times `sign`, unless that is negative.
+    // Propagates the carries of the total times `sign`. A negative carry at the end means that this product is
+    // negative, and the other sign must be tried.
     let carried = |sign: i64| {
         let (mut carry, mut digits) = (0_i64, Vec::<char>::new());
         for sum in fractions.iter().rev().chain(&wholes) {
@@ -92,7 +95,8 @@ pub(crate) fn sum(numbers: impl Iterator<Item: AsRef<str>>) -> String {
     carried(1).or_else(|| Some(format!("-{}", carried(-1)?))).expect("one sign is right")
 }
 
-/// Gives a number to a type for decimals, unless that would round it. Other text is the type's to judge.
+/// Gives `text` to a visitor, but fails if the visitor builds a `Decimal` and would round the number. Text that is not
+/// a number is passed on, for the type to accept or refuse.
 #[inline]
 pub(crate) fn visit_decimal<'de, V: Visitor<'de>, E: Error>(
     text: &str,
@@ -111,7 +115,8 @@ pub(crate) fn visit_decimal<'de, V: Visitor<'de>, E: Error>(
     }
 }
 
-/// The number, less the zeros that end a long one, if a `Decimal` holds it.
+/// Returns the number if a `Decimal` holds it exactly. A long number first loses the trailing zeros of its fraction,
+/// which would otherwise count against the limits.
 fn within_decimal(plain: &str) -> Option<&str> {
     let plain = if plain.len() > DECIMAL_PLACES && plain.contains('.') {
         plain.trim_end_matches('0').trim_end_matches('.')
@@ -125,7 +130,7 @@ fn within_decimal(plain: &str) -> Option<&str> {
     plain.split_once('.').is_none_or(|(_, places)| places.len() <= DECIMAL_PLACES).then_some(plain)
 }
 
-/// The decimal digits of a number in base 2^32, whose least limb comes first.
+/// The decimal digits of a number in base 2^32, whose least significant limb comes first.
 pub(crate) fn of_limbs(mut limbs: Vec<u32>) -> String {
     const BILLION: u64 = 1_000_000_000;
     let mut groups: Vec<u64> = Vec::new();
