@@ -9,7 +9,7 @@ use crate::lookup::KeyInput;
 use crate::lookup::tuple::{AsWhole, GroupKey, KeyReader};
 use crate::traits::{Aggregate, Monoid, Semigroup};
 
-/// Combines values in order. With none, gives the empty value.
+/// Combines values in order. With no values, it returns the empty value.
 ///
 /// ```
 /// # use aggregate::prelude::*;
@@ -42,7 +42,7 @@ pub fn concat_map<T, A: Monoid>(
     total
 }
 
-/// Combines values in order, for a semigroup with no empty value. With none, gives `None`.
+/// Combines values in order, for a semigroup with no empty value. With no values, it returns `None`.
 ///
 /// ```
 /// # use aggregate::prelude::*;
@@ -61,7 +61,7 @@ pub enum ByValue {}
 #[derive(Debug)]
 pub enum ByReference {}
 
-/// An aggregate that takes `Item`s, in the way `How`, which the compiler infers.
+/// An aggregate that accepts `Item`s. `How` is `ByValue` or `ByReference`, and the compiler infers it.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot aggregate items of type `{Item}`",
     note = "the items must be the aggregate's samples, or references to them; for `String` items and `sample = str`, use `.map(String::as_str)`",
@@ -72,10 +72,10 @@ pub trait Takes<Item, How> {
     /// Adds the sample that `item` is or refers to.
     fn take(&mut self, item: &Item);
 
-    /// Adds those of all the items.
+    /// Adds the samples of all the items.
     fn take_all(&mut self, items: impl Iterator<Item = Item>);
 
-    /// Adds that sample to its group.
+    /// Adds the sample of `item` to the group of `key`.
     fn take_under<K: Eq + Hash>(groups: &mut Mapped<K, Self>, key: &impl KeyInput<K>, item: &Item)
     where
         Self: Sized;
@@ -117,7 +117,7 @@ impl<'a, A: Aggregate<S>, S: ?Sized> Takes<&'a S, ByReference> for A {
     }
 }
 
-/// An item on its way to a group, which waits for its key.
+/// Holds an item until its key has been computed, and then adds it to that key's group.
 pub(super) struct ToGroup<'a, K, A, Item, How>(&'a mut Mapped<K, A>, &'a Item, PhantomData<How>);
 
 impl<'a, K, A, Item, How> ToGroup<'a, K, A, Item, How> {
@@ -157,13 +157,12 @@ impl<T, E> Fallible for Result<T, E> {
 
 /// Adds `.aggregate()` and `.try_aggregate()` to every iterator.
 ///
-/// The items may be samples or references to them. `How` records which, and is inferred. It
-/// cannot be for a lone [`Count`](crate::Count) of references, which takes both: use
-/// [`Iterator::count`] there.
+/// The items may be samples or references to them. `How` records which, and is inferred. Inference fails for a lone
+/// [`Count`](crate::Count) of references, because it accepts both kinds: use [`Iterator::count`] there.
 pub trait AggregateIterator<How>: Iterator + Sized {
     /// Aggregates the items in order.
     ///
-    /// Each item is added before the next is pulled, except where that cannot be seen: a map looks
+    /// Each item is added before the next is pulled, except where no program can tell: a map looks
     /// up the keys of a slice's iterator by the block, and [`Mean`](crate::Mean),
     /// [`Variance`](crate::Variance) and [`Moments`](crate::Moments) gather their numbers into blocks.
     /// For a slice, [`from_samples`](Aggregate::from_samples) is faster still.
@@ -182,10 +181,10 @@ pub trait AggregateIterator<How>: Iterator + Sized {
         total
     }
 
-    /// Aggregates the items of each key apart, in order.
+    /// Groups the items by key, and aggregates each group in order.
     ///
-    /// The key may be borrowed from an item that is a reference, and is then cloned only when it is
-    /// new. So may the members of a tuple. To count, aggregate the keys as
+    /// If the items are references, the key may borrow from them, and is then cloned only when it is new. The same
+    /// holds for the members of a tuple key. To count the items of each key, aggregate the keys as
     /// [`Frequencies`](crate::Frequencies).
     ///
     /// ```
@@ -213,8 +212,8 @@ pub trait AggregateIterator<How>: Iterator + Sized {
         groups
     }
 
-    /// As [`aggregate_by`](Self::aggregate_by), where the closure gives the key itself. So the type of
-    /// the keys need not be named, and the call reads as it does on the rows of a file.
+    /// Like [`aggregate_by`](Self::aggregate_by), but the closure returns an owned key. So the type of the keys can be
+    /// inferred, and the call looks the same as it does on the rows of a file.
     ///
     /// ```
     /// # use aggregate::prelude::*;
