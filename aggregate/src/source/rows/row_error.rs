@@ -11,7 +11,7 @@ pub(crate) struct RowError(pub(super) Box<Cause>);
 #[derive(Debug, PartialEq)]
 pub(super) enum Cause {
     Read(ReadError),
-    /// A struct was given no value for the field at this position, or with this name.
+    /// The type was given no value for its member at this position. `NoField` says the same of a named field.
     NoMember(usize),
     NoField(&'static str),
 }
@@ -58,7 +58,8 @@ impl fmt::Display for RowError {
 impl std::error::Error for RowError {}
 
 impl RowError {
-    /// As the error of one cell, where a lacking member or field is the cell's own.
+    /// Converts an error that arose inside one cell. A missing member or field then means a bad value in that cell, and
+    /// not a missing column.
     #[cold]
     pub(crate) fn of_cell(self) -> ReadError {
         match *self.0 {

@@ -1,5 +1,5 @@
-//! What a row type reads. Its `Deserialize` is run up to each answer and is given no value, so none of
-//! its checks run.
+//! Finds out which columns a row type reads. Its `Deserialize` is run only until it has answered one question, and is
+//! never given a value, so none of the type's own checks run.
 
 use std::any::type_name;
 use std::cell::Cell;
@@ -20,20 +20,21 @@ type Names = &'static [&'static str];
 #[derive(Debug, Clone)]
 pub(crate) struct RowType {
     pub(super) shape: RowShape,
-    /// The columns that its members take in their order, if the caller has named them.
+    /// The column that each member takes, in order, if the caller named them with `columns`.
     pub(super) columns: Option<ColumnNames>,
-    /// Whether it is one value, and has no members.
+    /// Whether the row is a single value with no members.
     #[cfg(feature = "json")]
     pub(crate) is_single: bool,
     /// For each field of a struct, its name and its aliases.
     pub(crate) fields: Vec<Vec<&'static str>>,
-    /// Whether it takes its fields as a list, which is the quick way.
+    /// Whether the type accepts its fields as a sequence, which is quicker than a map.
     pub(super) takes_list: bool,
-    /// Whether serde's own code reads its fields, and so is sure to pass on an error.
+    /// Whether serde's own code reads the fields, and so is sure to propagate a field's error.
     pub(super) passes_errors_on: bool,
-    /// The first field that cannot be absent. The first row finds any other.
+    /// The first field that cannot be absent. Serde reports only one missing field at a time, so any others are found
+    /// when the first row is read.
     pub(super) required: Option<&'static str>,
-    /// Whether it is a struct with `#[serde(flatten)]`, which does not list its fields.
+    /// Whether the type is a struct with `#[serde(flatten)]`, which does not list its fields.
     pub(super) has_flatten: bool,
     /// Whether a struct refuses a key, as it does under `#[serde(deny_unknown_fields)]`.
     pub(super) refuses: fn(&str) -> bool,
@@ -57,7 +58,8 @@ impl RowType {
         let first = ask::<S>(Question::Shape);
         let shape = first.shape.get().unwrap_or(RowShape::Map);
         let names = if let RowShape::Struct(names) = shape { names } else { &[] };
-        // Serde lists a field's aliases beside its name, and reads them all as one variant of an enum.
+        // Serde lists a field's aliases next to its name, and its derive reads them all as one variant of a private
+        // enum. So neighbouring names that give the same variant belong to one field.
         let empty = ask::<S>(Question::Key(None));
         let is_derived = empty.has_derived_key.get();
         let variant = |name: &str| ask::<S>(Question::Key(Some(name))).variant.get();
@@ -72,6 +74,7 @@ impl RowType {
                 || (is_derived && first.took_list.get()),
             passes_errors_on: is_derived || type_name::<S>().starts_with('('),
             required: empty.required.get(),
+            // A derived struct asks for a map only if it has a flattened field.
             has_flatten: is_derived && shape == RowShape::Map,
             refuses: |key| ask::<S>(Question::Key(Some(key))).was_refused.get(),
             #[cfg(feature = "csv")]
@@ -79,7 +82,7 @@ impl RowType {
         }
     }
 
-    /// Gives it the names of `columns`, which must be one for each member.
+    /// Sets the names that the caller gave to `columns`. There must be one for each member.
     pub(crate) fn with_columns(self, columns: Option<&ColumnNames>) -> Result<Self, ReadError> {
         let Some(names) = columns else { return Ok(self) };
         let cause = match self.width() {
@@ -101,17 +104,17 @@ impl RowType {
         self.fields.iter().map(|names| names[0]).collect()
     }
 
-    /// Whether it looks for certain names: those of a struct's fields, or of `columns`.
+    /// Whether the row looks for columns by name: by a struct's fields, or by the names given to `columns`.
     pub(crate) fn has_names(&self) -> bool {
         matches!(self.shape, RowShape::Struct(_)) || self.columns.is_some()
     }
 
-    /// Whether it takes the names of the columns, or its fields look for them.
+    /// Whether the row needs the columns' names, either to find its columns or as the keys of a map.
     pub(crate) fn uses_names(&self) -> bool {
         self.has_names() || self.shape == RowShape::Map
     }
 
-    /// How many columns it reads, unless it reads all.
+    /// The number of columns that the row reads, or `None` if it reads all of them.
     pub(crate) fn width(&self) -> Option<usize> {
         match self.shape {
             RowShape::Struct(_) => Some(self.fields.len()),
@@ -123,7 +126,8 @@ impl RowType {
 
 #[cfg(feature = "csv")]
 impl RowType {
-    /// Less the fields that `folders` name, for a header need not have those.
+    /// Returns this row type without the fields that partition `folders` supply, since a file's header need not have
+    /// those.
     pub(crate) fn without(&self, folders: &[String]) -> Self {
         let is_own = |name: &str| !folders.iter().any(|key| key == name);
         let mut less = self.clone();
@@ -141,7 +145,7 @@ impl RowType {
         less
     }
 
-    /// Whether its fields are the input's columns, whichever those are.
+    /// Whether the row is a map, which takes whatever columns the input has.
     pub(crate) fn is_map(&self) -> bool {
         self.shape == RowShape::Map
     }
@@ -150,7 +154,7 @@ impl RowType {
         self.has_flatten
     }
 
-    /// Whether the first value that it reads is a primitive number or a decimal.
+    /// Whether the first value that the row reads is a primitive number or a decimal.
     pub(crate) fn starts_with_number(&self) -> bool {
         self.starts_with_number
     }
@@ -158,9 +162,9 @@ impl RowType {
 
 #[derive(Clone, Copy)]
 enum Question<'a> {
-    /// What does it ask for, and then what does its first member?
+    /// Which shape does the type ask the deserializer for, and which does its first member ask for?
     Shape,
-    /// What does it make of a map with this key, or with none?
+    /// What does the type do with a map that has only this key, or with an empty map?
     Key(Option<&'a str>),
 }
 
@@ -171,7 +175,7 @@ struct Answers {
     took_list: Cell<bool>,
     is_number: Cell<bool>,
     has_derived_key: Cell<bool>,
-    /// Stands for the field that the key names.
+    /// A hash of the key's enum variant, which identifies the field that the key names.
     variant: Cell<u64>,
     was_refused: Cell<bool>,
     required: Cell<Option<&'static str>>,
@@ -191,7 +195,8 @@ fn stop<T>() -> Result<T, RowError> {
 }
 
 impl Introspector<'_> {
-    /// Notes the shape, and says whether it is that of the row and not of a member.
+    /// Records the shape if it is the first one found, and returns whether it was. The first is the row's own shape,
+    /// and any later one is a member's.
     fn found(self, shape: RowShape) -> bool {
         let is_outermost = self.1.shape.get().is_none();
         self.1.shape.set(self.1.shape.get().or(Some(shape)));
@@ -311,7 +316,8 @@ impl<'de> SeqAccess<'de> for Introspector<'_> {
         seed: S,
     ) -> Result<Option<S::Value>, RowError> {
         self.1.took_list.set(true);
-        // A field's own code may well unwrap the error, so it is not run. Nor does it matter to a name.
+        // A field's own `Deserialize` may unwrap the error that ends the question, so only plain values are run. The
+        // answer is only used to tell whether the first value is a number.
         if is_plain_value::<S::Value>() {
             seed.deserialize(*self)?;
         }

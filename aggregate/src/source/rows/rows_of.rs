@@ -34,7 +34,7 @@ use crate::traits::{Aggregate, Monoid};
 /// # Ok::<(), aggregate::source::ReadError>(())
 /// ```
 ///
-/// The closures should have no effects. They run on any thread, and a row may be given to one twice.
+/// The closures should have no side effects. They run on any thread, and may be called twice for the same row.
 #[must_use = "a source reads nothing until it is run"]
 pub struct RowsOf<'a, F, T> {
     source: Source<'a, F>,
@@ -104,8 +104,8 @@ impl<'a, F: Format, T> RowsOf<'a, F, T> {
         self.build(|aggregate: &mut A, rows| aggregate.push_slice_with(rows, params))
     }
 
-    /// Aggregates the rows of each key apart. `key` lends a field of the row. For a key that is worked
-    /// out or has several members, use [`aggregate_by_owned`](Self::aggregate_by_owned).
+    /// Groups the rows by key, and aggregates each group. `key` returns a reference to a field of the row. For a key
+    /// that is computed or has several members, use [`aggregate_by_owned`](Self::aggregate_by_owned).
     ///
     /// # Errors
     ///
@@ -179,7 +179,7 @@ impl<'a, F: Format, T> RowsOf<'a, F, T> {
         self.source.read(&Folded(fold, &add)).map(|state| fold.finish(state))
     }
 
-    /// Runs any fold, on this thread. Once it is done, no further block is read.
+    /// Runs any fold, on this thread. Once the fold is done, no further block is read.
     ///
     /// # Errors
     ///

@@ -26,7 +26,8 @@ impl<'a, F: Format> Source<'a, F> {
         self
     }
 
-    /// Calls `watch` after each block of input, from any thread but one at a time. It may use rayon.
+    /// Calls `watch` after each block of input. Calls may come from any thread, but never overlap. `watch` may use
+    /// rayon.
     pub fn on_progress(mut self, watch: impl FnMut(Progress) + Send + 'a) -> Self {
         self.run.on_progress = Watcher::new(watch);
         self
@@ -60,8 +61,8 @@ impl<'a, F: Format> Source<'a, F> {
         self.read(&Combined(&|aggregate: &mut A, block: F::Block<'_>| params.add(aggregate, block)))
     }
 
-    /// Adds the rows to a derived struct that may have some already, on this thread. Nothing is
-    /// merged, so this suits many small inputs, such as batches that come one by one.
+    /// Adds the rows to an existing derived struct, on this thread. Nothing is merged, so this suits many small inputs,
+    /// such as batches that come one by one.
     ///
     /// # Errors
     ///
@@ -103,11 +104,11 @@ impl<'a, F: Format> Source<'a, F> {
 }
 
 impl<F: SerdeFormat> Source<'_, F> {
-    /// Chooses, by name, the column that each member of the row takes. The row is a tuple, a single
-    /// value, a `Vec`, or a struct, whose own names then count for nothing.
+    /// Chooses, by name, the column that each member of the row takes. The row is a tuple, a single value, a `Vec`, or
+    /// a struct, whose own field names are then ignored.
     ///
-    /// The names find their columns as a struct's fields would, and one may come twice. A number of
-    /// names that does not fit the row is an error once the source is run.
+    /// The names are matched to columns as a struct's fields would be, and a name may be given twice. If the number of
+    /// names does not fit the row type, running the source is an error.
     ///
     /// ```
     /// # #[cfg(feature = "csv")] {
@@ -133,7 +134,8 @@ impl<F> Source<'_, F> {
     }
 }
 
-/// A fold that is no longer open would not have come to the error.
+/// Hands the skipped rows to the caller, and returns the error that stopped the read. That error is dropped if the fold
+/// is no longer open, because a fold that was done would never have reached it.
 pub(crate) fn conclude(
     errors: PartErrors,
     is_open: bool,

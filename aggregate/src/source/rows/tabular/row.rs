@@ -7,11 +7,12 @@ use super::column::Column;
 use super::slot::{Slot, SlotCell};
 use crate::source::rows::row_error::{Cause, RowError};
 
-/// It is `PLAIN` if the type takes a list, and each field has a column.
+/// Deserializes one row. `PLAIN` promises that the type accepts a sequence and that every field has a column, so
+/// neither is tested for each row.
 pub(super) struct RowDeserializer<'a, 'b, C, const PLAIN: bool> {
-    /// Those of the fields that are still to come.
+    /// The slots of the fields that have not been read yet.
     pub(super) slots: &'a [Slot<'b, C>],
-    /// Its place in the batch.
+    /// The row's index in the batch.
     pub(super) index: u8,
     /// Whether a struct is given a list of its fields, and not a map.
     pub(super) takes_list: bool,
@@ -110,6 +111,8 @@ impl<'b, C: Column<'b>, const PLAIN: bool> SeqAccess<'b> for RowDeserializer<'_,
         &mut self,
         seed: S,
     ) -> Result<Option<S::Value>, RowError> {
+        // For a field with no column this returns `None`, and serde's derive then uses the field's default or fails.
+        // The slot is consumed either way, so later fields keep their own columns.
         let Some(cell) = self.next_cell() else { return Ok(None) };
         match seed.deserialize(cell) {
             Ok(value) => Ok(Some(value)),
@@ -119,6 +122,7 @@ impl<'b, C: Column<'b>, const PLAIN: bool> SeqAccess<'b> for RowDeserializer<'_,
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn next_element<T: serde::Deserialize<'b>>(&mut self) -> Result<Option<T>, RowError> {
+        // Unlike a seed, `T` names the field's type, so a known type can be taken straight from the typed column.
         let slot = self.slots.first().filter(|slot| PLAIN || slot.column.is_some());
         if let Some(value) =
             slot.and_then(|slot| SlotCell(slot, self.index).typed().native::<T, false>())

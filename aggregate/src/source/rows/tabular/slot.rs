@@ -1,4 +1,4 @@
-//! One field of a batch of rows, and its cell as a `Deserializer`: from the typed column if it is there.
+//! One field of a batch of rows, and a `Deserializer` for its cell, which reads from the typed column where it can.
 
 use std::any::type_name;
 
@@ -13,10 +13,11 @@ use super::variants::Learner;
 use crate::cpu::cold_path;
 use crate::known_types::Known;
 
-/// It holds no `Cell` itself, so the compiler knows that it does not change while rows are read.
+/// One field's column, and its values for the current batch. A slot holds no `std::cell::Cell` directly, so the
+/// compiler knows that it does not change while rows are read.
 pub(super) struct Slot<'b, C> {
     pub(super) key: &'b str,
-    /// `None` if the input has none for the field.
+    /// `None` if the input has no column for the field.
     pub(super) column: Option<C>,
     requested: &'b Requested,
     typed: TypedColumn<'b>,
@@ -28,12 +29,13 @@ impl<'b, C: Column<'b>> Slot<'b, C> {
         Self { key, column, requested, typed: TypedColumn::default(), first_row: 0 }
     }
 
-    /// The same field under a key, with nothing read ahead, in a batch that starts at `first_row`.
+    /// Returns a slot for the same column under `key`, with no values read ahead, for a batch that starts at
+    /// `first_row`.
     pub(super) fn unbuffered(&self, key: &'b str, first_row: usize) -> Self {
         Self { first_row, ..Self::new(key, self.column, self.requested) }
     }
 
-    /// Whether its field has asked for a type, which none under `flatten` does.
+    /// Whether the field has asked for a particular type. A field under `flatten` never does.
     pub(super) fn has_request(&self) -> bool {
         self.requested.get().is_some_and(|request| request != Request::Any)
     }
@@ -41,6 +43,7 @@ impl<'b, C: Column<'b>> Slot<'b, C> {
     /// Moves on to the batch of `len` rows that starts at `first_row`.
     pub(super) fn load(&mut self, first_row: usize, len: usize, scratch: &mut C::Scratch) {
         self.first_row = first_row;
+        // Until the field has made a request, there is no telling which kind of value to read ahead.
         if let Some(column) = self.column.filter(|_| self.requested.get().is_some()) {
             self.typed.mask.fill(Presence::Unread);
             column.fill(self.requested, first_row, &mut self.typed, scratch);
@@ -82,7 +85,8 @@ impl<'a, 'b, C: Column<'b>> SlotCell<'a, 'b, C> {
         })
     }
 
-    /// For a type that may take the cell as text. `read` is the cell's own method.
+    /// Deserializes a type that may take the cell as text. `read` is the method of the format's cell, for the slow
+    /// path.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn as_text<V: Visitor<'b>>(
         self,
@@ -94,8 +98,8 @@ impl<'a, 'b, C: Column<'b>> SlotCell<'a, 'b, C> {
             Some(known) if known.is_decimal() => Request::OtherNumber,
             _ => Request::Text,
         };
-        // This is how a listed type is reached inside a newtype. A user's own visitor gets the text.
-        // The name of jiff's visitor of durations is private. Should it change, they are only read more slowly.
+        // A type that `natives!` lists arrives here when it is inside a newtype. A user's own visitor gets the text.
+        // The name of jiff's visitor of durations is private. Should it change, durations are only read more slowly.
         if (request != Request::Text || type_name::<V>().starts_with("<jiff::signed_duration::"))
             && let Some(value) = self.typed().listed::<_, false>()
         {
@@ -108,7 +112,7 @@ impl<'a, 'b, C: Column<'b>> SlotCell<'a, 'b, C> {
         self.unbuffered(Some(request), |cell| read(cell, visitor))
     }
 
-    /// The slow path of an enum.
+    /// The slow path of an enum. It also learns the index of each variant, so that later batches can be read ahead.
     #[cold]
     #[inline(never)]
     fn learning<V: Visitor<'b>>(
@@ -133,10 +137,12 @@ macro_rules! primitives {
     ($($request:ident($lane:ty): $($method:ident $visit:ident),+;)*) => {$($(
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn $method<V: Visitor<'b>>(self, visitor: V) -> Result<V::Value, RowError> {
-            // With some features of its crate a `Decimal` asks for a float, and would lose digits by one.
+            // With some features of its crate, a `Decimal` asks for a float. That would lose digits, so it is read as
+            // text.
             if Request::$request == Request::Double && Known::of_visitor::<V>().is_some_and(Known::is_decimal) {
                 return self.deserialize_str(visitor);
             }
+            // A value that is out of the field's range takes the slow path too, which alone reports errors.
             match self.typed().value::<$lane>().and_then(|value| value.try_into().ok()) {
                 Some(value) => visitor.$visit(value),
                 None => {
@@ -187,7 +193,8 @@ impl<'b, C: Column<'b>> Deserializer<'b> for SlotCell<'_, 'b, C> {
         if Known::of_visitor::<V>().is_some_and(Known::reads_text) {
             return self.as_text(visitor, |cell, visitor| cell.deserialize_any(visitor));
         }
-        // A column that was read ahead for another request may hold another kind than its cells are.
+        // The typed column is used only if it was filled for `Any`. For another request it may hold converted values,
+        // whose kind is not the kind of the cells.
         if self.0.requested.get() != Some(Request::Any) {
             return self.unbuffered(Some(Request::Any), |cell| cell.deserialize_any(visitor));
         }
@@ -239,8 +246,8 @@ impl<'b, C: Column<'b>> Deserializer<'b> for SlotCell<'_, 'b, C> {
         names: Names,
         visitor: V,
     ) -> Result<V::Value, RowError> {
-        // Each result is taken apart, so that the variant is in a register. In a place that the slow path
-        // also writes to, it would be stored by a jump for each variant.
+        // Each arm unwraps its own result, so that the variant stays in a register. If both wrote one `Result` in
+        // memory, the compiler would store the variant through a jump for each variant.
         let value = match self.typed().value() {
             Some(place) => visitor.visit_enum(U32Deserializer::<RowError>::new(place))?,
             None => self.learning(name, names, visitor)?,

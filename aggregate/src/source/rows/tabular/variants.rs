@@ -1,8 +1,8 @@
-//! Learns the place of each name in a derived enum, so that a name is matched once and not for each row.
+//! Learns the variant index of each name of a derived enum, so that a name is matched once and not for each row.
 //!
-//! Serde lists a variant's aliases beside its name, so a name's place in that list is not the variant's.
-//! Only the identifier that the derive writes can tell. An enum with a `Deserialize` of its own is never
-//! asked anything but its cells.
+//! Serde lists a variant's aliases next to its name, so a name's position in that list is not the variant's index. Only
+//! the identifier type that the derive generates can tell the index. An enum with a handwritten `Deserialize` is never
+//! probed, and sees only real cells.
 
 use std::cell::OnceCell;
 use std::fmt;
@@ -16,7 +16,7 @@ use crate::lookup::hasher::FastState;
 
 pub(super) type VariantPlaces = hashbrown::HashMap<&'static str, u32, FastState>;
 
-/// Stands between an enum's visitor and its cell, and changes nothing for either.
+/// Wraps an enum's visitor, and then its `EnumAccess`, to find the identifier type. It forwards every call unchanged.
 pub(super) struct Learner<'a, T> {
     pub(super) inner: T,
     pub(super) names: &'static [&'static str],
@@ -54,6 +54,8 @@ impl<'b, A: EnumAccess<'b>> EnumAccess<'b> for Learner<'_, A> {
     }
 }
 
+/// Maps each name to its variant's index. The identifier `F` is read once from every index and once from every name,
+/// and the two are matched by their discriminants.
 fn places<'b, F: Deserialize<'b>>(names: &[&'static str]) -> VariantPlaces {
     let by_place = (0..names.len() as u32).filter_map(|place| {
         Some((discriminant(&F::deserialize(U32Deserializer::<Error>::new(place)).ok()?), place))
