@@ -8,7 +8,8 @@ use crate::source::rows::{ReadError, ReadErrorKind};
 /// Long enough to pay for a read, and short enough to stay in the cache while it is parsed.
 const CHUNK_LEN: usize = 128 << 10;
 
-/// A decompressor is slower at the start of each read, where it copies from the text of the one before.
+/// Compressed input is read in longer chunks, because a decompressor is slower at the start of each read, where it
+/// copies from the text of the previous one.
 const COMPRESSED_CHUNK_LEN: usize = 512 << 10;
 
 pub(super) const WHOLE: std::ops::Range<u64> = 0..u64::MAX;
@@ -30,9 +31,9 @@ pub(crate) trait Splitter: Sync {
 /// What is at the start of a text.
 #[derive(Debug)]
 pub(crate) enum Split {
-    /// Whole rows of this length, which is 0 if more text is needed.
+    /// The length in bytes of the whole rows, which is 0 if more text is needed.
     Rows(usize),
-    /// A row that no further text can mend, and where its error is.
+    /// A row that is bad whatever text follows, with the offset of its error.
     Error(usize, ReadError),
 }
 
@@ -48,16 +49,16 @@ pub(crate) struct ChunkReader<'r> {
     pub(crate) decoder: Decoder<'r>,
     /// Text that has been read and not handed on. It starts with a row.
     pub(crate) pending: Chunk,
-    /// The text of a chunk that is done with. Reading over it saves clearing new memory.
+    /// The buffer of a chunk that is no longer needed. Reading over it saves zeroing new memory.
     spent: Vec<u8>,
-    /// The length of the text before the pending one.
+    /// The number of bytes of text before `pending`.
     pub(crate) passed: u64,
     /// How the input ended, once it has.
     ending: Option<Result<(), ReadError>>,
     /// Whether the end of the input is the end of the file, and so of its last row.
     pub(super) ends_file: bool,
     pub(crate) chunk_len: usize,
-    /// Only the chunks that start here are handed on.
+    /// Only the chunks that start within this range of offsets are handed on.
     pub(super) bounds: std::ops::Range<u64>,
 }
 
@@ -75,7 +76,8 @@ impl<'r> ChunkReader<'r> {
         }
     }
 
-    /// Reads on, unless the input has ended. An error waits until the rows before it are handed on.
+    /// Reads more text, or returns `false` if the input had already ended. An error is kept in `ending` until the rows
+    /// before it have been handed on.
     pub(crate) fn read_more(&mut self, len: usize) -> bool {
         let goes_on = self.ending.is_none();
         if goes_on {
@@ -109,6 +111,8 @@ impl<'r> ChunkReader<'r> {
         splitter: &impl Splitter,
         chunk: &mut Chunk,
     ) -> Result<bool, ReadError> {
+        // The chunks before the bounds are cut and thrown away. So readers with different bounds cut at the same
+        // places, and each chunk goes to exactly one of them.
         while self.passed < self.bounds.start && self.cut_next(splitter, chunk)? {}
         Ok(self.passed < self.bounds.end && self.cut_next(splitter, chunk)?)
     }
@@ -121,6 +125,8 @@ impl<'r> ChunkReader<'r> {
             {}
             let Chunk { text, lines_before } = &self.pending;
             let line_at = |offset: usize| lines_before + splitter.count_lines(&text[..offset]) + 1;
+            // The splitter sees only `window` bytes, even if more are pending. It may be told that the file ends, and
+            // the input's ending may be reported, only if that window covers all the text.
             let is_all = text.len() <= window;
             match (
                 splitter.cut(&text[..window.min(text.len())], is_all && self.at_end()),
@@ -131,6 +137,8 @@ impl<'r> ChunkReader<'r> {
                 (Split::Rows(0), Some(Err(error))) if is_all => {
                     return Err(error.clone().at_line(line_at(text.len())));
                 }
+                // No row ends in the window. Each try scans from the start, so the window grows by a factor, to keep
+                // the total work linear.
                 (Split::Rows(0), _) => window += window / 2 + 1,
                 (Split::Rows(len), _) => {
                     self.take(splitter, len, chunk);

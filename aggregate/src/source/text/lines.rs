@@ -7,7 +7,7 @@ use memchr::{memchr, memchr_iter, memrchr};
 use super::chunks::{Chunk, Split, Splitter, not_utf_8};
 use crate::source::rows::{Flaw, PartErrors, ReadError};
 
-/// Each is ended by `\n` or `\r\n`.
+/// Splits text into lines, each ended by `\n` or `\r\n`.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct LineSplitter {
     pub(crate) max_len: usize,
@@ -17,6 +17,7 @@ impl Splitter for LineSplitter {
     fn cut(&self, text: &[u8], at_end: bool) -> Split {
         match memrchr(b'\n', text) {
             Some(last) => Split::Rows(last + 1),
+            // The extra byte allows for a `\r` whose `\n` has not been read yet.
             None if text.len() > self.max_len.saturating_add(1) => Split::Error(0, self.too_long()),
             None => Split::Rows(if at_end { text.len() } else { 0 }),
         }
@@ -33,7 +34,8 @@ impl LineSplitter {
         ReadError::of_flaw(Flaw::LongLine, cause)
     }
 
-    /// Gives `read` each run of sound lines, with the number of its first.
+    /// Calls `read` with each run of valid lines and the number of its first line. A line that is too long or not UTF-8
+    /// is recorded in `errors`.
     pub(crate) fn check(
         self,
         chunk: &Chunk,
@@ -52,6 +54,7 @@ impl LineSplitter {
             };
             let start = memrchr(b'\n', &rest[..bad]).map_or(0, |end| end + 1);
             let sound = std::str::from_utf8(&rest[..start]).unwrap_or_default();
+            // The lines before the bad one are read first, so that their rows and errors keep the order of the input.
             read(sound, line, errors)?;
             errors.flow()?;
             line += self.count_lines(sound.as_bytes());
@@ -81,7 +84,7 @@ impl LineSplitter {
         None
     }
 
-    /// Each line of sound text without its end, and with its index.
+    /// The index and the text of each line of `text`, without its line end.
     #[inline]
     pub(crate) fn of(text: &str) -> impl Iterator<Item = (usize, &str)> {
         let unended = (!text.is_empty() && !text.ends_with('\n')).then_some(text.len());
