@@ -20,7 +20,7 @@ pub struct CsvFile<'r> {
     dialect: Dialect,
 }
 
-/// Whole rows of a [`CsvFile`], not yet parsed. They can be sent to another thread for that.
+/// Whole rows of a [`CsvFile`], not yet parsed. They can be sent to another thread to be parsed there.
 #[derive(Debug)]
 pub struct CsvChunk {
     chunk: Chunk,
@@ -69,7 +69,7 @@ impl<'r> CsvFile<'r> {
         open().map_err(|error: ReadError| error.in_file(&name))
     }
 
-    /// How it is being read. While all is ASCII, the encoding can still change.
+    /// The layout with which the file is being read. The encoding can still change while all the text so far is ASCII.
     #[must_use]
     pub fn layout(&self) -> Layout {
         self.layout.with_encoding(self.chunks.decoder.encoding())
@@ -95,17 +95,21 @@ impl CsvChunk {
     ///
     /// # Errors
     ///
-    /// That of `visit`, or the first row that has too many cells or is not text.
+    /// The error that `visit` returns, or an error for the first row that has too many cells or is not text.
     pub fn for_each_block<E: From<ReadError>>(
         &self,
         mut visit: impl FnMut(Cells<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
         thread_local!(static SPARE: std::cell::Cell<Scanner> = std::cell::Cell::default());
+        // Each thread reuses one scanner's buffers. It is taken out and not borrowed, so `visit` may parse another
+        // chunk.
         let (mut scanner, mut outcome) = (SPARE.take(), Ok(()));
         let _ = scanner.scan(self.dialect, &self.chunk, |cells, bad| {
             let error = bad.map(|bad| {
                 bad.error.at_line(cells.line_at(bad.offset)).in_file(self.layout.file())
             });
+            // The rows before a bad one are visited first, and an error of theirs wins, as it comes earlier in the
+            // input.
             outcome = visit(cells).and(error.map_or(Ok(()), |error| Err(error.into())));
             go_on_if(outcome.is_ok())
         });
