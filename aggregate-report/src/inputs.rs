@@ -1,4 +1,4 @@
-//! What some paths stand for, and the reading of them all as one table.
+//! Lists the files that the command's paths name, and reads them all as one table.
 
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -21,12 +21,12 @@ pub struct Inputs(Vec<Input>);
 #[derive(Debug)]
 enum Input {
     Standard,
-    /// A file, a folder or a pattern, and its files.
+    /// A file, a folder or a pattern as the user gave it, and the files that it names.
     Named(PathBuf, Vec<PathBuf>),
 }
 
 impl Inputs {
-    /// Lists a file, a folder, or a pattern that names no file itself.
+    /// Adds the files of a path. The path is a pattern only if it has a wildcard and nothing exists under that name.
     pub fn add(&mut self, path: &Path) -> Result<(), Error> {
         let name = path.to_string_lossy();
         let is_pattern = !path.exists() && name.contains(['*', '?', '[']);
@@ -42,7 +42,7 @@ impl Inputs {
         self.0.push(Input::Standard);
     }
 
-    /// With `None` for standard input.
+    /// The path of every input file, with `None` for standard input.
     pub fn files(&self) -> impl Iterator<Item = Option<&Path>> {
         self.0.iter().flat_map(|input| match input {
             Input::Standard => vec![None],
@@ -50,7 +50,7 @@ impl Inputs {
         })
     }
 
-    /// `on_bytes` is told of each piece of text that is read.
+    /// Reads all the inputs into one profile. `on_bytes` is called with the length of each piece of text that is read.
     pub(crate) fn read(
         &self,
         options: &Options,
@@ -64,6 +64,7 @@ impl Inputs {
                 continue;
             };
             let name = named.to_string_lossy();
+            // Parquet files are read as a set, because their footers give all the columns before any row is read.
             if paths.iter().any(|path| is_parquet_file(path)) {
                 let contents = read::parquet::read(&name, paths, options, &budget);
                 all.add_contents(contents.map_err(|error| error.in_file(&name))?)?;
@@ -93,7 +94,8 @@ impl<R: Read> Read for Watched<'_, R> {
     }
 }
 
-/// The inputs so far. Those that are empty count for nothing, unless all are.
+/// The profile of the inputs that have been read so far. Empty inputs are skipped, and are an error only if every input
+/// is empty.
 pub(crate) struct Gathering<'a> {
     options: &'a Options,
     budget: &'a Budget,
@@ -117,7 +119,8 @@ impl<'a> Gathering<'a> {
     ) -> Result<(), Error> {
         let (options, budget) = (self.options, self.budget);
         self.first_name.get_or_insert_with(|| name.to_owned());
-        // As a struct does, the report takes the column of a folder where it is asked for.
+        // A partition folder such as `year=2024` becomes a column only if an option names it, just as the library gives
+        // it only to a struct that has such a field.
         let folders: Vec<&PartitionFolder> = folders
             .iter()
             .filter(|folder| options.names().any(|name| name == folder.key()))
@@ -148,6 +151,7 @@ impl<'a> Gathering<'a> {
         self.merge(SavedProfile::new(contents, self.options))
     }
 
+    /// Merges the JSON Lines read so far. Call it before merging any other input, to keep the inputs in order.
     fn end_json(&mut self) -> Result<(), Error> {
         match self.json.take().map(Tree::finish).transpose()?.flatten() {
             Some(contents) => self.merge(SavedProfile::new(contents, self.options)),

@@ -13,12 +13,12 @@ use super::delimited;
 use crate::error::from_source;
 use crate::{Error, Options};
 
-/// Enough of an input to tell a saved profile or Parquet from text.
+/// The number of bytes that is enough to tell a saved profile or Parquet from text.
 const MAGIC_LEN: u64 = 8;
 
 type Bytes<'r> = Box<dyn Read + 'r>;
 
-/// An input, from its start.
+/// The format of an input, with a reader that is still at the input's start.
 pub(crate) enum Recognised<'r> {
     Saved(Bytes<'r>),
     Parquet(Bytes<'r>),
@@ -32,7 +32,7 @@ fn first_bytes(input: impl Read) -> io::Result<Vec<u8>> {
     input.take(MAGIC_LEN).read_to_end(&mut start).map(|_| start)
 }
 
-/// One that is cut short within its first bytes too.
+/// Whether these are the first bytes of a saved profile, even one that is cut short within them.
 fn starts_saved(start: &[u8]) -> bool {
     !start.is_empty()
         && !partial::from_bytes::<()>(start)
@@ -40,11 +40,13 @@ fn starts_saved(start: &[u8]) -> bool {
 }
 
 fn starts_parquet(name: &str, start: &[u8]) -> bool {
+    // Text may start with `PAR1` too, so the next byte is checked: 0x15 opens the Thrift header that follows in
+    // Parquet. A file that ends within the magic number is recognised by its extension.
     start.starts_with(b"PAR1\x15")
         || (b"PAR1".starts_with(start) && has_extension(name, &["parquet"]))
 }
 
-/// Before any of compression.
+/// Whether the name has one of `extensions`, ignoring a final `.gz` or `.zst`.
 fn has_extension(name: &str, extensions: &[&str]) -> bool {
     let name = name.to_ascii_lowercase();
     let name = [".gz", ".zst"].iter().find_map(|packed| name.strip_suffix(packed)).unwrap_or(&name);
@@ -56,7 +58,8 @@ pub(crate) fn is_parquet_file(path: &Path) -> bool {
     path.is_file() && start().is_some_and(|start| starts_parquet(&path.to_string_lossy(), &start))
 }
 
-/// Keeps what is read until the format is known, so that another can start from the top.
+/// Keeps the bytes that the CSV reader consumes while it detects the layout. If the input turns out to be JSON Lines,
+/// they are replayed, since standard input cannot be read twice.
 struct Recording<'r> {
     input: Bytes<'r>,
     kept: Option<Vec<u8>>,
@@ -98,6 +101,7 @@ pub(crate) fn recognise<'r>(
     let opened =
         delimited::configured(source::reader(name, Recorded(Rc::clone(&recording))), options)?
             .open();
+    // Taking the bytes also stops the recording, so the rest of the input is not copied.
     let kept = recording.borrow_mut().kept.take();
     match (opened, kept) {
         (Ok(file), _) => Ok(Recognised::Delimited(Box::new(file))),

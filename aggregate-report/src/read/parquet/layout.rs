@@ -1,4 +1,4 @@
-//! The report's columns in one file: its own, and the members of its structs.
+//! Maps the columns of a Parquet file to the report's columns. A member of a struct can be a column of its own.
 
 use std::collections::HashSet;
 
@@ -7,18 +7,18 @@ use aggregate::source::schema::{ColumnKind, ColumnSchema};
 use crate::Options;
 use crate::schema::{Kind, Origin, Schema, unique};
 
-/// What becomes of a value.
+/// How one value of a row becomes cells of the report.
 #[derive(Clone)]
 pub(super) enum Step {
     Cell(Leaf),
-    /// It is a struct, and each of its members takes its own step.
+    /// The value is a struct, with one step for each of its members.
     Members(Vec<Step>),
 }
 
 /// A value that is one cell of the report.
 #[derive(Clone, Copy)]
 pub(super) struct Leaf {
-    /// The place of its column in the layout.
+    /// The index of the cell's column in the layout's schema.
     pub(super) column: usize,
     pub(super) kind: ColumnKind,
     pub(super) has_time_zone: bool,
@@ -36,7 +36,7 @@ impl Step {
 
 pub(super) struct Layout {
     pub(super) schema: Schema,
-    /// One for each of the file's columns.
+    /// One step for each of the file's top-level columns.
     pub(super) steps: Vec<Step>,
 }
 
@@ -54,7 +54,8 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    /// For the columns of the file, or for the members of the struct with this name and origin.
+    /// Makes the steps for the file's columns or, given `outer`, for the members of the struct with that name and
+    /// origin.
     fn steps(&mut self, columns: &[ColumnSchema], outer: Option<(&str, &Origin)>) -> Vec<Step> {
         let mut keys: HashSet<String> = HashSet::new();
         let step = |(column, position): (&ColumnSchema, usize)| {
@@ -69,6 +70,8 @@ impl Builder<'_> {
                 origin.root = Some(outer.root.as_deref().unwrap_or(outer_name).to_owned());
                 origin.path.clone_from(&outer.path);
             }
+            // A key is unique only among its siblings. The member `b` of a struct `a` can still clash with a column
+            // named `a.b`, so the full name is made unique too.
             let (name, level) = (unique(name, position, &mut self.names), origin.path.len());
             origin.path.push(key);
             if !column.members().is_empty() && !self.options.keeps_whole(&name, level) {

@@ -22,7 +22,7 @@ use crate::error::from_source;
 use crate::schema::Schema;
 use crate::{Error, Options};
 
-/// The format is read from its end, so it needs a file.
+/// Reads Parquet from a stream, by way of a temporary file. The footer is at the end, so the reader must seek.
 pub(crate) fn read_copy(
     name: &str,
     mut input: impl Read,
@@ -47,14 +47,15 @@ pub(crate) fn read(
         Some(file) => from_source(&error).in_file(file),
         None => from_source(&error),
     };
-    // Each thread holds its own groups.
+    // Each thread holds its own copy of the groups, so with `--by` more threads take more memory.
     let threads =
         budget.threads(options.threads).min(if options.by.is_some() { 2 } else { usize::MAX });
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(Error::new)?;
     let files: Vec<FileSchema> =
         pool.install(|| source::parquet(source::files(paths)).schemas()).map_err(convert)?;
 
-    // Each run of like files, its layout, and the place of each of its columns among all.
+    // Consecutive files with the same columns are read together. `runs` holds each such run, its layout, and the index
+    // of each of its columns in the united schema.
     let (mut schema, mut runs) =
         (Schema::default(), Vec::<(&[FileSchema], Layout, Vec<usize>)>::new());
     for run in files.chunk_by(|a, b| a.columns() == b.columns()) {
@@ -67,6 +68,8 @@ pub(crate) fn read(
     let chosen = schema.choose(&options.columns)?;
     let mut wanted: Vec<Option<usize>> = vec![None; schema.names.len()];
     chosen.iter().zip(0..).for_each(|(&column, place)| wanted[column] = Some(place));
+    // The `--by` column must be decoded even if it was not chosen. It then goes after the chosen columns, where
+    // `into_contents` leaves it out.
     let by = by.map(|by| *wanted[by].get_or_insert(chosen.len()));
 
     let mut all = Collector::new(options, budget);

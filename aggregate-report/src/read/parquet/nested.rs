@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use serde::de::{DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
-/// Adds a value to a text.
+/// Appends a value to a string. Inside a list or a map, text is quoted and a null is written as `null`.
 pub(super) struct ValueWriter<'a> {
     text: &'a mut String,
     is_inside: bool,
@@ -40,7 +40,7 @@ impl<'a> ValueWriter<'a> {
 impl<'de> DeserializeSeed<'de> for ValueWriter<'_> {
     type Value = ();
 
-    /// A value that cannot be read, such as an infinite date, gives its cause in brackets.
+    /// A value that cannot be read, such as an infinite date, is written as its error message in parentheses.
     fn deserialize<D: Deserializer<'de>>(self, value: D) -> Result<(), D::Error> {
         let Self { text, is_inside } = self;
         let start = text.len();
@@ -103,7 +103,7 @@ impl<'de> Visitor<'de> for ValueWriter<'_> {
     fn visit_map<A: MapAccess<'de>>(mut self, mut members: A) -> Result<(), A::Error> {
         let mut key = String::new();
         self.text.push('{');
-        // A key of any type becomes a string.
+        // JSON allows only strings as keys, so a key of any type is written out first and then quoted.
         while members.next_key_seed(ValueWriter { text: &mut key, is_inside: false })?.is_some() {
             self.inside().visit_str::<A::Error>(&std::mem::take(&mut key))?;
             self.text.push(':');

@@ -15,20 +15,20 @@ use super::scalar::{Scalar, ScalarKind};
 use crate::aggregates::PackedCell;
 
 thread_local! {
-    /// The step for each column of the rows that this thread reads. Serde gives a row type no context, and a date
-    /// comes as a date only to a field that asks for one.
+    /// The step for each column of the rows that this thread reads. A record must know its columns' types, because a
+    /// date is given as a date only to a field that asks for one. Serde cannot pass such context to a row type.
     static STEPS: RefCell<Vec<Step>> = const { RefCell::new(Vec::new()) };
 }
 
-/// Tells every thread of the present pool the columns that its records will have.
+/// Tells every thread of the current rayon pool which columns its records will have.
 pub(super) fn expect_columns(steps: &[Step]) {
     rayon::broadcast(|_| STEPS.set(steps.to_vec()));
 }
 
-/// The values of a row that are not null, each after the place of its column in the layout.
+/// The non-null values of a row, each paired with the index of its column in the layout.
 pub(super) struct Record {
     pub(super) scalars: Vec<(usize, Scalar)>,
-    /// The values that are no scalars, such as long texts and lists, and where they lie in `text`.
+    /// The values that do not fit a `Scalar`, such as long strings and lists, as ranges of `text`.
     pub(super) texts: Vec<(usize, Range<usize>)>,
     pub(super) text: String,
 }
@@ -44,13 +44,13 @@ impl<'de> Deserialize<'de> for Record {
     }
 }
 
-/// Adds the columns of a row to a record, or the members of a struct.
+/// Adds the columns of a row, or the members of a struct, to a record.
 struct MemberReader<'a> {
     record: &'a mut Record,
     steps: &'a [Step],
 }
 
-/// For a struct, which may be null.
+/// Reads a struct. It is asked for as an option, because the whole struct may be null.
 impl<'de> DeserializeSeed<'de> for MemberReader<'_> {
     type Value = ();
 
@@ -101,7 +101,7 @@ impl CellReader<'_> {
         Ok(())
     }
 
-    /// Adds whatever `write` makes of it.
+    /// Adds the value as the text that `write` produces.
     #[inline(never)]
     fn add_text<E>(self, write: impl FnOnce(ValueWriter<'_>) -> Result<(), E>) -> Result<(), E> {
         let Record { texts, text, .. } = self.record;
@@ -133,7 +133,7 @@ impl<'de> Visitor<'de> for CellReader<'_> {
         Ok(())
     }
 
-    /// A value that cannot be read, such as an infinite date, gives its cause in brackets.
+    /// A value that cannot be read, such as an infinite date, becomes its error message in parentheses.
     #[inline(always)]
     fn visit_some<D: Deserializer<'de>>(mut self, value: D) -> Result<(), D::Error> {
         let stamp = if self.leaf.has_time_zone { ScalarKind::Instant } else { ScalarKind::Local };
@@ -171,7 +171,7 @@ impl<'de> Visitor<'de> for CellReader<'_> {
         }
     }
 
-    /// Dataframes write NaN for a missing number.
+    /// NaN counts as null, here and in `visit_f64`, because dataframes write NaN for a missing number.
     #[inline(always)]
     fn visit_f32<E>(mut self, float: f32) -> Result<(), E> {
         if float.is_nan() {

@@ -17,7 +17,7 @@ use crate::read::collector::{Collected, Collector};
 use crate::schema::Kind;
 use crate::{Error, Options};
 
-/// The cell of a column whose type cannot be read.
+/// The text of every cell in a column whose type cannot be read.
 const UNSUPPORTED: &str = "(unreadable)";
 
 pub(super) struct Rows<'a> {
@@ -37,24 +37,26 @@ struct Decoding<'a> {
     most_keys: usize,
 }
 
-/// What one thread has of some rows.
+/// One thread's state for its range of rows.
 struct Decoded<'a> {
     collector: Collector<'a>,
     rows: usize,
-    /// One for each column of the layout.
+    /// One route for each column of the layout.
     routes: Vec<Route>,
     text: String,
 }
 
 /// Where the scalars of one column go.
 enum Route {
-    /// The first rows go to the collector as text, since a report shows them. No value has come since.
+    /// The column is not counted yet. Its values go to the collector as text, because a report shows the first rows.
+    /// The first scalar from row `FIRST_ROWS` on decides which kind is counted.
     Undecided,
-    /// To these counts, and from there to this place in the collector.
+    /// Scalars are counted by value, and the counts are later added to the collector's column at this index.
     Counted(usize, Box<ScalarCounts>),
-    /// To the collector as text, which it parses again: with `--by`, and once a column has too many values to count.
-    /// A saved report holds values as text, so that reports of any formats merge, and the collector makes all of
-    /// its figures from that text. This route can go once a new version of that format holds typed values.
+    /// Each scalar goes to the collector as text, which the collector parses again. This route is taken with `--by`,
+    /// and once a column has too many values to count. A saved report holds values as text, so that reports of any
+    /// formats merge, and the collector makes all of its figures from that text. This route can go once a new version
+    /// of that format holds typed values.
     Spelt,
 }
 
@@ -96,7 +98,7 @@ impl<'a> Rows<'a> {
                 .and_then(|()| collector.finish()));
         }
         let source = source::parquet(source::files(files.iter().map(FileSchema::path)));
-        // A name that comes twice chooses no column, so all are then taken by position.
+        // A name that the file has twice cannot select a column, so in that case all columns are read by position.
         let mut seen: HashSet<&str> = HashSet::new();
         let mut all_names = files[0].columns().iter().map(ColumnSchema::name);
         let repeats = all_names.any(|name| !seen.insert(name) && names.contains(&name));

@@ -12,10 +12,11 @@ use jiff::civil::{DateTime, datetime};
 use crate::aggregates::unpack;
 use crate::limits::MAX_EXACT_KEYS;
 
-/// So many values wait, to be looked up together.
+/// The number of values that are buffered, so that their keys are looked up together.
 const BLOCK_LEN: usize = 512;
 
-/// A value in whole words. An enum would be written in parts and copied whole, on which a processor stalls.
+/// A typed value, held in whole machine words. An enum would be written in parts and then copied whole, which stalls
+/// the processor.
 #[derive(Clone, Copy)]
 pub(super) struct Scalar {
     pub(super) kind: ScalarKind,
@@ -34,10 +35,10 @@ pub(super) enum ScalarKind {
     Date,
     Time,
     Local,
-    /// In UTC.
+    /// A timestamp in UTC.
     Instant,
     Duration,
-    /// A text, as a `PackedCell` has it.
+    /// A short string, packed as in `PackedCell`.
     Short,
 }
 
@@ -47,7 +48,7 @@ impl Scalar {
         Self { kind, words: (bits, 0) }
     }
 
-    /// A date or a time of day is one of these too.
+    /// Packs a timestamp. A date or a time of day is packed as a timestamp too, and `kind` says which part counts.
     #[inline(always)]
     pub(super) fn of_datetime(kind: ScalarKind, at: DateTime) -> Self {
         let fields = [at.month(), at.day(), at.hour(), at.minute(), at.second()];
@@ -63,7 +64,7 @@ impl Scalar {
         }
     }
 
-    /// Replaces `text` by the value's.
+    /// Replaces the contents of `text` with the value as text.
     pub(super) fn spell(self, text: &mut String) {
         let (bits, nanos) = (self.words.0, self.words.1 as i32);
         let at = || {
@@ -98,7 +99,7 @@ impl Scalar {
 /// How often each value of one kind occurs in a column.
 pub(super) struct ScalarCounts {
     pub(super) kind: ScalarKind,
-    /// Those whose second word is 0. Integers that lie close together are then found with no hash.
+    /// The values whose second word is 0. With a single integer as key, `Mapped` can find close values without hashing.
     narrow: Tallied<i64>,
     wide: Tallied<Words>,
 }
@@ -125,7 +126,8 @@ where
         self.waiting.len() < BLOCK_LEN || self.count_waiting(most_keys)
     }
 
-    /// Says whether counting still pays: there are few values, or they come again.
+    /// Counts the buffered values, and returns whether counting still pays: either there are few distinct values, or
+    /// they repeat and there are at most `most_keys`.
     #[inline(never)]
     fn count_waiting(&mut self, most_keys: usize) -> bool {
         self.counts.push_slice(&self.waiting);
@@ -146,7 +148,8 @@ impl ScalarCounts {
         Self { kind, narrow: Tallied::default(), wide: Tallied::default() }
     }
 
-    /// Says whether it is worth going on. Values that come again may run up to `most_keys`.
+    /// Counts a value, and returns whether counting still pays. A column whose values repeat may have up to `most_keys`
+    /// distinct ones.
     #[inline(always)]
     pub(super) fn add(&mut self, words: Words, most_keys: usize) -> bool {
         match words {
