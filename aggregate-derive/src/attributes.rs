@@ -1,4 +1,4 @@
-//! Reads the input into the model. It goes on after an error, so that all are reported at once.
+//! Parses the input into the model. Parsing goes on after an error, so that all the errors are reported at once.
 
 use proc_macro2::TokenTree;
 use quote::format_ident;
@@ -13,7 +13,8 @@ use crate::model::{
     Computed, Field, Operation, Operators, Options, Source, Struct, Style, generated_at,
 };
 
-/// The keys that go in one place, each with an example of its use.
+/// The attribute keys that are allowed on the struct, or those allowed on a field. Each has an example for error
+/// messages.
 struct Keys {
     place: &'static str,
     examples: &'static [(&'static str, &'static str)],
@@ -134,8 +135,10 @@ fn for_each_key(
     }
 }
 
-/// Passes the next comma that a key follows, so that a bad `A<B, C>` is one error and not two.
+/// Skips to the start of the next entry. After a bad entry, only a comma before `key =` counts as its end, so that the
+/// comma in a bad `A<B, C>` does not cause a second error.
 fn skip_to_next_key(input: ParseStream<'_>) -> Result<()> {
+    // Stays true only if the comma comes at once, as it does after an entry that was parsed to its end.
     let mut clean = true;
     while !input.is_empty() {
         let is_comma = input.peek(Token![,]);
@@ -313,7 +316,8 @@ impl Keys {
         if let Ok(text) = ahead.parse::<LitStr>()
             && (ahead.is_empty() || ahead.peek(Token![,]))
         {
-            // A constant string is a fair key or value, unless it reads as code put in quotes.
+            // A constant string is a valid `by` or `of`, unless it looks like code in quotes, as serde's attributes are
+            // written. No other key takes a string here.
             let is_code = text.value().contains("sample.") || text.value().contains("item.");
             if is_code || !(key == "of" || key == "by") {
                 let message = format!("remove the quotes: write `{key} = {}`", text.value());

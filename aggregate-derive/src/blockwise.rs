@@ -1,5 +1,8 @@
-//! The tuned path: a block of samples at a time. A map takes the block whole, unless it has `each`. In one loop
-//! over the block, the other maps take their samples, and other fields gather theirs into writers that are then flushed.
+//! Writes `push_rows`, the fast path, which takes a block of samples at a time.
+//!
+//! A field with `by` and no `each` is given the whole block. All the other fields share one loop over the block. In
+//! that loop, a field with `by` and `each` takes its samples at once, and a field with no `by` gathers its values into
+//! a buffer, which is flushed to the field when the block ends.
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -9,16 +12,16 @@ use crate::expression::local;
 use crate::model::{Field, Struct};
 use crate::{bounds, feed, keyed, sharing};
 
-/// The statements of all the fields, by where they go.
+/// The statements of all the fields, grouped by their place in `push_rows`.
 #[derive(Default)]
 struct Steps {
     before_all: TokenStream,
     before_block: TokenStream,
     each_row: TokenStream,
-    /// Whether a map does, so that the loop need not.
+    /// Whether a map's pass over the block prefetches the next block, so that the shared loop need not.
     loads_next_block: bool,
     writers: Vec<Ident>,
-    /// The call that ends a block, for each of those.
+    /// For each of the `writers`, the call that flushes it at the end of a block.
     flushes: Vec<TokenStream>,
 }
 
@@ -50,6 +53,7 @@ pub(crate) fn push_rows(model: &Struct<'_>, sample_type: &Type, params_type: &Ty
     let each_row = (!each_row.is_empty()).then(|| quote!(for #row in #block { #visit #each_row }));
     let [params, pace] = ["params", "pace"].map(local);
     let in_bounds = bounds::quietly(model, sample_type);
+    // Each flush first prefetches its share of the next block, so that memory is read while the vector kernels run.
     let (part, parts) = (0..flushes.len(), flushes.len());
     quote! {
         fn push_rows<__Row: #library::__support::SampleRef<#in_bounds>>(&mut self, #rows: &[__Row], #params: &#params_type, #pace: #library::__support::Pace) {
@@ -81,6 +85,8 @@ impl Steps {
         if field.source.expressions().next().is_some() {
             self.each_row.extend(gather);
         } else {
+            // A field with no expressions is given the samples themselves, so it may take the block as it is. Only the
+            // types tell whether it can, so the gathering is written too, and skipped if the block was taken.
             let (block, params) = (local("block"), local("params"));
             self.before_block.extend(quote! {
                 let #taken = #kind.offer::<#sample_type, _>(#params).take(&mut self.#member, #block, #params, #pace);

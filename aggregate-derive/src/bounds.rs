@@ -6,7 +6,7 @@
 //! struct Peak<I: Iterator> { top: Nullable<Max<I::Item>> }   // Nullable<Max<I::Item>>: Semigroup
 //! ```
 //!
-//! A field that mentions the struct itself gets none, since the compiler could not prove it:
+//! A field that mentions the struct itself gets no bound, since the proof of that bound would be circular:
 //!
 //! ```text
 //! struct Tree<T> { total: Sum<T>, children: Mapped<String, Box<Tree<T>>> }   // Sum<T>: Semigroup
@@ -27,9 +27,9 @@ use crate::operation;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Need {
     Combine,
-    /// That, and start from the empty value.
+    /// Combine it, and also make its empty value.
     Empty,
-    /// Combine it with a borrowed one.
+    /// Combine it with a borrowed value of the same type.
     CombineRef,
 }
 
@@ -50,7 +50,8 @@ pub(crate) fn stated(model: &Struct<'_>) -> Generics {
 
 fn of_field(model: &Struct<'_>, field: &Field<'_>, need: Need) -> WherePredicate {
     let (library, ty, operation) = (model.library(), field.ty, operation::of(model, field).ty);
-    // Under `first` or `last`, whether there is an empty value does not depend on a type parameter.
+    // The empty value needs no bound if `empty` gives it. Nor does it under `first` or `last`, where only an `Option`
+    // has one, whatever the type parameters are.
     let is_settled = field.empty.is_some()
         || matches!(model.operation(field), Operation::First | Operation::Last);
     match (
@@ -84,7 +85,8 @@ pub(crate) fn of_aggregate(model: &Struct<'_>, sample: &Type) -> (Generics, Type
     let mut generics = with_inferred(model, |field| {
         let need = if expression::may_skip(&field.source) { Need::Empty } else { Need::Combine };
         let mut required = vec![of_field(model, field, need)];
-        // With parameters, only its type tells whether a field wants them too.
+        // In a struct with parameters, a field may take the sample with them or without. The derive cannot tell which,
+        // so it infers no bound for that.
         if expression::takes_whole_sample(&field.source) && !field.source.has_params {
             let (ty, sample) = (field.ty, quietly(model, &sample));
             let operation = operation::of(model, field).ty;
@@ -137,13 +139,15 @@ pub(crate) fn of_rows(model: &Struct<'_>, sample: &Type) -> (Generics, Type) {
 
 /// The sample type, for anywhere but the header of an impl.
 ///
-/// A lifetime that is left out, as in `Hit` for `Hit<'_>`, is an error in each place that names the
-/// type. Only the header's has the right advice. In the result of a function type it is none.
+/// A lifetime that is left out, as in `Hit` for `Hit<'_>`, is an error in each place that names the type, and only the
+/// error in the header gives the right advice. So elsewhere the type is written as the result of a function type, where
+/// a lifetime may be left out.
 pub(crate) fn quietly(model: &Struct<'_>, sample: &Type) -> Type {
     let library = model.library();
     parse_quote!(<fn(&'static ()) -> ::core::marker::PhantomData<#sample> as #library::__support::Returns>::Type)
 }
 
+/// Whether an impl must declare this lifetime itself, because it is neither `'static` nor among the `generics`.
 fn is_free(lifetime: &Lifetime, generics: &Generics) -> bool {
     lifetime.ident != "static" && generics.lifetimes().all(|known| known.lifetime != *lifetime)
 }

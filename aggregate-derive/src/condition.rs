@@ -16,7 +16,8 @@ use syn::{BinOp, Expr, PatIdent};
 use crate::expression::any_token;
 use crate::model::Source;
 
-/// The terms of a `when` that `&&` joins.
+/// The terms that `&&` joins in a `when`, split into those tested before the loop of `each` and those tested for each
+/// value.
 #[derive(Default)]
 pub(crate) struct Condition<'a> {
     pub(crate) before_each: Vec<&'a Expr>,
@@ -33,6 +34,8 @@ impl<'a> Condition<'a> {
             uses.visit_pat_mut(&mut binding.pat.clone());
             uses.bound.iter().any(|name| needed.contains(name))
         };
+        // The terms must keep their order, since one may guard the next. So only a prefix can move out of the loop, and
+        // it must end before the first term that reads `item`.
         let early = terms.iter().take_while(|term| !mentions(term, "item")).count();
         match terms[..early].iter().rposition(binds) {
             Some(last) => Self { for_each_value: terms.split_off(last + 1), before_each: terms },
@@ -40,7 +43,7 @@ impl<'a> Condition<'a> {
         }
     }
 
-    /// The terms before the first `let`, and those from there on.
+    /// Splits a `when` into the terms before its first `let`, and the terms from that `let` on.
     pub(crate) fn split_at_first_let(source: &Source) -> (Option<Expr>, Option<Expr>) {
         let terms: Vec<&Expr> = source.when.iter().flat_map(terms).collect();
         let first = terms.iter().position(|term| matches!(term, Expr::Let(_)));
@@ -65,6 +68,7 @@ pub(crate) fn bound_names(when: &Expr) -> Vec<Ident> {
     uses.bound.into_iter().filter(|name| !is_constant(name)).collect()
 }
 
+/// `syn` parses `None` or `LIMIT` in a pattern as a binding. Only the capital letter tells such a name from a variable.
 fn is_constant(name: &Ident) -> bool {
     name.to_string().starts_with(char::is_uppercase)
 }
@@ -85,8 +89,10 @@ fn mentions(expr: &Expr, name: &str) -> bool {
     )
 }
 
-/// The names in `each` that only a `when` can have bound. None may be that of a function, which a
-/// pattern would hide: so not one that is called, nor an argument beside `sample`, as in
+/// The names in `each` that only a `when` can have bound.
+///
+/// A name that may be a function's is left out, since a pattern moved before the loop would hide that function. That
+/// rules out a name that is called, and a bare argument in an expression that reads `sample`, such as `length` in
 /// `sample.words.iter().map(length)`.
 fn free_variables(each: &Expr) -> Vec<Ident> {
     let mut uses = Uses { skips_arguments: mentions(each, "sample"), ..Uses::default() };

@@ -1,4 +1,4 @@
-//! `#[derive(DistinctKey)]`. Stored sketches hold hashes of the bytes, so those must never change.
+//! `#[derive(DistinctKey)]`. Stored sketches hold hashes of the bytes that it writes, so those bytes must never change.
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -41,7 +41,8 @@ pub(crate) fn expand(input: &DeriveInput) -> TokenStream {
     tokens
 }
 
-/// A struct of one field is that field. Anything else is the tuple of its variant's name and its fields.
+/// The `match` arm for a struct or for one variant. A struct of one field writes the bytes of that field. Anything else
+/// is written as a tuple: the variant's name, if there is one, and then the fields.
 fn arm(library: &TokenStream, variant: Option<&Ident>, fields: &Fields) -> TokenStream {
     let (write, members) = (local("write"), fields.members());
     let values: Vec<Ident> =

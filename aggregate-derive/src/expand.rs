@@ -1,4 +1,4 @@
-//! The impls.
+//! Chooses the impls that a derive writes, and writes those of `Semigroup` and `Monoid`.
 
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
@@ -12,7 +12,8 @@ use crate::{bounds, feed, operators, output, samples};
 
 pub(crate) fn impls(model: &Struct<'_>, derive: Derive) -> TokenStream {
     let mut tokens = TokenStream::new();
-    // The `Semigroup` derive carries the options, since every use of the others includes it.
+    // In `#[derive(Semigroup, Monoid)]` both derives see the same attributes, and only one may write the impls that
+    // those ask for. `Semigroup` does, since it can be derived without `Monoid`.
     if derive != Derive::Monoid {
         tokens.extend(semigroup(model));
         tokens.extend(model.fields.iter().filter_map(|field| custom_code(model, field)));
@@ -26,7 +27,8 @@ pub(crate) fn impls(model: &Struct<'_>, derive: Derive) -> TokenStream {
     tokens
 }
 
-/// Impls for a struct that has errors. They are never run, since compiling fails.
+/// Stand-in impls for a struct that has errors, so that its uses add no errors of their own. They are never run, since
+/// compiling fails.
 pub(crate) fn stubs(model: &Struct<'_>, derive: Derive) -> TokenStream {
     let library = model.library();
     let never = quote!({ ::core::unreachable!() });
@@ -35,6 +37,7 @@ pub(crate) fn stubs(model: &Struct<'_>, derive: Derive) -> TokenStream {
         let body = quote!(fn combine_assign(&mut self, _: Self) #never);
         tokens.extend(model.implement(model.generics, quote!(#library::Semigroup), body));
         let mut generics = model.generics.clone();
+        // The `sample` attribute may be what is wrong, so the stand-ins accept any sample and any block of rows.
         generics.params.push(parse_quote!(__Sample: ?::core::marker::Sized));
         let body = quote!(fn from_sample(_: &__Sample) -> Self #never);
         tokens.extend(model.implement(&generics, quote!(#library::Aggregate<__Sample>), body));

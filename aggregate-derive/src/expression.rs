@@ -57,7 +57,8 @@ impl Names {
         self.resolve(expr.into_token_stream())
     }
 
-    /// A reference to the expression's value. A tuple that is written out borrows each member.
+    /// A reference to the expression's value. A tuple that is written out borrows each member, so that it moves nothing
+    /// out of the sample. With `nested`, the tuples inside it do so too.
     pub(crate) fn borrow(&self, expr: &Expr, support: &TokenStream, nested: bool) -> TokenStream {
         let span = generated_at(expr.span());
         match bare(expr) {
@@ -116,6 +117,7 @@ struct BorrowThroughTry<'a>(&'a Names);
 
 impl VisitMut for BorrowThroughTry<'_> {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        // Only a part of `sample`, `item` or `params` is borrowed. The `Option` that a call returns can be moved.
         let borrows = match &*expr {
             Expr::Try(tried) => {
                 place_root(&tried.expr).is_some_and(|root| self.0.all().any(|name| name == root))
@@ -129,7 +131,7 @@ impl VisitMut for BorrowThroughTry<'_> {
         }
     }
 
-    // A `?` in these returns from them, not from the field.
+    // A `?` inside a closure or a nested function returns from that, and does not skip the field.
     fn visit_expr_closure_mut(&mut self, _: &mut syn::ExprClosure) {}
     fn visit_item_mut(&mut self, _: &mut syn::Item) {}
 }
@@ -170,7 +172,8 @@ pub(crate) fn borrows_from_sample(source: &Source) -> bool {
     !matches!(bare(place), Expr::Path(_)) && place_root(place).is_some_and(|root| root == "sample")
 }
 
-/// Whether an expression calls nothing but operators, so that to evaluate it again costs less than to store it.
+/// Whether an expression calls nothing but operators, so that it is cheaper to evaluate it again than to store its
+/// value.
 pub(crate) fn only_reads(expr: &Expr) -> bool {
     match bare(expr) {
         Expr::Path(_) | Expr::Lit(_) => true,
@@ -194,8 +197,9 @@ pub(crate) fn only_reads(expr: &Expr) -> bool {
 
 /// Whether the syntax proves that a call's value can be kept for as long as the sample.
 ///
-/// `sample.name.trim()` can. `sample.name.to_lowercase().trim()` cannot, and since only the types tell that from
-/// `sample.time.date().year()`, no method of a computed value passes.
+/// The value of `sample.name.trim()` can be kept. That of `sample.name.to_lowercase().trim()` cannot, since it borrows
+/// from a temporary. Only the types tell that case from the harmless `sample.time.date().year()`, so every method call
+/// on a computed value is refused.
 pub(crate) fn borrows_no_temporary(expr: &Expr) -> bool {
     let outlives =
         |place: &Expr| place_root(place).is_some_and(|root| root == "sample" || root == "params");
@@ -233,7 +237,7 @@ pub(crate) fn takes_whole_sample(source: &Source) -> bool {
 }
 
 pub(crate) fn uses_try(source: &Source) -> bool {
-    // By token, because the arguments of a macro are not parsed.
+    // This searches the tokens and not the syntax tree, because the arguments of a macro are not parsed.
     let is_try =
         |token: &TokenTree| matches!(token, TokenTree::Punct(punct) if punct.as_char() == '?');
     source.expressions().any(|expr| any_token(expr.to_token_stream(), &is_try))
@@ -248,7 +252,7 @@ pub(crate) fn returns_early(expr: &Expr) -> bool {
             self.0 = true;
         }
 
-        // The arguments of a macro are not parsed, so most are read here as a list of expressions.
+        // `syn` leaves the arguments of a macro as tokens. Those of most macros parse as a list of expressions.
         fn visit_macro_mut(&mut self, call: &mut syn::Macro) {
             let arguments = call.parse_body_with(Punctuated::<Expr, Token![,]>::parse_terminated);
             self.0 |= arguments.is_ok_and(|arguments| arguments.iter().any(returns_early));
@@ -264,7 +268,7 @@ pub(crate) fn returns_early(expr: &Expr) -> bool {
     finder.0
 }
 
-/// Whether a sample can leave the field with no value, so that it must have an empty one.
+/// Whether a sample can give the field no value, in which case the field needs an empty value to start from.
 pub(crate) fn may_skip(source: &Source) -> bool {
     source.when.is_some() || source.each.is_some() || uses_try(source)
 }

@@ -26,7 +26,8 @@ use crate::expression::{self, Names, local};
 use crate::model::{Field, Struct, generated_at};
 use crate::operation::{self, Spelling};
 
-/// The sample that a field is given: its value, under its keys.
+/// The expression for the sample that a field is given: its value, wrapped in a `Keyed` for each `by`, the first
+/// outermost.
 pub(crate) struct Sample {
     pub(crate) keys: Vec<Ident>,
 }
@@ -49,6 +50,7 @@ pub(crate) fn start(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
     if !expression::may_skip(&field.source) {
         return for_each_value(model, field, |sample| quote!(#warning #whole.start(#sample)));
     }
+    // The first sample may give this field no value, or several, so the field must start from its empty value.
     let (state, empty) = (local("state"), empty(model, field));
     let feed =
         for_each_value(model, field, |sample| quote!(#warning #whole.push(&mut #state, #sample)));
@@ -61,10 +63,11 @@ pub(crate) fn start(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
 
 /// The statement that warns if the field is a `Count`, and its `of` was meant as a condition.
 fn ignored_value(field: &Field<'_>) -> Option<TokenStream> {
-    // With `?` at its end, it counts the values that are there, as SQL's `count(column)` does.
+    // An `of` that ends in `?` is not ignored: the field counts the values that are present, as SQL's `count(column)`
+    // does.
     let of = field.source.of.as_ref().filter(|of| !matches!(expression::bare(of), Expr::Try(_)))?;
     let (target, value) = (target(field), local("value"));
-    // The compiler reports no deprecation in a derive's own span.
+    // The method gets the span of the user's `of`, since the compiler reports no deprecation in a derive's own span.
     let warn = Ident::new("counts_every_sample", of.span());
     Some(quote!(#target.given(&*#value).#warn();))
 }
@@ -78,6 +81,7 @@ fn target(field: &Field<'_>) -> Ident {
 pub(crate) fn push(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
     let (whole, member) = (local("whole"), &field.member);
     if field.source.when.is_some() {
+        // `push_if` lets a count add 0 or 1 with no branch. See `derive_support/conditional.rs` in the library.
         let (state, target) = (local("state"), aggregator(model, field));
         let feed = for_each_value(model, field, |sample| quote!(#whole.push(#state, #sample)));
         return quote!(#target.conditional().push_if(&mut self.#member, #[inline(always)] |#state| { #feed; }););
@@ -87,7 +91,8 @@ pub(crate) fn push(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
     quote!(#feed;)
 }
 
-/// The statement that gathers the value of a field with no `by` into its `writer`.
+/// The statement that gathers the value of a field with no `by` into its `writer`. `leader` is the writer of an earlier
+/// field that is given the same values, if there is one.
 pub(crate) fn gather(
     model: &Struct<'_>,
     field: &Field<'_>,
@@ -97,6 +102,7 @@ pub(crate) fn gather(
     let (member, [whole, value]) = (&field.member, ["whole", "value"].map(local));
     let kept = expression::borrows_from_sample(&field.source);
     let leader = leader.map_or_else(|| quote!(()), |leader| quote!(#leader.kind()));
+    // A buffer has one slot for each row of a block, so only a field with `each` can fill it before the block ends.
     let make_room =
         field.source.each.as_ref().map(|_| quote!(#writer.make_room(#whole, &mut self.#member);));
     let feed = for_each_value(model, field, |_| {
@@ -120,21 +126,23 @@ pub(crate) fn empty(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
     quote!({ let #value: #ty = #empty; #value })
 }
 
-/// Stands for the field's type and its operation.
+/// An expression of the library's type `Field`, which stands for the field's type and its operation.
 pub(crate) fn aggregator(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
-    // A lack of an empty value is an error anyway, and can be the cause of others, as it is for `Bins`.
-    // But each impl of a generic struct has only the bounds that it needs itself.
+    // If `Monoid` is derived too, a field with no empty value is an error anyway, and can be the cause of other errors,
+    // as it is for `Bins`. Checking for the empty value at every use reports only that cause. A generic struct cannot
+    // do so, since each of its impls has only the bounds that it needs itself.
     let needs_empty =
         model.derives_both && field.empty.is_none() && model.generics.params.is_empty();
     checked(model, field, if needs_empty { Need::Empty } else { Need::Combine })
 }
 
-/// The same, where this is needed of it. If the field falls short, every use gives the same one error.
+/// Like `aggregator`, and checks that the field meets `need`. If it does not, every use gives the same error, which the
+/// compiler shows once.
 pub(crate) fn checked(model: &Struct<'_>, field: &Field<'_>, need: Need) -> TokenStream {
     check(model, field, field.ty, need)
 }
 
-/// The same, with the field's type written as `ty`.
+/// Like `checked`, with the field's type written as `ty`, for a place where `Self` is not the struct.
 pub(crate) fn check(model: &Struct<'_>, field: &Field<'_>, ty: &Type, need: Need) -> TokenStream {
     // In the user's own span, an error reads the same from `Semigroup` and `Monoid`, and shows once.
     let span = field.ty.span();
@@ -168,20 +176,24 @@ pub(crate) fn for_each_value(
     if let Some(each) = &source.each {
         let (item, items) =
             (names.item.clone().unwrap_or_else(|| local("item")), names.prepare(each));
+        // A `for` loop over `sample.tags` would move the field out of the sample. The library's `each` copies, borrows
+        // or clones it, as its type allows.
         let items = if expression::is_place(each) {
             quote_spanned!(generated_at(each.span())=> #library::__support::each(&#items).items())
         } else {
             items
         };
-        // Spelt out, so that `each` over an `Option` draws no lint.
+        // `into_iter` is called explicitly, so that `each` over an `Option` draws no lint.
         let items = quote_spanned!(generated_at(each.span())=> ::core::iter::IntoIterator::into_iter(#items));
         code = quote!(for #item in #items { let _ = &#item; #code; });
+        // A `?` in `each` itself, or in a term that is tested before the loop, skips the whole sample.
         code = skippable(model, field, under(&condition.before_each, &names, code));
     }
     let bind = names.bind();
     quote!({ #bind #code })
 }
 
+/// Runs `code` only if all the `terms` of a `when` hold.
 pub(crate) fn under(terms: &[&Expr], names: &Names, code: TokenStream) -> TokenStream {
     let prepared = terms.iter().map(|term| names.prepare(term));
     if terms.is_empty() { code } else { quote!(if #(#prepared)&&* { #code; }) }
@@ -235,6 +247,7 @@ fn with_value(
     } else {
         quote!(#target.of(#value) #adapt)
     };
+    // Unlike a `let`, a `match` keeps the temporaries of `by` and `of` alive while the action borrows from them.
     let action = action(Sample { keys: keys.clone() });
     if keys.is_empty() {
         return quote!(match #of { #value => { let #whole = #aggregator; let #value = #adapted; #action } });

@@ -1,7 +1,7 @@
 //! Keeps a macro's `$expr` in one piece.
 //!
-//! `macro_rules!` wraps it in an invisible group, which the compiler ignores in a derive's output:
-//! `2 * $x` with `1 + 1` would be 3. So such groups become parentheses.
+//! `macro_rules!` wraps an `$expr` in an invisible group, which the compiler ignores in a derive's output: `2 * $x`
+//! with `1 + 1` would be 3. So such groups become parentheses.
 
 use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 use syn::spanned::Spanned;
@@ -35,8 +35,9 @@ impl VisitMut for Parenthesize {
     }
 }
 
-/// The arguments of a macro are not parsed, and a group there may hold a type or a literal that
-/// the macro must see as it is. Only those with an operator outermost can fall apart.
+/// Adds parentheses inside the arguments of a macro call. Those are not parsed, and a group there may hold a type or a
+/// literal that the macro must see unchanged. So only a group whose outermost part is an operator gets parentheses,
+/// since precedence can split no other.
 fn in_arguments(tokens: TokenStream) -> TokenStream {
     let mut tokens = tokens.into_iter().peekable();
     let mut kept = TokenStream::new();
@@ -63,6 +64,7 @@ fn in_arguments(tokens: TokenStream) -> TokenStream {
 fn can_fall_apart(tokens: &TokenStream, is_receiver: bool) -> bool {
     match syn::parse2(tokens.clone()) {
         Ok(Expr::Binary(_) | Expr::Cast(_) | Expr::Range(_) | Expr::Closure(_)) => true,
+        // A negative literal stays bare, unless a method is called on it: `-1.abs()` is not `(-1).abs()`.
         Ok(Expr::Unary(unary)) => is_receiver || !matches!(*unary.expr, Expr::Lit(_)),
         Ok(Expr::Reference(_)) => is_receiver,
         _ => false,

@@ -8,16 +8,19 @@ use syn::{Expr, GenericArgument, Member, PathArguments, Token, Type};
 use crate::expression::bare;
 use crate::model::{Field, Source, ungrouped};
 
-/// Methods that start so, or are named so, give the same value in another form. They name nothing.
+/// Methods that give the same value in another form, so that a key is named after their receiver. An entry matches a
+/// whole name, or the part before a `_`, as `as` does in `as_str`.
 const CONVERSIONS: [&str; 20] = [
     "as", "to", "into", "clone", "cloned", "copied", "borrow", "deref", "trim", "unwrap", "expect",
     "ok", "get", "map", "filter", "and_then", "or", "iter", "split", "collect",
 ];
 
-/// As in `0=year,1=month;=city`: a `;` ends the names for one map, and each has the member of the key that it names.
+/// The names of the field's keys, in a form such as `0=year,1=month;=city`. A `;` separates the maps, outermost first.
+/// Before each `=` is the position in a tuple key, which is empty for a key that is no tuple.
 pub(crate) fn of(field: &Field<'_>) -> String {
     let source = &field.source;
-    // A `Frequencies` has the values of `of` as its keys. Its counts already have the field's name.
+    // The keys of a `Frequencies` are the values of `of`, so they are named after that expression. They are not if it
+    // gives the field's own name, which the column of counts already has.
     let counted = source.of.as_ref().or(source.each.as_ref()).filter(|of| {
         let is_fields =
             |name: String| matches!(&field.member, Member::Named(own) if own.unraw() == name);
@@ -36,7 +39,7 @@ fn members(key: &Expr, member: &str, source: &Source) -> Vec<String> {
             };
             tuple.elems.iter().enumerate().flat_map(inner).collect()
         }
-        // Its fields have names of their own.
+        // The fields of a struct key have names of their own.
         Expr::Struct(_) => vec![format!("{member}=")],
         _ => vec![format!("{member}={}", name(key, source).unwrap_or_default())],
     }
@@ -98,7 +101,7 @@ impl VisitMut for Namer<'_> {
             Expr::Index(index) if !is_of_params(&index.expr) => {
                 self.visit_expr_mut(&mut index.expr)
             }
-            // The arms only map what is matched.
+            // The arms only translate the matched value, so the key is named after that value.
             Expr::Match(matched) => self.visit_expr_mut(&mut matched.expr),
             Expr::Closure(_) => {}
             Expr::Macro(call) => {
@@ -114,7 +117,7 @@ impl VisitMut for Namer<'_> {
     }
 }
 
-/// Whether it is the parameters, or a field of them.
+/// Whether the expression is `params`, or a field of it.
 fn is_of_params(expr: &Expr) -> bool {
     match bare(expr) {
         Expr::Path(path) => path.path.is_ident("params"),
@@ -123,7 +126,7 @@ fn is_of_params(expr: &Expr) -> bool {
     }
 }
 
-/// Whether the type is written as a `Frequencies`, inside so many maps.
+/// Whether the type is written as a `Frequencies` inside `maps` levels of maps.
 fn is_frequencies(ty: &Type, maps: usize) -> bool {
     let Type::Path(path) = ungrouped(ty) else { return false };
     let Some(last) = path.path.segments.last() else { return false };

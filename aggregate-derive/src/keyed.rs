@@ -12,12 +12,15 @@ use crate::expression::{self, Names, local};
 use crate::feed;
 use crate::model::{Field, Source, Struct};
 
-/// The statement, if the field has no `each`. It uses the field's `hints`.
+/// The statement that gives the block to a field with `by` and no `each`. It uses the field's `hints` variable, which
+/// `blockwise` declares.
 pub(crate) fn push_block(model: &Struct<'_>, field: &Field<'_>, sample_type: &Type) -> TokenStream {
     let (library, source) = (model.library(), &field.source);
     let [block, selection, sample, passes] = ["block", "selection", "sample", "passes"].map(local);
     let (tests, bindings) = Condition::split_at_first_let(source);
-    // What a `let` binds is needed by the key and the value, so it must run again beside them.
+    // The key and the value need what a `let` binds, so the terms from the first `let` on must run beside them. If
+    // those terms call nothing, they can run in the selection too. If not, they must run only once, and the selection
+    // tests only the terms before them.
     let can_repeat = bindings.as_ref().is_none_or(expression::only_reads);
     let selecting = if can_repeat { source.when.clone() } else { tests };
     let select = selecting.map(|when| {
@@ -37,16 +40,20 @@ pub(crate) fn push_block(model: &Struct<'_>, field: &Field<'_>, sample_type: &Ty
     let (key, is_bound) = (&source.by[0], field.source.when.is_some());
     let keyed = KeyedField { model, field, sample_type };
     let push = if can_repeat && expression::only_reads(key) {
+        // The key calls nothing, so the map may read it from the row as often as it needs to.
         keyed.look_up(field, quote!(#sample_type), TokenStream::new())
     } else if is_bound {
+        // The key or the `let` calls something, and must run only once. A list cannot hold what the `let` binds.
         keyed.each_row(feed::push(model, field))
     } else if members(key)
         .all(|own| expression::only_reads(own) || expression::borrows_no_temporary(own))
     {
+        // No member borrows from a temporary, so the computed members can be kept for the whole block.
         keyed.with_computed_members(key)
     } else {
-        // Such a key may be gone at the end of its statement. A copy of a number or a date costs nothing,
-        // but one of a text would cost more than the lookup by blocks saves.
+        // This key may borrow from a temporary, which is gone at the end of its statement, so only a copy can be
+        // listed. To copy a number or a date costs nothing, but to copy a text would cost more than the lookup by
+        // blocks saves.
         let (aggregator, each_row) =
             (feed::aggregator(model, field), keyed.each_row(feed::push(model, field)));
         let copied = keyed.with_copied_key(key);
@@ -73,7 +80,8 @@ impl KeyedField<'_> {
         }
     }
 
-    /// Lists the members of the key that are computed. The others are read from the sample.
+    /// Stores the computed members of each row's key in a list, and then looks the block up. The members that call
+    /// nothing are read from the sample.
     fn with_computed_members(&self, key: &Expr) -> TokenStream {
         let (computed, names) = (local("computed"), Names::of(&self.field.source));
         let mut values: Vec<TokenStream> = Vec::new();
@@ -96,7 +104,7 @@ impl KeyedField<'_> {
         self.with_list(quote!((#(#values,)*)), read)
     }
 
-    /// Lists the whole key, as the map's own type.
+    /// Stores a copy of each row's whole key in a list, as the map's own key type, and then looks the block up.
     fn with_copied_key(&self, by: &Expr) -> TokenStream {
         let (library, [computed, key]) = (self.model.library(), ["computed", "key0"].map(local));
         let value = Names::of(&self.field.source).borrow(by, &quote!(#library::__support), true);
@@ -105,7 +113,8 @@ impl KeyedField<'_> {
         self.with_list(copy, parse_quote!(*#computed))
     }
 
-    /// Lists each sample with its `value`, of which `read` then makes the key.
+    /// Stores each sample in a list with its `value`, and gives that list to the map as the block. `read` replaces the
+    /// first `by`, and makes the key from the stored value.
     fn with_list(&self, value: TokenStream, read: Expr) -> TokenStream {
         let [block, list, sample, computed] = ["block", "list", "sample", "computed"].map(local);
         let bind = Names::of(&self.field.source).bind();
@@ -126,7 +135,8 @@ impl KeyedField<'_> {
         }
     }
 
-    /// Gives the map the block, whose items are of a `kind` from which `unpack` takes the sample.
+    /// Gives the block to the map. Its items have the type `kind`, and the statement `unpack` takes the sample out of
+    /// one.
     fn look_up(&self, field: &Field<'_>, kind: TokenStream, unpack: TokenStream) -> TokenStream {
         let (model, member, by) = (self.model, &field.member, &field.source.by[0]);
         let (library, aggregator) = (model.library(), feed::aggregator(model, field));
@@ -138,6 +148,7 @@ impl KeyedField<'_> {
         let give_key = quote!(match #value { #key => #aggregator #group .give_key(#sink, #key) });
         let give_key = under_condition(model, field, give_key);
         let push = feed::for_each_value(model, field, |mut sample| {
+            // Only the outermost map is looked up by the block. The keys of inner maps stay in the sample.
             let key = sample.keys.remove(0);
             quote!(#target.give_sample(#sink, #key, #sample))
         });
@@ -153,7 +164,8 @@ impl KeyedField<'_> {
     }
 }
 
-/// The statements that run `code` if the field's `when` holds. The code need not use what that binds.
+/// The statements that run `code` if the field's `when` holds. The variables that `when` binds are marked as used,
+/// since `code` may not read them.
 fn under_condition(model: &Struct<'_>, field: &Field<'_>, code: TokenStream) -> TokenStream {
     let (names, when) = (Names::of(&field.source), Vec::from_iter(&field.source.when));
     let (bind, bound) = (names.bind(), when.iter().flat_map(|when| condition::bound_names(when)));

@@ -59,8 +59,8 @@ use model::{Derive, Struct};
 ///
 /// # Plain fields
 ///
-/// A field of a plain type, such as `u64`, names its operation. One on the struct stands for every field
-/// that names none. Such a field finishes as itself, unless its operation is `merge`.
+/// A field of a plain type, such as `u64`, names its operation. An operation on the struct applies to every field that
+/// names none. The finished value of a plain field is the field itself, unless its operation is `merge`.
 ///
 /// | Operation | Takes | Empty value |
 /// |---|---|---|
@@ -72,8 +72,9 @@ use model::{Derive, Struct};
 /// | `merge` | the field's own `Semigroup` | its own |
 /// | `with = path`, `with_ref = path` | a `fn(&mut T, T)`; a `fn(&mut T, &T)` | `Default` |
 ///
-/// `empty = expr` on a field gives it another empty value. The first four rows reach through `Option`, tuples,
-/// arrays, `HashMap` and `BTreeMap`, and through a `Vec` by position if the field itself names the operation.
+/// `empty = expr` on a field gives it another empty value. The operations in the first four rows also apply to the
+/// values inside an `Option`, a tuple, an array, a `HashMap` or a `BTreeMap`. They combine two `Vec`s by position, but
+/// only if the field itself names the operation.
 ///
 /// # Errors that give no remedy
 ///
@@ -94,10 +95,10 @@ use model::{Derive, Struct};
 /// | is a `Mapped` with `by`, and no `each` | a sample at a time, after `when` has chosen the block's samples and all their keys are looked up |
 /// | is anything else, such as a number of a generic type | a sample at a time |
 ///
-/// A `by` or a `when` that calls anything runs once for a sample. Two kinds of key are looked up
-/// one by one: a text that may borrow from a temporary, as `sample.name.to_lowercase().trim()` does,
-/// and a computed key after a `let` in `when`. The quickest keys are sorted ones, integers that lie
-/// close together, and short texts.
+/// A `by` or a `when` that calls a function or a method runs once for each sample. Two kinds of key are looked up one
+/// by one, and not by the block: a text that may borrow from a temporary, as `sample.name.to_lowercase().trim()` does,
+/// and a computed key after a `let` in `when`. The quickest keys are sorted ones, integers that lie close together, and
+/// short texts.
 ///
 /// `.aggregate()` on the iterator of a slice looks keys up by the block too. But it adds numbers one
 /// by one, so that floats round as they do from any other iterator.
@@ -123,7 +124,8 @@ pub fn derive_monoid(input: TokenStream) -> TokenStream {
 
 /// Derives `Addend` for a struct of one field, so that `sum` and `Sum<T>` can add it up.
 ///
-/// It adds as that field does, and an overflow panics. To be the value of an `of`, it must be `Clone` too.
+/// The struct is added as its field is, and an overflow panics. To be the value of an `of`, the struct must be `Clone`
+/// too.
 #[proc_macro_derive(Addend, attributes(aggregate))]
 pub fn derive_addend(input: TokenStream) -> TokenStream {
     addend::expand(&parse_macro_input!(input as DeriveInput)).into()
@@ -131,9 +133,9 @@ pub fn derive_addend(input: TokenStream) -> TokenStream {
 
 /// Derives `DistinctKey`, so that `Distinct` can count a struct or an enum of your own.
 ///
-/// A struct of one field counts as that field does, and any other as the tuple of its fields. A
-/// variant adds its name. So stored sketches still merge with new ones after a field is renamed or
-/// a variant is added, but not after fields are reordered or a variant is renamed.
+/// A struct of one field is hashed as that field is, and any other struct as the tuple of its fields. A variant of an
+/// enum is hashed as its name and then its fields. So stored sketches still merge with new ones after a field is
+/// renamed or a variant is added, but not after fields are reordered or a variant is renamed.
 #[proc_macro_derive(DistinctKey, attributes(aggregate))]
 pub fn derive_distinct_key(input: TokenStream) -> TokenStream {
     distinct_key::expand(&parse_macro_input!(input as DeriveInput)).into()

@@ -12,7 +12,7 @@ use syn::{
 pub(crate) enum Derive {
     Semigroup,
     Monoid,
-    /// Both of the others.
+    /// `Semigroup` and `Monoid` together.
     Aggregate,
 }
 
@@ -40,7 +40,7 @@ pub(crate) struct Struct<'a> {
 pub(crate) struct Options {
     pub(crate) sample: Option<Type>,
     pub(crate) params: Option<Type>,
-    /// With `table`, there is one even if the user has named none.
+    /// The name of the output struct. With `table`, a hidden name is made up if the user has given none.
     pub(crate) output: Option<Ident>,
     pub(crate) table: Option<Ident>,
     pub(crate) output_attrs: Vec<Meta>,
@@ -62,7 +62,8 @@ pub(crate) struct Operators {
 /// How the values of a field merge.
 #[derive(Clone)]
 pub(crate) enum Operation {
-    /// As the field's type says. This is also the operation of a field that has none.
+    /// By the field's own `Semigroup`. This is also the default, where neither the field nor the struct names an
+    /// operation.
     Merge,
     Sum,
     SaturatingSum,
@@ -86,7 +87,7 @@ pub(crate) struct Computed {
 
 #[derive(Clone)]
 pub(crate) struct Field<'a> {
-    /// Its place among the fields.
+    /// The position of the field in the struct.
     pub(crate) index: usize,
     pub(crate) member: Member,
     pub(crate) vis: &'a Visibility,
@@ -138,15 +139,16 @@ impl Struct<'_> {
         }
     }
 
-    /// `Self { .. }`, which also spells tuple and unit structs.
+    /// Writes `Self { .. }` with a `value` for each field. That syntax also builds tuple and unit structs, as in `Self
+    /// { 0: a }`.
     pub(crate) fn construct(&self, value: impl Fn(&Field<'_>) -> TokenStream) -> TokenStream {
         let members = self.fields.iter().map(|field| &field.member);
         let values = self.fields.iter().map(value);
         quote!(Self { #(#members: #values),* })
     }
 
-    /// The lints that the user has silenced on the struct or a field, for the code made from them.
-    /// Nothing else is allowed, since a crate may `forbid` it.
+    /// Repeats, for the generated code, the `allow`s that the user has put on the struct or on a field. The derive adds
+    /// no `allow` of its own, since that would be an error in a crate which `forbid`s the lint.
     pub(crate) fn allowed_lints(&self) -> TokenStream {
         let attrs = self.attrs.iter().chain(self.fields.iter().flat_map(|field| field.attrs));
         let allow = |attr: &Attribute| match &attr.meta {
@@ -175,9 +177,10 @@ impl Struct<'_> {
         self.library().into_iter().map(place).collect()
     }
 
-    /// The path of what derived code calls, for an error at `span`.
+    /// The path of the library's `__support` module, placed so that an error points at `span`.
     ///
-    /// One segment of it is the macro's own, or the lint `unused_qualifications` would blame the user for it.
+    /// The last segment has the macro's own span, or the lint `unused_qualifications` would blame the user for the
+    /// path.
     pub(crate) fn support_at(&self, span: Span) -> TokenStream {
         let (library, support) =
             (self.library_at(span), Ident::new("__support", generated_at(span)));
@@ -186,7 +189,7 @@ impl Struct<'_> {
 }
 
 impl Field<'_> {
-    /// The same field, with other attributes.
+    /// A copy of this field that takes its values from `source`.
     pub(crate) fn fed_by(&self, source: Source) -> Self {
         Self { source, ..self.clone() }
     }

@@ -1,7 +1,8 @@
 //! A field's operation, as the library's type for it.
 //!
-//! `sum` finds the values inside containers by its traits. `max` cannot, since an `Option` is `PartialOrd`
-//! too. So its type follows the containers that are written out, and the library adds any that a name hides:
+//! For `sum`, trait impls find the values inside containers. That cannot work for `max`, since an `Option` is itself
+//! `PartialOrd`. So the derive follows the containers that are written out in the field's type, and the library's
+//! `depth` adds any that a type alias hides:
 //!
 //! ```text
 //! #[aggregate(max)] seen: BTreeMap<u8, (Stamp, u32)>
@@ -18,16 +19,17 @@ use crate::model::{Field, Operation, Source, Struct, ungrouped};
 
 /// The operation of one field.
 pub(crate) struct Spelling {
-    /// Its type, if no name hides a container. Bounds are made from this.
+    /// The operation's type, assuming that no alias hides a container. Bounds are made from this.
     pub(crate) ty: TokenStream,
-    /// A value of its true type, where that may be another.
+    /// An expression whose type is the true operation, for the cases where only the compiler can work that out.
     pub(crate) value: Option<TokenStream>,
 }
 
 pub(crate) fn of(model: &Struct<'_>, field: &Field<'_>) -> Spelling {
     let (library, index) = (model.library(), field.index);
     let support = quote!(#library::__support);
-    // Under the struct's operation a `Vec` is refused, since most are meant to be appended.
+    // A `Vec` is combined by position only if the field itself names the operation. Under the struct's operation it is
+    // refused, since most lists are meant to be appended.
     let lists: bool = field.operation.is_some();
     let throughout = |kind: TokenStream| quote!(#support::Throughout<#kind, #lists>);
     let walk = Walk { support: &support, lists };
@@ -56,7 +58,7 @@ pub(crate) fn of(model: &Struct<'_>, field: &Field<'_>) -> Spelling {
     Spelling { ty, value: None }
 }
 
-/// Whether the field itself is given a plain 1 for each sample.
+/// Whether the field has `of = 1` and no `by`, and so only counts its samples.
 fn counts(source: &Source) -> bool {
     let is_one = |of: &Expr| bare(of).to_token_stream().to_string() == "1";
     source.by.is_empty() && source.of.as_ref().is_some_and(is_one)
@@ -68,7 +70,7 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    /// `leaf`, on the values inside any containers.
+    /// The operation that applies `leaf` to the values inside all the containers of `ty`.
     fn reach(&self, ty: &Type, leaf: &TokenStream) -> Spelling {
         let Self { support, lists } = self;
         let (ty, value) = match (ungrouped(ty), item_of(ty)) {
@@ -89,7 +91,7 @@ impl Walk<'_> {
         Spelling { ty, value: Some(value) }
     }
 
-    /// `leaf`, on the value inside an `Option`, or else on the whole.
+    /// The operation that applies `leaf` to the value inside an `Option`, or to the whole of any other `ty`.
     fn optional(&self, ty: &Type, leaf: &TokenStream) -> Spelling {
         let Self { support, lists } = self;
         let is_option = named(ty).is_some_and(|(name, _)| name == "Option");
@@ -100,7 +102,8 @@ impl Walk<'_> {
     }
 }
 
-/// What a container holds, going by its name. A type that only has such a name fails the library's check.
+/// The type of a container's values, judging by the container's name. A user's type that merely has such a name fails
+/// the library's check.
 fn item_of(ty: &Type) -> Option<&Type> {
     if let Type::Array(array) = ungrouped(ty) {
         return Some(&array.elem);

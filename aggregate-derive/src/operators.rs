@@ -32,7 +32,8 @@ pub(crate) fn impls(model: &Struct<'_>, wanted: Operators) -> TokenStream {
     tokens
 }
 
-/// `+=` with the given body, and from it `+` and `Sum`, where the later side is an `operand`.
+/// Implements `+=` with the given `body`, and from that `+` and `std::iter::Sum`. `operand` is the type of the
+/// right-hand side.
 fn with_operand(
     model: &Struct<'_>,
     wanted: Operators,

@@ -34,7 +34,8 @@ pub(crate) fn expand(model: &Struct<'_>, name: &Ident) -> TokenStream {
     let (attrs, allowed) = (&model.options.output_attrs, model.allowed_lints());
     let doc = format!("The finished values of `{}`.", model.name);
 
-    // A macro that writes the derive may not have written the expressions, and `self` must be theirs.
+    // `self` is hygienic. If a macro writes the derive and its caller writes the `computed` expressions, those see only
+    // a `self` of their own. So the receiver of `finish` is the first `self` that they use.
     let own = computed.iter().find_map(|field| first_self(field.value.to_token_stream()));
     let receiver = own.map_or_else(|| quote!(self), ToTokens::into_token_stream);
     let members = model.fields.iter().map(|field| &field.member);
@@ -45,7 +46,7 @@ pub(crate) fn expand(model: &Struct<'_>, name: &Ident) -> TokenStream {
         },
         None => quote!(#library::Finish::finish(#receiver.#member)),
     });
-    // Each has a statement of its own, so that what it borrows from `self` ends before a field is moved.
+    // Each computed field has a statement of its own, so that its borrows of `self` end before any field is moved.
     let locals: Vec<Ident> = (0..computed.len())
         .map(|place| format_ident!("computed{place}", span = Span::mixed_site()))
         .collect();
@@ -82,7 +83,8 @@ pub(crate) fn expand(model: &Struct<'_>, name: &Ident) -> TokenStream {
     }
 }
 
-/// A constant cannot name generic parameters, nor wait for the struct that waits for it.
+/// Whether the fields can be checked in a constant, as `checked_alias` does. That constant cannot name generic
+/// parameters. Nor can it check a field whose type names the output struct, which itself depends on the constant.
 fn can_check(model: &Struct<'_>, output: &Ident) -> bool {
     let is_output = |token: &TokenTree| matches!(token, TokenTree::Ident(name) if name == output);
     let holds_output =
@@ -90,16 +92,17 @@ fn can_check(model: &Struct<'_>, output: &Ident) -> bool {
     model.generics.params.is_empty() && typed_fields(model).next().is_some() && !holds_output
 }
 
-/// The fields that are finished. A plain one stays as it is.
+/// The fields that are aggregators, and so are finished. A plain field is moved to the output unchanged.
 fn typed_fields<'a>(model: &'a Struct<'a>) -> impl Iterator<Item = &'a Field<'a>> {
     model.fields.iter().filter(|field| model.is_typed(field))
 }
 
-/// The wrapper through which fields are finished, so that one with no finished form is one error.
+/// Declares the wrapper through which fields are finished, so that a field with no finished form gives only one error.
+/// See `derive_support/finished.rs` in the library.
 fn checked_alias(model: &Struct<'_>, checked: &Ident) -> TokenStream {
     let (library, allowed) = (model.library(), model.allowed_lints());
     let checks = typed_fields(model).map(|field| {
-        // The same check as the other impls make, so that a type that is no aggregator is still one error.
+        // This is the check that the other impls make, so a type that is no aggregator still gives only one error.
         let (ty, span) = (named_type(model, field), generated_at(field.ty.span()));
         let (support, checked) =
             (model.support_at(span), feed::check(model, field, &ty, Need::Combine));
@@ -158,7 +161,7 @@ impl VisitMut for NameSelf<'_> {
 fn declare(model: &Struct<'_>, field: &Field<'_>, checked: Option<&Ident>) -> TokenStream {
     let (vis, span) = (field.vis, generated_at(field.ty.span()));
     let (ty, library) = (named_type(model, field), model.library_at(span));
-    // Derives see `A::Output` as something to bound, and `<A as Finish>::Output` they do not.
+    // A derive on the output struct infers a bound for `A::Output`, but none for `<A as Finish>::Output`.
     let output = match (type_parameter(model, &ty), checked) {
         _ if !model.is_typed(field) => quote!(#ty),
         (Some(parameter), _) => quote!(#parameter::Output),

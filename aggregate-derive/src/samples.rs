@@ -1,4 +1,7 @@
-//! `sample = S`: the impls by which a struct takes samples. One with no `params` has the parameters `NoParams`.
+//! `sample = S`: the impls by which a struct takes samples.
+//!
+//! A struct with no `params` is given the parameters `NoParams`, so that both kinds of struct implement the same
+//! `Derived` and `TakesRows`.
 
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -22,7 +25,7 @@ pub(crate) fn impls(model: &Struct<'_>, written_sample: &Type) -> TokenStream {
     tokens
 }
 
-/// The impl that does the work. The others call it.
+/// The impl of `Derived`, which holds the code that adds samples. The impls of `Aggregate` and `TakesRows` call it.
 fn derived(
     model: &Struct<'_>,
     generics: &Generics,
@@ -109,7 +112,8 @@ fn aggregate_of_pairs(
     model.implement(&generics, quote!(#library::Aggregate<#pair_type>), body)
 }
 
-/// Names the row type for a source. The sample's lifetimes all become that of the source's block.
+/// The impl of `TakesRows`, which tells a source what type to read its rows as. Each lifetime of the sample that is not
+/// the struct's own becomes that of the source's block, so that rows can borrow from the block.
 fn takes_rows(model: &Struct<'_>, written_sample: &Type) -> TokenStream {
     let (library, [block, groups, params]) =
         (model.library(), ["block", "groups", "params"].map(local));
@@ -118,6 +122,7 @@ fn takes_rows(model: &Struct<'_>, written_sample: &Type) -> TokenStream {
     let params_type = bounds::of_params(model, &mut generics);
     generics.params.push(parse_quote!(__Block: #support::Rows<'__rows, #sample_type>));
     let predicates = &mut generics.make_where_clause().predicates;
+    // `of_rows` infers no bounds for generic fields. This one bound stands for all that the impl of `Derived` needs.
     predicates.push(parse_quote!(Self: #support::Derived<#sample_type, #params_type>));
     let copy_fields: TokenStream = feed::copy_fields(model);
     let body = quote! {
@@ -134,7 +139,8 @@ fn takes_rows(model: &Struct<'_>, written_sample: &Type) -> TokenStream {
     model.implement(&generics, quote!(#support::TakesRows<'__rows, __Block, #params_type>), body)
 }
 
-/// The function `with`. It names neither the sample nor the parameters, which may be private where the struct is not.
+/// The function `with`. It is generic over the sample and the parameters, because those types may be private where the
+/// struct is public, and its signature could then not name them.
 fn with(model: &Struct<'_>) -> TokenStream {
     let (library, name, vis, allowed) =
         (model.library(), model.name, model.vis, model.allowed_lints());

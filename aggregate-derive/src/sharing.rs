@@ -1,4 +1,4 @@
-//! Finds the fields that are sure to be given the same values, so that one can gather for all.
+//! Finds the fields that are sure to be given the same values, so that they can share one buffer.
 //!
 //! Syntax trees are compared, and only over the kinds of expression whose meaning the tree settles.
 //! A macro call, a closure, a `let` or a `$crate` can look like another and mean something else, so
@@ -16,14 +16,16 @@ pub(crate) fn same_values(a: &Source, b: &Source) -> bool {
         (Some(a), Some(b)) => Comparison::Condition.same(a, b),
         (a, b) => a.is_none() && b.is_none(),
     };
-    // The writers of `each` are flushed in the middle of a block.
+    // A field with `each` shares nothing: its buffer may be flushed and reused in the middle of a block, before another
+    // field has read it.
     a.each.is_none() && b.each.is_none() && same_condition && Comparison::Value.same(of_a, of_b)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Comparison {
     Condition,
-    /// In a value, a number with no suffix can take its type from the field, as in `1 << sample.bit`.
+    /// In an `of`, a number with no suffix can take its type from the field, as in `1 << sample.bit`. Two such
+    /// expressions may then give different values, so they never count as the same.
     Value,
 }
 

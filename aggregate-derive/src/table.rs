@@ -11,13 +11,14 @@ use crate::expression::any_token;
 use crate::key_names;
 use crate::model::{Field, Struct, generated_at};
 
-/// What `table::shred` in the library looks for.
+/// The prefix by which `table::shred` in the library recognises the names of a field's keys. It has the same constant.
 const KEY_NAMES: &str = "$aggregate::keys ";
 
-/// A field with one of these is the user's to serialize.
+/// A field with one of these serde attributes is serialized as the user says, and gets no `serialize_with` from here.
 const OWN_WAYS: [&str; 4] = ["with", "serialize_with", "skip", "skip_serializing"];
 
-/// The names of the library's serde, and of the type with the functions.
+/// The names of the alias for the library's serde, and of the hidden type with the fields' functions. Without `table`
+/// there are none.
 fn helpers(model: &Struct<'_>) -> Option<[Ident; 2]> {
     let span = generated_at(model.options.table.as_ref()?.span());
     Some(
@@ -26,7 +27,7 @@ fn helpers(model: &Struct<'_>) -> Option<[Ident; 2]> {
     )
 }
 
-/// Whether `table` brings this derive itself.
+/// Whether `table` already adds this derive, so that it must be left out of `output_derive`.
 pub(crate) fn derives(model: &Struct<'_>, derive: &Path) -> bool {
     model.options.table.is_some()
         && derive.segments.last().is_some_and(|last| last.ident == "Serialize")
@@ -67,7 +68,7 @@ fn attribute(
 ) -> Option<TokenStream> {
     let [serde, fields] = helpers(model).filter(|_| !has_key(own, &OWN_WAYS))?;
     let (path, bound) = (format!("{fields}::{function}"), format!("{ty}: {serde}::Serialize"));
-    // Serde infers no bound for a field that has a function.
+    // Serde infers no bound for a field with `serialize_with`, so a generic field needs one stated.
     let is_parameter = |token: &TokenTree| matches!(token, TokenTree::Ident(name) if model.generics.type_params().any(|own| own.ident == *name));
     let is_bounded = has_key(own, &["bound"]) || has_key(&model.options.output_attrs, &["bound"]);
     let bound =
@@ -75,7 +76,7 @@ fn attribute(
     Some(quote!(#[serde(serialize_with = #path, #bound)]))
 }
 
-/// What those attributes name.
+/// Declares the items that the serde attributes name: the alias for serde, and a function for each field.
 pub(crate) fn items(model: &Struct<'_>) -> Option<TokenStream> {
     let ([serde, fields], library) = (helpers(model)?, model.library());
     let wrapped = model.fields.iter().filter(|field| !has_key(&field.output_attrs, &OWN_WAYS));

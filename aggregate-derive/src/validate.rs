@@ -1,4 +1,5 @@
-//! The mistakes that show in the tokens alone. The library reports those that need types.
+//! Finds the mistakes that show in the tokens alone. Those that depend on types are reported by the library's
+//! `derive_support`.
 
 use proc_macro2::TokenTree;
 use quote::ToTokens;
@@ -29,7 +30,7 @@ pub(crate) fn check(
         errors.push(Error::new(table.span(), message));
     }
 
-    // After another error, the `sample` or `output` may be there and misspelt.
+    // These checks look for a missing `sample` or `output`. After a parse error, that key may be present but misspelt.
     if errors.is_empty() {
         errors.extend(missing_sample(model, derive));
         if let (Some([first, ..]), None) =
@@ -76,9 +77,10 @@ fn missing_sample(model: &Struct<'_>, derive: Derive) -> Option<Error> {
     })
 }
 
-/// Finds the two other ways in which people try to name the sample.
+/// Refuses a closure and `self.value`, the two wrong ways in which people try to name the sample.
 fn not_of_sample(expr: &Expr) -> Option<Error> {
     let mut tokens = expr.to_token_stream().into_iter();
+    // `self::function(..)` is a path, and is allowed.
     let reads_self = matches!(tokens.next(), Some(TokenTree::Ident(name)) if name == "self")
         && !matches!(tokens.next(), Some(TokenTree::Punct(next)) if next.as_char() == ':');
     (matches!(expr, Expr::Closure(_)) || reads_self).then(|| {
