@@ -27,7 +27,8 @@ pub struct Adapter<'a, F, Op, X: ?Sized, const PRIORITY: u8>(
     pub(super) PhantomData<(Field<F, Op>, &'a X)>,
 );
 
-/// A sample that had to be made, and is used as a borrowed one is.
+/// A sample that had to be built from the value. It derefs to the sample, so derived code uses it as it uses a borrowed
+/// one.
 #[derive(Debug)]
 pub struct Made<T>(pub(super) T);
 
@@ -45,21 +46,21 @@ pub(super) type Twice<X> = Once<Once<X>>;
 
 adapters! {
     ['a, F, Op, X: ?Sized] Adapter<'a, F, Op, X>, &'a X:
-    /// The value itself, where its type may still be open: `of = 1` takes the field's own.
+    /// The value itself, as the type that the field expects. This gives the literal in `of = 1` the field's own type.
     0 if [Op: Expects<F, X> + AddsSample<F, X>] |value| -> &'a X { value }
     /// The value itself.
     1 if [Op: AddsSample<F, X>] |value| -> &'a X { value }
-    /// What it points to.
+    /// The value, dereferenced once.
     2 if [X: Deref, Op: AddsSample<F, Once<X>>] |value| -> &'a Once<X> { value }
-    /// What that points to.
+    /// The value, dereferenced twice.
     3 if [X: Deref<Target: Deref>, Op: AddsSample<F, Twice<X>>] |value| -> &'a Twice<X> { value }
     /// A `str` as a `&str`.
     4 if [Op: AddsSample<F, &'a X>] |value| -> Made<&'a X> { Made(value) }
     /// A `String` or a `Cow` as a `&str`.
     5 if [X: Deref, Op: AddsSample<F, &'a Once<X>>] |value| -> Made<&'a Once<X>> { Made(value) }
-    /// A reference to one of those as a `&str`.
+    /// A reference to a `String` or a `Cow`, as a `&str`.
     6 if [X: Deref<Target: Deref>, Op: AddsSample<F, &'a Twice<X>>] |value| -> Made<&'a Twice<X>> { Made(value) }
-    /// A borrowed tuple as a real one.
+    /// A tuple of borrowed members, cloned into a tuple of values.
     7 if [X: CloneMembers, Op: AddsSample<F, X::Tuple>] |value| -> Made<X::Tuple> { Made(value.clone_members()) }
     /// Text as a `String`.
     8 if [X: Input<String>, Op: AddsSample<F, String>] |value| -> Made<String> { Made(value.to_value()) }
@@ -94,7 +95,8 @@ statistics!(Mean Variance Moments ExactVariance Median ExactQuantiles Histogram)
 #[cfg(feature = "sketch")]
 statistics!(Quantiles);
 
-// These priorities fail, each with the message for one mistake.
+// The remaining priorities are reached only if no conversion fits. Each fails to compile with the message for one
+// mistake, and the more specific mistakes come first.
 
 impl<K, V, H, X: ?Sized> Adapter<'_, Mapped<K, V, H>, Own, X, 15> {
     pub fn adapt<Y: HasKeyFor<Mapped<K, V, H>> + ?Sized>(&self, value: &Y) -> Y::Never {

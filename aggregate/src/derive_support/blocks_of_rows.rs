@@ -1,8 +1,8 @@
 //! How a source gives a derived struct rows that borrow from its buffer.
 //!
-//! The source cannot name the row type, which differs for each buffer's lifetime. Nor can the struct
-//! name it in an associated type, since a public struct may have a private sample. So the struct
-//! takes any block that can be read as its sample, and the source asks that for every lifetime.
+//! The source cannot name the row type, which differs for each buffer's lifetime. Nor can the struct name it in an
+//! associated type, since a public struct may have a private sample. So the struct implements `TakesRows` for any block
+//! that can be read as its sample, and the source requires that impl for every lifetime.
 
 use std::slice;
 
@@ -58,7 +58,7 @@ pub struct GroupSink<'a, 'i, A> {
 }
 
 impl<'a, 'i, A> GroupSink<'a, 'i, A> {
-    /// The indices of the rows that it takes are used up.
+    /// The sink advances `indices` by one for each row that it takes.
     pub fn new(states: &'a mut [A], indices: &'a mut slice::Iter<'i, usize>) -> Self {
         Self { states, indices }
     }
@@ -111,12 +111,12 @@ pub trait TakesRows<'b, B, P: ?Sized> {
     /// Adds the rows of the block.
     fn take_rows(&mut self, block: B, params: &P);
 
-    /// Adds each of them to its group.
+    /// Adds each row of the block to its group.
     fn take_grouped_rows(groups: GroupSink<'_, '_, Self>, block: B, params: &P)
     where
         Self: Sized;
 
-    /// A copy, if every field is `Clone`.
+    /// A copy of the struct, if every field is `Clone`. A running window in SQL finishes such a copy for each row.
     fn copy_fields(_: &Self) -> Option<Self>
     where
         Self: Sized,

@@ -1,10 +1,11 @@
 //! The checks that a field's type fits its operation, has an empty value, and can be merged by reference.
 //!
-//! Derived code reaches every field through them. Each use of a faulty field then gives the very same
-//! error, which the compiler shows once.
+//! Derived code reaches every field through these checks. Each use of a faulty field then gives the very same error,
+//! which the compiler shows once.
 //!
-//! The first priority of a dispatcher passes. Each later one fails, with the message of its trait in `mistakes`.
-//! A macro could write those, but the compiler would then quote that macro in every error.
+//! The first priority of a dispatcher applies to a sound field. Each later one fails to compile, with the message of
+//! its trait in `mistakes`. A macro could write those impls, but the compiler would then quote that macro in every
+//! error.
 
 use std::collections::{BTreeMap, HashMap};
 use std::marker::PhantomData;
@@ -35,7 +36,7 @@ pub fn aggregator<F, Op>() -> Checker<F, Op, 0> {
 }
 
 impl<F> Checker<F, Own, 0> {
-    /// The same for an operation whose type is known only from a value.
+    /// Replaces `Own` by the type of the given value, for an operation whose type the derive cannot write out.
     #[inline(always)]
     pub fn under<Op>(self, _: Op) -> Checker<F, Op, 0> {
         aggregator()
@@ -64,7 +65,7 @@ macro_rules! keyed_by {
 
 keyed_by!(f32 f64);
 
-/// A `Vec`, or a container of them.
+/// A `Vec`, or a container that holds `Vec`s.
 pub trait HoldsList {}
 
 impl<T> HoldsList for Vec<T> {}
@@ -172,7 +173,7 @@ impl<F, Op> Field<F, Op> {
         Op::empty()
     }
 
-    /// `+= &later`.
+    /// Merges in a borrowed value, for `+= &later`.
     #[inline(always)]
     pub fn combine_ref(self, field: &mut F, later: &F)
     where

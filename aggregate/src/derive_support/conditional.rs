@@ -1,7 +1,7 @@
-//! A field with `when`, as it takes one sample at a time.
+//! How a field with `when` takes a single sample.
 //!
-//! A count adds 0 or 1, where any other field branches on the condition. For groups whose condition holds at random,
-//! the branch takes 2.6 times as long.
+//! A count adds 0 or 1, whereas any other field branches on the condition. In groups whose condition holds at random, a
+//! count that branches takes 2.6 times as long.
 
 use std::marker::PhantomData;
 
@@ -30,7 +30,8 @@ impl<F, Op> Field<F, Op> {
 }
 
 impl<F, Op: Counts<F>> Conditional<F, Op, 0> {
-    /// The code counts in a local value, which the compiler sets without a branch.
+    /// Runs `push` on a local count of zero, which the compiler can set without a branch, and adds that count to the
+    /// field.
     #[inline(always)]
     pub fn push_if(&self, field: &mut F, push: impl FnOnce(&mut F)) {
         let mut passed: F = Op::empty();
@@ -40,7 +41,7 @@ impl<F, Op: Counts<F>> Conditional<F, Op, 0> {
 }
 
 impl<F, Op> Conditional<F, Op, 1> {
-    /// The code pushes to the field itself.
+    /// Runs `push` on the field itself.
     #[inline(always)]
     pub fn push_if(&self, field: &mut F, push: impl FnOnce(&mut F)) {
         push(field);

@@ -1,4 +1,5 @@
-//! Copies a field if its type is `Clone`, so that a struct can be finished and still go on.
+//! Copies a field if its type is `Clone`, so that a copy of a struct can be finished while the original takes more
+//! samples.
 
 use std::marker::PhantomData;
 
@@ -18,6 +19,6 @@ adapters! {
     [T] Copier<T>, &T:
     /// A clone.
     0 if [T: Clone] |field| -> Option<T> { Some(field.clone()) }
-    /// No copy.
+    /// `None`, since the type is not known to be `Clone`.
     1 if [T: Sized] |_field| -> Option<T> { None }
 }

@@ -1,4 +1,4 @@
-//! `sum` with `of = 1` on an integer, which is a `Count` in a plain field, and runs as fast as one.
+//! An integer field with `sum` and `of = 1`. It is the plain form of a `Count`, and runs as fast as one.
 
 use std::marker::PhantomData;
 
@@ -21,7 +21,7 @@ macro_rules! counters {
 
 counters!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 
-/// Adds 1 for each sample, which it does not read.
+/// The operation that adds 1 for each sample, without reading the sample.
 #[derive(Debug)]
 pub struct Counting;
 
@@ -56,12 +56,13 @@ impl<T: Counter, S> AddsSample<T, S> for Counting {
     fn push_slice(count: &mut T, samples: &[S]) {
         match T::try_from(samples.len()) {
             Ok(len) => Self::combine(count, len),
+            // The length does not fit a narrow type such as `u8`. Adding one at a time overflows as `push` does.
             Err(_) => samples.iter().for_each(|sample| Self::push(count, sample)),
         }
     }
 }
 
-/// The dispatcher, at one priority, that chooses the operation of such a field of type `F`.
+/// The dispatcher, at one priority, that chooses the operation of a field of type `F` with `sum` and `of = 1`.
 #[derive(Debug)]
 pub struct Ones<F, Sum, const PRIORITY: u8>(PhantomData<fn(F, Sum)>);
 
@@ -81,7 +82,7 @@ impl<F: Counter, Sum> Ones<F, Sum, 0> {
 }
 
 impl<F, Sum: Default> Ones<F, Sum, 1> {
-    /// It is something else, such as an `Option` of one.
+    /// The field has another type, such as an `Option` of an integer, and keeps the ordinary `sum`.
     #[inline(always)]
     pub fn operation(&self) -> Sum {
         Sum::default()

@@ -1,7 +1,7 @@
 //! The operations that run the user's code: `with`, `with_ref`, and `first` or `last` with `empty`.
 //!
-//! The derive puts that code in an impl on the struct `A`, under the place of the field. The field's type is
-//! a parameter of the trait, since a public struct may have a field of a private type.
+//! The derive puts that code in an impl on the struct `A`, with the field's index as `FIELD`. The field's type is a
+//! parameter of the trait and not an associated type, since a public struct may have a field of a private type.
 
 use std::marker::PhantomData;
 
@@ -10,25 +10,25 @@ use crate::operations::{AddsSample, CombinesRef, Expects, HasEmpty, Operation, c
 
 /// The function of `with`, where `Later` is `F`, or of `with_ref`, where it is `&F`.
 pub trait MergesField<F, Later, const FIELD: usize> {
-    /// Calls it.
+    /// Calls the user's function.
     fn merge_field(field: &mut F, later: Later);
 }
 
 /// The expression of `empty`.
 pub trait EmptiesField<F, const FIELD: usize> {
-    /// Its value.
+    /// Evaluates the user's expression.
     fn empty_field() -> F;
 }
 
-/// `with`.
+/// The operation of a field with `with = function`.
 #[derive(Debug)]
 pub struct WithValue<A, const FIELD: usize>(PhantomData<A>);
 
-/// `with_ref`.
+/// The operation of a field with `with_ref = function`.
 #[derive(Debug)]
 pub struct WithRef<A, const FIELD: usize>(PhantomData<A>);
 
-/// The first value that is not the empty one, or with `LAST` the last.
+/// The operation that keeps the first value which is not the empty one, or the last such value if `LAST` is true.
 #[derive(Debug)]
 pub struct NotEmpty<A, const FIELD: usize, const LAST: bool>(PhantomData<A>);
 
@@ -56,20 +56,22 @@ where
 {
     #[inline]
     fn combine(field: &mut F, later: F) {
+        // `first` takes the later value if the field is still empty. `last` takes it unless that value is empty.
         if is_empty(if LAST { &later } else { field }, &A::empty_field()) != LAST {
             *field = later;
         }
     }
 }
 
-/// NaN may be the empty value too, though it equals nothing.
+/// Whether `value` is the empty value. That may be NaN, which does not equal itself.
 #[inline]
 #[allow(clippy::eq_op)]
 fn is_empty<F: PartialEq>(value: &F, empty: &F) -> bool {
     value == empty || (value != value && empty != empty)
 }
 
-/// What follows from an operation's `combine`.
+/// Implements `AddsSample` and `Expects` for an operation whose samples are values of the field's type, merged in by
+/// `combine`.
 macro_rules! by_combine {
     ([$($generics:tt)*] $operation:ty) => {
         impl<F, S: Input<F, Role = Whole>, $($generics)*> AddsSample<F, S> for $operation

@@ -1,4 +1,4 @@
-//! Finds the containers that a type's name hides, as `Counts` may hide a map.
+//! Finds the containers that a type alias hides, as `type Counts = BTreeMap<u8, u64>` hides a map.
 //!
 //! `max` takes any `PartialOrd` value and `first` any value at all, so no trait can tell a value from a
 //! container of values. The derive follows the containers that are written out, and asks here about the rest.
@@ -8,9 +8,9 @@ use std::marker::PhantomData;
 
 use crate::operations::containers::Within;
 
-/// What an operation reaches through.
+/// A type whose inner values an operation applies to.
 pub trait Container {
-    /// What it holds. Of a tuple, that is the first member.
+    /// The type of the inner values. For a tuple, it is that of the first member.
     type Item;
 }
 
@@ -54,12 +54,12 @@ impl<F, const L: bool> Depth<F, L, 0>
 where
     F: Container<Item: Container<Item: Container<Item: Container>>>,
 {
-    /// No operation, so that a deeper container is refused, and not compared as a whole.
+    /// Gives `()`, which is no operation. Four or more hidden containers are then refused, and not compared as a whole.
     pub fn reach<Op>(&self, _: Op) {}
 }
 
 impl<F: Container<Item: Container<Item: Container>>, const L: bool> Depth<F, L, 1> {
-    /// Through three.
+    /// Applies `op` three containers down.
     #[inline(always)]
     pub fn reach<Op>(&self, op: Op) -> Within<Within<Within<Op, L>, L>, L> {
         Within(Within(Within(op)))
@@ -67,7 +67,7 @@ impl<F: Container<Item: Container<Item: Container>>, const L: bool> Depth<F, L, 
 }
 
 impl<F: Container<Item: Container>, const L: bool> Depth<F, L, 2> {
-    /// Through two.
+    /// Applies `op` two containers down.
     #[inline(always)]
     pub fn reach<Op>(&self, op: Op) -> Within<Within<Op, L>, L> {
         Within(Within(op))
@@ -75,7 +75,7 @@ impl<F: Container<Item: Container>, const L: bool> Depth<F, L, 2> {
 }
 
 impl<F: Container, const L: bool> Depth<F, L, 3> {
-    /// Through one.
+    /// Applies `op` one container down.
     #[inline(always)]
     pub fn reach<Op>(&self, op: Op) -> Within<Op, L> {
         Within(op)
@@ -83,7 +83,7 @@ impl<F: Container, const L: bool> Depth<F, L, 3> {
 }
 
 impl<T, const L: bool> Depth<Option<T>, L, 3> {
-    /// `None` is the empty value.
+    /// Applies `op` inside the `Option`, so that `None` is the empty value.
     #[inline(always)]
     pub fn optional<Op>(&self, op: Op) -> Within<Op, L> {
         Within(op)
@@ -91,13 +91,13 @@ impl<T, const L: bool> Depth<Option<T>, L, 3> {
 }
 
 impl<F, const L: bool> Depth<F, L, 4> {
-    /// It is a value.
+    /// `F` is no container, so `op` applies to it directly.
     #[inline(always)]
     pub fn reach<Op>(&self, op: Op) -> Op {
         op
     }
 
-    /// It is no `Option`.
+    /// `F` is no `Option`, so `op` applies to it directly.
     #[inline(always)]
     pub fn optional<Op>(&self, op: Op) -> Op {
         op

@@ -8,20 +8,20 @@ pub fn each<T: ?Sized>(place: &T) -> ByCopy<'_, T> {
     ByCopy(ByBorrow(ByClone(place)))
 }
 
-/// For a reference, a slice or an array of `Copy` values.
+/// The first choice, for a `Copy` value such as a reference, a slice or an array of `Copy` values.
 #[derive(Debug)]
 pub struct ByCopy<'a, T: ?Sized>(ByBorrow<'a, T>);
 
-/// For a collection.
+/// The second choice, for a collection that can be iterated by reference.
 #[derive(Debug)]
 pub struct ByBorrow<'a, T: ?Sized>(ByClone<'a, T>);
 
-/// For a range or an iterator.
+/// The last choice, for a range or an iterator, which must be cloned.
 #[derive(Debug)]
 pub struct ByClone<'a, T: ?Sized>(&'a T);
 
 impl<T: Copy + IntoIterator> ByCopy<'_, T> {
-    /// What a `for` loop would iterate.
+    /// A copy of the value, so that the items are those that a `for` loop over it would give.
     #[inline(always)]
     pub fn items(&self) -> T {
         *self.0.0.0
@@ -40,7 +40,7 @@ where
 }
 
 impl<T: ?Sized> ByClone<'_, T> {
-    /// A clone. If that cannot be iterated, the `for` loop says so.
+    /// A clone of the value. If it cannot be iterated, the compiler reports that at the `for` loop.
     #[inline(always)]
     pub fn items(&self) -> T
     where

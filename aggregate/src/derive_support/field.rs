@@ -7,7 +7,8 @@ use crate::operations::{AddsSample, Operation};
 
 /// Stands for a field of type `F` with the operation `Op`, or for the values of a map in one.
 ///
-/// After a mistake this has no type, so its methods add no errors of their own.
+/// If the field fails a check, the expression that should give this value has no type. The compiler then reports no
+/// further errors for the methods that are called on it.
 #[derive(Debug)]
 pub struct Field<F, Op>(PhantomData<fn(F) -> F>, PhantomData<fn(Op) -> Op>);
 
@@ -34,25 +35,25 @@ impl<F, Op> Field<F, Op> {
 }
 
 impl<F, Op: Operation<F>> Field<F, Op> {
-    /// `combine_assign`.
+    /// The field's part of `Semigroup::combine_assign`.
     #[inline(always)]
     pub fn combine(self, field: &mut F, later: F) {
         Op::combine(field, later);
     }
 
-    /// `__keys`.
+    /// The field's part of `Semigroup::__keys`.
     #[inline(always)]
     pub fn keys(self, field: &F) -> usize {
         Op::keys(field)
     }
 
-    /// `from_sample`.
+    /// The field's part of `Aggregate::from_sample`.
     #[inline(always)]
     pub fn start<S: SampleFor<F, Op> + ?Sized>(self, sample: &S) -> F {
         S::start(sample)
     }
 
-    /// `push`.
+    /// The field's part of `Aggregate::push`.
     #[inline(always)]
     pub fn push<S: SampleFor<F, Op> + ?Sized>(self, field: &mut F, sample: &S) {
         S::push(field, sample);
@@ -61,8 +62,8 @@ impl<F, Op: Operation<F>> Field<F, Op> {
 
 /// [`AddsSample`], as a bound on the sample.
 ///
-/// The compiler waits for the sample's type before it checks this, and after a mistake there is none. A bound
-/// on the operation would fail a second time for a field that takes no samples at all.
+/// The compiler checks this bound only once it knows the sample's type, and after a failed `adapt` it never does. A
+/// bound on the operation would give a second error for a field that takes no samples at all.
 pub trait SampleFor<F, Op> {
     /// The field's value for this sample.
     fn start(sample: &Self) -> F;

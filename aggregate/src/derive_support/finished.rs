@@ -1,15 +1,15 @@
-//! Makes a field with no finished form one error.
+//! Makes a field that does not implement `Finish` give one error, and not many.
 //!
-//! The type of its output is named by the output struct, by each derive on that, and by each use. So
-//! it goes through a constant that checks the fields: once a constant has failed to compile, the
-//! compiler is silent about the types that depend on it.
+//! The field's output type is named by the output struct, by each derive on that struct, and by each use. So the type
+//! goes through a constant that checks the fields: once a constant has failed to compile, the compiler is silent about
+//! the types that depend on it.
 
 use std::marker::PhantomData;
 
 use super::field::Field;
 use crate::traits::Finish;
 
-/// Finishes as `A` does.
+/// A wrapper that finishes as `A` does. `ALL_FINISH` is the constant that checks the fields.
 #[derive(Debug)]
 pub struct Checked<A, const ALL_FINISH: bool>(A);
 

@@ -25,7 +25,7 @@ pub trait ByKeyOf<F> {
     type Key;
     /// The type of its values.
     type Value;
-    /// Their operation.
+    /// The operation on its values.
     type Inner;
 }
 
@@ -47,7 +47,7 @@ impl<M: StdMap, Op: Reach> ByKeyOf<M> for Op {
     type Inner = Op::Inner;
 }
 
-/// A map that finds its keys by a `Q`.
+/// A map in which a key can be looked up by a `Q`.
 pub trait FindsBy<Q: ?Sized> {}
 
 impl<K, V, H, Q: KeyInput<K> + ?Sized> FindsBy<Q> for Mapped<K, V, H> {}
@@ -58,7 +58,8 @@ impl<M: StdMap, Q: Input<M::Key> + ?Sized> FindsBy<Q> for M {}
 pub struct Grouper<'a, F, Op, Q: ?Sized, const PRIORITY: u8>(PhantomData<(Field<F, Op>, &'a Q)>);
 
 impl<F: FindsBy<K>, Op: ByKeyOf<F, Key = K>, K> Grouper<'_, F, Op, K, 0> {
-    /// As the next priority, and gives a key whose type is still open the map's own.
+    /// Does what the next priority does, but for the map's own key type. A key whose type is not yet inferred, such as
+    /// a literal, thus gets that type.
     #[inline(always)]
     pub fn group(&self, _: &K) -> Field<Op::Value, Op::Inner> {
         field()
@@ -66,7 +67,7 @@ impl<F: FindsBy<K>, Op: ByKeyOf<F, Key = K>, K> Grouper<'_, F, Op, K, 0> {
 }
 
 impl<F: FindsBy<Q>, Op: ByKeyOf<F>, Q: ?Sized> Grouper<'_, F, Op, Q, 1> {
-    /// The type of the aggregate under the key.
+    /// Stands for the map's values.
     #[inline(always)]
     pub fn group(&self, _: &Q) -> Field<Op::Value, Op::Inner> {
         field()

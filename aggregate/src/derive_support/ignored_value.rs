@@ -1,6 +1,7 @@
 //! The warning for an `of` that a `Count` ignores, where a condition was surely meant.
 //!
-//! Released programs do this, so it cannot be an error. Deprecation is the one warning that a derive can cause.
+//! Programs written against a release have such an `of`, so it cannot become an error. Deprecation is the one warning
+//! that a derive can cause.
 
 use std::marker::PhantomData;
 

@@ -19,7 +19,7 @@ use crate::traits::{Aggregate, Semigroup};
 pub struct MapField<F, Op, const PRIORITY: u8>(PhantomData<Field<F, Op>>);
 
 impl<K: Eq + Hash, V: Semigroup, H: BuildHasher + Default> MapField<Mapped<K, V, H>, Own, 0> {
-    /// Adds the rows of a block. `key_of` gives a row's key, and `push` that and its sample.
+    /// Adds the rows of a block. `key_of` gives a row's key to its sink, and `push` gives both the key and the sample.
     #[inline(always)]
     pub fn push_block<S: ?Sized, R: SampleRef<S>>(
         &self,
@@ -41,7 +41,8 @@ impl<K: Eq + Hash, V: Semigroup, H: BuildHasher + Default> MapField<Mapped<K, V,
 }
 
 impl<F, Op> MapField<F, Op, 1> {
-    /// One of std's maps takes a row at a time. If the field is no map, the closures report that.
+    /// Adds the rows one at a time, for one of std's maps. If the field is no map, the code in the closures fails to
+    /// compile and says so.
     #[inline(always)]
     pub fn push_block<S: ?Sized, R: SampleRef<S>>(
         &self,
@@ -63,7 +64,7 @@ pub struct WholeMap<'a, F, Op>(&'a mut F, PhantomData<Op>);
 
 /// Takes the key of a row, ahead of its sample.
 pub trait TakesKey<Q: ?Sized> {
-    /// Takes it.
+    /// Takes the key.
     fn take_key(self, key: &Q);
 }
 
@@ -80,7 +81,7 @@ impl<Q: ?Sized> TakesKey<Q> for () {
 
 /// Takes the key and the sample of a row.
 pub trait TakesKeyed<'k, Q: ?Sized, S: ?Sized> {
-    /// Takes them.
+    /// Adds the sample under the key.
     fn take_keyed(self, key: &'k Q, sample: &'k S);
 }
 

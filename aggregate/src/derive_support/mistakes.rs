@@ -1,8 +1,8 @@
 //! Traits that exist for the message that the compiler gives because they are not implemented.
 //!
-//! The last priorities of a dispatcher demand one of their argument. That type is not yet known when the
-//! priority is chosen, so it is chosen and then fails. What it returns has no type, which silences the
-//! errors that would follow.
+//! The last priorities of a dispatcher require one of these traits of their method's argument. The argument's type is
+//! not yet known when the compiler chooses the method, so it chooses that priority, and only then finds the bound
+//! false. The method's result has no type, which silences the errors that would follow.
 
 macro_rules! mistakes {
     ($($(#[$attribute:meta])* $name:ident;)*) => {$(
@@ -29,7 +29,7 @@ mistakes! {
     )]
     FieldOfType;
 
-    /// Reports a `MeanOf` of a type that has none.
+    /// Reports a `MeanOf` of a type that it cannot average.
     #[diagnostic::on_unimplemented(
         message = "`MeanOf` takes `Duration` or `Decimal`, not `{F}`",
         label = "no mean in this type",
@@ -47,7 +47,7 @@ mistakes! {
     )]
     ListOfType;
 
-    /// Reports a `sum` of something else.
+    /// Reports a `sum` of a type that cannot be added up.
     #[diagnostic::on_unimplemented(
         message = "`sum` cannot add up `{F}`",
         label = "this field needs another operation",
@@ -57,7 +57,7 @@ mistakes! {
     )]
     SumOfType;
 
-    /// Reports a `saturating_sum` of something else.
+    /// Reports a `saturating_sum` of a type that is neither an integer nor a `Duration`.
     #[diagnostic::on_unimplemented(
         message = "`saturating_sum` cannot add up `{F}`",
         label = "this field needs another operation",
@@ -65,7 +65,7 @@ mistakes! {
     )]
     SaturatingSumOfType;
 
-    /// Reports an `or` or an `and` of something else.
+    /// Reports an `or` or an `and` of a type other than `bool`.
     #[diagnostic::on_unimplemented(
         message = "`or` and `and` take `bool`, not `{F}`",
         label = "this field needs another operation",
@@ -82,7 +82,7 @@ mistakes! {
     )]
     ExtremeOfType;
 
-    /// Reports a `first` or a `last` that cannot tell its empty value.
+    /// Reports a `first` or a `last` whose values cannot be compared with its `empty` value.
     #[diagnostic::on_unimplemented(
         message = "`first` and `last` must compare `{F}` with its `empty` value",
         label = "this is not `PartialEq`",
@@ -133,7 +133,7 @@ mistakes! {
     )]
     FloatKeyOf;
 
-    /// Reports a `by` on something other than a `Mapped`.
+    /// Reports a `by` on a field that is no map.
     #[diagnostic::on_unimplemented(
         message = "`by` needs a map, but this is `{F}`",
         label = "there is no map for this key",

@@ -102,9 +102,10 @@ pub fn computed<T>(value: impl FnOnce() -> T) -> T {
     value()
 }
 
-/// Names the `T` of the function type below, inside which `T` may leave its lifetimes out.
+/// Names the `T` in `fn(&'static ()) -> PhantomData<T>`. In that position `T` may leave its lifetimes out, which the
+/// derive uses to report a missing lifetime only once.
 pub trait Returns {
-    /// That type.
+    /// The `T` of the function type.
     type Type: ?Sized;
 }
 

@@ -1,7 +1,8 @@
 //! What a derived struct with `params` calls.
 //!
-//! Its sample is a [`WithParams`], which maps, tuples and `Nullable` pass on as they do any sample.
-//! So a field gets the parameters if its aggregator takes its value with them, and not without.
+//! The sample of such a struct is a [`WithParams`], which maps, tuples and `Nullable` pass on as they do any sample. A
+//! field is given the parameters only if its aggregator does not take the value alone, but does take it paired with
+//! them.
 
 use std::marker::PhantomData;
 use std::ops::Deref;
@@ -18,7 +19,7 @@ pub struct AdapterWith<'a, F, Op, X: ?Sized, P: ?Sized, const PRIORITY: u8>(
 );
 
 impl<F, Op> Field<F, Op> {
-    /// As [`of`](Self::of). What its `adapt` gives must go through [`Complete`].
+    /// Like [`of`](Self::of), for a struct with parameters. The result of its `adapt` must go through [`Complete`].
     #[inline(always)]
     pub fn of_with<'a, X: ?Sized, P: ?Sized>(
         &self,
@@ -35,20 +36,22 @@ pub struct Incomplete<'a, X: ?Sized>(&'a X);
 
 adapters! {
     ['a, F, Op, X: ?Sized, P: ?Sized] AdapterWith<'a, F, Op, X, P>, &'a X:
-    /// As an `Adapter`'s first.
+    /// The value itself, as the type that the field expects. This is priority 0 of `Adapter`.
     0 if [Op: Expects<F, X> + AddsSample<F, X>] |value| -> &'a X { value }
-    /// As its second. An aggregator that takes anything gets no parameters.
+    /// The value itself, as in priority 1 of `Adapter`. It comes before the pairs, so that an aggregator which takes
+    /// any sample gets no parameters.
     1 if [Op: AddsSample<F, X>] |value| -> &'a X { value }
     /// The value, with the parameters.
     2 if [Op: AddsSample<F, WithParams<'a, X, P>>] |value| -> Incomplete<'a, X> { Incomplete(value) }
-    /// What it points to, with them.
+    /// The value dereferenced once, with the parameters.
     3 if [X: Deref, Op: AddsSample<F, WithParams<'a, Once<X>, P>>] |value| -> Incomplete<'a, Once<X>> { Incomplete(value) }
-    /// What that points to, with them.
+    /// The value dereferenced twice, with the parameters.
     4 if [X: Deref<Target: Deref>, Op: AddsSample<F, WithParams<'a, Twice<X>, P>>] |value| -> Incomplete<'a, Twice<X>> { Incomplete(value) }
 }
 
 fall_back!(['a, F, Op, X: ?Sized, P: ?Sized] AdapterWith<'a, F, Op, X, P>: 0 1 2 3);
 
+// The search goes on at priority 2 of `Adapter`, since its priorities 0 and 1 have been tried above.
 impl<'a, F, Op, X: ?Sized, P: ?Sized> Deref for AdapterWith<'a, F, Op, X, P, 4> {
     type Target = Adapter<'a, F, Op, X, 2>;
 
@@ -58,9 +61,9 @@ impl<'a, F, Op, X: ?Sized, P: ?Sized> Deref for AdapterWith<'a, F, Op, X, P, 4> 
     }
 }
 
-/// What any `adapt` gives.
+/// The result of any `adapt`, which may still lack the parameters.
 pub trait Complete<'a, P: ?Sized> {
-    /// The sample, or what points to it.
+    /// A type that derefs to the field's sample.
     type Sample;
 
     /// Adds the parameters, if they are wanted.

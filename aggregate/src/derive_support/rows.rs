@@ -25,9 +25,9 @@ pub enum Pace {
     Singly,
 }
 
-/// A sample, or a gathered reference to one.
+/// A row of a block: either a sample, or a gathered reference to one.
 pub trait SampleRef<S: ?Sized>: Sized {
-    /// The sample. It is no method, or the compiler would suggest it for users' mistakes.
+    /// The sample of the row. This takes no `self`, or the compiler would suggest it as a method in users' errors.
     fn get(row: &Self) -> &S;
 
     /// Calls `push_slice` if the rows are the samples themselves, and says whether they were.
@@ -57,19 +57,20 @@ impl<S: ?Sized> SampleRef<S> for Option<&S> {
     }
 }
 
-/// The parameters of a struct that has no `params`. It is not `()`, which a user may choose as parameters.
+/// The parameters of a struct that has no `params`. If they were `()`, `aggregate_with(&())` would compile for every
+/// struct, and would have to keep compiling.
 #[derive(Debug)]
 pub struct NoParams;
 
 /// A derived struct whose samples are `S`, and whose parameters are `P`.
 pub trait Derived<S: ?Sized, P: ?Sized> {
-    /// Adds one sample. This is the definition.
+    /// Adds one sample. This defines the result that `push_rows` must give.
     fn push_with(&mut self, sample: &S, params: &P);
 
     /// Adds the sample of each row, in order. This is the fast path. The samples need not lie side by side.
     fn push_rows<R: SampleRef<S>>(&mut self, rows: &[R], params: &P, pace: Pace);
 
-    /// Adds samples in order, by whichever of the two is quicker.
+    /// Adds samples in order: by `push_with` if they are few, and otherwise by `push_rows`.
     #[inline]
     fn push_slice_with(&mut self, samples: &[S], params: &P)
     where
@@ -101,11 +102,11 @@ impl<A: Derived<S, NoParams> + Aggregate<S>, S: ?Sized> Derived<S, NoParams> for
     }
 }
 
-/// One choice of how a derived struct takes an iterator of `S`.
+/// The dispatcher, at one priority, that chooses how a derived struct takes an iterator of `S`.
 #[derive(Debug)]
 pub struct Iterated<S: ?Sized, const PRIORITY: u8>(PhantomData<S>);
 
-/// The dispatcher whose `__push_all` does.
+/// The dispatcher whose `__push_all` adds the items of an iterator to a derived struct.
 #[inline(always)]
 #[must_use]
 pub fn iterated<S: ?Sized>() -> Iterated<S, 0> {
@@ -113,7 +114,8 @@ pub fn iterated<S: ?Sized>() -> Iterated<S, 0> {
 }
 
 impl<S> Iterated<S, 0> {
-    /// The items may be those of a slice.
+    /// Takes the fast path if the iterator runs over a slice. `Pace::Singly` keeps the rounding of floats the same as
+    /// for any other iterator.
     #[inline(always)]
     pub fn __push_all<A>(&self, aggregate: &mut A, items: impl Items<S>)
     where
@@ -127,7 +129,7 @@ impl<S> Iterated<S, 0> {
 }
 
 impl<S: ?Sized> Iterated<S, 1> {
-    /// There are no slices of `S`.
+    /// Adds the items one by one. `S` may be unsized here, so they cannot come from a slice.
     #[inline(always)]
     pub fn __push_all(&self, aggregate: &mut impl Aggregate<S>, items: impl Items<S>) {
         push_items(aggregate, items);
@@ -142,7 +144,7 @@ pub fn blocks<R>(rows: &[R]) -> Chunks<'_, R> {
     rows.chunks(BLOCK)
 }
 
-/// The sample of a row. It also starts loading its place in the next block.
+/// The sample of a row. This also prefetches the row at the same position in the next block.
 #[inline(always)]
 pub fn visit<S: ?Sized, R: SampleRef<S>>(row: &R) -> &S {
     prefetch_later_row(row, BLOCK);
@@ -168,7 +170,8 @@ impl<F, Op> Field<F, Op> {
 }
 
 impl<F, Op: AddsSample<F, S>, S: ?Sized, P: ?Sized> BlockOffer<F, Op, S, P, 0> {
-    /// The samples need no conversion.
+    /// The field takes the samples unconverted. It gets the block by `push_slice`, if the pace allows that and the rows
+    /// are the samples themselves.
     #[inline(always)]
     pub fn take<R: SampleRef<S>>(&self, field: &mut F, block: &[R], _: &P, pace: Pace) -> bool {
         pace == Pace::Blocks && R::push_as_slice::<F, Op>(field, block)
@@ -176,7 +179,7 @@ impl<F, Op: AddsSample<F, S>, S: ?Sized, P: ?Sized> BlockOffer<F, Op, S, P, 0> {
 }
 
 impl<F: Derived<S, P>, S: ?Sized, P: ?Sized> BlockOffer<F, Own, S, P, 1> {
-    /// They need only the parameters.
+    /// The field is a nested struct with the same sample and parameters, so it takes the block by its own `push_rows`.
     #[inline(always)]
     pub fn take<R: SampleRef<S>>(
         &self,
@@ -191,7 +194,7 @@ impl<F: Derived<S, P>, S: ?Sized, P: ?Sized> BlockOffer<F, Own, S, P, 1> {
 }
 
 impl<F, Op, S: ?Sized, P: ?Sized> BlockOffer<F, Op, S, P, 2> {
-    /// They must be gathered.
+    /// The field cannot take the block, so its values must be gathered.
     #[inline(always)]
     pub fn take<R>(&self, _: &mut F, _: &[R], _: &P, _: Pace) -> bool {
         false

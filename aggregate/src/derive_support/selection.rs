@@ -28,7 +28,8 @@ impl<'a, S: ?Sized> PassingRows<'a, S> {
     ) -> &[Option<&'a S>] {
         let mut len = 0;
         for row in block {
-            // Each is written, and the next overwrites one that fails. A branch would often be guessed wrong.
+            // Every row is written, and one that fails is overwritten by the next. A branch would often be
+            // mispredicted. `len` is below `BLOCK` here, so the remainder only saves the bounds check.
             let sample = visit::<S, R>(row);
             self.0[len % BLOCK] = Some(sample);
             len += usize::from(passes(sample));
@@ -42,7 +43,7 @@ impl<'a, S: ?Sized> PassingRows<'a, S> {
 pub struct ListedKey<'a, S: ?Sized, T>(Option<(&'a S, T)>);
 
 impl<'a, S: ?Sized, T> ListedKey<'a, S, T> {
-    /// Both.
+    /// The sample, and the computed part of its key.
     #[inline(always)]
     #[must_use]
     pub fn get(&self) -> (&'a S, &T) {
@@ -90,7 +91,7 @@ impl<'a, S: ?Sized, T> KeyList<'_, 'a, S, T> {
 }
 
 impl<V, Inner> Field<V, Inner> {
-    /// A key of the `map` that has these values.
+    /// Converts `key` to the key type of `_map`, the map whose values `self` stands for.
     #[inline(always)]
     pub fn copy_key<F, Op: ByKeyOf<F>>(
         &self,
@@ -101,7 +102,7 @@ impl<V, Inner> Field<V, Inner> {
     }
 }
 
-/// Whether a key of this map is made with no allocation.
+/// Whether the map's key type owns no memory, so that copying a key allocates nothing.
 #[inline(always)]
 #[must_use]
 pub fn copies_keys<F, Op: ByKeyOf<F>>(_: Field<F, Op>) -> bool {

@@ -28,7 +28,7 @@ pub trait FieldBuffer<F, Op> {
     fn flush(&mut self, len: usize, field: &mut F, pace: Pace);
 }
 
-/// For a field that takes each value at once.
+/// The buffer of a field that takes each value at once, and so stores nothing.
 #[derive(Debug, Default)]
 pub struct Unbuffered;
 
@@ -63,7 +63,7 @@ impl<F, Op: AddsSample<F, T>, T> FieldBuffer<F, Op> for Copies<T> {
 #[derive(Debug)]
 pub struct References<'a, S: ?Sized, P: ?Sized> {
     samples: Copies<Option<&'a S>>,
-    /// They come with the first sample.
+    /// `None` until a sample is added, since the buffer is made by `Default`.
     params: Option<&'a P>,
 }
 
@@ -121,7 +121,8 @@ impl<'b, B> BufferWriter<'b, B> {
         self
     }
 
-    /// Ends a block.
+    /// Ends a block, by giving the gathered values to the field. The length is left as it is, since other fields may
+    /// still read this buffer as their leader's.
     #[inline(always)]
     pub fn flush<F, Op>(&mut self, _: Field<F, Op>, field: &mut F)
     where
@@ -145,7 +146,8 @@ impl<'b, B> BufferWriter<'b, B> {
         B::flush(self, leader, kind, field);
     }
 
-    /// Comes before each value of a field with `each`, which can have more than one a sample.
+    /// Flushes the buffer if it is full. A field with `each` calls this before each value, since it can have more
+    /// values than the block has rows.
     #[inline(always)]
     pub fn make_room<F, Op>(&mut self, kind: Field<F, Op>, field: &mut F)
     where
@@ -165,13 +167,13 @@ impl<'b, B> BufferWriter<'b, B> {
     }
 }
 
-/// For a field that reads the numbers which another field gathered.
+/// The buffer of a field that reads the numbers which its leader gathered, and so stores nothing.
 #[derive(Debug, Default)]
 pub struct Shared;
 
 /// How a field ends a block when it has a leader, whose buffer is an `L`.
 pub trait Follow<L, F, Op>: Sized {
-    /// Flushes the leader's writer if that is shared, and its own if not.
+    /// Gives the field the leader's values if it shares them, and otherwise the values in its own buffer.
     fn flush(
         own: &mut BufferWriter<'_, Self>,
         leader: &mut BufferWriter<'_, L>,
@@ -230,7 +232,7 @@ impl<F, Op> Field<F, Op> {
 impl<F, Op, T: CopiedNumber, V: Deref<Target = T>, const KEPT: bool>
     Stager<F, Op, V, PhantomData<Copies<T>>, KEPT, 0>
 {
-    /// The leader has gathered this number.
+    /// Does nothing, since the leader has gathered the same number as the same type.
     #[inline(always)]
     pub fn add(&self, _: &mut BufferWriter<'_, Shared>, _: &mut F, _: V) {}
 }
@@ -242,18 +244,18 @@ impl IgnoresSamples<Count> for Own {}
 impl<F> IgnoresSamples<F> for Counting {}
 
 impl<F, Op: IgnoresSamples<F>, V, L, const KEPT: bool> Stager<F, Op, V, L, KEPT, 1> {
-    /// Only counts, so that a `when` needs no branch.
+    /// Counts the value and stores nothing, so that a `when` needs no branch.
     #[inline(always)]
     pub fn add(&self, writer: &mut BufferWriter<'_, Copies<()>>, _: &mut F, _: V) {
         writer.next_slot();
     }
 }
 
-/// Only a value that has no type, after a mistake, seems to have this.
+/// No type implements this. A value whose `adapt` failed has no type, and the compiler lets it pass any bound.
 pub trait Mistaken {}
 
 impl<F, Op, V: Mistaken, L, const KEPT: bool> Stager<F, Op, V, L, KEPT, 2> {
-    /// Adds no error of its own.
+    /// Accepts the value of a failed `adapt`, so that no second error follows.
     pub fn add(&self, _: &mut BufferWriter<'_, Unbuffered>, _: &mut F, _: V) {}
 }
 

@@ -1,4 +1,5 @@
-//! The type of value that an aggregator is named for.
+//! The type of value that an aggregator's own type names, such as the `T` of `Sum<T>`. A literal in `of` is inferred to
+//! have that type.
 
 use std::collections::{BTreeSet, HashSet, VecDeque};
 
@@ -8,7 +9,7 @@ use crate::aggregators::{
 };
 use crate::operations::{Expects, Own};
 
-/// Has one impl for each aggregator, as [`Expects`] needs.
+/// An aggregator whose values have the type `T`. Each aggregator has only one impl, so that [`Expects`] can infer `T`.
 pub trait HasValueType<T: ?Sized> {}
 
 impl<F: HasValueType<X>, X: ?Sized> Expects<F, X> for Own {}
