@@ -7,7 +7,7 @@ use crate::input::{Borrowed, Input, Whole};
 
 /// The operation `Kind`, at any depth. `LISTS` says whether it reaches through a `Vec`.
 ///
-/// This serves where no container can be taken for a value, as none is an `Addend` or a `bool`.
+/// This suits an operation that cannot mistake a container for a value: no container is an `Addend` or a `bool`.
 #[derive(Debug)]
 pub struct Throughout<Kind, const LISTS: bool>(PhantomData<Kind>);
 
@@ -19,16 +19,17 @@ impl<Kind, const LISTS: bool> Default for Throughout<Kind, LISTS> {
 
 /// The operation `Op`, exactly one container down.
 ///
-/// This serves where a container could be taken for a value, as an `Option` is `PartialOrd`.
+/// This suits an operation that could mistake a container for a value, as `max` could, since an `Option` is
+/// `PartialOrd`.
 #[derive(Debug)]
 pub struct Within<Op, const LISTS: bool>(pub Op);
 
-/// How a container of aggregators works: each of them by its own operation.
+/// The operation on a container of aggregators, each of which merges in its own way.
 pub(crate) type EachOwn = Within<Own, false>;
 
 /// An operation on containers.
 pub trait Reach {
-    /// The operation on what they hold.
+    /// The operation on the values inside the container.
     type Inner;
 }
 
@@ -40,7 +41,7 @@ impl<Op, const LISTS: bool> Reach for Within<Op, LISTS> {
     type Inner = Op;
 }
 
-/// One that takes a `Vec` by position.
+/// An operation that combines two `Vec`s by position.
 pub trait ByPosition: Reach {}
 
 impl<Kind> ByPosition for Throughout<Kind, true> {}
@@ -52,7 +53,7 @@ pub trait ByMember<F> {
     type Each;
 }
 
-/// Makes a whole container the sample of a field that is one. It is merged in.
+/// Lets a field that is a container take a container of the same type as a sample, which is merged in.
 macro_rules! whole_samples {
     ([$($generics:tt)*] $type:ty, if Op: $reach:path, expecting $expected:ty) => {
         impl<Op, S, $($generics)*> $crate::operations::AddsSample<$type, S> for Op
@@ -184,6 +185,7 @@ impl<Op: ByPosition<Inner: Operation<T>>, T> Operation<Vec<T>> for Op {
     #[inline]
     fn combine(field: &mut Vec<T>, later: Vec<T>) {
         let mut later = later.into_iter();
+        // `field` comes first in the `zip`, so no item is taken from `later` and lost when `field` is the shorter.
         for (earlier, later) in field.iter_mut().zip(&mut later) {
             Op::Inner::combine(earlier, later);
         }
@@ -216,7 +218,7 @@ impl<Op: ByPosition<Inner: Duplicates<T>>, T> Duplicates<Vec<T>> for Op {
 
 whole_samples!([T] Vec<T>, if Op: ByPosition, expecting Vec<T>);
 
-/// Stands for its second argument, once for each of the first.
+/// Expands to `$type`. The unused `$each` lets a repetition write that type once for each member of a tuple.
 macro_rules! repeat {
     ($each:ident, $type:ty) => {
         $type
@@ -233,7 +235,8 @@ macro_rules! tuple {
             type Each = ($(repeat!($member, Self),)+);
         }
 
-        // Members of other types might hold their values at other depths.
+        // `Within` has one inner operation, so all the members must have one type. Members of different types might
+        // hold their values at different depths.
         impl<Op, const LISTS: bool, T> ByMember<($(repeat!($member, T),)+)> for Within<Op, LISTS> {
             type Each = ($(repeat!($member, Op),)+);
         }
@@ -288,7 +291,7 @@ macro_rules! tuple {
 
 for_each_tuple!(tuple);
 
-// A generic struct may need this field, and there is nothing inside it.
+// A generic struct may need a `PhantomData` field. It holds no value, so every operation accepts it and does nothing.
 impl<Op: Reach, T: ?Sized> Operation<PhantomData<T>> for Op {
     #[inline]
     fn combine(_: &mut PhantomData<T>, _: PhantomData<T>) {}

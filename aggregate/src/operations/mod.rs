@@ -1,8 +1,8 @@
 //! How the values of a field merge, as a type apart from the field's own.
 //!
-//! Derived code reaches every field through these traits. An aggregator has the operation [`Own`]. A
-//! plain field has the one that it names, which lives beside its typed twin: `sum` beside `Sum`.
-//! `containers` takes an operation through an `Option`, a tuple, a list or a map to the values inside.
+//! Derived code reaches every field through these traits. An aggregator has the operation [`Own`]. A plain field has
+//! the operation that it names, which is defined beside the matching aggregator: that of `sum` beside `Sum`.
+//! `containers` and `std_maps` apply an operation to the values inside an `Option`, a tuple, a list or a map.
 
 pub(crate) mod containers;
 pub(crate) mod copied;
@@ -10,37 +10,38 @@ pub(crate) mod std_maps;
 
 use crate::traits::{Aggregate, Monoid, Semigroup};
 
-/// As [`Semigroup`], for a field of type `F`.
+/// The counterpart of [`Semigroup`]: how two values of a field of type `F` merge.
 pub trait Operation<F> {
     /// Merges in `later`.
     fn combine(field: &mut F, later: F);
 
-    /// `Semigroup::__keys`.
+    /// About how many lookups it would take to merge this field into another, as in `Semigroup::__keys`.
     #[inline(always)]
     fn keys(_field: &F) -> usize {
         0
     }
 }
 
-/// As [`Monoid`].
+/// The counterpart of [`Monoid`]: an operation with an empty value.
 pub trait HasEmpty<F>: Operation<F> {
     /// The value for no samples.
     fn empty() -> F;
 }
 
-/// An operation whose later side may be borrowed.
+/// An operation that can merge in a borrowed value.
 pub trait CombinesRef<F>: Operation<F> {
     /// Merges in `later`.
     fn combine_ref(field: &mut F, later: &F);
 }
 
-/// One that works inside a container, where the earlier side may have no value.
+/// An operation that can also copy a borrowed value. A container needs that where only the later side has a value, as
+/// for a key that is new to a map.
 pub trait Duplicates<F>: CombinesRef<F> {
-    /// A copy. A sum makes one without `Clone`.
+    /// A copy of `later`. A sum makes one without needing `Clone`.
     fn copy(later: &F) -> F;
 }
 
-/// Gives an operation a borrowed side, by a clone of that.
+/// Implements `CombinesRef` for an operation, by cloning the borrowed value.
 macro_rules! combines_clones {
     ([$($generics:tt)*] $operation:ty) => {
         impl<F: Clone, $($generics)*> $crate::operations::CombinesRef<F> for $operation
@@ -56,7 +57,7 @@ macro_rules! combines_clones {
 }
 pub(crate) use combines_clones;
 
-/// As [`Aggregate`].
+/// The counterpart of [`Aggregate`]: an operation that adds samples of type `S` to the field.
 pub trait AddsSample<F, S: ?Sized>: Operation<F> {
     /// The value for one sample.
     fn start(sample: &S) -> F;
@@ -78,7 +79,7 @@ pub trait AddsSample<F, S: ?Sized>: Operation<F> {
 /// it. Without that, a literal in `of = 1 << sample.bit` would be an `i32` whatever the field, and could wrap.
 pub trait Expects<F, X: ?Sized> {}
 
-/// The operation that the field's own type names.
+/// The operation of a field that is an aggregator. It calls that aggregator's own methods.
 #[derive(Debug)]
 pub struct Own;
 
