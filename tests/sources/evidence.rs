@@ -159,3 +159,27 @@ fn strict_reading_guesses_nothing_and_takes_options() {
     let rows = source.decimal_mark(source::cell::DecimalMark::Comma).rows::<Price>().aggregate();
     assert_eq!(rows, Ok(vec![Price { price: None }, Price { price: Some(1.5) }]));
 }
+
+#[test]
+fn flatten_finds_loose_names_where_unknown_fields_are_denied() {
+    #[derive(Debug, Clone, PartialEq, serde::Deserialize)]
+    #[serde(tag = "kind", deny_unknown_fields)]
+    enum Tagged {
+        Sale { unit_price: f64 },
+    }
+    rows! {
+        struct Price { unit_price: f64 }
+        #[serde(deny_unknown_fields)]
+        struct Outer { id: u8, #[serde(flatten)] price: Price }
+        struct Inner { #[serde(flatten)] entry: Tagged }
+    }
+    let outer = |text: &str| csv(text).rows::<Outer>().aggregate::<Vec<Outer>>();
+    assert_eq!(
+        outer("ID,Unit Price\n1,1.5\n"),
+        Ok(vec![Outer { id: 1, price: Price { unit_price: 1.5 } }])
+    );
+    assert!(outer("ID,Unit Price,Note\n1,1.5,x\n").unwrap_err().cause().contains("`Note`"));
+    assert_eq!(outer("ID,Unit Price\n1,x\n").unwrap_err().kind(), source::ReadErrorKind::BadRow);
+    let inner = csv("kind,Unit Price\nSale,1.5\n").rows::<Inner>().aggregate();
+    assert_eq!(inner, Ok(vec![Inner { entry: Tagged::Sale { unit_price: 1.5 } }]));
+}

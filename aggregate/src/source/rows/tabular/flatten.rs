@@ -1,8 +1,6 @@
 //! A struct with `#[serde(flatten)]` does not list its fields, and reads its cells only once it has
 //! them all. So what serde does not say is found by reading one real row with other sets of columns.
 
-use std::iter::{once, repeat_n};
-
 use serde::Deserialize;
 
 use super::column::Column;
@@ -36,13 +34,13 @@ pub(super) fn find_keys<'b, S: Deserialize<'b>, C: Column<'b>>(
     loop {
         let all = || slots.iter().map(|slot| (slot, slot.key));
         let is_field = |&(place, key): &(usize, &'b str)| {
-            // With `deny_unknown_fields` the error names the first unknown key. The stray key comes first in both
-            // readings, so that their outcomes differ only if a field takes `key`.
-            let with_copies = |count: usize| {
-                let added = once(STRAY_KEY).chain(repeat_n(key, count));
-                outcome::<S, C>(added.map(|key| (&slots[place], key)).chain(all()), row)
+            let after = |added: &[&'b str]| {
+                outcome::<S, C>(added.iter().map(|&key| (&slots[place], key)).chain(all()), row)
             };
-            with_copies(2) != with_copies(0)
+            // A field refuses the second copy of its key, unless it has already refused the cell of the first. That
+            // shows against a reading with no copy. Both of those start with a stray key, so that a struct with
+            // `deny_unknown_fields` names the same key in both errors.
+            after(&[key, key]) != after(&[key]) || after(&[STRAY_KEY, key]) != after(&[STRAY_KEY])
         };
         let untried =
             loose_keys.iter().enumerate().filter_map(|(place, key)| Some((place, (*key)?)));
