@@ -15,7 +15,7 @@ const LAYERS: [(&str, &str); 4] = [
     ),
     (
         "aggregate-derive",
-        "model groups expression condition sharing attributes validate operation bounds feed keyed blockwise operators key_names table output params expand \
+        "model groups expression condition sharing attributes validate operation bounds feed keyed blockwise operators key_names table output samples expand \
         addend distinct_key",
     ),
     (
@@ -204,4 +204,23 @@ fn no_two_types_of_a_crate_have_one_name() {
         homes.retain(|defined, homes| homes.len() > 1 && defined != "Form");
         assert!(homes.is_empty(), "{name}: {homes:#?}");
     }
+}
+
+#[test]
+fn the_architecture_lists_every_file_that_allows_unsafe() {
+    fn find(path: &Path, source: &Path, found: &mut BTreeSet<String>) {
+        if path.is_dir() {
+            path.read_dir().unwrap().for_each(|entry| find(&entry.unwrap().path(), source, found));
+        } else if std::fs::read_to_string(path).unwrap().contains("allow(unsafe_code)") {
+            found.insert(path.strip_prefix(source).unwrap().to_str().unwrap().replace('\\', "/"));
+        }
+    }
+    let mut found = BTreeSet::new();
+    for (name, _) in LAYERS {
+        let source = Path::new(env!("CARGO_MANIFEST_DIR")).join(name).join("src");
+        find(&source, &source, &mut found);
+    }
+    let (_, table) = include_str!("../docs/architecture.md").split_once("## `unsafe`").unwrap();
+    let listed = table.lines().filter_map(|row| row.strip_prefix("| `")?.split('`').next());
+    assert_eq!(listed.map(str::to_owned).collect::<BTreeSet<String>>(), found);
 }
