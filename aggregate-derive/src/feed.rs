@@ -25,6 +25,7 @@ use crate::condition::Condition;
 use crate::expression::{self, Names, local};
 use crate::model::{Field, Struct, generated_at};
 use crate::operation::{self, Spelling};
+use crate::sharing;
 
 /// The expression for the sample that a field is given: its value, wrapped in a `Keyed` for each `by`, the first
 /// outermost.
@@ -80,8 +81,12 @@ fn target(field: &Field<'_>) -> Ident {
 /// The statement for the field in `push`.
 pub(crate) fn push(model: &Struct<'_>, field: &Field<'_>) -> TokenStream {
     let (whole, member) = (local("whole"), &field.member);
-    if field.source.when.is_some() {
-        // `push_if` lets a count add 0 or 1 with no branch. See `derive_support/conditional.rs` in the library.
+    let shares_condition = model.fields.iter().any(|other| {
+        other.index != field.index && sharing::same_condition(&other.source, &field.source)
+    });
+    // `push_if` lets a count add 0 or 1 with no branch: see `derive_support/conditional.rs` in the library. That saves
+    // nothing if another field branches on the same condition, and it writes to the count for every sample.
+    if field.source.when.is_some() && !shares_condition {
         let (state, target) = (local("state"), aggregator(model, field));
         let feed = for_each_value(model, field, |sample| quote!(#whole.push(#state, #sample)));
         return quote!(#target.conditional().push_if(&mut self.#member, #[inline(always)] |#state| { #feed; }););

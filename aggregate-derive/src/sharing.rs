@@ -1,4 +1,5 @@
-//! Finds the fields that are sure to be given the same values, so that they can share one buffer.
+//! Finds the fields that are sure to have the same condition or the same values, so that they can share a branch or a
+//! buffer.
 //!
 //! Syntax trees are compared, and only over the kinds of expression whose meaning the tree settles.
 //! A macro call, a closure, a `let` or a `$crate` can look like another and mean something else, so
@@ -12,13 +13,20 @@ use crate::model::{Source, ungrouped};
 /// Whether two fields with no `by` always get the same values.
 pub(crate) fn same_values(a: &Source, b: &Source) -> bool {
     let (Some(of_a), Some(of_b)) = (&a.of, &b.of) else { return false };
-    let same_condition = match (&a.when, &b.when) {
-        (Some(a), Some(b)) => Comparison::Condition.same(a, b),
-        (a, b) => a.is_none() && b.is_none(),
-    };
     // A field with `each` shares nothing: its buffer may be flushed and reused in the middle of a block, before another
     // field has read it.
-    a.each.is_none() && b.each.is_none() && same_condition && Comparison::Value.same(of_a, of_b)
+    a.each.is_none()
+        && b.each.is_none()
+        && same_condition(a, b)
+        && Comparison::Value.same(of_a, of_b)
+}
+
+/// Whether two fields have the same `when`, or neither has one.
+pub(crate) fn same_condition(a: &Source, b: &Source) -> bool {
+    match (&a.when, &b.when) {
+        (Some(a), Some(b)) => Comparison::Condition.same(a, b),
+        (a, b) => a.is_none() && b.is_none(),
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
