@@ -27,12 +27,19 @@ impl<'a, S: ?Sized> PassingRows<'a, S> {
         passes: impl Fn(&S) -> bool,
     ) -> &[Option<&'a S>] {
         let mut len = 0;
-        for row in block {
-            // Every row is written, and one that fails is overwritten by the next. A branch would often be
-            // mispredicted. `len` is below `BLOCK` here, so the remainder only saves the bounds check.
-            let sample = visit::<S, R>(row);
-            self.0[len % BLOCK] = Some(sample);
-            len += usize::from(passes(sample));
+        for rows in block.chunks(u64::BITS as usize) {
+            // The results go into the bits of a word, since a branch on each would often be mispredicted. Writing each
+            // row at a place that depends on the tests before it is no better: some processors then wait for every test
+            // before they read the next row, and take twice as long.
+            let mut passed: u64 = 0;
+            for (place, row) in rows.iter().enumerate() {
+                passed |= u64::from(passes(visit::<S, R>(row))) << place;
+            }
+            while passed != 0 {
+                self.0[len] = Some(R::get(&rows[passed.trailing_zeros() as usize]));
+                len += 1;
+                passed &= passed - 1;
+            }
         }
         &self.0[..len]
     }
