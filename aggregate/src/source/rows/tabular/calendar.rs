@@ -92,7 +92,7 @@ pub(crate) fn iso_ticks(text: &str, holds: Temporal) -> Option<Ticks> {
         return iso_clock(text.as_bytes()).and_then(|(time, rest)| rest.is_empty().then_some(time));
     }
     let (day, rest) = text.as_bytes().split_at_checked(10)?;
-    let midnight = iso_day(day)?.duration_since(START_OF_1970).as_secs();
+    let midnight = iso_day(day)? * DAY;
     let (time, rest) = match rest {
         [] => (Ticks::default(), rest),
         [b'T' | b' ', rest @ ..] => iso_clock(rest)?,
@@ -116,12 +116,24 @@ pub(crate) fn iso_ticks(text: &str, holds: Temporal) -> Option<Ticks> {
     COMMON_SECONDS.contains(&seconds).then_some(Ticks { seconds, nanos: time.nanos, offset })
 }
 
-/// The date in a text such as `2024-02-13`.
-#[inline]
-pub(crate) fn iso_day(text: &[u8]) -> Option<Date> {
+/// The days since 1970 of a date such as `2024-02-13`.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) fn iso_day(text: &[u8]) -> Option<i64> {
+    /// The calendar repeats after 400 years, which have this many days.
+    const CYCLE: i32 = 146_097;
+    /// The first day of each month of the first cycle, and of the month after it. One lookup both checks a date and
+    /// counts its days.
+    static MONTHS: LazyLock<Vec<i32>> = LazyLock::new(|| {
+        let firsts = date(0, 1, 1).series(jiff::Span::new().months(1)).take(400 * 12 + 1);
+        firsts.map(|first| (first.duration_since(START_OF_1970).as_secs() / DAY) as i32).collect()
+    });
+
     let &[y0, y1, y2, y3, b'-', m0, m1, b'-', d0, d1] = text else { return None };
-    let year = pair(y0, y1, 100)? * 100 + pair(y2, y3, 100)?;
-    Date::new(year as i16, pair(m0, m1, 100)? as i8, pair(d0, d1, 100)? as i8).ok()
+    let (century, year) = (pair(y0, y1, 100)? as usize, pair(y2, y3, 100)? as usize);
+    let month = (century % 4 * 100 + year) * 12 + (pair(m0, m1, 13)? as usize).checked_sub(1)?;
+    let &[first, next] = MONTHS.get(month..)?.first_chunk()?;
+    let day = first + pair(d0, d1, 100)? - 1;
+    (first..next).contains(&day).then(|| i64::from(day + (century / 4) as i32 * CYCLE))
 }
 
 /// A time such as `10:00:00.25`, and what follows it. A leap second is left to the slow path.
@@ -153,6 +165,21 @@ fn pair(tens: u8, ones: u8, limit: i32) -> Option<i32> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_date_is_checked_and_counted_as_in_jiff() {
+        for year in (0..=9999).step_by(7).chain([1900, 2000, 2100, 9999]) {
+            for (month, day) in (0..=13).flat_map(|m| [0, 1, 28, 29, 30, 31, 32].map(|d| (m, d))) {
+                let text = format!("{year:04}-{month:02}-{day:02}");
+                let since = Date::new(year, month, day).map(|d| d.duration_since(START_OF_1970));
+                assert_eq!(
+                    iso_day(text.as_bytes()),
+                    since.ok().map(|s| s.as_hours() / 24),
+                    "{text}"
+                );
+            }
+        }
+    }
 
     #[test]
     fn an_offset_reads_as_in_jiff_or_is_left_to_it() {
