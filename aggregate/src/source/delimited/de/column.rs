@@ -4,7 +4,7 @@ use super::cell::{Context, CsvCell};
 use super::digits::{Loaded, Mark, Strided, pairs};
 use crate::known_types::{Known, Temporal};
 use crate::source::cell::DecimalMark;
-use crate::source::rows::calendar::iso_ticks;
+use crate::source::rows::calendar::{iso_midnight, iso_ticks};
 use crate::source::rows::typed::{Lane, Presence, TypedColumn};
 use crate::source::rows::{self, ReadError, Request, Requested, truth};
 
@@ -52,12 +52,16 @@ impl<'a, 'b> rows::Column<'b> for CsvColumn<'a, 'b> {
             // In strict mode each type parses the text itself. A plain date is the only spelling that they all read
             // alike, so nothing else is read ahead.
             Request::Temporal(holds) if options.has_strict_dates() => {
-                let is_date =
-                    |text: &str| holds == Temporal::Date && text.len() == "2024-02-13".len();
                 self.texts(first_row, typed, |text| {
-                    iso_ticks(text, holds).filter(|_| is_date(text))
+                    iso_midnight(text).filter(|_| holds == Temporal::Date)
                 });
             }
+            Request::Temporal(Temporal::Date) => self.texts(
+                first_row,
+                typed,
+                #[inline(always)]
+                |text| iso_midnight(text).or_else(|| iso_ticks(text, Temporal::Date)),
+            ),
             Request::Temporal(holds) => self.texts(first_row, typed, |text| iso_ticks(text, holds)),
             Request::Integer if column >= cells.width => {
                 self.texts(first_row, typed, |text| text.parse::<u32>().ok().map(i64::from));

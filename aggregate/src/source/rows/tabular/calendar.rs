@@ -116,6 +116,13 @@ pub(crate) fn iso_ticks(text: &str, holds: Temporal) -> Option<Ticks> {
     COMMON_SECONDS.contains(&seconds).then_some(Ticks { seconds, nanos: time.nanos, offset })
 }
 
+/// What [`iso_ticks`] makes of a date with no time, such as `2024-02-13`. It is small enough to inline in a loop.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) fn iso_midnight(text: &str) -> Option<Ticks> {
+    let seconds = iso_day(text.as_bytes())? * DAY;
+    COMMON_SECONDS.contains(&seconds).then_some(Ticks { seconds, nanos: 0, offset: 0 })
+}
+
 /// The days since 1970 of a date such as `2024-02-13`.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn iso_day(text: &[u8]) -> Option<i64> {
